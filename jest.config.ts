@@ -1,0 +1,16 @@
+import type { Config } from 'jest';
+
+const config: Config = {
+  testEnvironment: 'node',
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  testTimeout: 30_000,
+  // Tests are transpiled, not type-checked; CommonJS output lets Jest's module registry see every import.
+  transform: { '\\.ts$': ['ts-jest', { tsconfig: 'tsconfig.json', diagnostics: { ignoreCodes: [151002] } }] },
+  moduleNameMapper: {
+    '^arbor-express$': '<rootDir>/src/index.ts',
+    '^arbor-express/(.*)$': '<rootDir>/adapters/$1/index.ts',
+  },
+};
+
+export default config;
