@@ -1,0 +1,34 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { clearTimeout, setTimeout } from 'node:timers';
+
+const LINGER_MS = 30_000;
+
+/**
+ * Once the response has left, reads and drops the rest of a refused body. Closing a socket with
+ * unread data resets it, and the client would lose the answer that says why it was refused.
+ */
+export function discardRest(req: IncomingMessage, res: ServerResponse, stopReading: () => void): void {
+  const { socket } = req;
+  const drain = (): void => {
+    stopReading();
+    req.resume();
+  };
+  if (res.writableFinished || !socket) return drain();
+
+  // Before Node's own listener, which closes the socket of a "Connection: close" request.
+  res.prependOnceListener('finish', () => {
+    drain();
+    if (req.complete || socket.destroyed) return;
+    const { destroySoon } = socket;
+    let closing = false;
+    socket.destroySoon = () => void (closing = true);
+    const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+    const done = (): void => {
+      clearTimeout(timer);
+      socket.off('close', done).destroySoon = destroySoon;
+      if (closing) socket.destroySoon();
+    };
+    socket.once('close', done);
+    req.once('end', done);
+  });
+}

@@ -1,0 +1,25 @@
+/** A parsed body that has fields. */
+export type Fields = Record<string, unknown>;
+
+/** Whether a parsed body is an object, and so has fields. */
+export function hasFields(value: unknown): value is Fields {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A field that was sent. `constructor` and its like are absent unless they were. */
+export function getField<Value>(fields: Record<string, Value>, name: string): Value | undefined {
+  return Object.hasOwn(fields, name) ? fields[name] : undefined;
+}
+
+/** Sets a field. `__proto__` is a field like any other. */
+export function setField(fields: Fields, name: string, value: unknown): void {
+  if (name === '__proto__') Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
+  else fields[name] = value;
+}
+
+/** Adds a form's value. A name that repeats becomes an array. */
+export function addField(fields: Fields, name: string, value: string): void {
+  const earlier = getField(fields, name);
+  if (Array.isArray(earlier)) earlier.push(value);
+  else setField(fields, name, earlier === undefined ? value : [earlier, value]);
+}

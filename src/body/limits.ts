@@ -1,0 +1,17 @@
+import { Ex, type ServerEx } from '../errors/ex';
+
+/** The default of `maxPayloadSize`. */
+export const DEFAULT_MAX_BYTES = 1e6;
+/** Fields of a urlencoded form. */
+export const MAX_FIELDS = 100_000;
+/** Parts of a multipart body. */
+export const MAX_PARTS = 10_000;
+/** Bytes of one part's headers. */
+export const MAX_PART_HEADER_BYTES = 16_384;
+/** Levels of JSON. Far deeper values overflow the stack of `JSON.stringify` and of most code that walks them. */
+export const MAX_JSON_DEPTH = 512;
+
+/** The refusal of a body that is past `limit` bytes. */
+export function tooLarge(limit: number): ServerEx {
+  return Ex.ContentTooLarge(`The body is larger than the limit of ${limit} bytes`);
+}

@@ -1,0 +1,75 @@
+import { Ex } from '../errors/ex';
+import { getField, hasFields, setField, type Fields } from './fields';
+import type { BodyErrors, GetBodyOptions } from './options';
+
+/** A body after the rules, and the fields that failed them. */
+export interface Normalized {
+  body: unknown;
+  errors: BodyErrors;
+  /** Optional fields that weren't sent, though `arrays` may have filled them in. */
+  absent: string[];
+}
+
+const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+/** Applies `trim`, `arrays`, `required`, `numbers` and `booleans` to a copy of the fields. */
+export function normalize(value: unknown, options: GetBodyOptions): Normalized {
+  const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
+  const errors: BodyErrors = {};
+  const absent: string[] = [];
+
+  if (!hasFields(value)) {
+    const hasRules = arrays.length + required.length + numbers.length + booleans.length > 0 || typeof validate === 'object';
+    if (hasRules) throw Ex.BadRequest('The JSON body must be an object');
+    return { body: Array.isArray(value) ? [...value] : value, errors, absent };
+  }
+
+  const body: Fields = {};
+  for (const name of Object.keys(value)) {
+    const sent = trim ? trimmed(value[name]) : value[name];
+    const kept = arrays.includes(name) ? asArray(sent) : Array.isArray(sent) ? sent[0] : sent;
+    if (kept !== undefined) setField(body, name, kept);
+  }
+  for (const name of arrays) {
+    if (getField(body, name) !== undefined) continue;
+    setField(body, name, []);
+    absent.push(name);
+  }
+
+  for (const name of required) {
+    const field = getField(body, name);
+    const present = arrays.includes(name) ? (field as unknown[]).some((item) => item != null) : field != null;
+    if (!present) setField(errors, name, 'is required');
+  }
+  for (const name of numbers) {
+    const field = getField(body, name);
+    if (field == null || Object.hasOwn(errors, name)) continue;
+    const converted = arrays.includes(name) ? (field as unknown[]).map(toNumber) : toNumber(field);
+    if (Array.isArray(converted) ? converted.every(Number.isFinite) : Number.isFinite(converted)) setField(body, name, converted);
+    else setField(errors, name, 'must be a number');
+  }
+  for (const name of booleans) {
+    const field = getField(body, name);
+    if (field !== undefined) setField(body, name, arrays.includes(name) ? (field as unknown[]).map(toBoolean) : toBoolean(field));
+  }
+  return { body, errors, absent };
+}
+
+function trimmed(value: unknown): unknown {
+  const one = (item: unknown): unknown => (typeof item === 'string' ? item.trim() || undefined : item);
+  return Array.isArray(value) ? value.map(one).filter((item) => item !== undefined) : one(value);
+}
+
+function asArray(value: unknown): unknown[] | undefined {
+  if (value == null) return undefined;
+  return Array.isArray(value) ? [...value] : [value];
+}
+
+function toNumber(value: unknown): number {
+  if (typeof value === 'number') return value;
+  return typeof value === 'string' && NUMERAL.test(value.trim()) ? Number(value) : NaN;
+}
+
+function toBoolean(value: unknown): boolean {
+  return typeof value === 'string' ? !/^(?:0|false|)$/i.test(value) : Boolean(value);
+}

@@ -1,0 +1,70 @@
+import { Dicer } from '@fastify/busboy';
+import { Ex } from '../errors/ex';
+import { rereadAsUtf8 } from './charset';
+import { setField } from './fields';
+import { MAX_PART_HEADER_BYTES, MAX_PARTS } from './limits';
+import type { RawPart } from './options';
+
+// RFC 2046 allows 70 characters; the parser's search takes about 250.
+const MAX_BOUNDARY_BYTES = 200;
+
+const broken = (problem: string): Error => Ex.BadRequest(`The multipart body is broken: ${problem}`);
+
+/** Splits a whole multipart body into parts, whose data are views of `bytes`. */
+export async function splitMultipart(bytes: Buffer, boundary: string | undefined): Promise<RawPart[]> {
+  if (!boundary) throw broken('Content-Type names no boundary');
+  if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES) throw broken(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
+
+  const pieces: { headers?: Record<string, string[]>; chunks: Buffer[] }[] = [];
+  await new Promise<void>((resolve, reject) => {
+    // Dicer cuts long headers short in silence, so it gets more room than the check below allows.
+    const config = { boundary, maxHeaderSize: 4 * MAX_PART_HEADER_BYTES, maxHeaderPairs: MAX_PART_HEADER_BYTES };
+    const onCut = (): void => reject(broken('it ends before its closing boundary'));
+    new Dicer(config)
+      .on('part', (part) => {
+        // The body is written in one piece, so a throw here stops the parser and rejects.
+        if (pieces.length === MAX_PARTS) throw Ex.ContentTooLarge(`The body has more than the limit of ${MAX_PARTS} parts`);
+        const piece: (typeof pieces)[number] = { chunks: [] };
+        pieces.push(piece);
+        part.on('header', (headers) => (piece.headers = headers as Record<string, string[]>));
+        part.on('data', (chunk: Buffer) => piece.chunks.push(chunk)).on('error', onCut);
+      })
+      .once('trailer', (rest: Buffer) => {
+        if (!/\s/.test(rest.toString('latin1', 0, 1))) throw broken('its boundary appears inside a part');
+      })
+      .on('error', onCut)
+      .on('finish', resolve)
+      .end(withCrlfFraming(bytes, boundary));
+  });
+
+  return pieces.map(({ headers, chunks }, index) => {
+    if (!headers) throw broken(`part ${index + 1} has no empty line after its headers`);
+    return { headers: flatten(headers), data: chunks.length === 1 ? chunks[0] : Buffer.concat(chunks) };
+  });
+}
+
+function flatten(lists: Record<string, string[]>): RawPart['headers'] {
+  const headers: RawPart['headers'] = {};
+  let size = 0;
+  for (const [name, values] of Object.entries(lists)) {
+    for (const value of values) size += name.length + value.length + ': \r\n'.length;
+    if (size > MAX_PART_HEADER_BYTES) {
+      throw Ex.ContentTooLarge(`A part's headers are larger than the limit of ${MAX_PART_HEADER_BYTES} bytes`);
+    }
+    setField(headers, name, rereadAsUtf8(values.join(', ')).trim());
+  }
+  return headers;
+}
+
+/** A body typed by hand has LF where the format wants CRLF. Only the framing is rewritten, never the data. */
+function withCrlfFraming(bytes: Buffer, boundary: string): Buffer {
+  const delimiter = `--${boundary}`;
+  const first = bytes.indexOf(delimiter);
+  if (first === -1 || bytes[first + Buffer.byteLength(delimiter)] !== 0x0a) return bytes;
+
+  const sections = `\n${bytes.toString('latin1')}`.split(`\n${delimiter}`, MAX_PARTS + 3).map((section) => {
+    const headersEnd = section.indexOf('\n\n') + 2;
+    return headersEnd < 2 ? section : section.slice(0, headersEnd).replaceAll('\n', '\r\n') + section.slice(headersEnd);
+  });
+  return Buffer.from(sections.join(`\r\n${delimiter}`), 'latin1');
+}

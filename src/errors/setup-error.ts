@@ -1,0 +1,31 @@
+import { inspect } from 'node:util';
+
+/** The stable codes of set-up errors. */
+export const SETUP_CODES = ['ARBOR_BAD_TREE', 'ARBOR_BAD_URL', 'ARBOR_OLD_API', 'ARBOR_BAD_ARGUMENT'] as const;
+
+/** A misuse of the library: where it is, what is wrong and how to fix it. */
+export function setupError(code: (typeof SETUP_CODES)[number], where: string, problem: string): TypeError {
+  return Object.assign(new TypeError(`${where}: ${problem}`), { code });
+}
+
+/** A value as an error message shows it. */
+export function shown(value: unknown): string {
+  return inspect(value, { depth: 0, breakLength: Infinity, maxArrayLength: 3, maxStringLength: 80 });
+}
+
+/** Refuses options with a misspelt key or a value of the wrong `typeof`. */
+export function checkOptions(where: string, options: unknown, expected: Readonly<Record<string, string>>): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) {
+    throw setupError('ARBOR_BAD_ARGUMENT', where, `the options must be an object, not ${shown(options)}.`);
+  }
+  for (const key of Object.keys(options)) {
+    const value = (options as Record<string, unknown>)[key];
+    if (!Object.hasOwn(expected, key)) {
+      throw setupError('ARBOR_BAD_ARGUMENT', where, `unknown option "${key}". Use one of: ${Object.keys(expected).join(', ')}.`);
+    }
+    const type = Array.isArray(value) ? 'array' : typeof value;
+    if (value !== undefined && expected[key] !== 'anything' && !expected[key].includes(type)) {
+      throw setupError('ARBOR_BAD_ARGUMENT', where, `"${key}" must be of type ${expected[key]}, not ${shown(value)}.`);
+    }
+  }
+}

@@ -1,0 +1,60 @@
+import { isError, isMadeByEx, statusText, type ServerEx } from './ex';
+import { isErrorStatus } from './statuses';
+
+type Fields = Record<string, unknown>;
+
+/**
+ * Turns any thrown value into a `ServerEx`. An error keeps its identity where it can be
+ * written to, so `instanceof` and `code` checks in older error middleware still hold.
+ */
+export function unknownToEx(thrown: unknown): ServerEx {
+  try {
+    const fields = (typeof thrown === 'object' && thrown !== null ? thrown : {}) as Fields;
+    const claimed = isMadeByEx(fields) ? [fields.statusCode, fields.status] : [fields.status, fields.statusCode];
+    const statusCode = claimed.find(isErrorStatus);
+    const added: Fields = { statusCode: statusCode ?? 500 };
+    // Apps often keep a word such as 'fail' in `status`, and send it to clients.
+    if (typeof fields.status !== 'string') added.status = added.statusCode;
+    const infoFits = typeof fields.info === 'object' && fields.info !== null;
+    if (!infoFits) added.info = {};
+    // Headers without a status aren't meant for our client: they may be an upstream server's.
+    const strayHeaders = statusCode === undefined && fields.headers !== undefined;
+    if (strayHeaders) added.headers = undefined;
+
+    if (!isError(thrown)) return define(fromValue(thrown, fields, statusCode ?? 500), added);
+    const losesNothing = !strayHeaders && (infoFits || fields.info == null);
+    return define(losesNothing && isWritable(thrown, added) ? thrown : copy(thrown), added);
+  } catch {
+    // A getter or proxy trap threw.
+    return define(new Error(statusText(500)), { statusCode: 500, status: 500, info: { thrown } });
+  }
+}
+
+function fromValue(thrown: unknown, fields: Fields, statusCode: number): Error {
+  const message = [thrown, fields.message].find((text): text is string => typeof text === 'string' && text !== '');
+  const error = new Error(message ?? statusText(statusCode));
+  const { name, stack, message: _message, ...rest } = fields;
+  return define(error, rest);
+}
+
+function isWritable(error: Error, added: Fields): boolean {
+  return Object.isExtensible(error)
+    && Object.keys(added).every((key) => Object.getOwnPropertyDescriptor(error, key)?.configurable !== false);
+}
+
+function copy(error: Error): Error {
+  const twin: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
+  for (const key of new Set([...Reflect.ownKeys(error), 'name', 'message', 'stack'])) {
+    const enumerable = Object.prototype.propertyIsEnumerable.call(error, key);
+    Object.defineProperty(twin, key, { value: Reflect.get(error, key), enumerable, writable: true, configurable: true });
+  }
+  return twin;
+}
+
+// New properties aren't enumerable, so `res.json(err)` in a host sends what it always sent.
+function define(error: Error, fields: Fields): ServerEx {
+  for (const [key, value] of Object.entries(fields)) {
+    Object.defineProperty(error, key, { value, writable: true, configurable: true });
+  }
+  return error as ServerEx;
+}

@@ -1,0 +1,78 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { parse, serialize, type SerializeOptions } from 'cookie';
+import { sign, unsign } from 'cookie-signature';
+
+/** The attributes of a cookie. */
+export interface CookieOptions {
+  /** In seconds. Express's `res.cookie` takes milliseconds. */
+  maxAge?: number;
+  expires?: Date | string | number;
+  domain?: string;
+  /** Default: `/`. */
+  path?: string;
+  secure?: boolean;
+  httpOnly?: boolean;
+  partitioned?: boolean;
+  priority?: 'Low' | 'Medium' | 'High' | 'low' | 'medium' | 'high';
+  sameSite?: 'Strict' | 'Lax' | 'None' | 'strict' | 'lax' | 'none' | boolean;
+  /** Signs with cookie-parser's secret, in its format. */
+  signed?: boolean;
+}
+
+/** The cookies of a request, and changes to them. */
+export interface Cookies {
+  /** A cookie's value, with this request's changes. With `signed`, a value that fails the check is `undefined`. */
+  get(name: string, options?: Pick<CookieOptions, 'signed'>): string | undefined;
+  /** Adds a Set-Cookie header beside those that are there. */
+  set(name: string, value: string, options?: CookieOptions): void;
+  /** Expires a cookie. `path` and `domain` must be those it was set with. */
+  remove(name: string, options?: Omit<CookieOptions, 'maxAge' | 'expires' | 'signed'>): void;
+}
+
+type ParsedRequest = IncomingMessage & { secret?: string; signedCookies?: Record<string, unknown> };
+
+/** The Cookie header is parsed on first use. */
+export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies {
+  let sent: Record<string, string | undefined> | undefined;
+  let changed: Map<string, string | undefined> | undefined;
+
+  return {
+    get(name, options) {
+      const isChanged = changed?.has(name);
+      const value = isChanged ? changed?.get(name) : (sent ??= parse(req.headers.cookie ?? ''))[name];
+      if (!options?.signed) return value;
+      const secret = secretOf(req);
+      if (!value?.startsWith('s:')) return undefined;
+      const checked = unsign(value.slice(2), secret);
+      if (checked !== false) return checked;
+      // cookie-parser shows only its first secret, but has tried the older ones too.
+      const verified = !isChanged && req.signedCookies?.[name];
+      return verified || verified === '' ? value.slice(2, value.lastIndexOf('.')) : undefined;
+    },
+    set(name, value, options = {}) {
+      const text = options.signed ? `s:${sign(String(value), secretOf(req))}` : String(value);
+      append(res, name, text, options);
+      (changed ??= new Map()).set(name, text);
+    },
+    remove(name, options) {
+      append(res, name, '', { ...options, maxAge: 0, expires: 0 });
+      (changed ??= new Map()).set(name, undefined);
+    },
+  };
+}
+
+function secretOf({ secret }: ParsedRequest): string {
+  if (!secret) throw new Error('Signed cookies need a secret: run cookieParser(secret) before this action');
+  return secret;
+}
+
+function append(res: ServerResponse, name: string, value: string, options: CookieOptions): void {
+  const { maxAge, expires, path = '/' } = options;
+  const header = serialize(name, value, {
+    ...(options as SerializeOptions),
+    path,
+    maxAge: maxAge === undefined ? undefined : Math.floor(maxAge),
+    expires: expires === undefined ? undefined : new Date(expires),
+  });
+  res.setHeader('Set-Cookie', [res.getHeader('Set-Cookie') ?? [], header].flat().map(String));
+}

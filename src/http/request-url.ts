@@ -1,0 +1,32 @@
+import type { IncomingMessage } from 'node:http';
+import type { TLSSocket } from 'node:tls';
+
+type HostRequest = IncomingMessage & { protocol?: string; app?: { get?(setting: string): unknown } };
+
+const ABSOLUTE_FORM = /^[a-z][a-z\d+.-]*:\/\/[^/?#\\]*/i;
+
+/** The URL of a request whose target was `target`. It never throws: a bad Host header reads as `localhost`. */
+export function requestUrl(req: HostRequest, target: string): URL {
+  const secure = req.protocol ? req.protocol.toLowerCase() === 'https' : (req.socket as TLSSocket | null)?.encrypted;
+  const scheme = secure ? 'https://' : 'http://';
+  const host = forwardedHost(req) ?? req.headers.host ?? '';
+  const rest = target.replace(ABSOLUTE_FORM, '');
+  // Joined as text: resolving "//other.example/" against a base would change the host.
+  const path = rest.startsWith('/') ? rest : `/${rest}`;
+  if (/^[^\s/\\?#@]+$/.test(host)) {
+    try {
+      return new URL(scheme + host + path);
+    } catch {
+      // Express answers such a request, so Arbor does too.
+    }
+  }
+  return new URL(`${scheme}localhost${path}`);
+}
+
+// Express 4 has no getter for the host with its port.
+function forwardedHost(req: HostRequest): string | undefined {
+  const header = req.headers['x-forwarded-host'];
+  if (typeof header !== 'string' || header === '') return undefined;
+  const trust = req.app?.get?.('trust proxy fn');
+  return typeof trust === 'function' && trust(req.socket?.remoteAddress, 0) ? header.split(',')[0].trim() : undefined;
+}

@@ -1,0 +1,34 @@
+import type { Bundle, BundleContext } from './bundle';
+import { checkAction, checkHandler, checkRoute } from './check';
+import { compile } from './compile';
+import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
+
+/** Checks and types a branch. */
+export function createBranch(branch: BranchData): BranchData {
+  compile(branch);
+  return branch;
+}
+
+/** Checks and types a route. */
+export function createRoute(route: RouteData): RouteData {
+  checkRoute(route, '/');
+  return route;
+}
+
+/** Types an action. `Context` says what earlier actions have put in `context`. */
+export function createAction<Context = BundleContext>(action: (bundle: Bundle<Context>) => unknown): Action {
+  checkAction(action, 'the action', 'createAction');
+  return action as Action;
+}
+
+/** Checks and types a renderer. */
+export function createRenderer(renderer: RendererData): RendererData {
+  checkHandler(renderer, 'createRenderer');
+  return renderer;
+}
+
+/** Checks and types an error handler. */
+export function createErrorHandler(errorHandler: ErrorHandlerData): ErrorHandlerData {
+  checkHandler(errorHandler, 'createErrorHandler');
+  return errorHandler;
+}

@@ -1,0 +1,55 @@
+import type { ServerResponse } from 'node:http';
+import type { ServerEx } from '../errors/ex';
+import { publicError } from '../errors/public-error';
+import type { ErrorHandlerData } from '../model/tree';
+
+const BODY_HEADERS = [
+  'content-length', 'content-encoding', 'content-range', 'content-disposition', 'transfer-encoding', 'etag', 'last-modified',
+];
+
+/** Removes the headers that described a body which will not be sent. */
+export function forgetBody(res: ServerResponse): void {
+  for (const name of BODY_HEADERS) {
+    // Removing a framing header that isn't there would stop Node from adding its own.
+    if (res.hasHeader(name)) res.removeHeader(name);
+  }
+  res.statusMessage = '';
+}
+
+/** Gives a response the status and headers of an error. */
+export function prepareForError(res: ServerResponse, ex: ServerEx): void {
+  forgetBody(res);
+  res.statusCode = ex.statusCode;
+  if (typeof ex.headers !== 'object' || ex.headers === null) return;
+  for (const [name, value] of Object.entries(ex.headers)) {
+    if (/^(?:content-(?:length|encoding|type)|transfer-encoding)$/i.test(name)) continue;
+    try {
+      if (name.toLowerCase() === 'set-cookie') res.appendHeader(name, [value].flat().map(String));
+      else res.setHeader(name, value);
+    } catch {
+      // One invalid header must not replace the error that the client needs to see.
+    }
+  }
+}
+
+/** The last resort, when an error handler has failed too. */
+export function sendEmpty500(res: ServerResponse): void {
+  try {
+    forgetBody(res);
+    res.statusCode = 500;
+    res.removeHeader('Content-Type');
+    res.setHeader('Content-Length', 0);
+    res.end();
+  } catch {
+    res.destroy();
+  }
+}
+
+/** Answers with `{ error: { statusCode, message, cause } }`. */
+export const builtInErrorHandler: ErrorHandlerData = {
+  contentType: '*',
+  action(ex, { res }) {
+    res.setHeader('Content-Type', 'application/json');
+    return { error: publicError(ex) };
+  },
+};

@@ -1,0 +1,39 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { pipeline, Readable, Transform } from 'node:stream';
+import type { ReadableStream } from 'node:stream/web';
+
+/** A Node or web stream. */
+export type Stream = Readable | ReadableStream;
+
+const ignore = (): void => undefined;
+
+/** Whether a payload is a stream. */
+export function isStream(value: unknown): value is Stream {
+  if (typeof value !== 'object' || value === null) return false;
+  return typeof (value as Readable).pipe === 'function' || typeof (value as ReadableStream).getReader === 'function';
+}
+
+/** Frees a returned stream that will not be sent. */
+export function discard(value: unknown): void {
+  if (!isStream(value)) return;
+  if ('pipe' in value) value.on?.('error', ignore).destroy?.();
+  else value.cancel().catch(ignore);
+}
+
+/** Pipes a returned stream, and frees it when the response closes. The response's watch reports its errors. */
+export function sendStream(stream: Stream, req: IncomingMessage, res: ServerResponse): void {
+  if (req.method === 'HEAD' || res.destroyed) {
+    discard(stream);
+    res.end();
+    return;
+  }
+  let source = 'pipe' in stream ? stream : Readable.fromWeb(stream);
+  res.once('close', () => discard(source));
+  // `res.write` would throw for these inside a 'data' listener, where nothing can catch it.
+  if (!(res.statusCode >= 100 && res.statusCode <= 999)) throw new RangeError(`Invalid status code: ${res.statusCode}`);
+  if (source.readableObjectMode) {
+    const bytesOnly = new Transform({ writableObjectMode: true, transform: (chunk, _encoding, done) => done(null, chunk) });
+    source = pipeline(source, bytesOnly, ignore);
+  }
+  source.pipe(res);
+}

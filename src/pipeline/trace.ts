@@ -1,0 +1,20 @@
+import { channel } from 'node:diagnostics_channel';
+import type { IncomingMessage } from 'node:http';
+import type { Route } from '../model/compile';
+import type { Mount } from './mount';
+
+/** Who holds a request now. `route` is the one that it has just entered. */
+export interface Trace {
+  req: IncomingMessage;
+  mount: Mount;
+  holder: 'arbor' | 'host';
+  route?: Route;
+}
+
+/** What `compare` listens to. A channel also reaches it from another installed copy of this package. */
+export const traces = channel('arbor-express:trace');
+
+/** Costs one property read while nobody listens. */
+export function trace(req: IncomingMessage, mount: Mount, holder: Trace['holder'], route?: Route): void {
+  if (traces.hasSubscribers) traces.publish({ req, mount, holder, route } satisfies Trace);
+}

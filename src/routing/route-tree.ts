@@ -1,0 +1,121 @@
+import { segmentEnd } from './path';
+import type { Pattern } from './pattern';
+
+/** The method of a route that takes every method. */
+export const ALL = 'ALL';
+
+/** The two settings of `express.Router()` that change what matches. */
+export interface MatchSettings {
+  caseSensitive: boolean;
+  strict: boolean;
+}
+
+interface Routable {
+  method: string;
+  pattern: Pattern;
+  autoHead?: boolean;
+}
+
+type Slot<R> = Map<string, R>;
+
+class Node<R> {
+  literals?: Map<string, Node<R>>;
+  param?: Node<R>;
+  exact?: Slot<R>;
+  wild?: Slot<R>;
+}
+
+const byMethod = <R>(slot: Slot<R>, method: string): R | undefined => slot.get(method) ?? slot.get(ALL);
+
+/** Routes by segment, so that the cost of a match doesn't grow with their number. */
+export class RouteTree<R extends Routable> {
+  private readonly root = new Node<R>();
+
+  constructor(private readonly settings: MatchSettings) {}
+
+  /** Adds a route, unless one with the same method and pattern is there: that one is returned. */
+  add(route: R): R | undefined {
+    const { segments, wild, trailingSlash } = route.pattern;
+    let node = this.root;
+    for (const { text, isParam } of segments) node = isParam ? (node.param ??= new Node()) : this.literal(node, text);
+    if (trailingSlash && this.settings.strict) node = this.literal(node, '');
+
+    const slot = wild ? (node.wild ??= new Map()) : (node.exact ??= new Map());
+    const earlier = slot.get(route.method);
+    if (!earlier) slot.set(route.method, route);
+    return earlier;
+  }
+
+  /** The route that answers a request. */
+  find(method: string, path: string): R | undefined {
+    const route = this.search(path, byMethod, method);
+    if (method !== 'HEAD' || route?.method === 'HEAD') return route;
+    const fallback = this.search(path, byMethod, 'GET');
+    return fallback?.method === 'GET' && fallback.autoHead ? fallback : route;
+  }
+
+  /** Every route whose pattern matches, whatever its method. */
+  matching(path: string): R[] {
+    const routes: R[] = [];
+    this.search(path, (slot) => void routes.push(...slot.values()), '');
+    return routes;
+  }
+
+  /** The methods that have a route of their own at a path. */
+  methods(path: string): string[] {
+    const methods = new Set<string>();
+    for (const { method } of this.matching(path)) {
+      if (method !== ALL) methods.add(method);
+      if (method === 'GET' && this.find('HEAD', path)?.method === 'GET') methods.add('HEAD');
+    }
+    return [...methods];
+  }
+
+  /** Every route, most specific first. */
+  list(): R[] {
+    const routes: R[] = [];
+    const collect = (slot?: Slot<R>): void => {
+      if (slot) routes.push(...[...slot.values()].sort((a, b) => Number(a.method === ALL) - Number(b.method === ALL)));
+    };
+    const visit = ({ exact, literals, param, wild }: Node<R>): void => {
+      collect(exact);
+      if (literals) for (const key of [...literals.keys()].sort()) visit(literals.get(key)!);
+      if (param) visit(param);
+      collect(wild);
+    };
+    visit(this.root);
+    return routes;
+  }
+
+  private literal(parent: Node<R>, text: string): Node<R> {
+    const key = this.key(text);
+    parent.literals ??= new Map();
+    let node = parent.literals.get(key);
+    if (!node) parent.literals.set(key, (node = new Node()));
+    return node;
+  }
+
+  private key(segment: string): string {
+    // The Kelvin sign lowercases to "k", which Express's case-insensitive patterns don't accept for it.
+    return this.settings.caseSensitive || segment.includes('\u212a') ? segment : segment.toLowerCase();
+  }
+
+  /** Offers each matching slot to `pick`, most specific first, until it takes a route. */
+  private search(
+    path: string, pick: (slot: Slot<R>, method: string) => R | undefined, method: string, node = this.root, at = 0,
+  ): R | undefined {
+    if (at === 0 && path[0] !== '/') return undefined;
+    const left = path.length - at;
+    const atEnd = left === 0 || (left === 1 && (at === 0 || !this.settings.strict));
+    let route = atEnd && node.exact ? pick(node.exact, method) : undefined;
+
+    if (!route && left > 0) {
+      const end = segmentEnd(path, at);
+      // An empty segment is only ever the trailing slash of a strict route.
+      const child = node.literals?.get(this.key(path.slice(at + 1, end)));
+      if (child) route = this.search(path, pick, method, child, end);
+      if (!route && node.param && end > at + 1) route = this.search(path, pick, method, node.param, end);
+    }
+    return route ?? (node.wild && pick(node.wild, method));
+  }
+}

@@ -1,0 +1,41 @@
+import { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Bundle, BundleContext } from '../model/bundle';
+import { Exchange } from '../pipeline/exchange';
+import { createMount } from '../pipeline/mount';
+import { MemorySocket } from './memory-socket';
+import { toTestRequest, type InjectOptions } from './test-request';
+
+/** A request, and what a route and earlier actions would have added. */
+export interface TestBundleOptions extends InjectOptions {
+  params?: Record<string, string>;
+  context?: BundleContext;
+}
+
+/** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
+export function createTestBundle({ params = {}, context = {}, ...options }: TestBundleOptions = {}): Bundle {
+  const { method, path, secure, headers, body } = toTestRequest('createTestBundle', options);
+  const socket = new MemorySocket(secure) as unknown as Socket;
+
+  const req = Object.assign(new IncomingMessage(socket), { method, url: path, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1 });
+  for (const [name, value] of Object.entries(headers)) {
+    req.headers[name] = [value].flat().join(name === 'cookie' ? '; ' : ', ');
+    for (const each of [value].flat()) req.rawHeaders.push(name, each);
+  }
+  const end = (bytes: Buffer | undefined): void => {
+    if (bytes) req.push(bytes);
+    req.complete = true;
+    req.push(null);
+  };
+  if (body && 'then' in body) body.then(end, (error) => req.destroy(error));
+  else if (body !== null) end(body);
+
+  const res = new ServerResponse(req);
+  res.assignSocket(socket);
+  // A server does these two.
+  res.on('finish', () => socket.emit('close'));
+  socket.on('drain', () => res.emit('drain'));
+
+  const { bundle } = new Exchange(createMount('createTestBundle', {}), undefined, path, req, res, undefined);
+  return Object.assign(bundle, { params, context, methods: method === 'GET' ? ['GET', 'HEAD'] : [method] });
+}

@@ -1,0 +1,56 @@
+import { createServer, request, type ClientRequest, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { ParsedBody } from '../body/options';
+import { InjectedResponse, parseResponse } from './injected-response';
+import { MemorySocket } from './memory-socket';
+import { toListener, type Target } from './target';
+import { toTestRequest, type InjectOptions } from './test-request';
+
+/** Waits for the end of the response. */
+export interface GetResponse {
+  /** The bytes as they were sent. */
+  (options: { raw: true }): Promise<Buffer>;
+  /** Parsed JSON, a string for `text/*`, or else a Buffer. */
+  <T = ParsedBody>(options?: { raw?: boolean }): Promise<T>;
+}
+
+/** A request under way. */
+export interface Injection {
+  /** The client's side of the request: write to it after `body: null`, or destroy it to hang up. */
+  req: ClientRequest;
+  res: InjectedResponse;
+  getResponse: GetResponse;
+}
+
+const listeners = new WeakMap<object, RequestListener>();
+
+// Node's own server makes the objects, because Express swaps their prototypes. It never listens on a port.
+const server = createServer({ requireHostHeader: false }, (req: IncomingMessage, res: ServerResponse) => listeners.get(req.socket)?.(req, res));
+
+/** Sends a request to an app in memory. */
+export function inject(target: Target, options: InjectOptions = {}): Injection {
+  const listener = toListener('inject', target);
+  const { method, path, secure, headers, body } = toTestRequest('inject', options);
+  const [client, socket] = MemorySocket.pair(secure);
+  const res = new InjectedResponse();
+  const fail = (error: unknown): void => void res.destroy(error as Error);
+
+  const req = request({ method, path, headers, setHost: false, createConnection: () => client as unknown as Socket });
+  req.on('response', (response) => res.receive(response)).on('error', (error) => res.statusCode === 0 && fail(error));
+  res.on('close', () => res.readableEnded || req.destroy());
+
+  listeners.set(socket, (incoming, outgoing) => {
+    new Promise((resolve) => resolve(listener(incoming, outgoing))).catch(fail);
+  });
+  server.emit('connection', socket);
+
+  if (body === null) req.flushHeaders();
+  else if (body && 'then' in body) body.then((bytes) => req.end(bytes), fail);
+  else req.end(body);
+
+  async function getResponse({ raw = false } = {}): Promise<unknown> {
+    const bytes = await res.collect();
+    return raw ? bytes : parseResponse(bytes, res.headers);
+  }
+  return { req, res, getResponse: getResponse as GetResponse };
+}

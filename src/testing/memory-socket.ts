@@ -1,0 +1,69 @@
+import { Duplex } from 'node:stream';
+// Imported, so that a test's fake timers don't stop the bytes.
+import { setImmediate } from 'node:timers';
+
+/** One end of an in-memory connection, with the members of `net.Socket` that HTTP code uses. */
+export class MemorySocket extends Duplex {
+  readonly remoteAddress = '127.0.0.1';
+  readonly localAddress = '127.0.0.1';
+  readonly remoteFamily = 'IPv4';
+  /** What is written without a peer is dropped. */
+  private peer: MemorySocket | undefined;
+  private onRead: (() => void) | undefined;
+
+  constructor(readonly encrypted: boolean, private readonly isClient = false) {
+    super();
+  }
+
+  /** A client's end and a server's end. */
+  static pair(encrypted: boolean): [MemorySocket, MemorySocket] {
+    const client = new MemorySocket(encrypted, true);
+    const server = new MemorySocket(encrypted);
+    client.peer = server;
+    server.peer = client;
+    return [client, server];
+  }
+
+  override _read(): void {
+    const { onRead } = this;
+    this.onRead = undefined;
+    onRead?.();
+  }
+
+  override _writev(writes: { chunk: Buffer }[], done: () => void): void {
+    const bytes = Buffer.concat(writes.map(({ chunk }) => chunk));
+    // A turn later, as on a real socket: an HTTP parser can't be entered twice, and timers must get to run.
+    setImmediate(() => {
+      const { peer } = this;
+      if (!peer || peer.destroyed || bytes.length === 0) return done();
+      peer.onRead = done;
+      if (peer.push(bytes)) peer._read();
+    });
+  }
+
+  override _final(done: () => void): void {
+    this.peer?.push(null);
+    done();
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    // The client still gets what had arrived, and then sees that the rest is missing.
+    setImmediate(() => (this.isClient ? this.peer?.destroy() : this.peer?.push(null)));
+    this._read();
+    done(error);
+  }
+
+  destroySoon(): void {
+    this.end(() => this.destroy());
+  }
+
+  address(): object {
+    return { address: this.localAddress, family: this.remoteFamily, port: 0 };
+  }
+
+  setTimeout(): this { return this; }
+  setNoDelay(): this { return this; }
+  setKeepAlive(): this { return this; }
+  ref(): this { return this; }
+  unref(): this { return this; }
+}

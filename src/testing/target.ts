@@ -1,0 +1,34 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { setupError, shown } from '../errors/setup-error';
+import { statusText } from '../errors/ex';
+import { unknownToEx } from '../errors/unknown-to-ex';
+import { TREE, type Source } from '../model/tree';
+import { createApp } from '../pipeline/app';
+import type { Next } from '../pipeline/host-state';
+
+/** An Arbor app or branch, a whole Express or Connect app, a router, or middleware. */
+export type Target = ((req: never, res: never, next: never) => unknown) | Source;
+
+/** The key under which a router offers an app to run in, so that its actions find Express's methods. */
+export const TEST_HOST: unique symbol = Symbol.for('arbor-express.test-host');
+
+type Handler = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unknown) & { [TEST_HOST]?(): RequestListener };
+
+/** A target as a node:http listener. */
+export function toListener(caller: string, target: Target): RequestListener {
+  if (typeof target === 'object' && target !== null && !('listen' in target)) return createApp(target);
+  if (typeof target !== 'function') {
+    throw setupError('ARBOR_BAD_ARGUMENT', caller, `expected an app, a router or middleware, not ${shown(target)}.`);
+  }
+  const handler = target as Handler;
+  if (handler[TEST_HOST]) return handler[TEST_HOST]();
+  // An app has its own last handler, and would skip it if given `next`.
+  if (TREE in handler || 'listen' in handler) return handler;
+  return (req, res) => handler(req, res, (error) => endOfHost(res, error));
+}
+
+function endOfHost(res: ServerResponse, error: unknown): void {
+  if (res.headersSent) return void res.destroy();
+  res.statusCode = error ? unknownToEx(error).statusCode : 404;
+  res.setHeader('Content-Type', 'text/plain').end(statusText(res.statusCode));
+}

@@ -1,0 +1,69 @@
+import { types } from 'node:util';
+import { checkOptions, setupError, shown } from '../errors/setup-error';
+
+/** A request to make up. */
+export interface InjectOptions {
+  /** Default: `GET`. */
+  method?: string;
+  /** A path with its query, sent as it is. A whole URL also sets the Host header and the protocol. Default: `/`. */
+  url?: string;
+  headers?: Record<string, string | number | readonly string[] | undefined>;
+  /** Text or bytes; an object or array, as JSON; `URLSearchParams` or `FormData`. `null` leaves `req` open for writing. */
+  body?: string | object | null;
+}
+
+/** A request as it goes on the wire. Header names are in lower case. */
+export interface TestRequest {
+  method: string;
+  path: string;
+  secure: boolean;
+  headers: Record<string, string | string[]>;
+  body: Buffer | Promise<Buffer> | null | undefined;
+}
+
+const OPTION_TYPES = { method: 'string', url: 'string', headers: 'object', body: 'anything' };
+
+/** Fills in what a client would: the host, the type and the framing. */
+export function toTestRequest(caller: string, options: InjectOptions): TestRequest {
+  checkOptions(caller, options, OPTION_TYPES);
+  // Not through URL, which would resolve the ".." that a test wants to send.
+  const [, scheme, host = 'localhost', rest] = /^(?:(https?):\/\/([^/?#]*))?(.*)$/is.exec(options.url ?? '/')!;
+  const path = rest.startsWith('/') || rest === '*' ? rest : `/${rest}`;
+
+  const headers: TestRequest['headers'] = { host };
+  for (const [name, value] of Object.entries(options.headers ?? {})) {
+    if (value !== undefined) headers[name.toLowerCase()] = Array.isArray(value) ? [...value] : String(value);
+  }
+
+  const [body, type] = encodeBody(caller, options.body);
+  if (type) headers['content-type'] ??= type;
+  if (body !== undefined && !headers['content-length'] && !headers['transfer-encoding']) {
+    if (Buffer.isBuffer(body)) headers['content-length'] = String(body.length);
+    else headers['transfer-encoding'] = 'chunked';
+  }
+  return {
+    method: (options.method ?? 'GET').toUpperCase(),
+    path: path.replace(/[^\x21-\x7e]+/g, encodeURIComponent),
+    secure: scheme?.toLowerCase() === 'https',
+    headers,
+    body,
+  };
+}
+
+function encodeBody(caller: string, body: unknown): [TestRequest['body'], string?] {
+  if (body === undefined || body === null) return [body];
+  if (typeof body === 'string') return [Buffer.from(body)];
+  if (ArrayBuffer.isView(body)) return [Buffer.from(body.buffer, body.byteOffset, body.byteLength)];
+  if (types.isAnyArrayBuffer(body)) return [Buffer.from(body)];
+  if (body instanceof URLSearchParams) return [Buffer.from(body.toString()), 'application/x-www-form-urlencoded'];
+
+  const kind = Object.prototype.toString.call(body);
+  if (kind === '[object FormData]') {
+    const encoded = new Response(body as FormData);
+    return [encoded.arrayBuffer().then((bytes) => Buffer.from(bytes)), encoded.headers.get('content-type') ?? undefined];
+  }
+  if (Array.isArray(body) || (kind === '[object Object]' && typeof (body as { pipe?: unknown }).pipe !== 'function')) {
+    return [Buffer.from(JSON.stringify(body)), 'application/json'];
+  }
+  throw setupError('ARBOR_BAD_ARGUMENT', caller, `can't send ${shown(body)} as a body. For a stream, pass body: null and pipe it into req.`);
+}
