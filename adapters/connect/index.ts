@@ -1,0 +1,3 @@
+export type { MountOptions } from '../../src/pipeline/mount';
+export { keepRawBody } from './keep-raw-body';
+export { toMiddleware } from './to-middleware';
