@@ -1,0 +1,49 @@
+import connect from 'connect';
+import express5 from 'express';
+import express4 from 'express4';
+import { createApp, silentLogger } from 'arbor-express';
+import { toMiddleware } from 'arbor-express/connect';
+import * as adapter5 from 'arbor-express/express';
+
+// The adapter as a project with Express 4 installed loads it: same files, and the real Express 4 under its usual name.
+function adapterOn4() {
+  const shared = ['pipeline/create-bundle', 'pipeline/exchange', 'pipeline/serve', 'pipeline/mount', 'index']
+    .map((name) => [`../../src/${name}`, require(`../../src/${name}`)]);
+  let adapter;
+  jest.isolateModules(() => {
+    jest.doMock('express', () => express4);
+    for (const [path, loaded] of shared) jest.doMock(path, () => loaded);
+    adapter = require('arbor-express/express');
+  });
+  jest.dontMock('express');
+  for (const [path] of shared) jest.dontMock(path);
+  return adapter;
+}
+
+export const expresses = [
+  { name: 'Express 4', major: 4, express: express4, adapter: adapterOn4() },
+  { name: 'Express 5', major: 5, express: express5, adapter: adapter5 },
+];
+
+/** Both Express versions through both adapters. `translate` gives what `app.use` takes. */
+export const expressHosts = expresses.flatMap((each) => [
+  { ...each, name: `${each.name} router`, translate: each.adapter.toRouter, create: () => each.express() },
+  { ...each, name: `${each.name} middleware`, translate: toMiddleware, create: () => each.express() },
+]);
+
+export const mountingHosts = [
+  { name: 'Connect', translate: toMiddleware, create: () => connect(), adapter: adapter5 },
+  ...expressHosts,
+];
+
+export const quiet = (branch) => ({ logger: silentLogger, ...branch });
+
+/** Every host. `build` gives a listener in which Arbor answers every request. */
+export const hosts = [
+  { name: 'node:http', adapter: adapter5, build: (branch, options?) => createApp(quiet(branch), options) },
+  ...mountingHosts.map(({ name, translate, create, adapter }) => ({
+    name,
+    adapter,
+    build: (branch, options?) => create().use(translate(quiet(branch), { fallthrough: false, ...options })),
+  })),
+];

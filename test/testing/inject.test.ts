@@ -1,0 +1,123 @@
+import { once } from 'node:events';
+import { IncomingMessage, Server, ServerResponse } from 'node:http';
+import compression from 'compression';
+import express from 'express';
+import { createApp, createTestBundle, inject } from 'arbor-express';
+import { toMiddleware, toRouter } from 'arbor-express/express';
+import { get, only, post, type } from '../support/branches';
+import { until, withServer } from '../support/clients';
+import { expresses, quiet } from '../support/hosts';
+
+const echo = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody())] }));
+
+describe.each(expresses)('$name', ({ express }) => {
+  test('inject opens no port, changes no prototype, and the app still serves sockets', async () => {
+    const app = express().get('/', (req, res) => res.json({ real: req instanceof IncomingMessage && res instanceof ServerResponse, ip: req.ip }));
+    const shape = () => [app.request, app.response, express.request, express.response, IncomingMessage.prototype, ServerResponse.prototype]
+      .map((each) => [Object.getPrototypeOf(each), Reflect.ownKeys(each)]);
+    const before = shape();
+    const listen = jest.spyOn(Server.prototype, 'listen');
+    expect(await inject(app).getResponse()).toEqual({ real: true, ip: '127.0.0.1' });
+    expect(listen).not.toHaveBeenCalled();
+    listen.mockRestore();
+    shape().forEach(([prototype, keys], index) => {
+      expect(prototype).toBe(before[index][0]);
+      expect(keys).toEqual(before[index][1]);
+    });
+    await withServer(app, async (port) => expect((await (await fetch(`http://127.0.0.1:${port}`)).json()).real).toBe(true));
+  });
+});
+
+test('getResponse parses by type', async () => {
+  const answer = (contentType, value, options?) => inject(quiet(only(type(contentType), () => value))).getResponse(options);
+  expect(await answer('application/hal+json', [1])).toEqual([1]);
+  expect(await answer('text/csv', 'é')).toBe('é');
+  expect(await answer('text/plain; charset=latin1', Buffer.from([0xe9]))).toBe('é');
+  expect(await answer('image/png', Buffer.from('a'))).toEqual(Buffer.from('a'));
+  expect(await answer('application/json', [1], { raw: true })).toEqual(Buffer.from('[1]'));
+});
+
+test('getResponse undoes compression', async () => {
+  const app = express().use(compression({ threshold: 0 })).get('/', (req, res) => res.json([1]));
+  const { res, getResponse } = inject(app, { headers: { 'Accept-Encoding': 'gzip' } });
+  expect([await getResponse(), res.getHeader('Content-Encoding')]).toEqual([[1], 'gzip']);
+});
+
+test('objects, URLSearchParams and FormData are encoded', async () => {
+  const form = new FormData();
+  form.set('a', 'é');
+  for (const body of [{ a: 'é' }, new URLSearchParams({ a: 'é' }), form]) {
+    expect(await inject(echo, { method: 'post', body }).getResponse()).toEqual({ a: 'é' });
+  }
+  expect(() => inject(echo, { body: new Map() })).toThrow(/can't send/);
+  expect(() => inject(echo, { path: '/' })).toThrow(/unknown option "path"/);
+});
+
+test('body: null leaves the request open', async () => {
+  const { req, getResponse } = inject(echo, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: null });
+  req.write('{"a"');
+  setTimeout(() => req.end(':1}'), 5);
+  expect(await getResponse()).toEqual({ a: 1 });
+});
+
+test('res streams while the app is still writing', async () => {
+  let finish;
+  const { res, getResponse } = inject(quiet(only(({ res }) => new Promise((resolve) => { res.write('first'); finish = resolve; }))));
+  expect(String(await once(res, 'data'))).toBe('first');
+  expect(res.statusCode).toBe(200);
+  finish(' last');
+  expect(await getResponse()).toBe('first last');
+});
+
+test('destroying res hangs up', async () => {
+  let closed = false;
+  const { res, getResponse } = inject((req, out) => out.on('close', () => (closed = true)).write('a'));
+  await once(res, 'data');
+  res.destroy();
+  await expect(getResponse()).rejects.toThrow(/destroyed/);
+  await until(() => closed);
+});
+
+test('a large body passes both ways', async () => {
+  const body = Buffer.alloc(5e6, 'ab');
+  expect((await inject((req, res) => req.pipe(res), { method: 'PUT', body }).getResponse({ raw: true })).equals(body)).toBe(true);
+});
+
+test("an adapter's result needs no app around it", async () => {
+  expect(await inject(toRouter(only(({ res }) => res.json([1])))).getResponse()).toEqual([1]);
+  for (const target of [toRouter(only()), toMiddleware(only()), express.Router()]) {
+    const { res, getResponse } = inject(target, { url: '/none' });
+    await getResponse();
+    expect(res.statusCode).toBe(404);
+  }
+});
+
+test('a url is sent unresolved, with only unsendable characters escaped', async () => {
+  const app = express().use((req, res) => res.json([req.url, req.secure, req.hostname]));
+  expect(await inject(app, { url: 'https://shop.example/a/../é b' }).getResponse()).toEqual(['/a/../%C3%A9%20b', true, 'shop.example']);
+});
+
+test('a listener that throws rejects getResponse', async () => {
+  await expect(inject(() => { throw new Error('bug'); }).getResponse()).rejects.toThrow('bug');
+});
+
+test('inject works under fake timers', async () => {
+  jest.useFakeTimers({ doNotFake: ['nextTick'] });
+  try {
+    expect(await inject(quiet({ routes: [get('/', () => 'a')] })).getResponse()).toBe('a');
+  } finally {
+    jest.useRealTimers();
+  }
+});
+
+test('createTestBundle gives a bundle for one action', async () => {
+  const context = { user: 'jo' };
+  const bundle = createTestBundle({ method: 'POST', url: '/a?b=1', headers: { Cookie: 'c=2' }, body: { count: '3' }, params: { id: '7' }, context });
+  expect(await bundle.getBody({ numbers: ['count'] })).toEqual({ count: 3 });
+  expect([bundle.url.href, bundle.params, bundle.cookies.get('c'), bundle.methods]).toEqual(['http://localhost/a?b=1', { id: '7' }, '2', ['POST']]);
+  expect(bundle.context).toBe(context);
+  bundle.cookies.set('d', '4');
+  await once(bundle.res.end('done'), 'close');
+  expect(bundle.res.getHeader('Set-Cookie')).toEqual(['d=4; Path=/']);
+  expect(await createTestBundle().getBody()).toEqual({});
+});
