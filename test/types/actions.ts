@@ -1,0 +1,24 @@
+import { createServer } from 'node:http';
+import connect from 'connect';
+import express, { type Request, type Response } from 'express';
+import { createAction, createApp, createBranch, createTestBundle, inject } from 'arbor-express';
+import { createExpressAction, keepRawBody, mount, toMiddleware, toRouter } from 'arbor-express/express';
+import { typeOf } from './exact';
+
+const action = createAction<{ user: string }>(({ context }) => typeOf(context.user).is<string>(true));
+const untyped = createAction(({ context }) => typeOf(context.user).is<unknown>(true));
+const onExpress = createExpressAction(({ req, res }) => typeOf({ req, res }).is<{ req: Request; res: Response }>(true));
+const branch = createBranch({ logger: console, routes: [{ method: 'GET', actions: [action, untyped, onExpress] }] });
+action(createTestBundle({ context: { user: 'jo' } }));
+
+const app = express().use(express.json({ verify: keepRawBody }));
+app.use('/a', toRouter(branch, { when: (req) => req.get('x-beta') === '1', context: (req) => ({ ip: req.ip }) }));
+app.use(toMiddleware(branch, { context: (req: Request) => ({ ip: req.ip }) }), createApp(branch));
+typeOf(mount(express(), createApp(branch))).is<express.Express>(true);
+createServer(createApp(branch));
+
+for (const target of [app, connect().use(toMiddleware(branch)), toRouter(branch), createApp(branch), branch]) {
+  typeOf(inject(target).getResponse({ raw: true })).is<Promise<Buffer>>(true);
+}
+// @ts-expect-error -- the older API's key
+createBranch({ handles: [] });
