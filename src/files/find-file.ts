@@ -1,0 +1,56 @@
+import { realpath, stat } from 'node:fs/promises';
+import { join, relative, sep } from 'node:path';
+import { Ex, type ServerEx } from '../errors/ex';
+
+const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
+
+/** A failure of the file system as a client may see it, with no path in its message. */
+export function fileError(error: unknown): ServerEx {
+  return (MISSING.has((error as NodeJS.ErrnoException).code ?? '') ? Ex.NotFound : Ex.InternalServerError)(undefined, { error });
+}
+
+/** Whether a name is a dotfile, `.` or `..`, or could be read as more than one name. */
+export function isForbiddenName(name: string): boolean {
+  return name.startsWith('.') || name.includes('\\') || name.includes('\0');
+}
+
+/** What is at a path, following links. A pipe or device counts as nothing: reading it could hang. */
+export async function kindOf(path: string): Promise<'file' | 'directory' | undefined> {
+  try {
+    const stats = await stat(path);
+    return stats.isFile() ? 'file' : stats.isDirectory() ? 'directory' : undefined;
+  } catch (error) {
+    const ex = fileError(error);
+    if (ex.statusCode === 404) return undefined;
+    throw ex;
+  }
+}
+
+/**
+ * The file in `root` that a decoded request path names. A path that is another spelling of a file's
+ * own is refused, because an earlier action may have checked the path as it was written.
+ */
+export async function findFile(root: string, requested: string, index: readonly string[]): Promise<string> {
+  const names = requested.slice(1).split('/');
+  const endsInSlash = names.at(-1) === '';
+  if (endsInSlash) names.pop();
+  if (names.some((name) => name === '' || isForbiddenName(name))) throw Ex.NotFound();
+
+  const path = join(root, ...names);
+  const kind = await kindOf(path);
+  if (kind === 'file' && !endsInSlash) return confined(root, path);
+  if (kind === 'directory') {
+    for (const name of index) if (await kindOf(join(path, name)) === 'file') return confined(root, join(path, name));
+  }
+  throw Ex.NotFound();
+}
+
+async function confined(root: string, path: string): Promise<string> {
+  const [realRoot, realFile] = await Promise.all([realpath(root), realpath(path)]).catch((error) => Promise.reject(fileError(error)));
+  const [asked, real] = [relative(root, path), relative(realRoot, realFile)];
+  const leaves = !realFile.startsWith(join(realRoot, sep)) || real.split(sep).some(isForbiddenName);
+  // Some file systems ignore case, or the way an accent is composed.
+  const respelt = asked !== real && asked.normalize().toLowerCase() === real.normalize().toLowerCase();
+  if (leaves || respelt) throw Ex.NotFound();
+  return path;
+}

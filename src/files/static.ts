@@ -1,0 +1,65 @@
+import { validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
+import { basename, extname } from 'node:path';
+import { Ex } from '../errors/ex';
+import { checkOptions, setupError } from '../errors/setup-error';
+import type { Action } from '../model/tree';
+import { findFile, isForbiddenName, kindOf } from './find-file';
+import { configuredLocation, resolveLocation, type Location } from './location';
+import { streamFile } from './stream-file';
+
+/** The options of `staticFile`. */
+export interface StaticFileOptions {
+  location: Location;
+  /** Default: by the file's extension. */
+  contentType?: string;
+}
+
+/** The options of `staticDirectory`. */
+export interface StaticDirectoryOptions {
+  location: Location;
+  /** Files to try, in order, when the path is a folder. Default: none. */
+  index?: readonly string[];
+  /** Types by extension, beyond the known ones: `{ '.menu': 'text/plain' }`. */
+  contentTypes?: Record<string, string>;
+}
+
+/** Sends a file and ends the response; await it. A location with `..` or a dotfile in it is a 404, as it may hold a client's text. */
+export async function sendFile(req: IncomingMessage, res: ServerResponse, location: Location, contentType?: string): Promise<void> {
+  const path = resolveLocation(location);
+  if (typeof location === 'string') {
+    const names = (path === location ? location.slice(process.cwd().length) : location).split(/[\\/]/);
+    if (names.some((name) => name !== '.' && isForbiddenName(name))) throw Ex.NotFound();
+  }
+  return sendOne(req, res, path, contentType);
+}
+
+/** An action that sends one file. */
+export function staticFile(options: StaticFileOptions): Action {
+  checkOptions('staticFile', options, { location: 'string or object', contentType: 'string' });
+  const path = configuredLocation('staticFile', options.location);
+  return ({ req, res }) => sendOne(req, res, path, options.contentType);
+}
+
+/** An action that sends the file that `params.wild` names, for a route whose url ends in `/**`. */
+export function staticDirectory(options: StaticDirectoryOptions): Action {
+  checkOptions('staticDirectory', options, { location: 'string or object', index: 'array', contentTypes: 'object' });
+  const { location, index = [], contentTypes = {} } = options;
+  const root = configuredLocation('staticDirectory', location);
+  const types = new Map(Object.entries(contentTypes).map(([extension, type]) => {
+    validateHeaderValue('Content-Type', type);
+    return [extension.replace(/^\.?/, '.').toLowerCase(), type];
+  }));
+
+  return async ({ req, res, params }) => {
+    if (typeof params.wild !== 'string') throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
+    const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
+    return streamFile(req, res, path, types.get(extname(path).toLowerCase()));
+  };
+}
+
+async function sendOne(req: IncomingMessage, res: ServerResponse, path: string, contentType: string | undefined): Promise<void> {
+  // Later it would be set in a callback, where a throw can't be caught.
+  if (contentType) validateHeaderValue('Content-Type', contentType);
+  if (isForbiddenName(basename(path)) || await kindOf(path) !== 'file') throw Ex.NotFound();
+  return streamFile(req, res, path, contentType);
+}
