@@ -8,11 +8,11 @@ import { printable } from '../model/logger';
 import type { Action, ErrorHandlerData } from '../model/tree';
 import { RequestBundle } from './create-bundle';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from './error-response';
-import { HostState, type HostRequest, type Next } from './host-state';
+import { HostState, isLeaveSignal, type HostRequest, type Next } from './host-state';
 import type { Mount } from './mount';
 import { render, responseType } from './render';
 import { ResponseWatch } from './response-watch';
-import { discard } from './send-stream';
+import { freeWithResponse } from './send-stream';
 import { trace } from './trace';
 
 /** Whether a value is to be awaited. */
@@ -115,7 +115,7 @@ export class Exchange {
 
   /** Takes over `req.next`, through which `res.render`, `res.sendFile` and `res.format` report failure. */
   claimNext(): void {
-    this.req.next = (error) => (!error || error === 'route' || error === 'router' ? this.leave() : this.fail(error));
+    this.req.next = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
   }
 
   private overtake(): void {
@@ -173,7 +173,7 @@ export class Exchange {
     try {
       // `({ res }) => res.setHeader(...)` returns the response by accident.
       const result = value === this.res ? undefined : value;
-      if (turn !== this.turn || this.watch.finished) discard(result);
+      if (turn !== this.turn || this.watch.finished) freeWithResponse(result, this.res);
       else if (this.watch.busy) this.watch.whenIdle(() => this.proceed(turn, result, then));
       else then(result);
     } catch (error) {

@@ -3,6 +3,11 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 /** Connect's third argument. */
 export type Next = (error?: unknown) => void;
 
+/** Whether `next` was told to skip the rest of a route or router, which is not an error. */
+export function isLeaveSignal(signal: unknown): boolean {
+  return signal === 'route' || signal === 'router';
+}
+
 /** What Express and Connect add to a request. */
 export interface HostRequest extends IncomingMessage {
   originalUrl?: string;

@@ -13,22 +13,28 @@ export function isStream(value: unknown): value is Stream {
   return typeof (value as Readable).pipe === 'function' || typeof (value as ReadableStream).getReader === 'function';
 }
 
-/** Frees a returned stream that will not be sent. */
-export function discard(value: unknown): void {
+function free(stream: Stream): void {
+  if ('pipe' in stream) stream.on('error', ignore).destroy?.();
+  else stream.cancel().catch(ignore);
+}
+
+/** Frees a returned stream when the response closes. No sooner: compression's `res.end()` returns the stream that is sending the body. */
+export function freeWithResponse(value: unknown, res: ServerResponse): void {
   if (!isStream(value)) return;
-  if ('pipe' in value) value.on?.('error', ignore).destroy?.();
-  else value.cancel().catch(ignore);
+  if (res.destroyed) return free(value);
+  if ('pipe' in value) value.on('error', ignore);
+  res.once('close', () => free(value));
 }
 
 /** Pipes a returned stream, and frees it when the response closes. The response's watch reports its errors. */
 export function sendStream(stream: Stream, req: IncomingMessage, res: ServerResponse): void {
   if (req.method === 'HEAD' || res.destroyed) {
-    discard(stream);
+    free(stream);
     res.end();
     return;
   }
   let source = 'pipe' in stream ? stream : Readable.fromWeb(stream);
-  res.once('close', () => discard(source));
+  freeWithResponse(source, res);
   // `res.write` would throw for these inside a 'data' listener, where nothing can catch it.
   if (!(res.statusCode >= 100 && res.statusCode <= 999)) throw new RangeError(`Invalid status code: ${res.statusCode}`);
   if (source.readableObjectMode) {

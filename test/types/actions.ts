@@ -1,8 +1,12 @@
 import { createServer } from 'node:http';
 import connect from 'connect';
-import express, { type Request, type Response } from 'express';
+import cookieParser from 'cookie-parser';
+import cors from 'cors';
+import express, { type ErrorRequestHandler, type Request, type Response } from 'express';
 import { createAction, createApp, createBranch, createTestBundle, inject } from 'arbor-express';
-import { createExpressAction, keepRawBody, mount, toMiddleware, toRouter } from 'arbor-express/express';
+import {
+  createExpressAction, expressBranch, fromErrorMiddleware, fromExpress, fromMiddleware, keepRawBody, mount, toMiddleware, toRouter,
+} from 'arbor-express/express';
 import { typeOf } from './exact';
 
 const action = createAction<{ user: string }>(({ context }) => typeOf(context.user).is<string>(true));
@@ -20,5 +24,15 @@ createServer(createApp(branch));
 for (const target of [app, connect().use(toMiddleware(branch)), toRouter(branch), createApp(branch), branch]) {
   typeOf(inject(target).getResponse({ raw: true })).is<Promise<Buffer>>(true);
 }
+
+declare const errorMiddleware: ErrorRequestHandler;
+createBranch({
+  actions: [
+    fromMiddleware(cors(), [cookieParser(), [express.json()]], (req, res, next) => next(req.url)),
+    fromExpress((req, res) => typeOf({ req, res }).is<{ req: Request; res: Response }>(true), express(), express.Router()),
+  ],
+  branches: [expressBranch('/a', express.Router()), expressBranch('/b', express()), expressBranch('/c', express.static('.'))],
+  errorHandlers: [fromErrorMiddleware(errorMiddleware), fromErrorMiddleware((error, _req, res, _next) => res.end(error.message), 'text/*')],
+});
 // @ts-expect-error -- the older API's key
 createBranch({ handles: [] });
