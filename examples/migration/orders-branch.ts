@@ -1,0 +1,36 @@
+import { createBranch, type BranchData, type Bundle } from 'arbor-express';
+import { createExpressAction, fromExpress } from 'arbor-express/express';
+import type { Order, Store } from './data';
+import { requireLogin } from './middleware';
+
+/** Adds the order in the request's body, be it JSON or a form. */
+export async function placeOrder(store: Store, getBody: Bundle['getBody'], customer: string | undefined): Promise<Order> {
+  const { item, quantity } = await getBody<{ item: unknown; quantity: number }>({
+    trim: true,
+    required: ['item', 'quantity'],
+    numbers: ['quantity'],
+  });
+  return store.addOrder(item, quantity, customer);
+}
+
+/** The JSON API after the move. */
+export function ordersBranch(store: Store): BranchData {
+  const create = createExpressAction(async ({ req, res, getBody }) => {
+    const order = await placeOrder(store, getBody, req.session.user);
+    res.status(201).location(`/api/orders/${order.id}`);
+    return order;
+  });
+  const remove = createExpressAction(({ res, params }) => {
+    store.removeOrder(params.id);
+    res.status(204);
+  });
+
+  return createBranch({
+    routes: [
+      { method: 'GET', actions: [() => store.orders] },
+      { method: 'GET', url: '/:id', actions: [({ params }) => store.findOrder(params.id)] },
+      { method: 'POST', actions: [create] },
+      { method: 'DELETE', url: '/:id', actions: [fromExpress(requireLogin), remove] },
+    ],
+  });
+}

@@ -1,0 +1,10 @@
+// Stage 1: all Express.
+import type { Express } from 'express';
+import { Store } from './data';
+import { expressShop, ordersRouter } from './express-routes';
+
+export function createShop(store = new Store()): Express {
+  return expressShop(store, ordersRouter(store));
+}
+
+export default createShop();
