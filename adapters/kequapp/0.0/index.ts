@@ -1,0 +1,68 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { checkOptions, setupError } from '../../../src/errors/setup-error';
+import * as current from '../../../src/index';
+import { TREE } from '../../../src/model/tree';
+import type { Target } from '../../../src/testing/target';
+import { growingApp } from '../growing-app';
+import type { Logger } from '../logger';
+import { staticFilesAction, type StaticFilesOptions } from '../old-static-files';
+import { createBuilder, type Branch } from './branch';
+import { toAction, toOldBundle, type Bundle, type Handler } from './bundle';
+
+export { Ex } from '../old-ex';
+export type { Branch } from './branch';
+export type { Bundle, Handler } from './bundle';
+
+/** The options of `createApp`, and the `overrides` of `inject`. */
+export interface Config {
+  logger?: Partial<Logger>;
+  /** Renderers by content type. */
+  renderers?: Record<string, (payload: unknown, bundle: Bundle) => unknown>;
+  errorHandler?(error: current.ServerEx, bundle: Bundle): unknown;
+}
+
+/** An app that grows by `route` and `branch`. */
+export type App = current.App & Branch;
+
+const reconfigure = new WeakMap<object, (overrides: Config) => current.BranchData>();
+
+function configure(config: Config, branch: current.BranchData): current.BranchData {
+  checkOptions('createApp', config, { logger: 'object', renderers: 'object', errorHandler: 'function' });
+  const { logger, renderers = {}, errorHandler } = config;
+  checkOptions('createApp, renderers', renderers, Object.fromEntries(Object.keys(renderers).map((type) => [type, 'function'])));
+  return {
+    logger,
+    branches: [branch],
+    renderers: Object.entries(renderers).map(([contentType, render]) => ({
+      contentType, action: (payload, bundle) => render(payload, toOldBundle(bundle)),
+    })),
+    errorHandlers: errorHandler ? [{ contentType: '*', action: (ex, bundle) => toAction((old) => errorHandler(ex, old))(bundle) }] : [],
+  };
+}
+
+/** `createApp(config?)`, then `app.route(...)` and `app.branch(...)`. */
+export function createApp(config: Config = {}): App {
+  current.createBranch(configure(config, {}));
+  const [root, data] = createBuilder('/', '/', [], (branch) => configure(config, branch));
+  const app = Object.assign(growingApp(root[TREE]), root);
+  reconfigure.set(app, (overrides) => configure({ ...config, ...overrides }, data));
+  return app;
+}
+
+/** The current `inject`, with `overrides` for the app's config during this request. */
+export function inject(target: Target, { overrides, ...options }: current.InjectOptions & { overrides?: Config } = {}): current.Injection {
+  if (!overrides) return current.inject(target, options);
+  const tree = reconfigure.get(target)?.(overrides);
+  if (!tree) throw setupError('ARBOR_BAD_ARGUMENT', 'inject', '"overrides" needs an app from this module\'s createApp.');
+  return current.inject(tree, options);
+}
+
+/** A handler that serves a folder, for a route whose url ends in `/**`. */
+export function staticFiles(options?: StaticFilesOptions): Handler {
+  return staticFilesAction(options) as unknown as Handler;
+}
+
+/** Sends a file and ends the response; await it. With `'HEAD'`, only the headers are sent. */
+export function sendFile(method: string | undefined, res: ServerResponse, asset: string, mime?: string): Promise<void> {
+  return current.sendFile({ method, headers: res.req.headers } as IncomingMessage, res, asset, mime);
+}

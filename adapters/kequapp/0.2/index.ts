@@ -1,0 +1,94 @@
+import type { ServerResponse } from 'node:http';
+import { setupError } from '../../../src/errors/setup-error';
+import * as current from '../../../src/index';
+import { checkAction } from '../../../src/model/check';
+import { TREE } from '../../../src/model/tree';
+import { joinUrls } from '../../../src/routing/pattern';
+import { growingApp } from '../growing-app';
+import { oldGetBody, type OldGetBody } from '../old-get-body';
+import { staticFilesAction, type StaticFilesOptions } from '../old-static-files';
+import { splitArguments, toActions, toRoute } from '../positional';
+import { Branch, Scoped, type Addable } from './branch';
+
+export { inject } from '../../../src/index';
+export { Ex } from '../old-ex';
+export type { Branch } from './branch';
+
+/** The current bundle, with the older `getBody`. */
+export interface Bundle extends Omit<current.Bundle, 'getBody'> {
+  getBody: OldGetBody;
+}
+
+/** An action, by its older name. */
+export type Handle = (bundle: Bundle) => unknown;
+
+/** An app that grows by `add`. */
+export type App = current.App & { add(...items: (Addable | Addable[])[]): App };
+
+type ScopedArguments<Value> = [...typeAndUrl: string[], handle: (value: Value, bundle: Bundle) => unknown];
+
+const toOldBundle = (bundle: current.Bundle): Bundle => ({ ...bundle, getBody: oldGetBody(bundle.getBody, false) });
+const toAction = (handle: Handle): current.Action => (bundle) => handle(toOldBundle(bundle));
+
+/** `createApp(...handles).add(...)`. */
+export function createApp(...handles: Handle[]): App {
+  const root = createBranch(...handles);
+  const app: App = Object.assign(growingApp(() => root[TREE]()), {
+    add(...items: (Addable | Addable[])[]) {
+      root.add(...items);
+      return app;
+    },
+  });
+  return app;
+}
+
+/** `createBranch(url?, ...handles).add(...)`. */
+export function createBranch(...args: (string | Handle)[]): Branch {
+  const { url = '/', functions } = splitArguments(args, false);
+  return new Branch(url, toActions(`Branch ${url}`, functions, toAction));
+}
+
+/** `createRoute(method?, url?, ...handles)`. */
+export function createRoute(...args: (string | Handle)[]): current.RouteData {
+  return toRoute(args, toAction);
+}
+
+/** Types a handle. */
+export function createHandle(handle: Handle): Handle {
+  checkAction(handle, 'the handle', 'createHandle');
+  return handle;
+}
+
+/** `createErrorHandler(contentType?, url?, handle)`. */
+export function createErrorHandler(...args: ScopedArguments<current.ServerEx>): Scoped[] {
+  return scoped('errorHandlers', args, ['*']);
+}
+
+/** `createRenderer(contentType?, url?, handle)`. */
+export function createRenderer(...args: ScopedArguments<unknown>): Scoped[] {
+  // "All types" includes those of the built-in renderers, which would otherwise be more specific.
+  return scoped('renderers', args, ['*', 'text/*', 'application/json']);
+}
+
+function scoped(kind: Scoped['kind'], args: unknown[], allTypes: string[]): Scoped[] {
+  const { word, url = '/', functions } = splitArguments(args, true);
+  const [handle] = functions;
+  if (functions.length !== 1 || typeof handle !== 'function') {
+    throw setupError('ARBOR_BAD_TREE', kind === 'renderers' ? 'createRenderer' : 'createErrorHandler', 'the last argument must be one function.');
+  }
+  current.createBranch({ url });
+  const action = (value: unknown, bundle: current.Bundle): unknown => handle(value, toOldBundle(bundle));
+  return (word ? [word] : allTypes).map((contentType) => new Scoped(kind, url, current.createRenderer({ contentType, action }), !word));
+}
+
+/** `staticFiles(url?, options?)`: a route that serves a folder. */
+export function staticFiles(...args: (string | StaticFilesOptions)[]): current.RouteData {
+  const { url = '/', functions: [options] } = splitArguments(args, false);
+  const actions = [staticFilesAction(options as StaticFilesOptions | undefined)];
+  return current.createRoute({ method: 'GET', url: url.endsWith('/**') ? url : joinUrls(url, '/**'), actions });
+}
+
+/** Sends a file and ends the response; await it. */
+export function sendFile(res: ServerResponse, asset: string, mime?: string): Promise<void> {
+  return current.sendFile(res.req, res, asset, mime);
+}

@@ -1,0 +1,29 @@
+import { createApp, type App, type BranchData } from '../../src/index';
+import { TREE } from '../../src/model/tree';
+
+let edition = 0;
+
+/** Builders call this when they are added to. A branch doesn't know which apps it is in, so all compile again. */
+export function treeChanged(): void {
+  edition++;
+}
+
+/** An app for a tree that may grow after the app was made. It compiles on the first request after a change. */
+export function growingApp(tree: () => BranchData): App {
+  let compiled: { app: App; edition: number } | undefined;
+  const listener: App = Object.assign((...[req, res, next]: Parameters<App>) => {
+    if (compiled?.edition !== edition) compiled = { app: compileOrRefuse(tree), edition };
+    compiled.app(req, res, next);
+  }, { [TREE]: tree });
+  // Express and Connect tell middleware by its number of parameters.
+  return Object.defineProperty(listener, 'length', { value: 3 });
+}
+
+// Each piece was checked when it was added, but urls can still clash once joined, and a request must not crash the process.
+function compileOrRefuse(tree: () => BranchData): App {
+  try {
+    return createApp(tree());
+  } catch (error) {
+    return createApp({ actions: [() => Promise.reject(error)] }, { fallthrough: false });
+  }
+}

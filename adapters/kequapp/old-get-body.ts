@@ -1,0 +1,38 @@
+import { hasFields, setField } from '../../src/body/fields';
+import type { ParsedBody } from '../../src/body/options';
+import type { FilePart, GetBody, GetBodyOptions } from '../../src/index';
+
+/** The options of `getBody` in kequapp 0.2 and 0.0. */
+export interface OldGetBodyOptions extends Omit<GetBodyOptions, 'validate' | 'throws'> {
+  /** Runs after normalizing. A returned text is a 422. */
+  validate?(body: ParsedBody): string | undefined | void;
+  /** Runs last, and its result is the body. */
+  postProcess?(body: ParsedBody): unknown;
+}
+
+/** `getBody` with `postProcess`, and `mime` on files. */
+export type OldGetBody = <T = ParsedBody>(options?: OldGetBodyOptions) => Promise<T>;
+
+/** In 0.0, a `booleans` field that wasn't sent is `false`: that is `fillBooleans`. */
+export function oldGetBody(getBody: GetBody, fillBooleans: boolean): OldGetBody {
+  async function read({ postProcess, ...options }: OldGetBodyOptions): Promise<unknown> {
+    if (options.raw) return getBody(options);
+    const validate = (body: unknown): string | undefined | void => {
+      if (fillBooleans && hasFields(body)) {
+        for (const name of options.booleans ?? []) if (!Object.hasOwn(body, name)) setField(body, name, false);
+      }
+      return options.validate?.(body);
+    };
+    const result = await getBody({ ...options, validate });
+    const [fields, files] = options.multipart ? (result as [unknown, FilePart[]]) : [result];
+    const body = postProcess && !options.skipNormalize ? await postProcess(fields) : fields;
+    return files ? [body, files.map((file) => ({ ...file, mime: file.contentType }))] : body;
+  }
+
+  return <T>(options: OldGetBodyOptions = {}) => {
+    const result = read(options) as Promise<T>;
+    // As in the current getBody: a call that is never awaited must not crash the process.
+    result.catch(() => undefined);
+    return result;
+  };
+}
