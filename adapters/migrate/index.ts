@@ -1,0 +1,2 @@
+export { compare } from './compare';
+export type { CompareOptions, CompareReport, CompareResult, Difference } from './report';

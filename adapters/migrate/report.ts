@@ -1,0 +1,41 @@
+import type { InjectOptions } from '../../src/index';
+
+/** One thing that a client could notice. A value that one side lacks is `undefined`. */
+export interface Difference {
+  /** `response` says that a side gave no whole answer. */
+  kind: 'status' | 'header' | 'json' | 'body' | 'response';
+  /** The header's name, a JSON path such as `$.items[0].id`, or else the kind again. */
+  path: string;
+  before: unknown;
+  after: unknown;
+}
+
+/** The outcome for one request. */
+export interface CompareResult {
+  request: InjectOptions;
+  same: boolean;
+  differences: Difference[];
+  /** Whose code answered on the after side. A handler in `expressBranch` counts as the host. */
+  servedBy: 'arbor' | 'host';
+}
+
+/** What `compare` found. */
+export interface CompareReport {
+  /** Whether every answer was the same. */
+  ok: boolean;
+  results: CompareResult[];
+  /** The after side's Arbor routes that no request reached: untested, or shadowed by an older route. Urls lack the mount path. */
+  unreached: { method: string; url: string }[];
+}
+
+/** The options of `compare`. */
+export interface CompareOptions {
+  /** Headers to leave out, in any case. */
+  ignoreHeaders?: readonly string[];
+  /** JSON paths to leave out, such as `id`, `items[*].createdAt` or `**.updatedAt`. */
+  ignorePaths?: readonly string[];
+  /** How long each side has for each request, in milliseconds. Default: 5000. */
+  timeout?: number;
+  /** Called after each request. */
+  onResult?(result: CompareResult, index: number): void;
+}
