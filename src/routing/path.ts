@@ -9,7 +9,9 @@ import type { Pattern } from './pattern';
  */
 export function requestPath(req: IncomingMessage): string | undefined {
   try {
-    return parseurl(req)?.pathname ?? undefined;
+    const url = parseurl(req);
+    // Once a mount path is stripped, "//a@b/admin#" parses as a host and "/admin", which no outer guard saw.
+    return url?.host && req.url?.startsWith('/') ? undefined : url?.pathname ?? undefined;
   } catch {
     return undefined;
   }

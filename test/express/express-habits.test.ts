@@ -18,6 +18,13 @@ describe.each(expressHosts)('$name', ({ express, translate }) => {
     expect((await send(app, '/t/x/orders/all/y/z')).json.host).toEqual({ tenant: 'x', wild: '/y/z' });
   });
 
+  test('a target that reads as a host below the mount passes no guard unseen', async () => {
+    const app = express().use('/api/admin', (req, res) => res.sendStatus(403)).use('/api', translate({ routes: [get('/admin/x', () => 'secret')] }));
+    await withServer(app, async (port) => {
+      for (const slashes of ['//', '///']) expect((await rawRequest(port, `GET /api${slashes}a@b/admin/x#`)).status).toBe(404);
+    });
+  });
+
   test('protocol and host follow trust proxy', async () => {
     const headers = { 'X-Forwarded-Proto': 'https', 'X-Forwarded-Host': 'shop.example:8443, inner' };
     const origin = async (trust) => (await send(express().set('trust proxy', trust).use(translate(only(({ url }) => url.origin))), { headers })).text;
