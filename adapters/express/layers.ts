@@ -25,6 +25,7 @@ export interface NativeRouter {
   strict?: boolean;
   route(path: string): NativeRoute;
   use(handler: Handler): unknown;
+  handle: Handler;
 }
 
 /** The router of an app, or the router itself. */
@@ -41,6 +42,15 @@ export function routerOf(target: unknown): NativeRouter {
 /** Which path syntax a router reads. */
 export function majorOf(router: NativeRouter): 4 | 5 {
   return 'process_params' in router ? 4 : 5;
+}
+
+/** Calls `first` before a router looks at a request, without a layer that would show in its stack. */
+export function beforeRouting(router: NativeRouter, first: (req: IncomingMessage, res: ServerResponse) => void): void {
+  const { handle } = router;
+  router.handle = (req, res, next) => {
+    first(req, res);
+    handle.call(router, req, res, next);
+  };
 }
 
 /** Adds an Express route that shows `label` as its path, and takes only the paths that `accepts` allows. */

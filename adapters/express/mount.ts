@@ -1,12 +1,13 @@
 import express, { type Request, type Response, type Router } from 'express';
 import type { Route } from '../../src/model/compile';
 import type { Source } from '../../src/model/tree';
+import { toDictionaryMode } from '../../src/pipeline/dictionary-mode';
 import { createMount, MOUNT, type Mount, type MountOptions } from '../../src/pipeline/mount';
 import { serve } from '../../src/pipeline/serve';
 import { requestPath } from '../../src/routing/path';
 import { TEST_HOST } from '../../src/testing/target';
 import { expressPath } from './express-path';
-import { addRoute, majorOf, routerOf, type Handler, type NativeRouter } from './layers';
+import { addRoute, beforeRouting, majorOf, routerOf, type Handler, type NativeRouter } from './layers';
 
 /** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
 export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router {
@@ -14,6 +15,7 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   const { caseSensitive, strict } = compiled.options;
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
   register(routerOf(router), compiled);
+  beforeRouting(routerOf(router), toDictionaryMode);
   return Object.assign(router, { [TEST_HOST]: () => express().disable('x-powered-by').use(router) });
 }
 

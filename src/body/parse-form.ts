@@ -1,5 +1,5 @@
 import { Ex } from '../errors/ex';
-import { decodeText, isWideCharset, unescapeBytes } from './charset';
+import { decodeText, isUtf8Charset, isWideCharset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import { MAX_FIELDS } from './limits';
 
@@ -22,6 +22,15 @@ export function parseForm(bytes: Buffer, charset: string | undefined): Fields {
 
 function decode(text: string, charset: string | undefined, field: string | undefined): string {
   if (!/[%+\x80-\xff]/.test(text)) return text;
+  const spaced = text.replaceAll('+', ' ');
+  // Most fields are ASCII, or UTF-8 in escapes, and need no Buffer.
+  if (isUtf8Charset(charset) && !/[\x80-\xff]|%(?![\da-f]{2})/i.test(text)) {
+    try {
+      return text.includes('%') ? decodeURIComponent(spaced) : spaced;
+    } catch {
+      // The decoder below names the fault.
+    }
+  }
   const subject = field === undefined ? 'The name of a field' : `The field "${field}"`;
-  return decodeText(unescapeBytes(text.replaceAll('+', ' ')), charset, subject);
+  return decodeText(unescapeBytes(spaced), charset, subject);
 }

@@ -5,6 +5,7 @@ import type { Action } from '../model/tree';
 import { readParams, requestPath } from '../routing/path';
 import { ALL } from '../routing/route-tree';
 import { allowAnyOrigin, preparePreflight } from './cors';
+import { toDictionaryMode } from './dictionary-mode';
 import { Exchange, isThenable } from './exchange';
 import { expressRoute } from './express-route';
 import type { HostRequest, Next } from './host-state';
@@ -39,6 +40,7 @@ export function serve(
     return next();
   }
 
+  if (req.baseUrl !== undefined) toDictionaryMode(req, res);
   const exchange = new Exchange(mount, wanted ? route : undefined, path ?? '', req, res, next);
   trace(req, mount, 'arbor', exchange.route);
   try {

@@ -1,6 +1,7 @@
 import { createServer, request, type ClientRequest, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
+import { toDictionaryMode } from '../pipeline/dictionary-mode';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';
 import { toListener, type Target } from './target';
@@ -40,6 +41,7 @@ export function inject(target: Target, options: InjectOptions = {}): Injection {
   res.on('close', () => res.readableEnded || req.destroy());
 
   listeners.set(socket, (incoming, outgoing) => {
+    toDictionaryMode(incoming, outgoing);
     new Promise((resolve) => resolve(listener(incoming, outgoing))).catch(fail);
   });
   server.emit('connection', socket);

@@ -82,7 +82,7 @@ export function decompress(bytes: Buffer, headers: IncomingHttpHeaders): Buffer 
 export function parseResponse(sent: Buffer, headers: IncomingHttpHeaders): unknown {
   const bytes = decompress(sent, headers);
   const { type, parameters: { charset = 'utf-8' } } = parseHeader(headers['content-type'] ?? '');
-  if (isJsonType(type)) return bytes.length === 0 ? undefined : JSON.parse(iconv.decode(bytes, 'utf-8'));
+  if (isJsonType(type)) return bytes.length === 0 ? undefined : JSON.parse(bytes.toString().replace(/^\ufeff/, ''));
   if (!type.startsWith('text/')) return bytes;
   return iconv.decode(bytes, iconv.encodingExists(charset) ? charset : 'utf-8', { stripBOM: false });
 }

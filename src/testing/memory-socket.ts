@@ -32,10 +32,11 @@ export class MemorySocket extends Duplex {
 
   override _writev(writes: { chunk: Buffer }[], done: () => void): void {
     const bytes = Buffer.concat(writes.map(({ chunk }) => chunk));
+    if (bytes.length === 0) return done();
     // A turn later, as on a real socket: an HTTP parser can't be entered twice, and timers must get to run.
     setImmediate(() => {
       const { peer } = this;
-      if (!peer || peer.destroyed || bytes.length === 0) return done();
+      if (!peer || peer.destroyed) return done();
       peer.onRead = done;
       if (peer.push(bytes)) peer._read();
     });
@@ -48,7 +49,7 @@ export class MemorySocket extends Duplex {
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
     // The client still gets what had arrived, and then sees that the rest is missing.
-    setImmediate(() => (this.isClient ? this.peer?.destroy() : this.peer?.push(null)));
+    if (!this.peer?.destroyed) setImmediate(() => (this.isClient ? this.peer?.destroy() : this.peer?.push(null)));
     this._read();
     done(error);
   }

@@ -1,0 +1,75 @@
+// The app under soak: Arbor mounted twice in Express, with every kind of faulty user code.
+const { AsyncLocalStorage } = require('node:async_hooks');
+const { readdirSync } = require('node:fs');
+const { Readable } = require('node:stream');
+const { setImmediate: turn } = require('node:timers/promises');
+const compression = require('compression');
+const express = require('express');
+const { staticDirectory } = require('arbor-express');
+const { fromMiddleware, toMiddleware, toRouter } = require('arbor-express/express');
+
+const als = new AsyncLocalStorage();
+const stats = { pending: 0, produced: 0, warnings: [] };
+process.on('warning', ({ message }) => stats.warnings.push(message));
+
+const fail = () => {
+  throw new Error('planned');
+};
+const counted = (action) => async (bundle) => {
+  stats.pending++;
+  try {
+    return await action(bundle);
+  } finally {
+    stats.pending--;
+  }
+};
+const typed = (type) => ({ res }) => void res.setHeader('Content-Type', type);
+const route = (method, url, ...actions) => ({ method, url, actions: actions.map(counted) });
+
+function* megabytes(count) {
+  for (let index = 0; index < count * 16; index++) {
+    stats.produced += 65_536;
+    yield Buffer.alloc(65_536, index);
+  }
+}
+
+function stream({ params }) {
+  stats.pending++;
+  return Readable.from(megabytes(Number(params.size))).once('close', () => stats.pending--);
+}
+
+const branch = {
+  logger: { error: fail, warn: fail, info: () => Promise.reject(new Error('planned')) },
+  renderers: [{ contentType: 'x/renderer', action: fail }],
+  errorHandlers: [{ contentType: 'x/handler', action: async () => fail() }],
+  routes: [
+    { method: 'GET', url: '/sync/:id', actions: [({ params, url }) => ({ id: params.id, path: url.pathname })] },
+    route('GET', '/context/:id', fromMiddleware((req, res, next) => setImmediate(() => als.run(req.params.id, next))), () => turn(), () => ({ id: als.getStore() })),
+    route('GET', '/packed/:id', fromMiddleware(compression({ threshold: 0 })), ({ params }) => ({ id: params.id })),
+    route('GET', '/leave/:id', fromMiddleware((req, res, next) => next('route'))),
+    route('GET', '/silent', fromMiddleware(() => undefined)),
+    route('POST', '/body', async ({ getBody }) => ({ id: (await getBody({ multipart: true, required: ['id'], maxPayloadSize: 100_000 }))[0].id })),
+    route('GET', '/files/**', staticDirectory({ location: 'build/soak' })),
+    route('GET', '/stream/:size', stream),
+    route('GET', '/fail/action', fail),
+    route('GET', '/fail/renderer', typed('x/renderer'), () => 1),
+    route('GET', '/fail/handler', typed('x/handler'), fail),
+    route('GET', '/fail/late', ({ res }) => void res.write('half'), () => turn(), fail),
+  ],
+};
+
+const server = express()
+  .use('/router', express.json(), toRouter(branch))
+  .use('/middleware', toMiddleware(branch))
+  .get('/:mount/leave/:id', (req, res) => res.json({ id: req.params.id }))
+  .use((error, req, res, _next) => res.sendStatus(error.status ?? 500))
+  .listen(0, '127.0.0.1', 1024, () => process.send(server.address().port));
+// An idle connection that the server closes just as the client reuses it would look like a fault.
+server.keepAliveTimeout = 0;
+
+process.on('message', (message) => {
+  if (message === 'collect') global.gc();
+  const { heapUsed, rss } = process.memoryUsage();
+  process.send({ ...stats, heapUsed, rss, handles: process.getActiveResourcesInfo().length, files: readdirSync('/dev/fd').length });
+});
+process.on('disconnect', () => process.exit());
