@@ -3,34 +3,39 @@ import { decodeText, isUtf8Charset, isWideCharset, unescapeBytes } from './chars
 import { addField, type Fields } from './fields';
 import { MAX_FIELDS } from './limits';
 
+type Decode = (text: string, field?: string) => string;
+
 /** Parses a urlencoded form. URLSearchParams won't do: it reads only UTF-8, and hides invalid bytes. */
 export function parseForm(bytes: Buffer, charset: string | undefined): Fields {
   if (isWideCharset(charset)) return parseForm(Buffer.from(decodeText(bytes, charset, 'The body')), undefined);
 
-  const pairs = bytes.toString('latin1').split('&', MAX_FIELDS + 1);
+  const text = bytes.toString('latin1').replaceAll('+', ' ');
+  const pairs = text.split('&', MAX_FIELDS + 1);
   if (pairs.length > MAX_FIELDS) throw Ex.ContentTooLarge(`The form has more than the limit of ${MAX_FIELDS} fields`);
 
+  const decode = decoderFor(text, charset);
   const fields: Fields = {};
   for (const pair of pairs) {
     if (pair === '') continue;
     const equals = pair.indexOf('=');
-    const name = decode(equals === -1 ? pair : pair.slice(0, equals), charset, undefined);
-    addField(fields, name, equals === -1 ? '' : decode(pair.slice(equals + 1), charset, name));
+    const name = decode(equals === -1 ? pair : pair.slice(0, equals));
+    addField(fields, name, equals === -1 ? '' : decode(pair.slice(equals + 1), name));
   }
   return fields;
 }
 
-function decode(text: string, charset: string | undefined, field: string | undefined): string {
-  if (!/[%+\x80-\xff]/.test(text)) return text;
-  const spaced = text.replaceAll('+', ' ');
-  // Most fields are ASCII, or UTF-8 in escapes, and need no Buffer.
-  if (isUtf8Charset(charset) && !/[\x80-\xff]|%(?![\da-f]{2})/i.test(text)) {
+function decoderFor(form: string, charset: string | undefined): Decode {
+  const byBytes: Decode = (text, field) => (/[%\x80-\xff]/.test(text)
+    ? decodeText(unescapeBytes(text), charset, field === undefined ? 'The name of a field' : `The field "${field}"`)
+    : text);
+  if (!isUtf8Charset(charset) || /[\x80-\xff]|%(?![\da-f]{2})/i.test(form)) return byBytes;
+
+  // A form as browsers send it needs no Buffer for each field.
+  return (text, field) => {
     try {
-      return text.includes('%') ? decodeURIComponent(spaced) : spaced;
+      return text.includes('%') ? decodeURIComponent(text) : text;
     } catch {
-      // The decoder below names the fault.
+      return byBytes(text, field);
     }
-  }
-  const subject = field === undefined ? 'The name of a field' : `The field "${field}"`;
-  return decodeText(unescapeBytes(spaced), charset, subject);
+  };
 }
