@@ -1,0 +1,27 @@
+// Type-checks each `ts` and `js` block of the README and docs as a module of its own, and runs those that assert.
+const { execFileSync } = require('node:child_process');
+const { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { basename } = require('node:path');
+
+const OUT = 'build/docs';
+rmSync(OUT, { recursive: true, force: true });
+mkdirSync(OUT, { recursive: true });
+
+const blocks = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)].flatMap((page) => {
+  const text = readFileSync(page, 'utf8');
+  return [...text.matchAll(/^```(ts|js)\n([^]*?)^```/gm)].map(({ 1: language, 2: code, index }) => {
+    const name = `${basename(page, '.md')}-line-${text.slice(0, index).split('\n').length}`;
+    writeFileSync(`${OUT}/${name}.${language}`, code);
+    return { name, runs: code.includes('node:assert') };
+  });
+});
+
+writeFileSync(`${OUT}/tsconfig.json`, JSON.stringify({
+  extends: '../../tsconfig.json',
+  compilerOptions: { noEmit: false, rootDir: '.', outDir: 'out', paths: {}, allowJs: true, checkJs: true, moduleDetection: 'force' },
+  include: ['.'],
+}));
+execFileSync('npx', ['tsc', '-p', OUT], { stdio: 'inherit' });
+const runnable = blocks.filter(({ runs }) => runs);
+for (const { name } of runnable) execFileSync(process.execPath, [`${OUT}/out/${name}.js`], { timeout: 60_000, encoding: 'utf8' });
+console.log(`${blocks.length} code blocks type-check, and the ${runnable.length} that assert pass.`);

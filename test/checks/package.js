@@ -1,0 +1,42 @@
+// Installs the package outside the checkout, as its users would. The git URL takes the last commit.
+const { execFileSync } = require('node:child_process');
+const { cpSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs');
+const { tmpdir } = require('node:os');
+const { join, resolve } = require('node:path');
+const { pathToFileURL } = require('node:url');
+
+const root = resolve(__dirname, '../..');
+const scratch = mkdtempSync(join(tmpdir(), 'arbor-package-'));
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: ['ignore', 'inherit', 'inherit'] });
+
+function project(name, ...packages) {
+  console.log(`\nInstalling ${name}`);
+  const folder = join(scratch, name.replace(/\W+/g, '-'));
+  cpSync(join(__dirname, 'consumer'), folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', ...packages);
+  return folder;
+}
+
+try {
+  run(root, 'npm', 'pack', '--silent', '--pack-destination', scratch);
+  const tarball = join(scratch, `arbor-express-${require('../../package.json').version}.tgz`);
+  run(root, 'npx', 'publint', 'run', tarball, '--strict');
+  run(root, 'npx', 'attw', tarball, '--format', 'ascii');
+
+  const bare = project('the tarball without Express', tarball);
+  run(bare, 'node', 'without-express.mjs');
+  execFileSync('npx', ['--no-install', 'arbor-express', '--help'], { cwd: bare });
+
+  // The oldest release of each major: the test suite runs on the newest.
+  for (const [name, source, express, types] of [['the tarball', tarball, '4.18.0', '4'], ['the git URL', `git+${pathToFileURL(root)}`, '5.0.0', '5']]) {
+    const folder = project(`${name} with Express ${express}`, source, `express@${express}`, `@types/express@${types}`, '@types/node@20', 'typescript@5.9');
+    run(folder, 'node', 'with-express.mjs');
+    for (const [module, resolution] of [['commonjs', 'node10'], ['node16', 'node16']]) {
+      run(folder, 'npx', 'tsc', '--noEmit', '--strict', '--target', 'es2020', '--module', module, '--moduleResolution', resolution, 'typed.ts');
+    }
+  }
+  console.log('\nThe package works as installed.');
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
