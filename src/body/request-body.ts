@@ -5,7 +5,7 @@ import { bytesAreGone, fromHostParse, keptBytes, wasConsumed, type BodyRequest }
 import { tooLarge } from './limits';
 import { bodyType, parseBytes, type BodyType, type Parsed } from './parse';
 
-const BODY = Symbol('body');
+const BODY: unique symbol = Symbol.for('arbor-express.body');
 
 /** A request's body, from its stream or from the host's parser. Every mount that it passes shares one. */
 export class RequestBody {

@@ -33,8 +33,12 @@ export function unknownToEx(thrown: unknown): ServerEx {
 function fromValue(thrown: unknown, fields: Fields, statusCode: number): Error {
   const message = [thrown, fields.message].find((text): text is string => typeof text === 'string' && text !== '');
   const error = new Error(message ?? statusText(statusCode));
-  const { name, stack, message: _message, ...rest } = fields;
-  return define(error, rest);
+  // A thrown object's own fields are what a host's error middleware reads and sends.
+  for (const [key, value] of Object.entries(fields)) {
+    const isText = key === 'message' || key === 'name' || key === 'stack';
+    if (!isText || typeof value === 'string') Object.defineProperty(error, key, { value, enumerable: true, writable: true, configurable: true });
+  }
+  return error;
 }
 
 function isWritable(error: Error, added: Fields): boolean {

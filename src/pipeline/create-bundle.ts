@@ -6,7 +6,8 @@ import { requestUrl } from '../http/request-url';
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { Exchange } from './exchange';
 
-const EXCHANGE = Symbol('exchange');
+// Registered, so that an action from a second copy of this package, as test runners load, finds it too.
+const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
 
 function lazy<Key extends 'url' | 'methods'>(key: Key, build: (exchange: Exchange) => Bundle[Key]): PropertyDescriptor {
   return {

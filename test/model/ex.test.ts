@@ -24,6 +24,11 @@ describe('unknownToEx', () => {
     expect(JSON.parse(JSON.stringify(error))).toEqual({ code: 'E', status: 'fail', statusCode: 404 });
   });
 
+  test("keeps a thrown object's fields", () => {
+    const thrown = { status: 400, message: 'Bad form', errors: ['name'] };
+    expect(JSON.parse(JSON.stringify(unknownToEx(thrown)))).toEqual(thrown);
+  });
+
   test('follows a changed statusCode of an Ex', () => {
     expect(unknownToEx(Object.assign(Ex.NotFound(), { statusCode: 410 }))).toMatchObject({ statusCode: 410, status: 410 });
   });

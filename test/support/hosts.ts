@@ -7,16 +7,12 @@ import * as adapter5 from 'arbor-express/express';
 
 // The adapter as a project with Express 4 installed loads it: same files, and the real Express 4 under its usual name.
 function adapterOn4() {
-  const shared = ['pipeline/create-bundle', 'pipeline/exchange', 'pipeline/serve', 'pipeline/mount', 'pipeline/trace', 'index']
-    .map((name) => [`../../src/${name}`, require(`../../src/${name}`)]);
   let adapter;
   jest.isolateModules(() => {
     jest.doMock('express', () => express4);
-    for (const [path, loaded] of shared) jest.doMock(path, () => loaded);
     adapter = require('arbor-express/express');
   });
   jest.dontMock('express');
-  for (const [path] of shared) jest.dontMock(path);
   return adapter;
 }
 

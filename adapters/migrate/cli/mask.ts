@@ -10,6 +10,7 @@ const SHORTEST_SEARCHED = 6;
 /** Learns the cookie and authorization values of a run, to keep them out of its output, also where a body repeats them. */
 export class Mask {
   private readonly secrets = new Set<string>();
+  private longestFirst: string[] = [];
 
   /** The same app, with the headers that pass through it observed. */
   observe(target: Target): Target {
@@ -30,9 +31,9 @@ export class Mask {
 
   /** A JSON value with every known secret replaced. */
   value<T>(value: T): T {
-    const secrets = [...this.secrets].sort((a, b) => b.length - a.length);
+    if (this.longestFirst.length < this.secrets.size) this.longestFirst = [...this.secrets].sort((a, b) => b.length - a.length);
     const clean = (item: unknown): unknown => {
-      if (typeof item === 'string') return secrets.reduce((text, secret) => text.replaceAll(secret, MASK), item);
+      if (typeof item === 'string') return this.longestFirst.reduce((text, secret) => text.replaceAll(secret, MASK), item);
       if (Array.isArray(item)) return item.map(clean);
       return hasFields(item) ? Object.fromEntries(Object.entries(item).map(([key, child]) => [clean(key), clean(child)])) : item;
     };
