@@ -1,5 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Bundle, ServerEx } from '../../src/index';
+import { withdrawAnyOrigin } from '../../src/pipeline/cors';
 import { exchangeOf } from '../../src/pipeline/create-bundle';
 import { isThenable } from '../../src/pipeline/exchange';
 import { expressRoute } from '../../src/pipeline/express-route';
@@ -69,6 +70,8 @@ export function runMiddleware(
         else next(thrown || new Error('Middleware failed without an error'));
       };
 
+      // The cors package refuses an origin by setting no header, which would leave Arbor's "*" in place.
+      if (exchange.defaultOrigin && middleware.name === 'corsMiddleware') withdrawAnyOrigin(res);
       req.next = next;
       watch.foreign = true;
       watch.refresh();

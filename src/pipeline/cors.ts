@@ -15,9 +15,9 @@ export function allowAnyOrigin(res: ServerResponse): boolean {
   return true;
 }
 
-/** Takes back `allowAnyOrigin` where middleware has since decided by origin. */
-export function yieldOrigin(res: ServerResponse): void {
-  if (res.getHeader(ALLOW_ORIGIN) === '*' && variesByOrigin(res)) res.removeHeader(ALLOW_ORIGIN);
+/** Takes back `allowAnyOrigin`. */
+export function withdrawAnyOrigin(res: ServerResponse): void {
+  if (!res.headersSent && res.getHeader(ALLOW_ORIGIN) === '*') res.removeHeader(ALLOW_ORIGIN);
 }
 
 /** The defaults of an OPTIONS route, which its actions may change. */

@@ -31,6 +31,8 @@ export class Exchange {
   plan: Plan;
   /** The async context for the next step, where wrapped middleware has chosen one. */
   scope: AsyncResource | undefined;
+  /** Whether Access-Control-Allow-Origin was set by Arbor's default. */
+  defaultOrigin = false;
   private readonly host: HostState | undefined;
   /** Counts changes of course, so that the late result of an overtaken step is dropped. */
   private turn = 0;

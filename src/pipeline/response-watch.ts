@@ -1,7 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import { setImmediate } from 'node:timers';
-import { yieldOrigin } from './cors';
 
 type Method = (...args: unknown[]) => unknown;
 type Patchable = Record<'end' | 'writeHead', Method> & Partial<Record<'render' | 'sendFile', Method>>;
@@ -17,8 +16,6 @@ export class ResponseWatch {
   active = true;
   /** On while wrapped middleware runs: its answers leave as they would have on Express. */
   foreign = false;
-  /** Whether the Access-Control-Allow-Origin header is Arbor's default. */
-  defaultOrigin = false;
   private ended = false;
   private empty = false;
   private end: Method | undefined;
@@ -84,7 +81,6 @@ export class ResponseWatch {
   private beforeHeaders(status: number): void {
     const { res } = this;
     if (res.headersSent) return;
-    if (this.defaultOrigin) yieldOrigin(res);
     if (this.empty || this.foreign || status === 204 || (status >= 300 && status < 400)) return;
     if (!res.hasHeader('content-type')) res.setHeader('Content-Type', 'text/plain');
   }

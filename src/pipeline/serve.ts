@@ -77,7 +77,7 @@ function prepare(exchange: Exchange, isNative: boolean): readonly Action[] {
   }
 
   if (table.hasOptionsRoute && !res.headersSent && table.routes.matching(path).some(({ method }) => method === 'OPTIONS')) {
-    exchange.watch.defaultOrigin = allowAnyOrigin(res);
+    exchange.defaultOrigin = allowAnyOrigin(res);
     if (route?.method === 'OPTIONS') preparePreflight(bundle);
   }
   if (options.context) Object.assign(bundle.context, synchronous(options.context(req, res), 'context'));

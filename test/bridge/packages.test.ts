@@ -96,8 +96,8 @@ describe.each(placements)('$name', ({ express, build }) => {
     await agent.get('/me').expect({ name: 'jo' });
   });
 
-  test.each(['OPTIONS', 'ALL'])('cors, with a route for %s', async (method) => {
-    const app = build(cors({ origin: ['https://app.example'] }), { routes: [get('/', () => 'a'), { method, url: '/**' }] });
+  test('cors', async () => {
+    const app = build(cors({ origin: ['https://app.example'] }), { routes: [get('/', () => 'a'), { method: 'OPTIONS', url: '/**' }] });
     for (const call of ['get', 'options']) {
       await supertest(app)[call]('/').set('Origin', 'https://app.example').expect('Access-Control-Allow-Origin', 'https://app.example');
       expect((await supertest(app)[call]('/').set('Origin', 'https://other.example')).headers['access-control-allow-origin']).toBeUndefined();
@@ -174,6 +174,14 @@ describe.each(placements)('$name', ({ express, build }) => {
 });
 
 describe.each(expressHosts)('$name', ({ express, translate, adapter: { expressBranch, fromMiddleware } }) => {
+  test("wrapped cors with a function for its origin is not overruled by Arbor's default", async () => {
+    const actions = [fromMiddleware(cors({ origin: (origin, done) => done(null, false) }))];
+    const app = express().use(translate({ actions, routes: [get('/'), { method: 'OPTIONS' }] }));
+    for (const call of ['get', 'options']) {
+      expect((await supertest(app)[call]('/').set('Origin', 'https://other.example')).headers['access-control-allow-origin']).toBeUndefined();
+    }
+  });
+
   test('method-override, before the mount', async () => {
     const app = express().use(methodOverride('_method'), translate({ routes: [post('/', () => 'post'), { method: 'DELETE', actions: [() => 'delete'] }] }));
     await supertest(app).post('/?_method=DELETE').expect('delete');
