@@ -33,12 +33,11 @@ export function inject(target: Target, options: InjectOptions = {}): Injection {
   const listener = toListener('inject', target);
   const { method, path, secure, headers, body } = toTestRequest('inject', options);
   const [client, socket] = MemorySocket.pair(secure);
-  const res = new InjectedResponse();
+  const res = new InjectedResponse(() => req.destroy());
   const fail = (error: unknown): void => void res.destroy(error as Error);
 
-  const req = request({ method, path, headers, setHost: false, createConnection: () => client as unknown as Socket });
+  const req: ClientRequest = request({ method, path, headers, setHost: false, createConnection: () => client as unknown as Socket });
   req.on('response', (response) => res.receive(response)).on('error', (error) => res.statusCode === 0 && fail(error));
-  res.on('close', () => res.readableEnded || req.destroy());
 
   listeners.set(socket, (incoming, outgoing) => {
     toDictionaryMode(incoming, outgoing);

@@ -5,6 +5,8 @@ import { parse as parseHeader } from 'content-type';
 import iconv from 'iconv-lite';
 import { isJsonType } from '../http/media-type';
 
+const MAX_UNREAD_CHUNKS = 64;
+
 /** A response as the client sees it: a stream of its body, with the status and headers once they have arrived. */
 export class InjectedResponse extends Readable {
   /** 0 until the headers have arrived. */
@@ -12,19 +14,16 @@ export class InjectedResponse extends Readable {
   statusMessage = '';
   headers: IncomingHttpHeaders = {};
   private readonly chunks: Buffer[] = [];
-  private readonly whole: Promise<Buffer>;
-  private onWhole!: (body: Buffer) => void;
   private source: IncomingMessage | undefined;
-  private collecting = false;
+  private whole: Promise<Buffer> | undefined;
+  private onOutcome: (() => void) | undefined;
+  private isComplete = false;
+  /** The chunks before this index have gone to the stream's reader. Most tests have none, and skip that cost. */
+  private pushed = 0;
+  private isWanted = false;
 
-  constructor() {
+  constructor(private readonly hangUp: () => void) {
     super();
-    this.whole = new Promise((resolve, reject) => {
-      this.onWhole = resolve;
-      this.on('error', reject).on('close', () => this.readableEnded || reject(new Error('The response was destroyed before it ended')));
-    });
-    // A test that reads the stream may never ask for the whole body.
-    this.whole.catch(() => undefined);
   }
 
   /** A header, by a name in any case. */
@@ -50,24 +49,46 @@ export class InjectedResponse extends Readable {
     this.headers = source.headers;
     source.on('data', (chunk: Buffer) => {
       this.chunks.push(chunk);
-      if (!this.push(chunk) && !this.collecting) source.pause();
+      this.feed();
+      if (!this.whole && this.chunks.length - this.pushed > MAX_UNREAD_CHUNKS) source.pause();
     });
     source.on('end', () => {
-      this.onWhole(Buffer.concat(this.chunks));
-      this.push(null);
+      this.isComplete = true;
+      this.onOutcome?.();
+      this.feed();
     });
     source.on('error', (cause) => this.destroy(new Error('The connection closed before the response ended', { cause })));
   }
 
   /** @internal The whole body, whether or not the stream is being read too. */
   collect(): Promise<Buffer> {
-    this.collecting = true;
-    this._read();
-    return this.whole;
+    this.source?.resume();
+    return (this.whole ??= new Promise((resolve, reject) => {
+      this.onOutcome = () => {
+        if (this.isComplete) resolve(Buffer.concat(this.chunks));
+        else if (this.destroyed) reject(this.errored ?? new Error('The response was destroyed before it ended'));
+      };
+      this.onOutcome();
+    }));
   }
 
   override _read(): void {
-    this.source?.resume();
+    this.isWanted = true;
+    this.feed();
+  }
+
+  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
+    if (!this.isComplete) this.hangUp();
+    this.onOutcome?.();
+    // A test that only calls getResponse learns of the error there.
+    done(this.listenerCount('error') > 0 ? error : null);
+  }
+
+  private feed(): void {
+    while (this.isWanted && this.pushed < this.chunks.length) this.isWanted = this.push(this.chunks[this.pushed++]);
+    if (!this.isWanted) return;
+    if (this.isComplete) this.push(null);
+    else this.source?.resume();
   }
 }
 

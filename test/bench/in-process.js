@@ -1,16 +1,26 @@
 // Work that needs no load generator: `node in-process.js <name> <count>` prints the milliseconds that it took.
 const assert = require('node:assert/strict');
+const querystring = require('node:querystring');
 const express = require('express');
 const supertest = require('supertest');
 const { createApp, createTestBundle, inject } = require('arbor-express');
 
 const [name, given] = process.argv.slice(2);
+const FORM = { 'Content-Type': 'application/x-www-form-urlencoded' };
 const count = Number(given);
 const app = express().disable('etag').get('/:id', (req, res) => res.json({ id: req.params.id }));
 
 const requests = (ask) => async () => {
   for (let index = 0; index < count; index++) assert.equal((await ask(`/${index}`)).id, String(index));
 };
+
+async function form(parse) {
+  const body = Array.from({ length: count }, (_, index) => `f${index}=a+${index}`).join('&');
+  const work = async () => assert.equal((await parse(body)).f7, 'a 7');
+  // Warm, as in a server.
+  for (let round = 0; round < 3; round++) await work();
+  return work;
+}
 
 const WORK = {
   inject: () => requests((url) => inject(app, { url }).getResponse()),
@@ -19,16 +29,8 @@ const WORK = {
     const routes = Array.from({ length: count }, (_, index) => ({ method: 'GET', url: `/r${index}/:id`, actions: [() => index] }));
     return () => createApp({ routes });
   },
-  async form() {
-    const body = Array.from({ length: count }, (_, index) => `f${index}=a+${index}`).join('&');
-    const parse = async () => {
-      const { getBody } = createTestBundle({ method: 'POST', headers: { 'Content-Type': 'application/x-www-form-urlencoded' }, body });
-      assert.equal((await getBody()).f7, 'a 7');
-    };
-    // Warm, as in a server.
-    for (let round = 0; round < 3; round++) await parse();
-    return parse;
-  },
+  getBody: () => form((body) => createTestBundle({ method: 'POST', headers: FORM, body }).getBody({ maxPayloadSize: Infinity })),
+  querystring: () => form((body) => querystring.parse(body, '&', '=', { maxKeys: 0 })),
 };
 
 async function main() {

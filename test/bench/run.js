@@ -31,7 +31,10 @@ const GROUPS = {
     rows: [['1,000 test requests', 'inject', 'supertest', 3]],
   },
   'setup': { measure: (count) => measureWork('setup', count), rows: [['Set-up, by routes', '10000', '1000', 12, 'time']] },
-  'form': { measure: (count) => measureWork('form', count), rows: [['Form parsing, by fields', '50000', '5000', undefined, 'time']] },
+  'form': {
+    measure: (name) => measureWork(...name.split(' ')),
+    rows: [['Form, by fields', 'getBody 50000', 'querystring 50000', undefined, 'time'], ['Form, by fields', 'getBody 100000', 'getBody 50000', undefined, 'time']],
+  },
 };
 const UNITS = { rate: '/s', memory: ' MB', time: ' ms' };
 

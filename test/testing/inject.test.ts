@@ -1,5 +1,7 @@
 import { once } from 'node:events';
 import { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import compression from 'compression';
 import express from 'express';
 import { createApp, createTestBundle, inject } from 'arbor-express';
@@ -67,6 +69,24 @@ test('res streams while the app is still writing', async () => {
   expect(res.statusCode).toBe(200);
   finish(' last');
   expect(await getResponse()).toBe('first last');
+});
+
+test('a reader of res gets every chunk, late or slow, and holds the app back', async () => {
+  let made = 0;
+  function* pieces() {
+    while (made < 500) yield Buffer.alloc(20_000, made++);
+  }
+  const { res, getResponse } = inject(quiet(only(() => Readable.from(pieces()))));
+  await until(() => made > 0);
+  await sleep(50);
+  expect(made).toBeLessThan(500);
+  const chunks = [];
+  for await (const chunk of res) chunks.push(chunk);
+  expect(Buffer.concat(chunks).length).toBe(1e7);
+  expect(Buffer.concat(chunks).equals(await getResponse())).toBe(true);
+
+  const cut = inject((req, out) => out.write('a', () => out.destroy()));
+  await expect(cut.res.toArray()).rejects.toThrow(/closed before/);
 });
 
 test('destroying res hangs up', async () => {
