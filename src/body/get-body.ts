@@ -6,7 +6,6 @@ import { hasFields } from './fields';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
 import type { FilePart, GetBody, GetBodyOptions } from './options';
-import { splitParts } from './parse';
 import { RequestBody } from './request-body';
 import { invalidBody, runValidators } from './validate';
 
@@ -34,17 +33,14 @@ async function getBody(req: IncomingMessage, res: ServerResponse, options: GetBo
   if (!(limit >= 0)) throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   const source = RequestBody.of(req, res);
 
-  if (options.raw) {
-    const bytes = await source.raw(limit);
-    return multipart ? splitParts(bytes, source.type) : bytes;
-  }
+  if (options.raw) return multipart ? source.rawParts(limit) : source.raw(limit);
 
   let files: FilePart[] = [];
   let normalized: Normalized;
   try {
     const parsed = await source.parsed(limit, multipart);
     files = parsed.files;
-    normalized = options.skipNormalize ? { body: shallowCopy(parsed.value), errors: {}, absent: [] } : normalize(parsed.value, options);
+    normalized = options.skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed.value, options);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
@@ -53,7 +49,7 @@ async function getBody(req: IncomingMessage, res: ServerResponse, options: GetBo
   if (options.validate && !options.skipNormalize && normalized.body !== undefined) await runValidators(normalized, options.validate);
 
   const result = outcome(normalized, throws);
-  return multipart ? [result, [...files]] : result;
+  return multipart ? [result, files] : result;
 }
 
 function outcome(normalized: Normalized, throws: boolean): unknown {
@@ -62,9 +58,4 @@ function outcome(normalized: Normalized, throws: boolean): unknown {
   if (!throws) return ok ? { ...(hasFields(body) ? body : {}), ok, body, data: body } : { ok, errors };
   if (!ok) throw invalidBody(errors, normalized);
   return body;
-}
-
-function shallowCopy(value: unknown): unknown {
-  if (hasFields(value)) return { ...value };
-  return Array.isArray(value) ? [...value] : value;
 }

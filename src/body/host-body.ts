@@ -1,11 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import { Ex, type ServerEx } from '../errors/ex';
 import { declaredSize } from './byte-reader';
-import { isUtf8Charset } from './charset';
+import { isUtf8Charset, isWideCharset } from './charset';
 import { hasFields, setField, type Fields } from './fields';
 import { tooLarge } from './limits';
 import { multerFiles, multerName, toFilePart, type MulterRequest } from './multer-files';
-import { cannotParse, parseBytes, type BodyType, type Parsed } from './parse';
+import { cannotParse, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 import { checkDepth } from './parse-json';
 
 /** What parsers leave on a request. */
@@ -51,19 +51,23 @@ export async function fromHostParse(req: BodyRequest, type: BodyType, limit: num
   if ((declaredSize(req) ?? leastSize(body, req)) > limit) throw tooLarge(limit);
   if (!type.format) throw cannotParse(type);
 
-  if (typeof body === 'string' && !isJsonString(req, body, type)) {
-    if (type.format === 'multipart' && body.includes('\ufffd')) throw bytesAreGone(req, { ...type, format: undefined });
-    // A form's escapes are still in its own charset.
-    if (type.format === 'form' && !/[\u0080-\uffff]/.test(body) && !/^utf|^ucs/i.test(type.charset ?? '')) {
-      return parseBytes(Buffer.from(body), type);
-    }
-    return parseBytes(Buffer.from(body), { ...type, charset: undefined });
-  }
-  if (type.format !== 'multipart' || !hasFields(body)) return { value: body, files: [] };
+  if (typeof body === 'string' && !isJsonString(req, body, type)) return parseText(req, body, type);
+  if (!hasFields(body)) return { value: Array.isArray(body) ? [...body] : body, files: [] };
+  if (type.format !== 'multipart') return { value: { ...body }, files: [] };
 
   const value: Fields = {};
   for (const [name, field] of Object.entries(body)) setField(value, multerName(name), field);
   return { value, files: withFiles ? await Promise.all(multerFiles(req).map(toFilePart)) : [] };
+}
+
+async function parseText(req: BodyRequest, text: string, type: BodyType): Promise<Parsed> {
+  const bytes = Buffer.from(text);
+  // The text is decoded already, but the escapes of a form are still in its own charset.
+  const keepsCharset = type.format === 'form' && bytes.length === text.length && !isWideCharset(type.charset);
+  const decoded = keepsCharset ? type : { ...type, charset: undefined };
+  if (type.format !== 'multipart') return parseBytes(bytes, decoded);
+  if (text.includes('\ufffd')) throw bytesAreGone(req, { ...type, format: undefined });
+  return parseBytes(bytes, decoded, await splitParts(bytes, type));
 }
 
 function drained(): ServerEx {

@@ -1,5 +1,5 @@
 import { Ex } from '../errors/ex';
-import { getField, hasFields, setField, type Fields } from './fields';
+import { getField, hasFields, setField } from './fields';
 import type { BodyErrors, GetBodyOptions } from './options';
 
 /** A body after the rules, and the fields that failed them. */
@@ -12,23 +12,24 @@ export interface Normalized {
 
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
-/** Applies `trim`, `arrays`, `required`, `numbers` and `booleans` to a copy of the fields. */
-export function normalize(value: unknown, options: GetBodyOptions): Normalized {
+/** Applies `trim`, `arrays`, `required`, `numbers` and `booleans` to the fields, in place. */
+export function normalize(body: unknown, options: GetBodyOptions): Normalized {
   const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
   const errors: BodyErrors = {};
   const absent: string[] = [];
 
-  if (!hasFields(value)) {
+  if (!hasFields(body)) {
     const hasRules = arrays.length + required.length + numbers.length + booleans.length > 0 || typeof validate === 'object';
     if (hasRules) throw Ex.BadRequest('The JSON body must be an object');
-    return { body: Array.isArray(value) ? [...value] : value, errors, absent };
+    return { body, errors, absent };
   }
 
-  const body: Fields = {};
-  for (const name of Object.keys(value)) {
-    const sent = trim ? trimmed(value[name]) : value[name];
+  for (const name of Object.keys(body)) {
+    const original = body[name];
+    const sent = trim ? trimmed(original) : original;
     const kept = arrays.includes(name) ? asArray(sent) : Array.isArray(sent) ? sent[0] : sent;
-    if (kept !== undefined) setField(body, name, kept);
+    if (kept === undefined) delete body[name];
+    else if (kept !== original) setField(body, name, kept);
   }
   for (const name of arrays) {
     if (getField(body, name) !== undefined) continue;

@@ -9,7 +9,7 @@ import { parseJson } from './parse-json';
 import { parseParts } from './parse-parts';
 import { splitMultipart } from './split-multipart';
 
-/** A body as it was sent, before any rule. */
+/** A body as it was sent, before any rule. Its top level may be changed freely. */
 export interface Parsed {
   value: unknown;
   files: FilePart[];
@@ -39,11 +39,11 @@ export function cannotParse({ type }: BodyType): ServerEx {
   return Ex.BadRequest(`A body ${subject} can't be parsed. Send JSON, a urlencoded form or a multipart form`);
 }
 
-/** Parses bytes by their type. Only multipart takes a promise. */
-export function parseBytes(bytes: Buffer, type: BodyType): Parsed | Promise<Parsed> {
+/** Parses bytes by their type, into a value that is the caller's own. A multipart body comes with its `parts`. */
+export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Parsed {
   if (bytes.length === 0) return { value: {}, files: [] };
-  if (!type.format) throw cannotParse(type);
-  if (type.format === 'multipart') return splitParts(bytes, type).then((parts) => parseParts(parts, type.charset));
+  if (parts) return parseParts(parts, type.charset);
+  if (type.format !== 'json' && type.format !== 'form') throw cannotParse(type);
   const [rest, charset] = readMark(bytes, type.charset);
   return { value: type.format === 'json' ? parseJson(decodeText(rest, charset, 'The body')) : parseForm(rest, charset), files: [] };
 }

@@ -48,6 +48,18 @@ test('calls with different options, at once, leave each other alone', async () =
     .toEqual([{ a: [1, 2] }, { a: '1' }, { a: ['1', '2'] }, Buffer.from('{"a":["1","2"]}')]);
 });
 
+test('changing a result changes neither req.body nor the next result', async () => {
+  const { req, getBody } = createTestBundle({ method: 'POST', body: { a: { b: 1 }, list: [1, 2] } });
+  (await getBody()).a.b = 2;
+  expect([req.body, await getBody()]).toEqual([{ a: { b: 1 }, list: [1, 2] }, { a: { b: 1 }, list: 1 }]);
+});
+
+test.each([['text/plain', 'a', 'a'], ['image/png', 'a', Buffer.from('a')], ['application/json', '{', Buffer.from('{')]])('after raw, req.body has %s', async (type, body, expected) => {
+  const { req, getBody } = createTestBundle({ method: 'POST', headers: { 'Content-Type': type }, body });
+  await getBody({ raw: true });
+  expect(req.body).toEqual(expected);
+});
+
 test('a misspelt option is an error, also with throws: false', async () => {
   await expect(read({}, { require: ['a'], throws: false })).rejects.toThrow(/unknown option "require"/);
   await expect(read({}, { required: 'a' })).rejects.toThrow(/must be of type array/);
