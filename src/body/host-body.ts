@@ -2,9 +2,9 @@ import type { IncomingMessage } from 'node:http';
 import { Ex, type ServerEx } from '../errors/ex';
 import { declaredSize } from './byte-reader';
 import { isUtf8Charset, isWideCharset } from './charset';
-import { hasFields, setField, type Fields } from './fields';
+import { hasFields } from './fields';
 import { tooLarge } from './limits';
-import { multerFiles, multerName, toFilePart, type MulterRequest } from './multer-files';
+import { multerFields, multerFiles, toFilePart, type MulterRequest } from './multer';
 import { cannotParse, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 import { checkDepth } from './parse-json';
 
@@ -45,19 +45,16 @@ export function bytesAreGone(req: BodyRequest, type: BodyType): ServerEx {
 
 /** The host's parse, as close to our own as what it kept allows. Files are read only if `withFiles`. */
 export async function fromHostParse(req: BodyRequest, type: BodyType, limit: number, withFiles: boolean): Promise<Parsed> {
-  const { body } = req;
   if (!wasParsed(req, type)) throw drained();
+  const isMulter = type.format === 'multipart' && hasFields(req.body);
+  const body = isMulter ? multerFields(req.body) : req.body;
   if (type.format === 'json') checkDepth(body);
   if ((declaredSize(req) ?? leastSize(body, req)) > limit) throw tooLarge(limit);
   if (!type.format) throw cannotParse(type);
 
+  if (isMulter) return { value: body, files: withFiles ? await Promise.all(multerFiles(req).map(toFilePart)) : [] };
   if (typeof body === 'string' && !isJsonString(req, body, type)) return parseText(req, body, type);
-  if (!hasFields(body)) return { value: Array.isArray(body) ? [...body] : body, files: [] };
-  if (type.format !== 'multipart') return { value: { ...body }, files: [] };
-
-  const value: Fields = {};
-  for (const [name, field] of Object.entries(body)) setField(value, multerName(name), field);
-  return { value, files: withFiles ? await Promise.all(multerFiles(req).map(toFilePart)) : [] };
+  return { value: hasFields(body) ? { ...body } : Array.isArray(body) ? [...body] : body, files: [] };
 }
 
 async function parseText(req: BodyRequest, text: string, type: BodyType): Promise<Parsed> {

@@ -98,6 +98,16 @@ describe.each(expresses)('$name', ({ express }) => {
     expect(await outcome({ verify: keepRawBody })).toEqual({ 'a[b]': '1' });
   });
 
+  test("multer's nested names can't make a huge or bottomless value", async () => {
+    const outcome = async (name) => {
+      const { seen, branch } = probe({ arrays: ['a'], trim: true });
+      await send(express().use(multer().none(), toMiddleware(branch)), { method: 'POST', headers: MULTIPART, body: multipart([{ name, data: '1' }]) });
+      return seen.outcome;
+    };
+    expect(await outcome('a[999999999]')).toEqual({ a: ['1'] });
+    expect(await outcome(`a${'[b]'.repeat(5000)}`)).toEqual({ status: 400, message: expect.stringContaining('512 levels') });
+  });
+
   test('a JSON string is told from unparsed JSON', async () => {
     for (const parser of [express.json({ strict: false }), express.text(all)]) {
       for (const value of ['12', 12, null, '{"a":1}']) expect((await behind(parser, {}, JSON.stringify(value), JSON_TYPE)).outcome).toEqual(value);

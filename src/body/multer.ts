@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { Ex } from '../errors/ex';
 import { rereadAsUtf8 } from './charset';
+import { MAX_JSON_DEPTH } from './limits';
 import type { FilePart } from './options';
 import { unescapeFormName } from './parse-parts';
 
@@ -24,8 +25,16 @@ export function multerFiles({ file, files }: MulterRequest): MulterFile[] {
   return [file ?? [], Object.values(files ?? {}).flat()].flat();
 }
 
-/** A name as it was sent. multer reads names as Latin-1 by default, and older versions keep their escapes. */
-export function multerName(name: string): string {
+/** A copy of multer's fields. The name `a[999999999]` makes a huge array of holes there, which is closed up here. */
+export function multerFields(value: unknown, depth = 1): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth > MAX_JSON_DEPTH) throw Ex.BadRequest(`A field is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
+  if (Array.isArray(value)) return Object.values(value).map((item) => multerFields(item, depth + 1));
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [multerName(name), multerFields(field, depth + 1)]));
+}
+
+// multer reads names as Latin-1 by default, and older versions keep their escapes.
+function multerName(name: string): string {
   return unescapeFormName(rereadAsUtf8(name));
 }
 
