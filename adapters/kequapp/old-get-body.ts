@@ -1,5 +1,6 @@
 import { hasFields, setField } from '../../src/body/fields';
 import type { ParsedBody } from '../../src/body/options';
+import { mayGoUnawaited } from '../../src/errors/may-go-unawaited';
 import type { FilePart, GetBody, GetBodyOptions } from '../../src/index';
 
 /** The options of `getBody` in kequapp 0.2 and 0.0. */
@@ -29,10 +30,5 @@ export function oldGetBody(getBody: GetBody, fillBooleans: boolean): OldGetBody 
     return files ? [body, files.map((file) => ({ ...file, mime: file.contentType }))] : body;
   }
 
-  return <T>(options: OldGetBodyOptions = {}) => {
-    const result = read(options) as Promise<T>;
-    // As in the current getBody: a call that is never awaited must not crash the process.
-    result.catch(() => undefined);
-    return result;
-  };
+  return <T>(options: OldGetBodyOptions = {}) => mayGoUnawaited(read(options) as Promise<T>);
 }

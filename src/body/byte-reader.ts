@@ -82,6 +82,8 @@ export class ByteReader {
     if (req.readableEnded) return this.finish();
     if (req.destroyed) return this.fail(Ex.BadRequest(ABORTED));
     req.on('data', (chunk: Buffer | string) => this.receive(chunk));
+    // While someone listens for 'readable', the stream doesn't flow by itself.
+    if (req.listenerCount('readable') > 0) req.on('readable', () => req.read()).read();
     req.on('end', () => (this.decoder && !this.decoder.readableEnded ? this.decoder.end() : this.finish()));
     // Node emits 'error' for an abort only if someone listens, and 'close' always.
     req.on('close', () => req.readableEnded || this.fail(Ex.BadRequest(ABORTED)));

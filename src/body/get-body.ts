@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
+import { mayGoUnawaited } from '../errors/may-go-unawaited';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import { hasFields } from './fields';
@@ -17,15 +18,8 @@ const OPTION_TYPES = {
 
 /** The `getBody` of a request. Nothing is read until it is called. */
 export function createGetBody(req: IncomingMessage, res: ServerResponse): GetBody {
-  return ((options: GetBodyOptions = {}) => {
-    const result = getBody(req, res, options);
-    // An action may start reading, fail elsewhere and never await this. A bad body must not crash the process then.
-    result.catch(ignore);
-    return result;
-  }) as GetBody;
+  return ((options: GetBodyOptions = {}) => mayGoUnawaited(getBody(req, res, options))) as GetBody;
 }
-
-function ignore(): void {}
 
 async function getBody(req: IncomingMessage, res: ServerResponse, options: GetBodyOptions): Promise<unknown> {
   checkOptions('getBody', options, OPTION_TYPES);

@@ -1,6 +1,7 @@
 import { validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
 import { basename, extname } from 'node:path';
 import { Ex } from '../errors/ex';
+import { mayGoUnawaited } from '../errors/may-go-unawaited';
 import { checkOptions, setupError } from '../errors/setup-error';
 import type { Action } from '../model/tree';
 import { findFile, isForbiddenName, kindOf } from './find-file';
@@ -24,13 +25,11 @@ export interface StaticDirectoryOptions {
 }
 
 /** Sends a file and ends the response; await it. A location with `..` or a dotfile in it is a 404, as it may hold a client's text. */
-export async function sendFile(req: IncomingMessage, res: ServerResponse, location: Location, contentType?: string): Promise<void> {
+export function sendFile(req: IncomingMessage, res: ServerResponse, location: Location, contentType?: string): Promise<void> {
   const path = resolveLocation(location);
-  if (typeof location === 'string') {
-    const names = (path === location ? location.slice(process.cwd().length) : location).split(/[\\/]/);
-    if (names.some((name) => name !== '.' && isForbiddenName(name))) throw Ex.NotFound();
-  }
-  return sendOne(req, res, path, contentType);
+  const given = typeof location === 'string' ? location.slice(path === location ? process.cwd().length : 0) : '';
+  const isRefused = given.split(/[\\/]/).some((name) => name !== '.' && isForbiddenName(name));
+  return mayGoUnawaited(isRefused ? Promise.reject(Ex.NotFound()) : sendOne(req, res, path, contentType));
 }
 
 /** An action that sends one file. */

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { basename, dirname } from 'node:path';
 import send from 'send';
 import { Ex } from '../errors/ex';
+import { invalidStatus } from '../http/status';
 import { fileError } from './find-file';
 
 const FILE_HEADERS = ['Content-Type', 'Cache-Control', 'Accept-Ranges'];
@@ -12,6 +13,8 @@ type SendError = Error & { status: number; headers?: Record<string, string> };
 export function streamFile(req: IncomingMessage, res: ServerResponse, path: string, contentType: string | undefined): Promise<void> {
   return new Promise((resolve, reject) => {
     if (res.destroyed) return resolve();
+    const invalid = invalidStatus(res);
+    if (invalid) return reject(invalid);
     res.once('close', resolve);
     const before = FILE_HEADERS.map((name) => res.getHeader(name));
 

@@ -1,6 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
 import etag from 'etag';
 import fresh from 'fresh';
+import { isMadeByEx, type ServerEx } from '../errors/ex';
+import { publicError } from '../errors/public-error';
 import { isJsonType } from '../http/media-type';
 import { isStream, sendStream } from './send-stream';
 
@@ -11,8 +14,9 @@ export function isData(payload: unknown): payload is object {
 
 /** Sends a payload as JSON, text or bytes. `type` is the response's media type, if one was set. */
 export function renderBuiltIn(
-  payload: unknown, type: string | undefined, req: IncomingMessage, res: ServerResponse, withEtag: boolean,
+  value: unknown, type: string | undefined, req: IncomingMessage, res: ServerResponse, withEtag: boolean,
 ): void {
+  const payload = isData(value) ? sendable(value) : value;
   const untyped = type === undefined && !res.headersSent;
 
   if (isData(payload) && (ArrayBuffer.isView(payload) || isStream(payload))) {
@@ -37,6 +41,18 @@ export function renderBuiltIn(
     if (!/;\s*charset=/i.test(header)) res.setHeader('Content-Type', `${header}; charset=utf-8`);
   }
   send(text, length, req, res, withEtag);
+}
+
+// As JSON these would be an empty object, or show an error's `info`.
+function sendable(value: object): unknown {
+  if (value instanceof Error && isMadeByEx(value)) return publicError(value as ServerEx);
+  switch ((value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]) {
+    case 'ArrayBuffer': return Buffer.from(value as ArrayBuffer);
+    case 'Blob': case 'File': return (value as Blob).stream();
+    case 'AsyncGenerator': return Readable.from(value as AsyncIterable<unknown>);
+    case 'Response': throw new TypeError('An action returned a fetch Response. Copy its status and headers to res, and return its body');
+    default: return value;
+  }
 }
 
 function toText(payload: unknown, type: string): string {

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import { setImmediate } from 'node:timers';
+import { invalidStatus } from '../http/status';
 
 type Method = (...args: unknown[]) => unknown;
 type Patchable = Record<'end' | 'writeHead', Method> & Partial<Record<'render' | 'sendFile', Method>>;
@@ -138,5 +139,7 @@ export class ResponseWatch {
       settle();
     };
     res.on('unpipe', onUnpipe);
+    const invalid = invalidStatus(res);
+    if (invalid) this.fail(invalid);
   }
 }

@@ -35,8 +35,7 @@ export function sendStream(stream: Stream, req: IncomingMessage, res: ServerResp
   }
   let source = 'pipe' in stream ? stream : Readable.fromWeb(stream);
   freeWithResponse(source, res);
-  // `res.write` would throw for these inside a 'data' listener, where nothing can catch it.
-  if (!(res.statusCode >= 100 && res.statusCode <= 999)) throw new RangeError(`Invalid status code: ${res.statusCode}`);
+  // `res.write` would throw for an object inside a 'data' listener, where nothing can catch it.
   if (source.readableObjectMode) {
     const bytesOnly = new Transform({ writableObjectMode: true, transform: (chunk, _encoding, done) => done(null, chunk) });
     source = pipeline(source, bytesOnly, ignore);

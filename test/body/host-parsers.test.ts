@@ -108,6 +108,14 @@ describe.each(expresses)('$name', ({ express }) => {
     expect(await outcome(`a${'[b]'.repeat(5000)}`)).toEqual({ status: 400, message: expect.stringContaining('512 levels') });
   });
 
+  test.each([
+    ['paused', (req) => req.pause()], ['set to text', (req) => req.setEncoding('utf8')],
+    ['watched for data', (req) => req.on('data', () => undefined)], ['watched for readable', (req) => req.on('readable', () => undefined)],
+  ])('a stream that was %s is still read', async (_, touch) => {
+    const a = 'é'.repeat(100_000);
+    expect((await behind((req, res, next) => next(void touch(req)), {}, JSON.stringify({ a }), JSON_TYPE)).outcome).toEqual({ a });
+  });
+
   test('a JSON string is told from unparsed JSON', async () => {
     for (const parser of [express.json({ strict: false }), express.text(all)]) {
       for (const value of ['12', 12, null, '{"a":1}']) expect((await behind(parser, {}, JSON.stringify(value), JSON_TYPE)).outcome).toEqual(value);

@@ -1,4 +1,5 @@
-import { Ex } from 'arbor-express';
+import { Readable } from 'node:stream';
+import { Ex, sendFile } from 'arbor-express';
 import { get, only, spyLogger, throws, type } from '../support/branches';
 import { until } from '../support/clients';
 import { onEveryHost } from './every-host';
@@ -105,7 +106,10 @@ onEveryHost((serve) => {
   });
 
   test('an invalid status is a 500, not a crash', async () => {
-    for (const last of [() => undefined, () => 'text', async () => 'text']) {
+    for (const last of [
+      () => undefined, () => 'text', async () => 'text', () => Readable.from(['a']), ({ res }) => Readable.from(['a']).pipe(res),
+      ({ req, res }) => sendFile(req, res, 'package.json'),
+    ]) {
       expect((await serve(only(({ res }) => void (res.statusCode = 7), last))()).status).toBe(500);
     }
   });

@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Ex } from 'arbor-express';
 import { get, only, type } from '../support/branches';
 import { onEveryHost } from './every-host';
 
@@ -24,6 +25,8 @@ onEveryHost((serve) => {
     ['application/json', null, 'application/json', 'null'],
     ['application/problem+json', { a: 1 }, 'application/problem+json', '{"a":1}'],
     ['image/png', new Uint8Array([65]), 'image/png', 'A'],
+    ['image/png', new Uint8Array([65]).buffer, 'image/png', 'A'],
+    [undefined, Ex.Gone('sold', { secret: 1 }), 'application/json', '{"statusCode":410,"message":"sold"}'],
     ['application/xml', '<a/>', 'application/xml', '<a/>'],
   ])('type %s with %j', async (set, payload, sentType, text) => {
     const res = await serve(only(...(set ? [type(set)] : []), () => payload))();
@@ -32,6 +35,7 @@ onEveryHost((serve) => {
 
   test('an object that no renderer takes is a 500 that says so', async () => {
     expect((await serve(only(type('text/csv'), () => ({ a: 1 })))()).json.error.message).toMatch(/No renderer .* text\/csv/);
+    expect((await serve(only(() => new Response('a')))()).json.error.message).toMatch(/fetch Response/);
   });
 
   test('a body written by hand counts as text/plain too', async () => {
@@ -76,6 +80,8 @@ onEveryHost((serve) => {
   test.each([
     ['returned', () => Readable.from(slowly())],
     ['returned as a web stream', () => Readable.toWeb(Readable.from(slowly(), { objectMode: false }))],
+    ['returned as a generator', slowly],
+    ['returned as a Blob', () => new Blob(['abc'])],
     ['piped', ({ res }) => void Readable.from(slowly()).pipe(res)],
     ['piped by pipeline', ({ res }) => pipeline(Readable.from(slowly()), res, () => undefined)],
   ])('a stream that is %s arrives whole', async (_, action) => {

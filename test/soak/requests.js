@@ -60,6 +60,7 @@ const KINDS = {
   'too large': [2, (client) => hasStatus(post(client, MULTIPART, Buffer.alloc(300_000)), 413)],
   'bomb': [2, (client) => hasStatus(post(client, { ...MULTIPART, 'Content-Encoding': 'gzip' }, BOMB), 413)],
   'throwing action': [6, (client) => hasStatus(get(client, '/fail/action'), 500)],
+  'promises never awaited': [2, (client) => hasStatus(answerOf(open(client, 'POST', '/fail/unawaited').end('a')), 500)],
   'throwing renderer': [4, (client) => hasStatus(get(client, '/fail/renderer'), 500)],
   'throwing error handler': [4, async (client) => assert.deepEqual(await get(client, '/fail/handler'), { status: 500, text: '' })],
   'error after the headers': [2, (client) => assert.rejects(get(client, '/fail/late'), { code: 'ECONNRESET' })],

@@ -5,7 +5,7 @@ const { Readable } = require('node:stream');
 const { setImmediate: turn } = require('node:timers/promises');
 const compression = require('compression');
 const express = require('express');
-const { staticDirectory } = require('arbor-express');
+const { sendFile, staticDirectory } = require('arbor-express');
 const { fromMiddleware, toMiddleware, toRouter } = require('arbor-express/express');
 
 const als = new AsyncLocalStorage();
@@ -52,6 +52,7 @@ const branch = {
     route('GET', '/files/**', staticDirectory({ location: 'build/soak' })),
     route('GET', '/stream/:size', stream),
     route('GET', '/fail/action', fail),
+    route('POST', '/fail/unawaited', ({ req, res, getBody }) => void [getBody({ maxPayloadSize: 0 }), sendFile(req, res, 'none')], fail),
     route('GET', '/fail/renderer', typed('x/renderer'), () => 1),
     route('GET', '/fail/handler', typed('x/handler'), fail),
     route('GET', '/fail/late', ({ res }) => void res.write('half'), () => turn(), fail),
