@@ -3,15 +3,12 @@ import parseurl from 'parseurl';
 import { createBranch, type Action, type BranchData } from '../../src/index';
 import { exchangeOf } from '../../src/pipeline/create-bundle';
 import { isLeaveSignal } from '../../src/pipeline/host-state';
-import { trace } from '../../src/pipeline/trace';
+import { HANDLERS, trace } from '../../src/pipeline/trace';
 import { segmentEnd } from '../../src/routing/path';
 import { ALL } from '../../src/routing/route-tree';
 import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
 import { runMiddleware } from '../connect/run-middleware';
 import { asSubApp, ensureExpress } from './express-host';
-
-/** The key under which the action of an `expressBranch` shows its handlers. */
-export const HANDLERS: unique symbol = Symbol.for('arbor-express.handlers');
 
 /**
  * A branch that hands every method under `url` to a router, an app or middleware, as `app.use(url, handler)` would.

@@ -3,7 +3,7 @@ import type { Route } from '../../src/model/compile';
 import type { Source } from '../../src/model/tree';
 import { toDictionaryMode } from '../../src/pipeline/dictionary-mode';
 import { createMount, MOUNT, type Mount, type MountOptions } from '../../src/pipeline/mount';
-import { serve } from '../../src/pipeline/serve';
+import { routeFor, serve } from '../../src/pipeline/serve';
 import { requestPath } from '../../src/routing/path';
 import { TEST_HOST } from '../../src/testing/target';
 import { expressPath } from './express-path';
@@ -43,8 +43,7 @@ function register(router: NativeRouter, compiled: Mount): void {
   function handlerFor(route: Route | undefined): Handler {
     const arbor: Handler = (req, res, next) => {
       const path = requestPath(req);
-      const chosen = path === undefined ? undefined : routes.find(req.method ?? 'GET', path);
-      if (chosen === route) serve(compiled, route, path, req, res, next, true);
+      if (routeFor(compiled, req, path) === route) serve(compiled, route, path, req, res, next, true);
       else next();
     };
     return Object.assign(arbor, { [MOUNT]: compiled });

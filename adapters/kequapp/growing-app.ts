@@ -1,5 +1,6 @@
 import { createApp, type App, type BranchData } from '../../src/index';
 import { TREE } from '../../src/model/tree';
+import type { Listener } from '../../src/pipeline/app';
 
 let edition = 0;
 
@@ -11,12 +12,11 @@ export function treeChanged(): void {
 /** An app for a tree that may grow after the app was made. It compiles on the first request after a change. */
 export function growingApp(tree: () => BranchData): App {
   let compiled: { app: App; edition: number } | undefined;
-  const listener: App = Object.assign((...[req, res, next]: Parameters<App>) => {
+  const listener: Listener = (req, res, next) => {
     if (compiled?.edition !== edition) compiled = { app: compileOrRefuse(tree), edition };
     compiled.app(req, res, next);
-  }, { [TREE]: tree });
-  // Express and Connect tell middleware by its number of parameters.
-  return Object.defineProperty(listener, 'length', { value: 3 });
+  };
+  return Object.assign(listener, { [TREE]: tree });
 }
 
 // Each piece was checked when it was added, but urls can still clash once joined, and a request must not crash the process.

@@ -1,5 +1,6 @@
 import type { Route } from '../../src/model/compile';
 import { mountOf, type Mount } from '../../src/pipeline/mount';
+import { HANDLERS } from '../../src/pipeline/trace';
 import type { CompareReport } from './report';
 
 interface Holder {
@@ -10,9 +11,6 @@ interface Holder {
   router?: unknown;
   lazyrouter?: unknown;
 }
-
-// By its key, because importing it from the Express adapter would load Express.
-const HANDLERS = Symbol.for('arbor-express.handlers');
 
 /** Which of an app's Arbor routes were reached. */
 export class Coverage {

@@ -17,8 +17,7 @@ export function isWideCharset(charset: string | undefined): boolean {
   return charset !== undefined && /^(?:utf-?(?:16|32)|ucs)/i.test(charset);
 }
 
-/** Refuses an unknown charset with a 415. */
-export function checkCharset(charset: string | undefined): void {
+function checkCharset(charset: string | undefined): void {
   if (isUtf8Charset(charset)) return;
   if (NOT_CHARSETS.test(charset!) || !iconv.encodingExists(charset!)) {
     throw Ex.UnsupportedMediaType(`The charset ${JSON.stringify(charset)} is not supported`);

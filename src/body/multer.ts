@@ -3,7 +3,7 @@ import { Ex } from '../errors/ex';
 import { rereadAsUtf8 } from './charset';
 import { MAX_JSON_DEPTH } from './limits';
 import type { FilePart } from './options';
-import { unescapeFormName } from './parse-parts';
+import { formDisposition, unescapeFormName } from './parse-parts';
 
 interface MulterFile {
   fieldname?: string;
@@ -43,15 +43,8 @@ export async function toFilePart(file: MulterFile): Promise<FilePart> {
   const name = multerName(file.fieldname ?? '');
   const filename = multerName(file.originalname ?? '');
   const contentType = file.mimetype ?? 'text/plain';
-  const headers = {
-    'content-disposition': `form-data; name="${quoted(name)}"; filename="${quoted(filename)}"`,
-    'content-type': contentType,
-  };
+  const headers = { 'content-disposition': formDisposition(name, filename), 'content-type': contentType };
   return { headers, name, filename, contentType, data: await readData(file) };
-}
-
-function quoted(text: string): string {
-  return text.replace(/["\r\n]/g, encodeURIComponent);
 }
 
 async function readData({ buffer, path }: MulterFile): Promise<Buffer> {

@@ -1,6 +1,6 @@
 function ignore(): void {}
 
-/** Marks a promise that we hand to an action. If the action never awaits it, a client's bad request must still not crash the process. */
+/** Marks a promise that may never be awaited, such as one handed to an action, so that its rejection can't crash the process. */
 export function mayGoUnawaited<T>(promise: Promise<T>): Promise<T> {
   promise.catch(ignore);
   return promise;

@@ -31,8 +31,8 @@ export interface Table {
   warnings: { log: Log; message: string }[];
 }
 
-/** Express's defaults. */
-export const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
+// Express's defaults.
+const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
 
 /** Checks a tree and flattens it into routes. */
 export function compile(source: Source, settings: MatchSettings = LOOSE): Table {

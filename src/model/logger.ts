@@ -1,4 +1,5 @@
 import { format } from 'node:util';
+import { mayGoUnawaited } from '../errors/may-go-unawaited';
 
 /** Where a branch logs. A method that is left out is taken from the parent branch, or from the default. */
 export interface Logger {
@@ -54,7 +55,7 @@ export class Log {
     try {
       const owner = this.owner(level);
       const result = owner ? owner[level](...args) : fallback(...args);
-      if (result) Promise.resolve(result).catch(ignore);
+      if (result) void mayGoUnawaited(Promise.resolve(result));
     } catch {
       // A broken logger must not cost a client its answer, and there is nowhere left to report it.
     }

@@ -8,7 +8,7 @@ const BODY_HEADERS = [
 ];
 
 /** Removes the headers that described a body which will not be sent. */
-export function forgetBody(res: ServerResponse): void {
+function forgetBody(res: ServerResponse): void {
   for (const name of BODY_HEADERS) {
     // Removing a framing header that isn't there would stop Node from adding its own.
     if (res.hasHeader(name)) res.removeHeader(name);

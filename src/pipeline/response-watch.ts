@@ -66,8 +66,7 @@ export class ResponseWatch {
   private wrapEnd(res: Patchable): void {
     const { end, writeHead } = res;
     res.end = this.end = (...args) => {
-      const wasEnded = this.ended;
-      if (!wasEnded) this.empty = !args[0] || typeof args[0] === 'function';
+      if (!this.ended) this.empty = !args[0] || typeof args[0] === 'function';
       const result = end.apply(res, args);
       // Only now: an `end` that threw has finished nothing.
       this.ended = true;

@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { Ex } from '../errors/ex';
+import { mayGoUnawaited } from '../errors/may-go-unawaited';
 import type { Route } from '../model/compile';
 import type { Action } from '../model/tree';
 import { readParams, requestPath } from '../routing/path';
@@ -15,8 +16,12 @@ import { trace } from './trace';
 /** Matches a request and serves it. Without `next` there is no host to fall through to. */
 export function dispatch(mount: Mount, req: HostRequest, res: ServerResponse, next: Next | undefined): void {
   const path = requestPath(req);
-  const route = path === undefined ? undefined : mount.table.routes.find(req.method ?? 'GET', path);
-  serve(mount, route, path, req, res, next, false);
+  serve(mount, routeFor(mount, req, path), path, req, res, next, false);
+}
+
+/** The route that answers a request. Every adapter asks here, so all choose alike. */
+export function routeFor({ table }: Mount, req: HostRequest, path: string | undefined): Route | undefined {
+  return path === undefined ? undefined : table.routes.find(req.method ?? 'GET', path);
 }
 
 /**
@@ -93,7 +98,7 @@ function thrower(error: unknown): Action {
 // A promise is truthy and has no keys, so it would turn a flag on, or leave the context empty, in silence.
 function synchronous<T>(value: T, option: string): T {
   if (!isThenable(value)) return value;
-  value.then(undefined, () => undefined);
+  void mayGoUnawaited(Promise.resolve(value));
   throw new TypeError(`The "${option}" option returned a promise. Do async work in middleware before the mount`);
 }
 

@@ -11,6 +11,9 @@ export interface Trace {
   route?: Route;
 }
 
+/** The key under which an action shows `compare` the Express handlers that it fronts, since they may hold mounts. */
+export const HANDLERS: unique symbol = Symbol.for('arbor-express.handlers');
+
 /** What `compare` listens to. A channel also reaches it from another installed copy of this package. */
 export const traces = channel('arbor-express:trace');
 

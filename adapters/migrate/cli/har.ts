@@ -1,4 +1,5 @@
 import { hasFields } from '../../../src/body/fields';
+import { formDisposition } from '../../../src/body/parse-parts';
 import { mediaType } from '../../../src/http/media-type';
 import type { InjectOptions } from '../../../src/index';
 
@@ -83,7 +84,6 @@ function toOptions({ method, url, headers: list = [], cookies = [], postData }: 
 }
 
 function toPart({ name, value = '', fileName, contentType }: HarParam): string {
-  const quote = (text: string): string => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
-  const file = fileName === undefined ? '' : `; filename=${quote(fileName)}\r\nContent-Type: ${contentType ?? 'application/octet-stream'}`;
-  return `--${BOUNDARY}\r\nContent-Disposition: form-data; name=${quote(name)}${file}\r\n\r\n${value}\r\n`;
+  const type = fileName === undefined ? '' : `\r\nContent-Type: ${contentType ?? 'application/octet-stream'}`;
+  return `--${BOUNDARY}\r\nContent-Disposition: ${formDisposition(name, fileName)}${type}\r\n\r\n${value}\r\n`;
 }
