@@ -50,6 +50,6 @@ function outcome(normalized: Normalized, throws: boolean): unknown {
   const { body, errors } = normalized;
   const ok = Object.keys(errors).length === 0;
   if (!throws) return ok ? { ...(hasFields(body) ? body : {}), ok, body, data: body } : { ok, errors };
-  if (!ok) throw invalidBody(errors, normalized);
+  if (!ok) throw invalidBody(normalized);
   return body;
 }

@@ -8,6 +8,8 @@ export interface Normalized {
   errors: BodyErrors;
   /** Optional fields that weren't sent, though `arrays` may have filled them in. */
   absent: string[];
+  /** The text of a whole-body validator that failed. */
+  message?: string;
 }
 
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;

@@ -1,10 +1,11 @@
 import { Ex, type ServerEx } from '../errors/ex';
 import { getField, hasFields, setField, type Fields } from './fields';
 import type { Normalized } from './normalize';
-import type { BodyErrors, GetBodyOptions } from './options';
+import type { GetBodyOptions } from './options';
 
 /** Runs the validators, and adds what they find to `errors`. */
-export async function runValidators({ body, errors, absent }: Normalized, validate: NonNullable<GetBodyOptions['validate']>): Promise<void> {
+export async function runValidators(normalized: Normalized, validate: NonNullable<GetBodyOptions['validate']>): Promise<void> {
+  const { body, errors, absent } = normalized;
   const record = (name: string, verdict: unknown): void => {
     if (verdict) setField(errors, name, typeof verdict === 'string' ? verdict : 'is invalid');
   };
@@ -13,9 +14,13 @@ export async function runValidators({ body, errors, absent }: Normalized, valida
     // It may count on required fields being there.
     if (Object.keys(errors).length > 0) return;
     const verdict = await validate(body as Fields);
-    if (verdict instanceof Error) record('body', verdict.message);
-    else if (hasFields(verdict)) for (const [name, problem] of Object.entries(verdict)) record(name, problem);
-    else record('body', verdict);
+    const whole = verdict instanceof Error ? verdict.message : verdict;
+    if (hasFields(whole)) {
+      for (const [name, problem] of Object.entries(whole)) record(name, problem);
+    } else {
+      record('body', whole);
+      normalized.message = errors.body;
+    }
     return;
   }
 
@@ -27,10 +32,8 @@ export async function runValidators({ body, errors, absent }: Normalized, valida
   }
 }
 
-/** The 422 for failed rules. The text of a whole-body validator is its message. */
-export function invalidBody(errors: BodyErrors, normalized: Normalized): ServerEx {
-  const isWhole = (name: string): boolean => name === 'body' && errors.body !== 'is required'
-    && !(hasFields(normalized.body) && Object.hasOwn(normalized.body, 'body'));
-  const problems = Object.entries(errors).map(([name, problem]) => (isWhole(name) ? problem : `${name} ${problem}`));
-  return Ex.UnprocessableContent(problems.join(', '), { cause: errors });
+/** The 422 for failed rules. */
+export function invalidBody({ errors, message }: Normalized): ServerEx {
+  const problems = Object.entries(errors).map(([name, problem]) => `${name} ${problem}`);
+  return Ex.UnprocessableContent(message ?? problems.join(', '), { cause: errors });
 }

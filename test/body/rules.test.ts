@@ -36,6 +36,12 @@ test('a whole-body validator waits for the other rules, and may name fields', as
   expect((await read({ a: 'xy' }, options)).ok).toBe(true);
 });
 
+test("a field named body is not confused with the whole body's problem", async () => {
+  await expect(read({ body: 'hi' }, { validate: () => 'Too short' })).rejects.toMatchObject({ message: 'Too short', cause: { body: 'Too short' } });
+  await expect(read({ body: 'hi' }, { validate: { body: () => 'is short' } })).rejects.toMatchObject({ message: 'body is short' });
+  await expect(read({}, { required: ['body'] })).rejects.toMatchObject({ message: 'body is required' });
+});
+
 test.each([[[1, 2]], ['text'], [5], [null]])('top-level %j comes back as it is, or is a 400 under a field rule', async (value) => {
   expect(await read(value, { trim: true })).toEqual(value);
   expect(await read(value, { throws: false })).toEqual({ ok: true, body: value, data: value });
