@@ -10,6 +10,8 @@ export default ts.config(
     languageOptions: { globals: globals.node },
     rules: {
       eqeqeq: ['error', 'smart'],
+      // Prettier decides where a line breaks.
+      'no-unexpected-multiline': 'off',
       // Express tells error middleware by its four parameters, used or not.
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
@@ -21,12 +23,17 @@ export default ts.config(
   {
     files: ['src/**'],
     rules: {
-      'no-restricted-imports': ['error', {
-        patterns: [{
-          regex: '(^|/)adapters(/|$)|^(arbor-express|express4?|express-serve-static-core|connect|router)(/|$)',
-          message: 'src/ is the model: it imports no host and no adapter.',
-        }],
-      }],
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '(^|/)adapters(/|$)|^(arbor-express|express4?|express-serve-static-core|connect|router)(/|$)',
+              message: 'src/ is the model: it imports no host and no adapter.',
+            },
+          ],
+        },
+      ],
     },
   },
   {

@@ -1,7 +1,13 @@
 export type { BodyResult, FilePart, GetBody, GetBodyOptions, RawPart } from './body/options';
 export { Ex, type ServerEx } from './errors/ex';
 export { unknownToEx } from './errors/unknown-to-ex';
-export { sendFile, staticDirectory, staticFile, type StaticDirectoryOptions, type StaticFileOptions } from './files/static';
+export {
+  sendFile,
+  staticDirectory,
+  staticFile,
+  type StaticDirectoryOptions,
+  type StaticFileOptions,
+} from './files/static';
 export type { CookieOptions, Cookies } from './http/cookies';
 export type { Bundle, BundleContext } from './model/bundle';
 export { createAction, createBranch, createErrorHandler, createRenderer, createRoute } from './model/create';

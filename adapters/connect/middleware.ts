@@ -16,18 +16,24 @@ export type Middleware<Req = IncomingMessage, Res = ServerResponse> = Signatures
 export type ErrorMiddleware<Req = IncomingMessage, Res = ServerResponse> = Signatures<Req, Res>['errorMiddleware'];
 
 /** Middleware, or nested arrays of it. */
-export type MiddlewareList<Req = IncomingMessage, Res = ServerResponse> = Middleware<Req, Res> | readonly MiddlewareList<Req, Res>[];
+export type MiddlewareList<Req = IncomingMessage, Res = ServerResponse> =
+  Middleware<Req, Res> | readonly MiddlewareList<Req, Res>[];
 
 /** Flattens and checks the arguments of `caller`. */
 export function flattenMiddleware(caller: string, lists: readonly unknown[]): Middleware[] {
   const all = lists.flat(Infinity);
   if (all.length === 0) throw setupError('ARBOR_BAD_ARGUMENT', caller, 'no middleware was given.');
   for (const each of all) {
-    if (typeof each !== 'function') throw setupError('ARBOR_BAD_ARGUMENT', caller, `middleware must be a function, not ${shown(each)}.`);
+    if (typeof each !== 'function')
+      throw setupError('ARBOR_BAD_ARGUMENT', caller, `middleware must be a function, not ${shown(each)}.`);
   }
   const functions = all as Middleware[];
   if (functions[0].length === 4) {
-    throw setupError('ARBOR_BAD_ARGUMENT', caller, 'this is error middleware. Put fromErrorMiddleware(fn) in "errorHandlers".');
+    throw setupError(
+      'ARBOR_BAD_ARGUMENT',
+      caller,
+      'this is error middleware. Put fromErrorMiddleware(fn) in "errorHandlers".',
+    );
   }
   return functions;
 }

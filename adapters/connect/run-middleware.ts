@@ -13,7 +13,10 @@ import type { ErrorMiddleware, Middleware } from './middleware';
  * response closes, so it is never left pending.
  */
 export function runMiddleware(
-  bundle: Bundle, stack: readonly (Middleware | ErrorMiddleware)[], atEnd: Next, firstError?: ServerEx,
+  bundle: Bundle,
+  stack: readonly (Middleware | ErrorMiddleware)[],
+  atEnd: Next,
+  firstError?: ServerEx,
 ): Promise<void> {
   const exchange = exchangeOf(bundle);
   const { req, res, watch, route } = exchange;
@@ -47,7 +50,9 @@ export function runMiddleware(
         if (signal && !isLeaveSignal(signal)) exchange.report(signal);
         return stop();
       }
-      const index = isLeaveSignal(signal) ? -1 : stack.findIndex((each, at) => at >= from && (each.length === 4) === Boolean(signal));
+      const index = isLeaveSignal(signal)
+        ? -1
+        : stack.findIndex((each, at) => at >= from && (each.length === 4) === Boolean(signal));
       if (index === -1) finish(signal);
       else call(index, signal);
     }
@@ -76,7 +81,9 @@ export function runMiddleware(
       watch.foreign = true;
       watch.refresh();
       try {
-        const result = error ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next) : (middleware as Middleware)(req, res, next);
+        const result = error
+          ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next)
+          : (middleware as Middleware)(req, res, next);
         if (isThenable(result)) result.then(undefined, onThrow);
       } catch (thrown) {
         onThrow(thrown);

@@ -4,8 +4,9 @@ import { createListener, type Listener } from '../../src/pipeline/app';
 import { createMount, type MountOptions } from '../../src/pipeline/mount';
 
 /** A branch or app as one `(req, res, next)` function, whose cost doesn't grow with the number of routes. */
-export function toMiddleware<Req extends IncomingMessage = IncomingMessage, Res extends ServerResponse = ServerResponse>(
-  source: Source, options?: MountOptions<Req, Res>,
-): Listener {
+export function toMiddleware<
+  Req extends IncomingMessage = IncomingMessage,
+  Res extends ServerResponse = ServerResponse,
+>(source: Source, options?: MountOptions<Req, Res>): Listener {
   return createListener(createMount('toMiddleware', source, options));
 }

@@ -43,5 +43,8 @@ export function expressBranch(url: string, ...handlers: MiddlewareList<Request, 
     });
   };
 
-  return createBranch({ url, routes: [{ method: ALL, url: '/**', actions: [Object.assign(action, { [HANDLERS]: given })] }] });
+  return createBranch({
+    url,
+    routes: [{ method: ALL, url: '/**', actions: [Object.assign(action, { [HANDLERS]: given })] }],
+  });
 }

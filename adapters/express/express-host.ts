@@ -3,7 +3,9 @@ import { requestPath } from '../../src/routing/path';
 import type { Middleware } from '../connect/middleware';
 
 // Express 4 sets up a request only in an app that has some middleware.
-const standIn = express().disable('x-powered-by').use((_req, _res, next) => next());
+const standIn = express()
+  .disable('x-powered-by')
+  .use((_req, _res, next) => next());
 
 /** Gives `req` and `res` Express's methods on a host that isn't Express, by passing them through an empty app. */
 export function ensureExpress(req: Request, res: Response, next: NextFunction): void {

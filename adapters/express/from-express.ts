@@ -6,5 +6,8 @@ import { asSubApp, ensureExpress } from './express-host';
 
 /** `fromMiddleware` for middleware that needs Express's `req` and `res`. It works on node:http and Connect too. */
 export function fromExpress(...middleware: MiddlewareList<Request, Response>[]): Action {
-  return fromMiddleware(ensureExpress, flattenMiddleware('fromExpress', middleware).map((each) => asSubApp(each, true)));
+  return fromMiddleware(
+    ensureExpress,
+    flattenMiddleware('fromExpress', middleware).map((each) => asSubApp(each, true)),
+  );
 }

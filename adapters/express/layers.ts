@@ -35,8 +35,11 @@ export function routerOf(target: unknown): NativeRouter {
   host.lazyrouter?.();
   const router = (host._router ?? host.router ?? host) as NativeRouter;
   if (typeof router.route === 'function' && Array.isArray(router.stack)) return router;
-  throw setupError('ARBOR_BAD_ARGUMENT', 'mount',
-    `expected an Express app or router first, not ${shown(target)}. On Connect, write app.use(toMiddleware(branch)).`);
+  throw setupError(
+    'ARBOR_BAD_ARGUMENT',
+    'mount',
+    `expected an Express app or router first, not ${shown(target)}. On Connect, write app.use(toMiddleware(branch)).`,
+  );
 }
 
 /** Which path syntax a router reads. */
@@ -55,7 +58,12 @@ export function beforeRouting(router: NativeRouter, first: (req: IncomingMessage
 
 /** Adds an Express route that shows `label` as its path, and takes only the paths that `accepts` allows. */
 export function addRoute(
-  router: NativeRouter, method: string, path: string, label: string, accepts: (path: string) => boolean, handler: Handler,
+  router: NativeRouter,
+  method: string,
+  path: string,
+  label: string,
+  accepts: (path: string) => boolean,
+  handler: Handler,
 ): void {
   const route = router.route(path);
   const layer = router.stack[router.stack.length - 1];

@@ -21,10 +21,18 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
 
 /** Adds the routes of a branch or app to an Express 4 or 5 router or app, whose own `strict` and case settings apply. */
 export function mount<Host extends { route(path: string): unknown }>(
-  host: Host, source: Source, options?: MountOptions<Request, Response>,
+  host: Host,
+  source: Source,
+  options?: MountOptions<Request, Response>,
 ): Host {
   const router = routerOf(host);
-  register(router, createMount('mount', source, options, { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) }));
+  register(
+    router,
+    createMount('mount', source, options, {
+      caseSensitive: Boolean(router.caseSensitive),
+      strict: Boolean(router.strict),
+    }),
+  );
   return host;
 }
 
@@ -51,7 +59,14 @@ function register(router: NativeRouter, compiled: Mount): void {
 
   for (const route of routes.list()) {
     const path = expressPath(route.pattern, majorOf(router));
-    addRoute(router, route.method, path, route.url, (requested) => matching(requested).includes(route), handlerFor(route));
+    addRoute(
+      router,
+      route.method,
+      path,
+      route.url,
+      (requested) => matching(requested).includes(route),
+      handlerFor(route),
+    );
   }
   if (compiled.options.fallthrough === false) router.use(handlerFor(undefined));
 }

@@ -1,8 +1,14 @@
 import * as current from '../../src/index';
 import { checkAction } from '../../src/model/check';
 import {
-  translateBranch, translateHandler, translateHandles,
-  type BranchData, type ErrorHandlerData, type Handle, type RendererData, type RouteData,
+  translateBranch,
+  translateHandler,
+  translateHandles,
+  type BranchData,
+  type ErrorHandlerData,
+  type Handle,
+  type RendererData,
+  type RouteData,
 } from './translate';
 
 export { Ex, inject, sendFile, staticDirectory, staticFile, type ServerEx } from '../../src/index';

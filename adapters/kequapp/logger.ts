@@ -18,6 +18,9 @@ export type Logger = Record<keyof typeof FALLBACKS, (...args: unknown[]) => void
 /** The logger of the route that a bundle belongs to. A method that no branch gave writes to the console. */
 export function loggerOf(bundle: Bundle): Logger {
   const { log } = exchangeOf(bundle).plan;
-  const methods = Object.entries(FALLBACKS).map(([level, fallback]) => [level, (...args: unknown[]) => log.write(level, args, fallback)]);
+  const methods = Object.entries(FALLBACKS).map(([level, fallback]) => [
+    level,
+    (...args: unknown[]) => log.write(level, args, fallback),
+  ]);
   return Object.fromEntries(methods);
 }

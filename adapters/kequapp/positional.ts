@@ -2,9 +2,13 @@ import { checkAction } from '../../src/model/check';
 import { createRoute, type Action, type RouteData } from '../../src/index';
 
 /** Splits `(word?, url?, ...functions)`, where the word is a method or a content type. */
-export function splitArguments(args: readonly unknown[], takesWord: boolean): { word?: string; url?: string; functions: unknown[] } {
+export function splitArguments(
+  args: readonly unknown[],
+  takesWord: boolean,
+): { word?: string; url?: string; functions: unknown[] } {
   const rest = [...args];
-  const word = takesWord && typeof rest[0] === 'string' && !rest[0].startsWith('/') ? (rest.shift() as string) : undefined;
+  const word =
+    takesWord && typeof rest[0] === 'string' && !rest[0].startsWith('/') ? (rest.shift() as string) : undefined;
   const url = typeof rest[0] === 'string' ? (rest.shift() as string) : undefined;
   return { word, url, functions: rest.flat(Infinity) };
 }

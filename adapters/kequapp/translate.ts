@@ -56,14 +56,20 @@ function isPlain(value: unknown): value is Record<string, unknown> {
 function rename(data: unknown, from: string, to: string, translate: (value: unknown) => unknown): unknown {
   if (!isPlain(data) || !(from in data)) return data;
   if (data[to] !== undefined) {
-    throw setupError('ARBOR_OLD_API', `${data.method ?? data.contentType ?? 'Branch'} ${data.url ?? ''}`.trim(), `it has both "${from}" and "${to}". Keep one.`);
+    throw setupError(
+      'ARBOR_OLD_API',
+      `${data.method ?? data.contentType ?? 'Branch'} ${data.url ?? ''}`.trim(),
+      `it has both "${from}" and "${to}". Keep one.`,
+    );
   }
   const { [from]: value, ...rest } = data;
   return { ...rest, [to]: translate(value) };
 }
 
 function toAction(handle: unknown): unknown {
-  return typeof handle === 'function' && handle.length <= 1 ? (bundle: current.Bundle) => handle(withLogger(bundle)) : handle;
+  return typeof handle === 'function' && handle.length <= 1
+    ? (bundle: current.Bundle) => handle(withLogger(bundle))
+    : handle;
 }
 
 /** A route, or a branch's own handles, in the current model. */
@@ -73,9 +79,11 @@ export function translateHandles(data: unknown): unknown {
 
 /** A renderer or error handler in the current model. */
 export function translateHandler(data: unknown): unknown {
-  return rename(data, 'handle', 'action', (handle) => (typeof handle === 'function' && handle.length <= 2
-    ? (value: unknown, bundle: current.Bundle) => handle(value, withLogger(bundle))
-    : handle));
+  return rename(data, 'handle', 'action', (handle) =>
+    typeof handle === 'function' && handle.length <= 2
+      ? (value: unknown, bundle: current.Bundle) => handle(value, withLogger(bundle))
+      : handle,
+  );
 }
 
 /** A whole branch in the current model. */

@@ -16,12 +16,17 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Sends each request to both apps, in order and in memory, and says what a client could tell apart. The requests really run. */
 export async function compare(
-  before: Target, after: Target, requests: readonly InjectOptions[], options: CompareOptions = {},
+  before: Target,
+  after: Target,
+  requests: readonly InjectOptions[],
+  options: CompareOptions = {},
 ): Promise<CompareReport> {
   checkOptions('compare', options, OPTION_TYPES);
   const { ignoreHeaders = [], ignorePaths = [], timeout = 5000, onResult } = options;
-  if (!(timeout > 0)) throw setupError('ARBOR_BAD_ARGUMENT', 'compare', '"timeout" must be a positive number of milliseconds.');
-  if (!Array.isArray(requests)) throw setupError('ARBOR_BAD_ARGUMENT', 'compare', 'the requests must be an array of inject\'s options.');
+  if (!(timeout > 0))
+    throw setupError('ARBOR_BAD_ARGUMENT', 'compare', '"timeout" must be a positive number of milliseconds.');
+  if (!Array.isArray(requests))
+    throw setupError('ARBOR_BAD_ARGUMENT', 'compare', "the requests must be an array of inject's options.");
   // All are checked before any is sent, so that a typo doesn't leave half of the writes done.
   const prepared = requests.map((request, index) => prepare(`compare, request ${index + 1}`, request));
   const isIgnored = pathMatcher(ignorePaths);
@@ -72,11 +77,21 @@ function prepare(where: string, options: InjectOptions): TestRequest {
   return request;
 }
 
-function diff(before: Answer | string, after: Answer | string, ignoreHeaders: readonly string[], isIgnored: (path: JsonPath) => boolean): Difference[] {
+function diff(
+  before: Answer | string,
+  after: Answer | string,
+  ignoreHeaders: readonly string[],
+  isIgnored: (path: JsonPath) => boolean,
+): Difference[] {
   if (typeof before === 'string' || typeof after === 'string') {
-    const [was, is] = [before, after].map((answer) => (typeof answer === 'string' ? answer : `Status ${answer.status}`));
+    const [was, is] = [before, after].map((answer) =>
+      typeof answer === 'string' ? answer : `Status ${answer.status}`,
+    );
     return [{ kind: 'response', path: 'response', before: was, after: is }];
   }
-  const status: Difference[] = before.status === after.status ? [] : [{ kind: 'status', path: 'status', before: before.status, after: after.status }];
+  const status: Difference[] =
+    before.status === after.status
+      ? []
+      : [{ kind: 'status', path: 'status', before: before.status, after: after.status }];
   return [...status, ...diffHeaders(before, after, ignoreHeaders), ...diffBody(before, after, isIgnored)];
 }

@@ -16,7 +16,7 @@ export function readSetCookie(header: string): SetCookie {
 
 /** When a cookie that arrived at `now` expires; `Infinity` for a session cookie. */
 export function expiryOf({ maxAge, expires }: SetCookie, now: number): number {
-  return maxAge === undefined ? expires?.getTime() ?? Infinity : now + maxAge * 1000;
+  return maxAge === undefined ? (expires?.getTime() ?? Infinity) : now + maxAge * 1000;
 }
 
 /** The cookies of one side. `Secure` is not enforced, since a recording may come from behind a proxy. */
@@ -44,7 +44,13 @@ export class CookieJar {
       .filter((cookie) => host === cookie.domain || (!cookie.hostOnly && host.endsWith(`.${cookie.domain}`)))
       .filter((cookie) => path === cookie.path || path.startsWith(cookie.path.replace(/\/?$/, '/')))
       .sort((a, b) => b.path.length - a.path.length);
-    const others = given.split(';').map((pair) => pair.trim()).filter((pair) => pair && !own.some(({ name }) => pair.startsWith(`${name}=`)));
-    return [...own.filter(({ expires }) => expires > Date.now()).map(({ name, value }) => `${name}=${value}`), ...others].join('; ');
+    const others = given
+      .split(';')
+      .map((pair) => pair.trim())
+      .filter((pair) => pair && !own.some(({ name }) => pair.startsWith(`${name}=`)));
+    return [
+      ...own.filter(({ expires }) => expires > Date.now()).map(({ name, value }) => `${name}=${value}`),
+      ...others,
+    ].join('; ');
   }
 }

@@ -24,10 +24,17 @@ function readJson({ headers, body }: Answer): unknown {
 }
 
 function describe(body: Buffer): string {
-  return isUtf8(body) ? body.toString() : `<${body.length} bytes, SHA-256 ${createHash('sha256').update(body).digest('hex').slice(0, 16)}>`;
+  return isUtf8(body)
+    ? body.toString()
+    : `<${body.length} bytes, SHA-256 ${createHash('sha256').update(body).digest('hex').slice(0, 16)}>`;
 }
 
-function diffJson(before: unknown, after: unknown, path: JsonPath, isIgnored: (path: JsonPath) => boolean): Difference[] {
+function diffJson(
+  before: unknown,
+  after: unknown,
+  path: JsonPath,
+  isIgnored: (path: JsonPath) => boolean,
+): Difference[] {
   if (before === after || isIgnored(path)) return [];
   if (Array.isArray(before) && Array.isArray(after)) {
     const longer = before.length > after.length ? before : after;

@@ -12,7 +12,9 @@ const LIFETIME_TOLERANCE_MS = 2500;
 /** The headers that differ in a way that a client could notice. */
 export function diffHeaders(before: Answer, after: Answer, ignored: readonly string[]): Difference[] {
   const skipped = new Set([...ALWAYS_IGNORED, ...ignored.map((name) => name.toLowerCase())]);
-  const names = [...new Set([...Object.keys(before.headers), ...Object.keys(after.headers)])].filter((name) => !skipped.has(name));
+  const names = [...new Set([...Object.keys(before.headers), ...Object.keys(after.headers)])].filter(
+    (name) => !skipped.has(name),
+  );
   return names.sort().flatMap((name): Difference[] => {
     if (name === 'set-cookie') return diffCookies(before, after);
     if (meaning(name, before) === meaning(name, after)) return [];
@@ -26,7 +28,10 @@ function meaning(name: string, { headers, body }: Answer): string | undefined {
   if (name === 'etag') return 'present';
   if (name !== 'content-type') return value;
 
-  const { type, parameters: { charset, ...others } } = parseHeader(value);
+  const {
+    type,
+    parameters: { charset, ...others },
+  } = parseHeader(value);
   // Without its charset, text that isn't ASCII can show wrongly in a browser.
   const isRedundant = /^utf-?8$/i.test(charset ?? '') && (isJsonType(type) || isAscii(body));
   return JSON.stringify([type, isRedundant ? undefined : charset?.toLowerCase(), Object.entries(others).sort()]);
@@ -58,16 +63,20 @@ function cookieShapes({ headers, receivedAt }: Answer): CookieShape[] {
 
 // Express writes Max-Age and Expires where Arbor writes one, so the lifetime is compared and not its spelling.
 function isSameCookie(a: CookieShape, b: CookieShape): boolean {
-  const sameLife = a.expires === b.expires || a.lifetime === b.lifetime || Math.abs(a.lifetime - b.lifetime) <= LIFETIME_TOLERANCE_MS;
+  const sameLife =
+    a.expires === b.expires || a.lifetime === b.lifetime || Math.abs(a.lifetime - b.lifetime) <= LIFETIME_TOLERANCE_MS;
   return a.attributes === b.attributes && sameLife;
 }
 
 function diffCookies(before: Answer, after: Answer): Difference[] {
   const sides = [before, after].map(cookieShapes);
   return [...new Set(sides.flat().map(({ name }) => name))].flatMap((name): Difference[] => {
-    const [was, is] = sides.map((side) => side.filter((each) => each.name === name).sort((a, b) => a.attributes.localeCompare(b.attributes)));
+    const [was, is] = sides.map((side) =>
+      side.filter((each) => each.name === name).sort((a, b) => a.attributes.localeCompare(b.attributes)),
+    );
     if (was.length === is.length && was.every((cookie, index) => isSameCookie(cookie, is[index]))) return [];
-    const show = (cookies: CookieShape[]): string | undefined => cookies.map(({ shown }) => shown).join(', ') || undefined;
+    const show = (cookies: CookieShape[]): string | undefined =>
+      cookies.map(({ shown }) => shown).join(', ') || undefined;
     return [{ kind: 'header', path: 'set-cookie', before: show(was), after: show(is) }];
   });
 }

@@ -8,8 +8,11 @@ export function formatPath(path: JsonPath): string {
 
 /** A test for paths. `*` is any one key or index, `**` any number of them, and the leading `$` is optional. */
 export function pathMatcher(patterns: readonly string[]): (path: JsonPath) => boolean {
-  const parsed = patterns.map((pattern) => [...pattern.replace(/^\$(?=[.[]|$)/, '').matchAll(/"(?:[^"\\]|\\.)*"|[^.[\]]+/g)]
-    .map(([step]): string => (/^".*"$/.test(step) ? JSON.parse(step) : step)));
+  const parsed = patterns.map((pattern) =>
+    [...pattern.replace(/^\$(?=[.[]|$)/, '').matchAll(/"(?:[^"\\]|\\.)*"|[^.[\]]+/g)].map(([step]): string =>
+      /^".*"$/.test(step) ? JSON.parse(step) : step,
+    ),
+  );
   return (path) => parsed.some((steps) => matches(steps, path));
 }
 

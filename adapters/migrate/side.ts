@@ -19,7 +19,10 @@ export class Side {
   current: IncomingMessage | undefined;
   private readonly jar = new CookieJar();
 
-  constructor(private readonly listener: RequestListener, private readonly timeout: number) {}
+  constructor(
+    private readonly listener: RequestListener,
+    private readonly timeout: number,
+  ) {}
 
   /** The answer, or a text that says why there is none. */
   async ask({ method, path, secure, headers, body }: TestRequest): Promise<Answer | string> {
@@ -33,7 +36,12 @@ export class Side {
     const timer = setTimeout(() => res.destroy(new Error(`No answer within ${this.timeout} ms`)), this.timeout);
     try {
       const bytes = await getResponse({ raw: true });
-      return { status: res.statusCode, headers: res.headers, body: decompress(bytes, res.headers), receivedAt: Date.now() };
+      return {
+        status: res.statusCode,
+        headers: res.headers,
+        body: decompress(bytes, res.headers),
+        receivedAt: Date.now(),
+      };
     } catch (error) {
       return (error as Error)?.message ?? String(error);
     } finally {

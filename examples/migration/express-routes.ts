@@ -4,7 +4,9 @@ import { accountRouter, ASSETS, commonMiddleware, errorMiddleware, requireLogin,
 import { homePage } from './pages';
 
 function readOrder({ body }: Request): { item: unknown; quantity: number } {
-  const [item, quantity] = [body?.item, body?.quantity].map((value) => (typeof value === 'string' ? value.trim() || undefined : value));
+  const [item, quantity] = [body?.item, body?.quantity].map((value) =>
+    typeof value === 'string' ? value.trim() || undefined : value,
+  );
   const problems = [];
   if (item == null) problems.push('item is required');
   if (quantity == null) problems.push('quantity is required');
@@ -15,7 +17,8 @@ function readOrder({ body }: Request): { item: unknown; quantity: number } {
 
 /** The JSON API before the move. */
 export function ordersRouter(store: Store): Router {
-  return express.Router()
+  return express
+    .Router()
     .get('/', (_req, res) => void res.json(store.orders))
     .get('/:id', (req, res) => void res.json(store.findOrder(req.params.id)))
     .post('/', (req, res) => {

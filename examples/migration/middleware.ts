@@ -26,15 +26,21 @@ export function commonMiddleware(): RequestHandler[] {
   ];
 }
 
-export const requireLogin: RequestHandler = (req, _res, next) => next(req.session.user ? undefined : httpError(401, 'Log in first'));
+export const requireLogin: RequestHandler = (req, _res, next) =>
+  next(req.session.user ? undefined : httpError(401, 'Log in first'));
 
-export const upload: RequestHandler = multer({ defParamCharset: 'utf8', limits: { fileSize: MAX_UPLOAD_BYTES } }).single('receipt');
+export const upload: RequestHandler = multer({
+  defParamCharset: 'utf8',
+  limits: { fileSize: MAX_UPLOAD_BYTES },
+}).single('receipt');
 
 export function accountRouter(store: Store): Router {
-  return express.Router()
+  return express
+    .Router()
     .post('/login', (req, res, next) => {
       const { name, password } = req.body ?? {};
-      if (!store.checkPassword(String(name), String(password))) return void res.status(401).send(loginPage('Wrong name or password'));
+      if (!store.checkPassword(String(name), String(password)))
+        return void res.status(401).send(loginPage('Wrong name or password'));
       req.session.regenerate((error) => {
         if (error) return next(error);
         req.session.user = String(name);
@@ -47,7 +53,7 @@ export function accountRouter(store: Store): Router {
 }
 
 export const errorMiddleware: ErrorRequestHandler = (error, req, res, _next) => {
-  const status = error instanceof multer.MulterError ? 400 : error.status ?? 500;
+  const status = error instanceof multer.MulterError ? 400 : (error.status ?? 500);
   const message = status < 500 ? error.message : 'Something went wrong';
   if (status >= 500) console.error(error);
   if (req.originalUrl.startsWith('/api/')) res.status(status).json({ message });

@@ -4,7 +4,11 @@ import type { Order, Store } from './data';
 import { requireLogin } from './middleware';
 
 /** Adds the order in the request's body, be it JSON or a form. */
-export async function placeOrder(store: Store, getBody: Bundle['getBody'], customer: string | undefined): Promise<Order> {
+export async function placeOrder(
+  store: Store,
+  getBody: Bundle['getBody'],
+  customer: string | undefined,
+): Promise<Order> {
   const { item, quantity } = await getBody<{ item: unknown; quantity: number }>({
     trim: true,
     required: ['item', 'quantity'],

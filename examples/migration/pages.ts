@@ -18,7 +18,9 @@ function page(header: string, main: string): string {
 }
 
 export function loginPage(problem?: string): string {
-  return page('', `<section>
+  return page(
+    '',
+    `<section>
   <h2>Log in</h2>
   ${problem ? `<p class="problem" role="alert">${escape(problem)}</p>` : ''}
   <form method="post" action="/account/login">
@@ -27,14 +29,19 @@ export function loginPage(problem?: string): string {
     <button>Log in</button>
   </form>
   <p class="hint">The example's account is <code>demo</code>, with the password <code>oolong</code>.</p>
-</section>`);
+</section>`,
+  );
 }
 
 export function homePage({ orders, receipts }: Store, user: string | undefined, lastItem: unknown): string {
   if (!user) return loginPage();
-  const rows = orders.map(({ id, item, quantity, customer }) => `<tr><td>${id}<td>${escape(item)}<td>${quantity}<td>${escape(customer)}`);
+  const rows = orders.map(
+    ({ id, item, quantity, customer }) => `<tr><td>${id}<td>${escape(item)}<td>${quantity}<td>${escape(customer)}`,
+  );
   const files = receipts.map(({ filename, size }) => `<li>${escape(filename)} <span class="hint">${size} bytes</span>`);
-  return page(`<form method="post" action="/account/logout"><span>${escape(user)}</span> <button class="quiet">Log out</button></form>`, `<section>
+  return page(
+    `<form method="post" action="/account/logout"><span>${escape(user)}</span> <button class="quiet">Log out</button></form>`,
+    `<section>
   <h2>Orders</h2>
   <table><tr><th>No.<th>Item<th>Quantity<th>Customer${rows.join('')}</table>
   <form method="post" action="/orders">
@@ -50,9 +57,13 @@ export function homePage({ orders, receipts }: Store, user: string | undefined, 
     <label>File <input name="receipt" type="file" required></label>
     <button>Upload</button>
   </form>
-</section>`);
+</section>`,
+  );
 }
 
 export function errorPage(message: string): string {
-  return page('', `<section><p class="problem" role="alert">${escape(message)}</p><p><a href="/">Back to the shop</a></p></section>`);
+  return page(
+    '',
+    `<section><p class="problem" role="alert">${escape(message)}</p><p><a href="/">Back to the shop</a></p></section>`,
+  );
 }

@@ -2,7 +2,15 @@
 import { createApp, Ex, staticDirectory, type App, type Logger } from 'arbor-express';
 import { createExpressAction, expressBranch, fromErrorMiddleware, fromExpress } from 'arbor-express/express';
 import { Store } from './data';
-import { accountRouter, ASSETS, commonMiddleware, errorMiddleware, MAX_UPLOAD_BYTES, requireLogin, upload } from './middleware';
+import {
+  accountRouter,
+  ASSETS,
+  commonMiddleware,
+  errorMiddleware,
+  MAX_UPLOAD_BYTES,
+  requireLogin,
+  upload,
+} from './middleware';
 import { ordersBranch, placeOrder } from './orders-branch';
 import { homePage } from './pages';
 
@@ -25,21 +33,24 @@ export function createShop(store = new Store(), logger?: Logger): App {
     res.redirect(303, '/');
   });
 
-  return createApp({
-    logger,
-    actions: [fromExpress(commonMiddleware())],
-    errorHandlers: [fromErrorMiddleware(errorMiddleware)],
-    routes: [
-      { method: 'GET', url: '/', actions: [home] },
-      { method: 'GET', url: '/assets/**', actions: [staticDirectory({ location: ASSETS })] },
-      { method: 'POST', url: '/orders', actions: [fromExpress(requireLogin), order] },
-      { method: 'POST', url: '/receipts', actions: [fromExpress(requireLogin, upload), receipt] },
-    ],
-    branches: [
-      { url: '/api/orders', branches: [ordersBranch(store)] },
-      expressBranch('/account', accountRouter(store)),
-    ],
-  }, { etag: true });
+  return createApp(
+    {
+      logger,
+      actions: [fromExpress(commonMiddleware())],
+      errorHandlers: [fromErrorMiddleware(errorMiddleware)],
+      routes: [
+        { method: 'GET', url: '/', actions: [home] },
+        { method: 'GET', url: '/assets/**', actions: [staticDirectory({ location: ASSETS })] },
+        { method: 'POST', url: '/orders', actions: [fromExpress(requireLogin), order] },
+        { method: 'POST', url: '/receipts', actions: [fromExpress(requireLogin, upload), receipt] },
+      ],
+      branches: [
+        { url: '/api/orders', branches: [ordersBranch(store)] },
+        expressBranch('/account', accountRouter(store)),
+      ],
+    },
+    { etag: true },
+  );
 }
 
 export default createShop();

@@ -6,7 +6,9 @@ import { keepRawBody, toRouter } from 'arbor-express/express';
 
 export function createWebhookApp(secret: string): Express {
   const checkSignature = createAction(async ({ req, getBody }) => {
-    const expected = createHmac('sha256', secret).update(await getBody({ raw: true })).digest();
+    const expected = createHmac('sha256', secret)
+      .update(await getBody({ raw: true }))
+      .digest();
     const given = Buffer.from(String(req.headers['x-signature']), 'hex');
     if (given.length !== expected.length || !timingSafeEqual(given, expected)) throw Ex.Unauthorized('Bad signature');
   });
@@ -22,5 +24,7 @@ export function createWebhookApp(secret: string): Express {
 }
 
 if (require.main === module) {
-  createWebhookApp(process.env.WEBHOOK_SECRET ?? 'example').listen(3000, '127.0.0.1', () => console.log('POST http://127.0.0.1:3000/webhook'));
+  createWebhookApp(process.env.WEBHOOK_SECRET ?? 'example').listen(3000, '127.0.0.1', () =>
+    console.log('POST http://127.0.0.1:3000/webhook'),
+  );
 }

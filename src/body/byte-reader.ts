@@ -59,7 +59,10 @@ export class ByteReader {
   private bytes: Buffer | undefined;
   private error: unknown;
 
-  constructor(private readonly req: IncomingMessage, private readonly res: ServerResponse) {
+  constructor(
+    private readonly req: IncomingMessage,
+    private readonly res: ServerResponse,
+  ) {
     this.encoding = contentEncoding(req);
     this.declared = declaredSize(req);
   }
@@ -103,17 +106,23 @@ export class ByteReader {
   private createDecoder(encoding: string, first: Buffer): Transform | undefined {
     const decoder = DECODERS.get(encoding)?.(first);
     if (!decoder) {
-      this.fail(Ex.UnsupportedMediaType(`The Content-Encoding ${JSON.stringify(encoding)} is not supported. Use gzip, deflate or br`));
+      this.fail(
+        Ex.UnsupportedMediaType(
+          `The Content-Encoding ${JSON.stringify(encoding)} is not supported. Use gzip, deflate or br`,
+        ),
+      );
     }
-    return decoder
-      ?.on('data', (chunk: Buffer) => this.keep(chunk))
-      .on('drain', () => this.waiters.length > 0 && this.req.resume())
-      // The compressed data can end before the request does, and later parsers look for the request's end.
-      .on('end', () => {
-        if (this.req.readableEnded) this.finish();
-        else this.req.resume();
-      })
-      .on('error', ({ message }) => this.fail(Ex.BadRequest(`The body is not valid ${encoding} data: ${message}`)));
+    return (
+      decoder
+        ?.on('data', (chunk: Buffer) => this.keep(chunk))
+        .on('drain', () => this.waiters.length > 0 && this.req.resume())
+        // The compressed data can end before the request does, and later parsers look for the request's end.
+        .on('end', () => {
+          if (this.req.readableEnded) this.finish();
+          else this.req.resume();
+        })
+        .on('error', ({ message }) => this.fail(Ex.BadRequest(`The body is not valid ${encoding} data: ${message}`)))
+    );
   }
 
   private keep(chunk: Buffer): void {
@@ -169,7 +178,8 @@ export class ByteReader {
     }
     if (this.refused) return;
     this.refused = true;
-    const drop = (): void => this.fail(Ex.InternalServerError('The body was dropped when the response ended. Call getBody before that'));
+    const drop = (): void =>
+      this.fail(Ex.InternalServerError('The body was dropped when the response ended. Call getBody before that'));
     discardRest(this.req, this.res, drop);
   }
 }

@@ -62,7 +62,10 @@ function tryDecode(bytes: Buffer, charset = ''): string | undefined {
 
 /** Turns percent-escapes into bytes. `text` has one character per byte, and a stray "%" stays. */
 export function unescapeBytes(text: string): Buffer {
-  return Buffer.from(text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))), 'latin1');
+  return Buffer.from(
+    text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
+    'latin1',
+  );
 }
 
 /** Rereads a header that was taken as Latin-1, if its bytes are UTF-8. Text that is already decoded stays. */

@@ -13,7 +13,8 @@ export function getField<Value>(fields: Record<string, Value>, name: string): Va
 
 /** Sets a field. `__proto__` is a field like any other. */
 export function setField(fields: Fields, name: string, value: unknown): void {
-  if (name === '__proto__') Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
+  if (name === '__proto__')
+    Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
   else fields[name] = value;
 }
 

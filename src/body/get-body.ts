@@ -11,9 +11,17 @@ import { RequestBody } from './request-body';
 import { invalidBody, runValidators } from './validate';
 
 const OPTION_TYPES = {
-  raw: 'boolean', multipart: 'boolean', skipNormalize: 'boolean', trim: 'boolean', throws: 'boolean',
-  arrays: 'array', required: 'array', numbers: 'array', booleans: 'array',
-  validate: 'object or function', maxPayloadSize: 'number',
+  raw: 'boolean',
+  multipart: 'boolean',
+  skipNormalize: 'boolean',
+  trim: 'boolean',
+  throws: 'boolean',
+  arrays: 'array',
+  required: 'array',
+  numbers: 'array',
+  booleans: 'array',
+  validate: 'object or function',
+  maxPayloadSize: 'number',
 };
 
 /** The `getBody` of a request. Nothing is read until it is called. */
@@ -24,7 +32,8 @@ export function createGetBody(req: IncomingMessage, res: ServerResponse): GetBod
 async function getBody(req: IncomingMessage, res: ServerResponse, options: GetBodyOptions): Promise<unknown> {
   checkOptions('getBody', options, OPTION_TYPES);
   const { maxPayloadSize: limit = DEFAULT_MAX_BYTES, multipart = false, throws = true } = options;
-  if (!(limit >= 0)) throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
+  if (!(limit >= 0))
+    throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   const source = RequestBody.of(req, res);
 
   if (options.raw) return multipart ? source.rawParts(limit) : source.raw(limit);
@@ -34,13 +43,16 @@ async function getBody(req: IncomingMessage, res: ServerResponse, options: GetBo
   try {
     const parsed = await source.parsed(limit, multipart);
     files = parsed.files;
-    normalized = options.skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed.value, options);
+    normalized = options.skipNormalize
+      ? { body: parsed.value, errors: {}, absent: [] }
+      : normalize(parsed.value, options);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
     normalized = { body: undefined, errors: { body: message }, absent: [] };
   }
-  if (options.validate && !options.skipNormalize && normalized.body !== undefined) await runValidators(normalized, options.validate);
+  if (options.validate && !options.skipNormalize && normalized.body !== undefined)
+    await runValidators(normalized, options.validate);
 
   const result = outcome(normalized, throws);
   return multipart ? [result, files] : result;

@@ -31,20 +31,30 @@ export function keptBytes({ rawBody, body }: BodyRequest, { charset }: BodyType)
   if (Buffer.isBuffer(rawBody)) return rawBody;
   if (Buffer.isBuffer(body)) return body;
   // Text gives its bytes back only if decoding replaced none.
-  return typeof rawBody === 'string' && isUtf8Charset(charset) && !rawBody.includes('\ufffd') ? Buffer.from(rawBody) : undefined;
+  return typeof rawBody === 'string' && isUtf8Charset(charset) && !rawBody.includes('\ufffd')
+    ? Buffer.from(rawBody)
+    : undefined;
 }
 
 /** Why bytes that weren't kept can't be had. */
 export function bytesAreGone(req: BodyRequest, type: BodyType): ServerEx {
   if (!wasParsed(req, type)) return drained();
-  const fix = type.format === 'multipart'
-    ? 'Take multer off this route'
-    : 'Give it keepRawBody, as in express.json({ verify: keepRawBody })';
-  return Ex.InternalServerError(`The host's parser has read the body and kept no bytes. ${fix}, or mount this route before it`);
+  const fix =
+    type.format === 'multipart'
+      ? 'Take multer off this route'
+      : 'Give it keepRawBody, as in express.json({ verify: keepRawBody })';
+  return Ex.InternalServerError(
+    `The host's parser has read the body and kept no bytes. ${fix}, or mount this route before it`,
+  );
 }
 
 /** The host's parse, as close to our own as what it kept allows. Files are read only if `withFiles`. */
-export async function fromHostParse(req: BodyRequest, type: BodyType, limit: number, withFiles: boolean): Promise<Parsed> {
+export async function fromHostParse(
+  req: BodyRequest,
+  type: BodyType,
+  limit: number,
+  withFiles: boolean,
+): Promise<Parsed> {
   if (!wasParsed(req, type)) throw drained();
   const isMulter = type.format === 'multipart' && hasFields(req.body);
   const body = isMulter ? multerFields(req.body) : req.body;
@@ -68,8 +78,10 @@ async function parseText(req: BodyRequest, text: string, type: BodyType): Promis
 }
 
 function drained(): ServerEx {
-  return Ex.InternalServerError('The request\'s stream was consumed before getBody, by middleware that left no req.body or '
-    + 'req.rawBody, or by the end of the response. Mount this route before that middleware, or have it keep the bytes');
+  return Ex.InternalServerError(
+    "The request's stream was consumed before getBody, by middleware that left no req.body or " +
+      'req.rawBody, or by the end of the response. Mount this route before that middleware, or have it keep the bytes',
+  );
 }
 
 function wasParsed(req: BodyRequest, { format }: BodyType): boolean {
@@ -91,6 +103,7 @@ function leastSize(value: unknown, req?: BodyRequest): number {
   let size = req ? multerFiles(req).reduce((sum, file) => sum + (file.size ?? 0), 0) : 0;
   if (typeof value === 'string') return size + Buffer.byteLength(value);
   if (typeof value !== 'object' || value === null) return size + 1;
-  for (const [key, child] of Object.entries(value)) size += 1 + (Array.isArray(value) ? 0 : key.length) + leastSize(child);
+  for (const [key, child] of Object.entries(value))
+    size += 1 + (Array.isArray(value) ? 0 : key.length) + leastSize(child);
   return size;
 }

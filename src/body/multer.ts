@@ -28,9 +28,12 @@ export function multerFiles({ file, files }: MulterRequest): MulterFile[] {
 /** A copy of multer's fields. The name `a[999999999]` makes a huge array of holes there, which is closed up here. */
 export function multerFields(value: unknown, depth = 1): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (depth > MAX_JSON_DEPTH) throw Ex.BadRequest(`A field is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
+  if (depth > MAX_JSON_DEPTH)
+    throw Ex.BadRequest(`A field is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
   if (Array.isArray(value)) return Object.values(value).map((item) => multerFields(item, depth + 1));
-  return Object.fromEntries(Object.entries(value).map(([name, field]) => [multerName(name), multerFields(field, depth + 1)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([name, field]) => [multerName(name), multerFields(field, depth + 1)]),
+  );
 }
 
 // multer reads names as Latin-1 by default, and older versions keep their escapes.
@@ -49,8 +52,9 @@ export async function toFilePart(file: MulterFile): Promise<FilePart> {
 
 async function readData({ buffer, path }: MulterFile): Promise<Buffer> {
   if (buffer) return buffer;
-  const lost = 'The host\'s upload middleware left no file that getBody can read. '
-    + 'Use multer\'s memory or disk storage, or read req.files';
+  const lost =
+    "The host's upload middleware left no file that getBody can read. " +
+    "Use multer's memory or disk storage, or read req.files";
   if (path === undefined) throw Ex.InternalServerError(lost);
   return readFile(path).catch((error: unknown) => Promise.reject(Ex.InternalServerError(lost, { error })));
 }

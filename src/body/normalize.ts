@@ -21,7 +21,8 @@ export function normalize(body: unknown, options: GetBodyOptions): Normalized {
   const absent: string[] = [];
 
   if (!hasFields(body)) {
-    const hasRules = arrays.length + required.length + numbers.length + booleans.length > 0 || typeof validate === 'object';
+    const hasRules =
+      arrays.length + required.length + numbers.length + booleans.length > 0 || typeof validate === 'object';
     if (hasRules) throw Ex.BadRequest('The JSON body must be an object');
     return { body, errors, absent };
   }
@@ -48,12 +49,14 @@ export function normalize(body: unknown, options: GetBodyOptions): Normalized {
     const field = getField(body, name);
     if (field == null || Object.hasOwn(errors, name)) continue;
     const converted = arrays.includes(name) ? (field as unknown[]).map(toNumber) : toNumber(field);
-    if (Array.isArray(converted) ? converted.every(Number.isFinite) : Number.isFinite(converted)) setField(body, name, converted);
+    if (Array.isArray(converted) ? converted.every(Number.isFinite) : Number.isFinite(converted))
+      setField(body, name, converted);
     else setField(errors, name, 'must be a number');
   }
   for (const name of booleans) {
     const field = getField(body, name);
-    if (field !== undefined) setField(body, name, arrays.includes(name) ? (field as unknown[]).map(toBoolean) : toBoolean(field));
+    if (field !== undefined)
+      setField(body, name, arrays.includes(name) ? (field as unknown[]).map(toBoolean) : toBoolean(field));
   }
   return { body, errors, absent };
 }

@@ -27,15 +27,16 @@ export type FieldValidators<T> = {
 };
 
 /** A validator of the whole body. It may also return a map of fields to their problems. */
-export type BodyValidator<T> = (body: T) => Verdict | Record<string, string> | Promise<Verdict | Record<string, string>>;
+export type BodyValidator<T> = (
+  body: T,
+) => Verdict | Record<string, string> | Promise<Verdict | Record<string, string>>;
 
 /** The problem of each field that failed. A problem of the whole body is under `body`. */
 export type BodyErrors = Record<string, string>;
 
 /** What `throws: false` gives. */
 export type BodyResult<T> =
-  | { ok: false; errors: BodyErrors }
-  | (Omit<T, 'ok' | 'body' | 'data'> & { ok: true; body: T; data: T });
+  { ok: false; errors: BodyErrors } | (Omit<T, 'ok' | 'body' | 'data'> & { ok: true; body: T; data: T });
 
 /** The options of `getBody`. */
 export interface GetBodyOptions<T = Record<string, ParsedBody>> {

@@ -25,9 +25,10 @@ export function parseForm(bytes: Buffer, charset: string | undefined): Fields {
 }
 
 function decoderFor(form: string, charset: string | undefined): Decode {
-  const byBytes: Decode = (text, field) => (/[%\x80-\xff]/.test(text)
-    ? decodeText(unescapeBytes(text), charset, field === undefined ? 'The name of a field' : `The field "${field}"`)
-    : text);
+  const byBytes: Decode = (text, field) =>
+    /[%\x80-\xff]/.test(text)
+      ? decodeText(unescapeBytes(text), charset, field === undefined ? 'The name of a field' : `The field "${field}"`)
+      : text;
   if (!isUtf8Charset(charset) || /[\x80-\xff]|%(?![\da-f]{2})/i.test(form)) return byBytes;
 
   // A form as browsers send it needs no Buffer for each field.

@@ -18,6 +18,7 @@ export function parseJson(text: string): unknown {
 /** Refuses a value that is nested past the limit. */
 export function checkDepth(value: unknown, depth = 1): void {
   if (typeof value !== 'object' || value === null) return;
-  if (depth > MAX_JSON_DEPTH) throw Ex.BadRequest(`The JSON body is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
+  if (depth > MAX_JSON_DEPTH)
+    throw Ex.BadRequest(`The JSON body is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
   for (const child of Array.isArray(value) ? value : Object.values(value)) checkDepth(child, depth + 1);
 }

@@ -11,7 +11,8 @@ export function parseParts(parts: RawPart[], charset: string | undefined): { val
 
   parts.forEach(({ headers, data }, index) => {
     const { name, filename } = readDisposition(headers['content-disposition'] ?? '');
-    if (name === undefined) throw Ex.BadRequest(`The multipart body is broken: part ${index + 1} has no Content-Disposition with a name`);
+    if (name === undefined)
+      throw Ex.BadRequest(`The multipart body is broken: part ${index + 1} has no Content-Disposition with a name`);
     const { type, parameters } = parseHeader(headers['content-type'] ?? 'text/plain');
 
     if (filename === undefined && type !== 'application/octet-stream') {
@@ -34,7 +35,8 @@ function readDisposition(header: string): { name?: string; filename?: string } {
 
 function parameter(parameters: Record<string, string | undefined>, key: string): string | undefined {
   const extended = /^([^']*)'[^']*'(.*)$/.exec(parameters[`${key}*`] ?? '');
-  if (extended) return decodeText(unescapeBytes(Buffer.from(extended[2]).toString('latin1')), extended[1], `A part's ${key}`);
+  if (extended)
+    return decodeText(unescapeBytes(Buffer.from(extended[2]).toString('latin1')), extended[1], `A part's ${key}`);
   return parameters[key] && unescapeFormName(parameters[key]);
 }
 

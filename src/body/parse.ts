@@ -25,7 +25,10 @@ export interface BodyType {
 
 /** Reads a request's Content-Type. */
 export function bodyType(req: IncomingMessage): BodyType {
-  const { type, parameters: { charset, boundary } } = parseHeader(req.headers['content-type'] ?? '');
+  const {
+    type,
+    parameters: { charset, boundary },
+  } = parseHeader(req.headers['content-type'] ?? '');
   let format: BodyType['format'];
   if (isJsonType(type)) format = 'json';
   else if (type === 'application/x-www-form-urlencoded') format = 'form';
@@ -45,7 +48,10 @@ export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Pa
   if (parts) return parseParts(parts, type.charset);
   if (type.format !== 'json' && type.format !== 'form') throw cannotParse(type);
   const [rest, charset] = readMark(bytes, type.charset);
-  return { value: type.format === 'json' ? parseJson(decodeText(rest, charset, 'The body')) : parseForm(rest, charset), files: [] };
+  return {
+    value: type.format === 'json' ? parseJson(decodeText(rest, charset, 'The body')) : parseForm(rest, charset),
+    files: [],
+  };
 }
 
 /** The parts of a body. One that isn't multipart is a single part. */

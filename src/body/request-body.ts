@@ -19,7 +19,10 @@ export class RequestBody {
   private parts: RawPart[] | undefined;
   private shared = false;
 
-  private constructor(private readonly req: BodyRequest, res: ServerResponse) {
+  private constructor(
+    private readonly req: BodyRequest,
+    res: ServerResponse,
+  ) {
     this.type = bodyType(req);
     this.reader = wasConsumed(req) ? undefined : new ByteReader(req, res);
   }
@@ -40,7 +43,7 @@ export class RequestBody {
 
   /** Each part's headers and bytes. */
   async rawParts(limit: number): Promise<RawPart[]> {
-    return [...await this.split(await this.raw(limit))];
+    return [...(await this.split(await this.raw(limit)))];
   }
 
   /** The fields and files as they were sent. */
@@ -77,7 +80,12 @@ export class RequestBody {
       Object.defineProperty(req, 'body', { value, writable: true, enumerable: true, configurable: true });
       return value;
     };
-    Object.defineProperty(req, 'body', { get: () => settle(this.forHost(bytes)), set: settle, enumerable: true, configurable: true });
+    Object.defineProperty(req, 'body', {
+      get: () => settle(this.forHost(bytes)),
+      set: settle,
+      enumerable: true,
+      configurable: true,
+    });
   }
 
   private forHost(bytes: Buffer): unknown {

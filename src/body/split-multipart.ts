@@ -13,7 +13,8 @@ const broken = (problem: string): Error => Ex.BadRequest(`The multipart body is 
 /** Splits a whole multipart body into parts, whose data are views of `bytes`. */
 export async function splitMultipart(bytes: Buffer, boundary: string | undefined): Promise<RawPart[]> {
   if (!boundary) throw broken('Content-Type names no boundary');
-  if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES) throw broken(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
+  if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES)
+    throw broken(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
 
   const pieces: { headers?: Record<string, string[]>; chunks: Buffer[] }[] = [];
   await new Promise<void>((resolve, reject) => {
@@ -23,7 +24,8 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
     new Dicer(config)
       .on('part', (part) => {
         // The body is written in one piece, so a throw here stops the parser and rejects.
-        if (pieces.length === MAX_PARTS) throw Ex.ContentTooLarge(`The body has more than the limit of ${MAX_PARTS} parts`);
+        if (pieces.length === MAX_PARTS)
+          throw Ex.ContentTooLarge(`The body has more than the limit of ${MAX_PARTS} parts`);
         const piece: (typeof pieces)[number] = { chunks: [] };
         pieces.push(piece);
         part.on('header', (headers) => (piece.headers = headers as Record<string, string[]>));

@@ -4,7 +4,10 @@ import type { Normalized } from './normalize';
 import type { GetBodyOptions } from './options';
 
 /** Runs the validators, and adds what they find to `errors`. */
-export async function runValidators(normalized: Normalized, validate: NonNullable<GetBodyOptions['validate']>): Promise<void> {
+export async function runValidators(
+  normalized: Normalized,
+  validate: NonNullable<GetBodyOptions['validate']>,
+): Promise<void> {
   const { body, errors, absent } = normalized;
   const record = (name: string, verdict: unknown): void => {
     if (verdict) setField(errors, name, typeof verdict === 'string' ? verdict : 'is invalid');

@@ -43,7 +43,12 @@ export function isError(value: unknown): value is Error {
 export function createExHelpers<Rest extends unknown[]>(
   details: (...rest: Rest) => Pick<ServerEx, 'info' | 'cause'>,
 ): ExHelpers<Rest> {
-  function create(caller: (...args: never[]) => unknown, statusCode: number, message: string | undefined, rest: Rest): ServerEx {
+  function create(
+    caller: (...args: never[]) => unknown,
+    statusCode: number,
+    message: string | undefined,
+    rest: Rest,
+  ): ServerEx {
     const { info, cause } = details(...rest);
     const error = new Error(message ?? statusText(statusCode), cause === undefined ? undefined : { cause });
     Object.defineProperties(error, {

@@ -21,7 +21,11 @@ export function checkOptions(where: string, options: unknown, expected: Readonly
   for (const key of Object.keys(options)) {
     const value = (options as Record<string, unknown>)[key];
     if (!Object.hasOwn(expected, key)) {
-      throw setupError('ARBOR_BAD_ARGUMENT', where, `unknown option "${key}". Use one of: ${Object.keys(expected).join(', ')}.`);
+      throw setupError(
+        'ARBOR_BAD_ARGUMENT',
+        where,
+        `unknown option "${key}". Use one of: ${Object.keys(expected).join(', ')}.`,
+      );
     }
     const type = Array.isArray(value) ? 'array' : typeof value;
     if (value !== undefined && expected[key] !== 'anything' && !expected[key].includes(type)) {

@@ -36,21 +36,29 @@ function fromValue(thrown: unknown, fields: Fields, statusCode: number): Error {
   // A thrown object's own fields are what a host's error middleware reads and sends.
   for (const [key, value] of Object.entries(fields)) {
     const isText = key === 'message' || key === 'name' || key === 'stack';
-    if (!isText || typeof value === 'string') Object.defineProperty(error, key, { value, enumerable: true, writable: true, configurable: true });
+    if (!isText || typeof value === 'string')
+      Object.defineProperty(error, key, { value, enumerable: true, writable: true, configurable: true });
   }
   return error;
 }
 
 function isWritable(error: Error, added: Fields): boolean {
-  return Object.isExtensible(error)
-    && Object.keys(added).every((key) => Object.getOwnPropertyDescriptor(error, key)?.configurable !== false);
+  return (
+    Object.isExtensible(error) &&
+    Object.keys(added).every((key) => Object.getOwnPropertyDescriptor(error, key)?.configurable !== false)
+  );
 }
 
 function copy(error: Error): Error {
   const twin: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
   for (const key of new Set([...Reflect.ownKeys(error), 'name', 'message', 'stack'])) {
     const enumerable = Object.prototype.propertyIsEnumerable.call(error, key);
-    Object.defineProperty(twin, key, { value: Reflect.get(error, key), enumerable, writable: true, configurable: true });
+    Object.defineProperty(twin, key, {
+      value: Reflect.get(error, key),
+      enumerable,
+      writable: true,
+      configurable: true,
+    });
   }
   return twin;
 }

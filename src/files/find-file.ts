@@ -6,7 +6,9 @@ const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
 
 /** A failure of the file system as a client may see it, with no path in its message. */
 export function fileError(error: unknown): ServerEx {
-  return (MISSING.has((error as NodeJS.ErrnoException).code ?? '') ? Ex.NotFound : Ex.InternalServerError)(undefined, { error });
+  return (MISSING.has((error as NodeJS.ErrnoException).code ?? '') ? Ex.NotFound : Ex.InternalServerError)(undefined, {
+    error,
+  });
 }
 
 /** Whether a name is a dotfile, `.` or `..`, or could be read as more than one name. */
@@ -40,13 +42,15 @@ export async function findFile(root: string, requested: string, index: readonly 
   const kind = await kindOf(path);
   if (kind === 'file' && !endsInSlash) return confined(root, path);
   if (kind === 'directory') {
-    for (const name of index) if (await kindOf(join(path, name)) === 'file') return confined(root, join(path, name));
+    for (const name of index) if ((await kindOf(join(path, name))) === 'file') return confined(root, join(path, name));
   }
   throw Ex.NotFound();
 }
 
 async function confined(root: string, path: string): Promise<string> {
-  const [realRoot, realFile] = await Promise.all([realpath(root), realpath(path)]).catch((error) => Promise.reject(fileError(error)));
+  const [realRoot, realFile] = await Promise.all([realpath(root), realpath(path)]).catch((error) =>
+    Promise.reject(fileError(error)),
+  );
   const [asked, real] = [relative(root, path), relative(realRoot, realFile)];
   const leaves = !realFile.startsWith(join(realRoot, sep)) || real.split(sep).some(isForbiddenName);
   // Some file systems ignore case, or the way an accent is composed.

@@ -20,8 +20,12 @@ export function configuredLocation(caller: string, location: Location): string {
   }
   const path = resolveLocation(location);
   if (typeof location === 'string' && !existsSync(path) && existsSync(location)) {
-    throw setupError('ARBOR_BAD_ARGUMENT', caller, `${shown(location)} is read from the working directory, where it doesn't exist. `
-      + 'For an absolute path pass pathToFileURL(path); otherwise drop the leading slash.');
+    throw setupError(
+      'ARBOR_BAD_ARGUMENT',
+      caller,
+      `${shown(location)} is read from the working directory, where it doesn't exist. ` +
+        'For an absolute path pass pathToFileURL(path); otherwise drop the leading slash.',
+    );
   }
   return path;
 }

@@ -25,7 +25,12 @@ export interface StaticDirectoryOptions {
 }
 
 /** Sends a file and ends the response; await it. A location with `..` or a dotfile in it is a 404, as it may hold a client's text. */
-export function sendFile(req: IncomingMessage, res: ServerResponse, location: Location, contentType?: string): Promise<void> {
+export function sendFile(
+  req: IncomingMessage,
+  res: ServerResponse,
+  location: Location,
+  contentType?: string,
+): Promise<void> {
   const path = resolveLocation(location);
   const given = typeof location === 'string' ? location.slice(path === location ? process.cwd().length : 0) : '';
   const isRefused = given.split(/[\\/]/).some((name) => name !== '.' && isForbiddenName(name));
@@ -44,21 +49,29 @@ export function staticDirectory(options: StaticDirectoryOptions): Action {
   checkOptions('staticDirectory', options, { location: 'string or object', index: 'array', contentTypes: 'object' });
   const { location, index = [], contentTypes = {} } = options;
   const root = configuredLocation('staticDirectory', location);
-  const types = new Map(Object.entries(contentTypes).map(([extension, type]) => {
-    validateHeaderValue('Content-Type', type);
-    return [extension.replace(/^\.?/, '.').toLowerCase(), type];
-  }));
+  const types = new Map(
+    Object.entries(contentTypes).map(([extension, type]) => {
+      validateHeaderValue('Content-Type', type);
+      return [extension.replace(/^\.?/, '.').toLowerCase(), type];
+    }),
+  );
 
   return async ({ req, res, params }) => {
-    if (typeof params.wild !== 'string') throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
+    if (typeof params.wild !== 'string')
+      throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
     const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
     return streamFile(req, res, path, types.get(extname(path).toLowerCase()));
   };
 }
 
-async function sendOne(req: IncomingMessage, res: ServerResponse, path: string, contentType: string | undefined): Promise<void> {
+async function sendOne(
+  req: IncomingMessage,
+  res: ServerResponse,
+  path: string,
+  contentType: string | undefined,
+): Promise<void> {
   // Later it would be set in a callback, where a throw can't be caught.
   if (contentType) validateHeaderValue('Content-Type', contentType);
-  if (isForbiddenName(basename(path)) || await kindOf(path) !== 'file') throw Ex.NotFound();
+  if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
   return streamFile(req, res, path, contentType);
 }

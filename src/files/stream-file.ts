@@ -10,7 +10,12 @@ const FILE_HEADERS = ['Content-Type', 'Cache-Control', 'Accept-Ranges'];
 type SendError = Error & { status: number; headers?: Record<string, string> };
 
 /** Sends a file that the caller has approved, and resolves when the response closes. */
-export function streamFile(req: IncomingMessage, res: ServerResponse, path: string, contentType: string | undefined): Promise<void> {
+export function streamFile(
+  req: IncomingMessage,
+  res: ServerResponse,
+  path: string,
+  contentType: string | undefined,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     if (res.destroyed) return resolve();
     const invalid = invalidStatus(res);
@@ -20,11 +25,16 @@ export function streamFile(req: IncomingMessage, res: ServerResponse, path: stri
 
     send(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
       // The file decides its type, not a branch's action that set one for its pages.
-      .on('headers', () => (contentType ? res.setHeader('Content-Type', contentType) : res.removeHeader('Content-Type')))
+      .on('headers', () =>
+        contentType ? res.setHeader('Content-Type', contentType) : res.removeHeader('Content-Type'),
+      )
       .on('error', (error: SendError) => {
         // The error handler is chosen by the type that the actions set, and its answer must not be cached as the file.
-        if (!res.headersSent) FILE_HEADERS.forEach((name, at) => (before[at] ? res.setHeader(name, before[at]) : res.removeHeader(name)));
-        reject('code' in error ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }));
+        if (!res.headersSent)
+          FILE_HEADERS.forEach((name, at) => (before[at] ? res.setHeader(name, before[at]) : res.removeHeader(name)));
+        reject(
+          'code' in error ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }),
+        );
       })
       .pipe(res);
   });

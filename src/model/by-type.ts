@@ -25,14 +25,21 @@ export function distance(range: string, type: string): number {
 export class ByType<Handler extends { contentType: string; [SCOPE]?: string }> {
   private readonly cache = new Map<string, Typed<Handler>[]>();
 
-  constructor(private readonly settings: MatchSettings, private readonly entries: Typed<Handler>[] = []) {}
+  constructor(
+    private readonly settings: MatchSettings,
+    private readonly entries: Typed<Handler>[] = [],
+  ) {}
 
   /** The set of a child branch at `url`. */
   extend(handlers: readonly Handler[] | undefined, url: string): ByType<Handler> {
     if (!handlers?.length) return this;
     const own = handlers.map((handler): Typed<Handler> => {
       const scope = handler[SCOPE];
-      return { range: mediaType(handler.contentType), handler, covers: scope ? this.scopeTest(joinUrls(url, scope)) : undefined };
+      return {
+        range: mediaType(handler.contentType),
+        handler,
+        covers: scope ? this.scopeTest(joinUrls(url, scope)) : undefined,
+      };
     });
     return new ByType(this.settings, [...own, ...this.entries]);
   }

@@ -8,7 +8,10 @@ const BRANCH_KEYS = ['url', 'actions', 'routes', 'branches', 'renderers', 'error
 const ROUTE_KEYS = ['method', 'url', 'actions', 'logger', 'autoHead'];
 const HANDLER_KEYS = ['contentType', 'action'];
 const KNOWN_METHODS = new Set([...METHODS, ALL]);
-const OLD_KEYS = new Map([['handles', 'actions'], ['handle', 'action']]);
+const OLD_KEYS = new Map([
+  ['handles', 'actions'],
+  ['handle', 'action'],
+]);
 const CONTENT_TYPE = /^\s*(?:\*|\*\/\*|[\w.+-]+\/(?:\*|[\w!#$&^.+-]+))\s*(?:;.*)?$/;
 
 const refuse = (where: string, problem: string): Error => setupError('ARBOR_BAD_TREE', where, problem);
@@ -51,15 +54,19 @@ export function checkHandler(handler: unknown, where: string): void {
     throw refuse(where, `contentType must look like 'text/html', 'text/*' or '*', not ${shown(contentType)}.`);
   }
   if (typeof action !== 'function') throw refuse(where, `action must be a function, not ${shown(action)}.`);
-  if (action.length > 2) throw refuse(where, 'action takes a value and the bundle. Wrap error middleware in fromErrorMiddleware().');
+  if (action.length > 2)
+    throw refuse(where, 'action takes a value and the bundle. Wrap error middleware in fromErrorMiddleware().');
 }
 
 /** Checks one action; `name` says which. */
 export function checkAction(action: unknown, name: string, where: string): void {
   if (typeof action !== 'function') throw refuse(where, `${name} must be a function, not ${shown(action)}.`);
   if (action.length > 1) {
-    throw refuse(where, `${name} takes ${action.length} arguments, but an action takes one, the bundle. `
-      + 'Wrap middleware in fromMiddleware() or fromExpress().');
+    throw refuse(
+      where,
+      `${name} takes ${action.length} arguments, but an action takes one, the bundle. ` +
+        'Wrap middleware in fromMiddleware() or fromExpress().',
+    );
   }
 }
 
@@ -71,14 +78,18 @@ function place(base: string, url: unknown): string {
 // An unknown key is never ignored: a misspelt "actions" would skip someone's auth check.
 function checkKeys(value: unknown, known: string[], where: string): void {
   if (typeof value !== 'object' || value === null || Array.isArray(value) || 'then' in value) {
-    const fix = typeof value === 'function' ? ' Put an action in "actions", and an Express router in expressBranch().' : '';
+    const fix =
+      typeof value === 'function' ? ' Put an action in "actions", and an Express router in expressBranch().' : '';
     throw refuse(where, `expected an object with ${known.join(', ')}, not ${shown(value)}.${fix}`);
   }
   const unknown = Object.keys(value).filter((key) => !known.includes(key));
   const old = unknown.find((key) => OLD_KEYS.has(key));
   if (old) {
-    throw setupError('ARBOR_OLD_API', where,
-      `"${old}" belongs to kequapp's older API. Rename it to "${OLD_KEYS.get(old)}", or import from 'arbor-express/kequapp'.`);
+    throw setupError(
+      'ARBOR_OLD_API',
+      where,
+      `"${old}" belongs to kequapp's older API. Rename it to "${OLD_KEYS.get(old)}", or import from 'arbor-express/kequapp'.`,
+    );
   }
   if (unknown.length > 0) throw refuse(where, `unknown key "${unknown[0]}". Use one of: ${known.join(', ')}.`);
 }
@@ -97,6 +108,9 @@ function checkInherited({ actions, logger, autoHead }: BranchData, where: string
   if (logger === undefined) return;
   const methods = Object(logger) === logger ? [logger.error, logger.warn, logger.info] : [logger];
   if (methods.some((method) => method !== undefined && typeof method !== 'function')) {
-    throw refuse(where, 'logger must be an object whose error, warn and info are functions. Use silentLogger for no output.');
+    throw refuse(
+      where,
+      'logger must be an object whose error, warn and info are functions. Use silentLogger for no output.',
+    );
   }
 }

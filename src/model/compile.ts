@@ -49,11 +49,15 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
         errorHandlers: plan.errorHandlers,
         log: plan.log.extend(data.logger),
         autoHead: data.autoHead ?? plan.autoHead,
-        method, url, pattern,
+        method,
+        url,
+        pattern,
       };
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
-      const doubt = earlier ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.` : doubtAbout(pattern);
+      const doubt = earlier
+        ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.`
+        : doubtAbout(pattern);
       if (doubt) warnings.push({ log: route.log, message: `Route ${method} ${url}: ${doubt}` });
     }
   }
@@ -76,7 +80,13 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
     return plan;
   }
 
-  const top: Plan = { actions: [], renderers: new ByType(settings), errorHandlers: new ByType(settings), log: new Log(), autoHead: true };
+  const top: Plan = {
+    actions: [],
+    renderers: new ByType(settings),
+    errorHandlers: new ByType(settings),
+    log: new Log(),
+    autoHead: true,
+  };
   const root = addBranch(source, '/', top, []);
   return { routes, root, hasOptionsRoute, warnings };
 }

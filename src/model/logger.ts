@@ -10,12 +10,18 @@ export interface Logger {
 
 /** Escapes control characters, so that a client's text can't drive a terminal. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 // Later lines are indented, so that a message can't forge an entry of its own.
 function entry(args: unknown[]): string {
-  return format(...args).split('\n').map(printable).join('\n  ');
+  return format(...args)
+    .split('\n')
+    .map(printable)
+    .join('\n  ');
 }
 
 /** The default logger: the console, with control characters escaped. */

@@ -14,7 +14,11 @@ export function isData(payload: unknown): payload is object {
 
 /** Sends a payload as JSON, text or bytes. `type` is the response's media type, if one was set. */
 export function renderBuiltIn(
-  value: unknown, type: string | undefined, req: IncomingMessage, res: ServerResponse, withEtag: boolean,
+  value: unknown,
+  type: string | undefined,
+  req: IncomingMessage,
+  res: ServerResponse,
+  withEtag: boolean,
 ): void {
   const payload = isData(value) ? sendable(value) : value;
   const untyped = type === undefined && !res.headersSent;
@@ -47,24 +51,41 @@ export function renderBuiltIn(
 function sendable(value: object): unknown {
   if (value instanceof Error && isMadeByEx(value)) return publicError(value as ServerEx);
   switch ((value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]) {
-    case 'ArrayBuffer': return Buffer.from(value as ArrayBuffer);
-    case 'Blob': case 'File': return (value as Blob).stream();
-    case 'AsyncGenerator': return Readable.from(value as AsyncIterable<unknown>);
-    case 'Response': throw new TypeError('An action returned a fetch Response. Copy its status and headers to res, and return its body');
-    default: return value;
+    case 'ArrayBuffer':
+      return Buffer.from(value as ArrayBuffer);
+    case 'Blob':
+    case 'File':
+      return (value as Blob).stream();
+    case 'AsyncGenerator':
+      return Readable.from(value as AsyncIterable<unknown>);
+    case 'Response':
+      throw new TypeError(
+        'An action returned a fetch Response. Copy its status and headers to res, and return its body',
+      );
+    default:
+      return value;
   }
 }
 
 function toText(payload: unknown, type: string): string {
-  if (typeof payload === 'function') throw new TypeError('An action returned a function. Call it, or list it in "actions"');
+  if (typeof payload === 'function')
+    throw new TypeError('An action returned a function. Call it, or list it in "actions"');
   if (!isData(payload)) return String(payload);
   // An object with a toString of its own, such as a template's result, is text.
   const text = Array.isArray(payload) || !('toString' in payload) ? undefined : String(payload);
   if (text !== undefined && !/^\[object \w+\]$/.test(text)) return text;
-  throw new TypeError(`No renderer turns an object into ${type}. Add one to the branch's "renderers", or return a string`);
+  throw new TypeError(
+    `No renderer turns an object into ${type}. Add one to the branch's "renderers", or return a string`,
+  );
 }
 
-function send(body: string | Buffer, length: number, req: IncomingMessage, res: ServerResponse, withEtag: boolean): void {
+function send(
+  body: string | Buffer,
+  length: number,
+  req: IncomingMessage,
+  res: ServerResponse,
+  withEtag: boolean,
+): void {
   if (res.headersSent) return void res.end(body);
   if (withEtag) tag(body, req, res);
 
@@ -81,7 +102,10 @@ function send(body: string | Buffer, length: number, req: IncomingMessage, res: 
 function tag(body: string | Buffer, req: IncomingMessage, res: ServerResponse): void {
   if (!res.hasHeader('ETag')) res.setHeader('ETag', etag(body, { weak: true }));
   const cacheable = (req.method === 'GET' || req.method === 'HEAD') && res.statusCode >= 200 && res.statusCode < 300;
-  if (cacheable && fresh(req.headers, { 'etag': res.getHeader('ETag'), 'last-modified': res.getHeader('Last-Modified') })) {
+  if (
+    cacheable &&
+    fresh(req.headers, { etag: res.getHeader('ETag'), 'last-modified': res.getHeader('Last-Modified') })
+  ) {
     res.statusCode = 304;
   }
 }

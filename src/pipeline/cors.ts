@@ -24,8 +24,8 @@ export function withdrawAnyOrigin(res: ServerResponse): void {
 export function preparePreflight({ req, res, methods }: Bundle): void {
   const list = methods.join(', ');
   const headers = {
-    'Allow': list,
-    'Valid': list,
+    Allow: list,
+    Valid: list,
     'Access-Control-Allow-Methods': list,
     'Access-Control-Allow-Headers': req.headers['access-control-request-headers'],
   };

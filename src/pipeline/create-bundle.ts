@@ -53,6 +53,7 @@ export class RequestBundle implements Bundle {
 /** The exchange behind a bundle or a spread of one. Adapters steer the pipeline through it. */
 export function exchangeOf(bundle: Bundle): Exchange {
   const exchange = (bundle as Partial<RequestBundle>)[EXCHANGE];
-  if (!exchange) throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
+  if (!exchange)
+    throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
   return exchange;
 }

@@ -4,7 +4,13 @@ import { publicError } from '../errors/public-error';
 import type { ErrorHandlerData } from '../model/tree';
 
 const BODY_HEADERS = [
-  'content-length', 'content-encoding', 'content-range', 'content-disposition', 'transfer-encoding', 'etag', 'last-modified',
+  'content-length',
+  'content-encoding',
+  'content-range',
+  'content-disposition',
+  'transfer-encoding',
+  'etag',
+  'last-modified',
 ];
 
 /** Removes the headers that described a body which will not be sent. */

@@ -40,8 +40,12 @@ export class Exchange {
   private handlers: ErrorHandlerData[] | undefined;
 
   constructor(
-    readonly mount: Mount, readonly route: Route | undefined, readonly path: string,
-    readonly req: HostRequest, readonly res: ServerResponse, next: Next | undefined,
+    readonly mount: Mount,
+    readonly route: Route | undefined,
+    readonly path: string,
+    readonly req: HostRequest,
+    readonly res: ServerResponse,
+    next: Next | undefined,
   ) {
     this.plan = route ?? mount.table.root;
     this.target = req.originalUrl ?? req.url ?? '/';
@@ -77,7 +81,9 @@ export class Exchange {
       this.report(ex);
       sendEmpty500(res);
     } else {
-      this.handlers = this.plan.errorHandlers.matching(responseType(res) ?? 'text/plain', this.path).map(({ handler }) => handler);
+      this.handlers = this.plan.errorHandlers
+        .matching(responseType(res) ?? 'text/plain', this.path)
+        .map(({ handler }) => handler);
       this.recover(ex, true);
     }
   }
@@ -148,7 +154,10 @@ export class Exchange {
       if (this.route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
       res.end();
     } else {
-      this.step(() => render(payload, this.plan, this.path, this.bundle, this.mount.options.etag === true), () => res.end());
+      this.step(
+        () => render(payload, this.plan, this.path, this.bundle, this.mount.options.etag === true),
+        () => res.end(),
+      );
     }
   }
 

@@ -7,7 +7,11 @@ const cache = new WeakMap<Route, object>();
 export function expressRoute(route: Route): object {
   let shown = cache.get(route);
   if (!shown) {
-    shown = { path: route.url, methods: { [route.method === ALL ? '_all' : route.method.toLowerCase()]: true }, stack: [] };
+    shown = {
+      path: route.url,
+      methods: { [route.method === ALL ? '_all' : route.method.toLowerCase()]: true },
+      stack: [],
+    };
     cache.set(route, shown);
   }
   return shown;

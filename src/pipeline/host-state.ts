@@ -25,7 +25,11 @@ export class HostState {
   private readonly route: unknown;
   private readonly routerNext: Next | undefined;
 
-  constructor(private readonly req: HostRequest, private readonly res: ServerResponse, private readonly next: Next) {
+  constructor(
+    private readonly req: HostRequest,
+    private readonly res: ServerResponse,
+    private readonly next: Next,
+  ) {
     this.statusCode = res.statusCode;
     this.headers = res.getHeaders();
     this.params = req.params;

@@ -31,8 +31,13 @@ export interface Mount {
 export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
 
 const OPTION_TYPES = {
-  fallthrough: 'boolean', forwardErrors: 'boolean', context: 'function', when: 'function',
-  etag: 'boolean', caseSensitive: 'boolean', strict: 'boolean',
+  fallthrough: 'boolean',
+  forwardErrors: 'boolean',
+  context: 'function',
+  when: 'function',
+  etag: 'boolean',
+  caseSensitive: 'boolean',
+  strict: 'boolean',
 };
 
 /** The mount that a function serves, if it is one of ours. */
@@ -41,7 +46,12 @@ export function mountOf(value: unknown): Mount | undefined {
 }
 
 /** Compiles a source. An app's own options hold unless `given` overrides them, and `forced` overrides both. */
-export function createMount(caller: string, source: Source, given: MountOptions = {}, forced: MountOptions = {}): Mount {
+export function createMount(
+  caller: string,
+  source: Source,
+  given: MountOptions = {},
+  forced: MountOptions = {},
+): Mount {
   checkOptions(caller, given, OPTION_TYPES);
   const app = mountOf(source);
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));

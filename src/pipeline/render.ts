@@ -20,7 +20,8 @@ export function render(payload: unknown, plan: Plan, path: string, bundle: Bundl
 
   if (custom) {
     // The built-in renderers compete as those of an outermost branch would. Untyped data isn't text.
-    const builtIn = !given && isData(payload) ? Infinity : Math.min(distance('application/json', type), distance('text/*', type));
+    const builtIn =
+      !given && isData(payload) ? Infinity : Math.min(distance('application/json', type), distance('text/*', type));
     if (distance(custom.range, type) <= builtIn) {
       // Else a text renderer that calls res.send() would label users' text as HTML.
       if (!given && !res.headersSent && custom.range.startsWith('text/')) res.setHeader('Content-Type', type);

@@ -24,7 +24,10 @@ export class ResponseWatch {
   private holds: Set<() => void> | undefined;
   private onReleased: (() => void) | undefined;
 
-  constructor(private readonly res: ServerResponse, private readonly fail: (error: unknown) => void) {
+  constructor(
+    private readonly res: ServerResponse,
+    private readonly fail: (error: unknown) => void,
+  ) {
     res.on('pipe', (source) => this.watchPipe(source));
     // A write after the end is emitted here, and would otherwise be an uncaught exception.
     res.on('error', fail);
@@ -47,7 +50,7 @@ export class ResponseWatch {
 
   /** Stops waiting, and keeps piped data out of the error response that follows. */
   abandon(): void {
-    const holds = [...this.holds ?? []];
+    const holds = [...(this.holds ?? [])];
     this.holds = this.onReleased = undefined;
     for (const cancel of holds) cancel();
   }
@@ -124,10 +127,11 @@ export class ResponseWatch {
     const { res } = this;
     const release = this.hold(() => source.unpipe?.(res));
     // Deferred, so that the action's own listeners act first.
-    const settle = (error?: Error | null): void => void setImmediate(() => {
-      if (error && !res.destroyed && !this.finished) this.fail(error);
-      release();
-    });
+    const settle = (error?: Error | null): void =>
+      void setImmediate(() => {
+        if (error && !res.destroyed && !this.finished) this.fail(error);
+        release();
+      });
     const stop = finished(source, { writable: false }, settle);
     const onUnpipe = (unpiped: Readable): void => {
       if (unpiped !== source) return;

@@ -37,7 +37,10 @@ export function sendStream(stream: Stream, req: IncomingMessage, res: ServerResp
   freeWithResponse(source, res);
   // `res.write` would throw for an object inside a 'data' listener, where nothing can catch it.
   if (source.readableObjectMode) {
-    const bytesOnly = new Transform({ writableObjectMode: true, transform: (chunk, _encoding, done) => done(null, chunk) });
+    const bytesOnly = new Transform({
+      writableObjectMode: true,
+      transform: (chunk, _encoding, done) => done(null, chunk),
+    });
     source = pipeline(source, bytesOnly, ignore);
   }
   source.pipe(res);

@@ -29,8 +29,13 @@ export function routeFor({ table }: Mount, req: HostRequest, path: string | unde
  * made the match, so that `req.route` is set and `req.params` is as `router.param` callbacks left it.
  */
 export function serve(
-  mount: Mount, route: Route | undefined, path: string | undefined,
-  req: HostRequest, res: ServerResponse, next: Next | undefined, isNative: boolean,
+  mount: Mount,
+  route: Route | undefined,
+  path: string | undefined,
+  req: HostRequest,
+  res: ServerResponse,
+  next: Next | undefined,
+  isNative: boolean,
 ): void {
   const { options } = mount;
   let wanted = route !== undefined || !next || options.fallthrough === false;
@@ -58,7 +63,14 @@ export function serve(
 
 /** Fills the bundle, sets the default headers, and returns the actions to run. */
 function prepare(exchange: Exchange, isNative: boolean): readonly Action[] {
-  const { mount: { table, options }, route, path, req, res, bundle } = exchange;
+  const {
+    mount: { table, options },
+    route,
+    path,
+    req,
+    res,
+    bundle,
+  } = exchange;
   const onExpress = req.baseUrl !== undefined;
   const { params } = bundle;
   let refusal: unknown;
@@ -81,7 +93,11 @@ function prepare(exchange: Exchange, isNative: boolean): readonly Action[] {
     exchange.claimNext();
   }
 
-  if (table.hasOptionsRoute && !res.headersSent && table.routes.matching(path).some(({ method }) => method === 'OPTIONS')) {
+  if (
+    table.hasOptionsRoute &&
+    !res.headersSent &&
+    table.routes.matching(path).some(({ method }) => method === 'OPTIONS')
+  ) {
     exchange.defaultOrigin = allowAnyOrigin(res);
     if (route?.method === 'OPTIONS') preparePreflight(bundle);
   }

@@ -11,7 +11,7 @@ export function requestPath(req: IncomingMessage): string | undefined {
   try {
     const url = parseurl(req);
     // Once a mount path is stripped, "//a@b/admin#" parses as a host and "/admin", which no outer guard saw.
-    return url?.host && req.url?.startsWith('/') ? undefined : url?.pathname ?? undefined;
+    return url?.host && req.url?.startsWith('/') ? undefined : (url?.pathname ?? undefined);
   } catch {
     return undefined;
   }

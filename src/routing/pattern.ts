@@ -38,15 +38,19 @@ export function parsePattern(url: string, where: string): Pattern {
   const names = wild ? ['wild'] : [];
   const segments = parts.map((part): Segment => {
     if (part === '') throw refuse('the url has an empty segment. Remove one slash of "//".');
-    if (part === '**') throw refuse('"/**" takes the rest of the path, so it must come last. Use ":name" for one segment.');
+    if (part === '**')
+      throw refuse('"/**" takes the rest of the path, so it must come last. Use ":name" for one segment.');
     if (!part.startsWith(':')) {
-      if (/[?#]/.test(part)) throw refuse('a path has no "?" or "#". Remove it, and read the query from url.searchParams.');
+      if (/[?#]/.test(part))
+        throw refuse('a path has no "?" or "#". Remove it, and read the query from url.searchParams.');
       return { text: part, isParam: false };
     }
     const name = part.slice(1);
     if (!/^[A-Za-z_]\w*$/.test(name) || name === '__proto__') {
-      throw refuse(`"${part}" is not a param. A param is a whole segment named with letters, digits and "_", such as `
-        + '":orderId". Check its format in an action, and write two routes for an optional one.');
+      throw refuse(
+        `"${part}" is not a param. A param is a whole segment named with letters, digits and "_", such as ` +
+          '":orderId". Check its format in an action, and write two routes for an optional one.',
+      );
     }
     if (names.includes(name)) throw refuse(`the param "${name}" appears twice. Rename one.`);
     names.push(name);

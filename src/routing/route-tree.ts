@@ -102,7 +102,11 @@ export class RouteTree<R extends Routable> {
 
   /** Offers each matching slot to `pick`, most specific first, until it takes a route. */
   private search(
-    path: string, pick: (slot: Slot<R>, method: string) => R | undefined, method: string, node = this.root, at = 0,
+    path: string,
+    pick: (slot: Slot<R>, method: string) => R | undefined,
+    method: string,
+    node = this.root,
+    at = 0,
   ): R | undefined {
     if (at === 0 && path[0] !== '/') return undefined;
     const left = path.length - at;

@@ -17,7 +17,13 @@ export function createTestBundle({ params = {}, context = {}, ...options }: Test
   const { method, path, secure, headers, body } = toTestRequest('createTestBundle', options);
   const socket = new MemorySocket(secure) as unknown as Socket;
 
-  const req = Object.assign(new IncomingMessage(socket), { method, url: path, httpVersion: '1.1', httpVersionMajor: 1, httpVersionMinor: 1 });
+  const req = Object.assign(new IncomingMessage(socket), {
+    method,
+    url: path,
+    httpVersion: '1.1',
+    httpVersionMajor: 1,
+    httpVersionMinor: 1,
+  });
   for (const [name, value] of Object.entries(headers)) {
     req.headers[name] = [value].flat().join(name === 'cookie' ? '; ' : ', ');
     for (const each of [value].flat()) req.rawHeaders.push(name, each);

@@ -1,4 +1,11 @@
-import { createServer, request, type ClientRequest, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
+import {
+  createServer,
+  request,
+  type ClientRequest,
+  type IncomingMessage,
+  type RequestListener,
+  type ServerResponse,
+} from 'node:http';
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
 import { toDictionaryMode } from '../pipeline/dictionary-mode';
@@ -26,7 +33,9 @@ export interface Injection {
 const listeners = new WeakMap<object, RequestListener>();
 
 // Node's own server makes the objects, because Express swaps their prototypes. It never listens on a port.
-const server = createServer({ requireHostHeader: false }, (req: IncomingMessage, res: ServerResponse) => listeners.get(req.socket)?.(req, res));
+const server = createServer({ requireHostHeader: false }, (req: IncomingMessage, res: ServerResponse) =>
+  listeners.get(req.socket)?.(req, res),
+);
 
 /** Sends a request to an app in memory. */
 export function inject(target: Target, options: InjectOptions = {}): Injection {
@@ -36,7 +45,13 @@ export function inject(target: Target, options: InjectOptions = {}): Injection {
   const res = new InjectedResponse(() => req.destroy());
   const fail = (error: unknown): void => void res.destroy(error as Error);
 
-  const req: ClientRequest = request({ method, path, headers, setHost: false, createConnection: () => client as unknown as Socket });
+  const req: ClientRequest = request({
+    method,
+    path,
+    headers,
+    setHost: false,
+    createConnection: () => client as unknown as Socket,
+  });
   req.on('response', (response) => res.receive(response)).on('error', (error) => res.statusCode === 0 && fail(error));
 
   listeners.set(socket, (incoming, outgoing) => {

@@ -57,7 +57,9 @@ export class InjectedResponse extends Readable {
       this.onOutcome?.();
       this.feed();
     });
-    source.on('error', (cause) => this.destroy(new Error('The connection closed before the response ended', { cause })));
+    source.on('error', (cause) =>
+      this.destroy(new Error('The connection closed before the response ended', { cause })),
+    );
   }
 
   /** @internal The whole body, whether or not the stream is being read too. */
@@ -102,7 +104,10 @@ export function decompress(bytes: Buffer, headers: IncomingHttpHeaders): Buffer 
 /** Parsed JSON, a string for `text/*`, or else the bytes. */
 export function parseResponse(sent: Buffer, headers: IncomingHttpHeaders): unknown {
   const bytes = decompress(sent, headers);
-  const { type, parameters: { charset = 'utf-8' } } = parseHeader(headers['content-type'] ?? '');
+  const {
+    type,
+    parameters: { charset = 'utf-8' },
+  } = parseHeader(headers['content-type'] ?? '');
   if (isJsonType(type)) return bytes.length === 0 ? undefined : JSON.parse(bytes.toString().replace(/^\ufeff/, ''));
   if (!type.startsWith('text/')) return bytes;
   return iconv.decode(bytes, iconv.encodingExists(charset) ? charset : 'utf-8', { stripBOM: false });

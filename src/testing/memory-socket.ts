@@ -11,7 +11,10 @@ export class MemorySocket extends Duplex {
   private peer: MemorySocket | undefined;
   private onRead: (() => void) | undefined;
 
-  constructor(readonly encrypted: boolean, private readonly isClient = false) {
+  constructor(
+    readonly encrypted: boolean,
+    private readonly isClient = false,
+  ) {
     super();
   }
 
@@ -62,9 +65,19 @@ export class MemorySocket extends Duplex {
     return { address: this.localAddress, family: this.remoteFamily, port: 0 };
   }
 
-  setTimeout(): this { return this; }
-  setNoDelay(): this { return this; }
-  setKeepAlive(): this { return this; }
-  ref(): this { return this; }
-  unref(): this { return this; }
+  setTimeout(): this {
+    return this;
+  }
+  setNoDelay(): this {
+    return this;
+  }
+  setKeepAlive(): this {
+    return this;
+  }
+  ref(): this {
+    return this;
+  }
+  unref(): this {
+    return this;
+  }
 }

@@ -12,7 +12,9 @@ export type Target = ((req: never, res: never, next: never) => unknown) | Source
 /** The key under which a router offers an app to run in, so that its actions find Express's methods. */
 export const TEST_HOST: unique symbol = Symbol.for('arbor-express.test-host');
 
-type Handler = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unknown) & { [TEST_HOST]?(): RequestListener };
+type Handler = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unknown) & {
+  [TEST_HOST]?(): RequestListener;
+};
 
 /** A target as a node:http listener. */
 export function toListener(caller: string, target: Target): RequestListener {

@@ -60,10 +60,17 @@ function encodeBody(caller: string, body: unknown): [TestRequest['body'], string
   const kind = Object.prototype.toString.call(body);
   if (kind === '[object FormData]') {
     const encoded = new Response(body as FormData);
-    return [encoded.arrayBuffer().then((bytes) => Buffer.from(bytes)), encoded.headers.get('content-type') ?? undefined];
+    return [
+      encoded.arrayBuffer().then((bytes) => Buffer.from(bytes)),
+      encoded.headers.get('content-type') ?? undefined,
+    ];
   }
   if (Array.isArray(body) || (kind === '[object Object]' && typeof (body as { pipe?: unknown }).pipe !== 'function')) {
     return [Buffer.from(JSON.stringify(body)), 'application/json'];
   }
-  throw setupError('ARBOR_BAD_ARGUMENT', caller, `can't send ${shown(body)} as a body. For a stream, pass body: null and pipe it into req.`);
+  throw setupError(
+    'ARBOR_BAD_ARGUMENT',
+    caller,
+    `can't send ${shown(body)} as a body. For a stream, pass body: null and pipe it into req.`,
+  );
 }

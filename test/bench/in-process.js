@@ -8,7 +8,9 @@ const { createApp, createTestBundle, inject } = require('arbor-express');
 const [name, given] = process.argv.slice(2);
 const FORM = { 'Content-Type': 'application/x-www-form-urlencoded' };
 const count = Number(given);
-const app = express().disable('etag').get('/:id', (req, res) => res.json({ id: req.params.id }));
+const app = express()
+  .disable('etag')
+  .get('/:id', (req, res) => res.json({ id: req.params.id }));
 
 const requests = (ask) => async () => {
   for (let index = 0; index < count; index++) assert.equal((await ask(`/${index}`)).id, String(index));
@@ -26,10 +28,15 @@ const WORK = {
   inject: () => requests((url) => inject(app, { url }).getResponse()),
   supertest: () => requests(async (url) => (await supertest(app).get(url)).body),
   setup() {
-    const routes = Array.from({ length: count }, (_, index) => ({ method: 'GET', url: `/r${index}/:id`, actions: [() => index] }));
+    const routes = Array.from({ length: count }, (_, index) => ({
+      method: 'GET',
+      url: `/r${index}/:id`,
+      actions: [() => index],
+    }));
     return () => createApp({ routes });
   },
-  getBody: () => form((body) => createTestBundle({ method: 'POST', headers: FORM, body }).getBody({ maxPayloadSize: Infinity })),
+  getBody: () =>
+    form((body) => createTestBundle({ method: 'POST', headers: FORM, body }).getBody({ maxPayloadSize: Infinity })),
   querystring: () => form((body) => querystring.parse(body, '&', '=', { maxKeys: 0 })),
 };
 

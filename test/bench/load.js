@@ -13,15 +13,31 @@ function postLoad(name, type, body, expected, connections) {
   mkdirSync('build/bench', { recursive: true });
   const script = `build/bench/${name}.lua`;
   writeFileSync(`build/bench/${name}.body`, body);
-  writeFileSync(script, `wrk.method = "POST"\nwrk.headers["Content-Type"] = "${type}"\nwrk.body = io.open("build/bench/${name}.body", "rb"):read("*a")\n`);
-  return { path: '/', init: { method: 'POST', headers: { 'Content-Type': type }, body }, expected, args: [`-c${connections}`, '-s', script] };
+  writeFileSync(
+    script,
+    `wrk.method = "POST"\nwrk.headers["Content-Type"] = "${type}"\nwrk.body = io.open("build/bench/${name}.body", "rb"):read("*a")\n`,
+  );
+  return {
+    path: '/',
+    init: { method: 'POST', headers: { 'Content-Type': type }, body },
+    expected,
+    args: [`-c${connections}`, '-s', script],
+  };
 }
 
 const LOADS = {
   get: (path) => ({ path, expected: ITEM, args: ['-c32'] }),
   json() {
-    const notes = Object.fromEntries(Array.from({ length: 16 }, (_, index) => [`note${index}`, 'Loose leaf, first flush, shade grown, in a tin. ']));
-    const body = JSON.stringify({ name: ' Sencha ', email: 'jo@shop.example', quantity: '3', tags: ['green', 'loose'], ...notes });
+    const notes = Object.fromEntries(
+      Array.from({ length: 16 }, (_, index) => [`note${index}`, 'Loose leaf, first flush, shade grown, in a tin. ']),
+    );
+    const body = JSON.stringify({
+      name: ' Sencha ',
+      email: 'jo@shop.example',
+      quantity: '3',
+      tags: ['green', 'loose'],
+      ...notes,
+    });
     return postLoad('json', 'application/json', body, { name: 'Sencha', quantity: 3, tags: 2 }, 32);
   },
   upload() {
@@ -33,7 +49,9 @@ const LOADS = {
 };
 
 function wrk(url, load, seconds) {
-  const output = execFileSync('wrk', ['-t1', `-d${seconds}s`, '--timeout', '10s', ...load.args, url], { encoding: 'utf8' });
+  const output = execFileSync('wrk', ['-t1', `-d${seconds}s`, '--timeout', '10s', ...load.args, url], {
+    encoding: 'utf8',
+  });
   assert.doesNotMatch(output, /Non-2xx|Socket errors/);
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(output)[1]);
 }
@@ -55,7 +73,11 @@ async function measureServer(name, routes, load, seconds) {
 
 /** One run in a fresh process, in milliseconds. */
 function measureWork(name, count) {
-  return { time: Number(execFileSync(process.execPath, [join(__dirname, 'in-process.js'), name, count], { env, encoding: 'utf8' })) };
+  return {
+    time: Number(
+      execFileSync(process.execPath, [join(__dirname, 'in-process.js'), name, count], { env, encoding: 'utf8' }),
+    ),
+  };
 }
 
 module.exports = { LOADS, measureServer, measureWork };

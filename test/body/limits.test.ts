@@ -16,32 +16,52 @@ describe('size', () => {
     ['Content-Length', { 'Content-Length': 1001 }, ''],
     ['reading', {}, Buffer.alloc(1001)],
     ['decompressing', { 'Content-Encoding': 'gzip' }, gzipSync(Buffer.alloc(1e7))],
-    ['compressed data that yields nothing', { 'Content-Encoding': 'gzip' }, Buffer.concat(Array(8000).fill(gzipSync('')))],
+    [
+      'compressed data that yields nothing',
+      { 'Content-Encoding': 'gzip' },
+      Buffer.concat(Array(8000).fill(gzipSync(''))),
+    ],
   ])('is refused by %s, before the request ends', async (_, headers, start) => {
     const { req, getResponse } = inject(app, { method: 'POST', headers: { ...JSON_TYPE, ...headers }, body: null });
     req.write(start);
-    expect((await getResponse()).error).toEqual({ statusCode: 413, message: 'The body is larger than the limit of 1000 bytes' });
-  });
-
-  test.each(['close', 'keep-alive'])('a client that writes everything before it reads gets the 413, with Connection: %s', async (connection) => {
-    const bomb = Buffer.concat(Array(3000).fill(gzipSync(Buffer.alloc(5e6))));
-    await withServer(app, async (port) => {
-      for (const encoding of ['gzip', 'identity']) {
-        const socket = connect(port, '127.0.0.1').pause();
-        socket.write(`POST / HTTP/1.1\r\nHost: a\r\nConnection: ${connection}\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${bomb.length}\r\n\r\n`);
-        await new Promise((resolve, reject) => socket.on('error', reject).write(bomb, (error) => (error ? reject(error) : resolve())));
-        expect(String(await once(socket.resume(), 'data'))).toMatch(/^HTTP\/1.1 413/);
-        if (connection === 'close') await once(socket, 'close');
-        socket.destroy();
-      }
+    expect((await getResponse()).error).toEqual({
+      statusCode: 413,
+      message: 'The body is larger than the limit of 1000 bytes',
     });
   });
+
+  test.each(['close', 'keep-alive'])(
+    'a client that writes everything before it reads gets the 413, with Connection: %s',
+    async (connection) => {
+      const bomb = Buffer.concat(Array(3000).fill(gzipSync(Buffer.alloc(5e6))));
+      await withServer(app, async (port) => {
+        for (const encoding of ['gzip', 'identity']) {
+          const socket = connect(port, '127.0.0.1').pause();
+          socket.write(
+            `POST / HTTP/1.1\r\nHost: a\r\nConnection: ${connection}\r\nContent-Encoding: ${encoding}\r\nContent-Length: ${bomb.length}\r\n\r\n`,
+          );
+          await new Promise((resolve, reject) =>
+            socket.on('error', reject).write(bomb, (error) => (error ? reject(error) : resolve())),
+          );
+          expect(String(await once(socket.resume(), 'data'))).toMatch(/^HTTP\/1.1 413/);
+          if (connection === 'close') await once(socket, 'close');
+          socket.destroy();
+        }
+      });
+    },
+  );
 
   test('the connection serves the next request after a 413', async () => {
     await withServer(app, async (port) => {
       const agent = new Agent({ keepAlive: true, maxSockets: 1 });
       const ask = async (body) => {
-        const req = request({ host: '127.0.0.1', port, method: 'POST', agent, headers: { ...JSON_TYPE, 'Transfer-Encoding': 'chunked' } }).end(body);
+        const req = request({
+          host: '127.0.0.1',
+          port,
+          method: 'POST',
+          agent,
+          headers: { ...JSON_TYPE, 'Transfer-Encoding': 'chunked' },
+        }).end(body);
         const [res] = await once(req, 'response');
         return [res.resume().statusCode, req.socket.localPort];
       };
@@ -51,14 +71,33 @@ describe('size', () => {
     });
   });
 
-  test.each([{}, { 'Transfer-Encoding': 'chunked' }, { 'Content-Encoding': 'gzip' }])('each call has its own limit, with %j', async (headers) => {
-    const text = `a=${'x'.repeat(300_000)}`;
-    const sizes = ({ getBody }, limits) => Promise.all(limits.map((maxPayloadSize) => getBody({ raw: true, maxPayloadSize })
-      .then(({ length }) => length, ({ statusCode }) => statusCode)));
-    const action = async (bundle) => [...await sizes(bundle, [5]), ...await sizes(bundle, [1e5, 1e6]), ...await sizes(bundle, [5])];
-    const body = headers['Content-Encoding'] ? gzipSync(text) : text;
-    expect((await send(quiet({ routes: [post('/', action)] }), { method: 'POST', headers, body })).json).toEqual([413, 413, text.length, 413]);
-  });
+  test.each([{}, { 'Transfer-Encoding': 'chunked' }, { 'Content-Encoding': 'gzip' }])(
+    'each call has its own limit, with %j',
+    async (headers) => {
+      const text = `a=${'x'.repeat(300_000)}`;
+      const sizes = ({ getBody }, limits) =>
+        Promise.all(
+          limits.map((maxPayloadSize) =>
+            getBody({ raw: true, maxPayloadSize }).then(
+              ({ length }) => length,
+              ({ statusCode }) => statusCode,
+            ),
+          ),
+        );
+      const action = async (bundle) => [
+        ...(await sizes(bundle, [5])),
+        ...(await sizes(bundle, [1e5, 1e6])),
+        ...(await sizes(bundle, [5])),
+      ];
+      const body = headers['Content-Encoding'] ? gzipSync(text) : text;
+      expect((await send(quiet({ routes: [post('/', action)] }), { method: 'POST', headers, body })).json).toEqual([
+        413,
+        413,
+        text.length,
+        413,
+      ]);
+    },
+  );
 });
 
 test('fields: 100,000', async () => {
@@ -68,13 +107,15 @@ test('fields: 100,000', async () => {
 });
 
 test.each(['\r\n', '\n'])('parts: 10,000, with line ends %j', async (eol) => {
-  const read = (count) => readBody({ arrays: ['a'] }, multipart(Array(count).fill({ name: 'a', data: '1' }), eol), MULTIPART);
+  const read = (count) =>
+    readBody({ arrays: ['a'] }, multipart(Array(count).fill({ name: 'a', data: '1' }), eol), MULTIPART);
   expect((await read(10_000)).a).toHaveLength(10_000);
   expect(await read(10_001)).toEqual(refusal(413, /10000 parts/));
 });
 
 test("a part's headers: 16,384 bytes", async () => {
-  const read = (length) => readBody({}, multipart([{ name: 'a', type: `text/plain; x=${'y'.repeat(length)}`, data: '1' }]), MULTIPART);
+  const read = (length) =>
+    readBody({}, multipart([{ name: 'a', type: `text/plain; x=${'y'.repeat(length)}`, data: '1' }]), MULTIPART);
   expect(await read(16_000)).toEqual({ a: '1' });
   for (const length of [16_384, 500_000]) expect(await read(length)).toEqual(refusal(413, /16384 bytes/));
 });
@@ -86,9 +127,14 @@ test('JSON: 512 levels', async () => {
 });
 
 test('multipart cut at any byte is a 400', async () => {
-  const whole = multipart([{ name: 'a', data: '1' }, { name: 'f', filename: 'f', data: 'data' }]);
+  const whole = multipart([
+    { name: 'a', data: '1' },
+    { name: 'f', filename: 'f', data: 'data' },
+  ]);
   for (let length = 1; length < whole.length - 2; length++) {
-    expect(await readBody({ multipart: true }, whole.subarray(0, length), MULTIPART)).toEqual(refusal(400, /multipart body is broken/));
+    expect(await readBody({ multipart: true }, whole.subarray(0, length), MULTIPART)).toEqual(
+      refusal(400, /multipart body is broken/),
+    );
   }
 });
 
@@ -102,10 +148,16 @@ test.each([
 });
 
 test('cut gzip is a 400', async () => {
-  expect(await readBody({}, gzipSync('{"a":1}').subarray(0, -4), { ...JSON_TYPE, 'Content-Encoding': 'gzip' })).toEqual(refusal(400, /gzip/));
+  expect(await readBody({}, gzipSync('{"a":1}').subarray(0, -4), { ...JSON_TYPE, 'Content-Encoding': 'gzip' })).toEqual(
+    refusal(400, /gzip/),
+  );
 });
 
-test.each([[{}, 'identity'], [{ throws: false }, 'identity'], [{ raw: true }, 'gzip']])('an abort rejects getBody(%j) of %s data', async (options, encoding) => {
+test.each([
+  [{}, 'identity'],
+  [{ throws: false }, 'identity'],
+  [{ raw: true }, 'gzip'],
+])('an abort rejects getBody(%j) of %s data', async (options, encoding) => {
   const { seen, branch } = probe(options);
   await withServer(createApp(branch), async (port, server) => {
     const socket = connect(port, '127.0.0.1');
@@ -138,7 +190,13 @@ test('getBody after the response has ended says so', async () => {
 test.each([
   ['{"__proto__":{"admin":true},"constructor":{"prototype":{"admin":true}}}', JSON_TYPE],
   ['__proto__=1&__proto__=2&constructor=1', FORM],
-  [multipart([{ name: '__proto__', data: '1' }, { name: 'constructor', data: '1' }]), MULTIPART],
+  [
+    multipart([
+      { name: '__proto__', data: '1' },
+      { name: 'constructor', data: '1' },
+    ]),
+    MULTIPART,
+  ],
 ])('dangerous keys %# are plain fields', async (sent, headers) => {
   for (const options of [{}, { skipNormalize: true }, { throws: false, arrays: ['__proto__'] }]) {
     const body = await readBody(options, sent, headers);
@@ -149,6 +207,14 @@ test.each([
 });
 
 test('inherited keys never count as present', async () => {
-  const options = { throws: false, required: ['__proto__', 'constructor'], numbers: ['valueOf'], validate: { toString: () => 'ran' } };
-  expect(Object.entries((await readBody(options, '{}', JSON_TYPE)).errors)).toEqual([['__proto__', 'is required'], ['constructor', 'is required']]);
+  const options = {
+    throws: false,
+    required: ['__proto__', 'constructor'],
+    numbers: ['valueOf'],
+    validate: { toString: () => 'ran' },
+  };
+  expect(Object.entries((await readBody(options, '{}', JSON_TYPE)).errors)).toEqual([
+    ['__proto__', 'is required'],
+    ['constructor', 'is required'],
+  ]);
 });

@@ -32,7 +32,11 @@ test.each([
   ['a mark before multipart', `\ufeff${multipart(parts)}`, MULTIPART],
   ['no last line break', multipart(parts).subarray(0, -2), MULTIPART],
   ['LF-only lines', `\n${multipart(parts, '\n')}`, MULTIPART],
-  ["a part's own charset", multipart([{ name: 'a', type: 'text/plain; charset=windows-1252', data: cp1252 }]), MULTIPART],
+  [
+    "a part's own charset",
+    multipart([{ name: 'a', type: 'text/plain; charset=windows-1252', data: cp1252 }]),
+    MULTIPART,
+  ],
   ['an unquoted name', multipart([{ disposition: 'FORM-DATA; NAME=a', data: 'é€' }]), MULTIPART],
 ])('%s reads like a clean body', async (_, body, headers) => {
   expect(await readBody({}, body, headers)).toEqual({ a: 'é€' });
@@ -46,7 +50,11 @@ test('Latin-1, Shift_JIS and a stray % in forms', async () => {
 
 test('LF-only framing leaves the data alone', async () => {
   const data = Buffer.from('one\n\ntwo\r\n\xff', 'latin1');
-  const [, [file]] = await readBody({ multipart: true }, multipart([{ name: 'f', filename: 'f', type: 'a/b', data }], '\n'), MULTIPART);
+  const [, [file]] = await readBody(
+    { multipart: true },
+    multipart([{ name: 'f', filename: 'f', type: 'a/b', data }], '\n'),
+    MULTIPART,
+  );
   expect(file.data).toEqual(data);
 });
 
@@ -56,20 +64,30 @@ test.each([
   ['filename="say %22hi%22 100%25.txt"', 'say "hi" 100%25.txt'],
   ['filename="отчёт 履歴.txt"', 'отчёт 履歴.txt'],
   ['filename="plain.txt"; filename*=UTF-8\'\'%E2%82%AC.txt', '€.txt'],
-  ['filename*=iso-8859-1\'fr\'%E9.txt', 'é.txt'],
+  ["filename*=iso-8859-1'fr'%E9.txt", 'é.txt'],
   ['filename="C:\\Users\\me\\a.txt"', 'a.txt'],
   ['filename="../../a.txt"', 'a.txt'],
 ])('%s', async (parameter, filename) => {
   for (const separator of ['; ', ' ']) {
-    const body = multipart([{ disposition: `form-data; name="f"${separator}${parameter}`, type: 'Text/Plain;', data: 'x' }]);
-    expect((await readBody({ multipart: true }, body, MULTIPART))[1]).toMatchObject([{ name: 'f', filename, contentType: 'text/plain' }]);
+    const body = multipart([
+      { disposition: `form-data; name="f"${separator}${parameter}`, type: 'Text/Plain;', data: 'x' },
+    ]);
+    expect((await readBody({ multipart: true }, body, MULTIPART))[1]).toMatchObject([
+      { name: 'f', filename, contentType: 'text/plain' },
+    ]);
   }
 });
 
 test('an empty file input is not a file, and an empty file is', async () => {
   const type = 'application/octet-stream';
-  const body = multipart([{ name: 'none', filename: '', type, data: '' }, { name: 'empty', filename: 'e.txt', type, data: '' }]);
-  expect(await readBody({ multipart: true }, body, MULTIPART)).toEqual([{}, [expect.objectContaining({ name: 'empty', data: Buffer.alloc(0) })]]);
+  const body = multipart([
+    { name: 'none', filename: '', type, data: '' },
+    { name: 'empty', filename: 'e.txt', type, data: '' },
+  ]);
+  expect(await readBody({ multipart: true }, body, MULTIPART)).toEqual([
+    {},
+    [expect.objectContaining({ name: 'empty', data: Buffer.alloc(0) })],
+  ]);
 });
 
 test.each([
@@ -91,18 +109,22 @@ describe('over a socket', () => {
     expect(seen.outcome).toEqual([{ title: 'thé' }, [expect.objectContaining({ name: 'doc', filename, data })]]);
   }
 
-  test("Node's FormData", () => expectUpload(async (url) => {
-    const body = new FormData();
-    body.set('title', 'thé');
-    body.set('doc', new Blob([data]), filename);
-    body.set('unused', new Blob([]), '');
-    await fetch(url, { method: 'POST', body });
-  }));
+  test("Node's FormData", () =>
+    expectUpload(async (url) => {
+      const body = new FormData();
+      body.set('title', 'thé');
+      body.set('doc', new Blob([data]), filename);
+      body.set('unused', new Blob([]), '');
+      await fetch(url, { method: 'POST', body });
+    }));
 
-  test('curl -F', () => expectUpload(async (url) => {
-    const cwd = mkdtempSync(join(tmpdir(), 'arbor-curl-'));
-    writeFileSync(join(cwd, 'file'), data);
-    const part = `doc=@file;filename="${filename.replaceAll('"', '\\"')}"`;
-    await promisify(execFile)('curl', ['-sS', '--noproxy', '*', '-F', 'title=thé', '-F', part, url], { cwd }).finally(() => rmSync(cwd, { recursive: true }));
-  }));
+  test('curl -F', () =>
+    expectUpload(async (url) => {
+      const cwd = mkdtempSync(join(tmpdir(), 'arbor-curl-'));
+      writeFileSync(join(cwd, 'file'), data);
+      const part = `doc=@file;filename="${filename.replaceAll('"', '\\"')}"`;
+      await promisify(execFile)('curl', ['-sS', '--noproxy', '*', '-F', 'title=thé', '-F', part, url], { cwd }).finally(
+        () => rmSync(cwd, { recursive: true }),
+      );
+    }));
 });

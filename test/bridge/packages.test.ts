@@ -29,12 +29,31 @@ const wrap = (branch, action) => quiet({ actions: [action], branches: [branch] }
 /** Each `build(middleware, branch)` gives an app in which the middleware runs before the branch. */
 const placements = [
   ...expressHosts.flatMap(({ name, express, translate, adapter }) => [
-    { name: `${name}, before the mount`, express, build: (middleware, branch) => withViews(express()).use(middleware, translate(quiet(branch))) },
-    { name: `${name}, wrapped`, express, build: (middleware, branch) => withViews(express()).use(translate(wrap(branch, adapter.fromMiddleware(middleware)))) },
+    {
+      name: `${name}, before the mount`,
+      express,
+      build: (middleware, branch) => withViews(express()).use(middleware, translate(quiet(branch))),
+    },
+    {
+      name: `${name}, wrapped`,
+      express,
+      build: (middleware, branch) =>
+        withViews(express()).use(translate(wrap(branch, adapter.fromMiddleware(middleware)))),
+    },
   ]),
   ...expresses.map(({ name, express, adapter }) => ({
-    name: `${name}, wrapped on node:http`, express,
-    build: (middleware, branch) => createApp(wrap(branch, adapter.fromExpress(withViews(express().disable('x-powered-by')).use((req, res, next) => next()), middleware))),
+    name: `${name}, wrapped on node:http`,
+    express,
+    build: (middleware, branch) =>
+      createApp(
+        wrap(
+          branch,
+          adapter.fromExpress(
+            withViews(express().disable('x-powered-by')).use((req, res, next) => next()),
+            middleware,
+          ),
+        ),
+      ),
   })),
 ];
 
@@ -48,32 +67,53 @@ const sessions = () => session({ secret: 'test', resave: false, saveUninitialize
 
 describe.each(placements)('$name', ({ express, build }) => {
   test('cookie-parser, signed too', async () => {
-    const agent = supertest.agent(build(cookieParser('test'), {
-      routes: [
-        post('/', ({ cookies }) => { cookies.set('plain', '1'); cookies.set('signed', '2', { signed: true }); }),
-        get('/', ({ req, cookies }) => [req.cookies.plain, req.signedCookies.signed, cookies.get('signed', { signed: true })]),
-      ],
-    }));
+    const agent = supertest.agent(
+      build(cookieParser('test'), {
+        routes: [
+          post('/', ({ cookies }) => {
+            cookies.set('plain', '1');
+            cookies.set('signed', '2', { signed: true });
+          }),
+          get('/', ({ req, cookies }) => [
+            req.cookies.plain,
+            req.signedCookies.signed,
+            cookies.get('signed', { signed: true }),
+          ]),
+        ],
+      }),
+    );
     await agent.post('/');
     await agent.get('/').expect(['1', '2', '2']);
   });
 
   test('multer', async () => {
     const app = build(multer().single('doc'), {
-      routes: [post('/', async ({ req, getBody }) => {
-        const [{ title }, [file]] = await getBody({ multipart: true });
-        return [title, file.filename, String(file.data), req.file.size];
-      })],
+      routes: [
+        post('/', async ({ req, getBody }) => {
+          const [{ title }, [file]] = await getBody({ multipart: true });
+          return [title, file.filename, String(file.data), req.file.size];
+        }),
+      ],
     });
-    await supertest(app).post('/').field('title', 'a').attach('doc', Buffer.from('data'), 'é.txt').expect(['a', 'é.txt', 'data', 4]);
+    await supertest(app)
+      .post('/')
+      .field('title', 'a')
+      .attach('doc', Buffer.from('data'), 'é.txt')
+      .expect(['a', 'é.txt', 'data', 4]);
   });
 
   test('express-session', async () => {
     const later = jest.fn();
     const count = ({ req }) => void (req.session.count = (req.session.count ?? 0) + 1);
-    const agent = supertest.agent(build(sessions(), {
-      routes: [get('/', count, ({ req }) => req.session.count), get('/ended', count, ({ res }) => res.end('ended'), later), get('/empty', count)],
-    }));
+    const agent = supertest.agent(
+      build(sessions(), {
+        routes: [
+          get('/', count, ({ req }) => req.session.count),
+          get('/ended', count, ({ res }) => res.end('ended'), later),
+          get('/empty', count),
+        ],
+      }),
+    );
     await agent.get('/').expect('1');
     await agent.get('/ended').expect('ended');
     await agent.get('/empty').expect(200, '');
@@ -82,14 +122,23 @@ describe.each(placements)('$name', ({ express, build }) => {
   });
 
   test('passport with passport-local', async () => {
-    const passport = new Passport().use(new Strategy((name, password, done) => done(null, password === 'right' && { name })));
+    const passport = new Passport().use(
+      new Strategy((name, password, done) => done(null, password === 'right' && { name })),
+    );
     passport.serializeUser((user, done) => done(null, user.name));
     passport.deserializeUser((name, done) => done(null, { name }));
     const authenticate = passport.authenticate('local', { failureRedirect: '/login' });
-    const agent = supertest.agent(build(
-      [sessions(), express.json(), passport.session(), (req, res, next) => (req.method === 'POST' ? authenticate(req, res, next) : next())],
-      { routes: [post('/login', () => 'in'), get('/me', ({ req }) => req.user ?? throws(Ex.Unauthorized())())] },
-    ));
+    const agent = supertest.agent(
+      build(
+        [
+          sessions(),
+          express.json(),
+          passport.session(),
+          (req, res, next) => (req.method === 'POST' ? authenticate(req, res, next) : next()),
+        ],
+        { routes: [post('/login', () => 'in'), get('/me', ({ req }) => req.user ?? throws(Ex.Unauthorized())())] },
+      ),
+    );
     await agent.post('/login').send({ username: 'jo', password: 'wrong' }).expect(302).expect('Location', '/login');
     await agent.get('/me').expect(401);
     await agent.post('/login').send({ username: 'jo', password: 'right' }).expect('in');
@@ -97,10 +146,17 @@ describe.each(placements)('$name', ({ express, build }) => {
   });
 
   test('cors', async () => {
-    const app = build(cors({ origin: ['https://app.example'] }), { routes: [get('/', () => 'a'), { method: 'OPTIONS', url: '/**' }] });
+    const app = build(cors({ origin: ['https://app.example'] }), {
+      routes: [get('/', () => 'a'), { method: 'OPTIONS', url: '/**' }],
+    });
     for (const call of ['get', 'options']) {
-      await supertest(app)[call]('/').set('Origin', 'https://app.example').expect('Access-Control-Allow-Origin', 'https://app.example');
-      expect((await supertest(app)[call]('/').set('Origin', 'https://other.example')).headers['access-control-allow-origin']).toBeUndefined();
+      await supertest(app)
+        [call]('/')
+        .set('Origin', 'https://app.example')
+        .expect('Access-Control-Allow-Origin', 'https://app.example');
+      expect(
+        (await supertest(app)[call]('/').set('Origin', 'https://other.example')).headers['access-control-allow-origin'],
+      ).toBeUndefined();
     }
   });
 
@@ -115,15 +171,26 @@ describe.each(placements)('$name', ({ express, build }) => {
   test('compression', async () => {
     const text = 'tea '.repeat(50_000);
     const later = jest.fn();
-    const streamed = ({ res }) => { res.setHeader('Content-Type', 'text/plain'); return Readable.from([text.slice(0, 99_999), text.slice(99_999)]); };
-    const app = build(compression(), { routes: [get('/value', () => text), get('/ended', ({ res }) => res.end(text), later), get('/stream', streamed)] });
-    for (const url of ['/value', '/ended', '/stream']) await supertest(app).get(url).set('Accept-Encoding', 'gzip').expect('Content-Encoding', 'gzip').expect(text);
+    const streamed = ({ res }) => {
+      res.setHeader('Content-Type', 'text/plain');
+      return Readable.from([text.slice(0, 99_999), text.slice(99_999)]);
+    };
+    const app = build(compression(), {
+      routes: [get('/value', () => text), get('/ended', ({ res }) => res.end(text), later), get('/stream', streamed)],
+    });
+    for (const url of ['/value', '/ended', '/stream'])
+      await supertest(app).get(url).set('Accept-Encoding', 'gzip').expect('Content-Encoding', 'gzip').expect(text);
     expect(later).not.toHaveBeenCalled();
   });
 
   test('morgan', async () => {
     const lines = [];
-    await supertest(build(morgan(':method :url :status :res[content-length]', { stream: { write: (line) => lines.push(line) } }), only(() => 'abc'))).get('/?a');
+    await supertest(
+      build(
+        morgan(':method :url :status :res[content-length]', { stream: { write: (line) => lines.push(line) } }),
+        only(() => 'abc'),
+      ),
+    ).get('/?a');
     await until(() => lines.length > 0);
     expect(lines).toEqual(['GET /?a 200 3\n']);
   });
@@ -138,10 +205,23 @@ describe.each(placements)('$name', ({ express, build }) => {
 
   test('express-validator', async () => {
     const app = build([express.json(), body('email').trim().isEmail()], {
-      routes: [post('/', ({ req }) => [validationResult(req).array().map(({ path }) => path), matchedData(req)])],
+      routes: [
+        post('/', ({ req }) => [
+          validationResult(req)
+            .array()
+            .map(({ path }) => path),
+          matchedData(req),
+        ]),
+      ],
     });
-    await supertest(app).post('/').send({ email: ' jo@shop.example ' }).expect([[], { email: 'jo@shop.example' }]);
-    await supertest(app).post('/').send({ email: 'jo' }).expect([['email'], {}]);
+    await supertest(app)
+      .post('/')
+      .send({ email: ' jo@shop.example ' })
+      .expect([[], { email: 'jo@shop.example' }]);
+    await supertest(app)
+      .post('/')
+      .send({ email: 'jo' })
+      .expect([['email'], {}]);
   });
 
   test('serve-static', async () => {
@@ -152,13 +232,19 @@ describe.each(placements)('$name', ({ express, build }) => {
 
   test('a view engine through res.render', async () => {
     const later = jest.fn();
-    const app = build((req, res, next) => { res.locals.title = '<tea>'; next(); }, {
-      routes: [
-        get('/', ({ res }) => res.render('page'), later),
-        get('/callback', ({ res }) => res.render('page', (error, html) => res.send(`${html}!`)), later),
-        get('/missing', ({ res }) => res.render('missing')),
-      ],
-    });
+    const app = build(
+      (req, res, next) => {
+        res.locals.title = '<tea>';
+        next();
+      },
+      {
+        routes: [
+          get('/', ({ res }) => res.render('page'), later),
+          get('/callback', ({ res }) => res.render('page', (error, html) => res.send(`${html}!`)), later),
+          get('/missing', ({ res }) => res.render('missing')),
+        ],
+      },
+    );
     await supertest(app).get('/').expect('Content-Type', 'text/html; charset=utf-8').expect('<h1>&lt;tea&gt;</h1>');
     await supertest(app).get('/callback').expect('<h1>&lt;tea&gt;</h1>!');
     expect((await supertest(app).get('/missing').expect(500)).body.error.message).toMatch(/lookup view/);
@@ -167,7 +253,11 @@ describe.each(placements)('$name', ({ express, build }) => {
 
   test('express-prom-bundle', async () => {
     const promRegistry = new Registry();
-    const metrics = promBundle({ promRegistry, includePath: true, normalizePath: (req) => req.baseUrl + req.route.path });
+    const metrics = promBundle({
+      promRegistry,
+      includePath: true,
+      normalizePath: (req) => req.baseUrl + req.route.path,
+    });
     await supertest(build(metrics, { url: '/api/orders', routes: [get('/:id', () => 'a')] })).get('/api/orders/abc');
     expect(await promRegistry.metrics()).toContain('_count{status_code="200",path="/api/orders/:id"} 1');
   });
@@ -178,12 +268,17 @@ describe.each(expressHosts)('$name', ({ express, translate, adapter: { expressBr
     const actions = [fromMiddleware(cors({ origin: (origin, done) => done(null, false) }))];
     const app = express().use(translate({ actions, routes: [get('/'), { method: 'OPTIONS' }] }));
     for (const call of ['get', 'options']) {
-      expect((await supertest(app)[call]('/').set('Origin', 'https://other.example')).headers['access-control-allow-origin']).toBeUndefined();
+      expect(
+        (await supertest(app)[call]('/').set('Origin', 'https://other.example')).headers['access-control-allow-origin'],
+      ).toBeUndefined();
     }
   });
 
   test('method-override, before the mount', async () => {
-    const app = express().use(methodOverride('_method'), translate({ routes: [post('/', () => 'post'), { method: 'DELETE', actions: [() => 'delete'] }] }));
+    const app = express().use(
+      methodOverride('_method'),
+      translate({ routes: [post('/', () => 'post'), { method: 'DELETE', actions: [() => 'delete'] }] }),
+    );
     await supertest(app).post('/?_method=DELETE').expect('delete');
   });
 
@@ -197,7 +292,9 @@ describe.each(expressHosts)('$name', ({ express, translate, adapter: { expressBr
   });
 
   test("express-validator checks and cleans the route's params", async () => {
-    const app = express().use(translate({ routes: [get('/:id', fromMiddleware(param('id').isInt().toInt()), ({ req }) => matchedData(req))] }));
+    const app = express().use(
+      translate({ routes: [get('/:id', fromMiddleware(param('id').isInt().toInt()), ({ req }) => matchedData(req))] }),
+    );
     await supertest(app).get('/7').expect({ id: 7 });
   });
 

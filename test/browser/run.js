@@ -11,8 +11,14 @@ const OUT = 'build/browser';
 const stage = (number) => join(__dirname, `../../build/examples/migration/stage${number}.js`);
 
 function findChromium() {
-  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)));
-  return process.env.CHROMIUM ?? onPath.find(existsSync) ?? assert.fail('No Chromium on PATH. Install it, or set CHROMIUM to its path.');
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
+    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
+  );
+  return (
+    process.env.CHROMIUM ??
+    onPath.find(existsSync) ??
+    assert.fail('No Chromium on PATH. Install it, or set CHROMIUM to its path.')
+  );
 }
 
 async function browse(url, har) {
@@ -29,14 +35,20 @@ async function browse(url, har) {
 
     await page.getByLabel('Item').fill('<b>Thé</b> vert');
     await click('Order');
-    await page.getByLabel('File').setInputFiles({ name: 'reçu "1".txt', mimeType: 'text/plain', buffer: Buffer.from('paid') });
+    await page
+      .getByLabel('File')
+      .setInputFiles({ name: 'reçu "1".txt', mimeType: 'text/plain', buffer: Buffer.from('paid') });
     await click('Upload');
     assert.equal(await page.getByRole('listitem').innerText(), 'reçu "1".txt 4 bytes');
     assert.equal(await page.getByRole('cell', { name: '<b>Thé</b> vert' }).count(), 1);
     await page.screenshot({ path: `${OUT}/shop.png` });
 
     const order = await page.evaluate(async () => {
-      const init = { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: '{"item":"Assam","quantity":1}' };
+      const init = {
+        method: 'POST',
+        headers: { 'Content-Type': 'application/json' },
+        body: '{"item":"Assam","quantity":1}',
+      };
       return (await fetch((await fetch('/api/orders', init)).headers.get('Location'))).json();
     });
     assert.deepEqual(order, { id: 3, item: 'Assam', quantity: 1, customer: 'demo' });
@@ -53,8 +65,15 @@ async function main() {
   await once(server, 'listening');
   await browse(`http://127.0.0.1:${server.address().port}`, har).finally(() => server.close());
 
-  for (const [before, after] of [[1, 2], [2, 3]]) {
-    const { status, stdout } = spawnSync(process.execPath, [bin['arbor-express'], 'compare', stage(before), stage(after), '--requests', har, '--json'], { encoding: 'utf8' });
+  for (const [before, after] of [
+    [1, 2],
+    [2, 3],
+  ]) {
+    const { status, stdout } = spawnSync(
+      process.execPath,
+      [bin['arbor-express'], 'compare', stage(before), stage(after), '--requests', har, '--json'],
+      { encoding: 'utf8' },
+    );
     assert.equal(status, 0, stdout);
     const { results } = JSON.parse(stdout);
     assert.ok(results.some(({ request, servedBy }) => request.url.endsWith('/api/orders/3') && servedBy === 'arbor'));

@@ -16,12 +16,24 @@ const blocks = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`
   });
 });
 
-writeFileSync(`${OUT}/tsconfig.json`, JSON.stringify({
-  extends: '../../tsconfig.json',
-  compilerOptions: { noEmit: false, rootDir: '.', outDir: 'out', paths: {}, allowJs: true, checkJs: true, moduleDetection: 'force' },
-  include: ['.'],
-}));
+writeFileSync(
+  `${OUT}/tsconfig.json`,
+  JSON.stringify({
+    extends: '../../tsconfig.json',
+    compilerOptions: {
+      noEmit: false,
+      rootDir: '.',
+      outDir: 'out',
+      paths: {},
+      allowJs: true,
+      checkJs: true,
+      moduleDetection: 'force',
+    },
+    include: ['.'],
+  }),
+);
 execFileSync('npx', ['tsc', '-p', OUT], { stdio: 'inherit' });
 const runnable = blocks.filter(({ runs }) => runs);
-for (const { name } of runnable) execFileSync(process.execPath, [`${OUT}/out/${name}.js`], { timeout: 60_000, encoding: 'utf8' });
+for (const { name } of runnable)
+  execFileSync(process.execPath, [`${OUT}/out/${name}.js`], { timeout: 60_000, encoding: 'utf8' });
 console.log(`${blocks.length} code blocks type-check, and the ${runnable.length} that assert pass.`);

@@ -29,11 +29,37 @@ try {
   execFileSync('npx', ['--no-install', 'arbor-express', '--help'], { cwd: bare });
 
   // The oldest release of each major: the test suite runs on the newest.
-  for (const [name, source, express, types] of [['the tarball', tarball, '4.18.0', '4'], ['the git URL', `git+${pathToFileURL(root)}`, '5.0.0', '5']]) {
-    const folder = project(`${name} with Express ${express}`, source, `express@${express}`, `@types/express@${types}`, '@types/node@20', 'typescript@5.9');
+  for (const [name, source, express, types] of [
+    ['the tarball', tarball, '4.18.0', '4'],
+    ['the git URL', `git+${pathToFileURL(root)}`, '5.0.0', '5'],
+  ]) {
+    const folder = project(
+      `${name} with Express ${express}`,
+      source,
+      `express@${express}`,
+      `@types/express@${types}`,
+      '@types/node@20',
+      'typescript@5.9',
+    );
     run(folder, 'node', 'with-express.mjs');
-    for (const [module, resolution] of [['commonjs', 'node10'], ['node16', 'node16']]) {
-      run(folder, 'npx', 'tsc', '--noEmit', '--strict', '--target', 'es2020', '--module', module, '--moduleResolution', resolution, 'typed.ts');
+    for (const [module, resolution] of [
+      ['commonjs', 'node10'],
+      ['node16', 'node16'],
+    ]) {
+      run(
+        folder,
+        'npx',
+        'tsc',
+        '--noEmit',
+        '--strict',
+        '--target',
+        'es2020',
+        '--module',
+        module,
+        '--moduleResolution',
+        resolution,
+        'typed.ts',
+      );
     }
   }
   console.log('\nThe package works as installed.');

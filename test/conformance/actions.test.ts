@@ -5,12 +5,18 @@ import { onEveryHost } from './every-host';
 
 onEveryHost((serve) => {
   test('actions run in order from the root, sharing a fresh context', async () => {
-    const step = (name) => ({ context }) => void (context.steps = [...context.steps ?? [], name]);
+    const step =
+      (name) =>
+      ({ context }) =>
+        void (context.steps = [...(context.steps ?? []), name]);
     const slow = async (bundle) => {
       await sleep(2);
       step('slow')(bundle);
     };
-    const send = serve({ actions: [step('root')], branches: [{ actions: [slow], routes: [get('/', step('route'), ({ context }) => context.steps)] }] });
+    const send = serve({
+      actions: [step('root')],
+      branches: [{ actions: [slow], routes: [get('/', step('route'), ({ context }) => context.steps)] }],
+    });
     expect((await send()).json).toEqual(['root', 'slow', 'route']);
     expect((await send()).json).toEqual(['root', 'slow', 'route']);
   });
@@ -33,18 +39,37 @@ onEveryHost((serve) => {
   });
 
   test('returning res by accident is returning nothing', async () => {
-    expect((await serve(only(({ res }) => res.setHeader('X-A', '1'), () => 'next'))()).text).toBe('next');
+    expect(
+      (
+        await serve(
+          only(
+            ({ res }) => res.setHeader('X-A', '1'),
+            () => 'next',
+          ),
+        )()
+      ).text,
+    ).toBe('next');
   });
 
   test('the bundle survives a spread, and its url has the query', async () => {
     const send = serve({
-      routes: [get('/find', (bundle) => {
-        const copy = { ...bundle };
-        return { keys: Object.keys(copy).sort(), same: copy.url === bundle.url, tags: copy.url.searchParams.getAll('tag'), methods: copy.methods };
-      })],
+      routes: [
+        get('/find', (bundle) => {
+          const copy = { ...bundle };
+          return {
+            keys: Object.keys(copy).sort(),
+            same: copy.url === bundle.url,
+            tags: copy.url.searchParams.getAll('tag'),
+            methods: copy.methods,
+          };
+        }),
+      ],
     });
     expect((await send('/find?tag=a&tag=b%20c')).json).toEqual({
-      keys: ['context', 'cookies', 'getBody', 'methods', 'params', 'req', 'res', 'url'], same: true, tags: ['a', 'b c'], methods: ['GET', 'HEAD'],
+      keys: ['context', 'cookies', 'getBody', 'methods', 'params', 'req', 'res', 'url'],
+      same: true,
+      tags: ['a', 'b c'],
+      methods: ['GET', 'HEAD'],
     });
   });
 

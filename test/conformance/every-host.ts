@@ -5,10 +5,11 @@ import { hosts } from '../support/hosts';
 export function onEveryHost(suite) {
   for (const host of hosts) {
     for (const client of clients) {
-      describe(`${host.name} by ${client.name}`, () => suite((branch, options) => {
-        const app = host.build(branch, options);
-        return (request = '/') => client.send(app, request);
-      }, host));
+      describe(`${host.name} by ${client.name}`, () =>
+        suite((branch, options) => {
+          const app = host.build(branch, options);
+          return (request = '/') => client.send(app, request);
+        }, host));
     }
   }
 }

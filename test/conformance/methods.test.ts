@@ -1,18 +1,30 @@
 import { get, post } from '../support/branches';
 import { onEveryHost } from './every-host';
 
-const mark = (value) => ({ res }) => void res.setHeader('X-Route', value);
+const mark =
+  (value) =>
+  ({ res }) =>
+    void res.setHeader('X-Route', value);
 const head = (url) => ({ method: 'HEAD', url });
 
 onEveryHost((serve) => {
   test('HEAD runs the GET route and sends its headers alone', async () => {
     const send = serve({ routes: [get('/a', ({ req }) => `seen ${req.method}`)] });
-    expect(await send(head('/a'))).toMatchObject({ status: 200, text: '', headers: { 'content-length': '9', 'content-type': 'text/plain' } });
+    expect(await send(head('/a'))).toMatchObject({
+      status: 200,
+      text: '',
+      headers: { 'content-length': '9', 'content-type': 'text/plain' },
+    });
   });
 
   test('an explicit HEAD route beats the GET fallback', async () => {
     const send = serve({
-      routes: [get('/a', mark('get')), get('/b/c', mark('get')), { ...head('/a'), actions: [mark('a')] }, { ...head('/b/**'), actions: [mark('b')] }],
+      routes: [
+        get('/a', mark('get')),
+        get('/b/c', mark('get')),
+        { ...head('/a'), actions: [mark('a')] },
+        { ...head('/b/**'), actions: [mark('b')] },
+      ],
     });
     expect((await send(head('/a'))).headers['x-route']).toBe('a');
     expect((await send(head('/b/c'))).headers['x-route']).toBe('b');
@@ -20,7 +32,10 @@ onEveryHost((serve) => {
 
   test('autoHead is inherited and can be overridden', async () => {
     const methods = ({ methods }) => methods;
-    const send = serve({ autoHead: false, branches: [{ routes: [get('/off', methods), { ...get('/on', methods), autoHead: true }] }] });
+    const send = serve({
+      autoHead: false,
+      branches: [{ routes: [get('/off', methods), { ...get('/on', methods), autoHead: true }] }],
+    });
     expect((await send(head('/off'))).status).toBe(404);
     expect((await send(head('/on'))).status).toBe(200);
     expect((await send('/off')).json).toEqual(['GET']);
@@ -38,11 +53,17 @@ onEveryHost((serve) => {
   test('an OPTIONS route answers a preflight and opens its urls', async () => {
     const send = serve({ routes: [get('/tea/:kind'), post('/tea/new'), { method: 'OPTIONS', url: '/**' }] });
     const list = 'POST, GET, HEAD, OPTIONS';
-    expect(await send({ method: 'OPTIONS', url: '/tea/new', headers: { 'Access-Control-Request-Headers': 'x-token' } })).toMatchObject({
+    expect(
+      await send({ method: 'OPTIONS', url: '/tea/new', headers: { 'Access-Control-Request-Headers': 'x-token' } }),
+    ).toMatchObject({
       status: 204,
       headers: {
-        'valid': list, 'allow': list, 'access-control-allow-methods': list, 'access-control-allow-headers': 'x-token',
-        'access-control-allow-origin': '*', 'content-length': '0',
+        valid: list,
+        allow: list,
+        'access-control-allow-methods': list,
+        'access-control-allow-headers': 'x-token',
+        'access-control-allow-origin': '*',
+        'content-length': '0',
       },
     });
     expect((await send('/tea/green')).headers['access-control-allow-origin']).toBe('*');
@@ -50,8 +71,23 @@ onEveryHost((serve) => {
 
   test('actions change the CORS defaults', async () => {
     const send = serve({
-      actions: [({ res, methods }) => methods.includes('OPTIONS') ? res.setHeader('Access-Control-Allow-Origin', 'https://app.example') : undefined],
-      routes: [get('/a'), { method: 'OPTIONS', url: '/a', actions: [({ res }) => { res.statusCode = 200; return 'fine'; }] }],
+      actions: [
+        ({ res, methods }) =>
+          methods.includes('OPTIONS') ? res.setHeader('Access-Control-Allow-Origin', 'https://app.example') : undefined,
+      ],
+      routes: [
+        get('/a'),
+        {
+          method: 'OPTIONS',
+          url: '/a',
+          actions: [
+            ({ res }) => {
+              res.statusCode = 200;
+              return 'fine';
+            },
+          ],
+        },
+      ],
     });
     expect((await send('/a')).headers['access-control-allow-origin']).toBe('https://app.example');
     expect(await send({ method: 'OPTIONS', url: '/a' })).toMatchObject({ status: 200, text: 'fine' });

@@ -5,7 +5,10 @@ import { Ex } from 'arbor-express';
 import { get, only, type } from '../support/branches';
 import { onEveryHost } from './every-host';
 
-const renderer = (contentType, name = contentType) => ({ contentType, action: (payload, { res }) => res.setHeader('X-By', name).end('0') });
+const renderer = (contentType, name = contentType) => ({
+  contentType,
+  action: (payload, { res }) => res.setHeader('X-By', name).end('0'),
+});
 async function* slowly() {
   for (const piece of ['a', 'b', 'c']) yield await sleep(2, piece);
 }
@@ -30,40 +33,77 @@ onEveryHost((serve) => {
     ['application/xml', '<a/>', 'application/xml', '<a/>'],
   ])('type %s with %j', async (set, payload, sentType, text) => {
     const res = await serve(only(...(set ? [type(set)] : []), () => payload))();
-    expect(res).toMatchObject({ text, headers: { 'content-type': sentType, 'content-length': String(Buffer.byteLength(text)) } });
+    expect(res).toMatchObject({
+      text,
+      headers: { 'content-type': sentType, 'content-length': String(Buffer.byteLength(text)) },
+    });
   });
 
   test('an object that no renderer takes is a 500 that says so', async () => {
-    expect((await serve(only(type('text/csv'), () => ({ a: 1 })))()).json.error.message).toMatch(/No renderer .* text\/csv/);
+    expect((await serve(only(type('text/csv'), () => ({ a: 1 })))()).json.error.message).toMatch(
+      /No renderer .* text\/csv/,
+    );
     expect((await serve(only(() => new Response('a')))()).json.error.message).toMatch(/fetch Response/);
   });
 
   test('a body written by hand counts as text/plain too', async () => {
     expect((await serve(only(({ res }) => res.end('a')))()).headers['content-type']).toBe('text/plain');
-    const res = await serve(only(({ res }) => void res.write('a'), ({ res }) => void res.write('b'), () => 'c'))();
+    const res = await serve(
+      only(
+        ({ res }) => void res.write('a'),
+        ({ res }) => void res.write('b'),
+        () => 'c',
+      ),
+    )();
     expect(res).toMatchObject({ text: 'abc', headers: { 'content-type': 'text/plain' } });
   });
 
   test('a 204 has no body, type or length', async () => {
-    const { status, headers } = await serve(only(({ res }) => { res.statusCode = 204; return { a: 1 }; }))();
+    const { status, headers } = await serve(
+      only(({ res }) => {
+        res.statusCode = 204;
+        return { a: 1 };
+      }),
+    )();
     expect([status, headers['content-type'], headers['content-length']]).toEqual([204, undefined, undefined]);
   });
 
   test('the most specific renderer wins, then the nearest', async () => {
     const send = serve({
-      renderers: [renderer('*'), renderer('text/html', 'root html'), renderer('text/csv', 'root csv'), renderer('application/json')],
-      branches: [{
-        renderers: [renderer('text/*'), renderer('Text/CSV; header=present', 'inner csv')],
-        routes: [get('/', ({ res, url }) => res.setHeader('Content-Type', url.searchParams.get('type')), () => 1)],
-      }],
+      renderers: [
+        renderer('*'),
+        renderer('text/html', 'root html'),
+        renderer('text/csv', 'root csv'),
+        renderer('application/json'),
+      ],
+      branches: [
+        {
+          renderers: [renderer('text/*'), renderer('Text/CSV; header=present', 'inner csv')],
+          routes: [
+            get(
+              '/',
+              ({ res, url }) => res.setHeader('Content-Type', url.searchParams.get('type')),
+              () => 1,
+            ),
+          ],
+        },
+      ],
     });
     for (const [given, by] of [
-      ['text/html', 'root html'], ['TEXT/csv;a=b', 'inner csv'], ['text/css', 'text/*'], ['font/woff', '*'], ['application/ld+json', 'application/json'],
-    ]) expect((await send(`/?type=${encodeURIComponent(given)}`)).headers['x-by']).toBe(by);
+      ['text/html', 'root html'],
+      ['TEXT/csv;a=b', 'inner csv'],
+      ['text/css', 'text/*'],
+      ['font/woff', '*'],
+      ['application/ld+json', 'application/json'],
+    ])
+      expect((await send(`/?type=${encodeURIComponent(given)}`)).headers['x-by']).toBe(by);
   });
 
   test('a broader renderer does not replace a built-in one, but takes untyped data', async () => {
-    const send = serve({ renderers: [renderer('*')], routes: [get('/json', type('application/json'), () => [1]), get('/data', () => [1])] });
+    const send = serve({
+      renderers: [renderer('*')],
+      routes: [get('/json', type('application/json'), () => [1]), get('/data', () => [1])],
+    });
     expect((await send('/json')).json).toEqual([1]);
     expect((await send('/data')).headers['x-by']).toBe('*');
   });
@@ -71,7 +111,9 @@ onEveryHost((serve) => {
   test("a renderer stays in its branch, and one that doesn't finish leaves an empty body", async () => {
     const send = serve({
       routes: [get('/out', () => 'out')],
-      branches: [{ renderers: [{ contentType: 'text/plain', action: async () => undefined }], routes: [get('/in', () => 'in')] }],
+      branches: [
+        { renderers: [{ contentType: 'text/plain', action: async () => undefined }], routes: [get('/in', () => 'in')] },
+      ],
     });
     expect((await send('/out')).text).toBe('out');
     expect(await send('/in')).toMatchObject({ status: 200, text: '' });
@@ -91,7 +133,16 @@ onEveryHost((serve) => {
   });
 
   test('later actions wait for a pipe that leaves the response open', async () => {
-    expect((await serve(only(({ res }) => Readable.from(slowly()).pipe(res, { end: false }), () => '!'))()).text).toBe('abc!');
+    expect(
+      (
+        await serve(
+          only(
+            ({ res }) => Readable.from(slowly()).pipe(res, { end: false }),
+            () => '!',
+          ),
+        )()
+      ).text,
+    ).toBe('abc!');
   });
 
   test.each([
@@ -113,7 +164,11 @@ onEveryHost((serve) => {
     expect((await serve(branch)()).headers.etag).toBeUndefined();
     const send = serve(branch, { etag: true });
     const { etag } = (await send()).headers;
-    expect(await send({ headers: { 'If-None-Match': etag } })).toMatchObject({ status: 304, text: '', headers: { etag } });
+    expect(await send({ headers: { 'If-None-Match': etag } })).toMatchObject({
+      status: 304,
+      text: '',
+      headers: { etag },
+    });
     expect((await send({ headers: { 'If-None-Match': '"other"' } })).status).toBe(200);
   });
 });

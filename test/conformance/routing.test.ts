@@ -6,7 +6,12 @@ const named = (url) => get(url, ({ params }) => ({ url, params }));
 onEveryHost((serve) => {
   test('branches join their urls, and a route defaults to /', async () => {
     const send = serve({
-      branches: [{ url: '/shop', branches: [{ url: '/tea', routes: [{ method: 'get', actions: [() => 'list'] }, get('/green', () => 'one')] }] }],
+      branches: [
+        {
+          url: '/shop',
+          branches: [{ url: '/tea', routes: [{ method: 'get', actions: [() => 'list'] }, get('/green', () => 'one')] }],
+        },
+      ],
     });
     expect((await send('/shop/tea')).text).toBe('list');
     expect((await send('/shop/tea/green')).text).toBe('one');
@@ -14,7 +19,9 @@ onEveryHost((serve) => {
   });
 
   test.each(['forward', 'backward'])('specificity decides, declared %s', async (order) => {
-    const routes = ['/**', '/tea/**', '/tea/:kind', '/tea/:kind/price', '/tea/new', '/:shelf/new/stock', '/tea'].map(named);
+    const routes = ['/**', '/tea/**', '/tea/:kind', '/tea/:kind/price', '/tea/new', '/:shelf/new/stock', '/tea'].map(
+      named,
+    );
     const send = serve({ routes: order === 'forward' ? routes : routes.reverse() });
     for (const [path, url, params] of [
       ['/tea', '/tea', {}],
@@ -25,7 +32,8 @@ onEveryHost((serve) => {
       ['/cups/new/stock', '/:shelf/new/stock', { shelf: 'cups' }],
       ['/teapot', '/**', { wild: '/teapot' }],
       ['/', '/**', { wild: '/' }],
-    ]) expect((await send(path)).json).toEqual({ url, params });
+    ])
+      expect((await send(path)).json).toEqual({ url, params });
   });
 
   test('only routes with the method compete', async () => {
@@ -46,7 +54,10 @@ onEveryHost((serve) => {
     expect((await send('/tea/th%C3%A9%2520%2F')).json.params).toEqual({ kind: 'thé%20/' });
     expect((await send('/files/jo/a%20b/c/')).json.params).toEqual({ owner: 'jo', wild: '/a b/c/' });
     for (const path of ['/tea/%E0%A4', '/files/jo/%C3']) {
-      expect((await send(path)).json.error).toMatchObject({ statusCode: 400, message: expect.stringContaining('broken percent-escape') });
+      expect((await send(path)).json.error).toMatchObject({
+        statusCode: 400,
+        message: expect.stringContaining('broken percent-escape'),
+      });
     }
     expect((await send({ method: 'PUT', url: '/tea/%E0%A4' })).status).toBe(404);
   });
@@ -58,16 +69,20 @@ onEveryHost((serve) => {
     expect((await send('/assetsX')).status).toBe(404);
   });
 
-  test.each(['/a(b)', '/c++', '/v1.0', '/hey!', '/a:b', '/a*b', '/$x', '/[x]', "/it's", '/(x)'])('%s is literal', async (url) => {
-    const send = serve({ routes: [named(url), named(`${url}/:id`)] });
-    expect((await send(url)).json).toEqual({ url, params: {} });
-    expect((await send(`${url}/7`)).json.params).toEqual({ id: '7' });
-    expect((await send(url.replace(/[^\w/]/g, 'z'))).status).toBe(404);
-  });
+  test.each(['/a(b)', '/c++', '/v1.0', '/hey!', '/a:b', '/a*b', '/$x', '/[x]', "/it's", '/(x)'])(
+    '%s is literal',
+    async (url) => {
+      const send = serve({ routes: [named(url), named(`${url}/:id`)] });
+      expect((await send(url)).json).toEqual({ url, params: {} });
+      expect((await send(`${url}/7`)).json.params).toEqual({ id: '7' });
+      expect((await send(url.replace(/[^\w/]/g, 'z'))).status).toBe(404);
+    },
+  );
 
   test('a literal is not decoded, and slashes are not folded', async () => {
     const send = serve({ routes: [named('/admin/users')] });
-    for (const path of ['/%61dmin/users', '/admin//users', '/admin%2Fusers', '/admin/users//']) expect((await send(path)).status).toBe(404);
+    for (const path of ['/%61dmin/users', '/admin//users', '/admin%2Fusers', '/admin/users//'])
+      expect((await send(path)).status).toBe(404);
   });
 
   test('case and a trailing slash count only when asked to', async () => {
@@ -78,7 +93,9 @@ onEveryHost((serve) => {
 
     const exact = serve(branch, { caseSensitive: true, strict: true });
     const paths = ['/Tea/a', '/tea/a', '/Tea/a/', '/cups/', '/cups', '/x', '/x/'];
-    expect(await Promise.all(paths.map(async (path) => (await exact(path)).status))).toEqual([200, 404, 404, 200, 404, 200, 200]);
+    expect(await Promise.all(paths.map(async (path) => (await exact(path)).status))).toEqual([
+      200, 404, 404, 200, 404, 200, 200,
+    ]);
   });
 
   test('a duplicate route gives one warning, and the first answers', async () => {
@@ -92,7 +109,14 @@ onEveryHost((serve) => {
     const send = serve({
       actions: [({ context }) => void (context.seen = 'root')],
       errorHandlers: [{ contentType: '*', action: (ex, { context }) => `${ex.statusCode} ${context.seen}` }],
-      branches: [{ url: '/in', actions: [() => 'inner'], errorHandlers: [{ contentType: '*', action: () => 'inner' }], routes: [get('/')] }],
+      branches: [
+        {
+          url: '/in',
+          actions: [() => 'inner'],
+          errorHandlers: [{ contentType: '*', action: () => 'inner' }],
+          routes: [get('/')],
+        },
+      ],
     });
     expect(await send('/in/missing')).toMatchObject({ status: 404, text: '404 root' });
   });

@@ -7,8 +7,11 @@ describe.each(expresses)('$name', ({ express, major, adapter: { mount, toRouter 
   test('toRouter gives a router of the installed Express, with one route each', () => {
     const router = toRouter({ url: '/tea', routes: [get('/**'), post('/:id'), get('/v1.0')] });
     expect('process_params' in router).toBe(major === 4);
-    expect(router.stack.map(({ route }) => [route.path, Object.keys(route.methods)]))
-      .toEqual([['/tea/v1.0', ['get']], ['/tea/:id', ['post']], ['/tea/**', ['get']]]);
+    expect(router.stack.map(({ route }) => [route.path, Object.keys(route.methods)])).toEqual([
+      ['/tea/v1.0', ['get']],
+      ['/tea/:id', ['post']],
+      ['/tea/**', ['get']],
+    ]);
   });
 
   test("param callbacks of the given router run, and their changes reach the route's params", async () => {
@@ -19,7 +22,15 @@ describe.each(expresses)('$name', ({ express, major, adapter: { mount, toRouter 
       req.params.id = id.toUpperCase();
       return id === 'none' ? res.sendStatus(404) : next();
     });
-    expect(mount(router, { routes: [get('/:id', ({ params }) => params.id), get('/new', () => 'new'), get('/:id/**', ({ params }) => params)] })).toBe(router);
+    expect(
+      mount(router, {
+        routes: [
+          get('/:id', ({ params }) => params.id),
+          get('/new', () => 'new'),
+          get('/:id/**', ({ params }) => params),
+        ],
+      }),
+    ).toBe(router);
 
     const app = express().use(router);
     expect((await send(app, '/ab')).text).toBe('AB');
@@ -34,12 +45,16 @@ describe.each(expresses)('$name', ({ express, major, adapter: { mount, toRouter 
   test('mount takes an app, and follows its settings', async () => {
     const app = express().enable('strict routing').enable('case sensitive routing');
     expect(mount(app, { routes: [get('/Tea', () => 'a')] }, { strict: false })).toBe(app);
-    expect(await Promise.all(['/Tea', '/tea', '/Tea/'].map(async (url) => (await send(app, url)).status))).toEqual([200, 404, 404]);
+    expect(await Promise.all(['/Tea', '/tea', '/Tea/'].map(async (url) => (await send(app, url)).status))).toEqual([
+      200, 404, 404,
+    ]);
   });
 
   test("the router's own routes keep their place and their OPTIONS reply", async () => {
     const router = express.Router().get('/a', (req, res) => res.send('older'));
-    mount(router, { routes: [get('/a', () => 'arbor'), get('/b', () => 'arbor')] }).put('/b', (req, res) => res.send('later'));
+    mount(router, { routes: [get('/a', () => 'arbor'), get('/b', () => 'arbor')] }).put('/b', (req, res) =>
+      res.send('later'),
+    );
     const app = express().use(router);
     expect((await send(app, '/a')).text).toBe('older');
     expect((await send(app, { method: 'PUT', url: '/b' })).text).toBe('later');

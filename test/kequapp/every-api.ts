@@ -8,15 +8,25 @@ export const FIXTURES = '/test/kequapp/fixtures';
 export function throughEveryAdapter(suite) {
   const ways = [
     { name: 'as it is', build: (app) => app },
-    { name: 'nested in a current app', build: (app) => createApp({ logger: silentLogger, branches: [app] }), nested: true },
-    ...mountingHosts.map(({ name, create, translate }) => ({ name, build: (app) => create().use(translate(app, { fallthrough: false })) })),
+    {
+      name: 'nested in a current app',
+      build: (app) => createApp({ logger: silentLogger, branches: [app] }),
+      nested: true,
+    },
+    ...mountingHosts.map(({ name, create, translate }) => ({
+      name,
+      build: (app) => create().use(translate(app, { fallthrough: false })),
+    })),
   ];
   describe.each(ways)('$name', ({ build, nested }) => {
     beforeEach(() => ['info', 'error'].forEach((level) => jest.spyOn(console, level).mockImplementation()));
     afterEach(() => jest.restoreAllMocks());
-    suite((app) => {
-      const host = build(app);
-      return (request = '/') => viaInject(host, request);
-    }, { nested });
+    suite(
+      (app) => {
+        const host = build(app);
+        return (request = '/') => viaInject(host, request);
+      },
+      { nested },
+    );
   });
 }

@@ -11,13 +11,23 @@ test('the docs list the codes of set-up errors', () => {
 });
 
 test('the docs state each limit of getBody', () => {
-  for (const limit of Object.values(limits).filter(Number.isFinite)) expect(read('docs/bodies.md')).toContain(` ${limit.toLocaleString('en')} `);
+  for (const limit of Object.values(limits).filter(Number.isFinite))
+    expect(read('docs/bodies.md')).toContain(` ${limit.toLocaleString('en')} `);
 });
 
 test.each(pages)('the links in %s lead somewhere', (page) => {
   const broken = [...read(page).matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
     const target = file ? join(dirname(page), file) : page;
-    const anchors = () => read(target).match(/^#+ .*/gm).map((line) => line.replace(/^#+ /, '').toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+    const anchors = () =>
+      read(target)
+        .match(/^#+ .*/gm)
+        .map((line) =>
+          line
+            .replace(/^#+ /, '')
+            .toLowerCase()
+            .replace(/[^\w -]/g, '')
+            .replaceAll(' ', '-'),
+        );
     return !existsSync(target) || (anchor && !anchors().includes(anchor));
   });
   expect(broken.map(([link]) => link)).toEqual([]);

@@ -3,8 +3,16 @@ import { runInNewContext } from 'node:vm';
 import { Ex, unknownToEx } from 'arbor-express';
 
 test('Ex has a helper for each status from 400', () => {
-  const covered = Object.keys(Ex).filter((name) => name !== 'StatusCode').map((name) => Ex[name]().statusCode);
-  expect(covered).toEqual(expect.arrayContaining(Object.keys(STATUS_CODES).map(Number).filter((status) => status >= 400)));
+  const covered = Object.keys(Ex)
+    .filter((name) => name !== 'StatusCode')
+    .map((name) => Ex[name]().statusCode);
+  expect(covered).toEqual(
+    expect.arrayContaining(
+      Object.keys(STATUS_CODES)
+        .map(Number)
+        .filter((status) => status >= 400),
+    ),
+  );
   expect([Ex.UnprocessableEntity().statusCode, Ex.UnprocessableContent().statusCode]).toEqual([422, 422]);
 });
 
@@ -30,7 +38,10 @@ describe('unknownToEx', () => {
   });
 
   test('follows a changed statusCode of an Ex', () => {
-    expect(unknownToEx(Object.assign(Ex.NotFound(), { statusCode: 410 }))).toMatchObject({ statusCode: 410, status: 410 });
+    expect(unknownToEx(Object.assign(Ex.NotFound(), { statusCode: 410 }))).toMatchObject({
+      statusCode: 410,
+      status: 410,
+    });
   });
 
   test('copies a frozen error', () => {
@@ -52,7 +63,18 @@ describe('unknownToEx', () => {
     expect(unknownToEx(Object.assign(new Error(), { headers })).headers).toBeUndefined();
   });
 
-  test.each([Symbol('s'), 5, Object.create(null), { status: 600 }, { status: '404' }, { get status() { throw new Error(); } }])('makes a 500 of odd value %#', (value) => {
+  test.each([
+    Symbol('s'),
+    5,
+    Object.create(null),
+    { status: 600 },
+    { status: '404' },
+    {
+      get status() {
+        throw new Error();
+      },
+    },
+  ])('makes a 500 of odd value %#', (value) => {
     expect(unknownToEx(value)).toMatchObject({ statusCode: 500, message: 'Internal Server Error' });
   });
 });

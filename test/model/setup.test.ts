@@ -1,4 +1,12 @@
-import { createAction, createApp, createBranch, createErrorHandler, createRenderer, createRoute, listRoutes } from 'arbor-express';
+import {
+  createAction,
+  createApp,
+  createBranch,
+  createErrorHandler,
+  createRenderer,
+  createRoute,
+  listRoutes,
+} from 'arbor-express';
 import { toMiddleware, toRouter } from 'arbor-express/express';
 import { get, post, spyLogger } from '../support/branches';
 import { viaInject as send } from '../support/clients';
@@ -18,9 +26,17 @@ test.each([
   [inApi(get('/:id?')), 'ARBOR_BAD_URL', /two routes/],
   [inApi(get('/:id(\\d+)')), 'ARBOR_BAD_URL', /is not a param/],
   [inApi(get('/:id/:id')), 'ARBOR_BAD_URL', /appears twice/],
-  [inApi(get('/a', undefined)), 'ARBOR_BAD_TREE', /^Route GET \/api\/a: actions\[0\] must be a function, not undefined/],
+  [
+    inApi(get('/a', undefined)),
+    'ARBOR_BAD_TREE',
+    /^Route GET \/api\/a: actions\[0\] must be a function, not undefined/,
+  ],
   [inApi(get('/a', (req, res, next) => next())), 'ARBOR_BAD_TREE', /fromMiddleware/],
-  [inApi({ method: 'GET', action: () => 1 }), 'ARBOR_BAD_TREE', /unknown key "action". Use one of: method, url, actions/],
+  [
+    inApi({ method: 'GET', action: () => 1 }),
+    'ARBOR_BAD_TREE',
+    /unknown key "action". Use one of: method, url, actions/,
+  ],
   [inApi({ method: 'GET', actions: () => 1 }), 'ARBOR_BAD_TREE', /Write actions: \[/],
   [inApi({ method: 'GET', handles: [] }), 'ARBOR_OLD_API', /import from 'arbor-express\/kequapp'/],
   [{ handles: [] }, 'ARBOR_OLD_API', /^Branch \/: "handles"/],
@@ -40,7 +56,12 @@ test.each([
 
 test('the create functions check what they are given, and return it', () => {
   const handler = { contentType: 'text/*', action: () => 1 };
-  for (const [create, good] of [[createRoute, get('/')], [createAction, () => 1], [createRenderer, handler], [createErrorHandler, handler]]) {
+  for (const [create, good] of [
+    [createRoute, get('/')],
+    [createAction, () => 1],
+    [createRenderer, handler],
+    [createErrorHandler, handler],
+  ]) {
     expect(create(good)).toBe(good);
     expect(() => create({})).toThrow(TypeError);
   }
@@ -51,24 +72,35 @@ test('a misspelt or mistyped option fails at set-up', () => {
   expect(() => toRouter({}, { when: true })).toThrow(/"when" must be of type function/);
 });
 
-test.each([['/assets/*', /Write "\/\*\*"/], ['/café', /percent-encoded/]])('%s gets a warning', (url, message) => {
+test.each([
+  ['/assets/*', /Write "\/\*\*"/],
+  ['/café', /percent-encoded/],
+])('%s gets a warning', (url, message) => {
   const logger = spyLogger();
   toRouter(createApp(createBranch({ logger, routes: [get(url)] })));
   expect(logger.warn.mock.calls).toEqual([[expect.stringMatching(message)]]);
 });
 
 test('listRoutes gives priority order for a branch or an app', () => {
-  const branch = { routes: [get('/**'), get('/b'), get('/a/:id/**'), get('/a/:id/c'), post('/a/:id'), get('/a/z'), get('/a')] };
-  const expected = ['GET /a', 'GET /a/z', 'POST /a/:id', 'GET /a/:id/c', 'GET /a/:id/**', 'GET /b', 'GET /**']
-    .map((line) => ({ method: line.split(' ')[0], url: line.split(' ')[1] }));
+  const branch = {
+    routes: [get('/**'), get('/b'), get('/a/:id/**'), get('/a/:id/c'), post('/a/:id'), get('/a/z'), get('/a')],
+  };
+  const expected = ['GET /a', 'GET /a/z', 'POST /a/:id', 'GET /a/:id/c', 'GET /a/:id/**', 'GET /b', 'GET /**'].map(
+    (line) => ({ method: line.split(' ')[0], url: line.split(' ')[1] }),
+  );
   expect(listRoutes(branch)).toEqual(expected);
   expect(listRoutes(createApp(branch))).toEqual(expected);
-  expect(listRoutes({ url: '/v2', branches: [createApp({ routes: [get('/a')] })] })).toEqual([{ method: 'GET', url: '/v2/a' }]);
+  expect(listRoutes({ url: '/v2', branches: [createApp({ routes: [get('/a')] })] })).toEqual([
+    { method: 'GET', url: '/v2/a' },
+  ]);
 });
 
 test('standalone, the default logger writes one safe line a request', async () => {
   const [info, error] = ['info', 'error'].map((level) => jest.spyOn(console, level).mockImplementation());
-  await send(createApp({ routes: [get('/:text', ({ params }) => Promise.reject(new Error(params.text)))] }), '/%1B%5B2J%0A200%20forged');
+  await send(
+    createApp({ routes: [get('/:text', ({ params }) => Promise.reject(new Error(params.text)))] }),
+    '/%1B%5B2J%0A200%20forged',
+  );
   expect(info.mock.calls).toEqual([[expect.stringMatching(/^500 GET \/%1B\S+ \d+ms$/)]]);
   expect(error.mock.calls[0][0]).toContain('\\u001b[2J\n  200 forged');
   jest.restoreAllMocks();

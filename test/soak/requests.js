@@ -8,7 +8,8 @@ const { gunzipSync, gzipSync } = require('node:zlib');
 const JSON_TYPE = { 'Content-Type': 'application/json' };
 const MULTIPART = { 'Content-Type': 'multipart/form-data; boundary=b' };
 const BOMB = gzipSync(Buffer.alloc(2e7));
-const form = (id) => `--b\r\nContent-Disposition: form-data; name="id"\r\n\r\n${id}\r\n--b\r\nContent-Disposition: form-data; name="f"; filename="f"\r\n\r\n${'x'.repeat(9000)}\r\n--b--\r\n`;
+const form = (id) =>
+  `--b\r\nContent-Disposition: form-data; name="id"\r\n\r\n${id}\r\n--b\r\nContent-Disposition: form-data; name="f"; filename="f"\r\n\r\n${'x'.repeat(9000)}\r\n--b--\r\n`;
 
 function open({ port, agent, mount }, method, path, headers) {
   return request({ host: '127.0.0.1', port, agent, method, path: mount + path, headers }).on('error', () => undefined);
@@ -46,35 +47,52 @@ async function abortDownload(client, path) {
 }
 
 const KINDS = {
-  'GET': [60, (client, id) => hasId(get(client, `/sync/${id}`), id)],
+  GET: [60, (client, id) => hasId(get(client, `/sync/${id}`), id)],
   'async context': [20, (client, id) => hasId(get(client, `/context/${id}`), id)],
   'compressed answer': [4, (client, id) => hasId(get(client, `/packed/${id}`, { 'Accept-Encoding': 'gzip' }), id)],
   'back to Express': [10, (client, id) => hasId(get(client, `/leave/${id}`), id)],
-  'JSON': [30, (client, id) => hasId(post(client, JSON_TYPE, JSON.stringify({ id })), id)],
-  'gzipped JSON': [6, (client, id) => hasId(post(client, { ...JSON_TYPE, 'Content-Encoding': 'gzip' }, gzipSync(JSON.stringify({ id }))), id)],
-  'upload': [16, (client, id) => hasId(post(client, MULTIPART, form(id)), id)],
+  JSON: [30, (client, id) => hasId(post(client, JSON_TYPE, JSON.stringify({ id })), id)],
+  'gzipped JSON': [
+    6,
+    (client, id) =>
+      hasId(post(client, { ...JSON_TYPE, 'Content-Encoding': 'gzip' }, gzipSync(JSON.stringify({ id }))), id),
+  ],
+  upload: [16, (client, id) => hasId(post(client, MULTIPART, form(id)), id)],
   'bad Host': [6, (client, id) => hasId(get(client, `/sync/${id}`, { Host: 'bad host:[' }), id)],
   'broken JSON': [4, (client) => hasStatus(post(client, JSON_TYPE, '{"id'), 400)],
   'broken gzip': [2, (client) => hasStatus(post(client, { ...MULTIPART, 'Content-Encoding': 'gzip' }, 'plain'), 400)],
   'cut multipart': [4, (client, id) => hasStatus(post(client, MULTIPART, form(id).slice(0, -9)), 400)],
   'too large': [2, (client) => hasStatus(post(client, MULTIPART, Buffer.alloc(300_000)), 413)],
-  'bomb': [2, (client) => hasStatus(post(client, { ...MULTIPART, 'Content-Encoding': 'gzip' }, BOMB), 413)],
+  bomb: [2, (client) => hasStatus(post(client, { ...MULTIPART, 'Content-Encoding': 'gzip' }, BOMB), 413)],
   'throwing action': [6, (client) => hasStatus(get(client, '/fail/action'), 500)],
   'promises never awaited': [2, (client) => hasStatus(answerOf(open(client, 'POST', '/fail/unawaited').end('a')), 500)],
   'throwing renderer': [4, (client) => hasStatus(get(client, '/fail/renderer'), 500)],
-  'throwing error handler': [4, async (client) => assert.deepEqual(await get(client, '/fail/handler'), { status: 500, text: '' })],
+  'throwing error handler': [
+    4,
+    async (client) => assert.deepEqual(await get(client, '/fail/handler'), { status: 500, text: '' }),
+  ],
   'error after the headers': [2, (client) => assert.rejects(get(client, '/fail/late'), { code: 'ECONNRESET' })],
   'aborted upload': [4, async (client, id) => (await halfSent(client, id, 5))[0].destroy()],
-  'stalled sender that goes on': [2, (client, id) => hasId(halfSent(client, id, 500).then(([req, rest]) => answerOf(req.end(rest))), id)],
+  'stalled sender that goes on': [
+    2,
+    (client, id) =>
+      hasId(
+        halfSent(client, id, 500).then(([req, rest]) => answerOf(req.end(rest))),
+        id,
+      ),
+  ],
   'stalled sender that gives up': [1, async (client, id) => (await halfSent(client, id, 500))[0].destroy()],
   'aborted file': [2, (client) => abortDownload(client, '/files/large.bin')],
   'aborted stream': [1, (client) => abortDownload(client, '/stream/100')],
-  'middleware that never answers': [1, async (client) => {
-    const req = open(client, 'GET', '/silent').end();
-    await once(req, 'finish');
-    await sleep(50);
-    req.destroy();
-  }],
+  'middleware that never answers': [
+    1,
+    async (client) => {
+      const req = open(client, 'GET', '/silent').end();
+      await once(req, 'finish');
+      await sleep(50);
+      req.destroy();
+    },
+  ],
 };
 
 module.exports = { KINDS, open };

@@ -9,7 +9,9 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const { parseArgs } = require('node:util');
 const { KINDS, open } = require('./requests');
 
-const { values } = parseArgs({ options: { 'requests': { type: 'string', default: '200000' }, 'stream-mb': { type: 'string', default: '1024' } } });
+const { values } = parseArgs({
+  options: { requests: { type: 'string', default: '200000' }, 'stream-mb': { type: 'string', default: '1024' } },
+});
 const CONNECTIONS = 256;
 const WARM_UP = 10_000;
 const MB = 2 ** 20;
@@ -18,7 +20,10 @@ const inMb = (bytes) => `${(bytes / MB).toFixed(1)} MB`;
 
 mkdirSync('build/soak', { recursive: true });
 writeFileSync('build/soak/large.bin', Buffer.alloc(20 * MB));
-const server = fork(join(__dirname, 'server.js'), { execArgv: ['--expose-gc', '--unhandled-rejections=strict'], env: { ...process.env, NODE_ENV: 'production' } });
+const server = fork(join(__dirname, 'server.js'), {
+  execArgv: ['--expose-gc', '--unhandled-rejections=strict'],
+  env: { ...process.env, NODE_ENV: 'production' },
+});
 
 function abort(problem) {
   console.error(problem);
@@ -36,15 +41,19 @@ async function ask(message) {
 async function load(port, count) {
   const agent = new Agent({ keepAlive: true, maxSockets: CONNECTIONS });
   let sent = 0;
-  await Promise.all(Array.from({ length: CONNECTIONS }, async () => {
-    while (sent < count) {
-      const index = sent++;
-      // A prime stride deals the whole deck, well mixed and the same on every run.
-      const { name, send } = DECK[(index * 7919) % DECK.length];
-      const mount = Math.floor(index / DECK.length) % 2 ? '/router' : '/middleware';
-      await send({ port, agent, mount }, `id-${count}-${index}`).catch((error) => abort(`Request ${index} (${name}, ${mount}): ${error.stack}`));
-    }
-  }));
+  await Promise.all(
+    Array.from({ length: CONNECTIONS }, async () => {
+      while (sent < count) {
+        const index = sent++;
+        // A prime stride deals the whole deck, well mixed and the same on every run.
+        const { name, send } = DECK[(index * 7919) % DECK.length];
+        const mount = Math.floor(index / DECK.length) % 2 ? '/router' : '/middleware';
+        await send({ port, agent, mount }, `id-${count}-${index}`).catch((error) =>
+          abort(`Request ${index} (${name}, ${mount}): ${error.stack}`),
+        );
+      }
+    }),
+  );
   agent.destroy();
 }
 
@@ -86,7 +95,9 @@ async function main() {
   await load(port, Number(values.requests));
   const end = await atRest(warm);
 
-  console.log(`${values.requests} requests of ${Object.keys(KINDS).length} kinds at ${CONNECTIONS} connections: every answer as expected.`);
+  console.log(
+    `${values.requests} requests of ${Object.keys(KINDS).length} kinds at ${CONNECTIONS} connections: every answer as expected.`,
+  );
   console.log(`Heap after GC: ${inMb(warm.heapUsed)} warm, ${inMb(end.heapUsed)} at the end.`);
   console.log(`Handles: ${warm.handles} warm, ${end.handles} at the end. Open files: ${warm.files} and ${end.files}.`);
   assert.deepEqual([end.pending, end.warnings], [0, []], 'actions or streams were left pending, or Node warned');
@@ -94,7 +105,9 @@ async function main() {
   assert.ok(end.heapUsed < warm.heapUsed + 2 * MB, 'the heap grew');
 
   const { lead, growth } = await slowDownload(port, Number(values['stream-mb']));
-  console.log(`${values['stream-mb']} MB to a slow reader: at most ${inMb(lead)} ahead of it, resident memory up by ${inMb(growth)}.`);
+  console.log(
+    `${values['stream-mb']} MB to a slow reader: at most ${inMb(lead)} ahead of it, resident memory up by ${inMb(growth)}.`,
+  );
   assert.ok(lead < 64 * MB && growth < 100 * MB, 'the stream was buffered');
 }
 

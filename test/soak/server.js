@@ -23,7 +23,10 @@ const counted = (action) => async (bundle) => {
     stats.pending--;
   }
 };
-const typed = (type) => ({ res }) => void res.setHeader('Content-Type', type);
+const typed =
+  (type) =>
+  ({ res }) =>
+    void res.setHeader('Content-Type', type);
 const route = (method, url, ...actions) => ({ method, url, actions: actions.map(counted) });
 
 function* megabytes(count) {
@@ -44,18 +47,45 @@ const branch = {
   errorHandlers: [{ contentType: 'x/handler', action: async () => fail() }],
   routes: [
     { method: 'GET', url: '/sync/:id', actions: [({ params, url }) => ({ id: params.id, path: url.pathname })] },
-    route('GET', '/context/:id', fromMiddleware((req, res, next) => setImmediate(() => als.run(req.params.id, next))), () => turn(), () => ({ id: als.getStore() })),
+    route(
+      'GET',
+      '/context/:id',
+      fromMiddleware((req, res, next) => setImmediate(() => als.run(req.params.id, next))),
+      () => turn(),
+      () => ({ id: als.getStore() }),
+    ),
     route('GET', '/packed/:id', fromMiddleware(compression({ threshold: 0 })), ({ params }) => ({ id: params.id })),
-    route('GET', '/leave/:id', fromMiddleware((req, res, next) => next('route'))),
-    route('GET', '/silent', fromMiddleware(() => undefined)),
-    route('POST', '/body', async ({ getBody }) => ({ id: (await getBody({ multipart: true, required: ['id'], maxPayloadSize: 100_000 }))[0].id })),
+    route(
+      'GET',
+      '/leave/:id',
+      fromMiddleware((req, res, next) => next('route')),
+    ),
+    route(
+      'GET',
+      '/silent',
+      fromMiddleware(() => undefined),
+    ),
+    route('POST', '/body', async ({ getBody }) => ({
+      id: (await getBody({ multipart: true, required: ['id'], maxPayloadSize: 100_000 }))[0].id,
+    })),
     route('GET', '/files/**', staticDirectory({ location: 'build/soak' })),
     route('GET', '/stream/:size', stream),
     route('GET', '/fail/action', fail),
-    route('POST', '/fail/unawaited', ({ req, res, getBody }) => void [getBody({ maxPayloadSize: 0 }), sendFile(req, res, 'none')], fail),
+    route(
+      'POST',
+      '/fail/unawaited',
+      ({ req, res, getBody }) => void [getBody({ maxPayloadSize: 0 }), sendFile(req, res, 'none')],
+      fail,
+    ),
     route('GET', '/fail/renderer', typed('x/renderer'), () => 1),
     route('GET', '/fail/handler', typed('x/handler'), fail),
-    route('GET', '/fail/late', ({ res }) => void res.write('half'), () => turn(), fail),
+    route(
+      'GET',
+      '/fail/late',
+      ({ res }) => void res.write('half'),
+      () => turn(),
+      fail,
+    ),
   ],
 };
 
@@ -71,6 +101,12 @@ server.keepAliveTimeout = 0;
 process.on('message', (message) => {
   if (message === 'collect') global.gc();
   const { heapUsed, rss } = process.memoryUsage();
-  process.send({ ...stats, heapUsed, rss, handles: process.getActiveResourcesInfo().length, files: readdirSync('/dev/fd').length });
+  process.send({
+    ...stats,
+    heapUsed,
+    rss,
+    handles: process.getActiveResourcesInfo().length,
+    files: readdirSync('/dev/fd').length,
+  });
 });
 process.on('disconnect', () => process.exit());

@@ -11,7 +11,11 @@ export function multipart(parts, eol = '\r\n') {
   const pieces = parts.flatMap(({ name, filename, type, data, disposition }) => [
     `--${BOUNDARY}${eol}Content-Disposition: `,
     disposition ?? `form-data; name="${name}"${filename === undefined ? '' : `; filename="${filename}"`}`,
-    type ? `${eol}Content-Type: ${type}` : '', eol, eol, data, eol,
+    type ? `${eol}Content-Type: ${type}` : '',
+    eol,
+    eol,
+    data,
+    eol,
   ]);
   return Buffer.concat([...pieces, `--${BOUNDARY}--${eol}`].map((piece) => Buffer.from(piece)));
 }

@@ -6,7 +6,8 @@ import { inject } from 'arbor-express';
 
 function answer(status, headers, bytes) {
   const text = bytes.toString();
-  const json = /json/i.test(headers['content-type'] ?? '') && text && !headers['content-encoding'] ? JSON.parse(text) : undefined;
+  const json =
+    /json/i.test(headers['content-type'] ?? '') && text && !headers['content-encoding'] ? JSON.parse(text) : undefined;
   return { status, headers, bytes, text, json };
 }
 
@@ -26,7 +27,10 @@ export async function viaSupertest(app, request) {
   return answer(res.status, res.headers, Buffer.isBuffer(res.body) ? res.body : Buffer.alloc(0));
 }
 
-export const clients = [{ name: 'supertest', send: viaSupertest }, { name: 'inject', send: viaInject }];
+export const clients = [
+  { name: 'supertest', send: viaSupertest },
+  { name: 'inject', send: viaInject },
+];
 
 /** Runs `use(port)` against the app on a loopback port. */
 export async function withServer(app, use) {

@@ -14,9 +14,18 @@ const echo = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody())] }
 
 describe.each(expresses)('$name', ({ express }) => {
   test('inject opens no port, changes no prototype, and the app still serves sockets', async () => {
-    const app = express().get('/', (req, res) => res.json({ real: req instanceof IncomingMessage && res instanceof ServerResponse, ip: req.ip }));
-    const shape = () => [app.request, app.response, express.request, express.response, IncomingMessage.prototype, ServerResponse.prototype]
-      .map((each) => [Object.getPrototypeOf(each), Reflect.ownKeys(each)]);
+    const app = express().get('/', (req, res) =>
+      res.json({ real: req instanceof IncomingMessage && res instanceof ServerResponse, ip: req.ip }),
+    );
+    const shape = () =>
+      [
+        app.request,
+        app.response,
+        express.request,
+        express.response,
+        IncomingMessage.prototype,
+        ServerResponse.prototype,
+      ].map((each) => [Object.getPrototypeOf(each), Reflect.ownKeys(each)]);
     const before = shape();
     const listen = jest.spyOn(Server.prototype, 'listen');
     expect(await inject(app).getResponse()).toEqual({ real: true, ip: '127.0.0.1' });
@@ -26,12 +35,15 @@ describe.each(expresses)('$name', ({ express }) => {
       expect(prototype).toBe(before[index][0]);
       expect(keys).toEqual(before[index][1]);
     });
-    await withServer(app, async (port) => expect((await (await fetch(`http://127.0.0.1:${port}`)).json()).real).toBe(true));
+    await withServer(app, async (port) =>
+      expect((await (await fetch(`http://127.0.0.1:${port}`)).json()).real).toBe(true),
+    );
   });
 });
 
 test('getResponse parses by type', async () => {
-  const answer = (contentType, value, options?) => inject(quiet(only(type(contentType), () => value))).getResponse(options);
+  const answer = (contentType, value, options?) =>
+    inject(quiet(only(type(contentType), () => value))).getResponse(options);
   expect(await answer('application/hal+json', [1])).toEqual([1]);
   expect(await answer('text/csv', 'é')).toBe('é');
   expect(await answer('text/plain; charset=latin1', Buffer.from([0xe9]))).toBe('é');
@@ -40,7 +52,9 @@ test('getResponse parses by type', async () => {
 });
 
 test('getResponse undoes compression', async () => {
-  const app = express().use(compression({ threshold: 0 })).get('/', (req, res) => res.json([1]));
+  const app = express()
+    .use(compression({ threshold: 0 }))
+    .get('/', (req, res) => res.json([1]));
   const { res, getResponse } = inject(app, { headers: { 'Accept-Encoding': 'gzip' } });
   expect([await getResponse(), res.getHeader('Content-Encoding')]).toEqual([[1], 'gzip']);
 });
@@ -56,7 +70,11 @@ test('objects, URLSearchParams and FormData are encoded', async () => {
 });
 
 test('body: null leaves the request open', async () => {
-  const { req, getResponse } = inject(echo, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: null });
+  const { req, getResponse } = inject(echo, {
+    method: 'POST',
+    headers: { 'Content-Type': 'application/json' },
+    body: null,
+  });
   req.write('{"a"');
   setTimeout(() => req.end(':1}'), 5);
   expect(await getResponse()).toEqual({ a: 1 });
@@ -64,7 +82,17 @@ test('body: null leaves the request open', async () => {
 
 test('res streams while the app is still writing', async () => {
   let finish;
-  const { res, getResponse } = inject(quiet(only(({ res }) => new Promise((resolve) => { res.write('first'); finish = resolve; }))));
+  const { res, getResponse } = inject(
+    quiet(
+      only(
+        ({ res }) =>
+          new Promise((resolve) => {
+            res.write('first');
+            finish = resolve;
+          }),
+      ),
+    ),
+  );
   expect(String(await once(res, 'data'))).toBe('first');
   expect(res.statusCode).toBe(200);
   finish(' last');
@@ -100,7 +128,9 @@ test('destroying res hangs up', async () => {
 
 test('a large body passes both ways', async () => {
   const body = Buffer.alloc(5e6, 'ab');
-  expect((await inject((req, res) => req.pipe(res), { method: 'PUT', body }).getResponse({ raw: true })).equals(body)).toBe(true);
+  expect(
+    (await inject((req, res) => req.pipe(res), { method: 'PUT', body }).getResponse({ raw: true })).equals(body),
+  ).toBe(true);
 });
 
 test("an adapter's result needs no app around it", async () => {
@@ -114,11 +144,19 @@ test("an adapter's result needs no app around it", async () => {
 
 test('a url is sent unresolved, with only unsendable characters escaped', async () => {
   const app = express().use((req, res) => res.json([req.url, req.secure, req.hostname]));
-  expect(await inject(app, { url: 'https://shop.example/a/../é b' }).getResponse()).toEqual(['/a/../%C3%A9%20b', true, 'shop.example']);
+  expect(await inject(app, { url: 'https://shop.example/a/../é b' }).getResponse()).toEqual([
+    '/a/../%C3%A9%20b',
+    true,
+    'shop.example',
+  ]);
 });
 
 test('a listener that throws rejects getResponse', async () => {
-  await expect(inject(() => { throw new Error('bug'); }).getResponse()).rejects.toThrow('bug');
+  await expect(
+    inject(() => {
+      throw new Error('bug');
+    }).getResponse(),
+  ).rejects.toThrow('bug');
 });
 
 test('inject works under fake timers', async () => {
@@ -132,9 +170,21 @@ test('inject works under fake timers', async () => {
 
 test('createTestBundle gives a bundle for one action', async () => {
   const context = { user: 'jo' };
-  const bundle = createTestBundle({ method: 'POST', url: '/a?b=1', headers: { Cookie: 'c=2' }, body: { count: '3' }, params: { id: '7' }, context });
+  const bundle = createTestBundle({
+    method: 'POST',
+    url: '/a?b=1',
+    headers: { Cookie: 'c=2' },
+    body: { count: '3' },
+    params: { id: '7' },
+    context,
+  });
   expect(await bundle.getBody({ numbers: ['count'] })).toEqual({ count: 3 });
-  expect([bundle.url.href, bundle.params, bundle.cookies.get('c'), bundle.methods]).toEqual(['http://localhost/a?b=1', { id: '7' }, '2', ['POST']]);
+  expect([bundle.url.href, bundle.params, bundle.cookies.get('c'), bundle.methods]).toEqual([
+    'http://localhost/a?b=1',
+    { id: '7' },
+    '2',
+    ['POST'],
+  ]);
   expect(bundle.context).toBe(context);
   bundle.cookies.set('d', '4');
   await once(bundle.res.end('done'), 'close');

@@ -5,7 +5,15 @@ import cors from 'cors';
 import express, { type ErrorRequestHandler, type Request, type Response } from 'express';
 import { createAction, createApp, createBranch, createTestBundle, inject } from 'arbor-express';
 import {
-  createExpressAction, expressBranch, fromErrorMiddleware, fromExpress, fromMiddleware, keepRawBody, mount, toMiddleware, toRouter,
+  createExpressAction,
+  expressBranch,
+  fromErrorMiddleware,
+  fromExpress,
+  fromMiddleware,
+  keepRawBody,
+  mount,
+  toMiddleware,
+  toRouter,
 } from 'arbor-express/express';
 import { typeOf } from './exact';
 
@@ -29,10 +37,21 @@ declare const errorMiddleware: ErrorRequestHandler;
 createBranch({
   actions: [
     fromMiddleware(cors(), [cookieParser(), [express.json()]], (req, res, next) => next(req.url)),
-    fromExpress((req, res) => typeOf({ req, res }).is<{ req: Request; res: Response }>(true), express(), express.Router()),
+    fromExpress(
+      (req, res) => typeOf({ req, res }).is<{ req: Request; res: Response }>(true),
+      express(),
+      express.Router(),
+    ),
   ],
-  branches: [expressBranch('/a', express.Router()), expressBranch('/b', express()), expressBranch('/c', express.static('.'))],
-  errorHandlers: [fromErrorMiddleware(errorMiddleware), fromErrorMiddleware((error, _req, res, _next) => res.end(error.message), 'text/*')],
+  branches: [
+    expressBranch('/a', express.Router()),
+    expressBranch('/b', express()),
+    expressBranch('/c', express.static('.')),
+  ],
+  errorHandlers: [
+    fromErrorMiddleware(errorMiddleware),
+    fromErrorMiddleware((error, _req, res, _next) => res.end(error.message), 'text/*'),
+  ],
 });
 // @ts-expect-error -- the older API's key
 createBranch({ handles: [] });

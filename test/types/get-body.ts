@@ -1,7 +1,11 @@
 import type { FilePart, GetBody, GetBodyOptions, RawPart } from 'arbor-express';
 import { typeOf } from './exact';
 
-interface Order { item: string; count?: number; tags: string[] }
+interface Order {
+  item: string;
+  count?: number;
+  tags: string[];
+}
 
 export async function modes(getBody: GetBody, options: GetBodyOptions<Order>) {
   typeOf(await getBody({ raw: true })).is<Buffer>(true);
@@ -11,7 +15,10 @@ export async function modes(getBody: GetBody, options: GetBodyOptions<Order>) {
   typeOf(await getBody<Order>({ multipart: true, arrays: ['tags'] })).is<[Order, FilePart[]]>(true);
   typeOf(await getBody<Order>(options)).is<unknown>(true);
 
-  const loose = await getBody({ required: ['a'], validate: { a: (value) => (value.includes('@') ? undefined : 'invalid') } });
+  const loose = await getBody({
+    required: ['a'],
+    validate: { a: (value) => (value.includes('@') ? undefined : 'invalid') },
+  });
   loose.anyOtherField.trim();
 
   const result = await getBody<Order>({ throws: false });

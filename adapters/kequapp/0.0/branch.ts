@@ -17,7 +17,12 @@ export interface Branch extends TreeHolder {
  * A builder, and the branch that it fills. `place` puts a branch where this one is in its app,
  * so that a branch mounted on its own keeps its parents' prefix, handlers and error handler.
  */
-export function createBuilder(base: string, url: string, actions: Action[], place: (branch: BranchData) => BranchData): [Branch, BranchData] {
+export function createBuilder(
+  base: string,
+  url: string,
+  actions: Action[],
+  place: (branch: BranchData) => BranchData,
+): [Branch, BranchData] {
   createBranch({ url: base, branches: [{ url }] });
   const whole = joinUrls(base, url);
   const routes: RouteData[] = [];
@@ -35,7 +40,9 @@ export function createBuilder(base: string, url: string, actions: Action[], plac
     branch(...args) {
       const { url: childUrl = '/', functions } = splitArguments(args, false);
       const childActions = toActions(`Branch ${childUrl}`, functions, toAction);
-      const [child, childData] = createBuilder(whole, childUrl, childActions, (branch) => place({ url, actions, branches: [branch] }));
+      const [child, childData] = createBuilder(whole, childUrl, childActions, (branch) =>
+        place({ url, actions, branches: [branch] }),
+      );
       branches.push(childData);
       return child;
     },

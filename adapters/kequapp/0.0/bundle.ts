@@ -24,7 +24,8 @@ export function toAction(handler: Handler): current.Action {
     const { res } = bundle;
     const payload = await handler(toOldBundle(bundle));
     const isText = payload !== undefined && typeof payload !== 'object';
-    if (isText && !res.headersSent && !res.hasHeader('Content-Type')) res.setHeader('Content-Type', 'text/plain; charset=utf-8');
+    if (isText && !res.headersSent && !res.hasHeader('Content-Type'))
+      res.setHeader('Content-Type', 'text/plain; charset=utf-8');
     return payload;
   };
 }

@@ -29,14 +29,21 @@ const reconfigure = new WeakMap<object, (overrides: Config) => current.BranchDat
 function configure(config: Config, branch: current.BranchData): current.BranchData {
   checkOptions('createApp', config, { logger: 'object', renderers: 'object', errorHandler: 'function' });
   const { logger, renderers = {}, errorHandler } = config;
-  checkOptions('createApp, renderers', renderers, Object.fromEntries(Object.keys(renderers).map((type) => [type, 'function'])));
+  checkOptions(
+    'createApp, renderers',
+    renderers,
+    Object.fromEntries(Object.keys(renderers).map((type) => [type, 'function'])),
+  );
   return {
     logger,
     branches: [branch],
     renderers: Object.entries(renderers).map(([contentType, render]) => ({
-      contentType, action: (payload, bundle) => render(payload, toOldBundle(bundle)),
+      contentType,
+      action: (payload, bundle) => render(payload, toOldBundle(bundle)),
     })),
-    errorHandlers: errorHandler ? [{ contentType: '*', action: (ex, bundle) => toAction((old) => errorHandler(ex, old))(bundle) }] : [],
+    errorHandlers: errorHandler
+      ? [{ contentType: '*', action: (ex, bundle) => toAction((old) => errorHandler(ex, old))(bundle) }]
+      : [],
   };
 }
 
@@ -50,10 +57,14 @@ export function createApp(config: Config = {}): App {
 }
 
 /** The current `inject`, with `overrides` for the app's config during this request. */
-export function inject(target: Target, { overrides, ...options }: current.InjectOptions & { overrides?: Config } = {}): current.Injection {
+export function inject(
+  target: Target,
+  { overrides, ...options }: current.InjectOptions & { overrides?: Config } = {},
+): current.Injection {
   if (!overrides) return current.inject(target, options);
   const tree = reconfigure.get(target)?.(overrides);
-  if (!tree) throw setupError('ARBOR_BAD_ARGUMENT', 'inject', '"overrides" needs an app from this module\'s createApp.');
+  if (!tree)
+    throw setupError('ARBOR_BAD_ARGUMENT', 'inject', '"overrides" needs an app from this module\'s createApp.');
   return current.inject(tree, options);
 }
 

@@ -28,17 +28,23 @@ export type App = current.App & { add(...items: (Addable | Addable[])[]): App };
 type ScopedArguments<Value> = [...typeAndUrl: string[], handle: (value: Value, bundle: Bundle) => unknown];
 
 const toOldBundle = (bundle: current.Bundle): Bundle => ({ ...bundle, getBody: oldGetBody(bundle.getBody, false) });
-const toAction = (handle: Handle): current.Action => (bundle) => handle(toOldBundle(bundle));
+const toAction =
+  (handle: Handle): current.Action =>
+  (bundle) =>
+    handle(toOldBundle(bundle));
 
 /** `createApp(...handles).add(...)`. */
 export function createApp(...handles: Handle[]): App {
   const root = createBranch(...handles);
-  const app: App = Object.assign(growingApp(() => root[TREE]()), {
-    add(...items: (Addable | Addable[])[]) {
-      root.add(...items);
-      return app;
+  const app: App = Object.assign(
+    growingApp(() => root[TREE]()),
+    {
+      add(...items: (Addable | Addable[])[]) {
+        root.add(...items);
+        return app;
+      },
     },
-  });
+  );
   return app;
 }
 
@@ -74,16 +80,25 @@ function scoped(kind: Scoped['kind'], args: unknown[], allTypes: string[]): Scop
   const { word, url = '/', functions } = splitArguments(args, true);
   const [handle] = functions;
   if (functions.length !== 1 || typeof handle !== 'function') {
-    throw setupError('ARBOR_BAD_TREE', kind === 'renderers' ? 'createRenderer' : 'createErrorHandler', 'the last argument must be one function.');
+    throw setupError(
+      'ARBOR_BAD_TREE',
+      kind === 'renderers' ? 'createRenderer' : 'createErrorHandler',
+      'the last argument must be one function.',
+    );
   }
   current.createBranch({ url });
   const action = (value: unknown, bundle: current.Bundle): unknown => handle(value, toOldBundle(bundle));
-  return (word ? [word] : allTypes).map((contentType) => new Scoped(kind, url, current.createRenderer({ contentType, action }), !word));
+  return (word ? [word] : allTypes).map(
+    (contentType) => new Scoped(kind, url, current.createRenderer({ contentType, action }), !word),
+  );
 }
 
 /** `staticFiles(url?, options?)`: a route that serves a folder. */
 export function staticFiles(...args: (string | StaticFilesOptions)[]): current.RouteData {
-  const { url = '/', functions: [options] } = splitArguments(args, false);
+  const {
+    url = '/',
+    functions: [options],
+  } = splitArguments(args, false);
   const actions = [staticFilesAction(options as StaticFilesOptions | undefined)];
   return current.createRoute({ method: 'GET', url: url.endsWith('/**') ? url : joinUrls(url, '/**'), actions });
 }

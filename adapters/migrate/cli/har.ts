@@ -25,7 +25,8 @@ export interface RequestList {
 }
 
 // Framing is written anew. Conditional headers refer to the recorded server's cache tags, and would hide bodies behind a 304.
-const DROPPED = /^(?::.*|content-length|transfer-encoding|connection|keep-alive|upgrade|te|expect|if-none-match|if-modified-since)$/;
+const DROPPED =
+  /^(?::.*|content-length|transfer-encoding|connection|keep-alive|upgrade|te|expect|if-none-match|if-modified-since)$/;
 const BOUNDARY = 'arbor-express-har-boundary';
 
 /** The HTTP requests of a HAR's entries. If `origins` has any, only the requests to those. */
@@ -36,7 +37,8 @@ export function fromHar(entries: unknown[], origins: readonly string[]): Request
 
   entries.forEach((entry, index) => {
     const request = (hasFields(entry) ? entry.request : undefined) as HarRequest | undefined;
-    if (typeof request?.url !== 'string' || typeof request.method !== 'string') throw new Error(`entry ${index + 1} has no request with a method and url`);
+    if (typeof request?.url !== 'string' || typeof request.method !== 'string')
+      throw new Error(`entry ${index + 1} has no request with a method and url`);
     if (!/^https?:\/\//i.test(request.url)) return;
     if (!URL.canParse(request.url)) throw new Error(`entry ${index + 1} has an invalid url`);
     const { origin, pathname } = new URL(request.url);
@@ -46,7 +48,10 @@ export function fromHar(entries: unknown[], origins: readonly string[]): Request
     const options = toOptions(request);
     const recorded = Number(request.headers?.find(({ name }) => name.toLowerCase() === 'content-length')?.value ?? 0);
     const isUpload = mediaType(String(options.headers?.['content-type'])).startsWith('multipart/');
-    if ((options.body === undefined && (recorded > 0 || isUpload)) || (isUpload && recorded > Buffer.byteLength(options.body as string))) {
+    if (
+      (options.body === undefined && (recorded > 0 || isUpload)) ||
+      (isUpload && recorded > Buffer.byteLength(options.body as string))
+    ) {
       notes.push(`The HAR lacks some of the body of ${request.method} ${pathname}; browsers leave uploaded files out.`);
     }
     requests.push(options);
@@ -55,7 +60,8 @@ export function fromHar(entries: unknown[], origins: readonly string[]): Request
   const list = [...found].join(', ');
   const unknown = origins.find((origin) => !found.has(origin));
   if (unknown) throw new Error(`it has no request to ${unknown}. Its origins are: ${list}`);
-  if (origins.length === 0 && found.size > 1) notes.push(`Requests to ${found.size} origins all go to your apps: ${list}. Choose with --origin.`);
+  if (origins.length === 0 && found.size > 1)
+    notes.push(`Requests to ${found.size} origins all go to your apps: ${list}. Choose with --origin.`);
   return { requests, notes };
 }
 
@@ -78,7 +84,9 @@ function toOptions({ method, url, headers: list = [], cookies = [], postData }: 
     headers['content-type'] = `multipart/form-data; boundary=${BOUNDARY}`;
     body = `${postData.params.map(toPart).join('')}--${BOUNDARY}--\r\n`;
   } else if (postData?.params?.length) {
-    body = new URLSearchParams(postData.params.map(({ name, value = '' }): [string, string] => [name, value])).toString();
+    body = new URLSearchParams(
+      postData.params.map(({ name, value = '' }): [string, string] => [name, value]),
+    ).toString();
   }
   return { method, url: url.replace(/#.*/s, '').replace(/^(\w+:\/\/)[^/?]*@/, '$1'), headers: { ...headers }, body };
 }

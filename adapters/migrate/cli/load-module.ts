@@ -19,13 +19,17 @@ export async function loadApp(file: string): Promise<Target> {
     loaded = await import(pathToFileURL(require.resolve(resolve(file))).href);
   } catch (error) {
     const hint = /\.[cm]?ts$/.test(file) ? '. Compile TypeScript first, or give Node a loader in NODE_OPTIONS' : '';
-    throw new Error(`Can't load ${file}: ${String((error as Error)?.message ?? error).split('\nRequire stack')[0]}${hint}`, { cause: error });
+    throw new Error(
+      `Can't load ${file}: ${String((error as Error)?.message ?? error).split('\nRequire stack')[0]}${hint}`,
+      { cause: error },
+    );
   }
   // Node puts all of a CommonJS module's exports under `default`.
   const main = await loaded.default;
   const named: Exports = { ...loaded, ...(hasFields(main) ? main : {}) };
   const others = [...new Set(Object.values(named).filter(isTarget))];
   const app = [main, await named.default, await named.app, others.length === 1 ? others[0] : undefined].find(isTarget);
-  if (!app) throw new Error(`${file} exports no app or branch that can be told apart. Export one as its default, or as "app"`);
+  if (!app)
+    throw new Error(`${file} exports no app or branch that can be told apart. Export one as its default, or as "app"`);
   return app;
 }

@@ -31,11 +31,15 @@ export class Mask {
 
   /** A JSON value with every known secret replaced. */
   value<T>(value: T): T {
-    if (this.longestFirst.length < this.secrets.size) this.longestFirst = [...this.secrets].sort((a, b) => b.length - a.length);
+    if (this.longestFirst.length < this.secrets.size)
+      this.longestFirst = [...this.secrets].sort((a, b) => b.length - a.length);
     const clean = (item: unknown): unknown => {
-      if (typeof item === 'string') return this.longestFirst.reduce((text, secret) => text.replaceAll(secret, MASK), item);
+      if (typeof item === 'string')
+        return this.longestFirst.reduce((text, secret) => text.replaceAll(secret, MASK), item);
       if (Array.isArray(item)) return item.map(clean);
-      return hasFields(item) ? Object.fromEntries(Object.entries(item).map(([key, child]) => [clean(key), clean(child)])) : item;
+      return hasFields(item)
+        ? Object.fromEntries(Object.entries(item).map(([key, child]) => [clean(key), clean(child)]))
+        : item;
     };
     return clean(value) as T;
   }
@@ -44,8 +48,11 @@ export class Mask {
     if (!SECRET_HEADER.test(name)) return;
     for (const text of [header].flat().map(String)) {
       const pairs = text.split(';', name === 'set-cookie' ? 1 : undefined);
-      const values = name.endsWith('cookie') ? pairs.map((pair) => pair.slice(pair.indexOf('=') + 1)) : [text.replace(/^\w+ +/, '')];
-      for (const value of [...values, ...values.map(decoded)]) if (value.length >= SHORTEST_SEARCHED) this.secrets.add(value);
+      const values = name.endsWith('cookie')
+        ? pairs.map((pair) => pair.slice(pair.indexOf('=') + 1))
+        : [text.replace(/^\w+ +/, '')];
+      for (const value of [...values, ...values.map(decoded)])
+        if (value.length >= SHORTEST_SEARCHED) this.secrets.add(value);
     }
   }
 }

@@ -7,16 +7,23 @@ const MAX_WIDTH = 100;
 
 /** A report that is safe to show. Request bodies are left out, as they hold passwords. */
 export function maskReport({ ok, results, unreached }: CompareReport, mask: Mask): CompareReport {
-  const maskResult = ({ request: { method = 'GET', url = '/', headers = {} }, differences, ...rest }: CompareResult): CompareResult => ({
+  const maskResult = ({
+    request: { method = 'GET', url = '/', headers = {} },
+    differences,
+    ...rest
+  }: CompareResult): CompareResult => ({
     request: {
       method,
       url: mask.value(url),
-      headers: Object.fromEntries(Object.entries(headers).map(([name, value]) => [name, mask.header(name, value) as string])),
+      headers: Object.fromEntries(
+        Object.entries(headers).map(([name, value]) => [name, mask.header(name, value) as string]),
+      ),
     },
     ...rest,
     differences: differences.map(({ kind, path, before, after }) => {
       // A difference in Set-Cookie holds no value to begin with.
-      const hide = (value: unknown): unknown => (kind === 'header' && path !== 'set-cookie' ? mask.header(path, value) : mask.value(value));
+      const hide = (value: unknown): unknown =>
+        kind === 'header' && path !== 'set-cookie' ? mask.header(path, value) : mask.value(value);
       return { kind, path: mask.value(path), before: hide(before), after: hide(after) };
     }),
   });
@@ -34,9 +41,12 @@ export function formatReport({ results, unreached }: CompareReport): string {
   const lines: string[] = [];
   results.forEach(({ request, same, differences, servedBy }, index) => {
     if (same) return;
-    lines.push(`Request ${index + 1}: ${request.method} ${request.url} (served by ${servedBy === 'arbor' ? 'Arbor' : 'the host'})`);
+    lines.push(
+      `Request ${index + 1}: ${request.method} ${request.url} (served by ${servedBy === 'arbor' ? 'Arbor' : 'the host'})`,
+    );
     lines.push(...differences.slice(0, MAX_DIFFERENCES).flatMap(differenceLines));
-    if (differences.length > MAX_DIFFERENCES) lines.push(`  and ${differences.length - MAX_DIFFERENCES} more; --json lists all`);
+    if (differences.length > MAX_DIFFERENCES)
+      lines.push(`  and ${differences.length - MAX_DIFFERENCES} more; --json lists all`);
     lines.push('');
   });
   if (unreached.length > 0) {
@@ -45,7 +55,9 @@ export function formatReport({ results, unreached }: CompareReport): string {
   }
   const different = results.filter(({ same }) => !same).length;
   const byArbor = results.filter(({ servedBy }) => servedBy === 'arbor').length;
-  lines.push(`${results.length - different} same, ${different} different. Arbor served ${byArbor} of ${results.length}.`);
+  lines.push(
+    `${results.length - different} same, ${different} different. Arbor served ${byArbor} of ${results.length}.`,
+  );
   return lines.map(printable).join('\n');
 }
 
@@ -55,6 +67,7 @@ function differenceLines({ kind, path, before, after }: Difference): string[] {
   while (common < was.length && was[common] === is[common]) common++;
   // Long values are shown around the first place where they part.
   const start = Math.max(was.length, is.length) > MAX_WIDTH ? Math.max(0, common - 30) : 0;
-  const cut = (text: string): string => `${start > 0 ? '…' : ''}${text.slice(start, start + MAX_WIDTH)}${text.length > start + MAX_WIDTH ? '…' : ''}`;
+  const cut = (text: string): string =>
+    `${start > 0 ? '…' : ''}${text.slice(start, start + MAX_WIDTH)}${text.length > start + MAX_WIDTH ? '…' : ''}`;
   return [`  ${kind === 'header' ? `header ${path}` : path}`, `    - ${cut(was)}`, `    + ${cut(is)}`];
 }

@@ -8,7 +8,11 @@ export function readRequests(file: string, origins: readonly string[]): RequestL
     const data = parse(readFileSync(file));
     const entries = (data as { log?: { entries?: unknown } } | null)?.log?.entries;
     if (Array.isArray(data) && origins.length > 0) throw new Error('--origin is for HAR files, and this is a list');
-    const list = Array.isArray(data) ? { requests: data, notes: [] } : Array.isArray(entries) ? fromHar(entries, origins) : undefined;
+    const list = Array.isArray(data)
+      ? { requests: data, notes: [] }
+      : Array.isArray(entries)
+        ? fromHar(entries, origins)
+        : undefined;
     if (!list) throw new Error('it is neither a HAR file nor a JSON list such as [{ "method": "GET", "url": "/" }]');
     if (list.requests.length === 0) throw new Error('it has no HTTP requests, so nothing would be compared');
     return list;

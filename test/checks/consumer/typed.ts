@@ -8,7 +8,10 @@ import { createApp as createApp02, createRoute } from 'arbor-express/kequapp/0.2
 import { compare } from 'arbor-express/migrate';
 
 const action: Action = createExpressAction(({ req, res }) => res.json(req.query));
-const b = createBranch({ actions: [fromExpress(express.json()), action], branches: [expressBranch('/old', express.Router())] });
+const b = createBranch({
+  actions: [fromExpress(express.json()), action],
+  branches: [expressBranch('/old', express.Router())],
+});
 const app = express();
 app.use('/x', toRouter(b));
 app.use(toMiddleware(b));

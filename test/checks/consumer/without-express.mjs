@@ -6,7 +6,10 @@ import { toMiddleware } from 'arbor-express/connect';
 
 const require = createRequire(import.meta.url);
 assert.throws(() => require.resolve('express'));
-assert.deepEqual(Object.keys(require.cache).filter((path) => /adapters.(kequapp|migrate|express)/.test(path)), []);
+assert.deepEqual(
+  Object.keys(require.cache).filter((path) => /adapters.(kequapp|migrate|express)/.test(path)),
+  [],
+);
 
 const app = createApp({ logger: silentLogger, routes: [{ method: 'GET', actions: [() => 'tea'] }] });
 assert.equal(await inject(toMiddleware(app)).getResponse(), 'tea');
