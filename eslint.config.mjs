@@ -37,6 +37,22 @@ export default ts.config(
     },
   },
   {
+    files: ['adapters/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '(^|/)src/(?!(index|internal)$)',
+              message: 'Adapters import src/index and src/internal, which names all else that they may use.',
+            },
+          ],
+        },
+      ],
+    },
+  },
+  {
     files: ['**/*.js', 'test/**'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },

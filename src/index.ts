@@ -1,20 +1,18 @@
-export type { BodyResult, FilePart, GetBody, GetBodyOptions, RawPart } from './body/options';
+export type { BodyJson, BodyJsonValue, BodyResult, FilePart, GetBody, GetBodyOptions, RawPart } from './body/options';
+export type { StandardSchema } from './body/schema';
 export { Ex, type ServerEx } from './errors/ex';
 export { unknownToEx } from './errors/unknown-to-ex';
-export {
-  sendFile,
-  staticDirectory,
-  staticFile,
-  type StaticDirectoryOptions,
-  type StaticFileOptions,
-} from './files/static';
+export { sendFile, staticDirectory, staticFile } from './files/static';
+export type { StaticDirectoryOptions, StaticFileOptions } from './files/static';
 export type { CookieOptions, Cookies } from './http/cookies';
-export type { Bundle, BundleContext } from './model/bundle';
+export type { Bundle, BundleContext, Params, Query, RouteLabel } from './model/bundle';
 export { createAction, createBranch, createErrorHandler, createRenderer, createRoute } from './model/create';
-export { logger, silentLogger, type Logger } from './model/logger';
-export type { Action, BranchData, ErrorHandlerData, RendererData, RouteData, Source } from './model/tree';
+export { logger, silentLogger, type Logger, type LoggerFn } from './model/logger';
+export type { Action, BranchData, ErrorHandler, ErrorHandlerData, Pathname, PathnameWild } from './model/tree';
+export type { Renderer, RendererData, RouteData, Source } from './model/tree';
 export { createApp, listRoutes, type App } from './pipeline/app';
-export type { MountOptions } from './pipeline/mount';
-export { createTestBundle, type TestBundleOptions } from './testing/create-test-bundle';
-export { inject, type Injection } from './testing/inject';
-export type { InjectOptions } from './testing/test-request';
+export type { AppOptions, MountOptions } from './pipeline/mount';
+export type { TestBundleOptions } from './testing/create-test-bundle';
+export { createTestBundle, inject } from './testing/index';
+export type { GetResponse, GetResponseOptions, Injection, Injection as Inject } from './testing/inject';
+export type { Header, Headers, InjectOptions, InjectOptions as ReqOptions } from './testing/test-request';

@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { setupError, shown } from '../../src/errors/setup-error';
 import type { ServerEx } from '../../src/index';
-import type { Next } from '../../src/pipeline/host-state';
+import { setupError, shown, type Next } from '../../src/internal';
 
 // Declared as methods, so that functions typed for Express's narrower req and res fit without a cast.
 interface Signatures<Req, Res> {
@@ -36,4 +35,9 @@ export function flattenMiddleware(caller: string, lists: readonly unknown[]): Mi
     );
   }
   return functions;
+}
+
+/** Whether middleware is a router or a whole app, and so has routes of its own. */
+export function isRouter(middleware: unknown): boolean {
+  return typeof middleware === 'function' && 'handle' in middleware;
 }

@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Source } from '../../src/model/tree';
-import { createListener, type Listener } from '../../src/pipeline/app';
-import { createMount, type MountOptions } from '../../src/pipeline/mount';
+import type { Source, MountOptions } from '../../src/index';
+import { createListener, createMount, type Listener } from '../../src/internal';
 
 /** A branch or app as one `(req, res, next)` function, whose cost doesn't grow with the number of routes. */
 export function toMiddleware<

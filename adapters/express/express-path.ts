@@ -1,4 +1,4 @@
-import type { Pattern } from '../../src/routing/pattern';
+import type { Pattern } from '../../src/internal';
 
 /**
  * A pattern in the path syntax of Express 4 or 5. It gives Express the params' names, for `router.param`,

@@ -1,13 +1,18 @@
 import type { Request, Response } from 'express';
 import type { Action } from '../../src/index';
-import { fromMiddleware } from '../connect/from-middleware';
 import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
-import { asSubApp, ensureExpress } from './express-host';
+import { toAction } from '../connect/wrap';
+import { asSubApp, ensureExpress } from './wrapped-app';
 
 /** `fromMiddleware` for middleware that needs Express's `req` and `res`. It works on node:http and Connect too. */
 export function fromExpress(...middleware: MiddlewareList<Request, Response>[]): Action {
-  return fromMiddleware(
-    ensureExpress,
-    flattenMiddleware('fromExpress', middleware).map((each) => asSubApp(each, true)),
+  const given = flattenMiddleware('fromExpress', middleware);
+  return toAction(
+    {
+      middleware: given.map((each) => asSubApp(each, { mayStay: true })),
+      isMounted: false,
+      prepare: (exchange) => ensureExpress(exchange, given[0]),
+    },
+    given,
   );
 }

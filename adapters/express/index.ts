@@ -1,5 +1,8 @@
-export * from '../connect/index';
+export { fromErrorMiddleware, fromMiddleware, keepRawBody, toMiddleware } from '../connect/index';
+export type { ErrorMiddleware, HandlerOptions, Middleware, MountOptions, Steps } from '../connect/index';
 export { createExpressAction } from './create-express-action';
+export { createServer } from './create-server';
 export { expressBranch } from './express-branch';
 export { fromExpress } from './from-express';
 export { mount, toRouter } from './mount';
+export { toHandler } from './to-handler';

@@ -1,12 +1,12 @@
 // Everything that relies on the inside of Express's router is in this file. The conformance suite holds it on each version.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { setupError, shown } from '../../src/errors/setup-error';
-import type { Next } from '../../src/pipeline/host-state';
+import { setupError, shown, type Next } from '../../src/internal';
 
 /** What a route or `use` takes. */
 export type Handler = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
 
-interface Layer {
+/** One entry of a router's stack. */
+export interface Layer {
   constructor: new (path: string, options: { end: boolean }, handler: () => void) => Layer;
   match(path: string): unknown;
   params?: object;
@@ -47,33 +47,51 @@ export function majorOf(router: NativeRouter): 4 | 5 {
   return 'process_params' in router ? 4 : 5;
 }
 
-/** Calls `first` before a router looks at a request, without a layer that would show in its stack. */
-export function beforeRouting(router: NativeRouter, first: (req: IncomingMessage, res: ServerResponse) => void): void {
+/**
+ * A router's `handle` that offers a request only those of its first `count` layers that `choose` gives, and then all
+ * the others. Express still does the routing, so `router.param` and tracers see what they always saw.
+ */
+export function narrowStack(router: NativeRouter, count: number, choose: (req: IncomingMessage) => Layer[]): Handler {
   const { handle } = router;
-  router.handle = (req, res, next) => {
-    first(req, res);
-    handle.call(router, req, res, next);
+  const [first, last] = [router.stack[0], router.stack[count - 1]];
+  return (req, res, next) => {
+    const { stack } = router;
+    // Someone has put a layer before ours or among them, and it may change the url.
+    if (stack[0] !== first || stack[count - 1] !== last) return handle.call(router, req, res, next);
+    const chosen = choose(req);
+    for (let index = count; index < stack.length; index++) chosen.push(stack[index]);
+    if (chosen.length === 0) return next();
+    const narrowed: NativeRouter = Object.create(router);
+    narrowed.stack = chosen;
+    handle.call(narrowed, req, res, next);
   };
 }
 
-/** Adds an Express route that shows `label` as its path, and takes only the paths that `accepts` allows. */
-export function addRoute(
-  router: NativeRouter,
-  method: string,
-  path: string,
-  label: string,
-  accepts: (path: string) => boolean,
-  handler: Handler,
-): void {
+/** An Express route that stands for one of Arbor's. */
+export interface RouteSpec {
+  method: string;
+  /** In Express's syntax. */
+  path: string;
+  /** What `req.route.path` shows. */
+  label: string;
+  /** Whether a path that Express offers is this route's. */
+  accepts(path: string): boolean;
+  /** The methods for Express's own answer to OPTIONS, at the path that it has just offered. */
+  allowed(): string[];
+  handler: Handler;
+}
+
+/** Adds a route to a router, and returns its layer. */
+export function addRoute(router: NativeRouter, { method, path, label, accepts, allowed, handler }: RouteSpec): Layer {
   const route = router.route(path);
   const layer = router.stack[router.stack.length - 1];
   route[method.toLowerCase()](handler);
   Object.assign(route, { path: label });
 
-  // Express answers OPTIONS by itself with the methods that these report. `listing` is router.listRoutes().
+  // `listing` is router.listRoutes().
   const listMethods = route._methods?.bind(route);
-  if (listMethods) route._methods = (listing) => (listing ? listMethods(listing) : []);
-  else route._options = () => [];
+  if (listMethods) route._methods = (listing) => (listing ? listMethods(listing) : allowed());
+  else route._options = allowed;
 
   const match = layer.match.bind(layer);
   layer.match = (requested) => {
@@ -84,6 +102,7 @@ export function addRoute(
       return matchWithoutParams(layer, requested);
     }
   };
+  return layer;
 }
 
 // Express throws on a broken escape, whatever the method, and the host's error middleware would answer in Arbor's place.

@@ -1,21 +1,40 @@
 import express, { type Request, type Response, type Router } from 'express';
-import type { Route } from '../../src/model/compile';
-import type { Source } from '../../src/model/tree';
-import { toDictionaryMode } from '../../src/pipeline/dictionary-mode';
-import { createMount, MOUNT, type Mount, type MountOptions } from '../../src/pipeline/mount';
-import { routeFor, serve } from '../../src/pipeline/serve';
-import { requestPath } from '../../src/routing/path';
-import { TEST_HOST } from '../../src/testing/target';
+import type { MountOptions, Source } from '../../src/index';
+import {
+  allowedAt,
+  createMount,
+  dispatch,
+  MOUNT,
+  requestPath,
+  routeFor,
+  serveLayer,
+  setupError,
+  TEST_HOST,
+} from '../../src/internal';
+import { ROUTE, toDictionaryMode, type Mount, type Route } from '../../src/internal';
 import { expressPath } from './express-path';
-import { addRoute, beforeRouting, majorOf, routerOf, type Handler, type NativeRouter } from './layers';
+import { addRoute, majorOf, narrowStack, routerOf, type Handler, type Layer, type NativeRouter } from './layers';
 
 /** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
 export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router {
-  const compiled = createMount('toRouter', source, options);
-  const { caseSensitive, strict } = compiled.options;
+  const compiled = compileForLayers('toRouter', source, options);
+  const { caseSensitive, strict, compat } = compiled.options;
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
-  register(routerOf(router), compiled);
-  beforeRouting(routerOf(router), toDictionaryMode);
+  const native = routerOf(router);
+  const { layers, matching } = register(native, compiled);
+
+  const handle = narrowStack(native, layers.size, (req) => {
+    const path = requestPath(req);
+    return path === undefined ? [] : matching(path).map((route) => layers.get(route)!);
+  });
+  const ownCount = native.stack.length;
+  native.handle = (req, res, next) => {
+    toDictionaryMode(req, res);
+    // Express's own answer to OPTIONS would pass no layer, so neither `when` nor the branch's middleware would run.
+    const isAutomatic = compat && req.method === 'OPTIONS' && !routeFor(compiled, req, requestPath(req));
+    if (isAutomatic && native.stack.length === ownCount) dispatch(compiled, req, res, next);
+    else handle(req, res, next);
+  };
   return Object.assign(router, { [TEST_HOST]: () => express().disable('x-powered-by').use(router) });
 }
 
@@ -26,47 +45,45 @@ export function mount<Host extends { route(path: string): unknown }>(
   options?: MountOptions<Request, Response>,
 ): Host {
   const router = routerOf(host);
-  register(
-    router,
-    createMount('mount', source, options, {
-      caseSensitive: Boolean(router.caseSensitive),
-      strict: Boolean(router.strict),
-    }),
-  );
+  const settings = { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) };
+  register(router, compileForLayers('mount', source, options, settings));
   return host;
 }
 
-function register(router: NativeRouter, compiled: Mount): void {
+function compileForLayers(...args: Parameters<typeof createMount>): Mount {
+  const compiled = createMount(...args);
+  if (!compiled.options.before) return compiled;
+  const problem = 'Express would choose the route before the "before" actions of this app. Use toMiddleware(app).';
+  throw setupError('ARBOR_BAD_ARGUMENT', args[0], problem);
+}
+
+function register(
+  router: NativeRouter,
+  compiled: Mount,
+): { layers: Map<Route, Layer>; matching(path: string): Route[] } {
   const { routes } = compiled.table;
 
-  // Express offers one path to every route in turn, so the tree is asked once.
-  let lastPath: string | undefined;
+  // Express offers one path to each layer in turn, so the tree is asked once.
+  let lastPath = '';
   let lastMatches: Route[] = [];
   function matching(path: string): Route[] {
     if (path !== lastPath) lastMatches = routes.matching((lastPath = path));
     return lastMatches;
   }
+  const allowed = (): string[] => (compiled.options.compat && allowedAt(compiled.table, lastPath)?.methods) || [];
 
-  // Express also offers HEAD to every GET route, and a request that left one route to the next.
   function handlerFor(route: Route | undefined): Handler {
-    const arbor: Handler = (req, res, next) => {
-      const path = requestPath(req);
-      if (routeFor(compiled, req, path) === route) serve(compiled, route, path, req, res, next, true);
-      else next();
-    };
-    return Object.assign(arbor, { [MOUNT]: compiled });
+    const arbor: Handler = (req, res, next) => serveLayer(compiled, route, { req, res, next, entry: 'layer' });
+    return Object.assign(arbor, { [MOUNT]: compiled, [ROUTE]: route });
   }
 
+  const layers = new Map<Route, Layer>();
   for (const route of routes.list()) {
     const path = expressPath(route.pattern, majorOf(router));
-    addRoute(
-      router,
-      route.method,
-      path,
-      route.url,
-      (requested) => matching(requested).includes(route),
-      handlerFor(route),
-    );
+    const accepts = (requested: string): boolean => matching(requested).includes(route);
+    const handler = handlerFor(route);
+    layers.set(route, addRoute(router, { method: route.method, path, label: route.url, accepts, allowed, handler }));
   }
   if (compiled.options.fallthrough === false) router.use(handlerFor(undefined));
+  return { layers, matching };
 }

@@ -1,6 +1,5 @@
 import { createApp, type App, type BranchData } from '../../src/index';
-import { TREE } from '../../src/model/tree';
-import type { Listener } from '../../src/pipeline/app';
+import { TREE, type Listener } from '../../src/internal';
 
 let edition = 0;
 

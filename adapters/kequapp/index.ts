@@ -1,33 +1,26 @@
 import * as current from '../../src/index';
-import { checkAction } from '../../src/model/check';
-import {
-  translateBranch,
-  translateHandler,
-  translateHandles,
-  type BranchData,
-  type ErrorHandlerData,
-  type Handle,
-  type RendererData,
-  type RouteData,
-} from './translate';
+import { checkAction, TREE } from '../../src/internal';
+import { translateBranch, translateErrorHandler, translateHandles, translateRenderer } from './translate';
+import type { BranchData, ErrorHandlerData, Handle, RendererData, RouteData } from './translate';
 
-export { Ex, inject, sendFile, staticDirectory, staticFile, type ServerEx } from '../../src/index';
+export { inject, sendFile, staticDirectory, staticFile, type ServerEx } from '../../src/index';
 export type { Logger } from './logger';
+export { HandlesEx as Ex } from './old-ex';
 export type { BranchData, Bundle, ErrorHandlerData, Handle, RendererData, RouteData } from './translate';
 
-/** A current app, from a branch with `handles`. */
-export function createApp(branch: BranchData = {}, options?: current.MountOptions): current.App {
+/** An app, from a branch with `handles`. */
+export function createApp(branch: BranchData = {}, options?: current.AppOptions): current.App {
   return current.createApp(translateBranch(branch), options);
 }
 
-/** A current branch, from one with `handles`. */
-export function createBranch(branch: BranchData): current.BranchData {
-  return current.createBranch(translateBranch(branch) as current.BranchData);
+/** Checks and types a branch with `handles`. The current API takes the result too. */
+export function createBranch(branch: BranchData): current.BranchData & { handles?: Handle[] } {
+  return offer(branch, translateBranch, current.createBranch);
 }
 
-/** A current route, from one with `handles`. */
-export function createRoute(route: RouteData): current.RouteData {
-  return current.createRoute(translateHandles(route) as current.RouteData);
+/** Checks and types a route with `handles`. */
+export function createRoute(route: RouteData): current.RouteData & { handles?: Handle[] } {
+  return offer(route, translateHandles, current.createRoute);
 }
 
 /** Types a handle. */
@@ -36,12 +29,29 @@ export function createHandle(handle: Handle): Handle {
   return handle;
 }
 
-/** A current renderer, from one with a `handle`. */
-export function createRenderer(renderer: RendererData): current.RendererData {
-  return current.createRenderer(translateHandler(renderer) as current.RendererData);
+/** Checks and types a renderer with a `handle`. */
+export function createRenderer(renderer: RendererData): current.RendererData & RendererData {
+  return offer(renderer, translateRenderer, current.createRenderer);
 }
 
-/** A current error handler, from one with a `handle`. */
-export function createErrorHandler(errorHandler: ErrorHandlerData): current.ErrorHandlerData {
-  return current.createErrorHandler(translateHandler(errorHandler) as current.ErrorHandlerData);
+/** Checks and types an error handler with a `handle`. */
+export function createErrorHandler(errorHandler: ErrorHandlerData): current.ErrorHandlerData & ErrorHandlerData {
+  return offer(errorHandler, translateErrorHandler, current.createErrorHandler);
+}
+
+/** Returns `data` itself, which translates itself when an app is made, so that what is added until then counts. */
+function offer<Result>(
+  data: object,
+  translate: (data: unknown) => unknown,
+  check: (translated: never) => unknown,
+): Result {
+  const translated = translate(data);
+  check(translated as never);
+  if (TREE in data) return data as Result;
+  function toCurrent(this: Record<symbol, unknown>): unknown {
+    const { [TREE]: _, ...own } = this;
+    return translate(own);
+  }
+  // A frozen object can't take the key, but its lists may still grow.
+  return Object.assign(Object.isExtensible(data) ? data : { ...data }, { [TREE]: toCurrent }) as Result;
 }

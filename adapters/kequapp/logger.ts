@@ -1,5 +1,5 @@
 import { logger as consoleLogger, type Bundle } from '../../src/index';
-import { exchangeOf } from '../../src/pipeline/create-bundle';
+import { exchangeOf } from '../../src/internal';
 
 const FALLBACKS = {
   error: consoleLogger.error,

@@ -1,7 +1,5 @@
-import { hasFields, setField } from '../../src/body/fields';
-import type { ParsedBody } from '../../src/body/options';
-import { mayGoUnawaited } from '../../src/errors/may-go-unawaited';
 import type { FilePart, GetBody, GetBodyOptions } from '../../src/index';
+import { hasFields, mayGoUnawaited, setField, type ParsedBody } from '../../src/internal';
 
 /** The options of `getBody` in kequapp 0.2 and 0.0. */
 export interface OldGetBodyOptions extends Omit<GetBodyOptions, 'validate' | 'throws'> {
@@ -14,9 +12,13 @@ export interface OldGetBodyOptions extends Omit<GetBodyOptions, 'validate' | 'th
 /** `getBody` with `postProcess`, and `mime` on files. */
 export type OldGetBody = <T = ParsedBody>(options?: OldGetBodyOptions) => Promise<T>;
 
-/** In 0.0, a `booleans` field that wasn't sent is `false`: that is `fillBooleans`. */
-export function oldGetBody(getBody: GetBody, fillBooleans: boolean): OldGetBody {
-  async function read({ postProcess, ...options }: OldGetBodyOptions): Promise<unknown> {
+/** In 0.0, a `booleans` field that wasn't sent is `false`: that is `fillBooleans`. `maxPayloadSize` is the app's default. */
+export function oldGetBody(
+  getBody: GetBody,
+  { fillBooleans, maxPayloadSize }: { fillBooleans: boolean; maxPayloadSize?: number },
+): OldGetBody {
+  async function read({ postProcess, ...given }: OldGetBodyOptions): Promise<unknown> {
+    const options = { ...given, maxPayloadSize: given.maxPayloadSize ?? maxPayloadSize };
     if (options.raw) return getBody(options);
     const validate = (body: unknown): string | undefined | void => {
       if (fillBooleans && hasFields(body)) {
@@ -24,7 +26,11 @@ export function oldGetBody(getBody: GetBody, fillBooleans: boolean): OldGetBody 
       }
       return options.validate?.(body);
     };
-    const result = await getBody({ ...options, validate });
+    // What is no function goes on as it is, to be refused by name.
+    const result: unknown = await getBody({
+      ...options,
+      validate: typeof options.validate === 'object' ? options.validate : validate,
+    });
     const [fields, files] = options.multipart ? (result as [unknown, FilePart[]]) : [result];
     const body = postProcess && !options.skipNormalize ? await postProcess(fields) : fields;
     return files ? [body, files.map((file) => ({ ...file, mime: file.contentType }))] : body;

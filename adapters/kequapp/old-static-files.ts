@@ -1,7 +1,6 @@
 import { join, resolve, sep } from 'node:path';
-import { checkOptions } from '../../src/errors/setup-error';
-import { resolveLocation } from '../../src/files/location';
 import { Ex, staticDirectory, type Action } from '../../src/index';
+import { checkOptions, resolveLocation } from '../../src/internal';
 
 /** The options of `staticFiles`. Paths are from the working directory. */
 export interface StaticFilesOptions {

@@ -1,5 +1,5 @@
-import { checkAction } from '../../src/model/check';
 import { createRoute, type Action, type RouteData } from '../../src/index';
+import { checkAction, wrappedOf } from '../../src/internal';
 
 /** Splits `(word?, url?, ...functions)`, where the word is a method or a content type. */
 export function splitArguments(
@@ -17,7 +17,7 @@ export function splitArguments(
 export function toActions<Handle>(where: string, handles: unknown[], adapt: (handle: Handle) => Action): Action[] {
   return handles.map((handle, index) => {
     checkAction(handle, `handle ${index + 1}`, where);
-    return adapt(handle as Handle);
+    return wrappedOf(handle) ? (handle as Action) : adapt(handle as Handle);
   });
 }
 

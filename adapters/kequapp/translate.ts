@@ -1,7 +1,7 @@
-import { setupError } from '../../src/errors/setup-error';
 import type * as current from '../../src/index';
-import { TREE } from '../../src/model/tree';
+import { setupError, TREE, wrappedOf } from '../../src/internal';
 import { loggerOf, type Logger } from './logger';
+import { withInfoList } from './old-ex';
 
 /** The current bundle, with a logger. */
 export interface Bundle extends current.Bundle {
@@ -67,7 +67,7 @@ function rename(data: unknown, from: string, to: string, translate: (value: unkn
 }
 
 function toAction(handle: unknown): unknown {
-  return typeof handle === 'function' && handle.length <= 1
+  return typeof handle === 'function' && handle.length <= 1 && !wrappedOf(handle)
     ? (bundle: current.Bundle) => handle(withLogger(bundle))
     : handle;
 }
@@ -77,13 +77,22 @@ export function translateHandles(data: unknown): unknown {
   return rename(data, 'handles', 'actions', (handles) => mapList(handles, toAction));
 }
 
-/** A renderer or error handler in the current model. */
-export function translateHandler(data: unknown): unknown {
+function translateHandler<Value>(data: unknown, prepare: (value: Value) => unknown): unknown {
   return rename(data, 'handle', 'action', (handle) =>
     typeof handle === 'function' && handle.length <= 2
-      ? (value: unknown, bundle: current.Bundle) => handle(value, withLogger(bundle))
+      ? (value: Value, bundle: current.Bundle) => handle(prepare(value), withLogger(bundle))
       : handle,
   );
+}
+
+/** A renderer in the current model. */
+export function translateRenderer(data: unknown): unknown {
+  return translateHandler(data, (payload) => payload);
+}
+
+/** An error handler in the current model. */
+export function translateErrorHandler(data: unknown): unknown {
+  return translateHandler(data, withInfoList);
 }
 
 /** A whole branch in the current model. */
@@ -94,7 +103,7 @@ export function translateBranch(data: unknown, ancestors: unknown[] = []): curre
     ...branch,
     routes: mapList(branch.routes, translateHandles),
     branches: mapList(branch.branches, (child) => translateBranch(child, [...ancestors, data])),
-    renderers: mapList(branch.renderers, translateHandler),
-    errorHandlers: mapList(branch.errorHandlers, translateHandler),
+    renderers: mapList(branch.renderers, translateRenderer),
+    errorHandlers: mapList(branch.errorHandlers, translateErrorHandler),
   } as current.BranchData;
 }

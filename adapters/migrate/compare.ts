@@ -1,9 +1,15 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
-import { checkOptions, setupError } from '../../src/errors/setup-error';
 import type { InjectOptions } from '../../src/index';
-import { traces, type Trace } from '../../src/pipeline/trace';
-import { toListener, type Target } from '../../src/testing/target';
-import { toTestRequest, type TestRequest } from '../../src/testing/test-request';
+import {
+  checkOptions,
+  setupError,
+  toListener,
+  toTestRequest,
+  traces,
+  type Target,
+  type TestRequest,
+  type Trace,
+} from '../../src/internal';
 import { Coverage } from './coverage';
 import { diffBody } from './diff-body';
 import { diffHeaders } from './diff-headers';

@@ -1,6 +1,4 @@
-import type { Route } from '../../src/model/compile';
-import { mountOf, type Mount } from '../../src/pipeline/mount';
-import { HANDLERS } from '../../src/pipeline/trace';
+import { wrappedOf, mountOf, type Mount, type Route } from '../../src/internal';
 import type { CompareReport } from './report';
 
 interface Holder {
@@ -24,7 +22,7 @@ export class Coverage {
     if (this.mounts.has(mount)) return;
     this.mounts.add(mount);
     for (const { actions } of mount.table.routes.list()) {
-      for (const action of actions) this.search((action as { [HANDLERS]?: unknown })[HANDLERS]);
+      for (const action of actions) this.search(wrappedOf(action)?.handlers);
     }
   }
 

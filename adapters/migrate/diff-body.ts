@@ -1,7 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { getField, hasFields } from '../../src/body/fields';
-import { isJsonType, mediaType } from '../../src/http/media-type';
+import { getField, hasFields, isJsonType, mediaType } from '../../src/internal';
 import { formatPath, type JsonPath } from './json-path';
 import type { Difference } from './report';
 import type { Answer } from './side';

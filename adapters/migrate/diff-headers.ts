@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { parse as parseHeader } from 'content-type';
-import { isJsonType } from '../../src/http/media-type';
+import { isJsonType } from '../../src/internal';
 import { expiryOf, readSetCookie } from './cookie-jar';
 import type { Difference } from './report';
 import type { Answer } from './side';

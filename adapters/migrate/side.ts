@@ -1,8 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage, RequestListener } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { inject } from '../../src/index';
-import { decompress } from '../../src/testing/injected-response';
-import type { TestRequest } from '../../src/testing/test-request';
+import { decompress, type TestRequest } from '../../src/internal';
 import { CookieJar } from './cookie-jar';
 
 /** A whole response, with its body decompressed. */

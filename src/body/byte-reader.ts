@@ -1,24 +1,17 @@
 import { constants } from 'node:buffer';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Transform } from 'node:stream';
-import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib';
 import { Ex } from '../errors/ex';
+import { createDecoder, knownCodings } from '../http/content-coding';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
+import { endForListeners, hasArrived, putBack } from './put-back';
 
 interface Waiter {
   limit: number;
   resolve(bytes: Buffer): void;
   reject(error: unknown): void;
 }
-
-const DECODERS = new Map<string, (first: Buffer) => Transform>([
-  ['gzip', () => createGunzip()],
-  ['x-gzip', () => createGunzip()],
-  // Some clients send deflate without its zlib header.
-  ['deflate', (first) => ((first[0] & 0x0f) === 8 ? createInflate() : createInflateRaw())],
-  ['br', () => createBrotliDecompress()],
-]);
 
 // Memory is reserved on a client's word only up to this size.
 const MAX_RESERVED_BYTES = 64 * 1024 * 1024;
@@ -42,19 +35,23 @@ export function isAbort(error: unknown): boolean {
 }
 
 /**
- * Reads and decompresses a request's stream, once. Each caller has its own limit: reading pauses
- * when it has passed them all, and goes on if a later caller allows more.
+ * Reads and decompresses a request's stream, once, and puts what it read back. Each caller has its own limit:
+ * reading stops when it has passed them all, and goes on if a later caller allows more.
  */
 export class ByteReader {
+  /** Whether it left the stream to another reader after a refusal. */
+  hasYielded = false;
   private readonly encoding: string | undefined;
   private readonly declared: number | undefined;
+  /** The chunks as the stream gave them, where those aren't the body's own bytes. */
+  private wire: (Buffer | string)[] | undefined;
   private waiters: Waiter[] = [];
   private chunks: Buffer[] = [];
   private reserved: Buffer | undefined;
   private decoder: Transform | undefined;
   private size = 0;
   private wireSize = 0;
-  private started = false;
+  private state: 'unread' | 'reading' | 'left' = 'unread';
   private refused = false;
   private bytes: Buffer | undefined;
   private error: unknown;
@@ -73,56 +70,87 @@ export class ByteReader {
       this.waiters.push({ limit: Math.min(limit, constants.MAX_LENGTH), resolve, reject });
       this.settle();
       if (this.waiters.length === 0) return;
-      if (!this.started) this.start();
       this.decoder?.resume();
-      this.req.resume();
+      if (this.state === 'unread') this.start();
+      else this.pull();
     });
   }
 
   private start(): void {
     const { req } = this;
-    this.started = true;
     if (req.readableEnded) return this.finish();
     if (req.destroyed) return this.fail(Ex.BadRequest(ABORTED));
-    req.on('data', (chunk: Buffer | string) => this.receive(chunk));
-    // While someone listens for 'readable', the stream doesn't flow by itself.
-    if (req.listenerCount('readable') > 0) req.on('readable', () => req.read()).read();
-    req.on('end', () => (this.decoder && !this.decoder.readableEnded ? this.decoder.end() : this.finish()));
+    this.state = 'reading';
+    if (this.encoding || req.readableEncoding) this.wire = [];
+    // A 'readable' listener alone would do this a tick later, when it could end the stream of an empty body.
+    if (!hasArrived(req)) req.read(0);
+    this.pull();
     // Node emits 'error' for an abort only if someone listens, and 'close' always.
-    req.on('close', () => req.readableEnded || this.fail(Ex.BadRequest(ABORTED)));
+    if (this.state === 'reading') req.on('readable', this.pull).on('close', this.onClose);
+  }
+
+  private readonly onClose = (): void => (this.req.readableEnded ? this.finish() : this.fail(Ex.BadRequest(ABORTED)));
+
+  private readonly pull = (): void => {
+    const { req } = this;
+    if (this.state !== 'reading') return;
+    while (req.readableLength > 0 && this.waiters.length > 0 && !this.decoder?.writableNeedDrain)
+      this.receive(req.read());
+    if (req.readableLength > 0 || !hasArrived(req)) return;
+
+    // At once, or the stream would emit 'end'.
+    this.leave();
+    endForListeners(req, this.res);
+    if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
+    else this.finish();
+  };
+
+  private leave(): void {
+    const { req, wire } = this;
+    if (this.state !== 'reading') return;
+    this.state = 'left';
+    req.off('close', this.onClose);
+    if (req.listeners('readable').includes(this.pull)) req.off('readable', this.pull);
+    if (!wire) putBack(req, this.collected());
+    else putBack(req, typeof wire[0] === 'string' ? wire.join('') : Buffer.concat(wire as Buffer[]));
+    this.wire = undefined;
   }
 
   private receive(data: Buffer | string): void {
-    if (this.error) return;
+    this.wire?.push(data);
     const chunk = typeof data === 'string' ? Buffer.from(data, this.req.readableEncoding ?? 'utf8') : data;
     this.wireSize += chunk.length;
     if (!this.encoding) return this.keep(chunk);
 
     this.decoder ??= this.createDecoder(this.encoding, chunk);
-    if (this.decoder && !this.decoder.readableEnded && !this.decoder.write(chunk)) this.req.pause();
+    if (this.decoder && !this.decoder.readableEnded) this.decoder.write(chunk);
     this.settle();
   }
 
   private createDecoder(encoding: string, first: Buffer): Transform | undefined {
-    const decoder = DECODERS.get(encoding)?.(first);
+    const decoder = createDecoder(encoding, first);
     if (!decoder) {
-      this.fail(
-        Ex.UnsupportedMediaType(
-          `The Content-Encoding ${JSON.stringify(encoding)} is not supported. Use gzip, deflate or br`,
-        ),
-      );
+      const problem = `The Content-Encoding ${JSON.stringify(encoding)} is not supported. Use ${knownCodings()}`;
+      this.fail(Ex.UnsupportedMediaType(problem));
     }
     return (
       decoder
         ?.on('data', (chunk: Buffer) => this.keep(chunk))
-        .on('drain', () => this.waiters.length > 0 && this.req.resume())
-        // The compressed data can end before the request does, and later parsers look for the request's end.
+        .on('drain', this.pull)
+        // The compressed data can end before the request does.
         .on('end', () => {
-          if (this.req.readableEnded) this.finish();
-          else this.req.resume();
+          decoder.destroy();
+          if (this.state === 'left') this.finish();
+          else this.pull();
         })
         .on('error', ({ message }) => this.fail(Ex.BadRequest(`The body is not valid ${encoding} data: ${message}`)))
     );
+  }
+
+  private collected(): Buffer {
+    if (this.reserved) return this.reserved.subarray(0, this.size);
+    if (this.chunks.length !== 1) this.chunks = [Buffer.concat(this.chunks)];
+    return this.chunks[0];
   }
 
   private keep(chunk: Buffer): void {
@@ -138,11 +166,11 @@ export class ByteReader {
 
   private finish(): void {
     if (this.error) return;
-    const { chunks, declared, size } = this;
+    const { declared, size } = this;
     if (declared !== undefined && size !== declared) {
       return this.fail(Ex.BadRequest(`The body has ${size} bytes, but its Content-Length says ${declared}`));
     }
-    this.bytes = this.reserved ?? (chunks.length === 1 ? chunks[0] : Buffer.concat(chunks));
+    this.bytes = this.collected();
     this.chunks = [];
     this.settle();
   }
@@ -170,16 +198,26 @@ export class ByteReader {
   }
 
   private refuse(): void {
-    if (this.error) {
-      this.req.resume();
-    } else {
-      this.decoder?.pause();
-      if (this.started) this.req.pause();
-    }
+    const { req } = this;
+    this.decoder?.pause();
     if (this.refused) return;
     this.refused = true;
-    const drop = (): void =>
+
+    // An action may catch the refusal and pass the request on.
+    const onListener = (event: string, listener: unknown): void => {
+      if ((event !== 'data' && event !== 'readable') || listener === this.pull || this.waiters.length > 0) return;
+      req.off('newListener', onListener);
+      if (this.bytes) return;
+      this.leave();
+      this.decoder?.destroy();
+      this.hasYielded = true;
+    };
+    req.on('newListener', onListener);
+    discardRest(req, this.res, () => {
+      req.off('newListener', onListener).off('readable', this.pull);
+      this.state = 'left';
+      this.wire = undefined;
       this.fail(Ex.InternalServerError('The body was dropped when the response ended. Call getBody before that'));
-    discardRest(this.req, this.res, drop);
+    });
   }
 }

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
 import { Ex } from '../errors/ex';
+import { iconv } from '../lazy';
 
 const UTF_8 = /^(?:utf-?8)?$/i;
 const UTF_16 = /^(?:utf-?16|ucs-?2)-?([lb]e)?$/i;
@@ -17,9 +17,17 @@ export function isWideCharset(charset: string | undefined): boolean {
   return charset !== undefined && /^(?:utf-?(?:16|32)|ucs)/i.test(charset);
 }
 
+/** The charset that a form names in its `_charset_` field, if a form can be in it. */
+export function formCharset(name: string | undefined): string | undefined {
+  return name && isKnownCharset(name) && !isWideCharset(name) ? name : undefined;
+}
+
+function isKnownCharset(charset: string | undefined): boolean {
+  return isUtf8Charset(charset) || (!NOT_CHARSETS.test(charset!) && iconv().encodingExists(charset!));
+}
+
 function checkCharset(charset: string | undefined): void {
-  if (isUtf8Charset(charset)) return;
-  if (NOT_CHARSETS.test(charset!) || !iconv.encodingExists(charset!)) {
+  if (!isKnownCharset(charset)) {
     throw Ex.UnsupportedMediaType(`The charset ${JSON.stringify(charset)} is not supported`);
   }
 }
@@ -56,7 +64,7 @@ function tryDecode(bytes: Buffer, charset = ''): string | undefined {
       return undefined;
     }
   }
-  const text = iconv.decode(bytes, charset);
+  const text = iconv().decode(bytes, charset);
   return text.includes('\ufffd') ? undefined : text;
 }
 

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
+import { drain } from './put-back';
 
 const LINGER_MS = 30_000;
 
@@ -9,16 +10,17 @@ const LINGER_MS = 30_000;
  */
 export function discardRest(req: IncomingMessage, res: ServerResponse, stopReading: () => void): void {
   const { socket } = req;
-  const drain = (): void => {
+  const drop = (): void => {
     stopReading();
-    req.resume();
+    drain(req);
   };
-  if (res.writableFinished || !socket) return drain();
+  if (res.writableFinished || !socket) return drop();
 
   // Before Node's own listener, which closes the socket of a "Connection: close" request.
   res.prependOnceListener('finish', () => {
-    drain();
-    if (req.complete || socket.destroyed) return;
+    drop();
+    // Under HTTP/2 the socket is shared with other requests, and no data is lost when one ends.
+    if (req.complete || socket.destroyed || req.httpVersionMajor === 2) return;
     const { destroySoon } = socket;
     let closing = false;
     socket.destroySoon = () => void (closing = true);

@@ -1,13 +1,13 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import { mayGoUnawaited } from '../errors/may-go-unawaited';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
+import type { BodySource } from './create-get-body';
 import { hasFields } from './fields';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
-import type { FilePart, GetBody, GetBodyOptions } from './options';
+import type { FilePart, GetBodyOptions } from './options';
 import { RequestBody } from './request-body';
+import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
 import { invalidBody, runValidators } from './validate';
 
 const OPTION_TYPES = {
@@ -21,46 +21,55 @@ const OPTION_TYPES = {
   numbers: 'array',
   booleans: 'array',
   validate: 'object or function',
+  schema: 'anything',
   maxPayloadSize: 'number',
 };
 
-/** The `getBody` of a request. Nothing is read until it is called. */
-export function createGetBody(req: IncomingMessage, res: ServerResponse): GetBody {
-  return ((options: GetBodyOptions = {}) => mayGoUnawaited(getBody(req, res, options))) as GetBody;
-}
-
-async function getBody(req: IncomingMessage, res: ServerResponse, options: GetBodyOptions): Promise<unknown> {
+/** Reads, parses and checks a body. */
+export async function getBody(
+  { req, res, trustsParser, onCut }: BodySource,
+  options: GetBodyOptions & { schema?: StandardSchema },
+): Promise<unknown> {
   checkOptions('getBody', options, OPTION_TYPES);
-  const { maxPayloadSize: limit = DEFAULT_MAX_BYTES, multipart = false, throws = true } = options;
-  if (!(limit >= 0))
-    throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
+  checkSchemaOptions(options);
+  const { multipart = false, throws = true, schema, validate, skipNormalize } = options;
   const source = RequestBody.of(req, res);
-
+  const { maxPayloadSize: limit = trustsParser && source.wasParsed ? Infinity : DEFAULT_MAX_BYTES } = options;
+  if (!(limit >= 0)) {
+    throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
+  }
   if (options.raw) return multipart ? source.rawParts(limit) : source.raw(limit);
 
   let files: FilePart[] = [];
   let normalized: Normalized;
   try {
-    const parsed = await source.parsed(limit, multipart);
+    const parsed = await source.parsed(limit, { withFiles: multipart, trustsParser });
     files = parsed.files;
-    normalized = options.skipNormalize
+    // In a form a repeated name is an accident of the format. In JSON an array is meant.
+    const isForm = source.type.format === 'form' || source.type.format === 'multipart';
+    const cutting = isForm ? {} : { keepsArrays: schema !== undefined, onCut };
+    normalized = skipNormalize
       ? { body: parsed.value, errors: {}, absent: [] }
-      : normalize(parsed.value, options);
+      : normalize(parsed.value, options, cutting);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
     normalized = { body: undefined, errors: { body: message }, absent: [] };
   }
-  if (options.validate && !options.skipNormalize && normalized.body !== undefined)
-    await runValidators(normalized, options.validate);
+  if (validate && !skipNormalize && normalized.body !== undefined) await runValidators(normalized, validate);
+  if (schema && isValid(normalized)) await applySchema(normalized, schema);
 
-  const result = outcome(normalized, throws);
+  const result = outcome(normalized, { throws });
   return multipart ? [result, files] : result;
 }
 
-function outcome(normalized: Normalized, throws: boolean): unknown {
+function isValid({ errors }: Normalized): boolean {
+  return Object.keys(errors).length === 0;
+}
+
+function outcome(normalized: Normalized, { throws }: { throws: boolean }): unknown {
   const { body, errors } = normalized;
-  const ok = Object.keys(errors).length === 0;
+  const ok = isValid(normalized);
   if (!throws) return ok ? { ...(hasFields(body) ? body : {}), ok, body, data: body } : { ok, errors };
   if (!ok) throw invalidBody(normalized);
   return body;

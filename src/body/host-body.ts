@@ -3,13 +3,13 @@ import { Ex, type ServerEx } from '../errors/ex';
 import { declaredSize } from './byte-reader';
 import { isUtf8Charset, isWideCharset } from './charset';
 import { hasFields } from './fields';
+import { hostFields, hostFiles, toFilePart, type UploadRequest } from './host-files';
 import { tooLarge } from './limits';
-import { multerFields, multerFiles, toFilePart, type MulterRequest } from './multer';
 import { cannotParse, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 import { checkDepth } from './parse-json';
 
 /** What parsers leave on a request. */
-export interface BodyRequest extends IncomingMessage, MulterRequest {
+export interface BodyRequest extends IncomingMessage, UploadRequest {
   body?: unknown;
   rawBody?: unknown;
   /** body-parser 1 sets this when it reads, and skips a request that has it. */
@@ -22,8 +22,14 @@ export interface BodyRequest extends IncomingMessage, MulterRequest {
 
 /** Whether someone has taken bytes from the stream. `req.body` doesn't tell: Express 4 fills it unread. */
 export function wasConsumed(req: BodyRequest): boolean {
+  if (!isStream(req)) return true;
   const hasBytes = req.headers['transfer-encoding'] !== undefined || Number(req.headers['content-length']) > 0;
   return req.readableDidRead || (hasBytes && req._dumped === true);
+}
+
+// A test's mock of a request has only `body`.
+function isStream(req: BodyRequest): boolean {
+  return typeof req.read === 'function';
 }
 
 /** The decompressed bytes, if the host kept them. */
@@ -41,28 +47,31 @@ export function bytesAreGone(req: BodyRequest, type: BodyType): ServerEx {
   if (!wasParsed(req, type)) return drained();
   const fix =
     type.format === 'multipart'
-      ? 'Take multer off this route'
+      ? 'Take multer off this route, or whichever middleware reads the upload'
       : 'Give it keepRawBody, as in express.json({ verify: keepRawBody })';
   return Ex.InternalServerError(
     `The host's parser has read the body and kept no bytes. ${fix}, or mount this route before it`,
   );
 }
 
-/** The host's parse, as close to our own as what it kept allows. Files are read only if `withFiles`. */
+/**
+ * The host's parse, as close to our own as what it kept allows. Files are read only if `withFiles`, and a type that
+ * we don't parse is taken only with `trustsParser`.
+ */
 export async function fromHostParse(
   req: BodyRequest,
   type: BodyType,
-  limit: number,
-  withFiles: boolean,
+  { limit, withFiles, trustsParser }: { limit: number; withFiles: boolean; trustsParser: boolean },
 ): Promise<Parsed> {
-  if (!wasParsed(req, type)) throw drained();
-  const isMulter = type.format === 'multipart' && hasFields(req.body);
-  const body = isMulter ? multerFields(req.body) : req.body;
-  if (type.format === 'json') checkDepth(body);
-  if ((declaredSize(req) ?? leastSize(body, req)) > limit) throw tooLarge(limit);
-  if (!type.format) throw cannotParse(type);
+  const sent = req.body === undefined ? {} : req.body;
+  const isUpload = hasFields(sent) && (type.format === 'multipart' || (!isStream(req) && hostFiles(req).length > 0));
+  const body = isUpload ? hostFields(sent) : sent;
+  if (!isUpload && type.format !== 'form') checkDepth(body);
+  if (limit < Infinity && (declaredSize(req) ?? leastSize(body, req)) > limit) throw tooLarge(limit);
+  const isValue = typeof body === 'object' && (trustsParser || !isStream(req));
+  if (!type.format && !isValue) throw cannotParse(type);
 
-  if (isMulter) return { value: body, files: withFiles ? await Promise.all(multerFiles(req).map(toFilePart)) : [] };
+  if (isUpload) return { value: body, files: withFiles ? await Promise.all(hostFiles(req).map(toFilePart)) : [] };
   if (typeof body === 'string' && !isJsonString(req, body, type)) return parseText(req, body, type);
   return { value: hasFields(body) ? { ...body } : Array.isArray(body) ? [...body] : body, files: [] };
 }
@@ -77,19 +86,22 @@ async function parseText(req: BodyRequest, text: string, type: BodyType): Promis
   return parseBytes(bytes, decoded, await splitParts(bytes, type));
 }
 
-function drained(): ServerEx {
+/** The error for a stream that someone has read and left nothing of. */
+export function drained(): ServerEx {
   return Ex.InternalServerError(
     "The request's stream was consumed before getBody, by middleware that left no req.body or " +
       'req.rawBody, or by the end of the response. Mount this route before that middleware, or have it keep the bytes',
   );
 }
 
-function wasParsed(req: BodyRequest, { format }: BodyType): boolean {
+/** Whether whoever consumed the stream left a parse of it. */
+export function wasParsed(req: BodyRequest, { format }: BodyType): boolean {
   const { body } = req;
+  if (!isStream(req) || (format === 'multipart' && req.files !== undefined)) return true;
   if (body === undefined) return false;
   if (req._body || !hasFields(body) || Object.keys(body).length > 0) return true;
   // An empty object is a parse of an empty body, or what body-parser 1 leaves when it skips one.
-  if (format === 'multipart') return Object.getPrototypeOf(body) === null || req.files !== undefined;
+  if (format === 'multipart') return Object.getPrototypeOf(body) === null;
   return format !== undefined && (typeof req.param !== 'function' || declaredSize(req) === '{}'.length);
 }
 
@@ -100,7 +112,7 @@ function isJsonString(req: BodyRequest, body: string, { format }: BodyType): boo
 
 // For a chunked or compressed body: the fewest bytes that could have held these values.
 function leastSize(value: unknown, req?: BodyRequest): number {
-  let size = req ? multerFiles(req).reduce((sum, file) => sum + (file.size ?? 0), 0) : 0;
+  let size = req ? hostFiles(req).reduce((sum, file) => sum + (file.size ?? 0), 0) : 0;
   if (typeof value === 'string') return size + Buffer.byteLength(value);
   if (typeof value !== 'object' || value === null) return size + 1;
   for (const [key, child] of Object.entries(value))

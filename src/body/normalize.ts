@@ -12,10 +12,16 @@ export interface Normalized {
   message?: string;
 }
 
+/** What becomes of an array that isn't listed in `arrays`. */
+export interface Cutting {
+  keepsArrays?: boolean;
+  onCut?(field: string): void;
+}
+
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** Applies `trim`, `arrays`, `required`, `numbers` and `booleans` to the fields, in place. */
-export function normalize(body: unknown, options: GetBodyOptions): Normalized {
+export function normalize(body: unknown, options: GetBodyOptions, { keepsArrays, onCut }: Cutting): Normalized {
   const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
   const errors: BodyErrors = {};
   const absent: string[] = [];
@@ -30,7 +36,9 @@ export function normalize(body: unknown, options: GetBodyOptions): Normalized {
   for (const name of Object.keys(body)) {
     const original = body[name];
     const sent = trim ? trimmed(original) : original;
-    const kept = arrays.includes(name) ? asArray(sent) : Array.isArray(sent) ? sent[0] : sent;
+    const isCut = Array.isArray(sent) && !keepsArrays && !arrays.includes(name);
+    if (isCut) onCut?.(name);
+    const kept = isCut ? sent[0] : arrays.includes(name) ? asArray(sent) : sent;
     if (kept === undefined) delete body[name];
     else if (kept !== original) setField(body, name, kept);
   }

@@ -1,3 +1,5 @@
+import type { StandardSchema } from './schema';
+
 /** A body that no type argument describes. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the client knows its shape
 export type ParsedBody = any;
@@ -38,6 +40,17 @@ export type BodyErrors = Record<string, string>;
 export type BodyResult<T> =
   { ok: false; errors: BodyErrors } | (Omit<T, 'ok' | 'body' | 'data'> & { ok: true; body: T; data: T });
 
+/** A value of a parsed body. */
+export type BodyJsonValue = string | number | boolean | Date | null | BodyJson | BodyJsonValue[];
+
+/** A parsed body. */
+export interface BodyJson {
+  [field: string]: BodyJsonValue;
+}
+
+// A list that is written out is checked against the fields of T. A `string[]` from elsewhere can't be, and passes.
+type FieldNames<T> = readonly (keyof T & string)[] | (readonly string[] & { 0?: never });
+
 /** The options of `getBody`. */
 export interface GetBodyOptions<T = Record<string, ParsedBody>> {
   /** Give the bytes, decompressed. With `multipart`, give each part's headers and bytes. */
@@ -47,13 +60,13 @@ export interface GetBodyOptions<T = Record<string, ParsedBody>> {
   /** Give the fields as they were sent, and apply none of the rules below. */
   skipNormalize?: boolean;
   /** Fields that are always arrays. Every other field is cut to its first value, in JSON too. */
-  arrays?: readonly (keyof T & string)[];
+  arrays?: FieldNames<T>;
   /** Fields that must be present and not null. */
-  required?: readonly (keyof T & string)[];
+  required?: FieldNames<T>;
   /** Fields to convert to numbers. */
-  numbers?: readonly (keyof T & string)[];
+  numbers?: FieldNames<T>;
   /** Fields to convert to booleans: `'0'`, `'false'` and falsy values are `false`. */
-  booleans?: readonly (keyof T & string)[];
+  booleans?: FieldNames<T>;
   /** Trim strings, and drop those that are then empty. */
   trim?: boolean;
   /** Runs last. A returned text is a 422. */
@@ -68,9 +81,16 @@ export interface GetBodyOptions<T = Record<string, ParsedBody>> {
 type Given<T> = [T][T extends unknown ? 0 : never];
 type Mode<T, Flags> = GetBodyOptions<Given<T>> & Flags;
 type Fields = Record<string, ParsedBody>;
+type Checked<Output, Flags> = GetBodyOptions & Flags & { schema: StandardSchema<Output>; raw?: false };
+type Undecided = { raw: boolean } | { multipart: boolean } | { throws: boolean };
 
 /** Reads the body once, however often it is called. */
 export interface GetBody {
+  /** With `schema`, a Standard Schema checks the body, and its output is the result. It sees JSON with no array cut. */
+  <T>(options: Checked<T, { multipart?: false; throws?: true }>): Promise<T>;
+  <T>(options: Checked<T, { multipart?: false; throws: false }>): Promise<BodyResult<T>>;
+  <T>(options: Checked<T, { multipart: true; throws?: true }>): Promise<[T, FilePart[]]>;
+  <T>(options: Checked<T, { multipart: true; throws: false }>): Promise<[BodyResult<T>, FilePart[]]>;
   (options: { raw: true; multipart: true; maxPayloadSize?: number }): Promise<RawPart[]>;
   (options: { raw: true; multipart?: false; maxPayloadSize?: number }): Promise<Buffer>;
   <T = Fields>(options: Mode<T, { raw?: false; multipart: true; throws: false }>): Promise<[BodyResult<T>, FilePart[]]>;
@@ -78,5 +98,7 @@ export interface GetBody {
   <T = Fields>(options: Mode<T, { raw?: false; multipart?: false; throws: false }>): Promise<BodyResult<T>>;
   <T = Fields>(options?: Mode<T, { raw?: false; multipart?: false; throws?: true }>): Promise<T>;
   /** Options whose mode is not known until run time. */
-  <T = Fields>(options: GetBodyOptions<Given<T>>): Promise<unknown>;
+  <T = Fields>(options: Mode<T, Undecided & { schema?: StandardSchema }>): Promise<unknown>;
+  /** Options in a variable are taken to ask for the fields, as in Arbor. */
+  <T = Fields>(options: GetBodyOptions<T>): Promise<T>;
 }

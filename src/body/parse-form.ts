@@ -1,5 +1,5 @@
 import { Ex } from '../errors/ex';
-import { decodeText, isUtf8Charset, isWideCharset, unescapeBytes } from './charset';
+import { decodeText, formCharset, isUtf8Charset, isWideCharset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import { MAX_FIELDS } from './limits';
 
@@ -13,7 +13,7 @@ export function parseForm(bytes: Buffer, charset: string | undefined): Fields {
   const pairs = text.split('&', MAX_FIELDS + 1);
   if (pairs.length > MAX_FIELDS) throw Ex.ContentTooLarge(`The form has more than the limit of ${MAX_FIELDS} fields`);
 
-  const decode = decoderFor(text, charset);
+  const decode = decoderFor(text, charset ?? formCharset(/(?:^|&)_charset_=([\w.:-]+)/.exec(text)?.[1]));
   const fields: Fields = {};
   for (const pair of pairs) {
     if (pair === '') continue;

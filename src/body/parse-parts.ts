@@ -1,22 +1,33 @@
 import { parse as parseHeader } from 'content-type';
 import { Ex } from '../errors/ex';
-import { decodeText, unescapeBytes } from './charset';
+import { unescapeFormName } from '../http/form-names';
+import { decodeText, formCharset, isUtf8Charset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import type { FilePart, RawPart } from './options';
+import { decodePart } from './transfer-encoding';
 
-/** Sorts the parts of a form into fields and files. `charset` is for fields that name none. */
-export function parseParts(parts: RawPart[], charset: string | undefined): { value: Fields; files: FilePart[] } {
+// Every quoted string is closed, and ends its parameter, if a backslash is read as an escape.
+const WELL_QUOTED = /^[^"]*(?:"(?:[^"\\]|\\.)*"\s*(?:;[^"]*|$))*$/s;
+
+/** Sorts the parts of a form into fields and files. `declared` is the charset of fields that name none. */
+export function parseParts(parts: RawPart[], declared: string | undefined): { value: Fields; files: FilePart[] } {
   const value: Fields = {};
   const files: FilePart[] = [];
+  const named = parts.find(({ headers }) => /;\s*name="?_charset_"?\s*$/.test(headers['content-disposition'] ?? ''));
+  const charset = formCharset(named?.data.toString('latin1', 0, 40).trim()) ?? declared;
 
-  parts.forEach(({ headers, data }, index) => {
-    const { name, filename } = readDisposition(headers['content-disposition'] ?? '');
-    if (name === undefined)
+  parts.forEach((part, index) => {
+    const { headers } = part;
+    const { name, filename } = readDisposition(inCharset(headers['content-disposition'] ?? '', named && charset));
+    if (name === undefined) {
       throw Ex.BadRequest(`The multipart body is broken: part ${index + 1} has no Content-Disposition with a name`);
+    }
     const { type, parameters } = parseHeader(headers['content-type'] ?? 'text/plain');
+    const subject = `The field "${name}"`;
+    const data = decodePart(part, subject);
 
     if (filename === undefined && type !== 'application/octet-stream') {
-      addField(value, name, decodeText(data, parameters.charset ?? charset, `The field "${name}"`));
+      addField(value, name, decodeText(data, parameters.charset ?? charset, subject));
     } else if (filename || data.length > 0) {
       // What is left out is a browser's file input with nothing chosen.
       files.push({ headers, name, filename: baseName(filename ?? ''), contentType: type, data });
@@ -25,11 +36,19 @@ export function parseParts(parts: RawPart[], charset: string | undefined): { val
   return { value, files };
 }
 
-function readDisposition(header: string): { name?: string; filename?: string } {
-  // Browsers leave a backslash as it is, where the header's grammar would read an escape.
-  const escaped = header.replace(/\\(["\\])?/g, (match, quoted?: string) => (quoted ? match : '\\\\'));
+// A browser writes names in the form's charset too. A header that wasn't UTF-8 has one character for each byte.
+function inCharset(header: string, charset: string | undefined): string {
+  const isBytes = !isUtf8Charset(charset) && /[\x80-\xff]/.test(header) && !/[\u0100-\uffff]/.test(header);
+  return isBytes ? decodeText(Buffer.from(header, 'latin1'), charset, "A part's name") : header;
+}
+
+function readDisposition(sent: string): { name?: string; filename?: string } {
   // Bodies typed by hand often lack the semicolon before "filename".
-  const { parameters } = parseHeader(escaped.replace(/^([^"]*"[^"\\]*") +(?=filename)/i, '$1; '));
+  const header = sent.replace(/^([^"]*"[^"\\]*") +(?=filename)/i, '$1; ');
+  // Browsers leave a backslash as it is, where the header's grammar would read an escape.
+  const hasEscapes = WELL_QUOTED.test(header);
+  const escaped = header.replace(hasEscapes ? /\\["\\]?/g : /\\/g, (match) => (match.length > 1 ? match : '\\\\'));
+  const { parameters } = parseHeader(escaped);
   return { name: parameter(parameters, 'name'), filename: parameter(parameters, 'filename') };
 }
 
@@ -38,17 +57,6 @@ function parameter(parameters: Record<string, string | undefined>, key: string):
   if (extended)
     return decodeText(unescapeBytes(Buffer.from(extended[2]).toString('latin1')), extended[1], `A part's ${key}`);
   return parameters[key] && unescapeFormName(parameters[key]);
-}
-
-/** A part's Content-Disposition, escaped as browsers do. */
-export function formDisposition(name: string, filename?: string): string {
-  const quote = (text: string): string => `"${text.replace(/["\r\n]/g, encodeURIComponent)}"`;
-  return `form-data; name=${quote(name)}${filename === undefined ? '' : `; filename=${quote(filename)}`}`;
-}
-
-/** Undoes the three escapes that browsers and curl use in names. */
-export function unescapeFormName(name: string): string {
-  return name.replace(/%(?:22|0d|0a)/gi, decodeURIComponent);
 }
 
 function baseName(path: string): string {

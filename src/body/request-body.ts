@@ -1,10 +1,11 @@
 import type { ServerResponse } from 'node:http';
-import { Readable } from 'node:stream';
 import { ByteReader, contentEncoding } from './byte-reader';
-import { bytesAreGone, fromHostParse, keptBytes, wasConsumed, type BodyRequest } from './host-body';
+import { hasFields } from './fields';
+import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed, type BodyRequest } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
+import { offerBody, replayForUploads } from './shared-body';
 
 const BODY: unique symbol = Symbol.for('arbor-express.body');
 
@@ -13,11 +14,11 @@ const BODY: unique symbol = Symbol.for('arbor-express.body');
  * Each caller gets a parse of its own, so that what one changes no other sees.
  */
 export class RequestBody {
-  private readonly type: BodyType;
+  readonly type: BodyType;
   private readonly reader: ByteReader | undefined;
   private splitting: Promise<RawPart[]> | undefined;
   private parts: RawPart[] | undefined;
-  private shared = false;
+  private wasUsed: (() => boolean) | undefined;
 
   private constructor(
     private readonly req: BodyRequest,
@@ -28,7 +29,14 @@ export class RequestBody {
   }
 
   static of(req: BodyRequest & { [BODY]?: RequestBody }, res: ServerResponse): RequestBody {
+    // A read that was refused leaves the stream to others, and starts anew.
+    if (req[BODY]?.reader?.hasYielded) req[BODY] = undefined;
     return (req[BODY] ??= new RequestBody(req, res));
+  }
+
+  /** Whether a parser of the host's has read the body, and so has applied its own limit. */
+  get wasParsed(): boolean {
+    return !this.reader && wasParsed(this.req, this.type);
   }
 
   /** The decompressed bytes. */
@@ -46,12 +54,20 @@ export class RequestBody {
     return [...(await this.split(await this.raw(limit)))];
   }
 
-  /** The fields and files as they were sent. */
-  async parsed(limit: number, withFiles: boolean): Promise<Parsed> {
+  /** The fields and files as they were sent, or with `trustsParser` as middleware has left them in `req.body`. */
+  async parsed(
+    limit: number,
+    { withFiles, trustsParser }: { withFiles: boolean; trustsParser: boolean },
+  ): Promise<Parsed> {
+    const { req, type } = this;
     const bytes = await this.bytes(limit);
-    if (!bytes) return fromHostParse(this.req, this.type, limit, withFiles);
+    const isHosts = trustsParser && (this.reader ? this.wasUsed?.() : this.wasParsed) && isParsedValue(req.body);
+    if (!bytes && !this.wasParsed) throw drained();
+    if (!bytes || (isHosts && type.format !== 'multipart'))
+      return fromHostParse(req, type, { limit, withFiles, trustsParser });
     this.share(bytes);
-    return parseBytes(bytes, this.type, this.type.format === 'multipart' ? await this.split(bytes) : undefined);
+    const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
+    return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
   }
 
   private bytes(limit: number): Promise<Buffer> | Buffer | undefined {
@@ -65,27 +81,11 @@ export class RequestBody {
     return (this.splitting ??= splitParts(bytes, this.type).then((parts) => (this.parts = parts)));
   }
 
-  /** Leaves a request that we have read as a parser would, for the middleware further on. */
   private share(bytes: Buffer): void {
     const { req } = this;
-    if (!this.reader || this.shared) return;
-    this.shared = true;
-    req._body = true;
-    // multer and proxies pipe the request whether or not it was read.
-    if (!contentEncoding(req)) req.pipe = (destination, options) => Readable.from([bytes]).pipe(destination, options);
-    // Express 4's parsers leave `{}` unread. Anything else there is the host's.
-    if (req.body != null && Object.keys(req.body).length > 0) return;
-
-    const settle = (value: unknown): unknown => {
-      Object.defineProperty(req, 'body', { value, writable: true, enumerable: true, configurable: true });
-      return value;
-    };
-    Object.defineProperty(req, 'body', {
-      get: () => settle(this.forHost(bytes)),
-      set: settle,
-      enumerable: true,
-      configurable: true,
-    });
+    if (!this.reader || this.wasUsed) return;
+    this.wasUsed = offerBody(req, () => this.forHost(bytes));
+    if (this.type.format === 'multipart' && !contentEncoding(req)) replayForUploads(req, bytes);
   }
 
   private forHost(bytes: Buffer): unknown {
@@ -96,4 +96,8 @@ export class RequestBody {
       return bytes;
     }
   }
+}
+
+function isParsedValue(body: unknown): boolean {
+  return Array.isArray(body) || (hasFields(body) && !Buffer.isBuffer(body));
 }

@@ -1,5 +1,5 @@
-import { Dicer } from '@fastify/busboy';
 import { Ex } from '../errors/ex';
+import { busboy } from '../lazy';
 import { rereadAsUtf8 } from './charset';
 import { setField } from './fields';
 import { MAX_PART_HEADER_BYTES, MAX_PARTS } from './limits';
@@ -21,7 +21,7 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
     // Dicer cuts long headers short in silence, so it gets more room than the check below allows.
     const config = { boundary, maxHeaderSize: 4 * MAX_PART_HEADER_BYTES, maxHeaderPairs: MAX_PART_HEADER_BYTES };
     const onCut = (): void => reject(broken('it ends before its closing boundary'));
-    new Dicer(config)
+    new (busboy().Dicer)(config)
       .on('part', (part) => {
         // The body is written in one piece, so a throw here stops the parser and rejects.
         if (pieces.length === MAX_PARTS)
@@ -36,7 +36,7 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
       })
       .on('error', onCut)
       .on('finish', resolve)
-      .end(withCrlfFraming(bytes, boundary));
+      .end(withCrlfFraming(withoutPadding(bytes, boundary), boundary));
   });
 
   return pieces.map(({ headers, chunks }, index) => {
@@ -56,6 +56,25 @@ function flatten(lists: Record<string, string[]>): RawPart['headers'] {
     setField(headers, name, rereadAsUtf8(values.join(', ')).trim());
   }
   return headers;
+}
+
+/** RFC 2046 allows white space after a boundary, which the parser would read as a header. */
+function withoutPadding(bytes: Buffer, boundary: string): Buffer {
+  const delimiter = Buffer.from(`--${boundary}`);
+  const kept: Buffer[] = [];
+  let from = 0;
+  let at = bytes.indexOf(delimiter);
+  while (at !== -1 && kept.length <= MAX_PARTS) {
+    const start = at + delimiter.length;
+    let end = start;
+    while (bytes[end] === 0x20 || bytes[end] === 0x09) end++;
+    if (end > start && (at === 0 || bytes[at - 1] === 0x0a) && (bytes[end] === 0x0d || bytes[end] === 0x0a)) {
+      kept.push(bytes.subarray(from, start));
+      from = end;
+    }
+    at = bytes.indexOf(delimiter, end);
+  }
+  return from === 0 ? bytes : Buffer.concat([...kept, bytes.subarray(from)]);
 }
 
 /** A body typed by hand has LF where the format wants CRLF. Only the framing is rewritten, never the data. */

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { types } from 'node:util';
-import { isErrorStatus, STATUSES } from './statuses';
+import { isFinalStatus, STATUSES } from './statuses';
 
 /** What an error handler receives, whatever was thrown. */
 export interface ServerEx extends Error {
@@ -17,7 +17,7 @@ export interface ServerEx extends Error {
 export type ExHelpers<Rest extends unknown[]> = {
   readonly [Name in keyof typeof STATUSES]: (message?: string, ...rest: Rest) => ServerEx;
 } & {
-  /** An error with any status from 400 to 599. */
+  /** An error with any status from 200 to 599. A 3xx, thrown after setting Location, is a redirect. */
   readonly StatusCode: (statusCode: number, message?: string, ...rest: Rest) => ServerEx;
 };
 
@@ -61,8 +61,8 @@ export function createExHelpers<Rest extends unknown[]>(
   }
 
   function StatusCode(statusCode: number, message?: string, ...rest: Rest): ServerEx {
-    if (!isErrorStatus(statusCode)) {
-      throw new RangeError(`Ex.StatusCode takes a status from 400 to 599, not ${String(statusCode)}`);
+    if (!isFinalStatus(statusCode)) {
+      throw new RangeError(`Ex.StatusCode takes a status from 200 to 599, not ${String(statusCode)}`);
     }
     return create(StatusCode, statusCode, message, rest);
   }

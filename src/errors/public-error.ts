@@ -6,10 +6,41 @@ const MAX_DEPTH = 16;
 /** The part of an error that a client may see. */
 export function publicError(ex: ServerEx): { statusCode: number; message: string; cause?: unknown } {
   const { statusCode } = ex;
-  if (statusCode >= 500 && !isMadeByEx(ex) && process.env.NODE_ENV === 'production') {
-    return { statusCode, message: statusText(statusCode) };
-  }
+  if (isPrivate(ex)) return { statusCode, message: statusText(statusCode) };
   return { statusCode, message: String(ex.message).replace(STACK_FRAMES, ''), cause: publicValue(ex.cause, [ex]) };
+}
+
+/** An error handler's result, with each error from `ex.cause` cut down to what the built-in handler sends of it. */
+export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
+  const causes = errorsIn(ex.cause, new Set());
+  if (causes.length === 0) return result;
+
+  function clean(value: unknown, ancestors: unknown[]): unknown {
+    if (causes.includes(value)) return isPrivate(ex) ? undefined : publicValue(value, [ex]);
+    if (ancestors.includes(value) || !(isContainer(value) || (value === ex && !isMadeByEx(ex)))) return value;
+    const entries = Object.entries(value).map(([key, child]) => [key, child, clean(child, [...ancestors, value])]);
+    if (entries.every(([, child, cleaned]) => child === cleaned)) return value;
+    if (Array.isArray(value)) return entries.map(([, , cleaned]) => cleaned);
+    return Object.fromEntries(entries.map(([key, , cleaned]) => [key, cleaned]));
+  }
+  return clean(result, []);
+}
+
+// http-errors sets `expose: false` on every 5xx, so outside production that alone doesn't hide one from its developer.
+function isPrivate(ex: ServerEx & { expose?: unknown }): boolean {
+  const isUnexpected = ex.statusCode >= 500 && !isMadeByEx(ex);
+  return isUnexpected ? process.env.NODE_ENV === 'production' : ex.expose === false;
+}
+
+function isContainer(value: unknown): value is object {
+  return Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]';
+}
+
+function errorsIn(value: unknown, seen: Set<unknown>): unknown[] {
+  if (seen.has(value)) return [];
+  seen.add(value);
+  if (isError(value)) return [value, ...errorsIn([value.cause, (value as AggregateError).errors], seen)];
+  return isContainer(value) ? Object.values(value).flatMap((child) => errorsIn(child, seen)) : [];
 }
 
 function publicValue(value: unknown, ancestors: object[]): unknown {

@@ -53,3 +53,8 @@ export const STATUSES = {
 export function isErrorStatus(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 400 && (value as number) <= 599;
 }
+
+/** Whether a value can be the status of a whole response. */
+export function isFinalStatus(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599;
+}

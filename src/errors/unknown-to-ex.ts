@@ -1,5 +1,5 @@
 import { isError, isMadeByEx, statusText, type ServerEx } from './ex';
-import { isErrorStatus } from './statuses';
+import { isErrorStatus, isFinalStatus } from './statuses';
 
 type Fields = Record<string, unknown>;
 
@@ -8,10 +8,29 @@ type Fields = Record<string, unknown>;
  * written to, so `instanceof` and `code` checks in older error middleware still hold.
  */
 export function unknownToEx(thrown: unknown): ServerEx {
+  return toEx(thrown, { mayChange: true });
+}
+
+/** `unknownToEx` for an error that must stay as it was thrown, because the host may get it next. */
+export function viewAsEx(thrown: unknown): ServerEx {
+  const ex = toEx(thrown, { mayChange: false });
+  if (ex === thrown || !isError(thrown)) return ex;
+  // Error reporters mark what they have sent, and must find that mark on the original too.
+  return new Proxy(ex, {
+    defineProperty(twin, key, property) {
+      if (!(key in twin)) Reflect.defineProperty(thrown, key, property);
+      return Reflect.defineProperty(twin, key, property);
+    },
+  });
+}
+
+function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx {
   try {
     const fields = (typeof thrown === 'object' && thrown !== null ? thrown : {}) as Fields;
-    const claimed = isMadeByEx(fields) ? [fields.statusCode, fields.status] : [fields.status, fields.statusCode];
-    const statusCode = claimed.find(isErrorStatus);
+    const isOwn = isMadeByEx(fields);
+    const statusCode = isOwn
+      ? [fields.statusCode, fields.status].find(isFinalStatus)
+      : [fields.status, fields.statusCode].find(isErrorStatus);
     const added: Fields = { statusCode: statusCode ?? 500 };
     // Apps often keep a word such as 'fail' in `status`, and send it to clients.
     if (typeof fields.status !== 'string') added.status = added.statusCode;
@@ -22,7 +41,7 @@ export function unknownToEx(thrown: unknown): ServerEx {
     if (strayHeaders) added.headers = undefined;
 
     if (!isError(thrown)) return define(fromValue(thrown, fields, statusCode ?? 500), added);
-    const losesNothing = !strayHeaders && (infoFits || fields.info == null);
+    const losesNothing = (mayChange || isOwn) && !strayHeaders && (infoFits || fields.info == null);
     return define(losesNothing && isWritable(thrown, added) ? thrown : copy(thrown), added);
   } catch {
     // A getter or proxy trap threw.

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { basename, dirname } from 'node:path';
-import send from 'send';
 import { Ex } from '../errors/ex';
 import { invalidStatus } from '../http/status';
+import { send } from '../lazy';
 import { fileError } from './find-file';
 
 const FILE_HEADERS = ['Content-Type', 'Cache-Control', 'Accept-Ranges'];
@@ -23,7 +23,7 @@ export function streamFile(
     res.once('close', resolve);
     const before = FILE_HEADERS.map((name) => res.getHeader(name));
 
-    send(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
+    send()(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
       // The file decides its type, not a branch's action that set one for its pages.
       .on('headers', () =>
         contentType ? res.setHeader('Content-Type', contentType) : res.removeHeader('Content-Type'),

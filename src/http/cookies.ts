@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize, type SerializeOptions } from 'cookie';
-import { sign, unsign } from 'cookie-signature';
+import { shown } from '../errors/setup-error';
+import { cookieSignature } from '../lazy';
 
 /** The attributes of a cookie. */
 export interface CookieOptions {
@@ -10,6 +11,7 @@ export interface CookieOptions {
   domain?: string;
   /** Default: `/`. */
   path?: string;
+  /** Default: `true` where browsers require it, as for `sameSite: 'None'` and `partitioned`. */
   secure?: boolean;
   httpOnly?: boolean;
   partitioned?: boolean;
@@ -39,18 +41,23 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
   return {
     get(name, options) {
       const isChanged = changed?.has(name);
-      const value = isChanged ? changed?.get(name) : (sent ??= parse(req.headers.cookie ?? ''))[name];
+      const value = isChanged ? changed?.get(name) : (sent ??= parse(req.headers.cookie ?? '', { decode }))[name];
       if (!options?.signed) return value;
       const secret = secretOf(req);
       if (!value?.startsWith('s:')) return undefined;
-      const checked = unsign(value.slice(2), secret);
+      const checked = cookieSignature().unsign(value.slice(2), secret);
       if (checked !== false) return checked;
       // cookie-parser shows only its first secret, but has tried the older ones too.
       const verified = !isChanged && req.signedCookies?.[name];
       return verified || verified === '' ? value.slice(2, value.lastIndexOf('.')) : undefined;
     },
     set(name, value, options = {}) {
-      const text = options.signed ? `s:${sign(String(value), secretOf(req))}` : String(value);
+      if (!hasText(value)) {
+        throw new TypeError(
+          `The cookie ${shown(name)} needs a string, not ${shown(value)}. Use JSON.stringify, or remove()`,
+        );
+      }
+      const text = options.signed ? `s:${cookieSignature().sign(String(value), secretOf(req))}` : String(value);
       append(res, name, text, options);
       (changed ??= new Map()).set(name, text);
     },
@@ -61,16 +68,35 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
   };
 }
 
+// A value may be sent in quotes, which aren't part of it.
+function decode(sent: string): string {
+  const value = /^"(.*)"$/s.exec(sent)?.[1] ?? sent;
+  try {
+    return decodeURIComponent(value);
+  } catch {
+    return value;
+  }
+}
+
+// A number, or an id with a toString of its own, has always been taken as its text.
+function hasText(value: unknown): boolean {
+  if (value == null || typeof value === 'function' || Array.isArray(value)) return false;
+  return typeof value !== 'object' || ('toString' in value && !/^\[object \w+\]$/.test(String(value)));
+}
+
 function secretOf({ secret }: ParsedRequest): string {
   if (!secret) throw new Error('Signed cookies need a secret: run cookieParser(secret) before this action');
   return secret;
 }
 
 function append(res: ServerResponse, name: string, value: string, options: CookieOptions): void {
-  const { maxAge, expires, path = '/' } = options;
+  const { maxAge, expires, path = '/', sameSite, partitioned } = options;
+  // Browsers drop each of these unless it is Secure.
+  const needsSecure = partitioned || /^none$/i.test(String(sameSite)) || /^__(?:secure|host)-/i.test(name);
   const header = serialize(name, value, {
     ...(options as SerializeOptions),
     path,
+    secure: options.secure ?? needsSecure,
     maxAge: maxAge === undefined ? undefined : Math.floor(maxAge),
     expires: expires === undefined ? undefined : new Date(expires),
   });

@@ -1,5 +1,7 @@
 import type { IncomingMessage } from 'node:http';
+import { parse } from 'node:querystring';
 import type { TLSSocket } from 'node:tls';
+import type { Query } from '../model/bundle';
 
 type HostRequest = IncomingMessage & { protocol?: string; app?: { get?(setting: string): unknown } };
 
@@ -9,7 +11,7 @@ const ABSOLUTE_FORM = /^[a-z][a-z\d+.-]*:\/\/[^/?#\\]*/i;
 export function requestUrl(req: HostRequest, target: string): URL {
   const secure = req.protocol ? req.protocol.toLowerCase() === 'https' : (req.socket as TLSSocket | null)?.encrypted;
   const scheme = secure ? 'https://' : 'http://';
-  const host = forwardedHost(req) ?? req.headers.host ?? '';
+  const host = forwardedHost(req) ?? req.headers.host ?? String(req.headers[':authority'] ?? '');
   const rest = target.replace(ABSOLUTE_FORM, '');
   // Joined as text: resolving "//other.example/" against a base would change the host.
   const path = rest.startsWith('/') ? rest : `/${rest}`;
@@ -21,6 +23,11 @@ export function requestUrl(req: HostRequest, target: string): URL {
     }
   }
   return new URL(`${scheme}localhost${path}`);
+}
+
+/** The query string of a request, with repeated names as arrays. */
+export function flatQuery({ url = '' }: IncomingMessage): Query {
+  return parse(/^[^?#]*\?([^#]*)/.exec(url)?.[1] ?? '', '&', '=', { maxKeys: 0 });
 }
 
 // Express 4 has no getter for the host with its port.

@@ -2,13 +2,27 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { GetBody } from '../body/options';
 import type { Cookies } from '../http/cookies';
 
-/** What the actions of one request share. */
+/** The params of a request. */
+export type Params = Record<string, string>;
+
+/** A parsed query string. A parser of the host's may nest it. */
+export interface Query {
+  [name: string]: undefined | string | Query | (string | Query)[];
+}
+
+/** A route, as `listRoutes` writes it. */
+export interface RouteLabel {
+  method: string;
+  url: string;
+}
+
+/** What the actions of one request share. Add to this interface to type `context` for a whole app. */
 export interface BundleContext {
   [key: string]: unknown;
 }
 
 /** What every action, renderer and error handler receives. */
-export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = ServerResponse> {
+export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = ServerResponse, P = Params> {
   /** The host's own request. */
   req: Req;
   /** The host's own response. */
@@ -18,10 +32,16 @@ export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = Se
   /** Shared by the actions of this request. */
   context: Context;
   /** Decoded params of the route and of the mount path; `wild` holds what `/**` matched. */
-  params: Record<string, string>;
+  params: P;
   /** The methods that have a route at this path. */
   methods: string[];
   cookies: Cookies;
   /** Reads, parses and checks the request's body. */
   getBody: GetBody;
+  /** The host's `req.query`, or else the query string with repeated names as arrays. A spread leaves it out. */
+  query: Query;
+  /** The route that was matched; `undefined` for a 404. A spread leaves it out. */
+  route: RouteLabel | undefined;
+  /** Fires when the client goes away before the response has ended. A spread leaves it out. */
+  signal: AbortSignal;
 }

@@ -44,6 +44,11 @@ export class ByType<Handler extends { contentType: string; [SCOPE]?: string }> {
     return new ByType(this.settings, [...own, ...this.entries]);
   }
 
+  /** Whether a handler is one of these. */
+  has(handler: Handler): boolean {
+    return this.entries.some((each) => each.handler === handler);
+  }
+
   /** Those that take a type at a path: the most specific first, then the nearest. */
   matching(type: string, path: string): readonly Typed<Handler>[] {
     if (this.entries.length === 0) return this.entries;

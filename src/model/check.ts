@@ -2,7 +2,7 @@ import { METHODS } from 'node:http';
 import { setupError, shown } from '../errors/setup-error';
 import { checkUrl, joinUrls, parsePattern, type Pattern } from '../routing/pattern';
 import { ALL } from '../routing/route-tree';
-import type { BranchData, RouteData } from './tree';
+import { currentOf, type BranchData, type RouteData } from './tree';
 
 const BRANCH_KEYS = ['url', 'actions', 'routes', 'branches', 'renderers', 'errorHandlers', 'logger', 'autoHead'];
 const ROUTE_KEYS = ['method', 'url', 'actions', 'logger', 'autoHead'];
@@ -47,7 +47,8 @@ export function checkRoute(route: RouteData, base: string): { method: string; ur
 }
 
 /** Checks a renderer or an error handler. */
-export function checkHandler(handler: unknown, where: string): void {
+export function checkHandler(given: unknown, where: string): void {
+  const handler = currentOf(given);
   checkKeys(handler, HANDLER_KEYS, where);
   const { contentType, action } = handler as Record<string, unknown>;
   if (typeof contentType !== 'string' || !CONTENT_TYPE.test(contentType)) {

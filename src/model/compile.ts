@@ -4,7 +4,17 @@ import { RouteTree, type MatchSettings } from '../routing/route-tree';
 import { ByType } from './by-type';
 import { checkBranch, checkRoute } from './check';
 import { Log } from './logger';
-import { branchOf, type Action, type BranchData, type ErrorHandlerData, type RendererData, type Source } from './tree';
+import {
+  branchOf,
+  currentOf,
+  ERROR_TYPE,
+  hasBefore,
+  type Action,
+  type BranchData,
+  type ErrorHandlerData,
+  type RendererData,
+  type Source,
+} from './tree';
 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
 export interface Plan {
@@ -13,6 +23,10 @@ export interface Plan {
   errorHandlers: ByType<ErrorHandlerData>;
   log: Log;
   autoHead: boolean;
+  /** The Content-Type of the built-in error handler. */
+  errorType: string;
+  /** The branch around a branch. */
+  parent?: Plan;
 }
 
 /** A route with everything that it inherits. */
@@ -20,6 +34,13 @@ export interface Route extends Plan {
   method: string;
   url: string;
   pattern: Pattern;
+  /** The branch that lists it, and that branch's whole url. */
+  branch: Plan;
+  base: string;
+  /** Its place in the order of declaration. */
+  order: number;
+  /** Only on a route made for one request, to answer OPTIONS with these methods. */
+  allowed?: string[];
 }
 
 /** A compiled tree. */
@@ -39,9 +60,10 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
   const routes = new RouteTree<Route>(settings);
   const warnings: Table['warnings'] = [];
   let hasOptionsRoute = false;
+  let count = 0;
 
   function addRoutes(branch: BranchData, base: string, plan: Plan): void {
-    for (const data of branch.routes ?? []) {
+    for (const data of (branch.routes ?? []).map(currentOf)) {
       const { method, url, pattern } = checkRoute(data, base);
       const route: Route = {
         actions: plan.actions.concat(data.actions ?? []),
@@ -49,9 +71,13 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
         errorHandlers: plan.errorHandlers,
         log: plan.log.extend(data.logger),
         autoHead: data.autoHead ?? plan.autoHead,
+        errorType: plan.errorType,
         method,
         url,
         pattern,
+        branch: plan,
+        base,
+        order: count++,
       };
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
@@ -66,14 +92,20 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
     if (ancestors.includes(child)) {
       throw setupError('ARBOR_BAD_TREE', `Branch ${base}`, 'it contains itself. Remove it from its own "branches".');
     }
+    if (ancestors.length > 0 && hasBefore(child)) {
+      const problem = 'the "before" actions of an app would not run inside a branch. Move them to the outer app.';
+      throw setupError('ARBOR_BAD_TREE', `Branch ${base}`, problem);
+    }
     const branch = branchOf(child);
     const url = checkBranch(branch, base);
     const plan: Plan = {
       actions: parent.actions.concat(branch.actions ?? []),
-      renderers: parent.renderers.extend(branch.renderers, url),
-      errorHandlers: parent.errorHandlers.extend(branch.errorHandlers, url),
+      renderers: parent.renderers.extend(branch.renderers?.map(currentOf), url),
+      errorHandlers: parent.errorHandlers.extend(branch.errorHandlers?.map(currentOf), url),
       log: parent.log.extend(branch.logger),
       autoHead: branch.autoHead ?? parent.autoHead,
+      errorType: branch[ERROR_TYPE] ?? parent.errorType,
+      parent: ancestors.length > 0 ? parent : undefined,
     };
     addRoutes(branch, url, plan);
     for (const each of branch.branches ?? []) addBranch(each, url, plan, [...ancestors, child]);
@@ -86,6 +118,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
     errorHandlers: new ByType(settings),
     log: new Log(),
     autoHead: true,
+    errorType: 'application/json',
   };
   const root = addBranch(source, '/', top, []);
   return { routes, root, hasOptionsRoute, warnings };

@@ -1,7 +1,14 @@
 import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
-import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
+import {
+  currentOf,
+  type Action,
+  type BranchData,
+  type ErrorHandlerData,
+  type RendererData,
+  type RouteData,
+} from './tree';
 
 /** Checks and types a branch. */
 export function createBranch(branch: BranchData): BranchData {
@@ -9,10 +16,10 @@ export function createBranch(branch: BranchData): BranchData {
   return branch;
 }
 
-/** Checks and types a route. */
-export function createRoute(route: RouteData): RouteData {
-  checkRoute(route, '/');
-  return route;
+/** Checks and types a route. The params of a literal url are known keys of `params`. */
+export function createRoute<Url extends string = string>(route: RouteData<Url>): RouteData {
+  checkRoute(currentOf(route as RouteData), '/');
+  return route as RouteData;
 }
 
 /** Types an action. `Context` says what earlier actions have put in `context`. */

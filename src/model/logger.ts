@@ -1,5 +1,9 @@
 import { format } from 'node:util';
+import { isError } from '../errors/ex';
 import { mayGoUnawaited } from '../errors/may-go-unawaited';
+
+/** One method of a logger. */
+export type LoggerFn = (...args: unknown[]) => void;
 
 /** Where a branch logs. A method that is left out is taken from the parent branch, or from the default. */
 export interface Logger {
@@ -52,8 +56,19 @@ export class Log {
   }
 
   /** A mounted branch leaves the access log to its host, unless it was given an `info` of its own. */
-  wantsRequests(mounted: boolean): boolean {
-    return this.info ? this.info !== ignore : !mounted;
+  wantsRequests({ isMounted }: { isMounted: boolean }): boolean {
+    return this.info ? this.info !== ignore : !isMounted;
+  }
+
+  /** Logs an error and the method and path of its request. */
+  error(error: unknown, label: string): void {
+    const owner = this.owner('error');
+    // A logger that is a stream of entries, as winston's are, takes its first argument for the text, whatever it is.
+    const wantsText = typeof owner?.log === 'function' && typeof owner.write === 'function' && isError(error);
+    this.write(
+      'error',
+      wantsText ? [`${label}:`, { message: error.message, stack: error.stack, error }] : [error, label],
+    );
   }
 
   /** Calls the nearest logger that has this method, or `fallback`. */

@@ -1,17 +1,56 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import type { Bundle, BundleContext } from './bundle';
+import type { Bundle, BundleContext, Params } from './bundle';
 import type { Logger } from './logger';
 
+// An interface has no index signature, and so isn't a BundleContext until it is mapped.
+type Plain<Context> = BundleContext extends Context ? Context : { [Key in keyof Context]: Context[Key] };
+
 /** One step of a route. Return a value to render it, throw to fail, or return nothing to go on. */
-export type Action<Context = BundleContext> = (bundle: Bundle<Context>) => unknown;
+export type Action<Context = BundleContext> = (bundle: Bundle<Plain<Context>>) => unknown;
+
+/** An action in a list. It is declared as a method, so that one which expects more of `context` fits too. */
+export type ListedAction<P = Params> = {
+  action(bundle: Bundle<BundleContext, IncomingMessage, ServerResponse, P>): unknown;
+}['action'];
+
+/** The function of a renderer. */
+export type Renderer = (payload: unknown, bundle: Bundle) => unknown;
+
+/** The function of an error handler. */
+export type ErrorHandler = (ex: ServerEx, bundle: Bundle) => unknown;
+
+/** A url. */
+export type Pathname = `/${string}`;
+
+/** A url that takes the rest of the path. */
+export type PathnameWild = Pathname & `${string}/**`;
+
+type ParamNames<Url> = Url extends `${string}/:${infer Rest}`
+  ? Rest extends `${infer Name}/${infer More}`
+    ? Name | ParamNames<`/${More}`>
+    : Rest
+  : Url extends `${string}/**`
+    ? 'wild'
+    : never;
+
+/** The params that a literal url names, beside any that parents and mounts add. */
+type ParamsOf<Url> = Params & Record<ParamNames<Url>, string>;
+
+// An action that is typed already. The generic twin keeps this member from typing the parameter of an inline one.
+type TypedAction = ListedAction & (<Unused>(bundle: never, unused: Unused) => unknown);
+
+type RouteActions<Url> = readonly ([ParamNames<Url>] extends [never]
+  ? ListedAction
+  : ListedAction<ParamsOf<Url>> | TypedAction)[];
 
 /** Actions for one method and url. */
-export interface RouteData {
+export interface RouteData<Url extends string = string> {
   /** An HTTP method, or `ALL` for every method. */
   method: string;
   /** Literal segments, `:param` segments, and a final `/**`. Default: `/`. */
-  url?: string;
-  actions?: readonly Action[];
+  url?: Url;
+  actions?: RouteActions<Url>;
   logger?: Logger;
   /** Whether a GET route also answers HEAD. Default: the branch's setting, or `true`. */
   autoHead?: boolean;
@@ -36,7 +75,7 @@ export interface BranchData {
   /** The prefix of everything inside. Default: `/`. */
   url?: string;
   /** Run before the actions of every route inside. */
-  actions?: readonly Action[];
+  actions?: readonly ListedAction[];
   routes?: readonly RouteData[];
   branches?: readonly Source[];
   renderers?: readonly RendererData[];
@@ -44,13 +83,21 @@ export interface BranchData {
   logger?: Logger;
   /** Whether GET routes also answer HEAD. Default: `true`. */
   autoHead?: boolean;
+  /** @internal */
+  [ERROR_TYPE]?: string;
 }
 
-/** The key under which an app, or a builder of the older APIs, offers its branch. */
+/** The key under which an app, or a piece of the older APIs, offers its current form. */
 export const TREE: unique symbol = Symbol.for('arbor-express.tree');
 
 /** The key of a url that narrows a renderer or error handler to the requests under it. */
 export const SCOPE: unique symbol = Symbol.for('arbor-express.scope');
+
+/** The key of the Content-Type that the built-in error handler sends in a branch. */
+export const ERROR_TYPE: unique symbol = Symbol.for('arbor-express.error-type');
+
+/** The key under which a function that serves a mount shows it. */
+export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
 
 /** Something that holds a branch. */
 export interface TreeHolder {
@@ -62,5 +109,15 @@ export type Source = BranchData | TreeHolder;
 
 /** The branch behind a source. */
 export function branchOf(source: Source): BranchData {
-  return (source as Partial<TreeHolder> | undefined)?.[TREE]?.() ?? (source as BranchData);
+  return currentOf(source as BranchData);
+}
+
+/** A branch, route, renderer or error handler in the current model. */
+export function currentOf<Piece>(piece: Piece): Piece {
+  return (piece as { [TREE]?(): Piece } | undefined)?.[TREE]?.() ?? piece;
+}
+
+/** Whether a source is an app with `before` actions. */
+export function hasBefore(source: unknown): boolean {
+  return (source as { [MOUNT]?: { options: { before?: unknown } } } | undefined)?.[MOUNT]?.options.before !== undefined;
 }

@@ -1,8 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Next } from '../hosts/host';
+import type { RouteLabel } from '../model/bundle';
 import { compile } from '../model/compile';
-import { branchOf, TREE, type Source, type TreeHolder } from '../model/tree';
-import type { Next } from './host-state';
-import { createMount, MOUNT, mountOf, type Mount, type MountOptions } from './mount';
+import { branchOf, MOUNT, TREE, type Source, type TreeHolder } from '../model/tree';
+import { createMount, mountOf, type AppOptions, type Mount } from './mount';
 import { dispatch } from './serve';
 
 /** A node:http listener, which is also middleware when it is given `next`. */
@@ -21,13 +22,13 @@ export function createListener(mount: Mount): Listener {
 }
 
 /** Compiles a branch into a listener for `http.createServer(app)` or `expressApp.use(app)`. */
-export function createApp(source: Source = {}, options?: MountOptions): App {
+export function createApp(source: Source = {}, options?: AppOptions): App {
   const listener = createListener(createMount('createApp', source, options));
   return Object.assign(listener, { [TREE]: () => branchOf(source) });
 }
 
 /** The routes of a branch or app, most specific first. */
-export function listRoutes(source: Source): { method: string; url: string }[] {
+export function listRoutes(source: Source): RouteLabel[] {
   const table = mountOf(source)?.table ?? compile(source);
   return table.routes.list().map(({ method, url }) => ({ method, url }));
 }

@@ -1,10 +1,11 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
-import etag from 'etag';
-import fresh from 'fresh';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
+import { encodeForResponse } from '../http/encode-text';
+import { applyEtag } from '../http/etag';
 import { isJsonType } from '../http/media-type';
+import type { Exchange } from './exchange';
+import { isFetchResponse, takeResponse } from './send-response';
 import { isStream, sendStream } from './send-stream';
 
 /** Whether a payload is an object, array, Buffer or stream, and so has no form as plain text. */
@@ -12,100 +13,78 @@ export function isData(payload: unknown): payload is object {
   return typeof payload === 'object' && payload !== null;
 }
 
-/** Sends a payload as JSON, text or bytes. `type` is the response's media type, if one was set. */
-export function renderBuiltIn(
-  value: unknown,
-  type: string | undefined,
-  req: IncomingMessage,
-  res: ServerResponse,
-  withEtag: boolean,
-): void {
+/** Sends a payload as JSON, text or bytes, and ends the response. `type` is its media type, if one was set. */
+export function renderBuiltIn(value: unknown, type: string | undefined, exchange: Exchange): void {
+  const { host } = exchange;
+  const { res } = host;
+  if (isFetchResponse(value)) {
+    const body = takeResponse(value, res);
+    return body ? sendStream(body, exchange) : void res.end();
+  }
   const payload = isData(value) ? sendable(value) : value;
-  const untyped = type === undefined && !res.headersSent;
+  const isOpen = !res.headersSent;
+  const untyped = type === undefined && isOpen;
+  const sender = isOpen ? host.sender() : undefined;
 
   if (isData(payload) && (ArrayBuffer.isView(payload) || isStream(payload))) {
     if (untyped) res.setHeader('Content-Type', 'application/octet-stream');
-    if (isStream(payload)) return sendStream(payload, req, res);
+    if (isStream(payload)) return sendStream(payload, exchange);
     const bytes = Buffer.from(payload.buffer, payload.byteOffset, payload.byteLength);
-    return send(bytes, bytes.length, req, res, withEtag);
+    return sender ? sender.send(bytes) : send(bytes, exchange);
   }
 
-  if (type === undefined ? isData(payload) : isJsonType(type)) {
-    const json: string | undefined = JSON.stringify(payload);
-    if (json === undefined) throw new TypeError(`An action returned a ${typeof payload}, which has no form as JSON`);
-    if (untyped) res.setHeader('Content-Type', 'application/json');
-    return send(json, Buffer.byteLength(json), req, res, withEtag);
+  if (typeof payload === 'function')
+    throw new TypeError('An action returned a function. Call it, or list it in "actions"');
+  const isJson = type === undefined ? isData(payload) : isJsonType(type);
+  const text = isJson ? undefined : toText(payload);
+  if (text !== undefined) {
+    if (untyped) res.setHeader('Content-Type', 'text/plain');
+    return sender ? sender.send(text) : send(encodeForResponse(text, res, { namesUtf8: true }), exchange);
   }
 
-  const text = toText(payload, type ?? 'text/plain');
-  const length = Buffer.byteLength(text);
-  if (untyped) res.setHeader('Content-Type', 'text/plain');
-  if (length !== text.length && !res.headersSent) {
-    const header = String(res.getHeader('Content-Type'));
-    if (!/;\s*charset=/i.test(header)) res.setHeader('Content-Type', `${header}; charset=utf-8`);
+  if (sender) return sender.json(payload);
+  if (!isJson && res.statusCode !== 205) {
+    throw new TypeError(
+      `No renderer turns an object into ${type}. Add one to the branch's "renderers", or return a string`,
+    );
   }
-  send(text, length, req, res, withEtag);
+  const json: string | undefined = JSON.stringify(payload);
+  if (json === undefined) throw new TypeError(`An action returned a ${typeof payload}, which has no form as JSON`);
+  if (untyped) res.setHeader('Content-Type', 'application/json');
+  send(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), exchange);
 }
 
 // As JSON these would be an empty object, or show an error's `info`.
 function sendable(value: object): unknown {
   if (value instanceof Error && isMadeByEx(value)) return publicError(value as ServerEx);
-  switch ((value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag]) {
-    case 'ArrayBuffer':
-      return Buffer.from(value as ArrayBuffer);
-    case 'Blob':
-    case 'File':
-      return (value as Blob).stream();
-    case 'AsyncGenerator':
-      return Readable.from(value as AsyncIterable<unknown>);
-    case 'Response':
-      throw new TypeError(
-        'An action returned a fetch Response. Copy its status and headers to res, and return its body',
-      );
-    default:
-      return value;
-  }
+  const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+  if (tag === 'ArrayBuffer') return Buffer.from(value as ArrayBuffer);
+  if (tag === 'Blob' || tag === 'File') return (value as Blob).stream();
+  const isIterator = tag === 'Generator' || (Symbol.asyncIterator in value && 'next' in value && !isStream(value));
+  return isIterator ? Readable.from(value as AsyncIterable<unknown>) : value;
 }
 
-function toText(payload: unknown, type: string): string {
-  if (typeof payload === 'function')
-    throw new TypeError('An action returned a function. Call it, or list it in "actions"');
+// An object with a toString of its own, such as a template's result, is text.
+function toText(payload: unknown): string | undefined {
   if (!isData(payload)) return String(payload);
-  // An object with a toString of its own, such as a template's result, is text.
   const text = Array.isArray(payload) || !('toString' in payload) ? undefined : String(payload);
-  if (text !== undefined && !/^\[object \w+\]$/.test(text)) return text;
-  throw new TypeError(
-    `No renderer turns an object into ${type}. Add one to the branch's "renderers", or return a string`,
-  );
+  return text === undefined || /^\[object \w+\]$/.test(text) ? undefined : text;
 }
 
-function send(
-  body: string | Buffer,
-  length: number,
-  req: IncomingMessage,
-  res: ServerResponse,
-  withEtag: boolean,
-): void {
+function send(body: string | Buffer, { host: { req, res }, mount }: Exchange): void {
   if (res.headersSent) return void res.end(body);
-  if (withEtag) tag(body, req, res);
+  if (mount.options.etag) applyEtag(body, req, res);
 
-  if (res.statusCode === 204 || res.statusCode === 304) {
+  const { statusCode } = res;
+  if (statusCode === 204 || statusCode === 304) {
     for (const name of ['Content-Type', 'Content-Length', 'Transfer-Encoding']) res.removeHeader(name);
     return void res.end();
   }
-  // Node would count it too, but not for HEAD, nor behind middleware that writes the headers early.
-  if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', length);
-  res.end(req.method === 'HEAD' ? undefined : body);
-}
-
-// Weak, like Express's default, so that the tags in clients' caches still match after the move.
-function tag(body: string | Buffer, req: IncomingMessage, res: ServerResponse): void {
-  if (!res.hasHeader('ETag')) res.setHeader('ETag', etag(body, { weak: true }));
-  const cacheable = (req.method === 'GET' || req.method === 'HEAD') && res.statusCode >= 200 && res.statusCode < 300;
-  if (
-    cacheable &&
-    fresh(req.headers, { etag: res.getHeader('ETag'), 'last-modified': res.getHeader('Last-Modified') })
-  ) {
-    res.statusCode = 304;
+  if (statusCode === 205) {
+    res.removeHeader('Transfer-Encoding');
+    return void res.setHeader('Content-Length', 0).end();
   }
+  // Node would count it too, but not for HEAD, nor behind middleware that writes the headers early.
+  if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', Buffer.byteLength(body));
+  res.end(req.method === 'HEAD' ? undefined : body);
 }

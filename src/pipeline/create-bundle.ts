@@ -1,59 +1,117 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createGetBody } from '../body/get-body';
+import { createGetBody } from '../body/create-get-body';
 import type { GetBody } from '../body/options';
 import { createCookies, type Cookies } from '../http/cookies';
-import { requestUrl } from '../http/request-url';
-import type { Bundle, BundleContext } from '../model/bundle';
+import { hangUpSignal } from '../http/hang-up-signal';
+import { flatQuery, requestUrl } from '../http/request-url';
+import type { Bundle, BundleContext, Query, RouteLabel } from '../model/bundle';
+import { warnOfCut } from './cut-warning';
 import type { Exchange } from './exchange';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
+const BUILT: unique symbol = Symbol.for('arbor-express.built');
 
-function lazy<Key extends 'url' | 'methods'>(key: Key, build: (exchange: Exchange) => Bundle[Key]): PropertyDescriptor {
-  return {
-    enumerable: true,
-    configurable: true,
-    get(this: RequestBundle) {
-      const exchange = this[EXCHANGE];
-      return (exchange.built[key] ??= build(exchange));
-    },
-    set(this: RequestBundle, value: Bundle[Key]) {
-      this[EXCHANGE].built[key] = value;
-    },
-  };
-}
-
-const URL_PROPERTY = lazy('url', ({ req, target }) => requestUrl(req, target));
-const METHODS_PROPERTY = lazy('methods', ({ mount, path }) => mount.table.routes.methods(path));
-
-/** A bundle whose `url` and `methods` are built when first read. */
-export class RequestBundle implements Bundle {
-  declare url: URL;
-  declare methods: string[];
-  req: IncomingMessage;
-  res: ServerResponse;
+/** A bundle whose parts are built when first read. */
+class RequestBundle implements Bundle {
   context: BundleContext = {};
   params: Record<string, string> = {};
-  cookies: Cookies;
-  getBody: GetBody;
   [EXCHANGE]: Exchange;
+  [BUILT]: { -readonly [Key in keyof Bundle]?: Bundle[Key] } = {};
 
   constructor(exchange: Exchange) {
-    this.req = exchange.req;
-    this.res = exchange.res;
-    this.cookies = createCookies(this.req, this.res);
-    this.getBody = createGetBody(this.req, this.res);
     this[EXCHANGE] = exchange;
-    // Own properties, because a spread skips getters of the prototype.
-    Object.defineProperty(this, 'url', URL_PROPERTY);
-    Object.defineProperty(this, 'methods', METHODS_PROPERTY);
   }
+
+  get req(): IncomingMessage {
+    // `req.res` and `req.next` lead to the response.
+    return (this[BUILT].req ??= watched(this[EXCHANGE]).req);
+  }
+
+  get res(): ServerResponse {
+    return (this[BUILT].res ??= watched(this[EXCHANGE]).res);
+  }
+
+  get url(): URL {
+    const { req, target } = this[EXCHANGE].host;
+    return (this[BUILT].url ??= requestUrl(req, target));
+  }
+
+  get methods(): string[] {
+    const { host, mount, path } = this[EXCHANGE];
+    return (this[BUILT].methods ??= host.methods() ?? mount.table.routes.methods(path));
+  }
+
+  get cookies(): Cookies {
+    const { req, res } = watched(this[EXCHANGE]);
+    return (this[BUILT].cookies ??= createCookies(req, res));
+  }
+
+  get getBody(): GetBody {
+    const exchange = this[EXCHANGE];
+    const { req, res, ways } = exchange.host;
+    const onCut = (field: string): void => warnOfCut(exchange, field);
+    return (this[BUILT].getBody ??= createGetBody({ req, res, trustsParser: ways.ownsBody, onCut }));
+  }
+
+  get query(): Query {
+    const { host } = this[EXCHANGE];
+    return host.query() ?? (this[BUILT].query ??= flatQuery(host.req));
+  }
+
+  get route(): RouteLabel | undefined {
+    const { host, route } = this[EXCHANGE];
+    return route && (this[BUILT].route ??= host.label(route));
+  }
+
+  get signal(): AbortSignal {
+    return (this[BUILT].signal ??= hangUpSignal(this[EXCHANGE].host.res));
+  }
+}
+
+function watched(exchange: Exchange): Exchange['host'] {
+  exchange.watching();
+  return exchange.host;
+}
+
+const COPIED = ['req', 'res', 'url', 'methods', 'cookies', 'getBody'];
+
+for (const key of [...COPIED, 'query', 'route', 'signal']) {
+  Object.defineProperty(RequestBundle.prototype, key, {
+    set(this: RequestBundle, value: unknown) {
+      Object.defineProperty(this, key, { value, writable: true, enumerable: true, configurable: true });
+    },
+  });
+}
+
+// A spread skips getters of the prototype, and defining them on every bundle is slow. So they move when keys are listed.
+const SPREADABLE: ProxyHandler<RequestBundle> = {
+  ownKeys(bundle) {
+    for (const key of COPIED) {
+      if (Object.hasOwn(bundle, key)) continue;
+      const { get, set } = Object.getOwnPropertyDescriptor(RequestBundle.prototype, key)!;
+      Object.defineProperty(bundle, key, { get, set, enumerable: true, configurable: true });
+    }
+    return Reflect.ownKeys(bundle);
+  },
+};
+
+/** The bundle of an exchange. */
+export function createBundle(exchange: Exchange): Bundle {
+  return new Proxy(new RequestBundle(exchange), SPREADABLE);
+}
+
+/** Drops what a bundle has built from a route or url that the request no longer has. */
+export function forgetRoute(bundle: Bundle): void {
+  const built = (bundle as RequestBundle)[BUILT];
+  built.methods = built.query = built.route = undefined;
 }
 
 /** The exchange behind a bundle or a spread of one. Adapters steer the pipeline through it. */
 export function exchangeOf(bundle: Bundle): Exchange {
   const exchange = (bundle as Partial<RequestBundle>)[EXCHANGE];
-  if (!exchange)
+  if (!exchange) {
     throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
+  }
   return exchange;
 }

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
-import type { ErrorHandlerData } from '../model/tree';
+import type { ErrorHandler } from '../model/tree';
 
 const BODY_HEADERS = [
   'content-length',
@@ -19,7 +19,8 @@ function forgetBody(res: ServerResponse): void {
     // Removing a framing header that isn't there would stop Node from adding its own.
     if (res.hasHeader(name)) res.removeHeader(name);
   }
-  res.statusMessage = '';
+  // HTTP/2 has none, and warns of any use of it.
+  if (res.req?.httpVersionMajor !== 2) res.statusMessage = '';
 }
 
 /** Gives a response the status and headers of an error. */
@@ -52,10 +53,9 @@ export function sendEmpty500(res: ServerResponse): void {
 }
 
 /** Answers with `{ error: { statusCode, message, cause } }`. */
-export const builtInErrorHandler: ErrorHandlerData = {
-  contentType: '*',
-  action(ex, { res }) {
-    res.setHeader('Content-Type', 'application/json');
+export function builtInErrorHandler(contentType: string): ErrorHandler {
+  return (ex, { res }) => {
+    res.setHeader('Content-Type', contentType);
     return { error: publicError(ex) };
-  },
-};
+  };
+}

@@ -1,36 +1,50 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ServerEx } from '../errors/ex';
 import { checkOptions } from '../errors/setup-error';
+import type { Bundle } from '../model/bundle';
+import { checkAction } from '../model/check';
 import { compile, type Table } from '../model/compile';
-import type { Source } from '../model/tree';
+import { MOUNT, type ListedAction, type Source } from '../model/tree';
 
 /** How a branch behaves inside its host. */
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
+  /** Answer as Express would: through `res.json`, with errors as they were thrown. Default: `false`, but `true` in `toHandler`. */
+  compat?: boolean;
   /** With no route for the method and path: call `next()` (default), or answer with Arbor's 404 (`false`). */
   fallthrough?: boolean;
-  /** Pass errors that no error handler claims to `next(err)`. Default: `false`. */
+  /** Pass errors that no error handler claims to `next(err)`. Default: as `compat`. */
   forwardErrors?: boolean;
   /** The first contents of `context`, such as `req.user`. */
   context?(req: Req, res: Res): object;
   /** `false` leaves this request to the host: the way to roll a route out behind a flag. */
   when?(req: Req): boolean;
-  /** Built-in renderers send an ETag and answer 304, as `res.json()` does. Default: `false`. */
+  /** Built-in renderers send an ETag and answer 304, as `res.json()` does. Default: `false`, or with `compat` the app's setting. */
   etag?: boolean;
   /** As on `express.Router()`. Default: `false`. */
   caseSensitive?: boolean;
   /** As on `express.Router()`: a trailing slash counts. Default: `false`. */
   strict?: boolean;
+  /** Called once for each error, before any handler and whoever answers. Its own failure is only logged. */
+  onError?(ex: ServerEx, bundle: Bundle): void;
+}
+
+/** The options of `createApp`. */
+export interface AppOptions extends MountOptions {
+  /** Actions for every request, before a route is chosen. They may change `req.url` and `req.method`. */
+  before?: readonly ListedAction[];
 }
 
 /** A compiled tree and its options. */
 export interface Mount {
   table: Table;
-  options: MountOptions;
+  options: AppOptions;
+  /** Whether it is one handler in a route of the host's, which makes its own route a mere holder of actions. */
+  isHandler?: boolean;
 }
 
-/** The key under which a function that serves a mount shows it. */
-export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
-
 const OPTION_TYPES = {
+  compat: 'boolean',
+  onError: 'function',
   fallthrough: 'boolean',
   forwardErrors: 'boolean',
   context: 'function',
@@ -46,16 +60,15 @@ export function mountOf(value: unknown): Mount | undefined {
 }
 
 /** Compiles a source. An app's own options hold unless `given` overrides them, and `forced` overrides both. */
-export function createMount(
-  caller: string,
-  source: Source,
-  given: MountOptions = {},
-  forced: MountOptions = {},
-): Mount {
-  checkOptions(caller, given, OPTION_TYPES);
+export function createMount(caller: string, source: Source, given: AppOptions = {}, forced: MountOptions = {}): Mount {
+  checkOptions(caller, given, caller === 'createApp' ? { ...OPTION_TYPES, before: 'array' } : OPTION_TYPES);
+  given.before?.forEach((action, index) => checkAction(action, `before[${index}]`, caller));
   const app = mountOf(source);
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const options: MountOptions = { ...app?.options, ...defined, ...forced };
+  const options: AppOptions = { ...app?.options, ...defined, ...forced };
+  // An app's own `before` may hold a guard, so more are added to it and never replace it.
+  const before = [...(given.before ?? []), ...(app?.options.before ?? [])];
+  options.before = before.length > 0 ? before : undefined;
   const table = compile(source, { caseSensitive: options.caseSensitive ?? false, strict: options.strict ?? false });
   // An app gave its warnings when it was made.
   if (!app) for (const { log, message } of table.warnings) log.write('warn', [message]);

@@ -1,9 +1,10 @@
 import type { ServerResponse } from 'node:http';
 import { mediaType } from '../http/media-type';
-import type { Bundle } from '../model/bundle';
 import { distance } from '../model/by-type';
-import type { Plan } from '../model/compile';
-import { isData, renderBuiltIn } from './built-in-renderers';
+import type { RendererData } from '../model/tree';
+import { isData } from './built-in-renderers';
+import type { Exchange } from './exchange';
+import { isFetchResponse } from './send-response';
 
 /** The media type that a response has so far. */
 export function responseType(res: ServerResponse): string | undefined {
@@ -11,22 +12,23 @@ export function responseType(res: ServerResponse): string | undefined {
   return header ? mediaType(String(header)) : undefined;
 }
 
-/** Hands a payload to the renderer that fits the response's type best. */
-export function render(payload: unknown, plan: Plan, path: string, bundle: Bundle, withEtag: boolean): unknown {
-  const { req, res } = bundle;
-  const given = responseType(res);
+/** The branch's renderer that fits the response's type best, unless a built-in one fits better. */
+export function chooseRenderer(
+  payload: unknown,
+  given: string | undefined,
+  exchange: Exchange,
+): RendererData | undefined {
+  const { res } = exchange.host;
   const type = given ?? 'text/plain';
-  const custom = plan.renderers.matching(type, path)[0];
+  const custom = exchange.plan.renderers.matching(type, exchange.path)[0];
+  // Node would send whatever a renderer wrote for a 205.
+  if (!custom || res.statusCode === 205 || isFetchResponse(payload)) return undefined;
 
-  if (custom) {
-    // The built-in renderers compete as those of an outermost branch would. Untyped data isn't text.
-    const builtIn =
-      !given && isData(payload) ? Infinity : Math.min(distance('application/json', type), distance('text/*', type));
-    if (distance(custom.range, type) <= builtIn) {
-      // Else a text renderer that calls res.send() would label users' text as HTML.
-      if (!given && !res.headersSent && custom.range.startsWith('text/')) res.setHeader('Content-Type', type);
-      return custom.handler.action(payload, bundle);
-    }
-  }
-  return renderBuiltIn(payload, given, req, res, withEtag);
+  // The built-in renderers compete as those of an outermost branch would. Untyped data isn't text.
+  const builtIn =
+    !given && isData(payload) ? Infinity : Math.min(distance('application/json', type), distance('text/*', type));
+  if (distance(custom.range, type) > builtIn) return undefined;
+  // Else a text renderer that calls res.send() would label users' text as HTML.
+  if (!given && !res.headersSent && custom.range.startsWith('text/')) res.setHeader('Content-Type', type);
+  return custom.handler;
 }

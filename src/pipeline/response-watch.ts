@@ -1,46 +1,53 @@
-import type { ServerResponse } from 'node:http';
+import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
-import { setImmediate } from 'node:timers';
 import { invalidStatus } from '../http/status';
+import { nextTurn } from '../http/next-turn';
+import type { Exchange } from './exchange';
 
 type Method = (...args: unknown[]) => unknown;
-type Patchable = Record<'end' | 'writeHead', Method> & Partial<Record<'render' | 'sendFile', Method>>;
+type Patchable = Record<string, Method | undefined>;
 
 const ignore = (): void => undefined;
+const TOO_LATE =
+  'An action answered after the response had ended, so that answer was dropped. A response ends when its actions ' +
+  'do: return a promise that settles after the callback, or wrap the old handler in fromExpress()';
 
 /**
  * Knows whether a response is finished, or still being produced by something that an action started.
- * Node's own flags don't tell: middleware defers `end`, and `pipe` and `res.render` return early.
+ * Node's own flags don't tell: middleware defers `end` and `json`, and `pipe` and `res.render` return early.
  */
 export class ResponseWatch {
-  /** Off once the request is back with the host. */
-  active = true;
+  /** Whether `end` was called, even if middleware has yet to pass it on. */
+  ended = false;
+  /** Whether that, or another method that gives the whole answer, was called. */
+  answered = false;
+  private readonly res: ServerResponse;
   /** On while wrapped middleware runs: its answers leave as they would have on Express. */
-  foreign = false;
-  private ended = false;
+  private foreign = false;
+  private sealed = false;
   private empty = false;
-  private end: Method | undefined;
-  private seesExpress = false;
-  private holds: Set<() => void> | undefined;
-  private onReleased: (() => void) | undefined;
+  private wasLate = false;
+  private end: Method | undefined = undefined;
+  private patched: Method[] | undefined = undefined;
+  private holds: Set<() => void> | undefined = undefined;
+  private onReleased: (() => void) | undefined = undefined;
 
-  constructor(
-    private readonly res: ServerResponse,
-    private readonly fail: (error: unknown) => void,
-  ) {
+  constructor(private readonly exchange: Exchange) {
+    const res = (this.res = exchange.host.res);
     res.on('pipe', (source) => this.watchPipe(source));
     // A write after the end is emitted here, and would otherwise be an uncaught exception.
-    res.on('error', fail);
-  }
-
-  /** Whether `end` was called, even if middleware has yet to pass it on. */
-  get finished(): boolean {
-    return this.ended || this.res.writableEnded;
+    res.on('error', (error) => (res.writableEnded ? exchange.report(error) : exchange.fail(error)));
   }
 
   /** Whether a pipe, view or file is still on its way. */
   get busy(): boolean {
     return this.holds !== undefined && this.holds.size > 0;
+  }
+
+  /** Says whether wrapped middleware has the response. */
+  setForeign(foreign: boolean): void {
+    this.foreign = foreign;
+    if (foreign) this.refresh();
   }
 
   /** Calls back when no longer busy. */
@@ -52,40 +59,87 @@ export class ResponseWatch {
   abandon(): void {
     const holds = [...(this.holds ?? [])];
     this.holds = this.onReleased = undefined;
+    this.answered = this.ended;
     for (const cancel of holds) cancel();
   }
 
-  /** Called before each step, because middleware may have wrapped `end` again, or added Express's methods. */
+  /** Says that Arbor chooses the answer. Another one, from a callback where no throw can be caught, is then dropped. */
+  seal(): void {
+    if (this.sealed || this.ended) return;
+    this.sealed = true;
+    if (this.res.headersSent) this.muteHeaders();
+  }
+
+  /** Called before each step, because middleware may have wrapped a method again, or added Express's. */
   refresh(): void {
     const res = this.res as unknown as Patchable;
     if (res.end !== this.end) this.wrapEnd(res);
-    if (!this.seesExpress && res.render && res.sendFile) {
-      this.seesExpress = true;
-      res.render = this.holding(res.render);
-      res.sendFile = this.holding(res.sendFile);
+    const { answering, holding } = this.exchange.host.responseMethods;
+    if (answering.length === 0) return;
+    const patched = (this.patched ??= []);
+    for (let index = 0; index < answering.length + holding.length; index++) {
+      const answers = index < answering.length;
+      const name = answers ? answering[index] : holding[index - answering.length];
+      const method = res[name];
+      if (!method || method === patched[index]) continue;
+      res[name] = patched[index] = answers ? this.answering(method) : this.holding(method);
     }
   }
 
   private wrapEnd(res: Patchable): void {
-    const { end, writeHead } = res;
+    const { end, writeHead } = res as Record<string, Method>;
     res.end = this.end = (...args) => {
+      if (this.sealed && this.res.writableEnded) return this.dropLate();
       if (!this.ended) this.empty = !args[0] || typeof args[0] === 'function';
       const result = end.apply(res, args);
       // Only now: an `end` that threw has finished nothing.
-      this.ended = true;
+      this.ended = this.answered = true;
+      if (this.sealed && this.res.writableEnded) res.write = () => this.dropLate();
       return result;
     };
     res.writeHead = (...args) => {
-      if (this.active) this.beforeHeaders(args[0] as number);
-      return writeHead.apply(res, args);
+      const isFirst = !this.res.headersSent;
+      if (!isFirst && this.sealed) return this.dropLate();
+      if (isFirst && this.exchange.active) this.beforeHeaders(args);
+      const result = writeHead.apply(res, args);
+      if (this.sealed) this.muteHeaders();
+      return result;
     };
   }
 
-  private beforeHeaders(status: number): void {
+  private beforeHeaders(args: unknown[]): void {
     const { res } = this;
-    if (res.headersSent) return;
-    if (this.empty || this.foreign || status === 204 || (status >= 300 && status < 400)) return;
+    if (Array.isArray(args.at(-1))) setHeaderList(res, args.pop() as unknown[]);
+    const status = args[0] as number;
+    const hasNoBody = this.empty || status === 204 || status === 205 || (status >= 300 && status < 400);
+    if (hasNoBody || this.foreign || !this.exchange.host.ways.addsDefaults) return;
     if (!res.hasHeader('content-type')) res.setHeader('Content-Type', 'text/plain');
+  }
+
+  private muteHeaders(): void {
+    const res = this.res as unknown as Patchable;
+    res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = () => this.dropLate();
+  }
+
+  private dropLate(): ServerResponse {
+    if (!this.wasLate) {
+      this.wasLate = true;
+      this.exchange.report(new Error(TOO_LATE));
+    }
+    return this.res;
+  }
+
+  private answering(method: Method): Method {
+    return (...args) => {
+      const { answered } = this;
+      this.answered = true;
+      try {
+        return method.apply(this.res, args);
+      } catch (error) {
+        this.answered = answered || this.ended;
+        throw error;
+      }
+    };
   }
 
   private hold(cancel: () => void): () => void {
@@ -100,7 +154,7 @@ export class ResponseWatch {
 
   private holding(method: Method): Method {
     return (...args) => {
-      if (!this.active) return method.apply(this.res, args);
+      if (!this.exchange.active) return method.apply(this.res, args);
       const release = this.hold(() => undefined);
       const callback = args.at(-1);
       if (typeof callback === 'function') {
@@ -108,7 +162,7 @@ export class ResponseWatch {
           try {
             callback(...results);
           } catch (error) {
-            this.fail(error);
+            this.exchange.fail(error);
           }
           release();
         };
@@ -123,13 +177,13 @@ export class ResponseWatch {
   }
 
   private watchPipe(source: Readable): void {
-    if (!this.active) return;
-    const { res } = this;
+    const { res, exchange } = this;
+    if (!exchange.active) return;
     const release = this.hold(() => source.unpipe?.(res));
     // Deferred, so that the action's own listeners act first.
     const settle = (error?: Error | null): void =>
-      void setImmediate(() => {
-        if (error && !res.destroyed && !this.finished) this.fail(error);
+      nextTurn(() => {
+        if (error && !res.destroyed && !exchange.answered) exchange.fail(error);
         release();
       });
     const stop = finished(source, { writable: false }, settle);
@@ -143,6 +197,14 @@ export class ResponseWatch {
     };
     res.on('unpipe', onUnpipe);
     const invalid = invalidStatus(res);
-    if (invalid) this.fail(invalid);
+    if (invalid) exchange.fail(invalid);
   }
+}
+
+/** Node reads a list of headers in full only while none is set, and the default type would be one. */
+function setHeaderList(res: ServerResponse, list: unknown[]): void {
+  const flat = (Array.isArray(list[0]) ? list.flat() : list) as OutgoingHttpHeader[];
+  if (flat.length % 2 !== 0) throw new TypeError('The list of headers must have a value for each name');
+  for (let at = 0; at < flat.length; at += 2) res.removeHeader(flat[at] as string);
+  for (let at = 0; at < flat.length; at += 2) res.appendHeader(flat[at] as string, flat[at + 1] as string);
 }

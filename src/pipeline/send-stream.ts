@@ -1,6 +1,10 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import { pipeline, Readable, Transform } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
+import { otherCharset, tryEncode } from '../http/encode-text';
+import { mediaType } from '../http/media-type';
+import { invalidStatus } from '../http/status';
+import type { Exchange } from './exchange';
 
 /** A Node or web stream. */
 export type Stream = Readable | ReadableStream;
@@ -27,21 +31,34 @@ export function freeWithResponse(value: unknown, res: ServerResponse): void {
 }
 
 /** Pipes a returned stream, and frees it when the response closes. The response's watch reports its errors. */
-export function sendStream(stream: Stream, req: IncomingMessage, res: ServerResponse): void {
-  if (req.method === 'HEAD' || res.destroyed) {
+export function sendStream(stream: Stream, exchange: Exchange): void {
+  const { req } = exchange.host;
+  const res: ServerResponse & { flush?(): void } = exchange.host.res;
+  exchange.watching().seal();
+  if (req.method === 'HEAD' || res.destroyed || [204, 205, 304].includes(res.statusCode)) {
     free(stream);
-    res.end();
-    return;
+    if (res.statusCode === 205 && !res.headersSent) res.setHeader('Content-Length', 0);
+    return void res.end();
   }
   let source = 'pipe' in stream ? stream : Readable.fromWeb(stream);
   freeWithResponse(source, res);
-  // `res.write` would throw for an object inside a 'data' listener, where nothing can catch it.
-  if (source.readableObjectMode) {
-    const bytesOnly = new Transform({
-      writableObjectMode: true,
-      transform: (chunk, _encoding, done) => done(null, chunk),
-    });
-    source = pipeline(source, bytesOnly, ignore);
-  }
+  if (source.readableObjectMode) source = pipeline(source, toBytes(otherCharset(res)), ignore);
   source.pipe(res);
+
+  if (mediaType(String(res.getHeader('Content-Type'))) !== 'text/event-stream' || invalidStatus(res)) return;
+  res.flushHeaders();
+  // compression holds back what is written until its `flush` is called.
+  if (res.flush) source.on('data', () => res.flush?.());
+}
+
+// `res.write` would throw for an object inside a 'data' listener, where nothing can catch it.
+function toBytes(charset: string | undefined): Transform {
+  return new Transform({
+    writableObjectMode: true,
+    transform(chunk, _encoding, done) {
+      const bytes = charset && typeof chunk === 'string' ? tryEncode(chunk, charset) : chunk;
+      if (bytes === undefined) done(new TypeError(`The stream has text that can't be written as ${charset}`));
+      else done(null, bytes);
+    },
+  });
 }

@@ -1,23 +1,38 @@
 import { channel } from 'node:diagnostics_channel';
-import type { IncomingMessage } from 'node:http';
+import type { Failure, HostRequest } from '../hosts/host';
 import type { Route } from '../model/compile';
+import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 
-/** Who holds a request now. `route` is the one that it has just entered. */
+/** Who holds a request now, and what has just happened to it. */
 export interface Trace {
-  req: IncomingMessage;
+  req: HostRequest;
   mount: Mount;
   holder: 'arbor' | 'host';
+  /** Absent for a request that only passed the mount. */
+  exchange?: Exchange;
+  /** The route that it has entered. */
   route?: Route;
+  /** An error that is new, or that now goes to the host. */
+  failure?: Failure;
+  isForwarded?: boolean;
+  /** Whether the host's code that has it is mounted inside the route, by `expressBranch`. */
+  isInside?: boolean;
 }
 
-/** The key under which an action shows `compare` the Express handlers that it fronts, since they may hold mounts. */
-export const HANDLERS: unique symbol = Symbol.for('arbor-express.handlers');
+/** The key under which the handler of an Express layer shows the commands its Arbor route. */
+export const ROUTE: unique symbol = Symbol.for('arbor-express.route');
 
-/** What `compare` listens to. A channel also reaches it from another installed copy of this package. */
+/** What `compare` and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
 export const traces = channel('arbor-express:trace');
 
 /** Costs one property read while nobody listens. */
-export function trace(req: IncomingMessage, mount: Mount, holder: Trace['holder'], route?: Route): void {
-  if (traces.hasSubscribers) traces.publish({ req, mount, holder, route } satisfies Trace);
+export function trace(exchange: Exchange, holder: Trace['holder'], news?: Partial<Trace>): void {
+  if (!traces.hasSubscribers) return;
+  traces.publish({ req: exchange.host.req, mount: exchange.mount, holder, exchange, ...news } satisfies Trace);
+}
+
+/** Tells of a request that a mount leaves to its host. */
+export function tracePassing(mount: Mount, req: HostRequest): void {
+  if (traces.hasSubscribers) traces.publish({ req, mount, holder: 'host' } satisfies Trace);
 }

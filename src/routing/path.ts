@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http';
 import parseurl from 'parseurl';
-import { Ex } from '../errors/ex';
 import type { Pattern } from './pattern';
 
 /**
@@ -23,23 +22,40 @@ export function segmentEnd(path: string, slash: number): number {
   return end === -1 ? path.length : end;
 }
 
-/** Adds the params of a matching path to `params`. A broken escape throws a 400, except in the rest if `rawRest`. */
-export function readParams(pattern: Pattern, path: string, params: Record<string, string>, rawRest: boolean): void {
+/** Adds the params of a matching path to `params`. It stops at a param with a broken escape, and returns that. */
+export function readParams(
+  pattern: Pattern,
+  path: string,
+  params: Record<string, string>,
+  { keepsBrokenRest }: { keepsBrokenRest: boolean },
+): { name: string; value: string } | undefined {
   let at = 0;
-  for (const { text, isParam } of pattern.segments) {
-    const end = segmentEnd(path, at);
-    if (isParam) params[text] = decode(text, path.slice(at + 1, end), false);
-    at = end;
+  for (const { text: name, isParam } of pattern.segments) {
+    const start = at + 1;
+    at = segmentEnd(path, at);
+    if (!isParam) continue;
+    const value = path.slice(start, at);
+    const decoded = decode(value);
+    if (decoded === undefined) return { name, value };
+    params[name] = decoded;
   }
-  if (pattern.wild) params.wild = decode('wild', path.slice(at) || '/', rawRest);
+  if (!pattern.wild) return undefined;
+  const rest = path.slice(at) || '/';
+  const decoded = decode(rest);
+  if (decoded === undefined && !keepsBrokenRest) return { name: 'wild', value: rest };
+  params.wild = decoded ?? rest;
+  return undefined;
 }
 
-function decode(name: string, value: string, tolerant: boolean): string {
-  if (!value.includes('%')) return value;
+/** How much of a matching path the pattern's own segments take. */
+export function prefixLength({ segments }: Pattern, path: string): number {
+  return segments.reduce((at) => segmentEnd(path, at), 0);
+}
+
+function decode(value: string): string | undefined {
   try {
-    return decodeURIComponent(value);
+    return value.includes('%') ? decodeURIComponent(value) : value;
   } catch {
-    if (tolerant) return value;
-    throw Ex.BadRequest(`The param "${name}" has a broken percent-escape`);
+    return undefined;
   }
 }

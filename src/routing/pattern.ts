@@ -13,6 +13,9 @@ export interface Pattern {
   trailingSlash: boolean;
 }
 
+const EXPRESS_SYNTAX = /:[A-Za-z_$"]|[*+(){}[\]|^\\]/;
+const KEEP_PATH = 'To keep an Express path, leave the route in Express and give it toHandler(actions).';
+
 /** Puts a branch's url before a child's. */
 export function joinUrls(base: string, url = '/'): string {
   if (url === '/') return base;
@@ -22,7 +25,8 @@ export function joinUrls(base: string, url = '/'): string {
 /** Refuses what can't be joined to a parent's url. */
 export function checkUrl(url: unknown, where: string): asserts url is string | undefined {
   if (url === undefined || (typeof url === 'string' && url.startsWith('/'))) return;
-  const fix = typeof url === 'string' ? `Write ${shown(`/${url}`)}.` : 'Give each path a route of its own.';
+  const fix =
+    typeof url === 'string' ? `Write ${shown(`/${url}`)}.` : `Give each path a route of its own. ${KEEP_PATH}`;
   throw setupError('ARBOR_BAD_URL', where, `url must be a string that starts with "/", not ${shown(url)}. ${fix}`);
 }
 
@@ -42,14 +46,15 @@ export function parsePattern(url: string, where: string): Pattern {
       throw refuse('"/**" takes the rest of the path, so it must come last. Use ":name" for one segment.');
     if (!part.startsWith(':')) {
       if (/[?#]/.test(part))
-        throw refuse('a path has no "?" or "#". Remove it, and read the query from url.searchParams.');
+        throw refuse(`a path has no "?" or "#". Remove it, and read the query from url.searchParams. ${KEEP_PATH}`);
       return { text: part, isParam: false };
     }
     const name = part.slice(1);
     if (!/^[A-Za-z_]\w*$/.test(name) || name === '__proto__') {
       throw refuse(
         `"${part}" is not a param. A param is a whole segment named with letters, digits and "_", such as ` +
-          '":orderId". Check its format in an action, and write two routes for an optional one.',
+          '":orderId". Check its format in an action, and write two routes for an optional one. ' +
+          KEEP_PATH,
       );
     }
     if (names.includes(name)) throw refuse(`the param "${name}" appears twice. Rename one.`);
@@ -59,10 +64,22 @@ export function parsePattern(url: string, where: string): Pattern {
   return { segments, wild, trailingSlash: endsInSlash && !wild && segments.length > 0 };
 }
 
+/** Whether an Express path has no equal among Arbor's urls, so that its route can only move by `toHandler`. */
+export function needsExpress(path: unknown): boolean {
+  if (typeof path !== 'string' || !path.startsWith('/')) return true;
+  try {
+    return doubtAbout(parsePattern(path, '')) !== undefined || path.endsWith('/**');
+  } catch {
+    return true;
+  }
+}
+
 /** Why a valid pattern probably doesn't do what its author meant. */
 export function doubtAbout({ segments }: Pattern): string | undefined {
   for (const { text } of segments) {
-    if (text.startsWith('*')) return `"${text}" is a literal here. Write "/**" to match the rest of a path.`;
+    if (text.startsWith('*'))
+      return `"${text}" is a literal here. Write "/**" to match the rest of a path. ${KEEP_PATH}`;
+    if (EXPRESS_SYNTAX.test(text)) return `"${text}" is a literal here, and a pattern to Express. ${KEEP_PATH}`;
     if (/[^\x21-\x7e]/.test(text)) {
       return `clients send "${text}" percent-encoded, and a literal is never decoded. Write it percent-encoded.`;
     }

@@ -25,6 +25,12 @@ class Node<R> {
   wild?: Slot<R>;
 }
 
+// Within a slot, a route for one method beats the route for all.
+function inOrder<R>(slot: Slot<R>): Iterable<R> {
+  const all = slot.get(ALL);
+  return all ? [...[...slot.values()].filter((route) => route !== all), all] : slot.values();
+}
+
 const byMethod = <R>(slot: Slot<R>, method: string): R | undefined => slot.get(method) ?? slot.get(ALL);
 
 /** Routes by segment, so that the cost of a match doesn't grow with their number. */
@@ -54,17 +60,28 @@ export class RouteTree<R extends Routable> {
     return fallback?.method === 'GET' && fallback.autoHead ? fallback : route;
   }
 
+  /** The most specific route for a request among those that `accepts` allows. */
+  findWhere(method: string, path: string, accepts: (route: R) => boolean): R | undefined {
+    const pick = (slot: Slot<R>): R | undefined => {
+      const get = method === 'HEAD' ? slot.get('GET') : undefined;
+      return [slot.get(method), get?.autoHead ? get : undefined, slot.get(ALL)].find(
+        (route) => route && accepts(route),
+      );
+    };
+    return this.search(path, pick, method);
+  }
+
   /** Every route whose pattern matches, whatever its method. */
   matching(path: string): R[] {
     const routes: R[] = [];
-    this.search(path, (slot) => void routes.push(...slot.values()), '');
+    this.search(path, (slot) => void routes.push(...inOrder(slot)), '');
     return routes;
   }
 
   /** The methods that have a route of their own at a path. */
-  methods(path: string): string[] {
+  methods(path: string, routes: R[] = this.matching(path)): string[] {
     const methods = new Set<string>();
-    for (const { method } of this.matching(path)) {
+    for (const { method } of routes) {
       if (method !== ALL) methods.add(method);
       if (method === 'GET' && this.find('HEAD', path)?.method === 'GET') methods.add('HEAD');
     }
@@ -75,7 +92,7 @@ export class RouteTree<R extends Routable> {
   list(): R[] {
     const routes: R[] = [];
     const collect = (slot?: Slot<R>): void => {
-      if (slot) routes.push(...[...slot.values()].sort((a, b) => Number(a.method === ALL) - Number(b.method === ALL)));
+      if (slot) routes.push(...inOrder(slot));
     };
     const visit = ({ exact, literals, param, wild }: Node<R>): void => {
       collect(exact);

@@ -1,5 +1,6 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { recognise } from '../hosts/recognise';
 import type { Bundle, BundleContext } from '../model/bundle';
 import { Exchange } from '../pipeline/exchange';
 import { createMount } from '../pipeline/mount';
@@ -14,7 +15,7 @@ export interface TestBundleOptions extends InjectOptions {
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
 export function createTestBundle({ params = {}, context = {}, ...options }: TestBundleOptions = {}): Bundle {
-  const { method, path, secure, headers, body } = toTestRequest('createTestBundle', options);
+  const { method, path, secure, headers, spellings, body } = toTestRequest('createTestBundle', options);
   const socket = new MemorySocket(secure) as unknown as Socket;
 
   const req = Object.assign(new IncomingMessage(socket), {
@@ -26,7 +27,7 @@ export function createTestBundle({ params = {}, context = {}, ...options }: Test
   });
   for (const [name, value] of Object.entries(headers)) {
     req.headers[name] = [value].flat().join(name === 'cookie' ? '; ' : ', ');
-    for (const each of [value].flat()) req.rawHeaders.push(name, each);
+    for (const each of [value].flat()) req.rawHeaders.push(spellings[name] ?? name, each);
   }
   const end = (bytes: Buffer | undefined): void => {
     if (bytes) req.push(bytes);
@@ -42,6 +43,7 @@ export function createTestBundle({ params = {}, context = {}, ...options }: Test
   res.on('finish', () => socket.emit('close'));
   socket.on('drain', () => res.emit('drain'));
 
-  const { bundle } = new Exchange(createMount('createTestBundle', {}), undefined, path, req, res, undefined);
+  const host = recognise({ req, res, next: undefined, entry: 'tree' }, {});
+  const { bundle } = new Exchange(createMount('createTestBundle', {}), host);
   return Object.assign(bundle, { params, context, methods: method === 'GET' ? ['GET', 'HEAD'] : [method] });
 }

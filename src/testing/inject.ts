@@ -1,25 +1,23 @@
-import {
-  createServer,
-  request,
-  type ClientRequest,
-  type IncomingMessage,
-  type RequestListener,
-  type ServerResponse,
-} from 'node:http';
+import { ClientRequest, createServer, OutgoingMessage, type RequestListener } from 'node:http';
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
-import { toDictionaryMode } from '../pipeline/dictionary-mode';
+import { toDictionaryMode } from '../hosts/dictionary-mode';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';
 import { toListener, type Target } from './target';
-import { toTestRequest, type InjectOptions } from './test-request';
+import { spelt, toTestRequest, type InjectOptions } from './test-request';
+
+/** The options of `getResponse`. */
+export interface GetResponseOptions {
+  raw?: boolean;
+}
 
 /** Waits for the end of the response. */
 export interface GetResponse {
   /** The bytes as they were sent. */
   (options: { raw: true }): Promise<Buffer>;
   /** Parsed JSON, a string for `text/*`, or else a Buffer. */
-  <T = ParsedBody>(options?: { raw?: boolean }): Promise<T>;
+  <T = ParsedBody>(options?: GetResponseOptions): Promise<T>;
 }
 
 /** A request under way. */
@@ -33,22 +31,29 @@ export interface Injection {
 const listeners = new WeakMap<object, RequestListener>();
 
 // Node's own server makes the objects, because Express swaps their prototypes. It never listens on a port.
-const server = createServer({ requireHostHeader: false }, (req: IncomingMessage, res: ServerResponse) =>
-  listeners.get(req.socket)?.(req, res),
-);
+const server = createServer({ requireHostHeader: false }, (req, res) => listeners.get(req.socket)?.(req, res));
+
+// nock and msw put a proxy or a subclass in place of Node's class, and would take the request to a real connection.
+function nodeClientRequest(prototype: object = ClientRequest.prototype): typeof ClientRequest {
+  const parent: object = Object.getPrototypeOf(prototype);
+  return parent === OutgoingMessage.prototype
+    ? (prototype.constructor as typeof ClientRequest)
+    : nodeClientRequest(parent);
+}
 
 /** Sends a request to an app in memory. */
 export function inject(target: Target, options: InjectOptions = {}): Injection {
   const listener = toListener('inject', target);
-  const { method, path, secure, headers, body } = toTestRequest('inject', options);
+  const request = toTestRequest('inject', options);
+  const { method, path, secure, body } = request;
   const [client, socket] = MemorySocket.pair(secure);
   const res = new InjectedResponse(() => req.destroy());
   const fail = (error: unknown): void => void res.destroy(error as Error);
 
-  const req: ClientRequest = request({
+  const req: ClientRequest = new (nodeClientRequest())({
     method,
     path,
-    headers,
+    headers: spelt(request),
     setHost: false,
     createConnection: () => client as unknown as Socket,
   });

@@ -1,9 +1,9 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
-import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import { parse as parseHeader } from 'content-type';
-import iconv from 'iconv-lite';
+import { decompress } from '../http/content-coding';
 import { isJsonType } from '../http/media-type';
+import { iconv } from '../lazy';
 
 const MAX_UNREAD_CHUNKS = 64;
 
@@ -94,13 +94,6 @@ export class InjectedResponse extends Readable {
   }
 }
 
-/** Undoes a Content-Encoding that Node knows. */
-export function decompress(bytes: Buffer, headers: IncomingHttpHeaders): Buffer {
-  const encoding = bytes.length > 0 ? headers['content-encoding']?.toLowerCase() : undefined;
-  if (encoding === 'br') return brotliDecompressSync(bytes);
-  return encoding === 'gzip' || encoding === 'deflate' ? unzipSync(bytes) : bytes;
-}
-
 /** Parsed JSON, a string for `text/*`, or else the bytes. */
 export function parseResponse(sent: Buffer, headers: IncomingHttpHeaders): unknown {
   const bytes = decompress(sent, headers);
@@ -110,5 +103,6 @@ export function parseResponse(sent: Buffer, headers: IncomingHttpHeaders): unkno
   } = parseHeader(headers['content-type'] ?? '');
   if (isJsonType(type)) return bytes.length === 0 ? undefined : JSON.parse(bytes.toString().replace(/^\ufeff/, ''));
   if (!type.startsWith('text/')) return bytes;
-  return iconv.decode(bytes, iconv.encodingExists(charset) ? charset : 'utf-8', { stripBOM: false });
+  const isOther = !/^utf-?8$/i.test(charset) && iconv().encodingExists(charset);
+  return isOther ? iconv().decode(bytes, charset, { stripBOM: false }) : bytes.toString();
 }

@@ -1,6 +1,6 @@
 import { Duplex } from 'node:stream';
-// Imported, so that a test's fake timers don't stop the bytes.
-import { setImmediate } from 'node:timers';
+import { clearTimeout, setTimeout } from 'node:timers';
+import { nextTurn } from '../http/next-turn';
 
 /** One end of an in-memory connection, with the members of `net.Socket` that HTTP code uses. */
 export class MemorySocket extends Duplex {
@@ -9,6 +9,7 @@ export class MemorySocket extends Duplex {
   readonly remoteFamily = 'IPv4';
   /** What is written without a peer is dropped. */
   private peer: MemorySocket | undefined;
+  private idle: NodeJS.Timeout | undefined;
   private onRead: (() => void) | undefined;
 
   constructor(
@@ -37,8 +38,10 @@ export class MemorySocket extends Duplex {
     const bytes = Buffer.concat(writes.map(({ chunk }) => chunk));
     if (bytes.length === 0) return done();
     // A turn later, as on a real socket: an HTTP parser can't be entered twice, and timers must get to run.
-    setImmediate(() => {
+    nextTurn(() => {
       const { peer } = this;
+      this.idle?.refresh();
+      peer?.idle?.refresh();
       if (!peer || peer.destroyed) return done();
       peer.onRead = done;
       if (peer.push(bytes)) peer._read();
@@ -52,7 +55,8 @@ export class MemorySocket extends Duplex {
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
     // The client still gets what had arrived, and then sees that the rest is missing.
-    if (!this.peer?.destroyed) setImmediate(() => (this.isClient ? this.peer?.destroy() : this.peer?.push(null)));
+    if (!this.peer?.destroyed) nextTurn(() => (this.isClient ? this.peer?.destroy() : this.peer?.push(null)));
+    this.setTimeout(0);
     this._read();
     done(error);
   }
@@ -65,9 +69,13 @@ export class MemorySocket extends Duplex {
     return { address: this.localAddress, family: this.remoteFamily, port: 0 };
   }
 
-  setTimeout(): this {
-    return this;
+  /** Emits 'timeout' when no bytes have passed for `ms`. This is what `res.setTimeout` calls. */
+  setTimeout(ms: number, onTimeout?: () => void): this {
+    if (this.idle) clearTimeout(this.idle);
+    this.idle = ms > 0 && !this.destroyed ? setTimeout(() => this.emit('timeout'), ms) : undefined;
+    return this.idle && onTimeout ? this.once('timeout', onTimeout) : this;
   }
+
   setNoDelay(): this {
     return this;
   }

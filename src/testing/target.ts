@@ -4,7 +4,7 @@ import { statusText } from '../errors/ex';
 import { unknownToEx } from '../errors/unknown-to-ex';
 import { TREE, type Source } from '../model/tree';
 import { createApp } from '../pipeline/app';
-import type { Next } from '../pipeline/host-state';
+import type { Next } from '../hosts/host';
 
 /** An Arbor app or branch, a whole Express or Connect app, a router, or middleware. */
 export type Target = ((req: never, res: never, next: never) => unknown) | Source;

@@ -1,6 +1,12 @@
 import { types } from 'node:util';
 import { checkOptions, setupError, shown } from '../errors/setup-error';
 
+/** The value of a header. */
+export type Header = string | number | string[] | undefined;
+
+/** Headers by name. */
+export type Headers = Record<string, Header>;
+
 /** A request to make up. */
 export interface InjectOptions {
   /** Default: `GET`. */
@@ -8,6 +14,8 @@ export interface InjectOptions {
   /** A path with its query, sent as it is. A whole URL also sets the Host header and the protocol. Default: `/`. */
   url?: string;
   headers?: Record<string, string | number | readonly string[] | undefined>;
+  /** More headers, as names and values in turn. The names keep their case, and may repeat. */
+  rawHeaders?: readonly string[];
   /** Text or bytes; an object or array, as JSON; `URLSearchParams` or `FormData`. `null` leaves `req` open for writing. */
   body?: string | object | null;
 }
@@ -18,10 +26,12 @@ export interface TestRequest {
   path: string;
   secure: boolean;
   headers: Record<string, string | string[]>;
+  /** How `rawHeaders` spelt its names. */
+  spellings: Record<string, string>;
   body: Buffer | Promise<Buffer> | null | undefined;
 }
 
-const OPTION_TYPES = { method: 'string', url: 'string', headers: 'object', body: 'anything' };
+const OPTION_TYPES = { method: 'string', url: 'string', headers: 'object', rawHeaders: 'array', body: 'anything' };
 
 /** Fills in what a client would: the host, the type and the framing. */
 export function toTestRequest(caller: string, options: InjectOptions): TestRequest {
@@ -35,6 +45,17 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
     if (value !== undefined) headers[name.toLowerCase()] = Array.isArray(value) ? [...value] : String(value);
   }
 
+  const spellings: TestRequest['spellings'] = Object.create(null);
+  const { rawHeaders = [] } = options;
+  if (rawHeaders.length % 2 !== 0)
+    throw setupError('ARBOR_BAD_ARGUMENT', caller, '"rawHeaders" needs a value for each name.');
+  for (let at = 0; at < rawHeaders.length; at += 2) {
+    const name = String(rawHeaders[at]).toLowerCase();
+    const value = String(rawHeaders[at + 1]);
+    headers[name] = spellings[name] ? [headers[name], value].flat() : value;
+    spellings[name] ??= rawHeaders[at];
+  }
+
   const [body, type] = encodeBody(caller, options.body);
   if (type) headers['content-type'] ??= type;
   if (body !== undefined && !headers['content-length'] && !headers['transfer-encoding']) {
@@ -46,8 +67,14 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
     path: path.replace(/[^\x21-\x7e]+/g, encodeURIComponent),
     secure: scheme?.toLowerCase() === 'https',
     headers,
+    spellings,
     body,
   };
+}
+
+/** The headers of a request under the names that go on the wire. */
+export function spelt({ headers, spellings }: TestRequest): TestRequest['headers'] {
+  return Object.fromEntries(Object.entries(headers).map(([name, value]) => [spellings[name] ?? name, value]));
 }
 
 function encodeBody(caller: string, body: unknown): [TestRequest['body'], string?] {

@@ -43,7 +43,7 @@ onEveryHost((serve) => {
     expect((await serve(only(type('text/csv'), () => ({ a: 1 })))()).json.error.message).toMatch(
       /No renderer .* text\/csv/,
     );
-    expect((await serve(only(() => new Response('a')))()).json.error.message).toMatch(/fetch Response/);
+    expect((await serve(only(() => new Response('a')))()).text).toBe('a');
   });
 
   test('a body written by hand counts as text/plain too', async () => {

@@ -22,7 +22,7 @@ test('Ex splits cause from info, and its stack starts at the caller', () => {
   expect(ex.info).toEqual({ country: 'xx' });
   expect(Ex.NotFound().message).toBe('Not Found');
   for (const { stack } of [ex, Ex.NotFound()]) expect(stack.split('\n')[1]).toContain('ex.test.ts');
-  expect(() => Ex.StatusCode(302)).toThrow(RangeError);
+  expect(() => Ex.StatusCode(600)).toThrow(RangeError);
 });
 
 describe('unknownToEx', () => {

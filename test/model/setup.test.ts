@@ -105,3 +105,12 @@ test('standalone, the default logger writes one safe line a request', async () =
   expect(error.mock.calls[0][0]).toContain('\\u001b[2J\n  200 forged');
   jest.restoreAllMocks();
 });
+
+test.each(['/@:user', '/v:version/x', '/admin/{*file}', '/feed*', '/(a|b)', '/ab+c', '/[ab]'])(
+  "%s is Express's syntax, and its warning points to toHandler",
+  (url) => {
+    const logger = spyLogger();
+    createApp({ logger, routes: [get(url), get('/v1.0/$meta/12:30/@me')] });
+    expect(logger.warn.mock.calls).toEqual([[expect.stringMatching(/is a literal here.*toHandler/)]]);
+  },
+);

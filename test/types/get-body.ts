@@ -1,3 +1,5 @@
+import * as v from 'valibot';
+import { z } from 'zod';
 import type { FilePart, GetBody, GetBodyOptions, RawPart } from 'arbor-express';
 import { typeOf } from './exact';
 
@@ -13,7 +15,7 @@ export async function modes(getBody: GetBody, options: GetBodyOptions<Order>) {
   typeOf(await getBody<Order>()).is<Order>(true);
   typeOf(await getBody<Order>({ skipNormalize: true })).is<Order>(true);
   typeOf(await getBody<Order>({ multipart: true, arrays: ['tags'] })).is<[Order, FilePart[]]>(true);
-  typeOf(await getBody<Order>(options)).is<unknown>(true);
+  typeOf(await getBody<Order>(options)).is<Order>(true);
 
   const loose = await getBody({
     required: ['a'],
@@ -37,4 +39,20 @@ export async function modes(getBody: GetBody, options: GetBodyOptions<Order>) {
   await getBody<Order>({ validate: (body) => typeOf(body).is<Order>(true) });
   // @ts-expect-error -- not a field of Order
   await getBody<Order>({ required: ['itme'] });
+}
+
+export async function lists(getBody: GetBody, required: string[], flag: boolean) {
+  typeOf(await getBody<Order>({ required })).is<Order>(true);
+  typeOf(await getBody<Order>({ multipart: flag })).is<unknown>(true);
+}
+
+export async function schemas(getBody: GetBody) {
+  const schema = z.object({ count: z.string().transform(Number) });
+  typeOf(await getBody({ schema })).is<{ count: number }>(true);
+  typeOf(await getBody({ schema: v.array(v.number()), maxPayloadSize: 9 })).is<number[]>(true);
+  typeOf(await getBody({ schema, multipart: true, arrays: ['a'] })).is<[{ count: number }, FilePart[]]>(true);
+  const result = await getBody({ schema, throws: false });
+  if (result.ok) typeOf(result.body).is<{ count: number }>(true);
+  // @ts-expect-error -- not a schema
+  await getBody({ schema: {} });
 }

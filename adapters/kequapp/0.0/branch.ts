@@ -1,6 +1,5 @@
 import { createBranch, type Action, type BranchData, type RouteData } from '../../../src/index';
-import { TREE, type TreeHolder } from '../../../src/model/tree';
-import { joinUrls } from '../../../src/routing/pattern';
+import { joinUrls, TREE, type TreeHolder } from '../../../src/internal';
 import { treeChanged } from '../growing-app';
 import { splitArguments, toActions, toRoute } from '../positional';
 import { toAction, type Handler } from './bundle';

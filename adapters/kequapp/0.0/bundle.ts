@@ -1,5 +1,6 @@
 import type * as current from '../../../src/index';
 import { loggerOf, type Logger } from '../logger';
+import { oldBundle } from '../old-bundle';
 import { oldGetBody, type OldGetBody } from '../old-get-body';
 
 /** The current bundle, with the older `getBody`, a logger and `params['**']`. */
@@ -11,11 +12,13 @@ export interface Bundle extends Omit<current.Bundle, 'getBody'> {
 /** An action, by its older name. */
 export type Handler = (bundle: Bundle) => unknown;
 
+/** The app's `maxPayloadSize`, by the context of each request. */
+export const payloadLimits = new WeakMap<object, number>();
+
 /** A bundle as 0.0 had it. */
 export function toOldBundle(bundle: current.Bundle): Bundle {
-  const { params } = bundle;
-  if (params.wild !== undefined) params['**'] ??= params.wild;
-  return { ...bundle, getBody: oldGetBody(bundle.getBody, true), logger: loggerOf(bundle) };
+  const getBody = oldGetBody(bundle.getBody, { fillBooleans: true, maxPayloadSize: payloadLimits.get(bundle.context) });
+  return oldBundle(bundle, { getBody, logger: loggerOf(bundle) });
 }
 
 /** A handler as an action. In 0.0 the default type always named its charset. */

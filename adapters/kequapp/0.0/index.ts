@@ -1,13 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { checkOptions, setupError } from '../../../src/errors/setup-error';
 import * as current from '../../../src/index';
-import { TREE } from '../../../src/model/tree';
-import type { Target } from '../../../src/testing/target';
+import { checkOptions, ERROR_TYPE, setupError, TREE, type Target } from '../../../src/internal';
 import { growingApp } from '../growing-app';
 import type { Logger } from '../logger';
+import { withInfoList } from '../old-ex';
 import { staticFilesAction, type StaticFilesOptions } from '../old-static-files';
 import { createBuilder, type Branch } from './branch';
-import { toAction, toOldBundle, type Bundle, type Handler } from './bundle';
+import { payloadLimits, toAction, toOldBundle, type Bundle, type Handler } from './bundle';
 
 export { Ex } from '../old-ex';
 export type { Branch } from './branch';
@@ -19,16 +18,27 @@ export interface Config {
   /** Renderers by content type. */
   renderers?: Record<string, (payload: unknown, bundle: Bundle) => unknown>;
   errorHandler?(error: current.ServerEx, bundle: Bundle): unknown;
+  /** The default of `getBody`'s option. */
+  maxPayloadSize?: number;
 }
 
 /** An app that grows by `route` and `branch`. */
-export type App = current.App & Branch;
+export type App = current.App &
+  Branch & {
+    /** The routes, each as its method and url. */
+    list(): string[];
+  };
 
 const reconfigure = new WeakMap<object, (overrides: Config) => current.BranchData>();
 
 function configure(config: Config, branch: current.BranchData): current.BranchData {
-  checkOptions('createApp', config, { logger: 'object', renderers: 'object', errorHandler: 'function' });
-  const { logger, renderers = {}, errorHandler } = config;
+  checkOptions('createApp', config, {
+    logger: 'object',
+    renderers: 'object',
+    errorHandler: 'function',
+    maxPayloadSize: 'number',
+  });
+  const { logger, renderers = {}, errorHandler, maxPayloadSize } = config;
   checkOptions(
     'createApp, renderers',
     renderers,
@@ -36,13 +46,15 @@ function configure(config: Config, branch: current.BranchData): current.BranchDa
   );
   return {
     logger,
+    actions: maxPayloadSize === undefined ? [] : [({ context }) => void payloadLimits.set(context, maxPayloadSize)],
     branches: [branch],
+    [ERROR_TYPE]: 'application/json; charset=utf-8',
     renderers: Object.entries(renderers).map(([contentType, render]) => ({
       contentType,
       action: (payload, bundle) => render(payload, toOldBundle(bundle)),
     })),
     errorHandlers: errorHandler
-      ? [{ contentType: '*', action: (ex, bundle) => toAction((old) => errorHandler(ex, old))(bundle) }]
+      ? [{ contentType: '*', action: (ex, bundle) => toAction((old) => errorHandler(withInfoList(ex), old))(bundle) }]
       : [],
   };
 }
@@ -51,7 +63,8 @@ function configure(config: Config, branch: current.BranchData): current.BranchDa
 export function createApp(config: Config = {}): App {
   current.createBranch(configure(config, {}));
   const [root, data] = createBuilder('/', '/', [], (branch) => configure(config, branch));
-  const app = Object.assign(growingApp(root[TREE]), root);
+  const list = (): string[] => current.listRoutes(root).map(({ method, url }) => `${method} ${url}`);
+  const app = Object.assign(growingApp(root[TREE]), root, { list });
   reconfigure.set(app, (overrides) => configure({ ...config, ...overrides }, data));
   return app;
 }

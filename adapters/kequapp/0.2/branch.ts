@@ -1,4 +1,3 @@
-import { setupError, shown } from '../../../src/errors/setup-error';
 import {
   createBranch,
   type Action,
@@ -7,8 +6,7 @@ import {
   type RouteData,
   type Source,
 } from '../../../src/index';
-import { SCOPE, TREE } from '../../../src/model/tree';
-import { joinUrls } from '../../../src/routing/pattern';
+import { joinUrls, SCOPE, setupError, shown, TREE } from '../../../src/internal';
 import { treeChanged } from '../growing-app';
 
 /** A renderer or error handler, for the requests under `url`. */

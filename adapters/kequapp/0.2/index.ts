@@ -1,10 +1,9 @@
 import type { ServerResponse } from 'node:http';
-import { setupError } from '../../../src/errors/setup-error';
 import * as current from '../../../src/index';
-import { checkAction } from '../../../src/model/check';
-import { TREE } from '../../../src/model/tree';
-import { joinUrls } from '../../../src/routing/pattern';
+import { checkAction, checkOptions, hasFields, joinUrls, setupError, TREE } from '../../../src/internal';
 import { growingApp } from '../growing-app';
+import { oldBundle } from '../old-bundle';
+import { withInfoList } from '../old-ex';
 import { oldGetBody, type OldGetBody } from '../old-get-body';
 import { staticFilesAction, type StaticFilesOptions } from '../old-static-files';
 import { splitArguments, toActions, toRoute } from '../positional';
@@ -27,17 +26,32 @@ export type App = current.App & { add(...items: (Addable | Addable[])[]): App };
 
 type ScopedArguments<Value> = [...typeAndUrl: string[], handle: (value: Value, bundle: Bundle) => unknown];
 
-const toOldBundle = (bundle: current.Bundle): Bundle => ({ ...bundle, getBody: oldGetBody(bundle.getBody, false) });
+const toOldBundle = (bundle: current.Bundle): Bundle =>
+  oldBundle(bundle, { getBody: oldGetBody(bundle.getBody, { fillBooleans: false }) });
 const toAction =
   (handle: Handle): current.Action =>
   (bundle) =>
     handle(toOldBundle(bundle));
 
-/** `createApp(...handles).add(...)`. */
-export function createApp(...handles: Handle[]): App {
-  const root = createBranch(...handles);
+/** The first argument of `createApp`, if it is an object. */
+export interface Config {
+  /** Log no line for each request. Default: `false`. */
+  silent?: boolean;
+  /** Whether GET routes also answer HEAD. Default: `true`. */
+  autoHead?: boolean;
+}
+
+/** `createApp(config?, ...handles).add(...)`. */
+export function createApp(...args: [config: Config, ...handles: Handle[]] | Handle[]): App {
+  const config: Config = hasFields(args[0]) ? (args.shift() as Config) : {};
+  checkOptions('createApp', config, { silent: 'boolean', autoHead: 'boolean' });
+  const settings = {
+    autoHead: config.autoHead,
+    logger: config.silent ? { info: current.silentLogger.info } : undefined,
+  };
+  const root = createBranch(...(args as Handle[]));
   const app: App = Object.assign(
-    growingApp(() => root[TREE]()),
+    growingApp(() => ({ ...root[TREE](), ...settings })),
     {
       add(...items: (Addable | Addable[])[]) {
         root.add(...items);
@@ -87,7 +101,8 @@ function scoped(kind: Scoped['kind'], args: unknown[], allTypes: string[]): Scop
     );
   }
   current.createBranch({ url });
-  const action = (value: unknown, bundle: current.Bundle): unknown => handle(value, toOldBundle(bundle));
+  const action = (value: unknown, bundle: current.Bundle): unknown =>
+    handle(kind === 'errorHandlers' ? withInfoList(value as current.ServerEx) : value, toOldBundle(bundle));
   return (word ? [word] : allTypes).map(
     (contentType) => new Scoped(kind, url, current.createRenderer({ contentType, action }), !word),
   );

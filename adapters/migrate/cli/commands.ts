@@ -1,7 +1,6 @@
 import { parseArgs } from 'node:util';
-import { printable } from '../../../src/model/logger';
-import { TREE, type Source } from '../../../src/model/tree';
-import { listRoutes } from '../../../src/index';
+import { listRoutes, type Source } from '../../../src/index';
+import { printable, TREE } from '../../../src/internal';
 import { compare } from '../compare';
 import { Coverage } from '../coverage';
 import { HELP } from './help';

@@ -1,7 +1,5 @@
-import { hasFields } from '../../../src/body/fields';
-import { formDisposition } from '../../../src/body/parse-parts';
-import { mediaType } from '../../../src/http/media-type';
 import type { InjectOptions } from '../../../src/index';
+import { formDisposition, hasFields, mediaType } from '../../../src/internal';
 
 interface HarParam {
   name: string;

@@ -1,8 +1,6 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { hasFields } from '../../../src/body/fields';
-import { TREE } from '../../../src/model/tree';
-import type { Target } from '../../../src/testing/target';
+import { hasFields, TREE, type Target } from '../../../src/internal';
 
 type Exports = Record<string, unknown>;
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { printable } from '../../../src/model/logger';
+import { printable } from '../../../src/internal';
 import { runCommand } from './commands';
 
 // The apps log as they like; standard output is kept for the result.

@@ -1,6 +1,5 @@
 import type { RequestListener } from 'node:http';
-import { hasFields } from '../../../src/body/fields';
-import { toListener, type Target } from '../../../src/testing/target';
+import { hasFields, toListener, type Target } from '../../../src/internal';
 
 const SECRET_HEADER = /^(?:set-cookie|cookie|(?:proxy-)?authorization|x-api-key|x-[\w-]*token)$/i;
 const MASK = '***';

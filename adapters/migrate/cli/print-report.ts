@@ -1,4 +1,4 @@
-import { printable } from '../../../src/model/logger';
+import { printable } from '../../../src/internal';
 import type { CompareReport, CompareResult, Difference } from '../report';
 import type { Mask } from './mask';
 

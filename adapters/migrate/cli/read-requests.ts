@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { decodeText, readMark } from '../../../src/body/charset';
+import { decodeText, readMark } from '../../../src/internal';
 import { fromHar, type RequestList } from './har';
 
 /** Reads a HAR file or a JSON list of inject's options. */

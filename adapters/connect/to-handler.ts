@@ -1,0 +1,64 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Action, BranchData, MountOptions } from '../../src/index';
+import {
+  ALL,
+  checkAction,
+  checkOptions,
+  createMount,
+  MOUNT,
+  serve,
+  setupError,
+  shown,
+  type Next,
+} from '../../src/internal';
+
+/** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
+export type Steps =
+  | NonNullable<BranchData['actions']>[number]
+  | NonNullable<BranchData['actions']>
+  | Pick<BranchData, 'actions' | 'renderers' | 'errorHandlers' | 'logger'>;
+
+/** The options of `toHandler`. Those that concern matching are the host's here. */
+export type HandlerOptions<Req = IncomingMessage, Res = ServerResponse> = Omit<
+  MountOptions<Req, Res>,
+  'fallthrough' | 'caseSensitive' | 'strict'
+>;
+
+const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
+const OPTION_TYPES = {
+  compat: 'boolean',
+  forwardErrors: 'boolean',
+  etag: 'boolean',
+  context: 'function',
+  when: 'function',
+  onError: 'function',
+};
+
+/** Actions as one `(req, res, next)` handler, for a route whose path, guards and order stay the host's. */
+export function toHandler<Req extends IncomingMessage = IncomingMessage, Res extends ServerResponse = ServerResponse>(
+  steps: Steps,
+  options: HandlerOptions<Req, Res> = {},
+): (req: IncomingMessage, res: ServerResponse, next: Next) => void {
+  checkOptions('toHandler', options, OPTION_TYPES);
+  const { actions, ...inherited } = toParts(steps);
+  const branch = { ...inherited, routes: [{ method: ALL, url: '/**', actions }] };
+  const mount = createMount('toHandler', branch, options, { compat: options.compat ?? true });
+  const [route] = mount.table.routes.list();
+
+  function arbor(req: IncomingMessage, res: ServerResponse, next: Next): void {
+    serve(mount, { req, res, next, entry: 'handler' }, route, '/');
+  }
+  return Object.assign(arbor, { [MOUNT]: Object.assign(mount, { isHandler: true }) });
+}
+
+function toParts(steps: Steps): Pick<BranchData, 'actions'> {
+  const parts =
+    typeof steps === 'function' || Array.isArray(steps) ? { actions: [steps as Action].flat() } : (steps as BranchData);
+  if (!parts?.actions?.length) {
+    const problem = `expected an action, a list of actions, or { actions }, not ${shown(steps)}.`;
+    throw setupError('ARBOR_BAD_ARGUMENT', 'toHandler', problem);
+  }
+  checkOptions('toHandler', parts, STEP_TYPES);
+  parts.actions.forEach((action, index) => checkAction(action, `actions[${index}]`, 'toHandler'));
+  return parts;
+}

@@ -1,0 +1,31 @@
+import { createServer as createPlainServer, IncomingMessage, ServerResponse } from 'node:http';
+import type { RequestListener, Server, ServerOptions } from 'node:http';
+import { isExpressApp, SETTLED, setupError, shown } from '../../src/internal';
+
+type Constructor = new (...args: never[]) => object;
+
+/**
+ * A node:http server for an Express app. Its requests and responses are made with the app's own prototypes, so that
+ * Express has none to swap: before Node 24 that swap slows every request. Any other listener gets a plain server.
+ */
+export function createServer(app: RequestListener, options: ServerOptions = {}): Server {
+  if (typeof app !== 'function') {
+    throw setupError('ARBOR_BAD_ARGUMENT', 'createServer', `expected an app first, not ${shown(app)}.`);
+  }
+  if (!isExpressApp(app)) return createPlainServer(options, app);
+  const classes = {
+    IncomingMessage: withPrototype(options.IncomingMessage ?? IncomingMessage, app.request, { [SETTLED]: true }),
+    ServerResponse: withPrototype(options.ServerResponse ?? ServerResponse, app.response),
+  };
+  return createPlainServer({ ...options, ...classes }, app);
+}
+
+function withPrototype<Base extends Constructor>(base: Base, prototype: object, fields?: object): Base {
+  // A class can't be given a prototype that exists already.
+  function Born(...args: unknown[]): object {
+    return Object.assign(Reflect.construct(base, args, Born), fields);
+  }
+  Born.prototype = prototype;
+  // V8 sizes an instance by the constructors above this one.
+  return Object.setPrototypeOf(Born, base);
+}

@@ -1,0 +1,50 @@
+import express from 'express';
+import {
+  adopt,
+  appOf,
+  hasLayers,
+  isExpressApp,
+  replaceStandIn,
+  switchApp,
+  type Exchange,
+  type ExpressApp,
+} from '../../src/internal';
+import type { Middleware } from '../connect/middleware';
+
+// Lends its methods and default settings where there is no app. No request passes through it.
+const standIn = express().disable('x-powered-by') as unknown as ExpressApp;
+
+/** Gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
+export function ensureExpress(exchange: Exchange, first: unknown): void {
+  const { req, res } = exchange.host;
+  if (!appOf(req) && !('get' in req && 'app' in req)) adopt(req, res, isExpressApp(first) ? first : standIn);
+  exchange.becomeExpress();
+}
+
+/**
+ * Treats an Express app as `app.use` would: it inherits the settings of its host, and `req.app` is the host again
+ * afterwards. With no app around it, it has its own settings, and with `mayStay` it becomes the host.
+ */
+export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean }): Middleware {
+  if (!isExpressApp(middleware)) return middleware;
+  const app: ExpressApp = middleware;
+
+  const subApp: Middleware = (req, res, next) => {
+    const host = appOf(req) ?? app;
+    const isOutermost = host === standIn || host === app;
+    if (host === standIn) replaceStandIn(req, res, standIn, app);
+    if (!isOutermost && !app.parent) {
+      app.parent = host;
+      app.emit('mount', host);
+    }
+    const after = (signal?: unknown): void => {
+      switchApp(req, res, isOutermost ? (mayStay ? app : standIn) : host);
+      next(signal);
+    };
+    // An app that only holds settings has nothing to run, and would take a turn of the event loop to say so.
+    if (hasLayers(app)) app(req, res, after);
+    else after();
+  };
+  // Marks it as a router, as the app is.
+  return Object.assign(subApp, { handle: app });
+}

@@ -1,0 +1,19 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { mayGoUnawaited } from '../errors/may-go-unawaited';
+import { bodyReader } from '../lazy';
+import type { GetBody, GetBodyOptions } from './options';
+
+/** The request that a `getBody` reads, and how. */
+export interface BodySource {
+  req: IncomingMessage;
+  res: ServerResponse;
+  /** Whether `req.body`, and the size limit of the parser that made it, come before the bytes. */
+  trustsParser: boolean;
+  /** Told of each array of a JSON body that is cut to its first value. */
+  onCut(field: string): void;
+}
+
+/** The `getBody` of a request. Nothing is read, or loaded, until it is called. */
+export function createGetBody(source: BodySource): GetBody {
+  return ((options: GetBodyOptions = {}) => mayGoUnawaited(bodyReader().getBody(source, options))) as GetBody;
+}

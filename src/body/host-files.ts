@@ -1,0 +1,80 @@
+// The fields and files that upload middleware leaves on a request.
+import { readFile } from 'node:fs/promises';
+import { Ex } from '../errors/ex';
+import { formDisposition, unescapeFormName } from '../http/form-names';
+import { rereadAsUtf8 } from './charset';
+import { MAX_JSON_DEPTH } from './limits';
+import type { FilePart } from './options';
+
+/** A file under the names of multer, express-fileupload or formidable. */
+interface HostFile {
+  fieldname?: string;
+  originalname?: string;
+  originalFilename?: string;
+  name?: string;
+  mimetype?: string;
+  size?: number;
+  truncated?: boolean;
+  buffer?: Buffer;
+  data?: Buffer;
+  path?: string;
+  tempFilePath?: string;
+  filepath?: string;
+}
+
+/** Where upload middleware leaves files. */
+export interface UploadRequest {
+  file?: HostFile;
+  files?: HostFile[] | Record<string, unknown> | null;
+}
+
+/** Every file, with the name of its field. */
+export function hostFiles({ file, files }: UploadRequest): HostFile[] {
+  return [...filesIn(file, ''), ...filesIn(files, '')];
+}
+
+function filesIn(value: unknown, field: string): HostFile[] {
+  if (typeof value !== 'object' || value === null) return [];
+  if (Array.isArray(value)) return Object.values(value).flatMap((each) => filesIn(each, field));
+  const { mimetype, fieldname } = value as HostFile;
+  if (typeof mimetype === 'string' || typeof fieldname === 'string') return [{ fieldname: field, ...value }];
+  return Object.entries(value).flatMap(([name, each]) => filesIn(each, field ? `${field}.${name}` : name));
+}
+
+/** A copy of the fields. In multer's, the name `a[999999999]` makes a huge array of holes, which is closed up here. */
+export function hostFields(value: unknown, depth = 1): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (depth > MAX_JSON_DEPTH)
+    throw Ex.BadRequest(`A field is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
+  if (Array.isArray(value)) return Object.values(value).map((item) => hostFields(item, depth + 1));
+  // A sanitizer may have made a Date of a field.
+  if (Object.prototype.toString.call(value) !== '[object Object]') return value;
+  return Object.fromEntries(Object.entries(value).map(([name, field]) => [asSent(name), hostFields(field, depth + 1)]));
+}
+
+// busboy reads names as Latin-1 by default, and older versions keep their escapes.
+function asSent(name: string): string {
+  return unescapeFormName(rereadAsUtf8(name));
+}
+
+/** A file as a file part. No middleware keeps the headers, so they are written from what it did keep. */
+export async function toFilePart(file: HostFile): Promise<FilePart> {
+  const name = asSent(file.fieldname ?? '');
+  const filename = asSent(file.originalname ?? file.originalFilename ?? file.name ?? '').replace(/^.*[/\\]/s, '');
+  if (file.truncated)
+    throw Ex.ContentTooLarge(`The file in "${name}" is larger than the limit of the upload middleware`);
+  const contentType = file.mimetype ?? 'text/plain';
+  const headers = { 'content-disposition': formDisposition(name, filename), 'content-type': contentType };
+  return { headers, name, filename, contentType, data: await readData(file) };
+}
+
+async function readData(file: HostFile): Promise<Buffer> {
+  // Beside a temporary file, `data` is empty.
+  const path = file.tempFilePath || file.path || file.filepath;
+  const bytes = file.buffer ?? (path ? undefined : file.data);
+  if (bytes) return bytes;
+  const lost =
+    "The host's upload middleware left no file that getBody can read. Use its memory or disk storage, or read req.files";
+  if (!path) throw Ex.InternalServerError(lost);
+  return readFile(path).catch((error: unknown) => Promise.reject(Ex.InternalServerError(lost, { error })));
+}

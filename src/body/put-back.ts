@@ -1,0 +1,49 @@
+// What getBody has read goes back into the request's stream, so that each later reader does its own work on it.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { nextTurn } from '../http/next-turn';
+
+type Stream = IncomingMessage & { _readableState: { ended: boolean; dataEmitted: boolean } };
+
+/** Whether the last byte is in the stream. `req.complete` won't do: HTTP/2 sets it later, and serverless hosts sooner. */
+export function hasArrived(req: IncomingMessage): boolean {
+  return (req as Stream)._readableState.ended;
+}
+
+/** Makes a stream look unread. It must be called before the stream emits 'end'. */
+export function putBack(req: IncomingMessage, data: Buffer | string): void {
+  if (data.length > 0) req.unshift(data, req.readableEncoding ?? undefined);
+  (req as Stream)._readableState.dataEmitted = false;
+}
+
+/** Reads a stream to its end, even if someone's 'readable' listener keeps it from flowing. */
+export function drain(req: IncomingMessage): void {
+  const readAll = (): void => {
+    while (req.read() !== null);
+  };
+  if (req.listenerCount('readable') === 0) return void req.resume();
+  req.on('readable', readAll);
+  readAll();
+}
+
+/** Sees to it that nobody waits for ever on the 'end' of a stream whose whole body was put back. */
+export function endForListeners(req: IncomingMessage, res: ServerResponse): void {
+  const drainUnlessRead = (): void =>
+    nextTurn(() => {
+      if (req.listenerCount('data') === 0 && req.readableFlowing !== false) drain(req);
+    });
+
+  // Those who listened while we read have seen the whole body, and must not see it again.
+  req.removeAllListeners('data');
+  if (req.listenerCount('finish') > 0) {
+    // This is `stream.finished`, which only the real end satisfies.
+    drainUnlessRead();
+  } else {
+    const listeners = req.rawListeners('end');
+    req.removeAllListeners('end');
+    for (const listener of listeners) process.nextTick(() => listener.call(req));
+  }
+  req.on('newListener', (event) => event === 'end' && drainUnlessRead());
+  // Node drops an unread body by itself, but not one that was read and put back.
+  if (res.destroyed) drainUnlessRead();
+  else res.once('close', () => req.listenerCount('data') === 0 && drain(req));
+}

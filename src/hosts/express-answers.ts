@@ -1,0 +1,45 @@
+// The answers that Express gives by itself.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { weakEtag } from '../http/etag';
+import { appOf, isExpress4, type ExpressApp } from './express-app';
+import type { Next, Sender } from './host';
+
+type ExpressResponse = ServerResponse & Sender & { app?: ExpressApp };
+
+/** `res` itself, if it has Express's methods. `withEtag` overrules the app's `etag` setting for this response. */
+export function expressSender(response: ServerResponse, withEtag: boolean | undefined): Sender | undefined {
+  const res = response as ExpressResponse;
+  if (typeof res.json !== 'function' || typeof res.send !== 'function') return undefined;
+  if (withEtag !== undefined && res.app && withEtag !== Boolean(res.app.get('etag fn'))) {
+    const settings = Object.create(res.app.settings, { 'etag fn': { value: withEtag ? weakEtag : undefined } });
+    res.app = Object.create(res.app, { settings: { value: settings } });
+  }
+  return res;
+}
+
+/** What a router answers to OPTIONS at a url that has routes. The two majors spell it differently. */
+export function sendOptionsAnswer(req: IncomingMessage, res: ServerResponse, methods: readonly string[]): void {
+  if (isExpress4(appOf(req)!)) {
+    const list = methods.join(',');
+    return (res.setHeader('Allow', list) as ExpressResponse).send(list);
+  }
+  const list = methods.toSorted().join(', ');
+  res.setHeader('Allow', list).setHeader('Content-Length', list.length).setHeader('Content-Type', 'text/plain');
+  res.setHeader('X-Content-Type-Options', 'nosniff').end(list);
+}
+
+/** What an app answers when nothing else has: its 404, or its page for an error. */
+export function sendLastAnswer(req: IncomingMessage, res: ServerResponse, error: unknown): void {
+  const app = appOf(req)!;
+  let env = app.get('env');
+  const router = {
+    handle(_req: IncomingMessage, _res: ServerResponse, done: Next): void {
+      // The page is chosen by now. Express logs no error under "test", and Arbor's logger has had this one.
+      env = 'test';
+      done(error);
+    },
+  };
+  // Only `handle` can reach the final handler of the app's own Express release, so it runs on an app with no routes.
+  const { request, response } = app;
+  app.handle.call({ request, response, router, _router: router, get: () => env, enabled: () => false }, req, res);
+}

@@ -1,0 +1,37 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Transform } from 'node:stream';
+import { zlib } from '../lazy';
+
+// Node 22.15 and later have these.
+type Zlib = ReturnType<typeof zlib> & {
+  createZstdDecompress?(): Transform;
+  zstdDecompressSync?(bytes: Buffer): Buffer;
+};
+
+/** The codings that this Node can undo, for a message. */
+export function knownCodings(): string {
+  return (zlib() as Zlib).createZstdDecompress ? 'gzip, deflate, br or zstd' : 'gzip, deflate or br';
+}
+
+// Some senders leave out deflate's zlib header.
+const isRawDeflate = (first: Buffer): boolean => (first[0] & 0x0f) !== 8;
+
+/** A stream that undoes a coding, if Node knows it. `first` is the start of the data. */
+export function createDecoder(coding: string, first: Buffer): Transform | undefined {
+  const library: Zlib = zlib();
+  if (coding === 'gzip' || coding === 'x-gzip') return library.createGunzip();
+  if (coding === 'deflate') return isRawDeflate(first) ? library.createInflateRaw() : library.createInflate();
+  if (coding === 'br') return library.createBrotliDecompress();
+  return coding === 'zstd' ? library.createZstdDecompress?.() : undefined;
+}
+
+/** Undoes a response's Content-Encoding, if Node knows it. */
+export function decompress(bytes: Buffer, headers: IncomingHttpHeaders): Buffer {
+  const coding = headers['content-encoding']?.toLowerCase();
+  if (!coding || bytes.length === 0) return bytes;
+  const library: Zlib = zlib();
+  if (coding === 'br') return library.brotliDecompressSync(bytes);
+  if (coding === 'zstd') return library.zstdDecompressSync?.(bytes) ?? bytes;
+  if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return library.inflateRawSync(bytes);
+  return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? library.unzipSync(bytes) : bytes;
+}

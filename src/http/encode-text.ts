@@ -1,0 +1,36 @@
+import type { ServerResponse } from 'node:http';
+import { iconv } from '../lazy';
+
+const CHARSET = /;\s*charset\s*=\s*"?([^";\s]*)"?/i;
+
+/** The charset that a response's type names, unless it is UTF-8. */
+export function otherCharset(res: ServerResponse): string | undefined {
+  const charset = CHARSET.exec(String(res.getHeader('Content-Type')))?.[1];
+  return charset && !/^utf-?8$/i.test(charset) ? charset : undefined;
+}
+
+/** Text in a charset, or `undefined` if that charset is unknown or lacks one of its characters. */
+export function tryEncode(text: string, charset: string): Buffer | undefined {
+  const { encodingExists, encode, decode } = iconv();
+  if (!encodingExists(charset)) return undefined;
+  const bytes = encode(text, charset);
+  return decode(bytes, charset) === text ? bytes : undefined;
+}
+
+/**
+ * Text in the charset that the response names. If that would lose a character, the text stays UTF-8 and the header
+ * is corrected. With `namesUtf8`, a header that names no charset gets one for text that isn't ASCII.
+ */
+export function encodeForResponse(
+  text: string,
+  res: ServerResponse,
+  { namesUtf8 }: { namesUtf8: boolean },
+): string | Buffer {
+  const charset = otherCharset(res);
+  const encoded = charset && tryEncode(text, charset);
+  if (encoded) return encoded;
+  if (res.headersSent || !(charset || namesUtf8) || Buffer.byteLength(text) === text.length) return text;
+  const header = String(res.getHeader('Content-Type'));
+  if (charset || !CHARSET.test(header)) res.setHeader('Content-Type', `${header.replace(CHARSET, '')}; charset=utf-8`);
+  return text;
+}

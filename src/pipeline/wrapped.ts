@@ -1,0 +1,22 @@
+import type { Failure } from '../hosts/host';
+import type { Exchange } from './exchange';
+
+/** The key under which an action or error handler made of middleware offers its `Wrapped`. */
+export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
+
+/** Middleware as a step of the pipeline. It needs no promise, as it tells the exchange itself how to go on. */
+export interface Wrapped {
+  /** An error handler is given the failure. */
+  run(exchange: Exchange, failure?: Failure): void;
+  /** The middleware as it was given, where the commands look for routers. */
+  handlers: readonly unknown[];
+  /** Whether any of it is a router or an app. */
+  holdsRouter: boolean;
+  /** Whether it is mounted at its route's url, as by `app.use`. */
+  isMounted: boolean;
+}
+
+/** The middleware behind an action, if it is made of any. */
+export function wrappedOf(action: unknown): Wrapped | undefined {
+  return (action as { [WRAPPED]?: Wrapped } | undefined)?.[WRAPPED];
+}

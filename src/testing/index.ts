@@ -1,0 +1,17 @@
+// The test client is loaded when a test first uses it, so that a server never pays for it.
+import type { Bundle } from '../model/bundle';
+import { testBundle, testClient } from '../lazy';
+import type { TestBundleOptions } from './create-test-bundle';
+import type { Injection } from './inject';
+import type { Target } from './target';
+import type { InjectOptions } from './test-request';
+
+/** Sends a request to an app in memory. */
+export function inject(target: Target, options?: InjectOptions): Injection {
+  return testClient().inject(target, options);
+}
+
+/** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
+export function createTestBundle(options?: TestBundleOptions): Bundle {
+  return testBundle().createTestBundle(options);
+}
