@@ -1,0 +1,88 @@
+import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import compression from 'compression';
+import timeout from 'connect-timeout';
+import mung from 'express-mung';
+import { fromMiddleware } from 'arbor-express/connect';
+import { only, spyLogger, throws } from '../support/branches';
+import { until, viaInject as send } from '../support/clients';
+import { expressHosts, hosts, quiet } from '../support/hosts';
+
+const deferring = (name) => (req, res, next) => {
+  const original = res[name];
+  res[name] = (...args) => void setTimeout(() => original.apply(res, args), 2);
+  next();
+};
+
+describe.each(hosts)('$name', ({ build, adapter: { fromExpress } }) => {
+  describe.each([false, true])('compat %s', (compat) => {
+    const serve = (branch) => send(build(branch, { compat, forwardErrors: false }), '/');
+
+    test.each([
+      [
+        'json',
+        mung.jsonAsync(async ({ hash, ...rest }) => rest),
+        (res) => res.json({ a: 1, hash: 2 }),
+        { text: '{"a":1}' },
+      ],
+      ['send', deferring('send'), (res) => res.send('late'), { text: 'late' }],
+      ['redirect', deferring('redirect'), (res) => res.redirect('/in'), { status: 302 }],
+    ])('an answer by res.%s that a wrapper puts off is waited for', async (_, wrapper, answer, expected) => {
+      const later = jest.fn();
+      expect(await serve(only(fromExpress(wrapper), ({ res }) => answer(res), later))).toMatchObject(expected);
+      expect(later).not.toHaveBeenCalled();
+    });
+
+    test.each([
+      ['json', (res) => res.status(201).json({})],
+      ['redirect', (res) => res.redirect('/in')],
+      ['cookie', (res) => res.cookie('a', '1').end()],
+      ['writeHead', (res) => res.writeHead(200, { 'X-A': '1' }).end('a')],
+      ['end', (res) => res.status(204).end()],
+      ['pipe', (res) => Readable.from(['a']).pipe(res)],
+    ])('an answer by %s from a callback is dropped, and logged once with the fix', async (_, answer) => {
+      for (const [rest, status] of [
+        [[], 200],
+        [[() => 'first'], 200],
+        [[throws({ status: 409 })], 409],
+      ]) {
+        const logger = spyLogger();
+        const action = ({ res }) => void setTimeout(() => answer(res), 2);
+        expect((await serve({ logger, ...only(fromExpress(compression()), action, ...rest) })).status).toBe(status);
+        await until(() => logger.error.mock.calls.length > 0);
+        await sleep(2);
+        expect(logger.error.mock.calls).toEqual([
+          [expect.objectContaining({ message: expect.stringMatching(/return a promise/) }), 'GET /'],
+        ]);
+      }
+    });
+
+    test("connect-timeout's later error answers, and the slow step is dropped", async () => {
+      let finished = 0;
+      const slowAction = () => sleep(40).then(() => `late ${++finished}`);
+      const slowHandler = (req, res) => void setTimeout(() => res.json(++finished), 40);
+      for (const actions of [[fromExpress(timeout(5)), slowAction], [fromExpress(timeout(5), slowHandler)]]) {
+        expect((await serve(only(...actions))).status).toBe(503);
+      }
+      await until(() => finished === 2);
+    });
+
+    test('a 205 has no body', async () => {
+      const renderers = [{ contentType: 'text/plain', action: (text, { res }) => res.end(text) }];
+      for (const payload of [() => 'text', () => ({ a: 1 }), () => Readable.from(['a'])]) {
+        const res = await serve({ renderers, ...only(({ res }) => void (res.statusCode = 205), payload) });
+        expect(res).toMatchObject({ status: 205, text: '', headers: { 'content-length': '0' } });
+      }
+    });
+  });
+});
+
+describe.each(expressHosts)('$name', ({ express, translate }) => {
+  test('a later error counts after the request has gone back to the host', async () => {
+    const branch = quiet(only(fromMiddleware(timeout(5), (req, res, next) => next('route'))));
+    const app = express()
+      .use(translate(branch), () => undefined)
+      .use((error, req, res, _next) => res.status(error.status).end());
+    expect((await send(app, '/')).status).toBe(503);
+  });
+});

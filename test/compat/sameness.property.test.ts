@@ -1,0 +1,45 @@
+import fc from 'fast-check';
+import { inject } from 'arbor-express';
+import { expresses } from '../support/hosts';
+import { builders } from './build-program';
+import { program, requestsFor } from './programs';
+
+// For a longer search: RUNS=5000 SEED=7 npx jest sameness
+const numRuns = Number(process.env.RUNS ?? 120);
+const seed = Number(process.env.SEED ?? 2026);
+
+async function answerOf(app, request) {
+  const { res, getResponse } = inject(app, request);
+  const timer = setTimeout(() => res.destroy(new Error('No answer')), 2000);
+  const body = await getResponse({ raw: true }).finally(() => clearTimeout(timer));
+  const { date, ...headers } = res.headers;
+  return { request, status: res.statusCode, headers, body: body.toString() };
+}
+
+// Express logs each error that reaches its final handler. A spy would keep them all.
+const { error } = console;
+beforeAll(() => void (console.error = () => undefined));
+afterAll(() => void (console.error = error));
+
+describe.each(expresses)('$name', (release) => {
+  const { plain, moves } = builders(release);
+
+  test.each(Object.keys(moves))(
+    'a program moved by %s gives the status, headers and body that it gave',
+    (name) =>
+      fc.assert(
+        fc.asyncProperty(program, async (program) => {
+          const [before, after] = [plain(program), moves[name](program)];
+          for (const request of requestsFor(program)) {
+            const was = await answerOf(before, request);
+            expect(await answerOf(after, request)).toEqual(was);
+            if (!was.headers.etag || request.method !== 'GET') continue;
+            const again = { ...request, headers: { 'If-None-Match': was.headers.etag } };
+            expect(await answerOf(after, again)).toEqual(await answerOf(before, again));
+          }
+        }),
+        { numRuns, seed },
+      ),
+    numRuns * 1000,
+  );
+});
