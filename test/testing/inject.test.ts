@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
@@ -190,4 +191,34 @@ test('createTestBundle gives a bundle for one action', async () => {
   await once(bundle.res.end('done'), 'close');
   expect(bundle.res.getHeader('Set-Cookie')).toEqual(['d=4; Path=/']);
   expect(await createTestBundle().getBody()).toEqual({});
+});
+
+describe.each(['nock', 'msw', 'node:test timers', 'sinon timers'])('beside %s', (tool) => {
+  test.each(['first', 'last'])('set up %s, inject answers and opens no socket', (order) => {
+    const script = require.resolve('./fixtures/beside-tools.js');
+    const { status, stdout } = spawnSync(process.execPath, [script, tool, order], {
+      encoding: 'utf8',
+      timeout: 20_000,
+    });
+    expect({ status, stdout }).toEqual({ status: 0, stdout: expect.stringContaining('{"tea":1}\n') });
+  });
+});
+
+test('res.setTimeout fires, and without a listener cuts the connection', async () => {
+  expect(await inject((req, res) => res.setTimeout(5, () => res.end('slow'))).getResponse({ raw: true })).toEqual(
+    Buffer.from('slow'),
+  );
+  await expect(inject((req, res) => res.setTimeout(5)).getResponse()).rejects.toThrow(/hang up/);
+});
+
+test('rawHeaders keep their case, and may repeat', async () => {
+  const rawHeaders = ['X-Tag', 'a', 'X-Tag', 'b', 'Host', 'shop.example'];
+  const show = ({ req }) => [
+    req.headers['x-tag'],
+    req.headers.host,
+    req.rawHeaders.filter((each) => each === 'X-Tag').length,
+  ];
+  expect(await inject(quiet(only(show)), { rawHeaders }).getResponse()).toEqual(['a, b', 'shop.example', 2]);
+  expect(show(createTestBundle({ rawHeaders }))).toEqual(['a, b', 'shop.example', 2]);
+  expect(() => inject(echo, { rawHeaders: ['X-Tag'] })).toThrow(/a value for each name/);
 });

@@ -1,0 +1,86 @@
+import * as v from 'valibot';
+import { z } from 'zod';
+import { createTestBundle } from 'arbor-express';
+import { FORM, multipart, MULTIPART } from '../support/bodies';
+
+const read = (options, body, headers?) => createTestBundle({ method: 'POST', body, headers }).getBody(options);
+
+describe.each([
+  {
+    name: 'zod',
+    order: z.object({
+      lines: z.array(z.object({ count: z.number('not a number') })),
+      note: z.string().default('none'),
+    }),
+    numbers: z.array(z.number(), 'not a list'),
+    form: z.object({ title: z.string(), tags: z.array(z.string()), count: z.number() }),
+    taken: z.object({ name: z.string().refine(async (name) => name !== 'jo', 'is taken') }),
+  },
+  {
+    name: 'valibot',
+    order: v.object({
+      lines: v.array(v.object({ count: v.number('not a number') })),
+      note: v.optional(v.string(), 'none'),
+    }),
+    numbers: v.array(v.number(), 'not a list'),
+    form: v.object({ title: v.string(), tags: v.array(v.string()), count: v.number() }),
+    taken: v.objectAsync({
+      name: v.pipeAsync(
+        v.string(),
+        v.checkAsync(async (name) => name !== 'jo', 'is taken'),
+      ),
+    }),
+  },
+])('$name', ({ order, numbers, form, taken }) => {
+  test('sees JSON uncut, and its output is the result', async () => {
+    const lines = [{ count: 1 }, { count: 2 }];
+    expect(await read({ schema: order }, { lines, admin: true })).toEqual({ lines, note: 'none' });
+    expect(await read({ schema: numbers }, [1, 2])).toEqual([1, 2]);
+    expect(await read({ schema: numbers, throws: false }, [1])).toEqual({ ok: true, body: [1], data: [1] });
+  });
+
+  test('issues are a 422 by dotted path, or errors', async () => {
+    const body = { lines: [{ count: 1 }, { count: 'x' }] };
+    const errors = { 'lines.1.count': 'not a number' };
+    await expect(read({ schema: order }, body)).rejects.toMatchObject({ statusCode: 422, cause: errors });
+    expect(await read({ schema: order, throws: false }, body)).toEqual({ ok: false, errors });
+    expect(await read({ schema: numbers, throws: false, skipNormalize: true }, {})).toEqual({
+      ok: false,
+      errors: { body: 'not a list' },
+    });
+  });
+
+  test('may be async', async () => {
+    expect(await read({ schema: taken }, { name: 'al' })).toEqual({ name: 'al' });
+    await expect(read({ schema: taken }, { name: 'jo' })).rejects.toMatchObject({ cause: { name: 'is taken' } });
+  });
+
+  test('sees a form after the field rules, with or without files', async () => {
+    const options = { schema: form, arrays: ['tags'], numbers: ['count'] };
+    const expected = { title: 'a', tags: ['x'], count: 2 };
+    const text = 'title=a&title=b&tags=x&count=2';
+    expect(await read(options, text, FORM)).toEqual(expected);
+    const parts = [
+      ...[...new URLSearchParams(text)].map(([name, data]) => ({ name, data })),
+      { name: 'f', filename: 'f', data: '1' },
+    ];
+    expect(await read({ ...options, multipart: true }, multipart(parts), MULTIPART)).toMatchObject([
+      expected,
+      [{ name: 'f' }],
+    ]);
+  });
+
+  test('is an error where it would check nothing', async () => {
+    for (const options of [
+      { validate: order },
+      { validate: { lines: numbers } },
+      { schema: order, raw: true },
+      { schema: {} },
+    ]) {
+      await expect(read(options, {})).rejects.toMatchObject({
+        code: 'ARBOR_BAD_ARGUMENT',
+        message: expect.stringContaining('"schema"'),
+      });
+    }
+  });
+});
