@@ -7,7 +7,16 @@ export { isThenable, mayGoUnawaited } from './errors/may-go-unawaited';
 export { checkOptions, setupError, shown } from './errors/setup-error';
 export { resolveLocation } from './files/location';
 export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
-export { adopt, appOf, hasLayers, isExpressApp, replaceStandIn, switchApp, type ExpressApp } from './hosts/express-app';
+export {
+  adopt,
+  appOf,
+  hasLayers,
+  isExpressApp,
+  mountPath,
+  replaceStandIn,
+  switchApp,
+  type ExpressApp,
+} from './hosts/express-app';
 export { errorForNext, isLeaveSignal, type Failure, type HostRequest, type Next } from './hosts/host';
 export { decompress } from './http/content-coding';
 export { formDisposition } from './http/form-names';

@@ -1,6 +1,14 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { Action, Bundle, ErrorHandlerData } from '../../src/index';
-import { errorForNext, exchangeOf, isLeaveSignal, WRAPPED, type Exchange, type Wrapped } from '../../src/internal';
+import {
+  errorForNext,
+  exchangeOf,
+  isLeaveSignal,
+  trace,
+  WRAPPED,
+  type Exchange,
+  type Wrapped,
+} from '../../src/internal';
 import { isRouter } from './middleware';
 import { StackRun, type Outcome, type Stack } from './run-stack';
 
@@ -41,6 +49,7 @@ export function toErrorAction(stack: Stack): ErrorHandlerData['action'] {
 
 /** Takes the request back, and says whether it stays in its route. */
 function staysInRoute(exchange: Exchange, { isMounted }: Stack, { signal }: Outcome): boolean {
+  if (isMounted) trace(exchange, 'host', { isInside: true });
   exchange.takeBack();
   if (isLeaveSignal(signal)) exchange.leave(signal);
   else if (isMounted && !signal) exchange.leave();

@@ -59,7 +59,7 @@ export function adopt(req: HostRequest & { res?: ServerResponse }, res: ExpressR
   }
   req.res = res;
   req.originalUrl ??= req.url;
-  req.baseUrl ??= mountPath(req);
+  req.baseUrl = mountPath(req);
   res.locals ??= Object.create(null);
   switchApp(req, res, app);
   toDictionaryMode(req, res);
@@ -83,9 +83,10 @@ function parseQuery(req: HostRequest, app: ExpressApp): HostRequest['query'] {
   return (app.get('query parser fn') as (text: unknown) => HostRequest['query'])(parseurl(req)?.query);
 }
 
-// Connect strips a mount path without saying which.
-function mountPath(req: HostRequest): string {
-  if (req.originalUrl === req.url) return '';
+/** The part of the path that the host has stripped. Connect doesn't say which. */
+export function mountPath(req: HostRequest): string {
+  if (req.baseUrl !== undefined) return req.baseUrl;
+  if ((req.originalUrl ?? req.url) === req.url) return '';
   const whole = requestPath({ url: req.originalUrl } as IncomingMessage) ?? '';
   const rest = requestPath(req) ?? '';
   if (whole.endsWith(rest)) return whole.slice(0, whole.length - rest.length);

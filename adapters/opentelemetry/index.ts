@@ -1,0 +1,29 @@
+import { traces, type Trace } from '../../src/internal';
+import { Observation } from './observation';
+
+const observations = new WeakMap<object, Observation>();
+let users = 0;
+
+function onTrace(message: unknown): void {
+  const news = message as Trace;
+  if (!news.exchange) return;
+  try {
+    let observation = observations.get(news.req);
+    if (!observation) observations.set(news.req, (observation = new Observation(news.req, news.exchange.host.res)));
+    observation.note(news, news.exchange);
+  } catch (error) {
+    // A subscriber's throw would be an uncaught exception.
+    news.exchange.plan.log.error(error, 'instrument()');
+  }
+}
+
+/** Gives the server span of OpenTelemetry or Sentry its route and its 5xx errors. Returns a function that undoes it. */
+export function instrument(): () => void {
+  // However often it is called, each error is reported once.
+  if (users++ === 0) traces.subscribe(onTrace);
+  let isOn = true;
+  return () => {
+    if (isOn && --users === 0) traces.unsubscribe(onTrace);
+    isOn = false;
+  };
+}

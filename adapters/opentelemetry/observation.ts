@@ -1,0 +1,49 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { ServerResponse } from 'node:http';
+import type { Exchange, Failure, HostRequest, Trace } from '../../src/internal';
+import { RouteLabeller } from './route-label';
+import { currentTracers, type Tracer } from './tracers';
+
+/** An error, and whether it has passed a layer of Express. */
+type Pending = Failure & { passedLayer: boolean };
+
+/** One request, as the tracers are to see it. */
+export class Observation {
+  private readonly tracers: [Tracer, RouteLabeller][];
+  private readonly pending = new Map<unknown, Pending>();
+  private isOver: boolean;
+
+  constructor(req: HostRequest, res: ServerResponse) {
+    this.tracers = currentTracers(req).map((tracer) => [tracer, new RouteLabeller(tracer, req)]);
+    this.isOver = res.destroyed;
+    // Before the tracers' own listeners, which end the span. Only then is it known who has seen an error.
+    if (this.tracers.length > 0)
+      res.prependOnceListener(
+        'close',
+        AsyncResource.bind(() => this.finish()),
+      );
+  }
+
+  /** Follows what has happened to the request. */
+  note(news: Trace, exchange: Exchange): void {
+    const { failure, isForwarded } = news;
+    for (const [tracer, labeller] of this.tracers) {
+      labeller.note(news, exchange);
+      if (isForwarded && failure?.viaRouter) tracer.leaveLayer();
+    }
+    if (!failure || failure.ex.statusCode < 500 || (this.isOver && isForwarded)) return;
+    const passedLayer = Boolean(isForwarded || failure.viaRouter || this.pending.get(failure.thrown)?.passedLayer);
+    this.pending.set(failure.thrown, { ...failure, passedLayer });
+    if (this.isOver) this.finish();
+  }
+
+  private finish(): void {
+    for (const [tracer, labeller] of this.tracers) {
+      if (!this.isOver) labeller.finish();
+      for (const failure of this.pending.values())
+        if (!failure.passedLayer || !tracer.hasSeen(failure)) tracer.record(failure);
+    }
+    this.pending.clear();
+    this.isOver = true;
+  }
+}

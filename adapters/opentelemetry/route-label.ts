@@ -1,0 +1,91 @@
+import { mountPath, type Exchange, type HostRequest, type Mount, type Route, type Trace } from '../../src/internal';
+import { expressPath } from '../express/express-path';
+import type { Tracer } from './tracers';
+
+// A mount path may hold ids that nothing tells from literals. Past this many spellings it is left out.
+const MAX_PREFIXES = 20;
+const prefixes = new WeakMap<Mount, Set<string>>();
+
+/** Keeps one tracer's label of a request right. An instrumentation of Express knows the mount paths, and we the route. */
+export class RouteLabeller {
+  /** The pattern of the mount path, by mount. */
+  private readonly bases = new Map<Mount, string>();
+  private own: string | undefined;
+  /** Set while a router in an `expressBranch` has the request. */
+  private inside: { mount: Mount; baseUrl: string; route?: unknown } | undefined;
+  /** What the instrumentation had built when Arbor was entered, and builds on inside it. */
+  private outer = '';
+
+  constructor(
+    private readonly tracer: Tracer,
+    private readonly req: HostRequest,
+  ) {}
+
+  /** Follows what has happened to the request. */
+  note({ mount, route, holder, isInside }: Trace, { host, bundle }: Exchange): void {
+    const { req, tracer } = this;
+    if (isInside) {
+      // Once on the way in, and once more if the router passes something on, before `req.route` is put back.
+      this.inside ??= { mount, baseUrl: req.baseUrl ?? '' };
+      this.inside.route = req.route;
+    } else if (holder === 'host') {
+      this.own = this.inside = undefined;
+    } else if (route && host.entry === 'handler') {
+      // The route is Express's own, and so is its label wherever Express is instrumented.
+      if (bundle.route && !tracer.route()) this.set(join(bounded(mount, mountPath(req), req.params), bundle.route.url));
+    } else if (route) {
+      this.inside = undefined;
+      if (!this.bases.has(mount)) this.bases.set(mount, this.baseOf(mount, route, host));
+      this.set(join(this.bases.get(mount)!, route.url));
+    }
+  }
+
+  /** Settles the label, which layers of wrapped routers may have overwritten. */
+  finish(): void {
+    const { req, inside, own, outer } = this;
+    if (own === undefined) return;
+    const { path } = (inside?.route ?? (inside && req.route) ?? {}) as { path?: unknown };
+    if (!inside || path === undefined || String(path).endsWith('/**')) return this.set(own);
+
+    const seen = this.tracer.route();
+    const isBuiltOn = seen !== own && seen?.startsWith(outer) && seen.endsWith(String(path));
+    const below = (req.baseUrl ?? '').slice(inside.baseUrl.length);
+    const rest = isBuiltOn ? seen!.slice(outer.length) : join(bounded(inside.mount, below, req.params), String(path));
+    this.set(join(own.replace(/\/\*\*$/, ''), rest));
+  }
+
+  private baseOf(mount: Mount, route: Route, { next, entry }: Exchange['host']): string {
+    if (!next) return '';
+    const actual = mountPath(this.req);
+    const seen = this.tracer.route();
+    let known = seen === this.own ? undefined : seen;
+    this.outer = known === '/' ? '' : (known ?? '');
+    if (entry === 'layer') {
+      const suffix = ([4, 5] as const)
+        .map((major) => expressPath(route.pattern, major))
+        .find((path) => known?.endsWith(path));
+      if (suffix) known = known!.slice(0, -suffix.length);
+    }
+    // The instrumentation may have started counting at a wrapped router, or have stopped at an earlier layer.
+    const depth = (path: string): number => path.match(/\/[^/]/g)?.length ?? 0;
+    return known !== undefined && depth(known) === depth(actual) ? known : bounded(mount, actual, this.req.params);
+  }
+
+  private set(label: string): void {
+    this.own = label;
+    this.tracer.setRoute(label);
+  }
+}
+
+function join(base: string, url: string): string {
+  return base.replace(/\/$/, '') + (url === '/' ? '' : url) || '/';
+}
+
+/** A path that a request took, as a pattern. */
+function bounded(mount: Mount, path: string, params: Record<string, string> = {}): string {
+  const names = new Map(Object.entries(params).map(([name, value]) => [encodeURIComponent(value), `:${name}`]));
+  const pattern = path.replace(/[^/]+/g, (segment) => names.get(segment) ?? segment);
+  const seen = prefixes.get(mount) ?? new Set();
+  if (seen.size < MAX_PREFIXES) prefixes.set(mount, seen.add(pattern));
+  return seen.has(pattern) ? pattern : '/*';
+}
