@@ -19,6 +19,7 @@ export {
 } from './hosts/express-app';
 export { errorForNext, isLeaveSignal, type Failure, type HostRequest, type Next } from './hosts/host';
 export { decompress } from './http/content-coding';
+export { tryEncode } from './http/encode-text';
 export { formDisposition } from './http/form-names';
 export { isJsonType, mediaType } from './http/media-type';
 export { checkAction } from './model/check';
@@ -34,7 +35,7 @@ export type { Exchange } from './pipeline/exchange';
 export { createMount, mountOf, type Mount } from './pipeline/mount';
 export { requestLabel } from './pipeline/report';
 export { dispatch, serve, serveLayer } from './pipeline/serve';
-export { ROUTE, trace, traces, type Trace } from './pipeline/trace';
+export { trace, traces, type Trace } from './pipeline/trace';
 export { WRAPPED, wrappedOf, type Wrapped } from './pipeline/wrapped';
 export { prefixLength, requestPath } from './routing/path';
 export { joinUrls, needsExpress, type Pattern } from './routing/pattern';

@@ -11,7 +11,7 @@ import {
   setupError,
   TEST_HOST,
 } from '../../src/internal';
-import { ROUTE, toDictionaryMode, type Mount, type Route } from '../../src/internal';
+import { toDictionaryMode, type Mount, type Route } from '../../src/internal';
 import { expressPath } from './express-path';
 import { addRoute, majorOf, narrowStack, routerOf, type Handler, type Layer, type NativeRouter } from './layers';
 
@@ -74,7 +74,7 @@ function register(
 
   function handlerFor(route: Route | undefined): Handler {
     const arbor: Handler = (req, res, next) => serveLayer(compiled, route, { req, res, next, entry: 'layer' });
-    return Object.assign(arbor, { [MOUNT]: compiled, [ROUTE]: route });
+    return Object.assign(arbor, { [MOUNT]: compiled });
   }
 
   const layers = new Map<Route, Layer>();

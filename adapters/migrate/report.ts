@@ -13,10 +13,17 @@ export interface Difference {
 /** The outcome for one request. */
 export interface CompareResult {
   request: InjectOptions;
+  /** Whether both sides gave the same answer, and that proves something. */
   same: boolean;
   differences: Difference[];
-  /** Whose code answered on the after side. A handler in `expressBranch` counts as the host. */
-  servedBy: 'arbor' | 'host';
+  /** Whose code answered on the after side. A handler in `expressBranch` counts as the host. Of a URL the command can't know. */
+  servedBy: 'arbor' | 'host' | 'unknown';
+  /** From the command: why two equal answers prove nothing. */
+  unproven?: string;
+  /** From the command: whether it was not sent, being a write to a URL. */
+  skipped?: boolean;
+  /** From the command: where the two old copies differed, with `--baseline`. */
+  noise?: Pick<Difference, 'kind' | 'path'>[];
 }
 
 /** What `compare` found. */

@@ -1,6 +1,6 @@
 import express, { type Express, type Request, type RequestHandler, type Router } from 'express';
 import { httpError, type Store } from './data';
-import { accountRouter, ASSETS, commonMiddleware, errorMiddleware, requireLogin, upload } from './middleware';
+import { accountRouter, ASSETS, commonMiddleware, errorMiddleware, notFound, requireLogin, upload } from './middleware';
 import { homePage } from './pages';
 
 function readOrder({ body }: Request): { item: unknown; quantity: number } {
@@ -52,6 +52,6 @@ export function expressShop(store: Store, orders: RequestHandler): Express {
     res.redirect(303, '/');
   });
 
-  app.use((_req, _res, next) => next(httpError(404, 'Not Found')));
+  app.use(notFound);
   return app.use(errorMiddleware);
 }

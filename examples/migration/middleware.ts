@@ -52,6 +52,8 @@ export function accountRouter(store: Store): Router {
     });
 }
 
+export const notFound: RequestHandler = (_req, _res, next) => next(httpError(404, 'Not Found'));
+
 export const errorMiddleware: ErrorRequestHandler = (error, req, res, _next) => {
   const status = error instanceof multer.MulterError ? 400 : (error.status ?? 500);
   const message = status < 500 ? error.message : 'Something went wrong';

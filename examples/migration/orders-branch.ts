@@ -1,4 +1,4 @@
-import { createBranch, type BranchData, type Bundle } from 'arbor-express';
+import { createAction, createBranch, type Action, type BranchData, type Bundle } from 'arbor-express';
 import { createExpressAction, fromExpress } from 'arbor-express/express';
 import type { Order, Store } from './data';
 import { requireLogin } from './middleware';
@@ -17,22 +17,30 @@ export async function placeOrder(
   return store.addOrder(item, quantity, customer);
 }
 
-/** The JSON API after the move. */
-export function ordersBranch(store: Store): BranchData {
-  const create = createExpressAction(async ({ req, res, getBody }) => {
-    const order = await placeOrder(store, getBody, req.session.user);
-    res.status(201).location(`/api/orders/${order.id}`);
-    return order;
-  });
-  const remove = createExpressAction(({ res, params }) => {
-    store.removeOrder(params.id);
-    res.status(204);
-  });
+/** The handlers of the JSON API, as actions. Every step of the move uses them unchanged. */
+export function orderActions(store: Store): Record<'list' | 'show' | 'create' | 'remove', Action> {
+  return {
+    list: () => store.orders,
+    show: createAction(({ params }) => store.findOrder(params.id)),
+    create: createExpressAction(async ({ req, res, getBody }) => {
+      const order = await placeOrder(store, getBody, req.session.user);
+      res.status(201).location(`/api/orders/${order.id}`);
+      return order;
+    }),
+    remove: createExpressAction(({ res, params }) => {
+      store.removeOrder(params.id);
+      res.status(204);
+    }),
+  };
+}
 
+/** The JSON API as a branch. */
+export function ordersBranch(store: Store): BranchData {
+  const { list, show, create, remove } = orderActions(store);
   return createBranch({
     routes: [
-      { method: 'GET', actions: [() => store.orders] },
-      { method: 'GET', url: '/:id', actions: [({ params }) => store.findOrder(params.id)] },
+      { method: 'GET', actions: [list] },
+      { method: 'GET', url: '/:id', actions: [show] },
       { method: 'POST', actions: [create] },
       { method: 'DELETE', url: '/:id', actions: [fromExpress(requireLogin), remove] },
     ],

@@ -1,19 +1,21 @@
-import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { createServer } from 'arbor-express/express';
 import stage1 from './stage1';
+import stage1b from './stage1b';
 import stage2 from './stage2';
 import stage3 from './stage3';
 
 const STAGES = new Map([
   ['1', { app: stage1, about: 'all Express' }],
-  ['2', { app: stage2, about: '/api/orders is Arbor, the rest is Express' }],
+  ['1b', { app: stage1b, about: 'the handlers of /api/orders are Arbor actions, in Express routes' }],
+  ['2', { app: stage2, about: '/api/orders is an Arbor branch, the rest is Express' }],
   ['3', { app: stage3, about: 'Arbor on node:http, with middleware wrapped' }],
 ]);
 
-const chosen = process.argv[2] ?? '2';
+const chosen = process.argv[2] ?? '1b';
 const stage = STAGES.get(chosen);
 if (!stage) {
-  console.error('Usage: npm start -- [1|2|3]');
+  console.error('Usage: npm start -- [1|1b|2|3]');
   process.exit(2);
 }
 

@@ -1,4 +1,4 @@
-// Stage 2: /api/orders is Arbor, and the rest is still Express.
+// Stage 2, the second step: a branch has replaced the router of /api/orders, and the rest is still Express.
 import type { Express } from 'express';
 import { toRouter } from 'arbor-express/express';
 import { Store } from './data';
@@ -6,8 +6,7 @@ import { expressShop } from './express-routes';
 import { ordersBranch } from './orders-branch';
 
 export function createShop(store = new Store()): Express {
-  // The two options keep what clients already get: the shop's own error format, and ETags.
-  return expressShop(store, toRouter(ordersBranch(store), { forwardErrors: true, etag: true }));
+  return expressShop(store, toRouter(ordersBranch(store), { compat: true }));
 }
 
 export default createShop();

@@ -1,4 +1,5 @@
-// Stage 3: Arbor on node:http, with the remaining middleware wrapped.
+// Stage 3, the third step: Arbor is the outer app, with the remaining middleware wrapped.
+import express from 'express';
 import { createApp, Ex, staticDirectory, type App, type Logger } from 'arbor-express';
 import { createExpressAction, expressBranch, fromErrorMiddleware, fromExpress } from 'arbor-express/express';
 import { Store } from './data';
@@ -8,6 +9,7 @@ import {
   commonMiddleware,
   errorMiddleware,
   MAX_UPLOAD_BYTES,
+  notFound,
   requireLogin,
   upload,
 } from './middleware';
@@ -36,7 +38,6 @@ export function createShop(store = new Store(), logger?: Logger): App {
   return createApp(
     {
       logger,
-      actions: [fromExpress(commonMiddleware())],
       errorHandlers: [fromErrorMiddleware(errorMiddleware)],
       routes: [
         { method: 'GET', url: '/', actions: [home] },
@@ -47,9 +48,10 @@ export function createShop(store = new Store(), logger?: Logger): App {
       branches: [
         { url: '/api/orders', branches: [ordersBranch(store)] },
         expressBranch('/account', accountRouter(store)),
+        expressBranch('/', notFound),
       ],
     },
-    { etag: true },
+    { compat: true, before: [fromExpress(express().disable('x-powered-by'), commonMiddleware())] },
   );
 }
 

@@ -20,9 +20,6 @@ export interface Trace {
   isInside?: boolean;
 }
 
-/** The key under which the handler of an Express layer shows the commands its Arbor route. */
-export const ROUTE: unique symbol = Symbol.for('arbor-express.route');
-
 /** What `compare` and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
 export const traces = channel('arbor-express:trace');
 

@@ -1,11 +1,13 @@
 import supertest from 'supertest';
 import { silentLogger } from 'arbor-express';
 import { createShop as stage1 } from '../../examples/migration/stage1';
+import { createShop as stage1b } from '../../examples/migration/stage1b';
 import { createShop as stage2 } from '../../examples/migration/stage2';
 import { createShop as stage3 } from '../../examples/migration/stage3';
 
 describe.each([
   ['all Express', stage1],
+  ['actions in Express routes', stage1b],
   ['Arbor in Express', stage2],
   ['Arbor on node:http', stage3],
 ])('%s', (_, createShop) => {

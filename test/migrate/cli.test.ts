@@ -64,7 +64,7 @@ const har = {
 const received = (report, path) =>
   report.results.map(({ differences }) => differences.find((each) => each.path === path)?.before);
 
-test.each(['2', '3'])("exits 0 between the shop's stages 1 and %s", (stage) => {
+test.each(['1b', '2', '3'])("exits 0 between the shop's stages 1 and %s", (stage) => {
   const shop = (name) => `build/examples/migration/stage${name}.js`;
   expect(run('compare', shop(1), shop(stage), '--requests', 'examples/migration/requests.json')).toMatchObject({
     status: 0,

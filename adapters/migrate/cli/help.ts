@@ -1,21 +1,36 @@
 /** What `--help` prints. */
 export const HELP = `Usage:
+  arbor-express status <module> [--json] [--check]
+  arbor-express record --out <file> -- <command>
   arbor-express compare <before> <after> --requests <file> [options]
   arbor-express routes <module> [--json]
 
-compare sends each request to both apps, in this process, and shows every answer
-that a client could tell apart. It contacts no recorded host.
+status shows every route of an app, what has moved, and the hazards of the move.
+It sends no request. With --check, a hazard is exit status 1.
+
+record runs a command, such as "npm test", and writes the requests that its HTTP
+servers received as a HAR file. That file holds credentials. The exit status is
+the command's.
+
+compare sends each request to both sides, and shows every answer that a client
+could tell apart. A side is a module, which runs in a process of its own, or the
+URL of a running service. It contacts no recorded host.
 
   The requests really run, writes included. Point both apps at test data.
 
   --requests <file>       a HAR file, or a JSON list of { method, url, headers, body }
+  --baseline <side>       a second copy of the old side; what differs between the two is noise
+  --strict                also fail for unproven or skipped requests, and unreached routes
+  --writes                send more than GET, HEAD and OPTIONS when a side is a URL
   --origin <origin>       take only this origin's requests from a HAR; repeatable
   --ignore-header <name>  leave a header out; repeatable
   --ignore-path <path>    leave a JSON path out, such as 'items[*].id'; repeatable
-  --timeout <ms>          how long each side has for a request (default: 5000)
+  --timeout <ms>          how long a side has for a request (default: 5000); it has three
+                          times that to start
   --json                  print the report as JSON
 
-routes prints the routes of a branch or app, most specific first.
+routes prints the Arbor routes of a branch or app, most specific first.
 
-A module is CommonJS or ESM, and exports its app as the default or as "app".
-Exit status: 0 same, 1 different, 2 misuse.`;
+A module is JavaScript or TypeScript. It exports an app, a server or a factory,
+or calls listen; no port is bound.
+Exit status: 0 same, 1 different, 2 misuse or a crashed app.`;

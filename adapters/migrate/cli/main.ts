@@ -1,23 +1,45 @@
 #!/usr/bin/env node
+import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
-import { runCommand } from './commands';
+import { compareCommand } from './compare-command';
+import { HELP } from './help';
+import { routesCommand, statusCommand } from './inspect-commands';
+import type { Outcome } from './outcome';
+import { recordCommand } from './record-command';
 
-// The apps log as they like; standard output is kept for the result.
-const writeOutput = process.stdout.write.bind(process.stdout);
-process.stdout.write = process.stderr.write.bind(process.stderr);
-// The reader, such as `head`, may leave early.
-process.stdout.on('error', () => undefined);
+const COMMANDS = new Map([
+  ['status', statusCommand],
+  ['record', recordCommand],
+  ['compare', compareCommand],
+  ['routes', routesCommand],
+]);
+
+/** Runs a command line. A throw is a misuse. */
+async function run(words: string[]): Promise<Outcome> {
+  const [name, ...args] = words;
+  // What follows "--" is the recorded command's.
+  const own = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  if (name === 'help' || own.some((word) => word === '--help' || word === '-h')) return { output: HELP, status: 0 };
+  const command = COMMANDS.get(name);
+  if (command) return command(args);
+  throw new Error(
+    `${name ? `Unknown command "${name}"` : 'No command was given'}. Use ${[...COMMANDS.keys()].join(', ')}`,
+  );
+}
 
 function refuse(problem: string): void {
-  // It exits by itself, because an app's database connection would keep the process alive.
   process.stderr.write(`arbor-express: ${problem.split('\n').map(printable).join('\n')}\n`, () => process.exit(2));
 }
 
-// Node's own status for these would be 1 or 0, which a script would take for a verdict.
-process.on('uncaughtException', (error) => refuse(`An app crashed: ${error?.stack ?? error}`));
-process.once('beforeExit', () => refuse('A module never finished loading.'));
+// The reader, such as `head`, may leave early.
+process.stdout.on('error', () => undefined);
+// Node's own status for this would be 1, which a script would take for a verdict.
+process.on('uncaughtException', (error) => refuse(`${error?.stack ?? error}`));
+// Ending by `exit` is what stops the apps' processes.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+  process.on(signal, () => process.exit(128 + constants.signals[signal]));
 
-runCommand(process.argv.slice(2)).then(
-  ({ output, status }) => writeOutput(`${output}\n`, () => process.exit(status)),
+run(process.argv.slice(2)).then(
+  ({ output, status }) => process.stdout.write(output === undefined ? '' : `${output}\n`, () => process.exit(status)),
   (error: Error) => refuse(`${error.message}\nSee arbor-express --help.`),
 );

@@ -1,5 +1,4 @@
-import type { RequestListener } from 'node:http';
-import { hasFields, toListener, type Target } from '../../../src/internal';
+import { hasFields } from '../../../src/internal';
 
 const SECRET_HEADER = /^(?:set-cookie|cookie|(?:proxy-)?authorization|x-api-key|x-[\w-]*token)$/i;
 const MASK = '***';
@@ -9,19 +8,8 @@ const SHORTEST_SEARCHED = 6;
 /** Learns the cookie and authorization values of a run, to keep them out of its output, also where a body repeats them. */
 export class Mask {
   private readonly secrets = new Set<string>();
-  private longestFirst: string[] = [];
-
-  /** The same app, with the headers that pass through it observed. */
-  observe(target: Target): Target {
-    const listener = toListener('compare', target);
-    const observed: RequestListener = (req, res) => {
-      for (const [name, value] of Object.entries(req.headers)) this.learn(name, value);
-      res.once('finish', () => Object.entries(res.getHeaders()).forEach(([name, value]) => this.learn(name, value)));
-      return listener(req, res);
-    };
-    // `router` is where compare looks for mounts.
-    return Object.assign(observed, { router: listener });
-  }
+  /** The lengths of the secrets that start alike, longest first, so that a search doesn't grow with their number. */
+  private readonly lengths = new Map<string, number[]>();
 
   /** A header's value, or the mask in its place. */
   header(name: string, value: unknown): unknown {
@@ -30,11 +18,8 @@ export class Mask {
 
   /** A JSON value with every known secret replaced. */
   value<T>(value: T): T {
-    if (this.longestFirst.length < this.secrets.size)
-      this.longestFirst = [...this.secrets].sort((a, b) => b.length - a.length);
     const clean = (item: unknown): unknown => {
-      if (typeof item === 'string')
-        return this.longestFirst.reduce((text, secret) => text.replaceAll(secret, MASK), item);
+      if (typeof item === 'string') return this.text(item);
       if (Array.isArray(item)) return item.map(clean);
       return hasFields(item)
         ? Object.fromEntries(Object.entries(item).map(([key, child]) => [clean(key), clean(child)]))
@@ -43,16 +28,41 @@ export class Mask {
     return clean(value) as T;
   }
 
-  private learn(name: string, header: unknown): void {
+  /** Notes the secrets in a header, if it is one that has any. */
+  learn(name: string, header: unknown): void {
     if (!SECRET_HEADER.test(name)) return;
     for (const text of [header].flat().map(String)) {
       const pairs = text.split(';', name === 'set-cookie' ? 1 : undefined);
       const values = name.endsWith('cookie')
         ? pairs.map((pair) => pair.slice(pair.indexOf('=') + 1))
         : [text.replace(/^\w+ +/, '')];
-      for (const value of [...values, ...values.map(decoded)])
-        if (value.length >= SHORTEST_SEARCHED) this.secrets.add(value);
+      for (const value of [...values, ...values.map(decoded)]) this.add(value);
     }
+  }
+
+  private add(secret: string): void {
+    if (secret.length < SHORTEST_SEARCHED) return;
+    this.secrets.add(secret);
+    const start = secret.slice(0, SHORTEST_SEARCHED);
+    this.lengths.set(
+      start,
+      [...new Set([...(this.lengths.get(start) ?? []), secret.length])].sort((a, b) => b - a),
+    );
+  }
+
+  private text(text: string): string {
+    let masked = '';
+    let from = 0;
+    for (let at = 0; this.secrets.size > 0 && at <= text.length - SHORTEST_SEARCHED; at++) {
+      const length = this.lengths
+        .get(text.slice(at, at + SHORTEST_SEARCHED))
+        ?.find((each) => this.secrets.has(text.slice(at, at + each)));
+      if (!length) continue;
+      // One secret may start inside another.
+      if (at >= from) masked += text.slice(from, at) + MASK;
+      from = Math.max(from, at + length);
+    }
+    return masked + text.slice(from);
   }
 }
 

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { getField, hasFields, isJsonType, mediaType } from '../../src/internal';
+import { getField, hasFields, isJsonType, mediaType } from '../../../src/internal';
 import { formatPath, type JsonPath } from './json-path';
-import type { Difference } from './report';
-import type { Answer } from './side';
+import type { Difference } from '../report';
+import type { Answer } from '../sides/side';
 
 /** How two bodies differ: JSON by value, anything else by bytes. */
 export function diffBody(before: Answer, after: Answer, isIgnored: (path: JsonPath) => boolean): Difference[] {
@@ -16,10 +16,18 @@ export function diffBody(before: Answer, after: Answer, isIgnored: (path: JsonPa
 function readJson({ headers, body }: Answer): unknown {
   if (!isJsonType(mediaType(headers['content-type'] ?? '')) || !isUtf8(body)) return undefined;
   try {
-    return JSON.parse(body.toString());
+    return JSON.parse(keepLongIntegers(body.toString()));
   } catch {
     return undefined;
   }
+}
+
+// Two 64-bit ids can be one JavaScript number. They are shown as "9007199254740993n".
+function keepLongIntegers(json: string): string {
+  if (!/\d{16}/.test(json)) return json;
+  const keep = (token: string): string =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}n"` : token;
+  return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, keep);
 }
 
 function describe(body: Buffer): string {

@@ -1,9 +1,9 @@
 import { isAscii } from 'node:buffer';
 import { parse as parseHeader } from 'content-type';
-import { isJsonType } from '../../src/internal';
-import { expiryOf, readSetCookie } from './cookie-jar';
-import type { Difference } from './report';
-import type { Answer } from './side';
+import { isJsonType } from '../../../src/internal';
+import { expiryOf, readSetCookie } from '../sides/cookie-jar';
+import type { Difference } from '../report';
+import type { Answer } from '../sides/side';
 
 const ALWAYS_IGNORED = ['date', 'connection', 'keep-alive', 'content-length', 'transfer-encoding', 'content-encoding'];
 // Expires counts whole seconds, from a moment a little before the answer arrived.

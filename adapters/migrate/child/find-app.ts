@@ -1,0 +1,50 @@
+// Which of a module's exports is its app.
+import type { Server } from 'node:http';
+import { hasFields, MOUNT, TREE, type Target } from '../../../src/internal';
+import { isServer } from './take-servers';
+
+type Callable = (...args: never[]) => unknown;
+
+/** An app, a branch, or a server that holds one. */
+export type Found = Target | Server;
+
+/** Whether a value can take requests. */
+export function isApp(value: unknown): value is Found {
+  if (isServer(value)) return true;
+  if (typeof value === 'function')
+    return 'handle' in value || TREE in value || MOUNT in value || isListener(value as Callable);
+  return hasFields(value) && (TREE in value || Array.isArray(value.routes) || Array.isArray(value.branches));
+}
+
+/** The parameters of a function, as its source has them. */
+export function parametersOf(fn: Callable): string {
+  return /\(([^)]*)\)/.exec(String(fn))?.[1].replace(/\s+/g, ' ').trim() ?? '';
+}
+
+// Only the names tell (req, res) from (config, deps). A minifier's names, and a bound function's, say nothing.
+function isListener(fn: Callable): boolean {
+  const names = parametersOf(fn);
+  return (
+    fn.length >= 2 &&
+    (/req(?!uire)|\b_?res(?:p|ponse)?\b|incoming/i.test(names) || !/\w{3}|\bdb\b/.test(names.replace('next', '')))
+  );
+}
+
+/** The app among a module's exports: the default, `app`, `server`, or the only one. Failing that, its factory. */
+export async function findExport(loaded: Record<string, unknown>): Promise<{ app?: Found; factory?: Callable }> {
+  // Node puts all of a CommonJS module's exports under `default`.
+  const main = await loaded.default;
+  const named: Record<string, unknown> = { ...loaded, ...(hasFields(main) && !isApp(main) ? main : {}) };
+  const preferred = [main, await named.default, await named.app, await named.server];
+  const only = (values: unknown[]): unknown => (new Set(values).size === 1 ? values[0] : undefined);
+  const app = [...preferred, only(Object.values(named).filter(isApp))].find(isApp);
+  if (app) return { app };
+
+  const functions = Object.entries(named).filter(([, value]) => typeof value === 'function' && !isApp(value));
+  const called = (pattern: RegExp): unknown =>
+    only(functions.filter(([name]) => pattern.test(name)).map(([, fn]) => fn));
+  const factory = [...preferred, called(/app/i), called(/server|^start/i), called(/./)].find(
+    (each) => typeof each === 'function',
+  );
+  return { factory: factory as Callable | undefined };
+}

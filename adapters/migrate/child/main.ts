@@ -1,0 +1,81 @@
+// The process that holds one app, and answers the command's questions about it.
+import type { RequestListener } from 'node:http';
+import { createApp, listRoutes, type Source } from '../../../src/index';
+import { mountOf, toListener, TREE } from '../../../src/internal';
+import { noteMounts } from '../inspect/note-mounts';
+import { routerIn } from '../inspect/express-shapes';
+import { statusOf } from '../inspect/status';
+import { walk } from '../inspect/walk';
+import { MemorySide } from '../sides/memory-side';
+import { loadApp } from './load-app';
+import type { Message, Questions } from './protocol';
+import { isServer } from './take-servers';
+
+const send = process.send!.bind(process);
+let root: unknown;
+let side: MemorySide;
+let isFactory = false;
+
+const questions: Questions = {
+  async load(file, options) {
+    noteMounts();
+    // So that Node says when the app has nothing left to run.
+    process.channel?.unref();
+    const app = await loadApp(file, options).finally(() => process.channel?.ref());
+    if (isServer(app)) {
+      root = app.listeners('request')[0];
+      side = new MemorySide((req, res) => app.emit('request', req, res), root);
+    } else {
+      root = typeof app === 'object' || (TREE in app && !mountOf(app)) ? createApp(app as Source) : app;
+      side = new MemorySide(watchedForFactory(toListener('compare', root as Source)), root);
+    }
+  },
+
+  async send(request, timeout) {
+    const reply = await side.send({ ...request, body: request.body && Buffer.from(request.body) }, timeout);
+    if (!isFactory) return reply;
+    throw new Error(
+      'it exports a factory that needs arguments. Write a small module that calls it and exports the app',
+    );
+  },
+
+  async unreached() {
+    const stops = walk(root);
+    return side.coverage.unreached().map(({ mount, key, method, url }) => {
+      const stop = stops.find((each) => each.mount === mount && each.key === key);
+      return { method, url, path: stop && (stop.path || '/') };
+    });
+  },
+
+  async routes() {
+    const mount = mountOf(root);
+    if (mount && !mount.isHandler) return { routes: listRoutes(root as Source), areMounted: false };
+    return { routes: side.coverage.routes().map(({ method, url }) => ({ method, url })), areMounted: true };
+  },
+
+  async status() {
+    if (mountOf(root) || routerIn(root) || 'lazyrouter' in Object(root)) return statusOf(root);
+    throw new Error('its routes are hidden behind a plain function. Export the Express app itself');
+  },
+};
+
+// A factory whose parameters looked like a listener's shows itself by what it returns.
+function watchedForFactory(listener: RequestListener): RequestListener {
+  return async (req, res) => {
+    const result: unknown = await listener(req, res);
+    isFactory ||= typeof result === 'function' && routerIn(result) !== undefined && !res.headersSent;
+    if (isFactory) res.destroy();
+  };
+}
+
+process.on('message', (message: Partial<Message> | null) => {
+  const asked = message?.arborExpress;
+  if (!asked || !('question' in asked)) return;
+  (questions[asked.question] as (...args: unknown[]) => Promise<unknown>)(...asked.args).then(
+    (result) => send({ arborExpress: { result } } satisfies Message),
+    (error: Error) => send({ arborExpress: { problem: error?.message ?? String(error) } } satisfies Message),
+  );
+});
+
+// The command was killed outright. This process leads a group, which holds whatever the app has started.
+process.on('disconnect', () => process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL'));

@@ -1,0 +1,35 @@
+import { printable } from '../../../src/internal';
+
+/** What to print on standard output, and the exit status. */
+export interface Outcome {
+  output?: string;
+  status: number;
+}
+
+/** JSON leaves some control characters as they are, and `printable` writes escapes that JSON reads. */
+export function toJson(value: unknown): string {
+  return JSON.stringify(value, undefined, 2).split('\n').map(printable).join('\n');
+}
+
+/** Tells the user something that is not the result. */
+export function note(text: string): void {
+  console.error(printable(text));
+}
+
+/** Rows of cells as lines, with every column but the last padded. */
+export function columns(rows: string[][]): string[] {
+  const widths = (rows[0] ?? []).map((_, at) => rows.reduce((most, row) => Math.max(most, row[at].length), 0));
+  return rows.map((row) =>
+    printable(
+      row
+        .map((cell, at) => cell.padEnd(widths[at]))
+        .join('  ')
+        .trimEnd(),
+    ),
+  );
+}
+
+/** A count and its noun. */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,74 @@
+import { mountOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
+import { methodsIn, routerIn, SUB_APP, type NativeRoute } from './express-shapes';
+
+/** An Arbor route. `key` is its `Route`, or for a handler the Express route that holds it. */
+export interface Covered {
+  mount: Mount;
+  key: unknown;
+  method: string;
+  url: string;
+  isReached: boolean;
+}
+
+/** Which of an app's Arbor routes were reached. */
+export class Coverage {
+  private readonly mounts = new Map<Mount, Map<unknown, Covered>>();
+  private readonly searched = new Set<unknown>();
+
+  /** Notes a mount that a request passed, the route that it entered, and its `req.route`. */
+  note(mount: Mount, route: Route | undefined, native: unknown): void {
+    const routes = this.add(mount);
+    const entered = route && (mount.isHandler ? (routes.get(native) ?? routes.get(mount)) : routes.get(route));
+    if (entered) entered.isReached = true;
+  }
+
+  /** Looks through an app or router for mounts, since a shadowed one is never passed by a request. */
+  search(value: unknown): void {
+    if (Object(value) !== value || this.searched.has(value)) return;
+    this.searched.add(value);
+    if (Array.isArray(value)) return value.forEach((each) => this.search(each));
+    const mount = mountOf(value);
+    if (mount?.isHandler) this.add(mount).set(mount, { mount, key: mount, method: 'ALL', url: '/', isReached: false });
+    else if (mount) this.add(mount);
+    for (const layer of routerIn(value)?.stack ?? []) {
+      if (typeof layer.route === 'object') this.searchRoute(layer.route);
+      else this.search(layer[SUB_APP] ?? layer.handle);
+    }
+  }
+
+  /** Every route that was found. */
+  routes(): Covered[] {
+    return [...this.mounts.values()].flatMap((routes) => [...routes.values()]);
+  }
+
+  /** Those that no request entered. */
+  unreached(): Covered[] {
+    return this.routes().filter(({ isReached }) => !isReached);
+  }
+
+  private searchRoute(route: NativeRoute): void {
+    for (const handle of new Set(route.stack.map((layer) => layer.handle))) {
+      const mount = mountOf(handle);
+      if (!mount?.isHandler) {
+        this.search(handle);
+        continue;
+      }
+      const method = methodsIn(route.stack.filter((layer) => layer.handle === handle)).join(',');
+      this.add(mount).set(route, { mount, key: route, method, url: String(route.path), isReached: false });
+    }
+  }
+
+  private add(mount: Mount): Map<unknown, Covered> {
+    const known = this.mounts.get(mount);
+    if (known) return known;
+    const routes = new Map<unknown, Covered>();
+    this.mounts.set(mount, routes);
+    const all = mount.table.routes.list();
+    for (const key of mount.isHandler ? [] : all)
+      routes.set(key, { mount, key, method: key.method, url: key.url, isReached: false });
+    for (const action of [...(mount.options.before ?? []), ...all.flatMap(({ actions }) => actions)]) {
+      this.search(wrappedOf(action)?.handlers);
+    }
+    return routes;
+  }
+}

@@ -1,0 +1,63 @@
+// The inside of Express's and Connect's routers, as far as the commands read it.
+import { METHODS } from 'node:http';
+
+/** The key under which a layer has the path that `use` was given. Most Express releases keep only a regular expression. */
+export const USE_PATH: unique symbol = Symbol.for('arbor-express.use-path');
+
+/** The key under which a layer has its sub-app, which Express hides in a closure. */
+export const SUB_APP: unique symbol = Symbol.for('arbor-express.sub-app');
+
+/** One of Express's routes. */
+export interface NativeRoute {
+  path: unknown;
+  methods: Record<string, boolean>;
+  stack: { method?: string; handle: (...args: never[]) => unknown }[];
+}
+
+/** One entry of a router's stack. In Connect, `route` is the mount path. */
+export interface Layer {
+  name?: string;
+  handle: (...args: never[]) => unknown;
+  route?: NativeRoute | string;
+  path?: string;
+  rawPath?: unknown;
+  match?(path: string): boolean | { path: string };
+  [USE_PATH]?: unknown;
+  [SUB_APP]?: unknown;
+}
+
+/** An Express router, or a Connect app. */
+export interface Router {
+  stack: Layer[];
+  params?: Record<string, unknown[]>;
+}
+
+/** The router of an app, or a router itself. */
+export function routerIn(value: unknown): Router | undefined {
+  const holder = (value ?? {}) as { lazyrouter?: unknown; _router?: Router; router?: Router };
+  // Reading `router` throws on an Express 4 app.
+  const router = (holder.lazyrouter ? holder._router : holder.router) ?? (holder as Router);
+  return Array.isArray(router.stack) ? router : undefined;
+}
+
+/** The methods that some handlers of a route take. `app.all` adds a handler for each, which count as `ALL`. */
+export function methodsIn(stack: NativeRoute['stack']): string[] {
+  const methods = [...new Set(stack.flatMap(({ method }) => method?.toUpperCase() ?? []))];
+  return methods.length === 0 || METHODS.every((method) => methods.includes(method)) ? ['ALL'] : methods;
+}
+
+/** What a layer leaves of a path that it takes. */
+export function restAfter(layer: Layer, path: string): string | undefined {
+  let taken: string | undefined;
+  try {
+    const match = layer.match?.(path);
+    if (typeof match === 'object') taken = match.path;
+    else if (match) taken = layer.path ?? '';
+    else if (typeof layer.route === 'string' && path.toLowerCase().startsWith(layer.route.toLowerCase()))
+      taken = layer.route;
+  } catch {
+    return undefined;
+  }
+  const rest = taken === undefined ? undefined : path.slice(taken.replace(/\/$/, '').length) || '/';
+  return rest?.startsWith('/') ? rest : undefined;
+}

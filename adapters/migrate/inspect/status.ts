@@ -1,0 +1,21 @@
+import { findHazards, type Hazard } from './hazards';
+import { walk } from './walk';
+
+/** What has moved in an app, and what is left. */
+export interface Status {
+  routes: { method: string; path: string; owner: 'express' | 'arbor'; needsHandler: boolean }[];
+  hazards: Hazard[];
+}
+
+/** The status of an app, a router or middleware. */
+export function statusOf(root: unknown): Status {
+  const stops = walk(root);
+  const routes = new Map<string, Status['routes'][number]>();
+  for (const { kind, method, path, needsHandler = false } of stops) {
+    if (kind === 'middleware' || kind === 'miss') continue;
+    const owner = kind === 'express' ? 'express' : 'arbor';
+    routes.set(`${owner} ${method} ${path}`, { method, path: path || '/', owner, needsHandler });
+  }
+  const hazards = new Map(findHazards(stops).map((each) => [JSON.stringify(each), each]));
+  return { routes: [...routes.values()], hazards: [...hazards.values()] };
+}

@@ -1,0 +1,90 @@
+// The bytes of a recorded body. Each tool that writes HAR files has its own way of turning them into text.
+import { decompress, formDisposition, mediaType, tryEncode } from '../../../src/internal';
+
+/** A name and value in a HAR. */
+export interface HarParam {
+  name: string;
+  value?: string | null;
+  fileName?: string | null;
+  contentType?: string | null;
+}
+
+/** The body of a request in a HAR. */
+export interface PostData {
+  mimeType?: string | null;
+  text?: string | null;
+  encoding?: string;
+  params?: HarParam[] | null;
+}
+
+/** What else the recording says. `size` is the body's length on the wire, where it is known. */
+export interface Clues {
+  size: number | undefined;
+  prefersLatin1: boolean;
+}
+
+const BOUNDARY = 'arbor-express-har-boundary';
+
+/** The body to send. `headers` is corrected to describe it. */
+export function bodyOf(
+  { text, encoding, params }: PostData,
+  headers: Record<string, string>,
+  clues: Clues,
+): string | Buffer | undefined {
+  const type = headers['content-type'] ?? '';
+  let body: string | Buffer | undefined;
+  if (text) {
+    body = encoding === 'base64' ? Buffer.from(text, 'base64') : bytesOf(text, type, clues);
+  } else if (params?.length && mediaType(type).startsWith('multipart/')) {
+    headers['content-type'] = `multipart/form-data; boundary=${BOUNDARY}`;
+    body = `${params.map(toPart).join('')}--${BOUNDARY}--\r\n`;
+  } else if (params?.length) {
+    body = toForm(params, clues.size);
+  }
+  if (!headers['content-encoding'] || body === undefined || encoding === 'base64') return body;
+
+  // Either the compressed bytes, one character each, or text that the tool has decompressed under the old header.
+  const packed = Buffer.from(text ?? '', 'latin1');
+  if (isCompressed(packed, headers['content-encoding'])) return packed;
+  delete headers['content-encoding'];
+  return body;
+}
+
+/** Names and values as a urlencoded form. Some tools store them decoded, and some as they were sent. */
+export function toForm(params: HarParam[], size?: number): string {
+  const pairs = params.map(({ name, value }): [string, string] => [name, String(value ?? '')]);
+  const encoded = new URLSearchParams(pairs).toString();
+  const asTheyAre = pairs.map((pair) => pair.join('=')).join('&');
+  const couldBeSent = pairs.flat().every((text) => !/[^\x21-\x7e]|[&=#]|%(?![\da-f]{2})/i.test(text));
+  if (!couldBeSent || encoded.length === size) return encoded;
+  return asTheyAre.length === size || asTheyAre.includes('%') ? asTheyAre : encoded;
+}
+
+function bytesOf(text: string, type: string, { size, prefersLatin1 }: Clues): string | Buffer {
+  // Python writes a byte that it can't decode as a lone surrogate.
+  if (/[\udc80-\udcff]/u.test(text)) {
+    const pieces = text.split(/([\udc80-\udcff])/u);
+    return Buffer.concat(
+      pieces.map((piece, at) => (at % 2 ? Buffer.of(piece.charCodeAt(0) & 0xff) : Buffer.from(piece))),
+    );
+  }
+  if (Buffer.byteLength(text) === size) return text;
+  const charset = /;\s*charset="?([^";\s]+)/i.exec(type)?.[1];
+  const declared = charset && !/^utf-?8$/i.test(charset) ? tryEncode(text, charset) : undefined;
+  if (declared) return declared;
+  const isLatin1 = text.length === size || (prefersLatin1 && !charset && !/json|html|xml|script|css/i.test(type));
+  return isLatin1 && !/[\u0100-\uffff]/.test(text) ? Buffer.from(text, 'latin1') : text;
+}
+
+function isCompressed(bytes: Buffer, coding: string): boolean {
+  try {
+    return decompress(bytes, { 'content-encoding': coding }) !== bytes;
+  } catch {
+    return false;
+  }
+}
+
+function toPart({ name, value, fileName, contentType }: HarParam): string {
+  const type = fileName == null ? '' : `\r\nContent-Type: ${contentType ?? 'application/octet-stream'}`;
+  return `--${BOUNDARY}\r\nContent-Disposition: ${formDisposition(name, fileName ?? undefined)}${type}\r\n\r\n${value ?? ''}\r\n`;
+}

@@ -1,0 +1,118 @@
+import { hasFields, mediaType } from '../../../src/internal';
+import { bodyOf, toForm, type HarParam, type PostData } from './har-body';
+import { CREATOR, type Recorded, type RequestList } from './recorded';
+
+interface HarRequest {
+  method: string;
+  url: string;
+  headers?: HarParam[] | null;
+  cookies?: HarParam[] | null;
+  queryString?: HarParam[] | null;
+  postData?: PostData | null;
+  bodySize?: number;
+  /** Set by `record` on a body that it did not keep. */
+  _bodyMissing?: boolean;
+}
+
+interface Entry {
+  request: HarRequest;
+  response?: { status?: number; headers?: HarParam[] };
+}
+
+// Framing is written anew. Conditional headers refer to the recorded server's cache tags, and would hide bodies behind a 304.
+const DROPPED =
+  /^(?::.*|content-length|transfer-encoding|connection|keep-alive|upgrade|te|expect|if-none-match|if-modified-since)$/;
+
+const valuesOf = (list: unknown, wanted: string): string[] =>
+  (Array.isArray(list) ? (list as HarParam[]) : [])
+    .filter((each) => String(each?.name).toLowerCase() === wanted)
+    .map(({ value }) => value ?? '');
+
+/** An entry without what a replay has no use for. Anything else passes as it is. */
+export function slimEntry(entry: unknown): unknown {
+  if (!hasFields(entry) || !hasFields(entry.request)) return entry;
+  const { request, response } = entry as unknown as Entry;
+  const headers = valuesOf(response?.headers, 'set-cookie').map((value) => ({ name: 'set-cookie', value }));
+  return { request, response: { status: response?.status, headers } };
+}
+
+/** The HTTP requests of a HAR's entries. If `origins` has any, only the requests to those. */
+export function fromHar(entries: unknown[], creator: string, origins: readonly string[]): RequestList {
+  const recorded: Recorded[] = [];
+  const notes: string[] = [];
+  const found = new Set<string>();
+
+  entries.forEach((entry, index) => {
+    const request = (hasFields(entry) ? entry.request : undefined) as HarRequest | undefined;
+    if (typeof request?.url !== 'string' || typeof request.method !== 'string') {
+      throw new Error(`entry ${index + 1} has no request with a method and url`);
+    }
+    // CONNECT opened a tunnel through a proxy, and never reached the app.
+    if (!/^https?:\/\//i.test(request.url) || request.method.toUpperCase() === 'CONNECT') return;
+    if (!URL.canParse(request.url)) throw new Error(`entry ${index + 1} has an invalid url`);
+    const { origin, pathname } = new URL(request.url);
+    found.add(origin);
+    if (origins.length > 0 && !origins.includes(origin)) return;
+
+    const each = toRecorded(entry as Entry, creator);
+    if (each.lacksBody) {
+      const cause =
+        creator === CREATOR ? 'it was too large to keep, or was cut short' : 'browsers leave uploaded files out';
+      notes.push(`The HAR lacks some of the body of ${request.method} ${pathname}; ${cause}.`);
+    }
+    recorded.push(each);
+  });
+
+  const list = [...found].join(', ');
+  const unknown = origins.find((origin) => !found.has(origin));
+  if (unknown) throw new Error(`it has no request to ${unknown}. Its origins are: ${list}`);
+  // A test suite gives its server a new port for each request.
+  const hosts = new Set([...found].map((origin) => (creator === CREATOR ? origin.replace(/:\d+$/, '') : origin)));
+  if (origins.length === 0 && hosts.size > 1) {
+    notes.push(
+      `Requests to ${hosts.size} origins all go to your apps: ${[...hosts].join(', ')}. Choose with --origin.`,
+    );
+  }
+  return { recorded, notes };
+}
+
+function toRecorded({ request, response }: Entry, creator: string): Recorded {
+  const headers = headersOf(request);
+  const [length] = valuesOf(request.headers, 'content-length');
+  const isOwn = creator === CREATOR;
+  const size = length === undefined ? (isOwn ? request.bodySize : undefined) : Number(length);
+  const isUpload = mediaType(headers['content-type'] ?? '').startsWith('multipart/');
+  const body = bodyOf(request.postData ?? {}, headers, { size, prefersLatin1: /mitmproxy/i.test(creator) });
+  const isShort = body === undefined ? size! > 0 || isUpload : isUpload && size! > Buffer.byteLength(body);
+  return {
+    request: { method: request.method, url: urlOf(request, isOwn), headers: { ...headers }, body },
+    status: response?.status,
+    setCookies: isOwn ? valuesOf(response?.headers, 'set-cookie') : undefined,
+    lacksBody: isOwn ? request._bodyMissing : isShort,
+  };
+}
+
+function headersOf({ headers: list, cookies, postData }: HarRequest): Record<string, string> {
+  const headers: Record<string, string> = Object.create(null);
+  for (const { name, value } of list ?? []) {
+    const key = name.toLowerCase();
+    if (DROPPED.test(key)) continue;
+    // The HAR holds as text what was bytes on the wire.
+    const given = String(value ?? '');
+    const text = /[\u0100-\uffff]/.test(given) ? Buffer.from(given).toString('latin1') : given;
+    headers[key] = key in headers ? `${headers[key]}${key === 'cookie' ? ';' : ','} ${text}` : text;
+  }
+  if (cookies?.length) headers.cookie ??= cookies.map(({ name, value }) => `${name}=${value ?? ''}`).join('; ');
+  if (postData?.mimeType) headers['content-type'] ??= postData.mimeType;
+  return headers;
+}
+
+// Insomnia keeps its parameters only in `queryString`, where other tools repeat those of the url.
+function urlOf({ url: given, queryString }: HarRequest, isWhole: boolean): string {
+  const url = given.replace(/#.*/s, '').replace(/^(\w+:\/\/)[^/?]*@/, '$1');
+  const { searchParams } = new URL(url);
+  const isInUrl = (name: string): boolean =>
+    searchParams.has(name) || [...new URLSearchParams(name).keys()].some((key) => searchParams.has(key));
+  const missing = isWhole ? [] : (queryString ?? []).filter(({ name }) => name && !isInUrl(name));
+  return missing.length === 0 ? url : `${url.replace(/\?$/, '')}${searchParams.size > 0 ? '&' : '?'}${toForm(missing)}`;
+}

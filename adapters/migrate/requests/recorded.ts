@@ -1,0 +1,20 @@
+import type { InjectOptions } from '../../../src/index';
+
+/** A request, and what its recording says of the answer. */
+export interface Recorded {
+  request: InjectOptions;
+  status?: number;
+  /** The answer's Set-Cookie headers, in a recording that is known to hold every cookie. */
+  setCookies?: string[];
+  /** Whether the recording lacks some of the request's body. */
+  lacksBody?: boolean;
+}
+
+/** Requests, and what the user should know about how they were read. */
+export interface RequestList {
+  recorded: Recorded[];
+  notes: string[];
+}
+
+/** The `creator.name` of a HAR file that `record` wrote. */
+export const CREATOR = 'arbor-express';

@@ -1,0 +1,89 @@
+import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
+import type { InjectOptions } from '../../src/index';
+import { setupError, toTestRequest, type TestRequest } from '../../src/internal';
+import { diffAnswers } from './diff/answers';
+import { pathMatcher } from './diff/json-path';
+import { withoutNoise } from './diff/noise';
+import type { CompareOptions, CompareResult } from './report';
+import type { Recorded } from './requests/recorded';
+import { Client } from './sides/client';
+import type { Side, WholeRequest } from './sides/side';
+import { whyUnproven } from './unproven';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** The old app, the new one, and maybe a second copy of the old. */
+export type Sides = readonly [before: Side, after: Side, baseline?: Side];
+
+/** The function's options, and those that only the command has. */
+export interface RunOptions extends CompareOptions {
+  skips?(method: string): boolean;
+  /** Told of each header that is sent or received. */
+  onHeader?(name: string, value: unknown): void;
+}
+
+/** How long each side has for a request. */
+export function checkTimeout(timeout = 5000): number {
+  if (timeout > 0) return Math.min(Math.ceil(timeout), LONGEST_TIMER_MS);
+  throw setupError('ARBOR_BAD_ARGUMENT', 'compare', '"timeout" must be a positive number of milliseconds.');
+}
+
+/** Checks every request before any is sent, so that a typo doesn't leave half of the writes done. */
+export function prepareAll(recorded: readonly Recorded[]): [Recorded, TestRequest][] {
+  return recorded.map((each, index) => [each, prepare(`compare, request ${index + 1}`, each.request)]);
+}
+
+/** Sends each request to every side, in order. */
+export async function runComparison(
+  sides: Sides,
+  requests: [Recorded, TestRequest][],
+  options: RunOptions,
+): Promise<CompareResult[]> {
+  const ignored = { headers: options.ignoreHeaders ?? [], isPath: pathMatcher(options.ignorePaths ?? []) };
+  const timeout = checkTimeout(options.timeout);
+  const [older, newer, baseline] = sides.map((side) => side && new Client(side, timeout, options.onHeader));
+
+  async function compareOne(recorded: Recorded, request: WholeRequest): Promise<Omit<CompareResult, 'request'>> {
+    const was = await older!.ask(request, recorded);
+    const { answer, servedBy } = await newer!.ask(request, recorded);
+    const found = diffAnswers(was.answer, answer, ignored);
+    // Last, so that a clock which has moved on for the new side has moved for this one too.
+    const again = await baseline?.ask(request, recorded);
+    const { differences, noise } = withoutNoise(found, again ? diffAnswers(was.answer, again.answer, ignored) : []);
+    const isAlike = differences.length === 0 && typeof answer !== 'string';
+    const unproven = isAlike ? whyUnproven(recorded, request, answer.status) : undefined;
+    return {
+      same: isAlike && !unproven,
+      differences,
+      servedBy,
+      ...(unproven && { unproven }),
+      ...(again && { noise: noise.map(({ kind, path }) => ({ kind, path })) }),
+    };
+  }
+
+  const results: CompareResult[] = [];
+  for (const [recorded, prepared] of requests) {
+    const outcome = options.skips?.(prepared.method)
+      ? { same: false, differences: [], servedBy: 'unknown' as const, skipped: true }
+      : await compareOne(recorded, { ...prepared, body: (await prepared.body) ?? undefined });
+    const result = { request: recorded.request, ...outcome };
+    options.onResult?.(result, results.length);
+    results.push(result);
+  }
+  return results;
+}
+
+function prepare(where: string, options: InjectOptions): TestRequest {
+  const request = toTestRequest(where, options);
+  try {
+    if (request.body === null) throw new Error('body: null would leave the request open. Leave "body" out');
+    if (!METHODS.includes(request.method)) throw new Error(`${request.method} is not an HTTP method`);
+    for (const [name, value] of Object.entries(request.headers)) {
+      validateHeaderName(name);
+      validateHeaderValue(name, String(value));
+    }
+  } catch (error) {
+    throw setupError('ARBOR_BAD_ARGUMENT', where, `${(error as Error).message}.`);
+  }
+  return request;
+}

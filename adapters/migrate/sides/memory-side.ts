@@ -1,0 +1,61 @@
+import type { IncomingMessage, RequestListener } from 'node:http';
+import { clearTimeout, setTimeout } from 'node:timers';
+import { inject } from '../../../src/index';
+import { decompress, traces, type Trace } from '../../../src/internal';
+import { Coverage } from '../inspect/coverage';
+import type { Reply, Side, Unreached, WholeRequest } from './side';
+
+/** An app in this process. */
+export class MemorySide implements Side {
+  readonly coverage = new Coverage();
+
+  /** `root` is where its Arbor routes are looked for. */
+  constructor(
+    private readonly listener: RequestListener,
+    root: unknown = listener,
+  ) {
+    this.coverage.search(root);
+  }
+
+  async send({ method, path, secure, headers, body }: WholeRequest, timeout: number): Promise<Reply> {
+    let current: (IncomingMessage & { app?: unknown }) | undefined;
+    let servedBy: Reply['servedBy'] = 'host';
+    const onTrace = (message: unknown): void => {
+      const { req, mount, holder, route, failure } = message as Trace;
+      if (req !== current || failure) return;
+      servedBy = holder;
+      this.coverage.note(mount, route, req.route);
+    };
+
+    const url = secure ? `https://localhost${path}` : path;
+    const { res, getResponse } = inject((req, out) => this.listener((current = req), out), {
+      method,
+      url,
+      headers,
+      body,
+    });
+    const timer = setTimeout(() => res.destroy(new Error(`No answer within ${timeout} ms`)), timeout);
+    traces.subscribe(onTrace);
+    let answer: Reply['answer'];
+    try {
+      const bytes = await getResponse({ raw: true });
+      answer = {
+        status: res.statusCode,
+        headers: res.headers,
+        body: decompress(bytes, res.headers),
+        receivedAt: Date.now(),
+      };
+    } catch (error) {
+      answer = (error as Error)?.message ?? String(error);
+    }
+    clearTimeout(timer);
+    traces.unsubscribe(onTrace);
+    // Express hides a sub-app in a closure; it shows on a request that it has answered.
+    this.coverage.search(current?.app);
+    return { answer, setCookies: res.headers['set-cookie'] ?? [], servedBy };
+  }
+
+  async unreached(): Promise<Unreached[]> {
+    return this.coverage.unreached().map(({ method, url }) => ({ method, url }));
+  }
+}

@@ -1,0 +1,36 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { TestRequest } from '../../../src/internal';
+import type { CompareResult } from '../report';
+
+/** A request whose body is at hand. */
+export type WholeRequest = Omit<TestRequest, 'body'> & { body: Buffer | undefined };
+
+/** A whole response, with its body decompressed. */
+export interface Answer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+  receivedAt: number;
+}
+
+/** What came of a request. `answer` is a text that says why there is none, if there is none. */
+export interface Reply {
+  answer: Answer | string;
+  /** The cookies that were set, even if the answer was cut. */
+  setCookies: string[];
+  servedBy: CompareResult['servedBy'];
+}
+
+/** An Arbor route that no request entered. `url` lacks the mount path, and `path` has it where it is known. */
+export interface Unreached {
+  method: string;
+  url: string;
+  path?: string;
+}
+
+/** One of the apps that are compared, wherever it runs. */
+export interface Side {
+  /** Rejects only if the app can't be asked any more. */
+  send(request: WholeRequest, timeout: number): Promise<Reply>;
+  unreached(): Promise<Unreached[]>;
+}
