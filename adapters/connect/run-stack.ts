@@ -1,7 +1,10 @@
 import {
   isLeaveSignal,
   isThenable,
+  prefixLength,
+  report,
   requestLabel,
+  trace,
   withdrawAnyOrigin,
   type Exchange,
   type Next,
@@ -12,10 +15,10 @@ import { isRouter, type ErrorMiddleware, type Middleware } from './middleware';
 /** Middleware, and how to run it. */
 export interface Stack {
   middleware: readonly (Middleware | ErrorMiddleware)[];
-  /** Whether it stands for `app.use`, where there is no route for `next('route')` to skip. */
+  /** Whether it stands for `app.use`: its route's url is stripped, and there is no route for `next('route')` to skip. */
   isMounted: boolean;
-  /** Readies the request. It may throw. */
-  prepare?(exchange: Exchange): void;
+  /** Makes the request Express's. It may throw. */
+  adopt?(exchange: Exchange): void;
 }
 
 /** What the last `next` was called with, and by whom. `wasThrown` tells a throw or rejection from a call. */
@@ -31,67 +34,83 @@ export class StackRun {
   /** The index of the middleware that has the request. */
   private at = -1;
   private isOver = false;
+  private wasThrown = false;
 
   constructor(
     private readonly exchange: Exchange,
     private readonly stack: Stack,
     private readonly atEnd: (exchange: Exchange, outcome: Outcome) => void,
   ) {
+    stack.adopt?.(exchange);
     this.turn = exchange.delegate();
-    stack.prepare?.(exchange);
+    if (stack.isMounted) enterPrefix(exchange);
   }
 
   /** Calls the next middleware that takes `given`: an error, or nothing. */
-  advance(given: unknown, wasThrown = false): void {
+  advance(given: unknown): void {
     const { exchange, stack } = this;
     const { middleware } = stack;
     const signal = given === 'route' && (stack.isMounted || !exchange.route) ? undefined : given;
     const error = isLeaveSignal(signal) ? undefined : signal;
     if (error ? !exchange.isTurn(this.turn) : !exchange.mayGoOn(this.turn))
-      return void (error && exchange.report(error));
+      return void (error && report(exchange, error));
 
     let index = isLeaveSignal(signal) ? middleware.length : this.at + 1;
     while (index < middleware.length && (middleware[index].length === 4) !== Boolean(error)) index++;
     if (index < middleware.length) return this.call(index, error);
     this.isOver = true;
-    this.atEnd(exchange, { signal, wasThrown, viaRouter: Boolean(error) && isRouter(middleware[this.at]) });
+    this.atEnd(exchange, {
+      signal,
+      wasThrown: this.wasThrown,
+      viaRouter: Boolean(error) && isRouter(middleware[this.at]),
+    });
   }
 
   private call(index: number, error: unknown): void {
-    const { req, res } = this.exchange.host;
+    const { host, mount } = this.exchange;
+    const { req, res } = host;
     const middleware = this.stack.middleware[index];
-    const next: Next = (signal) => this.onNext(index, signal, false);
+    let calls = 0;
+    const next: Next = (signal) => this.onNext(index, signal, ++calls);
     this.at = index;
 
     // The cors package refuses an origin by setting no header, which would leave Arbor's "*" in place.
-    if (this.exchange.mount.table.hasOptionsRoute && middleware.name === 'corsMiddleware') withdrawAnyOrigin(res);
-    req.next = next;
+    if (mount.table.hasOptionsRoute && middleware.name === 'corsMiddleware') withdrawAnyOrigin(res);
+    host.claimNext(next);
     try {
       const result = error
         ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next)
         : (middleware as Middleware)(req, res, next);
-      if (isThenable(result)) result.then(undefined, (thrown) => this.onThrow(index, thrown));
+      if (isThenable(result)) result.then(undefined, (thrown) => this.onThrow(thrown, next));
     } catch (thrown) {
-      this.onThrow(index, thrown);
+      this.onThrow(thrown, next);
     }
   }
 
-  private onThrow(index: number, thrown: unknown): void {
-    this.onNext(index, thrown || new Error('Middleware failed without an error'), true);
+  private onThrow(thrown: unknown, next: Next): void {
+    this.wasThrown = true;
+    next(thrown || new Error('Middleware failed without an error'));
   }
 
-  private onNext(index: number, signal: unknown, wasThrown: boolean): void {
+  private onNext(index: number, signal: unknown, calls: number): void {
     const { exchange, isOver } = this;
-    if (index === this.at && !isOver) return this.advance(signal, wasThrown);
+    if (index === this.at && calls === 1 && !isOver) return this.advance(signal);
     // Middleware such as connect-timeout calls next(err) long after its next().
     if (signal && !isLeaveSignal(signal)) {
-      return isOver || !exchange.isTurn(this.turn) ? exchange.interrupt(signal) : this.advance(signal, wasThrown);
+      return isOver || !exchange.isTurn(this.turn) ? exchange.interrupt(signal) : this.advance(signal);
     }
-    // A step that such an error has overtaken is not at fault.
-    if (isOver && index === this.at && !exchange.isTurn(this.turn)) return;
+    // A first call is from a step that such an error has overtaken, and that is not at fault.
+    if (calls === 1) return;
     const name = this.stack.middleware[index].name || '<anonymous>';
     exchange.plan.log.write('warn', [
       `${requestLabel(exchange)}: middleware ${name} called next() again, which is ignored`,
     ]);
   }
+}
+
+function enterPrefix(exchange: Exchange): void {
+  const { host, route, path } = exchange;
+  // The branch may be nested, so the whole pattern says how much to strip.
+  host.enterPrefix(path, route ? prefixLength(route.pattern, path) : 0);
+  trace(exchange, 'host', { isInside: true });
 }

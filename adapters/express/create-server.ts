@@ -17,7 +17,14 @@ export function createServer(app: RequestListener, options: ServerOptions = {}):
     IncomingMessage: withPrototype(options.IncomingMessage ?? IncomingMessage, app.request, { [SETTLED]: true }),
     ServerResponse: withPrototype(options.ServerResponse ?? ServerResponse, app.response),
   };
-  return createPlainServer({ ...options, ...classes }, app);
+  const server = createPlainServer({ ...options, ...classes }, app);
+  const { prototype } = options.IncomingMessage ?? IncomingMessage;
+  server.emit = (event: string, ...args: unknown[]): boolean => {
+    // These never enter the app. Its getters, such as `req.query`, would refuse what their listeners assign.
+    if (event === 'upgrade' || event === 'connect') Object.setPrototypeOf(args[0], prototype);
+    return Object.getPrototypeOf(server).emit.call(server, event, ...args);
+  };
+  return server;
 }
 
 function withPrototype<Base extends Constructor>(base: Base, prototype: object, fields?: object): Base {

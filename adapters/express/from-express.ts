@@ -11,7 +11,7 @@ export function fromExpress(...middleware: MiddlewareList<Request, Response>[]):
     {
       middleware: given.map((each) => asSubApp(each, { mayStay: true })),
       isMounted: false,
-      prepare: (exchange) => ensureExpress(exchange, given[0]),
+      adopt: (exchange) => ensureExpress(exchange, given[0]),
     },
     given,
   );

@@ -23,6 +23,8 @@ export interface NativeRouter {
   stack: Layer[];
   caseSensitive?: boolean;
   strict?: boolean;
+  mergeParams?: boolean;
+  params: object;
   route(path: string): NativeRoute;
   use(handler: Handler): unknown;
   handle: Handler;
@@ -63,6 +65,8 @@ export function narrowStack(router: NativeRouter, count: number, choose: (req: I
     if (chosen.length === 0) return next();
     const narrowed: NativeRouter = Object.create(router);
     narrowed.stack = chosen;
+    // Merging is slow, and most mount paths have no params.
+    if (isEmpty((req as { params?: object }).params)) narrowed.mergeParams = false;
     handle.call(narrowed, req, res, next);
   };
 }
@@ -78,11 +82,16 @@ export interface RouteSpec {
   accepts(path: string): boolean;
   /** The methods for Express's own answer to OPTIONS, at the path that it has just offered. */
   allowed(): string[];
+  /** The params of a path that it accepts, unless Express is to read them. */
+  paramsOf(path: string): object | undefined;
   handler: Handler;
 }
 
 /** Adds a route to a router, and returns its layer. */
-export function addRoute(router: NativeRouter, { method, path, label, accepts, allowed, handler }: RouteSpec): Layer {
+export function addRoute(
+  router: NativeRouter,
+  { method, path, label, accepts, allowed, paramsOf, handler }: RouteSpec,
+): Layer {
   const route = router.route(path);
   const layer = router.stack[router.stack.length - 1];
   route[method.toLowerCase()](handler);
@@ -94,15 +103,28 @@ export function addRoute(router: NativeRouter, { method, path, label, accepts, a
   else route._options = allowed;
 
   const match = layer.match.bind(layer);
+  let matched: unknown;
   layer.match = (requested) => {
     if (!accepts(requested)) return false;
+    // The tree has matched already, so Express's own matcher is run only for `router.param`.
+    const params = matched && isEmpty(router.params) ? paramsOf(requested) : undefined;
+    if (params && typeof matched === 'object') return { ...matched, params, path: requested };
+    if (params) return Boolean(Object.assign(layer, { params, path: requested }));
     try {
-      return match(requested);
+      const result = match(requested);
+      // Express 5.3 returns the match, and earlier releases leave it on the layer.
+      matched = typeof result === 'object' ? { ...result, params: undefined, keys: [] } : result;
+      return result;
     } catch {
       return matchWithoutParams(layer, requested);
     }
   };
   return layer;
+}
+
+function isEmpty(object: object | undefined): boolean {
+  for (const key in object) if (key) return false;
+  return true;
 }
 
 // Express throws on a broken escape, whatever the method, and the host's error middleware would answer in Arbor's place.

@@ -5,6 +5,7 @@ import {
   createMount,
   dispatch,
   MOUNT,
+  readParams,
   requestPath,
   routeFor,
   serveLayer,
@@ -81,8 +82,18 @@ function register(
   for (const route of routes.list()) {
     const path = expressPath(route.pattern, majorOf(router));
     const accepts = (requested: string): boolean => matching(requested).includes(route);
+    const paramsOf = (requested: string): object | undefined => {
+      const params = {};
+      // Express's `wild` is not Arbor's, and `when` has always seen the former.
+      return route.pattern.wild || readParams(route.pattern, requested, params, { keepsBrokenRest: false })
+        ? undefined
+        : params;
+    };
     const handler = handlerFor(route);
-    layers.set(route, addRoute(router, { method: route.method, path, label: route.url, accepts, allowed, handler }));
+    layers.set(
+      route,
+      addRoute(router, { method: route.method, path, label: route.url, accepts, allowed, paramsOf, handler }),
+    );
   }
   if (compiled.options.fallthrough === false) router.use(handlerFor(undefined));
   return { layers, matching };

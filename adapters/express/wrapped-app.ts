@@ -17,8 +17,10 @@ const standIn = express().disable('x-powered-by') as unknown as ExpressApp;
 /** Gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
 export function ensureExpress(exchange: Exchange, first: unknown): void {
   const { req, res } = exchange.host;
-  if (!appOf(req) && !('get' in req && 'app' in req)) adopt(req, res, isExpressApp(first) ? first : standIn);
-  exchange.becomeExpress();
+  // A test's mock has these two as well, and keeps its own methods.
+  const { app, get } = req as { app?: unknown; get?: unknown };
+  if (!app || !get) adopt(req, res, isExpressApp(first) ? first : standIn);
+  exchange.rehost();
 }
 
 /**

@@ -26,7 +26,7 @@ export class RouteLabeller {
     const { req, tracer } = this;
     if (isInside) {
       // Once on the way in, and once more if the router passes something on, before `req.route` is put back.
-      this.inside ??= { mount, baseUrl: req.baseUrl ?? '' };
+      this.inside ??= { mount, baseUrl: mountPath(req) };
       this.inside.route = req.route;
     } else if (holder === 'host') {
       this.own = this.inside = undefined;
@@ -49,7 +49,7 @@ export class RouteLabeller {
 
     const seen = this.tracer.route();
     const isBuiltOn = seen !== own && seen?.startsWith(outer) && seen.endsWith(String(path));
-    const below = (req.baseUrl ?? '').slice(inside.baseUrl.length);
+    const below = mountPath(req).slice(inside.baseUrl.length);
     const rest = isBuiltOn ? seen!.slice(outer.length) : join(bounded(inside.mount, below, req.params), String(path));
     this.set(join(own.replace(/\/\*\*$/, ''), rest));
   }

@@ -33,17 +33,17 @@ export function endForListeners(req: IncomingMessage, res: ServerResponse): void
     });
 
   // Those who listened while we read have seen the whole body, and must not see it again.
-  req.removeAllListeners('data');
+  if (req.listenerCount('data') > 0) req.removeAllListeners('data');
   if (req.listenerCount('finish') > 0) {
     // This is `stream.finished`, which only the real end satisfies.
     drainUnlessRead();
-  } else {
+  } else if (req.listenerCount('end') > 0) {
     const listeners = req.rawListeners('end');
     req.removeAllListeners('end');
     for (const listener of listeners) process.nextTick(() => listener.call(req));
   }
-  req.on('newListener', (event) => event === 'end' && drainUnlessRead());
+  req.on('newListener', (event) => event === 'end' && !res.writableEnded && drainUnlessRead());
   // Node drops an unread body by itself, but not one that was read and put back.
   if (res.destroyed) drainUnlessRead();
-  else res.once('close', () => req.listenerCount('data') === 0 && drain(req));
+  else res.on('close', () => req.listenerCount('data') === 0 && drain(req));
 }

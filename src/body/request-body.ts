@@ -5,7 +5,7 @@ import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
-import { offerBody, replayForUploads } from './shared-body';
+import { offerBody, replayForUploads, type Offer } from './shared-body';
 
 const BODY: unique symbol = Symbol.for('arbor-express.body');
 
@@ -18,7 +18,7 @@ export class RequestBody {
   private readonly reader: ByteReader | undefined;
   private splitting: Promise<RawPart[]> | undefined;
   private parts: RawPart[] | undefined;
-  private wasUsed: (() => boolean) | undefined;
+  private offer: Offer | undefined;
 
   private constructor(
     private readonly req: BodyRequest,
@@ -61,7 +61,7 @@ export class RequestBody {
   ): Promise<Parsed> {
     const { req, type } = this;
     const bytes = await this.bytes(limit);
-    const isHosts = trustsParser && (this.reader ? this.wasUsed?.() : this.wasParsed) && isParsedValue(req.body);
+    const isHosts = trustsParser && (this.reader ? this.offer?.held : this.wasParsed) && isParsedValue(req.body);
     if (!bytes && !this.wasParsed) throw drained();
     if (!bytes || (isHosts && type.format !== 'multipart'))
       return fromHostParse(req, type, { limit, withFiles, trustsParser });
@@ -83,8 +83,8 @@ export class RequestBody {
 
   private share(bytes: Buffer): void {
     const { req } = this;
-    if (!this.reader || this.wasUsed) return;
-    this.wasUsed = offerBody(req, () => this.forHost(bytes));
+    if (!this.reader || this.offer) return;
+    this.offer = offerBody(req, () => this.forHost(bytes));
     if (this.type.format === 'multipart' && !contentEncoding(req)) replayForUploads(req, bytes);
   }
 

@@ -4,29 +4,47 @@ import type { BodyRequest } from './host-body';
 
 const isEmpty = (value: unknown): boolean => value == null || (hasFields(value) && Object.keys(value).length === 0);
 
-/**
- * Offers `req.body` to code that reads no stream. Nothing is parsed until it is read. The result says whether anyone
- * has used it since.
- */
-export function offerBody(req: BodyRequest, parse: () => unknown): () => boolean {
-  const before = req.body;
-  // Express 4's parsers leave `{}` unread. Anything else there is the host's.
-  if (!isEmpty(before)) return () => false;
+const OFFER: unique symbol = Symbol.for('arbor-express.offered-body');
 
-  let held: { value: unknown } | undefined;
-  // A parser that adds its fields to those in `req.body` would double ours, so they hide while it gets the bytes.
-  const isBeingRead = (): boolean => req.readableDidRead && !req.readableEnded && req.listenerCount('data') > 0;
-  let isReplaced = false;
-  Object.defineProperty(req, 'body', {
-    enumerable: true,
-    configurable: true,
-    get: () => (!isReplaced && isBeingRead() ? before : (held ??= { value: parse() }).value),
-    set(value: unknown) {
-      isReplaced ||= isBeingRead() || isEmpty(value);
-      held = { value };
-    },
-  });
-  return () => held !== undefined;
+/** What stands behind an offered `req.body`. */
+export interface Offer {
+  parse(): unknown;
+  /** What `req.body` was. */
+  before: unknown;
+  /** Set once anyone has read or written it. */
+  held: { value: unknown } | undefined;
+  isReplaced: boolean;
+}
+
+type Offered = BodyRequest & { [OFFER]: Offer };
+
+// A parser that adds its fields to those in `req.body` would double ours, so they hide while it gets the bytes.
+const isBeingRead = (req: BodyRequest): boolean =>
+  req.readableDidRead && !req.readableEnded && req.listenerCount('data') > 0;
+
+// One for all requests, so that they keep one hidden class.
+const BODY_PROPERTY: PropertyDescriptor = {
+  enumerable: true,
+  configurable: true,
+  get(this: Offered) {
+    const offer = this[OFFER];
+    return !offer.isReplaced && isBeingRead(this) ? offer.before : (offer.held ??= { value: offer.parse() }).value;
+  },
+  set(this: Offered, value: unknown) {
+    const offer = this[OFFER];
+    offer.isReplaced ||= isBeingRead(this) || isEmpty(value);
+    offer.held = { value };
+  },
+};
+
+/** Offers `req.body` to code that reads no stream. Nothing is parsed until it is read. */
+export function offerBody(req: BodyRequest, parse: () => unknown): Offer {
+  const offer: Offer = { parse, before: req.body, held: undefined, isReplaced: false };
+  // Express 4's parsers leave `{}` unread. Anything else there is the host's.
+  if (!isEmpty(offer.before)) return offer;
+  (req as Offered)[OFFER] = offer;
+  Object.defineProperty(req, 'body', BODY_PROPERTY);
+  return offer;
 }
 
 /** multer starts afresh and pipes the request, even if a catch-all parser before it has ended the stream. */

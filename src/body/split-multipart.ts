@@ -16,6 +16,14 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
   if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES)
     throw broken(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
 
+  const framed = withCrlfFraming(bytes, boundary);
+  // Looking for padding is a second search of the whole body, so it waits until the first has gone wrong.
+  const parts = await split(framed, boundary).catch(() => undefined);
+  if (parts?.every(({ headers }) => headers['content-disposition'])) return parts;
+  return split(withCrlfFraming(withoutPadding(bytes, boundary), boundary), boundary);
+}
+
+async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
   const pieces: { headers?: Record<string, string[]>; chunks: Buffer[] }[] = [];
   await new Promise<void>((resolve, reject) => {
     // Dicer cuts long headers short in silence, so it gets more room than the check below allows.
@@ -36,7 +44,7 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
       })
       .on('error', onCut)
       .on('finish', resolve)
-      .end(withCrlfFraming(withoutPadding(bytes, boundary), boundary));
+      .end(bytes);
   });
 
   return pieces.map(({ headers, chunks }, index) => {

@@ -38,6 +38,12 @@ export class CompatHost extends ExpressHost {
     sendOptionsAnswer(this.req, this.res, methods);
   }
 
+  /** `req.route` stays too, as after one of Express's own. */
+  override fallThrough(signal?: LeaveSignal): void {
+    this.handBack([]);
+    this.next?.(this.entry === 'layer' ? signal : this.signalFor(signal));
+  }
+
   override takesErrors(): boolean {
     return this.options.forwardErrors !== false && (this.next !== undefined || appOf(this.req) !== undefined);
   }
@@ -46,9 +52,5 @@ export class CompatHost extends ExpressHost {
     this.handBack([]);
     if (this.next) this.next(errorForNext(failure));
     else sendLastAnswer(this.req, this.res, failure.isMiss ? undefined : errorForNext(failure));
-  }
-
-  protected override signalFor(signal: LeaveSignal | undefined): LeaveSignal | undefined {
-    return this.entry === 'layer' ? signal : super.signalFor(signal);
   }
 }

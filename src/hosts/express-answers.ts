@@ -1,5 +1,6 @@
 // The answers that Express gives by itself.
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { validateHeaderName, validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { ServerEx } from '../errors/ex';
 import { weakEtag } from '../http/etag';
 import { appOf, isExpress4, type ExpressApp } from './express-app';
 import type { Next, Sender } from './host';
@@ -31,6 +32,12 @@ export function sendOptionsAnswer(req: IncomingMessage, res: ServerResponse, met
 /** What an app answers when nothing else has: its 404, or its page for an error. */
 export function sendLastAnswer(req: IncomingMessage, res: ServerResponse, error: unknown): void {
   const app = appOf(req)!;
+  // Express sets these once the request has been read, where a throw would end the process.
+  const { status, statusCode, headers } = (error ?? {}) as Partial<ServerEx> & { status?: unknown };
+  for (const [name, value] of Object.entries(((status || statusCode) && headers) || {})) {
+    validateHeaderName(name);
+    validateHeaderValue(name, value as string);
+  }
   let env = app.get('env');
   const router = {
     handle(_req: IncomingMessage, _res: ServerResponse, done: Next): void {

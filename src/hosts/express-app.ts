@@ -48,6 +48,7 @@ export function hasLayers(app: ExpressApp): boolean {
 
 /** Gives a request and response the methods and settings of an app. */
 export function switchApp(req: IncomingMessage, res: ServerResponse, app: ExpressApp): void {
+  if (Object.getPrototypeOf(req) === app.request) return;
   Object.setPrototypeOf(req, app.request);
   Object.setPrototypeOf(res, app.response);
 }
@@ -57,12 +58,13 @@ export function adopt(req: HostRequest & { res?: ServerResponse }, res: ExpressR
   if (req.httpVersionMajor === 2 && 'stream' in req) {
     throw new TypeError("Express can't take a request from node:http2. Use fromMiddleware, or serve it over HTTP/1.1");
   }
+  // First, as a swap costs more for each property that the objects have.
+  switchApp(req, res, app);
+  toDictionaryMode(req, res);
   req.res = res;
   req.originalUrl ??= req.url;
   req.baseUrl = mountPath(req);
   res.locals ??= Object.create(null);
-  switchApp(req, res, app);
-  toDictionaryMode(req, res);
   // An app with layers does the rest when it runs.
   if (!hasLayers(app)) setUp(req, res, app);
 }

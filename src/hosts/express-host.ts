@@ -64,13 +64,13 @@ export class ExpressHost extends ConnectHost {
     req.route = undefined;
   }
 
-  override leavePrefix(): void {
+  override takeBack(): Record<string, string> | undefined {
     const { req, outside } = this;
-    if (!outside) return;
+    if (!outside) return req.params;
     this.outside = undefined;
     // A url that was rewritten inside stays rewritten, as on Express.
     const url = req.url === outside.innerUrl ? outside.request.url : outside.prefix + req.url;
-    Object.assign(req, outside.request, { url });
+    return Object.assign(req, outside.request, { url }).params;
   }
 
   /** A handler is one of several in its route, and a signal must skip the others. */

@@ -96,8 +96,8 @@ export interface Host extends Arrival {
   claimNext(next: Next): void;
   /** Takes the first `length` characters of the path off the url, as `app.use` does. */
   enterPrefix(path: string, length: number): void;
-  /** Undoes `enterPrefix`, if it is in force. */
-  leavePrefix(): void;
+  /** Undoes `enterPrefix` if it is in force, and gives the params as middleware has left them. */
+  takeBack(): Record<string, string> | undefined;
   /** The host's own way to send a payload, if it is to be used. */
   sender(): Sender | undefined;
   /** What the error handlers get for a thrown value. */

@@ -81,6 +81,10 @@ export class NodeHost implements Host {
     if (route && this.entry === 'tree') req.route = expressRoute(route);
   }
 
+  takeBack(): Record<string, string> | undefined {
+    return this.req.params;
+  }
+
   sender(): Sender | undefined {
     return undefined;
   }
@@ -105,7 +109,6 @@ export class NodeHost implements Host {
   remember(): void {}
   claimNext(_next: Next): void {}
   enterPrefix(_path: string, _length: number): void {}
-  leavePrefix(): void {}
   answerOptions(_methods: readonly string[]): void {}
   fallThrough(_signal?: LeaveSignal): void {}
   forward(_failure: Failure): void {}

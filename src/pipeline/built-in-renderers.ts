@@ -1,3 +1,4 @@
+import { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
@@ -50,6 +51,7 @@ export function renderBuiltIn(value: unknown, type: string | undefined, exchange
   }
   const json: string | undefined = JSON.stringify(payload);
   if (json === undefined) throw new TypeError(`An action returned a ${typeof payload}, which has no form as JSON`);
+  if (untyped && isUnobserved(exchange)) return sendAtOnce(json, res);
   if (untyped) res.setHeader('Content-Type', 'application/json');
   send(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), exchange);
 }
@@ -69,6 +71,23 @@ function toText(payload: unknown): string | undefined {
   if (!isData(payload)) return String(payload);
   const text = Array.isArray(payload) || !('toString' in payload) ? undefined : String(payload);
   return text === undefined || /^\[object \w+\]$/.test(text) ? undefined : text;
+}
+
+// `setHeader` is slow, and serves only those who read a header back: middleware, tracers and loggers, which all listen.
+function isUnobserved({ host: { req, res, next }, mount, watch }: Exchange): boolean {
+  const isPlain = !next && !watch && !mount.options.etag && req.method !== 'HEAD' && res.statusCode === 200;
+  return (
+    isPlain &&
+    res instanceof ServerResponse &&
+    res.listenerCount('close') === 0 &&
+    res.listenerCount('finish') === 1 &&
+    !res.hasHeader('transfer-encoding')
+  );
+}
+
+function sendAtOnce(json: string, res: ServerResponse): void {
+  res.writeHead(200, { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(json) });
+  res.end(json);
 }
 
 function send(body: string | Buffer, { host: { req, res }, mount }: Exchange): void {

@@ -11,6 +11,7 @@ import { applyCorsDefaults, isBarePreflight } from './cors';
 import { forgetRoute } from './create-bundle';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
+import { seedContext } from './option-calls';
 import { trace } from './trace';
 
 /** How a request left its route. `done` counts the actions that it had passed. */
@@ -49,7 +50,7 @@ export function start(exchange: Exchange, found: Route | undefined, path: string
 export function startAnew(exchange: Exchange): void {
   const { req } = exchange.host;
   const path = requestPath(req);
-  forgetRoute(exchange.bundle);
+  forgetRoute(exchange);
   start(exchange, routeFor(exchange.mount, req, path), path);
 }
 
@@ -74,7 +75,7 @@ export function goOn(exchange: Exchange, exit: Exit): void {
 
   // What the two routes inherit alike has run, and must not run twice.
   const from = Math.max(0, Math.min(sharedBranch(route.branch, following.branch).actions.length, done));
-  forgetRoute(exchange.bundle);
+  forgetRoute(exchange);
   if (host.entry === 'tree') return enter(exchange, following, path, from);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.
   Object.assign(host.req, { [HANDOVER]: { exchange, route: following, from } satisfies Handover });
@@ -96,14 +97,15 @@ export function takeOver({ exchange, route, from }: Handover, host: Host): void 
 
 /** Fills the bundle for a route, and runs its actions from the one at `from`. */
 function enter(exchange: Exchange, route: Route, path: string, from: number): void {
-  const { host, mount, bundle } = exchange;
+  const { host, mount, parts } = exchange;
   exchange.assign(route, route, path);
   const params = host.params();
   const refusal = host.entry === 'handler' ? undefined : fillParams(params, host, route, path);
-  bundle.params = params;
+  parts.params = params;
   host.show(route, params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
+  seedContext(exchange);
 
   if (refusal) exchange.run(mount.table.root.actions, 0, () => exchange.fail(refusal));
   else if (route.allowed) exchange.run(route.actions, Math.min(from, route.actions.length), answerOptions);
@@ -111,11 +113,20 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
 }
 
 function fillParams(params: Record<string, string>, host: Host, route: Route, path: string): Error | undefined {
+  const { segments, wild } = route.pattern;
+  // A layer has read them, unless one has a broken escape.
+  if (
+    host.entry === 'layer' &&
+    !wild &&
+    !path.includes('%') &&
+    segments.every(({ text, isParam }) => !isParam || text in params)
+  )
+    return undefined;
   // A route for all methods fronts other code, as `app.use` does, and that doesn't decode the rest.
   const broken = readParams(route.pattern, path, params, { keepsBrokenRest: route.method === ALL });
   if (broken) return host.brokenParam(broken.name, broken.value);
   // What `router.param` callbacks changed stands.
-  if (host.entry === 'layer') Object.assign(params, host.req.params, route.pattern.wild && { wild: params.wild });
+  if (host.entry === 'layer') Object.assign(params, host.req.params, wild && { wild: params.wild });
   return undefined;
 }
 
@@ -130,12 +141,13 @@ function isHosts({ host, mount }: Exchange): boolean {
 }
 
 function runNotFound(exchange: Exchange, path: string | undefined): void {
-  const { host, mount, bundle } = exchange;
+  const { host, mount, parts } = exchange;
   const { root, hasOptionsRoute } = mount.table;
   exchange.assign(undefined, root, path ?? '');
-  host.show(undefined, bundle.params);
+  host.show(undefined, parts.params);
   trace(exchange, 'arbor');
   if (hasOptionsRoute) applyCorsDefaults(exchange);
+  seedContext(exchange);
   exchange.run(root.actions, 0, () => {
     if (path === undefined) return exchange.fail(Ex.BadRequest('The request target is not a valid URL'));
     // The root's actions may have brought Express.

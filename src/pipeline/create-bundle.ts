@@ -13,11 +13,12 @@ const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
 const BUILT: unique symbol = Symbol.for('arbor-express.built');
 
 /** A bundle whose parts are built when first read. */
-class RequestBundle implements Bundle {
+export class RequestBundle implements Bundle {
   context: BundleContext = {};
-  params: Record<string, string> = {};
+  /** Set before any action runs. */
+  params!: Record<string, string>;
   [EXCHANGE]: Exchange;
-  [BUILT]: { -readonly [Key in keyof Bundle]?: Bundle[Key] } = {};
+  [BUILT]: Partial<Bundle> | undefined;
 
   constructor(exchange: Exchange) {
     this[EXCHANGE] = exchange;
@@ -25,48 +26,53 @@ class RequestBundle implements Bundle {
 
   get req(): IncomingMessage {
     // `req.res` and `req.next` lead to the response.
-    return (this[BUILT].req ??= watched(this[EXCHANGE]).req);
+    return (built(this).req ??= watched(this[EXCHANGE]).req);
   }
 
   get res(): ServerResponse {
-    return (this[BUILT].res ??= watched(this[EXCHANGE]).res);
+    return (built(this).res ??= watched(this[EXCHANGE]).res);
   }
 
   get url(): URL {
     const { req, target } = this[EXCHANGE].host;
-    return (this[BUILT].url ??= requestUrl(req, target));
+    return (built(this).url ??= requestUrl(req, target));
   }
 
   get methods(): string[] {
     const { host, mount, path } = this[EXCHANGE];
-    return (this[BUILT].methods ??= host.methods() ?? mount.table.routes.methods(path));
+    return (built(this).methods ??= host.methods() ?? mount.table.routes.methods(path));
   }
 
   get cookies(): Cookies {
     const { req, res } = watched(this[EXCHANGE]);
-    return (this[BUILT].cookies ??= createCookies(req, res));
+    return (built(this).cookies ??= createCookies(req, res));
   }
 
   get getBody(): GetBody {
     const exchange = this[EXCHANGE];
     const { req, res, ways } = exchange.host;
     const onCut = (field: string): void => warnOfCut(exchange, field);
-    return (this[BUILT].getBody ??= createGetBody({ req, res, trustsParser: ways.ownsBody, onCut }));
+    return (built(this).getBody ??= createGetBody({ req, res, trustsParser: ways.ownsBody, onCut }));
   }
 
   get query(): Query {
     const { host } = this[EXCHANGE];
-    return host.query() ?? (this[BUILT].query ??= flatQuery(host.req));
+    return host.query() ?? (built(this).query ??= flatQuery(host.req));
   }
 
   get route(): RouteLabel | undefined {
     const { host, route } = this[EXCHANGE];
-    return route && (this[BUILT].route ??= host.label(route));
+    return route && (built(this).route ??= host.label(route));
   }
 
   get signal(): AbortSignal {
-    return (this[BUILT].signal ??= hangUpSignal(this[EXCHANGE].host.res));
+    return (built(this).signal ??= hangUpSignal(this[EXCHANGE].host.res));
   }
+}
+
+function built(bundle: RequestBundle): Partial<Bundle> {
+  // Written to the bundle itself, which this may be the proxy or a copy of.
+  return bundle[BUILT] ?? (bundle[EXCHANGE].parts[BUILT] ??= {});
 }
 
 function watched(exchange: Exchange): Exchange['host'] {
@@ -96,15 +102,15 @@ const SPREADABLE: ProxyHandler<RequestBundle> = {
   },
 };
 
-/** The bundle of an exchange. */
-export function createBundle(exchange: Exchange): Bundle {
-  return new Proxy(new RequestBundle(exchange), SPREADABLE);
+/** A bundle as actions get it. The pipeline writes to the bundle itself, as a write through a proxy is slow. */
+export function spreadable(bundle: RequestBundle): Bundle {
+  return new Proxy(bundle, SPREADABLE);
 }
 
 /** Drops what a bundle has built from a route or url that the request no longer has. */
-export function forgetRoute(bundle: Bundle): void {
-  const built = (bundle as RequestBundle)[BUILT];
-  built.methods = built.query = built.route = undefined;
+export function forgetRoute({ parts }: Exchange): void {
+  const known = parts[BUILT];
+  if (known) known.methods = known.query = known.route = undefined;
 }
 
 /** The exchange behind a bundle or a spread of one. Adapters steer the pipeline through it. */

@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
-import type { ErrorHandler } from '../model/tree';
+import type { Bundle } from '../model/bundle';
 
 const BODY_HEADERS = [
   'content-length',
@@ -53,9 +53,7 @@ export function sendEmpty500(res: ServerResponse): void {
 }
 
 /** Answers with `{ error: { statusCode, message, cause } }`. */
-export function builtInErrorHandler(contentType: string): ErrorHandler {
-  return (ex, { res }) => {
-    res.setHeader('Content-Type', contentType);
-    return { error: publicError(ex) };
-  };
+export function builtInErrorHandler(ex: ServerEx, { res }: Bundle, contentType: string): unknown {
+  res.setHeader('Content-Type', contentType);
+  return { error: publicError(ex) };
 }

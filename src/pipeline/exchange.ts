@@ -5,19 +5,20 @@ import { isLeaveSignal, type Failure, type Host, type LeaveSignal, type Next } f
 import { withExpress } from '../hosts/recognise';
 import type { Bundle } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
-import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
-import type { Action, ErrorHandlerData } from '../model/tree';
+import type { Action } from '../model/tree';
 import { renderBuiltIn } from './built-in-renderers';
 import { goOn } from './course';
-import { createBundle } from './create-bundle';
-import { builtInErrorHandler, prepareForError, sendEmpty500 } from './error-response';
+import { RequestBundle, spreadable } from './create-bundle';
 import type { Mount } from './mount';
+import { abandon, Recovery } from './recovery';
 import { chooseRenderer, responseType } from './render';
-import { announce, isHangUp, logError } from './report';
+import { announce, isHangUp, logError, report } from './report';
 import { ResponseWatch } from './response-watch';
 import { freeWithResponse } from './send-stream';
 import { trace } from './trace';
 import { wrappedOf } from './wrapped';
+
+const NO_ACTIONS: readonly Action[] = [];
 
 type Origin = Pick<Failure, 'isMiss' | 'viaRouter'>;
 type Then = (this: Exchange, value: unknown) => void;
@@ -25,40 +26,39 @@ type Then = (this: Exchange, value: unknown) => void;
 /** The pipeline, for one request: actions, then a renderer or an error handler. Only a promise is waited for. */
 export class Exchange {
   readonly bundle: Bundle;
-  route: Route | undefined = undefined;
+  /** The same bundle, for the pipeline's own use. */
+  readonly parts: RequestBundle;
+  route: Route | undefined;
   plan: Plan;
   /** The path that was matched, below the mount. */
   path = '';
   /** Off once the request is back with the host. */
   active = true;
-  private actions: readonly Action[] = [];
+  /** There once anyone but the pipeline may have touched the response. */
+  watch: ResponseWatch | undefined;
+  private actions = NO_ACTIONS;
   private index = 0;
-  private atEnd: ((exchange: Exchange) => void) | undefined = undefined;
+  private atEnd: ((exchange: Exchange) => void) | undefined;
   /** Counts changes of course, so that the late result of an overtaken step is dropped. */
   private turn = 0;
-  /** Set once the request has failed: the error, the handler that has it, and those not tried yet. */
-  private failed: { failure: Failure; handler?: ErrorHandlerData; handlers: ErrorHandlerData[] } | undefined;
-  private watch: ResponseWatch | undefined = undefined;
-  private ownNext: Next | undefined = undefined;
-  private lent = false;
-  private scope: AsyncResource | undefined = undefined;
+  private recovery: Recovery | undefined;
+  /** Whether the answer is the pipeline's own, so that any other comes too late. */
+  private isSealed = false;
+  /** Made when an action first reaches for `req` or `res`. */
+  private ownNext: Next | undefined;
+  private lent: 'never' | 'now' | 'earlier' = 'never';
+  private scope: AsyncResource | undefined;
 
   constructor(
     readonly mount: Mount,
     public host: Host,
   ) {
     this.plan = mount.table.root;
-    this.bundle = createBundle(this);
+    this.parts = new RequestBundle(this);
+    this.bundle = spreadable(this.parts);
   }
 
-  /** Whether someone has given the answer, though it may not have left yet. */
-  get answered(): boolean {
-    return this.watch?.answered || this.host.res.writableEnded;
-  }
-
-  private get ended(): boolean {
-    return this.watch?.ended || this.host.res.writableEnded;
-  }
+  // Actions, and the answer
 
   /** Says which route the request has now. */
   assign(route: Route | undefined, plan: Plan, path: string, host = this.host): void {
@@ -76,135 +76,6 @@ export class Exchange {
     this.index = from;
     this.atEnd = atEnd;
     this.advance();
-  }
-
-  /** Sends a thrown value to the error handlers, if the response can still take one. */
-  fail(thrown: unknown, origin?: Origin): void {
-    const { host } = this;
-    const { res } = host;
-    if (isHangUp(thrown, res)) return;
-    const failure = { thrown, ex: host.toEx(thrown), ...origin };
-    announce(this, failure);
-    if (this.ended && !host.ways.keepsErrors) return logError(this, failure.ex);
-    if (!this.active) return host.next && !this.failed ? this.forward(failure) : logError(this, failure.ex);
-    this.overtake();
-    this.watching().seal();
-    if (this.failed || (res.headersSent && !host.ways.keepsErrors)) return this.giveUp(failure);
-    const matching = this.plan.errorHandlers.matching(responseType(res) ?? 'text/plain', this.path);
-    this.failed = { failure, handlers: matching.map(({ handler }) => handler) };
-    this.recover(true);
-  }
-
-  /** An error from a step that is over. It counts, unless the request has failed already. */
-  interrupt(thrown: unknown): void {
-    if (this.failed) this.report(thrown);
-    else this.fail(thrown);
-  }
-
-  /** Lets an error handler decline: the next one in line gets the error. */
-  passOn(thrown: unknown, origin?: Origin): void {
-    const { failed, host } = this;
-    if (!failed || (!host.ways.keepsErrors && (host.res.headersSent || this.ended))) return this.fail(thrown, origin);
-    if (thrown !== failed.failure.thrown && thrown !== failed.failure.ex) {
-      failed.failure = { thrown, ex: host.toEx(thrown), ...origin };
-      announce(this, failed.failure);
-    }
-    this.overtake();
-    this.recover(false);
-  }
-
-  /** Goes on as if this route had not matched. */
-  leave(signal?: LeaveSignal): void {
-    const { failed, host } = this;
-    if (!this.active || (this.answered && !host.ways.nextGoesOn)) return;
-    this.overtake();
-    goOn(this, { signal, done: this.index - 1, handler: failed?.handler });
-  }
-
-  /** Forgets an error that middleware has dealt with, so that the next one gets every handler. */
-  forgetFailure(): void {
-    this.failed = undefined;
-  }
-
-  /** Hands the request back to the host. */
-  release(signal?: LeaveSignal): void {
-    this.active = false;
-    trace(this, 'host');
-    this.host.fallThrough(signal);
-  }
-
-  /** Tells of an error that can't be sent. */
-  report(thrown: unknown): void {
-    if (isHangUp(thrown, this.host.res)) return;
-    const ex = this.host.toEx(thrown);
-    announce(this, { thrown, ex });
-    logError(this, ex);
-  }
-
-  /** Starts to watch the response. It waits until user code reaches for `req` or `res`, which many actions never do. */
-  watching(): ResponseWatch {
-    if (!this.watch) {
-      this.watch = new ResponseWatch(this);
-      this.host.remember();
-      this.refresh();
-    }
-    return this.watch;
-  }
-
-  /** Says that wrapped middleware has made the request Express's. */
-  becomeExpress(): void {
-    const { host } = this;
-    this.host = withExpress(host, this.mount.options);
-    if (this.host !== host) this.watch?.refresh();
-  }
-
-  /** Gives the request to wrapped middleware, and returns the turn that it may go on in. */
-  delegate(): number {
-    this.host.lend(this.route, this.bundle.params);
-    this.lent = true;
-    // Where `next` goes on whatever was sent, there is nothing to watch for.
-    if (this.watch || !this.host.ways.nextGoesOn) this.watching().setForeign(true);
-    return this.turn;
-  }
-
-  /** Whether nothing has changed the request's course since `turn`. */
-  isTurn(turn: number): boolean {
-    return turn === this.turn && this.active;
-  }
-
-  /** Whether wrapped middleware that calls `next` in `turn` is to be followed. */
-  mayGoOn(turn: number): boolean {
-    const { res, ways } = this.host;
-    if (!this.isTurn(turn)) return false;
-    return this.answered ? ways.nextGoesOn : !res.destroyed;
-  }
-
-  /** Takes the request back from wrapped middleware. */
-  takeBack(): void {
-    this.host.leavePrefix();
-    // Middleware may have put cleaned params in their place.
-    if (this.lent && this.host.req.params) this.bundle.params = this.host.req.params;
-    this.lent = false;
-    this.watch?.setForeign(false);
-    if (this.ownNext) this.host.claimNext(this.ownNext);
-  }
-
-  /** Goes on after a wrapped action that called `next()`. */
-  resume(): void {
-    const isLast = this.index === this.actions.length && !this.atEnd;
-    if (isLast && this.host.ways.nextGoesOn) this.leave();
-    else if (this.watch?.busy) this.proceed(this.turn, undefined, this.afterAction);
-    else this.advance();
-  }
-
-  /** Makes the step after the current promise run in `scope`. */
-  resumeIn(scope: AsyncResource): void {
-    this.scope = scope;
-  }
-
-  /** Runs nothing more: someone else has answered, or the client is gone. */
-  stop(): void {
-    this.turn++;
   }
 
   private advance(): void {
@@ -226,88 +97,21 @@ export class Exchange {
 
   private respond(payload: unknown): void {
     const { res } = this.host;
-    if (res.headersSent) this.watching();
-    this.watch?.seal();
+    if (this.answered) return;
+    this.isSealed = true;
+    if (this.watch || this.lent !== 'never' || res.headersSent) this.startWatch().seal();
     if (payload === undefined) {
       if (this.route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
       return this.end();
     }
     const type = responseType(res);
     const renderer = chooseRenderer(payload, type, this);
-    if (!renderer) return renderBuiltIn(payload, type, this);
-    this.watching().seal();
-    this.step((bundle) => renderer.action(payload, bundle), this.end);
+    if (renderer) this.step((bundle) => renderer.action(payload, bundle), this.end);
+    else renderBuiltIn(payload, type, this);
   }
 
   private end(): void {
     this.host.res.end();
-  }
-
-  private recover(isNew: boolean): void {
-    const { host } = this;
-    const failed = this.failed!;
-    const { failure } = failed;
-    const { ex } = failure;
-    const isLate = host.res.headersSent || this.ended;
-    let handler: ErrorHandlerData | undefined;
-    do handler = failed.handlers.shift();
-    while (handler && !this.suits(handler, failure, isLate));
-    failed.handler = handler;
-
-    // A thrown redirect is an answer, which a host would turn into a 500.
-    const forwards = !handler && ex.statusCode >= 400 && host.takesErrors();
-    if (!handler && !forwards && isLate) return this.giveUp(failure);
-    if (isNew && ex.statusCode >= 500 && !(forwards && host.next)) logError(this, ex);
-    if (forwards) return this.forward(failure);
-
-    const action = handler ? handler.action.bind(handler) : builtInErrorHandler(this.plan.errorType);
-    const wrapped = wrappedOf(handler?.action);
-    try {
-      if (!wrapped || !host.ways.keepsErrors) prepareForError(host.res, ex);
-      if (wrapped) wrapped.run(this, failure);
-      else this.step((bundle) => action(ex, bundle), this.afterHandler);
-    } catch (error) {
-      this.fail(error);
-    }
-  }
-
-  private suits(handler: ErrorHandlerData, { ex, isMiss }: Failure, isLate: boolean): boolean {
-    const { host, route } = this;
-    if (!wrappedOf(handler.action)) return !isLate;
-    if (ex.statusCode < 400) return false;
-    if (!host.ways.keepsErrors) return true;
-    // To middleware the end of the app is no error, and an error never enters a router that it wasn't thrown in.
-    if (!route) return !isMiss || host.next !== undefined;
-    return isWithin(ownerOfAction(this.index - 1, route.branch), ownerOfHandler(handler, route.branch));
-  }
-
-  private afterHandler(value: unknown): void {
-    this.respond(withoutPrivateCauses(value, this.failed!.failure.ex));
-  }
-
-  private forward(failure: Failure): void {
-    this.active = false;
-    if (this.host.next) trace(this, 'arbor', { failure, isForwarded: true });
-    this.host.forward(failure);
-  }
-
-  private giveUp({ ex }: Failure): void {
-    const { res } = this.host;
-    logError(this, ex);
-    if (!res.headersSent && !this.ended) sendEmpty500(res);
-    else if (!this.ended) res.destroy();
-  }
-
-  private overtake(): void {
-    this.turn++;
-    this.takeBack();
-    this.watch?.abandon();
-  }
-
-  private refresh(): void {
-    this.watch!.refresh();
-    this.ownNext ??= (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
-    this.host.claimNext(this.ownNext);
   }
 
   /** Does one piece of users' work, and calls `then` with its result unless the request is settled by then. */
@@ -315,7 +119,7 @@ export class Exchange {
     const { turn } = this;
     let result: unknown;
     try {
-      if (this.watch) this.refresh();
+      this.refreshWatch();
       result = work(this.bundle);
       if (isThenable(result)) return this.waitFor(result, turn, then);
     } catch (error) {
@@ -346,7 +150,146 @@ export class Exchange {
 
   private stumble(turn: number, error: unknown): void {
     if (turn === this.turn) this.fail(error);
-    else this.report(error);
+    else report(this, error);
+  }
+
+  // Errors
+
+  /** Sends a thrown value to the error handlers, if the response can still take one. */
+  fail(thrown: unknown, origin?: Origin): void {
+    const { host } = this;
+    if (isHangUp(thrown, host.res)) return;
+    const failure = { thrown, ex: host.toEx(thrown), ...origin };
+    announce(this, failure);
+    if (this.ended && !host.ways.keepsErrors) return logError(this, failure.ex);
+    if (!this.active) return host.next && !this.recovery ? this.forward(failure) : logError(this, failure.ex);
+    this.overtake();
+    this.watching().seal();
+    if (this.recovery || (host.res.headersSent && !host.ways.keepsErrors)) return abandon(this, failure);
+    this.recover((this.recovery = new Recovery(this, failure, this.index - 1)));
+  }
+
+  /** An error from a step that is over. It counts, unless the request has failed already. */
+  interrupt(thrown: unknown): void {
+    if (this.recovery) report(this, thrown);
+    else this.fail(thrown);
+  }
+
+  /** Lets an error handler decline: the next one in line gets the error. */
+  passOn(thrown: unknown, origin?: Origin): void {
+    const { recovery, host } = this;
+    if (!recovery || (!host.ways.keepsErrors && (host.res.headersSent || this.ended))) return this.fail(thrown, origin);
+    if (thrown !== recovery.failure.thrown && thrown !== recovery.failure.ex) {
+      recovery.failure = { thrown, ex: host.toEx(thrown), ...origin };
+      announce(this, recovery.failure);
+    }
+    this.overtake();
+    this.recover(recovery);
+  }
+
+  /** Runs an error handler, and renders what it returns. */
+  runHandler(handler: Action): void {
+    const { ex } = this.recovery!.failure;
+    this.step(handler, (value) => this.respond(withoutPrivateCauses(value, ex)));
+  }
+
+  /** Forgets an error that middleware has dealt with, so that the next one gets every handler. */
+  forgetFailure(): void {
+    this.recovery = undefined;
+  }
+
+  private recover(recovery: Recovery): void {
+    try {
+      recovery.advance();
+    } catch (error) {
+      this.active = true;
+      this.fail(error);
+    }
+  }
+
+  // Leaving
+
+  /** Goes on as if this route had not matched. */
+  leave(signal?: LeaveSignal): void {
+    if (!this.active || (this.answered && !this.host.ways.nextGoesOn)) return;
+    this.overtake();
+    goOn(this, { signal, done: this.index - 1, handler: this.recovery?.handler });
+  }
+
+  /** Hands the request back to the host. */
+  release(signal?: LeaveSignal): void {
+    this.active = false;
+    trace(this, 'host');
+    this.host.fallThrough(signal);
+  }
+
+  /** Hands an error to the host. */
+  forward(failure: Failure): void {
+    this.active = false;
+    if (this.host.next) trace(this, 'arbor', { failure, isForwarded: true });
+    this.host.forward(failure);
+  }
+
+  private overtake(): void {
+    this.turn++;
+    this.takeBack();
+    this.watch?.abandon();
+  }
+
+  // Wrapped middleware
+
+  /** Gives the request to wrapped middleware, and returns the turn that it may go on in. */
+  delegate(): number {
+    this.host.lend(this.route, this.parts.params);
+    this.lent = 'now';
+    // Where `next` goes on whatever was sent, there is nothing to watch for.
+    if (this.watch || !this.host.ways.nextGoesOn) this.startWatch().setForeign(true);
+    return this.turn;
+  }
+
+  /** Recognises the host anew, since wrapped middleware has brought one. */
+  rehost(): void {
+    const { host } = this;
+    this.host = withExpress(host, this.mount.options);
+    if (this.host !== host && this.ownNext) this.watch!.refresh();
+  }
+
+  /** Whether nothing has changed the request's course since `turn`. */
+  isTurn(turn: number): boolean {
+    return turn === this.turn && this.active;
+  }
+
+  /** Whether wrapped middleware that calls `next()` in `turn` is to be followed. */
+  mayGoOn(turn: number): boolean {
+    const { res, ways } = this.host;
+    return this.isTurn(turn) && (this.answered ? ways.nextGoesOn : !res.destroyed);
+  }
+
+  /** Takes the request back from wrapped middleware. */
+  takeBack(): void {
+    if (this.lent !== 'now') return;
+    this.lent = 'earlier';
+    this.parts.params = this.host.takeBack() ?? this.parts.params;
+    this.watch?.setForeign(false);
+    if (this.ownNext) this.host.claimNext(this.ownNext);
+  }
+
+  /** Goes on after a wrapped action that called `next()`. */
+  resume(): void {
+    const isLast = this.index === this.actions.length && !this.atEnd;
+    if (isLast && this.host.ways.nextGoesOn) this.leave();
+    else if (this.watch?.busy) this.proceed(this.turn, undefined, this.afterAction);
+    else this.advance();
+  }
+
+  /** Makes the step after the current promise run in `scope`. */
+  resumeIn(scope: AsyncResource): void {
+    this.scope = scope;
+  }
+
+  /** Runs nothing more: someone else has answered, or the client is gone. */
+  stop(): void {
+    this.turn++;
   }
 
   private inScope(work: () => void): void {
@@ -354,5 +297,40 @@ export class Exchange {
     this.scope = undefined;
     if (scope) scope.runInAsyncScope(work);
     else work();
+  }
+
+  // The response
+
+  /** Whether someone has given the answer, though it may not have left yet. */
+  get answered(): boolean {
+    return this.watch?.answered || this.host.res.writableEnded;
+  }
+
+  /** Whether `end` was called. */
+  get ended(): boolean {
+    return this.watch?.ended || this.host.res.writableEnded;
+  }
+
+  /** Watches all that an action could do to the response. Many never reach for `req` or `res`, and are spared the cost. */
+  watching(): ResponseWatch {
+    const watch = this.startWatch();
+    if (this.ownNext) return watch;
+    this.ownNext = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
+    this.refreshWatch();
+    return watch;
+  }
+
+  private startWatch(): ResponseWatch {
+    if (this.watch) return this.watch;
+    this.host.remember();
+    const watch = (this.watch = new ResponseWatch(this));
+    if (this.isSealed) watch.seal();
+    return watch;
+  }
+
+  private refreshWatch(): void {
+    if (!this.ownNext) return this.watch?.refreshEnd();
+    this.watch!.refresh();
+    if (this.active) this.host.claimNext(this.ownNext);
   }
 }

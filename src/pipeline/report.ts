@@ -28,6 +28,14 @@ export function announce(exchange: Exchange, failure: Failure): void {
   trace(exchange, 'arbor', { failure });
 }
 
+/** Tells of an error that can't be sent. */
+export function report(exchange: Exchange, thrown: unknown): void {
+  if (isHangUp(thrown, exchange.host.res)) return;
+  const ex = exchange.host.toEx(thrown);
+  announce(exchange, { thrown, ex });
+  logError(exchange, ex);
+}
+
 /** Whether an error only says that work was aborted for a client that has gone. */
 export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
   if (!res.destroyed || res.writableEnded) return false;

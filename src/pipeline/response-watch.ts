@@ -3,6 +3,7 @@ import { finished, type Readable } from 'node:stream';
 import { invalidStatus } from '../http/status';
 import { nextTurn } from '../http/next-turn';
 import type { Exchange } from './exchange';
+import { report } from './report';
 
 type Method = (...args: unknown[]) => unknown;
 type Patchable = Record<string, Method | undefined>;
@@ -26,6 +27,8 @@ export class ResponseWatch {
   private foreign = false;
   private sealed = false;
   private empty = false;
+  /** The status when `end` was called. */
+  private status = 0;
   private wasLate = false;
   private end: Method | undefined = undefined;
   private patched: Method[] | undefined = undefined;
@@ -36,7 +39,7 @@ export class ResponseWatch {
     const res = (this.res = exchange.host.res);
     res.on('pipe', (source) => this.watchPipe(source));
     // A write after the end is emitted here, and would otherwise be an uncaught exception.
-    res.on('error', (error) => (res.writableEnded ? exchange.report(error) : exchange.fail(error)));
+    res.on('error', (error) => (res.writableEnded ? report(exchange, error) : exchange.fail(error)));
   }
 
   /** Whether a pipe, view or file is still on its way. */
@@ -47,7 +50,10 @@ export class ResponseWatch {
   /** Says whether wrapped middleware has the response. */
   setForeign(foreign: boolean): void {
     this.foreign = foreign;
-    if (foreign) this.refresh();
+    if (!foreign) return;
+    // Middleware says by itself when it is done, so the host's methods matter only where a wrapper may put them off.
+    if (Object.hasOwn(this.res, 'json') || Object.hasOwn(this.res, 'send')) this.refresh();
+    else this.refreshEnd();
   }
 
   /** Calls back when no longer busy. */
@@ -67,13 +73,20 @@ export class ResponseWatch {
   seal(): void {
     if (this.sealed || this.ended) return;
     this.sealed = true;
+    this.refreshEnd();
     if (this.res.headersSent) this.muteHeaders();
   }
 
-  /** Called before each step, because middleware may have wrapped a method again, or added Express's. */
-  refresh(): void {
+  /** Called before each step, because middleware may have wrapped `end` again. */
+  refreshEnd(): void {
     const res = this.res as unknown as Patchable;
     if (res.end !== this.end) this.wrapEnd(res);
+  }
+
+  /** The same, for the host's own methods too. */
+  refresh(): void {
+    const res = this.res as unknown as Patchable;
+    this.refreshEnd();
     const { answering, holding } = this.exchange.host.responseMethods;
     if (answering.length === 0) return;
     const patched = (this.patched ??= []);
@@ -89,8 +102,12 @@ export class ResponseWatch {
   private wrapEnd(res: Patchable): void {
     const { end, writeHead } = res as Record<string, Method>;
     res.end = this.end = (...args) => {
-      if (this.sealed && this.res.writableEnded) return this.dropLate();
-      if (!this.ended) this.empty = !args[0] || typeof args[0] === 'function';
+      const isEmpty = !args[0] || typeof args[0] === 'function';
+      // `res.json(value).end()` is a habit, and no second answer.
+      if (this.sealed && this.res.writableEnded)
+        return isEmpty && !this.empty && this.res.statusCode === this.status ? res : this.dropLate();
+      if (!this.ended) this.empty = isEmpty;
+      this.status = this.res.statusCode;
       const result = end.apply(res, args);
       // Only now: an `end` that threw has finished nothing.
       this.ended = this.answered = true;
@@ -124,7 +141,7 @@ export class ResponseWatch {
   private dropLate(): ServerResponse {
     if (!this.wasLate) {
       this.wasLate = true;
-      this.exchange.report(new Error(TOO_LATE));
+      report(this.exchange, new Error(TOO_LATE));
     }
     return this.res;
   }

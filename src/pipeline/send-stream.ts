@@ -34,7 +34,7 @@ export function freeWithResponse(value: unknown, res: ServerResponse): void {
 export function sendStream(stream: Stream, exchange: Exchange): void {
   const { req } = exchange.host;
   const res: ServerResponse & { flush?(): void } = exchange.host.res;
-  exchange.watching().seal();
+  exchange.watching();
   if (req.method === 'HEAD' || res.destroyed || [204, 205, 304].includes(res.statusCode)) {
     free(stream);
     if (res.statusCode === 205 && !res.headersSent) res.setHeader('Content-Length', 0);

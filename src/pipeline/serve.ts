@@ -1,5 +1,4 @@
 import type { ServerResponse } from 'node:http';
-import { isThenable, mayGoUnawaited } from '../errors/may-go-unawaited';
 import type { Arrival, HostRequest, Next } from '../hosts/host';
 import { recognise } from '../hosts/recognise';
 import type { Route } from '../model/compile';
@@ -8,6 +7,7 @@ import { requestPath } from '../routing/path';
 import { handoverOf, routeFor, start, startAnew, takeOver } from './course';
 import { Exchange } from './exchange';
 import type { Mount } from './mount';
+import { seedContext, synchronous } from './option-calls';
 import { logWhenDone } from './report';
 import { tracePassing } from './trace';
 
@@ -35,32 +35,28 @@ export function serveLayer(mount: Mount, route: Route | undefined, arrival: Arri
 
 /** Serves a request that was matched to `route`, or to none. */
 export function serve(mount: Mount, arrival: Arrival, route: Route | undefined, path: string | undefined): void {
-  const { when, context, before } = mount.options;
-  const { req, res, next } = arrival;
+  const { when, before } = mount.options;
+  const { req, next } = arrival;
   let isWanted = true;
   let refusal: { error: unknown } | undefined;
   try {
-    const isAsked = when && (route || before || !next || mayAnswer(mount, path));
-    if (isAsked) isWanted = Boolean(synchronous(when(req), 'when'));
+    if (when && (route || before || !next || mayAnswer(mount, path)))
+      isWanted = Boolean(synchronous(when(req), 'when'));
   } catch (error) {
     refusal = { error };
   }
   if (!isWanted && next) return pass(mount, req, next);
 
   const exchange = new Exchange(mount, recognise(arrival, mount.options));
-  const { bundle } = exchange;
   try {
     const chosen = isWanted ? route : undefined;
-    const plan = chosen ?? mount.table.root;
-    exchange.assign(chosen, plan, path ?? '');
-    if (!chosen) bundle.params = exchange.host.params();
-    if (before || plan.log.wantsRequests({ isMounted: next !== undefined })) logWhenDone(exchange);
+    exchange.assign(chosen, chosen ?? mount.table.root, path ?? '');
+    if (!chosen || refusal) exchange.parts.params = exchange.host.params();
+    if (before || exchange.plan.log.wantsRequests({ isMounted: next !== undefined })) logWhenDone(exchange);
     if (refusal) throw refusal.error;
-    if (context && (chosen || before || !next || mayAnswer(mount, path))) {
-      Object.assign(bundle.context, synchronous(context(bundle.req, res), 'context'));
-    }
-    if (!before) start(exchange, chosen, path);
-    else exchange.run(before, 0, isWanted ? startAnew : () => start(exchange, undefined, path));
+    if (!before) return start(exchange, chosen, path);
+    seedContext(exchange);
+    exchange.run(before, 0, isWanted ? startAnew : () => start(exchange, undefined, path));
   } catch (error) {
     exchange.fail(error);
   }
@@ -74,11 +70,4 @@ function mayAnswer({ options, table }: Mount, path: string | undefined): boolean
 function pass(mount: Mount, req: HostRequest, next: Next): void {
   tracePassing(mount, req);
   next();
-}
-
-// A promise is truthy and has no keys, so it would turn a flag on, or leave the context empty, in silence.
-function synchronous<T>(value: T, option: string): T {
-  if (!isThenable(value)) return value;
-  void mayGoUnawaited(Promise.resolve(value));
-  throw new TypeError(`The "${option}" option returned a promise. Do async work in middleware before the mount`);
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { Server } from 'node:net';
 import { setupError, shown } from '../errors/setup-error';
 import { statusText } from '../errors/ex';
 import { unknownToEx } from '../errors/unknown-to-ex';
@@ -6,8 +7,8 @@ import { TREE, type Source } from '../model/tree';
 import { createApp } from '../pipeline/app';
 import type { Next } from '../hosts/host';
 
-/** An Arbor app or branch, a whole Express or Connect app, a router, or middleware. */
-export type Target = ((req: never, res: never, next: never) => unknown) | Source;
+/** An Arbor app or branch, a whole Express or Connect app, a router, middleware, or a server. */
+export type Target = ((req: never, res: never, next: never) => unknown) | Source | Server;
 
 /** The key under which a router offers an app to run in, so that its actions find Express's methods. */
 export const TEST_HOST: unique symbol = Symbol.for('arbor-express.test-host');
@@ -18,6 +19,7 @@ type Handler = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unkn
 
 /** A target as a node:http listener. */
 export function toListener(caller: string, target: Target): RequestListener {
+  if (target instanceof Server) return (req, res) => target.emit('request', req, res);
   if (typeof target === 'object' && target !== null && !('listen' in target)) return createApp(target);
   if (typeof target !== 'function') {
     throw setupError('ARBOR_BAD_ARGUMENT', caller, `expected an app, a router or middleware, not ${shown(target)}.`);

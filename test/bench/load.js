@@ -1,12 +1,14 @@
 // Starts contenders and loads them with wrk, on loopback.
 const assert = require('node:assert/strict');
-const { execFileSync, fork } = require('node:child_process');
+const { execFile, execFileSync, spawn } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const { once } = require('node:events');
 const { mkdirSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { promisify } = require('node:util');
 
 const env = { ...process.env, NODE_ENV: 'production' };
+const WARM_UP_SECONDS = 4;
 const ITEM = { id: '42', name: 'Sencha', inStock: true };
 
 function postLoad(name, type, body, expected, connections) {
@@ -48,26 +50,45 @@ const LOADS = {
   },
 };
 
-function wrk(url, load, seconds) {
-  const output = execFileSync('wrk', ['-t1', `-d${seconds}s`, '--timeout', '10s', ...load.args, url], {
-    encoding: 'utf8',
-  });
-  assert.doesNotMatch(output, /Non-2xx|Socket errors/);
-  return Number(/Requests\/sec:\s+([\d.]+)/.exec(output)[1]);
+/** How many requests were answered. */
+async function wrk(url, load, seconds) {
+  const args = ['-c', '1', 'wrk', '-t1', `-d${seconds}s`, '--timeout', '10s', ...load.args, url];
+  const { stdout } = await promisify(execFile)('taskset', args);
+  assert.doesNotMatch(stdout, /Non-2xx|Socket errors/);
+  return Number(/(\d+) requests in/.exec(stdout)[1]);
 }
 
-/** One run on a fresh, warmed process: requests a second, and its peak memory in MB. */
-async function measureServer(name, routes, load, seconds) {
-  const child = fork(join(__dirname, 'servers.js'), [name, routes], { env });
+async function reply(child) {
+  return (await once(child, 'message', { signal: AbortSignal.timeout(30_000) }))[0];
+}
+
+function usage(child) {
+  child.send('usage');
+  return reply(child);
+}
+
+/**
+ * Runs contenders on one core at the same time, so that noise hits them alike, and loads them from the other.
+ * Gives each one's requests per second of its own CPU time, and its peak memory in MB.
+ */
+async function measureServers(contenders, routes, load, seconds) {
+  const children = contenders.map(({ name, library }) =>
+    spawn('taskset', ['-c', '0', process.execPath, join(__dirname, 'servers.js'), name, routes], {
+      env: { ...env, ...(library && { LIBRARY: library }) },
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    }),
+  );
   try {
-    const url = `http://127.0.0.1:${(await once(child, 'message', { signal: AbortSignal.timeout(30_000) }))[0]}${load.path}`;
-    wrk(url, load, 2);
-    const rate = wrk(url, load, seconds);
-    assert.deepEqual(await (await fetch(url, load.init)).json(), load.expected);
-    child.send('memory');
-    return { rate, memory: (await once(child, 'message'))[0] };
+    const urls = (await Promise.all(children.map(reply))).map((port) => `http://127.0.0.1:${port}${load.path}`);
+    const loadAll = (time) => Promise.all(urls.map((url) => wrk(url, load, time)));
+    await loadAll(WARM_UP_SECONDS);
+    const before = await Promise.all(children.map(usage));
+    const counts = await loadAll(seconds);
+    const after = await Promise.all(children.map(usage));
+    for (const url of urls) assert.deepEqual(await (await fetch(url, load.init)).json(), load.expected);
+    return after.map((used, at) => ({ rate: counts[at] / (used.seconds - before[at].seconds), memory: used.memory }));
   } finally {
-    child.kill();
+    for (const child of children) child.kill();
   }
 }
 
@@ -80,4 +101,4 @@ function measureWork(name, count) {
   };
 }
 
-module.exports = { LOADS, measureServer, measureWork };
+module.exports = { LOADS, measureServers, measureWork };

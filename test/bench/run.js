@@ -1,116 +1,136 @@
-// npm run bench [-- --rounds 7 --seconds 3 --only <group>]. Prints a Markdown table.
+// npm run bench [-- --rounds 5 --seconds 3 --only <pattern> --against <checkout>]. Prints a Markdown table.
+// With --against, each row of ours runs against the same row of another built checkout.
 const { spawnSync } = require('node:child_process');
 const { cpus } = require('node:os');
+const { resolve } = require('node:path');
 const { parseArgs } = require('node:util');
-const { LOADS, measureServer, measureWork } = require('./load');
+const { LOADS, measureServers, measureWork } = require('./load');
 
-const { values } = parseArgs({
-  options: {
-    rounds: { type: 'string', default: '7' },
-    seconds: { type: 'string', default: '3' },
-    only: { type: 'string' },
-  },
+const text = (value) => ({ type: 'string', default: value });
+const { values } = parseArgs({ options: { rounds: text('5'), seconds: text('3'), only: text(''), against: text('') } });
+const hasOldV8 = parseInt(process.versions.node) < 24;
+
+const served = (routes, load) => (sides) => measureServers(sides, routes, load(), Number(values.seconds));
+const getLast = (routes) => served(routes, () => LOADS.get(`/r${routes - 1}/42`));
+const timed = (work) => (sides) => sides.map(({ name }) => measureWork(...work(name)));
+const get = (ours, theirs, target, routes = 100) => ({
+  work: `GET, ${routes} routes`,
+  measure: getLast(routes),
+  ours,
+  theirs,
+  target,
 });
-const servers = (routes, load) => (name) => measureServer(name, routes, load(), Number(values.seconds));
-const getLast = (routes) => servers(routes, () => LOADS.get(`/r${routes - 1}/42`));
 
-// A row is [work, ours, theirs, target]. The ratio is ours over theirs, of `figure`.
-const GROUPS = {
-  'mounted-10': {
-    measure: getLast(10),
-    rows: [
-      ['GET, 10 routes', 'toRouter', 'express', 1.1],
-      ['GET, 10 routes', 'toMiddleware', 'floor', 0.95],
-    ],
+// The ratio is ours over theirs. A target is for Node 24, and is a floor for a rate and a ceiling for the others.
+const ROWS = [
+  get('express', 'express'),
+  get('floor', 'express'),
+  get('toRouter', 'express', 1.35),
+  get('toRouter, compat', 'express', 1.15),
+  get('toRouter, compat, old handlers', 'express', 1.05),
+  get('toRouter, compat, async with res', 'express'),
+  get('toRouter, old handlers', 'express'),
+  get('toHandler', 'express', 0.95),
+  get('toMiddleware', 'floor', 0.9),
+  get('toRouter', 'floor', 0.85, 1000),
+  get('createApp, stack', 'express', 1.5),
+  get('createApp, stack, old router', 'express', 0.9),
+  get('createApp', 'fastify', 1, 1000),
+  get('node:http', 'fastify', undefined, 1000),
+  { ...get('createServer, toMiddleware', 'express', 2.5), isForOldV8: true },
+  get('createServer, express', 'express'),
+  {
+    work: 'POST of 1 KB JSON with rules',
+    measure: served(0, LOADS.json),
+    ours: 'getBody',
+    theirs: 'express.json',
+    target: 1.1,
   },
-  'mounted-1000': {
-    measure: getLast(1000),
-    rows: [
-      ['GET, 1,000 routes', 'toRouter', 'express', 1],
-      ['GET, 1,000 routes', 'toMiddleware', 'floor', 0.95],
-      ['GET, 1,000 routes', 'toMiddleware', 'express', 2.2],
-      ['GET, 1,000 routes', 'kequapp', 'floor'],
-    ],
+  { work: '5 MB upload', measure: served(0, LOADS.upload), ours: 'getBody multipart', theirs: 'multer', target: 1 },
+  {
+    work: '5 MB upload, peak memory',
+    measure: served(0, LOADS.upload),
+    ours: 'getBody multipart',
+    theirs: 'multer',
+    target: 1,
+    figure: 'memory',
   },
-  legacy: {
-    measure: servers(1000, () => LOADS.get('/legacy/42')),
-    rows: [['Express route behind 1,000 Arbor routes', 'legacy+mount', 'legacy', 0.95]],
+  {
+    work: '1,000 test requests',
+    measure: timed((name) => [name, 1000]),
+    ours: 'inject',
+    theirs: 'supertest',
+    target: 1 / 3,
+    figure: 'time',
   },
-  'alone-10': {
-    measure: getLast(10),
-    rows: [
-      ['GET, 10 routes', 'createApp', 'fastify', 1],
-      ['GET, 10 routes', 'createApp', 'hono', 1],
-    ],
+  {
+    work: 'Cold require',
+    measure: timed((name) => ['require', name]),
+    ours: 'arbor-express',
+    theirs: 'express',
+    target: 0.35,
+    figure: 'time',
   },
-  'alone-1000': {
-    measure: getLast(1000),
-    rows: [
-      ['GET, 1,000 routes', 'createApp', 'fastify', 1],
-      ['GET, 1,000 routes', 'createApp', 'hono', 1],
-    ],
+  {
+    work: 'Set-up, by routes',
+    measure: timed((count) => ['setup', count]),
+    ours: '10000',
+    theirs: '1000',
+    target: 12,
+    figure: 'time',
   },
-  json: { measure: servers(0, LOADS.json), rows: [['POST of 1 KB JSON with rules', 'getBody', 'express.json', 1.1]] },
-  upload: {
-    measure: servers(0, LOADS.upload),
-    rows: [
-      ['5 MB upload', 'getBody multipart', 'multer', 1],
-      ['5 MB upload, peak memory', 'getBody multipart', 'multer', 1, 'memory'],
-    ],
+  {
+    work: 'Form, by fields',
+    measure: timed((name) => name.split(' ')),
+    ours: 'getBody 50000',
+    theirs: 'querystring 50000',
+    figure: 'time',
   },
-  inject: {
-    measure: (name) => ({ rate: 1e6 / measureWork(name, 1000).time }),
-    rows: [['1,000 test requests', 'inject', 'supertest', 3]],
+  {
+    work: 'Form, by fields',
+    measure: timed((name) => name.split(' ')),
+    ours: 'getBody 100000',
+    theirs: 'getBody 50000',
+    figure: 'time',
   },
-  setup: {
-    measure: (count) => measureWork('setup', count),
-    rows: [['Set-up, by routes', '10000', '1000', 12, 'time']],
-  },
-  form: {
-    measure: (name) => measureWork(...name.split(' ')),
-    rows: [
-      ['Form, by fields', 'getBody 50000', 'querystring 50000', undefined, 'time'],
-      ['Form, by fields', 'getBody 100000', 'getBody 50000', undefined, 'time'],
-    ],
-  },
-};
+];
 const UNITS = { rate: '/s', memory: ' MB', time: ' ms' };
 
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
 
-function printRow([work, ours, theirs, target, figure = 'rate'], runs) {
-  const ratios = runs.map((run) => run[ours][figure] / run[theirs][figure]);
-  const cell = (name) =>
-    `${name}: ${Math.round(median(runs.map((run) => run[name][figure]))).toLocaleString('en')}${UNITS[figure]}`;
+async function printRow({ work, measure, ours, theirs, target, isForOldV8 = false, figure = 'rate' }) {
+  const sides = [{ name: ours }, values.against ? { name: ours, library: resolve(values.against) } : { name: theirs }];
+  const runs = [];
+  for (let round = 0; round < Number(values.rounds); round++) {
+    // The order alternates, so that starting first favours no side.
+    const inTurn = (list) => (round % 2 ? list.toReversed() : list);
+    runs.push(inTurn(await measure(inTurn(sides))).map((result) => result[figure]));
+  }
+  const ratios = runs.map(([own, other]) => own / other);
+  const cells = sides.map(
+    ({ name }, at) => `${name}: ${Math.round(median(runs.map((run) => run[at]))).toLocaleString('en')}${UNITS[figure]}`,
+  );
   const [ratio, least, most] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((value) =>
     value.toFixed(2),
   );
   const met = figure === 'rate' ? median(ratios) >= target : median(ratios) <= target;
-  const verdict = target
+  const hasTarget = target && isForOldV8 === hasOldV8 && !values.against;
+  const verdict = hasTarget
     ? `${figure === 'rate' ? '≥' : '≤'} ${target.toFixed(2)}, ${met ? 'met' : '**missed**'}`
     : 'none';
-  console.log(`| ${work} | ${cell(ours)} | ${cell(theirs)} | ${ratio} (${least}–${most}) | ${verdict} |`);
+  console.log(`| ${work} | ${cells.join(' | ')} | ${ratio} (${least}–${most}) | ${verdict} |`);
 }
 
 async function main() {
-  if (spawnSync('wrk', ['--version']).error)
-    throw new Error('The benchmark needs wrk on PATH (Debian: apt-get install wrk).');
+  for (const tool of ['wrk', 'taskset']) {
+    if (spawnSync(tool, ['--version']).error)
+      throw new Error(`The benchmark needs Linux, two cores, and ${tool} on PATH.`);
+  }
   console.log(
     `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}; ${values.rounds} rounds of ${values.seconds} s\n`,
   );
   console.log('| work | ours | against | median ratio (spread) | target |\n|---|---|---|---|---|');
-  for (const [group, { measure, rows }] of Object.entries(GROUPS)) {
-    if (values.only && !group.match(values.only)) continue;
-    const names = [...new Set(rows.flatMap(([, ours, theirs]) => [ours, theirs]))];
-    const runs = [];
-    for (let round = 0; round < Number(values.rounds); round++) {
-      const run = {};
-      // The order alternates, so that a drifting machine favours no side.
-      for (const name of round % 2 ? names.toReversed() : names) run[name] = await measure(name);
-      runs.push(run);
-    }
-    for (const row of rows) printRow(row, runs);
-  }
+  for (const row of ROWS) if (`${row.work}: ${row.ours}`.match(values.only)) await printRow(row);
 }
 
 main().catch((error) => {

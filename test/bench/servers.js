@@ -1,18 +1,32 @@
 // One contender, in a process of its own: `node servers.js <name> <route count>`. No side logs or makes ETags.
-const { createServer } = require('node:http');
+const http = require('node:http');
+const cookieParser = require('cookie-parser');
+const cors = require('cors');
 const express = require('express');
+const helmet = require('helmet');
 const multer = require('multer');
-const { createApp, silentLogger } = require('arbor-express');
-const { toMiddleware, toRouter } = require('arbor-express/express');
+
+// LIBRARY names another built checkout to measure, such as the last release.
+const library = require('node:module').createRequire(`${process.env.LIBRARY ?? __dirname}/`);
+const { createApp, silentLogger } = library('arbor-express');
+const { createServer, expressBranch, fromExpress, toHandler, toMiddleware, toRouter } =
+  library('arbor-express/express');
 
 const [name, count] = process.argv.slice(2);
 const urls = Array.from({ length: Number(count) }, (_, index) => `/r${index}/:id`);
 const item = (id) => ({ id, name: 'Sencha', inStock: true });
-const host = () => express().disable('etag').disable('x-powered-by');
-const branch = (action) => ({ routes: urls.map((url) => ({ method: 'GET', url, actions: [action] })) });
-const arbor = () => branch(({ params }) => item(params.id));
-const posting = (action) => host().use(toMiddleware({ routes: [{ method: 'POST', actions: [action] }] }));
-const withLegacy = (app) => app.get('/legacy/:id', (req, res) => res.json(item(req.params.id)));
+const action = ({ params }) => item(params.id);
+const handler = (req, res) => res.json(item(req.params.id));
+
+const stack = () => [helmet(), cors(), cookieParser(), express.json()];
+const bare = () => express().disable('etag').disable('x-powered-by');
+const host = () => bare().use(stack());
+const withRoutes = (router, each) => urls.reduce((to, url) => to.get(url, each), router);
+const branch = (each) => ({
+  logger: silentLogger,
+  routes: urls.map((url) => ({ method: 'GET', url, actions: [each] })),
+});
+const posting = (each) => bare().use(toMiddleware({ routes: [{ method: 'POST', actions: [each] }] }));
 
 function writeItem(req, res) {
   const json = JSON.stringify(item(req.url.slice(req.url.lastIndexOf('/') + 1)));
@@ -22,13 +36,32 @@ function writeItem(req, res) {
 }
 
 const SERVERS = {
+  express: () => withRoutes(host(), handler),
   floor: () => host().use(writeItem),
-  express: () => urls.reduce((app, url) => app.get(url, (req, res) => res.json(item(req.params.id))), host()),
-  toRouter: () => host().use(toRouter(arbor())),
-  toMiddleware: () => host().use(toMiddleware(arbor())),
-  createApp: () => createApp({ ...arbor(), logger: silentLogger }),
-  legacy: () => withLegacy(host()),
-  'legacy+mount': () => withLegacy(host().use(toMiddleware(arbor()))),
+  toRouter: () => host().use(toRouter(branch(action))),
+  'toRouter, compat': () => host().use(toRouter(branch(action), { compat: true })),
+  'toRouter, compat, old handlers': () => host().use(toRouter(branch(fromExpress(handler)), { compat: true })),
+  'toRouter, old handlers': () => host().use(toRouter(branch(fromExpress(handler)))),
+  'toRouter, compat, async with res': () =>
+    host().use(
+      toRouter(
+        branch(async ({ res, params }) => res.status(200) && item(params.id)),
+        { compat: true },
+      ),
+    ),
+  toHandler: () => urls.reduce((app, url) => app.get(url, toHandler(action)), host()),
+  toMiddleware: () => host().use(toMiddleware(branch(action))),
+  'createApp, stack': () => createApp({ ...branch(action), actions: [fromExpress(stack())] }),
+  'createApp, stack, old router': () =>
+    createApp({
+      logger: silentLogger,
+      actions: [fromExpress(bare(), stack())],
+      branches: [expressBranch('/', withRoutes(express.Router(), handler))],
+    }),
+  'node:http': () => writeItem,
+  createApp: () => createApp(branch(action)),
+  'createServer, toMiddleware': () => createServer(SERVERS.toMiddleware()),
+  'createServer, express': () => createServer(SERVERS.express()),
 
   async fastify() {
     const app = require('fastify')();
@@ -36,25 +69,9 @@ const SERVERS = {
     await app.ready();
     return app.routing;
   },
-  hono() {
-    const app = new (require('hono').Hono)();
-    for (const url of urls) app.get(url, (c) => c.json(item(c.req.param('id'))));
-    return require('@hono/node-server').getRequestListener(app.fetch);
-  },
-  async kequapp() {
-    const kequapp = await import('kequapp');
-    const app = kequapp.createApp({
-      logger: kequapp.silentLogger,
-      ...branch(({ res, params }) => {
-        res.setHeader('Content-Type', 'application/json');
-        return item(params.id);
-      }),
-    });
-    return host().use((req, res) => app(req, res));
-  },
 
   'express.json': () =>
-    host()
+    bare()
       .use(express.json())
       .post('/', (req, res) => {
         const body = {};
@@ -79,7 +96,7 @@ const SERVERS = {
     }),
 
   multer: () =>
-    host()
+    bare()
       .post('/', multer().single('file'), (req, res) => res.json({ size: req.file.buffer.length }))
       // wrk hangs up on the uploads that are under way when its time is over.
       .use((error, req, res, _next) => res.sendStatus(400)),
@@ -90,8 +107,12 @@ const SERVERS = {
     }),
 };
 
-Promise.resolve(SERVERS[name]()).then((listener) => {
-  const server = createServer(listener).listen(0, '127.0.0.1', () => process.send(server.address().port));
-  process.on('message', () => process.send(process.resourceUsage().maxRSS / 1024));
+Promise.resolve(SERVERS[name]()).then((made) => {
+  const server = typeof made === 'function' ? http.createServer(made) : made;
+  server.listen(0, '127.0.0.1', () => process.send(server.address().port));
+  process.on('message', () => {
+    const { user, system } = process.cpuUsage();
+    process.send({ seconds: (user + system) / 1e6, memory: process.resourceUsage().maxRSS / 1024 });
+  });
   process.on('disconnect', () => process.exit());
 });

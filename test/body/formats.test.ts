@@ -45,7 +45,8 @@ test.each(['\r\n', '\n'])('white space may follow a boundary, with lines that en
     eol,
   ).toString();
   const padded = body.replace(new RegExp(`${BOUNDARY}(--)?`, 'g'), '$& \t');
-  expect(await readBody({}, padded, MULTIPART)).toEqual({ a: '1 ', b: '2' });
+  const second = body.replace(`1 ${eol}--${BOUNDARY}`, '$& ');
+  for (const each of [padded, second]) expect(await readBody({}, each, MULTIPART)).toEqual({ a: '1 ', b: '2' });
 });
 
 test.each([

@@ -4,6 +4,9 @@ import fc from 'fast-check';
 import { createTestBundle } from 'arbor-express';
 import { FORM, JSON_TYPE, multipart, MULTIPART } from '../support/bodies';
 
+// Each array that is cut gets a warning.
+beforeAll(() => void jest.spyOn(console, 'warn').mockImplementation());
+
 const samples = [
   [Buffer.from('{"a":"é€😀","b":[1,{"c":null}]}'), JSON_TYPE],
   [Buffer.from('\ufeff{"a":"é€😀"}', 'utf16le'), JSON_TYPE],

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import compression from 'compression';
@@ -57,10 +58,24 @@ describe.each(hosts)('$name', ({ build, adapter: { fromExpress } }) => {
       }
     });
 
+    test('so is one from an action that first reaches for res in its callback', async () => {
+      const logger = spyLogger();
+      const action = (bundle) => void setTimeout(() => bundle.res.setHeader('X-A', '1').end('late'), 2);
+      expect(await serve({ logger, ...only(action) })).toMatchObject({ status: 200, text: '' });
+      await until(() => logger.error.mock.calls.length === 1);
+    });
+
+    test('an end() after the answer of an error handler is no second answer', async () => {
+      const logger = spyLogger();
+      const errorHandlers = [{ contentType: '*', action: (ex, { res }) => res.end('once').end() }];
+      expect((await serve({ logger, errorHandlers, ...only(throws({ status: 409 })) })).text).toBe('once');
+      expect(logger.error).not.toHaveBeenCalled();
+    });
+
     test("connect-timeout's later error answers, and the slow step is dropped", async () => {
       let finished = 0;
-      const slowAction = () => sleep(40).then(() => `late ${++finished}`);
-      const slowHandler = (req, res) => void setTimeout(() => res.json(++finished), 40);
+      const slowAction = ({ res }) => once(res, 'close').then(() => `late ${++finished}`);
+      const slowHandler = (req, res) => void res.once('close', () => res.json(++finished));
       for (const actions of [[fromExpress(timeout(5)), slowAction], [fromExpress(timeout(5), slowHandler)]]) {
         expect((await serve(only(...actions))).status).toBe(503);
       }

@@ -320,6 +320,15 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
   });
 });
 
+test("an error whose headers break Express's final handler is an empty 500, not a crash", async () => {
+  const error = Object.assign(new Error(), { status: 400, headers: { 'Bad Name': '1' } });
+  const before = [expresses[1].adapter.fromExpress((req, res, next) => setImmediate(next, error))];
+  expect(await send(createApp({ logger: silentLogger }, { compat: true, before }), '/')).toMatchObject({
+    status: 500,
+    text: '',
+  });
+});
+
 test('compat has no effect where there is no Express', async () => {
   const app = createApp(
     { logger: silentLogger, routes: [get('/', ({ query }) => query), get('/bad', throws(Ex.Gone()))] },

@@ -58,6 +58,12 @@ describe.each(adapters)('$name', ({ create, translate }) => {
     expect(texts).toEqual(['true,500,500,', 'false,410,410,', 'false,500,500,', 'false,500,500,', 'claimed']);
   });
 
+  test("context is asked once, and on Express sees the route's params", async () => {
+    const context = jest.fn((req) => ({ id: req.baseUrl === undefined ? '7' : req.params.id }));
+    const app = create().use(translate({ routes: [get('/:id', ({ context }) => context)] }, { context }));
+    expect([(await send(app, '/7')).json, context.mock.calls.length]).toEqual([{ id: '7' }, 1]);
+  });
+
   test('context is copied for each request', async () => {
     const seed = { user: 'jo' };
     const app = create().use(

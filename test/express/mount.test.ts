@@ -61,6 +61,21 @@ describe.each(expresses)('$name', ({ express, major, adapter: { mount, toRouter 
     expect((await send(app, { method: 'OPTIONS', url: '/b' })).headers.allow).toBe('PUT');
   });
 
+  test("toRouter tries only the layers that match, and then the user's own", async () => {
+    const router = toRouter({ routes: [get('/a/:id', ({ params }) => params), get('/b', () => 'b')] });
+    const other = jest.spyOn(router.stack[1], 'match');
+    const app = express().use('/:shop', router);
+    for (const id of ['1', 'x y']) expect((await send(app, `/s/a/${id}`)).json).toEqual({ shop: 's', id });
+    expect(other).not.toHaveBeenCalled();
+
+    router.param('id', (req, res, next) => next(void (req.params.id += '!')));
+    router.get('/c', (req, res) => res.send('c'));
+    expect([(await send(app, '/s/a/1')).json.id, (await send(app, '/s/c')).text]).toEqual(['1!', 'c']);
+    router.use((req, res, next) => next(void (req.url = '/b')));
+    router.stack.unshift(router.stack.pop());
+    expect((await send(app, '/s/a/1')).text).toBe('b');
+  });
+
   test('mount refuses a host that is not Express', () => {
     expect(() => mount(connect(), only())).toThrow(/toMiddleware/);
   });

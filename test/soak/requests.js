@@ -64,6 +64,13 @@ const KINDS = {
   'cut multipart': [4, (client, id) => hasStatus(post(client, MULTIPART, form(id).slice(0, -9)), 400)],
   'too large': [2, (client) => hasStatus(post(client, MULTIPART, Buffer.alloc(300_000)), 413)],
   bomb: [2, (client) => hasStatus(post(client, { ...MULTIPART, 'Content-Encoding': 'gzip' }, BOMB), 413)],
+  'kept handler': [10, (client, id) => hasId(get(client, `/kept/${id}`), id)],
+  'connect-timeout': [2, (client) => hasStatus(get(client, '/timeout'), 503)],
+  'answer from a callback': [
+    2,
+    async (client) => assert.deepEqual(await get(client, '/fail/callback'), { status: 200, text: '' }),
+  ],
+  'aborted event stream': [2, (client) => abortDownload(client, '/events')],
   'throwing action': [6, (client) => hasStatus(get(client, '/fail/action'), 500)],
   'promises never awaited': [2, (client) => hasStatus(answerOf(open(client, 'POST', '/fail/unawaited').end('a')), 500)],
   'throwing renderer': [4, (client) => hasStatus(get(client, '/fail/renderer'), 500)],

@@ -13,6 +13,7 @@ const { values } = parseArgs({
   options: { requests: { type: 'string', default: '200000' }, 'stream-mb': { type: 'string', default: '1024' } },
 });
 const CONNECTIONS = 256;
+const MOUNTS = ['/middleware', '/router', '/compat', '/handler'];
 const WARM_UP = 10_000;
 const MB = 2 ** 20;
 const DECK = Object.entries(KINDS).flatMap(([name, [weight, send]]) => Array(weight).fill({ name, send }));
@@ -47,7 +48,7 @@ async function load(port, count) {
         const index = sent++;
         // A prime stride deals the whole deck, well mixed and the same on every run.
         const { name, send } = DECK[(index * 7919) % DECK.length];
-        const mount = Math.floor(index / DECK.length) % 2 ? '/router' : '/middleware';
+        const mount = MOUNTS[Math.floor(index / DECK.length) % MOUNTS.length];
         await send({ port, agent, mount }, `id-${count}-${index}`).catch((error) =>
           abort(`Request ${index} (${name}, ${mount}): ${error.stack}`),
         );

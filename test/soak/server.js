@@ -1,12 +1,14 @@
-// The app under soak: Arbor mounted twice in Express, with every kind of faulty user code.
+// The app under soak: Arbor mounted in Express in four ways, with every kind of faulty user code.
 const { AsyncLocalStorage } = require('node:async_hooks');
+const { once } = require('node:events');
 const { readdirSync } = require('node:fs');
 const { Readable } = require('node:stream');
-const { setImmediate: turn } = require('node:timers/promises');
+const { setImmediate: turn, setTimeout: sleep } = require('node:timers/promises');
 const compression = require('compression');
+const timeout = require('connect-timeout');
 const express = require('express');
 const { sendFile, staticDirectory } = require('arbor-express');
-const { fromMiddleware, toMiddleware, toRouter } = require('arbor-express/express');
+const { createServer, fromMiddleware, toHandler, toMiddleware, toRouter } = require('arbor-express/express');
 
 const als = new AsyncLocalStorage();
 const stats = { pending: 0, produced: 0, warnings: [] };
@@ -41,6 +43,16 @@ function stream({ params }) {
   return Readable.from(megabytes(Number(params.size))).once('close', () => stats.pending--);
 }
 
+async function* events(signal) {
+  stats.pending++;
+  try {
+    yield 'data: first\n\n';
+    await sleep(60_000, undefined, { signal });
+  } finally {
+    stats.pending--;
+  }
+}
+
 const branch = {
   logger: { error: fail, warn: fail, info: () => Promise.reject(new Error('planned')) },
   renderers: [{ contentType: 'x/renderer', action: fail }],
@@ -70,6 +82,18 @@ const branch = {
     })),
     route('GET', '/files/**', staticDirectory({ location: 'build/soak' })),
     route('GET', '/stream/:size', stream),
+    {
+      method: 'GET',
+      url: '/kept/:id',
+      actions: [fromMiddleware((req, res) => setImmediate(() => res.json({ id: req.params.id })))],
+    },
+    {
+      method: 'GET',
+      url: '/timeout',
+      actions: [fromMiddleware(timeout(5)), counted(({ res }) => once(res, 'close').then(() => 'late'))],
+    },
+    route('GET', '/events', typed('text/event-stream'), ({ signal }) => events(signal)),
+    route('GET', '/fail/callback', ({ res }) => void setImmediate(() => res.json('late'))),
     route('GET', '/fail/action', fail),
     route(
       'POST',
@@ -89,12 +113,25 @@ const branch = {
   ],
 };
 
-const server = express()
+const handlers = express.Router();
+const { routes, ...inherited } = branch;
+for (const { method, url, actions } of routes) {
+  // Express gives a wildcard as a list.
+  const asPath = ({ params }) => void (params.wild &&= params.wild.join('/'));
+  handlers[method.toLowerCase()](
+    url.replace('**', '*wild'),
+    toHandler({ ...inherited, actions: [asPath, ...actions] }),
+  );
+}
+
+const app = express()
   .use('/router', express.json(), toRouter(branch))
   .use('/middleware', toMiddleware(branch))
+  .use('/compat', express.json(), toRouter(branch, { compat: true }))
+  .use('/handler', handlers)
   .get('/:mount/leave/:id', (req, res) => res.json({ id: req.params.id }))
-  .use((error, req, res, _next) => res.sendStatus(error.status ?? 500))
-  .listen(0, '127.0.0.1', 1024, () => process.send(server.address().port));
+  .use((error, req, res, _next) => (res.headersSent ? res.destroy() : res.sendStatus(error.status ?? 500)));
+const server = createServer(app).listen(0, '127.0.0.1', 1024, () => process.send(server.address().port));
 // An idle connection that the server closes just as the client reuses it would look like a fault.
 server.keepAliveTimeout = 0;
 

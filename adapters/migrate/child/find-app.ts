@@ -1,15 +1,11 @@
 // Which of a module's exports is its app.
-import type { Server } from 'node:http';
 import { hasFields, MOUNT, TREE, type Target } from '../../../src/internal';
 import { isServer } from './take-servers';
 
 type Callable = (...args: never[]) => unknown;
 
-/** An app, a branch, or a server that holds one. */
-export type Found = Target | Server;
-
 /** Whether a value can take requests. */
-export function isApp(value: unknown): value is Found {
+export function isApp(value: unknown): value is Target {
   if (isServer(value)) return true;
   if (typeof value === 'function')
     return 'handle' in value || TREE in value || MOUNT in value || isListener(value as Callable);
@@ -31,7 +27,7 @@ function isListener(fn: Callable): boolean {
 }
 
 /** The app among a module's exports: the default, `app`, `server`, or the only one. Failing that, its factory. */
-export async function findExport(loaded: Record<string, unknown>): Promise<{ app?: Found; factory?: Callable }> {
+export async function findExport(loaded: Record<string, unknown>): Promise<{ app?: Target; factory?: Callable }> {
   // Node puts all of a CommonJS module's exports under `default`.
   const main = await loaded.default;
   const named: Record<string, unknown> = { ...loaded, ...(hasFields(main) && !isApp(main) ? main : {}) };

@@ -3,9 +3,9 @@ import type { Server } from 'node:http';
 import Module from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { hasFields } from '../../../src/internal';
+import { hasFields, type Target } from '../../../src/internal';
 import { routerIn } from '../inspect/express-shapes';
-import { findExport, isApp, parametersOf, type Found } from './find-app';
+import { findExport, isApp, parametersOf } from './find-app';
 import { takeServers } from './take-servers';
 
 // How long to wait for a `listen` that nothing in the source suggests, and for a second server after the first.
@@ -18,7 +18,7 @@ let onListen: (() => void) | undefined;
 export async function loadApp(
   file: string,
   { asMain, patience }: { asMain: boolean; patience: number },
-): Promise<Found> {
+): Promise<Target> {
   takeServers((server) => {
     servers.add(server);
     onListen?.();

@@ -24,7 +24,7 @@ const questions: Questions = {
     const app = await loadApp(file, options).finally(() => process.channel?.ref());
     if (isServer(app)) {
       root = app.listeners('request')[0];
-      side = new MemorySide((req, res) => app.emit('request', req, res), root);
+      side = new MemorySide(toListener('compare', app), root);
     } else {
       root = typeof app === 'object' || (TREE in app && !mountOf(app)) ? createApp(app as Source) : app;
       side = new MemorySide(watchedForFactory(toListener('compare', root as Source)), root);
