@@ -61,11 +61,11 @@ export class RequestBody {
   ): Promise<Parsed> {
     const { req, type } = this;
     const bytes = await this.bytes(limit);
+    if (bytes) this.share(bytes);
     const isHosts = trustsParser && (this.reader ? this.offer?.held : this.wasParsed) && isParsedValue(req.body);
     if (!bytes && !this.wasParsed) throw drained();
     if (!bytes || (isHosts && type.format !== 'multipart'))
       return fromHostParse(req, type, { limit, withFiles, trustsParser });
-    this.share(bytes);
     const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
     return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
   }

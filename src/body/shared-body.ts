@@ -41,7 +41,7 @@ const BODY_PROPERTY: PropertyDescriptor = {
 export function offerBody(req: BodyRequest, parse: () => unknown): Offer {
   const offer: Offer = { parse, before: req.body, held: undefined, isReplaced: false };
   // Express 4's parsers leave `{}` unread. Anything else there is the host's.
-  if (!isEmpty(offer.before)) return offer;
+  if (!isEmpty(offer.before)) return { ...offer, held: { value: offer.before } };
   (req as Offered)[OFFER] = offer;
   Object.defineProperty(req, 'body', BODY_PROPERTY);
   return offer;

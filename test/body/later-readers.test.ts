@@ -124,6 +124,14 @@ describe.each(expresses)('$name', ({ express }) => {
     expect((await send(app, { method: 'POST', body: { a: 'dirty' } })).json).toEqual({ a: 'clean' });
   });
 
+  test('under compat, a req.body that was made without reading the stream is the body', async () => {
+    const app = express().use(
+      (req, res, next) => next(void (req.body = { a: 'made' })),
+      toHandler(({ getBody }) => getBody()),
+    );
+    expect((await send(app, { method: 'POST', body: { a: 'sent' } })).json).toEqual({ a: 'made' });
+  });
+
   test.each([{}, { useTempFiles: true, tempFileDir: folder }])(
     'getBody finds the files of express-fileupload with %j',
     async (options) => {

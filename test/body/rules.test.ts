@@ -1,5 +1,8 @@
 import { createTestBundle } from 'arbor-express';
 
+// Each array that is cut gets a warning.
+beforeAll(() => void jest.spyOn(console, 'warn').mockImplementation());
+
 const read = (body, options) =>
   createTestBundle({
     method: 'POST',

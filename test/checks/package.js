@@ -1,4 +1,5 @@
 // Installs the package outside the checkout, as its users would. The git URL takes the last commit.
+const assert = require('node:assert/strict');
 const { execFileSync } = require('node:child_process');
 const { cpSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
@@ -9,12 +10,18 @@ const root = resolve(__dirname, '../..');
 const scratch = mkdtempSync(join(tmpdir(), 'arbor-package-'));
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: ['ignore', 'inherit', 'inherit'] });
 
+const NPM = ['npm', 'install', '--no-audit', '--no-fund', '--loglevel=error'];
+
 function project(name, ...packages) {
+  return projectBy(NPM, name, packages);
+}
+
+function projectBy(installer, name, packages) {
   console.log(`\nInstalling ${name}`);
   const folder = join(scratch, name.replace(/\W+/g, '-'));
   cpSync(join(__dirname, 'consumer'), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', ...packages);
+  run(folder, ...installer, ...packages);
   return folder;
 }
 
@@ -42,6 +49,11 @@ try {
       'typescript@5.9',
     );
     run(folder, 'node', 'with-express.mjs');
+    const status = execFileSync('npx', ['--no-install', 'arbor-express', 'status', 'app.js'], {
+      cwd: folder,
+      encoding: 'utf8',
+    });
+    assert.match(status, /^GET +\/:shop\/orders\/:id +arbor$/m);
     for (const [module, resolution] of [
       ['commonjs', 'node10'],
       ['node16', 'node16'],
@@ -61,6 +73,23 @@ try {
         'typed.ts',
       );
     }
+  }
+  for (const manager of ['pnpm@10', 'yarn@1']) {
+    run(
+      projectBy(['npx', '--yes', manager, 'add', '--silent'], `the tarball by ${manager}`, [tarball, 'express@5']),
+      'node',
+      'with-express.mjs',
+    );
+  }
+
+  // The oldest Jest that reads "exports", and the one before it with the mapping that docs/testing.md gives.
+  const moduleNameMapper = { '^arbor-express/(.+)$': '<rootDir>/node_modules/arbor-express/dist/adapters/$1' };
+  for (const [major, config] of [
+    [28, {}],
+    [27, { moduleNameMapper }],
+  ]) {
+    const folder = project(`the tarball with Jest ${major}`, tarball, 'express@4', `jest@${major}`);
+    run(folder, 'npx', 'jest', '--config', JSON.stringify(config));
   }
   console.log('\nThe package works as installed.');
 } finally {

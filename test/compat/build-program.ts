@@ -118,7 +118,8 @@ export function builders({ express, major, adapter }) {
     const router = express.Router();
     for (const step of use) router.use(plain(step));
     if (child) router.use('/sub', newRouter(child, handlersOf));
-    for (const { method, url, stack } of routes) router[method](url, handlersOf(stack));
+    for (const { method, url, stack, rescue } of routes)
+      router[method](url, handlersOf(stack), rescue ? plainError(rescue) : []);
     for (const step of errors) router.use(plainError(step));
     return router;
   }
@@ -137,7 +138,12 @@ export function builders({ express, major, adapter }) {
     url,
     logger: silentLogger,
     actions: use.map(kept),
-    routes: routes.map(({ method, url, stack }) => ({ method, url, actions: stack.map(moved) })),
+    routes: routes.map(({ method, url, stack, rescue }) => ({
+      method,
+      url,
+      // A route's own error middleware is wrapped together with the handlers that it serves.
+      actions: rescue ? [fromExpress(stack.map(plain), plainError(rescue))] : stack.map(moved),
+    })),
     branches: child ? [branch(child, '/sub')] : [],
     errorHandlers: errorHandlers(errors),
   });

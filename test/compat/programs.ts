@@ -33,10 +33,17 @@ const routes = (urls) =>
     .tuple(
       ...urls.map((url) =>
         fc
-          .uniqueArray(fc.record({ method: fc.constantFrom('get', 'post'), stack: list(handler, 3, 1) }), {
-            selector: ({ method }) => method,
-            minLength: 1,
-          })
+          .uniqueArray(
+            fc.record({
+              method: fc.constantFrom('get', 'post'),
+              stack: list(handler, 3, 1),
+              rescue: fc.oneof(fc.constant(null), fc.constant(null), errorMiddleware),
+            }),
+            {
+              selector: ({ method }) => method,
+              minLength: 1,
+            },
+          )
           .map((each) => each.map((route) => ({ ...route, url }))),
       ),
     )

@@ -23,6 +23,8 @@ interface Auth {
 const greet: Action<Auth> = ({ context }) => typeOf(context.user.name).is<string>(true);
 declare const signedIn: Bundle<Auth>;
 greet(signedIn);
+export const asAction = <T>(fn: (bundle: Bundle<T>) => unknown): Action<T> => fn;
+export const call = <T>(action: Action<T>, bundle: Bundle<T>) => action(bundle);
 const route: RouteData = createRoute({ method: 'GET', url: '/:id', actions: [greet] });
 createBranch({ actions: [greet], routes: [route, { method: 'GET', actions: [greet] }] });
 createApp({}, { before: [greet, ({ query }) => query.page], onError: (ex, { route }) => [ex.statusCode, route?.url] });

@@ -6,7 +6,7 @@ import { toRouter } from 'arbor-express/express';
 
 const require = createRequire(import.meta.url);
 assert.deepEqual(
-  Object.keys(require.cache).filter((path) => /adapters.(kequapp|migrate)/.test(path)),
+  Object.keys(require.cache).filter((path) => /adapters.(kequapp|migrate|opentelemetry)/.test(path)),
   [],
 );
 
