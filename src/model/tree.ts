@@ -4,7 +4,7 @@ import type { Bundle, BundleContext, Params } from './bundle';
 import type { Logger } from './logger';
 
 // An interface has no index signature, and so isn't a BundleContext until it is mapped.
-type Plain<Context> = Context & { [Key in keyof Context]: Context[Key] };
+type Plain<Context> = { [Key in keyof Context]: Context[Key] };
 
 /** One step of a route. Return a value to render it, throw to fail, or return nothing to go on. */
 export type Action<Context = BundleContext> = (bundle: Bundle<Plain<Context>>) => unknown;
