@@ -29,8 +29,12 @@ export function createServer(app: RequestListener, options: ServerOptions = {}):
 
 function withPrototype<Base extends Constructor>(base: Base, prototype: object, fields?: object): Base {
   // A class can't be given a prototype that exists already.
-  function Born(...args: unknown[]): object {
-    return Object.assign(Reflect.construct(base, args, Born), fields);
+  const isClass = /^class\b/.test(String(base));
+  function Born(this: object, ...args: unknown[]): object {
+    // On Node 20 `Reflect.construct` makes a new hidden class each time, so Node's own constructors are simply called.
+    if (isClass) return Object.assign(Reflect.construct(base, args, Born), fields);
+    Reflect.apply(base, this, args);
+    return Object.assign(this, fields);
   }
   Born.prototype = prototype;
   // V8 sizes an instance by the constructors above this one.

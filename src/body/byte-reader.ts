@@ -96,7 +96,8 @@ export class ByteReader {
     if (this.state !== 'reading') return;
     while (req.readableLength > 0 && this.waiters.length > 0 && !this.decoder?.writableNeedDrain)
       this.receive(req.read());
-    if (req.readableLength > 0 || !hasArrived(req)) return;
+    const isWhole = hasArrived(req) || (this.size > 0 && this.size === this.declared);
+    if (req.readableLength > 0 || !isWhole) return;
 
     // At once, or the stream would emit 'end'.
     this.leave();

@@ -6,6 +6,8 @@ import { rereadAsUtf8 } from './charset';
 import { MAX_JSON_DEPTH } from './limits';
 import type { FilePart } from './options';
 
+const MAX_FILE_DEPTH = 6;
+
 /** A file under the names of multer, express-fileupload or formidable. */
 interface HostFile {
   fieldname?: string;
@@ -33,12 +35,13 @@ export function hostFiles({ file, files }: UploadRequest): HostFile[] {
   return [...filesIn(file, ''), ...filesIn(files, '')];
 }
 
-function filesIn(value: unknown, field: string): HostFile[] {
-  if (typeof value !== 'object' || value === null) return [];
-  if (Array.isArray(value)) return Object.values(value).flatMap((each) => filesIn(each, field));
+// An app may keep something else under these names, so the search is shallow.
+function filesIn(value: unknown, field: string, depth = 0): HostFile[] {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || depth > MAX_FILE_DEPTH) return [];
+  if (Array.isArray(value)) return Object.values(value).flatMap((each) => filesIn(each, field, depth + 1));
   const { mimetype, fieldname } = value as HostFile;
   if (typeof mimetype === 'string' || typeof fieldname === 'string') return [{ fieldname: field, ...value }];
-  return Object.entries(value).flatMap(([name, each]) => filesIn(each, field ? `${field}.${name}` : name));
+  return Object.entries(value).flatMap(([name, each]) => filesIn(each, field ? `${field}.${name}` : name, depth + 1));
 }
 
 /** A copy of the fields. In multer's, the name `a[999999999]` makes a huge array of holes, which is closed up here. */

@@ -40,7 +40,7 @@ export function endForListeners(req: IncomingMessage, res: ServerResponse): void
   } else if (req.listenerCount('end') > 0) {
     const listeners = req.rawListeners('end');
     req.removeAllListeners('end');
-    for (const listener of listeners) process.nextTick(() => listener.call(req));
+    for (const listener of listeners) nextTurn(() => listener.call(req));
   }
   req.on('newListener', (event) => event === 'end' && !res.writableEnded && drainUnlessRead());
   // Node drops an unread body by itself, but not one that was read and put back.

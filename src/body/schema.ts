@@ -32,7 +32,7 @@ export function checkSchemaOptions({
 }): void {
   const refuse = (problem: string): Error => setupError('ARBOR_BAD_ARGUMENT', 'getBody', problem);
   const validators = typeof validate === 'object' ? Object.values(validate ?? {}) : [];
-  if (isSchema(validate) || validators.some((each) => isSchema(each) || (each && typeof each !== 'function'))) {
+  if (isSchema(validate) || validators.some((each) => isSchema(each) || (each && typeof each === 'object'))) {
     throw refuse('"validate" takes functions. Pass a schema of the whole body as "schema".');
   }
   if (schema === undefined) return;

@@ -99,7 +99,8 @@ export class Exchange {
     const { res } = this.host;
     if (this.answered) return;
     this.isSealed = true;
-    if (this.watch || this.lent !== 'never' || res.headersSent) this.startWatch().seal();
+    // Middleware that has let an action answer has no answer of its own to come.
+    if (this.ownNext || res.headersSent || (payload === undefined && this.lent !== 'never')) this.startWatch().seal();
     if (payload === undefined) {
       if (this.route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
       return this.end();
@@ -164,7 +165,8 @@ export class Exchange {
     if (this.ended && !host.ways.keepsErrors) return logError(this, failure.ex);
     if (!this.active) return host.next && !this.recovery ? this.forward(failure) : logError(this, failure.ex);
     this.overtake();
-    this.watching().seal();
+    if (host.res.headersSent && host.ways.keepsErrors && !this.ended) this.watching().unseal();
+    else this.watching().seal();
     if (this.recovery || (host.res.headersSent && !host.ways.keepsErrors)) return abandon(this, failure);
     this.recover((this.recovery = new Recovery(this, failure, this.index - 1)));
   }
@@ -317,19 +319,17 @@ export class Exchange {
     if (this.ownNext) return watch;
     this.ownNext = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
     this.refreshWatch();
-    return watch;
-  }
-
-  private startWatch(): ResponseWatch {
-    if (this.watch) return this.watch;
-    this.host.remember();
-    const watch = (this.watch = new ResponseWatch(this));
     if (this.isSealed) watch.seal();
     return watch;
   }
 
+  private startWatch(): ResponseWatch {
+    if (!this.watch) this.host.remember();
+    return (this.watch ??= new ResponseWatch(this));
+  }
+
   private refreshWatch(): void {
-    if (!this.ownNext) return this.watch?.refreshEnd();
+    if (!this.ownNext) return;
     this.watch!.refresh();
     if (this.active) this.host.claimNext(this.ownNext);
   }

@@ -50,10 +50,10 @@ export class ResponseWatch {
   /** Says whether wrapped middleware has the response. */
   setForeign(foreign: boolean): void {
     this.foreign = foreign;
-    if (!foreign) return;
-    // Middleware says by itself when it is done, so the host's methods matter only where a wrapper may put them off.
-    if (Object.hasOwn(this.res, 'json') || Object.hasOwn(this.res, 'send')) this.refresh();
-    else this.refreshEnd();
+    // Middleware says by itself when it is done, so its answer can hide only behind a wrapper that puts it off.
+    const { res } = this;
+    if (foreign && (Object.hasOwn(res, 'end') || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send')))
+      this.refresh();
   }
 
   /** Calls back when no longer busy. */
@@ -73,20 +73,19 @@ export class ResponseWatch {
   seal(): void {
     if (this.sealed || this.ended) return;
     this.sealed = true;
-    this.refreshEnd();
+    if (!this.end) this.wrapEnd(this.res as unknown as Patchable);
     if (this.res.headersSent) this.muteHeaders();
   }
 
-  /** Called before each step, because middleware may have wrapped `end` again. */
-  refreshEnd(): void {
-    const res = this.res as unknown as Patchable;
-    if (res.end !== this.end) this.wrapEnd(res);
+  /** Lets a second answer throw again. Dropping only its headers would add its body to a half-sent one. */
+  unseal(): void {
+    this.sealed = false;
   }
 
-  /** The same, for the host's own methods too. */
+  /** Called before each step, because middleware may have wrapped a method again, or added Express's. */
   refresh(): void {
     const res = this.res as unknown as Patchable;
-    this.refreshEnd();
+    if (res.end !== this.end) this.wrapEnd(res);
     const { answering, holding } = this.exchange.host.responseMethods;
     if (answering.length === 0) return;
     const patched = (this.patched ??= []);
@@ -119,7 +118,8 @@ export class ResponseWatch {
       if (!isFirst && this.sealed) return this.dropLate();
       if (isFirst && this.exchange.active) this.beforeHeaders(args);
       const result = writeHead.apply(res, args);
-      if (this.sealed) this.muteHeaders();
+      // Middleware that holds the headers back must still be able to change them.
+      if (this.sealed && this.res.headersSent) this.muteHeaders();
       return result;
     };
   }
@@ -139,6 +139,11 @@ export class ResponseWatch {
   }
 
   private dropLate(): ServerResponse {
+    if (!this.sealed) {
+      throw Object.assign(new Error('Cannot set headers after they are sent to the client'), {
+        code: 'ERR_HTTP_HEADERS_SENT',
+      });
+    }
     if (!this.wasLate) {
       this.wasLate = true;
       report(this.exchange, new Error(TOO_LATE));

@@ -72,6 +72,17 @@ describe.each(hosts)('$name', ({ build, adapter: { fromExpress } }) => {
       expect(logger.error).not.toHaveBeenCalled();
     });
 
+    test('middleware that holds the headers back can still set them', async () => {
+      const holding = (req, res, next) => {
+        const { writeHead, end } = res;
+        res.writeHead = () => res;
+        res.end = (...args) => end.apply(Object.assign(res.setHeader('X-Held', '1'), { writeHead }), args);
+        next();
+      };
+      const renderers = [{ contentType: 'text/plain', action: (text, { res }) => res.writeHead(200).end(text) }];
+      expect((await serve({ renderers, ...only(fromExpress(holding), () => 'a') })).headers['x-held']).toBe('1');
+    });
+
     test("connect-timeout's later error answers, and the slow step is dropped", async () => {
       let finished = 0;
       const slowAction = ({ res }) => once(res, 'close').then(() => `late ${++finished}`);

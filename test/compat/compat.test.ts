@@ -177,6 +177,20 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
       expect(kept.json).toEqual({ error: { statusCode: 410, message: 'Gone' } });
     });
 
+    test('an error after the first bytes cuts the connection, though error middleware tries to answer', async () => {
+      const errors = [(error, req, res, _next) => res.status(500).json(error.message)];
+      const handler = (req, res) => throws(new Error('late'))(res.write('half'));
+      async function* failing() {
+        yield 'half';
+        await new Promise((resolve) => setTimeout(resolve, 5));
+        throw new Error('late');
+      }
+      const actions = [({ req, res }) => handler(req, res), failing];
+      for (const app of [withHandler({ errors }, handler), ...actions.map((action) => move({ action, errors }))]) {
+        await expect(send(app, '/api/7')).rejects.toThrow(/closed before|hang up/);
+      }
+    });
+
     test('a thrown redirect is a redirect', async () => {
       const action = ({ res }) => throws(Ex.StatusCode(302))(res.setHeader('Location', '/in'));
       const errors = [(_error, _req, res, _next) => res.sendStatus(500)];

@@ -53,6 +53,16 @@ describe.each(expresses)('$name', ({ express, adapter: { createServer, toMiddlew
     expect(res.headers.upgrade).toBe('mine');
   });
 
+  test('a class in the options is still constructed', async () => {
+    class Stamped extends IncomingMessage {
+      stamp = 'mine';
+    }
+    const app = express().use((req, res) => res.json(req.stamp));
+    await supertest(createServer(app, { IncomingMessage: Stamped }))
+      .get('/')
+      .expect(200, '"mine"');
+  });
+
   test('any other listener gets a plain server', async () => {
     await supertest(createServer(createApp(quiet(only(() => 'a')))))
       .get('/')

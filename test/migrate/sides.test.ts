@@ -84,6 +84,7 @@ describe('what people have loads', () => {
       'a.mjs',
       `${ESM} if (process.argv[1] === new URL(import.meta.url).pathname) app.listen(PORT);`,
     ],
+    ['a listener with names of its own', 'a.js', `${CJS} module.exports = (message, reply) => app(message, reply);`],
     ['a server', 'a.js', `${CJS} module.exports = require('http').createServer(app);`],
     [
       'a second server',

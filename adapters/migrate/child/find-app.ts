@@ -17,12 +17,14 @@ export function parametersOf(fn: Callable): string {
   return /\(([^)]*)\)/.exec(String(fn))?.[1].replace(/\s+/g, ' ').trim() ?? '';
 }
 
-// Only the names tell (req, res) from (config, deps). A minifier's names, and a bound function's, say nothing.
+// Only its words tell (config, deps) from (req, res). One that hides them shows itself when it is first called.
 function isListener(fn: Callable): boolean {
   const names = parametersOf(fn);
+  if (fn.length < 2) return false;
+  if (/\b_?(?:req|request|res|response)\b/.test(names)) return true;
   return (
-    fn.length >= 2 &&
-    (/req(?!uire)|\b_?res(?:p|ponse)?\b|incoming/i.test(names) || !/\w{3}|\bdb\b/.test(names.replace('next', '')))
+    !/^(?:create|make|build|init|setup)/i.test(fn.name) &&
+    !/conf|opt|dep|env|db|serv|setting|log|store|[{]/i.test(names)
   );
 }
 

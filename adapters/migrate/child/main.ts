@@ -7,6 +7,7 @@ import { routerIn } from '../inspect/express-shapes';
 import { statusOf } from '../inspect/status';
 import { walk } from '../inspect/walk';
 import { MemorySide } from '../sides/memory-side';
+import { isApp } from './find-app';
 import { loadApp } from './load-app';
 import type { Message, Questions } from './protocol';
 import { isServer } from './take-servers';
@@ -63,7 +64,7 @@ const questions: Questions = {
 function watchedForFactory(listener: RequestListener): RequestListener {
   return async (req, res) => {
     const result: unknown = await listener(req, res);
-    isFactory ||= typeof result === 'function' && routerIn(result) !== undefined && !res.headersSent;
+    isFactory ||= result !== res && isApp(result) && !res.headersSent;
     if (isFactory) res.destroy();
   };
 }
