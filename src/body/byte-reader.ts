@@ -99,9 +99,9 @@ export class ByteReader {
     const isWhole = hasArrived(req) || (this.size > 0 && this.size === this.declared);
     if (req.readableLength > 0 || !isWhole) return;
 
-    // At once, or the stream would emit 'end'.
-    this.leave();
+    // At once, or the stream would emit 'end'. Listeners go first, as a flowing stream would give them the bytes again.
     endForListeners(req, this.res);
+    this.leave();
     if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
     else this.finish();
   };

@@ -40,7 +40,7 @@ export function normalize(body: unknown, options: GetBodyOptions, { keepsArrays,
     if (isCut) onCut?.(name);
     const kept = isCut ? sent[0] : arrays.includes(name) ? asArray(sent) : sent;
     if (kept === undefined) delete body[name];
-    else if (kept !== original) setField(body, name, kept);
+    else if (kept !== original) body[name] = kept;
   }
   for (const name of arrays) {
     if (getField(body, name) !== undefined) continue;

@@ -28,7 +28,8 @@ export function checkOptions(where: string, options: unknown, expected: Readonly
       );
     }
     const type = Array.isArray(value) ? 'array' : typeof value;
-    if (value !== undefined && expected[key] !== 'anything' && !expected[key].includes(type)) {
+    const wanted = expected[key];
+    if (type !== wanted && value !== undefined && wanted !== 'anything' && !wanted.includes(type)) {
       throw setupError('ARBOR_BAD_ARGUMENT', where, `"${key}" must be of type ${expected[key]}, not ${shown(value)}.`);
     }
   }

@@ -186,6 +186,37 @@ test('a listener from before sees the bytes once, and an unread stream ends with
   expect(Buffer.concat(chunks).toString()).toBe('{"a":1}');
 });
 
+test.each([10, 500_000])('a reader that starts beside getBody shares %i bytes with it', (size) =>
+  withServer(
+    serve(async ({ req, getBody }) => {
+      const reading = getBody({ raw: true });
+      let seen = 0;
+      await once(
+        req.on('data', (chunk) => (seen += chunk.length)),
+        'end',
+      );
+      return [(await reading).length, seen];
+    }),
+    async (port) => {
+      const res = await fetch(`http://127.0.0.1:${port}`, { method: 'POST', body: Buffer.alloc(size) });
+      expect(await res.json()).toEqual([size, size]);
+    },
+  ),
+);
+
+test('a listener on a body that has arrived sees it once', async () => {
+  let seen = '';
+  const action = async ({ req, getBody }) => {
+    await until(() => req.complete);
+    req.on('data', (chunk) => (seen += chunk));
+    return [await getBody(), await sleep(5)];
+  };
+  expect([(await send(serve(action), { method: 'POST', body: { a: 1 } })).json[0], seen]).toEqual([
+    { a: 1 },
+    '{"a":1}',
+  ]);
+});
+
 test("after a 413 nothing more is read, even beside a 'readable' listener", async () => {
   let read = 0;
   let refused;
