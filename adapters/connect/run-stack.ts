@@ -67,7 +67,7 @@ export class StackRun {
   }
 
   private call(index: number, error: unknown): void {
-    const { host, mount } = this.exchange;
+    const { host, mount, watch } = this.exchange;
     const { req, res } = host;
     const middleware = this.stack.middleware[index];
     let calls = 0;
@@ -77,6 +77,8 @@ export class StackRun {
     // The cors package refuses an origin by setting no header, which would leave Arbor's "*" in place.
     if (mount.table.hasOptionsRoute && middleware.name === 'corsMiddleware') withdrawAnyOrigin(res);
     host.claimNext(next);
+    // The one before may have wrapped `res.end`.
+    if (index > 0) watch?.setForeign(true);
     try {
       const result = error
         ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next)

@@ -40,7 +40,8 @@ export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean
       app.emit('mount', host);
     }
     const after = (signal?: unknown): void => {
-      switchApp(req, res, isOutermost ? (mayStay ? app : standIn) : host);
+      if (isOutermost && !mayStay) adopt(req, res, standIn);
+      else switchApp(req, res, isOutermost ? app : host);
       next(signal);
     };
     // An app that only holds settings has nothing to run, and would take a turn of the event loop to say so.

@@ -50,10 +50,11 @@ export function offerBody(req: BodyRequest, parse: () => unknown): Offer {
 /** multer starts afresh and pipes the request, even if a catch-all parser before it has ended the stream. */
 export function replayForUploads(req: BodyRequest, bytes: Buffer): void {
   const { pipe } = req;
-  req.pipe = (destination, options) =>
+  const replaying: typeof pipe = (destination, options) =>
     pipe.call(
       req.readableEnded && isEmpty(req.body) ? Readable.from([bytes]) : req,
       destination,
       options,
     ) as typeof destination;
+  req.pipe = replaying;
 }

@@ -100,7 +100,9 @@ export class Exchange {
     if (this.answered) return;
     this.isSealed = true;
     // Middleware that has let an action answer has no answer of its own to come.
-    if (this.ownNext || res.headersSent || (payload === undefined && this.lent !== 'never')) this.startWatch().seal();
+    const mayBeAnsweredAgain =
+      this.ownNext || this.watch?.isWrapped || (payload === undefined && this.lent !== 'never');
+    if (mayBeAnsweredAgain || res.headersSent) this.startWatch().seal();
     if (payload === undefined) {
       if (this.route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
       return this.end();
@@ -317,7 +319,8 @@ export class Exchange {
   watching(): ResponseWatch {
     const watch = this.startWatch();
     if (this.ownNext) return watch;
-    this.ownNext = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
+    const next: Next = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
+    this.ownNext = next;
     this.refreshWatch();
     if (this.isSealed) watch.seal();
     return watch;

@@ -1,4 +1,4 @@
-import type { OutgoingHttpHeader, ServerResponse } from 'node:http';
+import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import { invalidStatus } from '../http/status';
 import { nextTurn } from '../http/next-turn';
@@ -31,7 +31,7 @@ export class ResponseWatch {
   private status = 0;
   private wasLate = false;
   private end: Method | undefined = undefined;
-  private patched: Method[] | undefined = undefined;
+  private patched: Patchable | undefined = undefined;
   private holds: Set<() => void> | undefined = undefined;
   private onReleased: (() => void) | undefined = undefined;
 
@@ -47,13 +47,17 @@ export class ResponseWatch {
     return this.holds !== undefined && this.holds.size > 0;
   }
 
+  /** Whether someone has wrapped a method that answers, and so may put an answer off. */
+  get isWrapped(): boolean {
+    const { res } = this;
+    return res.end !== ServerResponse.prototype.end || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send');
+  }
+
   /** Says whether wrapped middleware has the response. */
   setForeign(foreign: boolean): void {
     this.foreign = foreign;
     // Middleware says by itself when it is done, so its answer can hide only behind a wrapper that puts it off.
-    const { res } = this;
-    if (foreign && (Object.hasOwn(res, 'end') || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send')))
-      this.refresh();
+    if (foreign && this.isWrapped) this.refresh();
   }
 
   /** Calls back when no longer busy. */
@@ -87,20 +91,21 @@ export class ResponseWatch {
     const res = this.res as unknown as Patchable;
     if (res.end !== this.end) this.wrapEnd(res);
     const { answering, holding } = this.exchange.host.responseMethods;
-    if (answering.length === 0) return;
-    const patched = (this.patched ??= []);
-    for (let index = 0; index < answering.length + holding.length; index++) {
-      const answers = index < answering.length;
-      const name = answers ? answering[index] : holding[index - answering.length];
-      const method = res[name];
-      if (!method || method === patched[index]) continue;
-      res[name] = patched[index] = answers ? this.answering(method) : this.holding(method);
-    }
+    for (const name of answering) this.wrap(name, this.answering);
+    for (const name of holding) this.wrap(name, this.holding);
   }
 
+  private wrap(name: string, wrapper: (this: ResponseWatch, method: Method) => Method): void {
+    const res = this.res as unknown as Patchable;
+    const method = res[name];
+    const patched = (this.patched ??= {});
+    if (method && method !== patched[name]) res[name] = patched[name] = wrapper.call(this, method);
+  }
+
+  // V8 puts a function that is assigned straight to a property in old space, where it would keep its request alive.
   private wrapEnd(res: Patchable): void {
     const { end, writeHead } = res as Record<string, Method>;
-    res.end = this.end = (...args) => {
+    const watchedEnd: Method = (...args) => {
       const isEmpty = !args[0] || typeof args[0] === 'function';
       // `res.json(value).end()` is a habit, and no second answer.
       if (this.sealed && this.res.writableEnded)
@@ -110,10 +115,10 @@ export class ResponseWatch {
       const result = end.apply(res, args);
       // Only now: an `end` that threw has finished nothing.
       this.ended = this.answered = true;
-      if (this.sealed && this.res.writableEnded) res.write = () => this.dropLate();
+      if (this.sealed && this.res.writableEnded) res.write = this.dropLate.bind(this);
       return result;
     };
-    res.writeHead = (...args) => {
+    const watchedWriteHead: Method = (...args) => {
       const isFirst = !this.res.headersSent;
       if (!isFirst && this.sealed) return this.dropLate();
       if (isFirst && this.exchange.active) this.beforeHeaders(args);
@@ -122,11 +127,23 @@ export class ResponseWatch {
       if (this.sealed && this.res.headersSent) this.muteHeaders();
       return result;
     };
+    res.end = this.end = watchedEnd;
+    res.writeHead = watchedWriteHead;
   }
 
   private beforeHeaders(args: unknown[]): void {
     const { res } = this;
     if (Array.isArray(args.at(-1))) setHeaderList(res, args.pop() as unknown[]);
+    // A late answer came while middleware held our empty one back. Its length would keep the client waiting.
+    if (
+      this.sealed &&
+      this.ended &&
+      this.empty &&
+      res.req.method !== 'HEAD' &&
+      Number(res.getHeader('content-length')) > 0
+    ) {
+      res.removeHeader('Content-Length');
+    }
     const status = args[0] as number;
     const hasNoBody = this.empty || status === 204 || status === 205 || (status >= 300 && status < 400);
     if (hasNoBody || this.foreign || !this.exchange.host.ways.addsDefaults) return;
@@ -135,7 +152,7 @@ export class ResponseWatch {
 
   private muteHeaders(): void {
     const res = this.res as unknown as Patchable;
-    res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = () => this.dropLate();
+    res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = this.dropLate.bind(this);
   }
 
   private dropLate(): ServerResponse {

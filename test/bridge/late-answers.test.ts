@@ -16,6 +16,23 @@ const deferring = (name) => (req, res, next) => {
 };
 
 describe.each(hosts)('$name', ({ build, adapter: { fromExpress } }) => {
+  test('a guard that answers and still calls next stops the route, behind a wrapper in the same list', async () => {
+    const later = jest.fn();
+    const guard = (req, res, next) => next(void res.status(401).end());
+    expect((await send(build(only(fromExpress(deferring('end'), guard), later)), '/')).status).toBe(401);
+    expect(later).not.toHaveBeenCalled();
+  });
+
+  test('an error from middleware after the answer is logged, and cuts nothing', async () => {
+    const logger = spyLogger();
+    const late = (req, res, next) => throws(new Error('late'))(next());
+    expect(
+      (await send(build({ logger, ...only(fromExpress(late), fromExpress(deferring('end')), () => 'whole') }), '/'))
+        .text,
+    ).toBe('whole');
+    expect(logger.error.mock.calls[0][0].message).toBe('late');
+  });
+
   describe.each([false, true])('compat %s', (compat) => {
     const serve = (branch) => send(build(branch, { compat, forwardErrors: false }), '/');
 
@@ -81,6 +98,12 @@ describe.each(hosts)('$name', ({ build, adapter: { fromExpress } }) => {
       };
       const renderers = [{ contentType: 'text/plain', action: (text, { res }) => res.writeHead(200).end(text) }];
       expect((await serve({ renderers, ...only(fromExpress(holding), () => 'a') })).headers['x-held']).toBe('1');
+    });
+
+    test('a late answer while the end is held back leaves no client waiting', async () => {
+      const action = ({ res }) => void setImmediate(() => res.json({ late: true }));
+      const holding = mung.headersAsync(() => sleep(20));
+      expect((await serve(only(fromExpress(holding), action))).text).toBe('');
     });
 
     test("connect-timeout's later error answers, and the slow step is dropped", async () => {
