@@ -84,7 +84,7 @@ export function goOn(exchange: Exchange, exit: Exit): void {
 
 /** The handover that a request is in, within this mount. */
 export function handoverOf(mount: Mount, req: HostRequest & { [HANDOVER]?: Handover }): Handover | undefined {
-  const handover = mount.options.compat ? req[HANDOVER] : undefined;
+  const handover = req[HANDOVER];
   return handover?.exchange.mount === mount ? handover : undefined;
 }
 
@@ -153,13 +153,13 @@ function runNotFound(exchange: Exchange, path: string | undefined): void {
     // The root's actions may have brought Express.
     const route = withAutomaticOptions(exchange, undefined, path);
     if (route) enter(exchange, route, path, root.actions.length);
-    else giveUp(exchange, {}, { mayRelease: false });
+    else giveUp(exchange, {});
   });
 }
 
 /** Ends a request that no route wants. The root's actions have run by now. */
-function giveUp(exchange: Exchange, { signal, handler }: Partial<Exit>, { mayRelease } = { mayRelease: true }): void {
-  if (mayRelease && isHosts(exchange)) return exchange.release(signal);
+function giveUp(exchange: Exchange, { signal, handler }: Partial<Exit>): void {
+  if (isHosts(exchange)) return exchange.release(signal);
   trace(exchange, 'arbor');
   if (handler) return exchange.passOn(Ex.NotFound(), { isMiss: true });
   exchange.assign(undefined, exchange.mount.table.root, exchange.path);

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { Arrival, HostRequest, Next } from '../hosts/host';
+import type { Arrival, Host, HostRequest, Next } from '../hosts/host';
 import { recognise } from '../hosts/recognise';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
@@ -37,21 +37,22 @@ export function serveLayer(mount: Mount, route: Route | undefined, arrival: Arri
 export function serve(mount: Mount, arrival: Arrival, route: Route | undefined, path: string | undefined): void {
   const { when, before } = mount.options;
   const { req, next } = arrival;
+  const host = recognise(arrival, mount.options);
   let isWanted = true;
   let refusal: { error: unknown } | undefined;
   try {
-    if (when && (route || before || !next || mayAnswer(mount, path)))
+    if (when && (route || before || !next || mayAnswer(mount, host, path)))
       isWanted = Boolean(synchronous(when(req), 'when'));
   } catch (error) {
     refusal = { error };
   }
   if (!isWanted && next) return pass(mount, req, next);
 
-  const exchange = new Exchange(mount, recognise(arrival, mount.options));
+  const exchange = new Exchange(mount, host);
   try {
     const chosen = isWanted ? route : undefined;
     exchange.assign(chosen, chosen ?? mount.table.root, path ?? '');
-    if (!chosen || refusal) exchange.parts.params = exchange.host.params();
+    if (!chosen || refusal) exchange.parts.params = host.params();
     if (before || exchange.plan.log.wantsRequests({ isMounted: next !== undefined })) logWhenDone(exchange);
     if (refusal) throw refusal.error;
     if (!before) return start(exchange, chosen, path);
@@ -63,8 +64,8 @@ export function serve(mount: Mount, arrival: Arrival, route: Route | undefined, 
 }
 
 // With no route of its own: as a 404, or as OPTIONS at a url that has others.
-function mayAnswer({ options, table }: Mount, path: string | undefined): boolean {
-  return options.fallthrough === false || (options.compat === true && allowedAt(table, path ?? '') !== undefined);
+function mayAnswer({ options, table }: Mount, host: Host, path: string | undefined): boolean {
+  return options.fallthrough === false || (host.answersOptions() && allowedAt(table, path ?? '') !== undefined);
 }
 
 function pass(mount: Mount, req: HostRequest, next: Next): void {
