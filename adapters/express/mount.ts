@@ -11,8 +11,10 @@ import {
   serveLayer,
   setupError,
   TEST_HOST,
+  toDictionaryMode,
+  type Mount,
+  type Route,
 } from '../../src/internal';
-import { toDictionaryMode, type Mount, type Route } from '../../src/internal';
 import { expressPath } from './express-path';
 import { addRoute, majorOf, narrowStack, routerOf, type Handler, type Layer, type NativeRouter } from './layers';
 

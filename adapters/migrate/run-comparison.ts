@@ -8,9 +8,8 @@ import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
 import { Client } from './sides/client';
 import type { Side, WholeRequest } from './sides/side';
+import { checkTimeout } from './timeout';
 import { whyUnproven } from './unproven';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The old app, the new one, and maybe a second copy of the old. */
 export type Sides = readonly [before: Side, after: Side, baseline?: Side];
@@ -20,12 +19,6 @@ export interface RunOptions extends CompareOptions {
   skips?(method: string): boolean;
   /** Told of each header that is sent or received. */
   onHeader?(name: string, value: unknown): void;
-}
-
-/** How long each side has for a request. */
-export function checkTimeout(timeout = 5000): number {
-  if (timeout > 0) return Math.min(Math.ceil(timeout), LONGEST_TIMER_MS);
-  throw setupError('ARBOR_BAD_ARGUMENT', 'compare', '"timeout" must be a positive number of milliseconds.');
 }
 
 /** Checks every request before any is sent, so that a typo doesn't leave half of the writes done. */

@@ -16,11 +16,12 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
   if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES)
     throw broken(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
 
-  const framed = withCrlfFraming(bytes, boundary);
+  const asSent = split(withCrlfFraming(bytes, boundary), boundary);
   // Looking for padding is a second search of the whole body, so it waits until the first has gone wrong.
-  const parts = await split(framed, boundary).catch(() => undefined);
+  const parts = await asSent.catch(() => undefined);
   if (parts?.every(({ headers }) => headers['content-disposition'])) return parts;
-  return split(withCrlfFraming(withoutPadding(bytes, boundary), boundary), boundary);
+  const unpadded = withoutPadding(bytes, boundary);
+  return unpadded === bytes ? asSent : split(withCrlfFraming(unpadded, boundary), boundary);
 }
 
 async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parse, serialize, type SerializeOptions } from 'cookie';
 import { shown } from '../errors/setup-error';
 import { cookieSignature } from '../lazy';
+import { ownText } from './own-text';
 
 /** The attributes of a cookie. */
 export interface CookieOptions {
@@ -80,8 +81,8 @@ function decode(sent: string): string {
 
 // A number, or an id with a toString of its own, has always been taken as its text.
 function hasText(value: unknown): boolean {
-  if (value == null || typeof value === 'function' || Array.isArray(value)) return false;
-  return typeof value !== 'object' || ('toString' in value && !/^\[object \w+\]$/.test(String(value)));
+  if (value == null || typeof value === 'function') return false;
+  return typeof value !== 'object' || ownText(value) !== undefined;
 }
 
 function secretOf({ secret }: ParsedRequest): string {

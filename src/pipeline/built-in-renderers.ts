@@ -5,6 +5,7 @@ import { publicError } from '../errors/public-error';
 import { encodeForResponse } from '../http/encode-text';
 import { applyEtag } from '../http/etag';
 import { isJsonType } from '../http/media-type';
+import { ownText } from '../http/own-text';
 import type { Exchange } from './exchange';
 import { isFetchResponse, takeResponse } from './send-response';
 import { isStream, sendStream } from './send-stream';
@@ -66,11 +67,8 @@ function sendable(value: object): unknown {
   return isIterator ? Readable.from(value as AsyncIterable<unknown>) : value;
 }
 
-// An object with a toString of its own, such as a template's result, is text.
 function toText(payload: unknown): string | undefined {
-  if (!isData(payload)) return String(payload);
-  const text = Array.isArray(payload) || !('toString' in payload) ? undefined : String(payload);
-  return text === undefined || /^\[object \w+\]$/.test(text) ? undefined : text;
+  return isData(payload) ? ownText(payload) : String(payload);
 }
 
 // `setHeader` is slow, and serves only those who read a header back: middleware, tracers and loggers, which all listen.

@@ -1,10 +1,11 @@
 import { parseArgs } from 'node:util';
 import { readRequests } from '../requests/read-requests';
-import { checkTimeout, prepareAll, runComparison } from '../run-comparison';
+import { prepareAll, runComparison } from '../run-comparison';
 import { launchesFor } from '../sides/module-place';
 import { ModuleSide } from '../sides/module-side';
 import type { Side } from '../sides/side';
 import { isUrl, UrlSide } from '../sides/url-side';
+import { timeoutFlag } from '../timeout';
 import { Mask } from './mask';
 import { note, toJson, type Outcome } from './outcome';
 import { formatReport, maskResult, NONE_SERVED, servedNone } from './print-report';
@@ -31,7 +32,7 @@ export async function compareCommand(args: string[]): Promise<Outcome> {
   });
   if (positionals.length !== 2 || !values.requests)
     throw new Error('compare takes two modules or URLs, and --requests <file>');
-  const timeout = checkTimeout(values.timeout === undefined ? undefined : Number(values.timeout));
+  const timeout = timeoutFlag(values.timeout);
 
   const origins = (values.origin ?? []).map((origin) => origin.replace(/\/$/, '').toLowerCase());
   const { recorded, notes } = readRequests(values.requests, origins);

@@ -1,9 +1,9 @@
 import { parseArgs } from 'node:util';
 import { printable } from '../../../src/internal';
 import type { Status } from '../inspect/status';
-import { checkTimeout } from '../run-comparison';
 import { launchesFor } from '../sides/module-place';
 import { ModuleSide } from '../sides/module-side';
+import { timeoutFlag } from '../timeout';
 import { columns, counted, note, toJson, type Outcome } from './outcome';
 
 const OPTIONS = { json: { type: 'boolean' }, timeout: { type: 'string' } } as const;
@@ -36,7 +36,7 @@ export async function statusCommand(args: string[]): Promise<Outcome> {
 
 function startOne(command: string, names: string[], timeout: string | undefined): Promise<ModuleSide> {
   if (names.length !== 1) throw new Error(`${command} takes one module`);
-  return ModuleSide.start(launchesFor(names)[0], checkTimeout(timeout === undefined ? undefined : Number(timeout)));
+  return ModuleSide.start(launchesFor(names)[0], timeoutFlag(timeout));
 }
 
 function formatStatus({ routes, hazards }: Status): string {

@@ -1,11 +1,11 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Message, Questions } from '../child/protocol';
+import { LONGEST_TIMER_MS } from '../timeout';
 import type { Launch } from './module-place';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
 
 const LEAST_START_MS = 5000;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 const running = new Set<ModuleSide>();
 process.on('exit', () => running.forEach((side) => side.stop()));

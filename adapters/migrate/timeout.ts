@@ -1,0 +1,15 @@
+import { setupError } from '../../src/internal';
+
+/** Node fires a longer timer at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** How long each side has for a request. */
+export function checkTimeout(timeout = 5000): number {
+  if (timeout > 0) return Math.min(Math.ceil(timeout), LONGEST_TIMER_MS);
+  throw setupError('ARBOR_BAD_ARGUMENT', 'compare', '"timeout" must be a positive number of milliseconds.');
+}
+
+/** The same, from the text of `--timeout`. */
+export function timeoutFlag(text: string | undefined): number {
+  return checkTimeout(text === undefined ? undefined : Number(text));
+}
