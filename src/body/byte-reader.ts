@@ -5,7 +5,8 @@ import { Ex } from '../errors/ex';
 import { createDecoder, knownCodings } from '../http/content-coding';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
-import { endForListeners, hasArrived, putBack } from './put-back';
+import { endForListeners, putBack } from './put-back';
+import { hasArrived, isUntouched, makeRoom, peek } from './stream-state';
 
 interface Waiter {
   limit: number;
@@ -71,22 +72,37 @@ export class ByteReader {
       this.settle();
       if (this.waiters.length === 0) return;
       this.decoder?.resume();
-      if (this.state === 'unread') this.start();
-      else this.pull();
+      if (this.state !== 'unread') this.pull();
+      // A small body is there a tick later, and needs no listeners then. Once an answer is sent, Node would drop it.
+      else if (this.declared && isUntouched(this.req) && !this.res.headersSent) process.nextTick(() => this.start());
+      else this.start();
     });
   }
 
   private start(): void {
     const { req } = this;
+    if (this.state !== 'unread') return;
     if (req.readableEnded) return this.finish();
     if (req.destroyed) return this.fail(Ex.BadRequest(ABORTED));
+    const whole = peek(req, this.declared);
+    if (!whole) return this.listen();
+    this.state = 'left';
+    this.keep(whole);
+    endForListeners(req, this.res);
+    this.finish();
+  }
+
+  private listen(): void {
+    const { req } = this;
     this.state = 'reading';
     if (this.encoding || req.readableEncoding) this.wire = [];
     // A 'readable' listener alone would do this a tick later, when it could end the stream of an empty body.
     if (!hasArrived(req)) req.read(0);
     this.pull();
+    if (this.state !== 'reading') return;
+    makeRoom(req);
     // Node emits 'error' for an abort only if someone listens, and 'close' always.
-    if (this.state === 'reading') req.on('readable', this.pull).on('close', this.onClose);
+    req.on('readable', this.pull).on('close', this.onClose);
   }
 
   private readonly onClose = (): void => (this.req.readableEnded ? this.finish() : this.fail(Ex.BadRequest(ABORTED)));

@@ -1,18 +1,12 @@
 // What getBody has read goes back into the request's stream, so that each later reader does its own work on it.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { nextTurn } from '../http/next-turn';
-
-type Stream = IncomingMessage & { _readableState: { ended: boolean; dataEmitted: boolean } };
-
-/** Whether the last byte is in the stream. `req.complete` won't do: HTTP/2 sets it later, and serverless hosts sooner. */
-export function hasArrived(req: IncomingMessage): boolean {
-  return (req as Stream)._readableState.ended;
-}
+import { markUnread } from './stream-state';
 
 /** Makes a stream look unread. It must be called before the stream emits 'end'. */
 export function putBack(req: IncomingMessage, data: Buffer | string): void {
   if (data.length > 0) req.unshift(data, req.readableEncoding ?? undefined);
-  (req as Stream)._readableState.dataEmitted = false;
+  markUnread(req);
 }
 
 /** Reads a stream to its end, even if someone's 'readable' listener keeps it from flowing. */
