@@ -52,8 +52,12 @@ export function decodeText(bytes: Buffer, charset: string | undefined, subject: 
   throw Ex.BadRequest(`${subject} has bytes that are not valid ${charset || 'UTF-8'}${fix}`);
 }
 
-function tryDecode(bytes: Buffer, charset = ''): string | undefined {
-  if (isUtf8Charset(charset)) return isUtf8(bytes) ? bytes.toString() : undefined;
+function tryDecode(bytes: Buffer, charset: string | undefined): string | undefined {
+  if (charset === undefined || isUtf8Charset(charset)) {
+    const text = bytes.toString();
+    // The client may have sent a replacement character itself.
+    return !text.includes('\ufffd') || isUtf8(bytes) ? text : undefined;
+  }
   const utf16 = UTF_16.exec(charset);
   if (utf16) {
     // iconv-lite lets lone surrogates and an odd last byte through.

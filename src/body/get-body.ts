@@ -1,4 +1,5 @@
 import type { ServerEx } from '../errors/ex';
+import { isThenable } from '../errors/may-go-unawaited';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import type { BodySource } from './create-get-body';
@@ -25,7 +26,7 @@ const OPTION_TYPES = {
   maxPayloadSize: 'number',
 };
 
-/** Reads, parses and checks a body. */
+/** Reads, parses and checks a body. Only a promise is awaited, as each wait shows in a small request's time. */
 export async function getBody(
   { req, res, trustsParser, onCut }: BodySource,
   options: GetBodyOptions & { schema?: StandardSchema },
@@ -43,7 +44,8 @@ export async function getBody(
   let files: FilePart[] = [];
   let normalized: Normalized;
   try {
-    const parsed = await source.parsed(limit, { withFiles: multipart, trustsParser });
+    const parsing = source.parse(await source.bytes(limit), { limit, withFiles: multipart, trustsParser });
+    const parsed = isThenable(parsing) ? await parsing : parsing;
     files = parsed.files;
     // In a form a repeated name is an accident of the format. In JSON an array is meant.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
@@ -56,7 +58,8 @@ export async function getBody(
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
     normalized = { body: undefined, errors: { body: message }, absent: [] };
   }
-  if (validate && !skipNormalize && normalized.body !== undefined) await runValidators(normalized, validate);
+  const validating = validate && !skipNormalize && normalized.body !== undefined && runValidators(normalized, validate);
+  if (validating) await validating;
   if (schema && isValid(normalized)) await applySchema(normalized, schema);
 
   const result = outcome(normalized, { throws });

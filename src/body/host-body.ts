@@ -20,6 +20,13 @@ export interface BodyRequest extends IncomingMessage, UploadRequest {
   param?: unknown;
 }
 
+/** How one call of `getBody` wants the body. */
+export interface ParseOptions {
+  limit: number;
+  withFiles: boolean;
+  trustsParser: boolean;
+}
+
 /** Whether someone has taken bytes from the stream. `req.body` doesn't tell: Express 4 fills it unread. */
 export function wasConsumed(req: BodyRequest): boolean {
   if (!isStream(req)) return true;
@@ -61,7 +68,7 @@ export function bytesAreGone(req: BodyRequest, type: BodyType): ServerEx {
 export async function fromHostParse(
   req: BodyRequest,
   type: BodyType,
-  { limit, withFiles, trustsParser }: { limit: number; withFiles: boolean; trustsParser: boolean },
+  { limit, withFiles, trustsParser }: ParseOptions,
 ): Promise<Parsed> {
   const sent = req.body === undefined ? {} : req.body;
   const isUpload = hasFields(sent) && (type.format === 'multipart' || (!isStream(req) && hostFiles(req).length > 0));

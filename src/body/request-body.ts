@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { ByteReader, contentEncoding } from './byte-reader';
 import { hasFields } from './fields';
-import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed, type BodyRequest } from './host-body';
+import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed } from './host-body';
+import type { BodyRequest, ParseOptions } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
@@ -54,23 +55,26 @@ export class RequestBody {
     return [...(await this.split(await this.raw(limit)))];
   }
 
-  /** The fields and files as they were sent, or with `trustsParser` as middleware has left them in `req.body`. */
-  async parsed(
-    limit: number,
-    { withFiles, trustsParser }: { withFiles: boolean; trustsParser: boolean },
-  ): Promise<Parsed> {
+  /**
+   * The fields and files as they were sent, or with `trustsParser` as middleware has left them in `req.body`.
+   * It takes what `bytes` gave, and returns a promise only where it has to wait.
+   */
+  parse(bytes: Buffer | undefined, options: ParseOptions): Parsed | Promise<Parsed> {
     const { req, type } = this;
-    const bytes = await this.bytes(limit);
     if (bytes) this.share(bytes);
-    const isHosts = trustsParser && (this.reader ? this.offer?.held : this.wasParsed) && isParsedValue(req.body);
+    const isHosts =
+      options.trustsParser && (this.reader ? this.offer?.held : this.wasParsed) && isParsedValue(req.body);
     if (!bytes && !this.wasParsed) throw drained();
-    if (!bytes || (isHosts && type.format !== 'multipart'))
-      return fromHostParse(req, type, { limit, withFiles, trustsParser });
-    const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
-    return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
+    if (!bytes || (isHosts && type.format !== 'multipart')) return fromHostParse(req, type, options);
+    if (type.format !== 'multipart') return parseBytes(bytes, type);
+    return this.split(bytes).then((parts) => {
+      const parsed = parseBytes(bytes, type, parts);
+      return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
+    });
   }
 
-  private bytes(limit: number): Promise<Buffer> | Buffer | undefined {
+  /** The decompressed bytes, unless the host's parser has read them and kept none. */
+  bytes(limit: number): Promise<Buffer> | Buffer | undefined {
     if (this.reader) return this.reader.read(limit);
     const kept = keptBytes(this.req, this.type);
     if (kept && kept.length > limit) throw tooLarge(limit);

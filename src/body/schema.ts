@@ -20,6 +20,18 @@ export interface StandardSchema<Output = unknown> {
 const isSchema = (value: unknown): value is StandardSchema =>
   typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 
+const refuse = (problem: string): Error => setupError('ARBOR_BAD_ARGUMENT', 'getBody', problem);
+
+function holdsSchema(validate: Record<string, unknown>): boolean {
+  if (isSchema(validate)) return true;
+  if (typeof validate !== 'object') return false;
+  for (const name of Object.keys(validate)) {
+    const each = validate[name];
+    if (each && (typeof each === 'object' || isSchema(each))) return true;
+  }
+  return false;
+}
+
 /** Refuses a schema in a place where it would check nothing. */
 export function checkSchemaOptions({
   schema,
@@ -30,9 +42,7 @@ export function checkSchemaOptions({
   validate?: unknown;
   raw?: boolean;
 }): void {
-  const refuse = (problem: string): Error => setupError('ARBOR_BAD_ARGUMENT', 'getBody', problem);
-  const validators = typeof validate === 'object' ? Object.values(validate ?? {}) : [];
-  if (isSchema(validate) || validators.some((each) => isSchema(each) || (each && typeof each === 'object'))) {
+  if (validate && holdsSchema(validate as Record<string, unknown>)) {
     throw refuse('"validate" takes functions. Pass a schema of the whole body as "schema".');
   }
   if (schema === undefined) return;

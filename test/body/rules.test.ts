@@ -63,6 +63,19 @@ test('a validator gets the normalized value and the body, may be async, and skip
   expect(skipped).not.toHaveBeenCalled();
 });
 
+test('validators run in turn, whether each is async or not', async () => {
+  const calls = [];
+  const now = (value) => (calls.push(value), `no ${value}`);
+  const later = (value) => new Promise(setImmediate).then(() => now(value));
+  const validate = { a: now, b: later, c: now, d: later, e: now };
+  const { errors } = await read({ e: 5, d: 4, c: 3, b: 2, a: 1 }, { validate, throws: false });
+  expect([calls, errors]).toEqual([[1, 2, 3, 4, 5], { a: 'no 1', b: 'no 2', c: 'no 3', d: 'no 4', e: 'no 5' }]);
+});
+
+test('a replacement character that the client sent is text like any other', async () => {
+  expect(await read({ a: '\ufffd' }, {})).toEqual({ a: '\ufffd' });
+});
+
 test('a whole-body validator waits for the other rules, and may name fields', async () => {
   const options = { required: ['a'], validate: ({ a }) => ({ a: a.length < 2 && 'is short' }), throws: false };
   expect((await read({}, options)).errors).toEqual({ a: 'is required' });
