@@ -14,8 +14,9 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-// Memory is reserved on a client's word only up to this size.
-const MAX_RESERVED_BYTES = 64 * 1024 * 1024;
+// Memory is reserved on a client's word only up to this size. Filling one buffer lowers the peak where V8 frees the
+// copied chunks early. From V8 13, in Node 24, they wait for a full collection anyway, and the buffer only adds to them.
+const MAX_RESERVED_BYTES = Number.parseInt(process.versions.v8) < 13 ? 64 * 1024 * 1024 : 0;
 const ABORTED = 'The client closed the connection before it had sent the whole body';
 
 /** A request's Content-Encoding, or `undefined` if it has none. */
@@ -171,7 +172,6 @@ export class ByteReader {
   }
 
   private keep(chunk: Buffer): void {
-    // Filling one buffer halves the peak memory of a large upload.
     if (this.size === 0 && this.declared && this.declared > chunk.length && this.declared <= MAX_RESERVED_BYTES) {
       this.reserved = Buffer.allocUnsafe(this.declared);
     }
