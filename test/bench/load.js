@@ -11,13 +11,14 @@ const env = { ...process.env, NODE_ENV: 'production' };
 const WARM_UP_SECONDS = 4;
 const ITEM = { id: '42', name: 'Sencha', inStock: true };
 
-function postLoad(name, type, body, expected, connections) {
+function postLoad(name, type, body, expected, { connections, pauseMs }) {
   mkdirSync('build/bench', { recursive: true });
   const script = `build/bench/${name}.lua`;
   writeFileSync(`build/bench/${name}.body`, body);
   writeFileSync(
     script,
-    `wrk.method = "POST"\nwrk.headers["Content-Type"] = "${type}"\nwrk.body = io.open("build/bench/${name}.body", "rb"):read("*a")\n`,
+    `wrk.method = "POST"\nwrk.headers["Content-Type"] = "${type}"\nwrk.body = io.open("build/bench/${name}.body", "rb"):read("*a")\n` +
+      (pauseMs ? `function delay() return ${pauseMs} end\n` : ''),
   );
   return {
     path: '/',
@@ -40,13 +41,19 @@ const LOADS = {
       tags: ['green', 'loose'],
       ...notes,
     });
-    return postLoad('json', 'application/json', body, { name: 'Sencha', quantity: 3, tags: 2 }, 32);
+    return postLoad('json', 'application/json', body, { name: 'Sencha', quantity: 3, tags: 2 }, { connections: 32 });
   },
-  upload() {
+  upload({ pauseMs } = {}) {
     const boundary = '----FormBoundary7MA4YWxkTrZu0gW';
     const head = `--${boundary}\r\nContent-Disposition: form-data; name="file"; filename="a.bin"\r\nContent-Type: application/octet-stream\r\n\r\n`;
     const body = Buffer.concat([Buffer.from(head), randomBytes(5e6), Buffer.from(`\r\n--${boundary}--\r\n`)]);
-    return postLoad('upload', `multipart/form-data; boundary=${boundary}`, body, { size: 5e6 }, 8);
+    return postLoad(
+      'upload',
+      `multipart/form-data; boundary=${boundary}`,
+      body,
+      { size: 5e6 },
+      { connections: 8, pauseMs },
+    );
   },
 };
 
@@ -71,9 +78,9 @@ function usage(child) {
  * Runs contenders on one core at the same time, so that noise hits them alike, and loads them from the other.
  * Gives each one's requests per second of its own CPU time, and its peak memory in MB.
  */
-async function measureServers(contenders, routes, load, seconds) {
+async function measureServers(contenders, { routes, load, seconds, nodeFlags = [] }) {
   const children = contenders.map(({ name, library }) =>
-    spawn('taskset', ['-c', '0', process.execPath, join(__dirname, 'servers.js'), name, routes], {
+    spawn('taskset', ['-c', '0', process.execPath, ...nodeFlags, join(__dirname, 'servers.js'), name, routes], {
       env: { ...env, ...(library && { LIBRARY: library }) },
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     }),

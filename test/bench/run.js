@@ -1,4 +1,4 @@
-// npm run bench [-- --rounds 5 --seconds 3 --only <pattern> --against <checkout>]. Prints a Markdown table.
+// npm run bench [-- --rounds 9 --seconds 3 --only <pattern> --against <checkout>]. Prints a Markdown table.
 // With --against, each row of ours runs against the same row of another built checkout.
 const { spawnSync } = require('node:child_process');
 const { cpus } = require('node:os');
@@ -7,11 +7,12 @@ const { parseArgs } = require('node:util');
 const { LOADS, measureServers, measureWork } = require('./load');
 
 const text = (value) => ({ type: 'string', default: value });
-const { values } = parseArgs({ options: { rounds: text('5'), seconds: text('3'), only: text(''), against: text('') } });
+const { values } = parseArgs({ options: { rounds: text('9'), seconds: text('3'), only: text(''), against: text('') } });
 const hasOldV8 = parseInt(process.versions.node) < 24;
 
-const served = (routes, load) => (sides) => measureServers(sides, routes, load(), Number(values.seconds));
-const getLast = (routes) => served(routes, () => LOADS.get(`/r${routes - 1}/42`));
+const served = (routes, load, nodeFlags) => (sides) =>
+  measureServers(sides, { routes, load: load(), seconds: Number(values.seconds), nodeFlags });
+const getLast = (routes, nodeFlags) => served(routes, () => LOADS.get(`/r${routes - 1}/42`), nodeFlags);
 const timed = (work) => (sides) => sides.map(({ name }) => measureWork(...work(name)));
 const get = (ours, theirs, target, routes = 100) => ({
   work: `GET, ${routes} routes`,
@@ -20,11 +21,20 @@ const get = (ours, theirs, target, routes = 100) => ({
   theirs,
   target,
 });
+const uploadMemory = (ours, { target, pauseMs } = {}) => ({
+  work: `5 MB upload${pauseMs ? ` and a pause of ${pauseMs} ms` : ''}, peak memory`,
+  measure: served(0, () => LOADS.upload({ pauseMs })),
+  ours,
+  theirs: 'multer',
+  target,
+  figure: 'memory',
+});
 
 // The ratio is ours over theirs. A target is for Node 24, and is a floor for a rate and a ceiling for the others.
 const ROWS = [
   get('express', 'express'),
   get('floor', 'express'),
+  get('floor, in a router', 'express'),
   get('toRouter', 'express', 1.35),
   get('toRouter, compat', 'express', 1.15),
   get('toRouter, compat, old handlers', 'express', 1.05),
@@ -36,6 +46,12 @@ const ROWS = [
   get('createApp, stack', 'express', 1.5),
   get('createApp, stack, old router', 'express', 0.9),
   get('createApp', 'fastify', 1, 1000),
+  // Fastify's set-up of these routes makes V8 grow the young generation to this size, and ours doesn't.
+  {
+    ...get('createApp', 'fastify'),
+    work: 'GET, 1000 routes, same young generation',
+    measure: getLast(1000, ['--min-semi-space-size=32']),
+  },
   get('node:http', 'fastify', undefined, 1000),
   { ...get('createServer, toMiddleware', 'express', 2.5), isForOldV8: true },
   get('createServer, express', 'express'),
@@ -47,14 +63,10 @@ const ROWS = [
     target: 1.1,
   },
   { work: '5 MB upload', measure: served(0, LOADS.upload), ours: 'getBody multipart', theirs: 'multer', target: 1 },
-  {
-    work: '5 MB upload, peak memory',
-    measure: served(0, LOADS.upload),
-    ours: 'getBody multipart',
-    theirs: 'multer',
-    target: 1,
-    figure: 'memory',
-  },
+  uploadMemory('getBody multipart', { target: 1 }),
+  uploadMemory('Buffer.concat'),
+  // Neither side is kept busy, so both take about as many uploads.
+  uploadMemory('getBody multipart', { pauseMs: 150 }),
   {
     work: '1,000 test requests',
     measure: timed((name) => [name, 1000]),

@@ -12,6 +12,10 @@ const { createApp, silentLogger } = library('arbor-express');
 const { createServer, expressBranch, fromExpress, toHandler, toMiddleware, toRouter } =
   library('arbor-express/express');
 
+// Node 24 sets up its async context when a timer is first cleared, and every tick is slower if a request is what clears
+// it. Fastify's start-up clears one, so all contenders do.
+clearTimeout(setTimeout(() => undefined));
+
 const [name, count] = process.argv.slice(2);
 const urls = Array.from({ length: Number(count) }, (_, index) => `/r${index}/:id`);
 const item = (id) => ({ id, name: 'Sencha', inStock: true });
@@ -28,8 +32,10 @@ const branch = (each) => ({
 });
 const posting = (each) => bare().use(toMiddleware({ routes: [{ method: 'POST', actions: [each] }] }));
 
+const jsonFor = ({ url }) => JSON.stringify(item(url.slice(url.lastIndexOf('/') + 1)));
+
 function writeItem(req, res) {
-  const json = JSON.stringify(item(req.url.slice(req.url.lastIndexOf('/') + 1)));
+  const json = jsonFor(req);
   res.setHeader('Content-Type', 'application/json');
   res.setHeader('Content-Length', Buffer.byteLength(json));
   res.end(json);
@@ -38,6 +44,7 @@ function writeItem(req, res) {
 const SERVERS = {
   express: () => withRoutes(host(), handler),
   floor: () => host().use(writeItem),
+  'floor, in a router': () => host().use(express.Router().get(urls.at(-1), writeItem)),
   toRouter: () => host().use(toRouter(branch(action))),
   'toRouter, compat': () => host().use(toRouter(branch(action), { compat: true })),
   'toRouter, compat, old handlers': () => host().use(toRouter(branch(fromExpress(handler)), { compat: true })),
@@ -58,7 +65,10 @@ const SERVERS = {
       actions: [fromExpress(bare(), stack())],
       branches: [expressBranch('/', withRoutes(express.Router(), handler))],
     }),
-  'node:http': () => writeItem,
+  'node:http': () => (req, res) => {
+    const json = jsonFor(req);
+    res.writeHead(200, { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(json) }).end(json);
+  },
   createApp: () => createApp(branch(action)),
   'createServer, toMiddleware': () => createServer(SERVERS.toMiddleware()),
   'createServer, express': () => createServer(SERVERS.express()),
@@ -100,6 +110,16 @@ const SERVERS = {
       .post('/', multer().single('file'), (req, res) => res.json({ size: req.file.buffer.length }))
       // wrk hangs up on the uploads that are under way when its time is over.
       .use((error, req, res, _next) => res.sendStatus(400)),
+  // The least that keeping an upload in memory takes: nothing is parsed, and the size is what the file's would be.
+  'Buffer.concat': () =>
+    bare().post('/', (req, res) => {
+      const chunks = [];
+      req.on('data', (chunk) => chunks.push(chunk));
+      req.on('end', () => {
+        const body = Buffer.concat(chunks);
+        res.json({ size: body.lastIndexOf('\r\n--') - body.indexOf('\r\n\r\n') - 4 });
+      });
+    }),
   'getBody multipart': () =>
     posting(async ({ getBody }) => {
       const [, [file]] = await getBody({ multipart: true, maxPayloadSize: 1e7 });
