@@ -6,7 +6,7 @@ import { createDecoder, knownCodings } from '../http/content-coding';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
 import { endForListeners, putBack } from './put-back';
-import { hasArrived, isUntouched, makeRoom, peek } from './stream-state';
+import { hasArrived, makeRoom, mayWaitATick, peek } from './stream-state';
 
 interface Waiter {
   limit: number;
@@ -75,7 +75,7 @@ export class ByteReader {
       this.decoder?.resume();
       if (this.state !== 'unread') this.pull();
       // A small body is there a tick later, and needs no listeners then. Once an answer is sent, Node would drop it.
-      else if (this.declared && isUntouched(this.req) && !this.res.headersSent) process.nextTick(() => this.start());
+      else if (this.declared && mayWaitATick(this.req) && !this.res.headersSent) process.nextTick(() => this.start());
       else this.start();
     });
   }

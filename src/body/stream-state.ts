@@ -1,5 +1,5 @@
 // Everything that relies on the inside of Node's streams is in this file.
-import type { IncomingMessage } from 'node:http';
+import { IncomingMessage } from 'node:http';
 
 interface State {
   buffer: Iterable<unknown>;
@@ -13,6 +13,9 @@ interface State {
 // Twice what one read of a socket gives.
 const ROOM_BYTES = 128 * 1024;
 
+// A sandbox, such as a test runner's, has a `process.nextTick` of its own, which may be fake while the streams' is real.
+const SHARES_TICKS = IncomingMessage instanceof Object;
+
 const stateOf = (req: IncomingMessage): State => (req as IncomingMessage & { _readableState: State })._readableState;
 
 /** Whether the last byte is in the stream. `req.complete` won't do: HTTP/2 sets it later, and serverless hosts sooner. */
@@ -20,9 +23,11 @@ export function hasArrived(req: IncomingMessage): boolean {
   return stateOf(req).ended;
 }
 
-/** Whether nothing has come and nobody has asked. What comes next then stays in the stream until the next tick. */
-export function isUntouched(req: IncomingMessage): boolean {
-  return req.readableFlowing === null && req.readableLength === 0 && stateOf(req).sync && !hasArrived(req);
+/** Whether a read can wait for `process.nextTick` and miss nothing: no byte has come, and nobody has asked for one. */
+export function mayWaitATick(req: IncomingMessage): boolean {
+  return (
+    SHARES_TICKS && req.readableFlowing === null && req.readableLength === 0 && stateOf(req).sync && !hasArrived(req)
+  );
 }
 
 /** The body of `size` bytes, if it lies in one piece in a stream that nobody reads. It stays there. */

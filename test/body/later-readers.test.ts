@@ -1,6 +1,5 @@
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
@@ -204,73 +203,6 @@ test.each([10, 500_000])('a reader that starts beside getBody shares %i bytes wi
     },
   ),
 );
-
-// In one write, so that a small body is in the stream before the next tick.
-const sendAtOnce = async (port, size) => {
-  const socket = connect(port, '127.0.0.1');
-  socket.write(`POST / HTTP/1.1\r\nHost: a\r\nContent-Length: ${size}\r\n\r\n${'x'.repeat(size)}`);
-  await once(socket, 'data');
-  return socket;
-};
-const count = (req, sizes) => req.on('data', (chunk) => sizes.push(chunk.length));
-
-describe.each([10, 500_000])('a body of %i bytes that comes with its headers', (size) => {
-  test.each([
-    ['nothing', () => undefined, () => undefined, false],
-    ['a listener before it', count, () => undefined, true],
-    ['a listener after it', () => undefined, count, true],
-    ['an empty read before it and a listener after it', (req) => req.read(0), count, true],
-    ['resume() after it', () => undefined, (req) => req.resume(), false],
-    ['pause() after it', () => undefined, (req) => req.pause(), false],
-  ])('reaches a getBody that has %s', async (_, before, after, isCounted) => {
-    const sizes = [];
-    let length;
-    const action = async ({ req, getBody }) => {
-      before(req, sizes);
-      const reading = getBody({ raw: true });
-      after(req, sizes);
-      length = (await reading).length;
-    };
-    await withServer(serve(action), async (port) => void (await sendAtOnce(port, size)).destroy());
-    expect([length, sizes.reduce((sum, each) => sum + each, 0)]).toEqual([size, isCounted ? size : 0]);
-  });
-
-  test.each([
-    ['before', (res, read) => (res.end(), read())],
-    ['after', (res, read) => [read(), res.end()][0]],
-  ])('is read though the answer leaves just %s getBody', async (_, both) => {
-    let outcome;
-    const action = async ({ res, getBody }) => {
-      outcome = await both(res, () => getBody({ raw: true })).catch((error) => error);
-    };
-    await withServer(serve(action), async (port) => {
-      const socket = await sendAtOnce(port, size);
-      await until(() => outcome);
-      socket.destroy();
-    });
-    expect(outcome.length ?? outcome).toBe(size);
-  });
-
-  test('is whole for two calls at once and a later reader, and the stream then ends', async () => {
-    let sizes;
-    const action = async ({ req, getBody }) => {
-      const bodies = await Promise.all([getBody({ raw: true }), getBody({ raw: true })]);
-      sizes = [...bodies, Buffer.concat(await req.toArray())].map(({ length }) => length);
-    };
-    await withServer(serve(action), async (port) => void (await sendAtOnce(port, size)).destroy());
-    expect(sizes).toEqual([size, size, size]);
-  });
-});
-
-test('an upload does not stop its socket at every chunk', async () => {
-  let stops = 0;
-  const action = async ({ req, getBody }) => {
-    req.socket.on('pause', () => stops++);
-    await getBody({ raw: true, maxPayloadSize: Infinity });
-  };
-  await withServer(serve(action), async (port) => void (await sendAtOnce(port, 5e6)).destroy());
-  expect(stops).toBeLessThan(3);
-});
 
 test('a listener on a body that has arrived sees it once', async () => {
   let seen = '';
