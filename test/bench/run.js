@@ -43,6 +43,7 @@ const ROWS = [
   get('toHandler', 'express', 0.95),
   get('toMiddleware', 'floor', 0.9),
   get('toRouter', 'floor', 0.85, 1000),
+  get('floor, on node:http', 'express'),
   get('createApp, stack', 'express', 1.5),
   get('createApp, stack, old router', 'express', 0.9),
   get('createApp', 'fastify', 1, 1000),

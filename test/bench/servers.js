@@ -59,6 +59,17 @@ const SERVERS = {
   toHandler: () => urls.reduce((app, url) => app.get(url, toHandler(action)), host()),
   toMiddleware: () => host().use(toMiddleware(branch(action))),
   'createApp, stack': () => createApp({ ...branch(action), actions: [fromExpress(stack())] }),
+  // The least that Express's middleware takes outside Express: its prototypes, and a loop.
+  'floor, on node:http'() {
+    const [{ request, response }, steps] = [bare(), [...stack(), writeItem]];
+    return (req, res) => {
+      Object.setPrototypeOf(req, request);
+      Object.setPrototypeOf(res, response);
+      let at = 0;
+      const next = () => steps[at++](req, res, next);
+      next();
+    };
+  },
   'createApp, stack, old router': () =>
     createApp({
       logger: silentLogger,
