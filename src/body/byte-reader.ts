@@ -178,7 +178,8 @@ export class ByteReader {
     if (this.reserved) chunk.copy(this.reserved, this.size);
     else this.chunks.push(chunk);
     this.size += chunk.length;
-    this.settle();
+    // The declared size has passed every limit already.
+    if (this.size > (this.declared ?? 0)) this.settle();
   }
 
   private finish(): void {
