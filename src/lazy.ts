@@ -7,8 +7,10 @@ function once<Module>(load: () => Module): () => Module {
 }
 
 export const busboy = once(() => require('@fastify/busboy') as typeof import('@fastify/busboy'));
+export const cookieCodec = once(() => require('cookie') as typeof import('cookie'));
 export const cookieSignature = once(() => require('cookie-signature') as typeof import('cookie-signature'));
 export const etag = once(() => require('etag') as typeof import('etag'));
+export const fresh = once(() => require('fresh') as typeof import('fresh'));
 export const iconv = once(() => require('iconv-lite') as typeof import('iconv-lite'));
 export const send = once(() => require('send') as typeof import('send'));
 export const zlib = once(() => require('node:zlib') as typeof import('node:zlib'));

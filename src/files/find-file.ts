@@ -1,4 +1,5 @@
-import { realpath, stat } from 'node:fs/promises';
+// Unlike node:fs/promises, this is loaded on first use.
+import { promises } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { Ex, type ServerEx } from '../errors/ex';
 
@@ -19,7 +20,7 @@ export function isForbiddenName(name: string): boolean {
 /** What is at a path, following links. A pipe or device counts as nothing: reading it could hang. */
 export async function kindOf(path: string): Promise<'file' | 'directory' | undefined> {
   try {
-    const stats = await stat(path);
+    const stats = await promises.stat(path);
     return stats.isFile() ? 'file' : stats.isDirectory() ? 'directory' : undefined;
   } catch (error) {
     const ex = fileError(error);
@@ -48,7 +49,7 @@ export async function findFile(root: string, requested: string, index: readonly 
 }
 
 async function confined(root: string, path: string): Promise<string> {
-  const [realRoot, realFile] = await Promise.all([realpath(root), realpath(path)]).catch((error) =>
+  const [realRoot, realFile] = await Promise.all([promises.realpath(root), promises.realpath(path)]).catch((error) =>
     Promise.reject(fileError(error)),
   );
   const [asked, real] = [relative(root, path), relative(realRoot, realFile)];

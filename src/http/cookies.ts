@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { parse, serialize, type SerializeOptions } from 'cookie';
+import type { SerializeOptions } from 'cookie';
 import { shown } from '../errors/setup-error';
-import { cookieSignature } from '../lazy';
+import { cookieCodec, cookieSignature } from '../lazy';
 import { ownText } from './own-text';
 
 /** The attributes of a cookie. */
@@ -42,7 +42,9 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
   return {
     get(name, options) {
       const isChanged = changed?.has(name);
-      const value = isChanged ? changed?.get(name) : (sent ??= parse(req.headers.cookie ?? '', { decode }))[name];
+      const value = isChanged
+        ? changed?.get(name)
+        : (sent ??= cookieCodec().parse(req.headers.cookie ?? '', { decode }))[name];
       if (!options?.signed) return value;
       const secret = secretOf(req);
       if (!value?.startsWith('s:')) return undefined;
@@ -94,7 +96,7 @@ function append(res: ServerResponse, name: string, value: string, options: Cooki
   const { maxAge, expires, path = '/', sameSite, partitioned } = options;
   // Browsers drop each of these unless it is Secure.
   const needsSecure = partitioned || /^none$/i.test(String(sameSite)) || /^__(?:secure|host)-/i.test(name);
-  const header = serialize(name, value, {
+  const header = cookieCodec().serialize(name, value, {
     ...(options as SerializeOptions),
     path,
     secure: options.secure ?? needsSecure,

@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import fresh from 'fresh';
-import { etag } from '../lazy';
+import { etag, fresh } from '../lazy';
 
 /** Weak, like Express's default, so that the tags in clients' caches still match after the move. */
 export function weakEtag(body: string | Buffer): string {
@@ -12,5 +11,5 @@ export function applyEtag(body: string | Buffer, req: IncomingMessage, res: Serv
   if (!res.hasHeader('ETag')) res.setHeader('ETag', weakEtag(body));
   const cacheable = (req.method === 'GET' || req.method === 'HEAD') && res.statusCode >= 200 && res.statusCode < 300;
   const validators = { etag: res.getHeader('ETag'), 'last-modified': res.getHeader('Last-Modified') };
-  if (cacheable && fresh(req.headers, validators)) res.statusCode = 304;
+  if (cacheable && fresh()(req.headers, validators)) res.statusCode = 304;
 }

@@ -11,7 +11,7 @@ test('what is not used is not loaded', () => {
     "require('arbor-express'); require('arbor-express/connect'); Object.keys(require.cache).join()",
   );
   expect(loaded).toContain('exchange.js');
-  expect(loaded).not.toMatch(/iconv-lite|modules.send|busboy|inject\.js|opentelemetry|sentry/);
+  expect(loaded).not.toMatch(/iconv-lite|modules.(send|cookie|fresh)|busboy|inject\.js|opentelemetry|sentry/);
 });
 
 test('a bundler follows what is loaded on first use', () => {
