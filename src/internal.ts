@@ -21,7 +21,7 @@ export { errorForNext, isLeaveSignal, type Failure, type HostRequest, type Next 
 export { decompress } from './http/content-coding';
 export { tryEncode } from './http/encode-text';
 export { formDisposition } from './http/form-names';
-export { isJsonType, mediaType } from './http/media-type';
+export { isJsonType, isUtf8Charset, mediaType } from './http/media-type';
 export { checkAction } from './model/check';
 export type { Route } from './model/compile';
 export { allowedAt } from './model/lineage';

@@ -1,16 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { Ex } from '../errors/ex';
+import { isUtf8Charset } from '../http/media-type';
 import { iconv } from '../lazy';
 
-const UTF_8 = /^(?:utf-?8)?$/i;
 const UTF_16 = /^(?:utf-?16|ucs-?2)-?([lb]e)?$/i;
 // iconv-lite also knows these, but they aren't charsets.
 const NOT_CHARSETS = /^(?:base64|hex|binary|_|internal|constructor)/i;
-
-/** Whether a declared charset is UTF-8, which is also the default. */
-export function isUtf8Charset(charset: string | undefined): boolean {
-  return charset === undefined || UTF_8.test(charset);
-}
 
 /** Whether a charset writes ASCII characters with more than one byte. */
 export function isWideCharset(charset: string | undefined): boolean {

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { Ex, type ServerEx } from '../errors/ex';
 import { declaredSize } from './byte-reader';
-import { isUtf8Charset, isWideCharset } from './charset';
+import { isUtf8Charset } from '../http/media-type';
+import { isWideCharset } from './charset';
 import { hasFields } from './fields';
 import { hostFields, hostFiles, toFilePart, type UploadRequest } from './host-files';
 import { tooLarge } from './limits';

@@ -1,5 +1,6 @@
 import { Ex } from '../errors/ex';
-import { decodeText, formCharset, isUtf8Charset, isWideCharset, unescapeBytes } from './charset';
+import { isUtf8Charset } from '../http/media-type';
+import { decodeText, formCharset, isWideCharset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import { MAX_FIELDS } from './limits';
 

@@ -1,7 +1,8 @@
 import { parse as parseHeader } from 'content-type';
 import { Ex } from '../errors/ex';
 import { unescapeFormName } from '../http/form-names';
-import { decodeText, formCharset, isUtf8Charset, unescapeBytes } from './charset';
+import { isUtf8Charset } from '../http/media-type';
+import { decodeText, formCharset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import type { FilePart, RawPart } from './options';
 import { decodePart } from './transfer-encoding';

@@ -1,12 +1,13 @@
 import type { ServerResponse } from 'node:http';
 import { iconv } from '../lazy';
+import { isUtf8Charset } from './media-type';
 
 const CHARSET = /;\s*charset\s*=\s*"?([^";\s]*)"?/i;
 
 /** The charset that a response's type names, unless it is UTF-8. */
 export function otherCharset(res: ServerResponse): string | undefined {
   const charset = CHARSET.exec(String(res.getHeader('Content-Type')))?.[1];
-  return charset && !/^utf-?8$/i.test(charset) ? charset : undefined;
+  return isUtf8Charset(charset) ? undefined : charset;
 }
 
 /** Text in a charset, or `undefined` if that charset is unknown or lacks one of its characters. */

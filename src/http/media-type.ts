@@ -1,3 +1,5 @@
+const UTF_8 = /^(?:utf-?8)?$/i;
+
 /** A Content-Type without its parameters, in lower case. */
 export function mediaType(header: string): string {
   const end = header.indexOf(';');
@@ -7,4 +9,9 @@ export function mediaType(header: string): string {
 /** Whether a media type is JSON or built on it. */
 export function isJsonType(type: string): boolean {
   return type === 'application/json' || type.endsWith('+json');
+}
+
+/** Whether a declared charset is UTF-8, which is also the default. */
+export function isUtf8Charset(charset: string | undefined): boolean {
+  return charset === undefined || UTF_8.test(charset);
 }

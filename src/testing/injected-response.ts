@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { parse as parseHeader } from 'content-type';
 import { decompress } from '../http/content-coding';
-import { isJsonType } from '../http/media-type';
+import { isJsonType, isUtf8Charset } from '../http/media-type';
 import { iconv } from '../lazy';
 
 const MAX_UNREAD_CHUNKS = 64;
@@ -103,6 +103,6 @@ export function parseResponse(sent: Buffer, headers: IncomingHttpHeaders): unkno
   } = parseHeader(headers['content-type'] ?? '');
   if (isJsonType(type)) return bytes.length === 0 ? undefined : JSON.parse(bytes.toString().replace(/^\ufeff/, ''));
   if (!type.startsWith('text/')) return bytes;
-  const isOther = !/^utf-?8$/i.test(charset) && iconv().encodingExists(charset);
+  const isOther = !isUtf8Charset(charset) && iconv().encodingExists(charset);
   return isOther ? iconv().decode(bytes, charset, { stripBOM: false }) : bytes.toString();
 }

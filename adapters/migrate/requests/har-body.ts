@@ -1,5 +1,5 @@
 // The bytes of a recorded body. Each tool that writes HAR files has its own way of turning them into text.
-import { decompress, formDisposition, mediaType, tryEncode } from '../../../src/internal';
+import { decompress, formDisposition, isUtf8Charset, mediaType, tryEncode } from '../../../src/internal';
 
 /** A name and value in a HAR. */
 export interface HarParam {
@@ -70,7 +70,7 @@ function bytesOf(text: string, type: string, { size, prefersLatin1 }: Clues): st
   }
   if (Buffer.byteLength(text) === size) return text;
   const charset = /;\s*charset="?([^";\s]+)/i.exec(type)?.[1];
-  const declared = charset && !/^utf-?8$/i.test(charset) ? tryEncode(text, charset) : undefined;
+  const declared = charset && !isUtf8Charset(charset) ? tryEncode(text, charset) : undefined;
   if (declared) return declared;
   const isLatin1 = text.length === size || (prefersLatin1 && !charset && !/json|html|xml|script|css/i.test(type));
   return isLatin1 && !/[\u0100-\uffff]/.test(text) ? Buffer.from(text, 'latin1') : text;
