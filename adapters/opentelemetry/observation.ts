@@ -9,12 +9,14 @@ type Pending = Failure & { passedLayer: boolean };
 
 /** One request, as the tracers are to see it. */
 export class Observation {
-  private readonly tracers: [Tracer, RouteLabeller][];
+  private readonly tracers: Tracer[];
+  private readonly labeller: RouteLabeller;
   private readonly pending = new Map<unknown, Pending>();
   private isOver: boolean;
 
   constructor(req: HostRequest, res: ServerResponse) {
-    this.tracers = currentTracers(req).map((tracer) => [tracer, new RouteLabeller(tracer, req)]);
+    this.tracers = currentTracers(req);
+    this.labeller = new RouteLabeller(this.tracers, req);
     this.isOver = res.destroyed;
     // Before the tracers' own listeners, which end the span. Only then is it known who has seen an error.
     if (this.tracers.length > 0)
@@ -27,10 +29,8 @@ export class Observation {
   /** Follows what has happened to the request. */
   note(news: Trace, exchange: Exchange): void {
     const { failure, isForwarded } = news;
-    for (const [tracer, labeller] of this.tracers) {
-      labeller.note(news, exchange);
-      if (isForwarded && failure?.viaRouter) tracer.leaveLayer();
-    }
+    this.labeller.note(news, exchange);
+    if (isForwarded && failure?.viaRouter) for (const tracer of this.tracers) tracer.leaveLayer();
     if (!failure || failure.ex.statusCode < 500 || (this.isOver && isForwarded)) return;
     const passedLayer = Boolean(isForwarded || failure.viaRouter || this.pending.get(failure.thrown)?.passedLayer);
     this.pending.set(failure.thrown, { ...failure, passedLayer });
@@ -38,8 +38,8 @@ export class Observation {
   }
 
   private finish(): void {
-    for (const [tracer, labeller] of this.tracers) {
-      if (!this.isOver) labeller.finish();
+    if (!this.isOver) this.labeller.finish();
+    for (const tracer of this.tracers) {
       for (const failure of this.pending.values())
         if (!failure.passedLayer || !tracer.hasSeen(failure)) tracer.record(failure);
     }

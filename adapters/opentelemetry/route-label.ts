@@ -6,24 +6,29 @@ import type { Tracer } from './tracers';
 const MAX_PREFIXES = 20;
 const prefixes = new WeakMap<Mount, Set<string>>();
 
-/** Keeps one tracer's label of a request right. An instrumentation of Express knows the mount paths, and we the route. */
+/**
+ * Keeps a request's label right. An instrumentation of Express knows the mount paths, and we the route. All tracers get
+ * one label: before version 11 Sentry is an OpenTelemetry too, and only one of the two knows the mount path.
+ */
 export class RouteLabeller {
   /** The pattern of the mount path, by mount. */
   private readonly bases = new Map<Mount, string>();
   private own: string | undefined;
+  /** The last label of ours, which the tracers keep after the request has left Arbor. */
+  private written: string | undefined;
   /** Set while a router in an `expressBranch` has the request. */
   private inside: { mount: Mount; baseUrl: string; route?: unknown } | undefined;
   /** What the instrumentation had built when Arbor was entered, and builds on inside it. */
   private outer = '';
 
   constructor(
-    private readonly tracer: Tracer,
+    private readonly tracers: readonly Tracer[],
     private readonly req: HostRequest,
   ) {}
 
   /** Follows what has happened to the request. */
   note({ mount, route, holder, isInside }: Trace, { host, bundle }: Exchange): void {
-    const { req, tracer } = this;
+    const { req } = this;
     if (isInside) {
       // Once on the way in, and once more if the router passes something on, before `req.route` is put back.
       this.inside ??= { mount, baseUrl: mountPath(req) };
@@ -32,7 +37,7 @@ export class RouteLabeller {
       this.own = this.inside = undefined;
     } else if (route && host.entry === 'handler') {
       // The route is Express's own, and so is its label wherever Express is instrumented.
-      if (bundle.route && !tracer.route()) this.set(join(bounded(mount, mountPath(req), req.params), bundle.route.url));
+      if (bundle.route && !this.seen()) this.set(join(bounded(mount, mountPath(req), req.params), bundle.route.url));
     } else if (route) {
       this.inside = undefined;
       if (!this.bases.has(mount)) this.bases.set(mount, this.baseOf(mount, route, host));
@@ -47,7 +52,7 @@ export class RouteLabeller {
     const { path } = (inside?.route ?? (inside && req.route) ?? {}) as { path?: unknown };
     if (!inside || path === undefined || String(path).endsWith('/**')) return this.set(own);
 
-    const seen = this.tracer.route();
+    const seen = this.seen();
     const isBuiltOn = seen !== own && seen?.startsWith(outer) && seen.endsWith(String(path));
     const below = mountPath(req).slice(inside.baseUrl.length);
     const rest = isBuiltOn ? seen!.slice(outer.length) : join(bounded(inside.mount, below, req.params), String(path));
@@ -57,7 +62,7 @@ export class RouteLabeller {
   private baseOf(mount: Mount, route: Route, { next, entry }: Exchange['host']): string {
     if (!next) return '';
     const actual = mountPath(this.req);
-    const seen = this.tracer.route();
+    const seen = this.seen();
     let known = seen === this.own ? undefined : seen;
     this.outer = known === '/' ? '' : (known ?? '');
     if (entry === 'layer') {
@@ -71,9 +76,15 @@ export class RouteLabeller {
     return known !== undefined && depth(known) === depth(actual) ? known : bounded(mount, actual, this.req.params);
   }
 
+  /** The route that an instrumentation has given the request, or else our own. */
+  private seen(): string | undefined {
+    const routes = this.tracers.map((tracer) => tracer.route());
+    return routes.find((route) => route !== undefined && route !== this.written) ?? this.written;
+  }
+
   private set(label: string): void {
-    this.own = label;
-    this.tracer.setRoute(label);
+    this.own = this.written = label;
+    for (const tracer of this.tracers) tracer.setRoute(label);
   }
 }
 

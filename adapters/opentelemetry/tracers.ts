@@ -1,7 +1,6 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- a team has one of these packages, and maybe not the other */
-import type { IncomingMessage } from 'node:http';
 import type { Span } from '@opentelemetry/api';
-import { isError, type Failure } from '../../src/internal';
+import { isError, type Failure, type HostRequest } from '../../src/internal';
 
 /** What one monitoring library knows of a request. */
 export interface Tracer {
@@ -22,7 +21,7 @@ let api: typeof import('@opentelemetry/api') | null | undefined;
 let sentry: SentrySdk | null | undefined;
 
 /** The tracers that are following the current request. */
-export function currentTracers(req: IncomingMessage): Tracer[] {
+export function currentTracers(req: HostRequest): Tracer[] {
   return [openTelemetryTracer(), sentryTracer(req)].filter((tracer) => tracer !== undefined);
 }
 
@@ -64,12 +63,12 @@ interface SentrySdk {
   getActiveSpan(): SentrySpan | undefined;
   getRootSpan(span: SentrySpan): SentrySpan;
   spanToJSON(span: SentrySpan): { attributes?: Record<string, unknown>; data?: Record<string, unknown> };
-  getIsolationScope(): { setTransactionName(name: string): unknown };
+  getIsolationScope(): { setTransactionName(name: string): unknown; getScopeData(): { transactionName?: string } };
   captureException(error: unknown, hint: object): unknown;
 }
 
 // Sentry has spans of its own, which OpenTelemetry's context doesn't hold.
-function sentryTracer(req: IncomingMessage): Tracer | undefined {
+function sentryTracer(req: HostRequest): Tracer | undefined {
   try {
     if (sentry === undefined && '__SENTRY__' in globalThis) sentry = require('@sentry/node');
   } catch {
@@ -81,14 +80,21 @@ function sentryTracer(req: IncomingMessage): Tracer | undefined {
   const active = sdk.getActiveSpan();
   const root = active && sdk.getRootSpan(active);
   const scope = sdk.getIsolationScope();
+  const prefix = `${req.method} `;
+  // Without tracing, the route is only in the name for errors, which starts as the path that was asked for.
+  const routeOfScope = (): string | undefined => {
+    const route = scope.getScopeData().transactionName?.slice(prefix.length);
+    return route?.startsWith('/') && route !== (req.originalUrl ?? req.url)?.split(/[?#]/, 1)[0] ? route : undefined;
+  };
   return {
     route() {
       const { attributes, data } = root ? sdk.spanToJSON(root) : {};
-      return (attributes ?? data)?.['http.route'] as string | undefined;
+      return ((attributes ?? data)?.['http.route'] as string | undefined) ?? routeOfScope();
     },
     setRoute(route) {
-      const name = `${req.method} ${route}`;
-      scope.setTransactionName(name);
+      const name = prefix + route;
+      // A name of another form is one that the app has chosen.
+      if (/^[A-Z-]+ |^$/.test(scope.getScopeData().transactionName ?? '')) scope.setTransactionName(name);
       root?.updateName(name);
       root?.setAttributes({ 'http.route': route, 'sentry.source': 'route', 'sentry.segment.name.source': 'route' });
     },

@@ -91,6 +91,13 @@ try {
     const folder = project(`the tarball with Jest ${major}`, tarball, 'express@4', `jest@${major}`);
     run(folder, 'npx', 'jest', '--config', JSON.stringify(config));
   }
+
+  // The suite runs on the newest Sentry. No name may be worse on any release than it is without instrument().
+  for (const major of [8, 9, 10]) {
+    const folder = project(`the tarball with Sentry ${major}`, tarball, 'express@4', `@sentry/node@${major}`);
+    cpSync(join(root, 'test/monitoring/fixtures'), folder, { recursive: true });
+    run(folder, 'node', 'sentry-names.js');
+  }
   console.log('\nThe package works as installed.');
 } finally {
   rmSync(scratch, { recursive: true, force: true });
