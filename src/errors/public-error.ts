@@ -10,15 +10,21 @@ export function publicError(ex: ServerEx): { statusCode: number; message: string
   return { statusCode, message: String(ex.message).replace(STACK_FRAMES, ''), cause: publicValue(ex.cause, [ex]) };
 }
 
-/** An error handler's result, with each error from `ex.cause` cut down to what the built-in handler sends of it. */
+/** An error handler's result, with each error and BigInt from `ex.cause` or `ex.info` as the built-in handler sends it. */
 export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
-  const causes = errorsIn(ex.cause, new Set());
+  const causes = unsafeIn([ex.cause, ex.info], new Set([ex]));
   if (causes.length === 0) return result;
 
   function clean(value: unknown, ancestors: unknown[]): unknown {
-    if (causes.includes(value)) return isPrivate(ex) ? undefined : publicValue(value, [ex]);
-    if (ancestors.includes(value) || !(isContainer(value) || (value === ex && !isMadeByEx(ex)))) return value;
-    const entries = Object.entries(value).map(([key, child]) => [key, child, clean(child, [...ancestors, value])]);
+    if (causes.includes(value)) return isError(value) && isPrivate(ex) ? undefined : publicValue(value, [ex]);
+    // One of ours that is returned as it is gets the built-in form later.
+    const opens = isContainer(value) || (value === ex && (value !== result || !isMadeByEx(ex)));
+    if (ancestors.includes(value) || !opens) return value;
+    const entries = Object.entries(value as object).map(([key, child]) => [
+      key,
+      child,
+      clean(child, [...ancestors, value]),
+    ]);
     if (entries.every(([, child, cleaned]) => child === cleaned)) return value;
     if (Array.isArray(value)) return entries.map(([, , cleaned]) => cleaned);
     return Object.fromEntries(entries.map(([key, , cleaned]) => [key, cleaned]));
@@ -36,11 +42,12 @@ function isContainer(value: unknown): value is object {
   return Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]';
 }
 
-function errorsIn(value: unknown, seen: Set<unknown>): unknown[] {
+function unsafeIn(value: unknown, seen: Set<unknown>): unknown[] {
+  if (typeof value === 'bigint') return [value];
   if (seen.has(value)) return [];
   seen.add(value);
-  if (isError(value)) return [value, ...errorsIn([value.cause, (value as AggregateError).errors], seen)];
-  return isContainer(value) ? Object.values(value).flatMap((child) => errorsIn(child, seen)) : [];
+  if (isError(value)) return [value, ...unsafeIn([value.cause, (value as AggregateError).errors], seen)];
+  return isContainer(value) ? Object.values(value).flatMap((child) => unsafeIn(child, seen)) : [];
 }
 
 function publicValue(value: unknown, ancestors: object[]): unknown {
