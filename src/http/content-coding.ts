@@ -25,6 +25,22 @@ export function createDecoder(coding: string, first: Buffer): Transform | undefi
   return coding === 'zstd' ? library.createZstdDecompress?.() : undefined;
 }
 
+/** Whether data could start with these bytes in a coding. In one that Node doesn't know, any could. */
+export function startsAs(coding: string, first: Buffer): boolean {
+  if (coding === 'gzip' || coding === 'x-gzip') return first[0] === 0x1f;
+  if (coding === 'zstd') return first[0] === 0x28 || first[3] === 0x18;
+  const { brotliDecompressSync, inflateSync, inflateRawSync, constants } = zlib();
+  const start = first.subarray(0, 1024);
+  const options = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: 1 << 16 };
+  try {
+    if (coding === 'br') brotliDecompressSync(start, { ...options, finishFlush: constants.BROTLI_OPERATION_FLUSH });
+    if (coding === 'deflate') (isRawDeflate(first) ? inflateRawSync : inflateSync)(start, options);
+    return true;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
+  }
+}
+
 /** Undoes a response's Content-Encoding, if Node knows it. */
 export function decompress(bytes: Buffer, headers: IncomingHttpHeaders): Buffer {
   const coding = headers['content-encoding']?.toLowerCase();

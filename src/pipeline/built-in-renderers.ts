@@ -7,7 +7,7 @@ import { applyEtag } from '../http/etag';
 import { isJsonType } from '../http/media-type';
 import { ownText } from '../http/own-text';
 import type { Exchange } from './exchange';
-import { isFetchResponse, takeResponse } from './send-response';
+import { isFetchResponse, sendResponse } from './send-response';
 import { isStream, sendStream } from './send-stream';
 
 /** Whether a payload is an object, array, Buffer or stream, and so has no form as plain text. */
@@ -19,10 +19,7 @@ export function isData(payload: unknown): payload is object {
 export function renderBuiltIn(value: unknown, type: string | undefined, exchange: Exchange): void {
   const { host } = exchange;
   const { res } = host;
-  if (isFetchResponse(value)) {
-    const body = takeResponse(value, res);
-    return body ? sendStream(body, exchange) : void res.end();
-  }
+  if (isFetchResponse(value)) return sendResponse(value, exchange);
   const payload = isData(value) ? sendable(value) : value;
   const isOpen = !res.headersSent;
   const untyped = type === undefined && isOpen;

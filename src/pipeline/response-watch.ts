@@ -1,6 +1,5 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
 import { finished, type Readable } from 'node:stream';
-import { invalidStatus } from '../http/status';
 import { nextTurn } from '../http/next-turn';
 import type { Exchange } from './exchange';
 import { report } from './report';
@@ -218,7 +217,9 @@ export class ResponseWatch {
   private watchPipe(source: Readable): void {
     const { res, exchange } = this;
     if (!exchange.active) return;
-    const release = this.hold(() => source.unpipe?.(res));
+    const cancel = (): void => void source.unpipe?.(res);
+    const isPiping = (): boolean => this.holds?.has(cancel) === true;
+    const release = this.hold(cancel);
     // Deferred, so that the action's own listeners act first.
     const settle = (error?: Error | null): void =>
       nextTurn(() => {
@@ -235,8 +236,24 @@ export class ResponseWatch {
       settle();
     };
     res.on('unpipe', onUnpipe);
-    const invalid = invalidStatus(res);
-    if (invalid) exchange.fail(invalid);
+    this.catchWrites('write', isPiping);
+    this.catchWrites('end', isPiping);
+  }
+
+  // A pipe writes from a listener, where a throw for a bad status or header would end the process.
+  private catchWrites(name: 'write' | 'end', isPiping: () => boolean): void {
+    const res = this.res as unknown as Patchable;
+    const method = res[name]!;
+    const catching: Method = (...args) => {
+      if (!isPiping()) return method.apply(res, args);
+      try {
+        return method.apply(res, args);
+      } catch (error) {
+        this.exchange.fail(error);
+        return false;
+      }
+    };
+    res[name] = catching;
   }
 }
 

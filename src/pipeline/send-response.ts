@@ -1,41 +1,120 @@
 import type { ServerResponse } from 'node:http';
-import type { ReadableStream } from 'node:stream/web';
+import { Transform } from 'node:stream';
+import { startsAs } from '../http/content-coding';
 import { zlib } from '../lazy';
+import type { Exchange } from './exchange';
+import { freeWithResponse, sendStream, type Stream } from './send-stream';
 
 // These describe the upstream connection, not the answer.
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
+const FRAMING = ['content-encoding', 'content-length'];
+// What Node can write as a reason phrase.
+const PHRASE = /^[\t\x20-\x7e\x80-\xff]+$/;
 
-/** Whether a payload is a fetch `Response`, of any realm. */
+/** Whether a payload is a fetch `Response`, of any realm or library. */
 export function isFetchResponse(value: unknown): value is Response {
   return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
-/** Copies the status and headers of a fetch `Response` to `res`, and returns its body. */
-export function takeResponse(response: Response, res: ServerResponse): ReadableStream | null {
-  const { status, statusText, headers, body } = response;
+/** Sends a fetch `Response`. If it fails before its first byte, the error's answer has nothing of it. */
+export function sendResponse(response: Response, exchange: Exchange): void {
+  const { req, res } = exchange.host;
   if (response.bodyUsed) throw new TypeError('An action returned a Response whose body was read. Return a clone()');
-  const named = (headers.get('connection') ?? '').toLowerCase().split(/\s*,\s*/);
-  const dropped = [...HOP_BY_HOP, ...named, ...(wasDecoded(response) ? ['content-encoding', 'content-length'] : [])];
+  const body = response.body as Stream | Buffer | null;
+  const undo = remember(res);
+  try {
+    freeWithResponse(body, res);
+    copyHead(response, res);
+    const describesOther = req.method === 'HEAD' || res.statusCode === 304;
+    // An upstream's answer to HEAD has the length of a body that never comes.
+    if ((!body && !describesOther) || wasDecoded(response)) forgetFraming(res);
+    if (!body || Buffer.isBuffer(body)) return void res.end(body ?? undefined);
+    res.once('unpipe', undo);
+    sendStream(body, exchange, asDeclared(res));
+  } catch (error) {
+    undo();
+    throw error;
+  }
+}
 
+/** Returns a function that gives a response its present status and headers again, unless it has left. */
+function remember(res: ServerResponse): () => void {
+  const [{ statusCode }, headers] = [res, structuredClone(res.getHeaders())];
+  return () => {
+    if (res.headersSent) return;
+    res.statusCode = statusCode;
+    setPhrase(res, '');
+    for (const name of res.getHeaderNames()) {
+      const value = headers[name];
+      if (value === undefined) res.removeHeader(name);
+      else if (String(value) !== String(res.getHeader(name))) res.setHeader(name, value);
+    }
+  };
+}
+
+function setPhrase(res: ServerResponse, phrase: string): void {
+  // HTTP/2 has none, and warns of any use of it.
+  if (res.req?.httpVersionMajor !== 2) res.statusMessage = phrase;
+}
+
+function copyHead({ status, statusText, headers }: Response, res: ServerResponse): void {
+  const dropped = [...HOP_BY_HOP, ...listIn(headers.get('connection')?.toLowerCase())];
   res.statusCode = status;
-  if (statusText) res.statusMessage = statusText;
+  if (PHRASE.test(statusText ?? '')) setPhrase(res, statusText);
   headers.forEach((value, name) => {
-    if (name === 'set-cookie') res.appendHeader(name, value);
-    else if (!dropped.includes(name)) res.setHeader(name, value);
+    if (name === 'vary') res.setHeader(name, mergedVary(res.getHeader(name), value));
+    else if (name !== 'set-cookie' && !dropped.includes(name)) res.setHeader(name, value);
   });
-  return body as ReadableStream | null;
+  // Other libraries join the cookies with commas, and keep them apart only in `raw`.
+  const { raw } = headers as { raw?(): Record<string, string[]> };
+  for (const cookie of headers.getSetCookie?.() ?? raw?.call(headers)['set-cookie'] ?? [])
+    res.appendHeader('set-cookie', cookie);
+}
+
+function listIn(header: unknown): string[] {
+  return String(header ?? '').match(/[^,\s]+/g) ?? [];
+}
+
+function mergedVary(own: unknown, upstream: string): string {
+  const names = [...listIn(own), ...listIn(upstream)];
+  const isFirst = (name: string, at: number): boolean =>
+    names.findIndex((each) => each.toLowerCase() === name.toLowerCase()) === at;
+  return names.includes('*') ? '*' : names.filter(isFirst).join(', ');
+}
+
+function forgetFraming(res: ServerResponse): void {
+  // Removing a length that isn't there would stop Node from adding its own.
+  for (const name of FRAMING) if (res.hasHeader(name)) res.removeHeader(name);
 }
 
 // `fetch` undoes the codings that it knows, and leaves the headers as they were.
 function wasDecoded({ type, headers }: Response): boolean {
-  const codings = headers.get('content-encoding');
-  if (type === 'default' || !codings) return false;
+  const codings = listIn(headers.get('content-encoding')?.toLowerCase());
+  if ((type !== 'basic' && type !== 'cors') || codings.length === 0) return false;
   const [major, minor] = (process.versions.undici ?? '').split('.').map(Number);
   const knowsZstd = 'createZstdDecompress' in zlib() && (major > 7 || (major === 7 && minor >= 11));
-  const isKnown = (coding: string): boolean =>
-    /^(?:(?:x-)?gzip|deflate|br)$/.test(coding) || (coding === 'zstd' && knowsZstd);
-  return codings
-    .toLowerCase()
-    .split(/\s*,\s*/)
-    .every(isKnown);
+  return codings.every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/.test(coding) || (coding === 'zstd' && knowsZstd));
+}
+
+/** Holds a body against its headers. Any library may have decoded it, and only the bytes tell. */
+function asDeclared(res: ServerResponse): Transform {
+  let size = 0;
+  let declared = Infinity;
+  const mismatch = (): Error =>
+    new Error(`The body of a returned Response is not the ${declared} bytes that it declares`);
+  return new Transform({
+    transform(chunk: Buffer, _encoding, done) {
+      if (size === 0 && !res.headersSent) {
+        const coding = listIn(res.getHeader('content-encoding')).at(-1);
+        if (coding && !startsAs(coding.toLowerCase(), chunk)) forgetFraming(res);
+        declared = Number(res.getHeader('content-length') ?? Infinity);
+      }
+      size += chunk.length;
+      done(size > declared ? mismatch() : null, chunk);
+    },
+    flush(done) {
+      if (size === 0 && !res.headersSent) forgetFraming(res);
+      done(size < declared && declared < Infinity ? mismatch() : null);
+    },
+  });
 }

@@ -31,7 +31,7 @@ export function freeWithResponse(value: unknown, res: ServerResponse): void {
 }
 
 /** Pipes a returned stream, and frees it when the response closes. The response's watch reports its errors. */
-export function sendStream(stream: Stream, exchange: Exchange): void {
+export function sendStream(stream: Stream, exchange: Exchange, check?: Transform): void {
   const { req } = exchange.host;
   const res: ServerResponse & { flush?(): void } = exchange.host.res;
   exchange.watching();
@@ -43,6 +43,7 @@ export function sendStream(stream: Stream, exchange: Exchange): void {
   let source = 'pipe' in stream ? stream : Readable.fromWeb(stream);
   freeWithResponse(source, res);
   if (source.readableObjectMode) source = pipeline(source, toBytes(otherCharset(res)), ignore);
+  if (check) source = pipeline(source, check, ignore);
   source.pipe(res);
 
   if (mediaType(String(res.getHeader('Content-Type'))) !== 'text/event-stream' || invalidStatus(res)) return;

@@ -79,6 +79,18 @@ const KINDS = {
     async (client) => assert.deepEqual(await get(client, '/fail/handler'), { status: 500, text: '' }),
   ],
   'error after the headers': [2, (client) => assert.rejects(get(client, '/fail/late'), { code: 'ECONNRESET' })],
+  'upstream with a foreign phrase': [1, (client) => hasStatus(get(client, '/upstream/phrase'), 404)],
+  'upstream that dies at once': [1, (client) => hasStatus(get(client, '/upstream/dies'), 500)],
+  // Whether the half has left by then is a race.
+  'upstream that dies half way': [
+    1,
+    (client) =>
+      get(client, '/upstream/cut').then(
+        ({ status }) => assert.equal(status, 500),
+        ({ code }) => assert.equal(code, 'ECONNRESET'),
+      ),
+  ],
+  'upstream answer to HEAD': [1, (client) => hasStatus(get(client, '/upstream/head'), 200)],
   'aborted upload': [4, async (client, id) => (await halfSent(client, id, 5))[0].destroy()],
   'stalled sender that goes on': [
     2,

@@ -2,6 +2,7 @@
 const { AsyncLocalStorage } = require('node:async_hooks');
 const { once } = require('node:events');
 const { readdirSync } = require('node:fs');
+const net = require('node:net');
 const { Readable } = require('node:stream');
 const { setImmediate: turn, setTimeout: sleep } = require('node:timers/promises');
 const compression = require('compression');
@@ -53,6 +54,21 @@ async function* events(signal) {
   }
 }
 
+// An upstream that answers badly.
+const UPSTREAM = {
+  phrase: 'HTTP/1.1 404 Non trouvé\r\nContent-Length: 3\r\nConnection: close\r\n\r\nnon',
+  dies: 'HTTP/1.1 200 OK\r\nCache-Control: public\r\nContent-Length: 9\r\nConnection: close\r\n\r\n',
+  cut: 'HTTP/1.1 200 OK\r\nContent-Length: 9\r\nConnection: close\r\n\r\nhalf',
+  head: 'HTTP/1.1 200 OK\r\nContent-Length: 9\r\nConnection: close\r\n\r\n',
+};
+const upstream = net
+  .createServer((socket) =>
+    socket.on('error', () => undefined).once('data', (head) => socket.end(UPSTREAM[/\/(\w+)/.exec(head)[1]], 'latin1')),
+  )
+  .listen(0, '127.0.0.1');
+const proxy = ({ params: { kind } }) =>
+  fetch(`http://127.0.0.1:${upstream.address().port}/${kind}`, { method: kind === 'head' ? 'HEAD' : 'GET' });
+
 const branch = {
   logger: { error: fail, warn: fail, info: () => Promise.reject(new Error('planned')) },
   renderers: [{ contentType: 'x/renderer', action: fail }],
@@ -93,6 +109,7 @@ const branch = {
       actions: [fromMiddleware(timeout(5)), counted(({ res }) => once(res, 'close').then(() => 'late'))],
     },
     route('GET', '/events', typed('text/event-stream'), ({ signal }) => events(signal)),
+    route('GET', '/upstream/:kind', proxy),
     route('GET', '/fail/callback', ({ res }) => void setImmediate(() => res.json('late'))),
     route('GET', '/fail/action', fail),
     route(
