@@ -30,7 +30,7 @@ export { ERROR_TYPE, MOUNT, SCOPE, TREE, type TreeHolder } from './model/tree';
 export { createListener, type Listener } from './pipeline/app';
 export { withdrawAnyOrigin } from './pipeline/cors';
 export { routeFor } from './pipeline/course';
-export { exchangeOf } from './pipeline/create-bundle';
+export { endOfferedBody, exchangeOf } from './pipeline/create-bundle';
 export type { Exchange } from './pipeline/exchange';
 export { createMount, mountOf, type Mount } from './pipeline/mount';
 export { report, requestLabel } from './pipeline/report';

@@ -1,4 +1,5 @@
 import {
+  endOfferedBody,
   isLeaveSignal,
   isThenable,
   prefixLength,
@@ -112,6 +113,7 @@ export class StackRun {
 
 function enterPrefix(exchange: Exchange): void {
   const { host, route, path } = exchange;
+  endOfferedBody(exchange);
   // The branch may be nested, so the whole pattern says how much to strip.
   host.enterPrefix(path, route ? prefixLength(route.pattern, path) : 0);
   trace(exchange, 'host', { isInside: true });

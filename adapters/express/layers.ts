@@ -24,7 +24,7 @@ export interface NativeRouter {
   caseSensitive?: boolean;
   strict?: boolean;
   mergeParams?: boolean;
-  params: object;
+  params: Record<string, unknown>;
   route(path: string): NativeRoute;
   use(handler: Handler): unknown;
   handle: Handler;
@@ -84,13 +84,17 @@ export interface RouteSpec {
   allowed(): string[];
   /** The params of a path that it accepts, unless Express is to read them. */
   paramsOf(path: string): object | undefined;
+  /** The names of its params. */
+  names: readonly string[];
+  /** How much of a path that it accepts comes before `/**`. */
+  ownLength(path: string): number;
   handler: Handler;
 }
 
 /** Adds a route to a router, and returns its layer. */
 export function addRoute(
   router: NativeRouter,
-  { method, path, label, accepts, allowed, paramsOf, handler }: RouteSpec,
+  { method, path, label, accepts, allowed, paramsOf, names, ownLength, handler }: RouteSpec,
 ): Layer {
   const route = router.route(path);
   const layer = router.stack[router.stack.length - 1];
@@ -115,7 +119,9 @@ export function addRoute(
       // Express 5.3 returns the match, and earlier releases leave it on the layer.
       matched = typeof result === 'object' ? { ...result, params: undefined, keys: [] } : result;
       return result;
-    } catch {
+    } catch (error) {
+      // Express throws on a broken escape, whatever the method. Arbor judges the rest of the path itself.
+      if (hasCallbacks(router, names)) return matchBrokenRest(match, requested, ownLength(requested), error);
       return matchWithoutParams(layer, requested);
     }
   };
@@ -127,7 +133,18 @@ function isEmpty(object: object | undefined): boolean {
   return true;
 }
 
-// Express throws on a broken escape, whatever the method, and the host's error middleware would answer in Arbor's place.
+/** Whether `router.param` was given any of these names. */
+export function hasCallbacks(router: NativeRouter, names: readonly string[]): boolean {
+  return names.some((name) => Object.hasOwn(router.params, name));
+}
+
+// Callbacks run only for a match of Express's own. If one of the params themselves is broken, its refusal stands.
+function matchBrokenRest(match: Layer['match'], path: string, length: number, error: unknown): unknown {
+  if (length === path.length) throw error;
+  return match(path.slice(0, length) + path.slice(length).replaceAll('%', '%25'));
+}
+
+// With no callback to run, the route may refuse the request itself, through its own error handlers.
 function matchWithoutParams(layer: Layer, path: string): unknown {
   layer.params = {};
   layer.path = path;

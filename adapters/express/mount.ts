@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http';
 import express, { type Request, type Response, type Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
 import {
@@ -5,6 +6,7 @@ import {
   createMount,
   dispatch,
   MOUNT,
+  prefixLength,
   readParams,
   requestPath,
   routeFor,
@@ -13,10 +15,20 @@ import {
   TEST_HOST,
   toDictionaryMode,
   type Mount,
+  type Pattern,
   type Route,
 } from '../../src/internal';
 import { expressPath } from './express-path';
-import { addRoute, majorOf, narrowStack, routerOf, type Handler, type Layer, type NativeRouter } from './layers';
+import {
+  addRoute,
+  hasCallbacks,
+  majorOf,
+  narrowStack,
+  routerOf,
+  type Handler,
+  type Layer,
+  type NativeRouter,
+} from './layers';
 
 /** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
 export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router {
@@ -35,7 +47,7 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
     toDictionaryMode(req, res);
     // Express's own answer to OPTIONS would pass no layer, so neither `when` nor the branch's middleware would run.
     const isAutomatic = compat && req.method === 'OPTIONS' && !routeFor(compiled, req, requestPath(req));
-    if (isAutomatic && native.stack.length === ownCount) dispatch(compiled, req, res, next);
+    if (isAutomatic && native.stack.length === ownCount) answerOptions(native, compiled, req)(req, res, next);
     else handle(req, res, next);
   };
   return Object.assign(router, { [TEST_HOST]: () => express().disable('x-powered-by').use(router) });
@@ -51,6 +63,22 @@ export function mount<Host extends { route(path: string): unknown }>(
   const settings = { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) };
   register(router, compileForLayers('mount', source, options, settings));
   return host;
+}
+
+function paramNames(segments: Pattern['segments']): string[] {
+  return segments.filter(({ isParam }) => isParam).map(({ text }) => text);
+}
+
+/** What serves such an OPTIONS. A branch's url was a mount path, and the callbacks for its params ran for any method. */
+function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessage): Handler {
+  const serve: Handler = (req, res, next) => dispatch(compiled, req, res, next);
+  const first = allowedAt(compiled.table, requestPath(req) ?? '')?.first;
+  const segments = first?.pattern.segments.slice(0, first.base.match(/\/./g)?.length ?? 0) ?? [];
+  if (!hasCallbacks(router, paramNames(segments))) return serve;
+  const { caseSensitive, params } = router;
+  const guarded = Object.assign(express.Router({ mergeParams: true, caseSensitive }), { params });
+  const path = expressPath({ segments, wild: true, trailingSlash: false }, majorOf(router));
+  return guarded.options(path, serve) as unknown as Handler;
 }
 
 function compileForLayers(...args: Parameters<typeof createMount>): Mount {
@@ -92,9 +120,21 @@ function register(
         : params;
     };
     const handler = handlerFor(route);
+    const names = [...paramNames(route.pattern.segments), ...(route.pattern.wild ? ['wild'] : [])];
+    const ownLength = (requested: string): number => prefixLength(route.pattern, requested);
     layers.set(
       route,
-      addRoute(router, { method: route.method, path, label: route.url, accepts, allowed, paramsOf, handler }),
+      addRoute(router, {
+        method: route.method,
+        path,
+        label: route.url,
+        accepts,
+        allowed,
+        paramsOf,
+        names,
+        ownLength,
+        handler,
+      }),
     );
   }
   if (compiled.options.fallthrough === false) router.use(handlerFor(undefined));

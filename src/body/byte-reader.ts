@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Transform } from 'node:stream';
 import { Ex } from '../errors/ex';
 import { createDecoder, knownCodings } from '../http/content-coding';
+import { nextTurn } from '../http/next-turn';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
 import { endForListeners, putBack } from './put-back';
@@ -51,6 +52,7 @@ export class ByteReader {
   private chunks: Buffer[] = [];
   private reserved: Buffer | undefined;
   private decoder: Transform | undefined;
+  private upToDate: Set<unknown> | undefined;
   private size = 0;
   private wireSize = 0;
   private state: 'unread' | 'reading' | 'left' = 'unread';
@@ -61,6 +63,8 @@ export class ByteReader {
   constructor(
     private readonly req: IncomingMessage,
     private readonly res: ServerResponse,
+    /** Whether the stream may be ended for someone who only waits for that. */
+    private readonly mayDrain: () => boolean,
   ) {
     this.encoding = contentEncoding(req);
     this.declared = declaredSize(req);
@@ -84,12 +88,13 @@ export class ByteReader {
     const { req } = this;
     if (this.state !== 'unread') return;
     if (req.readableEnded) return this.finish();
-    if (req.destroyed) return this.fail(Ex.BadRequest(ABORTED));
+    // A client may hang up once it has sent all, as beacons do. What arrived is still in the stream.
+    if (req.destroyed && !hasArrived(req)) return this.fail(Ex.BadRequest(ABORTED));
     const whole = peek(req, this.declared);
     if (!whole) return this.listen();
     this.state = 'left';
     this.keep(whole);
-    endForListeners(req, this.res);
+    endForListeners(req, this.res, this.mayDrain);
     this.finish();
   }
 
@@ -106,32 +111,69 @@ export class ByteReader {
     req.on('readable', this.pull).on('close', this.onClose);
   }
 
-  private readonly onClose = (): void => (this.req.readableEnded ? this.finish() : this.fail(Ex.BadRequest(ABORTED)));
+  private readonly onClose = (): void => {
+    if (this.req.readableEnded) this.finish();
+    else if (hasArrived(this.req)) this.pull();
+    else this.fail(Ex.BadRequest(ABORTED));
+  };
+
+  /** Gives a 'data' listener that has come since the last read the bytes that it has missed. */
+  private catchUp(): void {
+    for (const listener of this.req.rawListeners('data')) {
+      if ((this.upToDate ??= new Set()).has(listener)) continue;
+      this.upToDate.add(listener);
+      if (this.wireSize > 0) listener.call(this.req, this.taken());
+    }
+  }
 
   private readonly pull = (): void => {
     const { req } = this;
     if (this.state !== 'reading') return;
-    while (req.readableLength > 0 && this.waiters.length > 0 && !this.decoder?.writableNeedDrain)
+    this.catchUp();
+    while (
+      this.state === 'reading' &&
+      req.readableLength > 0 &&
+      this.waiters.length > 0 &&
+      !this.decoder?.writableNeedDrain
+    )
       this.receive(req.read());
     const isWhole = hasArrived(req) || (this.size > 0 && this.size === this.declared);
-    if (req.readableLength > 0 || !isWhole) return;
+    if (this.state !== 'reading' || req.readableLength > 0 || !isWhole) return;
 
     // At once, or the stream would emit 'end'. Listeners go first, as a flowing stream would give them the bytes again.
-    endForListeners(req, this.res);
+    endForListeners(req, this.res, this.mayDrain);
     this.leave();
     if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
     else this.finish();
   };
 
   private leave(): void {
-    const { req, wire } = this;
+    const { req } = this;
     if (this.state !== 'reading') return;
     this.state = 'left';
     req.off('close', this.onClose);
     if (req.listeners('readable').includes(this.pull)) req.off('readable', this.pull);
-    if (!wire) putBack(req, this.collected());
-    else putBack(req, typeof wire[0] === 'string' ? wire.join('') : Buffer.concat(wire as Buffer[]));
+    // A 'data' listener has had these bytes already.
+    if (req.listenerCount('data') === 0) putBack(req, this.taken());
     this.wire = undefined;
+  }
+
+  /** All that was read, as the stream gave it. */
+  private taken(): Buffer | string {
+    const { wire } = this;
+    if (!wire) return this.collected();
+    return typeof wire[0] === 'string' ? wire.join('') : Buffer.concat(wire as Buffer[]);
+  }
+
+  /** Leaves a refused body to another reader. */
+  private handOver(): void {
+    const { req } = this;
+    const wasReading = this.state === 'reading';
+    this.leave();
+    this.decoder?.destroy();
+    this.hasYielded = true;
+    // Node tells a new 'readable' listener nothing while it thinks that ours is still there.
+    if (wasReading) nextTurn(() => req.emit('readable'));
   }
 
   private receive(data: Buffer | string): void {
@@ -225,12 +267,11 @@ export class ByteReader {
     const onListener = (event: string, listener: unknown): void => {
       if ((event !== 'data' && event !== 'readable') || listener === this.pull || this.waiters.length > 0) return;
       req.off('newListener', onListener);
-      if (this.bytes) return;
-      this.leave();
-      this.decoder?.destroy();
-      this.hasYielded = true;
+      if (!this.bytes) this.handOver();
     };
-    req.on('newListener', onListener);
+    const hasReader = req.listenerCount('data') > 0 || req.listeners('readable').some((each) => each !== this.pull);
+    if (hasReader) this.handOver();
+    else req.on('newListener', onListener);
     discardRest(req, this.res, () => {
       req.off('newListener', onListener).off('readable', this.pull);
       this.state = 'left';

@@ -3,6 +3,9 @@ import { mayGoUnawaited } from '../errors/may-go-unawaited';
 import { bodyReader } from '../lazy';
 import type { GetBody, GetBodyOptions } from './options';
 
+/** The key under which a request has the body that all its mounts share. */
+export const BODY: unique symbol = Symbol.for('arbor-express.body');
+
 /** The request that a `getBody` reads, and how. */
 export interface BodySource {
   req: IncomingMessage;
@@ -11,9 +14,16 @@ export interface BodySource {
   trustsParser: boolean;
   /** Told of each array of a JSON body that is cut to its first value. */
   onCut(field: string): void;
+  /** Told when a body is left unread, because the host's parsers did not take its type. */
+  onPassedOver(): void;
 }
 
 /** The `getBody` of a request. Nothing is read, or loaded, until it is called. */
 export function createGetBody(source: BodySource): GetBody {
   return ((options: GetBodyOptions = {}) => mayGoUnawaited(bodyReader().getBody(source, options))) as GetBody;
+}
+
+/** Ends the `req.body` that `getBody` has offered, if it has. */
+export function withdrawOfferedBody(req: IncomingMessage & { [BODY]?: { withdraw(): void } }): void {
+  req[BODY]?.withdraw();
 }

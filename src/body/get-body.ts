@@ -4,12 +4,14 @@ import { checkOptions, setupError } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import type { BodySource } from './create-get-body';
 import { hasFields } from './fields';
+import { withoutReading } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
 import type { FilePart, GetBodyOptions } from './options';
 import { RequestBody } from './request-body';
 import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
-import { invalidBody, runValidators } from './validate';
+import { invalidBody, reported } from './problems';
+import { runValidators } from './validate';
 
 const OPTION_TYPES = {
   raw: 'boolean',
@@ -28,7 +30,7 @@ const OPTION_TYPES = {
 
 /** Reads, parses and checks a body. Only a promise is awaited, as each wait shows in a small request's time. */
 export async function getBody(
-  { req, res, trustsParser, onCut }: BodySource,
+  { req, res, trustsParser, onCut, onPassedOver }: BodySource,
   options: GetBodyOptions & { schema?: StandardSchema },
 ): Promise<unknown> {
   checkOptions('getBody', options, OPTION_TYPES);
@@ -39,12 +41,20 @@ export async function getBody(
   if (!(limit >= 0)) {
     throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   }
-  if (options.raw) return multipart ? source.rawParts(limit) : source.raw(limit);
+  // The app's validators have seen no fields of such a body, so none may come out of it.
+  const isPassedOver = trustsParser && source.wasPassedOver;
+  if (options.raw) {
+    const bytes = await source.raw(limit, { offers: !isPassedOver });
+    return multipart ? source.rawParts(bytes) : bytes;
+  }
 
   let files: FilePart[] = [];
   let normalized: Normalized;
   try {
-    const parsing = source.parse(await source.bytes(limit), { limit, withFiles: multipart, trustsParser });
+    const parsing =
+      isPassedOver && !multipart
+        ? withoutReading(req, onPassedOver)
+        : source.parse(await source.bytes(limit), { limit, withFiles: multipart, trustsParser });
     const parsed = isThenable(parsing) ? await parsing : parsing;
     files = parsed.files;
     // In a form a repeated name is an accident of the format. In JSON an array is meant.
@@ -71,9 +81,10 @@ function isValid({ errors }: Normalized): boolean {
 }
 
 function outcome(normalized: Normalized, { throws }: { throws: boolean }): unknown {
-  const { body, errors } = normalized;
+  const { body } = normalized;
   const ok = isValid(normalized);
-  if (!throws) return ok ? { ...(hasFields(body) ? body : {}), ok, body, data: body } : { ok, errors };
+  if (!throws)
+    return ok ? { ...(hasFields(body) ? body : {}), ok, body, data: body } : { ok, errors: reported(normalized) };
   if (!ok) throw invalidBody(normalized);
   return body;
 }

@@ -31,8 +31,21 @@ export interface ParseOptions {
 /** Whether someone has taken bytes from the stream. `req.body` doesn't tell: Express 4 fills it unread. */
 export function wasConsumed(req: BodyRequest): boolean {
   if (!isStream(req)) return true;
-  const hasBytes = req.headers['transfer-encoding'] !== undefined || Number(req.headers['content-length']) > 0;
-  return req.readableDidRead || (hasBytes && req._dumped === true);
+  return req.readableDidRead || (req._dumped === true && hasBytes(req));
+}
+
+function hasBytes({ headers }: BodyRequest): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+}
+
+/** What a handler finds where no parser took the body: no fields, but for those that middleware has made. */
+export function withoutReading(req: BodyRequest, onUnread: () => void): Parsed {
+  if (hasBytes(req) && Object.keys(req.body ?? {}).length === 0) onUnread();
+  return { value: copyOf(req.body ?? {}), files: [] };
+}
+
+function copyOf(body: unknown): unknown {
+  return hasFields(body) ? { ...body } : Array.isArray(body) ? [...body] : body;
 }
 
 // A test's mock of a request has only `body`.
@@ -81,7 +94,7 @@ export async function fromHostParse(
 
   if (isUpload) return { value: body, files: withFiles ? await Promise.all(hostFiles(req).map(toFilePart)) : [] };
   if (typeof body === 'string' && !isJsonString(req, body, type)) return parseText(req, body, type);
-  return { value: hasFields(body) ? { ...body } : Array.isArray(body) ? [...body] : body, files: [] };
+  return { value: copyOf(body), files: [] };
 }
 
 async function parseText(req: BodyRequest, text: string, type: BodyType): Promise<Parsed> {

@@ -10,6 +10,10 @@ export const MAX_PARTS = 10_000;
 export const MAX_PART_HEADER_BYTES = 16_384;
 /** Levels of JSON. Far deeper values overflow the stack of `JSON.stringify` and of most code that walks them. */
 export const MAX_JSON_DEPTH = 512;
+/** Problems that a 422 lists. */
+export const MAX_PROBLEMS = 100;
+/** Characters of one problem, and of its field's name. */
+export const MAX_PROBLEM_LENGTH = 500;
 
 /** The refusal of a body that is past `limit` bytes. */
 export function tooLarge(limit: number): ServerEx {

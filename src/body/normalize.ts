@@ -9,7 +9,9 @@ export interface Normalized {
   /** Optional fields that weren't sent, though `arrays` may have filled them in. */
   absent: string[];
   /** The text of a whole-body validator that failed. */
-  message?: string;
+  verdict?: string;
+  /** What stands between a field and its problem in the message. A schema's problems are whole sentences. */
+  separator?: string;
 }
 
 /** What becomes of an array that isn't listed in `arrays`. */

@@ -19,25 +19,30 @@ export function drain(req: IncomingMessage): void {
   readAll();
 }
 
-/** Sees to it that nobody waits for ever on the 'end' of a stream whose whole body was put back. */
-export function endForListeners(req: IncomingMessage, res: ServerResponse): void {
-  const drainUnlessRead = (): void =>
+/**
+ * Sees to it that nobody waits for ever on the 'end' of a stream whose whole body was put back. The stream itself is
+ * not ended for them, or a parser further on would skip the request, and its `verify` with it.
+ */
+export function endForListeners(req: IncomingMessage, res: ServerResponse, mayDrain: () => boolean): void {
+  const tell = (listeners: ReturnType<IncomingMessage['rawListeners']>): void => {
+    req.removeAllListeners('end');
+    for (const listener of listeners) nextTurn(() => listener.call(req));
+  };
+  // Only the real end satisfies `stream.finished`, which shows by listening for 'finish' too.
+  const wantsRealEnd = (): boolean => req.listenerCount('finish') > 0;
+  const endUnlessRead = (): void =>
     nextTurn(() => {
-      if (req.listenerCount('data') === 0 && req.readableFlowing !== false) drain(req);
+      if (req.listenerCount('data') > 0 || req.readableFlowing === false) return;
+      if (res.writableEnded || res.destroyed || (wantsRealEnd() && mayDrain())) drain(req);
+      else if (!wantsRealEnd()) tell(req.rawListeners('end'));
     });
 
   // Those who listened while we read have seen the whole body, and must not see it again.
   if (req.listenerCount('data') > 0) req.removeAllListeners('data');
-  if (req.listenerCount('finish') > 0) {
-    // This is `stream.finished`, which only the real end satisfies.
-    drainUnlessRead();
-  } else if (req.listenerCount('end') > 0) {
-    const listeners = req.rawListeners('end');
-    req.removeAllListeners('end');
-    for (const listener of listeners) nextTurn(() => listener.call(req));
-  }
-  req.on('newListener', (event) => event === 'end' && !res.writableEnded && drainUnlessRead());
+  if (wantsRealEnd()) endUnlessRead();
+  else if (req.listenerCount('end') > 0) tell(req.rawListeners('end'));
+  req.on('newListener', (event) => event === 'end' && !res.writableEnded && endUnlessRead());
   // Node drops an unread body by itself, but not one that was read and put back.
-  if (res.destroyed) drainUnlessRead();
+  if (res.destroyed) endUnlessRead();
   else res.on('close', () => req.listenerCount('data') === 0 && drain(req));
 }

@@ -1,14 +1,13 @@
 import type { ServerResponse } from 'node:http';
 import { ByteReader, contentEncoding } from './byte-reader';
+import { BODY } from './create-get-body';
 import { hasFields } from './fields';
 import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed } from './host-body';
 import type { BodyRequest, ParseOptions } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
-import { offerBody, replayForUploads, type Offer } from './shared-body';
-
-const BODY: unique symbol = Symbol.for('arbor-express.body');
+import { offerBody, replayForUploads, withdrawBody, type Offer } from './shared-body';
 
 /**
  * A request's body, from its stream or from the host's parser. Every mount that it passes shares one.
@@ -20,30 +19,48 @@ export class RequestBody {
   private splitting: Promise<RawPart[]> | undefined;
   private parts: RawPart[] | undefined;
   private offer: Offer | undefined;
+  /** Set by `withdraw`, so that a read which is still under way offers nothing. */
+  private isWithdrawn = false;
 
   private constructor(
     private readonly req: BodyRequest,
     res: ServerResponse,
   ) {
     this.type = bodyType(req);
-    this.reader = wasConsumed(req) ? undefined : new ByteReader(req, res);
+    this.reader = wasConsumed(req) ? undefined : new ByteReader(req, res, () => !this.isWithdrawn);
   }
 
   static of(req: BodyRequest & { [BODY]?: RequestBody }, res: ServerResponse): RequestBody {
     // A read that was refused leaves the stream to others, and starts anew.
     if (req[BODY]?.reader?.hasYielded) req[BODY] = undefined;
-    return (req[BODY] ??= new RequestBody(req, res));
+    const body = (req[BODY] ??= new RequestBody(req, res));
+    body.isWithdrawn = false;
+    return body;
+  }
+
+  /** Ends the `req.body` that was offered, so that the parsers further on decide what is in it. */
+  withdraw(): void {
+    if (this.offer) withdrawBody(this.req, this.offer);
+    this.offer = undefined;
+    this.isWithdrawn = true;
   }
 
   /** Whether a parser of the host's has read the body, and so has applied its own limit. */
   get wasParsed(): boolean {
-    return !this.reader && wasParsed(this.req, this.type);
+    return !this.offer && wasConsumed(this.req) && wasParsed(this.req, this.type);
   }
 
-  /** The decompressed bytes. */
-  async raw(limit: number): Promise<Buffer> {
+  /** Whether a parser of the host's has seen the request and left its body alone. Such a parser still makes the key. */
+  get wasPassedOver(): boolean {
+    const { req } = this;
+    return !this.offer && 'body' in req && (req.body == null || isParsedValue(req.body)) && !this.wasParsed;
+  }
+
+  /** The decompressed bytes. With `offers`, their fields are offered in `req.body`. */
+  async raw(limit: number, { offers }: { offers: boolean }): Promise<Buffer> {
     const bytes = await this.bytes(limit);
     if (!bytes) throw bytesAreGone(this.req, this.type);
+    if (!offers) return bytes;
     this.share(bytes);
     // For req.body. Whoever asked for bytes doesn't need them to parse.
     if (this.type.format === 'multipart') await this.split(bytes).catch(() => undefined);
@@ -51,8 +68,8 @@ export class RequestBody {
   }
 
   /** Each part's headers and bytes. */
-  async rawParts(limit: number): Promise<RawPart[]> {
-    return [...(await this.split(await this.raw(limit)))];
+  async rawParts(bytes: Buffer): Promise<RawPart[]> {
+    return [...(await this.split(bytes))];
   }
 
   /**
@@ -62,8 +79,7 @@ export class RequestBody {
   parse(bytes: Buffer | undefined, options: ParseOptions): Parsed | Promise<Parsed> {
     const { req, type } = this;
     if (bytes) this.share(bytes);
-    const isHosts =
-      options.trustsParser && (this.reader ? this.offer?.held : this.wasParsed) && isParsedValue(req.body);
+    const isHosts = options.trustsParser && (this.offer?.held || this.wasParsed) && isParsedValue(req.body);
     if (!bytes && !this.wasParsed) throw drained();
     if (!bytes || (isHosts && type.format !== 'multipart')) return fromHostParse(req, type, options);
     if (type.format !== 'multipart') return parseBytes(bytes, type);
@@ -87,9 +103,10 @@ export class RequestBody {
 
   private share(bytes: Buffer): void {
     const { req } = this;
-    if (!this.reader || this.offer) return;
+    if (!this.reader || this.offer || this.isWithdrawn || this.wasParsed) return;
     this.offer = offerBody(req, () => this.forHost(bytes));
-    if (this.type.format === 'multipart' && !contentEncoding(req)) replayForUploads(req, bytes);
+    if (this.type.format === 'multipart' && !contentEncoding(req))
+      replayForUploads(req, bytes, () => !this.isWithdrawn);
   }
 
   private forHost(bytes: Buffer): unknown {

@@ -1,5 +1,6 @@
 import { setupError } from '../errors/setup-error';
 import { setField } from './fields';
+import { MAX_PROBLEMS } from './limits';
 import type { Normalized } from './normalize';
 
 /** One problem that a schema found. */
@@ -56,10 +57,13 @@ export async function applySchema(normalized: Normalized, schema: StandardSchema
   if (!result.issues) return void (normalized.body = result.value);
 
   const { errors } = normalized;
+  let count = 0;
   for (const { message, path = [] } of result.issues.length > 0 ? result.issues : [{ message: 'is invalid' }]) {
     const name = Array.from(path, (step) => String(typeof step === 'object' ? step.key : step)).join('.') || 'body';
-    if (!Object.hasOwn(errors, name)) setField(errors, name, message);
+    if (Object.hasOwn(errors, name)) continue;
+    setField(errors, name, message);
+    // One past the limit shows that there are more.
+    if (++count > MAX_PROBLEMS) break;
   }
-  const problems = Object.entries(errors).map(([name, problem]) => `${name}: ${problem}`);
-  normalized.message = problems.join(', ');
+  normalized.separator = ': ';
 }

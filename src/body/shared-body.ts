@@ -9,10 +9,12 @@ const OFFER: unique symbol = Symbol.for('arbor-express.offered-body');
 /** What stands behind an offered `req.body`. */
 export interface Offer {
   parse(): unknown;
-  /** What `req.body` was. */
+  /** What `req.body` was, and whether `req` had that key. */
   before: unknown;
+  hadKey: boolean;
   /** Set once anyone has read or written it. */
   held: { value: unknown } | undefined;
+  /** Whether the value is someone else's, and owes nothing to our parse. */
   isReplaced: boolean;
 }
 
@@ -32,27 +34,35 @@ const BODY_PROPERTY: PropertyDescriptor = {
   },
   set(this: Offered, value: unknown) {
     const offer = this[OFFER];
-    offer.isReplaced ||= isBeingRead(this) || isEmpty(value);
+    const isOwnParse = this.readableDidRead && value !== offer.held?.value;
+    offer.isReplaced ||= !offer.held || isOwnParse || isEmpty(value);
     offer.held = { value };
   },
 };
 
 /** Offers `req.body` to code that reads no stream. Nothing is parsed until it is read. */
 export function offerBody(req: BodyRequest, parse: () => unknown): Offer {
-  const offer: Offer = { parse, before: req.body, held: undefined, isReplaced: false };
+  const offer: Offer = { parse, before: req.body, hadKey: 'body' in req, held: undefined, isReplaced: false };
   // Express 4's parsers leave `{}` unread. Anything else there is the host's.
-  if (!isEmpty(offer.before)) return { ...offer, held: { value: offer.before } };
+  if (!isEmpty(offer.before)) return { ...offer, held: { value: offer.before }, isReplaced: true };
   (req as Offered)[OFFER] = offer;
   Object.defineProperty(req, 'body', BODY_PROPERTY);
   return offer;
 }
 
+/** Leaves `req.body` as it would be if it had never been offered. */
+export function withdrawBody(req: BodyRequest, { before, hadKey, held, isReplaced }: Offer): void {
+  if (Object.getOwnPropertyDescriptor(req, 'body')?.get !== BODY_PROPERTY.get) return;
+  delete req.body;
+  if (isReplaced || hadKey) req.body = isReplaced ? held!.value : before;
+}
+
 /** multer starts afresh and pipes the request, even if a catch-all parser before it has ended the stream. */
-export function replayForUploads(req: BodyRequest, bytes: Buffer): void {
+export function replayForUploads(req: BodyRequest, bytes: Buffer, isOffered: () => boolean): void {
   const { pipe } = req;
   const replaying: typeof pipe = (destination, options) =>
     pipe.call(
-      req.readableEnded && isEmpty(req.body) ? Readable.from([bytes]) : req,
+      isOffered() && req.readableEnded && isEmpty(req.body) ? Readable.from([bytes]) : req,
       destination,
       options,
     ) as typeof destination;

@@ -1,4 +1,3 @@
-import { Ex, type ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/may-go-unawaited';
 import { getField, hasFields, setField, type Fields } from './fields';
 import type { Normalized } from './normalize';
@@ -24,7 +23,7 @@ async function validateWhole(normalized: Normalized, validate: BodyValidator<Fie
     for (const [name, problem] of Object.entries(whole)) record(errors, name, problem);
   } else {
     record(errors, 'body', whole);
-    normalized.message = errors.body;
+    normalized.verdict = errors.body;
   }
 }
 
@@ -51,10 +50,4 @@ function validateFields(
 
 function record(errors: BodyErrors, name: string, verdict: unknown): void {
   if (verdict) setField(errors, name, typeof verdict === 'string' ? verdict : 'is invalid');
-}
-
-/** The 422 for failed rules. */
-export function invalidBody({ errors, message }: Normalized): ServerEx {
-  const problems = Object.entries(errors).map(([name, problem]) => `${name} ${problem}`);
-  return Ex.UnprocessableContent(message ?? problems.join(', '), { cause: errors });
 }

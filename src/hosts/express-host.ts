@@ -2,6 +2,7 @@ import parseurl from 'parseurl';
 import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import { ConnectHost } from './connect-host';
+import { appOf, isExpress4 } from './express-app';
 import { expressRoute, labelOf, methodsOf } from './express-route';
 import type { HostRequest, LeaveSignal, Next, ResponseMethods } from './host';
 
@@ -54,12 +55,15 @@ export class ExpressHost extends ConnectHost {
   override enterPrefix(path: string, length: number): void {
     const { req } = this;
     const { url, baseUrl = '', params, route } = req;
-    const prefix = path.slice(0, length);
-    const innerUrl = (path.slice(length) || '/') + (parseurl(req)?.search ?? '');
+    // Express 4 takes one slash of a doubled pair with the mount path, so a guard inside sees `//admin` as `/admin`.
+    const app = appOf(req);
+    const end = length > 0 && path.startsWith('//', length) && app && isExpress4(app) ? length + 1 : length;
+    const prefix = path.slice(0, end);
+    const innerUrl = (path.slice(end) || '/') + (parseurl(req)?.search ?? '');
     this.outside = { request: { url, baseUrl, params, route }, prefix, innerUrl };
     const { wild, ...mountParams } = params ?? {};
     req.url = innerUrl;
-    req.baseUrl = baseUrl + prefix;
+    req.baseUrl = baseUrl + path.slice(0, length);
     req.params = mountParams;
     req.route = undefined;
   }

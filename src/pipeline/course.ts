@@ -13,6 +13,7 @@ import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { seedContext } from './option-calls';
 import { trace } from './trace';
+import { wrappedOf } from './wrapped';
 
 /** How a request left its route. `done` counts the actions that it had passed. */
 interface Exit {
@@ -122,8 +123,11 @@ function fillParams(params: Record<string, string>, host: Host, route: Route, pa
     segments.every(({ text, isParam }) => !isParam || text in params)
   )
     return undefined;
-  // A route for all methods fronts other code, as `app.use` does, and that doesn't decode the rest.
-  const broken = readParams(route.pattern, path, params, { keepsBrokenRest: route.method === ALL });
+  // A route for all methods may front other code, as `app.use` does, and that doesn't decode the rest. `app.all` does.
+  const last = wrappedOf(route.actions.at(-1));
+  const keepsBrokenRest =
+    route.method === ALL && (!host.ways.nextGoesOn || Boolean(last?.isMounted || last?.holdsRouter));
+  const broken = readParams(route.pattern, path, params, { keepsBrokenRest });
   if (broken) return host.brokenParam(broken.name, broken.value);
   // What `router.param` callbacks changed stands.
   if (host.entry === 'layer') Object.assign(params, host.req.params, wild && { wild: params.wild });

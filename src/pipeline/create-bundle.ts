@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createGetBody } from '../body/create-get-body';
+import { createGetBody, withdrawOfferedBody } from '../body/create-get-body';
 import type { GetBody } from '../body/options';
 import { createCookies, type Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
 import { flatQuery, requestUrl } from '../http/request-url';
 import type { Bundle, BundleContext, Query, RouteLabel } from '../model/bundle';
-import { warnOfCut } from './cut-warning';
+import { warnOfCut, warnOfPassedOver } from './body-warnings';
 import type { Exchange } from './exchange';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
@@ -52,7 +52,8 @@ export class RequestBundle implements Bundle {
     const exchange = this[EXCHANGE];
     const { req, res, ways } = exchange.host;
     const onCut = (field: string): void => warnOfCut(exchange, field);
-    return (built(this).getBody ??= createGetBody({ req, res, trustsParser: ways.ownsBody, onCut }));
+    const onPassedOver = (): void => warnOfPassedOver(exchange);
+    return (built(this).getBody ??= createGetBody({ req, res, trustsParser: ways.ownsBody, onCut, onPassedOver }));
   }
 
   get query(): Query {
@@ -108,9 +109,15 @@ export function spreadable(bundle: RequestBundle): Bundle {
 }
 
 /** Drops what a bundle has built from a route or url that the request no longer has. */
-export function forgetRoute({ parts }: Exchange): void {
-  const known = parts[BUILT];
+export function forgetRoute(exchange: Exchange): void {
+  endOfferedBody(exchange);
+  const known = exchange.parts[BUILT];
   if (known) known.methods = known.query = known.route = undefined;
+}
+
+/** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
+export function endOfferedBody({ parts, host }: Exchange): void {
+  if (host.ways.ownsBody && parts[BUILT]?.getBody) withdrawOfferedBody(host.req);
 }
 
 /** The exchange behind a bundle or a spread of one. Adapters steer the pipeline through it. */

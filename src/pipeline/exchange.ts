@@ -8,7 +8,7 @@ import type { Plan, Route } from '../model/compile';
 import type { Action } from '../model/tree';
 import { renderBuiltIn } from './built-in-renderers';
 import { goOn } from './course';
-import { RequestBundle, spreadable } from './create-bundle';
+import { endOfferedBody, RequestBundle, spreadable } from './create-bundle';
 import type { Mount } from './mount';
 import { abandon, Recovery } from './recovery';
 import { chooseRenderer, responseType } from './render';
@@ -223,6 +223,7 @@ export class Exchange {
   /** Hands the request back to the host. */
   release(signal?: LeaveSignal): void {
     this.active = false;
+    endOfferedBody(this);
     trace(this, 'host');
     this.host.fallThrough(signal);
   }
@@ -230,6 +231,7 @@ export class Exchange {
   /** Hands an error to the host. */
   forward(failure: Failure): void {
     this.active = false;
+    endOfferedBody(this);
     if (this.host.next) trace(this, 'arbor', { failure, isForwarded: true });
     this.host.forward(failure);
   }

@@ -3,10 +3,7 @@ import { inject } from 'arbor-express';
 import { expresses } from '../support/hosts';
 import { builders } from './build-program';
 import { program, requestsFor } from './programs';
-
-// For a longer search: RUNS=5000 SEED=7 npx jest sameness
-const numRuns = Number(process.env.RUNS ?? 120);
-const seed = Number(process.env.SEED ?? 2026);
+import { numRuns, seed } from './search';
 
 async function answerOf(app, request) {
   const { res, getResponse } = inject(app, request);
