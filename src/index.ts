@@ -7,6 +7,7 @@ export type { StaticDirectoryOptions, StaticFileOptions } from './files/static';
 export type { CookieOptions, Cookies } from './http/cookies';
 export type { Bundle, BundleContext, Params, Query, RouteLabel } from './model/bundle';
 export { createAction, createBranch, createErrorHandler, createRenderer, createRoute } from './model/create';
+export type { Branch, CacheBranch, CacheRoute, Route, Router } from './model/flat-types';
 export { logger, silentLogger, type Logger, type LoggerFn } from './model/logger';
 export type { Action, BranchData, ErrorHandler, ErrorHandlerData, Pathname, PathnameWild } from './model/tree';
 export type { Renderer, RendererData, RouteData, Source } from './model/tree';

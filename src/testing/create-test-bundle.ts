@@ -4,8 +4,9 @@ import { recognise } from '../hosts/recognise';
 import type { Bundle, BundleContext } from '../model/bundle';
 import { Exchange } from '../pipeline/exchange';
 import { createMount } from '../pipeline/mount';
+import { applyExtras, splitExtras, type WithExtras } from './extras';
 import { MemorySocket } from './memory-socket';
-import { toTestRequest, type InjectOptions } from './test-request';
+import { REQUEST_OPTIONS, toTestRequest, type InjectOptions } from './test-request';
 
 /** A request, and what a route and earlier actions would have added. */
 export interface TestBundleOptions extends InjectOptions {
@@ -14,7 +15,12 @@ export interface TestBundleOptions extends InjectOptions {
 }
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
-export function createTestBundle({ params = {}, context = {}, ...options }: TestBundleOptions = {}): Bundle {
+export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bundle {
+  const [{ params = {}, context = {}, ...options }, extras] = splitExtras(given, [
+    ...REQUEST_OPTIONS,
+    'params',
+    'context',
+  ]);
   const { method, path, secure, headers, spellings, body } = toTestRequest('createTestBundle', options);
   const socket = new MemorySocket(secure) as unknown as Socket;
 
@@ -36,6 +42,8 @@ export function createTestBundle({ params = {}, context = {}, ...options }: Test
   };
   if (body && 'then' in body) body.then(end, (error) => req.destroy(error));
   else if (body !== null) end(body);
+
+  applyExtras(req, extras);
 
   const res = new ServerResponse(req);
   res.assignSocket(socket);

@@ -2,16 +2,17 @@
 import type { Bundle } from '../model/bundle';
 import { testBundle, testClient } from '../lazy';
 import type { TestBundleOptions } from './create-test-bundle';
+import type { WithExtras } from './extras';
 import type { Injection } from './inject';
 import type { Target } from './target';
 import type { InjectOptions } from './test-request';
 
 /** Sends a request to an app in memory. */
-export function inject(target: Target, options?: InjectOptions): Injection {
+export function inject(target: Target, options?: WithExtras<InjectOptions>): Injection {
   return testClient().inject(target, options);
 }
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
-export function createTestBundle(options?: TestBundleOptions): Bundle {
+export function createTestBundle(options?: WithExtras<TestBundleOptions>): Bundle {
   return testBundle().createTestBundle(options);
 }

@@ -2,10 +2,11 @@ import { ClientRequest, createServer, OutgoingMessage, type RequestListener } fr
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
 import { toDictionaryMode } from '../hosts/dictionary-mode';
+import { applyExtras, splitExtras, type WithExtras } from './extras';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';
 import { toListener, type Target } from './target';
-import { spelt, toTestRequest, type InjectOptions } from './test-request';
+import { REQUEST_OPTIONS, spelt, toTestRequest, type InjectOptions } from './test-request';
 
 /** The options of `getResponse`. */
 export interface GetResponseOptions {
@@ -42,7 +43,8 @@ function nodeClientRequest(prototype: object = ClientRequest.prototype): typeof 
 }
 
 /** Sends a request to an app in memory. */
-export function inject(target: Target, options: InjectOptions = {}): Injection {
+export function inject(target: Target, given: WithExtras<InjectOptions> = {}): Injection {
+  const [options, extras] = splitExtras(given, REQUEST_OPTIONS);
   const listener = toListener('inject', target);
   const request = toTestRequest('inject', options);
   const { method, path, secure, body } = request;
@@ -61,6 +63,7 @@ export function inject(target: Target, options: InjectOptions = {}): Injection {
 
   listeners.set(socket, (incoming, outgoing) => {
     toDictionaryMode(incoming, outgoing);
+    applyExtras(incoming, extras);
     new Promise((resolve) => resolve(listener(incoming, outgoing))).catch(fail);
   });
   server.emit('connection', socket);

@@ -26,6 +26,21 @@ export class InjectedResponse extends Readable {
     super();
   }
 
+  /** Whether the status and headers have arrived. */
+  get headersSent(): boolean {
+    return this.source !== undefined;
+  }
+
+  /** Whether the whole response has arrived. */
+  get writableEnded(): boolean {
+    return this.isComplete;
+  }
+
+  /** The names of the headers, in lower case. */
+  getHeaderNames(): string[] {
+    return Object.keys(this.headers);
+  }
+
   /** A header, by a name in any case. */
   getHeader(name: string): string | string[] | undefined {
     return this.headers[name.toLowerCase()];

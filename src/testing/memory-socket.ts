@@ -7,6 +7,11 @@ export class MemorySocket extends Duplex {
   readonly remoteAddress = '127.0.0.1';
   readonly localAddress = '127.0.0.1';
   readonly remoteFamily = 'IPv4';
+  readonly localFamily = 'IPv4';
+  readonly remotePort = 49152;
+  readonly localPort: number;
+  bytesRead = 0;
+  bytesWritten = 0;
   /** What is written without a peer is dropped. */
   private peer: MemorySocket | undefined;
   private idle: NodeJS.Timeout | undefined;
@@ -17,6 +22,7 @@ export class MemorySocket extends Duplex {
     private readonly isClient = false,
   ) {
     super();
+    this.localPort = encrypted ? 443 : 80;
   }
 
   /** A client's end and a server's end. */
@@ -37,6 +43,7 @@ export class MemorySocket extends Duplex {
   override _writev(writes: { chunk: Buffer }[], done: () => void): void {
     const bytes = Buffer.concat(writes.map(({ chunk }) => chunk));
     if (bytes.length === 0) return done();
+    this.bytesWritten += bytes.length;
     // A turn later, as on a real socket: an HTTP parser can't be entered twice, and timers must get to run.
     nextTurn(() => {
       const { peer } = this;
@@ -44,6 +51,7 @@ export class MemorySocket extends Duplex {
       peer?.idle?.refresh();
       if (!peer || peer.destroyed) return done();
       peer.onRead = done;
+      peer.bytesRead += bytes.length;
       if (peer.push(bytes)) peer._read();
     });
   }
@@ -66,7 +74,7 @@ export class MemorySocket extends Duplex {
   }
 
   address(): object {
-    return { address: this.localAddress, family: this.remoteFamily, port: 0 };
+    return { address: this.localAddress, family: this.remoteFamily, port: this.localPort };
   }
 
   /** Emits 'timeout' when no bytes have passed for `ms`. This is what `res.setTimeout` calls. */

@@ -33,6 +33,9 @@ export interface TestRequest {
 
 const OPTION_TYPES = { method: 'string', url: 'string', headers: 'object', rawHeaders: 'array', body: 'anything' };
 
+/** The names of those options. */
+export const REQUEST_OPTIONS = Object.keys(OPTION_TYPES);
+
 /** Fills in what a client would: the host, the type and the framing. */
 export function toTestRequest(caller: string, options: InjectOptions): TestRequest {
   checkOptions(caller, options, OPTION_TYPES);

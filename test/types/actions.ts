@@ -3,6 +3,7 @@ import connect from 'connect';
 import cookieParser from 'cookie-parser';
 import cors from 'cors';
 import express, { type ErrorRequestHandler, type Request, type Response } from 'express';
+import type { Branch, CacheBranch, CacheRoute, Route, Router } from 'arbor-express';
 import { createAction, createApp, createBranch, createTestBundle, inject } from 'arbor-express';
 import {
   createExpressAction,
@@ -55,3 +56,8 @@ createBranch({
 });
 // @ts-expect-error -- the older API's key
 createBranch({ handles: [] });
+
+// Other options go on the request.
+inject(createApp(), { user: { id: 1 } });
+createTestBundle({ url: '/', socket: { remoteAddress: '192.0.2.1' } });
+export type PackageNames = [Branch, CacheBranch, CacheRoute, Route, Router];
