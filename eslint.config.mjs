@@ -53,7 +53,8 @@ export default ts.config(
     },
   },
   {
-    files: ['**/*.js', 'test/**'],
+    // In src/, `require` loads a module on first use.
+    files: ['**/*.js', 'test/**', 'src/**'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

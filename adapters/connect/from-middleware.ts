@@ -5,7 +5,7 @@ import { toAction, toErrorAction } from './wrap';
 
 /** An action that runs Connect-style middleware. `next('route')` and `next('router')` leave as if the route had not matched. */
 export function fromMiddleware(...middleware: MiddlewareList[]): Action {
-  return toAction({ middleware: flattenMiddleware('fromMiddleware', middleware), isMounted: false });
+  return toAction(flattenMiddleware('fromMiddleware', middleware));
 }
 
 /** An error handler that runs four-argument middleware. Its `next(err)` goes to the next error handler in line. */
@@ -14,5 +14,5 @@ export function fromErrorMiddleware(middleware: ErrorMiddleware, contentType = '
     const problem = `expected a function of (err, req, res, next), not ${shown(middleware)}.`;
     throw setupError('ARBOR_BAD_ARGUMENT', 'fromErrorMiddleware', problem);
   }
-  return createErrorHandler({ contentType, action: toErrorAction({ middleware: [middleware], isMounted: false }) });
+  return createErrorHandler({ contentType, action: toErrorAction([middleware]) });
 }

@@ -1,12 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, BranchData, MountOptions } from '../../src/index';
 import {
-  ALL,
   checkAction,
   checkOptions,
   createMount,
-  MOUNT,
-  serve,
+  createRouteHandler,
   setupError,
   shown,
   type Next,
@@ -41,14 +39,9 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
 ): (req: IncomingMessage, res: ServerResponse, next: Next) => void {
   checkOptions('toHandler', options, OPTION_TYPES);
   const { actions, ...inherited } = toParts(steps);
-  const branch = { ...inherited, routes: [{ method: ALL, url: '/**', actions }] };
+  const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions }] };
   const mount = createMount('toHandler', branch, options, { compat: options.compat ?? true });
-  const [route] = mount.table.routes.list();
-
-  function arbor(req: IncomingMessage, res: ServerResponse, next: Next): void {
-    serve(mount, { req, res, next, entry: 'handler' }, route, '/');
-  }
-  return Object.assign(arbor, { [MOUNT]: Object.assign(mount, { isHandler: true }) });
+  return createRouteHandler({ ...mount, isHandler: true }, mount.table.routes.list()[0]);
 }
 
 function toParts(steps: Steps): Pick<BranchData, 'actions'> {

@@ -1,9 +1,9 @@
 import type { Request, Response } from 'express';
 import { createBranch, type BranchData } from '../../src/index';
-import { ALL, isExpressApp } from '../../src/internal';
+import { isExpressApp } from '../../src/internal';
 import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
 import { toAction } from '../connect/wrap';
-import { asSubApp, ensureExpress } from './wrapped-app';
+import { asSubApp, bringExpress } from './wrapped-app';
 
 /**
  * A branch that hands every method under `url` to a router, an app or middleware, as `app.use(url, handler)` would.
@@ -14,9 +14,6 @@ export function expressBranch(url: string, ...handlers: MiddlewareList<Request, 
   for (const each of given) if (isExpressApp(each)) each.mountpath = url;
 
   const middleware = given.map((each) => asSubApp(each, { mayStay: false }));
-  const action = toAction(
-    { middleware, isMounted: true, adopt: (exchange) => ensureExpress(exchange, given[0]) },
-    given,
-  );
-  return createBranch({ url, routes: [{ method: ALL, url: '/**', actions: [action] }] });
+  const action = toAction(middleware, { handlers: given, isMounted: true, prepare: bringExpress(given[0]) });
+  return createBranch({ url, routes: [{ method: 'ALL', url: '/**', actions: [action] }] });
 }

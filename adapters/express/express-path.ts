@@ -1,10 +1,10 @@
-import type { Pattern } from '../../src/internal';
+import type { Route } from '../../src/internal';
 
 /**
  * A pattern in the path syntax of Express 4 or 5. It gives Express the params' names, for `router.param`,
  * and may match more than the pattern does: Arbor's tree has the last word.
  */
-export function expressPath({ segments, wild, trailingSlash }: Pattern, major: 4 | 5): string {
+export function expressPath({ segments, wild, trailingSlash }: Route['pattern'], major: 4 | 5): string {
   const escape = major === 4 ? escapeFor4 : escapeFor5;
   const base = segments.map(({ text, isParam }) => (isParam ? `/:${text}` : `/${escape(text)}`)).join('');
   if (!wild) return trailingSlash || base === '' ? `${base}/` : base;

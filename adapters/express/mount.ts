@@ -3,19 +3,16 @@ import express, { type Request, type Response, type Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
 import {
   allowedAt,
+  createListener,
   createMount,
-  dispatch,
-  MOUNT,
+  createRouteHandler,
   prefixLength,
   readParams,
   requestPath,
-  routeFor,
-  serveLayer,
   setupError,
   TEST_HOST,
   toDictionaryMode,
   type Mount,
-  type Pattern,
   type Route,
 } from '../../src/internal';
 import { expressPath } from './express-path';
@@ -36,6 +33,7 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   const { caseSensitive, strict, compat } = compiled.options;
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
   const native = routerOf(router);
+  const { routes } = compiled.table;
   const { layers, matching } = register(native, compiled);
 
   const handle = narrowStack(native, layers.size, (req) => {
@@ -46,7 +44,7 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   native.handle = (req, res, next) => {
     toDictionaryMode(req, res);
     // Express's own answer to OPTIONS would pass no layer, so neither `when` nor the branch's middleware would run.
-    const isAutomatic = compat && req.method === 'OPTIONS' && !routeFor(compiled, req, requestPath(req));
+    const isAutomatic = compat && req.method === 'OPTIONS' && !routes.find('OPTIONS', requestPath(req) ?? '');
     if (isAutomatic && native.stack.length === ownCount) answerOptions(native, compiled, req)(req, res, next);
     else handle(req, res, next);
   };
@@ -65,13 +63,13 @@ export function mount<Host extends { route(path: string): unknown }>(
   return host;
 }
 
-function paramNames(segments: Pattern['segments']): string[] {
+function paramNames(segments: Route['pattern']['segments']): string[] {
   return segments.filter(({ isParam }) => isParam).map(({ text }) => text);
 }
 
 /** What serves such an OPTIONS. A branch's url was a mount path, and the callbacks for its params ran for any method. */
 function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessage): Handler {
-  const serve: Handler = (req, res, next) => dispatch(compiled, req, res, next);
+  const serve = createListener(compiled);
   const first = allowedAt(compiled.table, requestPath(req) ?? '')?.first;
   const segments = first?.pattern.segments.slice(0, first.base.match(/\/./g)?.length ?? 0) ?? [];
   if (!hasCallbacks(router, paramNames(segments))) return serve;
@@ -92,51 +90,36 @@ function register(
   router: NativeRouter,
   compiled: Mount,
 ): { layers: Map<Route, Layer>; matching(path: string): Route[] } {
-  const { routes } = compiled.table;
+  const { table, options } = compiled;
 
   // Express offers one path to each layer in turn, so the tree is asked once.
   let lastPath = '';
   let lastMatches: Route[] = [];
   function matching(path: string): Route[] {
-    if (path !== lastPath) lastMatches = routes.matching((lastPath = path));
+    if (path !== lastPath) lastMatches = table.routes.matching((lastPath = path));
     return lastMatches;
-  }
-  const allowed = (): string[] => (compiled.options.compat && allowedAt(compiled.table, lastPath)?.methods) || [];
-
-  function handlerFor(route: Route | undefined): Handler {
-    const arbor: Handler = (req, res, next) => serveLayer(compiled, route, { req, res, next, entry: 'layer' });
-    return Object.assign(arbor, { [MOUNT]: compiled });
   }
 
   const layers = new Map<Route, Layer>();
-  for (const route of routes.list()) {
-    const path = expressPath(route.pattern, majorOf(router));
-    const accepts = (requested: string): boolean => matching(requested).includes(route);
-    const paramsOf = (requested: string): object | undefined => {
-      const params = {};
-      // Express's `wild` is not Arbor's, and `when` has always seen the former.
-      return route.pattern.wild || readParams(route.pattern, requested, params, { keepsBrokenRest: false })
-        ? undefined
-        : params;
-    };
-    const handler = handlerFor(route);
-    const names = [...paramNames(route.pattern.segments), ...(route.pattern.wild ? ['wild'] : [])];
-    const ownLength = (requested: string): number => prefixLength(route.pattern, requested);
-    layers.set(
-      route,
-      addRoute(router, {
-        method: route.method,
-        path,
-        label: route.url,
-        accepts,
-        allowed,
-        paramsOf,
-        names,
-        ownLength,
-        handler,
-      }),
-    );
+  for (const route of table.routes.list()) {
+    const { method, url, pattern } = route;
+    const layer = addRoute(router, {
+      method,
+      path: expressPath(pattern, majorOf(router)),
+      label: url,
+      names: [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])],
+      accepts: (path) => matching(path).includes(route),
+      allowed: () => (options.compat && allowedAt(table, lastPath)?.methods) || [],
+      paramsOf(path) {
+        const params = {};
+        // Express's `wild` is not Arbor's, and `when` has always seen the former.
+        return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
+      },
+      ownLength: (path) => prefixLength(pattern, path),
+      handler: createRouteHandler(compiled, route),
+    });
+    layers.set(route, layer);
   }
-  if (compiled.options.fallthrough === false) router.use(handlerFor(undefined));
+  if (options.fallthrough === false) router.use(createRouteHandler(compiled, undefined));
   return { layers, matching };
 }

@@ -1,26 +1,20 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import express from 'express';
-import {
-  adopt,
-  appOf,
-  hasLayers,
-  isExpressApp,
-  replaceStandIn,
-  switchApp,
-  type Exchange,
-  type ExpressApp,
-} from '../../src/internal';
+import { appOf, isExpressApp } from '../../src/internal';
 import type { Middleware } from '../connect/middleware';
+import { adopt, hasLayers, replaceStandIn, switchApp, type ExpressApp } from './adopt';
 
 // Lends its methods and default settings where there is no app. No request passes through it.
 const standIn = express().disable('x-powered-by') as unknown as ExpressApp;
 
-/** Gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
-export function ensureExpress(exchange: Exchange, first: unknown): void {
-  const { req, res } = exchange.host;
-  // A test's mock has these two as well, and keeps its own methods.
-  const { app, get } = req as { app?: unknown; get?: unknown };
-  if (!app || !get) adopt(req, res, isExpressApp(first) ? first : standIn);
-  exchange.rehost();
+/** What gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
+export function bringExpress(first: unknown): (req: IncomingMessage, res: ServerResponse) => void {
+  const owner = isExpressApp(first) ? first : standIn;
+  return (req, res) => {
+    // A test's mock has these two as well, and keeps its own methods.
+    const { app, get } = req as { app?: unknown; get?: unknown };
+    if (!app || !get) adopt(req, res, owner);
+  };
 }
 
 /**

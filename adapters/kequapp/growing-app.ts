@@ -1,5 +1,5 @@
 import { createApp, type App, type BranchData } from '../../src/index';
-import { TREE, type Listener } from '../../src/internal';
+import { TREE } from '../../src/internal';
 
 let edition = 0;
 
@@ -11,7 +11,7 @@ export function treeChanged(): void {
 /** An app for a tree that may grow after the app was made. It compiles on the first request after a change. */
 export function growingApp(tree: () => BranchData): App {
   let compiled: { app: App; edition: number } | undefined;
-  const listener: Listener = (req, res, next) => {
+  const listener: (...args: Parameters<App>) => void = (req, res, next) => {
     if (compiled?.edition !== edition) compiled = { app: compileOrRefuse(tree), edition };
     compiled.app(req, res, next);
   };

@@ -1,5 +1,5 @@
 import { logger as consoleLogger, type Bundle } from '../../src/index';
-import { exchangeOf } from '../../src/internal';
+import { logOf } from '../../src/internal';
 
 const FALLBACKS = {
   error: consoleLogger.error,
@@ -17,7 +17,7 @@ export type Logger = Record<keyof typeof FALLBACKS, (...args: unknown[]) => void
 
 /** The logger of the route that a bundle belongs to. A method that no branch gave writes to the console. */
 export function loggerOf(bundle: Bundle): Logger {
-  const { log } = exchangeOf(bundle).plan;
+  const log = logOf(bundle);
   const methods = Object.entries(FALLBACKS).map(([level, fallback]) => [
     level,
     (...args: unknown[]) => log.write(level, args, fallback),

@@ -1,13 +1,15 @@
 import type { ServerEx } from '../../src/index';
-import { createExHelpers, hasFields, isError, type ExHelpers } from '../../src/internal';
+import { createExHelpers, hasFields, isError } from '../../src/internal';
+
+type ExHelpers = ReturnType<typeof createExHelpers<unknown[]>>;
 
 /** Errors to throw. Every argument after the message goes into the array `info`. */
-export const Ex: ExHelpers<unknown[]> = createExHelpers((...info: unknown[]) => ({
+export const Ex: ExHelpers = createExHelpers((...info: unknown[]) => ({
   info: info as unknown as ServerEx['info'],
 }));
 
 /** The same for the `handles` API, whose first argument may also have a `cause` for the client. */
-export const HandlesEx: ExHelpers<unknown[]> = createExHelpers((...info: unknown[]) => {
+export const HandlesEx: ExHelpers = createExHelpers((...info: unknown[]) => {
   const [first] = info;
   return { info: infoList(info), cause: isError(first) ? first : hasFields(first) ? first.cause : undefined };
 });

@@ -1,5 +1,8 @@
 import type { FilePart, GetBody, GetBodyOptions } from '../../src/index';
-import { hasFields, mayGoUnawaited, setField, type ParsedBody } from '../../src/internal';
+import { hasFields } from '../../src/internal';
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the client knows its shape
+type ParsedBody = any;
 
 /** The options of `getBody` in kequapp 0.2 and 0.0. */
 export interface OldGetBodyOptions extends Omit<GetBodyOptions, 'validate' | 'throws'> {
@@ -22,7 +25,7 @@ export function oldGetBody(
     if (options.raw) return getBody(options);
     const validate = (body: unknown): string | undefined | void => {
       if (fillBooleans && hasFields(body)) {
-        for (const name of options.booleans ?? []) if (!Object.hasOwn(body, name)) setField(body, name, false);
+        for (const name of options.booleans ?? []) if (!Object.hasOwn(body, name)) body[name] = false;
       }
       return options.validate?.(body);
     };
@@ -36,5 +39,10 @@ export function oldGetBody(
     return files ? [body, files.map((file) => ({ ...file, mime: file.contentType }))] : body;
   }
 
-  return <T>(options: OldGetBodyOptions = {}) => mayGoUnawaited(read(options) as Promise<T>);
+  return <T>(options: OldGetBodyOptions = {}) => {
+    const reading = read(options) as Promise<T>;
+    // A handle may never await it.
+    reading.catch(() => undefined);
+    return reading;
+  };
 }

@@ -1,13 +1,13 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import type { InjectOptions } from '../../src/index';
-import { setupError, toTestRequest, type TestRequest } from '../../src/internal';
+import { setupError, toTestRequest } from '../../src/internal';
 import { diffAnswers } from './diff/answers';
 import { pathMatcher } from './diff/json-path';
 import { withoutNoise } from './diff/noise';
 import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
 import { Client } from './sides/client';
-import type { Side, WholeRequest } from './sides/side';
+import type { Side, TestRequest, WholeRequest } from './sides/side';
 import { checkTimeout } from './timeout';
 import { whyUnproven } from './unproven';
 

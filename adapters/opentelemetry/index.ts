@@ -6,14 +6,14 @@ let users = 0;
 
 function onTrace(message: unknown): void {
   const news = message as Trace;
-  if (!news.exchange) return;
+  if (!news.host) return;
   try {
     let observation = observations.get(news.req);
-    if (!observation) observations.set(news.req, (observation = new Observation(news.req, news.exchange.host.res)));
-    observation.note(news, news.exchange);
+    if (!observation) observations.set(news.req, (observation = new Observation(news.req, news.host.res)));
+    observation.note(news, news.host);
   } catch (error) {
     // A subscriber's throw would be an uncaught exception.
-    news.exchange.plan.log.error(error, 'instrument()');
+    (news.route ?? news.mount.table.root).log.error(error, 'instrument()');
   }
 }
 

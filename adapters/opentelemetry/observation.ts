@@ -1,8 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
-import type { Exchange, Failure, HostRequest, Trace } from '../../src/internal';
-import { RouteLabeller } from './route-label';
-import { currentTracers, type Tracer } from './tracers';
+import type { HostRequest, Trace } from '../../src/internal';
+import { RouteLabeller, type Host } from './route-label';
+import { currentTracers, type Failure, type Tracer } from './tracers';
 
 /** An error, and whether it has passed a layer of Express. */
 type Pending = Failure & { passedLayer: boolean };
@@ -27,9 +27,9 @@ export class Observation {
   }
 
   /** Follows what has happened to the request. */
-  note(news: Trace, exchange: Exchange): void {
+  note(news: Trace, host: Host): void {
     const { failure, isForwarded } = news;
-    this.labeller.note(news, exchange);
+    this.labeller.note(news, host);
     if (isForwarded && failure?.viaRouter) for (const tracer of this.tracers) tracer.leaveLayer();
     if (!failure || failure.ex.statusCode < 500 || (this.isOver && isForwarded)) return;
     const passedLayer = Boolean(isForwarded || failure.viaRouter || this.pending.get(failure.thrown)?.passedLayer);

@@ -1,6 +1,10 @@
-import { mountPath, type Exchange, type HostRequest, type Mount, type Route, type Trace } from '../../src/internal';
+import type { HostRequest, Mount, Route, Trace } from '../../src/internal';
 import { expressPath } from '../express/express-path';
+import { mountPath } from '../express/mount-path';
 import type { Tracer } from './tracers';
+
+/** The server around a mount. */
+export type Host = NonNullable<Trace['host']>;
 
 // A mount path may hold ids that nothing tells from literals. Past this many spellings it is left out.
 const MAX_PREFIXES = 20;
@@ -27,7 +31,7 @@ export class RouteLabeller {
   ) {}
 
   /** Follows what has happened to the request. */
-  note({ mount, route, holder, isInside }: Trace, { host, bundle }: Exchange): void {
+  note({ mount, route, holder, isInside }: Trace, host: Host): void {
     const { req } = this;
     if (isInside) {
       // Once on the way in, and once more if the router passes something on, before `req.route` is put back.
@@ -35,9 +39,10 @@ export class RouteLabeller {
       this.inside.route = req.route;
     } else if (holder === 'host') {
       this.own = this.inside = undefined;
-    } else if (route && host.entry === 'handler') {
+    } else if (route && mount.isHandler) {
       // The route is Express's own, and so is its label wherever Express is instrumented.
-      if (bundle.route && !this.seen()) this.set(join(bounded(mount, mountPath(req), req.params), bundle.route.url));
+      const own = host.label(route);
+      if (own && !this.seen()) this.set(join(bounded(mount, mountPath(req), req.params), own.url));
     } else if (route) {
       this.inside = undefined;
       if (!this.bases.has(mount)) this.bases.set(mount, this.baseOf(mount, route, host));
@@ -59,13 +64,13 @@ export class RouteLabeller {
     this.set(join(own.replace(/\/\*\*$/, ''), rest));
   }
 
-  private baseOf(mount: Mount, route: Route, { next, entry }: Exchange['host']): string {
+  private baseOf(mount: Mount, route: Route, { next, matchesRoutes }: Host): string {
     if (!next) return '';
     const actual = mountPath(this.req);
     const seen = this.seen();
     let known = seen === this.own ? undefined : seen;
     this.outer = known === '/' ? '' : (known ?? '');
-    if (entry === 'layer') {
+    if (matchesRoutes) {
       const suffix = ([4, 5] as const)
         .map((major) => expressPath(route.pattern, major))
         .find((path) => known?.endsWith(path));

@@ -1,6 +1,9 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- a team has one of these packages, and maybe not the other */
 import type { Span } from '@opentelemetry/api';
-import { isError, type Failure, type HostRequest } from '../../src/internal';
+import { isError, type HostRequest, type Trace } from '../../src/internal';
+
+/** An error as it was thrown, and as Arbor's error handlers see it. */
+export type Failure = NonNullable<Trace['failure']>;
 
 /** What one monitoring library knows of a request. */
 export interface Tracer {

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { Ex } from '../errors/ex';
 import { isUtf8Charset } from '../http/media-type';
-import { iconv } from '../lazy';
+import { iconv } from '../http/encode-text';
 
 const UTF_16 = /^(?:utf-?16|ucs-?2)-?([lb]e)?$/i;
 // iconv-lite also knows these, but they aren't charsets.
@@ -36,6 +36,12 @@ export function readMark(bytes: Buffer, charset: string | undefined): [Buffer, s
     return bytes[2] === 0 && bytes[3] === 0 ? [bytes.subarray(4), 'utf-32le'] : [bytes.subarray(2), 'utf-16le'];
   }
   return [bytes, charset];
+}
+
+/** A file's text as UTF-8 with no byte-order mark. */
+export function toUtf8(file: Buffer, assumed: string | undefined, subject: string): Buffer {
+  const [rest, charset] = readMark(file, assumed);
+  return charset || !isUtf8(rest) ? Buffer.from(decodeText(rest, charset ?? 'UTF-8', subject)) : rest;
 }
 
 /** Decodes text. Invalid bytes are a 400 that names `subject`, never replacement characters. */

@@ -1,7 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { mayGoUnawaited } from '../errors/may-go-unawaited';
-import { bodyReader } from '../lazy';
+import { onFirstUse } from '../http/on-first-use';
 import type { GetBody, GetBodyOptions } from './options';
+
+const bodyReader = onFirstUse<typeof import('./get-body')>(() => require('./get-body'));
 
 /** The key under which a request has the body that all its mounts share. */
 export const BODY: unique symbol = Symbol.for('arbor-express.body');

@@ -1,5 +1,4 @@
 import type { ServerEx } from '../errors/ex';
-import { isThenable } from '../errors/may-go-unawaited';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import type { BodySource } from './create-get-body';
@@ -28,7 +27,7 @@ const OPTION_TYPES = {
   maxPayloadSize: 'number',
 };
 
-/** Reads, parses and checks a body. Only a promise is awaited, as each wait shows in a small request's time. */
+/** Reads, parses and checks a body. */
 export async function getBody(
   { req, res, trustsParser, onCut, onPassedOver }: BodySource,
   options: GetBodyOptions & { schema?: StandardSchema },
@@ -51,11 +50,10 @@ export async function getBody(
   let files: FilePart[] = [];
   let normalized: Normalized;
   try {
-    const parsing =
+    const parsed =
       isPassedOver && !multipart
         ? withoutReading(req, onPassedOver)
-        : source.parse(await source.bytes(limit), { limit, withFiles: multipart, trustsParser });
-    const parsed = isThenable(parsing) ? await parsing : parsing;
+        : await source.parse({ limit, withFiles: multipart, trustsParser });
     files = parsed.files;
     // In a form a repeated name is an accident of the format. In JSON an array is meant.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
@@ -68,8 +66,7 @@ export async function getBody(
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
     normalized = { body: undefined, errors: { body: message }, absent: [] };
   }
-  const validating = validate && !skipNormalize && normalized.body !== undefined && runValidators(normalized, validate);
-  if (validating) await validating;
+  if (validate && !skipNormalize && normalized.body !== undefined) await runValidators(normalized, validate);
   if (schema && isValid(normalized)) await applySchema(normalized, schema);
 
   const result = outcome(normalized, { throws });

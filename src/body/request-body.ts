@@ -72,25 +72,20 @@ export class RequestBody {
     return [...(await this.split(bytes))];
   }
 
-  /**
-   * The fields and files as they were sent, or with `trustsParser` as middleware has left them in `req.body`.
-   * It takes what `bytes` gave, and returns a promise only where it has to wait.
-   */
-  parse(bytes: Buffer | undefined, options: ParseOptions): Parsed | Promise<Parsed> {
+  /** The fields and files as they were sent, or with `trustsParser` as middleware has left them in `req.body`. */
+  async parse(options: ParseOptions): Promise<Parsed> {
     const { req, type } = this;
+    const bytes = await this.bytes(options.limit);
     if (bytes) this.share(bytes);
     const isHosts = options.trustsParser && (this.offer?.held || this.wasParsed) && isParsedValue(req.body);
     if (!bytes && !this.wasParsed) throw drained();
     if (!bytes || (isHosts && type.format !== 'multipart')) return fromHostParse(req, type, options);
-    if (type.format !== 'multipart') return parseBytes(bytes, type);
-    return this.split(bytes).then((parts) => {
-      const parsed = parseBytes(bytes, type, parts);
-      return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
-    });
+    const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
+    return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
   }
 
   /** The decompressed bytes, unless the host's parser has read them and kept none. */
-  bytes(limit: number): Promise<Buffer> | Buffer | undefined {
+  private bytes(limit: number): Promise<Buffer> | Buffer | undefined {
     if (this.reader) return this.reader.read(limit);
     const kept = keptBytes(this.req, this.type);
     if (kept && kept.length > limit) throw tooLarge(limit);

@@ -1,9 +1,11 @@
 import { Ex } from '../errors/ex';
-import { busboy } from '../lazy';
+import { onFirstUse } from '../http/on-first-use';
 import { rereadAsUtf8 } from './charset';
 import { setField } from './fields';
 import { MAX_PART_HEADER_BYTES, MAX_PARTS } from './limits';
 import type { RawPart } from './options';
+
+const busboy = onFirstUse<typeof import('@fastify/busboy')>(() => require('@fastify/busboy'));
 
 // RFC 2046 allows 70 characters; the parser's search takes about 250.
 const MAX_BOUNDARY_BYTES = 200;

@@ -10,3 +10,10 @@ export function mayGoUnawaited<T>(promise: Promise<T>): Promise<T> {
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
+
+/** The result of an option's function. A promise is truthy and has no keys, so it would turn a flag on in silence. */
+export function synchronous<T>(value: T, option: string): T {
+  if (!isThenable(value)) return value;
+  void mayGoUnawaited(Promise.resolve(value));
+  throw new TypeError(`The "${option}" option returned a promise. Do async work in middleware before the mount`);
+}

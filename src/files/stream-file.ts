@@ -2,8 +2,10 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { basename, dirname } from 'node:path';
 import { Ex } from '../errors/ex';
 import { invalidStatus } from '../http/status';
-import { send } from '../lazy';
+import { onFirstUse } from '../http/on-first-use';
 import { fileError } from './find-file';
+
+const send = onFirstUse<typeof import('send')>(() => require('send'));
 
 const FILE_HEADERS = ['Content-Type', 'Cache-Control', 'Accept-Ranges'];
 

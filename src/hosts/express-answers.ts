@@ -2,8 +2,9 @@
 import { validateHeaderName, validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { weakEtag } from '../http/etag';
+import type { Sender } from '../response/send-stream';
 import { appOf, isExpress4, type ExpressApp } from './express-app';
-import type { Next, Sender } from './host';
+import type { Next } from './host';
 
 type ExpressResponse = ServerResponse & Sender & { app?: ExpressApp };
 

@@ -1,4 +1,3 @@
-import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import { ALL } from '../routing/route-tree';
 
@@ -19,19 +18,4 @@ export function expressRoute(route: Route): ExpressRoute {
     cache.set(route, (shown = { path: route.url, methods: { [method]: true }, stack: [] }));
   }
   return shown;
-}
-
-/** The method and path under which one of Express's own routes took a request. */
-export function labelOf(route: unknown, method = 'GET'): RouteLabel | undefined {
-  const { path, methods } = (route ?? {}) as Partial<ExpressRoute>;
-  if (!methods) return undefined;
-  const own = [method, method === 'HEAD' ? 'GET' : method].find((each) => methods[each.toLowerCase()]);
-  return { method: own ?? ALL, url: String(path) };
-}
-
-/** The methods of one of Express's own routes. */
-export function methodsOf(route: unknown): string[] {
-  const names = Object.keys((route as Partial<ExpressRoute> | undefined)?.methods ?? {});
-  const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
-  return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
 }

@@ -1,6 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Transform } from 'node:stream';
-import { zlib } from '../lazy';
+import { onFirstUse } from './on-first-use';
+
+const zlib = onFirstUse<typeof import('node:zlib')>(() => require('node:zlib'));
 
 // Node 22.15 and later have these.
 type Zlib = ReturnType<typeof zlib> & {

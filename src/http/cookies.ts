@@ -1,8 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { SerializeOptions } from 'cookie';
 import { shown } from '../errors/setup-error';
-import { cookieCodec, cookieSignature } from '../lazy';
+import { onFirstUse } from './on-first-use';
 import { ownText } from './own-text';
+
+const cookieCodec = onFirstUse<typeof import('cookie')>(() => require('cookie'));
+const cookieSignature = onFirstUse<typeof import('cookie-signature')>(() => require('cookie-signature'));
 
 /** The attributes of a cookie. */
 export interface CookieOptions {

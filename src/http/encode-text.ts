@@ -1,6 +1,9 @@
 import type { ServerResponse } from 'node:http';
-import { iconv } from '../lazy';
+import { onFirstUse } from './on-first-use';
 import { isUtf8Charset } from './media-type';
+
+/** The library of charsets. */
+export const iconv = onFirstUse<typeof import('iconv-lite')>(() => require('iconv-lite'));
 
 const CHARSET = /;\s*charset\s*=\s*"?([^";\s]*)"?/i;
 

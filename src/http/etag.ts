@@ -1,5 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { etag, fresh } from '../lazy';
+import { onFirstUse } from './on-first-use';
+
+const etag = onFirstUse<typeof import('etag')>(() => require('etag'));
+const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));
 
 /** Weak, like Express's default, so that the tags in clients' caches still match after the move. */
 export function weakEtag(body: string | Buffer): string {

@@ -1,7 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import { parse } from 'node:querystring';
 import type { TLSSocket } from 'node:tls';
-import type { Query } from '../model/bundle';
+
+/** A parsed query string. A parser of the host's may nest it. */
+export interface Query {
+  [name: string]: undefined | string | Query | (string | Query)[];
+}
 
 type HostRequest = IncomingMessage & { protocol?: string; app?: { get?(setting: string): unknown } };
 

@@ -1,14 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { GetBody } from '../body/options';
 import type { Cookies } from '../http/cookies';
+import type { Query } from '../http/request-url';
 
 /** The params of a request. */
 export type Params = Record<string, string>;
-
-/** A parsed query string. A parser of the host's may nest it. */
-export interface Query {
-  [name: string]: undefined | string | Query | (string | Query)[];
-}
 
 /** A route, as `listRoutes` writes it. */
 export interface RouteLabel {

@@ -10,9 +10,6 @@ export interface Typed<Handler> {
   covers?: (path: string) => boolean;
 }
 
-// An action may copy a client's header into Content-Type, so the cache has a bound.
-const MAX_CACHED_TYPES = 64;
-
 /** How closely a range fits a media type: 0 is exact, and `Infinity` is no match. */
 export function distance(range: string, type: string): number {
   if (range === type) return 0;
@@ -23,8 +20,6 @@ export function distance(range: string, type: string): number {
 
 /** The renderers or error handlers that a branch has and inherits, nearest first. */
 export class ByType<Handler extends { contentType: string; [SCOPE]?: string }> {
-  private readonly cache = new Map<string, Typed<Handler>[]>();
-
   constructor(
     private readonly settings: MatchSettings,
     private readonly entries: Typed<Handler>[] = [],
@@ -52,14 +47,10 @@ export class ByType<Handler extends { contentType: string; [SCOPE]?: string }> {
   /** Those that take a type at a path: the most specific first, then the nearest. */
   matching(type: string, path: string): readonly Typed<Handler>[] {
     if (this.entries.length === 0) return this.entries;
-    let found = this.cache.get(type);
-    if (!found) {
-      found = this.entries
-        .filter(({ range }) => distance(range, type) < Infinity)
-        .sort((a, b) => distance(a.range, type) - distance(b.range, type));
-      if (this.cache.size < MAX_CACHED_TYPES) this.cache.set(type, found);
-    }
-    return found.some(({ covers }) => covers) ? found.filter(({ covers }) => covers?.(path) ?? true) : found;
+    if (this.entries.length === 0) return this.entries;
+    return this.entries
+      .filter(({ range, covers }) => distance(range, type) < Infinity && (covers?.(path) ?? true))
+      .sort((a, b) => distance(a.range, type) - distance(b.range, type));
   }
 
   private scopeTest(url: string): (path: string) => boolean {

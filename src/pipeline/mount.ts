@@ -5,6 +5,9 @@ import type { Bundle } from '../model/bundle';
 import { checkAction } from '../model/check';
 import { compile, type Table } from '../model/compile';
 import { MOUNT, type ListedAction, type Source } from '../model/tree';
+import { arborRules } from './arbor-rules';
+import { expressRules } from './express-rules';
+import type { Rules } from './rules';
 
 /** How a branch behaves inside its host. */
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
@@ -38,6 +41,7 @@ export interface AppOptions extends MountOptions {
 export interface Mount {
   table: Table;
   options: AppOptions;
+  rules: Rules;
   /** Whether it is one handler in a route of the host's, which makes its own route a mere holder of actions. */
   isHandler?: boolean;
 }
@@ -72,5 +76,5 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
   const table = compile(source, { caseSensitive: options.caseSensitive ?? false, strict: options.strict ?? false });
   // An app gave its warnings when it was made.
   if (!app) for (const { log, message } of table.warnings) log.write('warn', [message]);
-  return { table, options };
+  return { table, options, rules: options.compat ? expressRules : arborRules };
 }

@@ -1,73 +1,140 @@
-import type { Failure } from '../hosts/host';
-import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
-import type { ErrorHandlerData } from '../model/tree';
-import { builtInErrorHandler, prepareForError, sendEmpty500 } from './error-response';
+// Who gets an error: the error handlers that fit, and then the host or the built-in handler.
+import type { ServerResponse } from 'node:http';
+import type { ServerEx } from '../errors/ex';
+import { isThenable } from '../errors/may-go-unawaited';
+import type { Action, ErrorHandlerData } from '../model/tree';
+import { responseType } from '../response/choose-renderer';
+import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
+import { endOfferedBody } from './bundle';
 import type { Exchange } from './exchange';
-import { responseType } from './render';
-import { logError } from './report';
+import { trace } from './trace';
 import { wrappedOf } from './wrapped';
 
-/** The way of a failed request: through the error handlers that fit, then to the host or the built-in handler. */
+/** Where an error comes from. */
+export interface Origin {
+  /** Whether it is Arbor's own 404 for a request that no route took. */
+  isMiss?: boolean;
+  /** Whether it came out of a wrapped router or app, where a tracer may have seen it. */
+  viaRouter?: boolean;
+}
+
+/** An error as it was thrown, and as Arbor's error handlers see it. */
+export interface Failure extends Origin {
+  thrown: unknown;
+  ex: ServerEx;
+}
+
+/** The way of a failed request through its error handlers. */
 export class Recovery {
   /** The handler that has the error now. */
   handler: ErrorHandlerData | undefined;
+  /** The index of the action that failed. */
+  readonly failedAt: number;
   private readonly untried: ErrorHandlerData[];
-  private isNew = true;
 
-  /** `failedAt` is the index of the action that failed. */
   constructor(
     private readonly exchange: Exchange,
     public failure: Failure,
-    private readonly failedAt: number,
   ) {
-    const { plan, host, path } = exchange;
+    const { plan, host, path, queue } = exchange;
+    this.failedAt = queue.started - 1;
     this.untried = plan.errorHandlers
       .matching(responseType(host.res) ?? 'text/plain', path)
       .map(({ handler }) => handler);
   }
 
-  /** Gives the error to whoever is next in line. */
-  advance(): void {
+  /** The step that is next in line, with the response made ready for it. If there is none, the error has been dealt with. */
+  nextHandler(): Action | void {
     const { exchange, failure } = this;
-    const { host, plan } = exchange;
+    const { host, mount, plan, response, rules } = exchange;
     const { ex } = failure;
-    const isLate = host.res.headersSent || exchange.ended;
+    const isFirst = !this.handler;
     do this.handler = this.untried.shift();
-    while (this.handler && !this.suits(this.handler, isLate));
+    while (this.handler && !this.suits(this.handler));
     const { handler } = this;
 
     // A thrown redirect is an answer, which a host would turn into a 500.
-    const forwards = !handler && ex.statusCode >= 400 && host.takesErrors();
-    if (!handler && !forwards && isLate) return abandon(exchange, failure);
-    if (this.isNew && ex.statusCode >= 500 && !(forwards && host.next)) logError(exchange, ex);
-    this.isNew = false;
-    if (forwards) return exchange.forward(failure);
+    const forwards = !handler && ex.statusCode >= 400 && rules.forwardsErrors(host, mount.options);
+    if (!handler && !forwards && response.hasBegun) return abandon(exchange, failure);
+    if (isFirst && ex.statusCode >= 500 && !(forwards && host.next)) plan.log.error(ex, exchange.label);
+    if (forwards) return forward(exchange, failure);
 
-    const wrapped = wrappedOf(handler?.action);
-    if (!wrapped || !host.ways.keepsErrors) prepareForError(host.res, ex);
-    if (wrapped) return wrapped.run(exchange, failure);
-    exchange.runHandler((bundle) =>
-      handler ? handler.action(ex, bundle) : builtInErrorHandler(ex, bundle, plan.errorType),
-    );
+    if (handler && wrappedOf(handler.action)) {
+      rules.prepareForMiddleware(host.res, ex);
+      return handler.action as unknown as Action;
+    }
+    prepareForError(host.res, ex);
+    return (bundle) => (handler ? handler.action(ex, bundle) : builtInErrorHandler(ex, bundle, plan.errorType));
   }
 
-  private suits(handler: ErrorHandlerData, isLate: boolean): boolean {
-    const { host, route } = this.exchange;
-    const { ex, isMiss } = this.failure;
-    if (!wrappedOf(handler.action)) return !isLate;
-    if (ex.statusCode < 400) return false;
-    if (!host.ways.keepsErrors) return true;
-    // To middleware the end of the app is no error, and an error never enters a router that it wasn't thrown in.
-    if (!route) return !isMiss || host.next !== undefined;
-    return isWithin(ownerOfAction(this.failedAt, route.branch), ownerOfHandler(handler, route.branch));
+  private suits(handler: ErrorHandlerData): boolean {
+    const { exchange } = this;
+    if (!wrappedOf(handler.action)) return !exchange.response.hasBegun;
+    return this.failure.ex.statusCode >= 400 && exchange.rules.reachesMiddleware(exchange, this, handler);
   }
 }
 
+/** Ends the step that failed. Gives nothing if no error handler can have the error, which has then been dealt with. */
+export function beginRecovery(exchange: Exchange, thrown: unknown, origin?: Origin): Recovery | void {
+  const { host, response, rules, recovery } = exchange;
+  if (isHangUp(thrown, host.res)) return;
+  const failure = announce(exchange, thrown, origin);
+  const isOver = response.isEnded && !rules.handlesLateErrors;
+  if (response.writer === 'host' && host.next && !recovery && !isOver) return forward(exchange, failure);
+  if (response.writer === 'host' || isOver) return exchange.plan.log.error(failure.ex, exchange.label);
+
+  exchange.changeCourse();
+  exchange.watch();
+  if (host.res.headersSent && !response.isEnded && rules.handlesLateErrors) response.refuseLaterAnswers();
+  else response.dropLaterAnswers(false);
+  if (recovery || (response.hasBegun && !rules.handlesLateErrors)) return abandon(exchange, failure);
+  return (exchange.recovery = new Recovery(exchange, failure));
+}
+
+/** Ends the step of an error handler that has declined. Gives nothing if it is too late for another. */
+export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: Origin): Recovery | undefined {
+  const { recovery, response, rules } = exchange;
+  if (!recovery || (response.hasBegun && !rules.handlesLateErrors)) return undefined;
+  const { failure } = recovery;
+  if (thrown !== failure.thrown && thrown !== failure.ex) recovery.failure = announce(exchange, thrown, origin);
+  exchange.changeCourse();
+  return recovery;
+}
+
+/** Tells `onError`, and any tracer, of a new error. */
+export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): Failure {
+  const failure = { thrown, ex: exchange.rules.toEx(thrown), ...origin };
+  const log = (error: unknown): void => exchange.plan.log.error(error, exchange.label);
+  try {
+    const result: unknown = exchange.mount.options.onError?.(failure.ex, exchange.bundle);
+    if (isThenable(result)) result.then(undefined, log);
+  } catch (error) {
+    log(error);
+  }
+  trace(exchange, 'arbor', { failure });
+  return failure;
+}
+
+/** Whether an error only says that work was aborted for a client that has gone. */
+export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
+  try {
+    return res.destroyed && !res.writableEnded && (thrown as Error | undefined)?.name === 'AbortError';
+  } catch {
+    return false;
+  }
+}
+
+function forward(exchange: Exchange, failure: Failure): void {
+  exchange.response.writer = 'host';
+  endOfferedBody(exchange.parts);
+  if (exchange.host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
+  exchange.rules.forward(exchange.host, failure);
+}
+
 /** Logs an error that no handler can have, and ends the response as well as it still can be. */
-export function abandon(exchange: Exchange, { ex }: Failure): void {
-  const { res } = exchange.host;
-  logError(exchange, ex);
-  if (exchange.ended) return;
-  if (res.headersSent) res.destroy();
-  else sendEmpty500(res);
+function abandon({ plan, label, response }: Exchange, { ex }: Failure): void {
+  plan.log.error(ex, label);
+  if (response.isEnded) return;
+  if (response.res.headersSent) response.res.destroy();
+  else sendEmpty500(response.res);
 }

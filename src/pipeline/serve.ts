@@ -1,43 +1,56 @@
-import type { ServerResponse } from 'node:http';
-import type { Arrival, Host, HostRequest, Next } from '../hosts/host';
-import { recognise } from '../hosts/recognise';
+// The doors by which a request comes in.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { synchronous } from '../errors/may-go-unawaited';
+import { Host, type HostRequest, type Next } from '../hosts/host';
+import { HandlerHost, LayerHost } from '../hosts/route-hosts';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
+import { MOUNT } from '../model/tree';
 import { requestPath } from '../routing/path';
-import { handoverOf, routeFor, start, startAnew, takeOver } from './course';
+import { forgetRoute, seedContext } from './bundle';
+import { handoverOf, routeFor, start, takeOver } from './course';
 import { Exchange } from './exchange';
 import type { Mount } from './mount';
-import { seedContext, synchronous } from './option-calls';
-import { logWhenDone } from './report';
+import { runActions } from './pipeline';
 import { tracePassing } from './trace';
 
-/** Matches a request and serves it. Without `next` there is no host to fall through to. */
-export function dispatch(mount: Mount, req: HostRequest, res: ServerResponse, next: Next | undefined): void {
+/** A node:http listener, which is also middleware when it is given `next`. */
+export type Listener = (req: IncomingMessage, res: ServerResponse, next?: Next) => void;
+
+/** One function that matches and serves a whole mount. */
+export function createListener(mount: Mount): Listener {
   const { before, fallthrough } = mount.options;
-  const path = requestPath(req);
-  const route = before ? undefined : routeFor(mount, req, path);
-  // OPTIONS may get an answer without a route.
-  const isOurs = route || !next || before || fallthrough === false || req.method === 'OPTIONS';
-  if (isOurs) serve(mount, { req, res, next, entry: 'tree' }, route, path);
-  else pass(mount, req, next);
+  // Express shows this name in its debug output, and tracers in their spans.
+  function arbor(req: HostRequest, res: ServerResponse, given?: Next): void {
+    const next = typeof given === 'function' ? given : undefined;
+    const path = requestPath(req);
+    const route = before ? undefined : routeFor(mount, req, path);
+    // OPTIONS may get an answer without a route.
+    const isOurs = route || !next || before || fallthrough === false || req.method === 'OPTIONS';
+    if (isOurs) serve(mount, new Host(req, res, next), route, path);
+    else pass(mount, req, next);
+  }
+  return Object.assign(arbor, { [MOUNT]: mount });
 }
 
-/** Serves a request that Express brought to the layer of `route`, or to the last layer, which has none. */
-export function serveLayer(mount: Mount, route: Route | undefined, arrival: Arrival): void {
-  const { req, next } = arrival;
-  const path = requestPath(req);
-  const handover = handoverOf(mount, req);
-  // Express also offers HEAD to every GET route, and a request that left one route to all the others.
-  if (route !== (handover?.route ?? routeFor(mount, req, path))) next?.();
-  else if (handover) takeOver(handover, recognise(arrival, mount.options));
-  else serve(mount, arrival, route, path);
+/** The function in a route of the host's: a `toHandler`, the layer of `route`, or with no route a router's last layer. */
+export function createRouteHandler(mount: Mount, route: Route | undefined): Listener {
+  function arbor(req: HostRequest, res: ServerResponse, next?: Next): void {
+    if (mount.isHandler) return serve(mount, new HandlerHost(req, res, next), route, '/');
+    const path = requestPath(req);
+    const handover = handoverOf(mount, req);
+    // Express also offers HEAD to every GET route, and a request that left one route to all the others.
+    if (route !== (handover?.route ?? routeFor(mount, req, path))) next?.();
+    else if (handover) takeOver(handover, new LayerHost(req, res, next));
+    else serve(mount, new LayerHost(req, res, next), route, path);
+  }
+  return Object.assign(arbor, { [MOUNT]: mount });
 }
 
 /** Serves a request that was matched to `route`, or to none. */
-export function serve(mount: Mount, arrival: Arrival, route: Route | undefined, path: string | undefined): void {
+function serve(mount: Mount, host: Host, route: Route | undefined, path: string | undefined): void {
   const { when, before } = mount.options;
-  const { req, next } = arrival;
-  const host = recognise(arrival, mount.options);
+  const { req, next } = host;
   let isWanted = true;
   let refusal: { error: unknown } | undefined;
   try {
@@ -50,25 +63,47 @@ export function serve(mount: Mount, arrival: Arrival, route: Route | undefined, 
 
   const exchange = new Exchange(mount, host);
   try {
-    const chosen = isWanted ? route : undefined;
-    exchange.assign(chosen, chosen ?? mount.table.root, path ?? '');
-    if (!chosen || refusal) exchange.parts.params = host.params();
+    exchange.route = isWanted ? route : undefined;
+    exchange.path = path ?? '';
+    if (!exchange.route || refusal) exchange.parts.params = host.params();
     if (before || exchange.plan.log.wantsRequests({ isMounted: next !== undefined })) logWhenDone(exchange);
     if (refusal) throw refusal.error;
-    if (!before) return start(exchange, chosen, path);
-    seedContext(exchange);
-    exchange.run(before, 0, isWanted ? startAnew : () => start(exchange, undefined, path));
+    if (!before) return start(exchange, exchange.route, path);
+    seedContext(exchange.parts);
+    const atEnd = isWanted ? startAnew : () => start(exchange, undefined, path);
+    runActions(exchange, { actions: before, started: 0, atEnd });
   } catch (error) {
     exchange.fail(error);
   }
 }
 
+/** Chooses the route once the `before` actions have run, as they may have changed the url or method. */
+function startAnew(exchange: Exchange): void {
+  const { req } = exchange.host;
+  const path = requestPath(req);
+  forgetRoute(exchange.parts);
+  start(exchange, routeFor(exchange.mount, req, path), path);
+}
+
 // With no route of its own: as a 404, or as OPTIONS at a url that has others.
-function mayAnswer({ options, table }: Mount, host: Host, path: string | undefined): boolean {
-  return options.fallthrough === false || (host.answersOptions() && allowedAt(table, path ?? '') !== undefined);
+function mayAnswer({ options, table, rules }: Mount, host: Host, path: string | undefined): boolean {
+  return options.fallthrough === false || (rules.answersOptions(host) && allowedAt(table, path ?? '') !== undefined);
 }
 
 function pass(mount: Mount, req: HostRequest, next: Next): void {
   tracePassing(mount, req);
   next();
+}
+
+/** Logs a line when the response closes, unless the request went back to a host. */
+function logWhenDone(exchange: Exchange): void {
+  const { res, next } = exchange.host;
+  const isMounted = next !== undefined;
+  const startedAt = performance.now();
+  res.once('close', () => {
+    const { plan, response } = exchange;
+    if ((isMounted && response.writer === 'host') || !plan.log.wantsRequests({ isMounted })) return;
+    const outcome = res.writableEnded ? res.statusCode : 'aborted';
+    plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round(performance.now() - startedAt)}ms`]);
+  });
 }

@@ -1,8 +1,11 @@
 import { channel } from 'node:diagnostics_channel';
-import type { Failure, HostRequest } from '../hosts/host';
+import type { ServerResponse } from 'node:http';
+import type { HostRequest } from '../hosts/host';
+import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
+import type { Failure } from './recovery';
 
 /** Who holds a request now, and what has just happened to it. */
 export interface Trace {
@@ -10,7 +13,7 @@ export interface Trace {
   mount: Mount;
   holder: 'arbor' | 'host';
   /** Absent for a request that only passed the mount. */
-  exchange?: Exchange;
+  host?: { res: ServerResponse; next: unknown; matchesRoutes: boolean; label(route: Route): RouteLabel | undefined };
   /** The route that it has entered. */
   route?: Route;
   /** An error that is new, or that now goes to the host. */
@@ -20,13 +23,12 @@ export interface Trace {
   isInside?: boolean;
 }
 
-/** What `compare` and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
+/** What the commands and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
 export const traces = channel('arbor-express:trace');
 
 /** Costs one property read while nobody listens. */
-export function trace(exchange: Exchange, holder: Trace['holder'], news?: Partial<Trace>): void {
-  if (!traces.hasSubscribers) return;
-  traces.publish({ req: exchange.host.req, mount: exchange.mount, holder, exchange, ...news } satisfies Trace);
+export function trace({ host, mount }: Exchange, holder: Trace['holder'], news?: Partial<Trace>): void {
+  if (traces.hasSubscribers) traces.publish({ req: host.req, mount, holder, host, ...news } satisfies Trace);
 }
 
 /** Tells of a request that a mount leaves to its host. */

@@ -1,13 +1,12 @@
-import type { Failure } from '../hosts/host';
 import type { Exchange } from './exchange';
+import type { Handle } from './step';
 
 /** The key under which an action or error handler made of middleware offers its `Wrapped`. */
 export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
 
-/** Middleware as a step of the pipeline. It needs no promise, as it tells the exchange itself how to go on. */
+/** Middleware as a step. It needs no promise, as `next` reports its outcome. */
 export interface Wrapped {
-  /** An error handler is given the failure. */
-  run(exchange: Exchange, failure?: Failure): void;
+  start(exchange: Exchange, handle: Handle): void;
   /** The middleware as it was given, where the commands look for routers. */
   handlers: readonly unknown[];
   /** Whether any of it is a router or an app. */

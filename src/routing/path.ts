@@ -22,13 +22,19 @@ export function segmentEnd(path: string, slash: number): number {
   return end === -1 ? path.length : end;
 }
 
+/** A param whose percent-escape can't be decoded. */
+export interface BrokenParam {
+  name: string;
+  value: string;
+}
+
 /** Adds the params of a matching path to `params`. It stops at a param with a broken escape, and returns that. */
 export function readParams(
   pattern: Pattern,
   path: string,
   params: Record<string, string>,
-  { keepsBrokenRest }: { keepsBrokenRest: boolean },
-): { name: string; value: string } | undefined {
+  keepsBrokenRest: boolean,
+): BrokenParam | undefined {
   let at = 0;
   for (const { text: name, isParam } of pattern.segments) {
     const start = at + 1;

@@ -112,11 +112,6 @@ export class RouteTree<R extends Routable> {
     return node;
   }
 
-  // Most segments come in lower case, and are spared the folding.
-  private childAt(literals: Map<string, Node<R>>, segment: string): Node<R> | undefined {
-    return literals.get(segment) ?? literals.get(this.key(segment));
-  }
-
   private key(segment: string): string {
     // The Kelvin sign lowercases to "k", which Express's case-insensitive patterns don't accept for it.
     return this.settings.caseSensitive || segment.includes('\u212a') ? segment : segment.toLowerCase();
@@ -138,7 +133,7 @@ export class RouteTree<R extends Routable> {
     if (!route && left > 0) {
       const end = segmentEnd(path, at);
       // An empty segment is only ever the trailing slash of a strict route.
-      const child = node.literals && this.childAt(node.literals, path.slice(at + 1, end));
+      const child = node.literals?.get(this.key(path.slice(at + 1, end)));
       if (child) route = this.search(path, pick, method, child, end);
       if (!route && node.param && end > at + 1) route = this.search(path, pick, method, node.param, end);
     }

@@ -1,6 +1,6 @@
 import { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { recognise } from '../hosts/recognise';
+import { Host } from '../hosts/host';
 import type { Bundle, BundleContext } from '../model/bundle';
 import { Exchange } from '../pipeline/exchange';
 import { createMount } from '../pipeline/mount';
@@ -51,7 +51,6 @@ export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bun
   res.on('finish', () => socket.emit('close'));
   socket.on('drain', () => res.emit('drain'));
 
-  const host = recognise({ req, res, next: undefined, entry: 'tree' }, {});
-  const { bundle } = new Exchange(createMount('createTestBundle', {}), host);
+  const { bundle } = new Exchange(createMount('createTestBundle', {}), new Host(req, res, undefined));
   return Object.assign(bundle, { params, context, methods: method === 'GET' ? ['GET', 'HEAD'] : [method] });
 }

@@ -1,11 +1,14 @@
 // The test client is loaded when a test first uses it, so that a server never pays for it.
 import type { Bundle } from '../model/bundle';
-import { testBundle, testClient } from '../lazy';
+import { onFirstUse } from '../http/on-first-use';
 import type { TestBundleOptions } from './create-test-bundle';
 import type { WithExtras } from './extras';
 import type { Injection } from './inject';
 import type { Target } from './target';
 import type { InjectOptions } from './test-request';
+
+const testBundle = onFirstUse<typeof import('./create-test-bundle')>(() => require('./create-test-bundle'));
+const testClient = onFirstUse<typeof import('./inject')>(() => require('./inject'));
 
 /** Sends a request to an app in memory. */
 export function inject(target: Target, options?: WithExtras<InjectOptions>): Injection {

@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { parse as parseHeader } from 'content-type';
 import { decompress } from '../http/content-coding';
 import { isJsonType, isUtf8Charset } from '../http/media-type';
-import { iconv } from '../lazy';
+import { iconv } from '../http/encode-text';
 
 const MAX_UNREAD_CHUNKS = 64;
 

@@ -1,11 +1,12 @@
 import { createBranch, type Action, type BranchData, type RouteData } from '../../../src/index';
-import { joinUrls, TREE, type TreeHolder } from '../../../src/internal';
+import { joinUrls, TREE } from '../../../src/internal';
 import { treeChanged } from '../growing-app';
 import { splitArguments, toActions, toRoute } from '../positional';
 import { toAction, type Handler } from './bundle';
 
 /** A branch that grows by chained calls. */
-export interface Branch extends TreeHolder {
+export interface Branch {
+  [TREE](): BranchData;
   /** `route(method?, url?, ...handlers)` adds a route, and returns this branch. */
   route(...args: (string | Handler)[]): Branch;
   /** `branch(url?, ...handlers)` returns a new branch inside this one. */

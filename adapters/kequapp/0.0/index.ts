@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import * as current from '../../../src/index';
-import { checkOptions, ERROR_TYPE, setupError, TREE, type Target } from '../../../src/internal';
+import { checkOptions, ERROR_TYPE, setupError, TREE } from '../../../src/internal';
 import { growingApp } from '../growing-app';
 import type { Logger } from '../logger';
 import { withInfoList } from '../old-ex';
@@ -71,7 +71,7 @@ export function createApp(config: Config = {}): App {
 
 /** The current `inject`, with `overrides` for the app's config during this request. */
 export function inject(
-  target: Target,
+  target: Parameters<typeof current.inject>[0],
   { overrides, ...options }: current.InjectOptions & { overrides?: Config } = {},
 ): current.Injection {
   if (!overrides) return current.inject(target, options);

@@ -1,5 +1,6 @@
 // Which of a module's exports is its app.
-import { hasFields, MOUNT, TREE, type Target } from '../../../src/internal';
+import { hasFields, mountOf, TREE } from '../../../src/internal';
+import type { Target } from '../target';
 import { isServer } from './take-servers';
 
 type Callable = (...args: never[]) => unknown;
@@ -8,7 +9,7 @@ type Callable = (...args: never[]) => unknown;
 export function isApp(value: unknown): value is Target {
   if (isServer(value)) return true;
   if (typeof value === 'function')
-    return 'handle' in value || TREE in value || MOUNT in value || isListener(value as Callable);
+    return 'handle' in value || TREE in value || mountOf(value) !== undefined || isListener(value as Callable);
   return hasFields(value) && (TREE in value || Array.isArray(value.routes) || Array.isArray(value.branches));
 }
 

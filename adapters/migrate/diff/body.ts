@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { getField, hasFields, isJsonType, mediaType } from '../../../src/internal';
+import { parse as parseHeader } from 'content-type';
+import { hasFields, isJsonType } from '../../../src/internal';
 import { formatPath, type JsonPath } from './json-path';
 import type { Difference } from '../report';
 import type { Answer } from '../sides/side';
@@ -14,7 +15,7 @@ export function diffBody(before: Answer, after: Answer, isIgnored: (path: JsonPa
 }
 
 function readJson({ headers, body }: Answer): unknown {
-  if (!isJsonType(mediaType(headers['content-type'] ?? '')) || !isUtf8(body)) return undefined;
+  if (!isJsonType(parseHeader(headers['content-type'] ?? '').type) || !isUtf8(body)) return undefined;
   try {
     return JSON.parse(keepLongIntegers(body.toString()));
   } catch {
@@ -28,6 +29,10 @@ function keepLongIntegers(json: string): string {
   const keep = (token: string): string =>
     /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}n"` : token;
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, keep);
+}
+
+function getField(fields: Record<string, unknown>, name: string): unknown {
+  return Object.hasOwn(fields, name) ? fields[name] : undefined;
 }
 
 function describe(body: Buffer): string {

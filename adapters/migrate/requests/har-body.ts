@@ -1,5 +1,5 @@
 // The bytes of a recorded body. Each tool that writes HAR files has its own way of turning them into text.
-import { decompress, formDisposition, isUtf8Charset, mediaType, tryEncode } from '../../../src/internal';
+import { decompress, formDisposition, tryEncode } from '../../../src/internal';
 
 /** A name and value in a HAR. */
 export interface HarParam {
@@ -25,6 +25,11 @@ export interface Clues {
 
 const BOUNDARY = 'arbor-express-har-boundary';
 
+/** Whether a Content-Type is that of an upload. */
+export function isMultipart(type: string): boolean {
+  return /^\s*multipart\//i.test(type);
+}
+
 /** The body to send. `headers` is corrected to describe it. */
 export function bodyOf(
   { text, encoding, params }: PostData,
@@ -35,7 +40,7 @@ export function bodyOf(
   let body: string | Buffer | undefined;
   if (text) {
     body = encoding === 'base64' ? Buffer.from(text, 'base64') : bytesOf(text, type, clues);
-  } else if (params?.length && mediaType(type).startsWith('multipart/')) {
+  } else if (params?.length && isMultipart(type)) {
     headers['content-type'] = `multipart/form-data; boundary=${BOUNDARY}`;
     body = `${params.map(toPart).join('')}--${BOUNDARY}--\r\n`;
   } else if (params?.length) {
@@ -70,7 +75,7 @@ function bytesOf(text: string, type: string, { size, prefersLatin1 }: Clues): st
   }
   if (Buffer.byteLength(text) === size) return text;
   const charset = /;\s*charset="?([^";\s]+)/i.exec(type)?.[1];
-  const declared = charset && !isUtf8Charset(charset) ? tryEncode(text, charset) : undefined;
+  const declared = charset && !/^utf-?8$/i.test(charset) ? tryEncode(text, charset) : undefined;
   if (declared) return declared;
   const isLatin1 = text.length === size || (prefersLatin1 && !charset && !/json|html|xml|script|css/i.test(type));
   return isLatin1 && !/[\u0100-\uffff]/.test(text) ? Buffer.from(text, 'latin1') : text;

@@ -1,5 +1,5 @@
-import { hasFields, mediaType } from '../../../src/internal';
-import { bodyOf, toForm, type HarParam, type PostData } from './har-body';
+import { hasFields } from '../../../src/internal';
+import { bodyOf, isMultipart, toForm, type HarParam, type PostData } from './har-body';
 import { CREATOR, type Recorded, type RequestList } from './recorded';
 
 interface HarRequest {
@@ -81,7 +81,7 @@ function toRecorded({ request, response }: Entry, creator: string): Recorded {
   const [length] = valuesOf(request.headers, 'content-length');
   const isOwn = creator === CREATOR;
   const size = length === undefined ? (isOwn ? request.bodySize : undefined) : Number(length);
-  const isUpload = mediaType(headers['content-type'] ?? '').startsWith('multipart/');
+  const isUpload = isMultipart(headers['content-type'] ?? '');
   const body = bodyOf(request.postData ?? {}, headers, { size, prefersLatin1: /mitmproxy/i.test(creator) });
   const isShort = body === undefined ? size! > 0 || isUpload : isUpload && size! > Buffer.byteLength(body);
   return {

@@ -1,5 +1,4 @@
-import { isUtf8 } from 'node:buffer';
-import { decodeText, readMark } from '../../../src/internal';
+import { toUtf8 } from '../../../src/internal';
 
 const [QUOTE, BACKSLASH, NEWLINE] = Buffer.from('"\\\n');
 const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]');
@@ -16,8 +15,7 @@ export function isWide(start: Buffer): boolean {
  * `slim`: the file is never held as one string, nor as one tree.
  */
 export function readJson(file: Buffer, slim: (entry: unknown) => unknown): unknown {
-  const [rest, charset] = readMark(file, isWide(file) ? 'utf-16' : undefined);
-  const bytes = charset || !isUtf8(rest) ? Buffer.from(decodeText(rest, charset ?? 'UTF-8', 'it')) : rest;
+  const bytes = toUtf8(file, isWide(file) ? 'utf-16' : undefined, 'it');
   const pieces: string[] = [];
   let from = 0;
   for (const [start, end] of /^\s*\{/.test(bytes.toString('latin1', 0, 1000)) ? entrySpans(bytes) : []) {

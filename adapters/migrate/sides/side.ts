@@ -1,6 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { TestRequest } from '../../../src/internal';
+import type { toTestRequest } from '../../../src/internal';
 import type { CompareResult } from '../report';
+
+/** A request as it goes on the wire. */
+export type TestRequest = ReturnType<typeof toTestRequest>;
 
 /** A request whose body is at hand. */
 export type WholeRequest = Omit<TestRequest, 'body'> & { body: Buffer | undefined };

@@ -1,10 +1,28 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline, Readable, Transform } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { otherCharset, tryEncode } from '../http/encode-text';
 import { mediaType } from '../http/media-type';
 import { invalidStatus } from '../http/status';
-import type { Exchange } from './exchange';
+
+/** A host's own methods for sending a value. Each ends the response. */
+export interface Sender {
+  json(value: unknown): void;
+  send(body: string | Buffer): void;
+}
+
+/** Where a value is sent, and how. */
+export interface Output {
+  req: IncomingMessage;
+  res: ServerResponse & { flush?(): void };
+  /** The host's own way to send, if it is to be used. */
+  sender: Sender | undefined;
+  etag: boolean | undefined;
+  /** Whether a host or user code has had the response. */
+  isShared: boolean;
+  /** Has the response watched from now on, since a stream fails after its sender has returned. */
+  guard: { watch(): void };
+}
 
 /** A Node or web stream. */
 export type Stream = Readable | ReadableStream;
@@ -30,11 +48,9 @@ export function freeWithResponse(value: unknown, res: ServerResponse): void {
   res.once('close', () => free(value));
 }
 
-/** Pipes a returned stream, and frees it when the response closes. The response's watch reports its errors. */
-export function sendStream(stream: Stream, exchange: Exchange, check?: Transform): void {
-  const { req } = exchange.host;
-  const res: ServerResponse & { flush?(): void } = exchange.host.res;
-  exchange.watching();
+/** Pipes a returned stream, and frees it when the response closes. The guard reports its errors. */
+export function sendStream(stream: Stream, { req, res, guard }: Output, check?: Transform): void {
+  guard.watch();
   if (req.method === 'HEAD' || res.destroyed || [204, 205, 304].includes(res.statusCode)) {
     free(stream);
     if (res.statusCode === 205 && !res.headersSent) res.setHeader('Content-Length', 0);

@@ -1,9 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { Transform } from 'node:stream';
-import { startsAs } from '../http/content-coding';
-import { zlib } from '../lazy';
-import type { Exchange } from './exchange';
-import { freeWithResponse, sendStream, type Stream } from './send-stream';
+import { knownCodings, startsAs } from '../http/content-coding';
+import { freeWithResponse, sendStream, type Output, type Stream } from './send-stream';
 
 // These describe the upstream connection, not the answer.
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
@@ -17,8 +15,8 @@ export function isFetchResponse(value: unknown): value is Response {
 }
 
 /** Sends a fetch `Response`. If it fails before its first byte, the error's answer has nothing of it. */
-export function sendResponse(response: Response, exchange: Exchange): void {
-  const { req, res } = exchange.host;
+export function sendResponse(response: Response, output: Output): void {
+  const { req, res } = output;
   if (response.bodyUsed) throw new TypeError('An action returned a Response whose body was read. Return a clone()');
   const body = response.body as Stream | Buffer | null;
   const undo = remember(res);
@@ -30,7 +28,7 @@ export function sendResponse(response: Response, exchange: Exchange): void {
     if ((!body && !describesOther) || wasDecoded(response)) forgetFraming(res);
     if (!body || Buffer.isBuffer(body)) return void res.end(body ?? undefined);
     res.once('unpipe', undo);
-    sendStream(body, exchange, asDeclared(res));
+    sendStream(body, output, asDeclared(res));
   } catch (error) {
     undo();
     throw error;
@@ -92,7 +90,7 @@ function wasDecoded({ type, headers }: Response): boolean {
   const codings = listIn(headers.get('content-encoding')?.toLowerCase());
   if ((type !== 'basic' && type !== 'cors') || codings.length === 0) return false;
   const [major, minor] = (process.versions.undici ?? '').split('.').map(Number);
-  const knowsZstd = 'createZstdDecompress' in zlib() && (major > 7 || (major === 7 && minor >= 11));
+  const knowsZstd = knownCodings().includes('zstd') && (major > 7 || (major === 7 && minor >= 11));
   return codings.every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/.test(coding) || (coding === 'zstd' && knowsZstd));
 }
 

@@ -1,10 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createGetBody, withdrawOfferedBody } from '../body/create-get-body';
 import type { GetBody } from '../body/options';
+import { synchronous } from '../errors/may-go-unawaited';
 import { createCookies, type Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
-import { flatQuery, requestUrl } from '../http/request-url';
-import type { Bundle, BundleContext, Query, RouteLabel } from '../model/bundle';
+import { flatQuery, requestUrl, type Query } from '../http/request-url';
+import type { Bundle, BundleContext, RouteLabel } from '../model/bundle';
+import type { Log } from '../model/logger';
 import { warnOfCut, warnOfPassedOver } from './body-warnings';
 import type { Exchange } from './exchange';
 
@@ -12,13 +14,15 @@ import type { Exchange } from './exchange';
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
 const BUILT: unique symbol = Symbol.for('arbor-express.built');
 
+type Built = Partial<Bundle> & { isSeeded?: boolean };
+
 /** A bundle whose parts are built when first read. */
 export class RequestBundle implements Bundle {
   context: BundleContext = {};
   /** Set before any action runs. */
   params!: Record<string, string>;
   [EXCHANGE]: Exchange;
-  [BUILT]: Partial<Bundle> | undefined;
+  [BUILT]: Built | undefined;
 
   constructor(exchange: Exchange) {
     this[EXCHANGE] = exchange;
@@ -40,7 +44,7 @@ export class RequestBundle implements Bundle {
 
   get methods(): string[] {
     const { host, mount, path } = this[EXCHANGE];
-    return (built(this).methods ??= host.methods() ?? mount.table.routes.methods(path));
+    return (built(this).methods ??= host.methods(mount.table, path));
   }
 
   get cookies(): Cookies {
@@ -50,15 +54,19 @@ export class RequestBundle implements Bundle {
 
   get getBody(): GetBody {
     const exchange = this[EXCHANGE];
-    const { req, res, ways } = exchange.host;
-    const onCut = (field: string): void => warnOfCut(exchange, field);
-    const onPassedOver = (): void => warnOfPassedOver(exchange);
-    return (built(this).getBody ??= createGetBody({ req, res, trustsParser: ways.ownsBody, onCut, onPassedOver }));
+    const { req, res } = exchange.host;
+    return (built(this).getBody ??= createGetBody({
+      req,
+      res,
+      trustsParser: exchange.rules.trustsParsers,
+      onCut: (field) => warnOfCut(exchange.plan, exchange.bundle.route, field),
+      onPassedOver: () => warnOfPassedOver(exchange.plan, exchange.bundle.route, req.headers['content-type']),
+    }));
   }
 
   get query(): Query {
     const { host } = this[EXCHANGE];
-    return host.query() ?? (built(this).query ??= flatQuery(host.req));
+    return host.req.query ?? (built(this).query ??= flatQuery(host.req));
   }
 
   get route(): RouteLabel | undefined {
@@ -71,13 +79,13 @@ export class RequestBundle implements Bundle {
   }
 }
 
-function built(bundle: RequestBundle): Partial<Bundle> {
+function built(bundle: RequestBundle): Built {
   // Written to the bundle itself, which this may be the proxy or a copy of.
   return bundle[BUILT] ?? (bundle[EXCHANGE].parts[BUILT] ??= {});
 }
 
 function watched(exchange: Exchange): Exchange['host'] {
-  exchange.watching();
+  exchange.watch();
   return exchange.host;
 }
 
@@ -108,19 +116,32 @@ export function spreadable(bundle: RequestBundle): Bundle {
   return new Proxy(bundle, SPREADABLE);
 }
 
-/** Drops what a bundle has built from a route or url that the request no longer has. */
-export function forgetRoute(exchange: Exchange): void {
-  endOfferedBody(exchange);
-  const known = exchange.parts[BUILT];
-  if (known) known.methods = known.query = known.route = undefined;
+/** Gives `context` its first contents, once for a request. */
+export function seedContext(bundle: RequestBundle): void {
+  const { options } = bundle[EXCHANGE].mount;
+  if (!options.context || built(bundle).isSeeded) return;
+  built(bundle).isSeeded = true;
+  Object.assign(bundle.context, synchronous(options.context(bundle.req, bundle.res), 'context'));
 }
 
 /** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
-export function endOfferedBody({ parts, host }: Exchange): void {
-  if (host.ways.ownsBody && parts[BUILT]?.getBody) withdrawOfferedBody(host.req);
+export function endOfferedBody({ [EXCHANGE]: { rules, host }, [BUILT]: known }: RequestBundle): void {
+  if (rules.trustsParsers && known?.getBody) withdrawOfferedBody(host.req);
 }
 
-/** The exchange behind a bundle or a spread of one. Adapters steer the pipeline through it. */
+/** Drops what a bundle has built from a route or url that the request no longer has. */
+export function forgetRoute(bundle: RequestBundle): void {
+  const known = bundle[BUILT];
+  if (known) known.methods = known.query = known.route = undefined;
+  endOfferedBody(bundle);
+}
+
+/** The loggers of the route that a bundle belongs to. */
+export function logOf(bundle: Bundle): Log {
+  return exchangeOf(bundle).plan.log;
+}
+
+/** The exchange behind a bundle or a spread of one. */
 export function exchangeOf(bundle: Bundle): Exchange {
   const exchange = (bundle as Partial<RequestBundle>)[EXCHANGE];
   if (!exchange) {

@@ -1,10 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { mediaType } from '../http/media-type';
-import { distance } from '../model/by-type';
+import { distance, type ByType } from '../model/by-type';
 import type { RendererData } from '../model/tree';
-import { isData } from './built-in-renderers';
-import type { Exchange } from './exchange';
 import { isFetchResponse } from './send-response';
+import { isData } from './send-value';
 
 /** The media type that a response has so far. */
 export function responseType(res: ServerResponse): string | undefined {
@@ -16,11 +15,12 @@ export function responseType(res: ServerResponse): string | undefined {
 export function chooseRenderer(
   payload: unknown,
   given: string | undefined,
-  exchange: Exchange,
+  renderers: ByType<RendererData>,
+  path: string,
+  res: ServerResponse,
 ): RendererData | undefined {
-  const { res } = exchange.host;
   const type = given ?? 'text/plain';
-  const custom = exchange.plan.renderers.matching(type, exchange.path)[0];
+  const custom = renderers.matching(type, path)[0];
   // Node would send whatever a renderer wrote for a 205.
   if (!custom || res.statusCode === 205 || isFetchResponse(payload)) return undefined;
 

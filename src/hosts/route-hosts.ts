@@ -1,0 +1,49 @@
+// Hosts that have matched the request to a route themselves.
+import type { Params, RouteLabel } from '../model/bundle';
+import type { Route } from '../model/compile';
+import type { BrokenParam } from '../routing/path';
+import { ALL } from '../routing/route-tree';
+import type { ExpressRoute } from './express-route';
+import { Host } from './host';
+
+/** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
+export class LayerHost extends Host {
+  override get matchesRoutes(): boolean {
+    return true;
+  }
+
+  override readParams(params: Params, route: Route, path: string, keepsBrokenRest: boolean): BrokenParam | undefined {
+    // Express has read them, unless one has a broken escape.
+    const { segments, wild } = route.pattern;
+    if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))
+      return undefined;
+    const broken = super.readParams(params, route, path, keepsBrokenRest);
+    // What `router.param` callbacks changed stands.
+    if (!broken) Object.assign(params, this.req.params, wild && { wild: params.wild });
+    return broken;
+  }
+}
+
+/** A route of the app's own, which holds a `toHandler`. Arbor's route is then only a list of actions. */
+export class HandlerHost extends LayerHost {
+  override params(): Params {
+    return this.req.params ?? {};
+  }
+
+  override readParams(): undefined {
+    return undefined;
+  }
+
+  override label(): RouteLabel | undefined {
+    const { path, methods } = (this.given.route ?? {}) as Partial<ExpressRoute>;
+    const { method = 'GET' } = this.req;
+    const own = [method, method === 'HEAD' ? 'GET' : method].find((each) => methods?.[each.toLowerCase()]);
+    return methods && { method: own ?? ALL, url: String(path) };
+  }
+
+  override methods(): string[] {
+    const names = Object.keys((this.given.route as Partial<ExpressRoute> | undefined)?.methods ?? {});
+    const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
+    return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
+  }
+}

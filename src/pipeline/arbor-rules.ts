@@ -1,0 +1,41 @@
+import { Ex } from '../errors/ex';
+import { unknownToEx } from '../errors/unknown-to-ex';
+import { prepareForError } from '../response/error-response';
+import { ALL } from '../routing/route-tree';
+import { giveUp } from './course';
+import type { Rules } from './rules';
+
+/** The default. A route answers its request, or gives it back to the host as if it had never matched. */
+export const arborRules: Rules = {
+  addsDefaults: true,
+  trustsParsers: false,
+  showsRoute: (host) => host.isExpress,
+  // A route for all methods fronts other code, as `app.use` does, and that doesn't decode the rest.
+  takesBrokenRest: ({ method }) => method === ALL,
+  brokenParam: (_host, { name }) => Ex.BadRequest(`The param "${name}" has a broken percent-escape`),
+  answersOptions: () => false,
+  sender: () => undefined,
+
+  goesOnAfterAnswer: false,
+  lastNextLeaves: false,
+  // A handler is one of several in the host's route, and a signal must skip the others.
+  leave: (exchange, signal) => giveUp(exchange, exchange.mount.isHandler ? signal : undefined),
+  remember: (host) => host.remember(),
+  handBack(host, signal) {
+    host.restore();
+    host.handBack(signal);
+  },
+
+  toEx: unknownToEx,
+  handlesLateErrors: false,
+  reachesMiddleware: () => true,
+  prepareForMiddleware: prepareForError,
+  errorForMiddleware: ({ ex }) => ex,
+  throwDeclines: false,
+  forwardsErrors: (host, { forwardErrors }) => forwardErrors === true && host.next !== undefined,
+  forward(host, { ex }) {
+    // The host's error middleware chooses its own status and type. Other headers stay, as on Express.
+    host.restore(['content-type', 'content-length']);
+    host.handBack(ex);
+  },
+};

@@ -1,0 +1,133 @@
+import { AsyncResource } from 'node:async_hooks';
+import type { ServerResponse } from 'node:http';
+import { isLeaveSignal, type HostRequest, type Next } from '../hosts/host';
+import { stripMountPath } from '../hosts/mount-path';
+import type { Bundle } from '../model/bundle';
+import { withdrawAnyOrigin } from '../response/cors';
+import { prefixLength } from '../routing/path';
+import { endOfferedBody, exchangeOf } from './bundle';
+import type { Exchange } from './exchange';
+import { follow, type Role } from './pipeline';
+import { Handle, type Follow, type Outcome } from './step';
+import { trace } from './trace';
+import { WRAPPED, type Wrapped } from './wrapped';
+
+/** A list of middleware, as an adapter gives it. */
+export interface Stack extends Omit<Wrapped, 'start'> {
+  /** Runs before the middleware gets the request. It may throw. */
+  prepare?(req: HostRequest, res: ServerResponse): void;
+  /** Calls the middleware. Error middleware is given the error. */
+  run(step: MiddlewareStep, error: unknown): void;
+}
+
+/** The request while middleware has it. It turns the last call of `next` into an outcome. */
+export class MiddlewareStep {
+  readonly req: HostRequest;
+  readonly res: ServerResponse;
+  private readonly restoreUrl: (() => void) | undefined;
+
+  constructor(
+    private readonly exchange: Exchange,
+    private readonly handle: Handle,
+    { prepare, isMounted }: Stack,
+  ) {
+    const { host, route, path } = exchange;
+    this.req = host.req;
+    this.res = host.res;
+    prepare?.(host.req, host.res);
+    host.req.originalUrl ??= host.target;
+    host.show(route, exchange.parts.params);
+    exchange.middleware = this;
+    if (!isMounted) return;
+    endOfferedBody(exchange.parts);
+    // The branch may be nested, so the whole pattern says how much to strip.
+    this.restoreUrl = stripMountPath(host.req, path, route ? prefixLength(route.pattern, path) : 0);
+    trace(exchange, 'host', { isInside: true });
+  }
+
+  /** Whether there is a route for `next('route')` to skip. */
+  get isInRoute(): boolean {
+    return !this.restoreUrl && this.exchange.route !== undefined;
+  }
+
+  /** Whether more middleware may run after a `next` with this error, or with none. */
+  mayGoOn(error: unknown): boolean {
+    const { response, rules } = this.exchange;
+    if (this.handle.isSpent) return false;
+    return Boolean(error) || (response.isAnswered ? rules.goesOnAfterAnswer : !this.res.destroyed);
+  }
+
+  /** Call this before each function of the list. */
+  giveTo({ name }: { name: string }, next: Next): void {
+    const { host, mount, response, rules } = this.exchange;
+    // The cors package refuses an origin by setting no header, which would leave Arbor's "*" in place.
+    if (mount.table.hasOptionsRoute && name === 'corsMiddleware') withdrawAnyOrigin(this.res);
+    host.claimNext(next);
+    response.giveToMiddleware(!rules.goesOnAfterAnswer);
+  }
+
+  /** Reports what `next` was called with at the end of the list, or an error that came after that. */
+  end(signal: unknown, { wasThrown, viaRouter }: { wasThrown: boolean; viaRouter: boolean }): void {
+    const { exchange, handle } = this;
+    const isHandler = handle.role === 'error handler';
+    let outcome: Outcome = { kind: 'goes on', leavesIfLast: exchange.rules.lastNextLeaves };
+    if (signal && !isLeaveSignal(signal)) {
+      const declines = isHandler && (!wasThrown || exchange.rules.throwDeclines);
+      outcome = { kind: 'fails', error: signal, origin: { viaRouter }, declines };
+    } else if (signal || isHandler || this.restoreUrl) {
+      outcome = { kind: 'leaves', signal: isHandler || !isLeaveSignal(signal) ? undefined : signal };
+    }
+    if (this.restoreUrl && !handle.isSpent) trace(exchange, 'host', { isInside: true });
+    this.takeBack();
+    handle.report(outcome);
+  }
+
+  /** Gives the request back to Arbor, with the params as middleware has left them. */
+  takeBack(): void {
+    const { exchange } = this;
+    if (exchange.middleware !== this) return;
+    exchange.middleware = undefined;
+    this.restoreUrl?.();
+    exchange.parts.params = this.req.params ?? exchange.parts.params;
+    exchange.response.writer = 'arbor';
+    exchange.keepWatching();
+  }
+
+  warn(text: string): void {
+    this.exchange.plan.log.write('warn', [`${this.exchange.label}: ${text}`]);
+  }
+}
+
+/** Makes an action of middleware, or with the role 'error handler' the function of one. */
+export function middlewareAction(stack: Stack, role: Role): (first: unknown, bundle?: Bundle) => Promise<void> {
+  const wrapped: Wrapped = {
+    ...stack,
+    start(exchange, handle) {
+      const error = role === 'action' ? undefined : exchange.rules.errorForMiddleware(exchange.recovery!.failure);
+      stack.run(new MiddlewareStep(exchange, handle, stack), error);
+    },
+  };
+  const call =
+    role === 'action'
+      ? (bundle: unknown) => runAsPromise(exchangeOf(bundle as Bundle), stack, role, undefined)
+      : (ex: unknown, bundle?: Bundle) => runAsPromise(exchangeOf(bundle!), stack, role, ex);
+  return Object.assign(call, { [WRAPPED]: wrapped });
+}
+
+/** For a call from the user's own action. The promise also resolves when the response closes, so it is never left pending. */
+function runAsPromise(exchange: Exchange, stack: Stack, role: Role, error: unknown): Promise<void> {
+  const { res } = exchange.host;
+  return new Promise((resolve, reject) => {
+    const stop = (): void => resolve(exchange.stop());
+    if (res.destroyed) return stop();
+    res.once('close', stop);
+    const settle: Follow = (_exchange, _role, outcome) => {
+      res.off('close', stop);
+      if (outcome.kind === 'fails' && role === 'action') reject(outcome.error);
+      else resolve(outcome.kind === 'goes on' ? undefined : follow(exchange, role, outcome));
+      // A promise alone would resume in the context where it was awaited, and lose an `als.run(id, next)`.
+      exchange.scope = new AsyncResource('arbor.next');
+    };
+    stack.run(new MiddlewareStep(exchange, new Handle(exchange, role, settle), stack), error);
+  });
+}

@@ -1,0 +1,102 @@
+// Arbor's model. Actions run in order until one gives a value, which is rendered. An error goes to an error handler,
+// whose value is rendered in the same way. Each of these is a step, and `follow` says what comes after it.
+import { withoutPrivateCauses } from '../errors/public-error';
+import type { Action } from '../model/tree';
+import { chooseRenderer, responseType } from '../response/choose-renderer';
+import { freeWithResponse } from '../response/send-stream';
+import { sendValue } from '../response/send-value';
+import type { Exchange } from './exchange';
+import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
+import { Handle, startStep, type Outcome } from './step';
+
+/** What a step is run as. */
+export type Role = 'action' | 'renderer' | 'error handler';
+
+/** A list of actions, and how far a request has got in it. */
+export interface Queue {
+  actions: readonly Action[];
+  /** How many have been started. */
+  started: number;
+  /** Takes the place of the empty answer when the actions run out. */
+  atEnd?: ((exchange: Exchange) => void) | undefined;
+}
+
+/** Runs actions in order, until one of them gives a value, answers, fails or leaves. */
+export function runActions(exchange: Exchange, queue: Queue): void {
+  exchange.queue = queue;
+  runNextAction(exchange);
+}
+
+function runNextAction(exchange: Exchange): void {
+  const { queue } = exchange;
+  if (queue.started < queue.actions.length) startStep(exchange, 'action', queue.actions[queue.started++], follow);
+  else if (queue.atEnd) queue.atEnd(exchange);
+  else render(exchange, undefined);
+}
+
+/** Says what follows the outcome of a step. */
+export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
+  const { queue } = exchange;
+  switch (outcome.kind) {
+    case 'answered':
+      return freeWithResponse(outcome.value, exchange.response.res);
+    case 'fails':
+      return outcome.declines ? decline(exchange, outcome.error) : fail(exchange, outcome.error, outcome.origin);
+    case 'leaves':
+      return exchange.leave(outcome.signal);
+    case 'goes on':
+      if (outcome.leavesIfLast && queue.started === queue.actions.length && !queue.atEnd) return exchange.leave();
+      return proceed(exchange, role, undefined);
+    case 'gives':
+      return proceed(exchange, role, outcome.value);
+  }
+}
+
+function proceed(exchange: Exchange, role: Role, value: unknown): void {
+  const { res, pending } = exchange.response;
+  // A step that has started a pipe or a view is not over until that is.
+  if (pending?.isBusy) pending.onIdle = () => new Handle(exchange, role, follow).give(value);
+  else if (role === 'renderer') res.end();
+  else if (role === 'error handler') render(exchange, withoutPrivateCauses(value, exchange.recovery!.failure.ex));
+  else if (value === undefined) runNextAction(exchange);
+  else render(exchange, value);
+}
+
+/** Sends a value by the renderer that fits the response's type. No value is an empty answer. */
+function render(exchange: Exchange, value: unknown): void {
+  const { response, route, plan, path } = exchange;
+  const { res } = response;
+  if (response.isAnswered) return;
+  response.dropLaterAnswers(value === undefined);
+  if (value === undefined) {
+    if (route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
+    return void res.end();
+  }
+  const type = responseType(res);
+  const renderer = chooseRenderer(value, type, plan.renderers, path, res);
+  if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), follow);
+  else sendValue(value, type, exchange.output());
+}
+
+/** Gives a thrown value to the first error handler, if the response can still take one. */
+export function fail(exchange: Exchange, thrown: unknown, origin?: Origin): void {
+  const recovery = beginRecovery(exchange, thrown, origin);
+  if (recovery) runErrorHandler(exchange, recovery);
+}
+
+/** Gives an error that a handler has declined to the next in line. */
+export function decline(exchange: Exchange, thrown: unknown, origin?: Origin): void {
+  const recovery = continueRecovery(exchange, thrown, origin);
+  if (recovery) runErrorHandler(exchange, recovery);
+  else fail(exchange, thrown, origin);
+}
+
+function runErrorHandler(exchange: Exchange, recovery: Recovery): void {
+  try {
+    const handler = recovery.nextHandler();
+    if (handler) startStep(exchange, 'error handler', handler, follow);
+  } catch (error) {
+    exchange.response.writer = 'arbor';
+    fail(exchange, error);
+  }
+}

@@ -1,0 +1,50 @@
+import type { ServerResponse } from 'node:http';
+import type { ServerEx } from '../errors/ex';
+import type { Host, LeaveSignal } from '../hosts/host';
+import type { Route } from '../model/compile';
+import type { ErrorHandlerData } from '../model/tree';
+import type { Sender } from '../response/send-stream';
+import type { BrokenParam } from '../routing/path';
+import type { Exchange } from './exchange';
+import type { Failure, Recovery } from './recovery';
+
+/** Each point on which Arbor and Express disagree. arbor-rules.ts and express-rules.ts answer them in this order. */
+export interface Rules {
+  /** Whether a body with no type gets one, and a url with an OPTIONS route its CORS headers. */
+  addsDefaults: boolean;
+  /** Whether the app's parsers decide what the body is. */
+  trustsParsers: boolean;
+  /** Whether `req.params` and `req.route` are set for actions too. */
+  showsRoute(host: Host): boolean;
+  /** Whether a route takes a path whose `/**` part has a broken escape. */
+  takesBrokenRest(route: Route): boolean;
+  brokenParam(host: Host, param: BrokenParam): Error;
+  /** Whether OPTIONS gets an answer at a url that has only other routes. */
+  answersOptions(host: Host): boolean;
+  /** The host's own way to send a value, if it is to be used. */
+  sender(res: ServerResponse, etag: boolean | undefined): Sender | undefined;
+
+  /** Whether middleware's `next()` is followed when the answer has been given. */
+  goesOnAfterAnswer: boolean;
+  /** Whether a `next()` from a route's last action passes the request on, or ends the response. */
+  lastNextLeaves: boolean;
+  /** Takes a request that has left its route to whatever is next. */
+  leave(exchange: Exchange, signal: LeaveSignal | undefined): void;
+  /** Notes what `handBack` and `forward` are to undo, before user code first gets the response. */
+  remember(host: Host): void;
+  handBack(host: Host, signal: LeaveSignal | undefined): void;
+
+  /** What the error handlers get for a thrown value. */
+  toEx(thrown: unknown): ServerEx;
+  /** Whether an error is still passed along once the headers have left. */
+  handlesLateErrors: boolean;
+  /** Whether wrapped error middleware is offered this error. */
+  reachesMiddleware(exchange: Exchange, recovery: Recovery, handler: ErrorHandlerData): boolean;
+  prepareForMiddleware(res: ServerResponse, ex: ServerEx): void;
+  errorForMiddleware(failure: Failure): unknown;
+  /** Whether its throw passes the error on, as its `next(err)` does, or is fatal. */
+  throwDeclines: boolean;
+  /** Whether the host takes the errors that no error handler claims. */
+  forwardsErrors(host: Host, options: { forwardErrors?: boolean }): boolean;
+  forward(host: Host, failure: Failure): void;
+}

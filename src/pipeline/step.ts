@@ -1,0 +1,86 @@
+// A step is an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
+import { isThenable } from '../errors/may-go-unawaited';
+import type { LeaveSignal } from '../hosts/host';
+import type { Action } from '../model/tree';
+import { freeWithResponse } from '../response/send-stream';
+import type { Exchange } from './exchange';
+import type { Role } from './pipeline';
+import type { Origin } from './recovery';
+import { wrappedOf } from './wrapped';
+
+/** How a step has ended. An error handler that `declines` its error lets the next one have it. */
+export type Outcome =
+  | { kind: 'goes on'; leavesIfLast?: boolean }
+  | { kind: 'gives'; value: unknown }
+  | { kind: 'answered'; value?: unknown }
+  | { kind: 'fails'; error: unknown; origin?: Origin; declines?: boolean }
+  | { kind: 'leaves'; signal?: LeaveSignal };
+
+/** What is done with an outcome. */
+export type Follow = (exchange: Exchange, role: Role, outcome: Outcome) => void;
+
+/** What a step reports its outcome through. It is spent once it has, or once the request has changed course. */
+export class Handle {
+  private readonly course: number;
+  private hasReported = false;
+
+  constructor(
+    private readonly exchange: Exchange,
+    readonly role: Role,
+    private readonly follow: Follow,
+  ) {
+    this.course = exchange.course;
+  }
+
+  get isSpent(): boolean {
+    return this.hasReported || this.course !== this.exchange.course;
+  }
+
+  report(outcome: Outcome): void {
+    const { exchange } = this;
+    try {
+      if (this.isSpent) return this.takeLate(outcome);
+      this.hasReported = true;
+      this.follow(exchange, this.role, outcome);
+    } catch (error) {
+      exchange.fail(error);
+    }
+  }
+
+  /** Reports what a function has returned. */
+  give(value: unknown): void {
+    const { response } = this.exchange;
+    // `({ res }) => res.setHeader(...)` returns the response by accident.
+    const isNothing = value === undefined || value === response.res;
+    if (response.isAnswered) this.report({ kind: 'answered', value: isNothing ? undefined : value });
+    else this.report(isNothing ? { kind: 'goes on' } : { kind: 'gives', value });
+  }
+
+  /** A stream is freed. An error counts if its step had gone on before, as connect-timeout does, and is the first. */
+  private takeLate(outcome: Outcome): void {
+    const { exchange } = this;
+    if ('value' in outcome) freeWithResponse(outcome.value, exchange.response.res);
+    if (outcome.kind !== 'fails') return;
+    if (this.hasReported && !exchange.recovery) exchange.fail(outcome.error);
+    else exchange.report(outcome.error);
+  }
+}
+
+/** Starts a step. Only a promise is waited for. */
+export function startStep(exchange: Exchange, role: Role, work: Action, follow: Follow): void {
+  const handle = new Handle(exchange, role, follow);
+  const wrapped = wrappedOf(work);
+  if (wrapped) return wrapped.start(exchange, handle);
+  if (role === 'action' && exchange.response.isAnswered) return;
+  try {
+    exchange.keepWatching();
+    const result = work(exchange.bundle);
+    if (!isThenable(result)) return handle.give(result);
+    Promise.resolve(result).then(
+      (value) => exchange.inScope(() => handle.give(value)),
+      (error) => exchange.inScope(() => handle.report({ kind: 'fails', error })),
+    );
+  } catch (error) {
+    handle.report({ kind: 'fails', error });
+  }
+}

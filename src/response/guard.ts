@@ -1,0 +1,216 @@
+import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
+import { Pending, type Method } from './pending';
+
+/** Whose turn it is to write the response. */
+export type Writer = 'arbor' | 'middleware' | 'host';
+
+/** How far the answer has got. It is `given` once `res.json` or the like was called, though a wrapper may defer `end`. */
+type Progress = 'open' | 'given' | 'ended';
+
+/** Whom a guard tells of what it sees. */
+export interface GuardOwner {
+  /** Called once, when someone else first gets hold of the response. */
+  onWatch(): void;
+  /** An error that the response may still take. */
+  fail(error: unknown): void;
+  /** One that it can't. */
+  report(error: unknown): void;
+}
+
+type Patchable = Record<string, Method>;
+
+// Express's methods that give the whole answer, and those that answer later or call back.
+const ANSWERING = ['json', 'jsonp', 'send', 'sendStatus', 'redirect'];
+const DEFERRING = ['render', 'sendFile'];
+const TOO_LATE =
+  'An action answered after the response had ended, so that answer was dropped. A response ends when its actions ' +
+  'do: return a promise that settles after the callback, or wrap the old handler in fromExpress()';
+
+/**
+ * Knows whose a response is and how far it has got, and drops a second answer. Node's own flags don't tell, as
+ * compression defers `end`. Wrapping methods is slow, so it is done only once user code has had the response.
+ */
+export class ResponseGuard {
+  writer: Writer = 'arbor';
+  /** There once the response is watched. */
+  pending: Pending | undefined;
+  private progress: Progress = 'open';
+  /** What becomes of a second answer. From a callback, where it often comes, a throw would end the process. */
+  private secondAnswer: 'throws' | 'is dropped' | 'was dropped' = 'throws';
+  private hadMiddleware = false;
+  private ending: { status: number; isEmpty: boolean } | undefined;
+  /** Our wrappers, by which to see that middleware has wrapped a method again. */
+  private wrappers: Partial<Patchable> | undefined;
+
+  constructor(
+    readonly res: ServerResponse,
+    private readonly owner: GuardOwner,
+    /** Whether a body with no type gets `text/plain`. */
+    private readonly addsType: boolean,
+  ) {}
+
+  /** Whether someone has given the answer, though it may not have left yet. */
+  get isAnswered(): boolean {
+    return this.progress !== 'open' || this.res.writableEnded;
+  }
+
+  /** Whether `end` was called. */
+  get isEnded(): boolean {
+    return this.progress === 'ended' || this.res.writableEnded;
+  }
+
+  /** Whether it is too late for another status. */
+  get hasBegun(): boolean {
+    return this.res.headersSent || this.isEnded;
+  }
+
+  /** Watches all that can be done to the response. Call it again after middleware, which may wrap or add methods. */
+  watch(): void {
+    this.wrapEnd();
+    for (const name of ANSWERING) this.wrap(name, this.callAnswering);
+    for (const name of DEFERRING) this.wrap(name, this.callDeferring);
+  }
+
+  /** Gives the response to middleware. That calls `next` when it is done, so only a wrapper can hide its answer. */
+  giveToMiddleware(isWatched: boolean): void {
+    this.writer = 'middleware';
+    this.hadMiddleware = true;
+    if (!isWatched && !this.pending) return;
+    this.listen();
+    if (this.isWrapped) this.watch();
+  }
+
+  /** Says that the answer to come is the last. An empty one may be followed by middleware's own, from a callback. */
+  dropLaterAnswers(isEmpty: boolean): void {
+    if (this.progress === 'ended') return;
+    if (this.secondAnswer === 'throws') this.secondAnswer = 'is dropped';
+    const isShared = (this.pending && this.isWrapped) || (this.hadMiddleware && isEmpty);
+    if (isShared || this.res.headersSent) this.wrapEnd();
+  }
+
+  /** Lets a second answer throw again. To drop only its headers would add its body to a half-sent one. */
+  refuseLaterAnswers(): void {
+    this.secondAnswer = 'throws';
+  }
+
+  /** Forgets an answer that has not been ended, so that an error's can take its place. */
+  reopen(): void {
+    this.pending?.cancel();
+    if (this.progress === 'given') this.progress = 'open';
+  }
+
+  private get isWrapped(): boolean {
+    const { res } = this;
+    return res.end !== ServerResponse.prototype.end || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send');
+  }
+
+  private get dropsLater(): boolean {
+    return this.secondAnswer !== 'throws';
+  }
+
+  private listen(): void {
+    if (this.pending) return;
+    const { res, owner } = this;
+    const pending = (this.pending = new Pending(res, (error) => owner.fail(error)));
+    owner.onWatch();
+    res.on('pipe', (source) => this.writer !== 'host' && pending.pipe(source, () => !this.isAnswered));
+    // A write after the end is emitted here, and would otherwise be an uncaught exception.
+    res.on('error', (error) => (res.writableEnded ? owner.report(error) : owner.fail(error)));
+  }
+
+  private wrap(name: string, call: (method: Method, args: unknown[]) => unknown): void {
+    const res = this.res as unknown as Patchable;
+    const method = res[name];
+    const wrappers = (this.wrappers ??= {});
+    if (!method || method === wrappers[name]) return;
+    // V8 puts a function that is assigned straight to a property in old space, where it would keep its request alive.
+    const wrapper: Method = (...args) => call.call(this, method, args);
+    res[name] = wrappers[name] = wrapper;
+  }
+
+  private wrapEnd(): void {
+    this.listen();
+    this.wrap('end', this.callEnd);
+    this.wrap('writeHead', this.callWriteHead);
+    this.muteHeadersOnceSent();
+  }
+
+  private callEnd(end: Method, args: unknown[]): unknown {
+    const { res, ending } = this;
+    const isEmpty = !args[0] || typeof args[0] === 'function';
+    if (this.dropsLater && res.writableEnded) {
+      // `res.json(value).end()` is a habit, and no second answer.
+      return isEmpty && ending?.isEmpty === false && ending.status === res.statusCode ? res : this.drop();
+    }
+    this.ending = { status: res.statusCode, isEmpty: this.progress === 'ended' ? ending!.isEmpty : isEmpty };
+    const result = end.apply(res, args);
+    // Only now: an `end` that threw has finished nothing.
+    this.progress = 'ended';
+    if (this.dropsLater && res.writableEnded) (res as unknown as Patchable).write = this.drop.bind(this);
+    return result;
+  }
+
+  private callWriteHead(writeHead: Method, args: unknown[]): unknown {
+    const { res } = this;
+    if (res.headersSent && this.dropsLater) return this.drop();
+    if (!res.headersSent && this.writer !== 'host') this.completeHeaders(args);
+    const result = writeHead.apply(res, args);
+    this.muteHeadersOnceSent();
+    return result;
+  }
+
+  private callAnswering(method: Method, args: unknown[]): unknown {
+    const wasOpen = this.progress === 'open';
+    if (wasOpen) this.progress = 'given';
+    try {
+      return method.apply(this.res, args);
+    } catch (error) {
+      if (wasOpen && this.progress === 'given') this.progress = 'open';
+      throw error;
+    }
+  }
+
+  private callDeferring(method: Method, args: unknown[]): unknown {
+    return this.writer === 'host' ? method.apply(this.res, args) : this.pending!.call(method, args);
+  }
+
+  private completeHeaders(args: unknown[]): void {
+    const { res } = this;
+    const isEmpty = this.ending?.isEmpty;
+    if (Array.isArray(args.at(-1))) setHeaderList(res, args.pop() as unknown[]);
+    // A late answer came while middleware held our empty one back. Its length would keep the client waiting.
+    const wasOverwritten = this.dropsLater && this.progress === 'ended' && isEmpty && res.req.method !== 'HEAD';
+    if (wasOverwritten && Number(res.getHeader('content-length')) > 0) res.removeHeader('Content-Length');
+
+    const status = args[0] as number;
+    const hasNoBody = isEmpty || status === 204 || status === 205 || (status >= 300 && status < 400);
+    const isUntyped = !hasNoBody && !res.hasHeader('content-type');
+    if (isUntyped && this.addsType && this.writer === 'arbor') res.setHeader('Content-Type', 'text/plain');
+  }
+
+  // No sooner: middleware that holds the headers back must still be able to change them.
+  private muteHeadersOnceSent(): void {
+    if (!this.dropsLater || !this.res.headersSent) return;
+    const res = this.res as unknown as Patchable;
+    res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = this.drop.bind(this);
+  }
+
+  private drop(): ServerResponse {
+    if (!this.dropsLater) {
+      const error = new Error('Cannot set headers after they are sent to the client');
+      throw Object.assign(error, { code: 'ERR_HTTP_HEADERS_SENT' });
+    }
+    const isFirst = this.secondAnswer === 'is dropped';
+    this.secondAnswer = 'was dropped';
+    if (isFirst) this.owner.report(new Error(TOO_LATE));
+    return this.res;
+  }
+}
+
+/** Node reads a list of headers in full only while none is set, and the default type would be one. */
+function setHeaderList(res: ServerResponse, list: unknown[]): void {
+  const flat = (Array.isArray(list[0]) ? list.flat() : list) as OutgoingHttpHeader[];
+  if (flat.length % 2 !== 0) throw new TypeError('The list of headers must have a value for each name');
+  for (let at = 0; at < flat.length; at += 2) res.removeHeader(flat[at] as string);
+  for (let at = 0; at < flat.length; at += 2) res.appendHeader(flat[at] as string, flat[at + 1] as string);
+}

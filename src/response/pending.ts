@@ -1,0 +1,107 @@
+import type { ServerResponse } from 'node:http';
+import { finished, type Readable } from 'node:stream';
+import { nextTurn } from '../http/next-turn';
+
+/** A method of `res`. */
+export type Method = (...args: unknown[]) => unknown;
+
+const ignore = (): void => undefined;
+
+/** The pipes, views and files that are on their way into a response. Their methods return before they are done. */
+export class Pending {
+  /** For each, the function that cancels it. */
+  private work: (() => void)[] = [];
+  /** Called once when nothing is pending any more. */
+  onIdle: (() => void) | undefined;
+
+  constructor(
+    private readonly res: ServerResponse,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  get isBusy(): boolean {
+    return this.work.length > 0;
+  }
+
+  /** Stops waiting, and keeps piped data out of the error response that follows. */
+  cancel(): void {
+    const { work } = this;
+    this.work = [];
+    this.onIdle = undefined;
+    for (const cancel of work) cancel();
+  }
+
+  /** Calls a method such as `res.render`, which is done when it calls back or ends the response. */
+  call(method: Method, args: unknown[]): unknown {
+    const done = this.add(() => undefined);
+    const callback = args.at(-1);
+    if (typeof callback === 'function') {
+      args[args.length - 1] = (...results: unknown[]): void => {
+        try {
+          callback(...results);
+        } catch (error) {
+          this.onError(error);
+        }
+        done();
+      };
+    }
+    try {
+      return method.apply(this.res, args);
+    } catch (error) {
+      done();
+      throw error;
+    }
+  }
+
+  /** Follows a stream that was piped into the response. Its error counts while `isOpen` says so. */
+  pipe(source: Readable, isOpen: () => boolean): void {
+    const { res } = this;
+    const cancel = (): void => void source.unpipe?.(res);
+    const done = this.add(cancel);
+    // Deferred, so that the action's own listeners act first.
+    const settle = (error?: Error | null): void =>
+      nextTurn(() => {
+        if (error && !res.destroyed && isOpen()) this.onError(error);
+        done();
+      });
+    const stop = finished(source, { writable: false }, settle);
+    const onUnpipe = (unpiped: Readable): void => {
+      if (unpiped !== source) return;
+      // The source may outlive this response, and must not keep it in memory.
+      res.off('unpipe', onUnpipe);
+      stop();
+      if (source.listenerCount('error') === 0) source.on('error', ignore);
+      settle();
+    };
+    res.on('unpipe', onUnpipe);
+    for (const name of ['write', 'end']) this.catchThrows(name, cancel);
+  }
+
+  // A pipe writes from a listener, where a throw for a bad status or header would end the process.
+  private catchThrows(name: string, pipe: () => void): void {
+    const res = this.res as unknown as Record<string, Method>;
+    const method = res[name];
+    const catching: Method = (...args) => {
+      try {
+        return method.apply(res, args);
+      } catch (error) {
+        if (!this.work.includes(pipe)) throw error;
+        this.onError(error);
+        return false;
+      }
+    };
+    res[name] = catching;
+  }
+
+  private add(cancel: () => void): () => void {
+    this.work.push(cancel);
+    return () => {
+      if (!this.work.includes(cancel)) return;
+      this.work = this.work.filter((each) => each !== cancel);
+      if (this.isBusy) return;
+      const { onIdle } = this;
+      this.onIdle = undefined;
+      if (!this.res.destroyed) onIdle?.();
+    };
+  }
+}
