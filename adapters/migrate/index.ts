@@ -1,2 +1,2 @@
-export { compare } from './compare';
-export type { CompareOptions, CompareReport, CompareResult, Difference } from './report';
+export { compare } from './compare/compare';
+export type { CompareOptions, CompareReport, CompareResult, Difference } from './compare/report';

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
-import { compareCommand } from './compare-command';
+import { compareCommand } from '../compare/command';
 import { HELP } from './help';
-import { routesCommand, statusCommand } from './inspect-commands';
+import { routesCommand, statusCommand } from '../status/command';
 import type { Outcome } from './outcome';
-import { recordCommand } from './record-command';
+import { recordCommand } from '../record/command';
 
 const COMMANDS = new Map([
   ['status', statusCommand],

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { createReadStream, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { CREATOR } from '../requests/recorded';
+import { CREATOR } from '../compare/requests/recorded';
 import { MAX_BODY_MIB, type Spooled } from './spool';
 
 /** The version of what `record` adds to HAR 1.2, in `creator.version`. */

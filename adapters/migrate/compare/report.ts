@@ -1,4 +1,4 @@
-import type { InjectOptions } from '../../src/index';
+import type { InjectOptions } from '../../../src/index';
 
 /** One thing that a client could notice. A value that one side lacks is `undefined`. */
 export interface Difference {

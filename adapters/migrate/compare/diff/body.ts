@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { parse as parseHeader } from 'content-type';
-import { hasFields, isJsonType } from '../../../src/internal';
+import { hasFields, isJsonType } from '../../../../src/internal';
 import { formatPath, type JsonPath } from './json-path';
 import type { Difference } from '../report';
 import type { Answer } from '../sides/side';

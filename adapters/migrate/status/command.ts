@@ -1,10 +1,10 @@
 import { parseArgs } from 'node:util';
 import { printable } from '../../../src/internal';
-import type { Status } from '../inspect/status';
-import { launchesFor } from '../sides/module-place';
-import { ModuleSide } from '../sides/module-side';
-import { timeoutFlag } from '../timeout';
-import { columns, counted, note, toJson, type Outcome } from './outcome';
+import type { Status } from './status';
+import { launchesFor } from '../app/module-place';
+import { ModuleSide } from '../app/module-side';
+import { timeoutFlag } from '../cli/timeout';
+import { columns, counted, note, toJson, type Outcome } from '../cli/outcome';
 
 const OPTIONS = { json: { type: 'boolean' }, timeout: { type: 'string' } } as const;
 

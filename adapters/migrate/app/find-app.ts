@@ -1,6 +1,6 @@
 // Which of a module's exports is its app.
 import { hasFields, mountOf, TREE } from '../../../src/internal';
-import type { Target } from '../target';
+import type { Target } from './target';
 import { isServer } from './take-servers';
 
 type Callable = (...args: never[]) => unknown;

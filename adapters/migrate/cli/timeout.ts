@@ -1,4 +1,4 @@
-import { setupError } from '../../src/internal';
+import { setupError } from '../../../src/internal';
 
 /** Node fires a longer timer at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;

@@ -1,8 +1,8 @@
 import { printable } from '../../../src/internal';
-import type { CompareResult, Difference } from '../report';
-import type { Unreached } from '../sides/side';
+import type { CompareResult, Difference } from './report';
+import type { Unreached } from './sides/side';
 import type { Mask } from './mask';
-import { columns, counted } from './outcome';
+import { columns, counted } from '../cli/outcome';
 
 const MAX_LISTED = 12;
 const MAX_WIDTH = 100;

@@ -1,6 +1,6 @@
 import type { RouteLabel } from '../../../src/index';
-import type { Status } from '../inspect/status';
-import type { Reply, Unreached, WholeRequest } from '../sides/side';
+import type { Status } from '../status/status';
+import type { Reply, Unreached, WholeRequest } from '../compare/sides/side';
 
 /** What the command can ask of the process that holds an app. */
 export interface Questions {

@@ -9,7 +9,7 @@ import {
   type Layer,
   type NativeRoute,
   type Router,
-} from './express-shapes';
+} from '../app/express-shapes';
 
 /** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks on the way. */
 interface Place {

@@ -1,4 +1,4 @@
-import { hasFields } from '../../../src/internal';
+import { hasFields } from '../../../../src/internal';
 import { bodyOf, isMultipart, toForm, type HarParam, type PostData } from './har-body';
 import { CREATOR, type Recorded, type RequestList } from './recorded';
 

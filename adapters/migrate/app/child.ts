@@ -2,11 +2,11 @@
 import type { RequestListener } from 'node:http';
 import { createApp, listRoutes, type Source } from '../../../src/index';
 import { mountOf, toListener, TREE } from '../../../src/internal';
-import { noteMounts } from '../inspect/note-mounts';
-import { routerIn } from '../inspect/express-shapes';
-import { statusOf } from '../inspect/status';
-import { walk } from '../inspect/walk';
-import { MemorySide } from '../sides/memory-side';
+import { noteMounts } from './note-mounts';
+import { routerIn } from './express-shapes';
+import { statusOf } from '../status/status';
+import { walk } from '../status/walk';
+import { MemorySide } from '../compare/sides/memory-side';
 import { isApp } from './find-app';
 import { loadApp } from './load-app';
 import type { Message, Questions } from './protocol';

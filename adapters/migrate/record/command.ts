@@ -3,10 +3,10 @@ import { closeSync, existsSync, mkdtempSync, openSync, renameSync, rmSync, statS
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { MAX_BODY_MIB, SPOOL_VARIABLE } from '../record/spool';
-import { readSpools, writeHar } from '../record/write-har';
-import { MAX_FILE_MIB } from '../requests/read-requests';
-import { counted, note, type Outcome } from './outcome';
+import { MAX_BODY_MIB, SPOOL_VARIABLE } from './spool';
+import { readSpools, writeHar } from './write-har';
+import { MAX_FILE_MIB } from '../compare/requests/read-requests';
+import { counted, note, type Outcome } from '../cli/outcome';
 
 /** `record --out <file> -- <command>`. */
 export async function recordCommand(args: string[]): Promise<Outcome> {
@@ -58,7 +58,7 @@ function openDraft(out: string, draft: string): number {
 }
 
 function run([program, ...args]: string[], folder: string): Promise<number> {
-  const preload = `--require ${JSON.stringify(require.resolve('../record/preload'))}`;
+  const preload = `--require ${JSON.stringify(require.resolve('./preload'))}`;
   const env = {
     ...process.env,
     [SPOOL_VARIABLE]: folder,

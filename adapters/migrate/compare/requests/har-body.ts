@@ -1,5 +1,5 @@
 // The bytes of a recorded body. Each tool that writes HAR files has its own way of turning them into text.
-import { decompress, formDisposition, tryEncode } from '../../../src/internal';
+import { decompress, formDisposition, tryEncode } from '../../../../src/internal';
 
 /** A name and value in a HAR. */
 export interface HarParam {

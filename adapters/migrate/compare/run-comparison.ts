@@ -1,6 +1,6 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
-import type { InjectOptions } from '../../src/index';
-import { setupError, toTestRequest } from '../../src/internal';
+import type { InjectOptions } from '../../../src/index';
+import { setupError, toTestRequest } from '../../../src/internal';
 import { diffAnswers } from './diff/answers';
 import { pathMatcher } from './diff/json-path';
 import { withoutNoise } from './diff/noise';
@@ -8,7 +8,7 @@ import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
 import { Client } from './sides/client';
 import type { Side, TestRequest, WholeRequest } from './sides/side';
-import { checkTimeout } from './timeout';
+import { checkTimeout } from '../cli/timeout';
 import { whyUnproven } from './unproven';
 
 /** The old app, the new one, and maybe a second copy of the old. */

@@ -1,4 +1,4 @@
-import type { InjectOptions } from '../../../src/index';
+import type { InjectOptions } from '../../../../src/index';
 
 /** A request, and what its recording says of the answer. */
 export interface Recorded {

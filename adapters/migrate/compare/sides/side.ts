@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { toTestRequest } from '../../../src/internal';
+import type { toTestRequest } from '../../../../src/internal';
 import type { CompareResult } from '../report';
 
 /** A request as it goes on the wire. */

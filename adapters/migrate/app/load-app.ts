@@ -4,8 +4,8 @@ import Module from 'node:module';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { hasFields } from '../../../src/internal';
-import type { Target } from '../target';
-import { routerIn } from '../inspect/express-shapes';
+import type { Target } from './target';
+import { routerIn } from './express-shapes';
 import { findExport, isApp, parametersOf } from './find-app';
 import { takeServers } from './take-servers';
 

@@ -1,9 +1,9 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import type { Message, Questions } from '../child/protocol';
-import { LONGEST_TIMER_MS } from '../timeout';
+import type { Message, Questions } from './protocol';
+import { LONGEST_TIMER_MS } from '../cli/timeout';
 import type { Launch } from './module-place';
-import type { Reply, Side, Unreached, WholeRequest } from './side';
+import type { Reply, Side, Unreached, WholeRequest } from '../compare/sides/side';
 
 const LEAST_START_MS = 5000;
 
@@ -23,7 +23,7 @@ export class ModuleSide implements Side {
     const { cwd, env, execArgv } = launch;
     // The app logs as it likes, to standard error. It leads a process group, so that what it starts can be stopped too.
     const detached = process.platform !== 'win32';
-    this.child = fork(require.resolve('../child/main'), {
+    this.child = fork(require.resolve('./child'), {
       cwd,
       env,
       execArgv,

@@ -1,6 +1,6 @@
 import { isAscii } from 'node:buffer';
 import { parse as parseHeader } from 'content-type';
-import { isJsonType } from '../../../src/internal';
+import { isJsonType } from '../../../../src/internal';
 import { expiryOf, readSetCookie } from '../sides/cookie-jar';
 import type { Difference } from '../report';
 import type { Answer } from '../sides/side';

@@ -1,13 +1,13 @@
 import { parseArgs } from 'node:util';
-import { readRequests } from '../requests/read-requests';
-import { prepareAll, runComparison } from '../run-comparison';
-import { launchesFor } from '../sides/module-place';
-import { ModuleSide } from '../sides/module-side';
-import type { Side } from '../sides/side';
-import { isUrl, UrlSide } from '../sides/url-side';
-import { timeoutFlag } from '../timeout';
+import { readRequests } from './requests/read-requests';
+import { prepareAll, runComparison } from './run-comparison';
+import { launchesFor } from '../app/module-place';
+import { ModuleSide } from '../app/module-side';
+import type { Side } from './sides/side';
+import { isUrl, UrlSide } from './sides/url-side';
+import { timeoutFlag } from '../cli/timeout';
 import { Mask } from './mask';
-import { note, toJson, type Outcome } from './outcome';
+import { note, toJson, type Outcome } from '../cli/outcome';
 import { formatReport, maskResult, NONE_SERVED, servedNone } from './print-report';
 
 const READS = ['GET', 'HEAD', 'OPTIONS'];

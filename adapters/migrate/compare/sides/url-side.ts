@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
-import { decompress } from '../../../src/internal';
+import { decompress } from '../../../../src/internal';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
 
 const UNREACHABLE = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(?:HOST|NET)UNREACH|EPROTO)$|CERT|TLS|SSL|SIGNATURE/;

@@ -1,6 +1,6 @@
-import type { InjectOptions } from '../../src/index';
-import { checkOptions, setupError, toListener } from '../../src/internal';
-import type { Target } from './target';
+import type { InjectOptions } from '../../../src/index';
+import { checkOptions, setupError, toListener } from '../../../src/internal';
+import type { Target } from '../app/target';
 import type { CompareOptions, CompareReport } from './report';
 import { prepareAll, runComparison } from './run-comparison';
 import { MemorySide } from './sides/memory-side';
