@@ -21,19 +21,29 @@ afterAll(() => void (console.error = error));
 describe.each(expresses)('$name', (release) => {
   const { plain, moves } = builders(release);
 
+  // The seed gives every move the same programs, so plain Express is asked once for each.
+  const known = new Map();
+  async function plainAnswers(program) {
+    const key = JSON.stringify(program);
+    if (known.has(key)) return known.get(key);
+    const [app, answers] = [plain(program), []];
+    for (const request of requestsFor(program)) {
+      const was = await answerOf(app, request);
+      answers.push(was);
+      if (!was.headers.etag || request.method !== 'GET') continue;
+      answers.push(await answerOf(app, { ...request, headers: { 'If-None-Match': was.headers.etag } }));
+    }
+    return known.set(key, answers).get(key);
+  }
+
   test.each(Object.keys(moves))(
     'a program moved by %s gives the status, headers and body that it gave',
     (name) =>
       fc.assert(
         fc.asyncProperty(program, async (program) => {
-          const [before, after] = [plain(program), moves[name](program)];
-          for (const request of requestsFor(program)) {
-            const was = await answerOf(before, request);
-            expect(await answerOf(after, request)).toEqual(was);
-            if (!was.headers.etag || request.method !== 'GET') continue;
-            const again = { ...request, headers: { 'If-None-Match': was.headers.etag } };
-            expect(await answerOf(after, again)).toEqual(await answerOf(before, again));
-          }
+          const [app, expected, answers] = [moves[name](program), await plainAnswers(program), []];
+          for (const { request } of expected) answers.push(await answerOf(app, request));
+          expect(answers).toEqual(expected);
         }),
         { numRuns, seed },
       ),
