@@ -3,6 +3,7 @@ export type { ErrorMiddleware, HandlerOptions, Middleware, MountOptions, Steps }
 export { createExpressAction } from './create-express-action';
 export { createServer } from './create-server';
 export { expressBranch } from './express-branch';
+export type { ExpressBundle } from './express-bundle';
 export { fromExpress } from './from-express';
 export { mount, toRouter } from './mount';
-export { toHandler } from './to-handler';
+export { toHandler, type ExpressSteps } from './to-handler';
