@@ -14,6 +14,7 @@ export type { Action, BranchData, ErrorHandler, ErrorHandlerData, Pathname, Path
 export type { Renderer, RendererData, RouteData, Source } from './model/tree';
 export { createApp, listRoutes, type App } from './pipeline/app';
 export type { AppOptions, MountOptions } from './pipeline/mount';
+export { Reply, type ReplyHeaders, type ReplyInit } from './response/reply';
 export type { TestBundleOptions } from './testing/create-test-bundle';
 export { createTestBundle, inject } from './testing/index';
 export type { GetResponse, GetResponseOptions, Injection, Injection as Inject } from './testing/inject';

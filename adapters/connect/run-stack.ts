@@ -47,7 +47,8 @@ export class StackRun {
           ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next)
           : (middleware as Middleware)(req, res, next)
       ) as Partial<PromiseLike<unknown>> | undefined;
-      if (typeof result?.then === 'function') result.then(undefined, (thrown) => this.onThrow(thrown, next));
+      if (typeof result?.then === 'function')
+        result.then(undefined, (reason) => this.onThrow(reason || new Error('Rejected promise'), next));
     } catch (thrown) {
       this.onThrow(thrown, next);
     }

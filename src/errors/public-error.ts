@@ -27,7 +27,8 @@ export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
     ]);
     if (entries.every(([, child, cleaned]) => child === cleaned)) return value;
     if (Array.isArray(value)) return entries.map(([, , cleaned]) => cleaned);
-    return Object.fromEntries(entries.map(([key, , cleaned]) => [key, cleaned]));
+    // The spread keeps the symbol that marks a reply.
+    return { ...(value as object), ...Object.fromEntries(entries.map(([key, , cleaned]) => [key, cleaned])) };
   }
   return clean(result, []);
 }

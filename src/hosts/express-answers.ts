@@ -2,14 +2,14 @@
 import { validateHeaderName, validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { weakEtag } from '../http/etag';
-import type { Sender } from '../response/send-stream';
+import type { ExpressMethods } from '../response/output';
 import { appOf, isExpress4, type ExpressApp } from './express-app';
 import type { Next } from './host';
 
-type ExpressResponse = ServerResponse & Sender & { app?: ExpressApp };
+type ExpressResponse = ServerResponse & ExpressMethods & { app?: ExpressApp };
 
 /** `res` itself, if it has Express's methods. `withEtag` overrules the app's `etag` setting for this response. */
-export function expressSender(response: ServerResponse, withEtag: boolean | undefined): Sender | undefined {
+export function expressMethods(response: ServerResponse, withEtag: boolean | undefined): ExpressMethods | undefined {
   const res = response as ExpressResponse;
   if (typeof res.json !== 'function' || typeof res.send !== 'function') return undefined;
   if (withEtag !== undefined && res.app && withEtag !== Boolean(res.app.get('etag fn'))) {

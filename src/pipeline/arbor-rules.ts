@@ -14,7 +14,8 @@ export const arborRules: Rules = {
   takesBrokenRest: ({ method }) => method === ALL,
   brokenParam: (_host, { name }) => Ex.BadRequest(`The param "${name}" has a broken percent-escape`),
   answersOptions: () => false,
-  sender: () => undefined,
+  sendsByExpress: false,
+  onNoAnswer: () => undefined,
 
   goesOnAfterAnswer: false,
   lastNextLeaves: false,
@@ -26,6 +27,7 @@ export const arborRules: Rules = {
     host.handBack(signal);
   },
 
+  rejection: (reason) => reason,
   toEx: unknownToEx,
   handlesLateErrors: false,
   reachesMiddleware: () => true,

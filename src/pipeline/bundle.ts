@@ -7,8 +7,8 @@ import { hangUpSignal } from '../http/hang-up-signal';
 import { flatQuery, requestUrl, type Query } from '../http/request-url';
 import type { Bundle, BundleContext, RouteLabel } from '../model/bundle';
 import type { Log } from '../model/logger';
-import { warnOfCut, warnOfPassedOver } from './body-warnings';
 import type { Exchange } from './exchange';
+import { warnOfCut, warnOfPassedOver } from './warnings';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');

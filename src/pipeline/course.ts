@@ -46,7 +46,8 @@ export function start(exchange: Exchange, found: Route | undefined, path: string
 
 /** Runs a route's actions, but for the first `from`. */
 function enter(exchange: Exchange, route: Route, path: string, from: number): void {
-  const { host, mount, parts, rules } = exchange;
+  const { host, mount, parts } = exchange;
+  const rules = (exchange.rules = mount.rules);
   parts.params = host.params();
   const broken = host.readParams(parts.params, route, path, rules.takesBrokenRest(route));
   assign(exchange, route, path);

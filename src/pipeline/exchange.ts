@@ -1,10 +1,11 @@
 import type { AsyncResource } from 'node:async_hooks';
+import { expressMethods } from '../hosts/express-answers';
 import { isLeaveSignal, type Host, type LeaveSignal, type Next } from '../hosts/host';
 import type { Bundle } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import { ResponseGuard, type GuardOwner } from '../response/guard';
-import type { Output } from '../response/send-stream';
+import type { Output } from '../response/output';
 import { RequestBundle, spreadable } from './bundle';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
@@ -15,7 +16,8 @@ const NO_ACTIONS: Queue = { actions: [], started: 0 };
 
 /** All that is known of one request in one mount. What happens to it is in pipeline.ts and course.ts. */
 export class Exchange implements GuardOwner {
-  readonly rules: Rules;
+  /** The mount's, but Express's while a `Reply.next` takes the request out of its route. */
+  rules: Rules;
   readonly response: ResponseGuard;
   readonly bundle: Bundle;
   /** The same bundle, for the pipeline's own use. */
@@ -52,6 +54,11 @@ export class Exchange implements GuardOwner {
     return this.route ?? this.mount.table.root;
   }
 
+  /** Whether nothing of its route comes after the action that is under way. */
+  get isAtLastAction(): boolean {
+    return this.queue.started === this.queue.actions.length && !this.queue.atEnd;
+  }
+
   /** The method and path, safe to log. The query is left out, as it may hold tokens. */
   get label(): string {
     return printable(`${this.host.req.method} ${this.host.target.split('?', 1)[0]}`);
@@ -62,7 +69,8 @@ export class Exchange implements GuardOwner {
     const { req, res, next } = this.host;
     const isShared = next !== undefined || this.response.pending !== undefined;
     const { etag } = this.mount.options;
-    return { req, res, etag, isShared, sender: this.rules.sender(res, etag), guard: this };
+    const express = (): ReturnType<Output['express']> => expressMethods(res, etag);
+    return { req, res, etag, isShared, express, prefersExpress: this.rules.sendsByExpress, guard: this };
   }
 
   /** Watches all that an action could do with `req` and `res`. Many never reach for them, and are spared the cost. */

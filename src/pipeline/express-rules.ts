@@ -1,5 +1,5 @@
 import { viewAsEx } from '../errors/unknown-to-ex';
-import { expressSender, sendLastAnswer } from '../hosts/express-answers';
+import { sendLastAnswer } from '../hosts/express-answers';
 import { appOf } from '../hosts/express-app';
 import { isLeaveSignal } from '../hosts/host';
 import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
@@ -7,6 +7,7 @@ import { ALL } from '../routing/route-tree';
 import { arborRules } from './arbor-rules';
 import { goToNextRoute } from './course';
 import type { Rules } from './rules';
+import { warnOfNoAnswer } from './warnings';
 import { wrappedOf } from './wrapped';
 
 /** `compat`. Express does the work wherever it can, and what needs an Express app has no effect without one. */
@@ -25,7 +26,12 @@ export const expressRules: Rules = {
       : arborRules.brokenParam(host, param),
   // A route of Express's own has a router that gives the answer.
   answersOptions: (host) => !host.matchesRoutes && appOf(host.req) !== undefined,
-  sender: expressSender,
+  sendsByExpress: true,
+  // Express would have waited, or gone on. Another status than 200 shows that the empty answer is meant.
+  onNoAnswer({ host: { req, res }, route, response, bundle }) {
+    const isMeant = response.hasBegun || res.statusCode !== 200 || req.method === 'OPTIONS' || route?.method === 'HEAD';
+    if (route && !isMeant && !response.isAnswered) warnOfNoAnswer(route, bundle.route);
+  },
 
   goesOnAfterAnswer: true,
   lastNextLeaves: true,
@@ -34,6 +40,7 @@ export const expressRules: Rules = {
   remember: () => undefined,
   handBack: (host, signal) => host.handBack(signal),
 
+  rejection: (reason) => reason || new Error('Rejected promise'),
   toEx: viewAsEx,
   handlesLateErrors: true,
   // To middleware the end of the app is no error, and an error never enters a router that it wasn't thrown in.

@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
-import { isLeaveSignal, type HostRequest, type Next } from '../hosts/host';
+import type { HostRequest, Next } from '../hosts/host';
 import { stripMountPath } from '../hosts/mount-path';
 import type { Bundle } from '../model/bundle';
 import { withdrawAnyOrigin } from '../response/cors';
@@ -8,7 +8,7 @@ import { prefixLength } from '../routing/path';
 import { endOfferedBody, exchangeOf } from './bundle';
 import type { Exchange } from './exchange';
 import { follow, type Role } from './pipeline';
-import { Handle, type Follow, type Outcome } from './step';
+import { Handle, outcomeOfNext, type Follow, type Outcome } from './step';
 import { trace } from './trace';
 import { WRAPPED, type Wrapped } from './wrapped';
 
@@ -69,14 +69,15 @@ export class MiddlewareStep {
   /** Reports what `next` was called with at the end of the list, or an error that came after that. */
   end(signal: unknown, { wasThrown, viaRouter }: { wasThrown: boolean; viaRouter: boolean }): void {
     const { exchange, handle } = this;
-    const isHandler = handle.role === 'error handler';
-    let outcome: Outcome = { kind: 'goes on', leavesIfLast: exchange.rules.lastNextLeaves };
-    if (signal && !isLeaveSignal(signal)) {
-      const declines = isHandler && (!wasThrown || exchange.rules.throwDeclines);
-      outcome = { kind: 'fails', error: signal, origin: { viaRouter }, declines };
-    } else if (signal || isHandler || this.restoreUrl) {
-      outcome = { kind: 'leaves', signal: isHandler || !isLeaveSignal(signal) ? undefined : signal };
-    }
+    const { lastNextLeaves: leavesIfLast, throwDeclines } = exchange.rules;
+    const outcome: Outcome =
+      this.restoreUrl && !signal
+        ? { kind: 'leaves' }
+        : outcomeOfNext(signal, handle.role, {
+            leavesIfLast,
+            declines: !wasThrown || throwDeclines,
+            origin: { viaRouter },
+          });
     if (this.restoreUrl && !handle.isSpent) trace(exchange, 'host', { isInside: true });
     this.takeBack();
     handle.report(outcome);

@@ -29,14 +29,15 @@ export function runActions(exchange: Exchange, queue: Queue): void {
 
 function runNextAction(exchange: Exchange): void {
   const { queue } = exchange;
-  if (queue.started < queue.actions.length) startStep(exchange, 'action', queue.actions[queue.started++], follow);
-  else if (queue.atEnd) queue.atEnd(exchange);
-  else render(exchange, undefined);
+  if (queue.started < queue.actions.length)
+    return startStep(exchange, 'action', queue.actions[queue.started++], follow);
+  if (queue.atEnd) return queue.atEnd(exchange);
+  exchange.rules.onNoAnswer(exchange);
+  render(exchange, undefined);
 }
 
 /** Says what follows the outcome of a step. */
 export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
-  const { queue } = exchange;
   switch (outcome.kind) {
     case 'answered':
       return freeWithResponse(outcome.value, exchange.response.res);
@@ -45,7 +46,7 @@ export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
     case 'leaves':
       return exchange.leave(outcome.signal);
     case 'goes on':
-      if (outcome.leavesIfLast && queue.started === queue.actions.length && !queue.atEnd) return exchange.leave();
+      if (outcome.leavesIfLast && exchange.isAtLastAction) return exchange.leave();
       return proceed(exchange, role, undefined);
     case 'gives':
       return proceed(exchange, role, outcome.value);

@@ -3,7 +3,6 @@ import type { ServerEx } from '../errors/ex';
 import type { Host, LeaveSignal } from '../hosts/host';
 import type { Route } from '../model/compile';
 import type { ErrorHandlerData } from '../model/tree';
-import type { Sender } from '../response/send-stream';
 import type { BrokenParam } from '../routing/path';
 import type { Exchange } from './exchange';
 import type { Failure, Recovery } from './recovery';
@@ -21,8 +20,10 @@ export interface Rules {
   brokenParam(host: Host, param: BrokenParam): Error;
   /** Whether OPTIONS gets an answer at a url that has only other routes. */
   answersOptions(host: Host): boolean;
-  /** The host's own way to send a value, if it is to be used. */
-  sender(res: ServerResponse, etag: boolean | undefined): Sender | undefined;
+  /** Whether a bare value leaves through `res.json` or `res.send`, where there are such. */
+  sendsByExpress: boolean;
+  /** Called when a route's actions have run out, before the empty answer. */
+  onNoAnswer(exchange: Exchange): void;
 
   /** Whether middleware's `next()` is followed when the answer has been given. */
   goesOnAfterAnswer: boolean;
@@ -34,6 +35,8 @@ export interface Rules {
   remember(host: Host): void;
   handBack(host: Host, signal: LeaveSignal | undefined): void;
 
+  /** The error of a promise that was rejected. */
+  rejection(reason: unknown): unknown;
   /** What the error handlers get for a thrown value. */
   toEx(thrown: unknown): ServerEx;
   /** Whether an error is still passed along once the headers have left. */

@@ -1,9 +1,11 @@
 // A step is an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
 import { isThenable } from '../errors/may-go-unawaited';
-import type { LeaveSignal } from '../hosts/host';
+import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
 import type { Action } from '../model/tree';
+import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
 import type { Exchange } from './exchange';
+import { expressRules } from './express-rules';
 import type { Role } from './pipeline';
 import type { Origin } from './recovery';
 import { wrappedOf } from './wrapped';
@@ -49,11 +51,21 @@ export class Handle {
 
   /** Reports what a function has returned. */
   give(value: unknown): void {
+    if (isReply(value) && value.kind === 'next') return this.giveNext(value.signal);
     const { response } = this.exchange;
     // `({ res }) => res.setHeader(...)` returns the response by accident.
     const isNothing = value === undefined || value === response.res;
     if (response.isAnswered) this.report({ kind: 'answered', value: isNothing ? undefined : value });
     else this.report(isNothing ? { kind: 'goes on' } : { kind: 'gives', value });
+  }
+
+  /** `Reply.next` is Express's `next` under any mount, so Express's rules take a request that it sends elsewhere. */
+  private giveNext(given: unknown): void {
+    const { exchange } = this;
+    const signal = given === 'route' && !exchange.route ? undefined : given;
+    const outcome = outcomeOfNext(signal, this.role, { leavesIfLast: true, declines: true });
+    if (!this.isSpent && (outcome.kind !== 'goes on' || exchange.isAtLastAction)) exchange.rules = expressRules;
+    this.report(outcome);
   }
 
   /** A stream is freed. An error counts if its step had gone on before, as connect-timeout does, and is the first. */
@@ -64,6 +76,18 @@ export class Handle {
     if (this.hasReported && !exchange.recovery) exchange.fail(outcome.error);
     else exchange.report(outcome.error);
   }
+}
+
+/** What a call of `next` means. From an error handler, one without an error gives the request up. */
+export function outcomeOfNext(
+  signal: unknown,
+  role: Role,
+  { leavesIfLast, declines, origin }: { leavesIfLast: boolean; declines: boolean; origin?: Origin },
+): Outcome {
+  const isHandler = role === 'error handler';
+  if (isLeaveSignal(signal)) return { kind: 'leaves', signal: isHandler ? undefined : signal };
+  if (signal) return { kind: 'fails', error: signal, origin, declines: isHandler && declines };
+  return isHandler ? { kind: 'leaves' } : { kind: 'goes on', leavesIfLast };
 }
 
 /** Starts a step. Only a promise is waited for. */
@@ -78,7 +102,7 @@ export function startStep(exchange: Exchange, role: Role, work: Action, follow: 
     if (!isThenable(result)) return handle.give(result);
     Promise.resolve(result).then(
       (value) => exchange.inScope(() => handle.give(value)),
-      (error) => exchange.inScope(() => handle.report({ kind: 'fails', error })),
+      (reason) => exchange.inScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) })),
     );
   } catch (error) {
     handle.report({ kind: 'fails', error });

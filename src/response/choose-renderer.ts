@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { mediaType } from '../http/media-type';
 import { distance, type ByType } from '../model/by-type';
 import type { RendererData } from '../model/tree';
+import { isReply } from './reply';
 import { isFetchResponse } from './send-response';
 import { isData } from './send-value';
 
@@ -22,7 +23,7 @@ export function chooseRenderer(
   const type = given ?? 'text/plain';
   const custom = renderers.matching(type, path)[0];
   // Node would send whatever a renderer wrote for a 205.
-  if (!custom || res.statusCode === 205 || isFetchResponse(payload)) return undefined;
+  if (!custom || res.statusCode === 205 || isFetchResponse(payload) || isReply(payload)) return undefined;
 
   // The built-in renderers compete as those of an outermost branch would. Untyped data isn't text.
   const builtIn =

@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { Transform } from 'node:stream';
 import { knownCodings, startsAs } from '../http/content-coding';
-import { freeWithResponse, sendStream, type Output, type Stream } from './send-stream';
+import type { Output } from './output';
+import { freeWithResponse, sendStream, type Stream } from './send-stream';
 
 // These describe the upstream connection, not the answer.
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];

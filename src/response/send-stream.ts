@@ -1,28 +1,10 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import { pipeline, Readable, Transform } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { otherCharset, tryEncode } from '../http/encode-text';
 import { mediaType } from '../http/media-type';
 import { invalidStatus } from '../http/status';
-
-/** A host's own methods for sending a value. Each ends the response. */
-export interface Sender {
-  json(value: unknown): void;
-  send(body: string | Buffer): void;
-}
-
-/** Where a value is sent, and how. */
-export interface Output {
-  req: IncomingMessage;
-  res: ServerResponse & { flush?(): void };
-  /** The host's own way to send, if it is to be used. */
-  sender: Sender | undefined;
-  etag: boolean | undefined;
-  /** Whether a host or user code has had the response. */
-  isShared: boolean;
-  /** Has the response watched from now on, since a stream fails after its sender has returned. */
-  guard: { watch(): void };
-}
+import type { Output } from './output';
 
 /** A Node or web stream. */
 export type Stream = Readable | ReadableStream;

@@ -3,11 +3,14 @@ import { Readable } from 'node:stream';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
 import { encodeForResponse } from '../http/encode-text';
-import { applyEtag } from '../http/etag';
 import { isJsonType } from '../http/media-type';
 import { ownText } from '../http/own-text';
+import type { Output } from './output';
+import { isReply } from './reply';
+import { sendBody } from './send-body';
+import { sendReply } from './send-reply';
 import { isFetchResponse, sendResponse } from './send-response';
-import { isStream, sendStream, type Output } from './send-stream';
+import { isStream, sendStream } from './send-stream';
 
 /** Whether a payload is an object, array, Buffer or stream, and so has no form as plain text. */
 export function isData(payload: unknown): payload is object {
@@ -17,17 +20,18 @@ export function isData(payload: unknown): payload is object {
 /** The built-in renderers. Sends a payload as JSON, text or bytes, and ends the response. `type` is its media type, if one was set. */
 export function sendValue(value: unknown, type: string | undefined, output: Output): void {
   const { res } = output;
+  if (isReply(value)) return sendReply(value, output);
   if (isFetchResponse(value)) return sendResponse(value, output);
   const payload = isData(value) ? sendable(value) : value;
   const isOpen = !res.headersSent;
   const untyped = type === undefined && isOpen;
-  const sender = isOpen ? output.sender : undefined;
+  const sender = isOpen && output.prefersExpress ? output.express() : undefined;
 
   if (isData(payload) && (ArrayBuffer.isView(payload) || isStream(payload))) {
     if (untyped) res.setHeader('Content-Type', 'application/octet-stream');
     if (isStream(payload)) return sendStream(payload, output);
     const bytes = Buffer.from(payload.buffer, payload.byteOffset, payload.byteLength);
-    return sender ? sender.send(bytes) : send(bytes, output);
+    return sender ? sender.send(bytes) : sendBody(bytes, output);
   }
 
   if (typeof payload === 'function')
@@ -36,7 +40,7 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
   const text = isJson ? undefined : toText(payload);
   if (text !== undefined) {
     if (untyped) res.setHeader('Content-Type', 'text/plain');
-    return sender ? sender.send(text) : send(encodeForResponse(text, res, { namesUtf8: true }), output);
+    return sender ? sender.send(text) : sendBody(encodeForResponse(text, res, { namesUtf8: true }), output);
   }
 
   if (sender) return sender.json(payload);
@@ -49,7 +53,7 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
   if (json === undefined) throw new TypeError(`An action returned a ${typeof payload}, which has no form as JSON`);
   if (untyped && isUnobserved(output)) return sendAtOnce(json, res);
   if (untyped) res.setHeader('Content-Type', 'application/json');
-  send(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), output);
+  sendBody(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), output);
 }
 
 // As JSON these would be an empty object, or show an error's `info`.
@@ -77,22 +81,4 @@ function isUnobserved({ req, res, etag, isShared }: Output): boolean {
 function sendAtOnce(json: string, res: ServerResponse): void {
   res.writeHead(200, { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(json) });
   res.end(json);
-}
-
-function send(body: string | Buffer, { req, res, etag }: Output): void {
-  if (res.headersSent) return void res.end(body);
-  if (etag) applyEtag(body, req, res);
-
-  const { statusCode } = res;
-  if (statusCode === 204 || statusCode === 304) {
-    for (const name of ['Content-Type', 'Content-Length', 'Transfer-Encoding']) res.removeHeader(name);
-    return void res.end();
-  }
-  if (statusCode === 205) {
-    res.removeHeader('Transfer-Encoding');
-    return void res.setHeader('Content-Length', 0).end();
-  }
-  // Node would count it too, but not for HEAD, nor behind middleware that writes the headers early.
-  if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', Buffer.byteLength(body));
-  res.end(req.method === 'HEAD' ? undefined : body);
 }

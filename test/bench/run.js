@@ -41,6 +41,7 @@ const ROWS = [
   get('toRouter, compat, async with res', 'express'),
   get('toRouter, old handlers', 'express'),
   get('toHandler', 'express', 0.95),
+  get('toHandler, Reply.json', 'toHandler', 0.97),
   get('toMiddleware', 'floor', 0.9),
   get('toRouter', 'floor', 0.85, 1000),
   get('floor, on node:http', 'express'),

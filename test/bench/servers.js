@@ -8,7 +8,7 @@ const multer = require('multer');
 
 // LIBRARY names another built checkout to measure, such as the last release.
 const library = require('node:module').createRequire(`${process.env.LIBRARY ?? __dirname}/`);
-const { createApp, silentLogger } = library('arbor-express');
+const { createApp, Reply, silentLogger } = library('arbor-express');
 const { createServer, expressBranch, fromExpress, toHandler, toMiddleware, toRouter } =
   library('arbor-express/express');
 
@@ -57,6 +57,15 @@ const SERVERS = {
       ),
     ),
   toHandler: () => urls.reduce((app, url) => app.get(url, toHandler(action)), host()),
+  'toHandler, Reply.json': () =>
+    urls.reduce(
+      (app, url) =>
+        app.get(
+          url,
+          toHandler(({ params }) => Reply.json(item(params.id))),
+        ),
+      host(),
+    ),
   toMiddleware: () => host().use(toMiddleware(branch(action))),
   'createApp, stack': () => createApp({ ...branch(action), actions: [fromExpress(stack())] }),
   // The least that Express's middleware takes outside Express: its prototypes, and a loop.

@@ -1,5 +1,5 @@
 // Builds a program on plain Express, and with its handlers moved by each of the three steps.
-import { createApp, silentLogger } from 'arbor-express';
+import { createApp, Reply, silentLogger } from 'arbor-express';
 
 const SETTINGS = {
   'without secrets': (key, value) => (key === 'secret' ? undefined : value),
@@ -50,6 +50,25 @@ const ANSWERS = {
   empty: (req, res) => res.end(),
   redirect: (req, res) => res.redirect(303, '/there'),
   sendStatus: (req, res) => res.sendStatus(202),
+  scalar: (req, res) => res.status(201).json(null),
+  view: (req, res) => res.render('page', { title: 'jo' }),
+};
+
+const REPLIES = {
+  json: ({ res, params, query }) => Reply.json(data(res, params, query)),
+  array: () => Reply.json([1]),
+  text: () => Reply.send('thé', { headers: { 'Content-Type': 'text/plain' } }),
+  html: ({ res }) => Reply.send(`<p>${res.locals.seen}`),
+  bytes: () => Reply.send(Buffer.from('raw')),
+  empty: () => Reply.end(),
+  redirect: () => Reply.redirect('/there', 303),
+  sendStatus: () => Reply.sendStatus(202),
+  scalar: () => Reply.json(null, 201),
+  view: () => Reply.render('page', { title: 'jo' }),
+  next: () => Reply.next(),
+  route: () => Reply.next('route'),
+  router: () => Reply.next('router'),
+  'next(error)': (bundle, step) => Reply.next(ERRORS[step.error]()),
 };
 
 const RETURNS = {
@@ -84,6 +103,7 @@ function toRewritten(step) {
     const { outcome } = step;
     // An action that leaves `res` alone takes a shorter way through the pipeline.
     if (step.effects.length > 0) applyEffects(step, bundle.res);
+    if (step.form === 'replies' && outcome in REPLIES) return REPLIES[outcome](bundle, step);
     if (step.form === 'returns' && outcome in RETURNS) return RETURNS[outcome](bundle);
     if (outcome in ANSWERS) return void ANSWERS[outcome](bundle.req, bundle.res);
     if (outcome === 'reject') return Promise.reject(ERRORS[step.error]());
@@ -99,17 +119,18 @@ export function builders({ express, major, adapter }) {
   const plainError = (step) => (error, req, res, next) => plain(step)(req, res, next, error);
   const kept = (step) => fromExpress(toMiddleware(step, true));
 
-  // Only middleware can pass a request on: an action that ends the list ends the response.
+  // Only middleware or a reply can pass a request on: an action that returns nothing at the end ends the response.
   const moved = (step, index, stack) => {
     const passesOn = /^route/.test(step.outcome) || (step.outcome === 'next' && index === stack.length - 1);
     // An action can't both put off a method of `res` and answer through it.
     const hidesAnswer = step.outcome in ANSWERS && step.effects.some(({ later }) => later);
+    if (step.form === 'replies' && step.outcome in REPLIES) return toRewritten(step);
     return step.form === 'kept' || passesOn || hidesAnswer ? kept(step) : toRewritten(step);
   };
 
   function newApp({ settings }) {
     // Outside production the page of an unhandled error shows its stack, which no move can keep.
-    const app = express().set('env', 'production');
+    const app = express().set('env', 'production').set('views', 'test/bridge/fixtures').set('view engine', 'ejs');
     for (const [name, value] of Object.entries(settings)) app.set(name, SETTINGS[value] ?? value);
     return app;
   }

@@ -8,7 +8,7 @@ const effect = fc.oneof(
   fc.record({ does: fc.constant('wrap'), value: fc.constantFrom('json', 'send', 'end'), later: fc.boolean() }),
 );
 
-const ANSWERS = ['json', 'array', 'text', 'html', 'bytes', 'end', 'empty', 'redirect', 'sendStatus'];
+const ANSWERS = ['json', 'array', 'text', 'html', 'bytes', 'end', 'empty', 'redirect', 'sendStatus', 'scalar', 'view'];
 const FAILURES = ['throw', 'reject', 'next(error)'];
 const times = (count, values) => Array(count).fill(values).flat();
 
@@ -18,8 +18,8 @@ const step = (outcomes) =>
     outcome: fc.constantFrom(...outcomes),
     error: fc.constantFrom('plain', 'status', 'statusCode', 'headers', 'object', 'text'),
     later: fc.boolean(),
-    // How the move treats it: kept as middleware, or rewritten as an action that returns or calls `res`.
-    form: fc.constantFrom('kept', 'returns', 'calls'),
+    // How the move treats it: kept as middleware, or rewritten as an action that returns a bare value, calls `res` or replies.
+    form: fc.constantFrom('kept', 'returns', 'calls', 'replies', 'replies'),
   });
 
 const PASSING = [...times(24, ['next']), 'router', 'html', ...FAILURES];

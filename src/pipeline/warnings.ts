@@ -1,3 +1,4 @@
+// Slips in rewriting a handler that show only when a request comes. Each is told once for its route.
 import { mediaType } from '../http/media-type';
 import type { RouteLabel } from '../model/bundle';
 import type { Plan } from '../model/compile';
@@ -9,6 +10,7 @@ const MAX_NAME_LENGTH = 64;
 
 const warned = new WeakMap<Plan, Set<string>>();
 const passedOver = new WeakSet<Plan>();
+const unanswered = new WeakSet<Plan>();
 
 /** Warns that `getBody` cut an array of a JSON body, once for each route and field. */
 export function warnOfCut(plan: Plan, route: RouteLabel | undefined, field: string): void {
@@ -34,6 +36,16 @@ export function warnOfPassedOver(plan: Plan, route: RouteLabel | undefined, cont
     `${subject(route)}: getBody gave no fields for a body of type ${type}, since the app's parsers passed it over. ` +
     'To take that type, add its parser, such as express.urlencoded(), before your validators. ' +
     'For an upload pass multipart: true, and for the bytes raw: true.';
+  plan.log.write('warn', [printable(message)]);
+}
+
+/** Warns of an empty 200 from actions that gave no answer. */
+export function warnOfNoAnswer(plan: Plan, route: RouteLabel | undefined): void {
+  if (unanswered.has(plan)) return;
+  unanswered.add(plan);
+  const message =
+    `${subject(route)}: the last action returned nothing, so the answer is an empty 200. ` +
+    'Return Reply.next() where the handler called next(), or Reply.end() if that answer is meant.';
   plan.log.write('warn', [printable(message)]);
 }
 

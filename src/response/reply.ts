@@ -1,0 +1,58 @@
+import { checkOptions } from '../errors/setup-error';
+
+/** Headers by name. One that is `undefined` is not set. */
+export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
+
+/** A status, or a status and headers. Without a status, the one on `res` stands. */
+export type ReplyInit = number | { status?: number; headers?: ReplyHeaders };
+
+// Registered, for a second copy of this package. No parsed JSON can have it.
+const REPLY: unique symbol = Symbol.for('arbor-express.reply');
+
+/** An answer as a value. `kind` names the method of Express that it stands for. */
+export interface Reply {
+  readonly [REPLY]: true;
+  readonly kind: 'json' | 'send' | 'sendStatus' | 'end' | 'redirect' | 'render' | 'next';
+  readonly status?: number;
+  readonly headers?: ReplyHeaders;
+  /** Of `json` and `send`. */
+  readonly body?: unknown;
+  /** Of `redirect`. */
+  readonly url?: string;
+  /** Of `render`. */
+  readonly view?: string;
+  readonly locals?: object;
+  /** Of `next`. */
+  readonly signal?: unknown;
+}
+
+/** Whether a value is a reply. */
+export function isReply(value: unknown): value is Reply {
+  return (value as Partial<Reply> | null | undefined)?.[REPLY] === true;
+}
+
+function withInit(reply: Reply, init: ReplyInit | undefined): Reply {
+  if (init === undefined) return reply;
+  if (typeof init !== 'object') return Object.assign(reply, { status: init });
+  checkOptions(`Reply.${reply.kind}`, init, { status: 'anything', headers: 'object' });
+  return Object.assign(reply, init);
+}
+
+/** Answers to return, each exactly as one of Express's: `return Reply.json(order, 201)`. */
+export const Reply = {
+  /** As `res.json(value)`, for any value. */
+  json: (body: unknown, init?: ReplyInit): Reply => withInit({ kind: 'json', body, [REPLY]: true }, init),
+  /** As `res.send(body)`: a string is HTML unless a type was set. */
+  send: (body?: unknown, init?: ReplyInit): Reply => withInit({ kind: 'send', body, [REPLY]: true }, init),
+  /** As `res.sendStatus(status)`. */
+  sendStatus: (status: number): Reply => ({ kind: 'sendStatus', status, [REPLY]: true }),
+  /** As `res.end()`. */
+  end: (init?: ReplyInit): Reply => withInit({ kind: 'end', [REPLY]: true }, init),
+  /** As `res.redirect(url)`: a 302, unless `init` says otherwise. */
+  redirect: (url: string, init?: ReplyInit): Reply => withInit({ kind: 'redirect', url, [REPLY]: true }, init),
+  /** As `res.render(view, locals)`. It needs Express. */
+  render: (view: string, locals?: object, init?: ReplyInit): Reply =>
+    withInit({ kind: 'render', view, locals, [REPLY]: true }, init),
+  /** As `next()`, `next('route')`, `next('router')` or `next(error)`. */
+  next: (signal?: unknown): Reply => ({ kind: 'next', signal, [REPLY]: true }),
+} as const;

@@ -1,0 +1,41 @@
+import { validateHeaderName, validateHeaderValue } from 'node:http';
+import { shown } from '../errors/setup-error';
+import { withoutExpress } from './without-express';
+import type { Output } from './output';
+import type { Reply } from './reply';
+
+/** Sends a reply by Express's own methods, or by their equivalents where there is no Express. */
+export function sendReply(reply: Reply, output: Output): void {
+  const { kind, status } = reply;
+  const headers = checkHead(reply);
+  // Express throws here too. Its body would otherwise be added to one that is half sent.
+  if (output.res.headersSent && kind !== 'end') {
+    throw new Error(`An action returned Reply.${kind} after the headers were sent. Only Reply.end() can follow those`);
+  }
+  const res = output.express() ?? withoutExpress(output);
+  for (const [name, value] of headers) res.set(name, value);
+  if (kind === 'sendStatus') return res.sendStatus(status!);
+  if (kind === 'redirect') return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);
+
+  if (status !== undefined) res.status(status);
+  if (kind === 'json' || kind === 'send') return res[kind](reply.body);
+  if (kind === 'end') return void output.res.end();
+  // A view fails later, by `req.next`.
+  output.guard.watch();
+  res.render(reply.view!, reply.locals);
+}
+
+// Before any of it is set: middleware may defer the answer to a callback, where Node's own refusal would end the process.
+function checkHead({ kind, status, headers }: Reply): [string, unknown][] {
+  if ((status !== undefined || kind === 'sendStatus') && !(status! >= 200 && status! <= 999)) {
+    throw new RangeError(`Reply.${kind} takes a status from 200 to 999, not ${shown(status)}`);
+  }
+  if (!headers) return [];
+  if (Symbol.iterator in headers) throw new TypeError(`Reply.${kind} takes its headers as a plain object`);
+  const given = Object.entries(headers).filter(([, value]) => value !== undefined);
+  for (const [name, value] of given) {
+    validateHeaderName(name);
+    validateHeaderValue(name, String(value));
+  }
+  return given;
+}

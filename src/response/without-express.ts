@@ -1,0 +1,62 @@
+import type { ServerResponse } from 'node:http';
+import { statusText } from '../errors/ex';
+import { onFirstUse } from '../http/on-first-use';
+import type { ExpressMethods, Output } from './output';
+import { sendBody } from './send-body';
+
+const encodeUrl = onFirstUse<(url: string) => string>(() => require('encodeurl'));
+const negotiator = onFirstUse<new (req: object) => { mediaType(offered: string[]): string | undefined }>(() =>
+  require('negotiator'),
+);
+
+/** What Express's methods do with their default settings, for Connect and node:http. */
+export function withoutExpress(output: Output): ExpressMethods {
+  const { req, res } = output;
+  const methods: ExpressMethods = {
+    set: (name, value) => void res.setHeader(name, Array.isArray(value) ? value.map(String) : String(value)),
+    status: (status) => void (res.statusCode = status),
+    json(value) {
+      const json: string | undefined = JSON.stringify(value);
+      setType(res, 'application/json');
+      methods.send(json);
+    },
+    send(body) {
+      if (ArrayBuffer.isView(body)) {
+        if (!res.hasHeader('content-type')) res.setHeader('Content-Type', 'application/octet-stream');
+        return sendBody(Buffer.from(body.buffer, body.byteOffset, body.byteLength), output);
+      }
+      if (typeof body === 'string') setType(res, 'text/html');
+      else if (body != null) return methods.json(body);
+      sendBody(body ?? '', output);
+    },
+    sendStatus(status) {
+      res.setHeader('Content-Type', 'text/plain').statusCode = status;
+      methods.send(statusText(status).replace('Error ', ''));
+    },
+    redirect(...args: [string] | [number, string]) {
+      const [status, url] = args.length === 1 ? [302, args[0]] : args;
+      const location = encodeUrl()(url);
+      const type = new (negotiator())(req).mediaType(['text/plain', 'text/html']);
+      const text = `${statusText(status)}. Redirecting to ${location}`;
+      const vary = String(res.getHeader('Vary') ?? '');
+      res.setHeader('Location', location).statusCode = status;
+      if (!/(?:^|,)\s*(?:accept|\*)\s*(?:,|$)/i.test(vary)) res.setHeader('Vary', vary ? `${vary}, Accept` : 'Accept');
+      if (type) res.setHeader('Content-Type', `${type}; charset=utf-8`);
+      const body =
+        type === 'text/html' ? `<p>${text.replace(/[&'"<>]/g, (char) => `&#${char.charCodeAt(0)};`)}</p>` : text;
+      sendBody(type ? body : '', { ...output, etag: false });
+    },
+    render() {
+      throw new TypeError(
+        "Reply.render needs Express's view engine. Run fromExpress(app) first, with an app that has one, or return Reply.send(html)",
+      );
+    },
+  };
+  return methods;
+}
+
+// Text always leaves as UTF-8, whatever charset was named.
+function setType(res: ServerResponse, fallback: string): void {
+  const type = String(res.getHeader('Content-Type') ?? fallback);
+  res.setHeader('Content-Type', `${type.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`);
+}
