@@ -1,7 +1,7 @@
 // All that adapters may use beyond the public API. None of it is promised to users.
 
 // Mounts and steps
-export { createMount, mountOf, type Mount } from './pipeline/mount';
+export { createMount, mountOf, routesOf, type Mount } from './pipeline/mount';
 export { createListener, createRouteHandler } from './pipeline/serve';
 export { middlewareAction, type MiddlewareStep } from './pipeline/middleware-step';
 export { wrappedOf } from './pipeline/wrapped';

@@ -18,23 +18,26 @@ export type ErrorMiddleware<Req = IncomingMessage, Res = ServerResponse> = Signa
 export type MiddlewareList<Req = IncomingMessage, Res = ServerResponse> =
   Middleware<Req, Res> | readonly MiddlewareList<Req, Res>[];
 
-/** Flattens and checks the arguments of `caller`. */
-export function flattenMiddleware(caller: string, lists: readonly unknown[]): Middleware[] {
+/** Flattens and checks the arguments of `caller`. `isOther` says what it takes besides functions. */
+export function flattenMiddleware<Other = never>(
+  caller: string,
+  lists: readonly unknown[],
+  isOther?: (value: unknown) => value is Other,
+): (Middleware | Other)[] {
   const all = lists.flat(Infinity);
   if (all.length === 0) throw setupError('ARBOR_BAD_ARGUMENT', caller, 'no middleware was given.');
   for (const each of all) {
-    if (typeof each !== 'function')
+    if (typeof each !== 'function' && !isOther?.(each))
       throw setupError('ARBOR_BAD_ARGUMENT', caller, `middleware must be a function, not ${shown(each)}.`);
   }
-  const functions = all as Middleware[];
-  if (functions[0].length === 4) {
+  if (typeof all[0] === 'function' && all[0].length === 4) {
     throw setupError(
       'ARBOR_BAD_ARGUMENT',
       caller,
       'this is error middleware. Put fromErrorMiddleware(fn) in "errorHandlers".',
     );
   }
-  return functions;
+  return all as (Middleware | Other)[];
 }
 
 /** Whether middleware is a router or a whole app, and so has routes of its own. */

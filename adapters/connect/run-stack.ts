@@ -1,10 +1,13 @@
-import type { ServerEx } from '../../src/index';
+import type { ServerEx, Source } from '../../src/index';
 import type { MiddlewareStep, Next } from '../../src/internal';
 import { isRouter, type ErrorMiddleware, type Middleware } from './middleware';
 
-/** Middleware and error middleware, in order. */
-export type MiddlewareStack = readonly (Middleware | ErrorMiddleware)[];
+/** Middleware, error middleware and Arbor branches, in order. */
+export type MiddlewareStack = readonly (Middleware | ErrorMiddleware | Source)[];
 
+const takesErrors = (each: MiddlewareStack[number]): boolean => typeof each === 'function' && each.length === 4;
+
+const nameOf = (each: MiddlewareStack[number]): string => (typeof each === 'function' && each.name) || '<anonymous>';
 const errorIn = (signal: unknown): unknown => (signal === 'route' || signal === 'router' ? undefined : signal);
 
 /** One request's way through a list of middleware, as through the stack of an Express route. */
@@ -27,7 +30,7 @@ export class StackRun {
     if (!mayGoOn && !error) return;
 
     let index = mayGoOn && (error || !signal) ? this.at + 1 : stack.length;
-    while (index < stack.length && (stack[index].length === 4) !== Boolean(error)) index++;
+    while (index < stack.length && takesErrors(stack[index]) !== Boolean(error)) index++;
     if (index < stack.length) return this.call(index, error);
     const viaRouter = Boolean(error) && isRouter(stack[this.at]);
     this.at = stack.length;
@@ -42,6 +45,7 @@ export class StackRun {
     this.at = index;
     this.step.giveTo(middleware, next);
     try {
+      if (typeof middleware !== 'function') return this.step.serve(middleware, next);
       const result = (
         error
           ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next)
@@ -63,7 +67,6 @@ export class StackRun {
     // An error counts at any time: connect-timeout calls next(err) long after its next().
     if ((index === this.at && calls === 1) || errorIn(signal)) return this.advance(signal);
     // A first call is from middleware that such an error has overtaken, and that is not at fault.
-    if (calls > 1)
-      this.step.warn(`middleware ${this.stack[index].name || '<anonymous>'} called next() again, which is ignored`);
+    if (calls > 1) this.step.warn(`middleware ${nameOf(this.stack[index])} called next() again, which is ignored`);
   }
 }

@@ -18,7 +18,8 @@ type Stack = Parameters<typeof middlewareAction>[0];
 
 function toStack(stack: MiddlewareStack, { handlers = stack, isMounted = false, prepare }: WrapOptions): Stack {
   const run: Stack['run'] = (step, error) => new StackRun(step, stack).advance(error);
-  return { handlers, holdsRouter: handlers.some(isRouter), isMounted, prepare, run };
+  const branches = stack.filter((each) => typeof each !== 'function');
+  return { handlers, branches, holdsRouter: branches.length > 0 || handlers.some(isRouter), isMounted, prepare, run };
 }
 
 /** An action that runs middleware. */

@@ -34,11 +34,11 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
   const native = routerOf(router);
   const { routes } = compiled.table;
-  const { layers, matching } = register(native, compiled);
+  const { layers, count, matching } = register(native, compiled);
 
-  const handle = narrowStack(native, layers.size, (req) => {
+  const handle = narrowStack(native, count, (req) => {
     const path = requestPath(req);
-    return path === undefined ? [] : matching(path).map((route) => layers.get(route)!);
+    return path === undefined ? [] : inTurn(compiled, matching(path)).map((route) => layers.get(route)!);
   });
   const ownCount = native.stack.length;
   native.handle = (req, res, next) => {
@@ -89,7 +89,7 @@ function compileForLayers(...args: Parameters<typeof createMount>): Mount {
 function register(
   router: NativeRouter,
   compiled: Mount,
-): { layers: Map<Route, Layer>; matching(path: string): Route[] } {
+): { layers: Map<Route, Layer>; count: number; matching(path: string): Route[] } {
   const { table, options } = compiled;
 
   // Express offers one path to each layer in turn, so the tree is asked once.
@@ -101,7 +101,12 @@ function register(
   }
 
   const layers = new Map<Route, Layer>();
-  for (const route of table.routes.list()) {
+  const routes = inTurn(compiled, table.routes.list());
+  for (const route of routes) {
+    if (layers.has(route)) {
+      router.stack.push(layers.get(route)!);
+      continue;
+    }
     const { method, url, pattern } = route;
     const layer = addRoute(router, {
       method,
@@ -121,5 +126,16 @@ function register(
     layers.set(route, layer);
   }
   if (options.fallthrough === false) router.use(createRouteHandler(compiled, undefined));
-  return { layers, matching };
+  return { layers, count: routes.length, matching };
+}
+
+/** Routes in the order in which a request can meet them. Express only goes forward, so a mount may stand twice. */
+function inTurn({ table, rules }: Mount, routes: Route[]): Route[] {
+  if (table.mounts.length < 2 || !rules.mountsRunInOrder) return routes;
+  const toCome = new Set(routes);
+  return routes.flatMap((route) => {
+    toCome.delete(route);
+    const { earlier = [] } = route;
+    return earlier.some((each) => toCome.has(each)) ? [...earlier, route] : route;
+  });
 }

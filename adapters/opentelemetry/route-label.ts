@@ -66,6 +66,7 @@ export class RouteLabeller {
 
   private baseOf(mount: Mount, route: Route, { next, matchesRoutes }: Host): string {
     if (!next) return '';
+    if (mount.outer) return join(this.bases.get(mount.outer.mount) ?? '', mount.outer.url);
     const actual = mountPath(this.req);
     const seen = this.seen();
     let known = seen === this.own ? undefined : seen;

@@ -74,8 +74,8 @@ export class Host {
   }
 
   /** For `bundle.route`. */
-  label({ method, url }: Route): RouteLabel | undefined {
-    return { method, url };
+  label(own: RouteLabel): RouteLabel | undefined {
+    return own;
   }
 
   /** For `bundle.methods`. */

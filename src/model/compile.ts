@@ -1,5 +1,5 @@
 import { setupError } from '../errors/setup-error';
-import { doubtAbout, type Pattern } from '../routing/pattern';
+import { doubtAbout, overlap, type Pattern } from '../routing/pattern';
 import { RouteTree, type MatchSettings } from '../routing/route-tree';
 import { ByType } from './by-type';
 import { checkBranch, checkRoute } from './check';
@@ -9,6 +9,7 @@ import {
   currentOf,
   ERROR_TYPE,
   hasBefore,
+  isMounted,
   type Action,
   type BranchData,
   type ErrorHandlerData,
@@ -39,6 +40,12 @@ export interface Route extends Plan {
   base: string;
   /** Its place in the order of declaration. */
   order: number;
+  /** Whether it is an `expressBranch`'s, which stands for `app.use` and may pass any request on. */
+  isMount: boolean;
+  /** On such a route: its siblings that were declared before it and share some of its paths. */
+  earlier?: Route[];
+  /** The next such route at the same url. */
+  twin?: Route;
   /** Only on a route made for one request, to answer OPTIONS with these methods. */
   allowed?: string[];
 }
@@ -49,16 +56,19 @@ export interface Table {
   /** Runs a request that has no route. */
   root: Plan;
   hasOptionsRoute: boolean;
+  /** The routes that are mounts, in the order of declaration. */
+  mounts: Route[];
   warnings: { log: Log; message: string }[];
 }
 
 // Express's defaults.
 const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
 
-/** Checks a tree and flattens it into routes. */
-export function compile(source: Source, settings: MatchSettings = LOOSE): Table {
+/** Checks a tree and flattens it into routes. A tree that is mounted in a route has that one's renderers and loggers. */
+export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: Plan): Table {
   const routes = new RouteTree<Route>(settings);
   const warnings: Table['warnings'] = [];
+  const mounts: Route[] = [];
   let hasOptionsRoute = false;
   let count = 0;
 
@@ -78,12 +88,20 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
         branch: plan,
         base,
         order: count++,
+        isMount: isMounted(data.actions?.at(-1)),
       };
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
-      const doubt = earlier
-        ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.`
-        : doubtAbout(pattern);
+      const isTwin = earlier?.isMount && route.isMount;
+      if (isTwin) earlier.twin = route;
+      if (route.isMount && (isTwin || !earlier)) {
+        route.earlier = mounts.filter((each) => each.branch.parent === plan.parent && overlap(each.pattern, pattern));
+        mounts.push(route);
+      }
+      const doubt =
+        earlier && !isTwin
+          ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.`
+          : doubtAbout(pattern);
       if (doubt) warnings.push({ log: route.log, message: `Route ${method} ${url}: ${doubt}` });
     }
   }
@@ -114,12 +132,12 @@ export function compile(source: Source, settings: MatchSettings = LOOSE): Table 
 
   const top: Plan = {
     actions: [],
-    renderers: new ByType(settings),
+    renderers: outer?.renderers ?? new ByType(settings),
     errorHandlers: new ByType(settings),
-    log: new Log(),
-    autoHead: true,
+    log: outer?.log ?? new Log(),
+    autoHead: outer?.autoHead ?? true,
     errorType: 'application/json',
   };
   const root = addBranch(source, '/', top, []);
-  return { routes, root, hasOptionsRoute, warnings };
+  return { routes, root, hasOptionsRoute, mounts, warnings };
 }

@@ -99,6 +99,9 @@ export const ERROR_TYPE: unique symbol = Symbol.for('arbor-express.error-type');
 /** The key under which a function that serves a mount shows it. */
 export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
 
+/** The key under which an action or error handler that is made of middleware says so. */
+export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
+
 /** Something that holds a branch. */
 export interface TreeHolder {
   [TREE](): BranchData;
@@ -120,4 +123,9 @@ export function currentOf<Piece>(piece: Piece): Piece {
 /** Whether a source is an app with `before` actions. */
 export function hasBefore(source: unknown): boolean {
   return (source as { [MOUNT]?: { options: { before?: unknown } } } | undefined)?.[MOUNT]?.options.before !== undefined;
+}
+
+/** Whether an action is an `expressBranch`'s. */
+export function isMounted(action: unknown): boolean {
+  return (action as { [WRAPPED]?: { isMounted: boolean } } | undefined)?.[WRAPPED]?.isMounted === true;
 }

@@ -1,7 +1,6 @@
 import type { RouteLabel } from '../model/bundle';
-import { compile } from '../model/compile';
 import { branchOf, TREE, type Source, type TreeHolder } from '../model/tree';
-import { createMount, mountOf, type AppOptions } from './mount';
+import { compileMount, createMount, mountOf, routesOf, type AppOptions } from './mount';
 import { createListener, type Listener } from './serve';
 
 /** A listener that can also be mounted or nested as a branch. */
@@ -15,6 +14,5 @@ export function createApp(source: Source = {}, options?: AppOptions): App {
 
 /** The routes of a branch or app, most specific first. */
 export function listRoutes(source: Source): RouteLabel[] {
-  const table = mountOf(source)?.table ?? compile(source);
-  return table.routes.list().map(({ method, url }) => ({ method, url }));
+  return routesOf(mountOf(source) ?? compileMount(source, {})).map(({ method, url }) => ({ method, url }));
 }

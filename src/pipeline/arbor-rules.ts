@@ -2,13 +2,15 @@ import { Ex } from '../errors/ex';
 import { unknownToEx } from '../errors/unknown-to-ex';
 import { prepareForError } from '../response/error-response';
 import { ALL } from '../routing/route-tree';
-import { giveUp } from './course';
+import { giveUp, goToRoute } from './course';
 import type { Rules } from './rules';
 
 /** The default. A route answers its request, or gives it back to the host as if it had never matched. */
 export const arborRules: Rules = {
   addsDefaults: true,
   trustsParsers: false,
+  mountsRunInOrder: false,
+  keepsOrigin: false,
   showsRoute: (host) => host.isExpress,
   // A route for all methods fronts other code, as `app.use` does, and that doesn't decode the rest.
   takesBrokenRest: ({ method }) => method === ALL,
@@ -19,8 +21,12 @@ export const arborRules: Rules = {
 
   goesOnAfterAnswer: false,
   lastNextLeaves: false,
-  // A handler is one of several in the host's route, and a signal must skip the others.
-  leave: (exchange, signal) => giveUp(exchange, exchange.mount.isHandler ? signal : undefined),
+  leave(exchange, signal) {
+    const { mount, route, recovery } = exchange;
+    if (route?.twin && !signal && !recovery) goToRoute(exchange, route.twin, exchange.path);
+    // A handler is one of several in the host's route, and a signal must skip the others.
+    else giveUp(exchange, mount.isHandler ? signal : undefined);
+  },
   remember: (host) => host.remember(),
   handBack(host, signal) {
     host.restore();
@@ -32,6 +38,7 @@ export const arborRules: Rules = {
   handlesLateErrors: false,
   reachesMiddleware: () => true,
   prepareForMiddleware: prepareForError,
+  showsParamsOnError: true,
   errorForMiddleware: ({ ex }) => ex,
   throwDeclines: false,
   forwardsErrors: (host, { forwardErrors }) => forwardErrors === true && host.next !== undefined,

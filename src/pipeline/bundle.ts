@@ -8,6 +8,7 @@ import { flatQuery, requestUrl, type Query } from '../http/request-url';
 import type { Bundle, BundleContext, RouteLabel } from '../model/bundle';
 import type { Log } from '../model/logger';
 import type { Exchange } from './exchange';
+import { wholeUrl } from './mount';
 import { warnOfCut, warnOfPassedOver } from './warnings';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
@@ -70,8 +71,8 @@ export class RequestBundle implements Bundle {
   }
 
   get route(): RouteLabel | undefined {
-    const { host, route } = this[EXCHANGE];
-    return route && (built(this).route ??= host.label(route));
+    const { host, mount, route } = this[EXCHANGE];
+    return route && (built(this).route ??= host.label({ method: route.method, url: wholeUrl(mount, route.url) }));
   }
 
   get signal(): AbortSignal {

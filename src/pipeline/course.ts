@@ -21,8 +21,20 @@ export interface Handover {
 const HANDOVER: unique symbol = Symbol.for('arbor-express.handover');
 
 /** The route that answers a request. Every adapter asks here, so all choose alike. */
-export function routeFor({ table }: Mount, req: HostRequest, path: string | undefined): Route | undefined {
-  return path === undefined ? undefined : table.routes.find(req.method ?? 'GET', path);
+export function routeFor(mount: Mount, req: HostRequest, path: string | undefined): Route | undefined {
+  return path === undefined ? undefined : firstInLine(mount, mount.table.routes.find(req.method ?? 'GET', path), path);
+}
+
+/** The route that was found, or where mounts run in order, the first of its siblings that takes the path too. */
+function firstInLine(
+  { table, rules }: Mount,
+  found: Route | undefined,
+  path: string,
+  isOpen?: (route: Route) => boolean,
+): Route | undefined {
+  if (!found?.earlier?.length || !rules.mountsRunInOrder) return found;
+  const matching = table.routes.matching(path);
+  return found.earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
 }
 
 /** Starts a request on the route that was found for it, or on its way without one. */
@@ -80,18 +92,36 @@ export function goToNextRoute(exchange: Exchange, signal: LeaveSignal | undefine
   // A branch is to its routes what a router is: 'router' leaves it, and so does getting past its error middleware.
   const done = exchange.queue.started - 1;
   let left: Plan = signal === 'router' || route.allowed ? ownerOfAction(done, route.branch) : route;
+  // An `expressBranch` is no router: its middleware belongs to the branch around it.
+  if (signal === 'router' && route.isMount && left === route.branch) left = left.parent ?? left;
   if (recovery?.handler) left = ownerOfHandler(recovery.handler, route.branch);
   const closed = (exchange.left = [...(exchange.left ?? []), left]);
   exchange.recovery = undefined;
 
   const path = requestPath(host.req) ?? '';
-  const isOpen = (each: Route): boolean => !closed.some((plan) => plan === each || isWithin(each.branch, plan));
-  const found = mount.table.routes.findWhere(host.req.method ?? 'GET', path, isOpen);
+  const isOpen = (each: Route): boolean =>
+    !closed.some(
+      (plan) =>
+        plan === each || isWithin(each.branch, plan) || (mount.rules.mountsRunInOrder && comesBefore(each, plan)),
+    );
+  const found = firstInLine(mount, mount.table.routes.findWhere(host.req.method ?? 'GET', path, isOpen), path, isOpen);
   const following = withAutomaticOptions(exchange, found, path, isOpen);
-  if (!following) return giveUp(exchange, left === mount.table.root ? signal : undefined);
+  if (following) goToRoute(exchange, following, path);
+  else giveUp(exchange, left === mount.table.root ? signal : undefined);
+}
 
+// A mount that has changed the url doesn't send the request back to those before it.
+function comesBefore(mount: Route, left: Partial<Route>): boolean {
+  return (
+    mount.isMount && left.isMount === true && mount.branch.parent === left.branch!.parent && mount.order < left.order!
+  );
+}
+
+/** Takes a request from its route to another. */
+export function goToRoute(exchange: Exchange, following: Route, path: string): void {
+  const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
-  const from = Math.max(0, Math.min(sharedBranch(route.branch, following.branch).actions.length, done));
+  const from = Math.max(0, Math.min(sharedBranch(route!.branch, following.branch).actions.length, queue.started - 1));
   forgetRoute(exchange.parts);
   if (!host.matchesRoutes) return enter(exchange, following, path, from);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.

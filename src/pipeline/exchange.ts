@@ -9,7 +9,7 @@ import type { Output } from '../response/output';
 import { RequestBundle, spreadable } from './bundle';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
-import { announce, isHangUp, type Recovery } from './recovery';
+import { announce, isHangUp, type Failure, type Recovery } from './recovery';
 import type { Rules } from './rules';
 
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
@@ -28,6 +28,8 @@ export class Exchange implements GuardOwner {
   queue = NO_ACTIONS;
   /** There once the request has failed. */
   recovery: Recovery | undefined;
+  /** An error from such an inner branch, which has told `onError` of it. */
+  innerFailure: Failure | undefined;
   /** Changes when the request fails, leaves its route or is stopped, which spends every handle. */
   course = 0;
   /** The routes and branches that it has left. */
@@ -42,10 +44,13 @@ export class Exchange implements GuardOwner {
   constructor(
     readonly mount: Mount,
     public host: Host,
+    /** The same request in the mount around this one, if this is the branch of an `expressBranch`. */
+    readonly outer?: Exchange,
   ) {
     this.rules = mount.rules;
     this.response = new ResponseGuard(host.res, this, this.rules.addsDefaults);
     this.parts = new RequestBundle(this);
+    if (outer) this.parts.context = outer.parts.context;
     this.bundle = spreadable(this.parts);
   }
 

@@ -14,6 +14,8 @@ import { wrappedOf } from './wrapped';
 export const expressRules: Rules = {
   addsDefaults: false,
   trustsParsers: true,
+  mountsRunInOrder: true,
+  keepsOrigin: true,
   showsRoute: () => true,
   // `app.use` doesn't decode the rest of the path, but `app.all` does.
   takesBrokenRest({ method, actions }) {
@@ -49,6 +51,7 @@ export const expressRules: Rules = {
       ? isWithin(ownerOfAction(failedAt, route.branch), ownerOfHandler(handler, route.branch))
       : !failure.isMiss || host.next !== undefined,
   prepareForMiddleware: () => undefined,
+  showsParamsOnError: false,
   // What was thrown, unless `next` would not take that for an error.
   errorForMiddleware: ({ thrown, ex }) => (thrown && !isLeaveSignal(thrown) ? thrown : ex),
   throwDeclines: true,

@@ -1,16 +1,18 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
-import type { HostRequest, Next } from '../hosts/host';
+import { Host, type HostRequest, type Next } from '../hosts/host';
 import { stripMountPath } from '../hosts/mount-path';
 import type { Bundle } from '../model/bundle';
+import { WRAPPED, type Source } from '../model/tree';
 import { withdrawAnyOrigin } from '../response/cors';
-import { prefixLength } from '../routing/path';
+import { prefixLength, requestPath } from '../routing/path';
 import { endOfferedBody, exchangeOf } from './bundle';
-import type { Exchange } from './exchange';
+import { routeFor, start } from './course';
+import { Exchange } from './exchange';
 import { follow, type Role } from './pipeline';
 import { Handle, outcomeOfNext, type Follow, type Outcome } from './step';
 import { trace } from './trace';
-import { WRAPPED, type Wrapped } from './wrapped';
+import type { Wrapped } from './wrapped';
 
 /** A list of middleware, as an adapter gives it. */
 export interface Stack extends Omit<Wrapped, 'start'> {
@@ -31,17 +33,19 @@ export class MiddlewareStep {
     private readonly handle: Handle,
     { prepare, isMounted }: Stack,
   ) {
-    const { host, route, path } = exchange;
+    const { host, mount, route, path, rules } = exchange;
     this.req = host.req;
     this.res = host.res;
     prepare?.(host.req, host.res);
     host.req.originalUrl ??= host.target;
-    host.show(route, exchange.parts.params);
+    // A router's error middleware has no params. In `toHandler` it stands for the route's own, which has.
+    const hidesParams = handle.role === 'error handler' && !rules.showsParamsOnError && !mount.isHandler;
+    host.show(route, hidesParams ? {} : exchange.parts.params);
     exchange.middleware = this;
     if (!isMounted) return;
     endOfferedBody(exchange.parts);
     // The branch may be nested, so the whole pattern says how much to strip.
-    this.restoreUrl = stripMountPath(host.req, path, route ? prefixLength(route.pattern, path) : 0);
+    this.restoreUrl = stripMountPath(host.req, path, route ? prefixLength(route.pattern, path) : 0, rules.keepsOrigin);
     trace(exchange, 'host', { isInside: true });
   }
 
@@ -58,12 +62,24 @@ export class MiddlewareStep {
   }
 
   /** Call this before each function of the list. */
-  giveTo({ name }: { name: string }, next: Next): void {
+  giveTo(middleware: object, next: Next): void {
     const { host, mount, response, rules } = this.exchange;
     // The cors package refuses an origin by setting no header, which would leave Arbor's "*" in place.
-    if (mount.table.hasOptionsRoute && name === 'corsMiddleware') withdrawAnyOrigin(this.res);
+    if (mount.table.hasOptionsRoute && 'name' in middleware && middleware.name === 'corsMiddleware')
+      withdrawAnyOrigin(this.res);
     host.claimNext(next);
     response.giveToMiddleware(!rules.goesOnAfterAnswer);
+  }
+
+  /** Serves the request by one of the list that is an Arbor branch. */
+  serve(branch: Source, next: Next): void {
+    const { exchange, req, res } = this;
+    const mount = exchange.mount.inner!.get(exchange.route!)!.get(branch)!;
+    const path = requestPath(req);
+    const route = routeFor(mount, req, path);
+    // OPTIONS may get an answer without a route.
+    if (!route && req.method !== 'OPTIONS') return next();
+    start(new Exchange(mount, new Host(req, res, next), exchange), route, path);
   }
 
   /** Reports what `next` was called with at the end of the list, or an error that came after that. */
@@ -78,7 +94,7 @@ export class MiddlewareStep {
             declines: !wasThrown || throwDeclines,
             origin: { viaRouter },
           });
-    if (this.restoreUrl && !handle.isSpent) trace(exchange, 'host', { isInside: true });
+    if (this.restoreUrl && !handle.isSpent && !exchange.innerFailure) trace(exchange, 'host', { isInside: true });
     this.takeBack();
     handle.report(outcome);
   }
@@ -89,7 +105,8 @@ export class MiddlewareStep {
     if (exchange.middleware !== this) return;
     exchange.middleware = undefined;
     this.restoreUrl?.();
-    exchange.parts.params = this.req.params ?? exchange.parts.params;
+    if (this.handle.role === 'action') exchange.parts.params = this.req.params ?? exchange.parts.params;
+    else this.req.params = exchange.parts.params;
     exchange.response.writer = 'arbor';
     exchange.keepWatching();
   }

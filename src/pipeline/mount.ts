@@ -1,13 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { checkOptions } from '../errors/setup-error';
-import type { Bundle } from '../model/bundle';
+import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
-import { compile, type Table } from '../model/compile';
+import { compile, type Route, type Table } from '../model/compile';
 import { MOUNT, type ListedAction, type Source } from '../model/tree';
+import { joinUrls } from '../routing/pattern';
 import { arborRules } from './arbor-rules';
 import { expressRules } from './express-rules';
 import type { Rules } from './rules';
+import { wrappedOf } from './wrapped';
 
 /** How a branch behaves inside its host. */
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
@@ -44,6 +46,10 @@ export interface Mount {
   rules: Rules;
   /** Whether it is one handler in a route of the host's, which makes its own route a mere holder of actions. */
   isHandler?: boolean;
+  /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
+  inner?: Map<Route, Map<Source, Mount>>;
+  /** On such a mount: the one around it, and its url there. */
+  outer?: { mount: Mount; url: string };
 }
 
 const OPTION_TYPES = {
@@ -73,8 +79,42 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
   // An app's own `before` may hold a guard, so more are added to it and never replace it.
   const before = [...(given.before ?? []), ...(app?.options.before ?? [])];
   options.before = before.length > 0 ? before : undefined;
-  const table = compile(source, { caseSensitive: options.caseSensitive ?? false, strict: options.strict ?? false });
+  const mount = compileMount(source, options);
   // An app gave its warnings when it was made.
-  if (!app) for (const { log, message } of table.warnings) log.write('warn', [message]);
-  return { table, options, rules: options.compat ? expressRules : arborRules };
+  if (!app) giveWarnings(mount);
+  return mount;
+}
+
+/** The same, for options that have been checked. */
+export function compileMount(source: Source, options: AppOptions, outer?: { mount: Mount; route: Route }): Mount {
+  const { caseSensitive = false, strict = false, compat, etag, onError } = options;
+  const table = compile(source, { caseSensitive, strict }, outer?.route);
+  const mount: Mount = { table, options, rules: compat ? expressRules : arborRules, inner: new Map() };
+  if (outer) mount.outer = { mount: outer.mount, url: outer.route.base };
+  const inherited = { caseSensitive, strict, compat, etag, onError, forwardErrors: true };
+  for (const route of table.mounts) {
+    const branches = wrappedOf(route.actions.at(-1))!.branches ?? [];
+    mount.inner!.set(route, new Map(branches.map((each) => [each, compileMount(each, inherited, { mount, route })])));
+  }
+  return mount;
+}
+
+function giveWarnings({ table, inner }: Mount): void {
+  for (const { log, message } of table.warnings) log.write('warn', [message]);
+  for (const mounts of inner!.values()) mounts.forEach(giveWarnings);
+}
+
+/** A url of a mount, with those of the `expressBranch`es around it. */
+export function wholeUrl({ outer }: Mount, url: string): string {
+  return outer ? wholeUrl(outer.mount, joinUrls(outer.url, url)) : url;
+}
+
+/** The routes of a mount, most specific first, with those of an inner branch in its place. */
+export function routesOf(mount: Mount): (RouteLabel & { mount: Mount; route: Route })[] {
+  return mount.table.routes.list().flatMap((route) => {
+    const inner = [...(mount.inner?.get(route)?.values() ?? [])];
+    const holdsOnlyBranches = inner.length > 0 && inner.length === wrappedOf(route.actions.at(-1))!.handlers.length;
+    const own = { method: route.method, url: wholeUrl(mount, route.url), mount, route };
+    return [...inner.flatMap(routesOf), ...(holdsOnlyBranches ? [] : [own])];
+  });
 }

@@ -31,12 +31,14 @@ export class Recovery {
   /** The index of the action that failed. */
   readonly failedAt: number;
   private readonly untried: ErrorHandlerData[];
+  private unlogged: ServerEx | undefined;
 
   constructor(
     private readonly exchange: Exchange,
     public failure: Failure,
   ) {
     const { plan, host, path, queue } = exchange;
+    this.unlogged = failure.ex;
     this.failedAt = queue.started - 1;
     this.untried = plan.errorHandlers
       .matching(responseType(host.res) ?? 'text/plain', path)
@@ -48,23 +50,41 @@ export class Recovery {
     const { exchange, failure } = this;
     const { host, mount, plan, response, rules } = exchange;
     const { ex } = failure;
-    const isFirst = !this.handler;
     do this.handler = this.untried.shift();
     while (this.handler && !this.suits(this.handler));
     const { handler } = this;
 
     // A thrown redirect is an answer, which a host would turn into a 500.
     const forwards = !handler && ex.statusCode >= 400 && rules.forwardsErrors(host, mount.options);
-    if (!handler && !forwards && response.hasBegun) return abandon(exchange, failure);
-    if (isFirst && ex.statusCode >= 500 && !(forwards && host.next)) plan.log.error(ex, exchange.label);
+    if (!handler && !forwards && response.hasBegun) {
+      if (this.unlogged === ex) this.unlogged = undefined;
+      return abandon(exchange, failure);
+    }
+    const isWrapped = handler && wrappedOf(handler.action);
+    if (isWrapped) this.logIfAnsweredAs5xx();
+    else if (!(forwards && host.next)) this.log();
     if (forwards) return forward(exchange, failure);
 
-    if (handler && wrappedOf(handler.action)) {
+    if (isWrapped) {
       rules.prepareForMiddleware(host.res, ex);
       return handler.action as unknown as Action;
     }
     prepareForError(host.res, ex);
     return (bundle) => (handler ? handler.action(ex, bundle) : builtInErrorHandler(ex, bundle, plan.errorType));
+  }
+
+  /** Logs a 5xx, once. */
+  private log(): void {
+    const { exchange, unlogged } = this;
+    this.unlogged = undefined;
+    if (unlogged && unlogged.statusCode >= 500) exchange.plan.log.error(unlogged, exchange.label);
+  }
+
+  // An error with no status is a 500 to Arbor, but error middleware often knows it for a 400.
+  private logIfAnsweredAs5xx(): void {
+    const { res } = this.exchange.host;
+    const judge = (): void => (res.statusCode >= 500 || !res.writableEnded ? this.log() : undefined);
+    res.once('prefinish', judge).once('close', judge);
   }
 
   private suits(handler: ErrorHandlerData): boolean {
@@ -103,6 +123,8 @@ export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: O
 
 /** Tells `onError`, and any tracer, of a new error. */
 export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): Failure {
+  const known = exchange.innerFailure;
+  if (known && (thrown === known.thrown || thrown === known.ex)) return known;
   const failure = { thrown, ex: exchange.rules.toEx(thrown), ...origin };
   const log = (error: unknown): void => exchange.plan.log.error(error, exchange.label);
   try {
@@ -127,7 +149,8 @@ export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
 function forward(exchange: Exchange, failure: Failure): void {
   exchange.response.writer = 'host';
   endOfferedBody(exchange.parts);
-  if (exchange.host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
+  if (exchange.outer) exchange.outer.innerFailure = failure;
+  else if (exchange.host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
   exchange.rules.forward(exchange.host, failure);
 }
 

@@ -13,6 +13,10 @@ export interface Rules {
   addsDefaults: boolean;
   /** Whether the app's parsers decide what the body is. */
   trustsParsers: boolean;
+  /** Whether sibling `expressBranch`es take a request in the order of their declaration, or only the most specific does. */
+  mountsRunInOrder: boolean;
+  /** Whether a url in absolute form keeps its origin below a mount path. */
+  keepsOrigin: boolean;
   /** Whether `req.params` and `req.route` are set for actions too. */
   showsRoute(host: Host): boolean;
   /** Whether a route takes a path whose `/**` part has a broken escape. */
@@ -44,6 +48,8 @@ export interface Rules {
   /** Whether wrapped error middleware is offered this error. */
   reachesMiddleware(exchange: Exchange, recovery: Recovery, handler: ErrorHandlerData): boolean;
   prepareForMiddleware(res: ServerResponse, ex: ServerEx): void;
+  /** Whether it sees the params of the route that failed. */
+  showsParamsOnError: boolean;
   errorForMiddleware(failure: Failure): unknown;
   /** Whether its throw passes the error on, as its `next(err)` does, or is fatal. */
   throwDeclines: boolean;

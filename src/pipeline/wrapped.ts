@@ -1,14 +1,14 @@
+import { WRAPPED, type Source } from '../model/tree';
 import type { Exchange } from './exchange';
 import type { Handle } from './step';
-
-/** The key under which an action or error handler made of middleware offers its `Wrapped`. */
-export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
 
 /** Middleware as a step. It needs no promise, as `next` reports its outcome. */
 export interface Wrapped {
   start(exchange: Exchange, handle: Handle): void;
   /** The middleware as it was given, where the commands look for routers. */
   handlers: readonly unknown[];
+  /** Those of them that are Arbor branches. */
+  branches?: readonly Source[];
   /** Whether any of it is a router or an app. */
   holdsRouter: boolean;
   /** Whether it is mounted at its route's url, as by `app.use`. */

@@ -86,3 +86,11 @@ export function doubtAbout({ segments }: Pattern): string | undefined {
   }
   return undefined;
 }
+
+/** Whether some path could start with both patterns. */
+export function overlap(one: Pattern, other: Pattern): boolean {
+  return one.segments.every(({ text, isParam }, at) => {
+    const theirs = other.segments[at];
+    return !theirs || isParam || theirs.isParam || text.toLowerCase() === theirs.text.toLowerCase();
+  });
+}

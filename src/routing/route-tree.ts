@@ -14,9 +14,11 @@ interface Routable {
   method: string;
   pattern: Pattern;
   autoHead?: boolean;
+  isMount?: boolean;
 }
 
-type Slot<R> = Map<string, R>;
+/** The routes of one pattern. Those for all methods come last. */
+type Slot<R> = R[];
 
 class Node<R> {
   literals?: Map<string, Node<R>>;
@@ -25,13 +27,8 @@ class Node<R> {
   wild?: Slot<R>;
 }
 
-// Within a slot, a route for one method beats the route for all.
-function inOrder<R>(slot: Slot<R>): Iterable<R> {
-  const all = slot.get(ALL);
-  return all ? [...[...slot.values()].filter((route) => route !== all), all] : slot.values();
-}
-
-const byMethod = <R>(slot: Slot<R>, method: string): R | undefined => slot.get(method) ?? slot.get(ALL);
+const byMethod = <R extends Routable>(slot: Slot<R>, method: string): R | undefined =>
+  slot.find((route) => route.method === method || route.method === ALL);
 
 /** Routes by segment, so that the cost of a match doesn't grow with their number. */
 export class RouteTree<R extends Routable> {
@@ -39,16 +36,17 @@ export class RouteTree<R extends Routable> {
 
   constructor(private readonly settings: MatchSettings) {}
 
-  /** Adds a route, unless one with the same method and pattern is there: that one is returned. */
+  /** Adds a route. One with the same method and pattern is returned, and keeps it out unless both are mounts. */
   add(route: R): R | undefined {
     const { segments, wild, trailingSlash } = route.pattern;
     let node = this.root;
     for (const { text, isParam } of segments) node = isParam ? (node.param ??= new Node()) : this.literal(node, text);
     if (trailingSlash && this.settings.strict) node = this.literal(node, '');
 
-    const slot = wild ? (node.wild ??= new Map()) : (node.exact ??= new Map());
-    const earlier = slot.get(route.method);
-    if (!earlier) slot.set(route.method, route);
+    const slot = wild ? (node.wild ??= []) : (node.exact ??= []);
+    const earlier = slot.findLast(({ method }) => method === route.method);
+    if (earlier && !(earlier.isMount && route.isMount)) return earlier;
+    slot.splice(route.method === ALL ? slot.length : slot.filter(({ method }) => method !== ALL).length, 0, route);
     return earlier;
   }
 
@@ -62,19 +60,19 @@ export class RouteTree<R extends Routable> {
 
   /** The most specific route for a request among those that `accepts` allows. */
   findWhere(method: string, path: string, accepts: (route: R) => boolean): R | undefined {
-    const pick = (slot: Slot<R>): R | undefined => {
-      const get = method === 'HEAD' ? slot.get('GET') : undefined;
-      return [slot.get(method), get?.autoHead ? get : undefined, slot.get(ALL)].find(
-        (route) => route && accepts(route),
+    const pick = (slot: Slot<R>): R | undefined =>
+      slot.find((route) => route.method === method && accepts(route)) ??
+      slot.find(
+        (route) =>
+          (route.method === ALL || (method === 'HEAD' && route.method === 'GET' && route.autoHead)) && accepts(route),
       );
-    };
     return this.search(path, pick, method);
   }
 
   /** Every route whose pattern matches, whatever its method. */
   matching(path: string): R[] {
     const routes: R[] = [];
-    this.search(path, (slot) => void routes.push(...inOrder(slot)), '');
+    this.search(path, (slot) => void routes.push(...slot), '');
     return routes;
   }
 
@@ -92,7 +90,7 @@ export class RouteTree<R extends Routable> {
   list(): R[] {
     const routes: R[] = [];
     const collect = (slot?: Slot<R>): void => {
-      if (slot) routes.push(...inOrder(slot));
+      if (slot) routes.push(...slot);
     };
     const visit = ({ exact, literals, param, wild }: Node<R>): void => {
       collect(exact);

@@ -46,6 +46,7 @@ const ROWS = [
   get('toRouter', 'floor', 0.85, 1000),
   get('floor, on node:http', 'express'),
   get('createApp, stack', 'express', 1.5),
+  get('createApp, stack, mounted branch', 'createApp, stack'),
   get('createApp, stack, old router', 'express', 0.9),
   get('createApp', 'fastify', 1, 1000),
   // Fastify's set-up of these routes makes V8 grow the young generation to this size, and ours doesn't.

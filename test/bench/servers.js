@@ -68,6 +68,12 @@ const SERVERS = {
     ),
   toMiddleware: () => host().use(toMiddleware(branch(action))),
   'createApp, stack': () => createApp({ ...branch(action), actions: [fromExpress(stack())] }),
+  'createApp, stack, mounted branch': () =>
+    createApp({
+      logger: silentLogger,
+      actions: [fromExpress(stack())],
+      branches: [expressBranch('/', branch(action))],
+    }),
   // The least that Express's middleware takes outside Express: its prototypes, and a loop.
   'floor, on node:http'() {
     const [{ request, response }, steps] = [bare(), [...stack(), writeItem]];

@@ -148,7 +148,13 @@ export function builders({ express, major, adapter }) {
   function around(program, shop) {
     const app = newApp(program);
     for (const step of program.use) app.use(plain(step));
+    for (const { url, step } of program.mounts) app.use(url, plain(step));
     app.use('/shop', shop);
+    if (program.second)
+      app.use(
+        '/shop',
+        newRouter(program.second, (stack) => stack.map(plain)),
+      );
     for (const step of program.last) app.use(plain(step));
     for (const step of program.errors) app.use(plainError(step));
     return app;
@@ -174,7 +180,19 @@ export function builders({ express, major, adapter }) {
     createApp(
       {
         logger: silentLogger,
-        branches: [shop, ...(program.last.length > 0 ? [expressBranch('/', program.last.map(plain))] : [])],
+        branches: [
+          ...program.mounts.map(({ url, step }) => expressBranch(url, plain(step))),
+          shop,
+          ...(program.second
+            ? [
+                expressBranch(
+                  '/shop',
+                  newRouter(program.second, (stack) => stack.map(plain)),
+                ),
+              ]
+            : []),
+          ...program.last.map((step) => expressBranch('/', plain(step))),
+        ],
         errorHandlers: errorHandlers(program.errors),
       },
       { compat: true, before: [fromExpress(newApp(program), program.use.map(plain))] },
@@ -191,6 +209,7 @@ export function builders({ express, major, adapter }) {
       toRouter: (program) => around(program, toRouter(branch(program.router), { compat: true })),
       toMiddleware: (program) => around(program, asMiddleware(branch(program.router), { compat: true })),
       createApp: (program) => outer(program, branch(program.router, '/shop')),
+      'createApp with a mounted branch': (program) => outer(program, expressBranch('/shop', branch(program.router))),
       'createApp with the old router': (program) => outer(program, expressBranch('/shop', plainRouter(program))),
     },
   };

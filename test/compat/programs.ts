@@ -65,6 +65,8 @@ export const program = fc.record({
     { requiredKeys: [] },
   ),
   use: list(step([...PASSING, 'route']), 2),
+  mounts: list(fc.record({ url: fc.constantFrom('/', '/shop', '/shop/sub', '/shop/new'), step: step(PASSING) }), 2),
+  second: fc.option(router(['/:id'], fc.constant(null)), { freq: 2 }),
   router: router(['/new', '/:id', '/:id/:part'], fc.option(router(['/:id'], fc.constant(null)))),
   last: list(step(['next', 'json', 'html', 'next(error)']), 2),
   errors: list(errorMiddleware, 2),

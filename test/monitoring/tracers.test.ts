@@ -24,7 +24,7 @@ function observe(cwd, script, mode?) {
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 60_000 });
   expect(status === 0 ? '' : stderr).toBe('');
   const ways = Object.entries(JSON.parse(stdout));
-  expect(ways).toHaveLength(8);
+  expect(ways).toHaveLength(mode === 'mounted' ? 2 : 8);
   // The way with handlers has no wildcard route.
   return ways.flatMap(([way, seen]) =>
     Object.entries(seen)
@@ -43,6 +43,8 @@ describe.each([
     ['opentelemetry', 'alone'],
     ['sentry', 'alone'],
     ['sentry', 'onError'],
+    ['opentelemetry', 'mounted'],
+    ['sentry', 'mounted'],
   ])('%s %s: each request has its route, and each 5xx one report', (script, mode) => {
     const seen = observe(cwd, script, mode);
     const expected = seen.map(({ way, url }) => {

@@ -1,4 +1,4 @@
-import { mountOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
+import { mountOf, routesOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
 import { methodsIn, routerIn, SUB_APP, type NativeRoute } from './express-shapes';
 
 /** An Arbor route. `key` is its `Route`, or for a handler the Express route that holds it. */
@@ -64,8 +64,10 @@ export class Coverage {
     const routes = new Map<unknown, Covered>();
     this.mounts.set(mount, routes);
     const all = mount.table.routes.list();
-    for (const key of mount.isHandler ? [] : all)
-      routes.set(key, { mount, key, method: key.method, url: key.url, isReached: false });
+    for (const { route: key, method, url, mount: owner } of mount.isHandler ? [] : routesOf(mount)) {
+      if (owner === mount) routes.set(key, { mount, key, method, url, isReached: false });
+      else this.add(owner);
+    }
     for (const action of [...(mount.options.before ?? []), ...all.flatMap(({ actions }) => actions)]) {
       this.search(wrappedOf(action)?.handlers);
     }

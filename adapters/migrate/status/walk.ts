@@ -1,4 +1,5 @@
 // An app as one list of routes and middleware, in the order that a request meets them.
+import type { Source } from '../../../src/index';
 import { mountOf, needsExpress, prefixLength, wrappedOf, type Mount, type Route } from '../../../src/internal';
 import {
   methodsIn,
@@ -135,7 +136,13 @@ function treeStops(mount: Mount, route: Route, place: Place, seen: Set<unknown>)
   // What its branches have wrapped comes before the handlers of an expressBranch, as `use` would.
   const inside = below(place, route.url.replace(/\/\*\*$/, ''), step);
   const mounted = own.handlers.filter((handler) => last.handlers.includes(handler) || !routerIn(handler));
-  return [...routers, ...mounted.flatMap((handler) => walk(handler, inside))];
+  return [
+    ...routers,
+    ...mounted.flatMap((handler) => {
+      const inner = mount.inner?.get(route)?.get(handler as Source);
+      return inner ? walkMount(inner, inside) : walk(handler, inside);
+    }),
+  ];
 }
 
 function arborStop(place: Place, mount: Mount, route: Route): Stop {
