@@ -3,7 +3,8 @@ import { httpError, type Store } from './data';
 import { accountRouter, ASSETS, commonMiddleware, errorMiddleware, notFound, requireLogin, upload } from './middleware';
 import { homePage } from './pages';
 
-function readOrder({ body }: Request): { item: unknown; quantity: number } {
+/** The order in a request's body, be it JSON or a form. */
+export function readOrder({ body }: Request): { item: unknown; quantity: number } {
   const [item, quantity] = [body?.item, body?.quantity].map((value) =>
     typeof value === 'string' ? value.trim() || undefined : value,
   );

@@ -14,7 +14,7 @@ declare module 'express-session' {
 }
 
 export const ASSETS = 'examples/migration/public';
-export const MAX_UPLOAD_BYTES = 2e6;
+const MAX_UPLOAD_BYTES = 2e6;
 
 export function commonMiddleware(): RequestHandler[] {
   const secret = randomBytes(32).toString('hex');

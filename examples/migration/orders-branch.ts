@@ -1,36 +1,24 @@
-import { createAction, createBranch, type Action, type BranchData, type Bundle } from 'arbor-express';
+import { createBranch, Reply, type Action, type BranchData } from 'arbor-express';
 import { createExpressAction, fromExpress } from 'arbor-express/express';
-import type { Order, Store } from './data';
+import type { Store } from './data';
+import { readOrder } from './express-routes';
 import { requireLogin } from './middleware';
-
-/** Adds the order in the request's body, be it JSON or a form. */
-export async function placeOrder(
-  store: Store,
-  getBody: Bundle['getBody'],
-  customer: string | undefined,
-): Promise<Order> {
-  const { item, quantity } = await getBody<{ item: unknown; quantity: number }>({
-    trim: true,
-    required: ['item', 'quantity'],
-    numbers: ['quantity'],
-  });
-  return store.addOrder(item, quantity, customer);
-}
 
 /** The handlers of the JSON API, as actions. Every step of the move uses them unchanged. */
 export function orderActions(store: Store): Record<'list' | 'show' | 'create' | 'remove', Action> {
   return {
-    list: () => store.orders,
-    show: createAction(({ params }) => store.findOrder(params.id)),
-    create: createExpressAction(async ({ req, res, getBody }) => {
-      const order = await placeOrder(store, getBody, req.session.user);
-      res.status(201).location(`/api/orders/${order.id}`);
-      return order;
+    list: () => Reply.json(store.orders),
+    show: ({ params }) => Reply.json(store.findOrder(params.id)),
+    create: createExpressAction(({ req, res }) => {
+      const { item, quantity } = readOrder(req);
+      const order = store.addOrder(item, quantity, req.session.user);
+      res.location(`/api/orders/${order.id}`);
+      return Reply.json(order, 201);
     }),
-    remove: createExpressAction(({ res, params }) => {
+    remove: ({ params }) => {
       store.removeOrder(params.id);
-      res.status(204);
-    }),
+      return Reply.end(204);
+    },
   };
 }
 
