@@ -6,7 +6,7 @@ export { createListener, createRouteHandler } from './pipeline/serve';
 export { middlewareAction, type MiddlewareStep } from './pipeline/middleware-step';
 export { wrappedOf } from './pipeline/wrapped';
 export { logOf } from './pipeline/bundle';
-export { traces, type Trace } from './pipeline/trace';
+export { traces, type Mounted, type Trace } from './pipeline/trace';
 export { TEST_HOST, toListener } from './testing/target';
 export { toTestRequest } from './testing/test-request';
 

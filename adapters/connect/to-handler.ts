@@ -41,7 +41,7 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   const { actions, ...inherited } = toParts(steps);
   const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions }] };
   const mount = createMount('toHandler', branch, options, { compat: options.compat ?? true });
-  return createRouteHandler({ ...mount, isHandler: true }, mount.table.routes.list()[0]);
+  return createRouteHandler(mount, mount.table.routes.list()[0]);
 }
 
 function toParts(steps: Steps): Pick<BranchData, 'actions'> {

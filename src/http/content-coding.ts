@@ -43,13 +43,15 @@ export function startsAs(coding: string, first: Buffer): boolean {
   }
 }
 
-/** Undoes a response's Content-Encoding, if Node knows it. */
-export function decompress(bytes: Buffer, headers: IncomingHttpHeaders): Buffer {
+/** Undoes a response's Content-Encoding, if Node knows it. With `isPartial`, data that is cut short gives what it has. */
+export function decompress(bytes: Buffer, headers: IncomingHttpHeaders, { isPartial = false } = {}): Buffer {
   const coding = headers['content-encoding']?.toLowerCase();
   if (!coding || bytes.length === 0) return bytes;
   const library: Zlib = zlib();
-  if (coding === 'br') return library.brotliDecompressSync(bytes);
+  const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = library.constants;
+  const options = isPartial ? { finishFlush: coding === 'br' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH } : {};
+  if (coding === 'br') return library.brotliDecompressSync(bytes, options);
   if (coding === 'zstd') return library.zstdDecompressSync?.(bytes) ?? bytes;
-  if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return library.inflateRawSync(bytes);
-  return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? library.unzipSync(bytes) : bytes;
+  if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return library.inflateRawSync(bytes, options);
+  return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? library.unzipSync(bytes, options) : bytes;
 }

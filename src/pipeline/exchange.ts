@@ -11,6 +11,7 @@ import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
 import type { Rules } from './rules';
+import { traceLeaving } from './trace';
 
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
 
@@ -111,6 +112,7 @@ export class Exchange implements GuardOwner {
     const { response, rules } = this;
     if (response.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
     this.changeCourse();
+    traceLeaving(this);
     rules.leave(this, signal);
   }
 

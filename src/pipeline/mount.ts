@@ -9,6 +9,7 @@ import { joinUrls } from '../routing/pattern';
 import { arborRules } from './arbor-rules';
 import { expressRules } from './express-rules';
 import type { Rules } from './rules';
+import { mountings, type Mounted } from './trace';
 import { wrappedOf } from './wrapped';
 
 /** How a branch behaves inside its host. */
@@ -82,6 +83,8 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
   const mount = compileMount(source, options);
   // An app gave its warnings when it was made.
   if (!app) giveWarnings(mount);
+  mount.isHandler = caller === 'toHandler';
+  if (mountings.hasSubscribers) mountings.publish({ mount, routes: routesOf(mount), replaces: app } satisfies Mounted);
   return mount;
 }
 

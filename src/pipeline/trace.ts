@@ -6,6 +6,7 @@ import type { Route } from '../model/compile';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import type { Failure } from './recovery';
+import { wrappedOf } from './wrapped';
 
 /** Who holds a request now, and what has just happened to it. */
 export interface Trace {
@@ -21,7 +22,19 @@ export interface Trace {
   isForwarded?: boolean;
   /** Whether the host's code that has it is mounted inside the route, by `expressBranch`. */
   isInside?: boolean;
+  /** Whether it is leaving a route whose own action has done its work. */
+  hasActed?: boolean;
 }
+
+/** A mount that was just made. `replaces` is the app that it was made of. */
+export interface Mounted {
+  mount: Mount;
+  routes: (RouteLabel & { route: Route })[];
+  replaces: Mount | undefined;
+}
+
+/** What `record` and `status` listen to, to learn of routes that no request reaches. */
+export const mountings = channel('arbor-express:mount');
 
 /** What the commands and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
 export const traces = channel('arbor-express:trace');
@@ -34,4 +47,12 @@ export function trace({ host, mount }: Exchange, holder: Trace['holder'], news?:
 /** Tells of a request that a mount leaves to its host. */
 export function tracePassing(mount: Mount, req: HostRequest): void {
   if (traces.hasSubscribers) traces.publish({ req, mount, holder: 'host' } satisfies Trace);
+}
+
+/** Tells of a request that leaves its route, if an action of that route has run. */
+export function traceLeaving(exchange: Exchange): void {
+  const { route, queue } = exchange;
+  if (!traces.hasSubscribers || !route) return;
+  const done = queue.actions.slice(route.branch.actions.length, queue.started);
+  if (done.some((action) => !wrappedOf(action))) trace(exchange, 'arbor', { hasActed: true });
 }

@@ -7,17 +7,29 @@ export const USE_PATH: unique symbol = Symbol.for('arbor-express.use-path');
 /** The key under which a layer has its sub-app, which Express hides in a closure. */
 export const SUB_APP: unique symbol = Symbol.for('arbor-express.sub-app');
 
+/** The key under which a layer has the function that it was given. Some packages put a wrapper in its place. */
+export const GIVEN: unique symbol = Symbol.for('arbor-express.given');
+
+/** Middleware or a handler. */
+export type Handler = ((...args: never[]) => unknown) & { [GIVEN]?: Handler };
+
+/** The function of a layer as the app wrote it. */
+export function givenTo(layer: { handle: Handler; [GIVEN]?: Handler }): Handler {
+  return layer[GIVEN] ?? layer.handle;
+}
+
 /** One of Express's routes. */
 export interface NativeRoute {
   path: unknown;
   methods: Record<string, boolean>;
-  stack: { method?: string; handle: (...args: never[]) => unknown }[];
+  stack: { method?: string; handle: Handler; [GIVEN]?: Handler }[];
 }
 
 /** One entry of a router's stack. In Connect, `route` is the mount path. */
 export interface Layer {
   name?: string;
-  handle: (...args: never[]) => unknown;
+  handle: Handler;
+  [GIVEN]?: Handler;
   route?: NativeRoute | string;
   path?: string;
   rawPath?: unknown;
@@ -29,7 +41,7 @@ export interface Layer {
 /** An Express router, or a Connect app. */
 export interface Router {
   stack: Layer[];
-  params?: Record<string, unknown[]>;
+  params?: Record<string, Handler[]>;
 }
 
 /** The router of an app, or a router itself. */

@@ -4,7 +4,7 @@ import { printable } from '../../../src/internal';
 import { compareCommand } from '../compare/command';
 import { HELP } from './help';
 import { routesCommand, statusCommand } from '../status/command';
-import type { Outcome } from './outcome';
+import { splitAtDashes, type Outcome } from './outcome';
 import { recordCommand } from '../record/command';
 
 const COMMANDS = new Map([
@@ -17,8 +17,7 @@ const COMMANDS = new Map([
 /** Runs a command line. A throw is a misuse. */
 async function run(words: string[]): Promise<Outcome> {
   const [name, ...args] = words;
-  // What follows "--" is the recorded command's.
-  const own = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  const [own] = splitAtDashes(words);
   if (name === 'help' || own.some((word) => word === '--help' || word === '-h')) return { output: HELP, status: 0 };
   const command = COMMANDS.get(name);
   if (command) return command(args);

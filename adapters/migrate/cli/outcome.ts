@@ -33,3 +33,14 @@ export function columns(rows: string[][]): string[] {
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** A command's own arguments, and those after `--`. */
+export function splitAtDashes(words: string[]): [own: string[], rest: string[]] {
+  const at = words.indexOf('--');
+  return at === -1 ? [words, []] : [words.slice(0, at), words.slice(at + 1)];
+}
+
+/** Rewrites one line at a terminal. The empty text clears it. */
+export function showProgress(line: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${printable(line)}\r`);
+}

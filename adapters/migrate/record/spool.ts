@@ -1,12 +1,35 @@
-// What each recorded process writes as it goes, since a test runner may kill it at any moment.
+// What each recorded process writes as it goes, since a test runner may kill it at any moment. It has two files: lines
+// of JSON, and beside them the bytes of the bodies.
 
 /** The variable that names the folder for these files. */
 export const SPOOL_VARIABLE = 'ARBOR_EXPRESS_RECORD';
 
-/** The most that is kept of one request's body. */
+/** The one that names the folder in which the command was started. */
+export const ROOT_VARIABLE = 'ARBOR_EXPRESS_ROOT';
+
+/** The ending of the file of bytes. */
+export const BYTES = '.bytes';
+
+/** The most that is kept of one body. */
 export const MAX_BODY_MIB = 16;
 
-/** All that is known of one request. Each line of a file has an `id` and some of the rest. */
+/** Where some bytes are in their file. */
+export type Span = [offset: number, length: number];
+
+/** A test. Where the runner is unknown, `file` is the process's script and there is no name. */
+export interface TestName {
+  file: string;
+  name?: string;
+}
+
+/** An Arbor route. `site` is the call that mounted it, as `file:line:column`. A `toHandler` may be known by that alone. */
+export interface MovedRoute {
+  site: string;
+  method?: string;
+  url?: string;
+}
+
+/** All that is known of one request. Each of its lines has the `id` and some of the rest. */
 export interface Spooled {
   id: number;
   /** Nanoseconds on the machine's monotonic clock, which orders the requests of all processes. */
@@ -17,11 +40,28 @@ export interface Spooled {
   isSecure: boolean;
   httpVersion: string;
   rawHeaders: string[];
+  clientPort?: number;
+  test: TestName;
+  /** The pieces of the request's body. Lines add to this list. */
+  received?: Span[];
   /** Set once the whole body has arrived. */
   bodySize?: number;
-  /** In base64. */
-  body?: string;
   /** The status line and headers, as they were sent. */
   responseHead?: string;
+  /** The same for what followed them on the wire. */
+  sent?: Span[];
+  isTooLarge?: boolean;
+  isEnded?: boolean;
   milliseconds?: number;
+  /** The Arbor routes that it entered. Lines add to this list. */
+  routes?: MovedRoute[];
+  /** The mount path of the last. */
+  baseUrl?: string;
+  servedBy?: 'arbor' | 'host';
 }
+
+/** One line: of a request, of the test that is about to send one from a port, or of routes that were mounted. */
+export type Line =
+  | (Partial<Spooled> & { id: number })
+  | { sender: TestName; port: number; order: string }
+  | { mounted: MovedRoute[]; replacedSite?: string };

@@ -1,43 +1,31 @@
 import { isUtf8 } from 'node:buffer';
-import { createReadStream, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { CREATOR } from '../compare/requests/recorded';
+import { writeFileSync } from 'node:fs';
+import { decompress } from '../../../src/internal';
+import { CREATOR, FORMAT } from '../compare/requests/recorded';
+import { readSpans, type Found, type Spools } from './read-spool';
 import { MAX_BODY_MIB, type Spooled } from './spool';
-
-/** The version of what `record` adds to HAR 1.2, in `creator.version`. */
-const FORMAT_VERSION = '1';
 
 type Pair = { name: string; value: string };
 
-/** The requests that all processes wrote to a folder, in the order of their arrival. */
-export async function readSpools(folder: string): Promise<Spooled[]> {
-  const all: Spooled[] = [];
-  for (const name of readdirSync(folder)) {
-    const byId = new Map<number, Spooled>();
-    for await (const line of createInterface({ input: createReadStream(join(folder, name)) })) {
-      // A process that was killed may leave half a line.
-      if (!line.endsWith('}')) continue;
-      const part: Spooled = JSON.parse(line);
-      byId.set(part.id, { ...byId.get(part.id), ...part });
-    }
-    for (const request of byId.values()) all.push(request);
-  }
-  return all.sort((a, b) => Number(BigInt(a.order) - BigInt(b.order)));
+/** What is known of the command that was recorded. */
+export interface Run {
+  root: string;
+  startedAt: number;
+  status: number;
 }
 
-/** Writes requests to an open file as HAR 1.2, one entry a line. */
-export function writeHar(descriptor: number, requests: Spooled[]): void {
-  const creator = JSON.stringify({ name: CREATOR, version: FORMAT_VERSION });
-  writeFileSync(descriptor, `{"log":{"version":"1.2","creator":${creator},"entries":[`);
+/** Writes requests to an open file as HAR 1.2, one entry a line. Only one entry's bodies are in memory at a time. */
+export function writeHar(descriptor: number, { requests, routes }: Spools, run: Run): void {
+  const log = { version: '1.2', creator: { name: CREATOR, version: String(FORMAT) }, _run: run, _routes: routes };
+  writeFileSync(descriptor, `{"log":${JSON.stringify(log).slice(0, -1)},"entries":[`);
   requests.forEach((request, index) =>
     writeFileSync(descriptor, `${index > 0 ? ',' : ''}\n${JSON.stringify(toEntry(request))}`),
   );
   writeFileSync(descriptor, '\n]}}\n');
 }
 
-function toEntry(spooled: Spooled): object {
-  const { startedAt, method, httpVersion, rawHeaders, responseHead = '', milliseconds = 0 } = spooled;
+function toEntry(spooled: Found): object {
+  const { startedAt, method, target, httpVersion, rawHeaders, responseHead = '', milliseconds = 0 } = spooled;
   const headers = rawHeaders.flatMap((name, at) => (at % 2 ? [] : { name, value: rawHeaders[at + 1] }));
   const url = urlOf(spooled, valueOf(headers, 'host'));
   const [statusLine, ...lines] = responseHead.trimEnd().split('\r\n');
@@ -48,36 +36,86 @@ function toEntry(spooled: Spooled): object {
   }));
   const common = { httpVersion: `HTTP/${httpVersion}`, cookies: [], headersSize: -1 };
   const queryString = [...new URL(url).searchParams].map(([name, value]) => ({ name, value }));
+  const route = spooled.routes?.at(-1);
   return {
     startedDateTime: new Date(startedAt).toISOString(),
     time: milliseconds,
-    request: { method, url, ...common, headers, queryString, ...bodyFields(spooled, headers) },
+    // No URL can say `*`.
+    request: {
+      method,
+      url,
+      ...(target === '*' && { _target: target }),
+      ...common,
+      headers,
+      queryString,
+      ...bodyFields(spooled, headers),
+    },
     response: {
       status: Number(status),
       statusText,
       ...common,
       headers: sent,
-      content: { size: 0, mimeType: valueOf(sent, 'content-type') ?? '' },
+      ...contentFields(spooled, sent, method === 'HEAD' || /^[23]04$/.test(String(status))),
       redirectURL: valueOf(sent, 'location') ?? '',
       bodySize: -1,
     },
     cache: {},
     timings: { send: 0, wait: milliseconds, receive: 0 },
+    _test: spooled.test,
+    _servedBy: spooled.servedBy ?? 'host',
+    _route: route && { ...route, baseUrl: spooled.baseUrl ?? '' },
   };
 }
 
-function bodyFields({ body, bodySize }: Spooled, headers: Pair[]): object {
+function asText(bytes: Buffer, mayBeText = true): { text: string; encoding?: string } {
+  return mayBeText && isUtf8(bytes)
+    ? { text: bytes.toString() }
+    : { text: bytes.toString('base64'), encoding: 'base64' };
+}
+
+function contentFields({ file, sent, isTooLarge, isEnded }: Found, headers: Pair[], hasNoBody: boolean): object {
+  const mimeType = valueOf(headers, 'content-type') ?? '';
+  if (isTooLarge) return { content: { size: -1, mimeType }, _bodyMissing: true };
+  const wire = readSpans(file, sent);
+  const [packed, hasEnd] = /chunked/i.test(valueOf(headers, 'transfer-encoding') ?? '')
+    ? withoutChunks(wire)
+    : [wire, wire.length === Number(valueOf(headers, 'content-length'))];
+  let bytes = packed;
+  try {
+    bytes = decompress(packed, { 'content-encoding': valueOf(headers, 'content-encoding') }, { isPartial: true });
+  } catch {
+    // It is not what its header says, and is kept as it was sent.
+  }
+  if (bytes.length > MAX_BODY_MIB * 2 ** 20) return { content: { size: bytes.length, mimeType }, _bodyMissing: true };
+  return {
+    content: { size: bytes.length, mimeType, ...asText(bytes) },
+    ...(!isEnded && !hasEnd && !hasNoBody && { _isOpen: true }),
+  };
+}
+
+/** The data of a chunked body, and whether its last chunk is there. */
+function withoutChunks(wire: Buffer): [Buffer, boolean] {
+  const chunks: Buffer[] = [];
+  let size = NaN;
+  for (let at = 0; at < wire.length && size !== 0;) {
+    const start = wire.indexOf('\r\n', at) + 2;
+    size = start < at + 2 ? NaN : Number.parseInt(wire.toString('latin1', at, start), 16);
+    if (size > 0) chunks.push(wire.subarray(start, start + size));
+    at = start + size + 2;
+  }
+  return [Buffer.concat(chunks), size === 0];
+}
+
+function bodyFields({ file, received, bodySize }: Found, headers: Pair[]): object {
   const hasBody = bodySize ?? (Number(valueOf(headers, 'content-length')) || valueOf(headers, 'transfer-encoding'));
   if (!hasBody) return { bodySize: 0 };
-  if (body === undefined) {
+  if (bodySize === undefined || bodySize > MAX_BODY_MIB * 2 ** 20) {
     const comment = bodySize
       ? `The body is left out: it is larger than ${MAX_BODY_MIB} MiB.`
       : 'The body never arrived whole.';
     return { bodySize: bodySize ?? -1, _bodyMissing: true, comment };
   }
-  const bytes = Buffer.from(body, 'base64');
-  const isText = isUtf8(bytes) && !valueOf(headers, 'content-encoding');
-  const content = isText ? { text: bytes.toString() } : { text: body, encoding: 'base64' };
+  const content = asText(readSpans(file, received), !valueOf(headers, 'content-encoding'));
   return { bodySize, postData: { mimeType: valueOf(headers, 'content-type') ?? '', ...content } };
 }
 
@@ -86,7 +124,7 @@ function urlOf({ isSecure, target }: Spooled, host = ''): string {
   const scheme = isSecure ? 'https://' : 'http://';
   if (/^https?:\/\//i.test(target) && URL.canParse(target)) return target;
   const origin = scheme + (/^[^\s/\\?#@]+$/.test(host) && URL.canParse(scheme + host) ? host : 'localhost');
-  return origin + (target.startsWith('/') ? target : `/${target}`);
+  return origin + (target.startsWith('/') ? target : `/${target.replace(/^\*$/, '')}`);
 }
 
 function valueOf(pairs: Pair[], wanted: string): string | undefined {

@@ -2,7 +2,8 @@ import { hasFields } from '../../../../src/internal';
 import { bodyOf, isMultipart, toForm, type HarParam, type PostData } from './har-body';
 import { CREATOR, type Recorded, type RequestList } from './recorded';
 
-interface HarRequest {
+/** A request in a HAR. */
+export interface HarRequest {
   method: string;
   url: string;
   headers?: HarParam[] | null;
@@ -12,11 +13,13 @@ interface HarRequest {
   bodySize?: number;
   /** Set by `record` on a body that it did not keep. */
   _bodyMissing?: boolean;
+  /** Set by `record` where the target is no URL. */
+  _target?: string;
 }
 
 interface Entry {
   request: HarRequest;
-  response?: { status?: number; headers?: HarParam[] };
+  response?: { status?: number; headers?: HarParam[]; redirectURL?: string };
 }
 
 // Framing is written anew. Conditional headers refer to the recorded server's cache tags, and would hide bodies behind a 304.
@@ -33,7 +36,8 @@ export function slimEntry(entry: unknown): unknown {
   if (!hasFields(entry) || !hasFields(entry.request)) return entry;
   const { request, response } = entry as unknown as Entry;
   const headers = valuesOf(response?.headers, 'set-cookie').map((value) => ({ name: 'set-cookie', value }));
-  return { request, response: { status: response?.status, headers } };
+  const redirectURL = valuesOf(response?.headers, 'location')[0] ?? response?.redirectURL;
+  return { request, response: { status: response?.status, headers, redirectURL } };
 }
 
 /** The HTTP requests of a HAR's entries. If `origins` has any, only the requests to those. */
@@ -85,8 +89,9 @@ function toRecorded({ request, response }: Entry, creator: string): Recorded {
   const body = bodyOf(request.postData ?? {}, headers, { size, prefersLatin1: /mitmproxy/i.test(creator) });
   const isShort = body === undefined ? size! > 0 || isUpload : isUpload && size! > Buffer.byteLength(body);
   return {
-    request: { method: request.method, url: urlOf(request, isOwn), headers: { ...headers }, body },
+    request: { method: request.method, url: request._target ?? urlOf(request, isOwn), headers: { ...headers }, body },
     status: response?.status,
+    location: response?.redirectURL || undefined,
     setCookies: isOwn ? valuesOf(response?.headers, 'set-cookie') : undefined,
     lacksBody: isOwn ? request._bodyMissing : isShort,
   };

@@ -25,7 +25,8 @@ export function readRequests(file: string, origins: readonly string[]): RequestL
   }
 }
 
-function readBounded(file: string): Buffer {
+/** A file's bytes, if they are within the limit. */
+export function readBounded(file: string): Buffer {
   const descriptor = openSync(file, 'r');
   try {
     const mib = fstatSync(descriptor).size / 2 ** 20;

@@ -4,6 +4,7 @@ import type { InjectOptions } from '../../../../src/index';
 export interface Recorded {
   request: InjectOptions;
   status?: number;
+  location?: string;
   /** The answer's Set-Cookie headers, in a recording that is known to hold every cookie. */
   setCookies?: string[];
   /** Whether the recording lacks some of the request's body. */
@@ -18,3 +19,6 @@ export interface RequestList {
 
 /** The `creator.name` of a HAR file that `record` wrote. */
 export const CREATOR = 'arbor-express';
+
+/** The version of what `record` adds to HAR 1.2, in `creator.version`. */
+export const FORMAT = 2;

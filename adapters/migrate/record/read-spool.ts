@@ -1,0 +1,99 @@
+import { closeSync, createReadStream, openSync, readdirSync, readSync } from 'node:fs';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { BYTES, type Line, type MovedRoute, type Span, type Spooled, type TestName } from './spool';
+
+/** A request whose bodies are still in `file`. */
+export type Found = Spooled & { file: string };
+
+/** All that the processes of a command wrote, but for the bodies. */
+export interface Spools {
+  /** In the order of their arrival. */
+  requests: Found[];
+  routes: (MovedRoute & { isReached: boolean })[];
+}
+
+type Sender = { sender: TestName; order: string };
+
+const byOrder = (a: { order: string }, b: { order: string }): number => Number(BigInt(a.order) - BigInt(b.order));
+const keyOf = ({ site, method, url }: MovedRoute): string => JSON.stringify([site, method, url]);
+
+/** Reads the spools in a folder. */
+export async function readSpools(folder: string): Promise<Spools> {
+  const requests: Found[] = [];
+  const senders = new Map<number, Sender[]>();
+  const mounted = new Map<string, MovedRoute>();
+  const replaced = new Set<string | undefined>();
+  for (const name of readdirSync(folder).filter((each) => /^[\d-]+$/.test(each))) {
+    const byId = new Map<number, Found>();
+    for await (const text of createInterface({ input: createReadStream(join(folder, name)) })) {
+      const line = parseLine(text);
+      if (!line) continue;
+      if ('sender' in line) {
+        if (!senders.get(line.port)?.push(line)) senders.set(line.port, [line]);
+      } else if ('mounted' in line) {
+        for (const route of line.mounted) mounted.set(keyOf(route), route);
+        replaced.add(line.replacedSite);
+      } else {
+        const { received = [], sent = [], routes = [], ...fields } = line;
+        const fresh = { file: join(folder, name + BYTES), received: [], sent: [], routes: [] } as Partial<Found>;
+        const request = Object.assign(byId.get(line.id) ?? fresh, fields) as Required<Found>;
+        request.received.push(...received);
+        request.sent.push(...sent);
+        request.routes.push(...routes);
+        byId.set(line.id, request);
+      }
+    }
+    for (const request of byId.values()) requests.push(request);
+  }
+  nameSenders(requests.sort(byOrder), senders);
+  return {
+    requests,
+    routes: listRoutes(
+      [...mounted.values()].filter(({ site }) => !replaced.has(site)),
+      requests,
+    ),
+  };
+}
+
+function parseLine(text: string): Line | undefined {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // A process that was killed may leave half a line.
+    return undefined;
+  }
+}
+
+/** Gives each request the test that last said, before it came, that it would send from that port. */
+function nameSenders(requests: Found[], senders: Map<number, Sender[]>): void {
+  for (const list of senders.values()) list.sort(byOrder);
+  for (const request of requests) {
+    const list = senders.get(request.clientPort ?? 0) ?? [];
+    while (list.length > 0 && byOrder(list[0], request) < 0) {
+      const { sender } = list.shift()!;
+      if (sender.name || !request.test.name) request.test = sender;
+    }
+  }
+}
+
+function listRoutes(mounted: MovedRoute[], requests: Found[]): Spools['routes'] {
+  const reached = new Map(requests.flatMap(({ routes = [] }) => routes).map((route) => [keyOf(route), route]));
+  const all = [...new Map([...mounted.map((route) => [keyOf(route), route] as const), ...reached]).values()];
+  const labelled = new Set(all.filter(({ method }) => method).map(({ site }) => site));
+  return all
+    .filter(({ site, method }) => method || !labelled.has(site))
+    .map((route) => ({ ...route, isReached: reached.has(keyOf(route)) }))
+    .sort((a, b) => a.site.localeCompare(b.site, 'en', { numeric: true }));
+}
+
+/** The bytes of one body. */
+export function readSpans(file: string, spans: Span[] = []): Buffer {
+  const bytes = Buffer.alloc(spans.reduce((sum, [, length]) => sum + length, 0));
+  if (bytes.length === 0) return bytes;
+  const descriptor = openSync(file, 'r');
+  let at = 0;
+  for (const [offset, length] of spans) at += readSync(descriptor, bytes, at, length, offset);
+  closeSync(descriptor);
+  return bytes;
+}

@@ -1,0 +1,89 @@
+// Which Arbor routes there are, and which of them a request enters. The library tells both on channels.
+import { subscribe } from 'node:diagnostics_channel';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Mount, Mounted, Trace } from '../../../src/internal';
+import { methodsIn, routerIn, type NativeRoute } from '../app/express-shapes';
+import { fromRoot } from './current-test';
+import type { MovedRoute } from './spool';
+import { requestIds } from './watch-requests';
+import { spool } from './write-spool';
+
+const MOUNT = Symbol.for('arbor-express.mount');
+const sites = new WeakMap<Mount, string>();
+const labels = new WeakMap<object, MovedRoute>();
+const searched = new WeakSet<object>();
+const credited = new WeakSet<object>();
+
+/** Records those. */
+export function watchRoutes(): void {
+  subscribe('arbor-express:mount', (message) => onMount(message as Mounted));
+  subscribe('arbor-express:trace', (message) => onTrace(message as Trace));
+  subscribe('http.server.response.finish', (message) =>
+    search((message as { request: { app?: unknown } }).request.app),
+  );
+}
+
+function onMount({ mount, routes, replaces }: Mounted): void {
+  const site = callSite();
+  if (!site) return;
+  sites.set(mount, site);
+  const own = mount.isHandler ? [] : routes.filter(({ route }) => !route.isMount);
+  for (const { route, method, url } of own) labels.set(route, { site, method, url });
+  const mounted = mount.isHandler ? [{ site }] : own.map(({ route }) => labels.get(route)!);
+  spool({ mounted, replacedSite: replaces && sites.get(replaces) });
+}
+
+function onTrace({ req, mount, holder, route, failure, hasActed }: Trace): void {
+  const id = requestIds.get(req);
+  if (id === undefined || failure) return;
+  if (hasActed) credited.add(req);
+  const entered = route && (mount.isHandler ? labelOf(mount, req.route, req.method) : labels.get(route));
+  const news = entered && { routes: [entered], baseUrl: mount.outer ? '' : req.baseUrl };
+  spool({ id, servedBy: credited.has(req) ? 'arbor' : holder, ...news });
+}
+
+function labelOf(mount: Mount, native: unknown, asked = 'GET'): MovedRoute | undefined {
+  const site = sites.get(mount);
+  const { path, stack } = (native ?? {}) as Partial<NativeRoute>;
+  if (!site || !stack) return site ? { site } : undefined;
+  const methods = methodsIn(stack);
+  const method = [asked, asked === 'HEAD' && 'GET'].find((each) => methods.includes(each as string)) || 'ALL';
+  return { site, method, url: String(path) };
+}
+
+// Only Express knows the method and path of a handler that no request reaches.
+function search(holder: unknown): void {
+  if (typeof holder !== 'function' || searched.has(holder)) return;
+  searched.add(holder);
+  for (const { route, handle } of routerIn(holder)?.stack ?? []) {
+    if (typeof route !== 'object') search(handle);
+    for (const layer of typeof route === 'object' ? route.stack : []) {
+      const mount = (layer.handle as { [MOUNT]?: Mount })[MOUNT];
+      const label = mount?.isHandler && labelOf(mount, route, layer.method?.toUpperCase() ?? 'ALL');
+      if (label) spool({ mounted: [label] });
+    }
+  }
+}
+
+/** The place in the app that is making a mount now. One that `inject` makes for itself has none. */
+function callSite(): string | undefined {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const holder: { stack?: NodeJS.CallSite[] } = {};
+  Object.assign(Error, { prepareStackTrace: (_: unknown, frames: unknown) => frames, stackTraceLimit: 20 });
+  Error.captureStackTrace(holder, onMount);
+  const frames = (holder.stack ?? []).map((frame) => ({ frame, file: pathOf(frame.getFileName() ?? '') }));
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+
+  const at = frames.findIndex(({ file }) => /pipeline.mount\.\w+$/.test(file));
+  const library = resolve(frames[at]?.file ?? '', '../../..');
+  const isOurs = (file: string): boolean => ['src', 'adapters'].some((part) => file.startsWith(resolve(library, part)));
+  const first = frames.findIndex(({ file }, index) => index > at && !isOurs(file));
+  if (first === -1 || /testing.[\w-]+\.\w+$/.test(frames[first - 1].file)) return undefined;
+  const { frame, file } = frames[first];
+  return `${fromRoot(file)}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+}
+
+function pathOf(name: string): string {
+  return name.startsWith('file:') ? fileURLToPath(name) : name;
+}

@@ -1,0 +1,41 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
+import { BYTES, SPOOL_VARIABLE, type Line, type Span } from './spool';
+
+// Taken now, before a test can fake the clock or the file system.
+const { openSync, writeSync } = fs;
+const { bigint } = process.hrtime;
+const [wallStart, clockStart] = [Date.now(), bigint()];
+const name = join(process.env[SPOOL_VARIABLE] ?? '', `${process.pid}-${threadId}-${clockStart}`);
+
+const descriptors = new Map<string, number>();
+let offset = 0;
+let hasFailed = false;
+
+/** The real time, as `order` and in milliseconds. */
+export function clock(): { order: string; now: number } {
+  const time = bigint();
+  return { order: String(time), now: wallStart + Number(time - clockStart) / 1e6 };
+}
+
+function append(ending: string, bytes: Uint8Array): void {
+  try {
+    if (!descriptors.has(ending)) descriptors.set(ending, openSync(name + ending, 'a', 0o600));
+    for (let done = 0; done < bytes.length;) done += writeSync(descriptors.get(ending)!, bytes, done);
+  } catch (error) {
+    if (!hasFailed) console.error(`arbor-express: some requests are not recorded: ${(error as Error).message}`);
+    hasFailed = true;
+  }
+}
+
+/** Writes a line at once. */
+export function spool(line: Line): void {
+  append('', Buffer.from(`${JSON.stringify(line)}\n`));
+}
+
+/** Writes a piece of a body at once, and says where it is. */
+export function spoolBytes(bytes: Uint8Array): Span {
+  append(BYTES, bytes);
+  return [(offset += bytes.length) - bytes.length, bytes.length];
+}
