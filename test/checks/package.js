@@ -92,6 +92,15 @@ try {
     run(folder, 'npx', 'jest', '--config', JSON.stringify(config));
   }
 
+  // These need Express 4 under its own name.
+  const wrappers = ['express-async-errors', 'express-promise-router'];
+  const wrapping = project('the tarball with packages that wrap handlers', tarball, 'express@4', ...wrappers);
+  for (const name of wrappers) {
+    const args = ['--no-install', 'arbor-express', 'status', 'wrapping.js', '--', name];
+    const status = execFileSync('npx', args, { cwd: wrapping, encoding: 'utf8' });
+    assert.match(status, /skips-middleware: GET \/o\/lost\n.*auth[^]*3 of 5 routes moved\. 1 hazard/);
+  }
+
   // The suite runs on the newest Sentry. No name may be worse on any release than it is without instrument().
   for (const major of [8, 9, 10]) {
     const folder = project(`the tarball with Sentry ${major}`, tarball, 'express@4', `@sentry/node@${major}`);

@@ -3,7 +3,8 @@ import type { RequestListener } from 'node:http';
 import { createApp, listRoutes, type Source } from '../../../src/index';
 import { mountOf, toListener, TREE } from '../../../src/internal';
 import { noteMounts } from './note-mounts';
-import { routerIn } from './express-shapes';
+import { findRoot } from './find-root';
+import { samplesOf } from '../status/samples';
 import { statusOf } from '../status/status';
 import { walk } from '../status/walk';
 import { MemorySide } from '../compare/sides/memory-side';
@@ -24,11 +25,12 @@ const questions: Questions = {
     process.channel?.unref();
     const app = await loadApp(file, options).finally(() => process.channel?.ref());
     if (isServer(app)) {
-      root = app.listeners('request')[0];
+      root = findRoot(app.listeners('request')[0]);
       side = new MemorySide(toListener('compare', app), root);
     } else {
-      root = typeof app === 'object' || (TREE in app && !mountOf(app)) ? createApp(app as Source) : app;
-      side = new MemorySide(watchedForFactory(toListener('compare', root as Source)), root);
+      const listener = typeof app === 'object' || (TREE in app && !mountOf(app)) ? createApp(app as Source) : app;
+      root = findRoot(listener);
+      side = new MemorySide(watchedForFactory(toListener('compare', listener)), root);
     }
   },
 
@@ -41,9 +43,13 @@ const questions: Questions = {
   },
 
   async unreached() {
-    const stops = walk(root);
-    return side.coverage.unreached().map(({ mount, key, method, url }) => {
-      const stop = stops.find((each) => each.mount === mount && each.key === key);
+    const stops = new Map(
+      walk(root)
+        .reverse()
+        .map((stop) => [stop.key, stop]),
+    );
+    return side.coverage.unreached().map(({ key, method, url }) => {
+      const stop = stops.get(key);
       return { method, url, path: stop && (stop.path || '/') };
     });
   },
@@ -55,10 +61,18 @@ const questions: Questions = {
   },
 
   async status() {
-    if (mountOf(root) || routerIn(root) || 'lazyrouter' in Object(root)) return statusOf(root);
-    throw new Error('its routes are hidden behind a plain function. Export the Express app itself');
+    return statusOf(visibleRoot());
+  },
+
+  async samples() {
+    return samplesOf(walk(visibleRoot()));
   },
 };
+
+function visibleRoot(): unknown {
+  if (root) return root;
+  throw new Error('its routes are behind a plain function, and it makes no app or several. Export the app itself');
+}
 
 // A factory whose parameters looked like a listener's shows itself by what it returns.
 function watchedForFactory(listener: RequestListener): RequestListener {

@@ -1,5 +1,5 @@
 import { mountOf, routesOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
-import { methodsIn, routerIn, SUB_APP, type NativeRoute } from './express-shapes';
+import { givenTo, methodsIn, routerIn, SUB_APP, type NativeRoute } from './express-shapes';
 
 /** An Arbor route. `key` is its `Route`, or for a handler the Express route that holds it. */
 export interface Covered {
@@ -16,10 +16,15 @@ export class Coverage {
   private readonly searched = new Set<unknown>();
 
   /** Notes a mount that a request passed, the route that it entered, and its `req.route`. */
-  note(mount: Mount, route: Route | undefined, native: unknown): void {
+  note(mount: Mount, route: Route | undefined, native: unknown): Covered | undefined {
     const routes = this.add(mount);
+    // A handler may be in a route that could not be seen from outside, as behind a wrapper.
+    const { path } = (native ?? {}) as Partial<NativeRoute>;
+    if (route && mount.isHandler && !routes.has(native) && !routes.has(mount))
+      routes.set(native, { mount, key: native, method: 'ALL', url: String(path ?? '/'), isReached: true });
     const entered = route && (mount.isHandler ? (routes.get(native) ?? routes.get(mount)) : routes.get(route));
     if (entered) entered.isReached = true;
+    return entered;
   }
 
   /** Looks through an app or router for mounts, since a shadowed one is never passed by a request. */
@@ -32,7 +37,7 @@ export class Coverage {
     else if (mount) this.add(mount);
     for (const layer of routerIn(value)?.stack ?? []) {
       if (typeof layer.route === 'object') this.searchRoute(layer.route);
-      else this.search(layer[SUB_APP] ?? layer.handle);
+      else this.search(layer[SUB_APP] ?? givenTo(layer));
     }
   }
 
@@ -47,14 +52,21 @@ export class Coverage {
   }
 
   private searchRoute(route: NativeRoute): void {
-    for (const handle of new Set(route.stack.map((layer) => layer.handle))) {
+    for (const handle of new Set(route.stack.map(givenTo))) {
       const mount = mountOf(handle);
       if (!mount?.isHandler) {
         this.search(handle);
         continue;
       }
-      const method = methodsIn(route.stack.filter((layer) => layer.handle === handle)).join(',');
-      this.add(mount).set(route, { mount, key: route, method, url: String(route.path), isReached: false });
+      const method = methodsIn(route.stack.filter((layer) => givenTo(layer) === handle)).join(',');
+      const routes = this.add(mount);
+      routes.set(route, {
+        mount,
+        key: route,
+        method,
+        url: String(route.path),
+        isReached: routes.get(route)?.isReached ?? false,
+      });
     }
   }
 

@@ -18,8 +18,9 @@ let onListen: (() => void) | undefined;
 /** Runs a module, and gives its app once it is ready. A throw says what is wrong, after "Can't load <file>: ". */
 export async function loadApp(
   file: string,
-  { asMain, patience }: { asMain: boolean; patience: number },
+  { asMain, patience, args }: { asMain: boolean; patience: number; args: string[] },
 ): Promise<Target> {
+  process.argv.splice(2, Infinity, ...args);
   takeServers((server) => {
     servers.add(server);
     onListen?.();
@@ -41,7 +42,7 @@ export async function loadApp(
 
 async function run(file: string, asMain: boolean): Promise<Record<string, unknown>> {
   if (asMain) {
-    process.argv.splice(1, Infinity, file);
+    process.argv[1] = file;
     // Outside this promise, so that a throw ends the process with Node's own report.
     process.nextTick(() => Module.runMain(file));
     await nextTurn();

@@ -9,6 +9,8 @@ export interface Launch {
   name: string;
   file: string;
   cwd: string;
+  /** The folder in which it differs from the others. */
+  root: string;
   execArgv: string[];
   env: NodeJS.ProcessEnv;
 }
@@ -24,7 +26,8 @@ export function launchesFor(names: readonly string[]): Launch[] {
   return files.map((file, index) => {
     const home = homes[index];
     const cwd = home === undefined || isShared(home) ? here : home;
-    const launch: Launch = { name: names[index], file, cwd, execArgv: [], env: { ...process.env, PWD: cwd } };
+    const root = home === undefined || homes.every((each) => each === home) ? dirname(file) : home;
+    const launch: Launch = { name: names[index], file, cwd, root, execArgv: [], env: { ...process.env, PWD: cwd } };
     return /\.[cm]?tsx?$/.test(file) ? withTypeScript(launch) : launch;
   });
 }

@@ -45,10 +45,10 @@ export class ModuleSide implements Side {
   }
 
   /** Starts a module, and waits until its app is ready. That may take three times the timeout of a request. */
-  static async start(launch: Launch, timeout: number): Promise<ModuleSide> {
+  static async start(launch: Launch, timeout: number, args: string[] = []): Promise<ModuleSide> {
     const limit = Math.max(3 * timeout, LEAST_START_MS);
     const load = (side: ModuleSide, asMain: boolean): Promise<ModuleSide> =>
-      side.ask('load', launch.file, { asMain, patience: limit / 3 }).then(() => side);
+      side.ask('load', launch.file, { asMain, patience: limit / 3, args }).then(() => side);
     const first = new ModuleSide(launch, limit);
     try {
       return await load(first, true);
@@ -62,7 +62,9 @@ export class ModuleSide implements Side {
   }
 
   async send(request: WholeRequest, timeout: number): Promise<Reply> {
-    return this.ask('send', request, timeout);
+    const reply = await this.ask('send', request, timeout);
+    if (typeof reply.answer !== 'string') reply.answer.root = this.launch.root;
+    return reply;
   }
 
   unreached(): Promise<Unreached[]> {

@@ -1,41 +1,89 @@
+// Express keeps too little of what it is told. In a process of our own, its methods are made to note the rest.
+import { subscribe } from 'node:diagnostics_channel';
+import { METHODS } from 'node:http';
 import Module from 'node:module';
-import { isExpressApp } from '../../../src/internal';
-import { routerIn, SUB_APP, USE_PATH } from './express-shapes';
+import { isExpressApp, type Mount, type Mounted } from '../../../src/internal';
+import { GIVEN, routerIn, SUB_APP, USE_PATH, type Handler, type NativeRoute, type Router } from './express-shapes';
 
-type Use = (this: unknown, ...args: unknown[]) => unknown;
+type Method = (this: unknown, ...args: unknown[]) => unknown;
+type Note = (holder: unknown, args: unknown[]) => void;
 
+/** Every Express app that was set up, and every Arbor mount that was made. */
+export const made = { apps: new Set<unknown>(), mounts: new Set<Mount>() };
+
+const VERBS = [...METHODS.map((method) => method.toLowerCase()), 'all'];
 const patched = new WeakSet<object>();
 
-/** From now on, each Express release that is loaded notes on its layers what `use` was given. Only for a process of our own. */
+/** From now on, each Express release that is loaded notes on its layers what it was given. */
 export function noteMounts(): void {
+  subscribe('arbor-express:mount', (message) => made.mounts.add((message as Mounted).mount));
   const loader = Module as unknown as { _load(...args: unknown[]): unknown };
   const { _load: load } = loader;
   loader._load = function (...args) {
     const loaded = load.apply(this, args);
-    const { application, Router } = (typeof loaded === 'function' ? loaded : {}) as Record<
-      string,
-      { use?: Use; prototype?: object }
-    >;
-    if (application?.use && Router)
-      for (const holder of [application, Router.use ? Router : Router.prototype!]) patch(holder);
+    const parts = (typeof loaded === 'function' ? loaded : {}) as Record<string, { use?: Method; prototype: object }>;
+    const { application, Router, Route } = parts;
+    if (!application?.use || !Router || !Route || patched.has(application)) return loaded;
+    patched.add(application);
+    const router = Router.use ? Router : Router.prototype;
+    // An app gets copies of these.
+    Object.assign(application, { use: noting(application.use, noteUse) });
+    const { init } = application as unknown as { init: Method };
+    Object.assign(application, { init: noting(init, (app) => made.apps.add(app)) });
+    watch(router, 'use', noteUse);
+    watch(router, 'param', noteParam);
+    for (const verb of VERBS) {
+      watch(router, verb, (holder, given) => noteHandlers((holder as Router).stack.at(-1)?.route, given.slice(1)));
+      watch(Route.prototype, verb, noteHandlers);
+    }
     return loaded;
   };
 }
 
-function patch(holder: { use?: Use }): void {
-  const { use } = holder;
-  if (!use || patched.has(holder)) return;
-  patched.add(holder);
-  holder.use = function (...args) {
-    const result = use.apply(this, args);
-    const hasPath = typeof [args[0]].flat(Infinity)[0] !== 'function';
-    const handlers = args.slice(hasPath ? 1 : 0).flat(Infinity);
-    routerIn(this)
-      ?.stack.slice(-handlers.length)
-      .forEach((layer, index) => {
-        layer[USE_PATH] = hasPath ? args[0] : '/';
-        if (isExpressApp(handlers[index])) layer[SUB_APP] = handlers[index];
-      });
+function noting(method: Method, note: Note): Method {
+  return function (...args) {
+    const result = method.apply(this, args);
+    note(this, args);
     return result;
   };
+}
+
+// A package may replace a method on one router, to wrap each handler. Ours goes around that too, and so notes last.
+function watch(prototype: object, name: string, note: Note): void {
+  const method = (prototype as Record<string, Method | undefined>)[name];
+  if (!method) return;
+  const watched = noting(method, note);
+  Object.defineProperty(prototype, name, {
+    configurable: true,
+    enumerable: true,
+    get: () => watched,
+    set(replacement) {
+      const value = typeof replacement === 'function' ? noting(replacement, note) : replacement;
+      Object.defineProperty(this, name, { value, configurable: true, enumerable: true, writable: true });
+    },
+  });
+}
+
+function noteUse(holder: unknown, args: unknown[]): void {
+  const hasPath = typeof [args[0]].flat(Infinity)[0] !== 'function';
+  const handlers = args.slice(hasPath ? 1 : 0).flat(Infinity) as Handler[];
+  routerIn(holder)
+    ?.stack.slice(-handlers.length)
+    .forEach((layer, index) => {
+      layer[USE_PATH] = hasPath ? args[0] : '/';
+      layer[isExpressApp(handlers[index]) ? SUB_APP : GIVEN] = handlers[index];
+    });
+}
+
+function noteHandlers(route: unknown, args: unknown[]): void {
+  const handlers = args.flat(Infinity) as Handler[];
+  if (handlers.length === 0) return;
+  (route as NativeRoute | undefined)?.stack
+    ?.slice(-handlers.length)
+    .forEach((layer, at) => (layer[GIVEN] = handlers[at]));
+}
+
+function noteParam(holder: unknown, [name, callback]: unknown[]): void {
+  const kept = (holder as Router).params?.[String(name)]?.at(-1);
+  if (kept && kept !== callback) kept[GIVEN] = callback as Handler;
 }

@@ -1,15 +1,17 @@
 import type { RouteLabel } from '../../../src/index';
+import type { Sample } from '../status/samples';
 import type { Status } from '../status/status';
 import type { Reply, Unreached, WholeRequest } from '../compare/sides/side';
 
 /** What the command can ask of the process that holds an app. */
 export interface Questions {
   /** `asMain` runs the module as `node <file>` would. `patience` is how long to wait for a `listen` that may not come. */
-  load(file: string, options: { asMain: boolean; patience: number }): Promise<void>;
+  load(file: string, options: { asMain: boolean; patience: number; args: string[] }): Promise<void>;
   send(request: WholeRequest, timeout: number): Promise<Reply>;
   unreached(): Promise<Unreached[]>;
   routes(): Promise<{ routes: RouteLabel[]; areMounted: boolean }>;
   status(): Promise<Status>;
+  samples(): Promise<Sample[]>;
 }
 
 /** A message of ours. The app may send its own, such as the 'ready' that a process manager waits for. */

@@ -1,28 +1,31 @@
 /** What `--help` prints. */
 export const HELP = `Usage:
-  arbor-express status <module> [--json] [--check]
+  arbor-express status <module> [--json] [--check] [-- <its arguments>]
   arbor-express record --out <file> -- <command>
+  arbor-express compare <before.har> <after.har> [--baseline <file>]... [options]
+  arbor-express compare <before> <after> --guests [options]
   arbor-express compare <before> <after> --requests <file> [options]
   arbor-express routes <module> [--json]
 
 status shows every route of an app, what has moved, and the hazards of the move.
 It sends no request. With --check, a hazard is exit status 1.
 
-record runs a command, such as "npm test", and writes the requests that its HTTP
-servers received as a HAR file. That file holds credentials. The exit status is
-the command's.
+record runs a command, such as "npm test", and writes the requests and answers of
+its HTTP servers as a HAR file. That file holds credentials. The exit status is
+the command's, or 2 if nothing was recorded.
 
-compare sends each request to both sides, and shows every answer that a client
-could tell apart. A side is a module, which runs in a process of its own, or the
-URL of a running service. It contacts no recorded host.
+compare shows every answer that a client could tell apart. Of two recordings it
+sends nothing. With --guests or --requests, a side is a module, which runs in a
+process of its own, or the URL of a running service. No recorded host is contacted.
 
-  The requests really run, writes included. Point both apps at test data.
+  Those requests really run, writes included. Point both apps at test data.
 
-  --requests <file>       a HAR file, or a JSON list of { method, url, headers, body }
-  --baseline <side>       a second copy of the old side; what differs between the two is noise
-  --strict                also fail for unproven or skipped requests, and unreached routes
+  --baseline <side>       another run of the old side, to tell noise from change; repeatable
+  --guests                ask every route with no credentials, and compare the statuses
+  --requests <file>       replay a HAR file, or a JSON list of { method, url, headers, body }
+  --strict                also fail for whatever is unproven, skipped or unreached
   --writes                send more than GET, HEAD and OPTIONS when a side is a URL
-  --origin <origin>       take only this origin's requests from a HAR; repeatable
+  --origin <origin>       replay only this origin's requests from a HAR; repeatable
   --ignore-header <name>  leave a header out; repeatable
   --ignore-path <path>    leave a JSON path out, such as 'items[*].id'; repeatable
   --timeout <ms>          how long a side has for a request (default: 5000); it has three

@@ -1,78 +1,65 @@
+import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { readRequests } from './requests/read-requests';
-import { prepareAll, runComparison } from './run-comparison';
-import { launchesFor } from '../app/module-place';
-import { ModuleSide } from '../app/module-side';
-import type { Side } from './sides/side';
-import { isUrl, UrlSide } from './sides/url-side';
-import { timeoutFlag } from '../cli/timeout';
-import { Mask } from './mask';
 import { note, toJson, type Outcome } from '../cli/outcome';
-import { formatReport, maskResult, NONE_SERVED, servedNone } from './print-report';
+import { compareFiles } from './compare-files';
+import { compareGuests } from './guests';
+import { Mask } from './mask';
+import { baselineAdvice, formatReport, maskResult, NONE_SERVED, servedNone } from './print-report';
+import { replay } from './replay';
+import type { Flags } from './verdicts';
 
-const READS = ['GET', 'HEAD', 'OPTIONS'];
+const [TEXT, LIST, FLAG] = [{ type: 'string' }, { type: 'string', multiple: true }, { type: 'boolean' }] as const;
+const OPTIONS = {
+  requests: TEXT,
+  guests: FLAG,
+  baseline: LIST,
+  timeout: TEXT,
+  json: FLAG,
+  strict: FLAG,
+  writes: FLAG,
+  origin: LIST,
+  'ignore-header': LIST,
+  'ignore-path': LIST,
+} as const;
 
-/** `compare <before> <after> --requests <file>`. */
+/** `compare <before> <after>`: two recordings, or two apps with `--requests` or `--guests`. */
 export async function compareCommand(args: string[]): Promise<Outcome> {
-  const [text, list, flag] = [{ type: 'string' }, { type: 'string', multiple: true }, { type: 'boolean' }] as const;
-  const { values, positionals } = parseArgs({
-    args,
-    allowPositionals: true,
-    options: {
-      requests: text,
-      baseline: text,
-      timeout: text,
-      json: flag,
-      strict: flag,
-      writes: flag,
-      origin: list,
-      'ignore-header': list,
-      'ignore-path': list,
-    },
-  });
-  if (positionals.length !== 2 || !values.requests)
-    throw new Error('compare takes two modules or URLs, and --requests <file>');
-  const timeout = timeoutFlag(values.timeout);
-
-  const origins = (values.origin ?? []).map((origin) => origin.replace(/\/$/, '').toLowerCase());
-  const { recorded, notes } = readRequests(values.requests, origins);
-  notes.forEach(note);
-  const requests = prepareAll(recorded);
-  const names = values.baseline === undefined ? positionals : [...positionals, values.baseline];
-  const [before, after, baseline] = await startSides(names, timeout);
+  const { values, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
+  const { baseline: baselines = [], requests, guests, strict, json } = values;
+  const usage = 'compare takes two recordings, or two modules or URLs and either --requests <file> or --guests';
+  if (positionals.length !== 2 || (requests && guests)) throw new Error(usage);
+  if (!requests && !guests && positionals.some(isApp)) throw new Error(usage);
+  const unused = guests
+    ? ['baseline', 'origin', 'ignore-header', 'ignore-path']
+    : requests
+      ? []
+      : ['writes', 'origin', 'timeout'];
+  const stray = unused.find((name) => name in values);
+  if (stray) throw new Error(`--${stray} has no meaning ${guests ? 'with --guests' : 'for recordings'}`);
 
   const mask = new Mask();
-  const progress = (line: string): void => void (process.stderr.isTTY && process.stderr.write(`\r\x1b[K${line}`));
-  const found = await runComparison([before, after, baseline], requests, {
-    ignoreHeaders: values['ignore-header'],
-    ignorePaths: values['ignore-path'],
-    timeout,
-    // No side gets such a write, or its later answers would differ from the others'.
-    skips: (method) => names.some(isUrl) && !values.writes && !READS.includes(method),
-    onHeader: (name, value) => mask.learn(name, value),
-    onResult: (_result, index) => progress(`Compared ${index + 1} of ${requests.length}\r`),
-  });
-  progress('');
+  const flags: Flags = { ...values, ignoreHeaders: values['ignore-header'], ignorePaths: values['ignore-path'] };
+  const compare = guests ? compareGuests : requests ? replay : compareFiles;
+  const {
+    results: found,
+    unreached,
+    doubts,
+    mayLackArbor,
+  } = await compare([...positionals, ...baselines], flags, mask);
 
   const results = found.map((result) => maskResult(result, mask));
-  // The old side is asked too, to learn whether it has crashed since its last answer.
-  const [, unreached] = await Promise.all([before.unreached(), after.unreached()]);
   const differs = results.some(({ differences }) => differences.length > 0);
-  const ok = values.strict ? results.every(({ same }) => same) && unreached.length === 0 : !differs;
-  if (servedNone(results) && (differs || values.json)) note(NONE_SERVED);
-  const report = { ok, results, unreached: unreached.map(({ method, url }) => ({ method, url })) };
-  return { output: values.json ? toJson(report) : formatReport(results, unreached), status: ok ? 0 : 1 };
+  const hasGap = unreached.length > 0 || doubts.length > 0 || (servedNone(results) && !mayLackArbor);
+  const ok = strict ? results.every(({ same }) => same) && !hasGap : !differs;
+  const remarks = [...doubts, ...(guests ? [] : baselineAdvice(found, baselines.length))];
+  if (servedNone(results) && (differs || json)) note(NONE_SERVED);
+  if (json) remarks.forEach(note);
+  const report = { ok, results, unreached: unreached.map(({ method, url, file }) => ({ method, url, file })) };
+  return { output: json ? toJson(report) : formatReport(results, unreached, remarks), status: ok ? 0 : 1 };
 }
 
-async function startSides(names: string[], timeout: number): Promise<Side[]> {
-  const launches = launchesFor(names.filter((name) => !isUrl(name)));
-  const places = names.map((name) => launches.find((launch) => launch.name === name) ?? name);
-  const [older, newer] = places.map((place) => (typeof place === 'string' ? place : place.file));
-  if (older === newer) note('Both sides are the same app, so this can only show where it differs from itself.');
-
-  // In turn, since two apps that start at once may both migrate one test database.
-  const sides: Side[] = [];
-  for (const place of places)
-    sides.push(typeof place === 'string' ? new UrlSide(place) : await ModuleSide.start(place, timeout));
-  return sides;
+function isApp(name: string): boolean {
+  return (
+    /^https?:\/\/|\.[cm]?[jt]sx?$/i.test(name) || statSync(name, { throwIfNoEntry: false })?.isDirectory() === true
+  );
 }

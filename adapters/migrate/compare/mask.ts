@@ -1,6 +1,8 @@
 import { hasFields } from '../../../src/internal';
+import { decoded, JWT, readJwt } from './diff/tokens';
 
 const SECRET_HEADER = /^(?:set-cookie|cookie|(?:proxy-)?authorization|x-api-key|x-[\w-]*token)$/i;
+const SECRET_FIELD = /(?:token|secret|password|passwd|api_?key|authorization)$/i;
 const MASK = '***';
 // A shorter value, such as the "1" of a consent cookie, would be found all over the output.
 const SHORTEST_SEARCHED = 6;
@@ -19,13 +21,20 @@ export class Mask {
   /** A JSON value with every known secret replaced. */
   value<T>(value: T): T {
     const clean = (item: unknown): unknown => {
-      if (typeof item === 'string') return this.text(item);
+      if (typeof item === 'string') return this.text(withoutJwts(item));
       if (Array.isArray(item)) return item.map(clean);
       return hasFields(item)
-        ? Object.fromEntries(Object.entries(item).map(([key, child]) => [clean(key), clean(child)]))
+        ? Object.fromEntries(Object.entries(item).map(([key, child]) => [clean(key), this.field(key, child)]))
         : item;
     };
     return clean(value) as T;
+  }
+
+  /** The same for the value of a field, whose name may say that it is a secret. */
+  field(name: string, value: unknown): unknown {
+    return typeof value === 'string' && SECRET_FIELD.test(name.replace(/\W+$/, '')) && !JWT.test(value)
+      ? MASK
+      : this.value(value);
   }
 
   /** Notes the secrets in a header, if it is one that has any. */
@@ -66,10 +75,7 @@ export class Mask {
   }
 }
 
-function decoded(value: string): string {
-  try {
-    return decodeURIComponent(value);
-  } catch {
-    return value;
-  }
+// Its claims say what has changed, and are no credential without the signature.
+function withoutJwts(text: string): string {
+  return text.replace(new RegExp(JWT, 'g'), (token) => MASK + (JSON.stringify(readJwt(token)) ?? ''));
 }

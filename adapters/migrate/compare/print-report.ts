@@ -2,6 +2,8 @@ import { printable } from '../../../src/internal';
 import type { CompareResult, Difference } from './report';
 import type { Unreached } from './sides/side';
 import type { Mask } from './mask';
+import { tokensOf, withoutRandom } from './diff/tokens';
+import { destination } from './unproven';
 import { columns, counted } from '../cli/outcome';
 
 const MAX_LISTED = 12;
@@ -22,43 +24,43 @@ export function maskResult({ request, ...result }: CompareResult, mask: Mask): C
   const differences = result.differences.map(({ kind, path, before, after }) => {
     // A difference in Set-Cookie holds no value to begin with.
     const hide = (value: unknown): unknown =>
-      kind === 'header' && path !== 'set-cookie' ? mask.header(path, value) : mask.value(value);
+      kind === 'header' && path !== 'set-cookie' ? mask.header(path, value) : mask.field(path, value);
     return { kind, path: mask.value(path), before: hide(before), after: hide(after) };
   });
   const noise = result.noise?.map(({ kind, path }) => ({ kind, path: mask.value(path) }));
   return {
     request: { method, url: mask.value(url), headers: Object.fromEntries(shown) },
-    ...result,
+    ...mask.value(result),
     differences,
     noise,
   };
 }
 
-/** A report for a person to read. */
-export function formatReport(results: CompareResult[], unreached: Unreached[]): string {
-  const named = results.map((result, index) => ({
-    ...result,
-    name: `Request ${index + 1}: ${result.request.method} ${result.request.url}`,
-  }));
+/** A report for a person to read. `remarks` come before its last line. */
+export function formatReport(results: CompareResult[], unreached: Unreached[], remarks: string[] = []): string {
+  const named = results.map((result, index) => {
+    const { method, url } = result.request;
+    return {
+      ...result,
+      name: result.test === undefined ? `Request ${index + 1}: ${method} ${url}` : `${method} ${url}`,
+    };
+  });
   const different = named.filter(({ differences }) => differences.length > 0);
   const unproven = named.filter((result) => result.unproven);
   const skipped = named.filter((result) => result.skipped);
-  const noise = new Set(results.flatMap((result) => result.noise ?? []).map(placeOf));
-  const server = { arbor: ' (served by Arbor)', host: ' (served by the host)', unknown: '' };
+  const noise = new Set(results.flatMap((result) => result.noise ?? []).map(generalPlace));
 
   const counts = [`${results.filter(({ same }) => same).length} same`, `${different.length} different`];
   if (unproven.length > 0) counts.push(`${unproven.length} unproven`);
   if (skipped.length > 0) counts.push(`${skipped.length} skipped`);
   const known = results.filter(({ servedBy }) => servedBy !== 'unknown');
   const byArbor = known.filter(({ servedBy }) => servedBy === 'arbor').length;
-  const routes = columns(unreached.map(({ method, url, path }) => [method, path ?? url]));
+  const routes = columns(unreached.map(({ method, url, path, file = '' }) => [method, path ?? url, file]));
 
   return [
-    ...different.flatMap(({ name, servedBy, differences }) =>
-      section(name + server[servedBy], differences.map(differenceLines)),
-    ),
+    ...byRouteAndCause(different).flatMap(groupLines),
     ...section(
-      'Unproven, since neither side did what was recorded:',
+      'Unproven, though both sides answered alike:',
       unproven.map(({ name, unproven: why }) => [name, `  It was ${why}`]),
     ),
     ...section(
@@ -66,7 +68,7 @@ export function formatReport(results: CompareResult[], unreached: Unreached[]): 
       skipped.map(({ name }) => [name]),
     ),
     ...section(
-      `Left out as noise, since the two old copies differ in ${counted(noise.size, 'place')}:`,
+      `Left out as noise, since the old runs differ in ${counted(noise.size, 'place')}:`,
       [...noise].map((place) => [place]),
     ),
     ...section(
@@ -74,11 +76,66 @@ export function formatReport(results: CompareResult[], unreached: Unreached[]): 
       routes.map((line) => [line]),
       Infinity,
     ),
+    ...remarks,
     ...(different.length === 0 && servedNone(results) ? [NONE_SERVED] : []),
     `${counts.join(', ')}.${known.length > 0 ? ` Arbor served ${byArbor} of ${known.length}.` : ''}`,
   ]
     .map(printable)
     .join('\n');
+}
+
+/** Says so if some of the differences look like chance, on which old runs can agree. */
+export function baselineAdvice(results: CompareResult[], baselines: number): string[] {
+  const mayBeChance = ({ kind, path, before, after }: Difference): boolean => {
+    if (kind === 'request') return true;
+    if (kind === 'status' || kind === 'response' || typeof before !== typeof after || typeof before === 'object')
+      return false;
+    const pattern = (value: unknown): string => withoutRandom(String(value)).replace(/\d+/g, '*');
+    return (
+      /\[\d+\]/.test(path) || typeof before === 'boolean' || (before !== after && pattern(before) === pattern(after))
+    );
+  };
+  if (!results.some(({ differences }) => differences.length > 0 && differences.every(mayBeChance))) return [];
+  return [
+    baselines === 0
+      ? 'Some of these may be noise, such as random ids. A second old run, given as --baseline, would tell.'
+      : 'Some of these may be noise on which the old runs agree by chance. Another --baseline may help.',
+  ];
+}
+
+type Named = CompareResult & { name: string };
+
+// Thirty requests that differ alike are one slip, and must not bury the one that differs in another way.
+function byRouteAndCause(results: Named[]): Named[][] {
+  const groups = new Map<string, Named[]>();
+  for (const result of results) {
+    const { route, request, differences } = result;
+    const causes = differences.map(
+      (each) => generalPlace(each) + (each.kind === 'status' ? [each.before, each.after] : ''),
+    );
+    const key = JSON.stringify([route ?? [request.method, destination(request.url)], [...new Set(causes)]]);
+    if (!groups.get(key)?.push(result)) groups.set(key, [result]);
+  }
+  return [...groups.values()];
+}
+
+function groupLines([first, ...others]: Named[]): string[] {
+  const { name, route, test, servedBy, differences } = first;
+  const server = { arbor: ' (served by Arbor)', host: ' (served by the host)', unknown: '' }[servedBy];
+  const title = test === undefined ? name : (route ?? name);
+  const lines = section(title + server, differences.map(differenceLines));
+  const tests = [...new Set([first, ...others].map((each) => each.test))];
+  const where = test === undefined ? [] : [`  in ${test}${route ? `, by ${name}` : ''}`];
+  const elsewhere =
+    tests.length > 1
+      ? `, also in ${tests[1]}${tests.length > 2 ? ` and ${counted(tests.length - 2, 'other test')}` : ''}`
+      : '';
+  const more = others.length > 0 ? [`  and alike in ${counted(others.length, 'more request')}${elsewhere}`] : [];
+  return [...lines.slice(0, -1), ...where, ...more, ''];
+}
+
+function generalPlace(difference: Pick<Difference, 'kind' | 'path'>): string {
+  return placeOf(difference).replace(/\[\d+\]/g, '[*]');
 }
 
 function section(title: string, items: string[][], most = MAX_LISTED): string[] {
@@ -93,10 +150,13 @@ function placeOf({ kind, path }: Pick<Difference, 'kind' | 'path'>): string {
 
 function differenceLines({ kind, path, before, after }: Difference): string[] {
   const [was, is] = [before, after].map((value) => JSON.stringify(value) ?? '(absent)');
-  let common = 0;
-  while (common < was.length && was[common] === is[common]) common++;
-  // Long values are shown around the first place where they part.
-  const start = Math.max(was.length, is.length) > MAX_WIDTH ? Math.max(0, common - 30) : 0;
+  // Long values are shown around the first place where they part, other than in a word that looks random.
+  const [own, other] = Math.max(was.length, is.length) > MAX_WIDTH ? [was, is].map(tokensOf) : [[], []];
+  const parting = own.findIndex((token, at) => withoutRandom(token) !== withoutRandom(other[at] ?? ''));
+  const common = own
+    .slice(0, parting === -1 ? own.findIndex((token, at) => token !== other[at]) : parting)
+    .join('').length;
+  const start = Math.max(0, common - 30);
   const cut = (text: string): string =>
     `${start > 0 ? '…' : ''}${text.slice(start, start + MAX_WIDTH)}${text.length > start + MAX_WIDTH ? '…' : ''}`;
   return [placeOf({ kind, path }), `  - ${cut(was)}`, `  + ${cut(is)}`];

@@ -2,8 +2,8 @@ import type { InjectOptions } from '../../../src/index';
 
 /** One thing that a client could notice. A value that one side lacks is `undefined`. */
 export interface Difference {
-  /** `response` says that a side gave no whole answer. */
-  kind: 'status' | 'header' | 'json' | 'body' | 'response';
+  /** `response` says that a side gave no whole answer, and `request` that only one recording has it. */
+  kind: 'status' | 'header' | 'json' | 'body' | 'response' | 'request';
   /** The header's name, a JSON path such as `$.items[0].id`, or else the kind again. */
   path: string;
   before: unknown;
@@ -18,11 +18,15 @@ export interface CompareResult {
   differences: Difference[];
   /** Whose code answered on the after side. A handler in `expressBranch` counts as the host. Of a URL the command can't know. */
   servedBy: 'arbor' | 'host' | 'unknown';
+  /** From the command: the method and url of the Arbor route that served it. */
+  route?: string;
+  /** From recordings: the test that sent it. */
+  test?: string;
   /** From the command: why two equal answers prove nothing. */
   unproven?: string;
   /** From the command: whether it was not sent, being a write to a URL. */
   skipped?: boolean;
-  /** From the command: where the two old copies differed, with `--baseline`. */
+  /** From the command: where it differs only as the old runs do among themselves, with `--baseline`. */
   noise?: Pick<Difference, 'kind' | 'path'>[];
 }
 

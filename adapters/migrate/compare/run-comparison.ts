@@ -1,9 +1,7 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import type { InjectOptions } from '../../../src/index';
 import { setupError, toTestRequest } from '../../../src/internal';
-import { diffAnswers } from './diff/answers';
-import { pathMatcher } from './diff/json-path';
-import { withoutNoise } from './diff/noise';
+import { diffAnswers, ignoredBy } from './diff/answers';
 import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
 import { Client } from './sides/client';
@@ -11,12 +9,13 @@ import type { Side, TestRequest, WholeRequest } from './sides/side';
 import { checkTimeout } from '../cli/timeout';
 import { whyUnproven } from './unproven';
 
-/** The old app, the new one, and maybe a second copy of the old. */
-export type Sides = readonly [before: Side, after: Side, baseline?: Side];
+/** The old app, the new one, and any more copies of the old. */
+export type Sides = readonly [before: Side, after: Side, ...baselines: Side[]];
 
 /** The function's options, and those that only the command has. */
 export interface RunOptions extends CompareOptions {
   skips?(method: string): boolean;
+  namesRoutes?: boolean;
   /** Told of each header that is sent or received. */
   onHeader?(name: string, value: unknown): void;
 }
@@ -32,25 +31,25 @@ export async function runComparison(
   requests: [Recorded, TestRequest][],
   options: RunOptions,
 ): Promise<CompareResult[]> {
-  const ignored = { headers: options.ignoreHeaders ?? [], isPath: pathMatcher(options.ignorePaths ?? []) };
+  const ignored = ignoredBy(options);
   const timeout = checkTimeout(options.timeout);
-  const [older, newer, baseline] = sides.map((side) => side && new Client(side, timeout, options.onHeader));
+  const [older, newer, ...baselines] = sides.map((side) => new Client(side, timeout, options.onHeader));
 
   async function compareOne(recorded: Recorded, request: WholeRequest): Promise<Omit<CompareResult, 'request'>> {
-    const was = await older!.ask(request, recorded);
-    const { answer, servedBy } = await newer!.ask(request, recorded);
-    const found = diffAnswers(was.answer, answer, ignored);
-    // Last, so that a clock which has moved on for the new side has moved for this one too.
-    const again = await baseline?.ask(request, recorded);
-    const { differences, noise } = withoutNoise(found, again ? diffAnswers(was.answer, again.answer, ignored) : []);
+    const olds = [(await older.ask(request, recorded)).answer];
+    const { answer, servedBy, route } = await newer.ask(request, recorded);
+    // Last, so that a clock which has moved on for the new side has moved for these too.
+    for (const baseline of baselines) olds.push((await baseline.ask(request, recorded)).answer);
+    const { differences, noise } = diffAnswers(olds, answer, ignored);
     const isAlike = differences.length === 0 && typeof answer !== 'string';
-    const unproven = isAlike ? whyUnproven(recorded, request, answer.status) : undefined;
+    const unproven = isAlike ? whyUnproven(recorded, request, answer) : undefined;
     return {
       same: isAlike && !unproven,
       differences,
       servedBy,
       ...(unproven && { unproven }),
-      ...(again && { noise: noise.map(({ kind, path }) => ({ kind, path })) }),
+      ...(route && options.namesRoutes && { route }),
+      ...(baselines.length > 0 && { noise }),
     };
   }
 

@@ -1,21 +1,32 @@
+import { withoutRandom } from './diff/tokens';
 import type { Recorded } from './requests/recorded';
-import type { WholeRequest } from './sides/side';
+import type { Answer, WholeRequest } from './sides/side';
 
-/** Why an answer that both sides gave alike proves nothing, if it doesn't: the recorded request got further. */
-export function whyUnproven(
-  { status: recorded = 0, lacksBody }: Recorded,
-  { headers }: WholeRequest,
-  status: number,
-): string | undefined {
-  const hadContent = (recorded >= 200 && recorded < 300) || recorded === 304;
-  const isTurnedAway = status >= 300 && status < 400 && status !== 304;
-  if (!(recorded >= 200 && recorded < 400 && (status >= 400 || (hadContent && isTurnedAway)))) return undefined;
-  return `recorded as ${recorded}, but both sides answer ${status}. ${likelyCause()}`;
+/** Where a redirect leads, without what another run would change: the origin, ids, and the values of the query. */
+export function destination(location: string | undefined): string | undefined {
+  if (!location || !URL.canParse(location, 'http://host/')) return location;
+  const { pathname, searchParams } = new URL(location, 'http://host/');
+  return [withoutRandom(pathname).replace(/(?<=\/)\d+(?=\/|$)/g, '*'), ...[...searchParams.keys()].sort()].join(' ');
+}
+
+/** Why an answer that both sides gave alike proves nothing, if it doesn't: the recorded request went another way. */
+export function whyUnproven(recorded: Recorded, { headers }: WholeRequest, answer: Answer): string | undefined {
+  const { status: was = 0, location, lacksBody } = recorded;
+  const { status } = answer;
+  const isRedirect = status >= 300 && status < 400 && status !== 304;
+  // Conditional headers are not replayed.
+  if (was >= 200 && was !== status && !(was === 304 && status < 300))
+    return `recorded as ${was}, but both sides answer ${status}. ${likelyCause()}`;
+  if (isRedirect && location && destination(location) !== destination(answer.headers.location)) {
+    const [from, to] = [location, answer.headers.location ?? 'nowhere'].map((url) => url.split('?', 1)[0]);
+    return `recorded as a redirect to ${from}, but both sides lead to ${to}${from === to ? ' with another query' : ''}. ${likelyCause()}`;
+  }
+  return lacksBody ? 'sent without some of its body, which the recording lacks.' : undefined;
 
   function likelyCause(): string {
     if (lacksBody) return 'The recording lacks some of its body, as browsers leave uploaded files out.';
     if (status >= 500) return 'Both apps fail: one of their services or settings may be missing.';
-    if (status !== 401 && status !== 403 && !isTurnedAway) return 'The test data may lack what it asks for.';
+    if (status !== 401 && status !== 403 && !isRedirect) return 'The test data may lack what it asks for.';
     return headers.cookie || headers.authorization
       ? 'Its credentials or its CSRF token are not valid here: record the login too.'
       : 'It has no Cookie or Authorization, which Chrome strips unless the HAR is exported "with sensitive data".';

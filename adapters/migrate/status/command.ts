@@ -4,14 +4,15 @@ import type { Status } from './status';
 import { launchesFor } from '../app/module-place';
 import { ModuleSide } from '../app/module-side';
 import { timeoutFlag } from '../cli/timeout';
-import { columns, counted, note, toJson, type Outcome } from '../cli/outcome';
+import { columns, counted, note, splitAtDashes, toJson, type Outcome } from '../cli/outcome';
 
 const OPTIONS = { json: { type: 'boolean' }, timeout: { type: 'string' } } as const;
 
 /** `routes <module>`. */
-export async function routesCommand(args: string[]): Promise<Outcome> {
+export async function routesCommand(words: string[]): Promise<Outcome> {
+  const [args, forModule] = splitAtDashes(words);
   const { values, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
-  const side = await startOne('routes', positionals, values.timeout);
+  const side = await startOne('routes', positionals, values.timeout, forModule);
   const { routes, areMounted } = await side.ask('routes');
   if (areMounted) note('"arbor-express status" shows the whole app, with mount paths.');
   const lines = columns(routes.map(({ method, url }) => [method, url]));
@@ -19,13 +20,14 @@ export async function routesCommand(args: string[]): Promise<Outcome> {
 }
 
 /** `status <module>`. */
-export async function statusCommand(args: string[]): Promise<Outcome> {
+export async function statusCommand(words: string[]): Promise<Outcome> {
+  const [args, forModule] = splitAtDashes(words);
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
     options: { ...OPTIONS, check: { type: 'boolean' } },
   });
-  const side = await startOne('status', positionals, values.timeout);
+  const side = await startOne('status', positionals, values.timeout, forModule);
   const { routes, hazards } = await side.ask('status');
   const json = { routes: routes.map(({ method, path, owner }) => ({ method, path, owner })), hazards };
   return {
@@ -34,9 +36,9 @@ export async function statusCommand(args: string[]): Promise<Outcome> {
   };
 }
 
-function startOne(command: string, names: string[], timeout: string | undefined): Promise<ModuleSide> {
+function startOne(command: string, names: string[], timeout: string | undefined, args: string[]): Promise<ModuleSide> {
   if (names.length !== 1) throw new Error(`${command} takes one module`);
-  return ModuleSide.start(launchesFor(names)[0], timeoutFlag(timeout));
+  return ModuleSide.start(launchesFor(names)[0], timeoutFlag(timeout), args);
 }
 
 function formatStatus({ routes, hazards }: Status): string {
@@ -44,9 +46,11 @@ function formatStatus({ routes, hazards }: Status): string {
     routes.map(({ method, path, owner, needsHandler }) => [method, path, owner, needsHandler ? 'needs toHandler' : '']),
   );
   const moved = routes.filter(({ owner }) => owner === 'arbor').length;
+  const wrapped = routes.filter(({ owner }) => owner === 'wrapped').length;
   const stuck = routes.filter(({ needsHandler }) => needsHandler).length;
   const summary = [
     `${moved} of ${counted(routes.length, 'route')} moved.`,
+    ...(wrapped > 0 ? [`${wrapped} more wrapped, but not rewritten.`] : []),
     ...(stuck > 0 ? [`Of the rest, ${stuck} can move only by toHandler, as Arbor has no url for the path.`] : []),
     hazards.length > 0 ? `${counted(hazards.length, 'hazard')}.` : 'No hazards.',
   ];

@@ -1,6 +1,8 @@
-import { takes, type Stop } from './walk';
+import { whatIsSkipped } from './skipped';
+import type { Stop } from './walk';
+import { App, covers, isArbors, isGuard, label } from './ways';
 
-/** A way in which a move has changed who answers. `method` and `path` are the Arbor route's. */
+/** A way in which a move has changed who answers. `method` and `path` are those of the route that answers wrongly or not at all. */
 export interface Hazard {
   kind: 'shadowed' | 'captures' | 'skips-middleware';
   method: string;
@@ -8,84 +10,51 @@ export interface Hazard {
   message: string;
 }
 
-// Values for a param. The first is like no literal; the others are for params that have a pattern.
-const SAMPLES = ['any~value', '48151623', 'zzqx', '0123456789abcdef01234567', '01234567-89ab-4def-8123-456789abcdef'];
-
-const label = ({ method, path }: Stop): string => `${method} ${path || '/'}`;
-const isArbors = ({ kind }: Stop): boolean => kind === 'arbor' || kind === 'handler';
-const covers = (stop: Stop, { method }: Stop): boolean =>
-  stop.method === method || stop.method === 'ALL' || (stop.method === 'GET' && method === 'HEAD');
-
-/** The hazards of an app. Each route's own matcher is asked about a sample path: no request is sent. */
+/** The hazards of an app. */
 export function findHazards(stops: Stop[]): Hazard[] {
-  const samples = new Map(stops.map((stop) => [stop, sampleFor(stop)]));
-  const routes = stops.filter((stop) => stop.kind !== 'middleware' && !isGuard(stop));
-  const takesAllOf = (stop: Stop, other: Stop): boolean =>
-    samples.get(other) !== undefined && takes(stop, samples.get(other)!);
-
-  return routes.flatMap((route): Hazard[] => {
-    const first = routes.find(
-      (each) =>
-        each === route ||
-        ((covers(each, route) || (route.kind === 'express' && covers(route, each))) && takesAllOf(each, route)),
-    )!;
-    if (isArbors(route) && first.kind === 'express') {
-      const fix = 'Delete the Express route, or put the Arbor route before it.';
-      return [hazard('shadowed', route, `The earlier Express route ${label(first)} answers in its place. ${fix}`)];
-    }
-    if (route.kind !== 'express' || first.kind === 'express') return [];
-
-    const isSameUrl = takesAllOf(route, first) && first.kind !== 'miss';
-    if (!isSameUrl) {
-      // A handler stands where the old one stood, and takes what that took.
-      if (first.kind === 'handler' || !covers(first, route)) return [];
-      const fix = 'Move that route too, or put it before the mount.';
-      return [hazard('captures', first, `It takes the requests of the later Express route ${label(route)}. ${fix}`)];
-    }
-    const skipped = skippedBy(first, route, stops, samples.get(route)!);
-    if (skipped.length === 0) return [];
-    const fix = 'Use toHandler in the old route, or wrap what is skipped in fromExpress.';
-    return [
-      hazard(
-        'skips-middleware',
-        first,
-        `It stands in front of the old ${label(route)}, and skips ${skipped.join(', ')}. ${fix}`,
-      ),
-    ];
+  const app = new App(stops);
+  const routes = stops.filter((stop) => !isGuard(stop));
+  const captured = new Set<Stop>();
+  const inTheWay = routes.flatMap((route) => whoAnswers(app, route, captured));
+  // A router in an expressBranch has not moved, but Arbor chooses it.
+  const chosenByArbor = routes.filter((route) => isArbors(route) || (route.kind === 'express' && route.via.length > 0));
+  const skipping = chosenByArbor.flatMap((route) => {
+    const message = whatIsSkipped(app, route, captured);
+    return message ? hazard('skips-middleware', route, message) : [];
   });
+  return [...inTheWay, ...skipping];
+}
+
+/** Says if another route answers in the place of this one. */
+function whoAnswers(app: App, route: Stop, captured: Set<Stop>): Hazard[] {
+  const [path] = app.pathsFor(route);
+  if (path === undefined || route.kind === 'miss') return [];
+  const competes = (stop: Stop): boolean =>
+    covers(stop, route.method) || (route.kind === 'express' && covers(route, stop.method));
+  const [first] = app.way(path, (stop) => competes(stop) && !isGuard(stop));
+  if (!first || first === route) return [];
+  if (first.kind === 'express') {
+    const fix = 'Delete the Express route, or put the Arbor route before it.';
+    return isArbors(route)
+      ? [hazard('shadowed', route, `The earlier Express route ${label(first)} answers in its place. ${fix}`)]
+      : [];
+  }
+  const isSameUrl = first.kind !== 'miss' && app.takesAllOf(route, first);
+  // A handler stands where the old one stood, and takes what that took.
+  if (isSameUrl || first.kind === 'handler' || !covers(first, route.method)) return [];
+  captured.add(route);
+  const [owner, fix] = isArbors(route)
+    ? ['moved', 'Put that route in the same branch']
+    : ['Express', 'Move that route too'];
+  return [
+    hazard(
+      'captures',
+      first,
+      `It takes the requests of the later ${owner} route ${label(route)}. ${fix}, or put it before the mount.`,
+    ),
+  ];
 }
 
 function hazard(kind: Hazard['kind'], { method, path }: Stop, message: string): Hazard {
   return { kind, method, path: path || '/', message };
-}
-
-// `app.all('/admin/*', requireLogin)` is middleware in all but name.
-function isGuard({ kind, method, handlers }: Stop): boolean {
-  return kind === 'express' && method === 'ALL' && handlers.every((handler) => (handler as () => void).length >= 3);
-}
-
-function skippedBy(moved: Stop, old: Stop, stops: Stop[], path: string): string[] {
-  const middlewareOf = (part: Stop[]): unknown[] =>
-    part
-      .filter((stop) => (stop.kind === 'middleware' || isGuard(stop)) && takes(stop, path))
-      .flatMap(({ handlers }) => handlers);
-  const at = stops.indexOf(moved);
-  const passed = [...middlewareOf(stops.slice(0, at)), ...moved.handlers];
-  // Two calls of one factory, such as express.json(), count as different: requireRole('admin') is not requireRole('user').
-  const middleware = middlewareOf(stops.slice(at, stops.indexOf(old))).filter((handler) => !passed.includes(handler));
-  const params = old.params.filter(({ callback }) => !moved.params.some((each) => each.callback === callback));
-  return [
-    ...middleware.map((handler) => `the middleware ${(handler as () => void).name || '<anonymous>'}`),
-    ...params.map(({ name }) => `the param callback for "${name}"`),
-  ];
-}
-
-/** A path that a route takes, and as few others as can be. */
-function sampleFor(stop: Stop): string | undefined {
-  const fill = (value: string): string =>
-    stop.path
-      .replace(/[{}]/g, (brace, at: number) => (/\([^)]*$/.test(stop.path.slice(0, at)) ? brace : ''))
-      .replace(/:\w+(?:\((?:[^()]|\([^()]*\))*\))?\??/g, value)
-      .replace(/\*+\w*/g, `${value}/${value}`) || '/';
-  return SAMPLES.map(fill).find((path) => takes(stop, path));
 }

@@ -3,7 +3,7 @@ import { walk } from './walk';
 
 /** What has moved in an app, and what is left. */
 export interface Status {
-  routes: { method: string; path: string; owner: 'express' | 'arbor'; needsHandler: boolean }[];
+  routes: { method: string; path: string; owner: 'express' | 'wrapped' | 'arbor'; needsHandler: boolean }[];
   hazards: Hazard[];
 }
 
@@ -11,9 +11,9 @@ export interface Status {
 export function statusOf(root: unknown): Status {
   const stops = walk(root);
   const routes = new Map<string, Status['routes'][number]>();
-  for (const { kind, method, path, needsHandler = false } of stops) {
-    if (kind === 'middleware' || kind === 'miss') continue;
-    const owner = kind === 'express' ? 'express' : 'arbor';
+  for (const { kind, method, path, needsHandler = false, isWrapped, isBehindHandler } of stops) {
+    if (kind === 'middleware' || kind === 'miss' || isBehindHandler) continue;
+    const owner = kind === 'express' ? 'express' : isWrapped ? 'wrapped' : 'arbor';
     routes.set(`${owner} ${method} ${path}`, { method, path: path || '/', owner, needsHandler });
   }
   const hazards = new Map(findHazards(stops).map((each) => [JSON.stringify(each), each]));

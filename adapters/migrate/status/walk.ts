@@ -1,39 +1,41 @@
 // An app as one list of routes and middleware, in the order that a request meets them.
 import type { Source } from '../../../src/index';
 import { mountOf, needsExpress, prefixLength, wrappedOf, type Mount, type Route } from '../../../src/internal';
-import {
-  methodsIn,
-  restAfter,
-  routerIn,
-  SUB_APP,
-  USE_PATH,
-  type Layer,
-  type NativeRoute,
-  type Router,
-} from '../app/express-shapes';
+import { GIVEN, givenTo, methodsIn, restAfter, routerIn, SUB_APP, USE_PATH } from '../app/express-shapes';
+import type { Layer, NativeRoute, Router } from '../app/express-shapes';
 
 /** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks on the way. */
 interface Place {
   path: string;
+  /** Whether a part of that path is a regular expression. */
+  hasRegExp?: boolean;
   /** Each gives what it leaves of a path, if it takes it. */
   steps: ((path: string) => string | undefined)[];
   params: { name: string; callback: unknown }[];
   /** The routers and mounts around it, against a cycle. */
   around: unknown[];
+  /** The Arbor routes that it is, or is inside of. */
+  via: { mount: Mount; route: Route }[];
 }
 
 /** A route or middleware. A `miss` is the 404 of a mount that lets nothing fall through. */
 export interface Stop extends Place {
   kind: 'express' | 'arbor' | 'handler' | 'middleware' | 'miss';
   method: string;
-  /** The Express functions that it runs. */
+  /** The Express functions and the actions that it runs. In a route the last one answers. */
   handlers: readonly unknown[];
   /** Whether it is an Express route whose path no Arbor url can stand for. */
   needsHandler?: boolean;
-  mount?: Mount;
+  /** Whether it is an Arbor route whose answer still comes from an old handler. */
+  isWrapped?: boolean;
+  /** Whether it is what an Express route lists after its `toHandler`. */
+  isBehindHandler?: boolean;
   /** As in `Covered`. */
   key?: unknown;
 }
+
+const TOP: Place = { path: '', steps: [], params: [], around: [], via: [] };
+const byLabel = new WeakMap<Mount, Map<string, Route[]>>();
 
 /** Whether a request for a path gets to a stop, if nothing before it answers. */
 export function takes({ steps }: Stop, path: string): boolean {
@@ -42,55 +44,65 @@ export function takes({ steps }: Stop, path: string): boolean {
 }
 
 /** The stops of an app, a router or middleware. */
-export function walk(value: unknown, place: Place = { path: '', steps: [], params: [], around: [] }): Stop[] {
+export function walk(value: unknown, place: Place = TOP): Stop[] {
   if (place.around.includes(value)) return [];
   const inside = { ...place, around: [...place.around, value] };
   const mount = mountOf(value);
   const router = routerIn(value);
-  if (mount?.isHandler)
-    return [{ ...arborStop(place, mount, mount.table.routes.list()[0]), kind: 'handler', key: mount }];
+  if (mount?.isHandler) return [{ ...arborStop(place, mount.table.routes.list()[0]), kind: 'handler', key: mount }];
   if (mount) return walkMount(mount, inside);
-  if (router) return router.stack.flatMap((layer) => walkLayer(layer, router, inside));
+  if (router) return walkRouter(router, inside);
   const isMiddleware = typeof value === 'function' && value.length < 4 && !('handle' in value);
   return isMiddleware ? [{ ...place, kind: 'middleware', method: 'ALL', handlers: [value] }] : [];
 }
 
-function walkLayer(layer: Layer, router: Router, place: Place): Stop[] {
-  const { route, handle } = layer;
+function walkRouter(router: Router, place: Place): Stop[] {
+  // The layer of an expressBranch may stand twice, and its own place is the last.
+  const layers = [...new Set(router.stack.toReversed())].reverse();
+  const own = new Set(
+    layers.map(({ route }) => typeof route === 'object' && route.stack[0] && mountOf(givenTo(route.stack[0]))),
+  );
+  const used = new Set<Route>();
+  return layers.flatMap((layer) => walkLayer(layer, router, place, own, used));
+}
+
+function walkLayer(layer: Layer, router: Router, place: Place, ownMounts: Set<unknown>, used: Set<Route>): Stop[] {
+  const { route } = layer;
   // Express 4 starts each app with these two.
-  if (layer[USE_PATH] !== undefined && /^(?:query|expressInit)$/.test(layer.name ?? '')) return [];
+  if (layer === router.stack[0] || layer === router.stack[1]) {
+    if (layer[USE_PATH] !== undefined && /^(?:query|expressInit)$/.test(givenTo(layer).name)) return [];
+  }
   const given = typeof route === 'object' ? route.path : (layer[USE_PATH] ?? layer.rawPath ?? route ?? '/');
 
   return [given].flat(Infinity).flatMap((path) => {
     const names = [...String(path).matchAll(/[:*](\w+)/g)].map(([, name]) => name);
-    const params = names.flatMap((name) => (router.params?.[name] ?? []).map((callback) => ({ name, callback })));
+    const params = names.flatMap((name) =>
+      (router.params?.[name] ?? []).map((each) => ({ name, callback: each[GIVEN] ?? each })),
+    );
     const here = { ...below(place, path, (rest) => restAfter(layer, rest)), params: [...place.params, ...params] };
-    if (typeof route === 'object') return routeStops(route, here, needsExpress(path));
-    const mount = mountOf(handle);
+    if (typeof route === 'object') return routeStops(route, here, needsExpress(path), used);
+    const mount = mountOf(givenTo(layer));
     // The last layer of a router's own mount, whose routes are the layers before it.
-    const isMiss =
-      mount &&
-      router.stack.some((each) => typeof each.route === 'object' && mountOf(each.route.stack[0]?.handle) === mount);
-    return isMiss && !mount.isHandler ? [missStop(here)] : walk(layer[SUB_APP] ?? handle, here);
+    const isMiss = mount && !mount.isHandler && ownMounts.has(mount);
+    return isMiss ? [missStop(here)] : walk(layer[SUB_APP] ?? givenTo(layer), here);
   });
 }
 
-function routeStops(native: NativeRoute, place: Place, needsHandler: boolean): Stop[] {
+function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, used: Set<Route>): Stop[] {
   if (native.stack.length === 0) return [];
   return methodsIn(native.stack).flatMap((method): Stop[] => {
     const layers = native.stack.filter(
       (layer) => method === 'ALL' || !layer.method || layer.method === method.toLowerCase(),
     );
-    const handlers = [...new Set(layers.map(({ handle }) => handle))];
-    const at = handlers.findIndex(mountOf);
+    const handlers = [...new Set(layers.map(givenTo))].filter(({ length }) => length < 4);
+    const at = handlers.findLastIndex(mountOf);
     const old: Stop = { ...place, kind: 'express', method, handlers, needsHandler };
     const mount = mountOf(handlers[at]);
-    if (!mount) return [old];
+    if (!mount) return handlers.length > 0 ? [old] : [];
 
-    const routes = mount.table.routes.list();
     const route = mount.isHandler
-      ? routes[0]
-      : routes.find((each) => each.method === method && each.url === native.path);
+      ? mount.table.routes.list()[0]
+      : routeOfLayer(mount, `${method} ${native.path}`, used);
     if (!route) return walk(handlers[at], place);
     // The layer has matched the whole path, and a router inside needs the part of it after the branch's url.
     const outside = {
@@ -99,11 +111,33 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean): S
       steps: place.steps.slice(0, -1),
     };
     if (!mount.isHandler) return treeStops(mount, route, outside, new Set());
-    const stop = arborStop(place, mount, route);
-    const moved: Stop = { ...stop, kind: 'handler', method, key: native, handlers: [...handlers, ...stop.handlers] };
-    // A function that has no `next` answers, and what is listed after it never runs.
-    return handlers.slice(0, at).some(({ length }) => length < 3) ? [old, moved] : [moved];
+    const [earlier, later] = [handlers.slice(0, at), handlers.slice(at + 1)];
+    const stop = arborStop(place, route);
+    return [
+      // A function that has no `next` answers, and what is listed after it never runs.
+      ...(earlier.some(({ length }) => length < 3) ? [{ ...old, handlers: earlier }] : []),
+      { ...stop, kind: 'handler', method, key: native, handlers: [...earlier, ...stop.handlers] },
+      ...(later.length > 1 ? [{ ...old, handlers: later, isBehindHandler: true }] : []),
+    ];
   });
+}
+
+/** The route that a layer stands for. Several `expressBranch`es may have one url, and their layers come in order. */
+function routeOfLayer(mount: Mount, label: string, used: Set<Route>): Route | undefined {
+  if (!byLabel.has(mount)) {
+    const routes = new Map<string, Route[]>();
+    for (const route of mount.table.routes.list()) {
+      const key = `${route.method} ${route.url}`;
+      routes.set(key, [...(routes.get(key) ?? []), route]);
+    }
+    byLabel.set(mount, routes);
+  }
+  const route = byLabel
+    .get(mount)!
+    .get(label)
+    ?.find((each) => !used.has(each));
+  if (route) used.add(route);
+  return route;
 }
 
 function walkMount(mount: Mount, place: Place): Stop[] {
@@ -116,38 +150,44 @@ function walkMount(mount: Mount, place: Place): Stop[] {
   ];
 }
 
-function treeStops(mount: Mount, route: Route, place: Place, seen: Set<unknown>): Stop[] {
+function treeStops(mount: Mount, route: Route, outer: Place, seen: Set<unknown>): Stop[] {
   const step = (path: string): string | undefined =>
     mount.table.routes.matching(path).includes(route)
       ? path.slice(prefixLength(route.pattern, path)) || '/'
       : undefined;
+  const place = { ...outer, via: [...outer.via, { mount, route }] };
   const last = wrappedOf(route.actions.at(-1));
-  const own = arborStop(below(place, route.url, step), mount, route);
+  const own = arborStop(below(place, route.url, step), route);
 
   // A router that is wrapped as an action sees the url whole.
   const routers = route.actions.flatMap((action) => {
     const wrapped = wrappedOf(action);
     if (!wrapped?.holdsRouter || wrapped.isMounted || seen.has(action)) return [];
     seen.add(action);
-    return wrapped.handlers.filter(routerIn).flatMap((handler) => walk(handler, place));
+    return wrapped.handlers.filter(routerIn).flatMap((handler) => walk(handler, outer));
   });
   if (!last?.isMounted) return [...routers, own];
 
-  // What its branches have wrapped comes before the handlers of an expressBranch, as `use` would.
+  // The actions of its branches come before the handlers of an expressBranch, as `use` would.
   const inside = below(place, route.url.replace(/\/\*\*$/, ''), step);
-  const mounted = own.handlers.filter((handler) => last.handlers.includes(handler) || !routerIn(handler));
-  return [
-    ...routers,
-    ...mounted.flatMap((handler) => {
-      const inner = mount.inner?.get(route)?.get(handler as Source);
-      return inner ? walkMount(inner, inside) : walk(handler, inside);
-    }),
-  ];
+  const inherited = own.handlers.slice(0, -last.handlers.length).filter((handler) => !routerIn(handler));
+  const mounted = last.handlers.flatMap((handler) => {
+    const inner = mount.inner?.get(route)?.get(handler as Source);
+    return inner ? walkMount(inner, inside) : walk(handler, inside);
+  });
+  const first: Stop[] = inherited.map((handler) => ({
+    ...inside,
+    kind: 'middleware',
+    method: 'ALL',
+    handlers: [handler],
+  }));
+  return [...routers, ...first, ...mounted];
 }
 
-function arborStop(place: Place, mount: Mount, route: Route): Stop {
-  const handlers = route.actions.flatMap((action) => wrappedOf(action)?.handlers ?? []);
-  return { ...place, kind: 'arbor', method: route.method, handlers, mount, key: route };
+function arborStop(place: Place, route: Route): Stop {
+  const handlers = route.actions.flatMap((action) => wrappedOf(action)?.handlers ?? [action]);
+  const isWrapped = route.actions.length > route.branch.actions.length && wrappedOf(route.actions.at(-1)) !== undefined;
+  return { ...place, kind: 'arbor', method: route.method, handlers, isWrapped, key: route };
 }
 
 function missStop(place: Place): Stop {
@@ -157,5 +197,6 @@ function missStop(place: Place): Stop {
 function below(place: Place, path: unknown, step: Place['steps'][number]): Place {
   const text = String(path);
   const own = text === '/' ? '' : /^(?:[/{]|$)/.test(text) ? text : `/${text}`;
-  return { ...place, path: place.path.replace(/\/$/, '') + own, steps: [...place.steps, step] };
+  const hasRegExp = place.hasRegExp || typeof path !== 'string';
+  return { ...place, path: place.path.replace(/\/$/, '') + own, hasRegExp, steps: [...place.steps, step] };
 }

@@ -1,8 +1,8 @@
-import type { Difference } from '../report';
+import type { CompareOptions, Difference } from '../report';
 import type { Answer } from '../sides/side';
 import { diffBody } from './body';
 import { diffHeaders } from './headers';
-import type { JsonPath } from './json-path';
+import { pathMatcher, type JsonPath } from './json-path';
 
 /** What a comparison leaves out. */
 export interface Ignored {
@@ -10,17 +10,48 @@ export interface Ignored {
   isPath(path: JsonPath): boolean;
 }
 
-/** All that a client could tell apart. A text stands for an answer that never came. */
-export function diffAnswers(before: Answer | string, after: Answer | string, ignored: Ignored): Difference[] {
-  if (typeof before === 'string' || typeof after === 'string') {
-    const [was, is] = [before, after].map((answer) =>
-      typeof answer === 'string' ? answer : `Status ${answer.status}`,
-    );
-    return [{ kind: 'response', path: 'response', before: was, after: is }];
-  }
-  const status: Difference[] =
-    before.status === after.status
+/** That, from a comparison's options. */
+export function ignoredBy({
+  ignoreHeaders = [],
+  ignorePaths = [],
+}: Pick<CompareOptions, 'ignoreHeaders' | 'ignorePaths'>): Ignored {
+  return { headers: ignoreHeaders, isPath: pathMatcher(ignorePaths) };
+}
+
+/** What differs, and the places that were left out because the old runs differ there too. */
+export interface Comparison {
+  differences: Difference[];
+  noise: Pick<Difference, 'kind' | 'path'>[];
+}
+
+/**
+ * All that a client could tell apart. `olds` has the old side's answer, and then those of its baselines. A text stands
+ * for an answer that never came. Noise is learnt for each request alone: `$.id` may be random at only one url.
+ */
+export function diffAnswers(olds: (Answer | string)[], after: Answer | string, ignored: Ignored): Comparison {
+  const [before, ...baselines] = olds;
+  // Old runs that give different answers altogether excuse nothing.
+  const unsteady = baselines.flatMap((baseline) => diffOutcome(before, baseline)).slice(0, 1);
+  const own = unsteady.map((difference) => ({ ...difference, path: `${difference.path} of the baseline` }));
+  const outcome = diffOutcome(before, after);
+  if (typeof before === 'string' || typeof after === 'string') return { differences: [...outcome, ...own], noise: [] };
+
+  const runs = unsteady.length > 0 ? [before] : (olds as Answer[]);
+  const findings = [...diffHeaders(runs, after, ignored.headers), ...diffBody(runs, after, ignored.isPath)];
+  const differences = findings.filter(({ verdict }) => verdict === 'differs').map(({ verdict, ...rest }) => rest);
+  const noise = findings.filter(({ verdict }) => verdict === 'noise').map(({ kind, path }) => ({ kind, path }));
+  return { differences: [...outcome, ...differences, ...own], noise };
+}
+
+/** A difference in the status, or in whether the answer came and ended. No answer is one even on both sides. */
+export function diffOutcome(before: Answer | string, after: Answer | string): Difference[] {
+  if (typeof before !== 'string' && typeof after !== 'string' && !before.isOpen === !after.isOpen) {
+    return before.status === after.status
       ? []
       : [{ kind: 'status', path: 'status', before: before.status, after: after.status }];
-  return [...status, ...diffHeaders(before, after, ignored.headers), ...diffBody(before, after, ignored.isPath)];
+  }
+  const [was, is] = [before, after].map((answer) =>
+    typeof answer === 'string' ? answer : `Status ${answer.status}${answer.isOpen ? ', not ended' : ''}`,
+  );
+  return [{ kind: 'response', path: 'response', before: was, after: is }];
 }

@@ -1,17 +1,32 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { parse as parseHeader } from 'content-type';
-import { hasFields, isJsonType } from '../../../../src/internal';
-import { formatPath, type JsonPath } from './json-path';
-import type { Difference } from '../report';
+import { isJsonType } from '../../../../src/internal';
 import type { Answer } from '../sides/side';
+import { diffJson, judgeJson, type Finding } from './json';
+import type { JsonPath } from './json-path';
+import { judgeText, judgeVarying } from './text';
+import { withoutPlaces } from './tokens';
 
-/** How two bodies differ: JSON by value, anything else by bytes. */
-export function diffBody(before: Answer, after: Answer, isIgnored: (path: JsonPath) => boolean): Difference[] {
-  if (before.body.equals(after.body)) return [];
-  const [was, is] = [before, after].map(readJson);
-  if (was !== undefined && is !== undefined) return diffJson(was, is, [], isIgnored);
-  return [{ kind: 'body', path: 'body', before: describe(before.body), after: describe(after.body) }];
+/** How a body is not as in the old runs: JSON by value, text by token, and anything else by bytes. */
+export function diffBody(given: Answer[], givenAfter: Answer, isIgnored: (path: JsonPath) => boolean): Finding[] {
+  const [after, ...olds] = asFarAsAllGot([givenAfter, ...given]);
+  if (olds[0].body.equals(after.body)) return [];
+  const [json, ...oldJson] = [after, ...olds].map((answer) => ({ value: readJson(answer), answer }));
+  if (json.value !== undefined && oldJson[0].value !== undefined) return diffJson(oldJson, json, [], isIgnored);
+
+  const [text, ...texts] = [after, ...olds].map((answer) => ({ value: describe(answer.body), answer }));
+  const areBytes = olds.every(({ body }) => !isUtf8(body)) && !isUtf8(after.body);
+  const verdict = areBytes ? judgeVarying(texts, text) : judgeText(texts, text, judgeJson);
+  return [{ kind: 'body', path: 'body', before: withoutPlaces(texts[0]), after: withoutPlaces(text), verdict }];
+}
+
+// How many events of an open stream have arrived is a matter of timing. That none has is not.
+function asFarAsAllGot(answers: Answer[]): Answer[] {
+  if (!answers.every(({ isOpen }) => isOpen)) return answers;
+  const events = answers.map(({ body }) => body.toString('latin1').split(/(?<=\n\r?\n)/));
+  const count = Math.min(...events.map(({ length }) => length));
+  return answers.map((answer, at) => ({ ...answer, body: Buffer.from(events[at].slice(0, count).join(''), 'latin1') }));
 }
 
 function readJson({ headers, body }: Answer): unknown {
@@ -31,30 +46,8 @@ function keepLongIntegers(json: string): string {
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, keep);
 }
 
-function getField(fields: Record<string, unknown>, name: string): unknown {
-  return Object.hasOwn(fields, name) ? fields[name] : undefined;
-}
-
 function describe(body: Buffer): string {
   return isUtf8(body)
     ? body.toString()
     : `<${body.length} bytes, SHA-256 ${createHash('sha256').update(body).digest('hex').slice(0, 16)}>`;
-}
-
-function diffJson(
-  before: unknown,
-  after: unknown,
-  path: JsonPath,
-  isIgnored: (path: JsonPath) => boolean,
-): Difference[] {
-  if (before === after || isIgnored(path)) return [];
-  if (Array.isArray(before) && Array.isArray(after)) {
-    const longer = before.length > after.length ? before : after;
-    return longer.flatMap((_, index) => diffJson(before[index], after[index], [...path, index], isIgnored));
-  }
-  if (hasFields(before) && hasFields(after)) {
-    const keys = new Set([...Object.keys(before), ...Object.keys(after)]);
-    return [...keys].flatMap((key) => diffJson(getField(before, key), getField(after, key), [...path, key], isIgnored));
-  }
-  return [{ kind: 'json', path: formatPath(path), before, after }];
 }

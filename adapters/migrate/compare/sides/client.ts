@@ -5,6 +5,8 @@ import type { Reply, Side, WholeRequest } from './side';
 /** Talks to one side, with that side's own cookies, so that logins work. */
 export class Client {
   private readonly jar = new CookieJar();
+  /** The apps are started just before their clients are made. */
+  private readonly startedAt = Date.now() - 1000 * Math.min(process.uptime(), 60);
   /** This side's `name=value` for each that the recorded server set. */
   private readonly counterparts = new Map<string, string>();
 
@@ -32,6 +34,7 @@ export class Client {
     const received = typeof reply.answer === 'string' ? {} : reply.answer.headers;
     for (const each of [headers, received])
       for (const [name, value] of Object.entries(each)) this.onHeader?.(name, value);
+    if (typeof reply.answer !== 'string') reply.answer.runStart = this.startedAt;
     return reply;
   }
 

@@ -1,8 +1,9 @@
 import type { IncomingMessage, RequestListener } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { inject } from '../../../../src/index';
-import { decompress, traces, type Trace } from '../../../../src/internal';
+import { traces, type Trace } from '../../../../src/internal';
 import { Coverage } from '../../app/coverage';
+import { readAnswer } from './read-answer';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
 
 /** An app in this process. */
@@ -20,15 +21,21 @@ export class MemorySide implements Side {
   async send({ method, path, secure, headers, body }: WholeRequest, timeout: number): Promise<Reply> {
     let current: (IncomingMessage & { app?: unknown }) | undefined;
     let servedBy: Reply['servedBy'] = 'host';
+    let isCredited = false;
+    let label: string | undefined;
     const onTrace = (message: unknown): void => {
-      const { req, mount, holder, route, failure } = message as Trace;
+      const { req, mount, holder, route, failure, hasActed } = message as Trace;
       if (req !== current || failure) return;
-      servedBy = holder;
-      this.coverage.note(mount, route, req.route);
+      // An action that does its work and passes the request on has served it.
+      isCredited ||= Boolean(hasActed);
+      servedBy = isCredited ? 'arbor' : holder;
+      this.coverage.search(current.app);
+      const entered = this.coverage.note(mount, route, req.route);
+      if (entered) label = `${entered.method} ${entered.url}`;
     };
 
     const url = secure ? `https://localhost${path}` : path;
-    const { res, getResponse } = inject((req, out) => this.listener((current = req), out), {
+    const { res } = inject((req, out) => this.listener((current = req), out), {
       method,
       url,
       headers,
@@ -38,13 +45,7 @@ export class MemorySide implements Side {
     traces.subscribe(onTrace);
     let answer: Reply['answer'];
     try {
-      const bytes = await getResponse({ raw: true });
-      answer = {
-        status: res.statusCode,
-        headers: res.headers,
-        body: decompress(bytes, res.headers),
-        receivedAt: Date.now(),
-      };
+      answer = await readAnswer(res, timeout);
     } catch (error) {
       answer = (error as Error)?.message ?? String(error);
     }
@@ -52,7 +53,7 @@ export class MemorySide implements Side {
     traces.unsubscribe(onTrace);
     // Express hides a sub-app in a closure; it shows on a request that it has answered.
     this.coverage.search(current?.app);
-    return { answer, setCookies: res.headers['set-cookie'] ?? [], servedBy };
+    return { answer, setCookies: res.headers['set-cookie'] ?? [], servedBy, route: label };
   }
 
   async unreached(): Promise<Unreached[]> {

@@ -14,6 +14,15 @@ export interface Answer {
   headers: IncomingHttpHeaders;
   body: Buffer;
   receivedAt: number;
+  /** Whether more was still to come, as in an event stream. */
+  isOpen?: boolean;
+  /** When the app was started. */
+  runStart?: number;
+  /** The text of the request, which the answer may echo. */
+  asked?: string;
+  /** The app's host and folder, which are others in another run. */
+  host?: string;
+  root?: string;
 }
 
 /** What came of a request. `answer` is a text that says why there is none, if there is none. */
@@ -22,6 +31,8 @@ export interface Reply {
   /** The cookies that were set, even if the answer was cut. */
   setCookies: string[];
   servedBy: CompareResult['servedBy'];
+  /** The method and url of the Arbor route that it entered last. */
+  route?: string;
 }
 
 /** An Arbor route that no request entered. `url` lacks the mount path, and `path` has it where it is known. */
@@ -29,6 +40,8 @@ export interface Unreached {
   method: string;
   url: string;
   path?: string;
+  /** The file that mounts it, where that is known in place of the path. */
+  file?: string;
 }
 
 /** One of the apps that are compared, wherever it runs. */

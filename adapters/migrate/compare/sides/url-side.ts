@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
-import { decompress } from '../../../../src/internal';
+import { readAnswer } from './read-answer';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
 
 const UNREACHABLE = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(?:HOST|NET)UNREACH|EPROTO)$|CERT|TLS|SSL|SIGNATURE/;
@@ -42,8 +42,7 @@ export class UrlSide implements Side {
         http.IncomingMessage,
       ];
       setCookies = res.headers['set-cookie'] ?? [];
-      const bytes = decompress(Buffer.concat(await res.toArray()), res.headers);
-      const answer = { status: res.statusCode!, headers: res.headers, body: bytes, receivedAt: Date.now() };
+      const answer = { ...(await readAnswer(res, timeout)), host: base.host };
       return { answer, setCookies, servedBy: 'unknown' };
     } catch (error) {
       const { code = '', message } = error as NodeJS.ErrnoException;

@@ -1,0 +1,28 @@
+import { mountOf } from '../../../src/internal';
+import { walk } from '../status/walk';
+import { routerIn } from './express-shapes';
+import { made } from './note-mounts';
+
+const MOUNT = Symbol.for('arbor-express.mount');
+
+/** What has the routes behind a listener. For a plain function, that is the one app which no other holds. */
+export function findRoot(listener: unknown): unknown {
+  if (mountOf(listener) || routerIn(listener) || 'lazyrouter' in Object(listener)) return listener;
+  const apps = [
+    ...made.apps,
+    ...[...made.mounts].filter(({ isHandler }) => !isHandler).map((mount) => ({ [MOUNT]: mount })),
+  ];
+  const stops = new Map(apps.map((app) => [app, walk(app).filter(({ kind }) => kind !== 'middleware')]));
+  const inner = new Set(
+    [...stops].flatMap(([app, own]) =>
+      own
+        .flatMap(({ around, via }) => [
+          ...around.map((each) => mountOf(each) ?? each),
+          ...via.map(({ mount }) => mount),
+        ])
+        .filter((each) => each !== (mountOf(app) ?? app)),
+    ),
+  );
+  const outermost = apps.filter((app) => stops.get(app)!.length > 0 && !inner.has(mountOf(app) ?? app));
+  return outermost.length === 1 ? outermost[0] : undefined;
+}

@@ -1,0 +1,71 @@
+import { expiryOf, readSetCookie } from '../sides/cookie-jar';
+import type { Answer } from '../sides/side';
+import { judgeJson, type Finding } from './json';
+import { gravest, judgeText } from './text';
+import { TOLERANCE_MS } from './times';
+import { JWT, readJwt, type Seen, type Verdict } from './tokens';
+
+interface CookieShape extends Seen<string> {
+  name: string;
+  attributes: string;
+  expires: number;
+  lifetime: number;
+  /** The header without its value. */
+  shown: string;
+}
+
+function shapesOf(answer: Answer): CookieShape[] {
+  const { headers, receivedAt } = answer;
+  const shapes = (headers['set-cookie'] ?? []).map((header) => {
+    const cookie = readSetCookie(header);
+    const { name, value = '', maxAge, expires: _date, ...attributes } = cookie;
+    const expires = expiryOf(cookie, receivedAt);
+    const claims = readJwt(JWT.exec(value)?.[0] ?? '');
+    return {
+      name,
+      value,
+      answer,
+      attributes: JSON.stringify(Object.entries(attributes).sort()),
+      expires,
+      lifetime: expires <= receivedAt ? -Infinity : expires - receivedAt,
+      shown: header.replace(/^[^;]*/, () => `${name}=***${claims ? JSON.stringify(claims) : ''}`),
+    };
+  });
+  return shapes.sort((a, b) => a.attributes.localeCompare(b.attributes));
+}
+
+// Express writes Max-Age and Expires where Arbor writes one, so the lifetime is compared and not its spelling.
+function hasSameAttributes(a: CookieShape, b: CookieShape): boolean {
+  const sameLife =
+    a.expires === b.expires || a.lifetime === b.lifetime || Math.abs(a.lifetime - b.lifetime) <= TOLERANCE_MS;
+  return a.attributes === b.attributes && sameLife;
+}
+
+function judgeCookie(olds: CookieShape[], now: CookieShape): Verdict {
+  if (!olds.some((old) => hasSameAttributes(old, now))) return 'differs';
+  // A value is a session's id, unless it has claims or the old runs agree on it.
+  const isKnown = JWT.test(olds[0].value) || (olds.length > 1 && olds.every(({ value }) => value === olds[0].value));
+  return isKnown ? judgeText(olds, now, judgeJson) : 'same';
+}
+
+/** The cookies that are not as in the old runs. No value is shown. */
+export function diffCookies(olds: Answer[], after: Answer): Finding[] {
+  const sides = [after, ...olds].map(shapesOf);
+  return [...new Set([...sides[1], ...sides[0]].map(({ name }) => name))].map((name): Finding => {
+    const [now, ...runs] = sides.map((side) => side.filter((each) => each.name === name));
+    const alike = runs.filter(({ length }) => length === now.length);
+    let verdict: Verdict = alike.length === 0 ? 'differs' : 'noise';
+    if (alike[0] === runs[0])
+      verdict = gravest(
+        now.map((cookie, at) =>
+          judgeCookie(
+            alike.map((run) => run[at]),
+            cookie,
+          ),
+        ),
+      );
+    const show = (cookies: CookieShape[]): string | undefined =>
+      cookies.map(({ shown }) => shown).join(', ') || undefined;
+    return { kind: 'header', path: 'set-cookie', before: show(runs[0]), after: show(now), verdict };
+  });
+}

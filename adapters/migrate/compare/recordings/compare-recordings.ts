@@ -1,0 +1,82 @@
+import { diffAnswers, type Comparison, type Ignored } from '../diff/answers';
+import { withoutRandom } from '../diff/tokens';
+import type { CompareResult } from '../report';
+import { masked, pair } from './pair';
+import type { Entry, Recording } from './read-recording';
+
+/** A result, and the request of the new side that it is about, or else the old side's. */
+export interface Compared {
+  result: CompareResult;
+  entry: Entry;
+}
+
+/** Compares two recordings. What differs between `before` and a baseline is noise. */
+export function compareRecordings(
+  before: Recording,
+  after: Recording,
+  baselines: Recording[],
+  ignored: Ignored,
+): Compared[] {
+  const again = baselines.map(({ entries }) => pair(before.entries, entries, () => true));
+  const partners = pair(before.entries, after.entries, (old) => again.some((each) => each.get(old)?.varies));
+
+  // A test that polls sends as many requests as it takes, and the old runs show that.
+  const kind = (entry: Entry): string => `${testOf(entry)}\n${masked(entry)}`;
+  const unpaired = ({ entries }: Recording, pairs: typeof partners): Entry[] => {
+    const taken = new Set([...pairs.values()].map(({ entry }) => entry));
+    return entries.filter((entry) => !taken.has(entry));
+  };
+  const unsteady = new Set(
+    again
+      .flatMap((pairs, at) => [...before.entries.filter((old) => !pairs.has(old)), ...unpaired(baselines[at], pairs)])
+      .map(kind),
+  );
+  const inEveryRun = [before, after, ...baselines].map(
+    ({ entries }) => new Set(unsteady.size > 0 ? entries.map(kind) : []),
+  );
+  const alone = (entry: Entry, sides: [string, string]): Comparison => {
+    const place = { kind: 'request', path: 'request' } as const;
+    const isPolling = unsteady.has(kind(entry)) && inEveryRun.every((kinds) => kinds.has(kind(entry)));
+    return isPolling
+      ? { differences: [], noise: [place] }
+      : { differences: [{ ...place, before: sides[0], after: sides[1] }], noise: [] };
+  };
+
+  const compared = before.entries.map((old) => {
+    const entry = partners.get(old)?.entry;
+    if (!entry) return toResult(old, alone(old, ['sent', 'not sent']), 'unknown');
+    const olds = [old, ...again.flatMap((each) => each.get(old)?.entry ?? [])];
+    const comparison = diffAnswers(
+      olds.map(({ answer }) => answer),
+      entry.answer,
+      ignored,
+    );
+    return toResult(entry, comparison, entry.servedBy);
+  });
+  const added = unpaired(after, partners).map((entry) =>
+    toResult(entry, alone(entry, ['not sent', 'sent']), entry.servedBy),
+  );
+  // By file, so that the report doesn't depend on which worker was first.
+  return [...compared, ...added].sort((a, b) => a.entry.test.file.localeCompare(b.entry.test.file));
+}
+
+function testOf({ test: { file, name } }: Entry): string {
+  return name === undefined ? file || 'a script' : `${file} › ${name}`;
+}
+
+function toResult(entry: Entry, { differences, noise }: Comparison, servedBy: CompareResult['servedBy']): Compared {
+  const { method, url, headers, route, lacksAnswerBody } = entry;
+  const unproven = lacksAnswerBody && differences.length === 0 && 'answered with a body that was too large to keep.';
+  const base = withoutRandom(route?.baseUrl ?? '').replace(/(?<=\/)\d+(?=\/|$)/g, '*');
+  const result: CompareResult = {
+    request: { method, url, headers },
+    same: differences.length === 0 && !unproven,
+    differences,
+    servedBy,
+    test: testOf(entry),
+    noise,
+    ...(route?.method && { route: `${route.method} ${base + (base && route.url === '/' ? '' : route.url)}` }),
+    ...(unproven && { unproven }),
+  };
+  return { result, entry };
+}

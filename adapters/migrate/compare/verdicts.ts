@@ -1,0 +1,21 @@
+// What the three ways to compare have in common.
+import type { CompareOptions, CompareResult } from './report';
+import type { Unreached } from './sides/side';
+
+/** The flags of the command. */
+export interface Flags extends Pick<CompareOptions, 'ignoreHeaders' | 'ignorePaths'> {
+  requests?: string;
+  timeout?: string;
+  writes?: boolean;
+  origin?: string[];
+}
+
+/** What a comparison found, with its secrets still in it. */
+export interface Verdicts {
+  results: CompareResult[];
+  unreached: Unreached[];
+  /** Other reasons for which it proves less than it seems to. Each fails `--strict`. */
+  doubts: string[];
+  /** Whether Arbor may be on a side that can't be seen into. */
+  mayLackArbor?: boolean;
+}

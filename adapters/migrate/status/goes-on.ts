@@ -1,0 +1,24 @@
+/** Whether a function lets a request go on, as far as its source shows. */
+export type GoesOn = 'yes' | 'no' | 'maybe';
+
+const known = new Map<string, GoesOn>();
+
+/** Tells a guard from a handler. Both may take `next`, but a handler gives it only errors. */
+export function goesOn(handler: unknown): GoesOn {
+  if (typeof handler !== 'function') return 'no';
+  const source = String(handler);
+  // A wrapper that takes `...args` hides all.
+  if (handler.length < 3) return /^[^)]*\.\.\.\w+\)|\barguments\b/.test(source) ? 'maybe' : 'no';
+  if (!known.has(source)) known.set(source, bySource(source));
+  return known.get(source)!;
+}
+
+function bySource(source: string): GoesOn {
+  const [, res, next, body] = /^[^(]*\(\s*[\w$]+\s*,\s*([\w$]+)\s*,\s*([\w$]+)\s*\)([^]*)/.exec(source) ?? [];
+  if (!body) return 'maybe';
+  const word = (name: string): string => `(?<![\\w$.])${name.replaceAll('$', '\\$')}(?![\\w$])`;
+  const has = (pattern: string): boolean => new RegExp(pattern).test(body);
+  if (has(`${word(next)}\\s*\\(\\s*(?:\\)|['"]route|[^;\\n]*(?:\\b(?:undefined|null|void)\\b|&&))`)) return 'yes';
+  const isHandedOn = has(`(?<!catch\\(\\s*)${word(next)}(?!\\s*\\()`);
+  return isHandedOn || !(has(word(res)) || has(word(next))) ? 'maybe' : 'no';
+}

@@ -1,0 +1,112 @@
+import { goesOn } from './goes-on';
+import { UNLIKE_LITERALS } from './samples';
+import type { Shape } from './shapes';
+import { takes, type Stop } from './walk';
+import { covers, isArbors, isGuard, label, parting, siblingOrder, type App } from './ways';
+
+/** Says what a request for a route would have passed on its way to the old one, and no longer does. */
+export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): string | undefined {
+  const skipped = new Set<string>();
+  let oldRoute: Stop | undefined;
+  for (const [method, path] of requestsFor(app, moved)) {
+    const way = app.way(path, (stop) => covers(stop, method));
+    const at = way.findIndex((stop) => !isGuard(stop));
+    if (way[at] !== moved) continue;
+    const [passed, later] = [way.slice(0, at + 1), way.slice(at + 1)];
+    const old = isArbors(moved) ? later.find((stop) => isOldRoute(app, stop, moved)) : undefined;
+    if (old && captured.has(old)) continue;
+    const onTheWay = old ? later.slice(0, later.indexOf(old) + 1).filter((stop) => !isRival(stop, moved)) : [];
+    const lost = [
+      ...onTheWay,
+      ...later.filter((stop) => isGoneAround(stop, moved) || (!old && isArbors(moved) && guardsNothing(app, stop))),
+    ];
+
+    // Two calls of one factory, such as express.json(), count as different: requireRole('admin') is not requireRole('user').
+    const ran = new Set(
+      passed.flatMap(({ handlers, params }) => [...handlers, ...params.map(({ callback }) => callback)]),
+    );
+    const { size } = skipped;
+    for (const stop of lost) {
+      for (const handler of stop === old ? stop.handlers.slice(0, -1) : stop.handlers)
+        if (!ran.has(handler)) skipped.add(`the middleware ${(handler as () => void).name || '<anonymous>'}`);
+      for (const { name, callback } of stop.params)
+        if (!ran.has(callback)) skipped.add(`the param callback for "${name}"`);
+    }
+    if (skipped.size > size) oldRoute ??= old;
+  }
+  if (skipped.size === 0) return undefined;
+  const list = [...skipped].join(', ');
+  return oldRoute
+    ? `It stands in front of the old ${label(oldRoute)}, and skips ${list}. Use toHandler in the old route, or wrap what is skipped in fromExpress.`
+    : `It goes around ${list}, which takes the same path. Put it behind that, with compat if that is an expressBranch, or wrap that in fromExpress.`;
+}
+
+/** Whether a later stop is one that could have answered before the move. */
+function isOldRoute(app: App, stop: Stop, moved: Stop): boolean {
+  if (stop.kind === 'middleware' || stop.kind === 'miss' || isRival(stop, moved)) return false;
+  if (isArbors(stop)) return true;
+  const last = goesOn(stop.handlers.at(-1));
+  // What may be either is a handler if it has the same url, and no route behind it to guard.
+  return last === 'maybe' ? app.takesAllOf(moved, stop) && !hasRouteBehind(app, stop) : last === 'no';
+}
+
+/** Whether a stop is another route of the same tree, where the more specific one is meant to win. */
+function isRival(stop: Stop, moved: Stop): boolean {
+  const other = parting(stop, moved)?.[0].route;
+  return other !== undefined && !other.isMount;
+}
+
+/** Whether a stop is the middleware of an expressBranch that the tree passes by for a more specific route. */
+function isGoneAround(stop: Stop, moved: Stop): boolean {
+  if (stop.kind !== 'middleware' || !parting(stop, moved)?.[0].route.isMount || siblingOrder(stop, moved) > 0)
+    return false;
+  // What never goes on is a catch-all, and is meant to come last.
+  return goesOn(stop.handlers[0]) !== 'no';
+}
+
+/** Whether a stop is a guard for some paths that has no route behind it: all that it guarded has moved in front. */
+function guardsNothing(app: App, stop: Stop): boolean {
+  const mayGuard = stop.kind === 'express' || (stop.kind === 'middleware' && stop.path !== '' && stop.via.length === 0);
+  return mayGuard && goesOn(stop.handlers.at(-1)) !== 'no' && !hasRouteBehind(app, stop);
+}
+
+const behind = new WeakMap<Stop, boolean>();
+
+function hasRouteBehind(app: App, guard: Stop): boolean {
+  if (!behind.has(guard)) {
+    const isBehind = (stop: Stop): boolean =>
+      app.order.get(stop)! > app.order.get(guard)! &&
+      !isGuard(stop) &&
+      stop.kind !== 'miss' &&
+      (covers(guard, stop.method) || stop.method === 'ALL') &&
+      app.takesAllOf(guard, stop);
+    behind.set(
+      guard,
+      app.index.shapes.get(guard)!.some((shape) => [...app.index.overlapping(shape)].some(isBehind)),
+    );
+  }
+  return behind.get(guard)!;
+}
+
+/** A route's own paths, and each that it shares with a stop that has a literal where it has a param. */
+function requestsFor(app: App, route: Stop): [method: string, path: string][] {
+  const paths = new Set(app.pathsFor(route));
+  const methods = new Set([route.method === 'ALL' ? 'GET' : route.method]);
+  for (const shape of app.index.shapes.get(route)!) {
+    for (const other of app.index.overlapping(shape)) {
+      if (other === route) continue;
+      if (other.method !== 'ALL' && covers(route, other.method)) methods.add(other.method);
+      const shared = app.index.shapes.get(other)!.flatMap((theirs) => sharedPaths(shape, theirs));
+      const own = shape.isOpen || other.hasRegExp || /\(/.test(other.path) ? app.pathsFor(other) : [];
+      for (const path of [...shared, ...own]) if (!paths.has(path) && takes(route, path)) paths.add(path);
+    }
+  }
+  return [...methods].flatMap((method) => [...paths].map((path): [string, string] => [method, path]));
+}
+
+function sharedPaths(one: Shape, other: Shape): string[] {
+  const length = Math.max(one.segments.length, other.segments.length);
+  const segments = Array.from({ length }, (_, at) => one.segments[at] ?? other.segments[at] ?? UNLIKE_LITERALS[0]);
+  const path = `/${segments.join('/')}`;
+  return one.isOpen && other.isOpen ? [path, `/${[...segments, UNLIKE_LITERALS[0]].join('/')}`] : [path];
+}
