@@ -1,6 +1,6 @@
 // Installs the package outside the checkout, as its users would. The git URL takes the last commit.
 const assert = require('node:assert/strict');
-const { execFileSync } = require('node:child_process');
+const { execFileSync, spawnSync } = require('node:child_process');
 const { cpSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join, resolve } = require('node:path');
@@ -91,6 +91,20 @@ try {
     const folder = project(`the tarball with Jest ${major}`, tarball, 'express@4', `jest@${major}`);
     run(folder, 'npx', 'jest', '--config', JSON.stringify(config));
   }
+
+  // move says how to install its parser, and works once that is done.
+  const moving = project('the tarball for move', tarball, 'express@5');
+  writeFileSync(join(moving, 'routes.js'), "require('express')().get('/', (req, res) => res.send('a'));\n");
+  const move = () =>
+    spawnSync('npx', ['--no-install', 'arbor-express', 'move', 'routes.js', '--force'], {
+      cwd: moving,
+      encoding: 'utf8',
+    });
+  const refused = move();
+  assert.equal(refused.status, 2);
+  run(moving, .../^ +(npm install .*)/m.exec(refused.stderr)[1].split(' '), '--loglevel=error');
+  assert.match(move().stdout, /^Moved 1 of 1 handler/);
+  run(moving, 'node', 'routes.js');
 
   // These need Express 4 under its own name.
   const wrappers = ['express-async-errors', 'express-promise-router'];

@@ -1,11 +1,20 @@
 /** What `--help` prints. */
 export const HELP = `Usage:
+  arbor-express move <paths...> [--dry] [--force] [--json] [-- <command>]
   arbor-express status <module> [--json] [--check] [-- <its arguments>]
   arbor-express record --out <file> -- <command>
   arbor-express compare <before.har> <after.har> [--baseline <file>]... [options]
   arbor-express compare <before> <after> --guests [options]
   arbor-express compare <before> <after> --requests <file> [options]
   arbor-express routes <module> [--json]
+
+move rewrites the last handler of each Express route as an action in toHandler, and
+says which it left and why. With a command, such as "npm test", it records that
+before and after, and puts back each handler that changes an answer or fails a test.
+
+  --dry                   print the diff, and write nothing
+  --force                 go on although git shows uncommitted changes, or there is no git
+  --json                  print what became of each handler as JSON
 
 status shows every route of an app, what has moved, and the hazards of the move.
 It sends no request. With --check, a hazard is exit status 1.

@@ -2,12 +2,14 @@
 import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
 import { compareCommand } from '../compare/command';
+import { moveCommand } from '../move/command';
 import { HELP } from './help';
 import { routesCommand, statusCommand } from '../status/command';
 import { splitAtDashes, type Outcome } from './outcome';
 import { recordCommand } from '../record/command';
 
 const COMMANDS = new Map([
+  ['move', moveCommand],
   ['status', statusCommand],
   ['record', recordCommand],
   ['compare', compareCommand],

@@ -1,0 +1,162 @@
+import { moveText } from './support';
+
+const TOP = "const express = require('express');\n";
+const IMPORTS =
+  "const { Reply } = require('arbor-express');\nconst { toHandler } = require('arbor-express/express');\n";
+const inApp = (source) => `${TOP}const app = express();\n${source}`;
+const bodyOf = (source) => moveText(inApp(source)).text.split('const app = express();\n')[1];
+
+test('a handler reads as if a person had moved it', () => {
+  const before = `${TOP}
+express.Router().get('/:id', guard, async (req, res, next) => {
+  try {
+    // Look it up.
+    const order = await find(req.params.id, \`a
+    b\`, req.query.page);
+    if (!order) return next(new NotFound());
+    if (order.isHidden) {
+      res.sendStatus(403); // quietly
+      return;
+    }
+    res.status(201).json(order);
+  } catch (error) {
+    next(error);
+  }
+});
+`;
+  expect(moveText(before).text).toBe(`${TOP}${IMPORTS}
+express.Router().get('/:id', guard, toHandler(async ({ params, query }) => {
+  // Look it up.
+  const order = await find(params.id, \`a
+    b\`, query.page);
+  if (!order) throw new NotFound();
+  if (order.isHidden) {
+    return Reply.sendStatus(403); // quietly
+  }
+  return Reply.json(order, 201);
+}));
+`);
+});
+
+test.each([
+  [
+    "const make = (db) => ({ a: (req, res) => res.send(db) }); app.get('/', make(1).a);",
+    "const make = (db) => ({ a: toHandler(() => Reply.send(db)) }); app.get('/', make(1).a);",
+  ],
+  [
+    "app.get('/', (req, res) => res.json({ a: req.user }));",
+    "app.get('/', toHandler(({ req }) => ({ a: req.user })));",
+  ],
+  ["app.get('/', (_, response) => void response.send(page()));", "app.get('/', toHandler(() => Reply.send(page())));"],
+  [
+    "app.get('/', (req, res) => res.status(404).json(load()));",
+    "app.get('/', toHandler(({ res }) => {\n  res.status(404);\n  return Reply.json(load());\n}));",
+  ],
+  [
+    "app.get('/', ({ body }, res) => res.json(body));",
+    "app.get('/', toHandler(({ req: { body } }) => Reply.json(body)));",
+  ],
+  [
+    "app.get('/', (q, s) => s.json(check(q) && q.params));",
+    "app.get('/', toHandler(({ req: q }) => Reply.json(check(q) && q.params)));",
+  ],
+  [
+    "app.get('/', (req, res) => res.json(query(req.query)));",
+    "app.get('/', toHandler(({ req }) => Reply.json(query(req.query))));",
+  ],
+  ["app.get('/', (req, res) => res.sendFile(file));", "app.get('/', toHandler(({ res }) => res.sendFile(file)));"],
+  [
+    "const Reply = 1; app.get('/', (req, res) => res.send(Reply));",
+    "const Reply = 1; app.get('/', toHandler(() => ArborReply.send(Reply)));",
+  ],
+  [
+    "app.get('/', a); module.exports = { a }; function a(req, res) { res.end(); }",
+    "app.get('/', toHandler(a)); module.exports = { a: toHandler(a) }; function a() { return Reply.end(); }",
+  ],
+  [
+    "class C { a = (req, res) => res.json(this.b); } app.get('/', new C().a);",
+    "class C { a = toHandler(() => Reply.json(this.b)); } app.get('/', new C().a);",
+  ],
+  [
+    "const list = [guard, (req, res) => res.end()]; app.get('/', list);",
+    "const list = [guard, toHandler(() => Reply.end())]; app.get('/', list);",
+  ],
+  [
+    "app.get('/', (req, res, next) => { try { next(new E()); } catch { res.end(); } });",
+    "app.get('/', toHandler(() => { try { return Reply.next(new E()); } catch { return Reply.end(); } }));",
+  ],
+])('%s', (before, after) => expect(bodyOf(before)).toBe(after));
+
+test.each([
+  ['passesRes', '(req, res) => send(res)'],
+  ['passesRes', "(req, res) => { const out = res.status(200); out.send('a'); }"],
+  ['passesNext', '(req, res, next) => work(next)'],
+  ['callback', '(req, res) => { load().then((a) => res.json(a)); }'],
+  ['callback', "(req, res) => res.render('a', {}, () => 1)"],
+  ['goesOn', '(req, res) => { res.json(1); audit(); }'],
+  ['goesOn', '(req, res) => { if (a) res.json(1); res.json(2); }'],
+  ['goesOn', '(req, res) => { for (const a of b) res.json(a); }'],
+  ['mayNotAnswer', '(req, res) => { if (a) res.json(1); }'],
+  ['mayNotAnswer', '(req, res) => { try { res.json(load()); } catch (error) { log(error); } }'],
+  ['mayNotAnswer', '(req, res) => res.status(204)'],
+  ['unknownMethod', '(req, res) => res.ok(1)'],
+  ['finally', '(req, res) => { try { res.json(1); } finally { close(); } }'],
+  ['arguments', 'function (req, res) { res.json(arguments.length); }'],
+  ['this', 'function (req, res) { res.json(this.a); }'],
+  ['parameters', '(req, res) => { res = other; res.end(); }'],
+  ['reachesRes', '(req, res) => { req.res.end(); res.end(); }'],
+  ['middleware', '(req, res, next) => (req.user ? next() : res.sendStatus(401))'],
+  ['middleware', '(error, req, res, next) => res.end()'],
+  ['wrapper', 'cached((req, res) => res.end())'],
+  [
+    'wrapper',
+    'logged((req, res) => res.end())); const logged = (fn) => (req, res, next) => fn(req, res, next).catch((e) => { log(e); next(e); }',
+  ],
+  ['wrapper', 'bare((req, res) => res.end())); const bare = (fn) => (req, res, next) => fn(req, res, next).catch(next'],
+  ['usedElsewhere', 'a); a(b, c); function a(req, res) { res.end(); } (0'],
+  ['usedElsewhere', 'c.a); const c = { a(req, res) { res.end(); } }; wrapAll(c'],
+  ['usedElsewhere', "a); app.get('/b', a, b); function a(req, res) { res.end(); } (0"],
+  ['usedElsewhere', 'make().a); const make = () => ({ a(req, res) { res.end(); } }); make().a(b, c'],
+  ['method', 'c.a.bind(c)); const c = new C(); class C { a(req, res) { res.end(); } } (0'],
+])('one is left for %s: %s', (reason, handler) => {
+  const source = inApp(`app.get('/', ${handler});`);
+  const { text, reasons } = moveText(source);
+  expect([text, reasons]).toEqual([source, expect.arrayContaining([reason])]);
+});
+
+test.each([
+  "const app = new Map(); app.get('/a', (req, res) => res.json(1));",
+  "const router = { get() {} }; router.get('/a', (req, res) => res.json(1));",
+  "const app = require('fastify')(); app.get('/a', (req, res) => res.send(1));",
+  "module.exports = (client) => client.get('/a', (req, res) => res.json(1));",
+])('what is no router is not touched: %s', (source) => expect(moveText(source).text).toBe(source));
+
+test('tabs, quotes, CRLF, a byte-order mark and the lack of semicolons stay', () => {
+  const lines = (...list) => `\ufeff${list.join('\r\n')}\r\n`;
+  const before = lines(
+    '#!/usr/bin/env node',
+    '"use strict"',
+    'const wrap = require("express-async-handler")',
+    '',
+    'module.exports = (router) => {',
+    '\trouter.get("/é", wrap(async (req, res) => {',
+    '\t\tres.type("txt").send("thé")',
+    '\t}))',
+    '}',
+  );
+  expect(moveText(before).text).toBe(
+    lines(
+      '#!/usr/bin/env node',
+      '"use strict"',
+      'const { Reply } = require("arbor-express")',
+      'const { toHandler } = require("arbor-express/express")',
+      '',
+      'module.exports = (router) => {',
+      '\trouter.get("/é", toHandler(async ({ res }) => {',
+      '\t\tres.type("txt")',
+      '\t\treturn Reply.send("thé")',
+      '\t}))',
+      '}',
+    ),
+  );
+});
