@@ -84,8 +84,6 @@ export interface RouteSpec {
   allowed(): string[];
   /** The params of a path that it accepts, unless Express is to read them. */
   paramsOf(path: string): object | undefined;
-  /** The names of its params. */
-  names: readonly string[];
   /** How much of a path that it accepts comes before `/**`. */
   ownLength(path: string): number;
   handler: Handler;
@@ -94,7 +92,7 @@ export interface RouteSpec {
 /** Adds a route to a router, and returns its layer. */
 export function addRoute(
   router: NativeRouter,
-  { method, path, label, accepts, allowed, paramsOf, names, ownLength, handler }: RouteSpec,
+  { method, path, label, accepts, allowed, paramsOf, ownLength, handler }: RouteSpec,
 ): Layer {
   const route = router.route(path);
   const layer = router.stack[router.stack.length - 1];
@@ -120,10 +118,12 @@ export function addRoute(
       // Express 5.3 returns the match, and earlier releases leave it on the layer.
       matched = typeof result === 'object' ? { ...result, params: undefined, keys: [] } : result;
       return result;
-    } catch (error) {
-      // Express throws on a broken escape, whatever the method. Arbor judges the rest of the path itself.
-      if (hasCallbacks(router, names)) return matchBrokenRest(match, requested, ownLength(requested), error);
-      return matchWithoutParams(layer, requested);
+    } catch {
+      // Express throws on a broken escape, whatever the method. Arbor judges the path itself.
+      const hasGuards = !isEmpty(router.params);
+      return (
+        (hasGuards && matchBrokenRest(match, requested, ownLength(requested))) || matchWithoutParams(layer, requested)
+      );
     }
   };
   return layer;
@@ -139,13 +139,16 @@ export function hasCallbacks(router: NativeRouter, names: readonly string[]): bo
   return names.some((name) => Object.hasOwn(router.params, name));
 }
 
-// Callbacks run only for a match of Express's own. If one of the params themselves is broken, its refusal stands.
-function matchBrokenRest(match: Layer['match'], path: string, length: number, error: unknown): unknown {
-  if (length === path.length) throw error;
-  return match(path.slice(0, length) + path.slice(length).replaceAll('%', '%25'));
+// Callbacks run only for a match of Express's own, which there is unless one of the params themselves is broken.
+function matchBrokenRest(match: Layer['match'], path: string, length: number): unknown {
+  try {
+    return match(path.slice(0, length) + path.slice(length).replaceAll('%', '%25'));
+  } catch {
+    return undefined;
+  }
 }
 
-// With no callback to run, the route may refuse the request itself, through its own error handlers.
+// The route then refuses the request itself, through its own error handlers.
 function matchWithoutParams(layer: Layer, path: string): unknown {
   layer.params = {};
   layer.path = path;

@@ -108,11 +108,11 @@ function register(
       continue;
     }
     const { method, url, pattern } = route;
+    const names = [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])];
     const layer = addRoute(router, {
       method,
       path: expressPath(pattern, majorOf(router)),
       label: url,
-      names: [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])],
       accepts: (path) => matching(path).includes(route),
       allowed: () => (options.compat && allowedAt(table, lastPath)?.methods) || [],
       paramsOf(path) {
@@ -121,7 +121,7 @@ function register(
         return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
       },
       ownLength: (path) => prefixLength(pattern, path),
-      handler: createRouteHandler(compiled, route),
+      handler: createRouteHandler(compiled, route, () => hasCallbacks(router, names)),
     });
     layers.set(route, layer);
   }

@@ -24,6 +24,13 @@ export class LayerHost extends Host {
   }
 }
 
+/** Such a route with `router.param` callbacks. They run despite a broken rest of the path, but not a broken param. */
+export class GuardedLayerHost extends LayerHost {
+  override hasSkippedGuard({ name }: BrokenParam): boolean {
+    return name !== 'wild';
+  }
+}
+
 /** A route of the app's own, which holds a `toHandler`. Arbor's route is then only a list of actions. */
 export class HandlerHost extends LayerHost {
   override params(): Params {

@@ -65,7 +65,11 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
   assign(exchange, route, path);
   if (broken) {
     const atEnd = (): void => fail(exchange, rules.brokenParam(host, broken));
-    return runActions(exchange, { actions: mount.table.root.actions, started: 0, atEnd });
+    return runActions(exchange, {
+      actions: host.hasSkippedGuard(broken) ? [] : mount.table.root.actions,
+      started: 0,
+      atEnd,
+    });
   }
   const { actions } = route;
   runActions(exchange, { actions, started: Math.min(from, actions.length), atEnd: endOfOptions(route) });

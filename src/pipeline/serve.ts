@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { synchronous } from '../errors/may-go-unawaited';
 import { Host, type HostRequest, type Next } from '../hosts/host';
-import { HandlerHost, LayerHost } from '../hosts/route-hosts';
+import { GuardedLayerHost, HandlerHost, LayerHost } from '../hosts/route-hosts';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
 import { MOUNT } from '../model/tree';
@@ -34,15 +34,16 @@ export function createListener(mount: Mount): Listener {
 }
 
 /** The function in a route of the host's: a `toHandler`, the layer of `route`, or with no route a router's last layer. */
-export function createRouteHandler(mount: Mount, route: Route | undefined): Listener {
+export function createRouteHandler(mount: Mount, route: Route | undefined, hasCallbacks?: () => boolean): Listener {
   function arbor(req: HostRequest, res: ServerResponse, next?: Next): void {
     if (mount.isHandler) return serve(mount, new HandlerHost(req, res, next), route, '/');
     const path = requestPath(req);
     const handover = handoverOf(mount, req);
+    const Layer = path?.includes('%') && hasCallbacks?.() ? GuardedLayerHost : LayerHost;
     // Express also offers HEAD to every GET route, and a request that left one route to all the others.
     if (route !== (handover?.route ?? routeFor(mount, req, path))) next?.();
-    else if (handover) takeOver(handover, new LayerHost(req, res, next));
-    else serve(mount, new LayerHost(req, res, next), route, path);
+    else if (handover) takeOver(handover, new Layer(req, res, next));
+    else serve(mount, new Layer(req, res, next), route, path);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
 }

@@ -153,6 +153,17 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
       expect(action).not.toHaveBeenCalled();
     });
 
+    test("leaves a broken param to the branch's error handlers, and still runs no action", async () => {
+      const action = jest.fn(() => 'open');
+      const errorHandlers = [{ contentType: '*', action: (ex) => `refused with ${ex.statusCode}` }];
+      const branch = { actions: [action], errorHandlers, routes: [{ method: 'ALL', url: '/:org/**' }] };
+      for (const router of [toRouter(branch), mount(express.Router(), branch)]) {
+        const { status, text } = await send(express().use(router.param('org', guard)), '/%zz/a');
+        expect([status, text]).toEqual([400, 'refused with 400']);
+      }
+      expect(action).not.toHaveBeenCalled();
+    });
+
     test("guards OPTIONS below a branch's url", async () => {
       const plain = () => express.Router().use('/:org', express.Router().get('/a', open));
       const moved = () => toRouter({ url: '/:org', routes: [get('/a', () => 'open')] }, compat);
