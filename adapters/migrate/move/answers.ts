@@ -2,7 +2,7 @@
 import type { Binding, NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Statement } from '@babel/types';
 import { Left } from './reasons';
-import { keyOf, memberOf } from './source';
+import { childOf, keyOf, memberOf } from './source';
 
 /** A call that answers or passes the request on. */
 export interface Answer {
@@ -97,7 +97,7 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): Map<No
   };
   /** Whether the statement after this one can be reached with no answer given. */
   function completes(path: NodePath): boolean {
-    if (path.isReturnStatement() && !(path.node.argument && always(path.get('argument') as NodePath)))
+    if (path.isReturnStatement() && !(path.node.argument && always(childOf(path, 'argument'))))
       throw new Left('mayNotAnswer');
     if (path.isBreakStatement()) broken.add(path.findParent((each) => each.isSwitchStatement() || each.isLoop())!);
     if (path.isCompletionStatement()) return false;
@@ -107,8 +107,7 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): Map<No
       return [path.get('consequent'), path.get('alternate')]
         .map((each) => !each.node || completes(each as NodePath))
         .includes(true);
-    if (path.isTryStatement())
-      return [path.get('block'), path.get('handler.body') as NodePath].map(completes).includes(true);
+    if (path.isTryStatement()) return [path.get('block'), childOf(path, 'handler.body')].map(completes).includes(true);
     if (path.isSwitchStatement()) {
       const fallsOut = path
         .get('cases')
@@ -116,10 +115,10 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): Map<No
         .at(-1);
       return fallsOut || broken.has(path) || path.node.cases.every(({ test }) => test);
     }
-    if (path.isLoop() || path.isLabeledStatement() || path.isWithStatement()) completes(path.get('body') as NodePath);
+    if (path.isLoop() || path.isLabeledStatement() || path.isWithStatement()) completes(childOf(path, 'body'));
     return true;
   }
-  const body = fn.get('body') as NodePath;
+  const body = childOf(fn, 'body');
   if (body.isBlockStatement() ? completes(body) : !always(body)) throw new Left('mayNotAnswer');
   return leftOver;
 }

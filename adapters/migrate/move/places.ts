@@ -1,6 +1,6 @@
 // Where a value is kept: in a variable or a module's exports, and then perhaps in a member of that.
 import type { NodePath } from '@babel/traverse';
-import { keyOf, withCasts, withoutCasts } from './source';
+import { childOf, keyOf, withCasts, withoutCasts } from './source';
 
 /** A root, and the members below it. Besides names there are `@new` for an instance, `@result` for what a call gives, and `@last` for an array's last item. */
 export type Place = readonly string[];
@@ -28,7 +28,7 @@ export class Places {
       const key = keyOf(node.property, node.computed);
       if (key === 'exports' && node.object.type === 'Identifier' && node.object.name === 'module')
         return [this.resolve()];
-      const object = path.get('object') as NodePath;
+      const object = childOf(path, 'object');
       return key === undefined ? undefined : below(this.of(object) ?? this.resultOf(object), key);
     }
     if (node.type === 'CallExpression') {
@@ -37,8 +37,8 @@ export class Places {
         node.callee.type === 'Import' || (node.callee.type === 'Identifier' && node.callee.name === 'require');
       return loads && first?.type === 'StringLiteral' ? [this.resolve(first.value)] : undefined;
     }
-    if (node.type === 'AwaitExpression') return this.of(path.get('argument') as NodePath);
-    if (node.type === 'NewExpression') return below(this.of(path.get('callee') as NodePath), '@new');
+    if (node.type === 'AwaitExpression') return this.of(childOf(path, 'argument'));
+    if (node.type === 'NewExpression') return below(this.of(childOf(path, 'callee')), '@new');
     const member =
       node.type === 'ThisExpression'
         ? path.findParent((each) => each.isClassProperty() || (each.isFunction() && !each.isArrowFunctionExpression()))
@@ -65,9 +65,9 @@ export class Places {
     if (path.isClassMethod()) return this.member(path);
     switch (parent.type) {
       case 'VariableDeclarator':
-        return key === 'init' && parent.id.type === 'Identifier' ? [this.of(parentPath!.get('id') as NodePath)!] : [];
+        return key === 'init' && parent.id.type === 'Identifier' ? [this.of(childOf(parentPath!, 'id'))!] : [];
       case 'AssignmentExpression': {
-        const target = key === 'right' && parent.operator === '=' && this.of(parentPath!.get('left') as NodePath);
+        const target = key === 'right' && parent.operator === '=' && this.of(childOf(parentPath!, 'left'));
         return target ? [target, ...this.takenBy(parentPath!)] : [];
       }
       case 'ObjectProperty':

@@ -8,7 +8,17 @@ import { peers } from './peers';
 import { below, Places, type Place, type Resolve } from './places';
 import { Left, type Reason } from './reasons';
 import { rewrite, type Context, type Rewrite } from './rewrite';
-import { isTypeScript, keyOf, lineBreakOf, memberOf, parseSource, withCasts, withoutCasts, type Edit } from './source';
+import {
+  childOf,
+  isTypeScript,
+  keyOf,
+  lineBreakOf,
+  memberOf,
+  parseSource,
+  withCasts,
+  withoutCasts,
+  type Edit,
+} from './source';
 
 /** A value that a file makes. */
 export interface Definition {
@@ -89,9 +99,9 @@ export function readModule(
   function onRoute(call: NodePath<CallExpression>): void {
     const method = methodOf(call);
     if (!VERBS.test(method)) return;
-    let router = withoutCasts(call.get('callee.object') as NodePath);
+    let router = withoutCasts(childOf(call, 'callee.object'));
     let routeCall = call;
-    for (; CHAINING.test(methodOf(router)); router = withoutCasts(router.get('callee.object') as NodePath))
+    for (; CHAINING.test(methodOf(router)); router = withoutCasts(childOf(router, 'callee.object')))
       if (methodOf(router) === 'route' && routeCall === call) routeCall = router as NodePath<CallExpression>;
     const args = call.get('arguments').slice(routeCall === call ? 1 : 0);
     const [first] = routeCall.node.arguments;
@@ -103,9 +113,9 @@ export function readModule(
     const path = first?.type === 'StringLiteral' ? first.value : undefined;
     const [inner, ...more] = last.isCallExpression() && !places.of(last) ? (last.get('arguments') as NodePath[]) : [];
     const wrapperPlace =
-      inner && more.length === 0 && places.of(inner) ? places.of(last.get('callee') as NodePath) : undefined;
+      inner && more.length === 0 && places.of(inner) ? places.of(childOf(last, 'callee')) : undefined;
     const isBound = methodOf(last) === 'bind';
-    const handler = isBound ? (last.get('callee.object') as NodePath) : wrapperPlace ? withoutCasts(inner) : last;
+    const handler = isBound ? childOf(last, 'callee.object') : wrapperPlace ? withoutCasts(inner) : last;
     const isInline = handler.isFunction() || handler.isCallExpression();
     const place = places.of(handler) ?? (isInline ? own(handler) : undefined);
     const routerPlace = places.of(router) ?? own(router);
@@ -133,7 +143,7 @@ export function readModule(
       call.node.arguments.length === 1 &&
       withCasts(fn).listKey === 'arguments' &&
       !inRoutes.has(fn.node);
-    const wrapper = isWrapped ? places.of(call.get('callee') as NodePath) : undefined;
+    const wrapper = isWrapped ? places.of(childOf(call, 'callee')) : undefined;
     const whole = wrapper ? call : fn;
     const found = holders(whole);
     if (found.length === 0) return;
@@ -179,7 +189,7 @@ export function readModule(
       return;
     const targets = places.takenBy(path).map((to): [Place, Place] => [place, to]);
     const pattern =
-      parent.type === 'VariableDeclarator' && key === 'init' ? (path.parentPath!.get('id') as NodePath) : undefined;
+      parent.type === 'VariableDeclarator' && key === 'init' ? childOf(path.parentPath!, 'id') : undefined;
     if (pattern?.isObjectPattern()) takeApart(pattern, place);
     else if (targets.length > 0) facts.aliases.push(...targets);
     else if (key === 'callee') facts.called.push(place);
@@ -192,14 +202,14 @@ export function readModule(
     for (const field of pattern.get('properties')) {
       const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
       if (key === undefined) facts.uses.push(from);
-      else takeApart(field.get('value') as NodePath, below(from, key)!);
+      else takeApart(childOf(field, 'value'), below(from, key)!);
     }
   }
 
   function onModuleSyntax(path: NodePath): void {
     const { node, parent } = path;
     const source = (parent as { source?: { value: string } | null }).source?.value;
-    const local = (): Place => places.of(path.get('local') as NodePath)!;
+    const local = (): Place => places.of(childOf(path, 'local'))!;
     const exported = (name: NodePath['node']): Place => below([resolve()], keyOf(name, false)!)!;
     if (node.type === 'ImportSpecifier')
       facts.aliases.push([below([resolve(source)], keyOf(node.imported, false)!)!, local()]);
@@ -212,7 +222,7 @@ export function readModule(
     else if (node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference')
       facts.aliases.push([[resolve(node.moduleReference.expression.value)], [`${file}#${node.id.start}`]]);
     else if (node.type === 'ExportNamedDeclaration' && node.declaration)
-      for (const id of Object.values((path.get('declaration') as NodePath).getOuterBindingIdentifiers()))
+      for (const id of Object.values(childOf(path, 'declaration').getOuterBindingIdentifiers()))
         facts.aliases.push([[`${file}#${id.start}`], exported(id)]);
   }
 
@@ -233,7 +243,7 @@ export function readModule(
     CallExpression(call) {
       onRoute(call);
       let first: NodePath = call;
-      while (CHAINING.test(methodOf(first))) first = withoutCasts(first.get('callee.object') as NodePath);
+      while (CHAINING.test(methodOf(first))) first = withoutCasts(childOf(first, 'callee.object'));
       if (places.of(call)) return onRoot(call);
       const result = places.resultOf(call);
       if (result && call.parent.type !== 'ExpressionStatement') onRoot(call, result);
@@ -244,7 +254,7 @@ export function readModule(
           facts.definitions.push({
             ...at(call),
             places: found,
-            callee: places.of(first.get('callee') as NodePath) ?? [],
+            callee: places.of(childOf(first, 'callee')) ?? [],
           });
       }
     },
@@ -252,7 +262,7 @@ export function readModule(
       facts.definitions.push({
         ...at(path),
         places: holders(path),
-        callee: places.of(path.get('callee') as NodePath),
+        callee: places.of(childOf(path, 'callee')),
         isObject: true,
       });
     },

@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import type { Answer } from './answers';
-import { indentAt, keyOf, type Edit } from './source';
+import { childOf, indentAt, keyOf, type Edit } from './source';
 
 /** The handler and the file that an answer is written in. */
 export interface Setting {
@@ -172,7 +172,7 @@ function isCaught(path: NodePath, { vanished }: Setting): boolean {
 function cannotThrow(path: NodePath, setting: Setting): boolean {
   const all = (...keys: string[]): boolean =>
     keys
-      .flatMap<NodePath>((key) => path.get(key) as NodePath | NodePath[])
+      .flatMap<NodePath>((key) => childOf<NodePath | NodePath[]>(path, key))
       .every((each) => !each.node || cannotThrow(each, setting));
   const { node } = path;
   switch (node.type) {
@@ -198,7 +198,7 @@ function cannotThrow(path: NodePath, setting: Setting): boolean {
     case 'MemberExpression': {
       const source = setting.text.slice(node.object.start!, node.object.end!);
       const isThere = [setting.req, `${setting.req}.params`, `${setting.req}.query`].includes(source);
-      return !node.computed && (isThere || isCatchParameter(path.get('object') as NodePath));
+      return !node.computed && (isThere || isCatchParameter(childOf(path, 'object')));
     }
     default:
       return node.type.endsWith('Literal');

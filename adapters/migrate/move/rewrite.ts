@@ -8,7 +8,7 @@ import type { Header, Needed } from './imports';
 import { Left } from './reasons';
 import { writeAnswer, type Setting } from './replies';
 import { sortRequestUses } from './request-uses';
-import { keyOf, memberOf, removal, type Edit } from './source';
+import { childOf, keyOf, memberOf, removal, type Edit } from './source';
 import { putInToHandler } from './to-handler-call';
 
 /** The file that a handler is in. */
@@ -162,7 +162,7 @@ function isGuard(answers: Answer[]): boolean {
     method === 'next' ||
     method === 'redirect' ||
     [
-      ...setters.filter((each) => memberOf(each.get('callee.object') as NodePath) === 'status'),
+      ...setters.filter((each) => memberOf(childOf(each, 'callee.object')) === 'status'),
       ...(method === 'sendStatus' ? [call] : []),
     ].some(
       ({

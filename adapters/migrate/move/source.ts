@@ -101,6 +101,11 @@ export function memberOf(path: NodePath): string | undefined {
   return isObject ? keyOf(parent.property, parent.computed) : undefined;
 }
 
+/** `path.get`. Its own types take the compiler seconds for each call on a path of any kind of node. */
+export function childOf<Child = NodePath>(path: object, key: string): Child {
+  return (path as { get(key: string): Child }).get(key);
+}
+
 const CAST = /^TS(?:As|Satisfies|NonNull)Expression$|^TSTypeAssertion$/;
 
 /** An expression with the casts around it. */
@@ -110,5 +115,5 @@ export function withCasts(path: NodePath): NodePath {
 
 /** An expression without them. */
 export function withoutCasts(path: NodePath): NodePath {
-  return CAST.test(path.type) ? withoutCasts(path.get('expression') as NodePath) : path;
+  return CAST.test(path.type) ? withoutCasts(childOf(path, 'expression')) : path;
 }
