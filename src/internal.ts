@@ -23,7 +23,7 @@ export { joinUrls, needsExpress } from './routing/pattern';
 // Checks and text
 export { checkAction } from './model/check';
 export { createExHelpers, isError } from './errors/ex';
-export { checkOptions, setupError, shown } from './errors/setup-error';
+export { badArgument, checkOptions, setupError, shown } from './errors/setup-error';
 export { printable } from './model/logger';
 export { resolveLocation } from './files/location';
 export { hasFields } from './body/fields';

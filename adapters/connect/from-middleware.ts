@@ -1,5 +1,5 @@
 import { createErrorHandler, type Action, type ErrorHandlerData } from '../../src/index';
-import { setupError, shown } from '../../src/internal';
+import { badArgument, shown } from '../../src/internal';
 import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from './middleware';
 import { toAction, toErrorAction } from './wrap';
 
@@ -12,7 +12,7 @@ export function fromMiddleware(...middleware: MiddlewareList[]): Action {
 export function fromErrorMiddleware(middleware: ErrorMiddleware, contentType = '*'): ErrorHandlerData {
   if (typeof middleware !== 'function' || middleware.length !== 4) {
     const problem = `expected a function of (err, req, res, next), not ${shown(middleware)}.`;
-    throw setupError('ARBOR_BAD_ARGUMENT', 'fromErrorMiddleware', problem);
+    throw badArgument('fromErrorMiddleware', problem);
   }
   return createErrorHandler({ contentType, action: toErrorAction([middleware]) });
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../../src/index';
-import { setupError, shown, type Next } from '../../src/internal';
+import { badArgument, shown, type Next } from '../../src/internal';
 
 // Declared as methods, so that functions typed for Express's narrower req and res fit without a cast.
 interface Signatures<Req, Res> {
@@ -25,17 +25,13 @@ export function flattenMiddleware<Other = never>(
   isOther?: (value: unknown) => value is Other,
 ): (Middleware | Other)[] {
   const all = lists.flat(Infinity);
-  if (all.length === 0) throw setupError('ARBOR_BAD_ARGUMENT', caller, 'no middleware was given.');
+  if (all.length === 0) throw badArgument(caller, 'no middleware was given.');
   for (const each of all) {
     if (typeof each !== 'function' && !isOther?.(each))
-      throw setupError('ARBOR_BAD_ARGUMENT', caller, `middleware must be a function, not ${shown(each)}.`);
+      throw badArgument(caller, `middleware must be a function, not ${shown(each)}.`);
   }
   if (typeof all[0] === 'function' && all[0].length === 4) {
-    throw setupError(
-      'ARBOR_BAD_ARGUMENT',
-      caller,
-      'this is error middleware. Put fromErrorMiddleware(fn) in "errorHandlers".',
-    );
+    throw badArgument(caller, 'this is error middleware. Put fromErrorMiddleware(fn) in "errorHandlers".');
   }
   return all as (Middleware | Other)[];
 }

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, BranchData, MountOptions } from '../../src/index';
 import {
+  badArgument,
   checkAction,
   checkOptions,
   createMount,
   createRouteHandler,
-  setupError,
   shown,
   type Next,
 } from '../../src/internal';
@@ -49,7 +49,7 @@ function toParts(steps: Steps): Pick<BranchData, 'actions'> {
     typeof steps === 'function' || Array.isArray(steps) ? { actions: [steps as Action].flat() } : (steps as BranchData);
   if (!parts?.actions?.length) {
     const problem = `expected an action, a list of actions, or { actions }, not ${shown(steps)}.`;
-    throw setupError('ARBOR_BAD_ARGUMENT', 'toHandler', problem);
+    throw badArgument('toHandler', problem);
   }
   checkOptions('toHandler', parts, STEP_TYPES);
   parts.actions.forEach((action, index) => checkAction(action, `actions[${index}]`, 'toHandler'));

@@ -1,6 +1,6 @@
 import { createServer as createPlainServer, IncomingMessage, ServerResponse } from 'node:http';
 import type { RequestListener, Server, ServerOptions } from 'node:http';
-import { isExpressApp, SETTLED, setupError, shown } from '../../src/internal';
+import { badArgument, isExpressApp, SETTLED, shown } from '../../src/internal';
 
 type Constructor = new (...args: never[]) => object;
 
@@ -10,7 +10,7 @@ type Constructor = new (...args: never[]) => object;
  */
 export function createServer(app: RequestListener, options: ServerOptions = {}): Server {
   if (typeof app !== 'function') {
-    throw setupError('ARBOR_BAD_ARGUMENT', 'createServer', `expected an app first, not ${shown(app)}.`);
+    throw badArgument('createServer', `expected an app first, not ${shown(app)}.`);
   }
   if (!isExpressApp(app)) return createPlainServer(options, app);
   const classes = {

@@ -1,6 +1,6 @@
 // Everything that relies on the inside of Express's router is in this file. The conformance suite holds it on each version.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { setupError, shown, type Next } from '../../src/internal';
+import { badArgument, shown, type Next } from '../../src/internal';
 
 /** What a route or `use` takes. */
 export type Handler = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
@@ -37,8 +37,7 @@ export function routerOf(target: unknown): NativeRouter {
   host.lazyrouter?.();
   const router = (host._router ?? host.router ?? host) as NativeRouter;
   if (typeof router.route === 'function' && Array.isArray(router.stack)) return router;
-  throw setupError(
-    'ARBOR_BAD_ARGUMENT',
+  throw badArgument(
     'mount',
     `expected an Express app or router first, not ${shown(target)}. On Connect, write app.use(toMiddleware(branch)).`,
   );

@@ -3,13 +3,13 @@ import express, { type Request, type Response, type Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
 import {
   allowedAt,
+  badArgument,
   createListener,
   createMount,
   createRouteHandler,
   prefixLength,
   readParams,
   requestPath,
-  setupError,
   TEST_HOST,
   toDictionaryMode,
   type Mount,
@@ -83,7 +83,7 @@ function compileForLayers(...args: Parameters<typeof createMount>): Mount {
   const compiled = createMount(...args);
   if (!compiled.options.before) return compiled;
   const problem = 'Express would choose the route before the "before" actions of this app. Use toMiddleware(app).';
-  throw setupError('ARBOR_BAD_ARGUMENT', args[0], problem);
+  throw badArgument(args[0], problem);
 }
 
 function register(

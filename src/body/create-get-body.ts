@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { mayGoUnawaited } from '../errors/may-go-unawaited';
+import { mayGoUnawaited } from '../errors/promises';
 import { onFirstUse } from '../http/on-first-use';
 import type { GetBody, GetBodyOptions } from './options';
 

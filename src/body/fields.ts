@@ -1,3 +1,5 @@
+import { define } from '../errors/define';
+
 /** A parsed body that has fields. */
 export type Fields = Record<string, unknown>;
 
@@ -13,8 +15,7 @@ export function getField<Value>(fields: Record<string, Value>, name: string): Va
 
 /** Sets a field. `__proto__` is a field like any other. */
 export function setField(fields: Fields, name: string, value: unknown): void {
-  if (name === '__proto__')
-    Object.defineProperty(fields, name, { value, enumerable: true, writable: true, configurable: true });
+  if (name === '__proto__') define(fields, name, value);
   else fields[name] = value;
 }
 

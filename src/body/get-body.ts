@@ -1,5 +1,5 @@
 import type { ServerEx } from '../errors/ex';
-import { checkOptions, setupError } from '../errors/setup-error';
+import { badArgument, checkOptions } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import type { BodySource } from './create-get-body';
 import { hasFields } from './fields';
@@ -7,9 +7,9 @@ import { withoutReading } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
 import type { FilePart, GetBodyOptions } from './options';
+import { invalidBody, reported } from './problems';
 import { RequestBody } from './request-body';
 import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
-import { invalidBody, reported } from './problems';
 import { runValidators } from './validate';
 
 const OPTION_TYPES = {
@@ -38,7 +38,7 @@ export async function getBody(
   const source = RequestBody.of(req, res);
   const { maxPayloadSize: limit = trustsParser && source.wasParsed ? Infinity : DEFAULT_MAX_BYTES } = options;
   if (!(limit >= 0)) {
-    throw setupError('ARBOR_BAD_ARGUMENT', 'getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
+    throw badArgument('getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   }
   // The app's validators have seen no fields of such a body, so none may come out of it.
   const isPassedOver = trustsParser && source.wasPassedOver;

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Ex, type ServerEx } from '../errors/ex';
-import { declaredSize } from './byte-reader';
 import { isUtf8Charset } from '../http/media-type';
+import { declaredSize } from './byte-reader';
 import { isWideCharset } from './charset';
 import { hasFields } from './fields';
 import { hostFields, hostFiles, toFilePart, type UploadRequest } from './host-files';

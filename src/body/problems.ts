@@ -1,4 +1,5 @@
 // What is told of a body that failed its checks. A client chooses how many problems there are, and how long their names.
+import { define } from '../errors/define';
 import { Ex, type ServerEx } from '../errors/ex';
 import { MAX_PROBLEM_LENGTH, MAX_PROBLEMS } from './limits';
 import type { Normalized } from './normalize';
@@ -31,7 +32,7 @@ export function invalidBody(normalized: Normalized): ServerEx {
   const errors = Object.fromEntries(problems);
   const ex = Ex.UnprocessableContent(verdict ? shortened(verdict) : listed.join(', '), { cause: errors });
   // Not enumerable: a body may hold a password, and `info` is often logged or sent whole.
-  const hidden = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
-  Object.defineProperties(ex.info, { errors: hidden(errors), body: hidden(body) });
+  define(ex.info, 'errors', errors, false);
+  define(ex.info, 'body', body, false);
   return ex;
 }

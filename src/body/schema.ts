@@ -1,4 +1,4 @@
-import { setupError } from '../errors/setup-error';
+import { badArgument } from '../errors/setup-error';
 import { setField } from './fields';
 import { MAX_PROBLEMS } from './limits';
 import type { Normalized } from './normalize';
@@ -21,7 +21,7 @@ export interface StandardSchema<Output = unknown> {
 const isSchema = (value: unknown): value is StandardSchema =>
   typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 
-const refuse = (problem: string): Error => setupError('ARBOR_BAD_ARGUMENT', 'getBody', problem);
+const refuse = (problem: string): Error => badArgument('getBody', problem);
 
 function holdsSchema(validate: Record<string, unknown>): boolean {
   if (isSchema(validate)) return true;

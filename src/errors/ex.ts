@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import { types } from 'node:util';
-import { isFinalStatus, STATUSES } from './statuses';
+import { define } from './define';
+import { isStatus, STATUSES } from './statuses';
 
 /** What an error handler receives, whatever was thrown. */
 export interface ServerEx extends Error {
@@ -43,25 +44,18 @@ export function isError(value: unknown): value is Error {
 export function createExHelpers<Rest extends unknown[]>(
   details: (...rest: Rest) => Pick<ServerEx, 'info' | 'cause'>,
 ): ExHelpers<Rest> {
-  function create(
-    caller: (...args: never[]) => unknown,
-    statusCode: number,
-    message: string | undefined,
-    rest: Rest,
-  ): ServerEx {
+  function create(caller: CallableFunction, statusCode: number, message: string | undefined, rest: Rest): ServerEx {
     const { info, cause } = details(...rest);
     const error = new Error(message ?? statusText(statusCode), cause === undefined ? undefined : { cause });
-    Object.defineProperties(error, {
-      name: { value: NAMES.get(statusCode) ?? 'Error', writable: true, configurable: true },
-      [MADE_BY_EX]: { value: true },
-    });
+    define(error, 'name', NAMES.get(statusCode) ?? 'Error', false);
+    Object.defineProperty(error, MADE_BY_EX, { value: true });
     Error.captureStackTrace(error, caller);
     // Express's error middleware reads `status`.
     return Object.assign(error, { statusCode, status: statusCode, info });
   }
 
   function StatusCode(statusCode: number, message?: string, ...rest: Rest): ServerEx {
-    if (!isFinalStatus(statusCode)) {
+    if (!isStatus(statusCode, 200)) {
       throw new RangeError(`Ex.StatusCode takes a status from 200 to 599, not ${String(statusCode)}`);
     }
     return create(StatusCode, statusCode, message, rest);

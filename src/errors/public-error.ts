@@ -20,15 +20,11 @@ export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
     // One of ours that is returned as it is gets the built-in form later.
     const opens = isContainer(value) || (value === ex && (value !== result || !isMadeByEx(ex)));
     if (ancestors.includes(value) || !opens) return value;
-    const entries = Object.entries(value as object).map(([key, child]) => [
-      key,
-      child,
-      clean(child, [...ancestors, value]),
-    ]);
-    if (entries.every(([, child, cleaned]) => child === cleaned)) return value;
-    if (Array.isArray(value)) return entries.map(([, , cleaned]) => cleaned);
+    const sent = Object.entries(value as object);
+    const cleaned = sent.map(([key, child]) => [key, clean(child, [...ancestors, value])]);
+    if (sent.every(([, child], at) => child === cleaned[at][1])) return value;
     // The spread keeps the symbol that marks a reply.
-    return { ...(value as object), ...Object.fromEntries(entries.map(([key, , cleaned]) => [key, cleaned])) };
+    return Array.isArray(value) ? cleaned.map(([, child]) => child) : { ...value!, ...Object.fromEntries(cleaned) };
   }
   return clean(result, []);
 }

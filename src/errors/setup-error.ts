@@ -8,6 +8,11 @@ export function setupError(code: (typeof SETUP_CODES)[number], where: string, pr
   return Object.assign(new TypeError(`${where}: ${problem}`), { code });
 }
 
+/** The commonest of those. */
+export function badArgument(where: string, problem: string): TypeError {
+  return setupError('ARBOR_BAD_ARGUMENT', where, problem);
+}
+
 /** A value as an error message shows it. */
 export function shown(value: unknown): string {
   return inspect(value, { depth: 0, breakLength: Infinity, maxArrayLength: 3, maxStringLength: 80 });
@@ -16,21 +21,17 @@ export function shown(value: unknown): string {
 /** Refuses options with a misspelt key or a value of the wrong `typeof`. */
 export function checkOptions(where: string, options: unknown, expected: Readonly<Record<string, string>>): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
-    throw setupError('ARBOR_BAD_ARGUMENT', where, `the options must be an object, not ${shown(options)}.`);
+    throw badArgument(where, `the options must be an object, not ${shown(options)}.`);
   }
   for (const key of Object.keys(options)) {
     const value = (options as Record<string, unknown>)[key];
     if (!Object.hasOwn(expected, key)) {
-      throw setupError(
-        'ARBOR_BAD_ARGUMENT',
-        where,
-        `unknown option "${key}". Use one of: ${Object.keys(expected).join(', ')}.`,
-      );
+      throw badArgument(where, `unknown option "${key}". Use one of: ${Object.keys(expected).join(', ')}.`);
     }
     const type = Array.isArray(value) ? 'array' : typeof value;
     const wanted = expected[key];
     if (type !== wanted && value !== undefined && wanted !== 'anything' && !wanted.includes(type)) {
-      throw setupError('ARBOR_BAD_ARGUMENT', where, `"${key}" must be of type ${expected[key]}, not ${shown(value)}.`);
+      throw badArgument(where, `"${key}" must be of type ${expected[key]}, not ${shown(value)}.`);
     }
   }
 }

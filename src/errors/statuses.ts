@@ -49,12 +49,7 @@ export const STATUSES = {
   NetworkAuthenticationRequired: 511,
 } as const;
 
-/** Whether a value can be the status of an error. */
-export function isErrorStatus(value: unknown): value is number {
-  return Number.isInteger(value) && (value as number) >= 400 && (value as number) <= 599;
-}
-
-/** Whether a value can be the status of a whole response. */
-export function isFinalStatus(value: unknown): value is number {
-  return Number.isInteger(value) && (value as number) >= 200 && (value as number) <= 599;
+/** Whether a value is a status from `lowest` to 599. */
+export function isStatus(value: unknown, lowest: number): value is number {
+  return Number.isInteger(value) && (value as number) >= lowest && (value as number) <= 599;
 }

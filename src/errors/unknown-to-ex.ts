@@ -1,5 +1,6 @@
+import { define } from './define';
 import { isError, isMadeByEx, statusText, type ServerEx } from './ex';
-import { isErrorStatus, isFinalStatus } from './statuses';
+import { isStatus } from './statuses';
 
 type Fields = Record<string, unknown>;
 
@@ -28,9 +29,8 @@ function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx 
   try {
     const fields = (typeof thrown === 'object' && thrown !== null ? thrown : {}) as Fields;
     const isOwn = isMadeByEx(fields);
-    const statusCode = isOwn
-      ? [fields.statusCode, fields.status].find(isFinalStatus)
-      : [fields.status, fields.statusCode].find(isErrorStatus);
+    const given = isOwn ? [fields.statusCode, fields.status] : [fields.status, fields.statusCode];
+    const statusCode = given.find((each) => isStatus(each, isOwn ? 200 : 400));
     const added: Fields = { statusCode: statusCode ?? 500 };
     // Apps often keep a word such as 'fail' in `status`, and send it to clients.
     if (typeof fields.status !== 'string') added.status = added.statusCode;
@@ -40,12 +40,12 @@ function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx 
     const strayHeaders = statusCode === undefined && fields.headers !== undefined;
     if (strayHeaders) added.headers = undefined;
 
-    if (!isError(thrown)) return define(fromValue(thrown, fields, statusCode ?? 500), added);
+    if (!isError(thrown)) return withFields(fromValue(thrown, fields, statusCode ?? 500), added);
     const losesNothing = (mayChange || isOwn) && !strayHeaders && (infoFits || fields.info == null);
-    return define(losesNothing && isWritable(thrown, added) ? thrown : copy(thrown), added);
+    return withFields(losesNothing && isWritable(thrown, added) ? thrown : copy(thrown), added);
   } catch {
     // A getter or proxy trap threw.
-    return define(new Error(statusText(500)), { statusCode: 500, status: 500, info: { thrown } });
+    return withFields(new Error(statusText(500)), { statusCode: 500, status: 500, info: { thrown } });
   }
 }
 
@@ -55,37 +55,28 @@ function fromValue(thrown: unknown, fields: Fields, statusCode: number): Error {
   // A thrown object's own fields are what a host's error middleware reads and sends.
   for (const [key, value] of Object.entries(fields)) {
     const isText = key === 'message' || key === 'name' || key === 'stack';
-    if (!isText || typeof value === 'string')
-      Object.defineProperty(error, key, { value, enumerable: true, writable: true, configurable: true });
+    if (!isText || typeof value === 'string') define(error, key, value);
   }
   return error;
 }
 
 function isWritable(error: Error, added: Fields): boolean {
-  return (
-    Object.isExtensible(error) &&
-    Object.keys(added).every((key) => Object.getOwnPropertyDescriptor(error, key)?.configurable !== false)
-  );
+  const isFixed = (key: string): boolean => Object.getOwnPropertyDescriptor(error, key)?.configurable === false;
+  return Object.isExtensible(error) && !Object.keys(added).some(isFixed);
 }
+
+const isEnumerable = (error: Error, key: PropertyKey): boolean =>
+  Object.prototype.propertyIsEnumerable.call(error, key);
 
 function copy(error: Error): Error {
   const twin: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
-  for (const key of new Set([...Reflect.ownKeys(error), 'name', 'message', 'stack'])) {
-    const enumerable = Object.prototype.propertyIsEnumerable.call(error, key);
-    Object.defineProperty(twin, key, {
-      value: Reflect.get(error, key),
-      enumerable,
-      writable: true,
-      configurable: true,
-    });
-  }
+  for (const key of new Set([...Reflect.ownKeys(error), 'name', 'message', 'stack']))
+    define(twin, key, Reflect.get(error, key), isEnumerable(error, key));
   return twin;
 }
 
 // New properties aren't enumerable, so `res.json(err)` in a host sends what it always sent.
-function define(error: Error, fields: Fields): ServerEx {
-  for (const [key, value] of Object.entries(fields)) {
-    Object.defineProperty(error, key, { value, writable: true, configurable: true });
-  }
+function withFields(error: Error, fields: Fields): ServerEx {
+  for (const [key, value] of Object.entries(fields)) define(error, key, value, isEnumerable(error, key));
   return error as ServerEx;
 }

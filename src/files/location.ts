@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { setupError, shown } from '../errors/setup-error';
+import { badArgument, shown } from '../errors/setup-error';
 
 /** A path from the working directory, with or without a leading slash, or a `file:` URL for anywhere else. */
 export type Location = string | URL;
@@ -16,12 +16,11 @@ export function resolveLocation(location: Location): string {
 /** `resolveLocation` at set-up, where a path that was meant from the disk's root can be pointed out. */
 export function configuredLocation(caller: string, location: Location): string {
   if (!location || (typeof location !== 'string' && location.protocol !== 'file:')) {
-    throw setupError('ARBOR_BAD_ARGUMENT', caller, `"location" must be a path or a file: URL, not ${shown(location)}.`);
+    throw badArgument(caller, `"location" must be a path or a file: URL, not ${shown(location)}.`);
   }
   const path = resolveLocation(location);
   if (typeof location === 'string' && !existsSync(path) && existsSync(location)) {
-    throw setupError(
-      'ARBOR_BAD_ARGUMENT',
+    throw badArgument(
       caller,
       `${shown(location)} is read from the working directory, where it doesn't exist. ` +
         'For an absolute path pass pathToFileURL(path); otherwise drop the leading slash.',

@@ -1,7 +1,7 @@
 import { validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
 import { basename, extname } from 'node:path';
 import { Ex } from '../errors/ex';
-import { mayGoUnawaited } from '../errors/may-go-unawaited';
+import { mayGoUnawaited } from '../errors/promises';
 import { checkOptions, setupError } from '../errors/setup-error';
 import type { Action } from '../model/tree';
 import { findFile, isForbiddenName, kindOf } from './find-file';

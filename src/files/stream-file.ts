@@ -1,13 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { basename, dirname } from 'node:path';
 import { Ex } from '../errors/ex';
-import { invalidStatus } from '../http/status';
+import { invalidStatus, rememberHead } from '../http/head';
 import { onFirstUse } from '../http/on-first-use';
 import { fileError } from './find-file';
 
 const send = onFirstUse<typeof import('send')>(() => require('send'));
-
-const FILE_HEADERS = ['Content-Type', 'Cache-Control', 'Accept-Ranges'];
 
 type SendError = Error & { status: number; headers?: Record<string, string> };
 
@@ -23,7 +21,7 @@ export function streamFile(
     const invalid = invalidStatus(res);
     if (invalid) return reject(invalid);
     res.once('close', resolve);
-    const before = FILE_HEADERS.map((name) => res.getHeader(name));
+    const restoreHead = rememberHead(res);
 
     send()(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
       // The file decides its type, not a branch's action that set one for its pages.
@@ -32,8 +30,7 @@ export function streamFile(
       )
       .on('error', (error: SendError) => {
         // The error handler is chosen by the type that the actions set, and its answer must not be cached as the file.
-        if (!res.headersSent)
-          FILE_HEADERS.forEach((name, at) => (before[at] ? res.setHeader(name, before[at]) : res.removeHeader(name)));
+        restoreHead(['Content-Type', 'Cache-Control', 'Accept-Ranges']);
         reject(
           'code' in error ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }),
         );

@@ -1,4 +1,5 @@
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { rememberHead, type RestoreHead } from '../http/head';
 import type { Query } from '../http/request-url';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route, Table } from '../model/compile';
@@ -41,7 +42,7 @@ export class Host {
   declare readonly target: string;
   /** These as the host handed them over. */
   declare protected readonly given: Pick<HostRequest, 'params' | 'route' | 'next'>;
-  declare private response: { statusCode: number; headers: OutgoingHttpHeaders } | undefined;
+  declare private restoreHead: RestoreHead | undefined;
 
   constructor(req: HostRequest, res: ServerResponse, next: Next | undefined) {
     this.req = req;
@@ -49,7 +50,7 @@ export class Host {
     this.next = next;
     this.target = req.originalUrl ?? req.url ?? '/';
     this.given = { params: req.params, route: req.route, next: req.next };
-    this.response = undefined;
+    this.restoreHead = undefined;
     if (this.isExpress) toDictionaryMode(req, res);
   }
 
@@ -101,21 +102,13 @@ export class Host {
 
   /** Notes the status and headers, for `restore`. */
   remember(): void {
-    if (this.next) this.response = { statusCode: this.res.statusCode, headers: this.res.getHeaders() };
+    if (this.next) this.restoreHead = rememberHead(this.res);
   }
 
   /** Undoes what was done since to the status and to these headers. With no names, no sign of a route is left. */
   restore(names?: string[]): void {
-    const { req, res, response } = this;
-    if (!names) req.route = this.given.route;
-    if (!response || res.headersSent) return;
-    res.statusCode = response.statusCode;
-    for (const name of names ?? [...res.getHeaderNames(), ...Object.keys(response.headers)]) {
-      const value = response.headers[name];
-      if (res.getHeader(name) === value) continue;
-      if (value === undefined) res.removeHeader(name);
-      else res.setHeader(name, value);
-    }
+    if (!names) this.req.route = this.given.route;
+    this.restoreHead?.(names);
   }
 
   /** Gives the request back, with an error, a signal or nothing. Only a route of Express's knows the signals. */

@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { SerializeOptions } from 'cookie';
 import { shown } from '../errors/setup-error';
+import { ownText } from './encode-text';
 import { onFirstUse } from './on-first-use';
-import { ownText } from './own-text';
 
 const cookieCodec = onFirstUse<typeof import('cookie')>(() => require('cookie'));
 const cookieSignature = onFirstUse<typeof import('cookie-signature')>(() => require('cookie-signature'));

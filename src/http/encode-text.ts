@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import { onFirstUse } from './on-first-use';
 import { isUtf8Charset } from './media-type';
+import { onFirstUse } from './on-first-use';
 
 /** The library of charsets. */
 export const iconv = onFirstUse<typeof import('iconv-lite')>(() => require('iconv-lite'));
@@ -37,4 +37,11 @@ export function encodeForResponse(
   const header = String(res.getHeader('Content-Type'));
   if (charset || !CHARSET.test(header)) res.setHeader('Content-Type', `${header.replace(CHARSET, '')}; charset=utf-8`);
   return text;
+}
+
+/** The text of an object with a `toString` of its own, such as an id or a template's result. An array has none. */
+export function ownText(value: object): string | undefined {
+  if (Array.isArray(value) || !('toString' in value)) return undefined;
+  const text = String(value);
+  return /^\[object \w+\]$/.test(text) ? undefined : text;
 }

@@ -1,6 +1,6 @@
 import { format } from 'node:util';
 import { isError } from '../errors/ex';
-import { mayGoUnawaited } from '../errors/may-go-unawaited';
+import { ignore, mayGoUnawaited } from '../errors/promises';
 
 /** One method of a logger. */
 export type LoggerFn = (...args: unknown[]) => void;
@@ -34,8 +34,6 @@ export const logger: Required<Logger> = {
   warn: (...args) => console.warn(entry(args)),
   info: (...args) => console.info(entry(args)),
 };
-
-const ignore = (): void => undefined;
 
 /** A logger that drops everything. */
 export const silentLogger: Required<Logger> = { error: ignore, warn: ignore, info: ignore };

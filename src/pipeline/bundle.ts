@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createGetBody, withdrawOfferedBody } from '../body/create-get-body';
 import type { GetBody } from '../body/options';
-import { synchronous } from '../errors/may-go-unawaited';
+import { define } from '../errors/define';
+import { synchronous } from '../errors/promises';
 import { createCookies, type Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
 import { flatQuery, requestUrl, type Query } from '../http/request-url';
@@ -95,7 +96,7 @@ const COPIED = ['req', 'res', 'url', 'methods', 'cookies', 'getBody'];
 for (const key of [...COPIED, 'query', 'route', 'signal']) {
   Object.defineProperty(RequestBundle.prototype, key, {
     set(this: RequestBundle, value: unknown) {
-      Object.defineProperty(this, key, { value, writable: true, enumerable: true, configurable: true });
+      define(this, key, value);
     },
   });
 }

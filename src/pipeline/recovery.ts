@@ -1,7 +1,7 @@
 // Who gets an error: the error handlers that fit, and then the host or the built-in handler.
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import { isThenable } from '../errors/may-go-unawaited';
+import { isThenable } from '../errors/promises';
 import type { Action, ErrorHandlerData } from '../model/tree';
 import { responseType } from '../response/choose-renderer';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';

@@ -1,6 +1,6 @@
 // The doors by which a request comes in.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { synchronous } from '../errors/may-go-unawaited';
+import { synchronous } from '../errors/promises';
 import { Host, type HostRequest, type Next } from '../hosts/host';
 import { GuardedLayerHost, HandlerHost, LayerHost } from '../hosts/route-hosts';
 import type { Route } from '../model/compile';

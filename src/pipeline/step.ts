@@ -1,5 +1,5 @@
 // A step is an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
-import { isThenable } from '../errors/may-go-unawaited';
+import { isThenable } from '../errors/promises';
 import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
 import type { Action } from '../model/tree';
 import { isReply } from '../response/reply';

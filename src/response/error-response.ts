@@ -1,26 +1,14 @@
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
+import { removeHeaders, setPhrase } from '../http/head';
 import type { Bundle } from '../model/bundle';
-
-const BODY_HEADERS = [
-  'content-length',
-  'content-encoding',
-  'content-range',
-  'content-disposition',
-  'transfer-encoding',
-  'etag',
-  'last-modified',
-];
 
 /** Removes the headers that described a body which will not be sent. */
 function forgetBody(res: ServerResponse): void {
-  for (const name of BODY_HEADERS) {
-    // Removing a framing header that isn't there would stop Node from adding its own.
-    if (res.hasHeader(name)) res.removeHeader(name);
-  }
-  // HTTP/2 has none, and warns of any use of it.
-  if (res.req?.httpVersionMajor !== 2) res.statusMessage = '';
+  removeHeaders(res, ['content-length', 'content-encoding', 'transfer-encoding']);
+  removeHeaders(res, ['content-range', 'content-disposition', 'etag', 'last-modified']);
+  setPhrase(res, '');
 }
 
 /** Gives a response the status and headers of an error. */

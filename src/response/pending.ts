@@ -1,11 +1,10 @@
 import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
+import { ignore } from '../errors/promises';
 import { nextTurn } from '../http/next-turn';
 
 /** A method of `res`. */
 export type Method = (...args: unknown[]) => unknown;
-
-const ignore = (): void => undefined;
 
 /** The pipes, views and files that are on their way into a response. Their methods return before they are done. */
 export class Pending {

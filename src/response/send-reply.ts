@@ -1,8 +1,8 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import { withoutExpress } from './without-express';
 import type { Output } from './output';
 import type { Reply } from './reply';
+import { withoutExpress } from './without-express';
 
 /** Sends a reply by Express's own methods, or by their equivalents where there is no Express. */
 export function sendReply(reply: Reply, output: Output): void {

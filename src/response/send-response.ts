@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { Transform } from 'node:stream';
 import { knownCodings, startsAs } from '../http/content-coding';
+import { rememberHead, removeHeaders, setPhrase } from '../http/head';
 import type { Output } from './output';
 import { freeWithResponse, sendStream, type Stream } from './send-stream';
 
@@ -20,13 +21,17 @@ export function sendResponse(response: Response, output: Output): void {
   const { req, res } = output;
   if (response.bodyUsed) throw new TypeError('An action returned a Response whose body was read. Return a clone()');
   const body = response.body as Stream | Buffer | null;
-  const undo = remember(res);
+  const restoreHead = rememberHead(res);
+  const undo = (): void => {
+    if (!res.headersSent) setPhrase(res, '');
+    restoreHead();
+  };
   try {
     freeWithResponse(body, res);
     copyHead(response, res);
     const describesOther = req.method === 'HEAD' || res.statusCode === 304;
     // An upstream's answer to HEAD has the length of a body that never comes.
-    if ((!body && !describesOther) || wasDecoded(response)) forgetFraming(res);
+    if ((!body && !describesOther) || wasDecoded(response)) removeHeaders(res, FRAMING);
     if (!body || Buffer.isBuffer(body)) return void res.end(body ?? undefined);
     res.once('unpipe', undo);
     sendStream(body, output, asDeclared(res));
@@ -34,26 +39,6 @@ export function sendResponse(response: Response, output: Output): void {
     undo();
     throw error;
   }
-}
-
-/** Returns a function that gives a response its present status and headers again, unless it has left. */
-function remember(res: ServerResponse): () => void {
-  const [{ statusCode }, headers] = [res, structuredClone(res.getHeaders())];
-  return () => {
-    if (res.headersSent) return;
-    res.statusCode = statusCode;
-    setPhrase(res, '');
-    for (const name of res.getHeaderNames()) {
-      const value = headers[name];
-      if (value === undefined) res.removeHeader(name);
-      else if (String(value) !== String(res.getHeader(name))) res.setHeader(name, value);
-    }
-  };
-}
-
-function setPhrase(res: ServerResponse, phrase: string): void {
-  // HTTP/2 has none, and warns of any use of it.
-  if (res.req?.httpVersionMajor !== 2) res.statusMessage = phrase;
 }
 
 function copyHead({ status, statusText, headers }: Response, res: ServerResponse): void {
@@ -81,11 +66,6 @@ function mergedVary(own: unknown, upstream: string): string {
   return names.includes('*') ? '*' : names.filter(isFirst).join(', ');
 }
 
-function forgetFraming(res: ServerResponse): void {
-  // Removing a length that isn't there would stop Node from adding its own.
-  for (const name of FRAMING) if (res.hasHeader(name)) res.removeHeader(name);
-}
-
 // `fetch` undoes the codings that it knows, and leaves the headers as they were.
 function wasDecoded({ type, headers }: Response): boolean {
   const codings = listIn(headers.get('content-encoding')?.toLowerCase());
@@ -105,14 +85,14 @@ function asDeclared(res: ServerResponse): Transform {
     transform(chunk: Buffer, _encoding, done) {
       if (size === 0 && !res.headersSent) {
         const coding = listIn(res.getHeader('content-encoding')).at(-1);
-        if (coding && !startsAs(coding.toLowerCase(), chunk)) forgetFraming(res);
+        if (coding && !startsAs(coding.toLowerCase(), chunk)) removeHeaders(res, FRAMING);
         declared = Number(res.getHeader('content-length') ?? Infinity);
       }
       size += chunk.length;
       done(size > declared ? mismatch() : null, chunk);
     },
     flush(done) {
-      if (size === 0 && !res.headersSent) forgetFraming(res);
+      if (size === 0 && !res.headersSent) removeHeaders(res, FRAMING);
       done(size < declared && declared < Infinity ? mismatch() : null);
     },
   });

@@ -1,15 +1,14 @@
 import type { ServerResponse } from 'node:http';
 import { pipeline, Readable, Transform } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
+import { ignore } from '../errors/promises';
 import { otherCharset, tryEncode } from '../http/encode-text';
+import { invalidStatus } from '../http/head';
 import { mediaType } from '../http/media-type';
-import { invalidStatus } from '../http/status';
 import type { Output } from './output';
 
 /** A Node or web stream. */
 export type Stream = Readable | ReadableStream;
-
-const ignore = (): void => undefined;
 
 /** Whether a payload is a stream. */
 export function isStream(value: unknown): value is Stream {

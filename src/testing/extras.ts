@@ -1,6 +1,7 @@
 // Options that are none of ours go on the request, as middleware would have put them there.
 import type { IncomingMessage } from 'node:http';
 import { hasFields } from '../body/fields';
+import { define } from '../errors/define';
 
 // What other test clients call `url`.
 const SYNONYMS = ['path', 'uri'];
@@ -23,14 +24,10 @@ export function splitExtras<Options>(options: Options, known: readonly string[])
 /** Puts extras on a request. The fields of `socket` are added to the real one, which the response needs. */
 export function applyExtras(req: IncomingMessage, extras: object): void {
   for (const [key, value] of Object.entries(extras)) {
+    // Express has getters without setters, such as `ip` and `query`.
     if (key !== 'socket' && key !== 'connection') define(req, key, value);
     else for (const [name, field] of Object.entries(value ?? {})) define(req.socket, name, field);
   }
-}
-
-// Express has getters without setters, such as `ip` and `query`.
-function define(target: object, key: string, value: unknown): void {
-  Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
 /** Whether at most one letter is added, missing, changed, or swapped with the next. */

@@ -1,6 +1,6 @@
 // The test client is loaded when a test first uses it, so that a server never pays for it.
-import type { Bundle } from '../model/bundle';
 import { onFirstUse } from '../http/on-first-use';
+import type { Bundle } from '../model/bundle';
 import type { TestBundleOptions } from './create-test-bundle';
 import type { WithExtras } from './extras';
 import type { Injection } from './inject';

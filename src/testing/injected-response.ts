@@ -2,8 +2,8 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import { parse as parseHeader } from 'content-type';
 import { decompress } from '../http/content-coding';
-import { isJsonType, isUtf8Charset } from '../http/media-type';
 import { iconv } from '../http/encode-text';
+import { isJsonType, isUtf8Charset } from '../http/media-type';
 
 const MAX_UNREAD_CHUNKS = 64;
 

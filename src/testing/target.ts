@@ -1,11 +1,11 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { Server } from 'node:net';
-import { setupError, shown } from '../errors/setup-error';
 import { statusText } from '../errors/ex';
+import { badArgument, shown } from '../errors/setup-error';
 import { unknownToEx } from '../errors/unknown-to-ex';
+import type { Next } from '../hosts/host';
 import { TREE, type Source } from '../model/tree';
 import { createApp } from '../pipeline/app';
-import type { Next } from '../hosts/host';
 
 /** An Arbor app or branch, a whole Express or Connect app, a router, middleware, or a server. */
 export type Target = ((req: never, res: never, next: never) => unknown) | Source | Server;
@@ -22,7 +22,7 @@ export function toListener(caller: string, target: Target): RequestListener {
   if (target instanceof Server) return (req, res) => target.emit('request', req, res);
   if (typeof target === 'object' && target !== null && !('listen' in target)) return createApp(target);
   if (typeof target !== 'function') {
-    throw setupError('ARBOR_BAD_ARGUMENT', caller, `expected an app, a router or middleware, not ${shown(target)}.`);
+    throw badArgument(caller, `expected an app, a router or middleware, not ${shown(target)}.`);
   }
   const handler = target as Handler;
   if (handler[TEST_HOST]) return handler[TEST_HOST]();

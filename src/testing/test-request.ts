@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { checkOptions, setupError, shown } from '../errors/setup-error';
+import { badArgument, checkOptions, shown } from '../errors/setup-error';
 
 /** The value of a header. */
 export type Header = string | number | string[] | undefined;
@@ -50,8 +50,7 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
 
   const spellings: TestRequest['spellings'] = Object.create(null);
   const { rawHeaders = [] } = options;
-  if (rawHeaders.length % 2 !== 0)
-    throw setupError('ARBOR_BAD_ARGUMENT', caller, '"rawHeaders" needs a value for each name.');
+  if (rawHeaders.length % 2 !== 0) throw badArgument(caller, '"rawHeaders" needs a value for each name.');
   for (let at = 0; at < rawHeaders.length; at += 2) {
     const name = String(rawHeaders[at]).toLowerCase();
     const value = String(rawHeaders[at + 1]);
@@ -98,9 +97,5 @@ function encodeBody(caller: string, body: unknown): [TestRequest['body'], string
   if (Array.isArray(body) || (kind === '[object Object]' && typeof (body as { pipe?: unknown }).pipe !== 'function')) {
     return [Buffer.from(JSON.stringify(body)), 'application/json'];
   }
-  throw setupError(
-    'ARBOR_BAD_ARGUMENT',
-    caller,
-    `can't send ${shown(body)} as a body. For a stream, pass body: null and pipe it into req.`,
-  );
+  throw badArgument(caller, `can't send ${shown(body)} as a body. For a stream, pass body: null and pipe it into req.`);
 }

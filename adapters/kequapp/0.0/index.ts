@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import * as current from '../../../src/index';
-import { checkOptions, ERROR_TYPE, setupError, TREE } from '../../../src/internal';
+import { badArgument, checkOptions, ERROR_TYPE, TREE } from '../../../src/internal';
 import { growingApp } from '../growing-app';
 import type { Logger } from '../logger';
 import { withInfoList } from '../old-ex';
@@ -76,8 +76,7 @@ export function inject(
 ): current.Injection {
   if (!overrides) return current.inject(target, options);
   const tree = reconfigure.get(target)?.(overrides);
-  if (!tree)
-    throw setupError('ARBOR_BAD_ARGUMENT', 'inject', '"overrides" needs an app from this module\'s createApp.');
+  if (!tree) throw badArgument('inject', '"overrides" needs an app from this module\'s createApp.');
   return current.inject(tree, options);
 }
 

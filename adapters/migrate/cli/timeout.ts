@@ -1,4 +1,4 @@
-import { setupError } from '../../../src/internal';
+import { badArgument } from '../../../src/internal';
 
 /** Node fires a longer timer at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -6,7 +6,7 @@ export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** How long each side has for a request. */
 export function checkTimeout(timeout = 5000): number {
   if (timeout > 0) return Math.min(Math.ceil(timeout), LONGEST_TIMER_MS);
-  throw setupError('ARBOR_BAD_ARGUMENT', 'compare', '"timeout" must be a positive number of milliseconds.');
+  throw badArgument('compare', '"timeout" must be a positive number of milliseconds.');
 }
 
 /** The same, from the text of `--timeout`. */

@@ -1,5 +1,5 @@
 import type { InjectOptions } from '../../../src/index';
-import { checkOptions, setupError, toListener } from '../../../src/internal';
+import { badArgument, checkOptions, toListener } from '../../../src/internal';
 import type { Target } from '../app/target';
 import type { CompareOptions, CompareReport } from './report';
 import { prepareAll, runComparison } from './run-comparison';
@@ -16,7 +16,7 @@ export async function compare(
 ): Promise<CompareReport> {
   checkOptions('compare', options, OPTION_TYPES);
   if (!Array.isArray(requests)) {
-    throw setupError('ARBOR_BAD_ARGUMENT', 'compare', "the requests must be an array of inject's options.");
+    throw badArgument('compare', "the requests must be an array of inject's options.");
   }
   const prepared = prepareAll(requests.map((request) => ({ request })));
   const [older, newer] = [before, after].map((target) => {

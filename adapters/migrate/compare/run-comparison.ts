@@ -1,6 +1,6 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import type { InjectOptions } from '../../../src/index';
-import { setupError, toTestRequest } from '../../../src/internal';
+import { badArgument, toTestRequest } from '../../../src/internal';
 import { diffAnswers, ignoredBy } from './diff/answers';
 import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
@@ -75,7 +75,7 @@ function prepare(where: string, options: InjectOptions): TestRequest {
       validateHeaderValue(name, String(value));
     }
   } catch (error) {
-    throw setupError('ARBOR_BAD_ARGUMENT', where, `${(error as Error).message}.`);
+    throw badArgument(where, `${(error as Error).message}.`);
   }
   return request;
 }

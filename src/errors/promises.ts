@@ -1,4 +1,5 @@
-function ignore(): void {}
+/** A listener for an error that nobody needs. */
+export function ignore(): void {}
 
 /** Marks a promise that may never be awaited, such as one handed to an action, so that its rejection can't crash the process. */
 export function mayGoUnawaited<T>(promise: Promise<T>): Promise<T> {
