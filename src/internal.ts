@@ -4,7 +4,6 @@
 export { createMount, mountOf, routesOf, type Mount } from './pipeline/mount';
 export { createListener, createRouteHandler } from './pipeline/serve';
 export { middlewareAction, type MiddlewareStep } from './pipeline/middleware-step';
-export { wrappedOf } from './pipeline/wrapped';
 export { logOf } from './pipeline/bundle';
 export { traces, type Mounted, type Trace } from './pipeline/trace';
 export { TEST_HOST, toListener } from './testing/target';
@@ -16,7 +15,7 @@ export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
 export { appOf, isExpress4, isExpressApp } from './hosts/express-app';
 export type { Route } from './model/compile';
 export { allowedAt } from './model/lineage';
-export { ERROR_TYPE, SCOPE, TREE } from './model/tree';
+export { ERROR_TYPE, SCOPE, TREE, wrappedOf } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 

@@ -1,7 +1,7 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { badArgument, checkOptions } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
-import type { BodySource } from './create-get-body';
 import { hasFields } from './fields';
 import { withoutReading } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
@@ -11,6 +11,20 @@ import { invalidBody, reported } from './problems';
 import { RequestBody } from './request-body';
 import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
 import { runValidators } from './validate';
+
+export { withdrawOfferedBody } from './request-body';
+
+/** The request that a `getBody` reads, and how. */
+export interface BodySource {
+  req: IncomingMessage;
+  res: ServerResponse;
+  /** Whether `req.body`, and the size limit of the parser that made it, come before the bytes. */
+  trustsParser: boolean;
+  /** Told of each array of a JSON body that is cut to its first value. */
+  onCut(field: string): void;
+  /** Told when a body is left unread, because the host's parsers did not take its type. */
+  onPassedOver(): void;
+}
 
 const OPTION_TYPES = {
   raw: 'boolean',

@@ -1,6 +1,5 @@
 import type { ServerResponse } from 'node:http';
 import { ByteReader, contentEncoding } from './byte-reader';
-import { BODY } from './create-get-body';
 import { hasFields } from './fields';
 import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed } from './host-body';
 import type { BodyRequest, ParseOptions } from './host-body';
@@ -8,6 +7,8 @@ import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 import { offerBody, replayForUploads, withdrawBody, type Offer } from './shared-body';
+
+const BODY: unique symbol = Symbol.for('arbor-express.body');
 
 /**
  * A request's body, from its stream or from the host's parser. Every mount that it passes shares one.
@@ -38,7 +39,6 @@ export class RequestBody {
     return body;
   }
 
-  /** Ends the `req.body` that was offered, so that the parsers further on decide what is in it. */
   withdraw(): void {
     if (this.offer) withdrawBody(this.req, this.offer);
     this.offer = undefined;
@@ -112,6 +112,11 @@ export class RequestBody {
       return bytes;
     }
   }
+}
+
+/** Ends the `req.body` that was offered, so that the parsers further on decide what is in it. */
+export function withdrawOfferedBody(req: BodyRequest & { [BODY]?: RequestBody }): void {
+  req[BODY]?.withdraw();
 }
 
 function isParsedValue(body: unknown): boolean {

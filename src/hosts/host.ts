@@ -74,11 +74,6 @@ export class Host {
     return readParams(route.pattern, path, params, keepsBrokenRest);
   }
 
-  /** Whether a guard of the host's could not run because of this param. */
-  hasSkippedGuard(_broken: BrokenParam): boolean {
-    return false;
-  }
-
   /** For `bundle.route`. */
   label(own: RouteLabel): RouteLabel | undefined {
     return own;

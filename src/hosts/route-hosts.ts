@@ -8,6 +8,9 @@ import { Host } from './host';
 
 /** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
 export class LayerHost extends Host {
+  /** Whether its router has `param` callbacks for its params. */
+  declare hasCallbacks: (() => boolean) | undefined;
+
   override get matchesRoutes(): boolean {
     return true;
   }
@@ -20,14 +23,8 @@ export class LayerHost extends Host {
     const broken = super.readParams(params, route, path, keepsBrokenRest);
     // What `router.param` callbacks changed stands.
     if (!broken) Object.assign(params, this.req.params, wild && { wild: params.wild });
-    return broken;
-  }
-}
-
-/** Such a route with `router.param` callbacks. They run despite a broken rest of the path, but not a broken param. */
-export class GuardedLayerHost extends LayerHost {
-  override hasSkippedGuard({ name }: BrokenParam): boolean {
-    return name !== 'wild';
+    // They run despite a broken rest of the path, but not a broken param.
+    return broken && { ...broken, hasSkippedGuard: broken.name !== 'wild' && this.hasCallbacks?.() };
   }
 }
 

@@ -4,18 +4,8 @@ import { RouteTree, type MatchSettings } from '../routing/route-tree';
 import { ByType } from './by-type';
 import { checkBranch, checkRoute } from './check';
 import { Log } from './logger';
-import {
-  branchOf,
-  currentOf,
-  ERROR_TYPE,
-  hasBefore,
-  isMounted,
-  type Action,
-  type BranchData,
-  type ErrorHandlerData,
-  type RendererData,
-  type Source,
-} from './tree';
+import { branchOf, currentOf, ERROR_TYPE, hasBefore, wrappedOf } from './tree';
+import type { Action, BranchData, ErrorHandlerData, RendererData, Source } from './tree';
 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
 export interface Plan {
@@ -88,7 +78,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
         branch: plan,
         base,
         order: count++,
-        isMount: isMounted(data.actions?.at(-1)),
+        isMount: wrappedOf(data.actions?.at(-1))?.isMounted ?? false,
       };
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);

@@ -1,14 +1,8 @@
 import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
-import {
-  currentOf,
-  type Action,
-  type BranchData,
-  type ErrorHandlerData,
-  type RendererData,
-  type RouteData,
-} from './tree';
+import { currentOf } from './tree';
+import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
 
 /** Checks and types a branch. */
 export function createBranch(branch: BranchData): BranchData {

@@ -125,7 +125,19 @@ export function hasBefore(source: unknown): boolean {
   return (source as { [MOUNT]?: { options: { before?: unknown } } } | undefined)?.[MOUNT]?.options.before !== undefined;
 }
 
-/** Whether an action is an `expressBranch`'s. */
-export function isMounted(action: unknown): boolean {
-  return (action as { [WRAPPED]?: { isMounted: boolean } } | undefined)?.[WRAPPED]?.isMounted === true;
+/** What an action that is made of middleware tells of it. */
+export interface Wrapped {
+  /** The middleware as it was given, where the commands look for routers. */
+  handlers: readonly unknown[];
+  /** Those of them that are Arbor branches. */
+  branches: readonly Source[];
+  /** Whether any of it is a router or an app. */
+  holdsRouter: boolean;
+  /** Whether it is mounted at its route's url, as by `app.use`. */
+  isMounted: boolean;
+}
+
+/** The middleware behind an action, if it is made of any. */
+export function wrappedOf(action: unknown): Wrapped | undefined {
+  return (action as { [WRAPPED]?: Wrapped } | undefined)?.[WRAPPED];
 }

@@ -27,11 +27,7 @@ export const arborRules: Rules = {
     // A handler is one of several in the host's route, and a signal must skip the others.
     else giveUp(exchange, mount.isHandler ? signal : undefined);
   },
-  remember: (host) => host.remember(),
-  handBack(host, signal) {
-    host.restore();
-    host.handBack(signal);
-  },
+  undoesRoute: true,
 
   rejection: (reason) => reason,
   toEx: unknownToEx,
@@ -42,9 +38,4 @@ export const arborRules: Rules = {
   errorForMiddleware: ({ ex }) => ex,
   throwDeclines: false,
   forwardsErrors: (host, { forwardErrors }) => forwardErrors === true && host.next !== undefined,
-  forward(host, { ex }) {
-    // The host's error middleware chooses its own status and type. Other headers stay, as on Express.
-    host.restore(['content-type', 'content-length']);
-    host.handBack(ex);
-  },
 };

@@ -1,12 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { createGetBody, withdrawOfferedBody } from '../body/create-get-body';
-import type { GetBody } from '../body/options';
+import type { BodySource } from '../body/get-body';
+import type { GetBody, GetBodyOptions } from '../body/options';
 import { define } from '../errors/define';
-import { synchronous } from '../errors/promises';
+import { mayGoUnawaited, synchronous } from '../errors/promises';
 import { createCookies, type Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
+import { onFirstUse } from '../http/on-first-use';
 import { flatQuery, requestUrl, type Query } from '../http/request-url';
-import type { Bundle, BundleContext, RouteLabel } from '../model/bundle';
+import type { Bundle, BundleContext, Params, RouteLabel } from '../model/bundle';
 import type { Log } from '../model/logger';
 import type { Exchange } from './exchange';
 import { wholeUrl } from './mount';
@@ -14,17 +15,15 @@ import { warnOfCut, warnOfPassedOver } from './warnings';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
-const BUILT: unique symbol = Symbol.for('arbor-express.built');
 
-type Built = Partial<Bundle> & { isSeeded?: boolean };
+const bodyReader = onFirstUse<typeof import('../body/get-body')>(() => require('../body/get-body'));
 
-/** A bundle whose parts are built when first read. */
+/** A bundle whose parts are built when first read, and kept in the exchange. */
 export class RequestBundle implements Bundle {
   context: BundleContext = {};
   /** Set before any action runs. */
-  params!: Record<string, string>;
+  params!: Params;
   [EXCHANGE]: Exchange;
-  [BUILT]: Built | undefined;
 
   constructor(exchange: Exchange) {
     this[EXCHANGE] = exchange;
@@ -32,63 +31,57 @@ export class RequestBundle implements Bundle {
 
   get req(): IncomingMessage {
     // `req.res` and `req.next` lead to the response.
-    return (built(this).req ??= watched(this[EXCHANGE]).req);
+    return this[EXCHANGE].watch().req;
   }
 
   get res(): ServerResponse {
-    return (built(this).res ??= watched(this[EXCHANGE]).res);
+    return this[EXCHANGE].watch().res;
   }
 
   get url(): URL {
-    const { req, target } = this[EXCHANGE].host;
-    return (built(this).url ??= requestUrl(req, target));
+    const { built, host } = this[EXCHANGE];
+    return (built.url ??= requestUrl(host.req, host.target));
   }
 
   get methods(): string[] {
-    const { host, mount, path } = this[EXCHANGE];
-    return (built(this).methods ??= host.methods(mount.table, path));
+    const { built, host, mount, path } = this[EXCHANGE];
+    return (built.methods ??= host.methods(mount.table, path));
   }
 
   get cookies(): Cookies {
-    const { req, res } = watched(this[EXCHANGE]);
-    return (built(this).cookies ??= createCookies(req, res));
+    const { req, res } = this[EXCHANGE].watch();
+    return (this[EXCHANGE].built.cookies ??= createCookies(req, res));
   }
 
   get getBody(): GetBody {
-    const exchange = this[EXCHANGE];
-    const { req, res } = exchange.host;
-    return (built(this).getBody ??= createGetBody({
-      req,
-      res,
-      trustsParser: exchange.rules.trustsParsers,
-      onCut: (field) => warnOfCut(exchange.plan, exchange.bundle.route, field),
-      onPassedOver: () => warnOfPassedOver(exchange.plan, exchange.bundle.route, req.headers['content-type']),
-    }));
+    return (this[EXCHANGE].built.getBody ??= createGetBody(this[EXCHANGE]));
   }
 
   get query(): Query {
-    const { host } = this[EXCHANGE];
-    return host.req.query ?? (built(this).query ??= flatQuery(host.req));
+    const { built, host } = this[EXCHANGE];
+    return host.req.query ?? (built.query ??= flatQuery(host.req));
   }
 
   get route(): RouteLabel | undefined {
-    const { host, mount, route } = this[EXCHANGE];
-    return route && (built(this).route ??= host.label({ method: route.method, url: wholeUrl(mount, route.url) }));
+    const { built, host, mount, route } = this[EXCHANGE];
+    return route && (built.route ??= host.label({ method: route.method, url: wholeUrl(mount, route.url) }));
   }
 
   get signal(): AbortSignal {
-    return (built(this).signal ??= hangUpSignal(this[EXCHANGE].host.res));
+    const { built, host } = this[EXCHANGE];
+    return (built.signal ??= hangUpSignal(host.res));
   }
 }
 
-function built(bundle: RequestBundle): Built {
-  // Written to the bundle itself, which this may be the proxy or a copy of.
-  return bundle[BUILT] ?? (bundle[EXCHANGE].parts[BUILT] ??= {});
-}
-
-function watched(exchange: Exchange): Exchange['host'] {
-  exchange.watch();
-  return exchange.host;
+function createGetBody(exchange: Exchange): GetBody {
+  const source: BodySource = {
+    req: exchange.host.req,
+    res: exchange.host.res,
+    trustsParser: exchange.rules.trustsParsers,
+    onCut: (field) => warnOfCut(exchange, field),
+    onPassedOver: () => warnOfPassedOver(exchange),
+  };
+  return ((options: GetBodyOptions = {}) => mayGoUnawaited(bodyReader().getBody(source, options))) as GetBody;
 }
 
 const COPIED = ['req', 'res', 'url', 'methods', 'cookies', 'getBody'];
@@ -119,23 +112,22 @@ export function spreadable(bundle: RequestBundle): Bundle {
 }
 
 /** Gives `context` its first contents, once for a request. */
-export function seedContext(bundle: RequestBundle): void {
-  const { options } = bundle[EXCHANGE].mount;
-  if (!options.context || built(bundle).isSeeded) return;
-  built(bundle).isSeeded = true;
-  Object.assign(bundle.context, synchronous(options.context(bundle.req, bundle.res), 'context'));
+export function seedContext({ built, mount: { options }, parts }: Exchange): void {
+  if (!options.context || built.context) return;
+  built.context = parts.context;
+  Object.assign(parts.context, synchronous(options.context(parts.req, parts.res), 'context'));
 }
 
 /** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
-export function endOfferedBody({ [EXCHANGE]: { rules, host }, [BUILT]: known }: RequestBundle): void {
-  if (rules.trustsParsers && known?.getBody) withdrawOfferedBody(host.req);
+export function endOfferedBody({ built, host, rules }: Exchange): void {
+  if (rules.trustsParsers && built.getBody) bodyReader().withdrawOfferedBody(host.req);
 }
 
 /** Drops what a bundle has built from a route or url that the request no longer has. */
-export function forgetRoute(bundle: RequestBundle): void {
-  const known = bundle[BUILT];
-  if (known) known.methods = known.query = known.route = undefined;
-  endOfferedBody(bundle);
+export function forgetRoute(exchange: Exchange): void {
+  const { built } = exchange;
+  built.methods = built.query = built.route = undefined;
+  endOfferedBody(exchange);
 }
 
 /** The loggers of the route that a bundle belongs to. */

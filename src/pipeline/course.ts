@@ -65,11 +65,7 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
   assign(exchange, route, path);
   if (broken) {
     const atEnd = (): void => fail(exchange, rules.brokenParam(host, broken));
-    return runActions(exchange, {
-      actions: host.hasSkippedGuard(broken) ? [] : mount.table.root.actions,
-      started: 0,
-      atEnd,
-    });
+    return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
   const { actions } = route;
   runActions(exchange, { actions, started: Math.min(from, actions.length), atEnd: endOfOptions(route) });
@@ -81,11 +77,11 @@ function assign(exchange: Exchange, route: Route | undefined, path: string): voi
   exchange.route = route;
   exchange.path = path;
   response.writer = 'arbor';
-  if (response.pending) rules.remember(host);
+  if (response.pending) exchange.onWatch();
   if (rules.showsRoute(host)) host.show(route, parts.params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
-  seedContext(parts);
+  seedContext(exchange);
 }
 
 /** Takes a request that has left its route to the next one that matches, as Express's router does. */
@@ -126,7 +122,7 @@ export function goToRoute(exchange: Exchange, following: Route, path: string): v
   const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
   const from = Math.max(0, Math.min(sharedBranch(route!.branch, following.branch).actions.length, queue.started - 1));
-  forgetRoute(exchange.parts);
+  forgetRoute(exchange);
   if (!host.matchesRoutes) return enter(exchange, following, path, from);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.
   Object.assign(host.req, { [HANDOVER]: { exchange, route: following, from } satisfies Handover });
@@ -162,7 +158,8 @@ function isHosts({ host, mount }: Exchange): boolean {
 
 function handBack(exchange: Exchange, signal?: LeaveSignal): void {
   exchange.response.writer = 'host';
-  endOfferedBody(exchange.parts);
+  endOfferedBody(exchange);
   trace(exchange, 'host');
-  exchange.rules.handBack(exchange.host, signal);
+  if (exchange.rules.undoesRoute) exchange.host.restore();
+  exchange.host.handBack(signal);
 }

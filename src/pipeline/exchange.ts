@@ -23,13 +23,15 @@ export class Exchange implements GuardOwner {
   readonly bundle: Bundle;
   /** The same bundle, for the pipeline's own use. */
   readonly parts: RequestBundle;
+  /** The parts of it that have been built. */
+  readonly built: Partial<Bundle> = {};
   route: Route | undefined;
   /** The path that was matched, below the mount. */
   path = '';
   queue = NO_ACTIONS;
   /** There once the request has failed. */
   recovery: Recovery | undefined;
-  /** An error from such an inner branch, which has told `onError` of it. */
+  /** An error from the branch of an `expressBranch`, which has told `onError` of it. */
   innerFailure: Failure | undefined;
   /** Changes when the request fails, leaves its route or is stopped, which spends every handle. */
   course = 0;
@@ -80,11 +82,12 @@ export class Exchange implements GuardOwner {
   }
 
   /** Watches all that an action could do with `req` and `res`. Many never reach for them, and are spared the cost. */
-  watch(): void {
-    if (this.next) return;
+  watch(): Host {
+    if (this.next) return this.host;
     const next: Next = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
     this.next = next;
     this.keepWatching();
+    return this.host;
   }
 
   /** Renews that after other code has had the request. */
@@ -95,7 +98,7 @@ export class Exchange implements GuardOwner {
   }
 
   onWatch(): void {
-    this.rules.remember(this.host);
+    if (this.rules.undoesRoute) this.host.remember();
   }
 
   fail(thrown: unknown): void {

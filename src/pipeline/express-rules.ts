@@ -1,14 +1,13 @@
 import { viewAsEx } from '../errors/unknown-to-ex';
-import { sendLastAnswer } from '../hosts/express-answers';
 import { appOf } from '../hosts/express-app';
 import { isLeaveSignal } from '../hosts/host';
 import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
+import { wrappedOf } from '../model/tree';
 import { ALL } from '../routing/route-tree';
 import { arborRules } from './arbor-rules';
 import { goToNextRoute } from './course';
 import type { Rules } from './rules';
 import { warnOfNoAnswer } from './warnings';
-import { wrappedOf } from './wrapped';
 
 /** `compat`. Express does the work wherever it can, and what needs an Express app has no effect without one. */
 export const expressRules: Rules = {
@@ -29,18 +28,12 @@ export const expressRules: Rules = {
   // A route of Express's own has a router that gives the answer.
   answersOptions: (host) => !host.matchesRoutes && appOf(host.req) !== undefined,
   sendsByExpress: true,
-  // Express would have waited, or gone on. Another status than 200 shows that the empty answer is meant.
-  onNoAnswer({ host: { req, res }, route, response, bundle }) {
-    const isMeant = response.hasBegun || res.statusCode !== 200 || req.method === 'OPTIONS' || route?.method === 'HEAD';
-    if (route && !isMeant && !response.isAnswered) warnOfNoAnswer(route, bundle.route);
-  },
+  onNoAnswer: (exchange) => warnOfNoAnswer(exchange),
 
   goesOnAfterAnswer: true,
   lastNextLeaves: true,
   leave: (exchange, signal) => goToNextRoute(exchange, signal),
-  // The status, the headers and `req.route` go on with the request.
-  remember: () => undefined,
-  handBack: (host, signal) => host.handBack(signal),
+  undoesRoute: false,
 
   rejection: (reason) => reason || new Error('Rejected promise'),
   toEx: viewAsEx,
@@ -56,9 +49,4 @@ export const expressRules: Rules = {
   errorForMiddleware: ({ thrown, ex }) => (thrown && !isLeaveSignal(thrown) ? thrown : ex),
   throwDeclines: true,
   forwardsErrors: ({ req, next }, { forwardErrors }) => forwardErrors !== false && Boolean(next ?? appOf(req)),
-  forward(host, failure) {
-    const error = expressRules.errorForMiddleware(failure);
-    host.handBack(error);
-    if (!host.next) sendLastAnswer(host.req, host.res, failure.isMiss ? undefined : error);
-  },
 };

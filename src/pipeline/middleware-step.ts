@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http';
 import { Host, type HostRequest, type Next } from '../hosts/host';
 import { stripMountPath } from '../hosts/mount-path';
 import type { Bundle } from '../model/bundle';
-import { WRAPPED, type Source } from '../model/tree';
+import { WRAPPED, type Source, type Wrapped } from '../model/tree';
 import { withdrawAnyOrigin } from '../response/cors';
 import { prefixLength, requestPath } from '../routing/path';
 import { endOfferedBody, exchangeOf } from './bundle';
@@ -12,10 +12,9 @@ import { Exchange } from './exchange';
 import { follow, type Role } from './pipeline';
 import { Handle, outcomeOfNext, type Follow, type Outcome } from './step';
 import { trace } from './trace';
-import type { Wrapped } from './wrapped';
 
 /** A list of middleware, as an adapter gives it. */
-export interface Stack extends Omit<Wrapped, 'start'> {
+export interface Stack extends Wrapped {
   /** Runs before the middleware gets the request. It may throw. */
   prepare?(req: HostRequest, res: ServerResponse): void;
   /** Calls the middleware. Error middleware is given the error. */
@@ -43,7 +42,7 @@ export class MiddlewareStep {
     host.show(route, hidesParams ? {} : exchange.parts.params);
     exchange.middleware = this;
     if (!isMounted) return;
-    endOfferedBody(exchange.parts);
+    endOfferedBody(exchange);
     // The branch may be nested, so the whole pattern says how much to strip.
     this.restoreUrl = stripMountPath(host.req, path, route ? prefixLength(route.pattern, path) : 0, rules.keepsOrigin);
     trace(exchange, 'host', { isInside: true });
@@ -74,7 +73,7 @@ export class MiddlewareStep {
   /** Serves the request by one of the list that is an Arbor branch. */
   serve(branch: Source, next: Next): void {
     const { exchange, req, res } = this;
-    const mount = exchange.mount.inner!.get(exchange.route!)!.get(branch)!;
+    const mount = exchange.mount.inner.get(exchange.route!)!.get(branch)!;
     const path = requestPath(req);
     const route = routeFor(mount, req, path);
     // OPTIONS may get an answer without a route.
@@ -116,20 +115,19 @@ export class MiddlewareStep {
   }
 }
 
+/** Starts middleware as a step. It needs no promise, as `next` reports its outcome. */
+export function startMiddleware(exchange: Exchange, handle: Handle, stack: Stack): void {
+  const error = handle.role === 'action' ? undefined : exchange.rules.errorForMiddleware(exchange.recovery!.failure);
+  stack.run(new MiddlewareStep(exchange, handle, stack), error);
+}
+
 /** Makes an action of middleware, or with the role 'error handler' the function of one. */
 export function middlewareAction(stack: Stack, role: Role): (first: unknown, bundle?: Bundle) => Promise<void> {
-  const wrapped: Wrapped = {
-    ...stack,
-    start(exchange, handle) {
-      const error = role === 'action' ? undefined : exchange.rules.errorForMiddleware(exchange.recovery!.failure);
-      stack.run(new MiddlewareStep(exchange, handle, stack), error);
-    },
-  };
   const call =
     role === 'action'
       ? (bundle: unknown) => runAsPromise(exchangeOf(bundle as Bundle), stack, role, undefined)
       : (ex: unknown, bundle?: Bundle) => runAsPromise(exchangeOf(bundle!), stack, role, ex);
-  return Object.assign(call, { [WRAPPED]: wrapped });
+  return Object.assign(call, { [WRAPPED]: stack });
 }
 
 /** For a call from the user's own action. The promise also resolves when the response closes, so it is never left pending. */

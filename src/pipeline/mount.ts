@@ -4,13 +4,12 @@ import { checkOptions } from '../errors/setup-error';
 import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
 import { compile, type Route, type Table } from '../model/compile';
-import { MOUNT, type ListedAction, type Source } from '../model/tree';
+import { MOUNT, wrappedOf, type ListedAction, type Source } from '../model/tree';
 import { joinUrls } from '../routing/pattern';
 import { arborRules } from './arbor-rules';
 import { expressRules } from './express-rules';
 import type { Rules } from './rules';
 import { mountings, type Mounted } from './trace';
-import { wrappedOf } from './wrapped';
 
 /** How a branch behaves inside its host. */
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
@@ -48,7 +47,7 @@ export interface Mount {
   /** Whether it is one handler in a route of the host's, which makes its own route a mere holder of actions. */
   isHandler?: boolean;
   /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
-  inner?: Map<Route, Map<Source, Mount>>;
+  inner: Map<Route, Map<Source, Mount>>;
   /** On such a mount: the one around it, and its url there. */
   outer?: { mount: Mount; url: string };
 }
@@ -96,15 +95,15 @@ export function compileMount(source: Source, options: AppOptions, outer?: { moun
   if (outer) mount.outer = { mount: outer.mount, url: outer.route.base };
   const inherited = { caseSensitive, strict, compat, etag, onError, forwardErrors: true };
   for (const route of table.mounts) {
-    const branches = wrappedOf(route.actions.at(-1))!.branches ?? [];
-    mount.inner!.set(route, new Map(branches.map((each) => [each, compileMount(each, inherited, { mount, route })])));
+    const branches = wrappedOf(route.actions.at(-1))!.branches;
+    mount.inner.set(route, new Map(branches.map((each) => [each, compileMount(each, inherited, { mount, route })])));
   }
   return mount;
 }
 
 function giveWarnings({ table, inner }: Mount): void {
   for (const { log, message } of table.warnings) log.write('warn', [message]);
-  for (const mounts of inner!.values()) mounts.forEach(giveWarnings);
+  for (const mounts of inner.values()) mounts.forEach(giveWarnings);
 }
 
 /** A url of a mount, with those of the `expressBranch`es around it. */
@@ -115,7 +114,7 @@ export function wholeUrl({ outer }: Mount, url: string): string {
 /** The routes of a mount, most specific first, with those of an inner branch in its place. */
 export function routesOf(mount: Mount): (RouteLabel & { mount: Mount; route: Route })[] {
   return mount.table.routes.list().flatMap((route) => {
-    const inner = [...(mount.inner?.get(route)?.values() ?? [])];
+    const inner = [...(mount.inner.get(route)?.values() ?? [])];
     const holdsOnlyBranches = inner.length > 0 && inner.length === wrappedOf(route.actions.at(-1))!.handlers.length;
     const own = { method: route.method, url: wholeUrl(mount, route.url), mount, route };
     return [...inner.flatMap(routesOf), ...(holdsOnlyBranches ? [] : [own])];

@@ -2,11 +2,11 @@
 import { sendOptionsAnswer } from '../hosts/express-answers';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
+import { wrappedOf } from '../model/tree';
 import { allowAnyOrigin, preparePreflight } from '../response/cors';
 import { ALL } from '../routing/route-tree';
 import type { Exchange } from './exchange';
 import { runActions, type Queue } from './pipeline';
-import { wrappedOf } from './wrapped';
 
 /** The route that was found, or one that gives the host's own answer to OPTIONS in its place. */
 export function withAutomaticOptions(

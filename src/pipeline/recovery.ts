@@ -2,13 +2,13 @@
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
-import type { Action, ErrorHandlerData } from '../model/tree';
+import { sendLastAnswer } from '../hosts/express-answers';
+import { wrappedOf, type Action, type ErrorHandlerData } from '../model/tree';
 import { responseType } from '../response/choose-renderer';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
 import { endOfferedBody } from './bundle';
 import type { Exchange } from './exchange';
 import { trace } from './trace';
-import { wrappedOf } from './wrapped';
 
 /** Where an error comes from. */
 export interface Origin {
@@ -146,12 +146,18 @@ export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
   }
 }
 
+/** Gives an error to the host, or where there is none, to the last handler of the Express app that is wrapped. */
 function forward(exchange: Exchange, failure: Failure): void {
+  const { host, outer, rules } = exchange;
+  const error = rules.errorForMiddleware(failure);
   exchange.response.writer = 'host';
-  endOfferedBody(exchange.parts);
-  if (exchange.outer) exchange.outer.innerFailure = failure;
-  else if (exchange.host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
-  exchange.rules.forward(exchange.host, failure);
+  endOfferedBody(exchange);
+  if (outer) outer.innerFailure = failure;
+  else if (host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
+  // The host's error middleware chooses its own status and type. Other headers stay, as on Express.
+  if (rules.undoesRoute) host.restore(['content-type', 'content-length']);
+  host.handBack(error);
+  if (!host.next) sendLastAnswer(host.req, host.res, failure.isMiss ? undefined : error);
 }
 
 /** Logs an error that no handler can have, and ends the response as well as it still can be. */

@@ -35,9 +35,8 @@ export interface Rules {
   lastNextLeaves: boolean;
   /** Takes a request that has left its route to whatever is next. */
   leave(exchange: Exchange, signal: LeaveSignal | undefined): void;
-  /** Notes what `handBack` and `forward` are to undo, before user code first gets the response. */
-  remember(host: Host): void;
-  handBack(host: Host, signal: LeaveSignal | undefined): void;
+  /** Whether the status, headers and `req.route` are put back for the host, or go on with the request. */
+  undoesRoute: boolean;
 
   /** The error of a promise that was rejected. */
   rejection(reason: unknown): unknown;
@@ -55,5 +54,4 @@ export interface Rules {
   throwDeclines: boolean;
   /** Whether the host takes the errors that no error handler claims. */
   forwardsErrors(host: Host, options: { forwardErrors?: boolean }): boolean;
-  forward(host: Host, failure: Failure): void;
 }

@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { synchronous } from '../errors/promises';
 import { Host, type HostRequest, type Next } from '../hosts/host';
-import { GuardedLayerHost, HandlerHost, LayerHost } from '../hosts/route-hosts';
+import { HandlerHost, LayerHost } from '../hosts/route-hosts';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
 import { MOUNT } from '../model/tree';
@@ -39,11 +39,12 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
     if (mount.isHandler) return serve(mount, new HandlerHost(req, res, next), route, '/');
     const path = requestPath(req);
     const handover = handoverOf(mount, req);
-    const Layer = path?.includes('%') && hasCallbacks?.() ? GuardedLayerHost : LayerHost;
     // Express also offers HEAD to every GET route, and a request that left one route to all the others.
-    if (route !== (handover?.route ?? routeFor(mount, req, path))) next?.();
-    else if (handover) takeOver(handover, new Layer(req, res, next));
-    else serve(mount, new Layer(req, res, next), route, path);
+    if (route !== (handover?.route ?? routeFor(mount, req, path))) return next?.();
+    const host = new LayerHost(req, res, next);
+    host.hasCallbacks = hasCallbacks;
+    if (handover) takeOver(handover, host);
+    else serve(mount, host, route, path);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
 }
@@ -70,7 +71,7 @@ function serve(mount: Mount, host: Host, route: Route | undefined, path: string 
     if (before || exchange.plan.log.wantsRequests({ isMounted: next !== undefined })) logWhenDone(exchange);
     if (refusal) throw refusal.error;
     if (!before) return start(exchange, exchange.route, path);
-    seedContext(exchange.parts);
+    seedContext(exchange);
     const atEnd = isWanted ? startAnew : () => start(exchange, undefined, path);
     runActions(exchange, { actions: before, started: 0, atEnd });
   } catch (error) {
@@ -82,7 +83,7 @@ function serve(mount: Mount, host: Host, route: Route | undefined, path: string 
 function startAnew(exchange: Exchange): void {
   const { req } = exchange.host;
   const path = requestPath(req);
-  forgetRoute(exchange.parts);
+  forgetRoute(exchange);
   start(exchange, routeFor(exchange.mount, req, path), path);
 }
 

@@ -1,14 +1,14 @@
 // A step is an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
 import { isThenable } from '../errors/promises';
 import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
-import type { Action } from '../model/tree';
+import { wrappedOf, type Action } from '../model/tree';
 import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
 import type { Exchange } from './exchange';
 import { expressRules } from './express-rules';
+import { startMiddleware, type Stack } from './middleware-step';
 import type { Role } from './pipeline';
 import type { Origin } from './recovery';
-import { wrappedOf } from './wrapped';
 
 /** How a step has ended. An error handler that `declines` its error lets the next one have it. */
 export type Outcome =
@@ -94,7 +94,7 @@ export function outcomeOfNext(
 export function startStep(exchange: Exchange, role: Role, work: Action, follow: Follow): void {
   const handle = new Handle(exchange, role, follow);
   const wrapped = wrappedOf(work);
-  if (wrapped) return wrapped.start(exchange, handle);
+  if (wrapped) return startMiddleware(exchange, handle, wrapped as Stack);
   if (role === 'action' && exchange.response.isAnswered) return;
   try {
     exchange.keepWatching();

@@ -3,10 +3,10 @@ import type { ServerResponse } from 'node:http';
 import type { HostRequest } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
+import { wrappedOf } from '../model/tree';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import type { Failure } from './recovery';
-import { wrappedOf } from './wrapped';
 
 /** Who holds a request now, and what has just happened to it. */
 export interface Trace {

@@ -26,6 +26,8 @@ export function segmentEnd(path: string, slash: number): number {
 export interface BrokenParam {
   name: string;
   value: string;
+  /** Whether a guard of the host's could not run because of it. */
+  hasSkippedGuard?: boolean;
 }
 
 /** Adds the params of a matching path to `params`. It stops at a param with a broken escape, and returns that. */

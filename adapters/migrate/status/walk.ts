@@ -172,7 +172,7 @@ function treeStops(mount: Mount, route: Route, outer: Place, seen: Set<unknown>)
   const inside = below(place, route.url.replace(/\/\*\*$/, ''), step);
   const inherited = own.handlers.slice(0, -last.handlers.length).filter((handler) => !routerIn(handler));
   const mounted = last.handlers.flatMap((handler) => {
-    const inner = mount.inner?.get(route)?.get(handler as Source);
+    const inner = mount.inner.get(route)?.get(handler as Source);
     return inner ? walkMount(inner, inside) : walk(handler, inside);
   });
   const first: Stop[] = inherited.map((handler) => ({
