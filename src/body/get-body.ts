@@ -1,14 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
+import { ignore } from '../errors/promises';
 import { badArgument, checkOptions } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
-import { hasFields } from './fields';
 import { withoutReading } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
 import type { FilePart, GetBodyOptions } from './options';
-import { invalidBody, reported } from './problems';
 import { RequestBody } from './request-body';
+import { resultOf } from './result';
 import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
 import { runValidators } from './validate';
 
@@ -71,31 +71,16 @@ export async function getBody(
     files = parsed.files;
     // In a form a repeated name is an accident of the format. In JSON an array is meant.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
-    const cutting = isForm ? {} : { keepsArrays: schema !== undefined, onCut };
-    normalized = skipNormalize
-      ? { body: parsed.value, errors: {}, absent: [] }
-      : normalize(parsed.value, options, cutting);
+    const cut = isForm ? ignore : schema ? undefined : onCut;
+    normalized = skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed.value, options, cut);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
     normalized = { body: undefined, errors: { body: message }, absent: [] };
   }
   if (validate && !skipNormalize && normalized.body !== undefined) await runValidators(normalized, validate);
-  if (schema && isValid(normalized)) await applySchema(normalized, schema);
+  if (schema && Object.keys(normalized.errors).length === 0) await applySchema(normalized, schema);
 
-  const result = outcome(normalized, { throws });
+  const result = resultOf(normalized, { throws });
   return multipart ? [result, files] : result;
-}
-
-function isValid({ errors }: Normalized): boolean {
-  return Object.keys(errors).length === 0;
-}
-
-function outcome(normalized: Normalized, { throws }: { throws: boolean }): unknown {
-  const { body } = normalized;
-  const ok = isValid(normalized);
-  if (!throws)
-    return ok ? { ...(hasFields(body) ? body : {}), ok, body, data: body } : { ok, errors: reported(normalized) };
-  if (!ok) throw invalidBody(normalized);
-  return body;
 }

@@ -14,16 +14,10 @@ export interface Normalized {
   separator?: string;
 }
 
-/** What becomes of an array that isn't listed in `arrays`. */
-export interface Cutting {
-  keepsArrays?: boolean;
-  onCut?(field: string): void;
-}
-
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
-/** Applies `trim`, `arrays`, `required`, `numbers` and `booleans` to the fields, in place. */
-export function normalize(body: unknown, options: GetBodyOptions, { keepsArrays, onCut }: Cutting): Normalized {
+/** Applies the rules to the fields, in place. `onCut` is told of each array that is cut, and without it none is. */
+export function normalize(body: unknown, options: GetBodyOptions, onCut?: (field: string) => void): Normalized {
   const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
   const errors: BodyErrors = {};
   const absent: string[] = [];
@@ -40,8 +34,8 @@ export function normalize(body: unknown, options: GetBodyOptions, { keepsArrays,
     if (!Object.prototype.hasOwnProperty.call(body, name)) continue;
     const original = body[name];
     let kept = trim ? trimmed(original) : original;
-    if (Array.isArray(kept) && !keepsArrays && !arrays.includes(name)) {
-      onCut?.(name);
+    if (Array.isArray(kept) && onCut && !arrays.includes(name)) {
+      onCut(name);
       kept = kept[0];
     }
     if (kept === undefined) delete body[name];
@@ -54,24 +48,22 @@ export function normalize(body: unknown, options: GetBodyOptions, { keepsArrays,
     setField(body, name, Array.isArray(field) ? [...field] : field == null ? [] : [field]);
   }
 
+  // Only a field in `arrays` is taken for a list. Under a schema another may hold one too.
+  const convert = (name: string, to: (value: unknown) => unknown): unknown =>
+    arrays.includes(name) ? (body[name] as unknown[]).map(to) : to(body[name]);
   for (const name of required) {
     const field = getField(body, name);
     const present = arrays.includes(name) ? (field as unknown[]).some((item) => item != null) : field != null;
     if (!present) setField(errors, name, 'is required');
   }
   for (const name of numbers) {
-    const field = getField(body, name);
-    if (field == null || Object.hasOwn(errors, name)) continue;
-    const converted = arrays.includes(name) ? (field as unknown[]).map(toNumber) : toNumber(field);
+    if (getField(body, name) == null || Object.hasOwn(errors, name)) continue;
+    const converted = convert(name, toNumber);
     if (Array.isArray(converted) ? converted.every(Number.isFinite) : Number.isFinite(converted))
       setField(body, name, converted);
     else setField(errors, name, 'must be a number');
   }
-  for (const name of booleans) {
-    const field = getField(body, name);
-    if (field !== undefined)
-      setField(body, name, arrays.includes(name) ? (field as unknown[]).map(toBoolean) : toBoolean(field));
-  }
+  for (const name of booleans) if (getField(body, name) !== undefined) setField(body, name, convert(name, toBoolean));
   return { body, errors, absent };
 }
 

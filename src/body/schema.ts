@@ -2,6 +2,7 @@ import { badArgument } from '../errors/setup-error';
 import { setField } from './fields';
 import { MAX_PROBLEMS } from './limits';
 import type { Normalized } from './normalize';
+import type { GetBodyOptions } from './options';
 
 /** One problem that a schema found. */
 interface Issue {
@@ -21,34 +22,16 @@ export interface StandardSchema<Output = unknown> {
 const isSchema = (value: unknown): value is StandardSchema =>
   typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 
-const refuse = (problem: string): Error => badArgument('getBody', problem);
-
-function holdsSchema(validate: Record<string, unknown>): boolean {
-  if (isSchema(validate)) return true;
-  if (typeof validate !== 'object') return false;
-  for (const name of Object.keys(validate)) {
-    const each = validate[name];
-    if (each && (typeof each === 'object' || isSchema(each))) return true;
-  }
-  return false;
-}
-
 /** Refuses a schema in a place where it would check nothing. */
-export function checkSchemaOptions({
-  schema,
-  validate,
-  raw,
-}: {
-  schema?: unknown;
-  validate?: unknown;
-  raw?: boolean;
-}): void {
-  if (validate && holdsSchema(validate as Record<string, unknown>)) {
-    throw refuse('"validate" takes functions. Pass a schema of the whole body as "schema".');
-  }
+export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions & { schema?: unknown }): void {
+  const isMisplaced = (each: unknown): boolean => (typeof each === 'object' && each !== null) || isSchema(each);
+  if (validate && (isSchema(validate) || (typeof validate === 'object' && Object.values(validate).some(isMisplaced))))
+    throw badArgument('getBody', '"validate" takes functions. Pass a schema of the whole body as "schema".');
   if (schema === undefined) return;
-  if (!isSchema(schema)) throw refuse('"schema" must be a Standard Schema, such as one from zod 3.24 or later.');
-  if (raw) throw refuse('"raw" gives bytes, which "schema" would not check. Call getBody once for each.');
+  if (!isSchema(schema))
+    throw badArgument('getBody', '"schema" must be a Standard Schema, such as one from zod 3.24 or later.');
+  if (raw)
+    throw badArgument('getBody', '"raw" gives bytes, which "schema" would not check. Call getBody once for each.');
 }
 
 /** Replaces the body by a schema's output, or adds the schema's issues to `errors`. */

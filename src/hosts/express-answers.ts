@@ -1,29 +1,15 @@
 // The answers that Express gives by itself.
 import { validateHeaderName, validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import { weakEtag } from '../http/etag';
-import type { ExpressMethods } from '../response/output';
-import { appOf, isExpress4, type ExpressApp } from './express-app';
+import type { ExpressMethods } from '../response/express-methods';
+import { appOf, isExpress4 } from './express-app';
 import type { Next } from './host';
-
-type ExpressResponse = ServerResponse & ExpressMethods & { app?: ExpressApp };
-
-/** `res` itself, if it has Express's methods. `withEtag` overrules the app's `etag` setting for this response. */
-export function expressMethods(response: ServerResponse, withEtag: boolean | undefined): ExpressMethods | undefined {
-  const res = response as ExpressResponse;
-  if (typeof res.json !== 'function' || typeof res.send !== 'function') return undefined;
-  if (withEtag !== undefined && res.app && withEtag !== Boolean(res.app.get('etag fn'))) {
-    const settings = Object.create(res.app.settings, { 'etag fn': { value: withEtag ? weakEtag : undefined } });
-    res.app = Object.create(res.app, { settings: { value: settings } });
-  }
-  return res;
-}
 
 /** What a router answers to OPTIONS at a url that has routes. The two majors spell it differently. */
 export function sendOptionsAnswer(req: IncomingMessage, res: ServerResponse, methods: readonly string[]): void {
   if (isExpress4(appOf(req)!)) {
     const list = methods.join(',');
-    return (res.setHeader('Allow', list) as ExpressResponse).send(list);
+    return (res.setHeader('Allow', list) as ServerResponse & ExpressMethods).send(list);
   }
   const list = methods.toSorted().join(', ');
   res.setHeader('Allow', list).setHeader('Content-Length', list.length).setHeader('Content-Type', 'text/plain');

@@ -1,17 +1,18 @@
 import { setupError } from '../errors/setup-error';
 import { doubtAbout, overlap, type Pattern } from '../routing/pattern';
 import { RouteTree, type MatchSettings } from '../routing/route-tree';
-import { ByType } from './by-type';
+import { typed, type Typed } from './by-type';
 import { checkBranch, checkRoute } from './check';
 import { Log } from './logger';
-import { branchOf, currentOf, ERROR_TYPE, hasBefore, wrappedOf } from './tree';
+import { currentOf, ERROR_TYPE, hasBefore, wrappedOf } from './tree';
 import type { Action, BranchData, ErrorHandlerData, RendererData, Source } from './tree';
 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
 export interface Plan {
   actions: readonly Action[];
-  renderers: ByType<RendererData>;
-  errorHandlers: ByType<ErrorHandlerData>;
+  /** Its own first, and then those of each branch around it. */
+  renderers: readonly Typed<RendererData>[];
+  errorHandlers: readonly Typed<ErrorHandlerData>[];
   log: Log;
   autoHead: boolean;
   /** The Content-Type of the built-in error handler. */
@@ -104,12 +105,12 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       const problem = 'the "before" actions of an app would not run inside a branch. Move them to the outer app.';
       throw setupError('ARBOR_BAD_TREE', `Branch ${base}`, problem);
     }
-    const branch = branchOf(child);
+    const branch = currentOf(child as BranchData);
     const url = checkBranch(branch, base);
     const plan: Plan = {
       actions: parent.actions.concat(branch.actions ?? []),
-      renderers: parent.renderers.extend(branch.renderers?.map(currentOf), url),
-      errorHandlers: parent.errorHandlers.extend(branch.errorHandlers?.map(currentOf), url),
+      renderers: [...typed(branch.renderers ?? [], url, settings), ...parent.renderers],
+      errorHandlers: [...typed(branch.errorHandlers ?? [], url, settings), ...parent.errorHandlers],
       log: parent.log.extend(branch.logger),
       autoHead: branch.autoHead ?? parent.autoHead,
       errorType: branch[ERROR_TYPE] ?? parent.errorType,
@@ -122,8 +123,8 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
 
   const top: Plan = {
     actions: [],
-    renderers: outer?.renderers ?? new ByType(settings),
-    errorHandlers: new ByType(settings),
+    renderers: outer?.renderers ?? [],
+    errorHandlers: [],
     log: outer?.log ?? new Log(),
     autoHead: outer?.autoHead ?? true,
     errorType: 'application/json',

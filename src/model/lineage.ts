@@ -20,7 +20,8 @@ export function ownerOfAction(index: number, branch: Plan): Plan {
 
 /** The branch that lists an error handler which `branch` has. */
 export function ownerOfHandler(handler: ErrorHandlerData, branch: Plan): Plan {
-  return branch.parent?.errorHandlers.has(handler) ? ownerOfHandler(handler, branch.parent) : branch;
+  const isInherited = branch.parent?.errorHandlers.some((each) => each.handler === handler);
+  return isInherited ? ownerOfHandler(handler, branch.parent!) : branch;
 }
 
 /**

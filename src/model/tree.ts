@@ -110,11 +110,6 @@ export interface TreeHolder {
 /** A branch or an app. */
 export type Source = BranchData | TreeHolder;
 
-/** The branch behind a source. */
-export function branchOf(source: Source): BranchData {
-  return currentOf(source as BranchData);
-}
-
 /** A branch, route, renderer or error handler in the current model. */
 export function currentOf<Piece>(piece: Piece): Piece {
   return (piece as { [TREE]?(): Piece } | undefined)?.[TREE]?.() ?? piece;

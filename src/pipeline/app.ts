@@ -1,5 +1,5 @@
 import type { RouteLabel } from '../model/bundle';
-import { branchOf, TREE, type Source, type TreeHolder } from '../model/tree';
+import { currentOf, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
 import { compileMount, createMount, mountOf, routesOf, type AppOptions } from './mount';
 import { createListener, type Listener } from './serve';
 
@@ -9,7 +9,7 @@ export type App = Listener & TreeHolder;
 /** Compiles a branch into a listener for `http.createServer(app)` or `expressApp.use(app)`. */
 export function createApp(source: Source = {}, options?: AppOptions): App {
   const listener = createListener(createMount('createApp', source, options));
-  return Object.assign(listener, { [TREE]: () => branchOf(source) });
+  return Object.assign(listener, { [TREE]: () => currentOf(source as BranchData) });
 }
 
 /** The routes of a branch or app, most specific first. */

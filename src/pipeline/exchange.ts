@@ -1,11 +1,10 @@
 import type { AsyncResource } from 'node:async_hooks';
-import { expressMethods } from '../hosts/express-answers';
 import { isLeaveSignal, type Host, type LeaveSignal, type Next } from '../hosts/host';
 import type { Bundle } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import { ResponseGuard, type GuardOwner } from '../response/guard';
-import type { Output } from '../response/output';
+import type { Output } from '../response/send-body';
 import { RequestBundle, spreadable } from './bundle';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
@@ -76,9 +75,14 @@ export class Exchange implements GuardOwner {
   output(): Output {
     const { req, res, next } = this.host;
     const isShared = next !== undefined || this.response.pending !== undefined;
-    const { etag } = this.mount.options;
-    const express = (): ReturnType<Output['express']> => expressMethods(res, etag);
-    return { req, res, etag, isShared, express, prefersExpress: this.rules.sendsByExpress, guard: this };
+    return {
+      req,
+      res,
+      etag: this.mount.options.etag,
+      isShared,
+      prefersExpress: this.rules.sendsByExpress,
+      guard: this,
+    };
   }
 
   /** Watches all that an action could do with `req` and `res`. Many never reach for them, and are spared the cost. */

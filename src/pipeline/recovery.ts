@@ -3,6 +3,7 @@ import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
 import { sendLastAnswer } from '../hosts/express-answers';
+import { byType } from '../model/by-type';
 import { wrappedOf, type Action, type ErrorHandlerData } from '../model/tree';
 import { responseType } from '../response/choose-renderer';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
@@ -40,9 +41,9 @@ export class Recovery {
     const { plan, host, path, queue } = exchange;
     this.unlogged = failure.ex;
     this.failedAt = queue.started - 1;
-    this.untried = plan.errorHandlers
-      .matching(responseType(host.res) ?? 'text/plain', path)
-      .map(({ handler }) => handler);
+    this.untried = byType(plan.errorHandlers, responseType(host.res) ?? 'text/plain', path).map(
+      ({ handler }) => handler,
+    );
   }
 
   /** The step that is next in line, with the response made ready for it. If there is none, the error has been dealt with. */

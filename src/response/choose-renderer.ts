@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { mediaType } from '../http/media-type';
-import { distance, type ByType } from '../model/by-type';
+import { byType, distance, type Typed } from '../model/by-type';
 import type { RendererData } from '../model/tree';
 import { isReply } from './reply';
 import { isFetchResponse } from './send-response';
@@ -16,12 +16,12 @@ export function responseType(res: ServerResponse): string | undefined {
 export function chooseRenderer(
   payload: unknown,
   given: string | undefined,
-  renderers: ByType<RendererData>,
+  renderers: readonly Typed<RendererData>[],
   path: string,
   res: ServerResponse,
 ): RendererData | undefined {
   const type = given ?? 'text/plain';
-  const custom = renderers.matching(type, path)[0];
+  const custom = renderers.length > 0 ? byType(renderers, type, path)[0] : undefined;
   // Node would send whatever a renderer wrote for a 205.
   if (!custom || res.statusCode === 205 || isFetchResponse(payload) || isReply(payload)) return undefined;
 

@@ -1,5 +1,21 @@
-import { applyEtag } from '../http/etag';
-import type { Output } from './output';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { onFirstUse } from '../http/on-first-use';
+
+const entityTag = onFirstUse<typeof import('etag')>(() => require('etag'));
+const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));
+
+/** Where a value is sent, and how. */
+export interface Output {
+  req: IncomingMessage;
+  res: ServerResponse & { flush?(): void };
+  /** Whether a bare value leaves through Express's methods, as a reply does. */
+  prefersExpress: boolean;
+  etag: boolean | undefined;
+  /** Whether a host or user code has had the response. */
+  isShared: boolean;
+  /** Has the response watched from now on, since a stream fails after its sender has returned. */
+  guard: { watch(): void };
+}
 
 /** Ends a response with a whole body, or without it where the method or status allows none. */
 export function sendBody(body: string | Buffer, { req, res, etag }: Output): void {
@@ -18,4 +34,17 @@ export function sendBody(body: string | Buffer, { req, res, etag }: Output): voi
   // Node would count it too, but not for HEAD, nor behind middleware that writes the headers early.
   if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', Buffer.byteLength(body));
   res.end(req.method === 'HEAD' ? undefined : body);
+}
+
+/** Weak, like Express's default, so that the tags in clients' caches still match after the move. */
+export function weakEtag(body: string | Buffer): string {
+  return entityTag()(body, { weak: true });
+}
+
+/** Tags a response, and makes it a 304 if the client has it already. */
+function applyEtag(body: string | Buffer, req: IncomingMessage, res: ServerResponse): void {
+  if (!res.hasHeader('ETag')) res.setHeader('ETag', weakEtag(body));
+  const cacheable = (req.method === 'GET' || req.method === 'HEAD') && res.statusCode >= 200 && res.statusCode < 300;
+  const validators = { etag: res.getHeader('ETag'), 'last-modified': res.getHeader('Last-Modified') };
+  if (cacheable && fresh()(req.headers, validators)) res.statusCode = 304;
 }

@@ -1,8 +1,8 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import type { Output } from './output';
+import { expressMethods, withoutExpress } from './express-methods';
 import type { Reply } from './reply';
-import { withoutExpress } from './without-express';
+import type { Output } from './send-body';
 
 /** Sends a reply by Express's own methods, or by their equivalents where there is no Express. */
 export function sendReply(reply: Reply, output: Output): void {
@@ -12,7 +12,7 @@ export function sendReply(reply: Reply, output: Output): void {
   if (output.res.headersSent && kind !== 'end') {
     throw new Error(`An action returned Reply.${kind} after the headers were sent. Only Reply.end() can follow those`);
   }
-  const res = output.express() ?? withoutExpress(output);
+  const res = expressMethods(output) ?? withoutExpress(output);
   for (const [name, value] of headers) res.set(name, value);
   if (kind === 'sendStatus') return res.sendStatus(status!);
   if (kind === 'redirect') return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);

@@ -4,9 +4,9 @@ import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
 import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType } from '../http/media-type';
-import type { Output } from './output';
+import { expressMethods } from './express-methods';
 import { isReply } from './reply';
-import { sendBody } from './send-body';
+import { sendBody, type Output } from './send-body';
 import { sendReply } from './send-reply';
 import { isFetchResponse, sendResponse } from './send-response';
 import { isStream, sendStream } from './send-stream';
@@ -24,7 +24,7 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
   const payload = isData(value) ? sendable(value) : value;
   const isOpen = !res.headersSent;
   const untyped = type === undefined && isOpen;
-  const sender = isOpen && output.prefersExpress ? output.express() : undefined;
+  const sender = isOpen && output.prefersExpress ? expressMethods(output) : undefined;
 
   if (isData(payload) && (ArrayBuffer.isView(payload) || isStream(payload))) {
     if (untyped) res.setHeader('Content-Type', 'application/octet-stream');

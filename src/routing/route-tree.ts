@@ -31,7 +31,7 @@ const byMethod = <R extends Routable>(slot: Slot<R>, method: string): R | undefi
   slot.find((route) => route.method === method || route.method === ALL);
 
 /** Routes by segment, so that the cost of a match doesn't grow with their number. */
-export class RouteTree<R extends Routable> {
+export class RouteTree<R extends Routable = Routable> {
   private readonly root = new Node<R>();
 
   constructor(private readonly settings: MatchSettings) {}

@@ -1,13 +1,34 @@
 import type { ServerResponse } from 'node:http';
 import { statusText } from '../errors/ex';
 import { onFirstUse } from '../http/on-first-use';
-import type { ExpressMethods, Output } from './output';
-import { sendBody } from './send-body';
+import { sendBody, weakEtag, type Output } from './send-body';
 
 const encodeUrl = onFirstUse<(url: string) => string>(() => require('encodeurl'));
 const negotiator = onFirstUse<new (req: object) => { mediaType(offered: string[]): string | undefined }>(() =>
   require('negotiator'),
 );
+
+/** The methods that Express adds to `res`, as far as they are called here. */
+export interface ExpressMethods {
+  set(name: string, value: unknown): void;
+  status(status: number): void;
+  json(value: unknown): void;
+  send(body: unknown): void;
+  sendStatus(status: number): void;
+  redirect(...args: [url: string] | [status: number, url: string]): void;
+  render(view: string, locals: object | undefined): void;
+}
+
+/** `res` itself, if it has those methods. `etag` overrules the app's setting for this response. */
+export function expressMethods({ res: response, etag }: Output): ExpressMethods | undefined {
+  const res = response as ServerResponse & ExpressMethods & { app?: { settings: object; get(name: string): unknown } };
+  if (typeof res.json !== 'function' || typeof res.send !== 'function') return undefined;
+  if (etag !== undefined && res.app && etag !== Boolean(res.app.get('etag fn'))) {
+    const settings = Object.create(res.app.settings, { 'etag fn': { value: etag ? weakEtag : undefined } });
+    res.app = Object.create(res.app, { settings: { value: settings } });
+  }
+  return res;
+}
 
 /** What Express's methods do with their default settings, for Connect and node:http. */
 export function withoutExpress(output: Output): ExpressMethods {
