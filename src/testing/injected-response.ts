@@ -18,9 +18,8 @@ export class InjectedResponse extends Readable {
   private whole: Promise<Buffer> | undefined;
   private onOutcome: (() => void) | undefined;
   private isComplete = false;
-  /** The chunks before this index have gone to the stream's reader. Most tests have none, and skip that cost. */
-  private pushed = 0;
-  private isWanted = false;
+  /** How many chunks have come since the stream's buffer was full. */
+  private unread = 0;
 
   constructor(private readonly hangUp: () => void) {
     super();
@@ -64,13 +63,13 @@ export class InjectedResponse extends Readable {
     this.headers = source.headers;
     source.on('data', (chunk: Buffer) => {
       this.chunks.push(chunk);
-      this.feed();
-      if (!this.whole && this.chunks.length - this.pushed > MAX_UNREAD_CHUNKS) source.pause();
+      this.unread = this.push(chunk) ? 0 : this.unread + 1;
+      if (!this.whole && this.unread > MAX_UNREAD_CHUNKS) source.pause();
     });
     source.on('end', () => {
       this.isComplete = true;
       this.onOutcome?.();
-      this.feed();
+      this.push(null);
     });
     source.on('error', (cause) =>
       this.destroy(new Error('The connection closed before the response ended', { cause })),
@@ -90,8 +89,7 @@ export class InjectedResponse extends Readable {
   }
 
   override _read(): void {
-    this.isWanted = true;
-    this.feed();
+    this.source?.resume();
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
@@ -99,13 +97,6 @@ export class InjectedResponse extends Readable {
     this.onOutcome?.();
     // A test that only calls getResponse learns of the error there.
     done(this.listenerCount('error') > 0 ? error : null);
-  }
-
-  private feed(): void {
-    while (this.isWanted && this.pushed < this.chunks.length) this.isWanted = this.push(this.chunks[this.pushed++]);
-    if (!this.isWanted) return;
-    if (this.isComplete) this.push(null);
-    else this.source?.resume();
   }
 }
 
