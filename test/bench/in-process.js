@@ -1,18 +1,19 @@
 // Work that needs no load generator: `node in-process.js <name> <count>` prints the milliseconds that it took.
 const assert = require('node:assert/strict');
 const querystring = require('node:querystring');
+const library = require('./library');
 
 const [name, given] = process.argv.slice(2);
 if (name === 'require') {
   const start = performance.now();
-  require(given);
+  library(given);
   console.log(performance.now() - start);
   process.exit();
 }
 
 const express = require('express');
 const supertest = require('supertest');
-const { createApp, createTestBundle, inject } = require('arbor-express');
+const { createApp, createTestBundle, inject } = library('arbor-express');
 
 const FORM = { 'Content-Type': 'application/x-www-form-urlencoded' };
 const count = Number(given);

@@ -7,7 +7,7 @@ const { mkdirSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { promisify } = require('node:util');
 
-const env = { ...process.env, NODE_ENV: 'production' };
+const envFor = (library) => ({ ...process.env, NODE_ENV: 'production', ...(library && { LIBRARY: library }) });
 const WARM_UP_SECONDS = 4;
 const ITEM = { id: '42', name: 'Sencha', inStock: true };
 
@@ -81,7 +81,7 @@ function usage(child) {
 async function measureServers(contenders, { routes, load, seconds, nodeFlags = [] }) {
   const children = contenders.map(({ name, library }) =>
     spawn('taskset', ['-c', '0', process.execPath, ...nodeFlags, join(__dirname, 'servers.js'), name, routes], {
-      env: { ...env, ...(library && { LIBRARY: library }) },
+      env: envFor(library),
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     }),
   );
@@ -100,12 +100,9 @@ async function measureServers(contenders, { routes, load, seconds, nodeFlags = [
 }
 
 /** One run in a fresh process, in milliseconds. */
-function measureWork(name, count) {
-  return {
-    time: Number(
-      execFileSync(process.execPath, [join(__dirname, 'in-process.js'), name, count], { env, encoding: 'utf8' }),
-    ),
-  };
+function measureWork(args, library) {
+  const options = { env: envFor(library), encoding: 'utf8' };
+  return { time: Number(execFileSync(process.execPath, [join(__dirname, 'in-process.js'), ...args], options)) };
 }
 
 module.exports = { LOADS, measureServers, measureWork };

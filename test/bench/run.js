@@ -13,7 +13,7 @@ const hasOldV8 = parseInt(process.versions.node) < 24;
 const served = (routes, load, nodeFlags) => (sides) =>
   measureServers(sides, { routes, load: load(), seconds: Number(values.seconds), nodeFlags });
 const getLast = (routes, nodeFlags) => served(routes, () => LOADS.get(`/r${routes - 1}/42`), nodeFlags);
-const timed = (work) => (sides) => sides.map(({ name }) => measureWork(...work(name)));
+const timed = (work) => (sides) => sides.map(({ name, library }) => measureWork(work(name), library));
 const get = (ours, theirs, target, routes = 100) => ({
   work: `GET, ${routes} routes`,
   measure: getLast(routes),

@@ -5,9 +5,8 @@ const cors = require('cors');
 const express = require('express');
 const helmet = require('helmet');
 const multer = require('multer');
+const library = require('./library');
 
-// LIBRARY names another built checkout to measure, such as the last release.
-const library = require('node:module').createRequire(`${process.env.LIBRARY ?? __dirname}/`);
 const { createApp, Reply, silentLogger } = library('arbor-express');
 const { createServer, expressBranch, fromExpress, toHandler, toMiddleware, toRouter } =
   library('arbor-express/express');
