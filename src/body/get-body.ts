@@ -10,7 +10,7 @@ import type { FilePart, GetBodyOptions } from './options';
 import { RequestBody } from './request-body';
 import { resultOf } from './result';
 import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
-import { runValidators } from './validate';
+import { validateFields, validateWhole } from './validate';
 
 export { withdrawOfferedBody } from './request-body';
 
@@ -78,7 +78,11 @@ export async function getBody(
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
     normalized = { body: undefined, errors: { body: message }, absent: [] };
   }
-  if (validate && !skipNormalize && normalized.body !== undefined) await runValidators(normalized, validate);
+  if (validate && !skipNormalize && normalized.body !== undefined) {
+    const waiting =
+      typeof validate === 'function' ? validateWhole(normalized, validate) : validateFields(normalized, validate);
+    if (waiting) await waiting;
+  }
   if (schema && Object.keys(normalized.errors).length === 0) await applySchema(normalized, schema);
 
   const result = resultOf(normalized, { throws });
