@@ -53,8 +53,8 @@ export default ts.config(
     },
   },
   {
-    // In src/, `require` loads a module on first use.
-    files: ['**/*.js', 'test/**', 'src/**'],
+    // In TypeScript, `require` loads a module on first use.
+    files: ['**/*.js', 'test/**', 'src/**', 'adapters/migrate/cli/main.ts'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

@@ -1,19 +1,16 @@
 #!/usr/bin/env node
 import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
-import { compareCommand } from '../compare/command';
-import { moveCommand } from '../move/command';
 import { HELP } from './help';
-import { routesCommand, statusCommand } from '../status/command';
 import { splitAtDashes, type Outcome } from './outcome';
-import { recordCommand } from '../record/command';
 
-const COMMANDS = new Map([
-  ['move', moveCommand],
-  ['status', statusCommand],
-  ['record', recordCommand],
-  ['compare', compareCommand],
-  ['routes', routesCommand],
+// Only the command that runs is loaded.
+const COMMANDS = new Map<string, () => (args: string[]) => Promise<Outcome>>([
+  ['move', () => require('../move/command').moveCommand],
+  ['status', () => require('../status/command').statusCommand],
+  ['record', () => require('../record/command').recordCommand],
+  ['compare', () => require('../compare/command').compareCommand],
+  ['routes', () => require('../status/command').routesCommand],
 ]);
 
 /** Runs a command line. A throw is a misuse. */
@@ -22,7 +19,7 @@ async function run(words: string[]): Promise<Outcome> {
   const [own] = splitAtDashes(words);
   if (name === 'help' || own.some((word) => word === '--help' || word === '-h')) return { output: HELP, status: 0 };
   const command = COMMANDS.get(name);
-  if (command) return command(args);
+  if (command) return command()(args);
   throw new Error(
     `${name ? `Unknown command "${name}"` : 'No command was given'}. Use ${[...COMMANDS.keys()].join(', ')}`,
   );
