@@ -2,13 +2,17 @@
 import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
+// The tests start hundreds of processes, which reach only loopback. Node would read these certificates in each.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const config: Config = {
-  testEnvironment: 'node',
+  testEnvironment: '<rootDir>/test/support/environment.js',
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   testTimeout: 30_000,
   // Jest's default leaves one core idle, and the tests of the commands mostly wait for other processes.
-  maxWorkers: availableParallelism() + 1,
+  maxWorkers: availableParallelism() + 2,
   // Tests are transpiled, not type-checked; CommonJS output lets Jest's module registry see every import.
   transform: { '\\.ts$': ['ts-jest', { tsconfig: 'tsconfig.json', diagnostics: { ignoreCodes: [151002] } }] },
   moduleNameMapper: {

@@ -88,6 +88,13 @@ const withoutHeaders = (outcome, options) =>
     ? [outcome[0], outcome[1].map(({ headers, ...rest }) => ({ ...rest, headers: Object.keys(headers) }))]
     : outcome;
 
+// What each body gives in each mode with no host, which is the same for every parser.
+const alone = new Map();
+beforeAll(async () => {
+  for (const name of Object.keys(BODIES))
+    for (const options of MODES) alone.set(JSON.stringify([name, options]), await readBody(options, ...BODIES[name]));
+});
+
 describe.each(expresses)('$name', ({ express }) => {
   async function behind(parser, options, body, headers) {
     const { seen, branch } = probe(options);
@@ -116,7 +123,7 @@ describe.each(expresses)('$name', ({ express }) => {
             expect(outcome).toEqual({ status: 500, message: expect.stringMatching(/keepRawBody|Take multer off/) });
           } else {
             expect(withoutHeaders(outcome, options)).toEqual(
-              withoutHeaders(await readBody(options, ...BODIES[name]), options),
+              withoutHeaders(alone.get(JSON.stringify([name, options])), options),
             );
           }
         }

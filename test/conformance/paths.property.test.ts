@@ -1,7 +1,6 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { Agent, createServer, request as send } from 'node:http';
 import fc from 'fast-check';
-import { rawRequest } from '../support/clients';
 import { hosts, mountingHosts, quiet } from '../support/hosts';
 
 const pattern = fc
@@ -53,7 +52,8 @@ let app;
 let reached;
 const server = createServer((req, res) => app(req, res));
 beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
-afterAll(() => void server.close());
+const agent = new Agent({ keepAlive: true });
+afterAll(() => void [agent.destroy(), server.close()]);
 
 const branchOf = (routes) => ({
   routes: routes.map((route) => ({
@@ -64,11 +64,14 @@ const branchOf = (routes) => ({
   })),
 });
 
-async function ask(listener, request) {
+// Node's client sends a path as it is given.
+async function ask(listener, [method, path]) {
   app = listener;
   reached = undefined;
-  const { status } = await rawRequest(server.address().port, request.join(' '));
-  return { status, ...reached };
+  const { address: host, port } = server.address();
+  const [res] = await once(send({ host, port, method, path, agent }).end(), 'response');
+  await once(res.resume(), 'end');
+  return { status: res.statusCode, ...reached };
 }
 
 test('every host chooses the same route', async () => {
