@@ -3,10 +3,12 @@ import { basename, extname } from 'node:path';
 import { Ex } from '../errors/ex';
 import { mayGoUnawaited } from '../errors/promises';
 import { checkOptions, setupError } from '../errors/setup-error';
+import { onFirstUse } from '../http/on-first-use';
 import type { Action } from '../model/tree';
 import { findFile, isForbiddenName, kindOf } from './find-file';
 import { configuredLocation, resolveLocation, type Location } from './location';
-import { streamFile } from './stream-file';
+
+const sender = onFirstUse<typeof import('./stream-file')>(() => require('./stream-file'));
 
 /** The options of `staticFile`. */
 export interface StaticFileOptions {
@@ -60,7 +62,7 @@ export function staticDirectory(options: StaticDirectoryOptions): Action {
     if (typeof params.wild !== 'string')
       throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
     const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
-    return streamFile(req, res, path, types.get(extname(path).toLowerCase()));
+    return sender().streamFile(req, res, path, types.get(extname(path).toLowerCase()));
   };
 }
 
@@ -73,5 +75,5 @@ async function sendOne(
   // Later it would be set in a callback, where a throw can't be caught.
   if (contentType) validateHeaderValue('Content-Type', contentType);
   if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
-  return streamFile(req, res, path, contentType);
+  return sender().streamFile(req, res, path, contentType);
 }

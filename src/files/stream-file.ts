@@ -1,11 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { basename, dirname } from 'node:path';
+import send from 'send';
 import { Ex } from '../errors/ex';
 import { invalidStatus, rememberHead } from '../http/head';
-import { onFirstUse } from '../http/on-first-use';
 import { fileError } from './find-file';
-
-const send = onFirstUse<typeof import('send')>(() => require('send'));
 
 type SendError = Error & { status: number; headers?: Record<string, string> };
 
@@ -23,7 +21,7 @@ export function streamFile(
     res.once('close', resolve);
     const restoreHead = rememberHead(res);
 
-    send()(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
+    send(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
       // The file decides its type, not a branch's action that set one for its pages.
       .on('headers', () =>
         contentType ? res.setHeader('Content-Type', contentType) : res.removeHeader('Content-Type'),

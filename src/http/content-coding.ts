@@ -1,18 +1,14 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Transform } from 'node:stream';
-import { onFirstUse } from './on-first-use';
+import nodeZlib from 'node:zlib';
 
-const zlib = onFirstUse<typeof import('node:zlib')>(() => require('node:zlib'));
-
-// Node 22.15 and later have these.
-type Zlib = ReturnType<typeof zlib> & {
-  createZstdDecompress?(): Transform;
-  zstdDecompressSync?(bytes: Buffer): Buffer;
-};
+// Node 22.15 and later have zstd.
+const zlib: typeof nodeZlib & { createZstdDecompress?(): Transform; zstdDecompressSync?(bytes: Buffer): Buffer } =
+  nodeZlib;
 
 /** The codings that this Node can undo, for a message. */
 export function knownCodings(): string {
-  return (zlib() as Zlib).createZstdDecompress ? 'gzip, deflate, br or zstd' : 'gzip, deflate or br';
+  return zlib.createZstdDecompress ? 'gzip, deflate, br or zstd' : 'gzip, deflate or br';
 }
 
 // Some senders leave out deflate's zlib header.
@@ -20,18 +16,17 @@ const isRawDeflate = (first: Buffer): boolean => (first[0] & 0x0f) !== 8;
 
 /** A stream that undoes a coding, if Node knows it. `first` is the start of the data. */
 export function createDecoder(coding: string, first: Buffer): Transform | undefined {
-  const library: Zlib = zlib();
-  if (coding === 'gzip' || coding === 'x-gzip') return library.createGunzip();
-  if (coding === 'deflate') return isRawDeflate(first) ? library.createInflateRaw() : library.createInflate();
-  if (coding === 'br') return library.createBrotliDecompress();
-  return coding === 'zstd' ? library.createZstdDecompress?.() : undefined;
+  if (coding === 'gzip' || coding === 'x-gzip') return zlib.createGunzip();
+  if (coding === 'deflate') return isRawDeflate(first) ? zlib.createInflateRaw() : zlib.createInflate();
+  if (coding === 'br') return zlib.createBrotliDecompress();
+  return coding === 'zstd' ? zlib.createZstdDecompress?.() : undefined;
 }
 
 /** Whether data could start with these bytes in a coding. In one that Node doesn't know, any could. */
 export function startsAs(coding: string, first: Buffer): boolean {
   if (coding === 'gzip' || coding === 'x-gzip') return first[0] === 0x1f;
   if (coding === 'zstd') return first[0] === 0x28 || first[3] === 0x18;
-  const { brotliDecompressSync, inflateSync, inflateRawSync, constants } = zlib();
+  const { brotliDecompressSync, inflateSync, inflateRawSync, constants } = zlib;
   const start = first.subarray(0, 1024);
   const options = { finishFlush: constants.Z_SYNC_FLUSH, maxOutputLength: 1 << 16 };
   try {
@@ -47,11 +42,10 @@ export function startsAs(coding: string, first: Buffer): boolean {
 export function decompress(bytes: Buffer, headers: IncomingHttpHeaders, { isPartial = false } = {}): Buffer {
   const coding = headers['content-encoding']?.toLowerCase();
   if (!coding || bytes.length === 0) return bytes;
-  const library: Zlib = zlib();
-  const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = library.constants;
+  const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
   const options = isPartial ? { finishFlush: coding === 'br' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH } : {};
-  if (coding === 'br') return library.brotliDecompressSync(bytes, options);
-  if (coding === 'zstd') return library.zstdDecompressSync?.(bytes) ?? bytes;
-  if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return library.inflateRawSync(bytes, options);
-  return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? library.unzipSync(bytes, options) : bytes;
+  if (coding === 'br') return zlib.brotliDecompressSync(bytes, options);
+  if (coding === 'zstd') return zlib.zstdDecompressSync?.(bytes) ?? bytes;
+  if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return zlib.inflateRawSync(bytes, options);
+  return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? zlib.unzipSync(bytes, options) : bytes;
 }

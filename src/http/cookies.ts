@@ -1,11 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { SerializeOptions } from 'cookie';
+import { parse, serialize, type SerializeOptions } from 'cookie';
+import { sign, unsign } from 'cookie-signature';
 import { shown } from '../errors/setup-error';
 import { ownText } from './encode-text';
-import { onFirstUse } from './on-first-use';
-
-const cookieCodec = onFirstUse<typeof import('cookie')>(() => require('cookie'));
-const cookieSignature = onFirstUse<typeof import('cookie-signature')>(() => require('cookie-signature'));
 
 /** The attributes of a cookie. */
 export interface CookieOptions {
@@ -45,13 +42,11 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
   return {
     get(name, options) {
       const isChanged = changed?.has(name);
-      const value = isChanged
-        ? changed?.get(name)
-        : (sent ??= cookieCodec().parse(req.headers.cookie ?? '', { decode }))[name];
+      const value = isChanged ? changed?.get(name) : (sent ??= parse(req.headers.cookie ?? '', { decode }))[name];
       if (!options?.signed) return value;
       const secret = secretOf(req);
       if (!value?.startsWith('s:')) return undefined;
-      const checked = cookieSignature().unsign(value.slice(2), secret);
+      const checked = unsign(value.slice(2), secret);
       if (checked !== false) return checked;
       // cookie-parser shows only its first secret, but has tried the older ones too.
       const verified = !isChanged && req.signedCookies?.[name];
@@ -63,7 +58,7 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
           `The cookie ${shown(name)} needs a string, not ${shown(value)}. Use JSON.stringify, or remove()`,
         );
       }
-      const text = options.signed ? `s:${cookieSignature().sign(String(value), secretOf(req))}` : String(value);
+      const text = options.signed ? `s:${sign(String(value), secretOf(req))}` : String(value);
       append(res, name, text, options);
       (changed ??= new Map()).set(name, text);
     },
@@ -99,7 +94,7 @@ function append(res: ServerResponse, name: string, value: string, options: Cooki
   const { maxAge, expires, path = '/', sameSite, partitioned } = options;
   // Browsers drop each of these unless it is Secure.
   const needsSecure = partitioned || /^none$/i.test(String(sameSite)) || /^__(?:secure|host)-/i.test(name);
-  const header = cookieCodec().serialize(name, value, {
+  const header = serialize(name, value, {
     ...(options as SerializeOptions),
     path,
     secure: options.secure ?? needsSecure,

@@ -3,7 +3,7 @@ import type { BodySource } from '../body/get-body';
 import type { GetBody, GetBodyOptions } from '../body/options';
 import { define } from '../errors/define';
 import { mayGoUnawaited, synchronous } from '../errors/promises';
-import { createCookies, type Cookies } from '../http/cookies';
+import type { Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
 import { onFirstUse } from '../http/on-first-use';
 import { flatQuery, requestUrl, type Query } from '../http/request-url';
@@ -17,6 +17,7 @@ import { warnOfCut, warnOfPassedOver } from './warnings';
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
 
 const bodyReader = onFirstUse<typeof import('../body/get-body')>(() => require('../body/get-body'));
+const cookieJar = onFirstUse<typeof import('../http/cookies')>(() => require('../http/cookies'));
 
 /** A bundle whose parts are built when first read, and kept in the exchange. */
 export class RequestBundle implements Bundle {
@@ -50,7 +51,7 @@ export class RequestBundle implements Bundle {
 
   get cookies(): Cookies {
     const { req, res } = this[EXCHANGE].watch();
-    return (this[EXCHANGE].built.cookies ??= createCookies(req, res));
+    return (this[EXCHANGE].built.cookies ??= cookieJar().createCookies(req, res));
   }
 
   get getBody(): GetBody {

@@ -3,8 +3,7 @@ import { mediaType } from '../http/media-type';
 import { byType, distance, type Typed } from '../model/by-type';
 import type { RendererData } from '../model/tree';
 import { isReply } from './reply';
-import { isFetchResponse } from './send-response';
-import { isData } from './send-value';
+import { isData, isFetchResponse } from './send-value';
 
 /** The media type that a response has so far. */
 export function responseType(res: ServerResponse): string | undefined {

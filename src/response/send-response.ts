@@ -11,11 +11,6 @@ const FRAMING = ['content-encoding', 'content-length'];
 // What Node can write as a reason phrase.
 const PHRASE = /^[\t\x20-\x7e\x80-\xff]+$/;
 
-/** Whether a payload is a fetch `Response`, of any realm or library. */
-export function isFetchResponse(value: unknown): value is Response {
-  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === 'Response';
-}
-
 /** Sends a fetch `Response`. If it fails before its first byte, the error's answer has nothing of it. */
 export function sendResponse(response: Response, output: Output): void {
   const { req, res } = output;

@@ -4,12 +4,19 @@ import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
 import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType } from '../http/media-type';
+import { onFirstUse } from '../http/on-first-use';
 import { expressMethods } from './express-methods';
 import { isReply } from './reply';
 import { sendBody, type Output } from './send-body';
 import { sendReply } from './send-reply';
-import { isFetchResponse, sendResponse } from './send-response';
 import { isStream, sendStream } from './send-stream';
+
+const fetchSender = onFirstUse<typeof import('./send-response')>(() => require('./send-response'));
+
+/** Whether a payload is a fetch `Response`, of any realm or library. */
+export function isFetchResponse(value: unknown): value is Response {
+  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === 'Response';
+}
 
 /** Whether a payload is an object, array, Buffer or stream, and so has no form as plain text. */
 export function isData(payload: unknown): payload is object {
@@ -20,7 +27,7 @@ export function isData(payload: unknown): payload is object {
 export function sendValue(value: unknown, type: string | undefined, output: Output): void {
   const { res } = output;
   if (isReply(value)) return sendReply(value, output);
-  if (isFetchResponse(value)) return sendResponse(value, output);
+  if (isFetchResponse(value)) return fetchSender().sendResponse(value, output);
   const payload = isData(value) ? sendable(value) : value;
   const isOpen = !res.headersSent;
   const untyped = type === undefined && isOpen;
