@@ -1,6 +1,7 @@
 // npm run bench [-- --rounds 9 --seconds 3 --only <pattern> --against <checkout>]. Prints a Markdown table.
 // With --against, each row of ours runs against the same row of another built checkout.
 const { spawnSync } = require('node:child_process');
+const { createRequire } = require('node:module');
 const { cpus } = require('node:os');
 const { resolve } = require('node:path');
 const { parseArgs } = require('node:util');
@@ -41,12 +42,13 @@ const ROWS = [
   get('toRouter, compat, async with res', 'express'),
   get('toRouter, old handlers', 'express'),
   get('toHandler', 'express', 0.95),
-  get('toHandler, Reply.json', 'toHandler', 0.97),
+  { ...get('toHandler, Reply.json', 'toHandler', 0.97), needs: 'Reply' },
   get('toMiddleware', 'floor', 0.9),
   get('toRouter', 'floor', 0.85, 1000),
   get('floor, on node:http', 'express'),
   get('createApp, stack', 'express', 1.5),
-  get('createApp, stack, mounted branch', 'createApp, stack'),
+  // `expressBranch` has taken a branch for as long as there has been a `Reply`.
+  { ...get('createApp, stack, mounted branch', 'createApp, stack'), needs: 'Reply' },
   get('createApp, stack, old router', 'express', 0.9),
   get('createApp', 'fastify', 1, 1000),
   // Fastify's set-up of these routes makes V8 grow the young generation to this size, and ours doesn't.
@@ -113,7 +115,9 @@ const UNITS = { rate: '/s', memory: ' MB', time: ' ms' };
 
 const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
 
-async function printRow({ work, measure, ours, theirs, target, isForOldV8 = false, figure = 'rate' }) {
+async function printRow({ work, measure, ours, theirs, target, needs, isForOldV8 = false, figure = 'rate' }) {
+  if (needs && values.against && !createRequire(`${resolve(values.against)}/`)('arbor-express')[needs])
+    return console.log(`| ${work} | ${ours} | not in that checkout | | |`);
   const sides = [{ name: ours }, values.against ? { name: ours, library: resolve(values.against) } : { name: theirs }];
   const runs = [];
   for (let round = 0; round < Number(values.rounds); round++) {
