@@ -80,8 +80,8 @@ function toText(payload: unknown): string | undefined {
 // gains 9% on node:http.
 function isUnobserved({ req, res, etag, isShared }: Output): boolean {
   const isPlain = !isShared && !etag && req.method !== 'HEAD' && res.statusCode === 200;
-  const hasListeners = (): boolean => res.listenerCount('close') > 0 || res.listenerCount('finish') !== 1;
-  return isPlain && res instanceof ServerResponse && !hasListeners() && !res.hasHeader('transfer-encoding');
+  if (!isPlain || !(res instanceof ServerResponse)) return false;
+  return res.listenerCount('close') === 0 && res.listenerCount('finish') === 1 && !res.hasHeader('transfer-encoding');
 }
 
 function sendAtOnce(json: string, res: ServerResponse): void {
