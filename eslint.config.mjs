@@ -53,8 +53,8 @@ export default ts.config(
     },
   },
   {
-    // In TypeScript, `require` loads a module on first use.
-    files: ['**/*.js', 'test/**', 'src/**', 'adapters/migrate/cli/main.ts'],
+    // In the source, `require` loads a module on first use.
+    files: ['**/*.js', 'test/**', 'src/**', 'adapters/migrate/cli/main.ts', 'jest.config.ts'],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

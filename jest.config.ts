@@ -1,11 +1,11 @@
 /** @jest-config-loader esbuild-register */
-import { availableParallelism } from 'node:os';
-import type { Config } from 'jest';
+// CommonJS, because Node 24 loads this file by itself and warns of `import` in a CommonJS package.
+const { availableParallelism } = require('node:os');
 
 // The tests start hundreds of processes, which reach only loopback. Node would read these certificates in each.
 delete process.env.NODE_EXTRA_CA_CERTS;
 
-const config: Config = {
+const config: import('jest').Config = {
   testEnvironment: '<rootDir>/test/support/environment.js',
   testSequencer: '<rootDir>/test/support/sequencer.js',
   roots: ['<rootDir>/test'],
@@ -21,4 +21,4 @@ const config: Config = {
   },
 };
 
-export default config;
+module.exports = config;
