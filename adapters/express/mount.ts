@@ -70,8 +70,8 @@ function paramNames(segments: Route['pattern']['segments']): string[] {
 /** What serves such an OPTIONS. A branch's url was a mount path, and the callbacks for its params ran for any method. */
 function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessage): Handler {
   const serve = createListener(compiled);
-  const first = allowedAt(compiled.table, requestPath(req) ?? '')?.first;
-  const segments = first?.pattern.segments.slice(0, first.base.match(/\/./g)?.length ?? 0) ?? [];
+  const allowed = allowedAt(compiled.table, requestPath(req) ?? '');
+  const segments = allowed?.first.pattern.segments.slice(0, allowed.depth) ?? [];
   if (!hasCallbacks(router, paramNames(segments))) return serve;
   const { caseSensitive, params } = router;
   const guarded = Object.assign(express.Router({ mergeParams: true, caseSensitive }), { params });

@@ -26,13 +26,13 @@ export function ownerOfHandler(handler: ErrorHandlerData, branch: Plan): Plan {
 
 /**
  * What Express would answer to OPTIONS at a path if each branch with a url were a router: the methods of the innermost
- * one, in the order of declaration. `branch` holds all of their routes.
+ * one, in the order of declaration. `branch` holds all of their routes, and the url has `depth` segments.
  */
 export function allowedAt(
   { routes }: Table,
   path: string,
   isOpen: (route: Route) => boolean = () => true,
-): { methods: string[]; branch: Plan; first: Route } | undefined {
+): { methods: string[]; branch: Plan; first: Route; depth: number } | undefined {
   const matching = routes.matching(path).filter((route) => route.method !== ALL && isOpen(route));
   if (matching.length === 0) return undefined;
   const depth = ({ base }: Route): number => base.match(/\/./g)?.length ?? 0;
@@ -42,5 +42,6 @@ export function allowedAt(
     methods: routes.methods(path, innermost),
     branch: innermost.map(({ branch }) => branch).reduce(sharedBranch),
     first: innermost[0],
+    depth: deepest,
   };
 }
