@@ -33,12 +33,13 @@ export async function prove(handlers: Handler[], command: string[], show: Show):
   async function attempt(moved: Handler[]): Promise<Trial> {
     const texts = show(moved);
     const after = await suite.run(`Running it with ${counted(moved.length, 'handler')} moved`);
-    let trial = judge(before, after, baselines, attribute(after.routes, moved, texts));
+    const bySite = attribute(after.routes, moved, texts);
+    let trial = judge(before, after, baselines, bySite);
     // Two old runs can agree by chance.
     while (trial.fault === 'changed' && baselines.length < 3) {
       show([]);
       baselines.push(await suite.runOld('An answer differs. Running the old code once more, to rule out chance'));
-      trial = judge(before, after, baselines, attribute(after.routes, moved, texts));
+      trial = judge(before, after, baselines, bySite);
     }
     return trial;
   }

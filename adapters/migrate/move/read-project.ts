@@ -6,11 +6,10 @@ import type { Project } from './files';
 import { readModule, type Module } from './read-module';
 import { decode } from './source';
 
-/** A file that can't be read. `text` is what can be made out of it. */
+/** A file that can't be read. */
 export interface Unread {
   file: string;
   problem: string;
-  text: string;
 }
 
 /** The files that were read, and which of them each imports. */
@@ -25,7 +24,8 @@ export interface Modules {
 /** The root of a package's exports, as against a file's. */
 export const PACKAGE = 'package:';
 
-const withoutEnding = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
+/** A path without its JavaScript or TypeScript ending. */
+export const withoutEnding = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
 
 /** Reads the chosen files, what they import, and the files that import them: a test may call a handler. */
 export function readProject({ root, files, chosen }: Project): Modules {
@@ -58,11 +58,7 @@ export function readProject({ root, files, chosen }: Project): Modules {
     try {
       modules.set(file, readModule(file, decode(bytes), toRoot, { isChosen: chosen.has(file), checksIndexes }));
     } catch (error) {
-      unread.push({
-        file,
-        problem: (error as Error).message.split('\n', 1)[0],
-        text: bytes.toString('latin1').replaceAll('\0', ''),
-      });
+      unread.push({ file, problem: (error as Error).message.split('\n', 1)[0] });
     }
   }
   showProgress('');
