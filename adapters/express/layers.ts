@@ -23,7 +23,6 @@ export interface NativeRouter {
   stack: Layer[];
   caseSensitive?: boolean;
   strict?: boolean;
-  mergeParams?: boolean;
   params: Record<string, unknown>;
   route(path: string): NativeRoute;
   use(handler: Handler): unknown;
@@ -64,8 +63,6 @@ export function narrowStack(router: NativeRouter, count: number, choose: (req: I
     if (chosen.length === 0) return next();
     const narrowed: NativeRouter = Object.create(router);
     narrowed.stack = chosen;
-    // Merging is slow, and most mount paths have no params.
-    if (isEmpty((req as { params?: object }).params)) narrowed.mergeParams = false;
     handle.call(narrowed, req, res, next);
   };
 }
@@ -128,7 +125,7 @@ export function addRoute(
   return layer;
 }
 
-function isEmpty(object: object | undefined): boolean {
+function isEmpty(object: object): boolean {
   for (const key in object) if (key) return false;
   return true;
 }

@@ -29,9 +29,7 @@ export function normalize(body: unknown, options: GetBodyOptions, onCut?: (field
     return { body, errors, absent };
   }
 
-  // V8 reads fields fastest in this very form of loop.
-  for (const name in body) {
-    if (!Object.prototype.hasOwnProperty.call(body, name)) continue;
+  for (const name of Object.keys(body)) {
     const original = body[name];
     let kept = trim ? trimmed(original) : original;
     if (Array.isArray(kept) && onCut && !arrays.includes(name)) {
