@@ -1,11 +1,11 @@
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-const isProperty = ({ path }) => path.endsWith('.property.test.ts');
+const isLong = ({ path }) => /\b(?:property|tracers|types)\.test\.ts$/.test(path);
 
-// With no times from an earlier run, Jest starts the largest files first. Property tests are small files that run
-// longest, and would be left to end alone on one core.
+// With no times from an earlier run, Jest starts the largest files first. These are small files that run long, and
+// would be left to end alone on one core.
 module.exports = class extends Sequencer {
   async sort(tests) {
-    return (await super.sort(tests)).sort((a, b) => isProperty(b) - isProperty(a));
+    return (await super.sort(tests)).sort((a, b) => isLong(b) - isLong(a));
   }
 };
