@@ -4,6 +4,7 @@ import type { Unreached } from './sides/side';
 import type { Mask } from './mask';
 import { tokensOf, withoutRandom } from './diff/tokens';
 import { destination } from './unproven';
+import { groupBy } from '../cli/groups';
 import { columns, counted } from '../cli/outcome';
 
 const MAX_LISTED = 12;
@@ -107,15 +108,12 @@ type Named = CompareResult & { name: string };
 
 // Thirty requests that differ alike are one slip, and must not bury the one that differs in another way.
 function byRouteAndCause(results: Named[]): Named[][] {
-  const groups = new Map<string, Named[]>();
-  for (const result of results) {
-    const { route, request, differences } = result;
+  const groups = groupBy(results, ({ route, request, differences }) => {
     const causes = differences.map(
       (each) => generalPlace(each) + (each.kind === 'status' ? [each.before, each.after] : ''),
     );
-    const key = JSON.stringify([route ?? [request.method, destination(request.url)], [...new Set(causes)]]);
-    if (!groups.get(key)?.push(result)) groups.set(key, [result]);
-  }
+    return JSON.stringify([route ?? [request.method, destination(request.url)], [...new Set(causes)]]);
+  });
   return [...groups.values()];
 }
 

@@ -1,3 +1,4 @@
+import { addTo } from '../cli/groups';
 import { nameOf, type Place } from './places';
 import type { Module } from './read-module';
 
@@ -15,8 +16,7 @@ export class Flow {
 
   constructor(modules: Module[]) {
     for (const { aliases, called, uses } of modules) {
-      for (const [from, to] of aliases)
-        if (!this.forward.get(nameOf(from))?.push(to)) this.forward.set(nameOf(from), [to]);
+      for (const [from, to] of aliases) addTo(this.forward, nameOf(from), to);
       for (const place of uses) this.used.add(nameOf(place));
       for (const place of called) {
         this.calledOn.add(nameOf(place.slice(0, -1)));

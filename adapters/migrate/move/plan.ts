@@ -1,4 +1,5 @@
 // Which handlers there are, and for each its edits or the reason to leave it.
+import { addTo } from '../cli/groups';
 import { Flow } from './flow';
 import type { Needed } from './imports';
 import { traceOrigins } from './origins';
@@ -31,10 +32,7 @@ export function planMoves(project: Modules, chosen: Set<string>): Handler[] {
   const routes = all.flatMap((module) => module.routes).filter(({ wrapper }) => !isToHandler(wrapper?.place));
 
   const routesAt = new Map<string, RouteCall[]>();
-  for (const route of routes) {
-    for (const name of handlerPlaces(route).map(nameOf))
-      if (!routesAt.get(name)?.push(route)) routesAt.set(name, [route]);
-  }
+  for (const route of routes) for (const place of handlerPlaces(route)) addTo(routesAt, nameOf(place), route);
 
   function reasonFor({ file, rewrite, wrapper }: Definition, places: Place[], own: RouteCall[]): Reason | undefined {
     const around = [wrapper, ...own.map((route) => route.wrapper?.place)]

@@ -1,4 +1,5 @@
 import { printable } from '../../../src/internal';
+import { addTo } from '../cli/groups';
 import { counted, toJson } from '../cli/outcome';
 import { shownPath } from './files';
 import type { Handler } from './plan';
@@ -36,8 +37,7 @@ export function formatMoves({ handlers, proven, isDry }: Moves): string {
   else if (!isDry && moved.length > 0) summary += ' No suite was run: give one after -- to have the move proven.';
 
   const left = new Map<Reason, Handler[]>();
-  for (const handler of handlers)
-    if (handler.reason && !left.get(handler.reason)?.push(handler)) left.set(handler.reason, [handler]);
+  for (const handler of handlers) if (handler.reason) addTo(left, handler.reason, handler);
   const groups = [...left].sort(([, a], [, b]) => b.length - a.length);
   const routeOf = ({ routes: [{ method, path }] }: Handler): string => `${method} ${path ?? ''}`.trim();
   const listed = (list: Handler[]): string[] => list.map((handler) => `    ${where(handler)}  ${routeOf(handler)}`);

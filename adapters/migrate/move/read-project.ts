@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve, sep } from 'node:path';
+import { addTo } from '../cli/groups';
 import { showProgress } from '../cli/outcome';
 import type { Project } from './files';
 import { readModule, type Module } from './read-module';
@@ -42,7 +43,7 @@ export function readProject({ root, files, chosen }: Project): Modules {
       .replaceAll('\0', '')
       .matchAll(/\b(?:from|import|require)\s*\(?\s*['"]([^'"\n]+)['"]/g);
     imports.set(file, new Set([...names].flatMap(([, name]) => find(name, file) ?? [])));
-    for (const each of imports.get(file)!) if (!importers.get(each)?.push(file)) importers.set(each, [file]);
+    for (const each of imports.get(file)!) addTo(importers, each, file);
   }
   const wanted = new Set(chosen);
   for (const file of wanted) for (const each of importers.get(file) ?? []) wanted.add(each);

@@ -1,6 +1,7 @@
 import { closeSync, createReadStream, openSync, readdirSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { addTo } from '../cli/groups';
 import { BYTES, type Line, type MovedRoute, type Span, type Spooled, type TestName } from './spool';
 
 /** A request whose bodies are still in `file`. */
@@ -30,7 +31,7 @@ export async function readSpools(folder: string): Promise<Spools> {
       const line = parseLine(text);
       if (!line) continue;
       if ('sender' in line) {
-        if (!senders.get(line.port)?.push(line)) senders.set(line.port, [line]);
+        addTo(senders, line.port, line);
       } else if ('mounted' in line) {
         for (const route of line.mounted) mounted.set(keyOf(route), route);
         replaced.add(line.replacedSite);

@@ -3,6 +3,7 @@ import type { Source } from '../../../src/index';
 import { mountOf, needsExpress, prefixLength, wrappedOf, type Mount, type Route } from '../../../src/internal';
 import { GIVEN, givenTo, methodsIn, restAfter, routerIn, SUB_APP, USE_PATH } from '../app/express-shapes';
 import type { Layer, NativeRoute, Router } from '../app/express-shapes';
+import { groupBy } from '../cli/groups';
 
 /** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks on the way. */
 interface Place {
@@ -125,11 +126,7 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, us
 /** The route that a layer stands for. Several `expressBranch`es may have one url, and their layers come in order. */
 function routeOfLayer(mount: Mount, label: string, used: Set<Route>): Route | undefined {
   if (!byLabel.has(mount)) {
-    const routes = new Map<string, Route[]>();
-    for (const route of mount.table.routes.list()) {
-      const key = `${route.method} ${route.url}`;
-      routes.set(key, [...(routes.get(key) ?? []), route]);
-    }
+    const routes = groupBy(mount.table.routes.list(), ({ method, url }) => `${method} ${url}`);
     byLabel.set(mount, routes);
   }
   const route = byLabel

@@ -1,3 +1,4 @@
+import { groupBy } from '../../cli/groups';
 import { withoutRandom } from '../diff/tokens';
 import { nameByIssuer } from './issued-ids';
 import type { Entry } from './read-recording';
@@ -27,11 +28,11 @@ export function pair(olds: Entry[], others: Entry[], mayVary: (old: Entry) => bo
   const taken = new Set<Entry>();
 
   function pairBy(key: Key, only: (old: Entry) => boolean = () => true): void {
-    const waiting = grouped(
+    const waiting = groupBy(
       others.filter((entry) => !taken.has(entry)),
       key,
     );
-    for (const [name, group] of grouped(
+    for (const [name, group] of groupBy(
       olds.filter((old) => !partners.has(old) && only(old)),
       key,
     )) {
@@ -64,15 +65,6 @@ export function pair(olds: Entry[], others: Entry[], mayVary: (old: Entry) => bo
   return partners;
 }
 
-function grouped(entries: Entry[], key: Key): Map<string, Entry[]> {
-  const groups = new Map<string, Entry[]>();
-  for (const entry of entries) {
-    const name = key(entry);
-    if (!groups.get(name)?.push(entry)) groups.set(name, [entry]);
-  }
-  return groups;
-}
-
 /** Pairs requests that are alike, in order. Where some ran at the same time their order is chance, and their answers decide. */
 function inOrder(olds: Entry[], others: Entry[]): [Entry, Entry][] {
   const overlap = (list: Entry[]): boolean =>
@@ -81,7 +73,7 @@ function inOrder(olds: Entry[], others: Entry[]): [Entry, Entry][] {
   if (overlap(olds) || overlap(others)) {
     const answerOf: Key = ({ answer }) =>
       `${answer.status} ${withoutRandom(answer.body.toString('latin1', 0, 10_000))}`;
-    const waiting = grouped(others, answerOf);
+    const waiting = groupBy(others, answerOf);
     for (const old of olds) {
       const twin = waiting.get(answerOf(old))?.shift();
       if (twin) pairs.push([old, twin]);
