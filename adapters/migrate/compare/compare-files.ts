@@ -1,4 +1,5 @@
 import { realpathSync } from 'node:fs';
+import { fileOf } from '../record/spool';
 import { ignoredBy } from './diff/answers';
 import type { Mask } from './mask';
 import { compareRecordings } from './recordings/compare-recordings';
@@ -24,9 +25,7 @@ export async function compareFiles(files: string[], flags: Flags, mask: Mask): P
   const unreached = after.routes
     .filter(({ isReached }) => !isReached)
     .map(({ site, method, url }) =>
-      method
-        ? { method, url: url!, file: site.replace(/:\d+:\d+$/, '') }
-        : { method: 'toHandler', url: site.replace(/:\d+$/, '') },
+      method ? { method, url: url!, file: fileOf(site) } : { method: 'toHandler', url: site.replace(/:\d+$/, '') },
     );
   const results = compareRecordings(before, after, baselines, ignoredBy(flags)).map(({ result }) => result);
   return { results, unreached, doubts };

@@ -1,4 +1,4 @@
-import { withoutRandom } from './diff/tokens';
+import { withoutIds } from './diff/tokens';
 import type { Recorded } from './requests/recorded';
 import type { Answer, WholeRequest } from './sides/side';
 
@@ -6,7 +6,7 @@ import type { Answer, WholeRequest } from './sides/side';
 export function destination(location: string | undefined): string | undefined {
   if (!location || !URL.canParse(location, 'http://host/')) return location;
   const { pathname, searchParams } = new URL(location, 'http://host/');
-  return [withoutRandom(pathname).replace(/(?<=\/)\d+(?=\/|$)/g, '*'), ...[...searchParams.keys()].sort()].join(' ');
+  return [withoutIds(pathname), ...[...searchParams.keys()].sort()].join(' ');
 }
 
 /** Why an answer that both sides gave alike proves nothing, if it doesn't: the recorded request went another way. */

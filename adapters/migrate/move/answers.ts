@@ -2,7 +2,7 @@
 import type { Binding, NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Statement } from '@babel/types';
 import { Left } from './reasons';
-import { childOf, keyOf, memberOf } from './source';
+import { childOf, memberOf, methodOf } from './source';
 
 /** A call that answers or passes the request on. */
 export interface Answer {
@@ -57,7 +57,7 @@ export function findAnswers(
     else throw new Left(path.key === 'object' ? 'unknownMethod' : 'passesRes');
   }
   for (const reference of next?.referencePaths ?? []) {
-    const isForPromise = /^(?:then|catch)$/.test(memberName(reference.parentPath!));
+    const isForPromise = /^(?:then|catch)$/.test(methodOf(reference.parentPath!));
     if (!isCalled(reference)) throw new Left(isForPromise ? 'callback' : 'passesNext');
     add(reference.parentPath as NodePath<CallExpression>, 'next', []);
   }
@@ -65,11 +65,6 @@ export function findAnswers(
 }
 
 const isCalled = (path: NodePath): boolean => path.key === 'callee' && path.parent.type === 'CallExpression';
-const memberName = ({ node }: NodePath): string =>
-  (node.type === 'CallExpression' &&
-    node.callee.type === 'MemberExpression' &&
-    keyOf(node.callee.property, node.callee.computed)) ||
-  '';
 
 function withPrefix(path: NodePath): NodePath {
   const { parent } = path;

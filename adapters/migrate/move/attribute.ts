@@ -1,10 +1,9 @@
 // Which handler is behind a route of a recording. What ran may be compiled, so neither its folder nor its lines are the source's.
-import type { MovedRoute } from '../record/spool';
+import { fileOf, type MovedRoute } from '../record/spool';
 import type { Handler } from './plan';
 import { withoutEnding } from './read-project';
 
 const partsOf = (path: string): string[] => withoutEnding(path).split(/[\\/]/).reverse();
-const fileOf = (site: string): string => site.replace(/:\d+:\d+$/, '');
 
 /** The handler of each call site that can be told for sure. `texts` has the new text of each file. */
 export function attribute(routes: MovedRoute[], handlers: Handler[], texts: Map<string, string>): Map<string, Handler> {

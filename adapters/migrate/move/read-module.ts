@@ -14,6 +14,7 @@ import {
   keyOf,
   lineBreakOf,
   memberOf,
+  methodOf,
   parseSource,
   withCasts,
   withoutCasts,
@@ -282,16 +283,6 @@ export function readModule(
     'ModuleSpecifier|ExportDeclaration|TSImportEqualsDeclaration': onModuleSyntax,
   });
   return { file, text, header: context!.header, ...facts };
-}
-
-function methodOf(path: NodePath): string {
-  const { node } = path;
-  return (
-    (node.type === 'CallExpression' &&
-      node.callee.type === 'MemberExpression' &&
-      keyOf(node.callee.property, node.callee.computed)) ||
-    ''
-  );
 }
 
 function hintFor(router: NodePath, routePath: string | undefined, text: string): RouteCall['hint'] {

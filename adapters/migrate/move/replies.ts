@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import type { Answer } from './answers';
-import { childOf, indentAt, keyOf, type Edit } from './source';
+import { childOf, indentAt, keyOf, methodOf, type Edit } from './source';
 
 /** The handler and the file that an answer is written in. */
 export interface Setting {
@@ -56,12 +56,12 @@ export function writeAnswer(answer: Answer, setting: Setting): Written | undefin
 
   // `res.status(404)` is set before the arguments are worked out, and stays on an error that they throw.
   const setters = [...answer.setters];
-  const last = setters.at(-1)?.node;
+  const last = setters.at(-1);
   const folds =
-    last?.callee.type === 'MemberExpression' &&
-    keyOf(last.callee.property, last.callee.computed) === 'status' &&
-    last.arguments.length === 1 &&
-    isStatus(last.arguments[0]) &&
+    last !== undefined &&
+    methodOf(last) === 'status' &&
+    last.node.arguments.length === 1 &&
+    isStatus(last.node.arguments[0]) &&
     /^(?:json|send|end|render)$/.test(method) &&
     args.every((each) => cannotThrow(each, setting));
   const statusNode = folds ? setters.pop()!.node.arguments[0] : redirectStatus;

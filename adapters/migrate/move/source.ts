@@ -101,6 +101,16 @@ export function memberOf(path: NodePath): string | undefined {
   return isObject ? keyOf(parent.property, parent.computed) : undefined;
 }
 
+/** The name of the method that `path` is a call of, or else the empty text. */
+export function methodOf({ node }: NodePath): string {
+  return (
+    (node.type === 'CallExpression' &&
+      node.callee.type === 'MemberExpression' &&
+      keyOf(node.callee.property, node.callee.computed)) ||
+    ''
+  );
+}
+
 /** `path.get`. Its own types take the compiler seconds for each call on a path of any kind of node. */
 export function childOf<Child = NodePath>(path: object, key: string): Child {
   return (path as { get(key: string): Child }).get(key);

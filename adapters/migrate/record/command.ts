@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { counted, note, splitAtDashes, type Outcome } from '../cli/outcome';
 import { MAX_FILE_MIB } from '../compare/requests/read-requests';
 import { NOTHING_RECORDED, record } from './record';
-import { MAX_BODY_MIB } from './spool';
+import { MAX_BODY_BYTES, MAX_BODY_MIB } from './spool';
 
 /** `record --out <file> -- <command>`. */
 export async function recordCommand(words: string[]): Promise<Outcome> {
@@ -19,9 +19,7 @@ export async function recordCommand(words: string[]): Promise<Outcome> {
   }
   note(`Recorded ${counted(requests.length, 'request')} in ${out}.`);
   note('It holds their credentials (cookies, tokens, passwords), so only its owner can read it. Keep it out of git.');
-  const tooLarge = requests.filter(
-    ({ bodySize = 0, isTooLarge }) => isTooLarge || bodySize > MAX_BODY_MIB * 2 ** 20,
-  ).length;
+  const tooLarge = requests.filter(({ bodySize = 0, isTooLarge }) => isTooLarge || bodySize > MAX_BODY_BYTES).length;
   if (tooLarge > 0) note(`A body of ${counted(tooLarge, 'request')} is left out: the limit is ${MAX_BODY_MIB} MiB.`);
   if (statSync(out).size > MAX_FILE_MIB * 2 ** 20)
     note(`compare reads at most ${MAX_FILE_MIB} MiB. Record less at a time.`);

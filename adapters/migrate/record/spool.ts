@@ -12,6 +12,8 @@ export const BYTES = '.bytes';
 
 /** The most that is kept of one body. */
 export const MAX_BODY_MIB = 16;
+/** The same in bytes. */
+export const MAX_BODY_BYTES = MAX_BODY_MIB * 2 ** 20;
 
 /** Where some bytes are in their file. */
 export type Span = [offset: number, length: number];
@@ -28,6 +30,9 @@ export interface MovedRoute {
   method?: string;
   url?: string;
 }
+
+/** The file of a `site`. */
+export const fileOf = (site: string): string => site.replace(/:\d+:\d+$/, '');
 
 /** All that is known of one request. Each of its lines has the `id` and some of the rest. */
 export interface Spooled {

@@ -2,13 +2,12 @@ import { subscribe } from 'node:diagnostics_channel';
 import { ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { currentTest } from './current-test';
-import { MAX_BODY_MIB, type TestName } from './spool';
+import { MAX_BODY_BYTES, type TestName } from './spool';
 import { clock, spool, spoolBytes } from './write-spool';
 
 /** The id of each request that is being recorded. */
 export const requestIds = new WeakMap<object, number>();
 
-const LIMIT = MAX_BODY_MIB * 2 ** 20;
 const hidden = (value: unknown): PropertyDescriptor => ({ value, writable: true, configurable: true });
 let count = 0;
 
@@ -53,7 +52,7 @@ function watchBody(req: IncomingMessage, id: number): void {
     // The parser pushes each chunk, so nobody's reading is disturbed.
     push: hidden((chunk: Buffer | null, encoding?: BufferEncoding): boolean => {
       if (chunk === null) spool({ id, bodySize });
-      else if ((bodySize += chunk.length) <= LIMIT) spool({ id, received: [spoolBytes(chunk)] });
+      else if ((bodySize += chunk.length) <= MAX_BODY_BYTES) spool({ id, received: [spoolBytes(chunk)] });
       return push.call(req, chunk, encoding);
     }),
     // Node's own would also stop the parser from pushing the rest of a body that the app left unread.
@@ -72,8 +71,8 @@ function watchAnswer(res: ServerResponse, id: number, startedAt: number): void {
     const bytes = typeof data === 'string' ? Buffer.from(data, encoding ?? 'utf8') : data;
     const before = Math.max(size, 0);
     size = before + bytes.length;
-    if (size <= LIMIT && bytes.length > 0) spool({ id, sent: [spoolBytes(bytes)] });
-    else if (size > LIMIT && before <= LIMIT) spool({ id, isTooLarge: true });
+    if (size <= MAX_BODY_BYTES && bytes.length > 0) spool({ id, sent: [spoolBytes(bytes)] });
+    else if (size > MAX_BODY_BYTES && before <= MAX_BODY_BYTES) spool({ id, isTooLarge: true });
     return send.call(res, data, encoding, ...rest);
   };
   Object.defineProperty(res, '_send', hidden(watched));

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { decompress } from '../../../src/internal';
 import { CREATOR, FORMAT } from '../compare/requests/recorded';
 import { readSpans, type Found, type Spools } from './read-spool';
-import { MAX_BODY_MIB, type Spooled } from './spool';
+import { MAX_BODY_BYTES, MAX_BODY_MIB, type Spooled } from './spool';
 
 type Pair = { name: string; value: string };
 
@@ -86,7 +86,7 @@ function contentFields({ file, sent, isTooLarge, isEnded }: Found, headers: Pair
   } catch {
     // It is not what its header says, and is kept as it was sent.
   }
-  if (bytes.length > MAX_BODY_MIB * 2 ** 20) return { content: { size: bytes.length, mimeType }, _bodyMissing: true };
+  if (bytes.length > MAX_BODY_BYTES) return { content: { size: bytes.length, mimeType }, _bodyMissing: true };
   return {
     content: { size: bytes.length, mimeType, ...asText(bytes) },
     ...(!isEnded && !hasEnd && !hasNoBody && { _isOpen: true }),
@@ -109,7 +109,7 @@ function withoutChunks(wire: Buffer): [Buffer, boolean] {
 function bodyFields({ file, received, bodySize }: Found, headers: Pair[]): object {
   const hasBody = bodySize ?? (Number(valueOf(headers, 'content-length')) || valueOf(headers, 'transfer-encoding'));
   if (!hasBody) return { bodySize: 0 };
-  if (bodySize === undefined || bodySize > MAX_BODY_MIB * 2 ** 20) {
+  if (bodySize === undefined || bodySize > MAX_BODY_BYTES) {
     const comment = bodySize
       ? `The body is left out: it is larger than ${MAX_BODY_MIB} MiB.`
       : 'The body never arrived whole.';

@@ -47,6 +47,11 @@ export function withoutRandom(text: string): string {
   return text.replace(WHOLE, '*').replace(/[\w+%-]+/g, (word) => (looksRandom(word) ? '*' : word));
 }
 
+/** The same for a path, in which a segment that is a number is an id too. */
+export function withoutIds(path: string): string {
+  return withoutRandom(path).replace(/(?<=\/)\d+(?=\/|$)/g, '*');
+}
+
 /** The header and claims of a JWT. */
 export function readJwt(token: string): object | undefined {
   if (JWT.exec(token)?.[0] !== token) return undefined;

@@ -1,5 +1,5 @@
 import { diffAnswers, type Comparison, type Ignored } from '../diff/answers';
-import { withoutRandom } from '../diff/tokens';
+import { withoutIds } from '../diff/tokens';
 import type { CompareResult } from '../report';
 import { masked, pair } from './pair';
 import type { Entry, Recording } from './read-recording';
@@ -67,7 +67,7 @@ function testOf({ test: { file, name } }: Entry): string {
 function toResult(entry: Entry, { differences, noise }: Comparison, servedBy: CompareResult['servedBy']): Compared {
   const { method, url, headers, route, lacksAnswerBody } = entry;
   const unproven = lacksAnswerBody && differences.length === 0 && 'answered with a body that was too large to keep.';
-  const base = withoutRandom(route?.baseUrl ?? '').replace(/(?<=\/)\d+(?=\/|$)/g, '*');
+  const base = withoutIds(route?.baseUrl ?? '');
   const result: CompareResult = {
     request: { method, url, headers },
     same: differences.length === 0 && !unproven,
