@@ -10,7 +10,6 @@ import { Left, type Reason } from './reasons';
 import { rewrite, type Context, type Rewrite } from './rewrite';
 import {
   childOf,
-  isTypeScript,
   keyOf,
   lineBreakOf,
   memberOf,
@@ -86,8 +85,8 @@ export function readModule(
     Module,
     'file' | 'text' | 'header'
   >;
-  /** The expressions that are a route's handler or router, each with its made-up place. */
-  const inRoutes = new Map<unknown, { place: Place; path?: string }>();
+  /** The expressions that are a route's handler or router. A handler has the path of its route. */
+  const inRoutes = new Map<unknown, string | undefined>();
   const own = (path: NodePath): Place => [`${file}#${path.node.start}-${path.node.end}`];
   const at = ({ node }: NodePath): Pick<Definition, 'file' | 'line' | 'start'> => ({
     file,
@@ -120,8 +119,8 @@ export function readModule(
     const isInline = handler.isFunction() || handler.isCallExpression();
     const place = places.of(handler) ?? (isInline ? own(handler) : undefined);
     const routerPlace = places.of(router) ?? own(router);
-    if (!isBound) inRoutes.set(handler.node, { place: place ?? [], path });
-    inRoutes.set(router.node, { place: routerPlace });
+    if (!isBound) inRoutes.set(handler.node, path);
+    inRoutes.set(router.node, undefined);
     const edits = wrapperPlace && [
       { start: last.node.start!, end: inner.node.start!, text: '' },
       { start: inner.node.end!, end: last.node.end!, text: '' },
@@ -155,8 +154,7 @@ export function readModule(
     let plan: Rewrite | Reason = 'outside';
     try {
       if (wrapper && (call.node as CallExpression).typeParameters) throw new Left('types');
-      if (options.isChosen)
-        plan = rewrite(fn, context, wrapper ? undefined : inRoutes.get(fn.node)?.path, wrapper && call);
+      if (options.isChosen) plan = rewrite(fn, context, wrapper ? undefined : inRoutes.get(fn.node), wrapper && call);
     } catch (error) {
       if (!(error instanceof Left)) throw error;
       plan = error.reason;
@@ -237,7 +235,6 @@ export function readModule(
         eol: lineBreakOf(text),
         header,
         hasComment,
-        isTyped: isTypeScript(file),
         checksIndexes: options.checksIndexes,
       };
     },
@@ -250,14 +247,8 @@ export function readModule(
       if (result && call.parent.type !== 'ExpressionStatement') onRoot(call, result);
       // A chain such as `express().use(…)` gives what its first link does.
       const found = holders(call);
-      if (first.isCallExpression() || first.isNewExpression()) {
-        if (found.length > 0)
-          facts.definitions.push({
-            ...at(call),
-            places: found,
-            callee: places.of(childOf(first, 'callee')) ?? [],
-          });
-      }
+      if (found.length > 0 && (first.isCallExpression() || first.isNewExpression()))
+        facts.definitions.push({ ...at(call), places: found, callee: places.of(childOf(first, 'callee')) ?? [] });
     },
     NewExpression(path) {
       facts.definitions.push({

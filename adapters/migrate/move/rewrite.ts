@@ -14,7 +14,6 @@ import { putInToHandler } from './to-handler-call';
 /** The file that a handler is in. */
 export interface Context extends Pick<Setting, 'text' | 'eol' | 'hasComment'> {
   header: Header;
-  isTyped: boolean;
   checksIndexes: boolean;
 }
 
@@ -92,7 +91,7 @@ export function rewrite(
     ...(usesRes ? [field('res', res?.identifier.name)] : []),
     ...(['params', 'query'] as const).filter((name) => uses[name].length > 0),
   ];
-  const types = context.isTyped ? typeArguments(fn, uses, usesRes, { ...context, routePath }) : '';
+  const types = header.isTyped ? typeArguments(fn, uses, usesRes, { ...context, routePath }) : '';
   const placed = putInToHandler(fn, fields.length > 0 ? `{ ${fields.join(', ')} }` : '', types, context, wrapper);
   return {
     edits: [...edits, ...placed.edits],
@@ -102,7 +101,7 @@ export function rewrite(
       ...(placed.usesBundleType ? (['ExpressBundle'] as const) : []),
     ],
     isAsync: Boolean(fn.node.async),
-    infersRequest: context.isTyped && !reqType && uses.keepsReq,
+    infersRequest: header.isTyped && !reqType && uses.keepsReq,
     losesHoisting: placed.losesHoisting,
   };
 }
