@@ -5,6 +5,7 @@ import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import { ResponseGuard, type GuardOwner } from '../response/guard';
 import type { Output } from '../response/send-body';
+import { countRequest } from '../response/snapshot';
 import { RequestBundle, spreadable } from './bundle';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
@@ -40,6 +41,7 @@ export class Exchange implements GuardOwner {
   middleware: { takeBack(): void } | undefined;
   /** The async context in which the step after the current promise is to run. */
   scope: AsyncResource | undefined;
+  private readonly request = countRequest();
   /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
   private next: Next | undefined;
 
@@ -79,6 +81,7 @@ export class Exchange implements GuardOwner {
       req,
       res,
       etag: this.mount.options.etag,
+      request: this.request,
       isShared,
       prefersExpress: this.rules.sendsByExpress,
       guard: this,

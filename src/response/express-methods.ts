@@ -8,6 +8,10 @@ const negotiator = onFirstUse<new (req: object) => { mediaType(offered: string[]
   require('negotiator'),
 );
 
+type Settings = Record<string, unknown>;
+
+const ownMethods = new WeakSet<object>();
+
 /** The methods that Express adds to `res`, as far as they are called here. */
 export interface ExpressMethods {
   set(name: string, value: unknown): void;
@@ -28,6 +32,26 @@ export function expressMethods({ res: response, etag }: Output): ExpressMethods 
     res.app = Object.create(res.app, { settings: { value: settings } });
   }
   return res;
+}
+
+/** Whether an object that is given to this method gets to `JSON.stringify` with no wrapper or setting in between. */
+export function hasPlainJson(
+  res: ExpressMethods & { app?: { settings?: Settings } },
+  method: 'json' | 'send',
+): boolean {
+  // Those of `withoutExpress` have neither.
+  if (!('setHeader' in res)) return true;
+  const settings = res.app?.settings;
+  if (!settings || settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
+  return readsSetting(res.json, 'json replacer') && (method === 'json' || readsSetting(res.send, 'etag fn'));
+}
+
+// A tracer may wrap a method on Express's own prototype, so only its source tells Express's from a wrapper.
+function readsSetting(method: object, setting: string): boolean {
+  if (ownMethods.has(method)) return true;
+  const isOwn = Function.prototype.toString.call(method).includes(`app.get('${setting}')`);
+  if (isOwn) ownMethods.add(method);
+  return isOwn;
 }
 
 /** What Express's methods do with their default settings, for Connect and node:http. */

@@ -1,4 +1,5 @@
 import { checkOptions } from '../errors/setup-error';
+import { withSnapshot } from './snapshot';
 
 /** Headers by name. One that is `undefined` is not set. */
 export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
@@ -40,10 +41,13 @@ function withInit(reply: Reply, init: ReplyInit | undefined): Reply {
 
 /** Answers to return, each exactly as one of Express's: `return Reply.json(order, 201)`. */
 export const Reply = {
-  /** As `res.json(value)`, for any value. */
-  json: (body: unknown, init?: ReplyInit): Reply => withInit({ kind: 'json', body, [REPLY]: true }, init),
+  /** As `res.json(value)`, for any value. It is sent as it is now, whatever changes it later. */
+  json: (body: unknown, init?: ReplyInit): Reply => withSnapshot(withInit({ kind: 'json', body, [REPLY]: true }, init)),
   /** As `res.send(body)`: a string is HTML unless a type was set. */
-  send: (body?: unknown, init?: ReplyInit): Reply => withInit({ kind: 'send', body, [REPLY]: true }, init),
+  send(body?: unknown, init?: ReplyInit): Reply {
+    const reply = withInit({ kind: 'send', body, [REPLY]: true }, init);
+    return ArrayBuffer.isView(body) ? reply : withSnapshot(reply);
+  },
   /** As `res.sendStatus(status)`. */
   sendStatus: (status: number): Reply => ({ kind: 'sendStatus', status, [REPLY]: true }),
   /** As `res.end()`. */

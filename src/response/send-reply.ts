@@ -1,8 +1,9 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import { expressMethods, withoutExpress } from './express-methods';
+import { expressMethods, hasPlainJson, withoutExpress, type ExpressMethods } from './express-methods';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
+import { snapshotOf, valueAsItWas, type Snapshot } from './snapshot';
 
 /** Sends a reply by Express's own methods, or by their equivalents where there is no Express. */
 export function sendReply(reply: Reply, output: Output): void {
@@ -18,11 +19,21 @@ export function sendReply(reply: Reply, output: Output): void {
   if (kind === 'redirect') return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);
 
   if (status !== undefined) res.status(status);
-  if (kind === 'json' || kind === 'send') return res[kind](reply.body);
+  if (kind === 'json' || kind === 'send') {
+    const snapshot = snapshotOf(reply, output.request);
+    return snapshot ? sendSnapshot(snapshot, kind, res, output) : res[kind](reply.body);
+  }
   if (kind === 'end') return void output.res.end();
   // A view fails later, by `req.next`.
   output.guard.watch();
   res.render(reply.view!, reply.locals);
+}
+
+function sendSnapshot(snapshot: Snapshot, kind: 'json' | 'send', res: ExpressMethods, output: Output): void {
+  if (snapshot.hasBigInt || !hasPlainJson(res, kind)) return res[kind](valueAsItWas(snapshot));
+  // What `res.json` does once it has the text. Without this, each value would be turned into JSON three times.
+  if (!output.res.getHeader('content-type')) res.set('Content-Type', 'application/json');
+  res.send(snapshot.text);
 }
 
 // Before any of it is set: middleware may defer the answer to a callback, where Node's own refusal would end the process.

@@ -1,0 +1,73 @@
+// A moved handler beside the one that it replaces, on plain Express.
+import { createApp, Reply } from 'arbor-express';
+import { only } from '../support/branches';
+import { viaInject as send } from '../support/clients';
+import { expresses, quiet } from '../support/hosts';
+
+const seen = ({ status, headers: { date, ...headers }, text }) => ({ status, headers, text });
+
+describe.each(expresses)('$name', ({ express, adapter }) => {
+  const { toHandler } = adapter;
+
+  describe.each(['json', 'send'])('Reply.%s holds the value that it was given', (method) => {
+    class Task {
+      state = 'waiting';
+      at = new Date(0);
+    }
+    const describeValue = (value) => (value instanceof Task ? `task ${value.at.getTime()} ${value.state}` : value);
+    const wrapping = (name) => (app) =>
+      app.use((req, res, next) => {
+        const own = res[name];
+        res[name] = (value) => own.call(res, describeValue(value));
+        next();
+      });
+    const PLAIN = { 'no setting': (app) => app, 'json spaces': (app) => app.set('json spaces', 2) };
+    const SEEING = {
+      'a wrapper of res.json': wrapping('json'),
+      'a wrapper of res.send': wrapping('send'),
+      'a wrapper on the prototype': (app) => {
+        const { json } = app.response;
+        app.response.json = function (value) {
+          return json.call(this, describeValue(value));
+        };
+        return app;
+      },
+      'json replacer': (app) => app.set('json replacer', (key, value) => describeValue(value)),
+    };
+    async function both(setUp, make) {
+      const old = setUp(express()).get('/', async (req, res) => void res.status(202)[method](make()));
+      const moved = setUp(express()).get(
+        '/',
+        toHandler(async () => Reply[method](make(), 202)),
+      );
+      const answer = seen(await send(moved, '/'));
+      expect(answer).toEqual(seen(await send(old, '/')));
+      return answer.text;
+    }
+    const started = (task) => (void Promise.resolve().then(() => (task.state = 'started')), task);
+
+    test.each(Object.entries(PLAIN))('though it changes, with %s', async (_, setUp) => {
+      expect(await both(setUp, () => started(new Task()))).toContain('waiting');
+    });
+
+    test.each(Object.entries(SEEING))("and %s gets the app's own object", async (_, setUp) => {
+      expect(await both(setUp, () => new Task())).toContain('waiting');
+      expect(await both(setUp, () => started({ state: 'waiting' }))).toContain('waiting');
+    });
+
+    test('with a BigInt, changed or not', async () => {
+      const setUp = (app) =>
+        app.set('json replacer', (key, value) => (typeof value === 'bigint' ? `${value}n` : value));
+      for (const change of [started, (task) => task])
+        expect(await both(setUp, () => change({ state: 'waiting', id: 0n }))).toBe('{"state":"waiting","id":"0n"}');
+    });
+
+    test('but one from before the request reads it afresh', async () => {
+      const count = { value: 0 };
+      const reply = Reply[method](count);
+      const action = () => (count.value++, reply);
+      for (const app of [express().get('/', toHandler(action)), createApp(quiet(only(action)))])
+        expect((await send(app, '/')).json).toEqual(count);
+    });
+  });
+});
