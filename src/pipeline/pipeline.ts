@@ -3,6 +3,7 @@
 import { withoutPrivateCauses } from '../errors/public-error';
 import type { Action } from '../model/tree';
 import { chooseRenderer, responseType } from '../response/choose-renderer';
+import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
 import { sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
@@ -68,6 +69,12 @@ function render(exchange: Exchange, value: unknown): void {
   const { response, route, plan, path } = exchange;
   const { res } = response;
   if (response.isAnswered) return;
+  if (res.headersSent && isReply(value)) {
+    // Node refuses it if it sets a header, as on Express. To drop only the header would add its body to a half-sent one.
+    response.refuseLaterAnswers();
+    sendValue(value, undefined, exchange.output());
+    return response.dropLaterAnswers(false);
+  }
   response.dropLaterAnswers(value === undefined);
   if (value === undefined) {
     if (route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);

@@ -196,15 +196,18 @@ export class ResponseGuard {
   }
 
   private drop(): ServerResponse {
-    if (!this.dropsLater) {
-      const error = new Error('Cannot set headers after they are sent to the client');
-      throw Object.assign(error, { code: 'ERR_HTTP_HEADERS_SENT' });
-    }
+    if (!this.dropsLater) throw headersSentError();
     const isFirst = this.secondAnswer === 'is dropped';
     this.secondAnswer = 'was dropped';
     if (isFirst) this.owner.report(new Error(TOO_LATE));
     return this.res;
   }
+}
+
+/** What Node throws at a header that comes too late. */
+export function headersSentError(): Error {
+  const error = new Error('Cannot set headers after they are sent to the client');
+  return Object.assign(error, { code: 'ERR_HTTP_HEADERS_SENT' });
 }
 
 /** Node reads a list of headers in full only while none is set, and the default type would be one. */

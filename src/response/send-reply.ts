@@ -1,6 +1,7 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
 import { expressMethods, hasPlainJson, withoutExpress, type ExpressMethods } from './express-methods';
+import { headersSentError } from './guard';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
 import { snapshotOf, valueAsItWas, type Snapshot } from './snapshot';
@@ -9,10 +10,8 @@ import { snapshotOf, valueAsItWas, type Snapshot } from './snapshot';
 export function sendReply(reply: Reply, output: Output): void {
   const { kind, status } = reply;
   const headers = checkHead(reply);
-  // Express throws here too. Its body would otherwise be added to one that is half sent.
-  if (output.res.headersSent && kind !== 'end') {
-    throw new Error(`An action returned Reply.${kind} after the headers were sent. Only Reply.end() can follow those`);
-  }
+  // A view is sent from a callback, where Node's refusal would end the process.
+  if (output.res.headersSent && kind === 'render') throw headersSentError();
   const res = expressMethods(output) ?? withoutExpress(output);
   for (const [name, value] of headers) res.set(name, value);
   if (kind === 'sendStatus') return res.sendStatus(status!);

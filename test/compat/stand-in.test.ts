@@ -1,5 +1,5 @@
 // A moved handler beside the one that it replaces, on plain Express.
-import { createApp, Reply } from 'arbor-express';
+import { createApp, inject, Reply } from 'arbor-express';
 import { only } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses, quiet } from '../support/hosts';
@@ -68,6 +68,39 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
       const action = () => (count.value++, reply);
       for (const app of [express().get('/', toHandler(action)), createApp(quiet(only(action)))])
         expect((await send(app, '/')).json).toEqual(count);
+    });
+  });
+
+  describe.each([
+    ['writeHead', (res) => res.writeHead(302, { Location: '/a' })],
+    ['writeHead with a type', (res) => res.type('json').writeHead(200)],
+    ['flushHeaders', (res) => res.flushHeaders()],
+    ['write', (res) => res.write('begun ')],
+  ])('a reply after %s', (_, begin) => {
+    test.each([
+      [(res) => res.send(), () => Reply.send()],
+      [(res) => res.status(201).send(), () => Reply.send(undefined, 201)],
+      [(res) => res.status(204).send(), () => Reply.send(undefined, 204)],
+      [(res) => res.end(), () => Reply.end()],
+      [(res) => res.set('X-A', '1').end(), () => Reply.end({ headers: { 'X-A': '1' } })],
+      [(res) => res.json(), () => Reply.json(undefined)],
+      ...[null, '', 'a', Buffer.from('a'), { a: 1 }].map((body) => [(res) => res.send(body), () => Reply.send(body)]),
+      [(res) => res.json({ a: 1 }), () => Reply.json({ a: 1 })],
+      [(res) => res.sendStatus(200), () => Reply.sendStatus(200)],
+      [(res) => res.redirect('/b'), () => Reply.redirect('/b')],
+      [(res, next) => next(), () => Reply.next()],
+    ])('%s', async (old, reply) => {
+      const ask = async (handler) => {
+        const app = express()
+          .get('/', handler)
+          .use((req, res) => res.end('passed on'))
+          .use((error, req, res, _next) => res.end(error.code));
+        const { res, getResponse } = inject(app);
+        return [String(await getResponse({ raw: true })), res.statusCode, { ...res.headers, date: undefined }];
+      };
+      expect(await ask(toHandler(({ res }) => (begin(res), reply())))).toEqual(
+        await ask((req, res, next) => (begin(res), old(res, next))),
+      );
     });
   });
 });
