@@ -6,7 +6,7 @@ const ORIGIN = /^[^/?]+:\/\/[^/?]*(?=\/)/;
 
 /** Takes the first `length` characters of the path off the url, as `app.use` does. Returns a function that undoes it. */
 export function stripMountPath(req: HostRequest, path: string, length: number, keepsOrigin: boolean): () => void {
-  const { url = '', baseUrl = '', params, route } = req;
+  const { url = '', baseUrl = '', params } = req;
   // Express 4 takes one slash of a doubled pair with the mount path, so a guard inside sees `//admin` as `/admin`.
   const app = length > 0 && path.startsWith('//', length) ? appOf(req) : undefined;
   const end = app && isExpress4(app) ? length + 1 : length;
@@ -20,6 +20,7 @@ export function stripMountPath(req: HostRequest, path: string, length: number, k
   return () => {
     // A url that was rewritten inside stays rewritten, as on Express.
     req.url = req.url === innerUrl ? url : origin + path.slice(0, end) + req.url!.slice(origin.length);
-    Object.assign(req, { baseUrl, params, route });
+    // `req.route` stays that of the route inside, which error trackers group by.
+    Object.assign(req, { baseUrl, params });
   };
 }

@@ -39,7 +39,9 @@ export class MiddlewareStep {
     host.req.originalUrl ??= host.target;
     // A router's error middleware has no params. In `toHandler` it stands for the route's own, which has.
     const hidesParams = handle.role === 'error handler' && !rules.showsParamsOnError && !mount.isHandler;
-    host.show(route, hidesParams ? {} : exchange.parts.params);
+    // An `expressBranch` is no route to Express, so error middleware sees the one inside it that failed.
+    const showsInner = handle.role === 'error handler' && route?.isMount;
+    host.show(showsInner ? undefined : route, hidesParams ? {} : exchange.parts.params);
     exchange.middleware = this;
     if (!isMounted) return;
     endOfferedBody(exchange);

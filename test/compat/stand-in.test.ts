@@ -1,13 +1,13 @@
 // A moved handler beside the one that it replaces, on plain Express.
 import { createApp, inject, Reply } from 'arbor-express';
-import { only } from '../support/branches';
+import { get, only, throws } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses, quiet } from '../support/hosts';
 
 const seen = ({ status, headers: { date, ...headers }, text }) => ({ status, headers, text });
 
 describe.each(expresses)('$name', ({ express, adapter }) => {
-  const { toHandler } = adapter;
+  const { expressBranch, fromErrorMiddleware, fromExpress, toHandler } = adapter;
 
   describe.each(['json', 'send'])('Reply.%s holds the value that it was given', (method) => {
     class Task {
@@ -102,5 +102,19 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
         await ask((req, res, next) => (begin(res), old(res, next))),
       );
     });
+  });
+
+  test.each(['/shop/items/7', '/shop/guarded', '/branch/7'])('error middleware sees the route of %s', async (url) => {
+    const fails = throws(new Error('planned'));
+    const shop = express.Router().use('/guarded', fails).get('/items/:id', fails);
+    const show = (error, req, res, _next) => res.json([req.route?.path, req.baseUrl, req.params]);
+    const old = express().use('/shop', shop).use('/branch', express.Router().get('/:id', fails)).use(show);
+    const branches = [expressBranch('/shop', shop), expressBranch('/branch', { routes: [get('/:id', fails)] })];
+    const options = { compat: true, before: [fromExpress(express())] };
+    for (const moved of [
+      createApp(quiet({ branches, errorHandlers: [fromErrorMiddleware(show)] }), options),
+      express().use(createApp(quiet({ branches }), { compat: true }), show),
+    ])
+      expect((await send(moved, url)).json).toEqual((await send(old, url)).json);
   });
 });
