@@ -54,7 +54,14 @@ export default ts.config(
   },
   {
     // In the source, `require` loads a module on first use.
-    files: ['**/*.js', 'test/**', 'src/**', 'adapters/migrate/cli/main.ts', 'jest.config.ts'],
+    files: [
+      '**/*.js',
+      'test/**',
+      'src/**',
+      'adapters/migrate/cli/main.ts',
+      'adapters/express/load-express.ts',
+      'jest.config.ts',
+    ],
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   {

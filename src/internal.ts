@@ -30,4 +30,5 @@ export { toUtf8 } from './body/charset';
 export { decompress } from './http/content-coding';
 export { tryEncode } from './http/encode-text';
 export { formDisposition } from './http/form-names';
+export { onFirstUse } from './http/on-first-use';
 export { isJsonType } from './http/media-type';

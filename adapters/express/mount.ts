@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import express, { type Request, type Response, type Router } from 'express';
+import type { Request, Response, Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
 import {
   allowedAt,
@@ -26,11 +26,13 @@ import {
   type Layer,
   type NativeRouter,
 } from './layers';
+import { loadExpress } from './load-express';
 
 /** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
 export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router {
   const compiled = compileForLayers('toRouter', source, options);
   const { caseSensitive, strict, compat } = compiled.options;
+  const express = loadExpress();
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
   const native = routerOf(router);
   const { routes } = compiled.table;
@@ -74,7 +76,7 @@ function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessa
   const segments = allowed?.first.pattern.segments.slice(0, allowed.depth) ?? [];
   if (!hasCallbacks(router, paramNames(segments))) return serve;
   const { caseSensitive, params } = router;
-  const guarded = Object.assign(express.Router({ mergeParams: true, caseSensitive }), { params });
+  const guarded = Object.assign(loadExpress().Router({ mergeParams: true, caseSensitive }), { params });
   const path = expressPath({ segments, wild: true, trailingSlash: false }, majorOf(router));
   return guarded.options(path, serve) as unknown as Handler;
 }

@@ -1,19 +1,20 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import express from 'express';
 import { appOf, isExpressApp } from '../../src/internal';
 import type { Middleware } from '../connect/middleware';
 import { adopt, hasLayers, replaceStandIn, switchApp, type ExpressApp } from './adopt';
+import { loadExpress } from './load-express';
 
 // Lends its methods and default settings where there is no app. No request passes through it.
-const standIn = express().disable('x-powered-by') as unknown as ExpressApp;
+let standIn: ExpressApp | undefined;
+const getStandIn = (): ExpressApp => (standIn ??= loadExpress()().disable('x-powered-by') as unknown as ExpressApp);
 
 /** What gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
 export function bringExpress(first: unknown): (req: IncomingMessage, res: ServerResponse) => void {
-  const owner = isExpressApp(first) ? first : standIn;
+  const owner = isExpressApp(first) ? first : undefined;
   return (req, res) => {
     // A test's mock has these two as well, and keeps its own methods.
     const { app, get } = req as { app?: unknown; get?: unknown };
-    if (!app || !get) adopt(req, res, owner);
+    if (!app || !get) adopt(req, res, owner ?? getStandIn());
   };
 }
 
@@ -34,7 +35,7 @@ export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean
       app.emit('mount', host);
     }
     const after = (signal?: unknown): void => {
-      if (isOutermost && !mayStay) adopt(req, res, standIn);
+      if (isOutermost && !mayStay) adopt(req, res, getStandIn());
       else switchApp(req, res, isOutermost ? app : host);
       next(signal);
     };

@@ -33,3 +33,11 @@ test('a bundler follows what is loaded on first use', () => {
     rmSync(folder, { recursive: true });
   }
 });
+
+test('Express is not loaded before it is needed, so a tracer may start after our import', () => {
+  const script = `const { fromExpress, toHandler, toRouter } = require('arbor-express/express');
+    const isLoaded = () => require.resolve('express') in require.cache;
+    toHandler(() => 1), fromExpress(() => 1);
+    [isLoaded(), toRouter({}) && isLoaded()].join()`;
+  expect(node('-p', script)).toBe('false,true\n');
+});

@@ -11,6 +11,8 @@ function adapterOn4() {
   jest.isolateModules(() => {
     jest.doMock('express', () => express4);
     adapter = require('arbor-express/express');
+    // The adapter loads Express on first use.
+    adapter.toRouter({});
   });
   jest.dontMock('express');
   return adapter;
