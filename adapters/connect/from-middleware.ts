@@ -1,11 +1,11 @@
 import { createErrorHandler, type Action, type ErrorHandlerData } from '../../src/index';
 import { badArgument, shown } from '../../src/internal';
 import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from './middleware';
-import { toAction, toErrorAction } from './wrap';
+import { toErrorAction, toListedAction } from './wrap';
 
 /** An action that runs Connect-style middleware. `next('route')` and `next('router')` leave as if the route had not matched. */
 export function fromMiddleware(...middleware: MiddlewareList[]): Action {
-  return toAction(flattenMiddleware('fromMiddleware', middleware));
+  return toListedAction(flattenMiddleware('fromMiddleware', middleware));
 }
 
 /** An error handler that runs four-argument middleware. Its `next(err)` goes to the next error handler in line. */

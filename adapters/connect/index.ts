@@ -2,5 +2,5 @@ export type { MountOptions } from '../../src/index';
 export { fromErrorMiddleware, fromMiddleware } from './from-middleware';
 export { keepRawBody } from './keep-raw-body';
 export type { ErrorMiddleware, Middleware } from './middleware';
-export { toHandler, type HandlerOptions, type Steps } from './to-handler';
+export { toHandler, type Handler, type HandlerOptions, type Steps } from './to-handler';
 export { toMiddleware } from './to-middleware';

@@ -5,7 +5,8 @@ import { isRouter, type ErrorMiddleware, type Middleware } from './middleware';
 /** Middleware, error middleware and Arbor branches, in order. */
 export type MiddlewareStack = readonly (Middleware | ErrorMiddleware | Source)[];
 
-const takesErrors = (each: MiddlewareStack[number]): boolean => typeof each === 'function' && each.length === 4;
+/** Whether it is error middleware. */
+export const takesErrors = (each: MiddlewareStack[number]): boolean => typeof each === 'function' && each.length === 4;
 
 const nameOf = (each: MiddlewareStack[number]): string => (typeof each === 'function' && each.name) || '<anonymous>';
 const errorIn = (signal: unknown): unknown => (signal === 'route' || signal === 'router' ? undefined : signal);

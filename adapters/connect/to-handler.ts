@@ -1,14 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, BranchData, MountOptions } from '../../src/index';
 import {
+  ACTIONS,
   badArgument,
   checkAction,
   checkOptions,
   createMount,
   createRouteHandler,
   shown,
+  wrappedOf,
   type Next,
 } from '../../src/internal';
+import { toAction } from './wrap';
 
 /** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
 export type Steps =
@@ -21,6 +24,9 @@ export type HandlerOptions<Req = IncomingMessage, Res = ServerResponse> = Omit<
   MountOptions<Req, Res>,
   'fallthrough' | 'caseSensitive' | 'strict'
 >;
+
+/** What `toHandler` gives: a handler for a route of the host's, which a branch also takes in its `actions`. */
+export type Handler = Action & ((req: IncomingMessage, res: ServerResponse, next?: Next) => void);
 
 const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
 const OPTION_TYPES = {
@@ -36,12 +42,19 @@ const OPTION_TYPES = {
 export function toHandler<Req extends IncomingMessage = IncomingMessage, Res extends ServerResponse = ServerResponse>(
   steps: Steps,
   options: HandlerOptions<Req, Res> = {},
-): (req: IncomingMessage, res: ServerResponse, next: Next) => void {
+): Handler {
   checkOptions('toHandler', options, OPTION_TYPES);
   const { actions, ...inherited } = toParts(steps);
   const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions }] };
   const mount = createMount('toHandler', branch, options, { compat: options.compat ?? true });
-  return createRouteHandler(mount, mount.table.routes.list()[0]);
+  const [route] = mount.table.routes.list();
+  const handler = createRouteHandler(mount, route);
+  // Traces and listings of routes show this name.
+  const name = route.actions.findLast((action) => !wrappedOf(action))?.name ?? '';
+  Object.defineProperty(handler, 'name', { value: name });
+  // Options and error handlers hold only inside this mount, so a branch runs such a handler whole.
+  const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
+  return Object.assign(handler, { [ACTIONS]: isPlain ? route.actions : [toAction([handler])] }) as unknown as Handler;
 }
 
 function toParts(steps: Steps): Pick<BranchData, 'actions'> {

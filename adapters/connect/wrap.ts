@@ -1,8 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, ErrorHandler } from '../../src/index';
-import { middlewareAction } from '../../src/internal';
+import { ACTIONS, actionsIn, middlewareAction } from '../../src/internal';
 import { isRouter } from './middleware';
-import { StackRun, type MiddlewareStack } from './run-stack';
+import { StackRun, takesErrors, type MiddlewareStack } from './run-stack';
 
 /** How a list of middleware is to be run. */
 interface WrapOptions {
@@ -25,6 +25,20 @@ function toStack(stack: MiddlewareStack, { handlers = stack, isMounted = false, 
 /** An action that runs middleware. */
 export function toAction(stack: MiddlewareStack, options: WrapOptions = {}): Action {
   return middlewareAction(toStack(stack, options), 'action');
+}
+
+/** The same for a list from the user. A branch runs a result of `toHandler` in it as its actions, between the rest. */
+export function toListedAction(stack: MiddlewareStack, options: WrapOptions = {}): Action {
+  const whole = toAction(stack, options);
+  const at = stack.findIndex(actionsIn);
+  // Error middleware takes the errors of what is listed before it, so such a list stays one step.
+  if (at === -1 || stack.some(takesErrors)) return whole;
+  const part = (from: number, to?: number): Action =>
+    toListedAction(stack.slice(from, to), { ...options, handlers: options.handlers?.slice(from, to) });
+  const before = at > 0 || options.prepare ? [part(0, at)] : [];
+  const after = at < stack.length - 1 ? [part(at + 1)] : [];
+  const actions = [...before, stack[at], ...after].flatMap((each) => actionsIn(each) ?? each);
+  return Object.assign(whole, { [ACTIONS]: actions });
 }
 
 /** The action of an error handler that runs error middleware. */

@@ -1,12 +1,12 @@
 import type { Request, Response } from 'express';
 import type { Action } from '../../src/index';
 import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
-import { toAction } from '../connect/wrap';
+import { toListedAction } from '../connect/wrap';
 import { asSubApp, bringExpress } from './wrapped-app';
 
 /** `fromMiddleware` for middleware that needs Express's `req` and `res`. It works on node:http and Connect too. */
 export function fromExpress(...middleware: MiddlewareList<Request, Response>[]): Action {
   const given = flattenMiddleware('fromExpress', middleware);
   const stack = given.map((each) => asSubApp(each, { mayStay: true }));
-  return toAction(stack, { handlers: given, prepare: bringExpress(given[0]) });
+  return toListedAction(stack, { handlers: given, prepare: bringExpress(given[0]) });
 }

@@ -1,5 +1,5 @@
 export { fromErrorMiddleware, fromMiddleware, keepRawBody, toMiddleware } from '../connect/index';
-export type { ErrorMiddleware, HandlerOptions, Middleware, MountOptions, Steps } from '../connect/index';
+export type { ErrorMiddleware, Handler, HandlerOptions, Middleware, MountOptions, Steps } from '../connect/index';
 export { createExpressAction } from './create-express-action';
 export { createServer } from './create-server';
 export { expressBranch } from './express-branch';

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
 import type { BranchData } from '../../src/index';
-import { toHandler as toConnectHandler, type HandlerOptions, type Steps } from '../connect/to-handler';
+import { toHandler as toConnectHandler, type Handler, type HandlerOptions, type Steps } from '../connect/to-handler';
 import type { ExpressBundle } from './express-bundle';
 
 // Only a type argument sets the request's type. An action that is typed for less must not take Express's away.
@@ -27,6 +27,6 @@ export type ExpressSteps<Req extends IncomingMessage = Request, Res extends Serv
 export function toHandler<Req extends IncomingMessage = Request, Res extends ServerResponse = Response>(
   steps: ExpressSteps<Given<Req>, Given<Res>>,
   options?: HandlerOptions<Given<Req>, Given<Res>>,
-): ReturnType<typeof toConnectHandler> {
+): Handler {
   return toConnectHandler<Req, Res>(steps as Steps, options);
 }

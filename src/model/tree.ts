@@ -102,6 +102,19 @@ export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
 /** The key under which an action or error handler that is made of middleware says so. */
 export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
 
+/** The key under which a function that is listed as one action offers those that run in its place. */
+export const ACTIONS: unique symbol = Symbol.for('arbor-express.actions');
+
+/** The actions that a function stands for, as the result of `toHandler` does. */
+export function actionsIn(listed: unknown): readonly Action[] | undefined {
+  return (listed as { [ACTIONS]?: readonly Action[] } | undefined)?.[ACTIONS];
+}
+
+/** A list of actions as it runs. */
+export function expandActions(listed: readonly ListedAction[] = []): Action[] {
+  return listed.flatMap((each) => actionsIn(each) ?? each);
+}
+
 /** Something that holds a branch. */
 export interface TreeHolder {
   [TREE](): BranchData;

@@ -4,7 +4,7 @@ import { checkOptions } from '../errors/setup-error';
 import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
 import { compile, type Route, type Table } from '../model/compile';
-import { MOUNT, wrappedOf, type ListedAction, type Source } from '../model/tree';
+import { expandActions, MOUNT, wrappedOf, type ListedAction, type Source } from '../model/tree';
 import { joinUrls } from '../routing/pattern';
 import { arborRules } from './arbor-rules';
 import { expressRules } from './express-rules';
@@ -77,7 +77,7 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const options: AppOptions = { ...app?.options, ...defined, ...forced };
   // An app's own `before` may hold a guard, so more are added to it and never replace it.
-  const before = [...(given.before ?? []), ...(app?.options.before ?? [])];
+  const before = [...expandActions(given.before), ...(app?.options.before ?? [])];
   options.before = before.length > 0 ? before : undefined;
   const mount = compileMount(source, options);
   // An app gave its warnings when it was made.

@@ -7,7 +7,7 @@ import { expresses, quiet } from '../support/hosts';
 const seen = ({ status, headers: { date, ...headers }, text }) => ({ status, headers, text });
 
 describe.each(expresses)('$name', ({ express, adapter }) => {
-  const { expressBranch, fromErrorMiddleware, fromExpress, toHandler } = adapter;
+  const { expressBranch, fromErrorMiddleware, fromExpress, toHandler, toRouter } = adapter;
 
   describe.each(['json', 'send'])('Reply.%s holds the value that it was given', (method) => {
     class Task {
@@ -116,5 +116,50 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
       express().use(createApp(quiet({ branches }), { compat: true }), show),
     ])
       expect((await send(moved, url)).json).toEqual((await send(old, url)).json);
+  });
+
+  describe('the result of toHandler', () => {
+    test("has its action's name", () => {
+      const show = () => 1;
+      const router = express.Router().get(
+        '/',
+        toHandler([fromExpress(express.json()), show]),
+        toHandler(() => 1),
+      );
+      expect(router.stack[0].route.stack.map(({ name }) => name)).toEqual(['show', '<anonymous>']);
+    });
+
+    const mark = (req, res, next) => next(void res.append('X-Seen', req.path));
+    test.each([
+      ['directly', (handler) => [fromExpress(mark), handler]],
+      ['in fromExpress', (handler) => [fromExpress(mark), fromExpress(handler)]],
+      ['among middleware', (handler) => [fromExpress(mark, handler, mark)]],
+    ])('runs in a branch as its actions would, %s', async (_, list) => {
+      const greet = ({ context, params }) => Reply.json([context.user, params.id]);
+      const branch = quiet({
+        actions: [toHandler(({ context }) => void (context.user = 'jo'))],
+        routes: [get('/:id', ...list(toHandler(greet))), get('/fails', ...list(toHandler(throws({ status: 409 }))))],
+        errorHandlers: [{ contentType: '*', action: (ex) => `handled ${ex.statusCode}` }],
+      });
+      for (const app of [express().use(toRouter(branch, { compat: true })), createApp(branch)]) {
+        expect(await send(app, '/7')).toMatchObject({ json: ['jo', '7'], headers: { 'x-seen': '/7' } });
+        expect((await send(app, '/fails')).text).toBe('handled 409');
+      }
+    });
+
+    test('keeps its own options and error handlers there', async () => {
+      const errorHandlers = [{ contentType: '*', action: () => 'own' }];
+      const handler = toHandler(
+        { actions: [throws({ status: 409 })], errorHandlers },
+        { when: (req) => !req.query.old },
+      );
+      const app = express().use(
+        toRouter(
+          only(handler, () => 'old'),
+          { compat: true },
+        ),
+      );
+      expect([(await send(app, '/')).text, (await send(app, '/?old=1')).text]).toEqual(['own', 'old']);
+    });
   });
 });

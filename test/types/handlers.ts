@@ -1,5 +1,5 @@
 import express, { type Request, type Response } from 'express';
-import { createAction, Reply, type Action, type Bundle, type BundleContext } from 'arbor-express';
+import { createBranch, createAction, Reply, type Action, type Bundle, type BundleContext } from 'arbor-express';
 import { createExpressAction, fromExpress, toHandler, type Steps } from 'arbor-express/express';
 import { typeOf } from './exact';
 
@@ -58,3 +58,8 @@ createExpressAction<{ user: string }>(({ req, context }) => req.ip + context.use
 createExpressAction(({ context }: Bundle<{ user: string }, Request, Response>) => context.user);
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as users write it
 createExpressAction<any>(({ context }) => context.user.name);
+
+// What toHandler gives is an action too, and a test may call it without `next`.
+const moved = toHandler(({ params }) => params);
+createBranch({ actions: [moved], routes: [{ method: 'GET', url: '/:id', actions: [moved] }] });
+moved({} as Request, {} as Response);
