@@ -6,6 +6,7 @@ export { createListener, createRouteHandler } from './pipeline/serve';
 export { middlewareAction, type MiddlewareStep } from './pipeline/middleware-step';
 export { logOf } from './pipeline/bundle';
 export { traces, type Mounted, type Trace } from './pipeline/trace';
+export { directCall, isRealResponse } from './testing/index';
 export { TEST_HOST, toListener } from './testing/target';
 export { toTestRequest } from './testing/test-request';
 
@@ -15,7 +16,7 @@ export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
 export { appOf, isExpress4, isExpressApp } from './hosts/express-app';
 export type { Route } from './model/compile';
 export { allowedAt } from './model/lineage';
-export { ACTIONS, actionsIn, ERROR_TYPE, SCOPE, TREE, wrappedOf } from './model/tree';
+export { ACTIONS, actionsIn, ERROR_TYPE, MOUNT, SCOPE, TREE, wrappedOf } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 

@@ -7,6 +7,9 @@ import {
   checkOptions,
   createMount,
   createRouteHandler,
+  directCall,
+  isRealResponse,
+  MOUNT,
   shown,
   wrappedOf,
   type Next,
@@ -48,13 +51,20 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions }] };
   const mount = createMount('toHandler', branch, options, { compat: options.compat ?? true });
   const [route] = mount.table.routes.list();
-  const handler = createRouteHandler(mount, route);
+  const serve = createRouteHandler(mount, route);
+  // Middleware, renderers and error handlers need more of `res` than a few spies, and get whatever it has.
+  const needsWholeResponse = route.actions.some(wrappedOf) || route.renderers.length + route.errorHandlers.length > 0;
+  const handler = (req: IncomingMessage, res: ServerResponse, next?: Next): unknown =>
+    isRealResponse(res) || (needsWholeResponse && res)
+      ? serve(req, res, next)
+      : directCall().callDirectly(mount, route, req, res, next);
   // Traces and listings of routes show this name.
   const name = route.actions.findLast((action) => !wrappedOf(action))?.name ?? '';
   Object.defineProperty(handler, 'name', { value: name });
   // Options and error handlers hold only inside this mount, so a branch runs such a handler whole.
   const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
-  return Object.assign(handler, { [ACTIONS]: isPlain ? route.actions : [toAction([handler])] }) as unknown as Handler;
+  const listed = isPlain ? route.actions : [toAction([handler])];
+  return Object.assign(handler, { [MOUNT]: mount, [ACTIONS]: listed }) as unknown as Handler;
 }
 
 function toParts(steps: Steps): Pick<BranchData, 'actions'> {

@@ -1,4 +1,6 @@
 // The test client is loaded when a test first uses it, so that a server never pays for it.
+import type { ServerResponse } from 'node:http';
+import { Stream } from 'node:stream';
 import { onFirstUse } from '../http/on-first-use';
 import type { Bundle } from '../model/bundle';
 import type { TestBundleOptions } from './create-test-bundle';
@@ -8,6 +10,8 @@ import type { Target } from './target';
 import type { InjectOptions } from './test-request';
 
 const testBundle = onFirstUse<typeof import('./create-test-bundle')>(() => require('./create-test-bundle'));
+/** What runs a handler for a hand-made `res`. */
+export const directCall = onFirstUse<typeof import('./call-directly')>(() => require('./call-directly'));
 const testClient = onFirstUse<typeof import('./inject')>(() => require('./inject'));
 
 /** Sends a request to an app in memory. */
@@ -18,4 +22,9 @@ export function inject(target: Target, options?: WithExtras<InjectOptions>): Inj
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
 export function createTestBundle(options?: WithExtras<TestBundleOptions>): Bundle {
   return testBundle().createTestBundle(options);
+}
+
+/** Whether a server made a response, be it of HTTP/1 or HTTP/2. */
+export function isRealResponse(res: unknown): boolean {
+  return res instanceof Stream && (res as ServerResponse).req !== undefined;
 }
