@@ -11,7 +11,7 @@ import type { Flags, Verdicts } from './verdicts';
 export async function replay(names: string[], flags: Flags, mask: Mask): Promise<Verdicts> {
   const timeout = timeoutFlag(flags.timeout);
   const origins = (flags.origin ?? []).map((origin) => origin.replace(/\/$/, '').toLowerCase());
-  const { recorded, notes } = readRequests(flags.requests!, origins);
+  const { recorded, notes, skipped } = readRequests(flags.requests!, origins);
   notes.forEach(note);
   const requests = prepareAll(recorded);
   const [before, after, ...baselines] = await startSides(names, timeout);
@@ -27,5 +27,5 @@ export async function replay(names: string[], flags: Flags, mask: Mask): Promise
   showProgress('');
   // The old side is asked too, to learn whether it has crashed since its last answer.
   const [, unreached] = await Promise.all([before.unreached(), after.unreached()]);
-  return { results, unreached, doubts: [], mayLackArbor: isUrl(names[0]) };
+  return { results, unreached, doubts: skipped, mayLackArbor: isUrl(names[0]) };
 }

@@ -1,5 +1,8 @@
 // The bytes of a recorded body. Each tool that writes HAR files has its own way of turning them into text.
-import { decompress, formDisposition, tryEncode } from '../../../../src/internal';
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { resolve, sep } from 'node:path';
+import { decompress, formDisposition, isJsonType, tryEncode } from '../../../../src/internal';
+import { Unsendable } from './recorded';
 
 /** A name and value in a HAR. */
 export interface HarParam {
@@ -15,14 +18,19 @@ export interface PostData {
   text?: string | null;
   encoding?: string;
   params?: HarParam[] | null;
+  /** A file beside the HAR that holds the body, as Playwright writes it. */
+  _file?: string;
 }
 
 /** What else the recording says. `size` is the body's length on the wire, where it is known. */
 export interface Clues {
   size: number | undefined;
   prefersLatin1: boolean;
+  /** The folder of the HAR. */
+  folder: string;
 }
 
+const MAX_BODY_FILE_BYTES = 512 * 2 ** 20;
 const BOUNDARY = 'arbor-express-har-boundary';
 
 /** Whether a Content-Type is that of an upload. */
@@ -32,11 +40,12 @@ export function isMultipart(type: string): boolean {
 
 /** The body to send. `headers` is corrected to describe it. */
 export function bodyOf(
-  { text, encoding, params }: PostData,
+  { text, encoding, params, _file: file }: PostData,
   headers: Record<string, string>,
   clues: Clues,
 ): string | Buffer | undefined {
   const type = headers['content-type'] ?? '';
+  if (!text && file) return readBeside(clues.folder, String(file));
   let body: string | Buffer | undefined;
   if (text) {
     body = encoding === 'base64' ? Buffer.from(text, 'base64') : bytesOf(text, type, clues);
@@ -44,7 +53,7 @@ export function bodyOf(
     headers['content-type'] = `multipart/form-data; boundary=${BOUNDARY}`;
     body = `${params.map(toPart).join('')}--${BOUNDARY}--\r\n`;
   } else if (params?.length) {
-    body = toForm(params, clues.size);
+    body = fromParams(params, type.split(';', 1)[0].trim().toLowerCase(), clues.size);
   }
   if (!headers['content-encoding'] || body === undefined || encoding === 'base64') return body;
 
@@ -53,6 +62,47 @@ export function bodyOf(
   if (isCompressed(packed, headers['content-encoding'])) return packed;
   delete headers['content-encoding'];
   return body;
+}
+
+// A HAR may come from anyone, and must not make us send a file from elsewhere on this machine.
+function readBeside(folder: string, name: string): Buffer {
+  const refuse = (problem: string): Error => new Unsendable(`its body is in the file "${name}", which ${problem}`);
+  const home = realpathSync(folder).replace(/[\\/]$/, '') + sep;
+  const given = resolve(home, name);
+  if (!given.startsWith(home)) throw refuse("is outside the HAR's folder");
+  try {
+    const path = realpathSync(given);
+    if (!path.startsWith(home)) throw refuse("is outside the HAR's folder");
+    const stats = statSync(path);
+    if (!stats.isFile() || stats.size > MAX_BODY_FILE_BYTES) throw refuse('is no plain file of at most 512 MiB');
+    return readFileSync(path);
+  } catch (error) {
+    throw error instanceof Unsendable ? error : refuse("can't be read. Keep it beside the HAR");
+  }
+}
+
+function fromParams(params: HarParam[], type: string, size: number | undefined): string {
+  if (type === '' || type === 'application/x-www-form-urlencoded') return toForm(params, size);
+  // Some tools split any body as if it were a form. Others list the fields of JSON, and so lose their types.
+  const joined = params.map(({ name, value }) => (value ? `${name}=${value}` : name)).join('&');
+  if (isJsonType(type)) {
+    if (/^\s*[[{]/.test(joined) && isJson(joined)) return joined;
+    const fields = JSON.stringify(Object.fromEntries(params.map(({ name, value }) => [name, value])));
+    const mayHaveLostType = params.some(({ value }) => value == null || (typeof value === 'string' && isJson(value)));
+    if (size === undefined ? !mayHaveLostType : Buffer.byteLength(fields) === size) return fields;
+  } else if (Buffer.byteLength(joined) === size) {
+    return joined;
+  }
+  throw new Unsendable(`the HAR has only "params" for its ${type} body, and the text can't be told from those`);
+}
+
+function isJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Names and values as a urlencoded form. Some tools store them decoded, and some as they were sent. */

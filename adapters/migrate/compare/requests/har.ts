@@ -1,6 +1,7 @@
+import { METHODS } from 'node:http';
 import { hasFields } from '../../../../src/internal';
 import { bodyOf, isMultipart, toForm, type HarParam, type PostData } from './har-body';
-import { CREATOR, type Recorded, type RequestList } from './recorded';
+import { CREATOR, Unsendable, type Recorded, type RequestList } from './recorded';
 
 /** A request in a HAR. */
 export interface HarRequest {
@@ -26,6 +27,10 @@ interface Entry {
 const DROPPED =
   /^(?::.*|content-length|transfer-encoding|connection|keep-alive|upgrade|te|expect|if-none-match|if-modified-since)$/;
 
+const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+// Some proxies list it as a header, split at its first colon or space, or not at all.
+const REQUEST_LINE = /^[\s:]*[A-Z]+[\s:]+\S.* HTTP\/\d(?:\.\d)?[\s:]*$/;
+
 const valuesOf = (list: unknown, wanted: string): string[] =>
   (Array.isArray(list) ? (list as HarParam[]) : [])
     .filter((each) => String(each?.name).toLowerCase() === wanted)
@@ -41,9 +46,10 @@ export function slimEntry(entry: unknown): unknown {
 }
 
 /** The HTTP requests of a HAR's entries. If `origins` has any, only the requests to those. */
-export function fromHar(entries: unknown[], creator: string, origins: readonly string[]): RequestList {
+export function fromHar(entries: unknown[], creator: string, origins: readonly string[], folder: string): RequestList {
   const recorded: Recorded[] = [];
   const notes: string[] = [];
+  const skipped: string[] = [];
   const found = new Set<string>();
 
   entries.forEach((entry, index) => {
@@ -58,7 +64,13 @@ export function fromHar(entries: unknown[], creator: string, origins: readonly s
     found.add(origin);
     if (origins.length > 0 && !origins.includes(origin)) return;
 
-    const each = toRecorded(entry as Entry, creator);
+    let each: Recorded;
+    try {
+      each = toRecorded(entry as Entry, creator, folder);
+    } catch (error) {
+      if (!(error instanceof Unsendable)) throw error;
+      return void skipped.push(`Entry ${index + 1}, ${request.method} ${pathname}, is skipped: ${error.message}.`);
+    }
     if (each.lacksBody) {
       const cause =
         creator === CREATOR ? 'it was too large to keep, or was cut short' : 'browsers leave uploaded files out';
@@ -77,16 +89,16 @@ export function fromHar(entries: unknown[], creator: string, origins: readonly s
       `Requests to ${hosts.size} origins all go to your apps: ${[...hosts].join(', ')}. Choose with --origin.`,
     );
   }
-  return { recorded, notes };
+  return { recorded, notes, skipped };
 }
 
-function toRecorded({ request, response }: Entry, creator: string): Recorded {
+function toRecorded({ request, response }: Entry, creator: string, folder: string): Recorded {
   const headers = headersOf(request);
   const [length] = valuesOf(request.headers, 'content-length');
   const isOwn = creator === CREATOR;
   const size = length === undefined ? (isOwn ? request.bodySize : undefined) : Number(length);
   const isUpload = isMultipart(headers['content-type'] ?? '');
-  const body = bodyOf(request.postData ?? {}, headers, { size, prefersLatin1: /mitmproxy/i.test(creator) });
+  const body = bodyOf(request.postData ?? {}, headers, { size, folder, prefersLatin1: /mitmproxy/i.test(creator) });
   const isShort = body === undefined ? size! > 0 || isUpload : isUpload && size! > Buffer.byteLength(body);
   return {
     request: { method: request.method, url: request._target ?? urlOf(request, isOwn), headers: { ...headers }, body },
@@ -101,7 +113,9 @@ function headersOf({ headers: list, cookies, postData }: HarRequest): Record<str
   const headers: Record<string, string> = Object.create(null);
   for (const { name, value } of list ?? []) {
     const key = name.toLowerCase();
-    if (DROPPED.test(key)) continue;
+    const isField = TOKEN.test(name) && !METHODS.includes(name);
+    if (DROPPED.test(key) || (!isField && REQUEST_LINE.test(`${name}:${value ?? ''}`))) continue;
+    if (!TOKEN.test(name)) throw new Unsendable(`${JSON.stringify(name.slice(0, 40))} is no name of a header`);
     // The HAR holds as text what was bytes on the wire.
     const given = String(value ?? '');
     const text = /[\u0100-\uffff]/.test(given) ? Buffer.from(given).toString('latin1') : given;

@@ -15,7 +15,12 @@ export interface Recorded {
 export interface RequestList {
   recorded: Recorded[];
   notes: string[];
+  /** Each request that is left out, with the cause. */
+  skipped: string[];
 }
+
+/** Thrown for a request that can't be sent as it was recorded. The message says why. */
+export class Unsendable extends Error {}
 
 /** The `creator.name` of a HAR file that `record` wrote. */
 export const CREATOR = 'arbor-express';
