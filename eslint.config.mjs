@@ -3,7 +3,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 export default ts.config(
-  { ignores: ['dist', 'build', 'coverage'] },
+  { ignores: ['dist', 'build', 'coverage', 'kequapp', '{connect,express,migrate,opentelemetry}.js'] },
   js.configs.recommended,
   ts.configs.recommended,
   {

@@ -1,14 +1,18 @@
 // Installs the package outside the checkout, as its users would. The git URL takes the last commit.
 const assert = require('node:assert/strict');
-const { execFileSync, spawnSync } = require('node:child_process');
-const { cpSync, mkdtempSync, rmSync, writeFileSync } = require('node:fs');
+const { execFileSync } = require('node:child_process');
+const { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join, resolve } = require('node:path');
 const { pathToFileURL } = require('node:url');
+const { version } = require('../../package.json');
 
+const LICENCES = 'dist/adapters/migrate/bundled/LICENSES.txt';
 const root = resolve(__dirname, '../..');
 const scratch = mkdtempSync(join(tmpdir(), 'arbor-package-'));
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, stdio: ['ignore', 'inherit', 'inherit'] });
+const command = (cwd, ...args) =>
+  execFileSync('npx', ['--no-install', 'arbor-express', ...args], { cwd, encoding: 'utf8' });
 
 const NPM = ['npm', 'install', '--no-audit', '--no-fund', '--loglevel=error'];
 
@@ -27,13 +31,13 @@ function projectBy(installer, name, packages) {
 
 try {
   run(root, 'npm', 'pack', '--silent', '--pack-destination', scratch);
-  const tarball = join(scratch, `arbor-express-${require('../../package.json').version}.tgz`);
+  const tarball = join(scratch, `arbor-express-${version}.tgz`);
   run(root, 'npx', 'publint', 'run', tarball, '--strict');
   run(root, 'npx', 'attw', tarball, '--format', 'ascii');
 
   const bare = project('the tarball without Express', tarball);
   run(bare, 'node', 'without-express.mjs');
-  execFileSync('npx', ['--no-install', 'arbor-express', '--help'], { cwd: bare });
+  command(bare, '--help');
 
   // The oldest release of each major: the test suite runs on the newest.
   for (const [name, source, express, types] of [
@@ -49,10 +53,7 @@ try {
       'typescript@5.9',
     );
     run(folder, 'node', 'with-express.mjs');
-    const status = execFileSync('npx', ['--no-install', 'arbor-express', 'status', 'app.js'], {
-      cwd: folder,
-      encoding: 'utf8',
-    });
+    const status = command(folder, 'status', 'app.js');
     assert.match(status, /^GET +\/:shop\/orders\/:id +arbor$/m);
     for (const [module, resolution] of [
       ['commonjs', 'node10'],
@@ -82,36 +83,31 @@ try {
     );
   }
 
-  // The oldest Jest that reads "exports", and the one before it with the mapping that docs/testing.md gives.
-  const moduleNameMapper = { '^arbor-express/(.+)$': '<rootDir>/node_modules/arbor-express/dist/adapters/$1' };
-  for (const [major, config] of [
-    [28, {}],
-    [27, { moduleNameMapper }],
+  // move needs nothing else, and has no peer that could clash with a project's own parser.
+  for (const [name, ...packages] of [
+    ['the tarball alone', tarball],
+    ['the git URL alone', `git+${pathToFileURL(root)}`],
+    ['the tarball beside newer parsers', tarball, '@babel/parser@8', 'magic-string@1'],
   ]) {
-    const folder = project(`the tarball with Jest ${major}`, tarball, 'express@4', `jest@${major}`);
-    run(folder, 'npx', 'jest', '--config', JSON.stringify(config));
+    const folder = project(name, ...packages);
+    assert.equal(command(folder, '--version'), `${version}\n`);
+    assert.match(command(folder, 'move', 'plain.js', '--force'), /^Moved 2 of 2 handlers/);
+    assert.match(readFileSync(join(folder, 'node_modules/arbor-express', LICENCES), 'utf8'), /@babel\/parser 7/);
   }
 
-  // move says how to install its parser, and works once that is done.
-  const moving = project('the tarball for move', tarball, 'express@5');
-  writeFileSync(join(moving, 'routes.js'), "require('express')().get('/', (req, res) => res.send('a'));\n");
-  const move = () =>
-    spawnSync('npx', ['--no-install', 'arbor-express', 'move', 'routes.js', '--force'], {
-      cwd: moving,
-      encoding: 'utf8',
-    });
-  const refused = move();
-  assert.equal(refused.status, 2);
-  run(moving, .../^ +(npm install .*)/m.exec(refused.stderr)[1].split(' '), '--loglevel=error');
-  assert.match(move().stdout, /^Moved 1 of 1 handler/);
-  run(moving, 'node', 'routes.js');
+  // Before 28 Jest doesn't read "exports", and before 27 it knows no "node:" imports and runs in jsdom.
+  for (const major of [26, 27, 28]) {
+    const folder = project(`the tarball with Jest ${major}`, tarball, 'express@4', 'supertest@4', `jest@${major}`);
+    command(folder, 'move', 'plain.js', '--force');
+    run(folder, 'npx', 'jest');
+    if (major === 26) run(folder, 'npx', 'jest', '--env=node');
+  }
 
   // These need Express 4 under its own name.
   const wrappers = ['express-async-errors', 'express-promise-router'];
   const wrapping = project('the tarball with packages that wrap handlers', tarball, 'express@4', ...wrappers);
   for (const name of wrappers) {
-    const args = ['--no-install', 'arbor-express', 'status', 'wrapping.js', '--', name];
-    const status = execFileSync('npx', args, { cwd: wrapping, encoding: 'utf8' });
+    const status = command(wrapping, 'status', 'wrapping.js', '--', name);
     assert.match(status, /skips-middleware: GET \/o\/lost\n.*auth[^]*3 of 5 routes moved\. 1 hazard/);
   }
 

@@ -41,3 +41,9 @@ test('Express is not loaded before it is needed, so a tracer may start after our
     [isLoaded(), toRouter({}) && isLoaded()].join()`;
   expect(node('-p', script)).toBe('false,true\n');
 });
+
+test("no entry of the library loads the commands' bundled packages", () => {
+  const script = `for (const entry of Object.keys(require('./package.json').exports)) require('arbor-express' + entry.slice(1));
+    Object.keys(require.cache).join()`;
+  expect(node('-p', script)).not.toMatch(/bundled|babel/);
+});

@@ -7,6 +7,7 @@ export const HELP = `Usage:
   arbor-express compare <before> <after> --guests [options]
   arbor-express compare <before> <after> --requests <file> [options]
   arbor-express routes <module> [--json]
+  arbor-express --version
 
 move rewrites the last handler of each Express route as an action in toHandler, and
 says which it left and why. With a command, such as "npm test", it records that

@@ -18,6 +18,7 @@ async function run(words: string[]): Promise<Outcome> {
   const [name, ...args] = words;
   const [own] = splitAtDashes(words);
   if (name === 'help' || own.some((word) => word === '--help' || word === '-h')) return { output: HELP, status: 0 };
+  if (name === '--version') return { output: require('arbor-express/package.json').version, status: 0 };
   const command = COMMANDS.get(name);
   if (command) return command()(args);
   throw new Error(

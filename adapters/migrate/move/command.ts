@@ -3,7 +3,6 @@ import { parseArgs } from 'node:util';
 import { note, splitAtDashes, type Outcome } from '../cli/outcome';
 import { editsFor, textsFor } from './edit-files';
 import { checkCommitted, findProject, shownPath } from './files';
-import { peers } from './peers';
 import { planMoves } from './plan';
 import { formatDiff } from './print-diff';
 import { formatMoves, movesAsJson } from './print-moves';
@@ -29,7 +28,6 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
     throw new Error('-- must be followed by the command that runs your tests');
   if (isDry && command.length > 0)
     throw new Error('--dry writes nothing, so there would be nothing for the command to test');
-  peers();
 
   const project = findProject(positionals);
   const read = readProject(project);

@@ -1,10 +1,10 @@
 // One file as plain facts: its routes, what it defines, and where its values go. Its tree is then let go.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Program } from '@babel/types';
+import { traverse } from '../bundled/syntax';
 import { readWrapper } from './forwarding';
 import { annotationOf } from './handler-types';
 import { readHeader, type Header } from './imports';
-import { peers } from './peers';
 import { below, Places, type Place, type Resolve } from './places';
 import { Left, type Reason } from './reasons';
 import { rewrite, type Context, type Rewrite } from './rewrite';
@@ -225,7 +225,7 @@ export function readModule(
         facts.aliases.push([[`${file}#${id.start}`], exported(id)]);
   }
 
-  peers().traverse(tree, {
+  traverse(tree, {
     Program(program: NodePath<Program>) {
       const hasComment = (start: number, end: number): boolean =>
         comments.some((each) => each.start >= start && each.start < end);

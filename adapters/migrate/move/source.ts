@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import type { ParserPlugin } from '@babel/parser';
 import type { NodePath } from '@babel/traverse';
 import type { File, Node } from '@babel/types';
-import { peers } from './peers';
+import { MagicString, parse } from '../bundled/syntax';
 
 /** Replaces a span of the original text. `isSite` marks the one that opens a call of `toHandler`. */
 export interface Edit {
@@ -31,7 +31,7 @@ export function parseSource(file: string, text: string): File {
     ? ['typescript', ...(file.endsWith('x') ? ['jsx' as const] : [])]
     : ['jsx'];
   // Babel takes a shebang only at the very start.
-  return peers().parse(text.replace(/^\ufeff#!/, ' //'), {
+  return parse(text.replace(/^\ufeff#!/, ' //'), {
     sourceType: 'unambiguous',
     allowReturnOutsideFunction: true,
     allowUndeclaredExports: true,
@@ -42,7 +42,7 @@ export function parseSource(file: string, text: string): File {
 
 /** Text with its edits made. One that lies inside a span that is replaced is dropped. */
 export function applyEdits(text: string, edits: Edit[]): string {
-  const editor = new (peers().MagicString)(text);
+  const editor = new MagicString(text);
   for (const edit of inOrder(edits)) {
     if (edit.start === edit.end) editor.appendLeft(edit.start, edit.text);
     else editor.update(edit.start, edit.end, edit.text);
