@@ -29,7 +29,8 @@ function postLoad(name, type, body, expected, { connections, pauseMs }) {
 }
 
 const LOADS = {
-  get: (path) => ({ path, expected: ITEM, args: ['-c32'] }),
+  item: (routes) => ({ path: `/r${routes - 1}/42`, expected: ITEM }),
+  get: (routes) => ({ ...LOADS.item(routes), args: ['-c32'] }),
   json() {
     const notes = Object.fromEntries(
       Array.from({ length: 16 }, (_, index) => [`note${index}`, 'Loose leaf, first flush, shade grown, in a tin. ']),

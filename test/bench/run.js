@@ -13,13 +13,20 @@ const hasOldV8 = parseInt(process.versions.node) < 24;
 
 const served = (routes, load, nodeFlags) => (sides) =>
   measureServers(sides, { routes, load: load(), seconds: Number(values.seconds), nodeFlags });
-const getLast = (routes, nodeFlags) => served(routes, () => LOADS.get(`/r${routes - 1}/42`), nodeFlags);
+const getLast = (routes, nodeFlags) => served(routes, () => LOADS.get(routes), nodeFlags);
 const timed = (work) => (sides) => sides.map(({ name, library }) => measureWork(work(name), library));
 const get = (ours, theirs, target, routes = 100) => ({
-  work: `GET, ${routes} routes`,
+  work: `Best case, ${routes} routes`,
   measure: getLast(routes),
   ours,
   theirs,
+  target,
+});
+const moved = (step, kind, routes, target) => ({
+  work: `Moved code, ${routes} routes`,
+  measure: kind === 'post' ? served(routes, () => ({ ...LOADS.json(), ...LOADS.item(routes) })) : getLast(routes),
+  ours: `${step}, ${kind}`,
+  theirs: `express, ${kind}`,
   target,
 });
 const uploadMemory = (ours, { target, pauseMs } = {}) => ({
@@ -33,7 +40,17 @@ const uploadMemory = (ours, { target, pauseMs } = {}) => ({
 
 // The ratio is ours over theirs. A target is for Node 24, and is a floor for a rate and a ceiling for the others.
 const ROWS = [
-  get('express', 'express'),
+  // The headline: an async handler that reads `req`, as `move` writes it. The first row is the control.
+  moved('express', 'get', 8),
+  moved('step 1', 'get', 8, 0.96),
+  moved('step 2', 'get', 8, 0.98),
+  moved('step 3', 'get', 8, 1),
+  moved('step 1', 'get', 100, 0.96),
+  moved('step 2', 'get', 100, 1.1),
+  moved('step 3', 'get', 100, 1.2),
+  ...['post', 'throws'].flatMap((kind) => [moved('step 1', kind, 8, 0.95), moved('step 2', kind, 8, 0.95)]),
+  moved('step 1', 'cookie', 8),
+  // The best case: a synchronous action that reads neither `req` nor `res`.
   get('floor', 'express'),
   get('floor, in a router', 'express'),
   get('toRouter', 'express', 1.35),
@@ -54,7 +71,7 @@ const ROWS = [
   // Fastify's set-up of these routes makes V8 grow the young generation to this size, and ours doesn't.
   {
     ...get('createApp', 'fastify'),
-    work: 'GET, 1000 routes, same young generation',
+    work: 'Best case, 1000 routes, same young generation',
     measure: getLast(1000, ['--min-semi-space-size=32']),
   },
   get('node:http', 'fastify', undefined, 1000),

@@ -8,7 +8,7 @@ const multer = require('multer');
 const library = require('./library');
 
 const { createApp, Reply, silentLogger } = library('arbor-express');
-const { createServer, expressBranch, fromExpress, toHandler, toMiddleware, toRouter } =
+const { createServer, expressBranch, fromExpress, mount, toHandler, toMiddleware, toRouter } =
   library('arbor-express/express');
 
 // Node 24 sets up its async context when a timer is first cleared, and every tick is slower if a request is what clears
@@ -40,7 +40,60 @@ function writeItem(req, res) {
   res.end(json);
 }
 
+// Handlers as apps have them, each beside the action that `move` writes for it.
+const find = async (id, _user) => item(id);
+const refusal = async () => Promise.reject(Object.assign(new Error('Gone'), { status: 410 }));
+const HANDLERS = {
+  get: [
+    async (req, res) => {
+      res.status(200).json(await find(req.params.id, req.user));
+    },
+    async ({ req, params }) => Reply.json(await find(params.id, req.user), 200),
+  ],
+  post: [
+    async (req, res) => {
+      res.status(201).json(await find(req.params.id, req.body.name));
+    },
+    async ({ req, params }) => Reply.json(await find(params.id, req.body.name), 201),
+  ],
+  throws: [
+    async (req, res) => {
+      res.json(await refusal(req.user));
+    },
+    async ({ req }) => Reply.json(await refusal(req.user)),
+  ],
+  cookie: [
+    async (req, res) => {
+      res.cookie('seen', '1');
+      res.json(await find(req.params.id, req.user));
+    },
+    async ({ req, res, params }) => {
+      res.cookie('seen', '1');
+      return Reply.json(await find(params.id, req.user));
+    },
+  ],
+};
+
+/** An app before the move and after each step, as "step 1, get". wrk takes only a 2xx, so the error's answer is one. */
+function stepsOf(kind, [old, moved]) {
+  const method = kind === 'post' ? 'post' : 'get';
+  const routerOf = (make) => urls.reduce((router, url) => router[method](url, make()), express.Router());
+  const routes = () => ({ routes: urls.map((url) => ({ method, url, actions: [moved] })) });
+  const around = (router) => host().use(router, (error, req, res, _next) => res.json(item('42')));
+  return Object.entries({
+    express: () => around(routerOf(() => old)),
+    'step 1': () => around(routerOf(() => toHandler(moved))),
+    'step 2': () => around(mount(express.Router(), routes(), { compat: true })),
+    'step 3': () =>
+      createApp(
+        { logger: silentLogger, branches: [expressBranch('/', routes())] },
+        { compat: true, before: [fromExpress(bare(), stack())] },
+      ),
+  }).map(([step, make]) => [`${step}, ${kind}`, make]);
+}
+
 const SERVERS = {
+  ...Object.fromEntries(Object.entries(HANDLERS).flatMap(([kind, pair]) => stepsOf(kind, pair))),
   express: () => withRoutes(host(), handler),
   floor: () => host().use(writeItem),
   'floor, in a router': () => host().use(express.Router().get(urls.at(-1), writeItem)),
