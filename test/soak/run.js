@@ -1,4 +1,4 @@
-// npm run soak [-- --requests 200000 --stream-mb 1024]. Loopback only, and bounded in count and time.
+// npm run soak [-- --requests 200000 --stream-mb 1024 --plant-leak]. Loopback only, and bounded in count and time.
 const assert = require('node:assert/strict');
 const { fork } = require('node:child_process');
 const { once } = require('node:events');
@@ -10,18 +10,25 @@ const { parseArgs } = require('node:util');
 const { KINDS, open } = require('./requests');
 
 const { values } = parseArgs({
-  options: { requests: { type: 'string', default: '200000' }, 'stream-mb': { type: 'string', default: '1024' } },
+  options: {
+    requests: { type: 'string', default: '200000' },
+    'stream-mb': { type: 'string', default: '1024' },
+    'plant-leak': { type: 'boolean' },
+  },
 });
 const CONNECTIONS = 256;
 const MOUNTS = ['/middleware', '/router', '/compat', '/handler'];
 const WARM_UP = 10_000;
+const ROUND = 10_000;
+const MOST_ROUNDS = 8;
+const MOST_BYTES_A_REQUEST = 16;
 const MB = 2 ** 20;
 const DECK = Object.entries(KINDS).flatMap(([name, [weight, send]]) => Array(weight).fill({ name, send }));
 const inMb = (bytes) => `${(bytes / MB).toFixed(1)} MB`;
 
 mkdirSync('build/soak', { recursive: true });
 writeFileSync('build/soak/large.bin', Buffer.alloc(20 * MB));
-const server = fork(join(__dirname, 'server.js'), {
+const server = fork(join(__dirname, 'server.js'), values['plant-leak'] ? ['leak'] : [], {
   execArgv: ['--expose-gc', '--unhandled-rejections=strict'],
   env: { ...process.env, NODE_ENV: 'production' },
 });
@@ -69,6 +76,19 @@ async function atRest({ handles, files }) {
   return ask('collect');
 }
 
+/** Warm-up grows the heap in steps and then stops. A leak grows it in every round, so two level rounds in a row rule one out. */
+async function growthUntilLevel(port, start) {
+  const growth = [];
+  const isLevel = () => growth.length > 1 && growth.slice(-2).every((bytes) => bytes < MOST_BYTES_A_REQUEST);
+  for (let last = start; !isLevel() && growth.length < MOST_ROUNDS;) {
+    await load(port, ROUND);
+    const now = await atRest(start);
+    growth.push(Math.round((now.heapUsed - last.heapUsed) / ROUND));
+    last = now;
+  }
+  return { growth, isLevel: isLevel() };
+}
+
 async function slowDownload(port, megabytes) {
   const start = await ask('collect');
   const [res] = await once(open({ port, mount: '/router' }, 'GET', `/stream/${megabytes}`).end(), 'response');
@@ -103,7 +123,9 @@ async function main() {
   console.log(`Handles: ${warm.handles} warm, ${end.handles} at the end. Open files: ${warm.files} and ${end.files}.`);
   assert.deepEqual([end.pending, end.warnings], [0, []], 'actions or streams were left pending, or Node warned');
   assert.ok(end.handles <= warm.handles && end.files <= warm.files, 'handles leaked');
-  assert.ok(end.heapUsed < warm.heapUsed + 2 * MB, 'the heap grew');
+  const { growth: rounds, isLevel } = await growthUntilLevel(port, end);
+  console.log(`Bytes kept for each request, in further rounds of ${ROUND}: ${rounds.join(', ')}.`);
+  assert.ok(isLevel, 'the heap keeps growing');
 
   const { lead, growth } = await slowDownload(port, Number(values['stream-mb']));
   console.log(

@@ -149,6 +149,9 @@ const app = express()
   .get('/:mount/leave/:id', (req, res) => res.json({ id: req.params.id }))
   .use((error, req, res, _next) => (res.headersSent ? res.destroy() : res.sendStatus(error.status ?? 500)));
 const server = createServer(app).listen(0, '127.0.0.1', 1024, () => process.send(server.address().port));
+// A small leak on purpose, which the soak must find.
+const kept = [];
+if (process.argv[2] === 'leak') server.on('request', ({ method }) => kept.push({ method, count: kept.length }));
 // An idle connection that the server closes just as the client reuses it would look like a fault.
 server.keepAliveTimeout = 0;
 
