@@ -33,7 +33,7 @@ export class Observation {
     if (isForwarded && failure?.viaRouter) for (const tracer of this.tracers) tracer.leaveLayer();
     if (!failure || failure.ex.statusCode < 500 || (this.isOver && isForwarded)) return;
     const passedLayer = Boolean(isForwarded || failure.viaRouter || this.pending.get(failure.thrown)?.passedLayer);
-    this.pending.set(failure.thrown, { ...failure, passedLayer });
+    this.pending.set(failure.thrown, { thrown: failure.thrown, ex: failure.ex, passedLayer });
     if (this.isOver) this.finish();
   }
 

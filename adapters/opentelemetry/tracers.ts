@@ -3,7 +3,7 @@ import type { Span } from '@opentelemetry/api';
 import { isError, type HostRequest, type Trace } from '../../src/internal';
 
 /** An error as it was thrown, and as Arbor's error handlers see it. */
-export type Failure = NonNullable<Trace['failure']>;
+export type Failure = Pick<NonNullable<Trace['failure']>, 'thrown' | 'ex'>;
 
 /** What one monitoring library knows of a request. */
 export interface Tracer {

@@ -31,6 +31,7 @@ export const arborRules: Rules = {
 
   rejection: (reason) => reason,
   toEx: unknownToEx,
+  copiesErrors: false,
   handlesLateErrors: false,
   reachesMiddleware: () => true,
   prepareForMiddleware: prepareForError,

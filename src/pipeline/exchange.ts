@@ -85,6 +85,7 @@ export class Exchange implements GuardOwner {
       isShared,
       prefersExpress: this.rules.sendsByExpress,
       guard: this,
+      methods: this.response,
     };
   }
 
@@ -100,7 +101,8 @@ export class Exchange implements GuardOwner {
   /** Renews that after other code has had the request. */
   keepWatching(): void {
     if (!this.next) return;
-    this.response.watch();
+    if (this.host.isSlowToExtend) this.response.watchWhenNeeded();
+    else this.response.watch();
     if (this.response.writer !== 'host') this.host.claimNext(this.next);
   }
 

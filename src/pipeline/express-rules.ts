@@ -37,6 +37,7 @@ export const expressRules: Rules = {
 
   rejection: (reason) => reason || new Error('Rejected promise'),
   toEx: viewAsEx,
+  copiesErrors: true,
   handlesLateErrors: true,
   // To middleware the end of the app is no error, and an error never enters a router that it wasn't thrown in.
   reachesMiddleware: ({ host, route }, { failure, failedAt }, handler) =>
@@ -46,7 +47,7 @@ export const expressRules: Rules = {
   prepareForMiddleware: () => undefined,
   showsParamsOnError: false,
   // What was thrown, unless `next` would not take that for an error.
-  errorForMiddleware: ({ thrown, ex }) => (thrown && !isLeaveSignal(thrown) ? thrown : ex),
+  errorForMiddleware: (failure) => (failure.thrown && !isLeaveSignal(failure.thrown) ? failure.thrown : failure.ex),
   throwDeclines: true,
   forwardsErrors: ({ req, next }, { forwardErrors }) => forwardErrors !== false && Boolean(next ?? appOf(req)),
 };

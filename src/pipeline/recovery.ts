@@ -1,6 +1,6 @@
 // Who gets an error: the error handlers that fit, and then the host or the built-in handler.
 import type { ServerResponse } from 'node:http';
-import type { ServerEx } from '../errors/ex';
+import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
 import { sendLastAnswer } from '../hosts/express-answers';
 import { byType } from '../model/by-type';
@@ -9,6 +9,7 @@ import { responseType } from '../response/choose-renderer';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
 import { endOfferedBody } from './bundle';
 import type { Exchange } from './exchange';
+import type { Rules } from './rules';
 import { trace } from './trace';
 
 /** Where an error comes from. */
@@ -20,9 +21,25 @@ export interface Origin {
 }
 
 /** An error as it was thrown, and as Arbor's error handlers see it. */
-export interface Failure extends Origin {
-  thrown: unknown;
-  ex: ServerEx;
+export class Failure implements Origin {
+  readonly isMiss: boolean | undefined;
+  readonly viaRouter: boolean | undefined;
+  private made: ServerEx | undefined;
+
+  constructor(
+    readonly thrown: unknown,
+    private readonly rules: Rules,
+    origin: Origin | undefined,
+  ) {
+    this.isMiss = origin?.isMiss;
+    this.viaRouter = origin?.viaRouter;
+    // A copy formats the error's stack. To skip it for an error that only goes to the host gains 35%.
+    if (!rules.copiesErrors) this.made = rules.toEx(thrown);
+  }
+
+  get ex(): ServerEx {
+    return (this.made ??= this.rules.toEx(this.thrown));
+  }
 }
 
 /** The way of a failed request through its error handlers. */
@@ -32,14 +49,14 @@ export class Recovery {
   /** The index of the action that failed. */
   readonly failedAt: number;
   private readonly untried: ErrorHandlerData[];
-  private unlogged: ServerEx | undefined;
+  private unlogged: Failure | undefined;
 
   constructor(
     private readonly exchange: Exchange,
     public failure: Failure,
   ) {
     const { plan, host, path, queue } = exchange;
-    this.unlogged = failure.ex;
+    this.unlogged = failure;
     this.failedAt = queue.started - 1;
     this.untried = byType(plan.errorHandlers, responseType(host.res) ?? 'text/plain', path).map(
       ({ handler }) => handler,
@@ -50,15 +67,14 @@ export class Recovery {
   nextHandler(): Action | void {
     const { exchange, failure } = this;
     const { host, mount, plan, response, rules } = exchange;
-    const { ex } = failure;
     do this.handler = this.untried.shift();
     while (this.handler && !this.suits(this.handler));
     const { handler } = this;
 
     // A thrown redirect is an answer, which a host would turn into a 500.
-    const forwards = !handler && ex.statusCode >= 400 && rules.forwardsErrors(host, mount.options);
+    const forwards = !handler && !isAnswer(failure) && rules.forwardsErrors(host, mount.options);
     if (!handler && !forwards && response.hasBegun) {
-      if (this.unlogged === ex) this.unlogged = undefined;
+      if (this.unlogged === failure) this.unlogged = undefined;
       return abandon(exchange, failure);
     }
     const isWrapped = handler && wrappedOf(handler.action);
@@ -66,6 +82,7 @@ export class Recovery {
     else if (!(forwards && host.next)) this.log();
     if (forwards) return forward(exchange, failure);
 
+    const { ex } = failure;
     if (isWrapped) {
       rules.prepareForMiddleware(host.res, ex);
       return handler.action as unknown as Action;
@@ -78,7 +95,7 @@ export class Recovery {
   private log(): void {
     const { exchange, unlogged } = this;
     this.unlogged = undefined;
-    if (unlogged && unlogged.statusCode >= 500) exchange.plan.log.error(unlogged, exchange.label);
+    if (unlogged && unlogged.ex.statusCode >= 500) exchange.plan.log.error(unlogged.ex, exchange.label);
   }
 
   // An error with no status is a 500 to Arbor, but error middleware often knows it for a 400.
@@ -91,7 +108,7 @@ export class Recovery {
   private suits(handler: ErrorHandlerData): boolean {
     const { exchange } = this;
     if (!wrappedOf(handler.action)) return !exchange.response.hasBegun;
-    return this.failure.ex.statusCode >= 400 && exchange.rules.reachesMiddleware(exchange, this, handler);
+    return !isAnswer(this.failure) && exchange.rules.reachesMiddleware(exchange, this, handler);
   }
 }
 
@@ -126,7 +143,7 @@ export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: O
 export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): Failure {
   const known = exchange.innerFailure;
   if (known && (thrown === known.thrown || thrown === known.ex)) return known;
-  const failure = { thrown, ex: exchange.rules.toEx(thrown), ...origin };
+  const failure = new Failure(thrown, exchange.rules, origin);
   const log = (error: unknown): void => exchange.plan.log.error(error, exchange.label);
   try {
     const result: unknown = exchange.mount.options.onError?.(failure.ex, exchange.bundle);
@@ -136,6 +153,15 @@ export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): 
   }
   trace(exchange, 'arbor', { failure });
   return failure;
+}
+
+/** Whether what was thrown is an answer such as a redirect, which only `Ex` can make. */
+function isAnswer(failure: Failure): boolean {
+  try {
+    return isMadeByEx(Object(failure.thrown)) && failure.ex.statusCode < 400;
+  } catch {
+    return false;
+  }
 }
 
 /** Whether an error only says that work was aborted for a client that has gone. */

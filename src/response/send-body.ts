@@ -17,6 +17,8 @@ export interface Output {
   isShared: boolean;
   /** Has the response watched from now on, since a stream fails after its sender has returned. */
   guard: { watch(): void };
+  /** Gives a method of `res` without the guard's wrapper. */
+  methods: { unwrapped(name: string): object };
 }
 
 /** Ends a response with a whole body, or without it where the method or status allows none. */

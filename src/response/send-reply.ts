@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import { expressMethods, hasPlainJson, withoutExpress, type ExpressMethods } from './express-methods';
+import { expressMethods, hasPlainJson, sendsPlainly, withoutExpress, type ExpressMethods } from './express-methods';
 import { headersSentError } from './guard';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
@@ -29,7 +29,9 @@ export function sendReply(reply: Reply, output: Output): void {
 }
 
 function sendSnapshot(snapshot: Snapshot, kind: 'json' | 'send', res: ExpressMethods, output: Output): void {
-  if (snapshot.hasBigInt || !hasPlainJson(res, kind)) return res[kind](valueAsItWas(snapshot));
+  const isExpress = (res as object) === output.res;
+  if (snapshot.hasBigInt || (isExpress && !hasPlainJson(output, kind))) return res[kind](valueAsItWas(snapshot));
+  if (isExpress && sendsPlainly(snapshot.text, output)) return;
   // What `res.json` does once it has the text. Without this, each value would be turned into JSON three times.
   if (!output.res.getHeader('content-type')) res.set('Content-Type', 'application/json');
   res.send(snapshot.text);
