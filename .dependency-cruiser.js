@@ -1,22 +1,53 @@
-// In src/, a folder imports only those after it in this list. Types and loads on first use count too.
-const FOLDERS = ['testing', 'pipeline', 'hosts', 'response', 'files', 'model', 'body', 'routing', 'http', 'errors'];
+// A folder imports only those after it in its list. Types and loads on first use count too.
+const LAYERS = {
+  src: ['testing', 'pipeline', 'hosts', 'response', 'files', 'model', 'body', 'routing', 'http', 'errors'],
+  adapters: ['migrate', 'opentelemetry', 'kequapp', 'express', 'connect'],
+  'adapters/migrate': [
+    'cli',
+    'move',
+    'status',
+    'compare',
+    'record',
+    'recording',
+    'app',
+    'terminal',
+    'lists',
+    'bundled',
+  ],
+};
+const COMMANDS = 'move|status|compare|record';
+
+const layerRules = ([root, folders]) => [
+  ...folders.map((folder, at) => ({
+    name: `${root}/${folder} imports only below`,
+    from: { path: `^${root}/${folder}/` },
+    to: { path: `^${root}/`, pathNot: `^${root}/(${folders.slice(at).join('|')})/` },
+  })),
+  {
+    name: `every folder of ${root} is listed`,
+    from: {},
+    to: { path: `^${root}/[^/]+/`, pathNot: `^${root}/(${folders.join('|')})/` },
+  },
+];
 
 module.exports = {
   forbidden: [
-    ...FOLDERS.map((folder, at) => ({
-      name: `${folder}-imports-only-below`,
-      severity: 'error',
-      from: { path: `^src/${folder}/` },
-      to: { path: '^src/', pathNot: `^src/(${FOLDERS.slice(at).join('|')})/` },
-    })),
+    ...Object.entries(LAYERS).flatMap(layerRules),
     {
-      name: 'every-folder-is-listed',
-      severity: 'error',
-      from: {},
-      to: { path: '^src/[^/]+/', pathNot: `^src/(${FOLDERS.join('|')})/` },
+      name: 'a command imports another by its index',
+      from: { path: `^adapters/migrate/(cli|${COMMANDS})/` },
+      to: {
+        path: `^adapters/migrate/(${COMMANDS})/`,
+        pathNot: ['^adapters/migrate/$1/', '^adapters/migrate/[^/]+/index'],
+      },
     },
-    { name: 'every-import-is-followed', severity: 'error', from: {}, to: { couldNotResolve: true } },
-  ],
+    {
+      name: 'the folders of compare are in no circle',
+      from: { path: '^adapters/migrate/compare/sides/' },
+      to: { path: '^adapters/migrate/compare/(diff|recordings)/' },
+    },
+    { name: 'every import is followed', from: {}, to: { couldNotResolve: true, pathNot: '^arbor-express/package' } },
+  ].map((rule) => ({ ...rule, name: rule.name.replace(/\W+/g, '-'), severity: 'error' })),
   options: {
     tsPreCompilationDeps: true,
     tsConfig: { fileName: 'tsconfig.json' },

@@ -1,13 +1,13 @@
 // The process that holds one app, and answers the command's questions about it.
 import type { RequestListener } from 'node:http';
+import { createRequire } from 'node:module';
 import { createApp, listRoutes, type Source } from '../../../src/index';
 import { mountOf, toListener, TREE } from '../../../src/internal';
 import { noteMounts } from './note-mounts';
 import { findRoot } from './find-root';
-import { samplesOf } from '../status/samples';
-import { statusOf } from '../status/status';
-import { walk } from '../status/walk';
-import { MemorySide } from '../compare/sides/memory-side';
+import { samplesOf } from './samples';
+import { walk } from './walk';
+import { MemorySide } from './memory-side';
 import { isApp } from './find-app';
 import { loadApp } from './load-app';
 import type { Message, Questions } from './protocol';
@@ -60,8 +60,8 @@ const questions: Questions = {
     return { routes: side.coverage.routes().map(({ method, url }) => ({ method, url })), areMounted: true };
   },
 
-  async status() {
-    return statusOf(visibleRoot());
+  async inspect(file, name) {
+    return createRequire(__filename)(file)[name](visibleRoot());
   },
 
   async samples() {

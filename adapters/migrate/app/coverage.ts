@@ -1,5 +1,6 @@
 import { mountOf, routesOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
-import { givenTo, methodsIn, routerIn, SUB_APP, type NativeRoute } from './express-shapes';
+import { methodsIn, type NativeRoute } from './express-shapes';
+import { functionsIn, layersOf } from './stack';
 
 /** An Arbor route. `key` is its `Route`, or for a handler the Express route that holds it. */
 export interface Covered {
@@ -13,7 +14,7 @@ export interface Covered {
 /** Which of an app's Arbor routes were reached. */
 export class Coverage {
   private readonly mounts = new Map<Mount, Map<unknown, Covered>>();
-  private readonly searched = new Set<unknown>();
+  private readonly searched = new WeakSet<object>();
 
   /** Notes a mount that a request passed, the route that it entered, and its `req.route`. */
   note(mount: Mount, route: Route | undefined, native: unknown): Covered | undefined {
@@ -28,16 +29,21 @@ export class Coverage {
   }
 
   /** Looks through an app or router for mounts, since a shadowed one is never passed by a request. */
-  search(value: unknown): void {
-    if (Object(value) !== value || this.searched.has(value)) return;
-    this.searched.add(value);
-    if (Array.isArray(value)) return value.forEach((each) => this.search(each));
-    const mount = mountOf(value);
-    if (mount?.isHandler) this.add(mount).set(mount, { mount, key: mount, method: 'ALL', url: '/', isReached: false });
-    else if (mount) this.add(mount);
-    for (const layer of routerIn(value)?.stack ?? []) {
-      if (typeof layer.route === 'object') this.searchRoute(layer.route);
-      else this.search(layer[SUB_APP] ?? givenTo(layer));
+  search(root: unknown): void {
+    for (const { value, route } of functionsIn(root, this.searched)) {
+      const mount = mountOf(value);
+      if (!mount) continue;
+      const routes = this.add(mount);
+      if (!mount.isHandler) continue;
+      const key = route ?? mount;
+      const method = route ? methodsIn(layersOf(route, value)).join(',') : 'ALL';
+      routes.set(key, {
+        mount,
+        key,
+        method,
+        url: String(route?.path ?? '/'),
+        isReached: routes.get(key)?.isReached ?? false,
+      });
     }
   }
 
@@ -51,25 +57,6 @@ export class Coverage {
     return this.routes().filter(({ isReached }) => !isReached);
   }
 
-  private searchRoute(route: NativeRoute): void {
-    for (const handle of new Set(route.stack.map(givenTo))) {
-      const mount = mountOf(handle);
-      if (!mount?.isHandler) {
-        this.search(handle);
-        continue;
-      }
-      const method = methodsIn(route.stack.filter((layer) => givenTo(layer) === handle)).join(',');
-      const routes = this.add(mount);
-      routes.set(route, {
-        mount,
-        key: route,
-        method,
-        url: String(route.path),
-        isReached: routes.get(route)?.isReached ?? false,
-      });
-    }
-  }
-
   private add(mount: Mount): Map<unknown, Covered> {
     const known = this.mounts.get(mount);
     if (known) return known;
@@ -81,7 +68,7 @@ export class Coverage {
       else this.add(owner);
     }
     for (const action of [...(mount.options.before ?? []), ...all.flatMap(({ actions }) => actions)]) {
-      this.search(wrappedOf(action)?.handlers);
+      wrappedOf(action)?.handlers.forEach((handler) => this.search(handler));
     }
     return routes;
   }

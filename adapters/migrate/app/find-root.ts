@@ -1,5 +1,5 @@
 import { mountOf } from '../../../src/internal';
-import { walk } from '../status/walk';
+import { walk } from './walk';
 import { routerIn } from './express-shapes';
 import { made } from './note-mounts';
 

@@ -1,9 +1,9 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Message, Questions } from './protocol';
-import { LONGEST_TIMER_MS } from '../cli/timeout';
+import { LONGEST_TIMER_MS } from '../terminal/timeout';
 import type { Launch } from './module-place';
-import type { Reply, Side, Unreached, WholeRequest } from '../compare/sides/side';
+import type { Reply, Side, Unreached, WholeRequest } from './side';
 
 const LEAST_START_MS = 5000;
 

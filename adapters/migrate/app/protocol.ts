@@ -1,7 +1,6 @@
 import type { RouteLabel } from '../../../src/index';
-import type { Sample } from '../status/samples';
-import type { Status } from '../status/status';
-import type { Reply, Unreached, WholeRequest } from '../compare/sides/side';
+import type { Sample } from './samples';
+import type { Reply, Unreached, WholeRequest } from './side';
 
 /** What the command can ask of the process that holds an app. */
 export interface Questions {
@@ -10,7 +9,8 @@ export interface Questions {
   send(request: WholeRequest, timeout: number): Promise<Reply>;
   unreached(): Promise<Unreached[]>;
   routes(): Promise<{ routes: RouteLabel[]; areMounted: boolean }>;
-  status(): Promise<Status>;
+  /** Gives the app to a function that a module of a command exports, and returns what that finds. */
+  inspect(file: string, name: string): Promise<unknown>;
   samples(): Promise<Sample[]>;
 }
 

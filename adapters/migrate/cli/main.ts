@@ -2,15 +2,15 @@
 import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
 import { HELP } from './help';
-import { splitAtDashes, type Outcome } from './outcome';
+import { splitAtDashes, type Outcome } from '../terminal/outcome';
 
 // Only the command that runs is loaded.
 const COMMANDS = new Map<string, () => (args: string[]) => Promise<Outcome>>([
-  ['move', () => require('../move/command').moveCommand],
-  ['status', () => require('../status/command').statusCommand],
-  ['record', () => require('../record/command').recordCommand],
-  ['compare', () => require('../compare/command').compareCommand],
-  ['routes', () => require('../status/command').routesCommand],
+  ['move', () => require('../move').moveCommand],
+  ['status', () => require('../status').statusCommand],
+  ['record', () => require('../record').recordCommand],
+  ['compare', () => require('../compare').compareCommand],
+  ['routes', () => require('../status').routesCommand],
 ]);
 
 /** Runs a command line. A throw is a misuse. */

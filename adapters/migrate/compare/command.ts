@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { note, toJson, type Outcome } from '../cli/outcome';
+import { note, toJson, type Outcome } from '../terminal/outcome';
 import { compareFiles } from './compare-files';
 import { compareGuests } from './guests';
 import { Mask } from './mask';

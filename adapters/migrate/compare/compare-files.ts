@@ -1,9 +1,9 @@
 import { realpathSync } from 'node:fs';
-import { fileOf } from '../record/spool';
+import { fileOf } from '../recording/spool';
 import { ignoredBy } from './diff/answers';
 import type { Mask } from './mask';
 import { compareRecordings } from './recordings/compare-recordings';
-import { readRecording } from './recordings/read-recording';
+import { readRecording } from '../recording/read-recording';
 import type { Flags, Verdicts } from './verdicts';
 
 /** Compares recordings: the old side's, the new side's, and any baselines. Nothing is sent. */

@@ -3,7 +3,7 @@ import { badArgument, checkOptions, toListener } from '../../../src/internal';
 import type { Target } from '../app/target';
 import type { CompareOptions, CompareReport } from './report';
 import { prepareAll, runComparison } from './run-comparison';
-import { MemorySide } from './sides/memory-side';
+import { MemorySide } from '../app/memory-side';
 
 const OPTION_TYPES = { ignoreHeaders: 'array', ignorePaths: 'array', timeout: 'number', onResult: 'function' };
 

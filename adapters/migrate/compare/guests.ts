@@ -1,10 +1,10 @@
 import { toTestRequest } from '../../../src/internal';
 import { ModuleSide } from '../app/module-side';
-import { note, showProgress } from '../cli/outcome';
-import { timeoutFlag } from '../cli/timeout';
+import { note, showProgress } from '../terminal/outcome';
+import { timeoutFlag } from '../terminal/timeout';
 import { diffOutcome } from './diff/answers';
 import type { CompareResult, Difference } from './report';
-import type { Answer } from './sides/side';
+import type { Answer } from '../app/side';
 import { isSkipped, startSides } from './sides/start-sides';
 import { isUrl } from './sides/url-side';
 import { destination } from './unproven';

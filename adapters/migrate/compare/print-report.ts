@@ -1,11 +1,11 @@
 import { printable } from '../../../src/internal';
 import type { CompareResult, Difference } from './report';
-import type { Unreached } from './sides/side';
+import type { Unreached } from '../app/side';
 import type { Mask } from './mask';
 import { tokensOf, withoutRandom } from './diff/tokens';
 import { destination } from './unproven';
-import { groupBy } from '../cli/groups';
-import { columns, counted } from '../cli/outcome';
+import { groupBy } from '../lists/groups';
+import { columns, counted } from '../terminal/outcome';
 
 const MAX_LISTED = 12;
 const MAX_WIDTH = 100;

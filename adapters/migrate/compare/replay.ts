@@ -1,5 +1,5 @@
-import { note, showProgress } from '../cli/outcome';
-import { timeoutFlag } from '../cli/timeout';
+import { note, showProgress } from '../terminal/outcome';
+import { timeoutFlag } from '../terminal/timeout';
 import type { Mask } from './mask';
 import { readRequests } from './requests/read-requests';
 import { prepareAll, runComparison } from './run-comparison';

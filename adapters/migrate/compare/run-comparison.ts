@@ -5,8 +5,8 @@ import { diffAnswers, ignoredBy } from './diff/answers';
 import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
 import { Client } from './sides/client';
-import type { Side, TestRequest, WholeRequest } from './sides/side';
-import { checkTimeout } from '../cli/timeout';
+import type { Side, TestRequest, WholeRequest } from '../app/side';
+import { checkTimeout } from '../terminal/timeout';
 import { whyUnproven } from './unproven';
 
 /** The old app, the new one, and any more copies of the old. */

@@ -1,6 +1,6 @@
 import { withoutIds } from './diff/tokens';
 import type { Recorded } from './requests/recorded';
-import type { Answer, WholeRequest } from './sides/side';
+import type { Answer, WholeRequest } from '../app/side';
 
 /** Where a redirect leads, without what another run would change: the origin, ids, and the values of the query. */
 export function destination(location: string | undefined): string | undefined {

@@ -1,6 +1,6 @@
 // What the three ways to compare have in common.
 import type { CompareOptions, CompareResult } from './report';
-import type { Unreached } from './sides/side';
+import type { Unreached } from '../app/side';
 
 /** The flags of the command. */
 export interface Flags extends Pick<CompareOptions, 'ignoreHeaders' | 'ignorePaths'> {

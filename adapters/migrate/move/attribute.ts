@@ -1,5 +1,5 @@
 // Which handler is behind a route of a recording. What ran may be compiled, so neither its folder nor its lines are the source's.
-import { fileOf, type MovedRoute } from '../record/spool';
+import { fileOf, type MovedRoute } from '../recording/spool';
 import type { Handler } from './plan';
 import { withoutEnding } from './read-project';
 

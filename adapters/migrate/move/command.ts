@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { parseArgs } from 'node:util';
-import { note, splitAtDashes, type Outcome } from '../cli/outcome';
+import { note, splitAtDashes, type Outcome } from '../terminal/outcome';
 import { editsFor, textsFor } from './edit-files';
 import { checkCommitted, findProject, shownPath } from './files';
 import { planMoves } from './plan';

@@ -1,4 +1,4 @@
-import { addTo } from '../cli/groups';
+import { addTo } from '../lists/groups';
 import { nameOf, type Place } from './places';
 import type { Module } from './read-module';
 

@@ -1,5 +1,5 @@
 // Which handlers there are, and for each its edits or the reason to leave it.
-import { addTo } from '../cli/groups';
+import { addTo } from '../lists/groups';
 import { Flow } from './flow';
 import type { Needed } from './imports';
 import { traceOrigins } from './origins';

@@ -1,6 +1,6 @@
 import { printable } from '../../../src/internal';
-import { addTo } from '../cli/groups';
-import { counted, toJson } from '../cli/outcome';
+import { addTo } from '../lists/groups';
+import { counted, toJson } from '../terminal/outcome';
 import { shownPath } from './files';
 import type { Handler } from './plan';
 import { REASONS, type Reason } from './reasons';

@@ -2,11 +2,10 @@
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { counted, note } from '../cli/outcome';
-import { ignoredBy } from '../compare/diff/answers';
-import { compareRecordings } from '../compare/recordings/compare-recordings';
-import { readRecording, type Recording } from '../compare/recordings/read-recording';
-import { NOTHING_RECORDED, record } from '../record/record';
+import { counted, note } from '../terminal/outcome';
+import { compareRecordings, ignoredBy } from '../compare';
+import { readRecording, type Recording } from '../recording/read-recording';
+import { NOTHING_RECORDED, record } from '../record';
 import { attribute } from './attribute';
 import type { Handler } from './plan';
 

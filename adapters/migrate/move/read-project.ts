@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { addTo } from '../cli/groups';
-import { showProgress } from '../cli/outcome';
+import { addTo } from '../lists/groups';
+import { showProgress } from '../terminal/outcome';
 import type { Project } from './files';
 import { readModule, type Module } from './read-module';
 import { decode } from './source';

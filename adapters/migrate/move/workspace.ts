@@ -1,5 +1,5 @@
 import { chmodSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { note } from '../cli/outcome';
+import { note } from '../terminal/outcome';
 import { shownPath } from './files';
 
 /** The files that are being edited. Unless `keep` is called, all are as they were when the process ends. */

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { counted, note, splitAtDashes, type Outcome } from '../cli/outcome';
-import { MAX_FILE_MIB } from '../compare/requests/read-requests';
+import { counted, note, splitAtDashes, type Outcome } from '../terminal/outcome';
+import { MAX_FILE_MIB } from '../recording/read-bounded';
 import { NOTHING_RECORDED, record } from './record';
-import { MAX_BODY_BYTES, MAX_BODY_MIB } from './spool';
+import { MAX_BODY_BYTES, MAX_BODY_MIB } from '../recording/spool';
 
 /** `record --out <file> -- <command>`. */
 export async function recordCommand(words: string[]): Promise<Outcome> {

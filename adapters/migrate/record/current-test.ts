@@ -3,7 +3,7 @@ import { createHook, executionAsyncResource } from 'node:async_hooks';
 import { EventEmitter } from 'node:events';
 import { relative } from 'node:path';
 import vm from 'node:vm';
-import { ROOT_VARIABLE, type TestName } from './spool';
+import { ROOT_VARIABLE, type TestName } from '../recording/spool';
 
 interface Task {
   name: string;

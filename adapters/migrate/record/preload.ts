@@ -1,6 +1,6 @@
 // Loaded into every Node process of a recorded command. It loads nothing that the app might load itself.
 import { followTests } from './current-test';
-import { SPOOL_VARIABLE } from './spool';
+import { SPOOL_VARIABLE } from '../recording/spool';
 import { watchClients, watchServers } from './watch-requests';
 import { watchRoutes } from './watch-routes';
 

@@ -1,9 +1,9 @@
 import { closeSync, mkdtempSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readSpools, type Found } from './read-spool';
+import { readSpools, type Found } from '../recording/read-spool';
 import { runCommand, type Ending } from './run-command';
-import { writeHar } from './write-har';
+import { writeHar } from '../recording/write-har';
 
 /** Why a command may have had no request recorded, and the fix. */
 export const NOTHING_RECORDED =

@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
-import { ROOT_VARIABLE, SPOOL_VARIABLE } from './spool';
+import { ROOT_VARIABLE, SPOOL_VARIABLE } from '../recording/spool';
 
 /** How a command ended. `interruption` is the signal that we were sent meanwhile. */
 export interface Ending {

@@ -2,7 +2,7 @@ import { subscribe } from 'node:diagnostics_channel';
 import { ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { currentTest } from './current-test';
-import { MAX_BODY_BYTES, type TestName } from './spool';
+import { MAX_BODY_BYTES, type TestName } from '../recording/spool';
 import { clock, spool, spoolBytes } from './write-spool';
 
 /** The id of each request that is being recorded. */

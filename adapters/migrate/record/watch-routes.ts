@@ -3,9 +3,10 @@ import { subscribe } from 'node:diagnostics_channel';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Mount, Mounted, Trace } from '../../../src/internal';
-import { methodsIn, routerIn, type NativeRoute } from '../app/express-shapes';
+import { methodsIn, type NativeRoute } from '../app/express-shapes';
+import { functionsIn, layersOf } from '../app/stack';
 import { fromRoot } from './current-test';
-import type { MovedRoute } from './spool';
+import type { MovedRoute } from '../recording/spool';
 import { requestIds } from './watch-requests';
 import { spool } from './write-spool';
 
@@ -54,13 +55,11 @@ function labelOf(mount: Mount, native: unknown, asked = 'GET'): MovedRoute | und
 
 // Only Express knows the method and path of a handler that no request reaches.
 function search(holder: unknown): void {
-  if (typeof holder !== 'function' || searched.has(holder)) return;
-  searched.add(holder);
-  for (const { route, handle } of routerIn(holder)?.stack ?? []) {
-    if (typeof route !== 'object') search(handle);
-    for (const layer of typeof route === 'object' ? route.stack : []) {
-      const mount = (layer.handle as { [MOUNT]?: Mount })[MOUNT];
-      const label = mount?.isHandler && labelOf(mount, route, layer.method?.toUpperCase() ?? 'ALL');
+  for (const { value, route } of functionsIn(holder, searched)) {
+    const mount = (value as { [MOUNT]?: Mount })[MOUNT];
+    if (!route || !mount?.isHandler) continue;
+    for (const { method = 'ALL' } of layersOf(route, value)) {
+      const label = labelOf(mount, route, method.toUpperCase());
       if (label) spool({ mounted: [label] });
     }
   }

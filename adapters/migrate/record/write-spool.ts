@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
-import { BYTES, SPOOL_VARIABLE, type Line, type Span } from './spool';
+import { BYTES, SPOOL_VARIABLE, type Line, type Span } from '../recording/spool';
 
 // Taken now, before a test can fake the clock or the file system.
 const { openSync, writeSync } = fs;

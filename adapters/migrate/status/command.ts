@@ -3,8 +3,8 @@ import { printable } from '../../../src/internal';
 import type { Status } from './status';
 import { launchesFor } from '../app/module-place';
 import { ModuleSide } from '../app/module-side';
-import { timeoutFlag } from '../cli/timeout';
-import { columns, counted, note, splitAtDashes, toJson, type Outcome } from '../cli/outcome';
+import { timeoutFlag } from '../terminal/timeout';
+import { columns, counted, note, splitAtDashes, toJson, type Outcome } from '../terminal/outcome';
 
 const OPTIONS = { json: { type: 'boolean' }, timeout: { type: 'string' } } as const;
 
@@ -28,7 +28,7 @@ export async function statusCommand(words: string[]): Promise<Outcome> {
     options: { ...OPTIONS, check: { type: 'boolean' } },
   });
   const side = await startOne('status', positionals, values.timeout, forModule);
-  const { routes, hazards } = await side.ask('status');
+  const { routes, hazards } = (await side.ask('inspect', require.resolve('./status'), 'statusOf')) as Status;
   const json = { routes: routes.map(({ method, path, owner }) => ({ method, path, owner })), hazards };
   return {
     output: values.json ? toJson(json) : formatStatus({ routes, hazards }),

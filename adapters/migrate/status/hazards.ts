@@ -1,5 +1,5 @@
 import { whatIsSkipped } from './skipped';
-import type { Stop } from './walk';
+import type { Stop } from '../app/walk';
 import { App, covers, isArbors, isGuard, label } from './ways';
 
 /** A way in which a move has changed who answers. `method` and `path` are those of the route that answers wrongly or not at all. */

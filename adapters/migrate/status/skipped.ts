@@ -1,7 +1,7 @@
 import { goesOn } from './goes-on';
-import { UNLIKE_LITERALS } from './samples';
-import type { Shape } from './shapes';
-import { takes, type Stop } from './walk';
+import { UNLIKE_LITERALS } from '../app/samples';
+import type { Shape } from '../app/path-shapes';
+import { takes, type Stop } from '../app/walk';
 import { covers, isArbors, isGuard, label, parting, siblingOrder, type App } from './ways';
 
 /** Says what a request for a route would have passed on its way to the old one, and no longer does. */

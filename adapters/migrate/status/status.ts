@@ -1,5 +1,5 @@
 import { findHazards, type Hazard } from './hazards';
-import { walk } from './walk';
+import { walk } from '../app/walk';
 
 /** What has moved in an app, and what is left. */
 export interface Status {

@@ -1,8 +1,8 @@
 // No request is sent. For each of a few paths, the app's own matchers say which stops it would meet.
 import { goesOn } from './goes-on';
-import { pathsFor } from './samples';
-import { StopIndex } from './shapes';
-import { takes, type Stop } from './walk';
+import { pathsFor } from '../app/samples';
+import { StopIndex } from '../app/path-shapes';
+import { takes, type Stop } from '../app/walk';
 
 /** A stop's method and path. */
 export const label = ({ method, path }: Stop): string => `${method} ${path || '/'}`;

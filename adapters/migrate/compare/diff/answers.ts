@@ -1,5 +1,5 @@
 import type { CompareOptions, Difference } from '../report';
-import type { Answer } from '../sides/side';
+import type { Answer } from '../../app/side';
 import { diffBody } from './body';
 import { diffHeaders } from './headers';
 import { pathMatcher, type JsonPath } from './json-path';

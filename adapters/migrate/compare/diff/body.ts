@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { parse as parseHeader } from 'content-type';
 import { isJsonType } from '../../../../src/internal';
-import type { Answer } from '../sides/side';
+import type { Answer } from '../../app/side';
 import { diffJson, judgeJson, type Finding } from './json';
 import type { JsonPath } from './json-path';
 import { judgeText, judgeVarying } from './text';

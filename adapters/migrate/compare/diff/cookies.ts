@@ -1,5 +1,5 @@
 import { expiryOf, readSetCookie } from '../sides/cookie-jar';
-import type { Answer } from '../sides/side';
+import type { Answer } from '../../app/side';
 import { judgeJson, type Finding } from './json';
 import { gravest, judgeText } from './text';
 import { TOLERANCE_MS } from './times';

@@ -1,7 +1,7 @@
 import { isAscii } from 'node:buffer';
 import { parse as parseHeader } from 'content-type';
 import { isJsonType } from '../../../../src/internal';
-import type { Answer } from '../sides/side';
+import type { Answer } from '../../app/side';
 import { diffCookies } from './cookies';
 import { judgeJson, type Finding } from './json';
 import { judgeText } from './text';

@@ -1,6 +1,6 @@
 // Text as the pieces in which it may vary from run to run.
 import { hasFields } from '../../../../src/internal';
-import type { Answer } from '../sides/side';
+import type { Answer } from '../../app/side';
 
 /** A value, and the answer that it is part of. */
 export interface Seen<Value = unknown> {

@@ -2,7 +2,7 @@ import { diffAnswers, type Comparison, type Ignored } from '../diff/answers';
 import { withoutIds } from '../diff/tokens';
 import type { CompareResult } from '../report';
 import { masked, pair } from './pair';
-import type { Entry, Recording } from './read-recording';
+import type { Entry, Recording } from '../../recording/read-recording';
 
 /** A result, and the request of the new side that it is about, or else the old side's. */
 export interface Compared {

@@ -1,7 +1,7 @@
 // An id in a request is known by the answer that issued it, whatever its value in this run.
 import { createHash } from 'node:crypto';
 import { decoded, looksRandom, withoutRandom } from '../diff/tokens';
-import type { Entry } from './read-recording';
+import type { Entry } from '../../recording/read-recording';
 
 const WORD = /[\w.%+~-]+/g;
 const LONGEST_SEARCHED = 200_000;

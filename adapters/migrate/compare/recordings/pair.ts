@@ -1,7 +1,7 @@
-import { groupBy } from '../../cli/groups';
+import { groupBy } from '../../lists/groups';
 import { withoutRandom } from '../diff/tokens';
 import { nameByIssuer } from './issued-ids';
-import type { Entry } from './read-recording';
+import type { Entry } from '../../recording/read-recording';
 
 /** The request of another run that stands for one of the old side. */
 export interface Partner {

@@ -2,25 +2,8 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { decompress, formDisposition, isJsonType, tryEncode } from '../../../../src/internal';
+import type { HarParam, PostData } from '../../recording/format';
 import { Unsendable } from './recorded';
-
-/** A name and value in a HAR. */
-export interface HarParam {
-  name: string;
-  value?: string | null;
-  fileName?: string | null;
-  contentType?: string | null;
-}
-
-/** The body of a request in a HAR. */
-export interface PostData {
-  mimeType?: string | null;
-  text?: string | null;
-  encoding?: string;
-  params?: HarParam[] | null;
-  /** A file beside the HAR that holds the body, as Playwright writes it. */
-  _file?: string;
-}
 
 /** What else the recording says. `size` is the body's length on the wire, where it is known. */
 export interface Clues {

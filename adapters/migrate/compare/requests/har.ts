@@ -1,22 +1,8 @@
 import { METHODS } from 'node:http';
 import { hasFields } from '../../../../src/internal';
-import { bodyOf, isMultipart, toForm, type HarParam, type PostData } from './har-body';
-import { CREATOR, Unsendable, type Recorded, type RequestList } from './recorded';
-
-/** A request in a HAR. */
-export interface HarRequest {
-  method: string;
-  url: string;
-  headers?: HarParam[] | null;
-  cookies?: HarParam[] | null;
-  queryString?: HarParam[] | null;
-  postData?: PostData | null;
-  bodySize?: number;
-  /** Set by `record` on a body that it did not keep. */
-  _bodyMissing?: boolean;
-  /** Set by `record` where the target is no URL. */
-  _target?: string;
-}
+import { bodyOf, isMultipart, toForm } from './har-body';
+import { CREATOR, type HarParam, type HarRequest, type PostData } from '../../recording/format';
+import { Unsendable, type Recorded, type RequestList } from './recorded';
 
 interface Entry {
   request: HarRequest;

@@ -1,11 +1,8 @@
-import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { fromHar, slimEntry } from './har';
-import { isWide, readJson } from './read-json';
+import { readBounded } from '../../recording/read-bounded';
+import { readJson } from '../../recording/read-json';
 import type { RequestList } from './recorded';
-
-/** The size of the largest file of requests that is read. In UTF-16 it may be twice this. */
-export const MAX_FILE_MIB = 512;
 
 /** Reads a HAR file or a JSON list of inject's options. */
 export function readRequests(file: string, origins: readonly string[]): RequestList {
@@ -24,21 +21,5 @@ export function readRequests(file: string, origins: readonly string[]): RequestL
     return list;
   } catch (error) {
     throw new Error(`Can't use ${file}: ${(error as Error).message}`, { cause: error });
-  }
-}
-
-/** A file's bytes, if they are within the limit. */
-export function readBounded(file: string): Buffer {
-  const descriptor = openSync(file, 'r');
-  try {
-    const mib = fstatSync(descriptor).size / 2 ** 20;
-    const start = Buffer.alloc(2);
-    if (mib > MAX_FILE_MIB) readSync(descriptor, start, 0, 2, 0);
-    if (mib <= MAX_FILE_MIB * (isWide(start) ? 2 : 1)) return readFileSync(descriptor);
-    throw new Error(
-      `it has ${Math.ceil(mib)} MiB, and the limit is ${MAX_FILE_MIB} MiB. Export fewer requests, or leave the responses' content out`,
-    );
-  } finally {
-    closeSync(descriptor);
   }
 }

@@ -21,9 +21,3 @@ export interface RequestList {
 
 /** Thrown for a request that can't be sent as it was recorded. The message says why. */
 export class Unsendable extends Error {}
-
-/** The `creator.name` of a HAR file that `record` wrote. */
-export const CREATOR = 'arbor-express';
-
-/** The version of what `record` adds to HAR 1.2, in `creator.version`. */
-export const FORMAT = 2;

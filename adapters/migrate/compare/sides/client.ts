@@ -1,6 +1,6 @@
 import type { Recorded } from '../requests/recorded';
 import { CookieJar, readSetCookie } from './cookie-jar';
-import type { Reply, Side, WholeRequest } from './side';
+import type { Reply, Side, WholeRequest } from '../../app/side';
 
 /** Talks to one side, with that side's own cookies, so that logins work. */
 export class Client {

@@ -1,7 +1,7 @@
 import { launchesFor } from '../../app/module-place';
 import { ModuleSide } from '../../app/module-side';
-import { note } from '../../cli/outcome';
-import type { Side } from './side';
+import { note } from '../../terminal/outcome';
+import type { Side } from '../../app/side';
 import { isUrl, UrlSide } from './url-side';
 
 const READS = ['GET', 'HEAD', 'OPTIONS'];

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
-import { readAnswer } from './read-answer';
-import type { Reply, Side, Unreached, WholeRequest } from './side';
+import { readAnswer } from '../../app/read-answer';
+import type { Reply, Side, Unreached, WholeRequest } from '../../app/side';
 
 const UNREACHABLE = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(?:HOST|NET)UNREACH|EPROTO)$|CERT|TLS|SSL|SIGNATURE/;
 

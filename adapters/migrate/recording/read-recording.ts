@@ -1,15 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
-import { hasFields } from '../../../../src/internal';
-import type { Spools } from '../../record/read-spool';
-import type { MovedRoute, TestName } from '../../record/spool';
-import type { Run } from '../../record/write-har';
-import type { HarRequest } from '../requests/har';
-import type { HarParam } from '../requests/har-body';
-import { readJson } from '../requests/read-json';
-import { readBounded } from '../requests/read-requests';
-import { CREATOR, FORMAT } from '../requests/recorded';
-import type { Answer } from '../sides/side';
+import { hasFields } from '../../../src/internal';
+import type { Spools } from './read-spool';
+import type { MovedRoute, TestName } from './spool';
+import type { Run } from './write-har';
+import { readJson } from './read-json';
+import { readBounded } from './read-bounded';
+import { CREATOR, FORMAT, type HarParam, type HarRequest } from './format';
+import type { Answer } from '../app/side';
 
 /** A request of a recording, with its answer. */
 export interface Entry {

@@ -1,8 +1,8 @@
 import type { IncomingMessage, RequestListener } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
-import { inject } from '../../../../src/index';
-import { traces, type Trace } from '../../../../src/internal';
-import { Coverage } from '../../app/coverage';
+import { inject } from '../../../src/index';
+import { traces, type Trace } from '../../../src/internal';
+import { Coverage } from './coverage';
 import { readAnswer } from './read-answer';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
 

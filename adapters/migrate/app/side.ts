@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { toTestRequest } from '../../../../src/internal';
-import type { CompareResult } from '../report';
+import type { toTestRequest } from '../../../src/internal';
 
 /** A request as it goes on the wire. */
 export type TestRequest = ReturnType<typeof toTestRequest>;
@@ -30,7 +29,7 @@ export interface Reply {
   answer: Answer | string;
   /** The cookies that were set, even if the answer was cut. */
   setCookies: string[];
-  servedBy: CompareResult['servedBy'];
+  servedBy: 'arbor' | 'host' | 'unknown';
   /** The method and url of the Arbor route that it entered last. */
   route?: string;
 }

@@ -1,4 +1,4 @@
-import { toUtf8 } from '../../../../src/internal';
+import { toUtf8 } from '../../../src/internal';
 
 const [QUOTE, BACKSLASH, NEWLINE] = Buffer.from('"\\\n');
 const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]');

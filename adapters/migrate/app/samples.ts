@@ -1,4 +1,4 @@
-import { variantsOf } from './shapes';
+import { variantsOf } from './path-shapes';
 import { takes, type Stop } from './walk';
 
 /** A request for a route. It has no `url` if no path could be made. */

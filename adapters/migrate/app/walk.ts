@@ -1,9 +1,9 @@
 // An app as one list of routes and middleware, in the order that a request meets them.
 import type { Source } from '../../../src/index';
 import { mountOf, needsExpress, prefixLength, wrappedOf, type Mount, type Route } from '../../../src/internal';
-import { GIVEN, givenTo, methodsIn, restAfter, routerIn, SUB_APP, USE_PATH } from '../app/express-shapes';
-import type { Layer, NativeRoute, Router } from '../app/express-shapes';
-import { groupBy } from '../cli/groups';
+import { GIVEN, givenTo, methodsIn, restAfter, routerIn, type NativeRoute, type Router } from './express-shapes';
+import { entriesOf, type Entry } from './stack';
+import { groupBy } from '../lists/groups';
 
 /** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks on the way. */
 interface Place {
@@ -58,34 +58,25 @@ export function walk(value: unknown, place: Place = TOP): Stop[] {
 }
 
 function walkRouter(router: Router, place: Place): Stop[] {
-  // The layer of an expressBranch may stand twice, and its own place is the last.
-  const layers = [...new Set(router.stack.toReversed())].reverse();
-  const own = new Set(
-    layers.map(({ route }) => typeof route === 'object' && route.stack[0] && mountOf(givenTo(route.stack[0]))),
-  );
+  const entries = entriesOf(router);
+  const own = new Set(entries.map(({ route }) => route?.stack[0] && mountOf(givenTo(route.stack[0]))));
   const used = new Set<Route>();
-  return layers.flatMap((layer) => walkLayer(layer, router, place, own, used));
+  return entries.flatMap((entry) => walkEntry(entry, router, place, own, used));
 }
 
-function walkLayer(layer: Layer, router: Router, place: Place, ownMounts: Set<unknown>, used: Set<Route>): Stop[] {
-  const { route } = layer;
-  // Express 4 starts each app with these two.
-  if (layer === router.stack[0] || layer === router.stack[1]) {
-    if (layer[USE_PATH] !== undefined && /^(?:query|expressInit)$/.test(givenTo(layer).name)) return [];
-  }
-  const given = typeof route === 'object' ? route.path : (layer[USE_PATH] ?? layer.rawPath ?? route ?? '/');
-
-  return [given].flat(Infinity).flatMap((path) => {
+function walkEntry(entry: Entry, router: Router, place: Place, ownMounts: Set<unknown>, used: Set<Route>): Stop[] {
+  const { layer, route, paths } = entry;
+  return paths.flatMap((path) => {
     const names = [...String(path).matchAll(/[:*](\w+)/g)].map(([, name]) => name);
     const params = names.flatMap((name) =>
       (router.params?.[name] ?? []).map((each) => ({ name, callback: each[GIVEN] ?? each })),
     );
     const here = { ...below(place, path, (rest) => restAfter(layer, rest)), params: [...place.params, ...params] };
-    if (typeof route === 'object') return routeStops(route, here, needsExpress(path), used);
+    if (route) return routeStops(route, here, needsExpress(path), used);
     const mount = mountOf(givenTo(layer));
     // The last layer of a router's own mount, whose routes are the layers before it.
     const isMiss = mount && !mount.isHandler && ownMounts.has(mount);
-    return isMiss ? [missStop(here)] : walk(layer[SUB_APP] ?? givenTo(layer), here);
+    return isMiss ? [missStop(here)] : walk(entry.used, here);
   });
 }
 

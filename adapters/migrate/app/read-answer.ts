@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
-import { decompress } from '../../../../src/internal';
+import { decompress } from '../../../src/internal';
 import type { Answer } from './side';
 
 const LISTEN_MS = 1000;

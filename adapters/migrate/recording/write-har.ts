@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { writeFileSync } from 'node:fs';
 import { decompress } from '../../../src/internal';
-import { CREATOR, FORMAT } from '../compare/requests/recorded';
+import { CREATOR, FORMAT } from './format';
 import { readSpans, type Found, type Spools } from './read-spool';
 import { MAX_BODY_BYTES, MAX_BODY_MIB, type Spooled } from './spool';
 

@@ -1,7 +1,7 @@
 import { closeSync, createReadStream, openSync, readdirSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { addTo } from '../cli/groups';
+import { addTo } from '../lists/groups';
 import { BYTES, type Line, type MovedRoute, type Span, type Spooled, type TestName } from './spool';
 
 /** A request whose bodies are still in `file`. */

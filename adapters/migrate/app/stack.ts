@@ -1,0 +1,49 @@
+// The one walk through Express's stack. The recorder uses it too, so it loads nothing that an app might load itself.
+import { givenTo, routerIn, SUB_APP, USE_PATH, type Layer, type NativeRoute, type Router } from './express-shapes';
+
+/** What a layer holds: a route, or else what `use` was given. */
+export interface Entry {
+  layer: Layer;
+  /** Each is a text or a regular expression. */
+  paths: unknown[];
+  route?: NativeRoute;
+  used?: unknown;
+}
+
+/** The entries of a router, in the order that a request meets them. */
+export function entriesOf({ stack }: Router): Entry[] {
+  // Express 4 starts each app with these two.
+  const isBuiltIn = (layer: Layer): boolean =>
+    (layer === stack[0] || layer === stack[1]) &&
+    layer[USE_PATH] !== undefined &&
+    /^(?:query|expressInit)$/.test(givenTo(layer).name);
+  // The layer of an expressBranch may stand twice, and its own place is the last.
+  const layers = [...new Set(stack.toReversed())].reverse().filter((layer) => !isBuiltIn(layer));
+  return layers.map((layer) => {
+    const { route } = layer;
+    if (typeof route === 'object') return { layer, paths: [route.path].flat(Infinity), route };
+    const paths = [layer[USE_PATH] ?? layer.rawPath ?? route ?? '/'].flat(Infinity);
+    return { layer, paths, used: layer[SUB_APP] ?? givenTo(layer) };
+  });
+}
+
+/** A value and every function below it, each with the route that lists it. What is in `seen` is not entered again. */
+export function* functionsIn(
+  value: unknown,
+  seen: WeakSet<object>,
+  route?: NativeRoute,
+): Generator<{ value: unknown; route?: NativeRoute }> {
+  if (Object(value) !== value) return;
+  const isNew = !seen.has(value as object);
+  if (isNew || route) yield { value, route };
+  const router = isNew && seen.add(value as object) && routerIn(value);
+  for (const entry of router ? entriesOf(router) : []) {
+    const held = entry.route ? new Set(entry.route.stack.map(givenTo)) : [entry.used];
+    for (const each of held) yield* functionsIn(each, seen, entry.route);
+  }
+}
+
+/** The layers of a route that hold a function. */
+export function layersOf(route: NativeRoute, handler: unknown): NativeRoute['stack'] {
+  return route.stack.filter((layer) => givenTo(layer) === handler);
+}

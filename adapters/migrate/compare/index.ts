@@ -1,0 +1,3 @@
+export { compareCommand } from './command';
+export { ignoredBy, type Ignored } from './diff/answers';
+export { compareRecordings } from './recordings/compare-recordings';

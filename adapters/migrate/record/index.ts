@@ -1,0 +1,2 @@
+export { recordCommand } from './command';
+export { NOTHING_RECORDED, record } from './record';

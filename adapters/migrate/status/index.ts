@@ -1,0 +1,1 @@
+export { routesCommand, statusCommand } from './command';
