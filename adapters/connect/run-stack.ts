@@ -11,7 +11,7 @@ export const takesErrors = (each: MiddlewareStack[number]): boolean => typeof ea
 const nameOf = (each: MiddlewareStack[number]): string => (typeof each === 'function' && each.name) || '<anonymous>';
 const errorIn = (signal: unknown): unknown => (signal === 'route' || signal === 'router' ? undefined : signal);
 
-/** One request's way through a list of middleware, as through the stack of an Express route. */
+/** Runs a list of middleware for one request, as an Express route runs its stack. */
 export class StackRun {
   /** The index of the middleware that has the request. */
   private at = -1;

@@ -7,7 +7,7 @@ import type { ExpressBundle } from './express-bundle';
 // Only a type argument sets the request's type. An action that is typed for less must not take Express's away.
 type Given<T> = [T][T extends unknown ? 0 : never];
 
-// An action that is typed already. The generic twin keeps this member from typing the parameter of an inline one.
+// An action that is typed already. The generic signature keeps this member from typing the parameter of an inline one.
 type TypedAction = NonNullable<BranchData['actions']>[number] & (<Unused>(bundle: never, unused: Unused) => unknown);
 
 // Declared as a method, so that one which expects more of `req` fits too.

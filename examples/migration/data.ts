@@ -21,7 +21,7 @@ export function httpError(status: number, message: string): Error {
 const hash = (password: string): Buffer => scryptSync(password, 'example shop', 32);
 const PASSWORDS = new Map([['demo', hash('oolong')]]);
 
-/** The shop's data, in memory. Every stage uses it unchanged. */
+/** The shop's data, in memory. Every step uses it unchanged. */
 export class Store {
   readonly orders: Order[] = [{ id: 1, item: 'Sencha', quantity: 2, customer: 'demo' }];
   readonly receipts: Receipt[] = [];

@@ -1,4 +1,4 @@
-// The Express code that stays to the end: the last stage wraps it.
+// The Express code that stays to the end: the last step wraps it.
 import { randomBytes } from 'node:crypto';
 import cookieParser from 'cookie-parser';
 import express, { type ErrorRequestHandler, type RequestHandler, type Router } from 'express';

@@ -1,27 +1,27 @@
 import type { AddressInfo } from 'node:net';
 import { createServer } from 'arbor-express/express';
-import stage1 from './stage1';
-import stage1b from './stage1b';
-import stage2 from './stage2';
-import stage3 from './stage3';
+import step0 from './step0';
+import step1 from './step1';
+import step2 from './step2';
+import step3 from './step3';
 
-const STAGES = new Map([
-  ['1', { app: stage1, about: 'all Express' }],
-  ['1b', { app: stage1b, about: 'the handlers of /api/orders are Arbor actions, in Express routes' }],
-  ['2', { app: stage2, about: '/api/orders is an Arbor branch, the rest is Express' }],
-  ['3', { app: stage3, about: 'Arbor on node:http, with middleware wrapped' }],
+const STEPS = new Map([
+  ['0', { app: step0, about: 'all Express' }],
+  ['1', { app: step1, about: 'the handlers of /api/orders are Arbor actions, in Express routes' }],
+  ['2', { app: step2, about: '/api/orders is an Arbor branch, the rest is Express' }],
+  ['3', { app: step3, about: 'Arbor on node:http, with middleware wrapped' }],
 ]);
 
-const chosen = process.argv[2] ?? '1b';
-const stage = STAGES.get(chosen);
-if (!stage) {
-  console.error('Usage: npm start -- [1|1b|2|3]');
+const chosen = process.argv[2] ?? '1';
+const step = STEPS.get(chosen);
+if (!step) {
+  console.error('Usage: npm start -- [0|1|2|3]');
   process.exit(2);
 }
 
-const server = createServer(stage.app).listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => {
+const server = createServer(step.app).listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => {
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  console.log(`The tea shop, stage ${chosen}: ${stage.about}
+  console.log(`The tea shop, step ${chosen}: ${step.about}
 Open ${url} and log in as demo / oolong, or try:
 
   curl ${url}/api/orders

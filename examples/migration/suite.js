@@ -1,7 +1,7 @@
 // The shop's own tests, as a team has them before any move. `npm run test:shop` runs them.
 const { test } = require('node:test');
 const supertest = require('supertest');
-const shop = require('../../build/examples/migration/stage1').default;
+const shop = require('../../build/examples/migration/step0').default;
 
 const guest = supertest(shop);
 const customer = supertest.agent(shop);

@@ -18,9 +18,9 @@ export function viewAsEx(thrown: unknown): ServerEx {
   if (ex === thrown || !isError(thrown)) return ex;
   // Error reporters mark what they have sent, and must find that mark on the original too.
   return new Proxy(ex, {
-    defineProperty(twin, key, property) {
-      if (!(key in twin)) Reflect.defineProperty(thrown, key, property);
-      return Reflect.defineProperty(twin, key, property);
+    defineProperty(copied, key, property) {
+      if (!(key in copied)) Reflect.defineProperty(thrown, key, property);
+      return Reflect.defineProperty(copied, key, property);
     },
   });
 }
@@ -69,10 +69,10 @@ const isEnumerable = (error: Error, key: PropertyKey): boolean =>
   Object.prototype.propertyIsEnumerable.call(error, key);
 
 function copy(error: Error): Error {
-  const twin: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
+  const copied: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
   for (const key of new Set([...Reflect.ownKeys(error), 'name', 'message', 'stack']))
-    define(twin, key, Reflect.get(error, key), isEnumerable(error, key));
-  return twin;
+    define(copied, key, Reflect.get(error, key), isEnumerable(error, key));
+  return copied;
 }
 
 // New properties aren't enumerable, so `res.json(err)` in a host sends what it always sent.

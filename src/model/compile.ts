@@ -36,7 +36,7 @@ export interface Route extends Plan {
   /** On such a route: its siblings that were declared before it and share some of its paths. */
   earlier?: Route[];
   /** The next such route at the same url. */
-  twin?: Route;
+  nextAtUrl?: Route;
   /** Only on a route made for one request, to answer OPTIONS with these methods. */
   allowed?: string[];
 }
@@ -83,14 +83,14 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       };
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
-      const isTwin = earlier?.isMount && route.isMount;
-      if (isTwin) earlier.twin = route;
-      if (route.isMount && (isTwin || !earlier)) {
+      const sharesUrl = earlier?.isMount && route.isMount;
+      if (sharesUrl) earlier.nextAtUrl = route;
+      if (route.isMount && (sharesUrl || !earlier)) {
         route.earlier = mounts.filter((each) => each.branch.parent === plan.parent && overlap(each.pattern, pattern));
         mounts.push(route);
       }
       const doubt =
-        earlier && !isTwin
+        earlier && !sharesUrl
           ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.`
           : doubtAbout(pattern);
       if (doubt) warnings.push({ log: route.log, message: `Route ${method} ${url}: ${doubt}` });

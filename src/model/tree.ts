@@ -37,7 +37,7 @@ type ParamNames<Url> = Url extends `${string}/:${infer Rest}`
 /** The params that a literal url names, beside any that parents and mounts add. */
 type ParamsOf<Url> = Params & Record<ParamNames<Url>, string>;
 
-// An action that is typed already. The generic twin keeps this member from typing the parameter of an inline one.
+// An action that is typed already. The generic signature keeps this member from typing the parameter of an inline one.
 type TypedAction = ListedAction & (<Unused>(bundle: never, unused: Unused) => unknown);
 
 type RouteActions<Url> = readonly ([ParamNames<Url>] extends [never]

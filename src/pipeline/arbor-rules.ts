@@ -2,7 +2,7 @@ import { Ex } from '../errors/ex';
 import { unknownToEx } from '../errors/unknown-to-ex';
 import { prepareForError } from '../response/error-response';
 import { ALL } from '../routing/route-tree';
-import { giveUp, goToRoute } from './course';
+import { giveUp, goToRoute } from './dispatch';
 import type { Rules } from './rules';
 
 /** The default. A route answers its request, or gives it back to the host as if it had never matched. */
@@ -23,7 +23,7 @@ export const arborRules: Rules = {
   lastNextLeaves: false,
   leave(exchange, signal) {
     const { mount, route, recovery } = exchange;
-    if (route?.twin && !signal && !recovery) goToRoute(exchange, route.twin, exchange.path);
+    if (route?.nextAtUrl && !signal && !recovery) goToRoute(exchange, route.nextAtUrl, exchange.path);
     // A handler is one of several in the host's route, and a signal must skip the others.
     else giveUp(exchange, mount.isHandler ? signal : undefined);
   },

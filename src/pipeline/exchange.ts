@@ -15,7 +15,7 @@ import { traceLeaving } from './trace';
 
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
 
-/** All that is known of one request in one mount. What happens to it is in pipeline.ts and course.ts. */
+/** All that is known of one request in one mount. What happens to it is in pipeline.ts and dispatch.ts. */
 export class Exchange implements GuardOwner {
   /** The mount's, but Express's while a `Reply.next` takes the request out of its route. */
   rules: Rules;
@@ -33,8 +33,8 @@ export class Exchange implements GuardOwner {
   recovery: Recovery | undefined;
   /** An error from the branch of an `expressBranch`, which has told `onError` of it. */
   innerFailure: Failure | undefined;
-  /** Changes when the request fails, leaves its route or is stopped, which spends every handle. */
-  course = 0;
+  /** How often the request has failed, left its route or been stopped. Each of those spends every handle. */
+  interruptions = 0;
   /** The routes and branches that it has left. */
   left: Plan[] | undefined;
   /** The middleware that has the request now. */
@@ -123,13 +123,13 @@ export class Exchange implements GuardOwner {
   leave(signal?: LeaveSignal): void {
     const { response, rules } = this;
     if (response.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
-    this.changeCourse();
+    this.interrupt();
     traceLeaving(this);
     rules.leave(this, signal);
   }
 
   /** Ends the step that is under way, so that another can have the request. */
-  changeCourse(): void {
+  interrupt(): void {
     this.stop();
     this.middleware?.takeBack();
     this.response.reopen();
@@ -137,7 +137,7 @@ export class Exchange implements GuardOwner {
 
   /** Spends every handle. */
   stop(): void {
-    this.course++;
+    this.interruptions++;
   }
 
   /** Does work in `scope`, if there is one. */

@@ -5,7 +5,7 @@ import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
 import { wrappedOf } from '../model/tree';
 import { ALL } from '../routing/route-tree';
 import { arborRules } from './arbor-rules';
-import { goToNextRoute } from './course';
+import { goToNextRoute } from './dispatch';
 import type { Rules } from './rules';
 import { warnOfNoAnswer } from './warnings';
 

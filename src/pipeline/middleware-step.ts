@@ -7,7 +7,7 @@ import { WRAPPED, type Source, type Wrapped } from '../model/tree';
 import { withdrawAnyOrigin } from '../response/cors';
 import { prefixLength, requestPath } from '../routing/path';
 import { endOfferedBody, exchangeOf } from './bundle';
-import { routeFor, start } from './course';
+import { routeFor, start } from './dispatch';
 import { Exchange } from './exchange';
 import { follow, type Role } from './pipeline';
 import { Handle, outcomeOfNext, type Follow, type Outcome } from './step';

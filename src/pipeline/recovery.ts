@@ -42,7 +42,7 @@ export class Failure implements Origin {
   }
 }
 
-/** The way of a failed request through its error handlers. */
+/** Offers an error to each error handler in turn. */
 export class Recovery {
   /** The handler that has the error now. */
   handler: ErrorHandlerData | undefined;
@@ -121,7 +121,7 @@ export function beginRecovery(exchange: Exchange, thrown: unknown, origin?: Orig
   if (response.writer === 'host' && host.next && !recovery && !isOver) return forward(exchange, failure);
   if (response.writer === 'host' || isOver) return exchange.plan.log.error(failure.ex, exchange.label);
 
-  exchange.changeCourse();
+  exchange.interrupt();
   exchange.watch();
   if (host.res.headersSent && !response.isEnded && rules.handlesLateErrors) response.refuseLaterAnswers();
   else response.dropLaterAnswers(false);
@@ -135,7 +135,7 @@ export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: O
   if (!recovery || (response.hasBegun && !rules.handlesLateErrors)) return undefined;
   const { failure } = recovery;
   if (thrown !== failure.thrown && thrown !== failure.ex) recovery.failure = announce(exchange, thrown, origin);
-  exchange.changeCourse();
+  exchange.interrupt();
   return recovery;
 }
 

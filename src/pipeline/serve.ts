@@ -1,4 +1,4 @@
-// The doors by which a request comes in.
+// The listeners and handlers that a host calls with a request.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { synchronous } from '../errors/promises';
 import { Host, type HostRequest, type Next } from '../hosts/host';
@@ -8,7 +8,7 @@ import { allowedAt } from '../model/lineage';
 import { MOUNT } from '../model/tree';
 import { requestPath } from '../routing/path';
 import { forgetRoute, seedContext } from './bundle';
-import { handoverOf, routeFor, start, takeOver } from './course';
+import { handoverOf, routeFor, start, takeOver } from './dispatch';
 import { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { runActions } from './pipeline';

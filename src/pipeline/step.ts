@@ -21,9 +21,9 @@ export type Outcome =
 /** What is done with an outcome. */
 export type Follow = (exchange: Exchange, role: Role, outcome: Outcome) => void;
 
-/** What a step reports its outcome through. It is spent once it has, or once the request has changed course. */
+/** What a step reports its outcome through. It is spent once it has, or once its step was interrupted. */
 export class Handle {
-  private readonly course: number;
+  private readonly interruptions: number;
   private hasReported = false;
 
   constructor(
@@ -31,11 +31,11 @@ export class Handle {
     readonly role: Role,
     private readonly follow: Follow,
   ) {
-    this.course = exchange.course;
+    this.interruptions = exchange.interruptions;
   }
 
   get isSpent(): boolean {
-    return this.hasReported || this.course !== this.exchange.course;
+    return this.hasReported || this.interruptions !== this.exchange.interruptions;
   }
 
   report(outcome: Outcome): void {

@@ -1,4 +1,4 @@
-// Logs in and uploads a file on the middle stage in a real browser, then replays the browser's HAR between the stages.
+// Logs in and uploads a file on the middle step in a real browser, then replays the browser's HAR between the steps.
 const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
 const { once } = require('node:events');
@@ -8,7 +8,7 @@ const { chromium } = require('playwright-core');
 const { bin } = require('../../package.json');
 
 const OUT = 'build/browser';
-const stage = (number) => join(__dirname, `../../build/examples/migration/stage${number}.js`);
+const step = (number) => join(__dirname, `../../build/examples/migration/step${number}.js`);
 
 function findChromium() {
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
@@ -61,23 +61,23 @@ async function browse(url, har) {
 async function main() {
   mkdirSync(OUT, { recursive: true });
   const har = `${OUT}/shop.har`;
-  const server = require(stage(2)).default.listen(0, '127.0.0.1');
+  const server = require(step(2)).default.listen(0, '127.0.0.1');
   await once(server, 'listening');
   await browse(`http://127.0.0.1:${server.address().port}`, har).finally(() => server.close());
 
   for (const [before, after] of [
-    [1, 2],
+    [0, 2],
     [2, 3],
   ]) {
     const { status, stdout } = spawnSync(
       process.execPath,
-      [bin['arbor-express'], 'compare', stage(before), stage(after), '--requests', har, '--json'],
+      [bin['arbor-express'], 'compare', step(before), step(after), '--requests', har, '--json'],
       { encoding: 'utf8' },
     );
     assert.equal(status, 0, stdout);
     const { results } = JSON.parse(stdout);
     assert.ok(results.some(({ request, servedBy }) => request.url.endsWith('/api/orders/3') && servedBy === 'arbor'));
-    console.log(`Stages ${before} and ${after} give the same answers to the browser's ${results.length} requests.`);
+    console.log(`Steps ${before} and ${after} give the same answers to the browser's ${results.length} requests.`);
   }
   console.log(`The browser test passed. Screenshots are in ${OUT}.`);
 }

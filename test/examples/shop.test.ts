@@ -1,15 +1,15 @@
 import supertest from 'supertest';
 import { silentLogger } from 'arbor-express';
-import { createShop as stage1 } from '../../examples/migration/stage1';
-import { createShop as stage1b } from '../../examples/migration/stage1b';
-import { createShop as stage2 } from '../../examples/migration/stage2';
-import { createShop as stage3 } from '../../examples/migration/stage3';
+import { createShop as step0 } from '../../examples/migration/step0';
+import { createShop as step1 } from '../../examples/migration/step1';
+import { createShop as step2 } from '../../examples/migration/step2';
+import { createShop as step3 } from '../../examples/migration/step3';
 
 describe.each([
-  ['all Express', stage1],
-  ['actions in Express routes', stage1b],
-  ['Arbor in Express', stage2],
-  ['Arbor on node:http', stage3],
+  ['all Express', step0],
+  ['actions in Express routes', step1],
+  ['Arbor in Express', step2],
+  ['Arbor on node:http', step3],
 ])('%s', (_, createShop) => {
   let agent;
   beforeEach(() => void (agent = supertest.agent(createShop(undefined, silentLogger))));

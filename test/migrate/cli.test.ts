@@ -64,9 +64,9 @@ const har = {
 const received = (report, path) =>
   report.results.map(({ differences }) => differences.find((each) => each.path === path)?.before);
 
-test.each(['1b', '2', '3'])("exits 0 between the shop's stages 1 and %s", (stage) => {
-  const shop = (name) => `build/examples/migration/stage${name}.js`;
-  expect(run('compare', shop(1), shop(stage), '--requests', 'examples/migration/requests.json')).toMatchObject({
+test.each(['1', '2', '3'])("exits 0 between the shop's steps 0 and %s", (step) => {
+  const shop = (name) => `build/examples/migration/step${name}.js`;
+  expect(run('compare', shop(0), shop(step), '--requests', 'examples/migration/requests.json')).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/^14 same, 0 different\. Arbor served \d+ of 14\.\n$/),
   });
@@ -148,7 +148,7 @@ test.each([[[]], [['--json']]])(
 
 test('routes prints the table of a branch, an app, or the mounts of an Express app', () => {
   expect(run('routes', branch)).toMatchObject({ status: 0, stdout: 'GET     /orders\nDELETE  /orders/:id\n' });
-  expect(run('routes', 'build/examples/migration/stage3').stdout).toContain('ALL     /account/**');
+  expect(run('routes', 'build/examples/migration/step3').stdout).toContain('ALL     /account/**');
   expect(JSON.parse(run('routes', after, '--json').stdout)).toEqual([{ method: 'GET', url: '/unused' }]);
 });
 

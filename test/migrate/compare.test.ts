@@ -6,9 +6,9 @@ import { createApp, silentLogger } from 'arbor-express';
 import { expressBranch, fromMiddleware, toMiddleware } from 'arbor-express/express';
 import { compare } from 'arbor-express/migrate';
 import requests from '../../examples/migration/requests.json';
-import { createShop as stage1 } from '../../examples/migration/stage1';
-import { createShop as stage2 } from '../../examples/migration/stage2';
-import { createShop as stage3 } from '../../examples/migration/stage3';
+import { createShop as step0 } from '../../examples/migration/step0';
+import { createShop as step2 } from '../../examples/migration/step2';
+import { createShop as step3 } from '../../examples/migration/step3';
 import { get, post } from '../support/branches';
 import { expressHosts, quiet } from '../support/hosts';
 
@@ -17,9 +17,9 @@ const differences = async (before, after, options?) =>
   (await compare(answering(before), answering(after), [{}], options)).results[0].differences;
 
 test.each([
-  [1, stage1, stage2],
-  [2, stage2, stage3],
-])('the shop is the same after stage %i', async (_, before, after) => {
+  [1, step0, step2],
+  [2, step2, step3],
+])('the shop is the same after step %i', async (_, before, after) => {
   const { ok, results, unreached } = await compare(before(), after(undefined, silentLogger), requests);
   expect(results.flatMap((result) => result.differences)).toEqual([]);
   expect([ok, unreached, results[2].servedBy]).toEqual([true, [], 'arbor']);

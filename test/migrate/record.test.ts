@@ -86,21 +86,21 @@ describe('the example shop', () => {
     });
     cpSync('build/examples/migration', files('app'), { recursive: true, force: false });
     cpSync('examples/migration/public', files('examples/migration/public'), { recursive: true });
-    return (stage) => files(`app/stage${stage}.js`);
+    return (step) => files(`app/step${step}.js`);
   }
   // Written by the first version of the format. It must stay readable as it is.
   const SAMPLE = resolve(__dirname, 'fixtures/recorded-v1.har');
 
   test('status, then record of its suite, then compare --strict between two checkouts', async () => {
     const [old, moved] = [checkout(), checkout()];
-    expect(await run('status', moved('1b'), '--check')).toMatchObject({
+    expect(await run('status', moved('1'), '--check')).toMatchObject({
       status: 0,
       stdout: expect.stringContaining('4 of 9 routes moved'),
     });
     const har = project({})('shop.har');
     expect((await run('record', '--out', har, '--', 'npm', 'run', 'test:shop')).status).toBe(0);
-    for (const stage of ['1b', '2', '3']) {
-      const { status, stdout } = await run('compare', old(1), moved(stage), '--requests', har, '--strict');
+    for (const step of ['1', '2', '3']) {
+      const { status, stdout } = await run('compare', old(0), moved(step), '--requests', har, '--strict');
       expect([status, stdout]).toEqual([
         0,
         expect.stringMatching(/^13 same, 0 different\. Arbor served \d+ of 13\.\n$/),
@@ -113,8 +113,8 @@ describe('the example shop', () => {
       checkout(),
       checkout((source) => source.replace(/\(0, \w+\.fromExpress\)\(\w+\.requireLogin\), /, '')),
     ];
-    expect((await run('compare', old(1), old(2), '--requests', SAMPLE, '--strict')).status).toBe(0);
-    const { status, stdout } = await run('compare', old(1), unguarded(2), '--requests', SAMPLE);
+    expect((await run('compare', old(0), old(2), '--requests', SAMPLE, '--strict')).status).toBe(0);
+    const { status, stdout } = await run('compare', old(0), unguarded(2), '--requests', SAMPLE);
     expect([status, stdout]).toEqual([1, expect.stringMatching(/DELETE .*\n {2}status\n {4}- 401\n {4}\+ 204/)]);
   });
 });

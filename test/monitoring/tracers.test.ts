@@ -23,13 +23,13 @@ function observe(cwd, script, mode?) {
   const args = [require.resolve(`./fixtures/${script}.js`), ...(mode ? [mode] : [])];
   const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 60_000 });
   expect(status === 0 ? '' : stderr).toBe('');
-  const ways = Object.entries(JSON.parse(stdout));
-  expect(ways).toHaveLength(mode === 'mounted' ? 2 : 8);
-  // The way with handlers has no wildcard route.
-  return ways.flatMap(([way, seen]) =>
+  const mountings = Object.entries(JSON.parse(stdout));
+  expect(mountings).toHaveLength(mode === 'mounted' ? 2 : 8);
+  // The mounting with handlers has no wildcard route.
+  return mountings.flatMap(([mounting, seen]) =>
     Object.entries(seen)
-      .filter(([url]) => way !== 'toHandler' || url !== '/files/a/b')
-      .map(([url, result]) => ({ way, url, ...result })),
+      .filter(([url]) => mounting !== 'toHandler' || url !== '/files/a/b')
+      .map(([url, result]) => ({ mounting, url, ...result })),
   );
 }
 
@@ -47,9 +47,9 @@ describe.each([
     ['sentry', 'mounted'],
   ])('%s %s: each request has its route, and each 5xx one report', (script, mode) => {
     const seen = observe(cwd, script, mode);
-    const expected = seen.map(({ way, url }) => {
+    const expected = seen.map(({ mounting, url }) => {
       const route = `/t/:tenant${ROUTES[url]}`;
-      return { way, url, route, name: `GET ${route}`, errors: errorsAt(url) };
+      return { mounting, url, route, name: `GET ${route}`, errors: errorsAt(url) };
     });
     expect(seen).toEqual(expected);
   });
@@ -57,21 +57,21 @@ describe.each([
 
 test('with the http instrumentation alone, Arbor’s routes still have labels and errors', () => {
   const seen = observe('.', 'opentelemetry', 'http-only').filter(
-    ({ way, url }) => way !== 'toHandler' && !url.includes('posts'),
+    ({ mounting, url }) => mounting !== 'toHandler' && !url.includes('posts'),
   );
   expect(seen).toMatchObject(
-    seen.map(({ way, url }) => ({ way, url, route: `/t/:tenant${ROUTES[url]}`, errors: errorsAt(url) })),
+    seen.map(({ mounting, url }) => ({ mounting, url, route: `/t/:tenant${ROUTES[url]}`, errors: errorsAt(url) })),
   );
 });
 
 test('Sentry without tracing gets each 5xx once', () => {
   const seen = observe('.', 'sentry', 'no-tracing');
-  expect(seen).toMatchObject(seen.map(({ way, url }) => ({ way, url, errors: errorsAt(url) })));
+  expect(seen).toMatchObject(seen.map(({ mounting, url }) => ({ mounting, url, errors: errorsAt(url) })));
 });
 
 test('the returned function undoes it', () => {
   const seen = observe('.', 'opentelemetry', 'undone').find(
-    ({ way, url }) => way === 'createApp' && url === '/orders/bad',
+    ({ mounting, url }) => mounting === 'createApp' && url === '/orders/bad',
   );
   expect(seen).toMatchObject({ name: 'GET', errors: [] });
 });

@@ -5,7 +5,7 @@ import { GIVEN, givenTo, methodsIn, restAfter, routerIn, type NativeRoute, type 
 import { entriesOf, type Entry } from './stack';
 import { groupBy } from '../lists/groups';
 
-/** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks on the way. */
+/** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks that run before it. */
 interface Place {
   path: string;
   /** Whether a part of that path is a regular expression. */

@@ -150,9 +150,9 @@ function differenceLines({ kind, path, before, after }: Difference): string[] {
   const [was, is] = [before, after].map((value) => JSON.stringify(value) ?? '(absent)');
   // Long values are shown around the first place where they part, other than in a word that looks random.
   const [own, other] = Math.max(was.length, is.length) > MAX_WIDTH ? [was, is].map(tokensOf) : [[], []];
-  const parting = own.findIndex((token, at) => withoutRandom(token) !== withoutRandom(other[at] ?? ''));
+  const firstChange = own.findIndex((token, at) => withoutRandom(token) !== withoutRandom(other[at] ?? ''));
   const common = own
-    .slice(0, parting === -1 ? own.findIndex((token, at) => token !== other[at]) : parting)
+    .slice(0, firstChange === -1 ? own.findIndex((token, at) => token !== other[at]) : firstChange)
     .join('').length;
   const start = Math.max(0, common - 30);
   const cut = (text: string): string =>

@@ -9,7 +9,7 @@ export function destination(location: string | undefined): string | undefined {
   return [withoutIds(pathname), ...[...searchParams.keys()].sort()].join(' ');
 }
 
-/** Why an answer that both sides gave alike proves nothing, if it doesn't: the recorded request went another way. */
+/** Why an answer that both sides gave alike proves nothing, if it doesn't: the recorded request got another status or redirect. */
 export function whyUnproven(recorded: Recorded, { headers }: WholeRequest, answer: Answer): string | undefined {
   const { status: was = 0, location, lacksBody } = recorded;
   const { status } = answer;

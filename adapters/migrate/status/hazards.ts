@@ -1,8 +1,8 @@
 import { whatIsSkipped } from './skipped';
 import type { Stop } from '../app/walk';
-import { App, covers, isArbors, isGuard, label } from './ways';
+import { App, covers, isArbors, isGuard, label } from './matching';
 
-/** A way in which a move has changed who answers. `method` and `path` are those of the route that answers wrongly or not at all. */
+/** A change in who answers, caused by a move. `method` and `path` are those of the route that answers wrongly or not at all. */
 export interface Hazard {
   kind: 'shadowed' | 'captures' | 'skips-middleware';
   method: string;
@@ -15,14 +15,14 @@ export function findHazards(stops: Stop[]): Hazard[] {
   const app = new App(stops);
   const routes = stops.filter((stop) => !isGuard(stop));
   const captured = new Set<Stop>();
-  const inTheWay = routes.flatMap((route) => whoAnswers(app, route, captured));
+  const answering = routes.flatMap((route) => whoAnswers(app, route, captured));
   // A router in an expressBranch has not moved, but Arbor chooses it.
   const chosenByArbor = routes.filter((route) => isArbors(route) || (route.kind === 'express' && route.via.length > 0));
   const skipping = chosenByArbor.flatMap((route) => {
     const message = whatIsSkipped(app, route, captured);
     return message ? hazard('skips-middleware', route, message) : [];
   });
-  return [...inTheWay, ...skipping];
+  return [...answering, ...skipping];
 }
 
 /** Says if another route answers in the place of this one. */
@@ -31,7 +31,7 @@ function whoAnswers(app: App, route: Stop, captured: Set<Stop>): Hazard[] {
   if (path === undefined || route.kind === 'miss') return [];
   const competes = (stop: Stop): boolean =>
     covers(stop, route.method) || (route.kind === 'express' && covers(route, stop.method));
-  const [first] = app.way(path, (stop) => competes(stop) && !isGuard(stop));
+  const [first] = app.stopsFor(path, (stop) => competes(stop) && !isGuard(stop));
   if (!first || first === route) return [];
   if (first.kind === 'express') {
     const fix = 'Delete the Express route, or put the Arbor route before it.';

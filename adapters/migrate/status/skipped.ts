@@ -2,22 +2,22 @@ import { goesOn } from './goes-on';
 import { UNLIKE_LITERALS } from '../app/samples';
 import type { Shape } from '../app/path-shapes';
 import { takes, type Stop } from '../app/walk';
-import { covers, isArbors, isGuard, label, parting, siblingOrder, type App } from './ways';
+import { covers, isArbors, isGuard, differingRoutes, label, siblingOrder, type App } from './matching';
 
-/** Says what a request for a route would have passed on its way to the old one, and no longer does. */
+/** Says what a request for a route would have passed before the old one, and no longer does. */
 export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): string | undefined {
   const skipped = new Set<string>();
   let oldRoute: Stop | undefined;
   for (const [method, path] of requestsFor(app, moved)) {
-    const way = app.way(path, (stop) => covers(stop, method));
-    const at = way.findIndex((stop) => !isGuard(stop));
-    if (way[at] !== moved) continue;
-    const [passed, later] = [way.slice(0, at + 1), way.slice(at + 1)];
+    const met = app.stopsFor(path, (stop) => covers(stop, method));
+    const at = met.findIndex((stop) => !isGuard(stop));
+    if (met[at] !== moved) continue;
+    const [passed, later] = [met.slice(0, at + 1), met.slice(at + 1)];
     const old = isArbors(moved) ? later.find((stop) => isOldRoute(app, stop, moved)) : undefined;
     if (old && captured.has(old)) continue;
-    const onTheWay = old ? later.slice(0, later.indexOf(old) + 1).filter((stop) => !isRival(stop, moved)) : [];
+    const beforeOld = old ? later.slice(0, later.indexOf(old) + 1).filter((stop) => !isInSameTree(stop, moved)) : [];
     const lost = [
-      ...onTheWay,
+      ...beforeOld,
       ...later.filter((stop) => isGoneAround(stop, moved) || (!old && isArbors(moved) && guardsNothing(app, stop))),
     ];
 
@@ -43,7 +43,7 @@ export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): strin
 
 /** Whether a later stop is one that could have answered before the move. */
 function isOldRoute(app: App, stop: Stop, moved: Stop): boolean {
-  if (stop.kind === 'middleware' || stop.kind === 'miss' || isRival(stop, moved)) return false;
+  if (stop.kind === 'middleware' || stop.kind === 'miss' || isInSameTree(stop, moved)) return false;
   if (isArbors(stop)) return true;
   const last = goesOn(stop.handlers.at(-1));
   // What may be either is a handler if it has the same url, and no route behind it to guard.
@@ -51,14 +51,14 @@ function isOldRoute(app: App, stop: Stop, moved: Stop): boolean {
 }
 
 /** Whether a stop is another route of the same tree, where the more specific one is meant to win. */
-function isRival(stop: Stop, moved: Stop): boolean {
-  const other = parting(stop, moved)?.[0].route;
+function isInSameTree(stop: Stop, moved: Stop): boolean {
+  const other = differingRoutes(stop, moved)?.[0].route;
   return other !== undefined && !other.isMount;
 }
 
 /** Whether a stop is the middleware of an expressBranch that the tree passes by for a more specific route. */
 function isGoneAround(stop: Stop, moved: Stop): boolean {
-  if (stop.kind !== 'middleware' || !parting(stop, moved)?.[0].route.isMount || siblingOrder(stop, moved) > 0)
+  if (stop.kind !== 'middleware' || !differingRoutes(stop, moved)?.[0].route.isMount || siblingOrder(stop, moved) > 0)
     return false;
   // What never goes on is a catch-all, and is meant to come last.
   return goesOn(stop.handlers[0]) !== 'no';

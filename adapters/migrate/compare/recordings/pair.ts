@@ -75,8 +75,8 @@ function inOrder(olds: Entry[], others: Entry[]): [Entry, Entry][] {
       `${answer.status} ${withoutRandom(answer.body.toString('latin1', 0, 10_000))}`;
     const waiting = groupBy(others, answerOf);
     for (const old of olds) {
-      const twin = waiting.get(answerOf(old))?.shift();
-      if (twin) pairs.push([old, twin]);
+      const alike = waiting.get(answerOf(old))?.shift();
+      if (alike) pairs.push([old, alike]);
     }
   }
   const paired = new Set(pairs.flat());

@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http';
 import { hasFields } from '../../../../src/internal';
 import { bodyOf, isMultipart, toForm } from './har-body';
-import { CREATOR, type HarParam, type HarRequest, type PostData } from '../../recording/format';
+import { CREATOR, type HarParam, type HarRequest } from '../../recording/format';
 import { Unsendable, type Recorded, type RequestList } from './recorded';
 
 interface Entry {

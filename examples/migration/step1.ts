@@ -1,4 +1,4 @@
-// Stage 1b, the first step of the move: the handlers of /api/orders are actions, and their routes are still Express's.
+// Step 1: the handlers of /api/orders are actions, and their routes are still Express's.
 import express, { type Express } from 'express';
 import { toHandler } from 'arbor-express/express';
 import { Store } from './data';

@@ -1,4 +1,4 @@
-// Stage 2, the second step: a branch has replaced the router of /api/orders, and the rest is still Express.
+// Step 2: a branch has replaced the router of /api/orders, and the rest is still Express.
 import type { Express } from 'express';
 import { toRouter } from 'arbor-express/express';
 import { Store } from './data';

@@ -1,4 +1,4 @@
-// Stage 1: all Express.
+// Before the move: all Express.
 import type { Express } from 'express';
 import { Store } from './data';
 import { expressShop, ordersRouter } from './express-routes';

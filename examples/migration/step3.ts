@@ -1,4 +1,4 @@
-// Stage 3, the third step: Arbor is the outer app. Each app.use(url, x) has become expressBranch(url, x).
+// Step 3: Arbor is the outer app. Each app.use(url, x) has become expressBranch(url, x).
 import express from 'express';
 import { createApp, createBranch, Reply, type App, type BranchData, type Logger } from 'arbor-express';
 import { createExpressAction, expressBranch, fromErrorMiddleware, fromExpress } from 'arbor-express/express';

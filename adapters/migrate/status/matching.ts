@@ -20,7 +20,7 @@ export function isGuard({ kind, method, handlers }: Stop): boolean {
     : goesOn(handlers.at(-1)) === 'yes';
 }
 
-/** The stops of an app, and the ways through them. */
+/** The stops of an app, and which of them a request meets. */
 export class App {
   readonly index: StopIndex;
   readonly order: Map<Stop, number>;
@@ -42,28 +42,28 @@ export class App {
   }
 
   /** The stops that a request would meet if none answered. */
-  way(path: string, isMet: (stop: Stop) => boolean): Stop[] {
+  stopsFor(path: string, isMet: (stop: Stop) => boolean): Stop[] {
     const near = this.index.overlapping({ segments: path.split('/').filter(Boolean), isOpen: false });
     const met = [...near]
       .filter((stop) => isMet(stop) && takes(stop, path))
       .sort((a, b) => this.order.get(a)! - this.order.get(b)!);
     // Under compat, sibling expressBranches run in the order of their declaration.
     const runsFirst = (stop: Stop, other: Stop): boolean =>
-      siblingOrder(stop, other) < 0 && parting(stop, other)![0].mount.options.compat === true;
+      siblingOrder(stop, other) < 0 && differingRoutes(stop, other)![0].mount.options.compat === true;
     const inTurn = (stop: Stop): Stop[] =>
       stop.via.length === 0 ? [stop] : [...met.filter((each) => runsFirst(each, stop)).sort(siblingOrder), stop];
     return [...new Set(met.flatMap(inTurn))];
   }
 }
 
-/** The two routes of one tree at which the ways to two stops part, if they do. */
-export function parting(one: Stop, other: Stop): [Stop['via'][number], Stop['via'][number]] | undefined {
+/** The two routes of one tree that lead to two stops, if those are not the same route. */
+export function differingRoutes(one: Stop, other: Stop): [Stop['via'][number], Stop['via'][number]] | undefined {
   const at = one.via.findIndex(({ route }, index) => route !== other.via[index]?.route);
   return at !== -1 && one.via[at].mount === other.via[at]?.mount ? [one.via[at], other.via[at]] : undefined;
 }
 
 /** Less than 0 if a stop is in an expressBranch that was declared before the other's sibling one, and 0 if they are none. */
 export function siblingOrder(one: Stop, other: Stop): number {
-  const [a, b] = parting(one, other)?.map(({ route }) => route) ?? [];
+  const [a, b] = differingRoutes(one, other)?.map(({ route }) => route) ?? [];
   return a?.isMount && b?.isMount && a.branch.parent === b.branch.parent ? a.order - b.order : 0;
 }

@@ -11,7 +11,7 @@ import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options
 import { decline, fail, runActions } from './pipeline';
 import { trace } from './trace';
 
-/** A request on its way to another route of the same mount, through that route's Express layer. */
+/** A request that is being passed to another route of the same mount, through that route's Express layer. */
 export interface Handover {
   exchange: Exchange;
   route: Route;
@@ -37,7 +37,7 @@ function firstInLine(
   return found.earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
 }
 
-/** Starts a request on the route that was found for it, or on its way without one. */
+/** Starts a request on the route that was found for it, or without one. */
 export function start(exchange: Exchange, found: Route | undefined, path: string | undefined): void {
   const route = path === undefined ? undefined : withAutomaticOptions(exchange, found, path);
   if (route) return enter(exchange, route, path!, 0);
