@@ -7,6 +7,7 @@ import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
 import { sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
+import { expressRules } from './express-rules';
 import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
 import { Handle, startStep, type Outcome } from './step';
 
@@ -39,6 +40,8 @@ function runNextAction(exchange: Exchange): void {
 
 /** Says what follows the outcome of a step. */
 export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
+  // Express's rules take a request that Express's `next` sends out of its route, until it enters another.
+  if (outcome.isExpressNext && (outcome.kind !== 'goes on' || exchange.isAtLastAction)) exchange.rules = expressRules;
   switch (outcome.kind) {
     case 'answered':
       return freeWithResponse(outcome.value, exchange.response.res);

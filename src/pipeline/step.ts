@@ -5,18 +5,21 @@ import { wrappedOf, type Action } from '../model/tree';
 import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
 import type { Exchange } from './exchange';
-import { expressRules } from './express-rules';
 import { startMiddleware, type Stack } from './middleware-step';
 import type { Role } from './pipeline';
 import type { Origin } from './recovery';
 
 /** How a step has ended. An error handler that `declines` its error lets the next one have it. */
-export type Outcome =
+export type Outcome = {
+  /** Whether it comes from `Reply.next`, which is Express's `next` under any mount. */
+  isExpressNext?: boolean;
+} & (
   | { kind: 'goes on'; leavesIfLast?: boolean }
   | { kind: 'gives'; value: unknown }
   | { kind: 'answered'; value?: unknown }
   | { kind: 'fails'; error: unknown; origin?: Origin; declines?: boolean }
-  | { kind: 'leaves'; signal?: LeaveSignal };
+  | { kind: 'leaves'; signal?: LeaveSignal }
+);
 
 /** What is done with an outcome. */
 export type Follow = (exchange: Exchange, role: Role, outcome: Outcome) => void;
@@ -59,13 +62,11 @@ export class Handle {
     else this.report(isNothing ? { kind: 'goes on' } : { kind: 'gives', value });
   }
 
-  /** `Reply.next` is Express's `next` under any mount, so Express's rules take a request that it sends elsewhere. */
   private giveNext(given: unknown): void {
     const { exchange } = this;
     const signal = given === 'route' && !exchange.route ? undefined : given;
     const outcome = outcomeOfNext(signal, this.role, { leavesIfLast: true, declines: true });
-    if (!this.isSpent && (outcome.kind !== 'goes on' || exchange.isAtLastAction)) exchange.rules = expressRules;
-    this.report(outcome);
+    this.report({ ...outcome, isExpressNext: true });
   }
 
   /** A stream is freed. An error counts if its step had gone on before, as connect-timeout does, and is the first. */
