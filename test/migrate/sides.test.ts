@@ -27,7 +27,7 @@ describe('two checkouts share nothing', () => {
   async function differenceBetween(files, entry) {
     const [old, moved] = ['old', 'new'].map((name) => project(files(name))(entry));
     const { status, stdout, stderr } = await run('compare', old, moved, '--requests', ONE, '--json');
-    expect([status, stderr]).toEqual([1, expect.any(String)]);
+    expect([status, stderr]).toEqual([1, expect.not.stringMatching(/arbor-express:|Error/)]);
     expect(JSON.parse(stdout).results[0].differences).toEqual([
       { kind: 'body', path: 'body', before: 'old', after: 'new' },
     ]);

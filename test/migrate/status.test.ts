@@ -62,7 +62,7 @@ describe.each(['express4', 'express'])('%s', (name) => {
     const { status: code, stdout } = await status(source, '--json', '--check');
     expect([code, JSON.parse(stdout).hazards]).toEqual([
       1,
-      [{ kind, method: 'GET', path: '/o/:id', message: expect.any(String) }],
+      [{ kind, method: 'GET', path: '/o/:id', message: expect.stringMatching(/GET \/o\/|middleware/) }],
     ]);
   });
 
