@@ -14,6 +14,7 @@ const LAYERS = {
     'lists',
     'bundled',
   ],
+  'adapters/migrate/move': ['report', 'prove', 'rewrite', 'analyse', 'edit', 'project'],
 };
 const COMMANDS = 'move|status|compare|record';
 

@@ -3,7 +3,16 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 export default ts.config(
-  { ignores: ['dist', 'build', 'coverage', 'kequapp', '{connect,express,migrate,opentelemetry}.js'] },
+  {
+    ignores: [
+      'dist',
+      'build',
+      'coverage',
+      'test/migrate/rewrites',
+      'kequapp',
+      '{connect,express,migrate,opentelemetry}.js',
+    ],
+  },
   js.configs.recommended,
   ts.configs.recommended,
   {

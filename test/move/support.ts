@@ -1,16 +1,24 @@
-import { editsFor, textsFor } from '../../adapters/migrate/move/edit-files';
-import { planMoves } from '../../adapters/migrate/move/plan';
-import { readModule } from '../../adapters/migrate/move/read-module';
-import { PACKAGE } from '../../adapters/migrate/move/read-project';
+import { resolve } from 'node:path';
+import { analyse } from '../../adapters/migrate/move/analyse/analyse';
+import { Project } from '../../adapters/migrate/move/project/project';
+import { rewriteHandlers } from '../../adapters/migrate/move/rewrite/rewrite';
+
+const ROOT = resolve('/no-such-project');
+
+/** A project of these files, in memory. */
+export function projectOf(texts) {
+  const byFile = new Map(Object.entries(texts).map(([name, text]) => [resolve(ROOT, name), text]));
+  const files = [...byFile.keys()];
+  return new Project({ root: ROOT, files, chosen: new Set(files) }, (file) => Buffer.from(byFile.get(file)));
+}
 
 /** Moves the handlers of one file, in memory. */
-export function moveText(text, file = 'app.js') {
-  const resolve = (name) => (name === undefined ? file : PACKAGE + name);
-  const modules = new Map([[file, readModule(file, text, resolve, { isChosen: true, checksIndexes: false })]]);
-  const handlers = planMoves({ modules, imports: new Map(), unread: [], hasLookalike: false }, new Set([file]));
-  const edits = editsFor(
-    handlers.filter(({ reason }) => !reason),
-    modules,
-  );
-  return { text: textsFor(edits, modules).get(file) ?? text, reasons: handlers.map(({ reason }) => reason) };
+export function moveText(text, name = 'app.js') {
+  const project = projectOf({ [name]: text });
+  const { handlers } = analyse(project);
+  const [moved = text] = rewriteHandlers(
+    project,
+    handlers.filter(({ left }) => !left),
+  ).values();
+  return { text: moved, reasons: handlers.map(({ left }) => left?.reason) };
 }

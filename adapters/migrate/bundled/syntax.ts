@@ -2,3 +2,4 @@
 export { parse } from '@babel/parser';
 export { default as traverse } from '@babel/traverse';
 export { default as MagicString } from 'magic-string';
+export { structuredPatch } from 'diff';

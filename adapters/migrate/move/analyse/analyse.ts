@@ -1,0 +1,55 @@
+import { showProgress } from '../../terminal/outcome';
+import type { Project } from '../project/project';
+import type { Module } from './facts';
+import { Flow } from './flow';
+import { findHandlers, type Handler } from './handlers';
+import { readModule } from './module';
+import { traceOrigins, type Origins } from './origins';
+import { findRouters, type Router } from './routers';
+
+/** A file that can't be read. */
+export interface Unread {
+  file: string;
+  reason: string;
+}
+
+/** All that is known of a project, as plain data. */
+export interface Analysis {
+  routers: Router[];
+  handlers: Handler[];
+  unread: Unread[];
+}
+
+/** What the verdicts are drawn from. */
+export interface Known {
+  project: Project;
+  modules: Map<string, Module>;
+  unread: Unread[];
+  flow: Flow;
+  origins: Origins;
+}
+
+/** Reads each file, follows its values across the project, and gives the verdicts. */
+export function analyse(project: Project): Analysis {
+  const modules = new Map<string, Module>();
+  const unread: Unread[] = [];
+  for (const file of project.wanted) {
+    showProgress(`Read ${modules.size} of ${project.wanted.length} files`);
+    try {
+      const resolve = (name?: string): string => (name === undefined ? file : project.resolve(name, file));
+      modules.set(file, readModule(project.source(file), resolve));
+    } catch (error) {
+      unread.push({ file, reason: (error as Error).message.split('\n', 1)[0] });
+    }
+  }
+  showProgress('');
+  const all = [...modules.values()];
+  const flow = new Flow(all);
+  const origins = traceOrigins(all, flow, project.hasLookalike);
+  const chosen = all.filter(({ file }) => project.chosen.has(file));
+  return {
+    routers: findRouters(chosen, origins),
+    handlers: findHandlers({ project, modules, unread, flow, origins }),
+    unread: unread.filter(({ file }) => project.chosen.has(file)),
+  };
+}

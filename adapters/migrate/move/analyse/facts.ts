@@ -1,0 +1,82 @@
+// What is known of one file, as plain data.
+import type { NodePath } from '@babel/traverse';
+import type { Source } from '../project/source';
+import type { Place, Places } from './places';
+
+/** A place in a file. */
+export interface Position {
+  file: string;
+  line: number;
+  start: number;
+}
+
+/** How a wrapper passes a handler's errors to `next`. */
+export interface Forwarding {
+  needsPromise: boolean;
+  hasOwnTypes: boolean;
+}
+
+/** A value that a file makes. */
+export interface Definition extends Position {
+  places: Place[];
+  /** Of a function: its index in its file, and the wrapper that it is given to. */
+  index?: number;
+  wrapper?: Place;
+  /** Of a function that is a wrapper itself. */
+  forwards?: Forwarding;
+  /** Of a call: what is called, and the flags in its first argument. */
+  callee?: Place;
+  flags?: Record<string, boolean>;
+  isObject?: boolean;
+}
+
+/** A call on what may be a router. */
+export interface RouterCall extends Position {
+  /** In capitals: a route's method, or `USE` or `PARAM`. */
+  method: string;
+  path: string | undefined;
+  router: Place;
+  /** What the source says of the router where it can't be followed. */
+  hint: 'typed' | 'named' | 'none';
+}
+
+/** A call that looks like a route. Its position is that of its last handler. */
+export interface RouteCall extends RouterCall {
+  /** Among the calls of its file. */
+  index: number;
+  /** For an inline handler a place is made up. */
+  handler: Place | undefined;
+  /** What is called around a named handler. */
+  wrapper?: Place;
+  hasTypeArguments: boolean;
+}
+
+/** The facts of one file. */
+export interface Module {
+  file: string;
+  definitions: Definition[];
+  routes: RouteCall[];
+  /** Its calls of `use` and `param`. */
+  middleware: RouterCall[];
+  /** A value at the first place is at the second too. */
+  aliases: [from: Place, to: Place][];
+  /** Places that are called, and those that are read for anything else but a route. */
+  called: Place[];
+  uses: Place[];
+  /** The members that it reads of a `this` that can't be followed. */
+  ofThis: Set<string>;
+}
+
+/** A file while it is being read. */
+export interface Reader {
+  source: Source;
+  places: Places;
+  module: Module;
+  /** The expressions that are a route's handler or router. */
+  inRoutes: Set<unknown>;
+}
+
+/** Where a node is. */
+export function positionOf(file: string, { node }: NodePath): Position {
+  return { file, line: node.loc!.start.line, start: node.start! };
+}

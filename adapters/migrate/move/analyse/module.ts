@@ -1,0 +1,88 @@
+// One file as plain facts: its routes, what it defines, and where its values go.
+import type { NodePath } from '@babel/traverse';
+import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
+import { childOf, keyOf, methodOf, VERBS, withCasts, withoutCasts } from '../project/nodes';
+import type { Source } from '../project/source';
+import { positionOf, type Definition, type Module, type Reader } from './facts';
+import { Places, type Place, type Resolve } from './places';
+import { CHAINING, readMiddleware, readRoute } from './routes';
+import { readModuleSyntax, readValue } from './values';
+import { readWrapper } from './wrappers';
+
+/** Reads a file. */
+export function readModule(source: Source, resolve: Resolve): Module {
+  const { file } = source;
+  const lists = { definitions: [], routes: [], middleware: [], aliases: [], uses: [], called: [] };
+  const module: Module = { file, ...lists, ofThis: new Set() };
+  const reader: Reader = { source, module, places: new Places(file, resolve), inRoutes: new Set() };
+  source.verbCalls.forEach((call, index) => readRoute(reader, call, index));
+  source.functions.forEach((fn, index) => readFunction(reader, fn, index));
+  source.program.traverse({
+    CallExpression: (call) => readCall(reader, call),
+    NewExpression: (path) =>
+      define(reader, path, { callee: reader.places.of(childOf(path, 'callee')), isObject: true }),
+    ObjectExpression(path) {
+      const { properties } = path.node;
+      if (properties.some((each) => each.type !== 'SpreadElement' && VERBS.test(keyOf(each.key, each.computed) ?? '')))
+        define(reader, path, { isObject: true });
+    },
+    ThisExpression: (path) => readValue(reader, path),
+    ReferencedIdentifier(path) {
+      if (path.isIdentifier()) readValue(reader, path);
+    },
+    'ModuleSpecifier|ExportDeclaration|TSImportEqualsDeclaration': (path: NodePath) => readModuleSyntax(reader, path),
+  });
+  return module;
+}
+
+function holdersOf({ places, inRoutes }: Reader, path: NodePath): Place[] {
+  return inRoutes.has(path.node) ? [places.madeUp(path)] : places.takenBy(path);
+}
+
+function define(reader: Reader, path: NodePath, facts: Partial<Definition>): void {
+  const { places = holdersOf(reader, path) } = facts;
+  if (places.length > 0) reader.module.definitions.push({ ...positionOf(reader.source.file, path), ...facts, places });
+}
+
+function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number): void {
+  const { parentPath: call, listKey } = withCasts(fn);
+  const isWrapped =
+    call!.isCallExpression() &&
+    call.node.arguments.length === 1 &&
+    listKey === 'arguments' &&
+    !reader.inRoutes.has(fn.node);
+  const wrapper = isWrapped ? reader.places.of(childOf(call, 'callee')) : undefined;
+  const forwards = wrapper ? undefined : readWrapper(fn, reader.source.text);
+  define(reader, fn, { places: holdersOf(reader, wrapper ? call! : fn), index, wrapper, forwards });
+}
+
+function readCall(reader: Reader, call: NodePath<CallExpression>): void {
+  const { places } = reader;
+  if (/^(?:use|param)$/.test(methodOf(call))) readMiddleware(reader, call);
+  if (places.of(call)) return readValue(reader, call);
+  const result = places.resultOf(call);
+  if (result && call.parent.type !== 'ExpressionStatement') readValue(reader, call, result);
+  // A chain such as `express().use(…)` gives what its first link does.
+  let first: NodePath = call;
+  while (CHAINING.test(methodOf(first))) first = withoutCasts(childOf(first, 'callee.object'));
+  const held = holdersOf(reader, call);
+  // The calls of a chain are on its first link, and later ones on the name that it is given.
+  if (first !== call && held.length > 0 && !places.of(first))
+    return void reader.module.aliases.push(...held.map((to): [Place, Place] => [places.madeUp(first), to]));
+  if (first.isCallExpression() || first.isNewExpression())
+    define(reader, call, {
+      callee: places.of(childOf(first, 'callee')) ?? [],
+      flags: flagsIn(first.node.arguments[0]),
+    });
+}
+
+function flagsIn(node: Node | undefined): Definition['flags'] {
+  if (node?.type !== 'ObjectExpression') return undefined;
+  return Object.fromEntries(
+    node.properties.flatMap((each) =>
+      each.type === 'ObjectProperty' && each.value.type === 'BooleanLiteral'
+        ? [[keyOf(each.key, each.computed), each.value.value]]
+        : [],
+    ),
+  );
+}

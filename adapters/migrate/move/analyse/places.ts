@@ -1,0 +1,123 @@
+// Where a value is kept: in a variable or a module's exports, and then perhaps in a member of that.
+import type { NodePath } from '@babel/traverse';
+import { childOf, keyOf, withCasts, withoutCasts } from '../project/nodes';
+
+/** A root, and the members below it. Besides names there are `@new` for an instance, `@result` for what a call gives, and `@last` for an array's last item. */
+export type Place = readonly string[];
+
+/** The root of a module's exports, from how a file names that module. `undefined` names the file itself. */
+export type Resolve = (specifier?: string) => string;
+
+/** Finds places in one file. */
+export class Places {
+  constructor(
+    private readonly file: string,
+    readonly resolve: Resolve,
+  ) {}
+
+  /** The place that an expression reads. */
+  of(given: NodePath): Place | undefined {
+    const path = withoutCasts(given);
+    const { node } = path;
+    if (node.type === 'Identifier') {
+      const binding = path.scope.getBinding(node.name);
+      if (binding) return [`${this.file}#${binding.identifier.start}`];
+      return node.name === 'exports' ? [this.resolve()] : undefined;
+    }
+    if (node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression') {
+      const key = keyOf(node.property, node.computed);
+      if (key === 'exports' && node.object.type === 'Identifier' && node.object.name === 'module')
+        return [this.resolve()];
+      const object = childOf(path, 'object');
+      return key === undefined ? undefined : below(this.of(object) ?? this.resultOf(object), key);
+    }
+    if (node.type === 'CallExpression') {
+      const [first] = node.arguments;
+      const loads =
+        node.callee.type === 'Import' || (node.callee.type === 'Identifier' && node.callee.name === 'require');
+      return loads && first?.type === 'StringLiteral' ? [this.resolve(first.value)] : undefined;
+    }
+    if (node.type === 'AwaitExpression') return this.of(childOf(path, 'argument'));
+    if (node.type === 'NewExpression') return below(this.of(childOf(path, 'callee')), '@new');
+    const member =
+      node.type === 'ThisExpression'
+        ? path.findParent((each) => each.isClassProperty() || (each.isFunction() && !each.isArrowFunctionExpression()))
+        : undefined;
+    return member?.parentPath?.isClassBody() ? this.holderOf(member) : undefined;
+  }
+
+  /** A place for an expression that has no name. */
+  madeUp({ node }: NodePath): Place {
+    return [`${this.file}#${node.start}-${node.end}`];
+  }
+
+  /** The place of what a call gives, such as the controller that a factory makes. */
+  resultOf(path: NodePath): Place | undefined {
+    return path.isCallExpression() ? below(this.of(path.get('callee')), '@result') : undefined;
+  }
+
+  /** The places that an expression's value is put in. There are none if it is used in another way. */
+  takenBy(given: NodePath): Place[] {
+    const path = withCasts(given);
+    const { parent, parentPath, key } = path;
+    const within = (outer: NodePath, step: string | undefined): Place[] =>
+      step === undefined ? [] : this.takenBy(outer).map((place) => below(place, step)!);
+    if (path.isFunctionDeclaration() || path.isClassDeclaration()) {
+      const own = path.node.id ? [[`${this.file}#${path.node.id.start}`]] : [];
+      return parent.type === 'ExportDefaultDeclaration' ? [...own, [this.resolve()]] : own;
+    }
+    if (path.isObjectMethod()) return within(parentPath!, keyOf(path.node.key, path.node.computed));
+    if (path.isClassMethod()) return this.member(path);
+    switch (parent.type) {
+      case 'VariableDeclarator':
+        return key === 'init' && parent.id.type === 'Identifier' ? [this.of(childOf(parentPath!, 'id'))!] : [];
+      case 'AssignmentExpression': {
+        const target = key === 'right' && parent.operator === '=' && this.of(childOf(parentPath!, 'left'));
+        return target ? [target, ...this.takenBy(parentPath!)] : [];
+      }
+      case 'ObjectProperty':
+        return key === 'value' ? within(parentPath!.parentPath!, keyOf(parent.key, parent.computed)) : [];
+      case 'ClassProperty':
+        return key === 'value' ? this.member(parentPath!) : [];
+      case 'SpreadElement':
+        return parentPath!.parent.type === 'ObjectExpression' ? this.takenBy(parentPath!.parentPath!) : [];
+      case 'ArrayExpression':
+        return key === parent.elements.length - 1 ? within(parentPath!, '@last') : [];
+      case 'ReturnStatement':
+      case 'ArrowFunctionExpression': {
+        // A function that is returned is a wrapper's or a factory's, and serves others too.
+        const fn = path.getFunctionParent();
+        return fn && key !== 'params' && !given.isFunction() ? within(fn, '@result') : [];
+      }
+      case 'ExportSpecifier':
+        return [below([this.resolve()], keyOf(parent.exported, false)!)!];
+      case 'ExportDefaultDeclaration':
+      case 'TSExportAssignment':
+        return [[this.resolve()]];
+      default:
+        return [];
+    }
+  }
+
+  private member(path: NodePath): Place[] {
+    const { key, computed } = path.node as { key: NodePath['node']; computed?: boolean };
+    const name = keyOf(key, computed);
+    const holder = this.holderOf(path);
+    return holder && name !== undefined ? [[...holder, name]] : [];
+  }
+
+  private holderOf(member: NodePath): Place | undefined {
+    const [owner] = this.takenBy(member.parentPath!.parentPath!);
+    return (member.node as { static?: boolean }).static ? owner : below(owner, '@new');
+  }
+}
+
+/** A member of a place. A default export is the module itself, as it is between CommonJS and ES modules. */
+export function below(place: Place | undefined, step: string): Place | undefined {
+  return place && (step === 'default' ? place : [...place, step]);
+}
+
+/** A place as a key. */
+export function nameOf(place: Place): string {
+  return place.join('\0');
+}

@@ -1,0 +1,55 @@
+/** Why a handler is left, and what a person could do. Each follows "it", as in "it uses finally". */
+export const REASONS = {
+  passesRes: ['passes res to another function', 'Have that function return the value or a Reply.'],
+  passesNext: ['passes next to another function', 'Have that function throw, and await it.'],
+  callback: ['answers from a callback', 'Turn the callback or .then into await, and run move again.'],
+  goesOn: ['goes on after answering', 'Do that work before the answer, or add the return that is missing.'],
+  mayNotAnswer: ['may end without answering', 'Answer or throw on every path.'],
+  unknownMethod: [
+    'uses a member of res that may answer',
+    'Move it by hand: an action may call it, and must wait until it has answered.',
+  ],
+  finally: [
+    'uses finally',
+    'That runs after the answer now, and would run before it. Move it by hand if that is fine.',
+  ],
+  arguments: ['uses arguments or eval', 'Name its parameters.'],
+  this: ['uses this', 'Make it an arrow function, or pass in what it needs.'],
+  method: ['is a method of a class', 'Make it an arrow function property, and run move again.'],
+  parameters: ['has unusual parameters', 'Give it a plain (req, res, next) that it does not assign to.'],
+  reachesRes: ['uses req.res or req.next', 'Use its own res and next.'],
+  middleware: ['is middleware', 'Guards and error middleware stay as they are.'],
+  usedElsewhere: [
+    'is also used as a function or a value',
+    'Move it by hand, with its other callers. A test can call an action with createTestBundle.',
+  ],
+  hoisted: ['is needed before its definition', 'Define it before its first use, and outside any circle of imports.'],
+  wrapper: [
+    'is made or wrapped by another function',
+    'If that only passes errors to next, take it off and run move again.',
+  ],
+  types: ['gets its types from its route or wrapper', 'Annotate its req, and run move again.'],
+  notFound: ['is defined where move cannot follow', 'Move it by hand, if it is your own.'],
+  outside: ['is defined or wrapped outside the given paths', 'Give move that file too.'],
+  noRouter: [
+    'is on something that may be no Express router',
+    'If it is one, name it app or router, or give it its type.',
+  ],
+  ourFault: ['could not be rewritten, which is a fault in arbor-express', 'Please report it, and move it by hand.'],
+  changed: ['changed an answer when it was moved', 'Move it by hand, and compare recordings to see how.'],
+  failed: ['made the suite fail when it was moved', 'Move it by hand, and see which test fails.'],
+} as const;
+
+/** One of those. */
+export type Reason = keyof typeof REASONS;
+
+/** Why something is left, and the place that gave the reason. */
+export interface Refusal {
+  reason: Reason;
+  at: { file: string; line: number };
+}
+
+/** Thrown where a handler turns out to be one to leave. */
+export class Left {
+  constructor(readonly reason: Reason) {}
+}

@@ -1,0 +1,83 @@
+// What a handler reads of `req`, and which of that the bundle has under a name of its own.
+import type { Binding, NodePath } from '@babel/traverse';
+import { Left } from './reasons';
+import { keyOf, memberOf, withCasts } from '../project/nodes';
+
+/** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
+export interface RequestUses {
+  params: boolean;
+  query: boolean;
+  keepsReq: boolean;
+  /** Whether it reads the params, or hands `req` to code that may. */
+  mayReadParams: boolean;
+  keepsReqParams: boolean;
+}
+
+/** Sorts the uses of `req`. `isFree` says whether a name can be given to a new parameter. */
+export function sortRequestUses(req: Binding | undefined, isFree: (name: string) => boolean): RequestUses {
+  const references = req?.referencePaths ?? [];
+  const takenApart = (path: NodePath): (string | undefined)[] => {
+    const { parent } = withCasts(path);
+    const pattern =
+      parent.type === 'VariableDeclarator' && parent.id.type === 'ObjectPattern' ? parent.id.properties : undefined;
+    return (
+      pattern?.map((each) => (each.type === 'ObjectProperty' ? keyOf(each.key, each.computed) : undefined)) ?? [
+        memberOf(withCasts(path)),
+      ]
+    );
+  };
+  const members = references.flatMap(takenApart);
+  if (members.includes('res') || members.includes('next')) throw new Left('reachesRes');
+  // Code that is handed `req` may replace its params or its url.
+  const isHandedOn = members.includes(undefined);
+
+  const usesOf = (name: string): NodePath[] => {
+    const paths = references.filter((each) => memberOf(each) === name).map((each) => each.parentPath!);
+    const isWhole = paths.length === members.filter((member) => member === name).length;
+    return isWhole && !isHandedOn && isFree(name) && !paths.some((each) => isWritten(withCasts(each))) ? paths : [];
+  };
+  const params = usesOf('params');
+  // Express 5 parses the query anew at each read, so a change to one result is not in the next.
+  const read = usesOf('query');
+  const changesUrl = references.some((each) => memberOf(each) === 'url' && isWritten(each.parentPath!));
+  const query =
+    !changesUrl &&
+    (read.every(isOnlyRead) ||
+      (read.length === 1 &&
+        !read[0].findParent((each) => each.isLoop()) &&
+        read[0].getFunctionParent() === req!.scope.path))
+      ? read
+      : [];
+  const keepsReqParams = isHandedOn || (members.includes('params') && params.length === 0);
+  return {
+    params: params.length > 0,
+    query: query.length > 0,
+    keepsReq: params.length + query.length < references.length,
+    mayReadParams: keepsReqParams || params.length > 0,
+    keepsReqParams,
+  };
+}
+
+function isWritten(path: NodePath): boolean {
+  const { parent, key } = path;
+  if (parent.type === 'ObjectProperty') return key === 'value' && path.parentPath!.parent.type === 'ObjectPattern';
+  return (
+    (key === 'left' && /^(?:Assignment|For)/.test(parent.type)) ||
+    /^(?:UpdateExpression|ArrayPattern|RestElement)$/.test(parent.type) ||
+    (parent.type === 'UnaryExpression' && parent.operator === 'delete')
+  );
+}
+
+/** Whether a use only takes fields out, and changes nothing in them. */
+function isOnlyRead(given: NodePath): boolean {
+  const path = withCasts(given);
+  if (path.parent.type === 'VariableDeclarator') return path.parent.id.type === 'ObjectPattern';
+  let top = path;
+  while (top.key === 'object') top = withCasts(top.parentPath!);
+  const changesList =
+    top.key === 'callee' &&
+    /^(?:push|pop|shift|unshift|splice|sort|reverse|fill)$/.test(
+      keyOf((top.node as { property: NodePath['node'] }).property, false) ?? '',
+    );
+  return top !== path && !isWritten(top) && !changesList;
+}

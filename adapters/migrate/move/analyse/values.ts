@@ -1,0 +1,65 @@
+// Where the values of a file go.
+import type { NodePath } from '@babel/traverse';
+import { childOf, keyOf, memberOf, withCasts, withoutCasts } from '../project/nodes';
+import type { Reader } from './facts';
+import { below, type Place } from './places';
+
+/** Follows a variable, a `require` or a `this` through its members to what is done with it. */
+export function readValue(reader: Reader, root: NodePath, result?: Place): void {
+  const { places, module: facts, inRoutes } = reader;
+  let path = withCasts(root);
+  const goesUp = (): boolean =>
+    memberOf(path) !== undefined ||
+    path.parent.type === 'AwaitExpression' ||
+    (path.parent.type === 'NewExpression' && path.key === 'callee');
+  while (goesUp()) path = withCasts(path.parentPath!);
+  const place = places.of(path) ?? (path === withCasts(root) ? result : undefined);
+  if (!place && root.isThisExpression()) facts.ofThis.add(memberOf(withCasts(root)) ?? '');
+  const { parent, key } = path;
+  if (
+    !place ||
+    inRoutes.has(withoutCasts(path).node) ||
+    (parent.type === 'AssignmentExpression' && key === 'left') ||
+    /^TS(?:TypeReference|QualifiedName)/.test(parent.type)
+  )
+    return;
+  const targets = places.takenBy(path).map((to): [Place, Place] => [place, to]);
+  const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(path.parentPath!, 'id') : undefined;
+  if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
+  else if (targets.length > 0) facts.aliases.push(...targets);
+  else if (key === 'callee') facts.called.push(place);
+  else facts.uses.push(place);
+}
+
+function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
+  const { places, module: facts } = reader;
+  if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern)!]);
+  if (!pattern.isObjectPattern()) return void facts.uses.push(from);
+  for (const field of pattern.get('properties')) {
+    const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
+    if (key === undefined) facts.uses.push(from);
+    else takeApart(reader, childOf(field, 'value'), below(from, key)!);
+  }
+}
+
+/** Follows an import or an export. */
+export function readModuleSyntax({ places, module: facts, source: { file } }: Reader, path: NodePath): void {
+  const { resolve } = places;
+  const { node, parent } = path;
+  const source = (parent as { source?: { value: string } | null }).source?.value;
+  const local = (): Place => places.of(childOf(path, 'local'))!;
+  const exported = (name: NodePath['node']): Place => below([resolve()], keyOf(name, false)!)!;
+  if (node.type === 'ImportSpecifier')
+    facts.aliases.push([below([resolve(source)], keyOf(node.imported, false)!)!, local()]);
+  else if (node.type === 'ImportDefaultSpecifier' || node.type === 'ImportNamespaceSpecifier')
+    facts.aliases.push([[resolve(source)], local()]);
+  else if (node.type === 'ExportAllDeclaration') facts.aliases.push([[resolve(node.source.value)], [resolve()]]);
+  else if (node.type === 'ExportNamespaceSpecifier') facts.aliases.push([[resolve(source)], exported(node.exported)]);
+  else if (node.type === 'ExportSpecifier' && source)
+    facts.aliases.push([below([resolve(source)], node.local.name)!, exported(node.exported)]);
+  else if (node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference')
+    facts.aliases.push([[resolve(node.moduleReference.expression.value)], [`${file}#${node.id.start}`]]);
+  else if (node.type === 'ExportNamedDeclaration' && node.declaration)
+    for (const id of Object.values(childOf(path, 'declaration').getOuterBindingIdentifiers()))
+      facts.aliases.push([[`${file}#${id.start}`], exported(id)]);
+}

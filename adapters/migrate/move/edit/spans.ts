@@ -1,0 +1,52 @@
+import { MagicString } from '../../bundled/syntax';
+
+/** Replaces a span of a text. */
+export interface Edit {
+  start: number;
+  end: number;
+  text: string;
+}
+
+/** Text with its edits made. Inserts at one place keep their order. Two edits that overlap are a bug, and throw. */
+export function applyEdits(text: string, edits: Edit[]): string {
+  const editor = new MagicString(text);
+  let reached = 0;
+  for (const edit of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
+    if (edit.start < reached) throw new Error(`two edits overlap at "${text.slice(edit.start, edit.start + 30)}"`);
+    reached = edit.end;
+    if (edit.start === edit.end) editor.appendLeft(edit.start, edit.text);
+    else editor.update(edit.start, edit.end, edit.text);
+  }
+  return editor.toString();
+}
+
+/** Adds text at a place. */
+export const insert = (at: number, text: string): Edit => ({ start: at, end: at, text });
+
+/** The line break that a text has most of. */
+export function lineBreakOf(text: string): string {
+  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+  const [crlf, lf, cr] = [/\r\n/g, /(?<!\r)\n/g, /\r(?!\n)/g].map(count);
+  return crlf > lf ? '\r\n' : cr > lf ? '\r' : '\n';
+}
+
+/** Where the line of a position starts. */
+export function lineStart(text: string, at: number): number {
+  let start = at;
+  while (start > 0 && !'\r\n\ufeff'.includes(text[start - 1])) start--;
+  return start;
+}
+
+/** The white space that the line of a position starts with. */
+export function indentAt(text: string, at: number): string {
+  return /^[ \t]*/.exec(text.slice(lineStart(text, at), at + 1))![0];
+}
+
+/** Removes a span, and its line if nothing else is on it. */
+export function removal(text: string, start: number, end: number): Edit {
+  const from = lineStart(text, start);
+  const rest = /^[ \t]*(?:\r\n?|\n)/.exec(text.slice(end, end + 200));
+  if (rest && text.slice(from, start).trim() === '') return { start: from, end: end + rest[0].length, text: '' };
+  const lead = /(?<=\S)[ \t]*$/.exec(text.slice(from, start))?.[0] ?? '';
+  return { start: start - lead.length, end, text: '' };
+}

@@ -1,0 +1,72 @@
+// Which files a project has.
+import { existsSync, lstatSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, sep } from 'node:path';
+import { git } from './git';
+
+/** The source files of a project. Those that are not `chosen` are only read, for their uses of a handler. */
+export interface Files {
+  root: string;
+  files: string[];
+  chosen: Set<string>;
+}
+
+const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
+const isWithin = (path: string, folder: string): boolean => path === folder || path.startsWith(join(folder, sep));
+
+/** The project around some paths, without node_modules and what git ignores. */
+export function findFiles(given: string[]): Files {
+  const missing = given.find((path) => !existsSync(path));
+  if (missing !== undefined) throw new Error(`There is no ${missing}`);
+  const paths = given.map((path) => realpathSync(path));
+  const root = rootOf(paths);
+  const files = listFiles(root)
+    .filter((name) => SOURCE.test(name) && !name.split(/[\\/]/).includes('node_modules'))
+    .map((name) => join(root, name))
+    // A link may lead out of the project, and to replace it would cut it.
+    .filter((file) => lstatSync(file, { throwIfNoEntry: false })?.isFile())
+    .sort();
+  const chosen = new Set(files.filter((file) => paths.some((path) => isWithin(file, path))));
+  if (chosen.size === 0)
+    throw new Error(`${given.join(', ')} has no JavaScript or TypeScript outside node_modules and what git ignores`);
+  return { root, files: [...new Set(files)], chosen };
+}
+
+/** The working directory if it holds the paths, widened to its package. */
+function rootOf(paths: string[]): string {
+  const here = realpathSync('.');
+  let common = paths.every((path) => isWithin(path, here))
+    ? here
+    : lstatSync(paths[0]).isFile()
+      ? dirname(paths[0])
+      : paths[0];
+  while (!paths.every((path) => isWithin(path, common))) common = dirname(common);
+  for (let folder = common; dirname(folder) !== folder; folder = dirname(folder))
+    if (['package.json', '.git'].some((name) => existsSync(join(folder, name)))) return folder;
+  return common;
+}
+
+function listFiles(root: string): string[] {
+  const list = ['ls-files', '-z', '--exclude-standard', '--exclude=node_modules'];
+  const known = git(root, ...list, '--cached', '--others');
+  const ignored = new Set(known && git(root, ...list, '--cached', '--ignored'));
+  if (known) return known.filter((name) => !ignored.has(name));
+  // With no repository, an empty one still reads the .gitignore files.
+  const scratch = mkdtempSync(join(tmpdir(), 'arbor-move-'));
+  try {
+    return (
+      (git(scratch, 'init', '--bare') && git(root, '--git-dir', scratch, '--work-tree', root, ...list, '--others')) ??
+      walk(root, '')
+    );
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+function walk(root: string, folder: string): string[] {
+  return readdirSync(join(root, folder), { withFileTypes: true }).flatMap((entry) => {
+    const name = join(folder, entry.name);
+    return !entry.isDirectory() ? name : /^(?:node_modules|\.git)$/.test(entry.name) ? [] : walk(root, name);
+  });
+}

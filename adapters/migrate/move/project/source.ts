@@ -1,0 +1,68 @@
+// A file as text and as a tree.
+import { isUtf8 } from 'node:buffer';
+import type { ParserPlugin } from '@babel/parser';
+import type { NodePath } from '@babel/traverse';
+import type { CallExpression, Comment, File, Function as FunctionNode, Program } from '@babel/types';
+import { parse, traverse } from '../../bundled/syntax';
+import { methodOf, VERBS } from './nodes';
+
+/** One parse of a file. No pass adds or removes a function or a route, so each keeps its index from parse to parse. */
+export interface Source {
+  file: string;
+  text: string;
+  program: NodePath<Program>;
+  functions: NodePath<FunctionNode>[];
+  /** The calls of a method that is named as a route's is, such as `get`. */
+  verbCalls: NodePath<CallExpression>[];
+  comments: Comment[];
+  hasComment(start: number, end: number): boolean;
+}
+
+/** Whether a file is TypeScript. */
+export const isTypeScript = (file: string): boolean => /\.[cm]?tsx?$/.test(file);
+
+/** The text of a file, with its byte-order mark. */
+export function decode(bytes: Buffer): string {
+  if (!isUtf8(bytes) || bytes.subarray(0, 2).includes(0))
+    throw new Error('it is not UTF-8. Save it as that, and run move again');
+  const text = bytes.toString();
+  if (text.length > 20_000 && text.length / text.split(/[\r\n]/).length > 500) throw new Error('it is minified');
+  return text;
+}
+
+/** Parses a file. The error says where it went wrong. */
+export function parseTree(file: string, text: string): File {
+  const language: ParserPlugin[] = isTypeScript(file)
+    ? ['typescript', ...(file.endsWith('x') ? ['jsx' as const] : [])]
+    : ['jsx'];
+  // Babel takes a shebang only at the very start.
+  return parse(text.replace(/^\ufeff#!/, ' //'), {
+    sourceType: 'unambiguous',
+    allowReturnOutsideFunction: true,
+    allowUndeclaredExports: true,
+    attachComment: false,
+    plugins: [...language, 'decorators-legacy', 'deprecatedImportAssert'],
+  });
+}
+
+/** Parses a file, and finds its variables, functions and routes. */
+export function readSource(file: string, text: string): Source {
+  const tree = parseTree(file, text);
+  const comments = tree.comments ?? [];
+  const hasComment = (start: number, end: number): boolean => {
+    let [low, high] = [0, comments.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (comments[middle].start! < start) low = middle + 1;
+      else high = middle;
+    }
+    return low < comments.length && comments[low].start! < end;
+  };
+  const source = { file, text, comments, hasComment, functions: [], verbCalls: [] } as unknown as Source;
+  traverse(tree, {
+    Program: (path) => void (source.program = path),
+    Function: (path) => void source.functions.push(path),
+    CallExpression: (path) => void (VERBS.test(methodOf(path)) && source.verbCalls.push(path)),
+  });
+  return source;
+}

@@ -1,0 +1,32 @@
+// An action's errors go to `next` anyway, so a `try` that only passes them there goes.
+import type { NodePath } from '@babel/traverse';
+import type { Node, TryStatement } from '@babel/types';
+import { indentAt, lineStart, removal, type Edit } from '../edit/spans';
+import { childOf } from '../project/nodes';
+import type { HandlerPass } from './pass';
+
+export const dropTry: HandlerPass = {
+  isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
+  edits({ index, change }, { functions, text }) {
+    const tries = childOf<NodePath[]>(functions[index!], 'body.body').filter((each) => each.isTryStatement());
+    return change.droppedTries.flatMap((at) => unwrap(tries[at], text));
+  },
+};
+
+/** Takes a `try` from around its block, and the lines inside lose their indentation. */
+function unwrap(statement: NodePath<TryStatement>, text: string): Edit[] {
+  const { block, start, end } = statement.node;
+  const edits = [removal(text, start!, block.start! + 1), removal(text, block.end! - 1, end!)];
+  const [outer, inner] = [start!, block.body[0].start!].map((at) => indentAt(text, at));
+  const width = inner.startsWith(outer) ? inner.length - outer.length : 0;
+  // White space inside a literal is data.
+  const literals: Node[] = [];
+  statement.traverse({ 'TemplateElement|StringLiteral|JSXText': ({ node }: NodePath) => void literals.push(node) });
+  for (const { index } of text.slice(block.start!, lineStart(text, block.end! - 1)).matchAll(/(?<=[\r\n])[ \t]/g)) {
+    const at = block.start! + index;
+    if (at < edits[0].end) continue;
+    const isData = literals.some((each) => each.start! <= at && at <= each.end!);
+    if (width > 0 && !isData && text.startsWith(inner, at)) edits.push({ start: at, end: at + width, text: '' });
+  }
+  return edits;
+}

@@ -1,0 +1,32 @@
+// A wrapper that only passes a rejection to `next` has no work around `toHandler`.
+import type { NodePath } from '@babel/traverse';
+import { partsOf } from '../analyse/routes';
+import type { Edit } from '../edit/spans';
+import { childOf, withCasts, withoutCasts } from '../project/nodes';
+import type { HandlerPass } from './pass';
+
+export const dropWrapper: HandlerPass = {
+  isFor: ({ file, isWrapped, routes }, edited) =>
+    (file === edited && Boolean(isWrapped)) || routes.some((route) => route.wrapper && route.file === edited),
+  edits({ file, index, isWrapped, routes }, source) {
+    const inRoutes = routes
+      .filter((route) => route.wrapper && route.file === source.file)
+      .flatMap((route) => withoutCall(partsOf(source.verbCalls[route.index]).last!));
+    if (file !== source.file || !isWrapped) return inRoutes;
+    // `toHandler` takes the wrapper's place, which keeps the line breaks inside its parentheses.
+    const fn = source.functions[index!];
+    const ours = fn.parentPath;
+    const { start, end } = childOf(withCasts(ours).parentPath!, 'callee').node;
+    const name = source.text.slice(ours.node.start!, fn.node.start! - 1);
+    return [...inRoutes, { start: start!, end: end!, text: name }, ...withoutCall(ours)];
+  },
+};
+
+/** Leaves of a call only its argument. */
+function withoutCall(call: NodePath): Edit[] {
+  const inner = childOf<NodePath[]>(withoutCasts(call), 'arguments')[0].node;
+  return [
+    { start: call.node.start!, end: inner.start!, text: '' },
+    { start: inner.end!, end: call.node.end!, text: '' },
+  ];
+}

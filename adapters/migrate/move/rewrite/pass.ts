@@ -1,0 +1,21 @@
+import type { Movable } from '../analyse/handlers';
+import type { Header, Needed } from '../edit/imports';
+import type { Edit } from '../edit/spans';
+import type { Project } from '../project/project';
+import type { Source } from '../project/source';
+
+/** What a pass knows of the file besides its tree. */
+export interface Setting extends Header {
+  project: Project;
+  /** What a name of ours is called in this file. It is then imported. */
+  use(name: Needed): string;
+}
+
+/** One small change to a handler or router, after which the program behaves as before. It may throw `Left`. */
+export interface Pass<Unit> {
+  /** Whether it has work in a file. A pass that has none costs no parse. */
+  isFor(unit: Unit, file: string): boolean;
+  edits(unit: Unit, source: Source, setting: Setting): Edit[];
+}
+
+export type HandlerPass = Pass<Movable>;

@@ -1,0 +1,53 @@
+import type { NodePath } from '@babel/traverse';
+import type { Function as FunctionNode } from '@babel/types';
+import type { Change } from '../analyse/function';
+import { insert, type Edit } from '../edit/spans';
+import type { Setting } from './pass';
+
+/** Gives the function its one parameter, and puts it in `toHandler`. */
+export function putInToHandler(
+  fn: NodePath<FunctionNode>,
+  bundle: string,
+  types: string,
+  { losesHoisting }: Change,
+  text: string,
+  setting: Setting,
+): Edit[] {
+  const { node } = fn;
+  const [start, end] = [node.start!, node.end!];
+  const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? node.body.start!;
+  const async = node.async ? 'async ' : '';
+  const open = `${setting.use('toHandler')}${types}(`;
+  const asArrow = (lead: string, close: string): Edit[] => [
+    { start, end: bodyStart, text: `${lead}${open}${async}(${bundle}) => ` },
+    insert(end, close),
+  ];
+  const signature = (parameter: string): Edit => {
+    const isArrow = node.type === 'ArrowFunctionExpression';
+    const [from, to] = isArrow ? [start, text.lastIndexOf('=>', bodyStart)] : [text.indexOf('(', start), bodyStart];
+    return {
+      start: from,
+      end: to,
+      text: `${isArrow ? async : ''}(${parameter})${/\s*$/.exec(text.slice(from, to))![0]}`,
+    };
+  };
+
+  if (node.type === 'ObjectMethod') return asArrow(`${text.slice(node.key.start!, node.key.end!)}: `, ')');
+  if (node.type !== 'FunctionDeclaration') return [insert(start, open), insert(end, ')'), signature(bundle)];
+  if (losesHoisting)
+    return asArrow(
+      fn.parentPath.isExportDefaultDeclaration() ? '' : `const ${node.id!.name} = `,
+      `)${setting.semicolon}`,
+    );
+
+  // It stays a hoisted function, now an action, and each use of its name gets the `toHandler`.
+  const { name } = node.id!;
+  const uses = fn.parentPath.scope.getBinding(name)!.referencePaths.flatMap(({ node: use, parent }) => {
+    const isShorthand = parent.type === 'ObjectProperty' && parent.shorthand;
+    return [insert(use.start!, isShorthand ? `${name}: ${open}` : open), insert(use.end!, ')')];
+  });
+  return [
+    signature(setting.isTyped && bundle ? `${bundle}: ${setting.use('ExpressBundle')}${types}` : bundle),
+    ...uses,
+  ];
+}

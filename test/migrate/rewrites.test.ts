@@ -1,0 +1,47 @@
+// Each input in rewrites/ beside what `move` makes of it. With WRITE_OUTPUTS=1 the outputs are written anew, for review.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { applyEdits } from '../../adapters/migrate/move/edit/spans';
+import { analyse } from '../../adapters/migrate/move/analyse/analyse';
+import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
+import { moveText, projectOf } from '../move/support';
+
+const FOLDER = join(__dirname, 'rewrites');
+
+test.each(readdirSync(FOLDER).filter((name) => name.includes('.input.')))('%s', (name) => {
+  const file = name.replace('.input.', '.');
+  const output = join(FOLDER, name.replace('.input.', '.output.'));
+  const { text } = moveText(readFileSync(join(FOLDER, name), 'utf8'), file);
+  if (process.env.WRITE_OUTPUTS) writeFileSync(output, text);
+  expect(text).toBe(readFileSync(output, 'utf8'));
+  expect(moveText(text, file).text).toBe(text);
+});
+
+const TWO = `const app = require('express')().use(log);
+app.get('/a', (req, res) => res.json(req.params));
+app.get('/b', (req, res) => res.end());
+const inner = require('express').Router({ strict: true }).param('id', load);`;
+
+test('the analysis is plain data', () => {
+  const analysis = analyse(projectOf({ 'app.js': TWO }));
+  expect(JSON.parse(JSON.stringify(analysis))).toEqual(analysis);
+  expect(analysis.handlers[0].change).toMatchObject({ answers: [{ method: 'json', line: 2 }], uses: { params: true } });
+  expect(analysis.routers.map(({ options, entries }) => [options, entries.map(({ method }) => method)])).toEqual([
+    [{}, ['USE', 'GET', 'GET']],
+    [{ strict: true }, ['PARAM']],
+  ]);
+});
+
+test('edits that overlap throw, and only their handler is left', () => {
+  const twice = (start) => [0, 1].map((by) => ({ start: start + by, end: start + 3, text: '' }));
+  expect(() => applyEdits('abcdef', twice(0))).toThrow('overlap');
+  const project = projectOf({ 'app.js': TWO });
+  const { handlers } = analyse(project);
+  const pass = {
+    isFor: () => true,
+    edits: ({ start, line }) => (line === 2 ? twice(start) : [{ start, end: start, text: 'async ' }]),
+  };
+  const [text] = runPasses(project, [pass], new Map([[handlers[0].file, handlers]])).values();
+  expect(text).toBe(TWO.replace("'/b', ", "'/b', async "));
+  expect(handlers.map(({ left }) => left?.reason)).toEqual(['ourFault', undefined]);
+});
