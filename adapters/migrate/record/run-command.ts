@@ -1,7 +1,7 @@
-import { spawn } from 'node:child_process';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
+import { spawn } from '../bundled/spawn';
 import { ROOT_VARIABLE, SPOOL_VARIABLE } from '../recording/spool';
 
 /** How a command ended. `interruption` is the signal that we were sent meanwhile. */
@@ -26,7 +26,7 @@ export function runCommand([program, ...args]: string[], folder: string, output?
   // At a terminal the command stays in our group, where it can read keys and gets Ctrl-C itself.
   const ownsGroup = (output !== undefined || !process.stdin.isTTY) && !isWindows;
   const stdio = output === undefined ? 'inherit' : (['ignore', output, output] as ['ignore', number, number]);
-  const child = spawn(program, args, { env, stdio, detached: ownsGroup, shell: isWindows });
+  const child = spawn(program, args, { env, stdio, detached: ownsGroup });
 
   let interruption: NodeJS.Signals | undefined;
   const passOn = (signal: NodeJS.Signals): void => {

@@ -1,0 +1,1 @@
+export { default as spawn } from 'cross-spawn';
