@@ -194,3 +194,28 @@ export default Router().get('/:id', show).get('/me', me).post('/', add).get('/',
   expect([tsc.stdout, read(files, 'src/orders.ts')]).toEqual(['', expect.not.stringMatching(/NextFunction|wrap/)]);
   expect(spawnSync(process.execPath, ['examples/migration/suite.js'], { cwd: files() }).status).toBe(0);
 }, 90_000);
+
+test.each([
+  [
+    'paths of an extended tsconfig',
+    '@app/orders',
+    {
+      'base.json': '{ /* c */ "compilerOptions": { "paths": { "@app/*": ["./lib/*"] } } }',
+      'tsconfig.json': { extends: './base.json' },
+    },
+  ],
+  ['imports', '#orders', { 'package.json': { imports: { '#orders': './lib/orders.js' } } }],
+  ['exports', 'shop/api', { 'package.json': { name: 'shop', exports: { './api': './lib/orders.js' } } }],
+])('a controller and its other callers are found by %s', async (_, name, settings) => {
+  const files = project({
+    ...settings,
+    'lib/orders.js': 'exports.a = (req, res) => res.end();\nexports.b = (req, res) => res.end();',
+    'other/orders.js': '',
+    'app.js': `const { a, b } = require('${name}');\nrequire('express')().get('/a', a).get('/b', b);`,
+    'job.js': `require('${name}').b(request, response);`,
+  });
+  expect(outcomes(await move(files, '.', '--force', '--json'))).toEqual([
+    ['lib/orders.js:1', 'moved', undefined],
+    ['lib/orders.js:2', 'left', undefined],
+  ]);
+});

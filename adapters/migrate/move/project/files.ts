@@ -3,6 +3,7 @@ import { existsSync, lstatSync, mkdtempSync, readdirSync, realpathSync, rmSync }
 import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
 import { git } from './git';
+import { foldersUp, manifestIn } from './settings';
 
 /** The source files of a project. Those that are not `chosen` are only read, for their uses of a handler. */
 export interface Files {
@@ -33,7 +34,7 @@ export function findFiles(given: string[]): Files {
   return { root, files: [...new Set(files)], chosen };
 }
 
-/** The working directory if it holds the paths, widened to its package. */
+/** The working directory if it holds the paths, widened to its package, or to its workspace, whose other packages may call a handler. */
 function rootOf(paths: string[]): string {
   const here = realpathSync('.');
   let common = paths.every((path) => isWithin(path, here))
@@ -42,9 +43,11 @@ function rootOf(paths: string[]): string {
       ? dirname(paths[0])
       : paths[0];
   while (!paths.every((path) => isWithin(path, common))) common = dirname(common);
-  for (let folder = common; dirname(folder) !== folder; folder = dirname(folder))
-    if (['package.json', '.git'].some((name) => existsSync(join(folder, name)))) return folder;
-  return common;
+  const has = (folder: string, ...names: string[]): boolean => names.some((name) => existsSync(join(folder, name)));
+  const all = foldersUp(common);
+  const folders = all.slice(0, all.findIndex((folder) => has(folder, '.git')) + 1 || undefined);
+  const workspace = folders.find((folder) => manifestIn(folder)?.workspaces || has(folder, 'pnpm-workspace.yaml'));
+  return workspace ?? folders.find((folder) => has(folder, 'package.json', '.git')) ?? common;
 }
 
 function listFiles(root: string): string[] {

@@ -1,12 +1,14 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { addTo } from '../../lists/groups';
 import type { Files } from './files';
 import { finder } from './resolve';
+import { manifestIn, Settings } from './settings';
 import { decode, readSource, type Source } from './source';
 
 /** The root of a package's exports, as against a file's. */
 export const PACKAGE = 'package:';
+
+const LOOKALIKE = /^(?:fastify|restify|polka|hyper-express|@tinyhttp\/app)$/;
 
 // A tree takes some hundred times the memory of its text.
 const MOST_KEPT_CHARACTERS = 3e6;
@@ -18,7 +20,7 @@ export class Project {
   /** The chosen files, those that import them, as a test may call a handler, and what all those import. */
   readonly wanted: string[];
   readonly imports = new Map<string, Set<string>>();
-  readonly checksIndexes: boolean;
+  readonly settings = new Settings();
   /** Whether the project has a framework whose routes look like Express's. */
   readonly hasLookalike: boolean;
   private readonly find: ReturnType<typeof finder>;
@@ -31,12 +33,9 @@ export class Project {
     private readonly read: (file: string) => Buffer = readFileSync,
   ) {
     const { root, chosen } = files;
-    [this.root, this.chosen, this.find] = [root, chosen, finder(root, files.files)];
-    const settings = ['tsconfig.json', 'package.json'].map((name) =>
-      existsSync(join(root, name)) ? readFileSync(join(root, name), 'utf8') : '',
-    );
-    this.checksIndexes = /^\s*(?:\{.*)?"noUncheckedIndexedAccess"\s*:\s*true/m.test(settings[0]);
-    this.hasLookalike = /"(?:fastify|restify|polka|hyper-express|@tinyhttp\/app)"\s*:/.test(settings[1]);
+    [this.root, this.chosen, this.find] = [root, chosen, finder(files.files, this.settings)];
+    const { dependencies, devDependencies } = manifestIn(root) ?? {};
+    this.hasLookalike = Object.keys({ ...dependencies, ...devDependencies }).some((name) => LOOKALIKE.test(name));
     const importers = new Map<string, string[]>();
     for (const file of files.files) {
       const names = read(file)

@@ -1,40 +1,55 @@
-import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import * as fs from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { basename, dirname, resolve } from 'node:path';
+import { CachedInputFileSystem, ResolverFactory } from '../../bundled/resolving';
+import type { Settings } from './settings';
 
 /** A path without its JavaScript or TypeScript ending. */
 export const withoutEnding = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
 
-/** A function that finds the file which an import names. */
-export function finder(root: string, files: string[]): (name: string, from: string) => string | undefined {
+/** A function that finds which of `files` an import names. */
+export function finder(files: string[], settings: Settings): (name: string, from: string) => string | undefined {
   const known = new Set(files);
   const byStem = new Map<string, string>();
   for (const file of files) if (basename(withoutEnding(file)) === 'index') byStem.set(dirname(file), file);
   for (const file of files) byStem.set(withoutEnding(file), file);
-  const folders = createRequire(join(root, 'package.json')).resolve.paths('any') ?? [];
-  const aliases = new Map<string, string | undefined>();
+  const at = (path: string): string | undefined =>
+    known.has(path) ? path : (byStem.get(path) ?? byStem.get(withoutEnding(path)));
 
-  // An alias such as "@/controllers/user" is known by its ending, whichever tool defines it.
-  function byAlias(name: string): string | undefined {
-    if (
-      !name.includes('/') ||
-      folders.some((folder) => existsSync(join(folder, ...name.split('/', name[0] === '@' ? 2 : 1))))
-    )
-      return undefined;
-    const parts = withoutEnding(name)
-      .replace(/^[@~#$]\/?/, '')
-      .split('/');
-    for (const rest of /^[@~#$]\w/.test(name) ? [parts, parts.slice(1)] : [parts]) {
-      const found = [...byStem].filter(([stem]) => stem.endsWith(sep + rest.join(sep)));
-      if (found.length === 1) return found[0][1];
-    }
-    return undefined;
-  }
+  const fileSystem = new CachedInputFileSystem(fs, 60_000);
+  const resolvers = ['require', 'import'].map((condition) =>
+    ResolverFactory.createResolver({
+      fileSystem,
+      useSyncFileSystemCalls: true,
+      conditionNames: ['node', condition],
+      extensions: ['.js', '.ts', '.mjs', '.cjs', '.tsx', '.jsx'],
+      extensionAlias: { '.js': ['.js', '.ts', '.tsx'], '.mjs': ['.mjs', '.mts'], '.cjs': ['.cjs', '.cts'] },
+    }),
+  );
+  /** As Node does: by `imports`, `exports`, `main` and the links of a workspace. */
+  const asNode = (name: string, folder: string): string[] =>
+    resolvers.flatMap((resolver) => {
+      try {
+        return resolver.resolveSync({}, folder, name) || [];
+      } catch {
+        return [];
+      }
+    });
 
+  const found = new Map<string, string | undefined>();
   return (name, from) => {
-    const path = resolve(dirname(from), name);
-    if (name.startsWith('.')) return known.has(path) ? path : (byStem.get(path) ?? byStem.get(withoutEnding(path)));
-    if (!aliases.has(name)) aliases.set(name, name.startsWith('arbor-express') ? undefined : byAlias(name));
-    return aliases.get(name);
+    if (isBuiltin(name) || /^arbor-express(?:\/|$)/.test(name)) return undefined;
+    const [folder, isPath] = [dirname(from), /^[./]/.test(name)];
+    const direct = isPath && at(resolve(folder, name));
+    if (direct) return direct;
+    const key = `${folder}\0${name}`;
+    if (!found.has(key)) {
+      const aliased = isPath ? [] : settings.configsAbove(folder).flatMap((config) => config.candidates(name));
+      found.set(
+        key,
+        aliased.map((path) => at(resolve(path))).find(Boolean) ?? asNode(name, folder).map(at).find(Boolean),
+      );
+    }
+    return found.get(key);
   };
 }

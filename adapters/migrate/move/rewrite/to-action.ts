@@ -37,7 +37,9 @@ export const toAction: HandlerPass = {
     const routePath = isWrapped
       ? undefined
       : routes.find((route) => route.file === source.file && route.start === start)?.path;
-    const { checksIndexes } = setting.project;
+    const checksIndexes = Boolean(
+      setting.project.settings.tsconfigOf(source.file)?.config.compilerOptions?.noUncheckedIndexedAccess,
+    );
     const types = setting.isTyped ? typeArguments(fn, uses, usesRes, { text, routePath, checksIndexes }) : '';
     const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
     return [...edits, ...putInToHandler(fn, bundle, types, change, text, setting)];

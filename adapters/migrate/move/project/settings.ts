@@ -1,0 +1,85 @@
+// The tsconfig.json and package.json that hold for a file.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { TsConfigResult } from 'get-tsconfig';
+import { createFilesMatcher, createPathsMatcher, parseTsconfig } from '../../bundled/resolving';
+
+/** A tsconfig or jsconfig, with all that it extends. */
+export interface TsConfig extends TsConfigResult {
+  includes(file: string): boolean;
+  /** The files that its `paths` and `baseUrl` offer for a specifier. */
+  candidates(name: string): string[];
+}
+
+/** What is read of a package.json. */
+export interface Manifest {
+  type?: string;
+  workspaces?: unknown;
+  dependencies?: object;
+  devDependencies?: object;
+}
+
+/** A folder and those above it. */
+export function foldersUp(folder: string): string[] {
+  return dirname(folder) === folder ? [folder] : [folder, ...foldersUp(dirname(folder))];
+}
+
+/** The package.json in a folder, if it has one that can be read. */
+export function manifestIn(folder: string): Manifest | undefined {
+  try {
+    return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').replace(/^\ufeff/, ''));
+  } catch {
+    return undefined;
+  }
+}
+
+/** Reads each once. */
+export class Settings {
+  private readonly configs = new Map<string, TsConfig[]>();
+  private readonly manifests = new Map<string, Manifest[]>();
+
+  /** The nearest config that includes a file. */
+  tsconfigOf(file: string): TsConfig | undefined {
+    return this.configsAbove(dirname(file)).find((config) => config.includes(file));
+  }
+
+  /** Each package.json above a file, the nearest first. */
+  manifestsOf(file: string): Manifest[] {
+    const folder = dirname(file);
+    if (!this.manifests.has(folder))
+      this.manifests.set(folder, [manifestIn(folder) ?? [], folder === file ? [] : this.manifestsOf(folder)].flat());
+    return this.manifests.get(folder)!;
+  }
+
+  /** The configs in a folder and above it, the nearest first. One such as tsconfig.app.json comes after tsconfig.json. */
+  configsAbove(folder: string): TsConfig[] {
+    if (!this.configs.has(folder)) {
+      const isTop = dirname(folder) === folder || existsSync(join(folder, '.git'));
+      const own = namesIn(folder)
+        .filter((name) => /^[tj]sconfig(?:\..+)?\.json$/.test(name))
+        .sort((a, b) => a.split('.').length - b.split('.').length || b[0].localeCompare(a[0]))
+        .flatMap((name) => readConfig(resolve(folder, name)) ?? []);
+      this.configs.set(folder, [...own, ...(isTop ? [] : this.configsAbove(dirname(folder)))]);
+    }
+    return this.configs.get(folder)!;
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+function readConfig(path: string): TsConfig | undefined {
+  try {
+    const found = { path, config: parseTsconfig(path) };
+    const [matchFile, matchPath] = [createFilesMatcher(found), createPathsMatcher(found)];
+    return { ...found, includes: (file) => Boolean(matchFile(file)), candidates: (name) => matchPath?.(name) ?? [] };
+  } catch {
+    // It is broken, or extends a package that is not installed. The project's own tsc will say so.
+    return undefined;
+  }
+}
