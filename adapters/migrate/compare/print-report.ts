@@ -1,7 +1,7 @@
 import { printable } from '../../../src/internal';
 import type { CompareResult, Difference } from './report';
 import type { Unreached } from '../app/side';
-import type { Mask } from './mask';
+import { Mask } from './mask';
 import { tokensOf, withoutRandom } from './diff/tokens';
 import { destination } from './unproven';
 import { groupBy } from '../lists/groups';
@@ -35,6 +35,14 @@ export function maskResult({ request, ...result }: CompareResult, mask: Mask): C
     differences,
     noise,
   };
+}
+
+/** A request and how its answer differs, with no secret in it. */
+export function describeDifference(result: CompareResult): string {
+  const mask = new Mask();
+  for (const [name, value] of Object.entries(result.request.headers ?? {})) mask.learn(name, value);
+  const { request, test, differences } = maskResult(result, mask);
+  return [`${request.method} ${request.url} in ${test}`, ...differences.flatMap(differenceLines)].join('\n');
 }
 
 /** A report for a person to read. `remarks` come before its last line. */

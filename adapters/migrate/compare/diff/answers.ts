@@ -29,14 +29,16 @@ export interface Comparison {
  * for an answer that never came. Noise is learnt for each request alone: `$.id` may be random at only one url.
  */
 export function diffAnswers(olds: (Answer | string)[], after: Answer | string, ignored: Ignored): Comparison {
-  const [before, ...baselines] = olds;
-  // Old runs that give different answers altogether excuse nothing.
-  const unsteady = baselines.flatMap((baseline) => diffOutcome(before, baseline)).slice(0, 1);
+  const [first, ...baselines] = olds;
+  const unsteady = baselines.flatMap((baseline) => diffOutcome(first, baseline)).slice(0, 1);
+  // Where old runs give different answers altogether, the new one is held against those of its own kind.
+  const alike = olds.filter((old) => diffOutcome(old, after).length === 0);
+  const [before = first] = alike;
   const own = unsteady.map((difference) => ({ ...difference, path: `${difference.path} of the baseline` }));
   const outcome = diffOutcome(before, after);
   if (typeof before === 'string' || typeof after === 'string') return { differences: [...outcome, ...own], noise: [] };
 
-  const runs = unsteady.length > 0 ? [before] : (olds as Answer[]);
+  const runs = (alike.length > 0 ? alike : unsteady.length > 0 ? [before] : olds) as Answer[];
   const findings = [...diffHeaders(runs, after, ignored.headers), ...diffBody(runs, after, ignored.isPath)];
   const differences = findings.filter(({ verdict }) => verdict === 'differs').map(({ verdict, ...rest }) => rest);
   const noise = findings.filter(({ verdict }) => verdict === 'noise').map(({ kind, path }) => ({ kind, path }));

@@ -3,7 +3,7 @@ import type { Answer } from '../../app/side';
 import { judgeJson, type Finding } from './json';
 import { gravest, judgeText } from './text';
 import { TOLERANCE_MS } from './times';
-import { JWT, readJwt, type Seen, type Verdict } from './tokens';
+import { decoded, JWT, readJwt, type Seen, type Verdict } from './tokens';
 
 interface CookieShape extends Seen<string> {
   name: string;
@@ -43,6 +43,9 @@ function hasSameAttributes(a: CookieShape, b: CookieShape): boolean {
 
 function judgeCookie(olds: CookieShape[], now: CookieShape): Verdict {
   if (!olds.some((old) => hasSameAttributes(old, now))) return 'differs';
+  const isLost = ({ value }: CookieShape): boolean =>
+    /^(?:[sj]:)?(?:undefined|null|NaN|\[object Object\]|)(?:\.[\w+/]+)?$/.test(decoded(value));
+  if (isLost(now) && !olds.some(isLost)) return 'differs';
   // A value is a session's id, unless it has claims or the old runs agree on it.
   const isKnown = JWT.test(olds[0].value) || (olds.length > 1 && olds.every(({ value }) => value === olds[0].value));
   return isKnown ? judgeText(olds, now, judgeJson) : 'same';

@@ -1,5 +1,6 @@
 import { hasFields } from '../../../../src/internal';
 import type { Difference } from '../report';
+import { judgeEcho } from './echo';
 import { formatPath, type JsonPath } from './json-path';
 import { gravest, judgeText, judgeVarying } from './text';
 import { judgeTime } from './times';
@@ -44,6 +45,12 @@ export function diffJson(all: Seen[], now: Seen, path: JsonPath, isIgnored: (pat
     return [...keys].flatMap((key) => inner(others.map(field(key)), field(key)(own), key));
   }
   const [text, ...texts] = [now, ...olds].map((seen) => mapped(seen, String));
+  const echo = judgeEcho(
+    texts,
+    text,
+    path.findLast((step) => typeof step === 'string'),
+  );
+  if (echo) return found(echo);
   return found(
     typeof after === 'string'
       ? judgeText(texts, text, judgeJson)

@@ -1,4 +1,5 @@
 // Text is judged token by token, so that a random code in it excuses nothing else.
+import { judgeEcho } from './echo';
 import { judgeTime } from './times';
 import { decoded, readJwt, tokensOf, withoutPlaces, type Seen, type Verdict } from './tokens';
 
@@ -20,7 +21,7 @@ const agree = (values: unknown[]): boolean => values.every((value) => value === 
 export function judgeText(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): Verdict {
   if (olds[0].value === now.value) return 'same';
   const placeless = (seen: Seen<string>): Seen<string> => withValue(seen, withoutPlaces(seen));
-  return judgePiece(olds.map(placeless), placeless(now), judgeClaims);
+  return judgeEcho(olds, now) ?? judgePiece(olds.map(placeless), placeless(now), judgeClaims);
 }
 
 /** Splits each text alike, and judges piece by piece. Gives nothing if the old runs have not as many pieces each. */

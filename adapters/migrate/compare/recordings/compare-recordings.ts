@@ -1,6 +1,7 @@
 import { diffAnswers, type Comparison, type Ignored } from '../diff/answers';
 import { withoutIds } from '../diff/tokens';
 import type { CompareResult } from '../report';
+import { inputsOf, replacedInputs } from './inputs';
 import { masked, pair } from './pair';
 import type { Entry, Recording } from '../../recording/read-recording';
 
@@ -8,6 +9,8 @@ import type { Entry, Recording } from '../../recording/read-recording';
 export interface Compared {
   result: CompareResult;
   entry: Entry;
+  /** Of the old side's request, if it has one. */
+  index?: number;
 }
 
 /** Compares two recordings. What differs between `before` and a baseline is noise. */
@@ -18,7 +21,15 @@ export function compareRecordings(
   ignored: Ignored,
 ): Compared[] {
   const again = baselines.map(({ entries }) => pair(before.entries, entries, () => true));
-  const partners = pair(before.entries, after.entries, (old) => again.some((each) => each.get(old)?.varies));
+  // Made-up data can be the same in two old runs by chance, so what varies in one request may in its like too.
+  const likes = (entry: Entry): string[] => [
+    testOf(entry),
+    `${entry.method} ${withoutIds(entry.url.split('?', 1)[0])}`,
+  ];
+  const varying = new Set(before.entries.filter((old) => again.some((each) => each.get(old)?.varies)).flatMap(likes));
+  const partners = pair(before.entries, after.entries, (old) => likes(old).some((each) => varying.has(each)));
+  const replaced = replacedInputs(partners);
+  const answerOf = (entry: Entry): Entry['answer'] => ({ ...entry.answer, inputs: inputsOf(entry) });
 
   // A test that polls sends as many requests as it takes, and the old runs show that.
   const kind = (entry: Entry): string => `${testOf(entry)}\n${masked(entry)}`;
@@ -42,16 +53,12 @@ export function compareRecordings(
       : { differences: [{ ...place, before: sides[0], after: sides[1] }], noise: [] };
   };
 
-  const compared = before.entries.map((old) => {
+  const compared = before.entries.map((old, index) => {
     const entry = partners.get(old)?.entry;
-    if (!entry) return toResult(old, alone(old, ['sent', 'not sent']), 'unknown');
+    if (!entry) return { ...toResult(old, alone(old, ['sent', 'not sent']), 'unknown'), index };
     const olds = [old, ...again.flatMap((each) => each.get(old)?.entry ?? [])];
-    const comparison = diffAnswers(
-      olds.map(({ answer }) => answer),
-      entry.answer,
-      ignored,
-    );
-    return toResult(entry, comparison, entry.servedBy);
+    const comparison = diffAnswers(olds.map(answerOf), { ...answerOf(entry), replaced }, ignored);
+    return { ...toResult(entry, comparison, entry.servedBy), index };
   });
   const added = unpaired(after, partners).map((entry) =>
     toResult(entry, alone(entry, ['not sent', 'sent']), entry.servedBy),
