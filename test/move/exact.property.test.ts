@@ -24,6 +24,7 @@ const value = fc.constantFrom(
     'req.query.a',
     '`a\n    b`',
     'res.locals',
+    '{ [k]: typeof kept }',
   ],
 );
 const chain = fc.constantFrom(
@@ -76,6 +77,12 @@ const effect = fc.constantFrom(
     "req.query.a = 'set';",
     '{ const params = 1; work(params + req.params.id); }',
     '[1].forEach((res) => work(res));',
+    'sanitize(req);',
+    'req.clean();',
+    "var kept = work('var');",
+    "(work)('parenthesis');",
+    "{ const k = 'inner'; work(k); }",
+    "if (req.query.c) AWAIT REJECT;",
   ],
 );
 const { block } = fc.letrec((tie) => ({
@@ -101,6 +108,9 @@ const { block } = fc.letrec((tie) => ({
     fc
       .tuple(test_, tie('block'), tie('block'))
       .map(([condition, a, b]) => `if (${condition}) {\n${a}\n} else {\n${b}\n}`),
+    fc
+      .tuple(fc.constantFrom('', 'work(JSON.stringify({ [k]: 1 }))\n', "work('no semicolon')\n"), fc.constantFrom('', "const k = 'own';\n", "[1].map(work);\n"), tie('block'))
+      .map(([before, first, a]) => `${before}try {\n${first}${a}\n} catch (error) {\nnext(error);\n}`),
     fc.tuple(test_, call, call).map(([condition, a, b]) => `if (${condition})\n${a};\nelse ${b};`),
     fc
       .tuple(
@@ -154,9 +164,12 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
       risky: () => (log.push('risky'), isRisky ? JSON.parse('{') : 'safe'),
       failure,
       code: 207,
+      k: 'outer',
+      sanitize: (req) => (req.params = { id: 'clean' }),
     };
     scope.app.use(express.json(), (req, res, next) => {
       isRisky = req.url.includes('risky');
+      req.clean = () => scope.sanitize(req);
       const { json } = res;
       res.json = (given) => (log.push('json'), json.call(res, given));
       next();
@@ -182,7 +195,7 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
           // On Express 4 a rejection would end the process.
           const isAsync = wantsAsync && (major === 5 || form === 'wrapped');
           const source =
-            short ?? FORMS[form](isAsync ? 'async ' : '', body.replaceAll('AWAIT', isAsync ? 'await' : ''));
+            short ?? FORMS[form](isAsync ? 'async ' : '', body.replaceAll('AWAIT', isAsync ? 'await' : '').replaceAll('REJECT', isAsync && form !== 'wrapped' ? 'Promise.reject()' : '0'));
           const { text, reasons } = moveText(source);
           if (reasons[0] === 'middleware') return void guards++;
           expect([source, reasons]).toEqual([source, [undefined]]);

@@ -17,6 +17,9 @@ test.each([
   ['mayNotAnswer', '(req, res) => res.status(204)'],
   ['unknownMethod', '(req, res) => res.ok(1)'],
   ['finally', '(req, res) => { try { res.json(1); } finally { close(); } }'],
+  ['finally', '(req, res) => { using lock = take(); res.end(); }'],
+  ['usedElsewhere', "a); a.scope = 'owner'; function a(req, res) { res.end(); } (0"],
+  ['noError', "require('express-async-handler')(async (req, res) => { await Promise.reject(); res.end(); })"],
   ['arguments', 'function (req, res) { res.json(arguments.length); }'],
   ['this', 'function (req, res) { res.json(this.a); }'],
   ['parameters', '(req, res) => { res = other; res.end(); }'],
@@ -44,6 +47,7 @@ test.each([
   "const app = new Map(); app.get('/a', (req, res) => res.json(1));",
   "const router = { get() {} }; router.get('/a', (req, res) => res.json(1));",
   "const app = require('fastify')(); app.get('/a', (req, res) => res.send(1));",
+  "module.exports = (app) => app.get('/a', (request, reply) => reply.send(1));",
   "module.exports = (client) => client.get('/a', (req, res) => res.json(1));",
 ])('what is no router is not touched: %s', (source) => expect(moveText(source).text).toBe(source));
 

@@ -25,6 +25,8 @@ export interface Known {
   project: Project;
   modules: Map<string, Module>;
   unread: Unread[];
+  /** The files that import, directly or not, code which throws what is no error. */
+  mayThrowNoError: Set<string>;
   flow: Flow;
   origins: Origins;
 }
@@ -45,11 +47,12 @@ export function analyse(project: Project): Analysis {
   showProgress('');
   const all = [...modules.values()];
   const flow = new Flow(all);
-  const origins = traceOrigins(all, flow, project.hasLookalike);
+  const origins = traceOrigins(all, flow, (file) => project.hasLookalike(file));
+  const mayThrowNoError = project.withImporters(all.filter((each) => each.throwsNoError).map(({ file }) => file));
   const chosen = all.filter(({ file }) => project.chosen.has(file));
   return {
     routers: findRouters(chosen, origins),
-    handlers: findHandlers({ project, modules, unread, flow, origins }),
+    handlers: findHandlers({ project, modules, unread, flow, origins, mayThrowNoError }),
     unread: unread.filter(({ file }) => project.chosen.has(file)),
   };
 }

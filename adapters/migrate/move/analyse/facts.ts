@@ -28,6 +28,8 @@ export interface Definition extends Position {
   callee?: Place;
   flags?: Record<string, boolean>;
   isObject?: boolean;
+  /** Of a constant that may be a route's path. */
+  text?: string;
 }
 
 /** A call on what may be a router. */
@@ -35,6 +37,8 @@ export interface RouterCall extends Position {
   /** In capitals: a route's method, or `USE` or `PARAM`. */
   method: string;
   path: string | undefined;
+  /** Where a path is kept that is not written in this file. */
+  pathAt?: Place;
   router: Place;
   /** What the source says of the router where it can't be followed. */
   hint: 'typed' | 'named' | 'none';
@@ -51,6 +55,11 @@ export interface RouteCall extends RouterCall {
   hasTypeArguments: boolean;
 }
 
+/** A place, and where something is done with it. */
+export interface Use extends Position {
+  place: Place;
+}
+
 /** The facts of one file. */
 export interface Module {
   file: string;
@@ -61,8 +70,12 @@ export interface Module {
   /** A value at the first place is at the second too. */
   aliases: [from: Place, to: Place][];
   /** Places that are called, and those that are read for anything else but a route. */
-  called: Place[];
-  uses: Place[];
+  called: Use[];
+  uses: Use[];
+  /** The places whose own members are set, or whose name or length is read. */
+  inspected: Use[];
+  /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
+  throwsNoError: boolean;
   /** The members that it reads of a `this` that can't be followed. */
   ofThis: Set<string>;
 }

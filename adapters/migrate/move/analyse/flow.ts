@@ -1,6 +1,7 @@
 import { addTo } from '../../lists/groups';
 import { nameOf, type Place } from './places';
-import type { Module } from './facts';
+import { ANY_FILE } from '../project/project';
+import type { Module, Position } from './facts';
 
 // Code such as `node = node.next` gives a value no end of places. One that has too many counts as used anywhere.
 const DEEPEST = 6;
@@ -10,20 +11,29 @@ const ANYWHERE: Place = ['anywhere'];
 /** Where values go, across all files. */
 export class Flow {
   private readonly forward = new Map<string, Place[]>();
-  private readonly used = new Set([nameOf(ANYWHERE)]);
-  private readonly calledOn = new Set<string>();
-  private readonly called = new Set<string>();
+  private readonly used = new Map<string, Position>([[nameOf(ANYWHERE), { file: '', line: 0, start: 0 }]]);
+  private readonly calledOn = new Map<string, Position>();
+  private readonly called = new Map<string, Position>();
 
   constructor(modules: Module[]) {
-    for (const { aliases, called, uses } of modules) {
+    const roots = new Set<string>();
+    for (const { aliases, called, uses, inspected, routes } of modules) {
       for (const [from, to] of aliases) addTo(this.forward, nameOf(from), to);
-      for (const place of uses) this.used.add(nameOf(place));
-      for (const place of called) {
-        this.calledOn.add(nameOf(place.slice(0, -1)));
-        if (/^(?:bind|call|apply)$/.test(place.at(-1)!)) this.used.add(nameOf(place.slice(0, -1)));
-        else this.called.add(nameOf(place));
+      for (const use of uses) this.used.set(nameOf(use.place), use);
+      for (const use of inspected) this.called.set(nameOf(use.place), use);
+      for (const use of called) {
+        const { place } = use;
+        this.calledOn.set(nameOf(place.slice(0, -1)), use);
+        if (/^(?:bind|call|apply)$/.test(place.at(-1)!)) this.used.set(nameOf(place.slice(0, -1)), use);
+        else this.called.set(nameOf(place), use);
       }
+      const read = [...aliases.map(([from]) => from), ...[...uses, ...called].map(({ place }) => place), ...routes.map(({ handler }) => handler)];
+      for (const place of read) if (place?.[0].startsWith(ANY_FILE)) roots.add(place[0]);
     }
+    // `require('./jobs/' + name)` may give any file of that folder.
+    for (const root of roots)
+      for (const { file } of root === ANY_FILE ? [] : modules)
+        if (file.startsWith(root.slice(ANY_FILE.length))) addTo(this.forward, file, [root]);
   }
 
   /** Every place that a value gets to from these. */
@@ -41,14 +51,15 @@ export class Flow {
     return [...found.values()];
   }
 
-  /** Whether a place, or something that holds it, is read for anything but a route. */
-  isUsed(place: Place): boolean {
+  /** Where a place, or something that holds it, is read for anything but a route. */
+  useOf(place: Place): Position | undefined {
     // A list's own methods, such as `map`, reach its items.
-    const isListUsed = place.at(-1) === '@last' && this.calledOn.has(nameOf(place.slice(0, -1)));
-    return (
-      isListUsed ||
-      this.called.has(nameOf(place)) ||
-      place.some((_, at) => this.used.has(nameOf(place.slice(0, at + 1))))
-    );
+    const ofList = place.at(-1) === '@last' ? this.calledOn.get(nameOf(place.slice(0, -1))) : undefined;
+    return ofList ?? this.ownUseOf(place) ?? place.map((_, at) => this.used.get(nameOf(place.slice(0, at + 1)))).find(Boolean);
+  }
+
+  /** The same for the place alone. */
+  ownUseOf(place: Place): Position | undefined {
+    return this.called.get(nameOf(place)) ?? this.used.get(nameOf(place));
   }
 }

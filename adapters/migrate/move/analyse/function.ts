@@ -1,22 +1,27 @@
 // What one function does, if it is a handler that can move.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { annotationOf, childOf, memberOf } from '../project/nodes';
+import { annotationOf, childOf, eachName, memberOf } from '../project/nodes';
 import { isTypeScript, type Source } from '../project/source';
-import { checkFlow, findAnswers, type Answer } from './answers';
+import { findAnswers, type Answer } from './answers';
+import { checkFlow } from './last-act';
 import { Left } from './reasons';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { checkHoisting, checkShape } from './shape';
-import { vanishingTry } from './tries';
+import { canDrop, triesOf } from './tries';
 
 /** What is known of a handler that can move. */
 export interface Change {
   /** Those of `req`, `res` and `next`. */
   names: (string | undefined)[];
   answers: { method: string; line: number }[];
+  /** Whether it returns each of them already. */
+  returnsAnswers: boolean;
   uses: RequestUses;
   /** Which of the `try` statements in its body only pass an error on, and can go. */
   droppedTries: number[];
+  /** Whether nothing that it may call is seen to throw what is no error. */
+  catchesErrors: boolean;
   isAsync: boolean;
   /** Whether it uses a `req` whose type it doesn't say. */
   infersRequest: boolean;
@@ -25,24 +30,27 @@ export interface Change {
 }
 
 /** Reads a handler, or throws why it is left. */
-export function readHandler(fn: NodePath<FunctionNode>, source: Source): Change {
+export function readHandler(fn: NodePath<FunctionNode>, source: Source, catchesErrors: boolean): Change {
   const names = checkShape(fn, source);
-  const [req, res, next] = names.map((name) => (name ? fn.scope.getOwnBinding(name) : undefined));
-  const { answers } = findAnswers(fn, res, next);
-  checkFlow(fn, answers);
+  const req = fn.scope.getOwnBinding(names[0] ?? '');
+  const { answers } = findAnswers(fn, names);
+  const leftOver = checkFlow(fn, answers);
   if (isGuard(answers)) throw new Left('middleware');
 
-  const tries = answers.flatMap((answer) => vanishingTry(answer, fn, source.hasComment) ?? []);
-  const taken = namesIn(fn);
+  const taken = new Set<string>();
+  eachName(fn.node, (name) => taken.add(name));
   const reqType = annotationOf(fn.node.params[0], source.text);
-  const uses = sortRequestUses(req, (name) => !taken.has(name) && reqType !== 'any');
+  const isFree = (name: string): boolean => !taken.has(name) && !fn.scope.hasBinding(name) && reqType !== 'any';
+  const uses = sortRequestUses(req, isFree, isTypeScript(source.file));
   if (fn.node.params[0]?.type === 'ObjectPattern')
     Object.assign(uses, { keepsReq: true, mayReadParams: true, keepsReqParams: true });
   return {
     names,
     answers: answers.map(({ method, call }) => ({ method, line: call.node.loc!.start.line })),
+    returnsAnswers: leftOver.length === 0 && answers.every(({ holder }) => !holder.isExpressionStatement()),
     uses,
-    droppedTries: tries.map((each) => each.getAllPrevSiblings().filter((other) => other.isTryStatement()).length),
+    droppedTries: triesOf(fn).flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : [])),
+    catchesErrors,
     isAsync: Boolean(fn.node.async),
     infersRequest: isTypeScript(source.file) && !reqType && uses.keepsReq,
     losesHoisting: checkHoisting(fn),
@@ -68,13 +76,3 @@ function isGuard(answers: Answer[]): boolean {
   return answers.some(passes) && answers.every(refuses);
 }
 
-/** Every variable that a function declares or reads. */
-function namesIn(fn: NodePath): Set<string> {
-  const names = new Set<string>();
-  fn.traverse({
-    Identifier({ node, parent, key }) {
-      if ((key !== 'property' && key !== 'key') || (parent as { computed?: boolean }).computed) names.add(node.name);
-    },
-  });
-  return names;
-}

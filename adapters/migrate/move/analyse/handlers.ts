@@ -1,6 +1,8 @@
 // Which handlers there are, and for each its change or the reason to leave it.
 import { addTo } from '../../lists/groups';
 import { withCasts } from '../project/nodes';
+import { ANY_FILE } from '../project/project';
+import { throwsNoError } from './effects';
 import type { Known } from './analyse';
 import type { Definition, Position, RouteCall } from './facts';
 import { readHandler, type Change } from './function';
@@ -13,6 +15,8 @@ export interface Handler extends Position {
   /** Of its function in its file, and whether that stands in a wrapper. */
   index?: number;
   isWrapped?: boolean;
+  /** The path of the route that it is written in, from which Express's types read its params. */
+  inlinePath?: string;
   change?: Change;
   /** A later stage sets this on a handler that it puts back. */
   left?: Refusal;
@@ -42,10 +46,13 @@ export function findHandlers(known: Known): Handler[] {
     if (own.length === 0 || !(chosen.has(file) || own.some((route) => chosen.has(route.file)))) continue;
     const read = readDefinition(known, definition);
     // A callback of something that is no router is no handler, unless it reads like one.
-    if (!own.some((route) => isOnRouter(route) || (typeof read !== 'string' && route.path?.startsWith('/')))) continue;
-    const reason = reasonFor(known, definition, read, places, own);
-    const verdict = reason ? { left: { reason, at: { file, line } } } : { change: read as Change };
-    handlers.push({ file, line, start, index, isWrapped: Boolean(wrapper), routes: own, ...verdict });
+    if (!own.some((route) => isOnRouter(route) || (!('reason' in read) && route.path?.startsWith('/')))) continue;
+    const isRouted = (place: Place): Position | undefined => routesAt.get(nameOf(place))?.[0];
+    const left = refusalFor(known, definition, read, own) ?? otherUse(known, definition, places, isRouted);
+    const { path, pathAt, handler } = own[0];
+    const inlinePath = handler![0].includes(`${file}#`) && /#\d+-\d+$/.test(handler![0]) ? (path ?? (pathAt && origins.textAt(pathAt))) : undefined;
+    const verdict = left ? { left } : { change: read as Change };
+    handlers.push({ file, line, start, index, isWrapped: Boolean(wrapper), inlinePath, routes: own, ...verdict });
   }
 
   for (const route of routes.filter((each) => !found.has(each) && chosen.has(each.file) && isOnRouter(each))) {
@@ -58,48 +65,54 @@ export function findHandlers(known: Known): Handler[] {
   return handlers.sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
 }
 
-function readDefinition({ project }: Known, { file, index, wrapper }: Definition): Change | Reason {
-  if (!project.chosen.has(file)) return 'outside';
+const refusal = (reason: Reason, { file, line }: Refusal['at']): Refusal => ({ reason, at: { file, line } });
+
+function readDefinition({ project, mayThrowNoError }: Known, definition: Definition): Change | Refusal {
+  const { file, line, index, wrapper } = definition;
+  if (!project.chosen.has(file)) return refusal('outside', definition);
   const source = project.source(file);
   const fn = source.functions[index!];
-  if (wrapper && (withCasts(fn).parent as { typeParameters?: unknown }).typeParameters) return 'types';
+  if (wrapper && (withCasts(fn).parent as { typeParameters?: unknown }).typeParameters) return refusal('types', definition);
+  // Fastify's name for it, on an instance that can't be followed.
+  if ((fn.node.params[1] as { name?: string } | undefined)?.name === 'reply') return refusal('noRouter', definition);
   try {
-    return readHandler(fn, source);
+    return readHandler(fn, source, !mayThrowNoError.has(file));
   } catch (error) {
-    if (error instanceof Left) return error.reason;
+    if (error instanceof Left) return refusal(error.reason, { file, line: error.line ?? line });
     throw error;
   }
 }
 
-function reasonFor(
-  known: Known,
-  { file, wrapper }: Definition,
-  read: Change | Reason,
-  places: Place[],
-  own: RouteCall[],
-): Reason | undefined {
-  const { project, modules, unread, flow, origins } = known;
-  const around = [wrapper, ...own.map((route) => route.wrapper)]
-    .filter((place) => place !== undefined)
-    .map(origins.forwarding);
-  if (!own.every(origins.isOnRouter)) return 'noRouter';
-  if (around.includes(undefined)) return 'wrapper';
-  if (typeof read === 'string') return read;
-  if (around.some((each) => each!.needsPromise) && !read.isAsync) return 'wrapper';
-  if (around.some((each) => each!.hasOwnTypes) && read.infersRequest) return 'types';
-  if (own.some((route) => route.wrapper && !project.chosen.has(route.file))) return 'outside';
-  const members = places.filter(({ length }) => length > 1).map((place) => place.at(-1)!);
-  const mayBeInUnread = unread.some(
-    (each) => project.imports.get(each.file)!.has(file) && places.some(([root]) => root === file),
-  );
-  if (
-    mayBeInUnread ||
-    places.some((place) => flow.isUsed(place)) ||
-    members.some((name) => modules.get(file)!.ofThis.has(name))
-  )
-    return 'usedElsewhere';
+function refusalFor({ project, origins }: Known, definition: Definition, read: Change | Refusal, own: RouteCall[]): Refusal | undefined {
+  const { file, index } = definition;
+  const stray = own.find((route) => !origins.isOnRouter(route));
+  if (stray) return refusal('noRouter', stray);
+  const wrapped = [definition, ...own].filter(({ wrapper }) => wrapper).map((at) => ({ at, forwards: origins.forwarding(at.wrapper!) }));
+  const opaque = wrapped.find(({ forwards }) => !forwards);
+  if (opaque) return refusal('wrapper', opaque.at);
+  if ('reason' in read) return read;
+  for (const { at, forwards } of wrapped) {
+    if (forwards!.needsPromise && !read.isAsync) return refusal('wrapper', at);
+    if (forwards!.hasOwnTypes && read.infersRequest) return refusal('types', at);
+    if (!project.chosen.has(at.file)) return refusal('outside', at);
+    if (throwsNoError(project.source(file).functions[index!].node)) return refusal('noError', definition);
+  }
   // In a circle of imports, another file may read its exports before it has run.
-  return read.losesHoisting && project.importedBy(file).has(file) ? 'hoisted' : undefined;
+  return read.losesHoisting && project.importedBy(file).has(file) ? refusal('hoisted', definition) : undefined;
+}
+
+/** Where a handler is used for anything but a route, or may be. */
+function otherUse({ project, modules, unread, flow }: Known, definition: Definition, places: Place[], isRouted: (place: Place) => Position | undefined): Refusal | undefined {
+  const { file } = definition;
+  const exported = places.filter(([root]) => modules.has(root));
+  const ofAnyFile = flow.reach(exported.filter(({ length }) => length > 1).map(([, ...members]) => [ANY_FILE, ...members]));
+  const inUnread = unread.find((each) => exported.some(([root]) => project.imports.get(each.file)!.has(root)));
+  const isOfThis = places.some((place) => place.length > 1 && modules.get(file)!.ofThis.has(place.at(-1)!));
+  const use =
+    places.map((place) => flow.useOf(place)).find(Boolean) ??
+    ofAnyFile.map((place) => flow.ownUseOf(place) ?? isRouted(place)).find(Boolean) ??
+    (inUnread ? { ...inUnread, line: 1 } : isOfThis ? definition : undefined);
+  return use && refusal('usedElsewhere', use.file ? use : definition);
 }
 
 /** Where a route's handler may be. A controller may be a list of middleware that ends in its handler. */

@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import { childOf, keyOf, methodOf, VERBS, withCasts, withoutCasts } from '../project/nodes';
 import type { Source } from '../project/source';
+import { throwsNoError } from './effects';
 import { positionOf, type Definition, type Module, type Reader } from './facts';
 import { Places, type Place, type Resolve } from './places';
 import { CHAINING, readMiddleware, readRoute } from './routes';
@@ -12,8 +13,8 @@ import { readWrapper } from './wrappers';
 /** Reads a file. */
 export function readModule(source: Source, resolve: Resolve): Module {
   const { file } = source;
-  const lists = { definitions: [], routes: [], middleware: [], aliases: [], uses: [], called: [] };
-  const module: Module = { file, ...lists, ofThis: new Set() };
+  const lists = { definitions: [], routes: [], middleware: [], aliases: [], uses: [], called: [], inspected: [] };
+  const module: Module = { file, ...lists, ofThis: new Set(), throwsNoError: throwsNoError(source.program.node) };
   const reader: Reader = { source, module, places: new Places(file, resolve), inRoutes: new Set() };
   source.verbCalls.forEach((call, index) => readRoute(reader, call, index));
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));
@@ -25,6 +26,9 @@ export function readModule(source: Source, resolve: Resolve): Module {
       const { properties } = path.node;
       if (properties.some((each) => each.type !== 'SpreadElement' && VERBS.test(keyOf(each.key, each.computed) ?? '')))
         define(reader, path, { isObject: true });
+    },
+    StringLiteral(path) {
+      if (path.node.value.startsWith('/') && !path.listKey) define(reader, path, { text: path.node.value });
     },
     ThisExpression: (path) => readValue(reader, path),
     ReferencedIdentifier(path) {

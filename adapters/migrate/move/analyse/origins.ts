@@ -10,6 +10,8 @@ export interface Origins {
   isOnRouter(call: RouterCall): boolean;
   /** The call that made the router at a place, if it is known. */
   routerAt(place: Place): Definition | undefined;
+  /** The text of a constant, if it has only one. */
+  textAt(place: Place): string | undefined;
   isToHandler(callee: Place | undefined): boolean;
   /** Whether a place holds what `toHandler` gave. */
   hasMoved(place: Place): boolean;
@@ -22,7 +24,7 @@ export interface Origins {
 const ofPackage = (name: string, ...members: string[]): Place => [PACKAGE + name, ...members];
 
 /** Follows each kind of value from where it is made to every name that it reaches. */
-export function traceOrigins(all: Module[], flow: Flow, hasLookalike: boolean): Origins {
+export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: string) => boolean): Origins {
   const definitions = all.flatMap((module) => module.definitions);
   const namesOf = (starts: Place[]): Set<string> => new Set(flow.reach(starts).map(nameOf));
   const definedAs = (test: (definition: Definition) => unknown): Set<string> =>
@@ -41,7 +43,7 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: boolean): 
     ({ isObject, callee }) =>
       isObject || (callee?.[0] && (callee[0].startsWith(PACKAGE) || fromPackages.has(callee[0]))),
   );
-  const mayBeRouter = (name: string): boolean => !hasLookalike && !fromPackages.has(name) && !foreign.has(name);
+  const mayBeRouter = (name: string): boolean =>  !fromPackages.has(name) && !foreign.has(name);
 
   const toHandlers = namesOf(['express', 'connect'].map((entry) => ofPackage(`arbor-express/${entry}`, 'toHandler')));
   const moved = madeBy(toHandlers);
@@ -53,10 +55,15 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: boolean): 
   for (const { forwards, places } of definitions)
     for (const name of forwards ? namesOf(places) : []) wrappers.set(name, forwards);
 
+  const texts = new Map<string, string | undefined>();
+  for (const { text, places } of definitions)
+    for (const name of text ? namesOf(places) : []) texts.set(name, texts.has(name) ? undefined : text);
+
   return {
-    isOnRouter: ({ router, hint }) =>
-      routers.has(nameOf(router)) || hint === 'typed' || (hint === 'named' && mayBeRouter(nameOf(router))),
+    isOnRouter: ({ file, router, hint }) =>
+      routers.has(nameOf(router)) || hint === 'typed' || (hint === 'named' && !hasLookalike(file) && mayBeRouter(nameOf(router))),
     routerAt: (place) => routers.get(nameOf(place)),
+    textAt: (place) => texts.get(nameOf(place)),
     isToHandler: (callee) => callee !== undefined && toHandlers.has(nameOf(callee)),
     hasMoved: (place) => moved.has(nameOf(place)),
     isResult: (place) => results.has(nameOf(place)),

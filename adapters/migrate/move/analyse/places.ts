@@ -1,5 +1,7 @@
 // Where a value is kept: in a variable or a module's exports, and then perhaps in a member of that.
 import type { NodePath } from '@babel/traverse';
+import { loadedBy } from '../project/loads';
+import { ANY_FILE } from '../project/project';
 import { childOf, keyOf, withCasts, withoutCasts } from '../project/nodes';
 
 /** A root, and the members below it. Besides names there are `@new` for an instance, `@result` for what a call gives, and `@last` for an array's last item. */
@@ -32,10 +34,8 @@ export class Places {
       return key === undefined ? undefined : below(this.of(object) ?? this.resultOf(object), key);
     }
     if (node.type === 'CallExpression') {
-      const [first] = node.arguments;
-      const loads =
-        node.callee.type === 'Import' || (node.callee.type === 'Identifier' && node.callee.name === 'require');
-      return loads && first?.type === 'StringLiteral' ? [this.resolve(first.value)] : undefined;
+      const loaded = loadedBy(path, this.file);
+      return loaded && ['name' in loaded ? this.resolve(loaded.name) : ANY_FILE + loaded.start];
     }
     if (node.type === 'AwaitExpression') return this.of(childOf(path, 'argument'));
     if (node.type === 'NewExpression') return below(this.of(childOf(path, 'callee')), '@new');

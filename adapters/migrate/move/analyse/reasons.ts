@@ -1,3 +1,5 @@
+import type { Node } from '@babel/types';
+
 /** Why a handler is left, and what a person could do. Each follows "it", as in "it uses finally". */
 export const REASONS = {
   passesRes: ['passes res to another function', 'Have that function return the value or a Reply.'],
@@ -10,7 +12,7 @@ export const REASONS = {
     'Move it by hand: an action may call it, and must wait until it has answered.',
   ],
   finally: [
-    'uses finally',
+    'uses finally or using',
     'That runs after the answer now, and would run before it. Move it by hand if that is fine.',
   ],
   arguments: ['uses arguments or eval', 'Name its parameters.'],
@@ -35,9 +37,11 @@ export const REASONS = {
     'is on something that may be no Express router',
     'If it is one, name it app or router, or give it its type.',
   ],
+  noError: ['may be rejected with no error, which its wrapper passes to next', 'Reject with an Error.'],
   ourFault: ['could not be rewritten, which is a fault in arbor-express', 'Please report it, and move it by hand.'],
-  changed: ['changed an answer when it was moved', 'Move it by hand, and compare recordings to see how.'],
-  failed: ['made the suite fail when it was moved', 'Move it by hand, and see which test fails.'],
+  changed: ['changed an answer when it was moved', 'Move it by hand.'],
+  typeError: ['brought a type error when it was moved', 'Move it by hand.'],
+  failed: ['made the suite fail when it was moved', 'Move it by hand.'],
 } as const;
 
 /** One of those. */
@@ -47,9 +51,15 @@ export type Reason = keyof typeof REASONS;
 export interface Refusal {
   reason: Reason;
   at: { file: string; line: number };
+  /** What was seen: the difference, the failing test or the type error. */
+  detail?: string;
 }
 
 /** Thrown where a handler turns out to be one to leave. */
 export class Left {
-  constructor(readonly reason: Reason) {}
+  readonly line: number | undefined;
+
+  constructor(readonly reason: Reason, at?: { node: Node }) {
+    this.line = at?.node.loc?.start.line;
+  }
 }

@@ -11,10 +11,14 @@ export interface RequestUses {
   /** Whether it reads the params, or hands `req` to code that may. */
   mayReadParams: boolean;
   keepsReqParams: boolean;
+  /** The params that it reads by name. */
+  paramNames: string[];
 }
 
+const READING = /^(?:get|header|is|accepts\w*|range)$/;
+
 /** Sorts the uses of `req`. `isFree` says whether a name can be given to a new parameter. */
-export function sortRequestUses(req: Binding | undefined, isFree: (name: string) => boolean): RequestUses {
+export function sortRequestUses(req: Binding | undefined, isFree: (name: string) => boolean, isTyped: boolean): RequestUses {
   const references = req?.referencePaths ?? [];
   const takenApart = (path: NodePath): (string | undefined)[] => {
     const { parent } = withCasts(path);
@@ -27,18 +31,26 @@ export function sortRequestUses(req: Binding | undefined, isFree: (name: string)
     );
   };
   const members = references.flatMap(takenApart);
-  if (members.includes('res') || members.includes('next')) throw new Left('reachesRes');
-  // Code that is handed `req` may replace its params or its url.
-  const isHandedOn = members.includes(undefined);
+  const reaching = references.find((each) => takenApart(each).some((name) => name === 'res' || name === 'next'));
+  if (reaching) throw new Left('reachesRes', reaching);
+  // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its url.
+  const callsUnknown = (path: NodePath): boolean =>
+    withCasts(path.parentPath!).key === 'callee' && !READING.test(memberOf(path) ?? '');
+  const isHandedOn = members.includes(undefined) || references.map(withCasts).some(callsUnknown);
 
   const usesOf = (name: string): NodePath[] => {
     const paths = references.filter((each) => memberOf(each) === name).map((each) => each.parentPath!);
     const isWhole = paths.length === members.filter((member) => member === name).length;
     return isWhole && !isHandedOn && isFree(name) && !paths.some((each) => isWritten(withCasts(each))) ? paths : [];
   };
-  const params = usesOf('params');
+  // Express gives `req` other params once the request has gone on, and a callback may run after that.
+  const isAtOnce = (path: NodePath): boolean => path.getFunctionParent() === req!.scope.path;
+  const isField = (path: NodePath): boolean => takenApart(path).every((name) => name !== undefined);
+  const own = usesOf('params');
+  const params = own.every((each) => isAtOnce(each) && (!isTyped || isField(each))) ? own : [];
   // Express 5 parses the query anew at each read, so a change to one result is not in the next.
-  const read = usesOf('query');
+  // The bundle's query has a type of its own.
+  const read = isTyped ? [] : usesOf('query');
   const changesUrl = references.some((each) => memberOf(each) === 'url' && isWritten(each.parentPath!));
   const query =
     !changesUrl &&
@@ -55,6 +67,7 @@ export function sortRequestUses(req: Binding | undefined, isFree: (name: string)
     keepsReq: params.length + query.length < references.length,
     mayReadParams: keepsReqParams || params.length > 0,
     keepsReqParams,
+    paramNames: references.filter((each) => memberOf(each) === 'params').flatMap((each) => takenApart(each.parentPath!).flatMap((name) => name ?? [])),
   };
 }
 

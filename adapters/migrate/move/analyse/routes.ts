@@ -1,6 +1,7 @@
 // The calls that declare routes and middleware.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
+import { constantText } from '../project/loads';
 import { annotationOf, childOf, methodOf, withoutCasts } from '../project/nodes';
 import { positionOf, type Reader, type RouterCall } from './facts';
 
@@ -67,7 +68,8 @@ function readCall(
   return {
     ...positionOf(file, at),
     method: methodOf(call).toUpperCase(),
-    path: path?.isStringLiteral() ? path.node.value : undefined,
+    path: path && constantText(path),
+    pathAt: path && places.of(path),
     router: places.of(router) ?? places.madeUp(router),
     hint: hintFor(router, path && text.slice(path.node.start!, path.node.end!), text),
   };

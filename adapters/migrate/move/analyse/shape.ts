@@ -1,8 +1,9 @@
 // What a function must be like, for an action to do the same.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode } from '@babel/types';
-import { keyOf } from '../project/nodes';
+import type { Function as FunctionNode, Node } from '@babel/types';
+import { identifierOf, keyOf, walk } from '../project/nodes';
 import type { Source } from '../project/source';
+import { throwsNoError } from './effects';
 import { Left } from './reasons';
 
 /** The names of `req`, `res` and `next`. */
@@ -27,29 +28,21 @@ export function checkShape(fn: NodePath<FunctionNode>, { hasComment }: Source): 
   if (fn.isFunctionExpression() && fn.node.id && fn.scope.getOwnBinding(fn.node.id.name)?.referenced)
     throw new Left('usedElsewhere');
 
-  const isOwn = (path: NodePath): boolean =>
-    path.findParent((each) => each === fn || (each.isFunction() && !each.isArrowFunctionExpression())) === fn;
-  fn.traverse({
-    enter(path) {
-      if (path.isTryStatement() && path.node.finalizer && path.getFunctionParent() === fn) throw new Left('finally');
-      if ((path.isThisExpression() || path.isSuper()) && isOwn(path) && !fn.isArrowFunctionExpression())
-        throw new Left('this');
-      if (
-        path.isIdentifier() &&
-        path.key !== 'property' &&
-        path.key !== 'key' &&
-        (path.node.name === 'eval' || (path.node.name === 'arguments' && isOwn(path)))
-      )
-        throw new Left('arguments');
-      // Express takes a thrown 'route' for a signal.
-      if (
-        path.isThrowStatement() &&
-        path.node.argument.type === 'StringLiteral' &&
-        /^(?:router?|)$/.test(path.node.argument.value)
-      )
-        throw new Left('mayNotAnswer');
-    },
-  });
+  const check = (root: Node, ownsThis: boolean, isTop: boolean): void =>
+    walk(root, (node, parent, key) => {
+      if (node !== root && /Function|Method$/.test(node.type)) {
+        check(node, ownsThis && node.type === 'ArrowFunctionExpression', false);
+        return false;
+      }
+      const name = key === 'property' || key === 'key' ? undefined : identifierOf(node);
+      const cleansUp = node.type === 'TryStatement' ? node.finalizer : node.type === 'VariableDeclaration' && node.kind.includes('using');
+      if (cleansUp && isTop) throw new Left('finally', { node });
+      if (/^(?:ThisExpression|Super)$/.test(node.type) && ownsThis && !fn.isArrowFunctionExpression()) throw new Left('this', { node });
+      if (name === 'eval' || (name === 'arguments' && ownsThis)) throw new Left('arguments', { node });
+      // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
+      if (parent?.type === 'ThrowStatement' && throwsNoError(parent)) throw new Left('mayNotAnswer', { node });
+    });
+  check(fn.node, true, true);
   return params.map((each) => (each.type === 'Identifier' ? each.name : undefined));
 }
 
@@ -63,7 +56,8 @@ export function checkHoisting(fn: NodePath<FunctionNode>): boolean {
   if (!fn.parentPath.isExportDeclaration() && !references.some(({ parent }) => parent.type === 'ExportSpecifier'))
     return false;
   const isEarly = (each: NodePath): boolean =>
-    each.parent.type !== 'ExportSpecifier' && (each.node.start! < node.end! || each.getFunctionParent() !== null);
-  if (references.some((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each))) throw new Left('hoisted');
+    each.node.start! < node.end! || each.getFunctionParent() !== null;
+  const early = references.find((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each));
+  if (early) throw new Left('hoisted', early);
   return true;
 }

@@ -1,29 +1,29 @@
 import type { NodePath } from '@babel/traverse';
-import type { TryStatement } from '@babel/types';
-import { identifierOf, withoutCasts } from '../project/nodes';
-import type { Answer } from './answers';
+import type { Function as FunctionNode, TryStatement } from '@babel/types';
+import { childOf, contains, eachName } from '../project/nodes';
+import type { Source } from '../project/source';
 import { onlyForwards } from './wrappers';
 
-/** The `try` around an answer, if its `catch` only forwards and its block can take its place. */
-export function vanishingTry(
-  { call, method }: Answer,
-  fn: NodePath,
-  hasComment: (start: number, end: number) => boolean,
-): NodePath<TryStatement> | undefined {
-  const statement = call.findParent((each) => each.isCatchClause() || each === fn)?.parentPath;
-  if (method !== 'next' || !statement?.isTryStatement() || statement.parentPath.parentPath !== fn) return undefined;
+/** The `try` statements that stand directly in a function's body. */
+export function triesOf(fn: NodePath<FunctionNode>): NodePath<TryStatement>[] {
+  const body = fn.node.body.type === 'BlockStatement' ? childOf<NodePath[]>(fn, 'body.body') : [];
+  return body.filter((each) => each.isTryStatement());
+}
+
+/** Whether a `try` only passes its error to `next`, and its block can take its place. */
+export function canDrop(statement: NodePath<TryStatement>, fn: NodePath, next: string | undefined, { text, hasComment }: Source): boolean {
   const { block, start, end } = statement.node;
-  if (!onlyForwards(statement.node, identifierOf(withoutCasts(call.get('callee')).node)) || block.body.length === 0)
-    return undefined;
-  if (hasComment(start!, block.start!) || hasComment(block.end!, end!)) return undefined;
+  if (!onlyForwards(statement.node, next) || block.body.length === 0) return false;
+  if (hasComment(start!, block.start!) || hasComment(block.end!, end!)) return false;
+  // Without a semicolon before it, such a statement would continue the one above. A text would be a directive.
+  const opening = text[block.body[0].start!];
+  const before = statement.getPrevSibling().node;
+  if (before ? /[[(`+\-/<]/.test(opening) && text[before.end! - 1] !== ';' : /['"]/.test(opening)) return false;
+  if (contains(block, (node) => node.type === 'FunctionDeclaration' || (node.type === 'VariableDeclaration' && node.kind === 'var'))) return false;
   // Its variables join the handler's own, and must hide none.
-  const own = Object.keys(statement.get('block').scope.bindings);
+  const own = new Set(Object.keys(childOf(statement, 'block').scope.bindings));
+  for (const each of block.body) if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
   let clashes = false;
-  fn.traverse({
-    Identifier({ node, key }) {
-      const isOutside = node.start! < start! || node.start! > end!;
-      clashes ||= isOutside && key !== 'property' && own.includes(node.name);
-    },
-  });
-  return clashes ? undefined : statement;
+  eachName(fn.node, (name, node) => void (clashes ||= own.has(name) && (node.start! < start! || node.start! > end!)));
+  return !clashes;
 }

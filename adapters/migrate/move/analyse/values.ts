@@ -1,7 +1,7 @@
 // Where the values of a file go.
 import type { NodePath } from '@babel/traverse';
 import { childOf, keyOf, memberOf, withCasts, withoutCasts } from '../project/nodes';
-import type { Reader } from './facts';
+import { positionOf, type Reader, type Use } from './facts';
 import { below, type Place } from './places';
 
 /** Follows a variable, a `require` or a `this` through its members to what is done with it. */
@@ -16,10 +16,12 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const place = places.of(path) ?? (path === withCasts(root) ? result : undefined);
   if (!place && root.isThisExpression()) facts.ofThis.add(memberOf(withCasts(root)) ?? '');
   const { parent, key } = path;
-  if (
-    !place ||
+  const isSet = parent.type === 'AssignmentExpression' && key === 'left';
+  if (place && place.length > 1 && (isSet || /^(?:name|length|toString)$/.test(place.at(-1)!)))
+    facts.inspected.push(useOf(reader, path, place.slice(0, -1)));
+  if (!place ||
     inRoutes.has(withoutCasts(path).node) ||
-    (parent.type === 'AssignmentExpression' && key === 'left') ||
+    isSet ||
     /^TS(?:TypeReference|QualifiedName)/.test(parent.type)
   )
     return;
@@ -27,17 +29,19 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(path.parentPath!, 'id') : undefined;
   if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
   else if (targets.length > 0) facts.aliases.push(...targets);
-  else if (key === 'callee') facts.called.push(place);
-  else facts.uses.push(place);
+  else if (key === 'callee') facts.called.push(useOf(reader, path, place));
+  else facts.uses.push(useOf(reader, path, place));
 }
+
+const useOf = ({ source }: Reader, path: NodePath, place: Place): Use => ({ ...positionOf(source.file, path), place });
 
 function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
   const { places, module: facts } = reader;
   if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern)!]);
-  if (!pattern.isObjectPattern()) return void facts.uses.push(from);
+  if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(reader, pattern, from));
   for (const field of pattern.get('properties')) {
     const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
-    if (key === undefined) facts.uses.push(from);
+    if (key === undefined) facts.uses.push(useOf(reader, pattern, from));
     else takeApart(reader, childOf(field, 'value'), below(from, key)!);
   }
 }

@@ -1,7 +1,7 @@
 // Which files a project has.
 import { existsSync, lstatSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { git } from './git';
 import { foldersUp, manifestIn } from './settings';
 
@@ -13,6 +13,11 @@ export interface Files {
 }
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
+
+const TEST = /(?:^|[\\/])(?:__(?:tests|mocks|fixtures)__|tests?|specs?|e2e|cypress)(?:[\\/]|$)|[._-](?:test|spec|cy)\.[^\\/]+$|(?:^|[\\/])tests?\.\w+$/;
+
+/** Whether a file or folder of a project belongs to its tests. */
+export const isTest = (path: string, root: string): boolean => TEST.test(relative(root, path));
 
 const isWithin = (path: string, folder: string): boolean => path === folder || path.startsWith(join(folder, sep));
 
@@ -28,9 +33,10 @@ export function findFiles(given: string[]): Files {
     // A link may lead out of the project, and to replace it would cut it.
     .filter((file) => lstatSync(file, { throwIfNoEntry: false })?.isFile())
     .sort();
-  const chosen = new Set(files.filter((file) => paths.some((path) => isWithin(file, path))));
+  // A test's routes are moved only if the path that was given is itself a test or a folder of tests.
+  const chosen = new Set(files.filter((file) => paths.some((path) => isWithin(file, path) && (isTest(path, root) || !isTest(file, root)))));
   if (chosen.size === 0)
-    throw new Error(`${given.join(', ')} has no JavaScript or TypeScript outside node_modules and what git ignores`);
+    throw new Error(`${given.join(', ')} has no JavaScript or TypeScript outside tests, node_modules and what git ignores`);
   return { root, files: [...new Set(files)], chosen };
 }
 

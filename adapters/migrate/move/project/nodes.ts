@@ -1,6 +1,7 @@
 // Small questions about the nodes of a tree.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
+import { VISITOR_KEYS } from '../../bundled/syntax';
 
 /** The methods that declare a route. */
 export const VERBS = /^(?:get|post|put|patch|delete|head|options|all)$/;
@@ -56,3 +57,39 @@ export function annotationOf(node: Node | undefined, text: string): string | und
 /** The name of an identifier. */
 export const identifierOf = (node: Node | null | undefined): string | undefined =>
   node?.type === 'Identifier' ? node.name : undefined;
+
+/** Calls `visit` for a node and all below it, until that says `false` for a branch. It is much faster than `traverse`. */
+export function walk(node: Node, visit: (node: Node, parent: Node | undefined, key: string) => unknown, parent?: Node, key = ''): void {
+  if (visit(node, parent, key) === false) return;
+  for (const name of VISITOR_KEYS[node.type] ?? []) {
+    const child = (node as unknown as Record<string, Node | (Node | null)[] | null>)[name];
+    if (!Array.isArray(child)) {
+      if (child) walk(child, visit, node, name);
+    } else for (const each of child) if (each) walk(each, visit, node, name);
+  }
+}
+
+/** Whether any node in a tree passes a test. */
+export function contains(root: Node, test: (node: Node) => unknown): boolean {
+  let isFound = false;
+  walk(root, (node) => !(isFound ||= Boolean(test(node))));
+  return isFound;
+}
+
+/** Calls `visit` for each name of a variable or a type in a tree, which a property's name is not. */
+export function eachName(root: Node, visit: (name: string, node: Node) => void): void {
+  walk(root, (node, parent, key) => {
+    const isProperty = (key === 'property' || key === 'key') && !(parent as { computed?: boolean }).computed;
+    const isOther = key === 'imported' || key === 'exported' || (key === 'right' && parent!.type === 'TSQualifiedName');
+    if ((node.type === 'Identifier' || node.type === 'JSXIdentifier') && !isProperty && !isOther) visit(node.name, node);
+  });
+}
+
+/** The text of a node. */
+export const textOf = ({ start, end }: Node, text: string): string => text.slice(start!, end!);
+
+/** Whether a path is what a call calls. */
+export const isCalled = (path: NodePath): boolean => path.key === 'callee' && path.parent.type === 'CallExpression';
+
+/** The arguments of a call. */
+export const argumentsOf = (call: object): NodePath[] => childOf<NodePath[]>(call, 'arguments');

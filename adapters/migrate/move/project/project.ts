@@ -1,13 +1,19 @@
 import { readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { addTo } from '../../lists/groups';
 import type { Files } from './files';
 import { finder } from './resolve';
-import { manifestIn, Settings } from './settings';
+import { Settings } from './settings';
 import { decode, readSource, type Source } from './source';
 
 /** The root of a package's exports, as against a file's. */
 export const PACKAGE = 'package:';
 
+/** The root of a module that may be any file. What is known of the start of its path follows. */
+export const ANY_FILE = 'any:';
+
+const LOAD = /\b(?:from|import\w*|\w*quire\w*|rewire)\s*\(?\s*['"]([^'"\n]+)['"]/g;
+const COMPUTED_LOAD = /\b(?:require|import)\((?!\s*(['"])[^'"\n]*\1\s*[),]|\))/;
 const LOOKALIKE = /^(?:fastify|restify|polka|hyper-express|@tinyhttp\/app)$/;
 
 // A tree takes some hundred times the memory of its text.
@@ -20,9 +26,11 @@ export class Project {
   /** The chosen files, those that import them, as a test may call a handler, and what all those import. */
   readonly wanted: string[];
   readonly imports = new Map<string, Set<string>>();
+  /** The files that load a module which can't be told from their text alone. */
+  readonly loadsAny = new Set<string>();
   readonly settings = new Settings();
-  /** Whether the project has a framework whose routes look like Express's. */
-  readonly hasLookalike: boolean;
+  private readonly importers = new Map<string, string[]>();
+  private importsLookalike = false;
   private readonly find: ReturnType<typeof finder>;
   private readonly texts = new Map<string, string>();
   private readonly sources = new Map<string, Source>();
@@ -34,26 +42,32 @@ export class Project {
   ) {
     const { root, chosen } = files;
     [this.root, this.chosen, this.find] = [root, chosen, finder(files.files, this.settings)];
-    const { dependencies, devDependencies } = manifestIn(root) ?? {};
-    this.hasLookalike = Object.keys({ ...dependencies, ...devDependencies }).some((name) => LOOKALIKE.test(name));
-    const importers = new Map<string, string[]>();
     for (const file of files.files) {
-      const names = read(file)
-        .toString('latin1')
-        .replaceAll('\0', '')
-        .matchAll(/\b(?:from|import|require)\s*\(?\s*['"]([^'"\n]+)['"]/g);
-      this.imports.set(file, new Set([...names].flatMap(([, name]) => this.find(name, file) ?? [])));
-      for (const each of this.imports.get(file)!) addTo(importers, each, file);
+      const text = read(file).toString('latin1').replaceAll('\0', '');
+      const names = [...text.matchAll(LOAD)].map(([, name]) => name);
+      this.imports.set(file, new Set(names.flatMap((name) => this.find(name, file) ?? [])));
+      for (const each of this.imports.get(file)!) addTo(this.importers, each, file);
+      this.importsLookalike ||= names.some((name) => LOOKALIKE.test(name));
+      if (COMPUTED_LOAD.test(text) || names.some((name) => this.resolve(name, file) === ANY_FILE)) this.loadsAny.add(file);
     }
-    const wanted = new Set(chosen);
-    for (const file of wanted) for (const each of importers.get(file) ?? []) wanted.add(each);
+    const wanted = new Set([...this.withImporters(chosen), ...this.loadsAny]);
     for (const file of wanted) for (const each of this.imports.get(file)!) wanted.add(each);
     this.wanted = [...wanted].sort();
   }
 
   /** The file that a specifier names, or else a name for its package. */
   resolve(name: string, from: string): string {
-    return this.find(name, from) ?? (name.startsWith('.') ? `${from}?${name}` : PACKAGE + name);
+    const found = this.find(name, from);
+    if (found || /^[./]/.test(name)) return found ?? `${from}?${name}`;
+    // An alias of some bundler's looks like a package that is neither installed nor listed.
+    const own = name.split('/', name[0] === '@' ? 2 : 1).join('/');
+    const isPackage = !/[/~#$]/.test(name) || isBuiltin(name) || own === 'arbor-express' || this.settings.hasPackage(own, from);
+    return isPackage ? PACKAGE + name : ANY_FILE;
+  }
+
+  /** Whether a framework whose routes look like Express's may be in use in a file. */
+  hasLookalike(file: string): boolean {
+    return this.importsLookalike || this.settings.packagesOf(file).some((name) => LOOKALIKE.test(name));
   }
 
   /** A file's text as it was first read. Throws why it has none. */
@@ -75,6 +89,13 @@ export class Project {
     }
     this.sources.set(file, source);
     return source;
+  }
+
+  /** Some files, and all that import them, directly or not. */
+  withImporters(files: Iterable<string>): Set<string> {
+    const reached = new Set(files);
+    for (const file of reached) for (const each of this.importers.get(file) ?? []) reached.add(each);
+    return reached;
   }
 
   /** The files that a file imports, directly or not. It is among them only if it is in a circle. */

@@ -51,6 +51,16 @@ export class Settings {
     return this.manifests.get(folder)!;
   }
 
+  /** The packages that those list. */
+  packagesOf(file: string): string[] {
+    return this.manifestsOf(file).flatMap((each) => Object.keys({ ...each.dependencies, ...each.devDependencies }));
+  }
+
+  /** Whether a package is listed or installed for a file. */
+  hasPackage(name: string, file: string): boolean {
+    return this.packagesOf(file).includes(name) || foldersUp(dirname(file)).some((folder) => existsSync(join(folder, 'node_modules', name)));
+  }
+
   /** The configs in a folder and above it, the nearest first. One such as tsconfig.app.json comes after tsconfig.json. */
   configsAbove(folder: string): TsConfig[] {
     if (!this.configs.has(folder)) {

@@ -32,6 +32,16 @@ export function decode(bytes: Buffer): string {
 
 /** Parses a file. The error says where it went wrong. */
 export function parseTree(file: string, text: string): File {
+  try {
+    return parseWith(file, text, 'decorators-legacy');
+  } catch (error) {
+    // Only the older syntax has decorators on parameters, and only the newer has them after `export`.
+    if (!text.includes('@')) throw error;
+    return parseWith(file, text, 'decorators');
+  }
+}
+
+function parseWith(file: string, text: string, decorators: ParserPlugin): File {
   const language: ParserPlugin[] = isTypeScript(file)
     ? ['typescript', ...(file.endsWith('x') ? ['jsx' as const] : [])]
     : ['jsx'];
@@ -41,7 +51,7 @@ export function parseTree(file: string, text: string): File {
     allowReturnOutsideFunction: true,
     allowUndeclaredExports: true,
     attachComment: false,
-    plugins: [...language, 'decorators-legacy', 'deprecatedImportAssert'],
+    plugins: [...language, decorators, 'decoratorAutoAccessors', 'deprecatedImportAssert'],
   });
 }
 

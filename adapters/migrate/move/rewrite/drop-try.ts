@@ -2,13 +2,14 @@
 import type { NodePath } from '@babel/traverse';
 import type { Node, TryStatement } from '@babel/types';
 import { indentAt, lineStart, removal, type Edit } from '../edit/spans';
-import { childOf } from '../project/nodes';
+import { triesOf } from '../analyse/tries';
+import { walk } from '../project/nodes';
 import type { HandlerPass } from './pass';
 
 export const dropTry: HandlerPass = {
   isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
   edits({ index, change }, { functions, text }) {
-    const tries = childOf<NodePath[]>(functions[index!], 'body.body').filter((each) => each.isTryStatement());
+    const tries = triesOf(functions[index!]);
     return change.droppedTries.flatMap((at) => unwrap(tries[at], text));
   },
 };
@@ -21,7 +22,7 @@ function unwrap(statement: NodePath<TryStatement>, text: string): Edit[] {
   const width = inner.startsWith(outer) ? inner.length - outer.length : 0;
   // White space inside a literal is data.
   const literals: Node[] = [];
-  statement.traverse({ 'TemplateElement|StringLiteral|JSXText': ({ node }: NodePath) => void literals.push(node) });
+  walk(block, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
   for (const { index } of text.slice(block.start!, lineStart(text, block.end! - 1)).matchAll(/(?<=[\r\n])[ \t]/g)) {
     const at = block.start! + index;
     if (at < edits[0].end) continue;

@@ -1,61 +1,66 @@
 // The types that a handler had, as the type arguments of its action.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode } from '@babel/types';
+import type { Function as FunctionNode, Node } from '@babel/types';
 import type { RequestUses } from '../analyse/request-uses';
-import { annotationOf, withCasts } from '../project/nodes';
+import type { Edit } from '../edit/spans';
+import { annotationOf, keyOf, withCasts } from '../project/nodes';
+import type { Source } from '../project/source';
+import type { Setting } from './pass';
 
-/** What decides them. `routePath` is that of an inline handler, from which Express's types read the params. */
-export interface Typing {
-  text: string;
-  routePath: string | undefined;
-  checksIndexes: boolean;
+/** What decides them. */
+interface Needs {
+  uses: RequestUses;
+  usesRes: boolean;
+  inlinePath: string | undefined;
 }
 
-/** Such as `<AuthRequest>`, or nothing where Express's own types will do. */
-export function typeArguments(
-  fn: NodePath<FunctionNode>,
-  uses: RequestUses,
-  usesRes: boolean,
-  { text, routePath, checksIndexes }: Typing,
-): string {
-  const outer = withCasts(fn);
-  const declared = annotationOf(
-    outer === fn ? (fn.parent.type === 'VariableDeclarator' ? fn.parent.id : fn.parent) : outer.node,
-    text,
-  );
-  const isExpress = (type: string | undefined, name: string): boolean =>
-    type === undefined ||
-    (type.endsWith(name) &&
-      importedFrom(fn, type.split('.')[0]) === 'express' &&
-      /^(?:\w+\.)?$/.test(type.slice(0, -name.length)));
+/** Such as `<AuthRequest>`, or nothing where Express's own types will do. The edits take off a type that no longer fits. */
+export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Source, setting: Setting): { typeArguments: string; edits: Edit[] } {
+  const { text } = source;
+  const { uses, usesRes } = needs;
+  const isExpress = (type: string, ...names: string[]): boolean =>
+    /^(?:\w+\.)?\w+$/.test(type) && names.includes(type.split('.').at(-1)!) && importedFrom(fn, type.split('.')[0]) === 'express';
+  const declared = declaredType(fn, text);
+  const isOwn = declared !== undefined && !isExpress(declared.type, 'RequestHandler', 'Handler');
   const [req, res] = ['Request', 'Response'].map((name, at) => {
     const own = annotationOf(fn.node.params[at], text);
     if (own !== undefined) return isExpress(own, name) ? undefined : own;
-    return isExpress(declared, 'RequestHandler') || isExpress(declared, 'Handler')
-      ? undefined
-      : `Parameters<${declared}>[${at}]`;
+    return isOwn ? `Parameters<${declared.type}>[${at}]` : undefined;
   });
 
-  const request = requestType(fn);
-  const isInferred = routePath !== undefined && !declared && !annotationOf(fn.node.params[0], text);
-  const fields = isInferred ? paramFields(routePath) : [];
-  const needsFields =
-    fields.length > 0 &&
-    uses.mayReadParams &&
-    (uses.keepsReqParams || checksIndexes || fields.some((each) => each.endsWith('[]')));
-  const usesReq = uses.keepsReq || uses.params || uses.query;
-  const first = needsFields ? `${request}<{ ${fields.join('; ')} }>` : usesReq ? req : undefined;
-  return usesRes && res ? `<${first ?? request}, ${res}>` : first ? `<${first}>` : '';
+  const isInferred = !declared && !annotationOf(fn.node.params[0], text);
+  const first = uses.keepsReq || uses.params ? (isInferred ? inferredRequest(needs, source, setting) : req) : undefined;
+  const typeArguments = usesRes && res ? `<${first ?? setting.use('Request')}, ${res}>` : first ? `<${first}>` : '';
+  // Such a type may promise more of the handler's result than `toHandler` does.
+  const { annotation } = declared ?? {};
+  return { typeArguments, edits: isOwn && annotation ? [{ start: annotation.start!, end: annotation.end!, text: '' }] : [] };
+}
+
+/** The type that a function gets from its cast, its variable or its object. */
+function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string; annotation?: Node } | undefined {
+  const typed = (path: NodePath): Node => (withCasts(path) !== path ? withCasts(path).node : path.parent.type === 'VariableDeclarator' ? path.parent.id : path.parent);
+  const type = fn.isObjectMethod() || fn.isDeclaration() ? undefined : annotationOf(typed(fn), text);
+  const { typeAnnotation } = typed(fn) as { typeAnnotation?: Node };
+  if (type) return { type, annotation: typeAnnotation?.type === 'TSTypeAnnotation' ? typeAnnotation : undefined };
+  const member = fn.isObjectMethod() ? fn : fn.parentPath;
+  if (!member.isObjectMember()) return undefined;
+  const [holder, key] = [annotationOf(typed(member.parentPath), text), keyOf(member.node.key, member.node.computed)];
+  return holder && holder !== 'const' && key ? { type: `${holder}['${key}']` } : undefined;
+}
+
+/** Express's types read the params of an inline handler from its path. The bundle's are any strings, which mostly does. */
+function inferredRequest({ uses, inlinePath = '' }: Needs, { file }: Source, setting: Setting): string | undefined {
+  const fields = paramFields(inlinePath);
+  const { noUncheckedIndexedAccess, noPropertyAccessFromIndexSignature } = setting.project.settings.tsconfigOf(file)?.config.compilerOptions ?? {};
+  const needsFields = uses.keepsReqParams || noUncheckedIndexedAccess || noPropertyAccessFromIndexSignature || fields.some((each) => each.endsWith('[]'));
+  // It can read another only if a guard beside it has given the route Express's general type.
+  const readsOwn = uses.paramNames.every((name) => fields.some((each) => /^\w+/.exec(each)![0] === name));
+  return fields.length > 0 && uses.mayReadParams && needsFields && readsOwn ? `${setting.use('Request')}<{ ${fields.join('; ')} }>` : undefined;
 }
 
 function importedFrom(path: NodePath, name: string): string | undefined {
   const declaration = path.scope.getBinding(name)?.path.parent;
   return declaration?.type === 'ImportDeclaration' ? declaration.source.value : undefined;
-}
-
-function requestType(path: NodePath): string {
-  if (importedFrom(path, 'Request') === 'express') return 'Request';
-  return importedFrom(path, 'express') === 'express' ? 'express.Request' : "import('express').Request";
 }
 
 function paramFields(routePath: string): string[] {
@@ -64,3 +69,4 @@ function paramFields(routePath: string): string[] {
     return `${name}${isOptional ? '?' : ''}: string${sign === '*' ? '[]' : ''}`;
   });
 }
+

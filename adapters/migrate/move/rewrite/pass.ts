@@ -1,5 +1,5 @@
 import type { Movable } from '../analyse/handlers';
-import type { Header, Needed } from '../edit/imports';
+import type { Header, Needed } from '../edit/header';
 import type { Edit } from '../edit/spans';
 import type { Project } from '../project/project';
 import type { Source } from '../project/source';

@@ -1,137 +1,102 @@
-// An answer, written as what an action returns or throws.
+// A returned answer, written as a `Reply` or a throw where that is the same. Any other stays the call that it was.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import type { Answer } from '../analyse/answers';
-import { indentAt, type Edit } from '../edit/spans';
-import { childOf, keyOf, methodOf } from '../project/nodes';
+import type { Change } from '../analyse/function';
+import { canSetStatusLast, isCatchParameter, isStatus, statusCallOf } from '../analyse/status';
+import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
+import { argumentsOf, childOf, methodOf, textOf } from '../project/nodes';
+import type { Source } from '../project/source';
+import type { Setting } from './pass';
 
-/** The handler and the file that an answer is written in. */
-export interface Setting {
-  text: string;
-  eol: string;
-  /** One level of indentation. */
-  unit: string;
-  semicolon: string;
-  use(name: 'Reply'): string;
-  req: string | undefined;
-  /** The `try` statements that vanish. */
-  vanished: Set<Node>;
-  hasComment(start: number, end: number): boolean;
+/** The handler that an answer is in. `dropped` are the `try` statements that a later pass takes away. */
+export interface Around {
+  change: Change;
+  answers: Answer[];
+  dropped: Set<Node>;
 }
 
-/** The edits for one answer. With none, the call stays as it is, which an action may make too. */
-export interface Written {
-  edits: Edit[];
-  usesRes: boolean;
-}
-
-const KEPT: Written = { edits: [], usesRes: true };
-const MOST_ARGUMENTS: Record<string, number> = {
-  json: 1,
-  send: 1,
-  sendStatus: 1,
-  end: 0,
-  redirect: 2,
-  render: 2,
-  next: 1,
+// How many arguments each takes, at least and at most.
+const ARGUMENTS: Record<string, [number, number] | undefined> = {
+  json: [0, 1],
+  send: [0, 1],
+  sendStatus: [1, 1],
+  end: [0, 0],
+  redirect: [1, 2],
+  render: [1, 2],
+  next: [0, 1],
 };
-// With one of these an object may be taken for a promise, a stream or a text.
-const TELLING_KEYS = /^(?:then|pipe|getReader|toString|__proto__)$/;
 
-const isStatus = (node: Node | undefined): boolean =>
-  node?.type === 'NumericLiteral' && Number.isInteger(node.value) && node.value >= 200 && node.value <= 999;
-
-/** Writes an answer. Gives nothing for a `next` that can't be written. */
-export function writeAnswer(answer: Answer, setting: Setting, hasReturn: boolean): Written | undefined {
+/** The edits for an answer, and whether it still needs `res`. With no edits, the call stays. */
+export function writeAnswer(answer: Answer, around: Around, source: Source, setting: Setting): { edits: Edit[]; usesRes: boolean } {
+  const kept = { edits: [], usesRes: true };
   const { call, method, whole, holder } = answer;
-  const { text, eol, semicolon } = setting;
-  const args = call.get('arguments');
-  const [start, end] = [whole.node.start!, whole.node.end!];
-  const isUnusual = !(args.length <= MOST_ARGUMENTS[method]) || args.some((each) => each.isSpreadElement());
-  const redirectStatus = method === 'redirect' && args.length === 2 ? args.shift()!.node : undefined;
-  const lacksArgument = args.length === 0 && /^(?:sendStatus|redirect|render)$/.test(method);
-  const isPlainCall = !isUnusual && !lacksArgument && (!redirectStatus || isStatus(redirectStatus));
+  const { text, hasComment } = source;
+  const args = argumentsOf(call);
+  const [least, most] = ARGUMENTS[method] ?? [1, 0];
+  if (args.length < least || args.length > most || args.some((each) => each.isSpreadElement()) || call.node.typeParameters) return kept;
+  const thrown = method === 'next' && writeThrow(answer, around, source);
+  if (thrown) return { edits: thrown, usesRes: false };
 
-  // `res.status(404)` is set before the arguments are worked out, and stays on an error that they throw.
-  const setters = [...answer.setters];
-  const last = setters.at(-1);
-  const folds =
-    last !== undefined &&
-    methodOf(last) === 'status' &&
-    last.node.arguments.length === 1 &&
-    isStatus(last.node.arguments[0]) &&
-    /^(?:json|send|end|render)$/.test(method) &&
-    args.every((each) => cannotThrow(each, setting));
-  const statusNode = folds ? setters.pop()!.node.arguments[0] : redirectStatus;
-  const status = statusNode && text.slice(statusNode.start!, statusNode.end!);
+  const statusCall = statusCallOf(answer);
+  if (statusCall && !(/^(?:json|send|end|render)$/.test(method) && canSetStatusLast(answer, around.answers, around.change.names[0]))) return kept;
+  const leading = method === 'redirect' && args.length === 2 ? args.shift() : undefined;
+  if (leading && !isStatus(leading.node)) return kept;
+  const status = statusCall ? argumentsOf(statusCall)[0] : leading;
 
   // The spans around the arguments are replaced, so what is inside them stays as it is.
-  const keptEnd = setters.at(-1)?.node.end ?? start;
-  const open = redirectStatus ? startOf(args[0]) : text.indexOf('(', call.node.callee.end!) + 1;
-  const isDirect = whole.parentPath === holder;
-  const cannotSplit = setters.length > 0 && (!isDirect || whole !== call || isParenthesized(whole));
-  if (!isPlainCall || cannotSplit || setting.hasComment(keptEnd, open) || call.node.typeParameters)
-    return method === 'next' ? undefined : KEPT;
+  const setters = answer.setters.filter((each) => each !== statusCall);
+  const open = leading ? startOf(args[0]) : text.indexOf('(', call.node.callee.end!) + 1;
+  const from = setters.at(-1)?.node.end ?? whole.node.start!;
+  if (hasComment(whole.node.start!, open) || (whole !== call && isParenthesized(call)) || (setters.length > 0 && !canSplit(answer, text))) return kept;
+  const head = `${setting.use('Reply')}.${method}(`;
+  const needed = status ? ({ end: 0, render: 2 }[method] ?? 1) : Number(method === 'json');
+  const added = [...Array<string>(Math.max(needed - args.length, 0)).fill('undefined'), ...(status ? [textOf(status.node, text)] : [])];
+  const edits = added.length > 0 ? [insert(args.length > 0 ? endOf(args.at(-1)!, text) : open, (args.length > 0 ? ', ' : '') + added.join(', '))] : [];
+  if (setters.length === 0) return { edits: [{ start: from, end: open, text: head }, ...edits, ...realigned(call, open, source)], usesRes: false };
 
-  const [first] = args;
-  const hugs =
-    first &&
-    !setting.hasComment(open, startOf(first)) &&
-    !setting.hasComment(first.node.end!, end) &&
-    !isParenthesized(first);
-  const canThrow =
-    method === 'next' &&
-    hugs &&
-    isDirect &&
-    !holder.isFunction() &&
-    !isParenthesized(whole) &&
-    isSurelyError(first) &&
-    !isCaught(holder, setting);
-  const isBare = method === 'json' && hugs && !status && isPlainly(first.node);
-  const edits: Edit[] = [];
-  let head = canThrow || isBare ? '' : `${setting.use('Reply')}.${method}(`;
-  let [headEnd, tail] = [open, undefined as Edit | undefined];
-  if (canThrow || isBare) {
-    const needsParentheses =
-      holder.isFunction() && setters.length === 0 && first.isObjectExpression() && !isParenthesized(whole) && isDirect;
-    [head, headEnd] = [needsParentheses ? '(' : '', first.node.start!];
-    tail = { start: first.node.end!, end, text: needsParentheses ? ')' : '' };
-  } else {
-    const given = args.length;
-    const gaps = Array<string>(
-      Math.max((status ? ({ end: 0, render: 2 }[method] ?? 1) : method === 'json' ? 1 : 0) - given, 0),
-    ).fill('undefined');
-    const added = [...gaps, ...(status ? [status] : [])].join(', ');
-    const at = given > 0 ? endOf(args.at(-1)!, text) : open;
-    if (added) edits.push({ start: at, end: at, text: (given > 0 ? ', ' : '') + added });
-  }
+  // The other setters become a statement of their own.
+  const start = holder.node.start!;
+  const between = `${setting.semicolon}${setting.eol}${indentAt(text, start)}return ${head}`;
+  edits.push({ start, end: whole.node.start!, text: '' }, { start: from, end: open, text: between });
+  if (statusCall && statusCall.node.end! < from) edits.push({ start: childOf(statusCall, 'callee.object').node.end!, end: statusCall.node.end!, text: '' });
+  return { edits, usesRes: true };
+}
 
-  const keyword = canThrow ? 'throw ' : 'return ';
-  const statementStart = holder.isFunction() ? start : holder.node.start!;
-  if (setters.length === 0) {
-    if (holder.isReturnStatement() && canThrow)
-      edits.push({ start: statementStart, end: statementStart + 'return'.length, text: 'throw' });
-    if (holder.isExpressionStatement() && !hasReturn)
-      edits.push({ start: statementStart, end: statementStart, text: keyword });
-    edits.push({ start, end: headEnd, text: head }, ...(tail ? [tail] : []));
-  } else {
-    // The setters become a statement of their own, in a block if there was none.
-    const indent = indentAt(text, holder.node.start!);
-    const needsBlock = holder.isFunction() || !holder.inList;
-    const inner = eol + indent + (needsBlock ? setting.unit : '');
-    const opensLine = text.slice(0, statementStart).endsWith(eol + indentAt(text, statementStart));
-    const opening = !needsBlock ? '' : opensLine && !holder.isFunction() ? '{ ' : `{${inner}`;
-    const between = opening === '{ ' ? '; ' : semicolon + inner;
-    edits.push(
-      { start: statementStart, end: start, text: opening },
-      { start: keptEnd, end: headEnd, text: between + keyword + head },
-      ...(tail ? [tail] : []),
-    );
-    const at = holder.isFunction() ? end : holder.node.end!;
-    const closing = opening === '{ ' ? ' }' : `${holder.isFunction() ? semicolon : ''}${eol}${indent}}`;
-    if (needsBlock) edits.push({ start: at, end: at, text: closing });
-  }
-  return { edits, usesRes: setters.length > 0 };
+/** Whether an answer is a `return` in a block, which opens its line and has its whole chain on that line. */
+function canSplit({ call, whole, holder, setters }: Answer, text: string): boolean {
+  const start = holder.node.start!;
+  const isOwnLine = text.slice(lineStart(text, start), start).trim() === '' && holder.node.loc!.start.line === call.node.callee.loc!.end.line;
+  const isPlain = holder.inList && whole === call && call.parentPath === holder && ![call, ...setters].some(isParenthesized);
+  return isOwnLine && isPlain && !setters.some((each) => methodOf(each).startsWith('write'));
+}
+
+/** A chain that was broken over lines is now one call, so the lines of its arguments lose the chain's indentation. */
+function realigned(call: NodePath, open: number, { text }: Source): Edit[] {
+  const [outer, inner] = [call.node.start!, open - 1].map((at) => indentAt(text, at));
+  const rest = text.slice(open, call.node.end!);
+  // White space inside a template is data.
+  if (inner.length <= outer.length || /`|\\\r?\n/.test(rest)) return [];
+  return [...rest.matchAll(/(?<=\n)[ \t]+/g)]
+    .filter(([space]) => space.startsWith(inner))
+    .map(({ index }) => ({ start: open + index, end: open + index + inner.length - outer.length, text: '' }));
+}
+
+/** `throw error` for `return next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
+function writeThrow({ call, whole, holder }: Answer, { change, dropped }: Around, { hasComment }: Source): Edit[] | undefined {
+  const [error] = argumentsOf(call);
+  if (!error || !holder.isReturnStatement() || whole.parentPath !== holder || [whole, call, error].some(isParenthesized)) return undefined;
+  const [start, end] = [holder.node.start!, whole.node.end!];
+  if (hasComment(start, error.node.start!) || hasComment(error.node.end!, end)) return undefined;
+  // `catch (error) { throw error }` reads as a mistake.
+  const isOnlyForwarded = holder.parentPath.parent.type === 'CatchClause' && holder.key === 0;
+  if (!error.isNewExpression() && !(change.catchesErrors && isCatchParameter(error) && !isOnlyForwarded)) return undefined;
+  const catcher = holder.find((each) => each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !dropped.has(each.parent)));
+  if (!catcher?.isFunction()) return undefined;
+  return [
+    { start, end: error.node.start!, text: 'throw ' },
+    { start: error.node.end!, end, text: '' },
+  ];
 }
 
 const isParenthesized = ({ node }: NodePath): boolean => Boolean(node.extra?.parenthesized);
@@ -145,61 +110,3 @@ function endOf(path: NodePath, text: string): number {
   return end;
 }
 
-function isPlainly(node: Node): boolean {
-  const isUsual = (each: Node): boolean =>
-    each.type === 'ObjectProperty' && !TELLING_KEYS.test(keyOf(each.key, each.computed) ?? 'then');
-  return node.type === 'ArrayExpression' || (node.type === 'ObjectExpression' && node.properties.every(isUsual));
-}
-
-function isCatchParameter(path: NodePath): boolean {
-  const binding = path.isIdentifier() ? path.scope.getBinding(path.node.name) : undefined;
-  return Boolean(binding?.constant && (binding.path.node as { param?: Node }).param === binding.identifier);
-}
-
-// Anything else may be undefined or 'route', which `next` takes for no error.
-const isSurelyError = (path: NodePath): boolean => path.isNewExpression() || isCatchParameter(path);
-
-/** Whether a throw here would be taken by a `catch` of the handler's own. */
-function isCaught(path: NodePath, { vanished }: Setting): boolean {
-  const found = path.find(
-    (each) =>
-      each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !vanished.has(each.parent)),
-  );
-  return !found?.isFunction();
-}
-
-function cannotThrow(path: NodePath, setting: Setting): boolean {
-  const all = (...keys: string[]): boolean =>
-    keys
-      .flatMap<NodePath>((key) => childOf<NodePath | NodePath[]>(path, key))
-      .every((each) => !each.node || cannotThrow(each, setting));
-  const { node } = path;
-  switch (node.type) {
-    case 'Identifier':
-      return node.name === 'undefined' || path.scope.hasBinding(node.name);
-    case 'TemplateLiteral':
-      return all('expressions');
-    case 'ObjectExpression':
-      return all('properties');
-    case 'ObjectProperty':
-      return !node.computed && all('value');
-    case 'SpreadElement':
-      return path.parent.type === 'ObjectExpression' && all('argument');
-    case 'ArrayExpression':
-      return all('elements');
-    case 'LogicalExpression':
-    case 'BinaryExpression':
-      return !node.operator.startsWith('in') && all('left', 'right');
-    case 'ConditionalExpression':
-      return all('test', 'consequent', 'alternate');
-    case 'UnaryExpression':
-      return node.operator === '!' && all('argument');
-    case 'MemberExpression': {
-      const source = setting.text.slice(node.object.start!, node.object.end!);
-      const isThere = [setting.req, `${setting.req}.params`, `${setting.req}.query`].includes(source);
-      return !node.computed && (isThere || isCatchParameter(childOf(path, 'object')));
-    }
-    default:
-      return node.type.endsWith('Literal');
-  }
-}

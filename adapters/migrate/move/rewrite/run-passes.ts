@@ -1,6 +1,6 @@
 import { Left, type Refusal } from '../analyse/reasons';
 import type { Position } from '../analyse/facts';
-import { readHeader, type Needed } from '../edit/imports';
+import { readHeader, type Needed } from '../edit/header';
 import { applyEdits } from '../edit/spans';
 import type { Project } from '../project/project';
 import { readSource, type Source } from '../project/source';
@@ -38,7 +38,7 @@ export function runPasses<Each extends Unit>(
 function rewriteFile<Each>(project: Project, file: string, passes: Pass<Each>[], units: Each[]): string {
   let source: Source = project.source(file);
   let { text } = source;
-  const header = readHeader(source);
+  const header = readHeader(source, project);
   const needed = new Set<Needed>();
   const setting: Setting = { ...header, project, use: (name) => (needed.add(name), header.names[name]) };
   for (const pass of passes) {

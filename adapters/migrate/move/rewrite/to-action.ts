@@ -1,20 +1,21 @@
 // A handler becomes an action in `toHandler`, which takes a bundle and returns its answers.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { checkFlow, findAnswers } from '../analyse/answers';
+import { findAnswers } from '../analyse/answers';
 import type { Change } from '../analyse/function';
 import { Left } from '../analyse/reasons';
-import { removal, type Edit } from '../edit/spans';
-import { childOf, memberOf } from '../project/nodes';
+import { triesOf } from '../analyse/tries';
+import type { Edit } from '../edit/spans';
+import { memberOf } from '../project/nodes';
 import type { Source } from '../project/source';
-import { typeArguments } from './handler-types';
+import { readTypes } from './handler-types';
 import type { HandlerPass, Setting } from './pass';
 import { writeAnswer } from './replies';
 import { putInToHandler } from './signature';
 
 export const toAction: HandlerPass = {
   isFor: ({ file }, edited) => file === edited,
-  edits({ index, change, routes, isWrapped, start }, source, setting) {
+  edits({ index, change, inlinePath }, source, setting) {
     const { text } = source;
     const fn = source.functions[index!];
     const { uses, names } = change;
@@ -34,46 +35,19 @@ export const toAction: HandlerPass = {
       ...(usesRes ? [field('res', names[1])] : []),
       ...own,
     ];
-    const routePath = isWrapped
-      ? undefined
-      : routes.find((route) => route.file === source.file && route.start === start)?.path;
-    const checksIndexes = Boolean(
-      setting.project.settings.tsconfigOf(source.file)?.config.compilerOptions?.noUncheckedIndexedAccess,
-    );
-    const types = setting.isTyped ? typeArguments(fn, uses, usesRes, { text, routePath, checksIndexes }) : '';
+    const types = setting.isTyped ? readTypes(fn, { uses, usesRes, inlinePath }, source, setting) : undefined;
     const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
-    return [...edits, ...putInToHandler(fn, bundle, types, change, text, setting)];
+    return [...edits, ...(types?.edits ?? []), ...putInToHandler(fn, bundle, types?.typeArguments ?? '', change, text, setting)];
   },
 };
 
-function writeAnswers(
-  fn: NodePath<FunctionNode>,
-  { names, droppedTries }: Change,
-  source: Source,
-  setting: Setting,
-): { edits: Edit[]; usesRes: boolean } {
-  const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
-  const found = findAnswers(fn, res, next);
-  const tries =
-    droppedTries.length > 0 ? childOf<NodePath[]>(fn, 'body.body').filter((each) => each.isTryStatement()) : [];
-  const vanished = new Set(droppedTries.map((at) => tries[at].node));
-  const edits: Edit[] = [];
-  const returning = new Set<NodePath>();
-  let [usesRes, keepsCall] = [found.usesRes, false];
-  for (const answer of found.answers) {
-    // The two answers of `a ? b : c` share one `return`.
-    const written = writeAnswer(
-      answer,
-      { ...source, ...setting, req: names[0], vanished },
-      returning.has(answer.holder),
-    );
-    if (!written) throw new Left('passesNext');
-    edits.push(...written.edits);
-    if (written.edits.length > 0) returning.add(answer.holder);
-    else keepsCall = true;
-    usesRes ||= written.usesRes;
-  }
-  for (const [before, { node }] of checkFlow(fn, found.answers))
-    if (returning.has(before) || !keepsCall) edits.push(removal(source.text, node.start!, node.end!));
-  return { edits, usesRes };
+function writeAnswers(fn: NodePath<FunctionNode>, change: Change, source: Source, setting: Setting): { edits: Edit[]; usesRes: boolean } {
+  const { answers, usesRes } = findAnswers(fn, change.names);
+  const dropped = new Set(change.droppedTries.map((at) => triesOf(fn)[at].node));
+  const written = answers.map((answer) => {
+    const own = writeAnswer(answer, { change, answers, dropped }, source, setting);
+    if (answer.method === 'next' && own.edits.length === 0) throw new Left('passesNext', answer.call);
+    return own;
+  });
+  return { edits: written.flatMap(({ edits }) => edits), usesRes: usesRes || written.some((each) => each.usesRes) };
 }

@@ -1,0 +1,68 @@
+// Whether each answer of a function is its last act.
+import type { NodePath } from '@babel/traverse';
+import type { Function as FunctionNode, Statement } from '@babel/types';
+import { childOf } from '../project/nodes';
+import type { Answer } from './answers';
+import { Left } from './reasons';
+
+/** Throws unless every path through a handler ends in one answer or a throw. Gives each `return;` or `break` after an answer. */
+export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] {
+  const ends = new Set(answers.map(({ whole }) => whole.node));
+  const leftOver = [] as NodePath[];
+  const always = (path: NodePath): boolean =>
+    ends.has(path.node) ||
+    (path.isConditionalExpression() && always(path.get('consequent')) && always(path.get('alternate')));
+  for (const { holder } of answers)
+    if (holder.isExpressionStatement() && !(always(holder.get('expression')) && isLastAct(holder)))
+      throw new Left('goesOn', holder);
+
+  const broken = new Set<NodePath>();
+  const all = (list: NodePath<Statement>[]): boolean => {
+    const at = list.findIndex((each) => !completes(each));
+    if (at !== -1 && list[at + 1] && isExit(list[at + 1])) leftOver.push(list[at + 1]);
+    return at === -1;
+  };
+  /** Whether the statement after this one can be reached with no answer given. */
+  function completes(path: NodePath): boolean {
+    if (path.isReturnStatement() && !(path.node.argument && always(childOf(path, 'argument'))))
+      throw new Left('mayNotAnswer', path);
+    if (path.isBreakStatement()) broken.add(path.findParent((each) => each.isSwitchStatement() || each.isLoop())!);
+    if (path.isCompletionStatement()) return false;
+    if (path.isExpressionStatement()) return !always(path.get('expression'));
+    if (path.isBlockStatement()) return all(path.get('body'));
+    if (path.isIfStatement())
+      return [path.get('consequent'), path.get('alternate')]
+        .map((each) => !each.node || completes(each as NodePath))
+        .includes(true);
+    if (path.isTryStatement()) return [path.get('block'), childOf(path, 'handler.body')].map(completes).includes(true);
+    if (path.isSwitchStatement()) {
+      const fallsOut = path
+        .get('cases')
+        .map((each) => all(each.get('consequent')))
+        .at(-1);
+      return fallsOut || broken.has(path) || path.node.cases.every(({ test }) => test);
+    }
+    if (path.isLoop() || path.isLabeledStatement() || path.isWithStatement()) completes(childOf(path, 'body'));
+    return true;
+  }
+  const body = childOf(fn, 'body');
+  if (body.isBlockStatement() ? completes(body) : !always(body)) throw new Left('mayNotAnswer');
+  return leftOver;
+}
+
+const isExit = (path: NodePath): boolean =>
+  (path.isReturnStatement() && !path.node.argument) || (path.isBreakStatement() && !path.node.label);
+
+/** Whether the handler ends right after a statement. */
+function isLastAct(path: NodePath): boolean {
+  const parent = path.parentPath!;
+  const later = path.inList ? path.getAllNextSiblings() : [];
+  const following = later.find((each) => !each.isFunctionDeclaration() && !each.isEmptyStatement());
+  if (following && !isExit(following)) return false;
+  if (following?.isBreakStatement())
+    return isLastAct(following.findParent((each) => each.isSwitchStatement() || each.isLoop())!);
+  if (following || parent.isFunction()) return true;
+  if (parent.isSwitchCase()) return parent.getAllNextSiblings().length === 0 && isLastAct(parent.parentPath);
+  if (parent.isCatchClause()) return isLastAct(parent.parentPath);
+  return (parent.isBlockStatement() || parent.isIfStatement() || parent.isTryStatement()) && isLastAct(parent);
+}

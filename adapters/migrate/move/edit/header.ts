@@ -1,0 +1,70 @@
+// How a file is written, and what our names are called in it.
+import type { Project } from '../project/project';
+import { isTypeScript, type Source } from '../project/source';
+import { declarationOf } from './declarations';
+import { lineBreakOf } from './spans';
+
+/** The names that rewritten code may need, each with its module. */
+export const MODULES = {
+  Request: 'express',
+  Reply: 'arbor-express',
+  toHandler: 'arbor-express/express',
+  ExpressBundle: 'arbor-express/express',
+};
+
+export type Needed = keyof typeof MODULES;
+
+/** Those that are only types. */
+export const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
+
+/** A file's style. */
+export interface Header {
+  /** Whether it loads by `import`, and not by `require`. */
+  isModule: boolean;
+  isTyped: boolean;
+  quote: string;
+  semicolon: string;
+  /** One level of indentation. */
+  unit: string;
+  eol: string;
+  /** What each name is called here, and those that the file has already. */
+  names: Record<Needed, string>;
+  has: Needed[];
+}
+
+/** Reads that from a file. */
+export function readHeader({ file, program, text }: Source, { settings }: Project): Header {
+  const { body } = program.node;
+  const declarations = body.flatMap((statement) => declarationOf(statement) ?? []);
+  const isTaken = (name: string): boolean =>
+    program.scope.hasReference(name) || program.scope.hasGlobal(name) || (text.includes(name) && new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|]\\s*)${name}\\b`).test(text));
+  const has: Needed[] = [];
+  const names = {} as Header['names'];
+  for (const name of Object.keys(MODULES) as Needed[]) {
+    const own = declarations
+      .filter(({ module, isForTypes }) => module === MODULES[name] && (!isForTypes || isType(name)))
+      .flatMap(({ listed }) => listed)
+      .find(({ imported }) => imported === name);
+    if (own) has.push(name);
+    const other = MODULES[name] === 'express' ? `Express${name}` : name.replace(/^(to|from)?(.)/, (_, verb = '', first) => `${verb}${verb || first < 'a' ? 'A' : 'a'}rbor${first.toUpperCase()}`);
+    names[name] = own?.name ?? (isTaken(name) ? other : name);
+    while (!own && isTaken(names[name])) names[name] += '_';
+  }
+
+  const isTyped = isTypeScript(file);
+  const isForValues = (node: object): boolean => !Object.values(node).includes('type');
+  const imports = body.some((node) => /^(?:Import|Export)/.test(node.type) && isForValues(node));
+  const requires = /\brequire\(|\bmodule\.exports\b|^export =/m.test(text);
+  const isInModulePackage = settings.manifestsOf(file)[0]?.type === 'module' && !/\.c[jt]s$/.test(file);
+  const simple = body.filter(({ type }) => /^(?:Import|Variable|ExpressionS)/.test(type));
+  return {
+    isModule: imports || /\.m[jt]s$/.test(file) || (!requires && (isTyped || isInModulePackage)),
+    isTyped,
+    quote: /(?:from |require\(|\.\w+\()(['"])/.exec(text)?.[1] ?? "'",
+    semicolon: (simple.length > 0 ? simple.some(({ end }) => text[end! - 1] === ';') : /;\s*$/m.test(text)) ? ';' : '',
+    unit: /^(?:\t| {2,4})(?=[^\s*])/m.exec(text)?.[0] ?? '  ',
+    eol: lineBreakOf(text),
+    names,
+    has,
+  };
+}
