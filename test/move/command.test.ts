@@ -1,6 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import js from '@eslint/js';
+import { Linter } from 'eslint';
 import { until } from '../support/clients';
 import { scratch, start } from '../support/command';
 
@@ -219,3 +221,126 @@ test.each([
     ['lib/orders.js:2', 'left', undefined],
   ]);
 });
+
+const APP = (route) => `const app = require('express')();\n${route}\nmodule.exports = app;\n`;
+const reasonsOf = ({ stdout }) => JSON.parse(stdout).handlers.map(({ reason }) => reason);
+
+test('a module that may do more than wrap is still loaded, and one that does not is not', async () => {
+  const wrap = 'module.exports = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);';
+  const route = (name) => APP(`const wrap = require('./${name}');\napp.get('/', wrap((req, res) => res.end()));`);
+  const files = project({
+    'pure.js': wrap,
+    'patching.js': `BigInt.prototype.toJSON = String;\n${wrap}`,
+    'a.js': route('pure'),
+    'b.js': route('patching'),
+  });
+  await move(files, '.', '--force');
+  expect([read(files, 'a.js'), read(files, 'b.js')]).toEqual([
+    expect.not.stringContaining('pure'),
+    expect.stringContaining("\nrequire('./patching');\n"),
+  ]);
+});
+
+test.each([
+  "require(require('path').join(__dirname, '..', 'src', 'orders')).direct(a, b);",
+  'for (const name of names) require(`../src/${name}`).direct(a, b);',
+  'const loaded = require(process.argv[2]); loaded.direct(a, b);',
+  "require('~/orders').direct(a, b);",
+])('a caller is seen, and named: %s', async (call) => {
+  const files = project({ ...SHOP, 'test/unit.js': '', 'jobs/run.js': `\n${call}` });
+  const { handlers } = JSON.parse((await move(files, 'src', '--dry', '--json')).stdout);
+  expect(handlers.filter(({ outcome }) => outcome === 'left')).toMatchObject([
+    { line: 3, at: { file: 'jobs/run.js', line: 2 } },
+  ]);
+});
+
+test('the routes of tests move only when they are named, and --json lists what could not be read', async () => {
+  const text = APP("app.get('/', (req, res) => res.end());");
+  const files = project({ 'src/a.js': text, 'src/a.test.js': text, 'src/__tests__/b.js': text, 'src/bad.js': '{' });
+  const result = await move(files, 'src', '--dry', '--json');
+  expect([outcomes(result).length, JSON.parse(result.stdout).unread]).toEqual([
+    1,
+    [{ file: 'src/bad.js', reason: expect.stringContaining('(1:1)') }],
+  ]);
+  expect(outcomes(await move(files, 'src/a.test.js', 'src/__tests__', '--dry', '--json'))).toHaveLength(2);
+});
+
+test("the project's Prettier formats what was clean, and --format runs another or none", async () => {
+  const clean = 'const app = require("express")()\napp.get("/a-long-path", (req, res) => res.json(1))\n';
+  const given = {
+    '.prettierrc': { semi: false, printWidth: 50 },
+    '.prettierignore': 'ignored.js',
+    'clean.js': clean,
+    'ignored.js': clean,
+    'messy.js': `${clean}a(  )\n`,
+  };
+  const broken = '  toHandler(() => Reply.json(1)),\n)';
+  const files = project(given);
+  expect((await move(files, 'clean.js', '--dry')).stdout).toContain('+  toHandler(');
+  expect((await move(files, 'clean.js', '--dry', '--format', 'none')).stdout).not.toContain('+  toHandler(');
+  const shout = `${JSON.stringify(process.execPath)} -e "for (const f of process.argv.slice(1)) require('fs').appendFileSync(f, '// formatted')"`;
+  expect((await move(files, 'clean.js', '--dry', '--format', shout)).stdout).toContain('+// formatted');
+  expect([(await move(files, '.', '--force', '--format', 'false')).status, read(files, 'clean.js')]).toEqual([
+    2,
+    clean,
+  ]);
+  await move(files, '.', '--force');
+  expect(['clean', 'ignored', 'messy'].map((name) => read(files, `${name}.js`).includes(broken))).toEqual([
+    true,
+    false,
+    false,
+  ]);
+  const other = project(given);
+  await move(other, 'messy.js', '--force', '--format', shout);
+  expect(read(other, 'messy.js')).toMatch(/toHandler[^]*formatted$/);
+});
+
+test('what passed the usual lint rules and a strict tsc still does, and a handler that brings an error is put back', async () => {
+  const fixtures = readdirSync('test/migrate/rewrites').filter((name) => name.endsWith('.input.js'));
+  const rules = {
+    ...js.configs.recommended.rules,
+    'no-undef': 0,
+    'consistent-return': 2,
+    'no-shadow': 2,
+    'no-use-before-define': 2,
+  };
+  const brokenIn = (name) =>
+    new Linter()
+      .verify(readFileSync(`test/migrate/rewrites/${name}`, 'utf8'), {
+        rules,
+        languageOptions: { sourceType: 'commonjs' },
+      })
+      .map(({ ruleId }) => ruleId);
+  for (const name of fixtures)
+    expect([name, brokenIn(name)]).toEqual([name, expect.arrayContaining(brokenIn(name.replace('input', 'output')))]);
+
+  const flags = {
+    strict: true,
+    noImplicitReturns: true,
+    noPropertyAccessFromIndexSignature: true,
+    noUnusedLocals: true,
+  };
+  const typed = readFileSync('test/migrate/rewrites/typed.input.ts', 'utf8')
+    .replace('@sealed ', '')
+    .replace('const PATH', "import { check, PATH } from './paths';\n//");
+  const given = {
+    'base.json': { compilerOptions: flags },
+    'tsconfig.json': {
+      extends: './base.json',
+      compilerOptions: { skipLibCheck: true, module: 'node16', target: 'es2022', types: ['node'] },
+    },
+    'typed.ts': `${typed}app.get('/file/:id', (req, res) => { if (req.params.id) res.sendFile(req.params.id); else res.json(1); });`,
+    'old.cts': readFileSync('test/migrate/rewrites/commonjs.input.cts', 'utf8').replace('.page', "['page']"),
+    'paths.ts':
+      "export const PATH = '/whole/:id';\nexport const check = (given: { id: string }): string => given.id;\nexport const wrong: number = '';",
+    'odd.ts':
+      "import express from 'express';\nexpress().get('/', (req: { body: unknown }, res) => void res.json(req.body));",
+  };
+  const files = project(given);
+  expect(reasonsOf(await move(files, '.', '--force', '--json'))).toEqual([
+    expect.stringMatching(/type error[^]*odd\.ts:\d+ TS2344/),
+    ...Array(5),
+  ]);
+  expect(read(files, 'odd.ts')).toBe(given['odd.ts']);
+  expect(reasonsOf(await move(files, '.', '--force', '--json', '--skip-types'))).toEqual([undefined]);
+}, 120_000);

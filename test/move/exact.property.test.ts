@@ -82,7 +82,7 @@ const effect = fc.constantFrom(
     "var kept = work('var');",
     "(work)('parenthesis');",
     "{ const k = 'inner'; work(k); }",
-    "if (req.query.c) AWAIT REJECT;",
+    'if (req.query.c) AWAIT REJECT;',
   ],
 );
 const { block } = fc.letrec((tie) => ({
@@ -109,7 +109,11 @@ const { block } = fc.letrec((tie) => ({
       .tuple(test_, tie('block'), tie('block'))
       .map(([condition, a, b]) => `if (${condition}) {\n${a}\n} else {\n${b}\n}`),
     fc
-      .tuple(fc.constantFrom('', 'work(JSON.stringify({ [k]: 1 }))\n', "work('no semicolon')\n"), fc.constantFrom('', "const k = 'own';\n", "[1].map(work);\n"), tie('block'))
+      .tuple(
+        fc.constantFrom('', 'work(JSON.stringify({ [k]: 1 }))\n', "work('no semicolon')\n"),
+        fc.constantFrom('', "const k = 'own';\n", '[1].map(work);\n'),
+        tie('block'),
+      )
       .map(([before, first, a]) => `${before}try {\n${first}${a}\n} catch (error) {\nnext(error);\n}`),
     fc.tuple(test_, call, call).map(([condition, a, b]) => `if (${condition})\n${a};\nelse ${b};`),
     fc
@@ -195,7 +199,13 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
           // On Express 4 a rejection would end the process.
           const isAsync = wantsAsync && (major === 5 || form === 'wrapped');
           const source =
-            short ?? FORMS[form](isAsync ? 'async ' : '', body.replaceAll('AWAIT', isAsync ? 'await' : '').replaceAll('REJECT', isAsync && form !== 'wrapped' ? 'Promise.reject()' : '0'));
+            short ??
+            FORMS[form](
+              isAsync ? 'async ' : '',
+              body
+                .replaceAll('AWAIT', isAsync ? 'await' : '')
+                .replaceAll('REJECT', isAsync && form !== 'wrapped' ? 'Promise.reject()' : '0'),
+            );
           const { text, reasons } = moveText(source);
           if (reasons[0] === 'middleware') return void guards++;
           expect([source, reasons]).toEqual([source, [undefined]]);

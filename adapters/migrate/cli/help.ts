@@ -1,6 +1,6 @@
 /** What `--help` prints. */
 export const HELP = `Usage:
-  arbor-express move <paths...> [--dry] [--force] [--json] [-- <command>]
+  arbor-express move <paths...> [options] [-- <command>]
   arbor-express status <module> [--json] [--check] [-- <its arguments>]
   arbor-express record --out <file> -- <command>
   arbor-express compare <before.har> <after.har> [--baseline <file>]... [options]
@@ -15,6 +15,11 @@ before and after, and puts back each handler that changes an answer or fails a t
 
   --dry                   print the diff, and write nothing
   --force                 go on although git shows uncommitted changes, or there is no git
+  --format <command>      format the changed files with this, in place of the project's
+                          Prettier; "none" formats nothing
+  --skip-types            don't run the project's tsc before and after
+  --ignore-header <name>, --ignore-path <path>
+                          as for compare
   --json                  print what became of each handler as JSON
 
 status shows every route of an app, what has moved, and the hazards of the move.

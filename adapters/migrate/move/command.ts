@@ -3,6 +3,7 @@ import { splitAtDashes, type Outcome } from '../terminal/outcome';
 import { move } from './move';
 
 const FLAG = { type: 'boolean' } as const;
+const LIST = { type: 'string', multiple: true } as const;
 
 /** `move <paths…> [-- <command>]`. */
 export async function moveCommand(words: string[]): Promise<Outcome> {
@@ -10,9 +11,18 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
   const { values, positionals } = parseArgs({
     args,
     allowPositionals: true,
-    options: { dry: FLAG, force: FLAG, json: FLAG },
+    options: {
+      dry: FLAG,
+      force: FLAG,
+      json: FLAG,
+      'skip-types': FLAG,
+      format: { type: 'string' },
+      'ignore-path': LIST,
+      'ignore-header': LIST,
+    },
   });
-  const { dry: isDry = false, force, json } = values;
+  const { dry: isDry = false, force, json, format, 'skip-types': skipsTypes } = values;
+  if (format?.trim() === '') throw new Error('--format takes a command, or none');
   if (positionals.length === 0)
     throw new Error('move takes the files or folders that have your routes and controllers');
   if (words.includes('--') && command.length === 0)
@@ -20,5 +30,14 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
   if (isDry && command.length > 0)
     throw new Error('--dry writes nothing, so there would be nothing for the command to test');
 
-  return move(positionals, { command, isDry, force, json });
+  return move(positionals, {
+    command,
+    isDry,
+    force,
+    json,
+    format,
+    skipsTypes,
+    ignorePaths: values['ignore-path'],
+    ignoreHeaders: values['ignore-header'],
+  });
 }

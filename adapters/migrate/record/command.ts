@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { counted, note, splitAtDashes, type Outcome } from '../terminal/outcome';
 import { MAX_FILE_MIB } from '../recording/read-bounded';
-import { NOTHING_RECORDED, record } from './record';
+import { record, whyNothingRecorded } from './record';
 import { MAX_BODY_BYTES, MAX_BODY_MIB } from '../recording/spool';
 
 /** `record --out <file> -- <command>`. */
@@ -13,7 +13,7 @@ export async function recordCommand(words: string[]): Promise<Outcome> {
 
   const { status, requests } = await record(command, out);
   if (requests.length === 0) {
-    note(NOTHING_RECORDED);
+    note(whyNothingRecorded());
     if (existsSync(out)) note(`${out} is left as it was.`);
     return { status: status || 2 };
   }

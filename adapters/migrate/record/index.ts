@@ -1,2 +1,2 @@
 export { recordCommand } from './command';
-export { NOTHING_RECORDED, record } from './record';
+export { record, whyNothingRecorded } from './record';

@@ -13,8 +13,22 @@ export interface Ending {
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const isWindows = process.platform === 'win32';
 
-/** Runs a command with the recorder in each of its Node processes. Its output goes to the file `output`, or is ours. */
-export function runCommand([program, ...args]: string[], folder: string, output?: number): Promise<Ending> {
+/** How a command is run for another command of ours. */
+export interface RunOptions {
+  /** The file that its output goes to, in place of our own. */
+  output?: number;
+  /** Gets the folder that it records in. */
+  onStart?(folder: string): void;
+  /** Kills it. */
+  signal?: AbortSignal;
+}
+
+/** Runs a command with the recorder in each of its Node processes. */
+export function runCommand(
+  [program, ...args]: string[],
+  folder: string,
+  { output, onStart, signal: stop }: RunOptions,
+): Promise<Ending> {
   const preload = `--require ${JSON.stringify(require.resolve('./preload'))}`;
   const env = {
     ...process.env,
@@ -27,6 +41,8 @@ export function runCommand([program, ...args]: string[], folder: string, output?
   const ownsGroup = (output !== undefined || !process.stdin.isTTY) && !isWindows;
   const stdio = output === undefined ? 'inherit' : (['ignore', output, output] as ['ignore', number, number]);
   const child = spawn(program, args, { env, stdio, detached: ownsGroup });
+  stop?.addEventListener('abort', () => (ownsGroup ? process.kill(-child.pid!, 'SIGKILL') : child.kill('SIGKILL')));
+  onStart?.(folder);
 
   let interruption: NodeJS.Signals | undefined;
   const passOn = (signal: NodeJS.Signals): void => {

@@ -64,11 +64,9 @@ export function findAnswers(
   return { answers, usesRes };
 }
 
-
 function withPrefix(path: NodePath): NodePath {
   const { parent } = path;
   const isPrefix =
     parent.type === 'AwaitExpression' || (parent.type === 'UnaryExpression' && parent.operator === 'void');
   return isPrefix ? withPrefix(path.parentPath!) : path;
 }
-

@@ -5,7 +5,6 @@ import { requiredBy } from '../edit/declarations';
 import { contains, identifierOf, keyOf } from '../project/nodes';
 import { PACKAGE, type Project } from '../project/project';
 
-
 /** Whether a statement or expression only declares or makes a value. `isQuiet` says that of loading a module. */
 export function isInert(node: Node | null | undefined, isQuiet: (name: string) => boolean = () => false): boolean {
   const all = (...nodes: (Node | null | undefined)[]): boolean => nodes.every((each) => isInert(each, isQuiet));
@@ -46,7 +45,8 @@ export function isInert(node: Node | null | undefined, isQuiet: (name: string) =
 /** Whether loading a module is known to do nothing that an app could miss. */
 export function loadsQuietly(project: Project, name: string, from: string, seen = new Set<string>()): boolean {
   const file = project.resolve(name, from);
-  if (file.startsWith(PACKAGE)) return isBuiltin(name) || /^(?:express|express-async-handler|arbor-express(?:\/express)?)$/.test(name);
+  if (file.startsWith(PACKAGE))
+    return isBuiltin(name) || /^(?:express|express-async-handler|arbor-express(?:\/express)?)$/.test(name);
   if (seen.has(file)) return true;
   try {
     const isQuiet = (inner: string): boolean => loadsQuietly(project, inner, file, seen.add(file));
@@ -67,6 +67,8 @@ export function throwsNoError(root: Node): boolean {
   const isReject = (node: Node | undefined): boolean =>
     (node?.type === 'MemberExpression' ? keyOf(node.property, node.computed) : identifierOf(node)) === 'reject';
   return contains(root, (node) =>
-    node.type === 'ThrowStatement' ? isNoError(node.argument) : node.type === 'CallExpression' && isReject(node.callee) && isNoError(node.arguments[0]),
+    node.type === 'ThrowStatement'
+      ? isNoError(node.argument)
+      : node.type === 'CallExpression' && isReject(node.callee) && isNoError(node.arguments[0]),
   );
 }

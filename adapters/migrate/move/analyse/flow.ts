@@ -27,7 +27,11 @@ export class Flow {
         if (/^(?:bind|call|apply)$/.test(place.at(-1)!)) this.used.set(nameOf(place.slice(0, -1)), use);
         else this.called.set(nameOf(place), use);
       }
-      const read = [...aliases.map(([from]) => from), ...[...uses, ...called].map(({ place }) => place), ...routes.map(({ handler }) => handler)];
+      const read = [
+        ...aliases.map(([from]) => from),
+        ...[...uses, ...called].map(({ place }) => place),
+        ...routes.map(({ handler }) => handler),
+      ];
       for (const place of read) if (place?.[0].startsWith(ANY_FILE)) roots.add(place[0]);
     }
     // `require('./jobs/' + name)` may give any file of that folder.
@@ -55,7 +59,11 @@ export class Flow {
   useOf(place: Place): Position | undefined {
     // A list's own methods, such as `map`, reach its items.
     const ofList = place.at(-1) === '@last' ? this.calledOn.get(nameOf(place.slice(0, -1))) : undefined;
-    return ofList ?? this.ownUseOf(place) ?? place.map((_, at) => this.used.get(nameOf(place.slice(0, at + 1)))).find(Boolean);
+    return (
+      ofList ??
+      this.ownUseOf(place) ??
+      place.map((_, at) => this.used.get(nameOf(place.slice(0, at + 1)))).find(Boolean)
+    );
   }
 
   /** The same for the place alone. */

@@ -75,4 +75,3 @@ function isGuard(answers: Answer[]): boolean {
     );
   return answers.some(passes) && answers.every(refuses);
 }
-

@@ -50,7 +50,10 @@ export function findHandlers(known: Known): Handler[] {
     const isRouted = (place: Place): Position | undefined => routesAt.get(nameOf(place))?.[0];
     const left = refusalFor(known, definition, read, own) ?? otherUse(known, definition, places, isRouted);
     const { path, pathAt, handler } = own[0];
-    const inlinePath = handler![0].includes(`${file}#`) && /#\d+-\d+$/.test(handler![0]) ? (path ?? (pathAt && origins.textAt(pathAt))) : undefined;
+    const inlinePath =
+      handler![0].includes(`${file}#`) && /#\d+-\d+$/.test(handler![0])
+        ? (path ?? (pathAt && origins.textAt(pathAt)))
+        : undefined;
     const verdict = left ? { left } : { change: read as Change };
     handlers.push({ file, line, start, index, isWrapped: Boolean(wrapper), inlinePath, routes: own, ...verdict });
   }
@@ -72,7 +75,8 @@ function readDefinition({ project, mayThrowNoError }: Known, definition: Definit
   if (!project.chosen.has(file)) return refusal('outside', definition);
   const source = project.source(file);
   const fn = source.functions[index!];
-  if (wrapper && (withCasts(fn).parent as { typeParameters?: unknown }).typeParameters) return refusal('types', definition);
+  if (wrapper && (withCasts(fn).parent as { typeParameters?: unknown }).typeParameters)
+    return refusal('types', definition);
   // Fastify's name for it, on an instance that can't be followed.
   if ((fn.node.params[1] as { name?: string } | undefined)?.name === 'reply') return refusal('noRouter', definition);
   try {
@@ -83,11 +87,18 @@ function readDefinition({ project, mayThrowNoError }: Known, definition: Definit
   }
 }
 
-function refusalFor({ project, origins }: Known, definition: Definition, read: Change | Refusal, own: RouteCall[]): Refusal | undefined {
+function refusalFor(
+  { project, origins }: Known,
+  definition: Definition,
+  read: Change | Refusal,
+  own: RouteCall[],
+): Refusal | undefined {
   const { file, index } = definition;
   const stray = own.find((route) => !origins.isOnRouter(route));
   if (stray) return refusal('noRouter', stray);
-  const wrapped = [definition, ...own].filter(({ wrapper }) => wrapper).map((at) => ({ at, forwards: origins.forwarding(at.wrapper!) }));
+  const wrapped = [definition, ...own]
+    .filter(({ wrapper }) => wrapper)
+    .map((at) => ({ at, forwards: origins.forwarding(at.wrapper!) }));
   const opaque = wrapped.find(({ forwards }) => !forwards);
   if (opaque) return refusal('wrapper', opaque.at);
   if ('reason' in read) return read;
@@ -102,10 +113,17 @@ function refusalFor({ project, origins }: Known, definition: Definition, read: C
 }
 
 /** Where a handler is used for anything but a route, or may be. */
-function otherUse({ project, modules, unread, flow }: Known, definition: Definition, places: Place[], isRouted: (place: Place) => Position | undefined): Refusal | undefined {
+function otherUse(
+  { project, modules, unread, flow }: Known,
+  definition: Definition,
+  places: Place[],
+  isRouted: (place: Place) => Position | undefined,
+): Refusal | undefined {
   const { file } = definition;
   const exported = places.filter(([root]) => modules.has(root));
-  const ofAnyFile = flow.reach(exported.filter(({ length }) => length > 1).map(([, ...members]) => [ANY_FILE, ...members]));
+  const ofAnyFile = flow.reach(
+    exported.filter(({ length }) => length > 1).map(([, ...members]) => [ANY_FILE, ...members]),
+  );
   const inUnread = unread.find((each) => exported.some(([root]) => project.imports.get(each.file)!.has(root)));
   const isOfThis = places.some((place) => place.length > 1 && modules.get(file)!.ofThis.has(place.at(-1)!));
   const use =

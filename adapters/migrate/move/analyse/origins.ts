@@ -43,7 +43,7 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: str
     ({ isObject, callee }) =>
       isObject || (callee?.[0] && (callee[0].startsWith(PACKAGE) || fromPackages.has(callee[0]))),
   );
-  const mayBeRouter = (name: string): boolean =>  !fromPackages.has(name) && !foreign.has(name);
+  const mayBeRouter = (name: string): boolean => !fromPackages.has(name) && !foreign.has(name);
 
   const toHandlers = namesOf(['express', 'connect'].map((entry) => ofPackage(`arbor-express/${entry}`, 'toHandler')));
   const moved = madeBy(toHandlers);
@@ -61,7 +61,9 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: str
 
   return {
     isOnRouter: ({ file, router, hint }) =>
-      routers.has(nameOf(router)) || hint === 'typed' || (hint === 'named' && !hasLookalike(file) && mayBeRouter(nameOf(router))),
+      routers.has(nameOf(router)) ||
+      hint === 'typed' ||
+      (hint === 'named' && !hasLookalike(file) && mayBeRouter(nameOf(router))),
     routerAt: (place) => routers.get(nameOf(place)),
     textAt: (place) => texts.get(nameOf(place)),
     isToHandler: (callee) => callee !== undefined && toHandlers.has(nameOf(callee)),

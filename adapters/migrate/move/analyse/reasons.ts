@@ -59,7 +59,10 @@ export interface Refusal {
 export class Left {
   readonly line: number | undefined;
 
-  constructor(readonly reason: Reason, at?: { node: Node }) {
+  constructor(
+    readonly reason: Reason,
+    at?: { node: Node },
+  ) {
     this.line = at?.node.loc?.start.line;
   }
 }

@@ -18,7 +18,11 @@ export interface RequestUses {
 const READING = /^(?:get|header|is|accepts\w*|range)$/;
 
 /** Sorts the uses of `req`. `isFree` says whether a name can be given to a new parameter. */
-export function sortRequestUses(req: Binding | undefined, isFree: (name: string) => boolean, isTyped: boolean): RequestUses {
+export function sortRequestUses(
+  req: Binding | undefined,
+  isFree: (name: string) => boolean,
+  isTyped: boolean,
+): RequestUses {
   const references = req?.referencePaths ?? [];
   const takenApart = (path: NodePath): (string | undefined)[] => {
     const { parent } = withCasts(path);
@@ -67,7 +71,9 @@ export function sortRequestUses(req: Binding | undefined, isFree: (name: string)
     keepsReq: params.length + query.length < references.length,
     mayReadParams: keepsReqParams || params.length > 0,
     keepsReqParams,
-    paramNames: references.filter((each) => memberOf(each) === 'params').flatMap((each) => takenApart(each.parentPath!).flatMap((name) => name ?? [])),
+    paramNames: references
+      .filter((each) => memberOf(each) === 'params')
+      .flatMap((each) => takenApart(each.parentPath!).flatMap((name) => name ?? [])),
   };
 }
 

@@ -35,9 +35,13 @@ export function checkShape(fn: NodePath<FunctionNode>, { hasComment }: Source): 
         return false;
       }
       const name = key === 'property' || key === 'key' ? undefined : identifierOf(node);
-      const cleansUp = node.type === 'TryStatement' ? node.finalizer : node.type === 'VariableDeclaration' && node.kind.includes('using');
+      const cleansUp =
+        node.type === 'TryStatement'
+          ? node.finalizer
+          : node.type === 'VariableDeclaration' && node.kind.includes('using');
       if (cleansUp && isTop) throw new Left('finally', { node });
-      if (/^(?:ThisExpression|Super)$/.test(node.type) && ownsThis && !fn.isArrowFunctionExpression()) throw new Left('this', { node });
+      if (/^(?:ThisExpression|Super)$/.test(node.type) && ownsThis && !fn.isArrowFunctionExpression())
+        throw new Left('this', { node });
       if (name === 'eval' || (name === 'arguments' && ownsThis)) throw new Left('arguments', { node });
       // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
       if (parent?.type === 'ThrowStatement' && throwsNoError(parent)) throw new Left('mayNotAnswer', { node });
@@ -55,8 +59,7 @@ export function checkHoisting(fn: NodePath<FunctionNode>): boolean {
   if (binding && !binding.constant) throw new Left('usedElsewhere');
   if (!fn.parentPath.isExportDeclaration() && !references.some(({ parent }) => parent.type === 'ExportSpecifier'))
     return false;
-  const isEarly = (each: NodePath): boolean =>
-    each.node.start! < node.end! || each.getFunctionParent() !== null;
+  const isEarly = (each: NodePath): boolean => each.node.start! < node.end! || each.getFunctionParent() !== null;
   const early = references.find((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each));
   if (early) throw new Left('hoisted', early);
   return true;

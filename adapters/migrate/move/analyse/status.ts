@@ -9,7 +9,8 @@ export const isStatus = (node: Node | undefined): boolean =>
   node?.type === 'NumericLiteral' && Number.isInteger(node.value) && node.value >= 200 && node.value <= 999;
 
 /** The call of `status` in an answer's chain. */
-export const statusCallOf = ({ setters }: Answer): NodePath | undefined => setters.find((each) => methodOf(each) === 'status');
+export const statusCallOf = ({ setters }: Answer): NodePath | undefined =>
+  setters.find((each) => methodOf(each) === 'status');
 
 /** Whether no client can tell if an answer's status is set only once its value is there. `all` are those of its function. */
 export function canSetStatusLast(answer: Answer, all: Answer[], req: string | undefined): boolean {
@@ -17,10 +18,18 @@ export function canSetStatusLast(answer: Answer, all: Answer[], req: string | un
   const set = statusCallOf(answer)!;
   const [status, ...more] = argumentsOf(set);
   const later = setters.slice(setters.indexOf(set as never) + 1);
-  if (!isStatus(status?.node) || more.length > 0 || later.some((each) => /^(?:status|write)/.test(methodOf(each)))) return false;
+  if (!isStatus(status?.node) || more.length > 0 || later.some((each) => /^(?:status|write)/.test(methodOf(each))))
+    return false;
   const own = new Set(all.flatMap((each) => each.setters.map(({ node }) => node.callee)));
   const setsOrReadsStatus = (root: Node): boolean =>
-    contains(root, (node) => node.type === 'MemberExpression' && !own.has(node) && isOnRes(node, answer) && /^(?:status|writeHead)/.test(keyOf(node.property, node.computed) ?? ''));
+    contains(
+      root,
+      (node) =>
+        node.type === 'MemberExpression' &&
+        !own.has(node) &&
+        isOnRes(node, answer) &&
+        /^(?:status|writeHead)/.test(keyOf(node.property, node.computed) ?? ''),
+    );
   const fn = call.getFunctionParent()!;
   if (setsOrReadsStatus(call.node)) return false;
   if ([...later, call].flatMap(argumentsOf).every((each) => cannotThrow(each, req))) return true;
@@ -33,18 +42,28 @@ export function canSetStatusLast(answer: Answer, all: Answer[], req: string | un
   const recovery = block === fn ? [] : childOf<NodePath[]>(block!.parentPath!, 'handler.body.body');
   const last = all.find(({ holder, whole }) => recovery.includes(holder) && whole.parentPath === holder);
   const isLog = ({ node }: NodePath): boolean =>
-    node.type === 'ExpressionStatement' && node.expression.type === 'CallExpression' && node.expression.callee.type === 'MemberExpression' && identifierOf(node.expression.callee.object) === 'console';
+    node.type === 'ExpressionStatement' &&
+    node.expression.type === 'CallExpression' &&
+    node.expression.callee.type === 'MemberExpression' &&
+    identifierOf(node.expression.callee.object) === 'console';
   const first = last && (last.setters[0] ?? last.call);
   return Boolean(
     first &&
-      /^(?:status|sendStatus)$/.test(methodOf(first)) &&
-      isStatus(first.node.arguments[0]) &&
-      recovery.slice(0, recovery.indexOf(last.holder)).every((each) => isLog(each) && argumentsOf(childOf(each, 'expression')).every((one) => cannotThrow(one, req))),
+    /^(?:status|sendStatus)$/.test(methodOf(first)) &&
+    isStatus(first.node.arguments[0]) &&
+    recovery
+      .slice(0, recovery.indexOf(last.holder))
+      .every((each) => isLog(each) && argumentsOf(childOf(each, 'expression')).every((one) => cannotThrow(one, req))),
   );
 }
 
 function isOnRes(member: Node, { setters }: Answer): boolean {
-  const rootOf = (node: Node): Node => (node.type === 'MemberExpression' ? rootOf(node.object) : node.type === 'CallExpression' ? rootOf(node.callee) : node);
+  const rootOf = (node: Node): Node =>
+    node.type === 'MemberExpression'
+      ? rootOf(node.object)
+      : node.type === 'CallExpression'
+        ? rootOf(node.callee)
+        : node;
   return identifierOf(rootOf(member)) === identifierOf(rootOf(setters[0].node));
 }
 
@@ -84,7 +103,8 @@ function cannotThrow(path: NodePath, req: string | undefined): boolean {
       return node.optional && !node.computed && all('object');
     case 'MemberExpression': {
       const { object } = node;
-      const isOfReq = object.type === 'MemberExpression' && /^(?:params|query)$/.test(keyOf(object.property, object.computed) ?? '');
+      const isOfReq =
+        object.type === 'MemberExpression' && /^(?:params|query)$/.test(keyOf(object.property, object.computed) ?? '');
       const isThere = req !== undefined && identifierOf(isOfReq ? object.object : object) === req;
       return !node.computed && (isThere || isCatchParameter(childOf(path, 'object')));
     }
@@ -92,4 +112,3 @@ function cannotThrow(path: NodePath, req: string | undefined): boolean {
       return node.type.endsWith('Literal');
   }
 }
-

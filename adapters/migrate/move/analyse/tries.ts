@@ -11,7 +11,12 @@ export function triesOf(fn: NodePath<FunctionNode>): NodePath<TryStatement>[] {
 }
 
 /** Whether a `try` only passes its error to `next`, and its block can take its place. */
-export function canDrop(statement: NodePath<TryStatement>, fn: NodePath, next: string | undefined, { text, hasComment }: Source): boolean {
+export function canDrop(
+  statement: NodePath<TryStatement>,
+  fn: NodePath,
+  next: string | undefined,
+  { text, hasComment }: Source,
+): boolean {
   const { block, start, end } = statement.node;
   if (!onlyForwards(statement.node, next) || block.body.length === 0) return false;
   if (hasComment(start!, block.start!) || hasComment(block.end!, end!)) return false;
@@ -19,10 +24,17 @@ export function canDrop(statement: NodePath<TryStatement>, fn: NodePath, next: s
   const opening = text[block.body[0].start!];
   const before = statement.getPrevSibling().node;
   if (before ? /[[(`+\-/<]/.test(opening) && text[before.end! - 1] !== ';' : /['"]/.test(opening)) return false;
-  if (contains(block, (node) => node.type === 'FunctionDeclaration' || (node.type === 'VariableDeclaration' && node.kind === 'var'))) return false;
+  if (
+    contains(
+      block,
+      (node) => node.type === 'FunctionDeclaration' || (node.type === 'VariableDeclaration' && node.kind === 'var'),
+    )
+  )
+    return false;
   // Its variables join the handler's own, and must hide none.
   const own = new Set(Object.keys(childOf(statement, 'block').scope.bindings));
-  for (const each of block.body) if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
+  for (const each of block.body)
+    if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
   let clashes = false;
   eachName(fn.node, (name, node) => void (clashes ||= own.has(name) && (node.start! < start! || node.start! > end!)));
   return !clashes;

@@ -19,7 +19,8 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const isSet = parent.type === 'AssignmentExpression' && key === 'left';
   if (place && place.length > 1 && (isSet || /^(?:name|length|toString)$/.test(place.at(-1)!)))
     facts.inspected.push(useOf(reader, path, place.slice(0, -1)));
-  if (!place ||
+  if (
+    !place ||
     inRoutes.has(withoutCasts(path).node) ||
     isSet ||
     /^TS(?:TypeReference|QualifiedName)/.test(parent.type)

@@ -33,12 +33,19 @@ export function requiredBy(given: Node | null | undefined): string | undefined {
 export function declarationOf(statement: Statement): Declaration | undefined {
   const base = { ...spanOf(statement), module: undefined, whole: [], listed: [], isForTypes: false };
   const named = (id: Node | null | undefined): Name[] => [{ ...spanOf(statement), name: identifierOf(id)! }];
-  if (/^(?:Function|TSInterface|TSTypeAlias)Declaration$/.test(statement.type)) return { ...base, whole: named((statement as { id?: Node }).id) };
+  if (/^(?:Function|TSInterface|TSTypeAlias)Declaration$/.test(statement.type))
+    return { ...base, whole: named((statement as { id?: Node }).id) };
   if (statement.type === 'TSImportEqualsDeclaration' && statement.moduleReference.type === 'TSExternalModuleReference')
     return { ...base, module: statement.moduleReference.expression.value, whole: named(statement.id) };
   if (statement.type === 'ImportDeclaration') {
-    const all = statement.specifiers.map((each) => ({ ...spanOf(each), name: each.local.name, imported: 'imported' in each ? keyOf(each.imported, false) : undefined }));
-    const [whole, listed] = [false, true].map((inBraces) => all.filter(({ imported }) => (imported !== undefined) === inBraces));
+    const all = statement.specifiers.map((each) => ({
+      ...spanOf(each),
+      name: each.local.name,
+      imported: 'imported' in each ? keyOf(each.imported, false) : undefined,
+    }));
+    const [whole, listed] = [false, true].map((inBraces) =>
+      all.filter(({ imported }) => (imported !== undefined) === inBraces),
+    );
     return { ...base, module: statement.source.value, whole, listed, isForTypes: statement.importKind === 'type' };
   }
   if (statement.type !== 'VariableDeclaration' || statement.declarations.length !== 1) return undefined;
@@ -48,7 +55,9 @@ export function declarationOf(statement: Statement): Declaration | undefined {
   if (id.type === 'Identifier') return { ...base, module, whole: named(id) };
   const fields = id.type === 'ObjectPattern' && requiredBy(init) ? id.properties : [];
   const listed = fields.flatMap((each) =>
-    each.type === 'ObjectProperty' && each.value.type === 'Identifier' ? { ...spanOf(each), name: each.value.name, imported: keyOf(each.key, each.computed) } : [],
+    each.type === 'ObjectProperty' && each.value.type === 'Identifier'
+      ? { ...spanOf(each), name: each.value.name, imported: keyOf(each.key, each.computed) }
+      : [],
   );
   return listed.length === fields.length ? { ...base, module, listed } : undefined;
 }
@@ -70,4 +79,3 @@ export function withoutUnused({ start, end, whole, listed }: Declaration, text: 
     return [{ start: all[index - 1].end, end: emptiesBraces ? text.indexOf('}', each.end) + 1 : each.end, text: '' }];
   });
 }
-

@@ -37,7 +37,9 @@ export function readHeader({ file, program, text }: Source, { settings }: Projec
   const { body } = program.node;
   const declarations = body.flatMap((statement) => declarationOf(statement) ?? []);
   const isTaken = (name: string): boolean =>
-    program.scope.hasReference(name) || program.scope.hasGlobal(name) || (text.includes(name) && new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|]\\s*)${name}\\b`).test(text));
+    program.scope.hasReference(name) ||
+    program.scope.hasGlobal(name) ||
+    (text.includes(name) && new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|]\\s*)${name}\\b`).test(text));
   const has: Needed[] = [];
   const names = {} as Header['names'];
   for (const name of Object.keys(MODULES) as Needed[]) {
@@ -46,7 +48,13 @@ export function readHeader({ file, program, text }: Source, { settings }: Projec
       .flatMap(({ listed }) => listed)
       .find(({ imported }) => imported === name);
     if (own) has.push(name);
-    const other = MODULES[name] === 'express' ? `Express${name}` : name.replace(/^(to|from)?(.)/, (_, verb = '', first) => `${verb}${verb || first < 'a' ? 'A' : 'a'}rbor${first.toUpperCase()}`);
+    const other =
+      MODULES[name] === 'express'
+        ? `Express${name}`
+        : name.replace(
+            /^(to|from)?(.)/,
+            (_, verb = '', first) => `${verb}${verb || first < 'a' ? 'A' : 'a'}rbor${first.toUpperCase()}`,
+          );
     names[name] = own?.name ?? (isTaken(name) ? other : name);
     while (!own && isTaken(names[name])) names[name] += '_';
   }

@@ -1,50 +1,75 @@
-import { chmodSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { note } from '../../terminal/outcome';
+import type { Project } from '../project/project';
 import { shownPath } from '../project/shown-path';
+import { Journal } from './journal';
+import { merge } from './merge';
 
 /** The files that are being edited. Unless `keep` is called, all are as they were when the process ends. */
 export class Workspace {
-  /** What was last written to each file that is not as it was. */
+  /** Our last text for each file. What differs from it on disk is the user's own edit, which goes into each new text. */
   private readonly written = new Map<string, string>();
+  private readonly journal: Journal;
   private readonly restore = (): void => {
-    for (const file of [...this.written.keys()]) {
+    for (const file of this.written.keys()) {
       try {
-        this.write(file, this.originals.get(file)!);
+        this.write(file, this.project.text(file));
       } catch (error) {
         note((error as Error).message);
       }
     }
+    this.journal.close();
   };
 
-  constructor(private readonly originals: Map<string, string>) {
+  constructor(private readonly project: Project) {
+    this.journal = new Journal(project.root);
     process.on('exit', this.restore);
   }
 
   /** Gives these files their new text, and all others their old one. */
   show(texts: Map<string, string>): void {
     for (const file of new Set([...this.written.keys(), ...texts.keys()]))
-      this.write(file, texts.get(file) ?? this.originals.get(file)!);
+      this.write(file, texts.get(file) ?? this.project.text(file));
+  }
+
+  /** Takes what a formatter has made of our text for ours. `work` runs it, and gets the files. */
+  format(files: string[], work: (files: string[]) => void): Map<string, string> {
+    const read = (file: string): string => readFileSync(file, 'utf8');
+    const own = files.filter((file) => read(file) === this.written.get(file));
+    try {
+      work(files);
+    } finally {
+      for (const file of own) this.written.set(file, read(file));
+    }
+    return new Map(files.map((file) => [file, this.written.get(file)!]));
   }
 
   keep(): void {
     process.off('exit', this.restore);
+    this.journal.close();
   }
 
   private write(file: string, text: string): void {
-    const expected = this.written.get(file) ?? this.originals.get(file);
-    if (text === expected) return;
-    if (readFileSync(file, 'utf8') !== expected)
-      throw new Error(`${shownPath(file)} was changed by someone else meanwhile, and is left as it is`);
+    const last = this.written.get(file) ?? this.project.text(file);
+    if (text === last) return;
+    const merged = existsSync(file) ? merge(last, text, readFileSync(file, 'utf8')) : undefined;
+    if (merged === undefined) {
+      const rest = last === this.project.text(file) ? '' : ', with handlers in it moved but not proven';
+      this.written.delete(file);
+      throw new Error(
+        `${shownPath(file)} was changed by someone else meanwhile, in lines that move edits. It is left as it was saved${rest}`,
+      );
+    }
+    if (!this.written.has(file)) this.journal.save(file, last);
     // A rename is whole or not at all.
     const draft = `${file}.${process.pid}.tmp`;
     try {
-      writeFileSync(draft, text, { flag: 'wx' });
+      writeFileSync(draft, merged, { flag: 'wx' });
       chmodSync(draft, statSync(file).mode);
       renameSync(draft, file);
     } finally {
       rmSync(draft, { force: true });
     }
-    if (text === this.originals.get(file)) this.written.delete(file);
-    else this.written.set(file, text);
+    this.written.set(file, text);
   }
 }

@@ -14,7 +14,8 @@ export interface Files {
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 
-const TEST = /(?:^|[\\/])(?:__(?:tests|mocks|fixtures)__|tests?|specs?|e2e|cypress)(?:[\\/]|$)|[._-](?:test|spec|cy)\.[^\\/]+$|(?:^|[\\/])tests?\.\w+$/;
+const TEST =
+  /(?:^|[\\/])(?:__(?:tests|mocks|fixtures)__|tests?|specs?|e2e|cypress)(?:[\\/]|$)|[._-](?:test|spec|cy)\.[^\\/]+$|(?:^|[\\/])tests?\.\w+$/;
 
 /** Whether a file or folder of a project belongs to its tests. */
 export const isTest = (path: string, root: string): boolean => TEST.test(relative(root, path));
@@ -34,9 +35,13 @@ export function findFiles(given: string[]): Files {
     .filter((file) => lstatSync(file, { throwIfNoEntry: false })?.isFile())
     .sort();
   // A test's routes are moved only if the path that was given is itself a test or a folder of tests.
-  const chosen = new Set(files.filter((file) => paths.some((path) => isWithin(file, path) && (isTest(path, root) || !isTest(file, root)))));
+  const chosen = new Set(
+    files.filter((file) => paths.some((path) => isWithin(file, path) && (isTest(path, root) || !isTest(file, root)))),
+  );
   if (chosen.size === 0)
-    throw new Error(`${given.join(', ')} has no JavaScript or TypeScript outside tests, node_modules and what git ignores`);
+    throw new Error(
+      `${given.join(', ')} has no JavaScript or TypeScript outside tests, node_modules and what git ignores`,
+    );
   return { root, files: [...new Set(files)], chosen };
 }
 

@@ -11,7 +11,10 @@ export function loadedBy(call: NodePath, file: string): { name: string } | { sta
   if (node.type !== 'CallExpression' || node.arguments.length === 0) return undefined;
   const callee = node.callee.type === 'Import' ? 'require' : (identifierOf(node.callee) ?? methodOf(call));
   // Test tools load a module by such names as `requireActual`.
-  const isByTool = /^(?:import|rewire)|quire/.test(callee) && node.arguments[0].type === 'StringLiteral' && node.arguments[0].value.startsWith('.');
+  const isByTool =
+    /^(?:import|rewire)|quire/.test(callee) &&
+    node.arguments[0].type === 'StringLiteral' &&
+    node.arguments[0].value.startsWith('.');
   if (!isByTool && (callee !== 'require' || node.callee.type === 'MemberExpression')) return undefined;
   const name = valueOf(argumentsOf(call)[0], file, 0);
   if (!name.includes(UNKNOWN)) return { name };
@@ -30,7 +33,8 @@ function valueOf(given: NodePath, file: string | undefined, depth: number): stri
   const { node } = path;
   const of = (inner: NodePath): string => (depth > 8 ? UNKNOWN : valueOf(inner, file, depth + 1));
   if (node.type === 'StringLiteral') return node.value;
-  if (node.type === 'BinaryExpression' && node.operator === '+') return of(childOf(path, 'left')) + of(childOf(path, 'right'));
+  if (node.type === 'BinaryExpression' && node.operator === '+')
+    return of(childOf(path, 'left')) + of(childOf(path, 'right'));
   if (node.type === 'TemplateLiteral') {
     const parts = childOf<NodePath[]>(path, 'expressions').map(of);
     return node.quasis.map(({ value }, at) => value.cooked + (parts[at] ?? '')).join('');
@@ -38,9 +42,15 @@ function valueOf(given: NodePath, file: string | undefined, depth: number): stri
   if (node.type === 'Identifier') {
     if (node.name === '__dirname' && file) return dirname(file);
     const binding = path.scope.getBinding(node.name);
-    const isPlain = binding?.constant && binding.path.isVariableDeclarator() && binding.path.node.id === binding.identifier && binding.path.node.init;
+    const isPlain =
+      binding?.constant &&
+      binding.path.isVariableDeclarator() &&
+      binding.path.node.id === binding.identifier &&
+      binding.path.node.init;
     return isPlain ? of(childOf(binding.path, 'init')) : UNKNOWN;
   }
   const callee = node.type === 'CallExpression' ? (identifierOf(node.callee) ?? methodOf(path)) : '';
-  return file && /^(?:join|resolve)$/.test(callee) ? join(...argumentsOf(path).map(of)).replace(/^(?=\w+(?:\/|$))/, './') : UNKNOWN;
+  return file && /^(?:join|resolve)$/.test(callee)
+    ? join(...argumentsOf(path).map(of)).replace(/^(?=\w+(?:\/|$))/, './')
+    : UNKNOWN;
 }

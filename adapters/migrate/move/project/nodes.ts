@@ -59,7 +59,12 @@ export const identifierOf = (node: Node | null | undefined): string | undefined 
   node?.type === 'Identifier' ? node.name : undefined;
 
 /** Calls `visit` for a node and all below it, until that says `false` for a branch. It is much faster than `traverse`. */
-export function walk(node: Node, visit: (node: Node, parent: Node | undefined, key: string) => unknown, parent?: Node, key = ''): void {
+export function walk(
+  node: Node,
+  visit: (node: Node, parent: Node | undefined, key: string) => unknown,
+  parent?: Node,
+  key = '',
+): void {
   if (visit(node, parent, key) === false) return;
   for (const name of VISITOR_KEYS[node.type] ?? []) {
     const child = (node as unknown as Record<string, Node | (Node | null)[] | null>)[name];
@@ -81,7 +86,8 @@ export function eachName(root: Node, visit: (name: string, node: Node) => void):
   walk(root, (node, parent, key) => {
     const isProperty = (key === 'property' || key === 'key') && !(parent as { computed?: boolean }).computed;
     const isOther = key === 'imported' || key === 'exported' || (key === 'right' && parent!.type === 'TSQualifiedName');
-    if ((node.type === 'Identifier' || node.type === 'JSXIdentifier') && !isProperty && !isOther) visit(node.name, node);
+    if ((node.type === 'Identifier' || node.type === 'JSXIdentifier') && !isProperty && !isOther)
+      visit(node.name, node);
   });
 }
 

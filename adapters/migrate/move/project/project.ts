@@ -48,7 +48,8 @@ export class Project {
       this.imports.set(file, new Set(names.flatMap((name) => this.find(name, file) ?? [])));
       for (const each of this.imports.get(file)!) addTo(this.importers, each, file);
       this.importsLookalike ||= names.some((name) => LOOKALIKE.test(name));
-      if (COMPUTED_LOAD.test(text) || names.some((name) => this.resolve(name, file) === ANY_FILE)) this.loadsAny.add(file);
+      if (COMPUTED_LOAD.test(text) || names.some((name) => this.resolve(name, file) === ANY_FILE))
+        this.loadsAny.add(file);
     }
     const wanted = new Set([...this.withImporters(chosen), ...this.loadsAny]);
     for (const file of wanted) for (const each of this.imports.get(file)!) wanted.add(each);
@@ -61,7 +62,8 @@ export class Project {
     if (found || /^[./]/.test(name)) return found ?? `${from}?${name}`;
     // An alias of some bundler's looks like a package that is neither installed nor listed.
     const own = name.split('/', name[0] === '@' ? 2 : 1).join('/');
-    const isPackage = !/[/~#$]/.test(name) || isBuiltin(name) || own === 'arbor-express' || this.settings.hasPackage(own, from);
+    const isPackage =
+      !/[/~#$]/.test(name) || isBuiltin(name) || own === 'arbor-express' || this.settings.hasPackage(own, from);
     return isPackage ? PACKAGE + name : ANY_FILE;
   }
 

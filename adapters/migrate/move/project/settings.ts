@@ -58,7 +58,10 @@ export class Settings {
 
   /** Whether a package is listed or installed for a file. */
   hasPackage(name: string, file: string): boolean {
-    return this.packagesOf(file).includes(name) || foldersUp(dirname(file)).some((folder) => existsSync(join(folder, 'node_modules', name)));
+    return (
+      this.packagesOf(file).includes(name) ||
+      foldersUp(dirname(file)).some((folder) => existsSync(join(folder, 'node_modules', name)))
+    );
   }
 
   /** The configs in a folder and above it, the nearest first. One such as tsconfig.app.json comes after tsconfig.json. */

@@ -1,39 +1,44 @@
 // Which handler is behind a route of a recording. What ran may be compiled, so neither its folder nor its lines are the source's.
+import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Handler } from '../analyse/handlers';
+import type { Project } from '../project/project';
 import { withoutEnding } from '../project/resolve';
+import { shownPath } from '../project/shown-path';
+import type { Located } from './locate';
 
 const partsOf = (path: string): string[] => withoutEnding(path).split(/[\\/]/).reverse();
 
-/** The handler of each call site that can be told for sure. `texts` has the new text of each file. */
-export function attribute(routes: MovedRoute[], handlers: Handler[], texts: Map<string, string>): Map<string, Handler> {
+/** The handler of each call site that can be told for sure. */
+export function attribute(
+  project: Project,
+  routes: MovedRoute[],
+  located: (file: string) => Located | undefined,
+): Map<string, Handler> {
   const found = new Map<string, Handler>();
-  for (const ran of new Set(routes.map(({ site }) => fileOf(site)))) {
-    const file = sourceOf(ran, [...texts.keys()]);
-    const own = routes.filter(({ site }) => fileOf(site) === ran);
-    const sites = [...new Set(own.map(({ site }) => site))];
-    const calls = handlers.filter((handler) => handler.file === file).map((handler) => ({ handler }));
-    // If the calls that ran are all that the file has, they are in the same order.
-    const written = texts.get(file ?? '')?.match(/\bto(?:Arbor)?Handler_*\s*[<(]/g)?.length;
-    const areAll = sites.length === calls.length && written === calls.length;
-    sites.forEach((site, at) => {
-      const fits = ({ handler }: (typeof calls)[number]): boolean =>
-        own.some(
-          (each) =>
-            each.site === site &&
-            handler.routes.some(({ method, path }) => method === each.method && path === each.url),
+  for (const [ran, own] of groupBy(routes, ({ site }) => fileOf(site))) {
+    const written = located(sourceOf(project, ran) ?? '')?.sites ?? [];
+    const sites = [...groupBy(own, ({ site }) => site)];
+    sites.forEach(([site, served], at) => {
+      const fits = (handler: Handler | undefined): boolean =>
+        served.some(({ method, url }) =>
+          handler?.routes.some((route) => route.method === method && route.path === url),
         );
-      const fitting = new Set((areAll ? [calls[at]] : calls.filter(fits)).map(({ handler }) => handler));
-      if (fitting.size === 1) found.set(site, [...fitting][0]);
+      // If the calls that ran are all that the file has, they are in the same order.
+      const [first, ...others] = new Set(sites.length === written.length ? [written[at]] : written.filter(fits));
+      if (first && others.length === 0) found.set(site, first);
     });
   }
   return found;
 }
 
-/** The one file whose path ends most like that of the file that ran. */
-function sourceOf(ran: string, files: string[]): string | undefined {
+/** The file that ran, or the one of all the project's whose path ends most like it. */
+export function sourceOf({ files: { files } }: Project, ran: string): string | undefined {
   const parts = partsOf(ran);
-  const scores = files.map((file) => [...partsOf(file), ''].findIndex((part, at) => part !== parts[at]));
+  const named = files.filter((file) => partsOf(file)[0] === parts[0]);
+  const scores = named.map((file) =>
+    shownPath(file) === ran ? Infinity : [...partsOf(file), '\0'].findIndex((part, at) => part !== parts[at]),
+  );
   const best = Math.max(...scores);
-  return best > 0 && scores.indexOf(best) === scores.lastIndexOf(best) ? files[scores.indexOf(best)] : undefined;
+  return best > 0 && scores.indexOf(best) === scores.lastIndexOf(best) ? named[scores.indexOf(best)] : undefined;
 }

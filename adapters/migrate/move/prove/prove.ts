@@ -1,121 +1,162 @@
-// Runs the app's own suite before and after the edits, and puts back the handlers that change its outcome.
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
-import { constants, tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Runs the app's own suite before and after the edits, and puts back what changes its outcome.
+import { compareRecordings, describeDifference, type Ignored } from '../../compare';
+import { whyNothingRecorded } from '../../record';
+import type { MovedRoute } from '../../recording/spool';
 import { counted, note } from '../../terminal/outcome';
-import { compareRecordings, ignoredBy } from '../../compare';
-import { readRecording, type Recording } from '../../recording/read-recording';
-import { NOTHING_RECORDED, record } from '../../record';
-import { attribute } from './attribute';
-import type { Handler } from '../analyse/handlers';
+import type { Unit } from '../rewrite/run-passes';
+import { putBackFaulty } from './search';
+import type { Fault, Stage } from './stage';
+import { failureIn, lastLines, Suite, type Run } from './suite';
 
-/** Moves just these handlers in the files, and gives the new texts. */
-export type Show = (handlers: Handler[]) => Map<string, string>;
-
-/** What a run with some handlers moved has shown. */
-interface Trial {
-  fault: 'failed' | 'changed' | undefined;
-  suspects: Set<Handler | undefined>;
-  proven: Set<Handler | undefined>;
+/** The differences of a run from the old ones, each under a key that is the same in every run. */
+interface Judged {
+  changes: Map<string, { route: MovedRoute | undefined; describe(): string }>;
+  /** The routes of requests that the old code itself answers differently, which prove nothing. */
+  doubtful: (MovedRoute | undefined)[];
 }
 
-// If this many fail alone and none passes, the fault is not theirs.
-const MOST_IN_VAIN = 8;
+// How often a difference must come with a unit and go without it, before that is blamed.
+const REPEATS = 2;
+const MOST_BASELINES = 3;
 
-/** Gives each handler that must be put back its reason, leaves the others moved, and says which of those are proven. */
-export async function prove(handlers: Handler[], command: string[], show: Show): Promise<Set<Handler | undefined>> {
-  const suite = new Suite(command);
-  const before = await suite.runOld('Running the suite as it is');
-  if (before.entries.length === 0) note(`${NOTHING_RECORDED} So it can only be seen whether the suite passes.`);
-  const baselines = [await suite.runOld('Running it again, to learn what varies by itself')];
+/** The old runs of a suite, against which each stage is judged. */
+export class Proof {
+  private readonly suite: Suite;
+  private before: Run | undefined;
+  private readonly baselines: Run[] = [];
 
-  async function attempt(moved: Handler[]): Promise<Trial> {
-    const texts = show(moved);
-    const after = await suite.run(`Running it with ${counted(moved.length, 'handler')} moved`);
-    const bySite = attribute(after.routes, moved, texts);
-    let trial = judge(before, after, baselines, bySite);
-    // Two old runs can agree by chance.
-    while (trial.fault === 'changed' && baselines.length < 3) {
-      show([]);
-      baselines.push(await suite.runOld('An answer differs. Running the old code once more, to rule out chance'));
-      trial = judge(before, after, baselines, bySite);
-    }
-    return trial;
+  constructor(
+    command: string[],
+    private readonly ignored: Ignored,
+  ) {
+    this.suite = new Suite(command);
   }
 
-  let kept: Handler[] = [];
-  let proven: Trial['proven'] = new Set();
-  let inVain = 0;
-  async function settle(group: Handler[]): Promise<void> {
-    const givesUp = kept.length === 0 && inVain >= MOST_IN_VAIN;
-    const trial = givesUp ? undefined : await attempt([...kept, ...group]);
-    if (trial && !trial.fault) return void ([kept, proven] = [[...kept, ...group], trial.proven]);
-    if (!trial || group.length === 1) {
-      for (const handler of group) handler.left = { reason: trial?.fault ?? 'failed', at: handler };
-      inVain++;
-      return;
-    }
-    const [clear, suspect] = [false, true].map((is) => group.filter((handler) => trial.suspects.has(handler) === is));
-    const half = Math.ceil(group.length / 2);
-    for (const part of clear.length > 0 && suspect.length > 0
-      ? [clear, suspect]
-      : [group.slice(0, half), group.slice(half)])
-      await settle(part);
-  }
-  await settle(handlers);
-  if (kept.length === 0 && inVain > 0) `The suite's last output was:\n${suite.lastLines()}`.split('\n').forEach(note);
-  show(kept);
-  return proven;
-}
-
-function judge(before: Recording, after: Recording, baselines: Recording[], bySite: Map<string, Handler>): Trial {
-  const [suspects, doubtful] = [new Set<Handler | undefined>(), new Set<Handler | undefined>()];
-  for (const { result, entry } of compareRecordings(before, after, baselines, ignoredBy({}))) {
-    if (result.same) continue;
-    // What the old code itself answers differently can neither blame a handler nor prove it.
-    const isUnsteady = result.differences.some(({ path }) => path.endsWith('of the baseline'));
-    (isUnsteady || result.unproven ? doubtful : suspects).add(bySite.get(entry.route?.site ?? ''));
-  }
-  const reached = after.routes.filter(({ isReached }) => isReached).map(({ site }) => bySite.get(site));
-  const fault = after.status !== 0 ? 'failed' : suspects.size > 0 ? 'changed' : undefined;
-  return { fault, suspects, proven: new Set(reached.filter((handler) => !doubtful.has(handler))) };
-}
-
-/** The user's command. Its recordings hold credentials, and last only as long as this process. */
-class Suite {
-  private readonly folder = mkdtempSync(join(tmpdir(), 'arbor-move-'));
-  private readonly log = join(this.folder, 'output');
-  private runs = 0;
-
-  constructor(private readonly command: string[]) {
-    process.on('exit', () => rmSync(this.folder, { recursive: true, force: true }));
+  /** Whether the suite has sent any request that could be recorded. */
+  get hasRecorded(): boolean {
+    return Boolean(this.before?.entries.length);
   }
 
-  async run(progress: string): Promise<Recording> {
-    note(`${progress} (run ${++this.runs})…`);
-    const [file, output] = [join(this.folder, `${this.runs}.har`), openSync(this.log, 'w')];
-    const { status, interruption, requests } = await record(this.command, file, output).finally(() =>
-      closeSync(output),
+  /** Gives each unit that must be put back its reason, and says which of the others the suite has reached. */
+  async prove<Each extends Unit>(stage: Stage<Each>): Promise<Set<Each>> {
+    if (!this.before) await this.recordOld(stage);
+    let proven = new Set<Each>();
+    let vainRuns = 0;
+    await putBackFaulty(stage.units, async (kept, group) => {
+      const { run, fault } = await this.attempt(stage, kept, group);
+      const behind = stage.behind(run.routes);
+      if (!fault) {
+        const doubtful = new Set(this.judge(run).doubtful.flatMap(behind));
+        proven = new Set(
+          run.routes
+            .filter(({ isReached }) => isReached)
+            .flatMap(behind)
+            .filter((unit) => !doubtful.has(unit)),
+        );
+      } else if (fault.reason === 'failed' && kept.length === 0 && run.routes.length <= this.before!.routes.length) {
+        // It failed before it had loaded any of the new code.
+        const namesUs = /arbor-express(?![^\n]*preload)/.test(run.output);
+        if (namesUs || (group.length === 1 && stage.units.length > 1 && ++vainRuns === 2))
+          throw new Error(
+            `The suite can't load the moved code, whichever ${stage.noun} that is. Every file is as it was. Its own error:\n${failureIn(run)}\n\nIts last output:\n${lastLines(run)}`,
+          );
+      }
+      return fault;
+    });
+    return proven;
+  }
+
+  private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<void> {
+    await stage.show([]);
+    this.before = await this.suite.runPassing('Running the suite as it is');
+    if (!this.hasRecorded)
+      return note(`${whyNothingRecorded(this.before.output)} So it can only be seen whether the suite passes.`);
+    this.learnFrom(await this.suite.runPassing('Running it again, to learn what varies by itself'));
+  }
+
+  // A task runner may replay a run from its cache, which then has no requests.
+  private learnFrom(run: Run): void {
+    if (run.entries.length > 0) this.baselines.push(run);
+  }
+
+  private async attempt<Each extends Unit>(
+    stage: Stage<Each>,
+    kept: Each[],
+    group: Each[],
+  ): Promise<{ run: Run; fault?: Fault<Each> }> {
+    const moved = [...kept, ...group];
+    const runMoved = async (progress: string, mayRepeat: boolean): Promise<Run> => {
+      await stage.show(moved);
+      const run = await this.suite.run(progress);
+      return run.status !== 0 && mayRepeat && !run.hangs
+        ? this.suite.run('It failed. Running it again, to rule out chance')
+        : run;
+    };
+    const runWithout = async (units: Each[], progress: string): Promise<Run> => {
+      await stage.show(units);
+      return this.suite.runPassing(progress, `with the ${stage.noun} in doubt put back`);
+    };
+    const isAlone = group.length === 1;
+    let run = await runMoved(
+      `Running it with ${counted(moved.length, stage.noun)} moved`,
+      isAlone || group === stage.units,
     );
-    if (interruption) {
-      note('Interrupted. Every file is as it was.');
-      process.exit(128 + constants.signals[interruption]);
+    if (run.status !== 0) {
+      const fault = {
+        reason: 'failed' as const,
+        detail: failureIn(run),
+        suspects: this.suspects(stage, run, this.judge(run, true)),
+      };
+      if (isAlone && kept.length > 0) await runWithout(kept, 'Running it without that one');
+      return { run, fault };
     }
-    const recording = requests.length > 0 ? readRecording(file) : { entries: [], routes: [], status };
-    rmSync(file, { force: true });
-    return recording;
+    if (this.hasRecorded && run.entries.length === 0)
+      throw new Error(`${whyNothingRecorded(run.output)} Every file is as it was`);
+
+    // Two old runs can agree by chance, and so a difference must also repeat.
+    let judged = this.judge(run);
+    const keepOnly = (test: (key: string) => boolean): void =>
+      judged.changes.forEach((_, key) => test(key) || judged.changes.delete(key));
+    for (let round = 0; round < (isAlone ? REPEATS : 1) && judged.changes.size > 0; round++) {
+      if (isAlone || this.baselines.length < MOST_BASELINES) {
+        this.learnFrom(await runWithout(kept, 'An answer differs. Running it without that change, to rule out chance'));
+        const { changes } = this.judge(run);
+        keepOnly((key) => changes.has(key));
+      }
+      const again =
+        judged.changes.size > 0 && (await runMoved('Running it again, to see if the difference repeats', true));
+      if (!again || again.status !== 0) continue;
+      const first = judged.changes;
+      [run, judged] = [again, this.judge(again)];
+      keepOnly((key) => first.has(key));
+    }
+    await stage.show(moved);
+    const [change] = judged.changes.values();
+    return {
+      run,
+      fault: change && { reason: 'changed', detail: change.describe(), suspects: this.suspects(stage, run, judged) },
+    };
   }
 
-  /** A run of the code as it was, which must pass. */
-  async runOld(progress: string): Promise<Recording> {
-    const recording = await this.run(progress);
-    if (recording.status === 0) return recording;
-    throw new Error(
-      `The suite fails with no handler moved, with status ${recording.status}. Every file is as it was. Its last output:\n${this.lastLines()}`,
-    );
+  private suspects<Each extends Unit>(stage: Stage<Each>, run: Run, { changes }: Judged): Set<Each> {
+    return new Set([...changes.values()].map(({ route }) => route).flatMap(stage.behind(run.routes)));
   }
 
-  lastLines(): string {
-    return readFileSync(this.log, 'utf8').trimEnd().split('\n').slice(-20).join('\n');
+  private judge(run: Run, hasFailed = false): Judged {
+    const judged: Judged = { changes: new Map(), doubtful: [] };
+    for (const { result, entry, index } of compareRecordings(this.before!, run, this.baselines, this.ignored)) {
+      const own = result.differences.filter(
+        ({ path, kind }) => !path.endsWith('of the baseline') && !(hasFailed && kind === 'request'),
+      );
+      if (own.length < result.differences.length || result.unproven) judged.doubtful.push(entry.route);
+      for (const difference of own) {
+        const key = `${index ?? result.test} ${difference.path.replace(/\[\d+\]/g, '')}`;
+        judged.changes.set(key, {
+          route: entry.route,
+          describe: () => describeDifference({ ...result, differences: [difference] }),
+        });
+      }
+    }
+    return judged;
   }
 }

@@ -15,11 +15,18 @@ interface Needs {
 }
 
 /** Such as `<AuthRequest>`, or nothing where Express's own types will do. The edits take off a type that no longer fits. */
-export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Source, setting: Setting): { typeArguments: string; edits: Edit[] } {
+export function readTypes(
+  fn: NodePath<FunctionNode>,
+  needs: Needs,
+  source: Source,
+  setting: Setting,
+): { typeArguments: string; edits: Edit[] } {
   const { text } = source;
   const { uses, usesRes } = needs;
   const isExpress = (type: string, ...names: string[]): boolean =>
-    /^(?:\w+\.)?\w+$/.test(type) && names.includes(type.split('.').at(-1)!) && importedFrom(fn, type.split('.')[0]) === 'express';
+    /^(?:\w+\.)?\w+$/.test(type) &&
+    names.includes(type.split('.').at(-1)!) &&
+    importedFrom(fn, type.split('.')[0]) === 'express';
   const declared = declaredType(fn, text);
   const isOwn = declared !== undefined && !isExpress(declared.type, 'RequestHandler', 'Handler');
   const [req, res] = ['Request', 'Response'].map((name, at) => {
@@ -33,12 +40,20 @@ export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Sour
   const typeArguments = usesRes && res ? `<${first ?? setting.use('Request')}, ${res}>` : first ? `<${first}>` : '';
   // Such a type may promise more of the handler's result than `toHandler` does.
   const { annotation } = declared ?? {};
-  return { typeArguments, edits: isOwn && annotation ? [{ start: annotation.start!, end: annotation.end!, text: '' }] : [] };
+  return {
+    typeArguments,
+    edits: isOwn && annotation ? [{ start: annotation.start!, end: annotation.end!, text: '' }] : [],
+  };
 }
 
 /** The type that a function gets from its cast, its variable or its object. */
 function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string; annotation?: Node } | undefined {
-  const typed = (path: NodePath): Node => (withCasts(path) !== path ? withCasts(path).node : path.parent.type === 'VariableDeclarator' ? path.parent.id : path.parent);
+  const typed = (path: NodePath): Node =>
+    withCasts(path) !== path
+      ? withCasts(path).node
+      : path.parent.type === 'VariableDeclarator'
+        ? path.parent.id
+        : path.parent;
   const type = fn.isObjectMethod() || fn.isDeclaration() ? undefined : annotationOf(typed(fn), text);
   const { typeAnnotation } = typed(fn) as { typeAnnotation?: Node };
   if (type) return { type, annotation: typeAnnotation?.type === 'TSTypeAnnotation' ? typeAnnotation : undefined };
@@ -51,11 +66,18 @@ function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string;
 /** Express's types read the params of an inline handler from its path. The bundle's are any strings, which mostly does. */
 function inferredRequest({ uses, inlinePath = '' }: Needs, { file }: Source, setting: Setting): string | undefined {
   const fields = paramFields(inlinePath);
-  const { noUncheckedIndexedAccess, noPropertyAccessFromIndexSignature } = setting.project.settings.tsconfigOf(file)?.config.compilerOptions ?? {};
-  const needsFields = uses.keepsReqParams || noUncheckedIndexedAccess || noPropertyAccessFromIndexSignature || fields.some((each) => each.endsWith('[]'));
+  const { noUncheckedIndexedAccess, noPropertyAccessFromIndexSignature } =
+    setting.project.settings.tsconfigOf(file)?.config.compilerOptions ?? {};
+  const needsFields =
+    uses.keepsReqParams ||
+    noUncheckedIndexedAccess ||
+    noPropertyAccessFromIndexSignature ||
+    fields.some((each) => each.endsWith('[]'));
   // It can read another only if a guard beside it has given the route Express's general type.
   const readsOwn = uses.paramNames.every((name) => fields.some((each) => /^\w+/.exec(each)![0] === name));
-  return fields.length > 0 && uses.mayReadParams && needsFields && readsOwn ? `${setting.use('Request')}<{ ${fields.join('; ')} }>` : undefined;
+  return fields.length > 0 && uses.mayReadParams && needsFields && readsOwn
+    ? `${setting.use('Request')}<{ ${fields.join('; ')} }>`
+    : undefined;
 }
 
 function importedFrom(path: NodePath, name: string): string | undefined {
@@ -69,4 +91,3 @@ function paramFields(routePath: string): string[] {
     return `${name}${isOptional ? '?' : ''}: string${sign === '*' ? '[]' : ''}`;
   });
 }
-

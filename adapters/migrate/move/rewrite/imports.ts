@@ -9,13 +9,14 @@ import { parseTree, type Source } from '../project/source';
 import type { Setting } from './pass';
 
 // Comments that speak of the whole file, and so must stay above its first statement.
-const OF_FILE = /^\/\s*<reference|@(?:ts-nocheck|ts-check|flow|jest-|vitest-|jsx|file|license|format|preserve|module)|copyright|^\s*(?:eslint(?!-disable-(?:next-)?line)|globals? |istanbul ignore file)/i;
+const OF_FILE =
+  /^\/\s*<reference|@(?:ts-nocheck|ts-check|flow|jest-|vitest-|jsx|file|license|format|preserve|module)|copyright|^\s*(?:eslint(?!-disable-(?:next-)?line)|globals? |istanbul ignore file)/i;
 
 /** `edited` is what the other passes have made of `original`. To parse it also shows that it is sound. */
 export function withImports(original: Source, edited: string, setting: Setting, needed: Set<Needed>): string {
   const before = countNames(original.program.node);
   // A wrapper that goes may leave the types that only it used, so this is done until nothing more is found.
-  for (let text = edited; ; ) {
+  for (let text = edited; ;) {
     const tree = parseTree(original.file, text);
     const after = countNames(tree.program);
     const declarations = tree.program.body.flatMap((statement) => declarationOf(statement) ?? []);
@@ -23,7 +24,10 @@ export function withImports(original: Source, edited: string, setting: Setting, 
     const unused = new Set(names.filter((name) => before.get(name)! > 1 && after.get(name) === 1));
     const missing = [...needed].filter((name) => !setting.has.includes(name) && after.has(setting.names[name]));
     if (unused.size === 0) return applyEdits(text, addImports(tree, text, declarations, missing, setting));
-    text = applyEdits(text, declarations.flatMap((each) => dropUnused(each, unused, text, original, setting)));
+    text = applyEdits(
+      text,
+      declarations.flatMap((each) => dropUnused(each, unused, text, original, setting)),
+    );
   }
 }
 
@@ -34,19 +38,38 @@ function countNames(root: Node): Map<string, number> {
 }
 
 /** A module that may do something as it loads is still loaded. */
-function dropUnused(declaration: Declaration, unused: Set<string>, text: string, original: Source, setting: Setting): Edit[] {
+function dropUnused(
+  declaration: Declaration,
+  unused: Set<string>,
+  text: string,
+  original: Source,
+  setting: Setting,
+): Edit[] {
   const { start, end, module, whole, listed, isForTypes } = declaration;
   const names = [...whole, ...listed].map(({ name }) => name);
   const isAllGone = module !== undefined && names.length > 0 && names.every((name) => unused.has(name));
   // TypeScript never loaded a module of which only types were used.
   const isValue = (name: string): boolean =>
-    Boolean(original.program.scope.getBinding(name)?.referencePaths.some((each) => !each.findParent((outer) => outer.isTSType() || outer.isTSInterfaceDeclaration())));
-  if (!isAllGone || isForTypes || !names.some(isValue) || loadsQuietly(setting.project, module, original.file)) return withoutUnused(declaration, text, unused);
+    Boolean(
+      original.program.scope
+        .getBinding(name)
+        ?.referencePaths.some(
+          (each) => !each.findParent((outer) => outer.isTSType() || outer.isTSInterfaceDeclaration()),
+        ),
+    );
+  if (!isAllGone || isForTypes || !names.some(isValue) || loadsQuietly(setting.project, module, original.file))
+    return withoutUnused(declaration, text, unused);
   const from = setting.quote + module + setting.quote;
   return [{ start, end, text: (setting.isModule ? `import ${from}` : `require(${from})`) + setting.semicolon }];
 }
 
-function addImports(tree: File, text: string, declarations: Declaration[], missing: Needed[], setting: Setting): Edit[] {
+function addImports(
+  tree: File,
+  text: string,
+  declarations: Declaration[],
+  missing: Needed[],
+  setting: Setting,
+): Edit[] {
   const { isModule, isTyped, quote, semicolon, eol, names } = setting;
   const last = lastImport(tree.program.body, new Set(missing.map((name) => names[name])));
   const edits: Edit[] = [];
@@ -55,8 +78,13 @@ function addImports(tree: File, text: string, declarations: Declaration[], missi
     // `import { type A }` is too new for some projects' compilers and parsers.
     return [false, true].flatMap((isForTypes) => {
       const isImport = isModule || isForTypes;
-      const list = own.filter((name) => isType(name) === isForTypes).map((name) => (names[name] === name ? name : `${name}${isImport ? ' as' : ':'} ${names[name]}`)).join(', ');
-      const present = declarations.find((each) => each.module === module && each.isForTypes === isForTypes && each.end <= (last?.end ?? 0))?.listed.at(-1);
+      const list = own
+        .filter((name) => isType(name) === isForTypes)
+        .map((name) => (names[name] === name ? name : `${name}${isImport ? ' as' : ':'} ${names[name]}`))
+        .join(', ');
+      const present = declarations
+        .find((each) => each.module === module && each.isForTypes === isForTypes && each.end <= (last?.end ?? 0))
+        ?.listed.at(-1);
       if (list && present) edits.push(insert(present.end, `, ${list}`));
       if (!list || present) return [];
       const from = quote + module + quote;
@@ -84,7 +112,9 @@ function lastImport(body: Statement[], ours: Set<string>): Statement | undefined
       return !isCode(node);
     });
   }
-  const isLoad = (node: Node): boolean => /^(?:ImportDeclaration|TSImportEquals)/.test(node.type) || (node.type === 'CallExpression' && identifierOf(node.callee) === 'require');
+  const isLoad = (node: Node): boolean =>
+    /^(?:ImportDeclaration|TSImportEquals)/.test(node.type) ||
+    (node.type === 'CallExpression' && identifierOf(node.callee) === 'require');
   let last: Statement | undefined;
   for (const statement of body) {
     let [runsOwn, loads] = [false, false];

@@ -28,18 +28,33 @@ const ARGUMENTS: Record<string, [number, number] | undefined> = {
 };
 
 /** The edits for an answer, and whether it still needs `res`. With no edits, the call stays. */
-export function writeAnswer(answer: Answer, around: Around, source: Source, setting: Setting): { edits: Edit[]; usesRes: boolean } {
+export function writeAnswer(
+  answer: Answer,
+  around: Around,
+  source: Source,
+  setting: Setting,
+): { edits: Edit[]; usesRes: boolean } {
   const kept = { edits: [], usesRes: true };
   const { call, method, whole, holder } = answer;
   const { text, hasComment } = source;
   const args = argumentsOf(call);
   const [least, most] = ARGUMENTS[method] ?? [1, 0];
-  if (args.length < least || args.length > most || args.some((each) => each.isSpreadElement()) || call.node.typeParameters) return kept;
+  if (
+    args.length < least ||
+    args.length > most ||
+    args.some((each) => each.isSpreadElement()) ||
+    call.node.typeParameters
+  )
+    return kept;
   const thrown = method === 'next' && writeThrow(answer, around, source);
   if (thrown) return { edits: thrown, usesRes: false };
 
   const statusCall = statusCallOf(answer);
-  if (statusCall && !(/^(?:json|send|end|render)$/.test(method) && canSetStatusLast(answer, around.answers, around.change.names[0]))) return kept;
+  if (
+    statusCall &&
+    !(/^(?:json|send|end|render)$/.test(method) && canSetStatusLast(answer, around.answers, around.change.names[0]))
+  )
+    return kept;
   const leading = method === 'redirect' && args.length === 2 ? args.shift() : undefined;
   if (leading && !isStatus(leading.node)) return kept;
   const status = statusCall ? argumentsOf(statusCall)[0] : leading;
@@ -48,26 +63,45 @@ export function writeAnswer(answer: Answer, around: Around, source: Source, sett
   const setters = answer.setters.filter((each) => each !== statusCall);
   const open = leading ? startOf(args[0]) : text.indexOf('(', call.node.callee.end!) + 1;
   const from = setters.at(-1)?.node.end ?? whole.node.start!;
-  if (hasComment(whole.node.start!, open) || (whole !== call && isParenthesized(call)) || (setters.length > 0 && !canSplit(answer, text))) return kept;
+  if (
+    hasComment(whole.node.start!, open) ||
+    (whole !== call && isParenthesized(call)) ||
+    (setters.length > 0 && !canSplit(answer, text))
+  )
+    return kept;
   const head = `${setting.use('Reply')}.${method}(`;
   const needed = status ? ({ end: 0, render: 2 }[method] ?? 1) : Number(method === 'json');
-  const added = [...Array<string>(Math.max(needed - args.length, 0)).fill('undefined'), ...(status ? [textOf(status.node, text)] : [])];
-  const edits = added.length > 0 ? [insert(args.length > 0 ? endOf(args.at(-1)!, text) : open, (args.length > 0 ? ', ' : '') + added.join(', '))] : [];
-  if (setters.length === 0) return { edits: [{ start: from, end: open, text: head }, ...edits, ...realigned(call, open, source)], usesRes: false };
+  const added = [
+    ...Array<string>(Math.max(needed - args.length, 0)).fill('undefined'),
+    ...(status ? [textOf(status.node, text)] : []),
+  ];
+  const edits =
+    added.length > 0
+      ? [insert(args.length > 0 ? endOf(args.at(-1)!, text) : open, (args.length > 0 ? ', ' : '') + added.join(', '))]
+      : [];
+  if (setters.length === 0)
+    return {
+      edits: [{ start: from, end: open, text: head }, ...edits, ...realigned(call, open, source)],
+      usesRes: false,
+    };
 
   // The other setters become a statement of their own.
   const start = holder.node.start!;
   const between = `${setting.semicolon}${setting.eol}${indentAt(text, start)}return ${head}`;
   edits.push({ start, end: whole.node.start!, text: '' }, { start: from, end: open, text: between });
-  if (statusCall && statusCall.node.end! < from) edits.push({ start: childOf(statusCall, 'callee.object').node.end!, end: statusCall.node.end!, text: '' });
+  if (statusCall && statusCall.node.end! < from)
+    edits.push({ start: childOf(statusCall, 'callee.object').node.end!, end: statusCall.node.end!, text: '' });
   return { edits, usesRes: true };
 }
 
 /** Whether an answer is a `return` in a block, which opens its line and has its whole chain on that line. */
 function canSplit({ call, whole, holder, setters }: Answer, text: string): boolean {
   const start = holder.node.start!;
-  const isOwnLine = text.slice(lineStart(text, start), start).trim() === '' && holder.node.loc!.start.line === call.node.callee.loc!.end.line;
-  const isPlain = holder.inList && whole === call && call.parentPath === holder && ![call, ...setters].some(isParenthesized);
+  const isOwnLine =
+    text.slice(lineStart(text, start), start).trim() === '' &&
+    holder.node.loc!.start.line === call.node.callee.loc!.end.line;
+  const isPlain =
+    holder.inList && whole === call && call.parentPath === holder && ![call, ...setters].some(isParenthesized);
   return isOwnLine && isPlain && !setters.some((each) => methodOf(each).startsWith('write'));
 }
 
@@ -83,15 +117,29 @@ function realigned(call: NodePath, open: number, { text }: Source): Edit[] {
 }
 
 /** `throw error` for `return next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
-function writeThrow({ call, whole, holder }: Answer, { change, dropped }: Around, { hasComment }: Source): Edit[] | undefined {
+function writeThrow(
+  { call, whole, holder }: Answer,
+  { change, dropped }: Around,
+  { hasComment }: Source,
+): Edit[] | undefined {
   const [error] = argumentsOf(call);
-  if (!error || !holder.isReturnStatement() || whole.parentPath !== holder || [whole, call, error].some(isParenthesized)) return undefined;
+  if (
+    !error ||
+    !holder.isReturnStatement() ||
+    whole.parentPath !== holder ||
+    [whole, call, error].some(isParenthesized)
+  )
+    return undefined;
   const [start, end] = [holder.node.start!, whole.node.end!];
   if (hasComment(start, error.node.start!) || hasComment(error.node.end!, end)) return undefined;
   // `catch (error) { throw error }` reads as a mistake.
   const isOnlyForwarded = holder.parentPath.parent.type === 'CatchClause' && holder.key === 0;
-  if (!error.isNewExpression() && !(change.catchesErrors && isCatchParameter(error) && !isOnlyForwarded)) return undefined;
-  const catcher = holder.find((each) => each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !dropped.has(each.parent)));
+  if (!error.isNewExpression() && !(change.catchesErrors && isCatchParameter(error) && !isOnlyForwarded))
+    return undefined;
+  const catcher = holder.find(
+    (each) =>
+      each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !dropped.has(each.parent)),
+  );
   if (!catcher?.isFunction()) return undefined;
   return [
     { start, end: error.node.start!, text: 'throw ' },
@@ -109,4 +157,3 @@ function endOf(path: NodePath, text: string): number {
   for (let count = 0; count < opened; count++) end = text.indexOf(')', end) + 1;
   return end;
 }
-

@@ -37,11 +37,20 @@ export const toAction: HandlerPass = {
     ];
     const types = setting.isTyped ? readTypes(fn, { uses, usesRes, inlinePath }, source, setting) : undefined;
     const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
-    return [...edits, ...(types?.edits ?? []), ...putInToHandler(fn, bundle, types?.typeArguments ?? '', change, text, setting)];
+    return [
+      ...edits,
+      ...(types?.edits ?? []),
+      ...putInToHandler(fn, bundle, types?.typeArguments ?? '', change, text, setting),
+    ];
   },
 };
 
-function writeAnswers(fn: NodePath<FunctionNode>, change: Change, source: Source, setting: Setting): { edits: Edit[]; usesRes: boolean } {
+function writeAnswers(
+  fn: NodePath<FunctionNode>,
+  change: Change,
+  source: Source,
+  setting: Setting,
+): { edits: Edit[]; usesRes: boolean } {
   const { answers, usesRes } = findAnswers(fn, change.names);
   const dropped = new Set(change.droppedTries.map((at) => triesOf(fn)[at].node));
   const written = answers.map((answer) => {

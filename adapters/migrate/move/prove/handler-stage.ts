@@ -1,0 +1,38 @@
+import type { Movable } from '../analyse/handlers';
+import type { Editor } from '../edit/editor';
+import type { Project } from '../project/project';
+import { filesOf, rewriteHandlers } from '../rewrite/rewrite';
+import { attribute } from './attribute';
+import { locate, type Located } from './locate';
+import { showing, type Stage } from './stage';
+
+/** Handlers as what is proven. */
+export function handlerStage(project: Project, editor: Editor, handlers: Movable[]): Stage<Movable> {
+  const view = showing(editor, handlers, (units) => rewriteHandlers(project, units));
+  const cache = new Map<string, [text: string, Located]>();
+  const located = (file: string): Located | undefined => {
+    const text = editor.texts.get(file);
+    if (text === undefined) return undefined;
+    if (cache.get(file)?.[0] !== text)
+      cache.set(file, [
+        text,
+        locate(
+          project.source(file),
+          text,
+          view.shown().filter((each) => filesOf(each).includes(file)),
+        ),
+      ]);
+    return cache.get(file)![1];
+  };
+  return {
+    noun: 'handler',
+    units: view.units,
+    show: view.show,
+    filesOf,
+    atLine: (file, line) => located(file)?.atLine(line) as Movable | undefined,
+    behind(routes) {
+      const bySite = attribute(project, routes, located) as Map<string, Movable>;
+      return (route) => [bySite.get(route?.site ?? '') ?? []].flat();
+    },
+  };
+}

@@ -1,0 +1,20 @@
+import { toJson } from '../../terminal/outcome';
+import { REASONS } from '../analyse/reasons';
+import { shownPath } from '../project/shown-path';
+import type { Unit } from '../rewrite/run-passes';
+import type { Moves } from './moves';
+
+/** For a program to read. */
+export function movesAsJson({ handlers, unread, suite }: Moves): string {
+  const entryOf = (unit: Unit): object => {
+    const { file, line, left } = unit;
+    const place = { file: shownPath(file), line };
+    if (!left) return { ...place, outcome: 'moved', proven: suite?.proven.has(unit) };
+    const reason = [`It ${REASONS[left.reason].join('. ')}`, left.detail ?? []].flat().join('\n');
+    return { ...place, outcome: 'left', reason, at: { file: shownPath(left.at.file), line: left.at.line } };
+  };
+  return toJson({
+    handlers: handlers.map(entryOf),
+    unread: unread.map(({ file, reason }) => ({ file: shownPath(file), reason })),
+  });
+}

@@ -1,0 +1,14 @@
+import type { Unread } from '../analyse/analyse';
+import type { Handler } from '../analyse/handlers';
+import type { Project } from '../project/project';
+
+/** What a run has done. */
+export interface Moves {
+  handlers: Handler[];
+  unread: Unread[];
+  /** There if a suite was given. */
+  suite: { proven: Set<object>; hasRecorded: boolean } | undefined;
+  project: Project;
+  /** The new text of each file that has changed. */
+  texts: Map<string, string>;
+}
