@@ -35,7 +35,7 @@ export function diffAnswers(olds: (Answer | string)[], after: Answer | string, i
   const alike = olds.filter((old) => diffOutcome(old, after).length === 0);
   const [before = first] = alike;
   const own = unsteady.map((difference) => ({ ...difference, path: `${difference.path} of the baseline` }));
-  const outcome = diffOutcome(before, after);
+  const outcome = diffOutcome(first, after);
   if (typeof before === 'string' || typeof after === 'string') return { differences: [...outcome, ...own], noise: [] };
 
   const runs = (alike.length > 0 ? alike : unsteady.length > 0 ? [before] : olds) as Answer[];

@@ -1,4 +1,4 @@
-import { diffAnswers, type Comparison, type Ignored } from '../diff/answers';
+import { diffAnswers, diffOutcome, type Comparison, type Ignored } from '../diff/answers';
 import { withoutIds } from '../diff/tokens';
 import type { CompareResult } from '../report';
 import { inputsOf, replacedInputs } from './inputs';
@@ -11,6 +11,8 @@ export interface Compared {
   entry: Entry;
   /** Of the old side's request, if it has one. */
   index?: number;
+  /** Whether one of the old runs gave its status too. */
+  hasOldStatus?: boolean;
 }
 
 /** Compares two recordings. What differs between `before` and a baseline is noise. */
@@ -58,7 +60,8 @@ export function compareRecordings(
     if (!entry) return { ...toResult(old, alone(old, ['sent', 'not sent']), 'unknown'), index };
     const olds = [old, ...again.flatMap((each) => each.get(old)?.entry ?? [])];
     const comparison = diffAnswers(olds.map(answerOf), { ...answerOf(entry), replaced }, ignored);
-    return { ...toResult(entry, comparison, entry.servedBy), index };
+    const hasOldStatus = olds.some(({ answer }) => diffOutcome(answer, entry.answer).length === 0);
+    return { ...toResult(entry, comparison, entry.servedBy), index, hasOldStatus };
   });
   const added = unpaired(after, partners).map((entry) =>
     toResult(entry, alone(entry, ['not sent', 'sent']), entry.servedBy),

@@ -144,9 +144,17 @@ export class Proof {
 
   private judge(run: Run, hasFailed = false): Judged {
     const judged: Judged = { changes: new Map(), doubtful: [] };
-    for (const { result, entry, index } of compareRecordings(this.before!, run, this.baselines, this.ignored)) {
+    for (const { result, entry, index, hasOldStatus } of compareRecordings(
+      this.before!,
+      run,
+      this.baselines,
+      this.ignored,
+    )) {
       const own = result.differences.filter(
-        ({ path, kind }) => !path.endsWith('of the baseline') && !(hasFailed && kind === 'request'),
+        ({ path, kind }) =>
+          !path.endsWith('of the baseline') &&
+          !(hasOldStatus && /^(?:status|response)$/.test(kind)) &&
+          !(hasFailed && kind === 'request'),
       );
       if (own.length < result.differences.length || result.unproven) judged.doubtful.push(entry.route);
       for (const difference of own) {
