@@ -27,7 +27,7 @@ export function callDirectly(mount: Mount, route: Route, req: unknown, res: unkn
   Object.assign(exchange.parts, { req, res, params: host.params() });
 
   const answer = (value: unknown): unknown => {
-    if (value === undefined || value === res) return value;
+    if (value === undefined || value === res || (!isReply(value) && hasAnswered(res))) return value;
     const reply = isReply(value)
       ? value
       : isData(value) && !ArrayBuffer.isView(value)
@@ -61,6 +61,16 @@ function firstValue([action, ...rest]: readonly Action[], bundle: Bundle): unkno
     return value === undefined || isNext || value === bundle.res ? firstValue(rest, bundle) : value;
   };
   return isThenable(result) ? Promise.resolve(result).then(goOn) : goOn(result);
+}
+
+/** Whether an action has answered by itself, as far as Jest's spies, sinon's or a fake response show. */
+function hasAnswered(res: unknown): boolean {
+  const own = Object(res) as Record<string, { called?: boolean; mock?: { calls: unknown[] } } | undefined>;
+  const wasCalled = (name: string): boolean => Boolean(own[name]?.called || own[name]?.mock?.calls.length);
+  return (
+    Boolean(own.headersSent) ||
+    ['json', 'jsonp', 'send', 'sendStatus', 'end', 'redirect', 'render', 'sendFile'].some(wasCalled)
+  );
 }
 
 // A spy tells `send()` from `send(undefined)`.
