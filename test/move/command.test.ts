@@ -35,7 +35,7 @@ module.exports = app;
 exports.show = (req, res) => res.status(201).send('shown');
 exports.direct = (req, res) => res.end();
 `,
-  'test/unit.js': "require('../src/orders').direct({}, { end() {} });",
+  'jobs/nightly.js': "require('../src/orders').direct({}, { end() {} });",
   'test/suite.js': `const app = require('../src/app');
 (async () => { for (const url of ['/a', '/b']) await require('supertest')(app).get(url); })();`,
 };
@@ -247,7 +247,7 @@ test.each([
   'const loaded = require(process.argv[2]); loaded.direct(a, b);',
   "require('~/orders').direct(a, b);",
 ])('a caller is seen, and named: %s', async (call) => {
-  const files = project({ ...SHOP, 'test/unit.js': '', 'jobs/run.js': `\n${call}` });
+  const files = project({ ...SHOP, 'jobs/nightly.js': '', 'jobs/run.js': `\n${call}` });
   const { handlers } = JSON.parse((await move(files, 'src', '--dry', '--json')).stdout);
   expect(handlers.filter(({ outcome }) => outcome === 'left')).toMatchObject([
     { line: 3, at: { file: 'jobs/run.js', line: 2 } },
@@ -344,3 +344,35 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
   expect(read(files, 'odd.ts')).toBe(given['odd.ts']);
   expect(reasonsOf(await move(files, '.', '--force', '--json', '--skip-types'))).toEqual([undefined]);
 }, 120_000);
+
+test('a handler that a test calls with a hand-made res moves, and the test passes unchanged', async () => {
+  const files = project({
+    'src/http.js':
+      'exports.sendOk = (res, data) => res.status(200).json({ data });\nexports.maybe = (res) => { if (a) res.end(); };',
+    'src/orders.js': `const { sendOk, maybe } = require('./http');
+exports.show = async (req, res) => sendOk(res, req.params.id);
+exports.lost = (req, res) => { res.status(404).json('no'); };
+exports.a = (req, res) => maybe(res);
+exports.b = (req, res) => maybe(res);`,
+    'src/api.js': `const orders = require('./orders');
+module.exports = class Api {
+  #name = 'api';
+  router = require('express').Router();
+  constructor() {
+    this.router.route('/:id').all(require('cors')()).get(orders.show).put(orders.lost).post(orders.a).patch(orders.b).delete(this.name.bind(this));
+  }
+  name(req, res) { res.json(this.#name); }
+};`,
+    'test/unit.js': `const { deepEqual } = require('assert'), { stub } = require('sinon'), orders = require('../src/orders'), Api = require('../src/api');
+new Api();
+(async () => {
+  for (const [name, calls] of [['show', [[[200]], [[{ data: '1' }]]]], ['lost', [[[404]], [['no']]]]]) {
+    const res = { status: stub().returnsThis(), json: stub().returns('sent') };
+    await (name === 'show' ? orders.show({ params: { id: '1' } }, res) : orders.lost({}, res));
+    deepEqual([res.status.args, res.json.args], calls);
+  }
+})();`,
+  });
+  const { stdout } = await move(files, 'src', '--force', '--', process.execPath, 'test/unit.js');
+  expect(stdout).toMatch(/^Moved 3 of 5 handlers[^]*`maybe` \(src\/http\.js:2\) keeps 2 handlers/);
+});

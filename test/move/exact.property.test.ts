@@ -63,6 +63,7 @@ const call = fc.oneof(
       ),
     )
     .map(([set, last]) => `res${set}.${last}`),
+  fc.constantFrom('sendOk(res, risky())', 'res.sendStatus(400).end()', "res.json(work('j')).end()"),
   fc.constantFrom('next()', "next('route')", "next(new Error(work('e')))", 'next(failure())', 'next(req.query.none)'),
 );
 const test_ = fc.constantFrom('req.query.a', "req.params.id === '1'", '!req.body?.b', "work('if') && req.query.c");
@@ -78,6 +79,7 @@ const effect = fc.constantFrom(
     '{ const params = 1; work(params + req.params.id); }',
     '[1].forEach((res) => work(res));',
     'sanitize(req);',
+    'note(res);',
     'req.clean();',
     "var kept = work('var');",
     "(work)('parenthesis');",
@@ -91,6 +93,7 @@ const { block } = fc.letrec((tie) => ({
       .tuple(fc.constantFrom('return ', 'return ', '', '', 'return void '), call)
       .map(([lead, given]) => `${lead}${given};`),
     call.map((given) => `${given};\nreturn;`),
+    call.map((given) => `${given};\nreturn false;`),
     fc
       .tuple(fc.constantFrom('return ', ''), test_, call, call)
       .map(([lead, condition, a, b]) => `${lead}${condition} ? ${a} : ${b};`),
@@ -140,9 +143,20 @@ const FORMS = {
   hoisted: (async, body) => `app.post('/:id', show);\n${async}function show(req, res, next) {\n${body}\n}`,
   method: (async, body) =>
     `const orders = {\n${async}show(req, res, next) {\n${body}\n},\n};\napp.post('/:id', orders.show);`,
+  bound: (async, body) =>
+    `class Orders {\n${async}show(req, res, next) {\nwork(this.name);\n${body}\n}\n}\napp.post('/:id', new Orders().show.bind({ name: 'other' }));`,
+  made: (async, body) =>
+    `const make = (name) => ${async}(req, res, next) => {\nwork(name);\n${body}\n};\napp.post('/:id', make('made'));`,
   wrapped: (async, body) =>
     `const safe = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);\napp.post('/:id', safe(${async}(req, res, next) => {\n${body}\n}));`,
 };
+const HELPERS = `function sendOk(res, data) { res.status(201).json({ data }); return 'sent'; }
+function note(res) { res.set('X-Note', work('note')); return res.locals; }
+function maybe(req, res) { if (req.query.a) res.sendStatus(403); }
+function later(res) { setImmediate(() => res.end()); }
+`;
+// Each must leave its handler as it is.
+const NEAR_MISSES = ['maybe(req, res);', 'later(res);', 'res.locals.kept = res;'];
 const program = fc.oneof(
   {
     weight: 6,
@@ -199,17 +213,20 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
           // On Express 4 a rejection would end the process.
           const isAsync = wantsAsync && (major === 5 || form === 'wrapped');
           const source =
-            short ??
-            FORMS[form](
-              isAsync ? 'async ' : '',
-              body
-                .replaceAll('AWAIT', isAsync ? 'await' : '')
-                .replaceAll('REJECT', isAsync && form !== 'wrapped' ? 'Promise.reject()' : '0'),
-            );
+            HELPERS +
+            (short ??
+              FORMS[form](
+                isAsync ? 'async ' : '',
+                body
+                  .replaceAll('AWAIT', isAsync ? 'await' : '')
+                  .replaceAll('REJECT', isAsync && form !== 'wrapped' ? 'Promise.reject()' : '0'),
+              ));
           const { text, reasons } = moveText(source);
           if (reasons[0] === 'middleware') return void guards++;
           expect([source, reasons]).toEqual([source, [undefined]]);
           moved++;
+          const missed = source.replace(/req, res, next\) (?:=> )?\{\n/, `$&${NEAR_MISSES[moved % 3]}\n`);
+          if (missed !== source) expect(moveText(missed).text).toBe(missed);
           expect([text, await answersOf(text)]).toEqual([text, await answersOf(source)]);
           expect(moveText(text)).toEqual({ text, reasons: [] });
         }),

@@ -36,7 +36,7 @@ test.each([
   ['usedElsewhere', 'c.a); const c = { a(req, res) { res.end(); } }; wrapAll(c'],
   ['usedElsewhere', "a); app.get('/b', a, b); function a(req, res) { res.end(); } (0"],
   ['usedElsewhere', 'make().a); const make = () => ({ a(req, res) { res.end(); } }); make().a(b, c'],
-  ['method', 'c.a.bind(c)); const c = new C(); class C { a(req, res) { res.end(); } } (0'],
+  ['method', 'c.a.bind(c)); const c = new C(); class C { a(req, res) { res.end(); } } class D extends C { a() {} } (0'],
 ])('one is left for %s: %s', (reason, handler) => {
   const source = inApp(`app.get('/', ${handler});`);
   const { text, reasons } = moveText(source);
@@ -80,3 +80,26 @@ test('tabs, quotes, CRLF, a byte-order mark and the lack of semicolons stay', ()
     ),
   );
 });
+
+const wrappedBy = (wrapper) =>
+  moveText(inApp(`const wrap = ${wrapper};\napp.get('/', wrap(async (req, res) => res.end()));`)).reasons;
+
+test.each([
+  '(fn) => (...a) => fn(...a).catch(a[2])',
+  '(fn) => function (...args) { const result = fn.apply(this, args); const next = args[args.length - 1]; return Promise.resolve(result).catch(next); }',
+  'function (fn) { return function () { return Promise.resolve(fn.apply(this, arguments)).catch(arguments[2]); }; }',
+  '(fn) => async (req, res, next) => { try { await fn(req, res); } catch (error) { return next(error); } }',
+  '(fn) => (q, s, n) => { const p = fn(q, s, n); if (p && p.catch) p.catch((e) => n(e)); }',
+  '(fn) => (q, s, n) => Promise.resolve().then(() => fn(q, s, n)).then(undefined, n)',
+  'function (fn) { function handle(q, s, n) { fn.call(null, q, s, n).catch(n); } return handle; }',
+])('a wrapper that only forwards is dropped: %s', (wrapper) => expect(wrappedBy(wrapper)).toEqual([undefined]));
+
+test.each([
+  '(fn) => (...a) => fn(...a).catch(a[1])',
+  '(fn) => (q, s, n) => fn(q, s, n).then(() => n()).catch(n)',
+  '(fn) => (q, s, n) => fn(s, q, n).catch(n)',
+  '(fn) => (q, s, n) => { if (q.user) fn(q, s, n).catch(n); }',
+  '(fn) => (q, s, n) => fn(q, s, n).catch(() => n())',
+  '(fn) => (q, s, n) => { try { fn(q, s, n); } catch (e) { n(e); } }',
+  '(fn) => async (q, s, n) => { try { await fn(q, s, n); await fn(q, s, n); } catch (e) { n(e); } }',
+])('one that does anything else keeps its handler: %s', (wrapper) => expect(wrappedBy(wrapper)).toEqual(['wrapper']));

@@ -27,7 +27,8 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
   const proof = command.length > 0 ? new Proof(command, ignoredBy(options)) : undefined;
   const checks = { editor, proof, checksTypes: !isDry && !skipsTypes };
 
-  const { handlers, unread } = analyse(project);
+  const { handlers: found, unread } = analyse(project);
+  const handlers = found.filter(({ left }) => left?.reason !== 'middleware');
   for (const { file, reason } of unread) note(`${shownPath(file)} can't be read, and is left: ${reason}`);
   const movable = handlers.filter((each): each is Movable => !each.left);
   const proven = await settle(project, handlerStage(project, editor, movable), checks);

@@ -3,6 +3,7 @@ import type { Project } from '../project/project';
 import type { Module } from './facts';
 import { Flow } from './flow';
 import { findHandlers, type Handler } from './handlers';
+import { Helpers } from './helpers';
 import { readModule } from './module';
 import { traceOrigins, type Origins } from './origins';
 import { findRouters, type Router } from './routers';
@@ -29,6 +30,7 @@ export interface Known {
   mayThrowNoError: Set<string>;
   flow: Flow;
   origins: Origins;
+  helpers: Helpers;
 }
 
 /** Reads each file, follows its values across the project, and gives the verdicts. */
@@ -38,8 +40,7 @@ export function analyse(project: Project): Analysis {
   for (const file of project.wanted) {
     showProgress(`Read ${modules.size} of ${project.wanted.length} files`);
     try {
-      const resolve = (name?: string): string => (name === undefined ? file : project.resolve(name, file));
-      modules.set(file, readModule(project.source(file), resolve));
+      modules.set(file, readModule(project.source(file), project.resolverFor(file)));
     } catch (error) {
       unread.push({ file, reason: (error as Error).message.split('\n', 1)[0] });
     }
@@ -52,7 +53,15 @@ export function analyse(project: Project): Analysis {
   const chosen = all.filter(({ file }) => project.chosen.has(file));
   return {
     routers: findRouters(chosen, origins),
-    handlers: findHandlers({ project, modules, unread, flow, origins, mayThrowNoError }),
+    handlers: findHandlers({
+      project,
+      modules,
+      unread,
+      flow,
+      origins,
+      mayThrowNoError,
+      helpers: new Helpers(project, flow),
+    }),
     unread: unread.filter(({ file }) => project.chosen.has(file)),
   };
 }

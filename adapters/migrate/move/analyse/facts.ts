@@ -14,6 +14,8 @@ export interface Position {
 export interface Forwarding {
   needsPromise: boolean;
   hasOwnTypes: boolean;
+  /** Whether it gives the handler only `req` and `res`. */
+  withholdsNext?: boolean;
 }
 
 /** A value that a file makes. */
@@ -22,6 +24,14 @@ export interface Definition extends Position {
   /** Of a function: its index in its file, and the wrapper that it is given to. */
   index?: number;
   wrapper?: Place;
+  wrapperName?: string;
+  /** The places of its parameters, and of its `this` if it uses that. A rest parameter has none. */
+  parameters?: (Place | undefined)[];
+  thisPlace?: Place;
+  /** Whether its second parameter is named as a response is. */
+  takesRes?: boolean;
+  /** Whether it is what a wrapper returns, and calls the wrapper's handler. */
+  isWrapping?: boolean;
   /** Of a function that is a wrapper itself. */
   forwards?: Forwarding;
   /** Of a call: what is called, and the flags in its first argument. */
@@ -52,12 +62,20 @@ export interface RouteCall extends RouterCall {
   handler: Place | undefined;
   /** What is called around a named handler. */
   wrapper?: Place;
-  hasTypeArguments: boolean;
+  wrapperName?: string;
+  /** What is called, if the handler is the result of a call. */
+  maker?: Place;
 }
 
 /** A place, and where something is done with it. */
 export interface Use extends Position {
   place: Place;
+}
+
+/** A value that is given to a function: as the argument with this index, or by `bind` as its `this`. */
+export interface Passing extends Use {
+  callee: Place;
+  index: number | 'this';
 }
 
 /** The facts of one file. */
@@ -76,8 +94,11 @@ export interface Module {
   inspected: Use[];
   /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
   throwsNoError: boolean;
-  /** The members that it reads of a `this` that can't be followed. */
-  ofThis: Set<string>;
+  passed: Passing[];
+  /** The functions that it binds. */
+  bound: Place[];
+  /** The places that it sets to a value which can't be followed. */
+  opaque: Place[];
 }
 
 /** A file while it is being read. */

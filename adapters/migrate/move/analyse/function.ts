@@ -1,10 +1,10 @@
 // What one function does, if it is a handler that can move.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode } from '@babel/types';
-import { annotationOf, childOf, eachName, memberOf } from '../project/nodes';
+import type { Function as FunctionNode, Node } from '@babel/types';
+import { annotationOf, childOf, eachName, identifierOf, memberOf, walk } from '../project/nodes';
 import { isTypeScript, type Source } from '../project/source';
-import { findAnswers, type Answer } from './answers';
-import { checkFlow } from './last-act';
+import { findAnswers, type Answer, type Answers, type Helper, type HelperOf } from './answers';
+import { checkFlow, checkLastActs } from './last-act';
 import { Left } from './reasons';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { checkHoisting, checkShape } from './shape';
@@ -17,6 +17,10 @@ export interface Change {
   answers: { method: string; line: number }[];
   /** Whether it returns each of them already. */
   returnsAnswers: boolean;
+  /** What the functions do that it gives `res` to. */
+  helpers: Record<string, Helper>;
+  /** Whether it becomes a bare action that keeps its `this`, as a method does, and `toHandler` goes in its routes. */
+  isAtRoutes: boolean;
   uses: RequestUses;
   /** Which of the `try` statements in its body only pass an error on, and can go. */
   droppedTries: number[];
@@ -29,13 +33,33 @@ export interface Change {
   losesHoisting: boolean;
 }
 
+/** What the rest of the project says of a function. */
+export type Around = Pick<Change, 'catchesErrors' | 'isAtRoutes'> & { helperOf: HelperOf };
+
+function keyOfHelper({ parent, key }: NodePath): string {
+  const words = [key];
+  walk((parent as { callee: Node }).callee, (node) => void words.push(identifierOf(node) ?? ''));
+  return words.join(' ');
+}
+
+/** The answers of a handler that can move, in any parse of its file. */
+export function answersOf(fn: NodePath<FunctionNode>, { names, helpers }: Change): Answers {
+  return findAnswers(fn, names, (argument) => helpers[keyOfHelper(argument)]);
+}
+
 /** Reads a handler, or throws why it is left. */
-export function readHandler(fn: NodePath<FunctionNode>, source: Source, catchesErrors: boolean): Change {
-  const names = checkShape(fn, source);
+export function readHandler(
+  fn: NodePath<FunctionNode>,
+  source: Source,
+  { catchesErrors, isAtRoutes, helperOf }: Around,
+): Change {
+  const names = checkShape(fn, source, isAtRoutes);
+  const helpers: Change['helpers'] = {};
   const req = fn.scope.getOwnBinding(names[0] ?? '');
-  const { answers } = findAnswers(fn, names);
-  const leftOver = checkFlow(fn, answers);
+  const { answers } = findAnswers(fn, names, (argument) => (helpers[keyOfHelper(argument)] = helperOf(argument)));
   if (isGuard(answers)) throw new Left('middleware');
+  checkLastActs(answers);
+  const leftOver = checkFlow(fn, answers);
 
   const taken = new Set<string>();
   eachName(fn.node, (name) => taken.add(name));
@@ -47,13 +71,16 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, catchesE
   return {
     names,
     answers: answers.map(({ method, call }) => ({ method, line: call.node.loc!.start.line })),
-    returnsAnswers: leftOver.length === 0 && answers.every(({ holder }) => !holder.isExpressionStatement()),
+    returnsAnswers:
+      leftOver.length === 0 && answers.every(({ holder, spareEnd }) => !holder.isExpressionStatement() && !spareEnd),
+    helpers,
+    isAtRoutes,
     uses,
     droppedTries: triesOf(fn).flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : [])),
     catchesErrors,
     isAsync: Boolean(fn.node.async),
     infersRequest: isTypeScript(source.file) && !reqType && uses.keepsReq,
-    losesHoisting: checkHoisting(fn),
+    losesHoisting: !isAtRoutes && checkHoisting(fn),
   };
 }
 

@@ -5,21 +5,30 @@ import { childOf } from '../project/nodes';
 import type { Answer } from './answers';
 import { Left } from './reasons';
 
-/** Throws unless every path through a handler ends in one answer or a throw. Gives each `return;` or `break` after an answer. */
-export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] {
-  const ends = new Set(answers.map(({ whole }) => whole.node));
-  const leftOver = [] as NodePath[];
-  const always = (path: NodePath): boolean =>
-    ends.has(path.node) ||
-    (path.isConditionalExpression() && always(path.get('consequent')) && always(path.get('alternate')));
-  for (const { holder } of answers)
-    if (holder.isExpressionStatement() && !(always(holder.get('expression')) && isLastAct(holder)))
+/** Throws unless a handler ends right after each of its answers. */
+export function checkLastActs(answers: Answer[]): void {
+  for (const { holder, spareEnd } of answers.filter((each) => each.holder.isExpressionStatement())) {
+    const last = spareEnd?.isStatement() ? spareEnd : holder;
+    if (!answersAlways(childOf(holder, 'expression'), answers) || !(last.isReturnStatement() || isLastAct(last)))
       throw new Left('goesOn', holder);
+  }
+}
 
+function answersAlways(path: NodePath, answers: Answer[]): boolean {
+  if (!path.isConditionalExpression()) return answers.some(({ whole }) => whole.node === path.node);
+  return answersAlways(path.get('consequent'), answers) && answersAlways(path.get('alternate'), answers);
+}
+
+/** Throws unless every path through a function comes to an answer or a throw. Gives each `return` or `break` after an answer. */
+export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] {
+  const leftOver: NodePath[] = [];
+  const always = (path: NodePath): boolean => answersAlways(path, answers);
   const broken = new Set<NodePath>();
   const all = (list: NodePath<Statement>[]): boolean => {
     const at = list.findIndex((each) => !completes(each));
-    if (at !== -1 && list[at + 1] && isExit(list[at + 1])) leftOver.push(list[at + 1]);
+    const following =
+      at === -1 ? undefined : list.slice(at + 1).find((each) => !answers.some(({ spareEnd }) => spareEnd === each));
+    if (following && isExit(following)) leftOver.push(following);
     return at === -1;
   };
   /** Whether the statement after this one can be reached with no answer given. */
@@ -34,7 +43,10 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePa
       return [path.get('consequent'), path.get('alternate')]
         .map((each) => !each.node || completes(each as NodePath))
         .includes(true);
-    if (path.isTryStatement()) return [path.get('block'), childOf(path, 'handler.body')].map(completes).includes(true);
+    if (path.isTryStatement())
+      return [path.get('block'), ...(path.node.handler ? [childOf(path, 'handler.body')] : [])]
+        .map(completes)
+        .includes(true);
     if (path.isSwitchStatement()) {
       const fallsOut = path
         .get('cases')
@@ -50,8 +62,11 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePa
   return leftOver;
 }
 
+// Express ignores what a handler returns, such as `false`.
 const isExit = (path: NodePath): boolean =>
-  (path.isReturnStatement() && !path.node.argument) || (path.isBreakStatement() && !path.node.label);
+  (path.isReturnStatement() &&
+    /^(?:|Identifier|(?:Null|Boolean|Numeric|String)Literal)$/.test(path.node.argument?.type ?? '')) ||
+  (path.isBreakStatement() && !path.node.label);
 
 /** Whether the handler ends right after a statement. */
 function isLastAct(path: NodePath): boolean {

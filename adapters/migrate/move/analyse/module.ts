@@ -1,20 +1,32 @@
 // One file as plain facts: its routes, what it defines, and where its values go.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
-import { childOf, keyOf, methodOf, VERBS, withCasts, withoutCasts } from '../project/nodes';
+import { calleeName, childOf, identifierOf, keyOf, methodOf, VERBS, withCasts, withoutCasts } from '../project/nodes';
 import type { Source } from '../project/source';
+import { readClass, readParameter, readThis } from './classes';
 import { throwsNoError } from './effects';
 import { positionOf, type Definition, type Module, type Reader } from './facts';
 import { Places, type Place, type Resolve } from './places';
 import { CHAINING, readMiddleware, readRoute } from './routes';
 import { readModuleSyntax, readValue } from './values';
-import { readWrapper } from './wrappers';
+import { isWrapping, readWrapper } from './wrappers';
 
 /** Reads a file. */
 export function readModule(source: Source, resolve: Resolve): Module {
   const { file } = source;
-  const lists = { definitions: [], routes: [], middleware: [], aliases: [], uses: [], called: [], inspected: [] };
-  const module: Module = { file, ...lists, ofThis: new Set(), throwsNoError: throwsNoError(source.program.node) };
+  const lists = {
+    definitions: [],
+    routes: [],
+    middleware: [],
+    aliases: [],
+    uses: [],
+    called: [],
+    inspected: [],
+    passed: [],
+    bound: [],
+    opaque: [],
+  };
+  const module: Module = { file, ...lists, throwsNoError: throwsNoError(source.program.node) };
   const reader: Reader = { source, module, places: new Places(file, resolve), inRoutes: new Set() };
   source.verbCalls.forEach((call, index) => readRoute(reader, call, index));
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));
@@ -30,7 +42,13 @@ export function readModule(source: Source, resolve: Resolve): Module {
     StringLiteral(path) {
       if (path.node.value.startsWith('/') && !path.listKey) define(reader, path, { text: path.node.value });
     },
-    ThisExpression: (path) => readValue(reader, path),
+    'ThisExpression|Super': (path: NodePath) => readValue(reader, path),
+    Class: (path) => readClass(reader, path),
+    AssignmentExpression(path) {
+      const [target, value] = [reader.places.setBy(path.get('left')), withoutCasts(path.get('right'))];
+      if (target && !reader.places.of(value) && !/Function|^Object|^Class|^Null/.test(value.type))
+        module.opaque.push(target);
+    },
     ReferencedIdentifier(path) {
       if (path.isIdentifier()) readValue(reader, path);
     },
@@ -57,7 +75,21 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     !reader.inRoutes.has(fn.node);
   const wrapper = isWrapped ? reader.places.of(childOf(call, 'callee')) : undefined;
   const forwards = wrapper ? undefined : readWrapper(fn, reader.source.text);
-  define(reader, fn, { places: holdersOf(reader, wrapper ? call! : fn), index, wrapper, forwards });
+  const places = holdersOf(reader, wrapper ? call! : fn);
+  const thisPlace = readThis(reader, fn, places);
+  if (places.length === 0) return;
+  const parameters = childOf<NodePath[]>(fn, 'params').map((each) => readParameter(reader, each));
+  define(reader, fn, {
+    places,
+    index,
+    wrapper,
+    wrapperName: wrapper && calleeName(call!),
+    forwards,
+    parameters,
+    thisPlace,
+    takesRes: /^_?res/i.test(identifierOf(fn.node.params[1]) ?? ''),
+    isWrapping: isWrapping(fn),
+  });
 }
 
 function readCall(reader: Reader, call: NodePath<CallExpression>): void {

@@ -17,6 +17,8 @@ export interface Origins {
   hasMoved(place: Place): boolean;
   /** Whether a place holds what some call gave. */
   isResult(place: Place): boolean;
+  /** Whether a function makes handlers, as against wrapping those that it is given. */
+  isFactory(callee: Place | undefined): boolean;
   /** How a wrapper passes a handler's errors on, if that is all it does. */
   forwarding(wrapper: Place): Definition['forwards'];
 }
@@ -35,7 +37,7 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: str
   const makers = namesOf([ofPackage('express'), ofPackage('express', 'Router'), ofPackage('express-promise-router')]);
   const routers = new Map<string, Definition>();
   for (const made of definitions.filter(({ callee }) => callee && makers.has(nameOf(callee))))
-    for (const name of namesOf(made.places)) routers.set(name, made);
+    for (const place of flow.reach(made.places, true)) routers.set(nameOf(place), made);
   const fromPackages = namesOf(
     all.flatMap(({ aliases }) => aliases.map(([from]) => from)).filter(([root]) => root.startsWith(PACKAGE)),
   );
@@ -69,6 +71,10 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: str
     isToHandler: (callee) => callee !== undefined && toHandlers.has(nameOf(callee)),
     hasMoved: (place) => moved.has(nameOf(place)),
     isResult: (place) => results.has(nameOf(place)),
+    isFactory(callee) {
+      const made = callee && !wrappers.has(nameOf(callee)) ? flow.functionsAt([...callee, '@result']) : [];
+      return made.some(({ isWrapping }) => !isWrapping);
+    },
     forwarding: (wrapper) => wrappers.get(nameOf(wrapper)),
   };
 }

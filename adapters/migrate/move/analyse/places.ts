@@ -2,9 +2,9 @@
 import type { NodePath } from '@babel/traverse';
 import { loadedBy } from '../project/loads';
 import { ANY_FILE } from '../project/project';
-import { childOf, keyOf, withCasts, withoutCasts } from '../project/nodes';
+import { childOf, isBind, keyOf, withCasts, withoutCasts } from '../project/nodes';
 
-/** A root, and the members below it. Besides names there are `@new` for an instance, `@result` for what a call gives, and `@last` for an array's last item. */
+/** A root, and the members below it. Besides names there are `@new` for an instance, `@this` for one as its class's own code sees it, `@result` for what a call gives, and `@last` for an array's last item. */
 export type Place = readonly string[];
 
 /** The root of a module's exports, from how a file names that module. `undefined` names the file itself. */
@@ -34,16 +34,40 @@ export class Places {
       return key === undefined ? undefined : below(this.of(object) ?? this.resultOf(object), key);
     }
     if (node.type === 'CallExpression') {
+      if (isBind(path)) return this.of(childOf(path, 'callee.object'));
       const loaded = loadedBy(path, this.file);
       return loaded && ['name' in loaded ? this.resolve(loaded.name) : ANY_FILE + loaded.start];
     }
     if (node.type === 'AwaitExpression') return this.of(childOf(path, 'argument'));
     if (node.type === 'NewExpression') return below(this.of(childOf(path, 'callee')), '@new');
-    const member =
-      node.type === 'ThisExpression'
-        ? path.findParent((each) => each.isClassProperty() || (each.isFunction() && !each.isArrowFunctionExpression()))
-        : undefined;
-    return member?.parentPath?.isClassBody() ? this.holderOf(member) : undefined;
+    if (node.type !== 'ThisExpression' && node.type !== 'Super') return undefined;
+    const owner = path.findParent(
+      (each) => each.parent.type === 'ClassBody' || (each.isFunction() && !each.isArrowFunctionExpression()),
+    );
+    if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : undefined;
+    const parent = owner.parentPath!.isClassBody()
+      ? this.of(childOf(owner.parentPath.parentPath, 'superClass'))
+      : undefined;
+    return path.key === 'callee' || isStatic(owner) ? parent : below(parent, '@new');
+  }
+
+  /** The place of `this` in a function or a member of a class. */
+  thisIn(owner: NodePath): Place {
+    if (!owner.parentPath!.isClassBody()) return [...this.madeUp(owner), '@this'];
+    const own = this.ofClass(owner.parentPath.parentPath);
+    return isStatic(owner) ? own : [...own, '@this'];
+  }
+
+  /** The place that a class's members are below. */
+  ofClass(path: NodePath): Place {
+    const { id } = path.node as { id?: { start: number } };
+    return id ? [`${this.file}#${id.start}`] : this.madeUp(path);
+  }
+
+  /** The place that an assignment sets. What a class's code puts on `this`, its instances have. */
+  setBy(target: NodePath): Place | undefined {
+    const place = this.of(target);
+    return place && [place[0], ...place.slice(1).map((step, at) => (at === 0 && step === '@this' ? '@new' : step))];
   }
 
   /** A place for an expression that has no name. */
@@ -67,17 +91,18 @@ export class Places {
       return parent.type === 'ExportDefaultDeclaration' ? [...own, [this.resolve()]] : own;
     }
     if (path.isObjectMethod()) return within(parentPath!, keyOf(path.node.key, path.node.computed));
-    if (path.isClassMethod()) return this.member(path);
+    if (path.isMethod()) return this.member(path);
     switch (parent.type) {
       case 'VariableDeclarator':
         return key === 'init' && parent.id.type === 'Identifier' ? [this.of(childOf(parentPath!, 'id'))!] : [];
       case 'AssignmentExpression': {
-        const target = key === 'right' && parent.operator === '=' && this.of(childOf(parentPath!, 'left'));
+        const target = key === 'right' && parent.operator === '=' && this.setBy(childOf(parentPath!, 'left'));
         return target ? [target, ...this.takenBy(parentPath!)] : [];
       }
       case 'ObjectProperty':
         return key === 'value' ? within(parentPath!.parentPath!, keyOf(parent.key, parent.computed)) : [];
       case 'ClassProperty':
+      case 'ClassPrivateProperty':
         return key === 'value' ? this.member(parentPath!) : [];
       case 'SpreadElement':
         return parentPath!.parent.type === 'ObjectExpression' ? this.takenBy(parentPath!.parentPath!) : [];
@@ -85,9 +110,8 @@ export class Places {
         return key === parent.elements.length - 1 ? within(parentPath!, '@last') : [];
       case 'ReturnStatement':
       case 'ArrowFunctionExpression': {
-        // A function that is returned is a wrapper's or a factory's, and serves others too.
         const fn = path.getFunctionParent();
-        return fn && key !== 'params' && !given.isFunction() ? within(fn, '@result') : [];
+        return fn && key !== 'params' ? within(fn, '@result') : [];
       }
       case 'ExportSpecifier':
         return [below([this.resolve()], keyOf(parent.exported, false)!)!];
@@ -102,19 +126,18 @@ export class Places {
   private member(path: NodePath): Place[] {
     const { key, computed } = path.node as { key: NodePath['node']; computed?: boolean };
     const name = keyOf(key, computed);
-    const holder = this.holderOf(path);
-    return holder && name !== undefined ? [[...holder, name]] : [];
-  }
-
-  private holderOf(member: NodePath): Place | undefined {
-    const [owner] = this.takenBy(member.parentPath!.parentPath!);
-    return (member.node as { static?: boolean }).static ? owner : below(owner, '@new');
+    const own = this.ofClass(path.parentPath!.parentPath!);
+    if ((path.node as { kind?: string }).kind === 'constructor') return [own];
+    return name === undefined ? [] : [[...own, ...(isStatic(path) ? [] : ['@new']), name]];
   }
 }
 
+const isStatic = ({ node }: NodePath): boolean =>
+  node.type === 'StaticBlock' || Boolean((node as { static?: boolean }).static);
+
 /** A member of a place. A default export is the module itself, as it is between CommonJS and ES modules. */
 export function below(place: Place | undefined, step: string): Place | undefined {
-  return place && (step === 'default' ? place : [...place, step]);
+  return place && (step === 'default' ? place : [...place, step === 'prototype' ? '@new' : step]);
 }
 
 /** A place as a key. */

@@ -2,7 +2,10 @@ import type { Node } from '@babel/types';
 
 /** Why a handler is left, and what a person could do. Each follows "it", as in "it uses finally". */
 export const REASONS = {
-  passesRes: ['passes res to another function', 'Have that function return the value or a Reply.'],
+  passesRes: [
+    'passes res to a function that may answer only sometimes or later',
+    'Have that function always answer before it returns, or never.',
+  ],
   passesNext: ['passes next to another function', 'Have that function throw, and await it.'],
   callback: ['answers from a callback', 'Turn the callback or .then into await, and run move again.'],
   goesOn: ['goes on after answering', 'Do that work before the answer, or add the return that is missing.'],
@@ -16,26 +19,23 @@ export const REASONS = {
     'That runs after the answer now, and would run before it. Move it by hand if that is fine.',
   ],
   arguments: ['uses arguments or eval', 'Name its parameters.'],
-  this: ['uses this', 'Make it an arrow function, or pass in what it needs.'],
-  method: ['is a method of a class', 'Make it an arrow function property, and run move again.'],
+  this: ['uses this', 'Bind it where its route is declared, or name the object in place of this.'],
+  method: ['is a method that is overridden, replaced or decorated', 'Move it by hand, with the others.'],
   parameters: ['has unusual parameters', 'Give it a plain (req, res, next) that it does not assign to.'],
   reachesRes: ['uses req.res or req.next', 'Use its own res and next.'],
   middleware: ['is middleware', 'Guards and error middleware stay as they are.'],
-  usedElsewhere: [
-    'is also used as a function or a value',
-    'Move it by hand, with its other callers. A test can call an action with createTestBundle.',
-  ],
+  usedElsewhere: ['is also used as a function or a value', 'Move it by hand, with its other callers.'],
   hoisted: ['is needed before its definition', 'Define it before its first use, and outside any circle of imports.'],
   wrapper: [
     'is made or wrapped by another function',
     'If that only passes errors to next, take it off and run move again.',
   ],
-  types: ['gets its types from its route or wrapper', 'Annotate its req, and run move again.'],
+  types: ['gets the type of req from its wrapper', 'Annotate its req, and run move again.'],
   notFound: ['is defined where move cannot follow', 'Move it by hand, if it is your own.'],
   outside: ['is defined or wrapped outside the given paths', 'Give move that file too.'],
   noRouter: [
     'is on something that may be no Express router',
-    'If it is one, name it app or router, or give it its type.',
+    "If it is one, name it app or router, or in TypeScript give it Express's type.",
   ],
   noError: ['may be rejected with no error, which its wrapper passes to next', 'Reject with an Error.'],
   ourFault: ['could not be rewritten, which is a fault in arbor-express', 'Please report it, and move it by hand.'],
@@ -47,12 +47,19 @@ export const REASONS = {
 /** One of those. */
 export type Reason = keyof typeof REASONS;
 
+/** A helper or wrapper that keeps handlers from moving, and where it is defined if that is known. */
+export interface Cause {
+  name: string;
+  at?: { file: string; line: number };
+}
+
 /** Why something is left, and the place that gave the reason. */
 export interface Refusal {
   reason: Reason;
   at: { file: string; line: number };
   /** What was seen: the difference, the failing test or the type error. */
   detail?: string;
+  cause?: Cause;
 }
 
 /** Thrown where a handler turns out to be one to leave. */
@@ -62,6 +69,7 @@ export class Left {
   constructor(
     readonly reason: Reason,
     at?: { node: Node },
+    readonly cause?: Cause,
   ) {
     this.line = at?.node.loc?.start.line;
   }

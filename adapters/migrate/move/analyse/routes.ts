@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { constantText } from '../project/loads';
-import { annotationOf, childOf, methodOf, withoutCasts } from '../project/nodes';
+import { annotationOf, argumentsOf, calleeName, childOf, methodOf, withoutCasts } from '../project/nodes';
 import { positionOf, type Reader, type RouterCall } from './facts';
 
 /** The methods that give the router or route which they were called on. */
@@ -38,18 +38,20 @@ export function readRoute(reader: Reader, call: NodePath<CallExpression>, index:
   const { places, module, inRoutes } = reader;
   const { last } = partsOf(call);
   if (!last || last.isLiteral() || last.isObjectExpression()) return;
-  const [inner, ...more] = last.isCallExpression() && !places.of(last) ? (last.get('arguments') as NodePath[]) : [];
-  const wrapper = inner && more.length === 0 && places.of(inner) ? places.of(childOf(last, 'callee')) : undefined;
-  const isBound = methodOf(last) === 'bind';
-  const handler = isBound ? childOf(last, 'callee.object') : wrapper ? withoutCasts(inner) : last;
+  const isMade = last.isCallExpression() && !places.of(last);
+  const maker = isMade ? places.of(childOf(last, 'callee')) : undefined;
+  const [inner, ...more] = isMade ? argumentsOf(last) : [];
+  const wrapper = inner && more.length === 0 && places.of(inner) ? maker : undefined;
+  const handler = wrapper ? withoutCasts(inner) : last;
   const isInline = handler.isFunction() || handler.isCallExpression();
-  if (!isBound) inRoutes.add(handler.node);
+  inRoutes.add(handler.node).add(last.node);
   module.routes.push({
     ...readCall(reader, call, last),
     index,
     handler: places.of(handler) ?? (isInline ? places.madeUp(handler) : undefined),
-    wrapper: isBound ? undefined : wrapper,
-    hasTypeArguments: Boolean(call.node.typeParameters),
+    wrapper,
+    maker,
+    wrapperName: isMade ? calleeName(last) : undefined,
   });
 }
 

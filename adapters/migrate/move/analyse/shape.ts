@@ -7,9 +7,17 @@ import { throwsNoError } from './effects';
 import { Left } from './reasons';
 
 /** The names of `req`, `res` and `next`. */
-export function checkShape(fn: NodePath<FunctionNode>, { hasComment }: Source): (string | undefined)[] {
+export function checkShape(
+  fn: NodePath<FunctionNode>,
+  { hasComment }: Source,
+  keepsThis: boolean,
+): (string | undefined)[] {
   const { params, generator, body, start } = fn.node;
-  if (fn.isClassMethod()) throw new Left('method');
+  const { kind = 'method', decorators } = fn.node as { kind?: string; decorators?: unknown[] };
+  const isDecorated =
+    fn.parentPath.isClassBody() &&
+    Boolean(decorators?.length || (fn.parentPath.parent as { decorators?: unknown[] }).decorators?.length);
+  if (kind !== 'method' || isDecorated) throw new Left('method');
   if (params.length > 3) throw new Left('middleware');
   const isPlain = params.every((each, at) =>
     each.type === 'Identifier'
@@ -40,7 +48,7 @@ export function checkShape(fn: NodePath<FunctionNode>, { hasComment }: Source): 
           ? node.finalizer
           : node.type === 'VariableDeclaration' && node.kind.includes('using');
       if (cleansUp && isTop) throw new Left('finally', { node });
-      if (/^(?:ThisExpression|Super)$/.test(node.type) && ownsThis && !fn.isArrowFunctionExpression())
+      if (/^(?:ThisExpression|Super)$/.test(node.type) && ownsThis && !keepsThis && !fn.isArrowFunctionExpression())
         throw new Left('this', { node });
       if (name === 'eval' || (name === 'arguments' && ownsThis)) throw new Left('arguments', { node });
       // Express takes a thrown 'route' for a signal, and a thrown `null` for none.

@@ -1,44 +1,74 @@
 // Where the values of a file go.
 import type { NodePath } from '@babel/traverse';
-import { childOf, keyOf, memberOf, withCasts, withoutCasts } from '../project/nodes';
+import {
+  argumentsOf,
+  calleeName,
+  childOf,
+  isBind,
+  isOnlyTested,
+  keyOf,
+  memberOf,
+  withCasts,
+  withoutCasts,
+} from '../project/nodes';
 import { positionOf, type Reader, type Use } from './facts';
-import { below, type Place } from './places';
+import { below, nameOf, type Place } from './places';
 
 /** Follows a variable, a `require` or a `this` through its members to what is done with it. */
 export function readValue(reader: Reader, root: NodePath, result?: Place): void {
   const { places, module: facts, inRoutes } = reader;
   let path = withCasts(root);
+  const isBound = (): boolean => memberOf(path) === 'bind' && isBind(path.parentPath!.parentPath!);
   const goesUp = (): boolean =>
-    memberOf(path) !== undefined ||
+    (memberOf(path) !== undefined && !isBound()) ||
     path.parent.type === 'AwaitExpression' ||
     (path.parent.type === 'NewExpression' && path.key === 'callee');
   while (goesUp()) path = withCasts(path.parentPath!);
   const place = places.of(path) ?? (path === withCasts(root) ? result : undefined);
-  if (!place && root.isThisExpression()) facts.ofThis.add(memberOf(withCasts(root)) ?? '');
+  if (!place) return;
+  // The call of `bind` is followed as a value of its own.
+  if (isBound()) return void facts.bound.push(place);
   const { parent, key } = path;
   const isSet = parent.type === 'AssignmentExpression' && key === 'left';
-  if (place && place.length > 1 && (isSet || /^(?:name|length|toString)$/.test(place.at(-1)!)))
+  if (place.length > 1 && (isSet || /^(?:name|length|toString)$/.test(place.at(-1)!)))
     facts.inspected.push(useOf(reader, path, place.slice(0, -1)));
   if (
-    !place ||
-    inRoutes.has(withoutCasts(path).node) ||
     isSet ||
-    /^TS(?:TypeReference|QualifiedName)/.test(parent.type)
+    key === 'superClass' ||
+    inRoutes.has(withoutCasts(path).node) ||
+    /^TS(?:TypeReference|TypeQuery|QualifiedName)/.test(parent.type)
   )
     return;
+
   const targets = places.takenBy(path).map((to): [Place, Place] => [place, to]);
   const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(path.parentPath!, 'id') : undefined;
   if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
   else if (targets.length > 0) facts.aliases.push(...targets);
   else if (key === 'callee') facts.called.push(useOf(reader, path, place));
+  else if (path.listKey === 'arguments') readArgument(reader, path, place);
+  else if (!isOnlyTested(path)) facts.uses.push(useOf(reader, path, place));
+}
+
+function readArgument(reader: Reader, path: NodePath, place: Place): void {
+  const { places, module: facts } = reader;
+  const call = path.parentPath!;
+  // A test's `expect(controller)` calls nothing.
+  if (/^(?:expect|toBeInstanceOf)$/.test(calleeName(call))) return;
+  const callee = places.of(childOf(call, isBind(call) ? 'callee.object' : 'callee'));
+  // A method's `this` is its own object anyway.
+  if (isBind(call) && callee && nameOf(callee.slice(0, -1)) === nameOf(place)) return;
+  const isKnown = callee && !argumentsOf(call).some((each) => each.isSpreadElement());
+  if (isKnown)
+    facts.passed.push({ ...useOf(reader, path, place), callee, index: isBind(call) ? 'this' : (path.key as number) });
   else facts.uses.push(useOf(reader, path, place));
 }
 
 const useOf = ({ source }: Reader, path: NodePath, place: Place): Use => ({ ...positionOf(source.file, path), place });
 
-function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
+/** Follows the fields of a pattern. */
+export function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
   const { places, module: facts } = reader;
-  if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern)!]);
+  if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern) ?? places.madeUp(pattern)]);
   if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(reader, pattern, from));
   for (const field of pattern.get('properties')) {
     const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;

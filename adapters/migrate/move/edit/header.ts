@@ -7,6 +7,7 @@ import { lineBreakOf } from './spans';
 /** The names that rewritten code may need, each with its module. */
 export const MODULES = {
   Request: 'express',
+  Response: 'express',
   Reply: 'arbor-express',
   toHandler: 'arbor-express/express',
   ExpressBundle: 'arbor-express/express',

@@ -9,6 +9,7 @@ export const VERBS = /^(?:get|post|put|patch|delete|head|options|all)$/;
 /** The name after a dot, or in brackets as a literal. */
 export function keyOf(key: Node, isComputed: boolean | undefined): string | undefined {
   if (key.type === 'StringLiteral') return key.value;
+  if (key.type === 'PrivateName') return `#${key.id.name}`;
   return key.type === 'Identifier' && !isComputed ? key.name : undefined;
 }
 
@@ -99,3 +100,17 @@ export const isCalled = (path: NodePath): boolean => path.key === 'callee' && pa
 
 /** The arguments of a call. */
 export const argumentsOf = (call: object): NodePath[] => childOf<NodePath[]>(call, 'arguments');
+
+/** Whether a node is `fn.bind(owner)`, which fixes no argument. */
+export const isBind = (path: NodePath): boolean => methodOf(path) === 'bind' && argumentsOf(path).length <= 1;
+
+/** Whether an expression's value is only tested or dropped, and goes nowhere. */
+export function isOnlyTested(given: NodePath): boolean {
+  const { parent, parentPath, key } = withCasts(given);
+  if (parent.type === 'LogicalExpression')
+    return (key === 'left' && parent.operator === '&&') || isOnlyTested(parentPath!);
+  return key === 'test' || /^(?:Unary|Binary)Expression$|^ExpressionStatement$/.test(parent.type);
+}
+
+/** The last name in what a call calls, or else the empty text. */
+export const calleeName = (call: NodePath): string => identifierOf(childOf(call, 'callee').node) ?? methodOf(call);

@@ -67,6 +67,11 @@ export class Project {
     return isPackage ? PACKAGE + name : ANY_FILE;
   }
 
+  /** The same for the specifiers of one file. With none, it gives that file. */
+  resolverFor(file: string): (name?: string) => string {
+    return (name) => (name === undefined ? file : this.resolve(name, file));
+  }
+
   /** Whether a framework whose routes look like Express's may be in use in a file. */
   hasLookalike(file: string): boolean {
     return this.importsLookalike || this.settings.packagesOf(file).some((name) => LOOKALIKE.test(name));

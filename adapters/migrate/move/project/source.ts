@@ -56,7 +56,7 @@ function parseWith(file: string, text: string, decorators: ParserPlugin): File {
 }
 
 /** Parses a file, and finds its variables, functions and routes. */
-export function readSource(file: string, text: string): Source {
+export function readSource(file: string, text: string, { noScope = false } = {}): Source {
   const tree = parseTree(file, text);
   const comments = tree.comments ?? [];
   const hasComment = (start: number, end: number): boolean => {
@@ -70,6 +70,7 @@ export function readSource(file: string, text: string): Source {
   };
   const source = { file, text, comments, hasComment, functions: [], verbCalls: [] } as unknown as Source;
   traverse(tree, {
+    noScope,
     Program: (path) => void (source.program = path),
     Function: (path) => void source.functions.push(path),
     CallExpression: (path) => void (VERBS.test(methodOf(path)) && source.verbCalls.push(path)),

@@ -29,12 +29,20 @@ export function formatMoves({ handlers, suite, texts }: Moves, isDry: boolean): 
     .join('\n');
 }
 
+/** By what one edit would cure, the largest group first. */
 function grouped(left: Handler[]): string[] {
-  const groups = [...groupBy(left, (each) => each.left!.reason)].sort(([, a], [, b]) => b.length - a.length);
-  return groups.flatMap(([reason, list]) => [
-    `  ${list.length} ${list.length === 1 ? 'that' : 'where each'} ${REASONS[reason].join('. ')}`,
-    ...list.flatMap(linesOf),
-  ]);
+  const nameOf = ({ cause }: Refusal): string =>
+    cause ? `\`${cause.name}\`${cause.at ? ` (${where(cause.at)})` : ''}` : '';
+  const keyOf = ({ left: own }: Handler): string =>
+    own!.reason + (own!.cause?.at ? where(own!.cause.at) : nameOf(own!));
+  const groups = [...groupBy(left, keyOf).values()].sort((a, b) => b.length - a.length);
+  return groups.flatMap((list) => {
+    const [own, isOne] = [list[0].left!, list.length === 1];
+    const lead = own.cause
+      ? `${nameOf(own)} keeps ${counted(list.length, 'handler')}. ${isOne ? 'It' : 'Each'}`
+      : `${list.length} ${isOne ? 'that' : 'where each'}`;
+    return [`  ${lead} ${REASONS[own.reason].join('. ')}`, ...list.flatMap(linesOf)];
+  });
 }
 
 function linesOf(handler: Handler): string[] {

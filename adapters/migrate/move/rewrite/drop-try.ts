@@ -7,6 +7,7 @@ import { walk } from '../project/nodes';
 import type { HandlerPass } from './pass';
 
 export const dropTry: HandlerPass = {
+  noScope: true,
   isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
   edits({ index, change }, { functions, text }) {
     const tries = triesOf(functions[index!]);

@@ -1,11 +1,13 @@
 // A wrapper that only passes a rejection to `next` has no work around `toHandler`.
 import type { NodePath } from '@babel/traverse';
+import type { CallExpression } from '@babel/types';
 import { partsOf } from '../analyse/routes';
 import type { Edit } from '../edit/spans';
 import { childOf, withCasts, withoutCasts } from '../project/nodes';
 import type { HandlerPass } from './pass';
 
 export const dropWrapper: HandlerPass = {
+  noScope: true,
   isFor: ({ file, isWrapped, routes }, edited) =>
     (file === edited && Boolean(isWrapped)) || routes.some((route) => route.wrapper && route.file === edited),
   edits({ file, index, isWrapped, routes }, source) {
@@ -16,7 +18,8 @@ export const dropWrapper: HandlerPass = {
     // `toHandler` takes the wrapper's place, which keeps the line breaks inside its parentheses.
     const fn = source.functions[index!];
     const ours = fn.parentPath;
-    const { start, end } = childOf(withCasts(ours).parentPath!, 'callee').node;
+    const { callee, typeParameters } = withCasts(ours).parent as CallExpression;
+    const [start, end] = [callee.start, (typeParameters ?? callee).end];
     const name = source.text.slice(ours.node.start!, fn.node.start! - 1);
     return [...inRoutes, { start: start!, end: end!, text: name }, ...withoutCall(ours)];
   },

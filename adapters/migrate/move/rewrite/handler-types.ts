@@ -1,9 +1,9 @@
 // The types that a handler had, as the type arguments of its action.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node } from '@babel/types';
+import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import type { RequestUses } from '../analyse/request-uses';
 import type { Edit } from '../edit/spans';
-import { annotationOf, keyOf, withCasts } from '../project/nodes';
+import { annotationOf, keyOf, textOf, withCasts } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Setting } from './pass';
 
@@ -12,6 +12,8 @@ interface Needs {
   uses: RequestUses;
   usesRes: boolean;
   inlinePath: string | undefined;
+  /** The route that it is written in. */
+  route: NodePath<CallExpression> | undefined;
 }
 
 /** Such as `<AuthRequest>`, or nothing where Express's own types will do. The edits take off a type that no longer fits. */
@@ -32,10 +34,10 @@ export function readTypes(
   const [req, res] = ['Request', 'Response'].map((name, at) => {
     const own = annotationOf(fn.node.params[at], text);
     if (own !== undefined) return isExpress(own, name) ? undefined : own;
-    return isOwn ? `Parameters<${declared.type}>[${at}]` : undefined;
+    return isOwn ? `Parameters<${declared.type}>[${at}]` : fromRoute(name, needs, text, setting);
   });
 
-  const isInferred = !declared && !annotationOf(fn.node.params[0], text);
+  const isInferred = !declared && !needs.route?.node.typeParameters && !annotationOf(fn.node.params[0], text);
   const first = uses.keepsReq || uses.params ? (isInferred ? inferredRequest(needs, source, setting) : req) : undefined;
   const typeArguments = usesRes && res ? `<${first ?? setting.use('Request')}, ${res}>` : first ? `<${first}>` : '';
   // Such a type may promise more of the handler's result than `toHandler` does.
@@ -46,7 +48,17 @@ export function readTypes(
   };
 }
 
-/** The type that a function gets from its cast, its variable or its object. */
+/** `router.get<Params, Answer, Body, Query, Locals>` gives `req` all of those, and `res` two. The first may be the path. */
+function fromRoute(name: string, { route }: Needs, text: string, setting: Setting): string | undefined {
+  const given = (route?.node.typeParameters?.params ?? []) as Node[];
+  const types = given
+    .map((each) => textOf(each, text))
+    .filter((type, at) => at > 0 || !/^(?:['"`]|string$|typeof )/.test(type));
+  if (name === 'Request') return types.length > 0 ? `${setting.use('Request')}<${types.join(', ')}>` : undefined;
+  return types[4] && `${setting.use('Response')}<${types[1]}, ${types[4]}>`;
+}
+
+/** The type that a function gets from its cast, its variable, its factory or its object. */
 function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string; annotation?: Node } | undefined {
   const typed = (path: NodePath): Node =>
     withCasts(path) !== path
@@ -54,9 +66,14 @@ function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string;
       : path.parent.type === 'VariableDeclarator'
         ? path.parent.id
         : path.parent;
-  const type = fn.isObjectMethod() || fn.isDeclaration() ? undefined : annotationOf(typed(fn), text);
+  const type = fn.isMethod() || fn.isDeclaration() ? undefined : annotationOf(typed(fn), text);
   const { typeAnnotation } = typed(fn) as { typeAnnotation?: Node };
   if (type) return { type, annotation: typeAnnotation?.type === 'TSTypeAnnotation' ? typeAnnotation : undefined };
+  const isReturned = fn.key === 'body' || fn.parent.type === 'ReturnStatement';
+  const returned = isReturned
+    ? (fn.getFunctionParent()?.node.returnType as { typeAnnotation?: Node } | undefined)?.typeAnnotation
+    : undefined;
+  if (returned) return { type: textOf(returned, text) };
   const member = fn.isObjectMethod() ? fn : fn.parentPath;
   if (!member.isObjectMember()) return undefined;
   const [holder, key] = [annotationOf(typed(member.parentPath), text), keyOf(member.node.key, member.node.computed)];

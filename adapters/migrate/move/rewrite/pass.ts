@@ -15,6 +15,8 @@ export interface Setting extends Header {
 export interface Pass<Unit> {
   /** Whether it has work in a file. A pass that has none costs no parse. */
   isFor(unit: Unit, file: string): boolean;
+  /** Whether it asks nothing about variables, to find which is a third of a parse. */
+  noScope?: boolean;
   edits(unit: Unit, source: Source, setting: Setting): Edit[];
 }
 

@@ -44,7 +44,7 @@ function rewriteFile<Each>(project: Project, file: string, passes: Pass<Each>[],
   for (const pass of passes) {
     const own = units.filter((unit) => pass.isFor(unit, file));
     if (own.length === 0) continue;
-    if (source.text !== text) source = readSource(file, text);
+    if (source.text !== text || !source.program.scope) source = readSource(file, text, pass);
     text = applyEdits(
       text,
       own.flatMap((unit) => pass.edits(unit, source, setting)),

@@ -9,7 +9,7 @@ export function putInToHandler(
   fn: NodePath<FunctionNode>,
   bundle: string,
   types: string,
-  { losesHoisting }: Change,
+  { losesHoisting, isAtRoutes }: Change,
   text: string,
   setting: Setting,
 ): Edit[] {
@@ -17,21 +17,29 @@ export function putInToHandler(
   const [start, end] = [node.start!, node.end!];
   const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? node.body.start!;
   const async = node.async ? 'async ' : '';
-  const open = `${setting.use('toHandler')}${types}(`;
+  const open = isAtRoutes ? '' : `${setting.use('toHandler')}${types}(`;
   const asArrow = (lead: string, close: string): Edit[] => [
     { start, end: bodyStart, text: `${lead}${open}${async}(${bundle}) => ` },
     insert(end, close),
   ];
-  const signature = (parameter: string): Edit => {
+  const signature = (parameter: string, result = ''): Edit => {
     const isArrow = node.type === 'ArrowFunctionExpression';
-    const [from, to] = isArrow ? [start, text.lastIndexOf('=>', bodyStart)] : [text.indexOf('(', start), bodyStart];
+    const [from, to] = isArrow
+      ? [start, text.lastIndexOf('=>', bodyStart)]
+      : [text.indexOf('(', 'key' in node ? node.key.end! : start), bodyStart];
     return {
       start: from,
       end: to,
-      text: `${isArrow ? async : ''}(${parameter})${/\s*$/.exec(text.slice(from, to))![0]}`,
+      text: `${isArrow ? async : ''}(${parameter})${result}${/\s*$/.exec(text.slice(from, to))![0]}`,
     };
   };
 
+  const bare = (): Edit => {
+    const result = node.returnType && setting.isTyped ? `: ${node.async ? 'Promise<unknown>' : 'unknown'}` : '';
+    return signature(setting.isTyped && bundle ? `${bundle}: ${setting.use('ExpressBundle')}${types}` : bundle, result);
+  };
+
+  if (isAtRoutes) return [bare()];
   if (node.type === 'ObjectMethod') return asArrow(`${text.slice(node.key.start!, node.key.end!)}: `, ')');
   if (node.type !== 'FunctionDeclaration') return [insert(start, open), insert(end, ')'), signature(bundle)];
   if (losesHoisting)
@@ -46,8 +54,5 @@ export function putInToHandler(
     const isShorthand = parent.type === 'ObjectProperty' && parent.shorthand;
     return [insert(use.start!, isShorthand ? `${name}: ${open}` : open), insert(use.end!, ')')];
   });
-  return [
-    signature(setting.isTyped && bundle ? `${bundle}: ${setting.use('ExpressBundle')}${types}` : bundle),
-    ...uses,
-  ];
+  return [bare(), ...uses];
 }

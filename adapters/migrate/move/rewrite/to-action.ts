@@ -1,22 +1,32 @@
 // A handler becomes an action in `toHandler`, which takes a bundle and returns its answers.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { findAnswers } from '../analyse/answers';
-import type { Change } from '../analyse/function';
+import { answersOf, type Change } from '../analyse/function';
 import { Left } from '../analyse/reasons';
+import { partsOf } from '../analyse/routes';
 import { triesOf } from '../analyse/tries';
-import type { Edit } from '../edit/spans';
-import { memberOf } from '../project/nodes';
+import { insert, type Edit } from '../edit/spans';
+import { argumentsOf, memberOf } from '../project/nodes';
 import type { Source } from '../project/source';
+import { editDocComment } from './doc-comment';
 import { readTypes } from './handler-types';
 import type { HandlerPass, Setting } from './pass';
 import { writeAnswer } from './replies';
 import { putInToHandler } from './signature';
 
 export const toAction: HandlerPass = {
-  isFor: ({ file }, edited) => file === edited,
-  edits({ index, change, inlinePath }, source, setting) {
-    const { text } = source;
+  isFor: ({ file, change, routes }, edited) =>
+    file === edited || (change.isAtRoutes && routes.some((route) => route.file === edited)),
+  edits({ file, index, change, routes, inlinePath, inlineIn }, source, setting) {
+    const { text, verbCalls } = source;
+    const inRoutes = routes
+      .filter((route) => change.isAtRoutes && route.file === source.file)
+      .flatMap((route) => {
+        const last = partsOf(verbCalls[route.index]).last!;
+        const { start, end } = (route.wrapper ? argumentsOf(last)[0] : last).node;
+        return [insert(start!, `${setting.use('toHandler')}(`), insert(end!, ')')];
+      });
+    if (file !== source.file) return inRoutes;
     const fn = source.functions[index!];
     const { uses, names } = change;
     const { edits, usesRes } = writeAnswers(fn, change, source, setting);
@@ -35,9 +45,15 @@ export const toAction: HandlerPass = {
       ...(usesRes ? [field('res', names[1])] : []),
       ...own,
     ];
-    const types = setting.isTyped ? readTypes(fn, { uses, usesRes, inlinePath }, source, setting) : undefined;
+    const types = setting.isTyped
+      ? readTypes(fn, { uses, usesRes, inlinePath, route: verbCalls[inlineIn ?? -1] }, source, setting)
+      : undefined;
     const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
+    const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
+    const docs = isBare ? editDocComment(fn, names, bundle !== '', source, setting) : [];
     return [
+      ...inRoutes,
+      ...docs,
       ...edits,
       ...(types?.edits ?? []),
       ...putInToHandler(fn, bundle, types?.typeArguments ?? '', change, text, setting),
@@ -51,7 +67,7 @@ function writeAnswers(
   source: Source,
   setting: Setting,
 ): { edits: Edit[]; usesRes: boolean } {
-  const { answers, usesRes } = findAnswers(fn, change.names);
+  const { answers, usesRes } = answersOf(fn, change);
   const dropped = new Set(change.droppedTries.map((at) => triesOf(fn)[at].node));
   const written = answers.map((answer) => {
     const own = writeAnswer(answer, { change, answers, dropped }, source, setting);

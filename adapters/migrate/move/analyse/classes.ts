@@ -1,0 +1,55 @@
+// Where values go through classes, parameters and `this`.
+import type { NodePath } from '@babel/traverse';
+import type { Function as FunctionNode } from '@babel/types';
+import { childOf, contains } from '../project/nodes';
+import type { Reader } from './facts';
+import type { Place } from './places';
+import { takeApart } from './values';
+
+/** An instance is its class's `this`, and its parent's too. It has its parent's members. */
+export function readClass({ places, module }: Reader, path: NodePath): void {
+  const own = places.ofClass(path);
+  module.aliases.push([
+    [...own, '@new'],
+    [...own, '@this'],
+  ]);
+  for (const holder of places.takenBy(path)) if (holder[0] !== own[0]) module.aliases.push([own, holder]);
+  const parent = childOf(path, 'superClass').node && places.of(childOf(path, 'superClass'));
+  if (!parent) return;
+  module.aliases.push(
+    [parent, own],
+    [
+      [...own, '@this'],
+      [...parent, '@this'],
+    ],
+  );
+}
+
+/** The place of a function's `this`, if it may use that. Outside a class, it is whatever holds the function. */
+export function readThis({ places, module }: Reader, fn: NodePath<FunctionNode>, holders: Place[]): Place | undefined {
+  if (fn.isArrowFunctionExpression() || !contains(fn.node, ({ type }) => type === 'ThisExpression')) return undefined;
+  const own = places.thisIn(fn);
+  if (fn.parentPath.isClassBody()) return own;
+  const made = [own[0], '@new'];
+  module.aliases.push([made, own]);
+  for (const holder of holders)
+    module.aliases.push(holder.length > 1 ? [holder.slice(0, -1), own] : [made, [...holder, '@new']]);
+  for (const holder of holders) if (holder.length > 1) module.aliases.push([made, holder.slice(0, -1)]);
+  return own;
+}
+
+/** The place that an argument goes to. */
+export function readParameter(reader: Reader, given: NodePath): Place | undefined {
+  const { places, module } = reader;
+  const inner = given.isTSParameterProperty() ? childOf(given, 'parameter') : given;
+  const path = inner.isAssignmentPattern() ? childOf(inner, 'left') : inner;
+  if (path.isObjectPattern()) takeApart(reader, path, places.madeUp(path));
+  if (path.node.type !== 'Identifier') return path.isObjectPattern() ? places.madeUp(path) : undefined;
+  const place = [`${reader.source.file}#${path.node.start}`];
+  if (inner !== given)
+    module.aliases.push([
+      place,
+      [...places.ofClass(given.parentPath!.parentPath!.parentPath!), '@new', path.node.name],
+    ]);
+  return place;
+}

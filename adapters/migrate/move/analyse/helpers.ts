@@ -1,0 +1,82 @@
+// What the functions do that a handler gives `res` to, across files. They are left as they are.
+import type { NodePath } from '@babel/traverse';
+import { calleeName, childOf, contains, identifierOf } from '../project/nodes';
+import type { Project } from '../project/project';
+import { findAnswers, type Helper, type HelperOf } from './answers';
+import type { Definition } from './facts';
+import type { Flow } from './flow';
+import { checkFlow } from './last-act';
+import { Places } from './places';
+import { Left } from './reasons';
+
+/** Judges each parameter of each function once. */
+export class Helpers {
+  private readonly known = new Map<Definition, Map<number, Helper | undefined>>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly flow: Flow,
+  ) {}
+
+  /** For the calls in one file. */
+  in(file: string): HelperOf {
+    const places = new Places(file, this.project.resolverFor(file));
+    return (argument) => {
+      const callee = childOf(argument.parentPath!, 'callee');
+      const place = argument.getAllPrevSiblings().some((each) => each.isSpreadElement())
+        ? undefined
+        : places.of(callee);
+      const definitions = (place && this.flow.knownAt(place)) ?? [];
+      const found = definitions.map((each) => this.judge(each, argument.key as number));
+      const [first] = found;
+      if (first && found.every((each) => each?.answers === first.answers))
+        return {
+          answers: first.answers,
+          isAsync: found.some((each) => each!.isAsync),
+          givesRes: found.some((each) => each!.givesRes),
+        };
+      const name = calleeName(argument.parentPath!);
+      throw new Left('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
+    };
+  }
+
+  private judge(definition: Definition, index: number): Helper | undefined {
+    if (!this.known.has(definition)) this.known.set(definition, new Map());
+    const known = this.known.get(definition)!;
+    if (known.has(index)) return known.get(index);
+    // Helpers that call each other in a circle find this, and are unknown.
+    known.set(index, undefined);
+    try {
+      known.set(index, this.read(definition, index));
+    } catch (error) {
+      if (!(error instanceof Left)) throw error;
+    }
+    return known.get(index);
+  }
+
+  private read({ file, index }: Definition, at: number): Helper | undefined {
+    const fn = this.project.source(file).functions[index!];
+    const { params, generator, async } = fn.node;
+    const given = params.filter((each) => identifierOf(each) !== 'this')[at];
+    const name = identifierOf(given?.type === 'AssignmentPattern' ? given.left : given);
+    const binding = fn.scope.getOwnBinding(name ?? '');
+    const isHidden = contains(
+      fn.node,
+      (node) => node.type === 'Decorator' || /^(?:arguments|eval)$/.test(identifierOf(node) ?? ''),
+    );
+    if (!binding?.constant || generator || isHidden) return undefined;
+    // A callback that has `res` may run at any time.
+    if (binding.referencePaths.some((each) => each.getFunctionParent() !== fn)) return undefined;
+
+    const helperOf = this.in(file);
+    let isAsync = Boolean(async);
+    const { answers, givesRes } = findAnswers(fn, [undefined, name], (argument: NodePath) => {
+      const inner = helperOf(argument);
+      if (inner.isAsync && argument.parentPath!.parent.type === 'ExpressionStatement') throw new Left('callback');
+      isAsync ||= inner.isAsync;
+      return inner;
+    });
+    if (answers.length > 0) checkFlow(fn, answers);
+    return { answers: answers.length > 0, isAsync, givesRes };
+  }
+}

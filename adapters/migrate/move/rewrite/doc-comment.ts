@@ -1,0 +1,37 @@
+import type { NodePath } from '@babel/traverse';
+import { removal, type Edit } from '../edit/spans';
+import type { Source } from '../project/source';
+import type { Setting } from './pass';
+
+/** A function that now takes a bundle says so in its doc comment, in place of `req`, `res` and `next`. */
+export function editDocComment(
+  fn: NodePath,
+  names: (string | undefined)[],
+  hasBundle: boolean,
+  { text, comments }: Source,
+  { quote }: Setting,
+): Edit[] {
+  const start = (
+    fn.getStatementParent()?.getFunctionParent() === fn.getFunctionParent() && !fn.isMethod()
+      ? fn.getStatementParent()!
+      : fn
+  ).node.start!;
+  const comment = comments.findLast(({ end }) => end! <= start);
+  if (!comment?.value.startsWith('*') || text.slice(comment.end!, start).trim() !== '') return [];
+  const tags = [
+    ...text
+      .slice(comment.start!, comment.end!)
+      .matchAll(/^[ \t]*\* *(@param +(?:\{(.*)\} +)?\[?([\w$]+)(?![\w$.]).*?)(?=\s*\*\/|\r?$)/gm),
+  ].filter((tag) => names.includes(tag[3]));
+  const type = tags.find((tag) => tag[3] === names[0])?.[2];
+  const isOwn = type && !/^(?:\*|any|object|(?:.*\.)?Request)$/i.test(type);
+  const bundle = tags.some((tag) => tag[2])
+    ? `{import(${quote}arbor-express/express${quote}).ExpressBundle${isOwn ? `<${type}>` : ''}} `
+    : '';
+  return tags.map(({ 0: line, 1: tag, index }, at) => {
+    const [from, end] = [comment.start! + index, comment.start! + index + line.length];
+    return at === 0 && hasBundle
+      ? { start: end - tag.length, end, text: `@param ${bundle}bundle` }
+      : removal(text, from, end);
+  });
+}
