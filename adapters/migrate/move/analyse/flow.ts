@@ -16,6 +16,7 @@ export class Flow {
   private readonly backward: ByPlace<Place> = new Map();
   private readonly passed: ByPlace<Passing> = new Map();
   private readonly functions: ByPlace<Definition> = new Map();
+  private readonly methods: ByPlace<Definition> = new Map();
   private readonly used: ByPlace<Use> = new Map([[nameOf(ANYWHERE.place), [ANYWHERE]]]);
   private readonly inspected: ByPlace<Use> = new Map();
   private readonly called: ByPlace<Use> = new Map();
@@ -122,11 +123,13 @@ export class Flow {
     for (const place of opaque) this.open.add(nameOf(place));
     for (const definition of definitions.filter(({ index }) => index !== undefined)) {
       for (const place of definition.places) addTo(this.functions, nameOf(place), definition);
+      for (const place of definition.places) if (place.length > 1) addTo(this.methods, place.at(-1)!, definition);
       for (const place of definition.parameters!) if (place) this.parameters.add(place[0]);
     }
   }
 
-  private sourcesOf(place: Place): Place[] {
+  /** Every place that the value at one may have come from. */
+  sourcesOf(place: Place): Place[] {
     const name = nameOf(place);
     if (!this.sources.has(name))
       this.sources.set(
@@ -138,7 +141,10 @@ export class Flow {
 
   /** The parameters that an argument goes to, if they are known. */
   private targetsOf({ callee, index }: Passing): Place[] | undefined {
-    const found = index === 'this' ? this.functionsAt(callee) : this.knownAt(callee);
+    // A method of an object that came by a parameter may be any of that name.
+    const bound = (): Definition[] | undefined =>
+      this.functionsAt(callee).length > 0 ? this.functionsAt(callee) : this.methods.get(callee.at(-1)!);
+    const found = index === 'this' ? bound() : this.knownAt(callee);
     if (!found?.length) return undefined;
     if (index === 'this') return found.flatMap(({ thisPlace }) => (thisPlace ? [thisPlace] : []));
     const targets = found.map(({ parameters }) => parameters![index]);
