@@ -25,7 +25,8 @@ export function flattenMiddleware<Other = never>(
   isOther?: (value: unknown) => value is Other,
 ): (Middleware | Other)[] {
   const all = lists.flat(Infinity);
-  if (all.length === 0) throw badArgument(caller, 'no middleware was given.');
+  // A list of guards may be empty, as in a route of Express's.
+  if (lists.length === 0) throw badArgument(caller, 'no middleware was given.');
   for (const each of all) {
     if (typeof each !== 'function' && !isOther?.(each))
       throw badArgument(caller, `middleware must be a function, not ${shown(each)}.`);

@@ -82,13 +82,15 @@ export interface RouteSpec {
   paramsOf(path: string): object | undefined;
   /** How much of a path that it accepts comes before `/**`. */
   ownLength(path: string): number;
+  /** Whether a param with a broken escape is Express's to refuse, which it does for any method. */
+  leavesBrokenParams: boolean;
   handler: Handler;
 }
 
 /** Adds a route to a router, and returns its layer. */
 export function addRoute(
   router: NativeRouter,
-  { method, path, label, accepts, allowed, paramsOf, ownLength, handler }: RouteSpec,
+  { method, path, label, accepts, allowed, paramsOf, ownLength, leavesBrokenParams, handler }: RouteSpec,
 ): Layer {
   const route = router.route(path);
   const layer = router.stack[router.stack.length - 1];
@@ -114,7 +116,8 @@ export function addRoute(
       // Express 5.3 returns the match, and earlier releases leave it on the layer.
       matched = typeof result === 'object' ? { ...result, params: undefined, keys: [] } : result;
       return result;
-    } catch {
+    } catch (error) {
+      if (leavesBrokenParams) throw error;
       // Express throws on a broken escape, whatever the method. Arbor judges the path itself.
       const hasGuards = !isEmpty(router.params);
       return (

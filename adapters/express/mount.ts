@@ -102,6 +102,8 @@ function register(
     return lastMatches;
   }
 
+  // With no other option, nothing of the branch's own would see such an error.
+  const isOnlyCompat = options.compat === true && !options.when && !options.onError && options.forwardErrors !== false;
   const layers = new Map<Route, Layer>();
   const routes = inTurn(compiled, table.routes.list());
   for (const route of routes) {
@@ -123,6 +125,7 @@ function register(
         return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
       },
       ownLength: (path) => prefixLength(pattern, path),
+      leavesBrokenParams: isOnlyCompat && !pattern.wild && route.errorHandlers.length + table.root.actions.length === 0,
       handler: createRouteHandler(compiled, route, () => hasCallbacks(router, names)),
     });
     layers.set(route, layer);
