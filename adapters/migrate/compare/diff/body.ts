@@ -12,6 +12,13 @@ import { withoutPlaces } from './tokens';
 export function diffBody(given: Answer[], givenAfter: Answer, isIgnored: (path: JsonPath) => boolean): Finding[] {
   const [after, ...olds] = asFarAsAllGot([givenAfter, ...given]);
   if (olds[0].body.equals(after.body)) return [];
+  // Express's answer to OPTIONS repeats its Allow header, which is judged as a header.
+  if (
+    [after, olds[0]].every(
+      ({ headers, body }) => headers.allow && body.length < 1000 && body.toString() === headers.allow,
+    )
+  )
+    return [];
   const [json, ...oldJson] = [after, ...olds].map((answer) => ({ value: readJson(answer), answer }));
   if (json.value !== undefined && oldJson[0].value !== undefined) return diffJson(oldJson, json, [], isIgnored);
 

@@ -31,6 +31,8 @@ function meaning(name: string, { headers, body }: Answer): string | undefined {
   const value = String(headers[name]);
   // A file's time is that of its checkout.
   if (name === 'etag' || (name === 'last-modified' && headers['accept-ranges'])) return 'present';
+  // Express 4 lists methods in the order of its stack, which means nothing to a client.
+  if (name === 'allow') return sortedMethods(value);
   if (name !== 'content-type') return value;
 
   const {
@@ -41,3 +43,10 @@ function meaning(name: string, { headers, body }: Answer): string | undefined {
   const isRedundant = /^utf-?8$/i.test(charset ?? '') && (isJsonType(type) || isAscii(body));
   return JSON.stringify([type, isRedundant ? undefined : charset?.toLowerCase(), Object.entries(others).sort()]);
 }
+
+/** The methods of an Allow header, in one order. */
+const sortedMethods = (list: string): string =>
+  list
+    .split(/\s*,\s*/)
+    .sort()
+    .join();
