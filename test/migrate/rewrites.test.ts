@@ -1,20 +1,22 @@
-// Each input in rewrites/ beside what `move` makes of it. With WRITE_OUTPUTS=1 the outputs are written anew, for review.
+// Each input in rewrites/ beside what `move` makes of it, with --branches if its name starts so.
+// With WRITE_OUTPUTS=1 the outputs are written anew, for review.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { applyEdits } from '../../adapters/migrate/move/edit/spans';
 import { analyse } from '../../adapters/migrate/move/analyse/analyse';
 import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
-import { moveText, projectOf } from '../move/support';
+import { branchText, moveText, projectOf } from '../move/support';
 
 const FOLDER = join(__dirname, 'rewrites');
 
 test.each(readdirSync(FOLDER).filter((name) => name.includes('.input.')))('%s', (name) => {
   const file = name.replace('.input.', '.');
   const output = join(FOLDER, name.replace('.input.', '.output.'));
-  const { text } = moveText(readFileSync(join(FOLDER, name), 'utf8'), file);
+  const move = name.startsWith('branch') ? branchText : moveText;
+  const { text } = move(readFileSync(join(FOLDER, name), 'utf8'), file);
   if (process.env.WRITE_OUTPUTS) writeFileSync(output, text);
   expect(text).toBe(readFileSync(output, 'utf8'));
-  expect(moveText(text, file).text).toBe(text);
+  expect(move(text, file).text).toBe(text);
 });
 
 const TWO = `const app = require('express')().use(log);

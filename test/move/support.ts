@@ -1,7 +1,9 @@
 import { resolve } from 'node:path';
-import { analyse } from '../../adapters/migrate/move/analyse/analyse';
+import { analyse, analyseBranches } from '../../adapters/migrate/move/analyse/analyse';
 import { Project } from '../../adapters/migrate/move/project/project';
 import { rewriteHandlers } from '../../adapters/migrate/move/rewrite/rewrite';
+import { rewriteRouters } from '../../adapters/migrate/move/rewrite/rewrite-routers';
+import { sameGuards } from '../../adapters/migrate/move/prove/guards';
 
 const ROOT = resolve('/no-such-project');
 
@@ -21,4 +23,18 @@ export function moveText(text, name = 'app.js') {
     handlers.filter(({ left }) => !left),
   ).values();
   return { text: moved, reasons: handlers.map(({ left }) => left?.reason) };
+}
+
+/** The same with --branches. */
+export function branchText(text, name = 'app.js') {
+  const project = projectOf({ [name]: moveText(text, name).text });
+  const { routers, controllers } = analyseBranches(project);
+  const movable = routers.filter(({ left }) => !left);
+  const [moved = project.text(project.files.files[0])] = rewriteRouters(
+    project,
+    movable,
+    controllers,
+    sameGuards,
+  ).values();
+  return { text: moved, routers };
 }

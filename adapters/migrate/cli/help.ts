@@ -13,6 +13,7 @@ move rewrites the last handler of each Express route as an action in toHandler, 
 says which it left and why. With a command, such as "npm test", it records that
 before and after, and puts back each handler that changes an answer or fails a test.
 
+  --branches              then turn each run of routes into a branch, in one mount()
   --dry                   print the diff, and write nothing
   --force                 go on although git shows uncommitted changes, or there is no git
   --format <command>      format the changed files with this, in place of the project's

@@ -12,6 +12,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
     args,
     allowPositionals: true,
     options: {
+      branches: FLAG,
       dry: FLAG,
       force: FLAG,
       json: FLAG,
@@ -21,7 +22,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
       'ignore-header': LIST,
     },
   });
-  const { dry: isDry = false, force, json, format, 'skip-types': skipsTypes } = values;
+  const { dry: isDry = false, branches, force, json, format, 'skip-types': skipsTypes } = values;
   if (format?.trim() === '') throw new Error('--format takes a command, or none');
   if (positionals.length === 0)
     throw new Error('move takes the files or folders that have your routes and controllers');
@@ -33,6 +34,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
   return move(positionals, {
     command,
     isDry,
+    branches,
     force,
     json,
     format,

@@ -1,18 +1,22 @@
 import { ignoredBy } from '../compare';
 import { note, type Outcome } from '../terminal/outcome';
-import { analyse } from './analyse/analyse';
+import { analyse, analyseBranches } from './analyse/analyse';
+import type { RouterPlan } from './analyse/branches';
 import type { Movable } from './analyse/handlers';
 import { Editor, type EditOptions } from './edit/editor';
 import { findFiles } from './project/files';
 import { Project } from './project/project';
 import { shownPath } from './project/shown-path';
-import { settle } from './prove/checks';
+import { settle, type Checks } from './prove/checks';
 import { handlerStage } from './prove/handler-stage';
 import { Proof } from './prove/prove';
+import { routerStage } from './prove/router-stage';
+import { atOldLines } from './report/old-lines';
 import { report } from './report/report';
 
 /** The flags of `move`. */
 export interface MoveOptions extends EditOptions {
+  branches?: boolean;
   json?: boolean;
   skipsTypes?: boolean;
   ignorePaths?: string[];
@@ -31,9 +35,18 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
   const handlers = found.filter(({ left }) => left?.reason !== 'middleware');
   for (const { file, reason } of unread) note(`${shownPath(file)} can't be read, and is left: ${reason}`);
   const movable = handlers.filter((each): each is Movable => !each.left);
-  const proven = await settle(project, handlerStage(project, editor, movable), checks);
+  const proven = new Set<object>(await settle(project, handlerStage(project, editor, movable), checks));
+  const routers = options.branches ? await moveRouters(project, checks, proven) : [];
   editor.keep();
 
   const suite = proof && { proven, hasRecorded: proof.hasRecorded };
-  return { output: report({ handlers, unread, suite, project, texts: editor.texts }, options), status: 0 };
+  return { output: report({ handlers, routers, unread, suite, project, texts: editor.texts }, options), status: 0 };
+}
+
+/** The same once more for routers, over the files with their handlers moved. */
+async function moveRouters(original: Project, checks: Checks, proven: Set<object>): Promise<RouterPlan[]> {
+  const project = original.withTexts(checks.editor.texts);
+  const branches = analyseBranches(project);
+  for (const router of await settle(project, routerStage(project, checks.editor, branches), checks)) proven.add(router);
+  return atOldLines(branches.routers, original, project);
 }

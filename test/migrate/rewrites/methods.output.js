@@ -12,15 +12,14 @@ class Users {
   /**
    * One user.
    *
-   * @param {AuthRequest} req
-   * @param {Response} res
+   * @param {import('arbor-express/express').ExpressBundle<AuthRequest>} bundle
    */
-  async show(req, res) {
-    res.json(await this.cache.get(req.params.id));
+  async show({ params }) {
+    return Reply.json(await this.cache.get(params.id));
   }
 
-  list(req, res) {
-    res.json([...this.#store.values()]);
+  list() {
+    return Reply.json([...this.#store.values()]);
   }
 
   static ping() {
@@ -53,9 +52,9 @@ class Api {
   constructor(users) {
     this.#users = users;
     this.router = express.Router();
-    this.router.get('/', this.#users.list);
+    this.router.get('/', toHandler(this.#users.list));
     this.router.get('/ping', toHandler(Users.ping));
-    this.router.get('/:id', this.#users.show.bind(this));
+    this.router.get('/:id', toHandler(this.#users.show.bind(this)));
     this.router.delete('/:id', users.remove.bind(users));
     this.router.put('/:id', users.save.bind(users));
   }

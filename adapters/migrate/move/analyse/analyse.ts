@@ -1,5 +1,6 @@
 import { showProgress } from '../../terminal/outcome';
 import type { Project } from '../project/project';
+import { planBranches, type Branches } from './branches';
 import type { Module } from './facts';
 import { Flow } from './flow';
 import { findHandlers, type Handler } from './handlers';
@@ -35,6 +36,21 @@ export interface Known {
 
 /** Reads each file, follows its values across the project, and gives the verdicts. */
 export function analyse(project: Project): Analysis {
+  const known = learn(project);
+  return {
+    routers: findRouters(known),
+    handlers: findHandlers(known),
+    unread: known.unread.filter(({ file }) => project.chosen.has(file)),
+  };
+}
+
+/** The same for the step from routes to branches. */
+export function analyseBranches(project: Project): Branches {
+  const known = learn(project);
+  return planBranches(known, findRouters(known));
+}
+
+function learn(project: Project): Known {
   const modules = new Map<string, Module>();
   const unread: Unread[] = [];
   for (const file of project.wanted) {
@@ -50,18 +66,5 @@ export function analyse(project: Project): Analysis {
   const flow = new Flow(all);
   const origins = traceOrigins(all, flow, (file) => project.hasLookalike(file));
   const mayThrowNoError = project.withImporters(all.filter((each) => each.throwsNoError).map(({ file }) => file));
-  const chosen = all.filter(({ file }) => project.chosen.has(file));
-  return {
-    routers: findRouters(chosen, origins),
-    handlers: findHandlers({
-      project,
-      modules,
-      unread,
-      flow,
-      origins,
-      mayThrowNoError,
-      helpers: new Helpers(project, flow),
-    }),
-    unread: unread.filter(({ file }) => project.chosen.has(file)),
-  };
+  return { project, modules, unread, flow, origins, mayThrowNoError, helpers: new Helpers(project, flow) };
 }

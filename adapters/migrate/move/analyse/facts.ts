@@ -95,6 +95,10 @@ export interface Module {
   /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
   throwsNoError: boolean;
   passed: Passing[];
+  /** Where it reads the stack of what may be a router, with that router's place if it has one. */
+  stackReads: (Position & { place?: Place; name: string })[];
+  /** Whether it calls anything with 'route', which skips to the next one. */
+  skipsRoutes: boolean;
   /** The functions that it binds. */
   bound: Place[];
   /** The places that it sets to a value which can't be followed. */

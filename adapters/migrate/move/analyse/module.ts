@@ -1,7 +1,18 @@
 // One file as plain facts: its routes, what it defines, and where its values go.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
-import { calleeName, childOf, identifierOf, keyOf, methodOf, VERBS, withCasts, withoutCasts } from '../project/nodes';
+import {
+  calleeName,
+  childOf,
+  identifierOf,
+  keyOf,
+  memberOf,
+  methodOf,
+  textOf,
+  VERBS,
+  withCasts,
+  withoutCasts,
+} from '../project/nodes';
 import type { Source } from '../project/source';
 import { readClass, readParameter, readThis } from './classes';
 import { throwsNoError } from './effects';
@@ -25,6 +36,8 @@ export function readModule(source: Source, resolve: Resolve): Module {
     passed: [],
     bound: [],
     opaque: [],
+    stackReads: [],
+    skipsRoutes: false,
   };
   const module: Module = { file, ...lists, throwsNoError: throwsNoError(source.program.node) };
   const reader: Reader = { source, module, places: new Places(file, resolve), inRoutes: new Set() };
@@ -39,7 +52,14 @@ export function readModule(source: Source, resolve: Resolve): Module {
       if (properties.some((each) => each.type !== 'SpreadElement' && VERBS.test(keyOf(each.key, each.computed) ?? '')))
         define(reader, path, { isObject: true });
     },
+    'MemberExpression|OptionalMemberExpression'(path: NodePath) {
+      const object = withoutCasts(childOf(path, 'object'));
+      if (memberOf(withCasts(object)) !== 'stack') return;
+      const name = /\w*$/.exec(textOf(object.node, source.text))![0];
+      module.stackReads.push({ ...positionOf(file, path), place: reader.places.of(object), name });
+    },
     StringLiteral(path) {
+      module.skipsRoutes ||= path.node.value === 'route' && path.listKey === 'arguments';
       if (path.node.value.startsWith('/') && !path.listKey) define(reader, path, { text: path.node.value });
     },
     'ThisExpression|Super': (path: NodePath) => readValue(reader, path),

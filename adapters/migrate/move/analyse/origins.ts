@@ -34,7 +34,12 @@ export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: str
   const madeBy = (callees: Set<string>): Set<string> =>
     definedAs(({ callee }) => callee && callees.has(nameOf(callee)));
 
-  const makers = namesOf([ofPackage('express'), ofPackage('express', 'Router'), ofPackage('express-promise-router')]);
+  const makers = namesOf([
+    ofPackage('express'),
+    ofPackage('express', 'Router'),
+    ofPackage('express-promise-router'),
+    ofPackage('arbor-express/express', 'mount'),
+  ]);
   const routers = new Map<string, Definition>();
   for (const made of definitions.filter(({ callee }) => callee && makers.has(nameOf(callee))))
     for (const place of flow.reach(made.places, true)) routers.set(nameOf(place), made);

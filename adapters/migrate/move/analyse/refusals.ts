@@ -96,7 +96,7 @@ export function refusalAround(
 export function otherUse(
   { project, modules, unread, flow }: Known,
   { definition, places }: Candidate,
-  { isAtRoutes }: Change,
+  { isAtRoutes }: Pick<Change, 'isAtRoutes'>,
   routeAt: (place: Place) => Position | undefined,
 ): Refusal | undefined {
   const exported = places.filter(([root]) => modules.has(root));

@@ -1,6 +1,6 @@
 import { groupBy } from '../../lists/groups';
-import type { Module, Position, RouteCall, RouterCall } from './facts';
-import type { Origins } from './origins';
+import type { Known } from './analyse';
+import type { Position, RouteCall, RouterCall } from './facts';
 import { nameOf } from './places';
 
 /** A router or app as one file knows it. One that is given to several files is a router in each. */
@@ -11,14 +11,16 @@ export interface Router extends Position {
   entries: (RouteCall | RouterCall)[];
 }
 
-/** The routers of some files. */
-export function findRouters(modules: Module[], { isOnRouter, routerAt }: Origins): Router[] {
-  return modules.flatMap(({ file, routes, middleware }) => {
-    const calls = [...routes, ...middleware].filter(isOnRouter).sort((a, b) => a.start - b.start);
-    return [...groupBy(calls, ({ router }) => routerAt(router) ?? nameOf(router)).values()].map((entries) => {
-      const made = routerAt(entries[0].router);
-      const { line, start } = made?.file === file ? made : entries[0];
-      return { file, line, start, options: made?.flags ?? {}, entries };
+/** The routers of the chosen files. */
+export function findRouters({ project, modules, origins: { isOnRouter, routerAt } }: Known): Router[] {
+  return [...modules.values()]
+    .filter(({ file }) => project.chosen.has(file))
+    .flatMap(({ file, routes, middleware }) => {
+      const calls = [...routes, ...middleware].filter(isOnRouter).sort((a, b) => a.start - b.start);
+      return [...groupBy(calls, ({ router }) => routerAt(router) ?? nameOf(router)).values()].map((entries) => {
+        const made = routerAt(entries[0].router);
+        const { line, start } = made?.file === file ? made : entries[0];
+        return { file, line, start, options: made?.flags ?? {}, entries };
+      });
     });
-  });
 }

@@ -9,6 +9,8 @@ export const MODULES = {
   Request: 'express',
   Response: 'express',
   Reply: 'arbor-express',
+  fromExpress: 'arbor-express/express',
+  mount: 'arbor-express/express',
   toHandler: 'arbor-express/express',
   ExpressBundle: 'arbor-express/express',
 };

@@ -56,6 +56,14 @@ export class Project {
     this.wanted = [...wanted].sort();
   }
 
+  /** The same project, once some files have other texts. */
+  withTexts(texts: Map<string, string>): Project {
+    return new Project(this.files, (file) => {
+      const text = texts.get(file) ?? this.texts.get(file);
+      return text === undefined ? this.read(file) : Buffer.from(text);
+    });
+  }
+
   /** The file that a specifier names, or else a name for its package. */
   resolve(name: string, from: string): string {
     const found = this.find(name, from);

@@ -5,7 +5,7 @@ import type { Unit } from '../rewrite/run-passes';
 import type { Moves } from './moves';
 
 /** For a program to read. */
-export function movesAsJson({ handlers, unread, suite }: Moves): string {
+export function movesAsJson({ handlers, routers, unread, suite }: Moves): string {
   const entryOf = (unit: Unit): object => {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
@@ -15,6 +15,7 @@ export function movesAsJson({ handlers, unread, suite }: Moves): string {
   };
   return toJson({
     handlers: handlers.map(entryOf),
+    routers: routers.map((router) => ({ ...entryOf(router), routesLeft: router.routesLeft.map(entryOf) })),
     unread: unread.map(({ file, reason }) => ({ file: shownPath(file), reason })),
   });
 }

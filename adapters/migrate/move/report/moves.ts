@@ -1,10 +1,12 @@
 import type { Unread } from '../analyse/analyse';
+import type { RouterPlan } from '../analyse/branches';
 import type { Handler } from '../analyse/handlers';
 import type { Project } from '../project/project';
 
 /** What a run has done. */
 export interface Moves {
   handlers: Handler[];
+  routers: RouterPlan[];
   unread: Unread[];
   /** There if a suite was given. */
   suite: { proven: Set<object>; hasRecorded: boolean } | undefined;

@@ -1,15 +1,46 @@
 import { printable } from '../../../../src/internal';
 import { groupBy } from '../../lists/groups';
 import { counted } from '../../terminal/outcome';
+import type { RouterPlan } from '../analyse/branches';
 import type { Handler } from '../analyse/handlers';
 import { REASONS, type Refusal } from '../analyse/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Moves } from './moves';
 
+type Listed = Pick<Handler, 'file' | 'line' | 'routes' | 'left'>;
+
 const where = ({ file, line }: Refusal['at']): string => `${shownPath(file)}:${line}`;
 
 /** For a person. */
-export function formatMoves({ handlers, suite, texts }: Moves, isDry: boolean): string {
+export function formatMoves(moves: Moves, isDry: boolean): string {
+  return [...handlerLines(moves, isDry), ...routerLines(moves, isDry)].map(printable).join('\n');
+}
+
+function routerLines({ routers, handlers, suite }: Moves, isDry: boolean): string[] {
+  if (routers.length === 0) return [];
+  const moved = routers.filter(({ left }) => !left);
+  const countOf = (list: RouterPlan[]): number => list.flatMap(({ routes }) => routes).length;
+  const inBranches = countOf(moved) - moved.flatMap(({ routesLeft }) => routesLeft).length;
+  const unproven = suite?.hasRecorded ? moved.filter((router) => !suite.proven.has(router)) : [];
+  const putBack = routers.filter(({ left, runs }) => left && runs.length > 0);
+  const routes = routers.flatMap(({ routesLeft }) => routesLeft).map((route) => ({ ...route, routes: [route] }));
+  const reached =
+    suite?.hasRecorded && moved.length > 0
+      ? ` The suite reached ${moved.length - unproven.length} of them, and no answer changed.`
+      : '';
+  return [
+    '',
+    `${isDry ? 'Would make' : 'Made'} branches in ${moved.length} of ${counted(routers.length, 'router')}, with ${inBranches} of ${counted(countOf(routers), 'route')}.${reached}`,
+    ...(moved.length > 0 && handlers.some(({ left }) => left)
+      ? ['A handler that was left stands in fromExpress, where a later move does not look for it.']
+      : []),
+    ...(unproven.length > 0 ? ['Not reached by the suite:', ...unproven.flatMap(linesOf)] : []),
+    ...(putBack.length > 0 ? [`Routers put back: ${putBack.length}.`, ...grouped(putBack)] : []),
+    ...(routes.length > 0 ? [`Routes that stay Express's: ${routes.length}.`, ...grouped(routes)] : []),
+  ];
+}
+
+function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string[] {
   const moved = handlers.filter(({ left }) => !left);
   const unproven = moved.filter((handler) => !suite?.proven.has(handler));
   let summary = `${isDry ? 'Would move' : 'Moved'} ${moved.length} of ${counted(handlers.length, 'handler')} in ${counted(texts.size, 'file')}.`;
@@ -24,17 +55,14 @@ export function formatMoves({ handlers, suite, texts }: Moves, isDry: boolean): 
     ...(suite?.hasRecorded && unproven.length > 0 ? ['Not reached by the suite:', ...unproven.flatMap(linesOf)] : []),
     ...(left.length > 0 ? [`Left as they were: ${left.length}.`] : []),
     ...grouped(left),
-  ]
-    .map(printable)
-    .join('\n');
+  ];
 }
 
 /** By what one edit would cure, the largest group first. */
-function grouped(left: Handler[]): string[] {
+function grouped(left: Listed[]): string[] {
   const nameOf = ({ cause }: Refusal): string =>
     cause ? `\`${cause.name}\`${cause.at ? ` (${where(cause.at)})` : ''}` : '';
-  const keyOf = ({ left: own }: Handler): string =>
-    own!.reason + (own!.cause?.at ? where(own!.cause.at) : nameOf(own!));
+  const keyOf = ({ left: own }: Listed): string => own!.reason + (own!.cause?.at ? where(own!.cause.at) : nameOf(own!));
   const groups = [...groupBy(left, keyOf).values()].sort((a, b) => b.length - a.length);
   return groups.flatMap((list) => {
     const [own, isOne] = [list[0].left!, list.length === 1];
@@ -45,7 +73,7 @@ function grouped(left: Handler[]): string[] {
   });
 }
 
-function linesOf(handler: Handler): string[] {
+function linesOf(handler: Listed): string[] {
   const {
     left,
     routes: [{ method, path }],

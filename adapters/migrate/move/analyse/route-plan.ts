@@ -1,0 +1,107 @@
+// Whether one route can stand in a branch, wherever it stands.
+import type { NodePath } from '@babel/traverse';
+import { needsExpress } from '../../../../src/internal';
+import { constantText } from '../project/loads';
+import { childOf, contains, identifierOf, isCalled, memberOf, methodOf, withoutCasts } from '../project/nodes';
+import { PACKAGE } from '../project/project';
+import { isTypeScript } from '../project/source';
+import type { Known } from './analyse';
+import type { RouteCall } from './facts';
+import { overlap } from './order';
+import { Places, type Place } from './places';
+import { Left } from './reasons';
+import { partsOf } from './routes';
+
+/** A route as it will be written. */
+export interface RoutePlan {
+  /** Among the calls of its file. */
+  index: number;
+  method: string;
+  paths: string[];
+  /** What its last handler is: a call of `toHandler`, a name for what one gave, an Express handler, or what may be error middleware. */
+  last: 'call' | 'moved' | 'express' | 'unknown';
+}
+
+/** A list of handlers or paths, out of the arrays that it is written in. */
+export function flattened(paths: NodePath[]): NodePath[] {
+  return paths.flatMap((each) => (each.isArrayExpression() ? flattened(childOf<NodePath[]>(each, 'elements')) : each));
+}
+
+/** Plans a route, or throws why it stays Express's. */
+export function planRoute(known: Known, route: RouteCall): RoutePlan {
+  const { project, origins, flow } = known;
+  const { file, index, method } = route;
+  const call = project.source(file).verbCalls[index];
+  const { path, handlers: given, owner } = partsOf(call);
+  const places = new Places(file, project.resolverFor(file));
+  const condition = conditionAround(call);
+  if (condition) throw new Left('conditional', condition);
+  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) throw new Left('otherMethod');
+
+  const paths = flattened([path!]).map((each) => {
+    const text = each.node && (constantText(each) ?? origins.textAt(places.of(each) ?? []));
+    if (text == null) throw new Left(each.isRegExpLiteral() ? 'path' : 'unknownPath');
+    // Express 4 reads these as in a regular expression.
+    if (needsExpress(text) || /[$!]/.test(text)) throw new Left('path');
+    return text;
+  });
+  const overlaps = paths.some((one, at) =>
+    paths.slice(0, at).some((other) => overlap({ method, path: one }, { method, path: other })),
+  );
+  if (paths.length === 0 || overlaps) throw new Left('path');
+
+  const handlers = flattened(given);
+  const takesErrors = (each: NodePath): boolean => {
+    const place = places.of(each);
+    return (
+      (each.isFunction() && each.node.params.length > 3) ||
+      Boolean(place && flow.functionsAt(place).some(({ parameters }) => parameters!.length > 3))
+    );
+  };
+  if (handlers.length === 0 || handlers.some(({ node }) => !node) || takesErrors(handlers[0]))
+    throw new Left('unusual');
+  if (owner.node.arguments.some(({ type }, at) => at === 0 && type === 'SpreadElement')) throw new Left('unknownPath');
+
+  const last = handlers.at(-1)!;
+  const isCall = last.isCallExpression() && origins.isToHandler(places.of(childOf(last, 'callee')));
+  const place = places.of(last) ?? places.resultOf(last);
+  const kind = isCall ? 'call' : place && holdsOnlyMoved(known, place) ? 'moved' : 'express';
+  const inline = (kind === 'express' ? handlers : handlers.slice(0, -1))
+    .map(withoutCasts)
+    .filter((each) => each.isFunction());
+  const infers = ({ node }: (typeof inline)[number]): boolean =>
+    !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
+    (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
+  if (isTypeScript(file) && inline.some(infers)) throw new Left('routeTypes');
+  const isKnown = last.isFunction() || Boolean(place && flow.functionsAt(place).length > 0);
+  return { index, method, paths, last: kind === 'express' && (!isKnown || takesErrors(last)) ? 'unknown' : kind };
+}
+
+function conditionAround(call: NodePath): NodePath | undefined {
+  const found = call.findParent(
+    (each) =>
+      each.isFunction() ||
+      each.isLoop() ||
+      /^(?:If|Switch)Statement$|^(?:Conditional|Logical)Expression$/.test(each.type),
+  );
+  if (!found?.isFunction()) return found ?? undefined;
+  const isCallback =
+    found.listKey === 'arguments' && /^(?:forEach|map|flatMap|reduce)$/.test(methodOf(found.parentPath));
+  return isCallback ? found : undefined;
+}
+
+/** Whether all that a place can hold was given by `toHandler`. */
+function holdsOnlyMoved({ origins, flow }: Known, place: Place): boolean {
+  const isForeign = ([root]: Place): boolean =>
+    root.startsWith(PACKAGE) && !root.startsWith(`${PACKAGE}arbor-express/`);
+  return (
+    origins.hasMoved(place) &&
+    !flow.sourcesOf(place).some(isForeign) &&
+    flow.functionsAt(place).every(({ wrapper, isWrapping }) => isWrapping || origins.isToHandler(wrapper))
+  );
+}
+
+/** The call that a chain goes on with after this one. */
+export function nextLink(call: NodePath): NodePath | undefined {
+  return memberOf(call) !== undefined && isCalled(call.parentPath!) ? call.parentPath!.parentPath! : undefined;
+}

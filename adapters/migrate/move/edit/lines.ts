@@ -1,0 +1,46 @@
+// Pieces of a file, taken to another depth of indentation.
+import type { Node } from '@babel/types';
+import { walk } from '../project/nodes';
+import { applyEdits, indentAt, type Edit } from './spans';
+
+/** A span of a text with some edits made in it, as lines that have lost the indentation of its first. */
+export function linesOf(text: string, span: Pick<Node, 'start' | 'end'>, root?: Node, edits: Edit[] = []): string[] {
+  const [start, end] = [span.start!, span.end!];
+  const indent = indentAt(text, start);
+  // A line break inside a literal is data, and so is the white space after it.
+  const literals: Node[] = [];
+  if (root)
+    walk(root, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
+  const isFree = (at: number): boolean => ![...literals, ...edits].some((each) => each.start! <= at && at < each.end!);
+  const breaks = [...text.slice(start, end).matchAll(/(\r\n?|\n)([ \t]*)/g)]
+    .filter(({ index }) => isFree(start + index))
+    .map(({ index, 1: eol, 2: space }) => ({
+      start: start + index,
+      end: start + index + eol.length + Math.min(space.length, indent.length),
+      text: '\0',
+    }));
+  const shifted = [...edits, ...breaks].map((each) => ({ ...each, start: each.start - start, end: each.end - start }));
+  return applyEdits(text.slice(start, end), shifted).split('\0');
+}
+
+/** Lines one level deeper. */
+export const indented = (lines: string[], unit: string): string[] =>
+  lines.map((line) => (line.trim() ? unit + line : ''));
+
+/** Lines with a text before the first and another after the last. */
+export function between(before: string, lines: string[], after: string): string[] {
+  return lines.map((line, at) => (at === 0 ? before : '') + line + (at === lines.length - 1 ? after : ''));
+}
+
+/** A list on one line if it has only short items, and otherwise with a line for each. */
+export function listOf(open: string, items: string[][], close: string, unit: string): string[] {
+  if (items.every(({ length }) => length === 1)) return [open + items.join(', ') + close];
+  return [
+    open,
+    ...indented(
+      items.flatMap((item) => between('', item, ',')),
+      unit,
+    ),
+    close,
+  ];
+}

@@ -1,0 +1,55 @@
+// A suite rarely sends a guest or a wrong method. So each route's guards are also read from the old text and the new.
+import type { NodePath } from '@babel/traverse';
+import type { CallExpression } from '@babel/types';
+import type { RouterPlan } from '../analyse/branches';
+import { mountedBy } from '../analyse/mounts';
+import { flattened } from '../analyse/route-plan';
+import { partsOf } from '../analyse/routes';
+import { argumentsOf, calleeName, methodOf, textOf, VERBS } from '../project/nodes';
+import type { Source } from '../project/source';
+import type { Pass, Setting } from '../rewrite/pass';
+
+const listed = new WeakMap<Source, string>();
+
+/** Edits nothing. Throws unless a file still has the same routes and middleware in the same order, each route with the same guards. */
+export const sameGuards: Pass<RouterPlan> = {
+  isFor: ({ file }, edited) => file === edited,
+  edits(_router, source, setting) {
+    const [before, after] = [setting.project.source(source.file), source].map((each) => {
+      if (!listed.has(each)) listed.set(each, entriesIn(each, setting).join('\n'));
+      return listed.get(each);
+    });
+    if (before !== after) throw new Error('its routes would have other guards, or another order');
+    return [];
+  },
+};
+
+/** A line for each route and each call of `use` or `param`, in the order that they are made. */
+function entriesIn({ program, text }: Source, { names }: Setting): string[] {
+  const brief = ({ node }: NodePath): string => (node ? textOf(node, text).replace(/\s+/g, '') : '');
+  const opened = (handlers: NodePath[]): NodePath[] =>
+    flattened(handlers).flatMap((each) =>
+      each.isCallExpression() && calleeName(each) === names.fromExpress ? opened(argumentsOf(each)) : each,
+    );
+  const linesFor = (method: string, path: NodePath, handlers: NodePath[]): string[] =>
+    flattened([path]).map((each) => [method, brief(each), ...opened(handlers).slice(0, -1).map(brief)].join(' '));
+
+  // By the function that makes them, as a declaration may have moved above a mount.
+  const lines = new Map<unknown, string[]>();
+  function read(call: NodePath<CallExpression>): string[] {
+    const method = methodOf(call);
+    if (/^(?:use|param)$/.test(method)) return [[method, ...argumentsOf(call).map(brief)].join(' ')];
+    const parts = VERBS.test(method) ? partsOf(call) : undefined;
+    if (parts?.path && parts.handlers.length > 0) return linesFor(method.toUpperCase(), parts.path, parts.handlers);
+    return mountedBy(call).flatMap((route) => linesFor(route.method, route.url, [route.actions]));
+  }
+  program.traverse({
+    CallExpression: {
+      exit(call) {
+        const [owner, own] = [call.getFunctionParent()?.node, read(call)];
+        if (own.length > 0 && !lines.get(owner)?.push(...own)) lines.set(owner, own);
+      },
+    },
+  });
+  return [...lines.values()].map((own) => own.join('\n')).sort();
+}

@@ -1,0 +1,40 @@
+import { fileOf } from '../../recording/spool';
+import type { Branches, RouterPlan } from '../analyse/branches';
+import type { Editor } from '../edit/editor';
+import type { Project } from '../project/project';
+import { rewriteRouters } from '../rewrite/rewrite-routers';
+import { sourceOf } from './attribute';
+import { sameGuards } from './guards';
+import { showing, type Stage } from './stage';
+
+/** Routers as what is proven. `project` has the handlers moved, and those texts stay. */
+export function routerStage(project: Project, editor: Editor, { routers, controllers }: Branches): Stage<RouterPlan> {
+  const moved = editor.texts;
+  const view = showing(
+    editor,
+    routers.filter(({ left }) => !left),
+    (units) => new Map([...moved, ...rewriteRouters(project, units, controllers, sameGuards)]),
+  );
+  return {
+    noun: 'router',
+    units: view.units,
+    show: view.show,
+    filesOf: ({ file, routes }) => [
+      file,
+      ...controllers.filter((each) => each.routes.some((route) => routes.includes(route))).map((each) => each.file),
+    ],
+    atLine(file) {
+      const [only, ...others] = view.shown().filter((router) => router.file === file);
+      return others.length === 0 ? only : undefined;
+    },
+    behind: () => (route) => {
+      const file = route && sourceOf(project, fileOf(route.site));
+      const has = ({ runs }: RouterPlan): boolean =>
+        runs.some(({ routes }) =>
+          routes.some(({ method, paths }) => method === route!.method && paths.includes(route!.url!)),
+        );
+      const found = view.shown().filter((router) => router.file === file && has(router));
+      return found.length === 1 ? found : [];
+    },
+  };
+}

@@ -1,0 +1,15 @@
+import type { NodePath } from '@babel/traverse';
+import type { CallExpression } from '@babel/types';
+import { insert, type Edit } from '../edit/spans';
+import { textOf } from '../project/nodes';
+import type { Setting } from './pass';
+
+/** `toHandler` gave the action in it the type of its bundle. Without that, the action must say it itself. */
+export function typeBundle({ node }: NodePath<CallExpression>, text: string, setting: Setting): Edit[] {
+  const [action] = node.arguments;
+  const [bundle] = 'params' in action ? action.params : [];
+  if (!setting.isTyped || !bundle || (bundle as { typeAnnotation?: unknown }).typeAnnotation) return [];
+  const type = `: ${setting.use('ExpressBundle')}${node.typeParameters ? textOf(node.typeParameters, text) : ''}`;
+  const hasParentheses = /\(\s*$/.test(text.slice(action.start!, bundle.start!));
+  return hasParentheses ? [insert(bundle.end!, type)] : [insert(bundle.start!, '('), insert(bundle.end!, `${type})`)];
+}

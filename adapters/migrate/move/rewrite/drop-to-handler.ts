@@ -1,0 +1,32 @@
+// A controller that only branches use ends as a plain action.
+import type { RouterPlan } from '../analyse/branches';
+import { namedHandlersIn, type Controller } from '../analyse/controllers';
+import { identifierOf } from '../project/nodes';
+import { typeBundle } from './bare-action';
+import type { Pass } from './pass';
+
+/** The pass for some controllers, each of which is listed under one of the routers that use it. */
+export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>): Pass<RouterPlan> {
+  const ownIn = (router: RouterPlan, file: string): Controller[] =>
+    byRouter.get(router)?.filter((each) => each.file === file) ?? [];
+  return {
+    isFor: (router, file) => ownIn(router, file).length > 0,
+    edits(router, source, setting) {
+      const calls = namedHandlersIn(source);
+      return ownIn(router, source.file).flatMap(({ index }) => {
+        const { node, parent } = calls[index];
+        const [action] = node.arguments;
+        const isShorthand =
+          parent.type === 'ObjectProperty' &&
+          !parent.computed &&
+          action.type === 'Identifier' &&
+          identifierOf(parent.key) === action.name;
+        return [
+          { start: isShorthand ? parent.start! : node.start!, end: action.start!, text: '' },
+          ...typeBundle(calls[index], source.text, setting),
+          { start: action.end!, end: node.end!, text: '' },
+        ];
+      });
+    },
+  };
+}

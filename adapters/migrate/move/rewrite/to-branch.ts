@@ -1,0 +1,156 @@
+// Each run of routes becomes one `mount`, where it stood.
+import type { NodePath } from '@babel/traverse';
+import type { Comment, Node } from '@babel/types';
+import type { RouterPlan } from '../analyse/branches';
+import { partsOf } from '../analyse/routes';
+import { statementOf, type Run } from '../analyse/runs';
+import { between, indented, linesOf } from '../edit/lines';
+import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
+import { childOf, textOf } from '../project/nodes';
+import type { Source } from '../project/source';
+import { writeRoute } from './branch-route';
+import type { Pass, Setting } from './pass';
+
+/** A route, or a declaration between two, with the lines that are written for it. */
+interface Piece {
+  start: number;
+  end: number;
+  lines: string[];
+  isRoute: boolean;
+  kept: Node[];
+}
+
+const namesGiven = new WeakMap<Setting, Set<string>>();
+
+export const toBranch: Pass<RouterPlan> = {
+  isFor: ({ file }, edited) => file === edited,
+  edits: ({ runs }, source, setting) => runs.flatMap((run) => writeRun(run, source, setting)),
+};
+
+function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting): Edit[] {
+  const { text, verbCalls } = source;
+  const { unit, eol, semicolon } = setting;
+  if (!namesGiven.has(setting)) namesGiven.set(setting, new Set());
+  const calls = routes.map(({ index }) => verbCalls[index]);
+  const { owner, router } = partsOf(calls[0]);
+  const receiver = childOf(owner, 'callee.object').node;
+  const named: string[] = [];
+  const pieces = routes.map((plan, at): Piece => {
+    const { lines, above, kept } = writeRoute(plan, source, setting, namesGiven.get(setting)!);
+    named.push(...above);
+    const statement = isInChain ? undefined : statementOf(calls[at])!;
+    const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
+    const start = opens ? statement.node.start! : childOf(at === 0 ? owner : calls[at], 'callee.property').node.start!;
+    return { start, end: calls[at].node.end!, lines, isRoute: true, kept };
+  });
+
+  const [first, last] = [calls[0], calls.at(-1)!].map((call) => (isInChain ? undefined : statementOf(call)));
+  if (first && last) pieces.push(...declarationsBetween(first, last, calls, text));
+  const start = first ? withLeadingComments(first.node.start!, source) : endOfGroup(receiver, text);
+  const end = last ? withTrailingComment(last.node.end!, source) : calls.at(-1)!.node.end!;
+  const { inside, above } = withComments(
+    pieces.sort((a, b) => a.start - b.start),
+    { start, end },
+    source,
+  );
+
+  const indent = indentAt(text, first ? first.node.start! : owner.node.start!);
+  const joined = (lines: string[]): string =>
+    lines.map((line, at) => (at > 0 && line ? indent + line : line)).join(eol);
+  const rest = [', {', `${unit}routes: [`, ...indented(inside, unit + unit), `${unit}],`, '}, { compat: true })'];
+  const open = `${setting.use('mount')}(`;
+  if (!first)
+    return [insert(owner.node.start!, open), ...onOneLine(receiver, source), { start, end, text: joined(rest) }];
+  // Without semicolons, the one before a `[` or `(` is read as the end of the statement above.
+  const isGuarding = text[last!.node.end! - 1] === ';' && /[\r\n]\s*;$/.test(textOf(last!.node, text));
+  const closing = isGuarding ? `${eol}${indent};` : text[last!.node.end! - 1] === ';' ? ';' : semicolon;
+  const before = [...above, ...(named.length > 0 ? [...named, ''] : [])];
+  return [{ start, end, text: joined([...before, ...between(open + textOf(router.node, text), rest, closing)]) }];
+}
+
+/** The short start of a chain, such as `express.Router()`, needs no line for each link once it is an argument. */
+function onOneLine({ start, end }: Node, { text, hasComment }: Source): Edit[] {
+  const own = text.slice(start!, end!);
+  if (hasComment(start!, end!) || /[`'"]|=>/.test(own) || own.replace(/\s+/g, '').length > 60) return [];
+  return [...own.matchAll(/\s+(?=\.\w)/g)].map(({ 0: space, index }) => ({
+    start: start! + index,
+    end: start! + index + space.length,
+    text: '',
+  }));
+}
+
+function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[], text: string): Piece[] {
+  const own = new Set(calls.map((call) => statementOf(call)!.node));
+  const others = (first.container as Node[])
+    .slice(first.key as number, last.key as number)
+    .filter((node) => !own.has(node) && node.type !== 'EmptyStatement');
+  return others.map((node) => ({
+    start: node.start!,
+    end: node.end!,
+    lines: linesOf(text, node, node),
+    isRoute: false,
+    kept: [node],
+  }));
+}
+
+/** The lines of the routes and of what goes above them. Each piece keeps the comments before it, in it and beside it. */
+function withComments(
+  pieces: Piece[],
+  span: { start: number; end: number },
+  { text, comments }: Source,
+): { inside: string[]; above: string[] } {
+  const isIn = (comment: Comment, { start, end }: Pick<Node, 'start' | 'end'>): boolean =>
+    start! <= comment.start! && comment.end! <= end!;
+  const loose = comments.filter(
+    (each) => isIn(each, span) && !pieces.some(({ kept }) => kept.some((node) => isIn(each, node))),
+  );
+  const [inside, above]: string[][] = [[], []];
+  let reached = span.start;
+  pieces.forEach((piece, at) => {
+    const lines = piece.isRoute ? inside : above;
+    const add = (start: number, end: number, added: string[]): void => {
+      if (start >= reached && /\n\s*\n/.test(text.slice(reached, start)) && lines.length > 0 && lines.at(-1) !== '')
+        lines.push('');
+      lines.push(...added);
+      reached = Math.max(reached, end);
+    };
+    while (loose.length > 0 && loose[0].start! < piece.end) {
+      const comment = loose.shift()!;
+      add(Math.min(comment.start!, piece.start), comment.end!, linesOf(text, comment));
+    }
+    add(piece.start, piece.end, piece.lines);
+    const isBeside = ({ start }: Comment): boolean =>
+      start! < (pieces[at + 1]?.start ?? Infinity) &&
+      (at === pieces.length - 1 || /^[ \t;]*$/.test(text.slice(reached, start!)));
+    while (loose.length > 0 && isBeside(loose[0])) {
+      const comment = loose.shift()!;
+      const [beside, ...more] = linesOf(text, comment);
+      if (/[\r\n]/.test(text.slice(reached, comment.start!))) lines.push(beside, ...more);
+      else lines.push(`${lines.pop()} ${beside}`, ...more);
+      reached = comment.end!;
+    }
+    if (!piece.isRoute) lines.push('');
+  });
+  return { inside, above };
+}
+
+/** Where the comments start that stand right above a statement, each on lines of its own. */
+function withLeadingComments(start: number, { text, comments }: Source): number {
+  let at = start;
+  for (const comment of comments.filter(({ end }) => end! <= start).reverse()) {
+    const opensLine = text.slice(lineStart(text, comment.start!), comment.start!).trim() === '';
+    if (!opensLine || comment.start! <= 1 || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(comment.end!, at))) break;
+    at = comment.start!;
+  }
+  return at;
+}
+
+function withTrailingComment(end: number, { text, comments }: Source): number {
+  const next = comments.find(({ start }) => start! >= end);
+  return next?.type === 'CommentLine' && /^[ \t]*$/.test(text.slice(end, next.start!)) ? next.end! : end;
+}
+
+/** Where an expression ends, with the parentheses around it. */
+function endOfGroup(node: Node, text: string): number {
+  return node.end! + (node.extra?.parenthesized ? /^(?:\s*\))*/.exec(text.slice(node.end!))![0].length : 0);
+}

@@ -1,0 +1,14 @@
+import express, { type Request } from 'express';
+import { Reply } from 'arbor-express';
+import { mount } from 'arbor-express/express';
+import type { ExpressBundle } from 'arbor-express/express';
+
+export const show = ({ params }: ExpressBundle<Request<{ id: string }>>) => Reply.json(params.id);
+
+export default mount(express.Router().use(guard), {
+  routes: [
+    { method: 'GET', url: '/:id', actions: [show] }, // One
+    { method: 'POST', url: '/', actions: [({ req }: ExpressBundle) => Reply.json(req.body)] },
+  ],
+}, { compat: true })
+  .use(errors);
