@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request, Response, Router } from 'express';
-import type { MountOptions, Source } from '../../src/index';
+import type { BranchData, MountOptions, RouteData, Source } from '../../src/index';
 import {
   allowedAt,
   badArgument,
@@ -27,6 +27,7 @@ import {
   type NativeRouter,
 } from './layers';
 import { loadExpress } from './load-express';
+import type { Step } from './to-handler';
 
 /** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
 export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router {
@@ -53,15 +54,30 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   return Object.assign(router, { [TEST_HOST]: () => express().disable('x-powered-by').use(router) });
 }
 
+/** A branch whose routes' inline actions have Express's `req` and `res`. */
+type ExpressBranchData = Omit<BranchData, 'routes'> & {
+  routes: readonly (Omit<RouteData, 'actions'> & { actions?: readonly Step<Request, Response>[] })[];
+};
+
 /** Adds the routes of a branch or app to an Express 4 or 5 router or app, whose own `strict` and case settings apply. */
+export function mount<Host extends { route(path: string): unknown }>(
+  host: Host,
+  source: ExpressBranchData,
+  options?: MountOptions<Request, Response>,
+): Host;
 export function mount<Host extends { route(path: string): unknown }>(
   host: Host,
   source: Source,
   options?: MountOptions<Request, Response>,
+): Host;
+export function mount<Host>(
+  host: Host,
+  source: Source | ExpressBranchData,
+  options?: MountOptions<Request, Response>,
 ): Host {
   const router = routerOf(host);
   const settings = { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) };
-  register(router, compileForLayers('mount', source, options, settings));
+  register(router, compileForLayers('mount', source as Source, options, settings));
   return host;
 }
 

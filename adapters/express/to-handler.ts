@@ -11,7 +11,7 @@ type Given<T> = [T][T extends unknown ? 0 : never];
 type TypedAction = NonNullable<BranchData['actions']>[number] & (<Unused>(bundle: never, unused: Unused) => unknown);
 
 // Declared as a method, so that one which expects more of `req` fits too.
-type Step<Req extends IncomingMessage, Res extends ServerResponse> =
+export type Step<Req extends IncomingMessage, Res extends ServerResponse> =
   { action(bundle: ExpressBundle<Req, Res>): unknown }['action'] | TypedAction;
 
 /** `Steps`, in which an inline action has Express's `req` and `res`. */

@@ -53,25 +53,25 @@ type FieldNames<T> = readonly (keyof T & string)[] | (readonly string[] & { 0?: 
 
 /** The options of `getBody`. */
 export interface GetBodyOptions<T = Record<string, ParsedBody>> {
-  /** Give the bytes, decompressed. With `multipart`, give each part's headers and bytes. */
+  /** Give the bytes, decompressed. With `multipart`, give each part's headers and bytes. Default: `false`. */
   raw?: boolean;
-  /** Give `[body, files]`. */
+  /** Give `[body, files]`. Default: `false`. */
   multipart?: boolean;
-  /** Give the fields as they were sent, and apply none of the rules below. */
+  /** Give the fields as they were sent, and apply none of the rules below. Default: `false`. */
   skipNormalize?: boolean;
-  /** Fields that are always arrays. Every other field is cut to its first value, in JSON too. */
+  /** Fields that are always arrays. Every other field is cut to its first value, in JSON too. Default: none. */
   arrays?: FieldNames<T>;
-  /** Fields that must be present and not null. */
+  /** Fields that must be present and not null. Default: none. */
   required?: FieldNames<T>;
-  /** Fields to convert to numbers. */
+  /** Fields to convert to numbers. Default: none. */
   numbers?: FieldNames<T>;
-  /** Fields to convert to booleans: `'0'`, `'false'` and falsy values are `false`. */
+  /** Fields to convert to booleans: `'0'`, `'false'` and falsy values are `false`. Default: none. */
   booleans?: FieldNames<T>;
-  /** Trim strings, and drop those that are then empty. */
+  /** Trim strings, and drop those that are then empty. Default: `false`. */
   trim?: boolean;
-  /** Runs last. A returned text is a 422. */
+  /** Runs last. A returned text is a 422. Default: none. */
   validate?: FieldValidators<T> | BodyValidator<T>;
-  /** `false`: give `{ ok, errors }` in place of throwing a 4xx. */
+  /** `false`: give `{ ok, errors }` in place of throwing a 4xx. Default: `true`. */
   throws?: boolean;
   /** The most bytes to accept, after decompression. Default: 1e6. */
   maxPayloadSize?: number;

@@ -12,6 +12,7 @@ const sender = onFirstUse<typeof import('./stream-file')>(() => require('./strea
 
 /** The options of `staticFile`. */
 export interface StaticFileOptions {
+  /** A path from the working directory, or a `file:` URL. */
   location: Location;
   /** Default: by the file's extension. */
   contentType?: string;
@@ -19,6 +20,7 @@ export interface StaticFileOptions {
 
 /** The options of `staticDirectory`. */
 export interface StaticDirectoryOptions {
+  /** A path from the working directory, or a `file:` URL. */
   location: Location;
   /** Files to try, in order, when the path is a folder. Default: none. */
   index?: readonly string[];

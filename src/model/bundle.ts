@@ -23,7 +23,7 @@ export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = Se
   req: Req;
   /** The host's own response. */
   res: Res;
-  /** What the client asked for, mount path included. */
+  /** What the client asked for, mount path included. On Express it follows `trust proxy`. A bad Host header reads as `localhost`. */
   url: URL;
   /** Shared by the actions of this request. */
   context: Context;
@@ -31,6 +31,7 @@ export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = Se
   params: P;
   /** The methods that have a route at this path. */
   methods: string[];
+  /** Reads and sets cookies. */
   cookies: Cookies;
   /** Reads, parses and checks the request's body. */
   getBody: GetBody;

@@ -50,7 +50,9 @@ export interface RouteData<Url extends string = string> {
   method: string;
   /** Literal segments, `:param` segments, and a final `/**`. Default: `/`. */
   url?: Url;
+  /** Run in order, after those of its branches. Default: none. */
   actions?: RouteActions<Url>;
+  /** Default: the parent's. */
   logger?: Logger;
   /** Whether a GET route also answers HEAD. Default: the branch's setting, or `true`. */
   autoHead?: boolean;
@@ -74,12 +76,17 @@ export interface ErrorHandlerData {
 export interface BranchData {
   /** The prefix of everything inside. Default: `/`. */
   url?: string;
-  /** Run before the actions of every route inside. */
+  /** Run before the actions of every route inside. Default: none. */
   actions?: readonly ListedAction[];
+  /** Its own routes. Default: none. */
   routes?: readonly RouteData[];
+  /** Children. An app can be one, though its options are not carried along. Default: none. */
   branches?: readonly Source[];
+  /** Apply to everything inside. Default: none. */
   renderers?: readonly RendererData[];
+  /** Apply to everything inside. Default: none. */
   errorHandlers?: readonly ErrorHandlerData[];
+  /** Default: the parent's. */
   logger?: Logger;
   /** Whether GET routes also answer HEAD. Default: `true`. */
   autoHead?: boolean;

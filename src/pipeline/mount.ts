@@ -15,13 +15,13 @@ import { mountings, type Mounted } from './trace';
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
   /** Answer as Express would: through `res.json`, with errors as they were thrown. Default: `false`, but `true` in `toHandler`. */
   compat?: boolean;
-  /** With no route for the method and path: call `next()` (default), or answer with Arbor's 404 (`false`). */
+  /** A request that has no route goes on to the host, with no action run, no header set and its body unread. With `false` it gets Arbor's 404. Default: `true`. */
   fallthrough?: boolean;
-  /** Pass errors that no error handler claims to `next(err)`. Default: as `compat`. */
+  /** An error that no error handler claims goes to `next(err)`, and Arbor doesn't log it. Without `compat` it gains `status` and `statusCode`, though a `status` that is a word, such as `'fail'`, is left alone. Default: as `compat`. */
   forwardErrors?: boolean;
-  /** The first contents of `context`, such as `req.user`. */
+  /** What this returns is copied into `context` before any action runs. It must be synchronous. Default: none. */
   context?(req: Req, res: Res): object;
-  /** `false` leaves this request to the host: the way to roll a route out behind a flag. */
+  /** If this returns `false`, the request goes on to the host, whatever `fallthrough` says. It must be synchronous, and is called at most once for a request, so it may draw lots. Default: always. */
   when?(req: Req): boolean;
   /** Built-in renderers send an ETag and answer 304, as `res.json()` does. Default: `false`, or with `compat` the app's setting. */
   etag?: boolean;
@@ -29,13 +29,13 @@ export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
   caseSensitive?: boolean;
   /** As on `express.Router()`: a trailing slash counts. Default: `false`. */
   strict?: boolean;
-  /** Called once for each error, before any handler and whoever answers. Its own failure is only logged. */
+  /** Called once for each error, before any handler and whoever answers. Its own failure is only logged. Default: none. */
   onError?(ex: ServerEx, bundle: Bundle): void;
 }
 
 /** The options of `createApp`. */
 export interface AppOptions extends MountOptions {
-  /** Actions for every request, before a route is chosen. They may change `req.url` and `req.method`. */
+  /** Actions for every request, before a route is chosen. They may change `req.url` and `req.method`. Default: none. */
   before?: readonly ListedAction[];
 }
 

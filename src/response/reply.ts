@@ -13,8 +13,11 @@ const REPLY: unique symbol = Symbol.for('arbor-express.reply');
 /** An answer as a value. `kind` names the method of Express that it stands for. */
 export interface Reply {
   readonly [REPLY]: true;
+  /** The method of Express that it stands for. */
   readonly kind: 'json' | 'send' | 'sendStatus' | 'end' | 'redirect' | 'render' | 'next';
+  /** Without one, the status on `res` stands. */
   readonly status?: number;
+  /** Set before the answer is sent. */
   readonly headers?: ReplyHeaders;
   /** Of `json` and `send`. */
   readonly body?: unknown;
@@ -22,6 +25,7 @@ export interface Reply {
   readonly url?: string;
   /** Of `render`. */
   readonly view?: string;
+  /** Of `render`. */
   readonly locals?: object;
   /** Of `next`. */
   readonly signal?: unknown;

@@ -13,6 +13,7 @@ export interface InjectOptions {
   method?: string;
   /** A path with its query, sent as it is. A whole URL also sets the Host header and the protocol. Default: `/`. */
   url?: string;
+  /** Names and values. Default: none. */
   headers?: Record<string, string | number | readonly string[] | undefined>;
   /** More headers, as names and values in turn. The names keep their case, and may repeat. */
   rawHeaders?: readonly string[];

@@ -54,7 +54,13 @@ const statement = fc.oneof(
       .map(([url, verbs]) => `.route(${url})${verbs.map(([method, given]) => `.${method}(${given})`).join('')}`),
   },
   fc.tuple(link, fc.constantFrom('', ".use(pass('N'))"), link, link).map((links) => links.join('')),
-  fc.constantFrom(".use(refuse('N'))", ".use(recover('N'))", ".param('id', load('N'))", ".use('/:outer', CHILD)"),
+  fc.constantFrom(
+    ".use(refuse('N'))",
+    ".use(recover('N'))",
+    '.use((req, res) => res.sendStatus(404))',
+    ".param('id', load('N'))",
+    ".use('/:outer', CHILD)",
+  ),
 );
 const router = fc.record({
   options: fc.record({ strict: fc.boolean(), caseSensitive: fc.boolean(), mergeParams: fc.boolean() }),

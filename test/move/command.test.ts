@@ -376,3 +376,59 @@ new Api();
   const { stdout } = await move(files, 'src', '--force', '--', process.execPath, 'test/unit.js');
   expect(stdout).toMatch(/^Moved 3 of 5 handlers[^]*`maybe` \(src\/http\.js:2\) keeps 2 handlers/);
 });
+
+test('--branches takes the shop to branches with its suite, and status and compare agree', async () => {
+  const compilerOptions = {
+    strict: true,
+    skipLibCheck: true,
+    module: 'node16',
+    target: 'es2022',
+    types: ['node'],
+    rootDir: '.',
+    outDir: 'build',
+  };
+  const files = project({ 'tsconfig.json': { compilerOptions, include: ['examples'] } });
+  cpSync('examples/migration', files('examples/migration'), { recursive: true });
+  const build = `${JSON.stringify(process.execPath)} ${JSON.stringify(resolve('node_modules/typescript/lib/tsc.js'))} --noCheck`;
+  const sources = ['express-routes.ts', 'middleware.ts'].map((name) => `examples/migration/${name}`);
+  const suite = ['--', 'sh', '-c', `${build} && node examples/migration/suite.js`];
+  const result = await start(['move', ...sources, '--branches', '--force', '--json', ...suite], {
+    cwd: files(),
+    timeout: 170_000,
+  }).done;
+  expect(JSON.parse(result.stdout).routers).toMatchObject(
+    Array(3).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
+  );
+  expect((await move(files, ...sources, '--branches', '--dry')).stdout).toMatch(
+    /^Would move 0 of 0 handlers in 0 files/,
+  );
+
+  const [before, after] = [resolve('build/examples/migration/step0.js'), files('build/examples/migration/step0.js')];
+  expect((await start(['status', after, '--check']).done).stdout).toMatch(
+    /7 of 9 routes moved\. 2 more wrapped.* No hazards/,
+  );
+  expect((await start(['compare', before, after, '--guests']).done).status).toBe(0);
+}, 180_000);
+
+test('a router that changes an answer is put back, and one whose stack is read stays', async () => {
+  const routerOf = (handler) =>
+    `module.exports = require('express').Router().get('/a', ${handler}).get('/b', ${handler});`;
+  const files = project({
+    'src/good.js': routerOf('(req, res) => res.end()'),
+    'src/odd.js': routerOf('(req, res) => { setImmediate(() => res.json(req.route["sta" + "ck"][0].name)); }'),
+    'src/read.js': `const router = require('express').Router();\nrouter.get('/', (req, res) => res.end());\nconsole.log(router.stack.length);`,
+    'src/dead.js': `const router = require('express').Router();\nrouter.get('/:id', (req, res) => res.end());\nrouter.get('/export', a);`,
+    'suite.js': `const ask = require('supertest')(require('express')().use('/good', require('./src/good')).use(require('./src/odd')));
+ask.get('/good/a').then(() => ask.get('/a'));`,
+  });
+  const { routers } = JSON.parse(
+    (await move(files, 'src', '--branches', '--force', '--json', '--', process.execPath, 'suite.js')).stdout,
+  );
+  expect(routers).toMatchObject([
+    { file: 'src/dead.js', reason: expect.stringContaining('never be reached'), at: { line: 2 } },
+    { file: 'src/good.js', outcome: 'moved', proven: true },
+    { file: 'src/odd.js', reason: expect.stringContaining('changed an answer') },
+    { file: 'src/read.js', reason: expect.stringContaining('stack is read'), at: { line: 3 } },
+  ]);
+  expect(['good', 'odd'].map((name) => read(files, `src/${name}.js`).includes('mount('))).toEqual([true, false]);
+}, 90_000);

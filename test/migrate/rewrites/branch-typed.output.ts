@@ -8,7 +8,7 @@ export const show = ({ params }: ExpressBundle<Request<{ id: string }>>) => Repl
 export default mount(express.Router().use(guard), {
   routes: [
     { method: 'GET', url: '/:id', actions: [show] }, // One
-    { method: 'POST', url: '/', actions: [({ req }: ExpressBundle) => Reply.json(req.body)] },
+    { method: 'POST', url: '/', actions: [({ req }) => Reply.json(req.body)] },
   ],
 }, { compat: true })
   .use(errors);

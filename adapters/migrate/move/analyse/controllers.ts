@@ -46,6 +46,7 @@ export function findControllers(known: Known): Controller[] {
     return own.flatMap((definition) => {
       const index = calls.findIndex(({ node }) => node.start === definition.start);
       if (index === -1 || !holdsOneAction(calls[index])) return [];
+      if (project.isCheckedScript(file) && calls[index].node.arguments[0].type !== 'Identifier') return [];
       const places = flow.reach(definition.places, true);
       const routes = [...new Set(places.flatMap((place) => routesAt.get(nameOf(place)) ?? []))];
       const use = otherUse(

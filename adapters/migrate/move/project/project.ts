@@ -4,7 +4,7 @@ import { addTo } from '../../lists/groups';
 import type { Files } from './files';
 import { finder } from './resolve';
 import { Settings } from './settings';
-import { decode, readSource, type Source } from './source';
+import { decode, isTypeScript, readSource, type Source } from './source';
 
 /** The root of a package's exports, as against a file's. */
 export const PACKAGE = 'package:';
@@ -78,6 +78,13 @@ export class Project {
   /** The same for the specifiers of one file. With none, it gives that file. */
   resolverFor(file: string): (name?: string) => string {
     return (name) => (name === undefined ? file : this.resolve(name, file));
+  }
+
+  /** Whether TypeScript checks a JavaScript file, in which a parameter has no room for a type. */
+  isCheckedScript(file: string): boolean {
+    const isChecked =
+      this.settings.tsconfigOf(file)?.config.compilerOptions?.checkJs || this.text(file).includes('@ts-check');
+    return isChecked && !isTypeScript(file);
   }
 
   /** Whether a framework whose routes look like Express's may be in use in a file. */

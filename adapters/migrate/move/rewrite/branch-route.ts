@@ -29,15 +29,22 @@ export function writeRoute(plan: RoutePlan, source: Source, setting: Setting, ta
   const handlers = flattened(parts.handlers);
   // Error middleware must stay in one list with what it is there for.
   const last = plan.last === 'unknown' ? undefined : handlers.pop()!;
+  // `mount` types an inline action as `toHandler` did, unless that had type arguments or the action gets a name.
+  const needsType = plan.paths.length > 1 || Boolean((last?.node as CallExpression | undefined)?.typeParameters);
   const isPlainCall =
-    plan.last === 'call' && argumentsOf(last!).length === 1 && !/^(?:Array|Object)/.test(argumentsOf(last!)[0].type);
+    plan.last === 'call' &&
+    !(needsType && setting.project.isCheckedScript(source.file)) &&
+    argumentsOf(last!).length === 1 &&
+    !/^(?:Array|Object)/.test(argumentsOf(last!)[0].type);
   const action = isPlainCall ? argumentsOf(last!)[0] : last;
   const copy = ({ node }: NodePath): string[] => {
     const lines = linesOf(
       text,
       node,
       node,
-      isPlainCall && node === action!.node ? typeBundle(last as NodePath<CallExpression>, text, setting) : [],
+      isPlainCall && needsType && node === action!.node
+        ? typeBundle(last as NodePath<CallExpression>, text, setting)
+        : [],
     );
     return node.type === 'SequenceExpression' ? between('(', lines, ')') : lines;
   };
