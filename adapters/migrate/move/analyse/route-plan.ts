@@ -65,7 +65,8 @@ export function planRoute(known: Known, route: RouteCall): RoutePlan {
   const last = handlers.at(-1)!;
   const isCall = last.isCallExpression() && origins.isToHandler(places.of(childOf(last, 'callee')));
   const place = places.of(last) ?? places.resultOf(last);
-  const kind = isCall ? 'call' : place && holdsOnlyMoved(known, place) ? 'moved' : 'express';
+  const isReassigned = last.isIdentifier() && last.scope.getBinding(last.node.name)?.constant === false;
+  const kind = isCall ? 'call' : place && !isReassigned && holdsOnlyMoved(known, place) ? 'moved' : 'express';
   const inline = (kind === 'express' ? handlers : handlers.slice(0, -1))
     .map(withoutCasts)
     .filter((each) => each.isFunction());

@@ -1,6 +1,6 @@
 // Small questions about the nodes of a tree.
 import type { NodePath } from '@babel/traverse';
-import type { Node } from '@babel/types';
+import type { Function as FunctionNode, Node } from '@babel/types';
 import { VISITOR_KEYS } from '../../bundled/syntax';
 
 /** The methods that declare a route. */
@@ -114,3 +114,6 @@ export function isOnlyTested(given: NodePath): boolean {
 
 /** The last name in what a call calls, or else the empty text. */
 export const calleeName = (call: NodePath): string => identifierOf(childOf(call, 'callee').node) ?? methodOf(call);
+
+/** Whether a node is a function, other than a method. */
+export const isFunction = (node: Node | null | undefined): node is FunctionNode => /Function/.test(node?.type ?? '');
