@@ -1,5 +1,5 @@
 // What the package needs beyond tsc's output. Nothing that this writes is committed.
-const { mkdirSync, readdirSync, readFileSync, writeFileSync } = require('node:fs');
+const { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { dirname, join, posix } = require('node:path');
 const { buildSync } = require('esbuild');
 const manifest = require('../package.json');
@@ -51,6 +51,35 @@ function writeEntryFiles() {
   }
 }
 
+// Only those stay that an entry's types lead to. src/internal would lead to nearly all, so imports go around it.
+function pruneDeclarations() {
+  const origins = new Map(
+    [...readFileSync('dist/src/internal.d.ts', 'utf8').matchAll(/\{([^}]*)\} from '(.*?)'/g)].flatMap(
+      ([, names, from]) => names.split(',').map((name) => [name.trim().replace(/^type /, ''), from.slice(1)]),
+    ),
+  );
+  const needed = new Set(Object.values(manifest.exports).flatMap(({ types }) => (types ? join(types) : [])));
+  for (const file of needed) {
+    const text = readFileSync(file, 'utf8').replace(
+      /import (?:type )?\{([^}]*)\} from '(.*)\/internal';/g,
+      (_, names, src) =>
+        names
+          .split(',')
+          .map((name) => name.trim().replace(/^type /, ''))
+          .map((name) => `import type { ${name} } from '${src}${origins.get(name.split(' ')[0])}';`)
+          .join('\n'),
+    );
+    writeFileSync(file, text);
+    for (const [, name] of text.matchAll(/(?:from |import\()['"](\.[^'"]*)['"]/g)) {
+      const path = join(dirname(file), name);
+      needed.add(existsSync(`${path}.d.ts`) ? `${path}.d.ts` : join(path, 'index.d.ts'));
+    }
+  }
+  const all = readdirSync('dist', { recursive: true }).map((name) => join('dist', name));
+  for (const file of all) if (file.endsWith('.d.ts') && !needed.has(file)) rmSync(file);
+}
+
 bundleLibraries();
+pruneDeclarations();
 dropNodePrefixes();
 writeEntryFiles();

@@ -5,6 +5,7 @@ const { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('no
 const { tmpdir } = require('node:os');
 const { join, resolve } = require('node:path');
 const { pathToFileURL } = require('node:url');
+const { brokenLinks, pagesIn } = require('./links');
 const { version } = require('../../package.json');
 
 const LICENCES = 'dist/adapters/migrate/bundled/LICENSES.txt';
@@ -38,6 +39,7 @@ try {
   const bare = project('the tarball without Express', tarball);
   run(bare, 'node', 'without-express.mjs');
   command(bare, '--help');
+  assert.deepEqual(pagesIn(join(bare, 'node_modules/arbor-express')).flatMap(brokenLinks), []);
 
   // The oldest release of each major: the test suite runs on the newest.
   for (const [name, source, express, types] of [
