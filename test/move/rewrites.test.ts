@@ -1,4 +1,4 @@
-import { moveText } from './support';
+import { branchText, moveText } from './support';
 
 const TOP = "const express = require('express');\n";
 const inApp = (source) => `${TOP}const app = express();\n${source}`;
@@ -103,3 +103,20 @@ test.each([
   '(fn) => (q, s, n) => { try { fn(q, s, n); } catch (e) { n(e); } }',
   '(fn) => async (q, s, n) => { try { await fn(q, s, n); await fn(q, s, n); } catch (e) { n(e); } }',
 ])('one that does anything else keeps its handler: %s', (wrapper) => expect(wrappedBy(wrapper)).toEqual(['wrapper']));
+
+test('an app is known through a chain of settings, whatever its name', () => {
+  const source = `${TOP}const shop = express().disable('etag');\nshop.get('/', (req, res) => res.end());`;
+  expect(moveText(source).reasons).toEqual([undefined]);
+});
+
+test.each([
+  ['app._router.stack.forEach(print);', 'stack'],
+  ['const { stack } = app;', 'stack'],
+  ['const list = (router) => router.stack; list(app);', 'stack'],
+  ['app.use((req, res, next) => next(req.route.stack[0].handle.scope));', 'stack'],
+  ['app.get = logged(app.get);', 'stack'],
+  ['const list = (router) => router.stack; log(error.stack);', undefined],
+])('beside %s, the reason for a router is %s', (other, reason) => {
+  const { routers } = branchText(inApp(`app.get('/', (req, res) => res.end());\n${other}`));
+  expect(routers.map(({ left }) => left?.reason)).toEqual([reason]);
+});

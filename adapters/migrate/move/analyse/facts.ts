@@ -95,8 +95,8 @@ export interface Module {
   /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
   throwsNoError: boolean;
   passed: Passing[];
-  /** Where it reads the stack of what may be a router, with that router's place if it has one. */
-  stackReads: (Position & { place?: Place; name: string })[];
+  /** Where it reads a `stack`, with the place of what has it. */
+  stackReads: (Position & { place?: Place; isOfRequest?: boolean })[];
   /** Whether it calls anything with 'route', which skips to the next one. */
   skipsRoutes: boolean;
   /** The functions that it binds. */

@@ -22,6 +22,8 @@ import { CHAINING, readMiddleware, readRoute } from './routes';
 import { readModuleSyntax, readValue } from './values';
 import { isWrapping, readWrapper } from './wrappers';
 
+const READS_ROUTE = /\breq(?:uest)?\??\.route\b|\broute\b[^{};]*\} = req/;
+
 /** Reads a file. */
 export function readModule(source: Source, resolve: Resolve): Module {
   const { file } = source;
@@ -55,8 +57,11 @@ export function readModule(source: Source, resolve: Resolve): Module {
     'MemberExpression|OptionalMemberExpression'(path: NodePath) {
       const object = withoutCasts(childOf(path, 'object'));
       if (memberOf(withCasts(object)) !== 'stack') return;
-      const name = /\w*$/.exec(textOf(object.node, source.text))![0];
-      module.stackReads.push({ ...positionOf(file, path), place: reader.places.of(object), name });
+      const written = textOf(object.node, source.text);
+      // A request leads to every router of its app.
+      const isOfRequest =
+        /(?:_router|\bapp\??\.router)$/.test(written) || (/\broute$/.test(written) && READS_ROUTE.test(source.text));
+      module.stackReads.push({ ...positionOf(file, path), place: reader.places.of(object), isOfRequest });
     },
     StringLiteral(path) {
       module.skipsRoutes ||= path.node.value === 'route' && path.listKey === 'arguments';
@@ -121,15 +126,20 @@ function readCall(reader: Reader, call: NodePath<CallExpression>): void {
   // A chain such as `express().use(…)` gives what its first link does.
   let first: NodePath = call;
   while (CHAINING.test(methodOf(first))) first = withoutCasts(childOf(first, 'callee.object'));
-  const held = holdersOf(reader, call);
+  if (!first.isCallExpression() && !first.isNewExpression()) return;
   // The calls of a chain are on its first link, and later ones on the name that it is given.
-  if (first !== call && held.length > 0 && !places.of(first))
-    return void reader.module.aliases.push(...held.map((to): [Place, Place] => [places.madeUp(first), to]));
-  if (first.isCallExpression() || first.isNewExpression())
-    define(reader, call, {
-      callee: places.of(childOf(first, 'callee')) ?? [],
-      flags: flagsIn(first.node.arguments[0]),
-    });
+  const made = places.madeUp(first);
+  reader.module.aliases.push(
+    ...(first === call ? [] : holdersOf(reader, call)).map((to): [Place, Place] => [made, to]),
+  );
+  if (first !== call) return;
+  const isChained = CHAINING.test(memberOf(withCasts(call)) ?? '');
+  const callee = places.of(childOf(first, 'callee')) ?? [];
+  define(reader, call, {
+    places: isChained ? [made] : holdersOf(reader, call),
+    callee,
+    flags: flagsIn(first.node.arguments[0]),
+  });
 }
 
 function flagsIn(node: Node | undefined): Definition['flags'] {

@@ -18,7 +18,7 @@ export function stackReaders({ modules, origins, flow }: Known): (router: Router
   const reads = [
     ...all
       .flatMap(({ stackReads }) => stackReads)
-      .filter(({ place, name }) => /(?:route|router|handle)$/i.test(name) || (place && origins.routerAt(place))),
+      .filter(({ place, isOfRequest }) => isOfRequest || (place && origins.routerAt(place))),
     ...all
       .flatMap(({ passed }) => passed)
       .filter(({ place, callee, file }) => origins.routerAt(place) && readsRoutes(packageOf(callee), file)),

@@ -72,6 +72,7 @@ export function takeApart(reader: Reader, pattern: NodePath, from: Place): void 
   if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(reader, pattern, from));
   for (const field of pattern.get('properties')) {
     const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
+    if (key === 'stack') facts.stackReads.push(useOf(reader, field, from));
     if (key === undefined) facts.uses.push(useOf(reader, pattern, from));
     else takeApart(reader, childOf(field, 'value'), below(from, key)!);
   }
