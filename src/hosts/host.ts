@@ -4,7 +4,7 @@ import type { Query } from '../http/request-url';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route, Table } from '../model/compile';
 import { readParams, type BrokenParam } from '../routing/path';
-import { SETTLED, toDictionaryMode } from './dictionary-mode';
+import { toDictionaryMode } from './dictionary-mode';
 import { expressRoute } from './express-route';
 
 /** Connect's third argument. */
@@ -57,11 +57,6 @@ export class Host {
   /** Whether the request has been through an Express router, or was made Express's by `fromExpress`. */
   get isExpress(): boolean {
     return this.req.baseUrl !== undefined;
-  }
-
-  /** Whether Express has swapped the response's prototype, and nothing has made up for that. */
-  get isSlowToExtend(): boolean {
-    return this.isExpress && !(SETTLED in this.req);
   }
 
   /** Whether the request is in a route of the host's own. */

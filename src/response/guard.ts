@@ -1,6 +1,5 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
 import { Pending, type Method } from './pending';
-import { arm, isArmed, trip } from './tripwire';
 
 /** Whose turn it is to write the response. */
 export type Writer = 'arbor' | 'middleware' | 'host';
@@ -40,9 +39,8 @@ export class ResponseGuard {
   private secondAnswer: 'throws' | 'is dropped' | 'was dropped' = 'throws';
   private hadMiddleware = false;
   private ending: { status: number; isEmpty: boolean } | undefined;
-  /** Our wrappers and what each wraps, by which to see that middleware has wrapped a method again. */
-  private wrappers: Partial<Record<string, { wrapper: Method; method: Method }>> | undefined;
-  private hasTripwire = false;
+  /** Our wrappers, by which to see that middleware has wrapped a method again. */
+  private wrappers: Partial<Patchable> | undefined;
 
   constructor(
     readonly res: ServerResponse,
@@ -68,38 +66,15 @@ export class ResponseGuard {
 
   /** Watches all that can be done to the response. Call it again after middleware, which may wrap or add methods. */
   watch(): void {
-    if (this.hasTripwire) return trip(this.res);
     this.wrapEnd();
     for (const name of ANSWERING) this.wrap(name, this.callAnswering);
     for (const name of DEFERRING) this.wrap(name, this.callDeferring);
-  }
-
-  /** The same, but only from the first call that the response's own state would not tell of. */
-  watchWhenNeeded(): void {
-    if (this.addsType || this.pending || this.isWrapped) return this.watch();
-    if (this.hasTripwire) return;
-    if (hasOwnMethods(this.res) || hasOwnMethods(Object.getPrototypeOf(this.res))) return this.watch();
-    this.hasTripwire = true;
-    arm(this.res, () => {
-      const { res } = this;
-      this.hasTripwire = false;
-      if (res.writableEnded) this.ending = { status: res.statusCode, isEmpty: false };
-      this.watch();
-    });
-  }
-
-  /** A method of the response, without our wrapper. */
-  unwrapped(name: string): Method {
-    const method = (this.res as unknown as Patchable)[name];
-    const own = this.wrappers?.[name];
-    return own?.wrapper === method ? own.method : method;
   }
 
   /** Gives the response to middleware. That calls `next` when it is done, so only a wrapper can hide its answer. */
   giveToMiddleware(isWatched: boolean): void {
     this.writer = 'middleware';
     this.hadMiddleware = true;
-    if (this.hasTripwire) this.watch();
     if (!isWatched && !this.pending) return;
     this.listen();
     if (this.isWrapped) this.watch();
@@ -109,7 +84,6 @@ export class ResponseGuard {
   dropLaterAnswers(isEmpty: boolean): void {
     if (this.progress === 'ended') return;
     if (this.secondAnswer === 'throws') this.secondAnswer = 'is dropped';
-    if (this.hasTripwire) return isEmpty ? this.watch() : this.watchWhenNeeded();
     const isShared = (this.pending && this.isWrapped) || (this.hadMiddleware && isEmpty);
     if (isShared || this.res.headersSent) this.wrapEnd();
   }
@@ -127,10 +101,7 @@ export class ResponseGuard {
 
   private get isWrapped(): boolean {
     const { res } = this;
-    const hasNodesEnd = this.hasTripwire
-      ? isArmed(res) && !Object.hasOwn(res, 'end')
-      : res.end === ServerResponse.prototype.end;
-    return !hasNodesEnd || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send');
+    return res.end !== ServerResponse.prototype.end || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send');
   }
 
   private get dropsLater(): boolean {
@@ -151,11 +122,10 @@ export class ResponseGuard {
     const res = this.res as unknown as Patchable;
     const method = res[name];
     const wrappers = (this.wrappers ??= {});
-    if (!method || method === wrappers[name]?.wrapper) return;
+    if (!method || method === wrappers[name]) return;
     // V8 puts a function that is assigned straight to a property in old space, where it would keep its request alive.
     const wrapper: Method = (...args) => call.call(this, method, args);
-    wrappers[name] = { wrapper, method };
-    res[name] = wrapper;
+    res[name] = wrappers[name] = wrapper;
   }
 
   private wrapEnd(): void {
@@ -163,7 +133,6 @@ export class ResponseGuard {
     this.wrap('end', this.callEnd);
     this.wrap('writeHead', this.callWriteHead);
     this.muteHeadersOnceSent();
-    this.muteWriteOnceEnded();
   }
 
   private callEnd(end: Method, args: unknown[]): unknown {
@@ -177,7 +146,7 @@ export class ResponseGuard {
     const result = end.apply(res, args);
     // Only now: an `end` that threw has finished nothing.
     this.progress = 'ended';
-    this.muteWriteOnceEnded();
+    if (this.dropsLater && res.writableEnded) (res as unknown as Patchable).write = this.drop.bind(this);
     return result;
   }
 
@@ -226,10 +195,6 @@ export class ResponseGuard {
     res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = this.drop.bind(this);
   }
 
-  private muteWriteOnceEnded(): void {
-    if (this.dropsLater && this.res.writableEnded) (this.res as unknown as Patchable).write = this.drop.bind(this);
-  }
-
   private drop(): ServerResponse {
     if (!this.dropsLater) throw headersSentError();
     const isFirst = this.secondAnswer === 'is dropped';
@@ -237,12 +202,6 @@ export class ResponseGuard {
     if (isFirst) this.owner.report(new Error(TOO_LATE));
     return this.res;
   }
-}
-
-/** Whether middleware or the app has replaced a method that answers. It may then put the answer off. */
-function hasOwnMethods(holder: object): boolean {
-  const isOwn = (name: string): boolean => Object.hasOwn(holder, name);
-  return ANSWERING.some(isOwn) || DEFERRING.some(isOwn);
 }
 
 /** What Node throws at a header that comes too late. */

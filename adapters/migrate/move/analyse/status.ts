@@ -3,6 +3,9 @@ import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { argumentsOf, childOf, contains, identifierOf, keyOf, methodOf } from '../project/nodes';
 import type { Answer } from './answers';
+import type { Change } from './function';
+
+type Given = Pick<Change, 'names' | 'catchesErrors'>;
 
 /** Whether a node is a status that `Reply` takes. */
 export const isStatus = (node: Node | undefined): boolean =>
@@ -13,7 +16,7 @@ export const statusCallOf = ({ setters }: Answer): NodePath | undefined =>
   setters.find((each) => methodOf(each) === 'status');
 
 /** Whether no client can tell if an answer's status is set only once its value is there. `all` are those of its function. */
-export function canSetStatusLast(answer: Answer, all: Answer[], req: string | undefined): boolean {
+export function canSetStatusLast(answer: Answer, all: Answer[], given: Given): boolean {
   const { call, setters } = answer;
   const set = statusCallOf(answer)!;
   const [status, ...more] = argumentsOf(set);
@@ -32,7 +35,7 @@ export function canSetStatusLast(answer: Answer, all: Answer[], req: string | un
     );
   const fn = call.getFunctionParent()!;
   if (setsOrReadsStatus(call.node)) return false;
-  if ([...later, call].flatMap(argumentsOf).every((each) => cannotThrow(each, req))) return true;
+  if ([...later, call].flatMap(argumentsOf).every((each) => cannotThrow(each, given))) return true;
 
   // 200 is what stands anyway, unless the handler has set another.
   const isRecovering = Boolean(call.findParent((each) => each.isCatchClause()));
@@ -53,7 +56,7 @@ export function canSetStatusLast(answer: Answer, all: Answer[], req: string | un
     isStatus(first.node.arguments[0]) &&
     recovery
       .slice(0, recovery.indexOf(last.holder))
-      .every((each) => isLog(each) && argumentsOf(childOf(each, 'expression')).every((one) => cannotThrow(one, req))),
+      .every((each) => isLog(each) && argumentsOf(childOf(each, 'expression')).every((one) => cannotThrow(one, given))),
   );
 }
 
@@ -73,11 +76,11 @@ export function isCatchParameter(path: NodePath): boolean {
   return Boolean(binding?.constant && (binding.path.node as { param?: Node }).param === binding.identifier);
 }
 
-function cannotThrow(path: NodePath, req: string | undefined): boolean {
+function cannotThrow(path: NodePath, given: Given): boolean {
   const all = (...keys: string[]): boolean =>
     keys
       .flatMap<NodePath>((key) => childOf<NodePath | NodePath[]>(path, key))
-      .every((each) => !each.node || cannotThrow(each, req));
+      .every((each) => !each.node || cannotThrow(each, given));
   const { node } = path;
   switch (node.type) {
     case 'Identifier':
@@ -105,8 +108,9 @@ function cannotThrow(path: NodePath, req: string | undefined): boolean {
       const { object } = node;
       const isOfReq =
         object.type === 'MemberExpression' && /^(?:params|query)$/.test(keyOf(object.property, object.computed) ?? '');
+      const [req] = given.names;
       const isThere = req !== undefined && identifierOf(isOfReq ? object.object : object) === req;
-      return !node.computed && (isThere || isCatchParameter(childOf(path, 'object')));
+      return !node.computed && (isThere || (given.catchesErrors && isCatchParameter(childOf(path, 'object'))));
     }
     default:
       return node.type.endsWith('Literal');

@@ -52,7 +52,7 @@ export function writeAnswer(
   const statusCall = statusCallOf(answer);
   if (
     statusCall &&
-    !(/^(?:json|send|end|render)$/.test(method) && canSetStatusLast(answer, around.answers, around.change.names[0]))
+    !(/^(?:json|send|end|render)$/.test(method) && canSetStatusLast(answer, around.answers, around.change))
   )
     return kept;
   const leading = method === 'redirect' && args.length === 2 ? args.shift() : undefined;
