@@ -101,8 +101,7 @@ export class Exchange implements GuardOwner {
   /** Renews that after other code has had the request. */
   keepWatching(): void {
     if (!this.next) return;
-    if (this.host.isSlowToExtend) this.response.watchWhenNeeded();
-    else this.response.watch();
+    this.response.watch();
     if (this.response.writer !== 'host') this.host.claimNext(this.next);
   }
 

@@ -39,8 +39,8 @@ export class ResponseGuard {
   private secondAnswer: 'throws' | 'is dropped' | 'was dropped' = 'throws';
   private hadMiddleware = false;
   private ending: { status: number; isEmpty: boolean } | undefined;
-  /** Our wrappers, by which to see that middleware has wrapped a method again. */
-  private wrappers: Partial<Patchable> | undefined;
+  /** Our wrappers and what each wraps, by which to see that middleware has wrapped a method again. */
+  private wrappers: Partial<Record<string, { wrapper: Method; method: Method }>> | undefined;
 
   constructor(
     readonly res: ServerResponse,
@@ -69,6 +69,13 @@ export class ResponseGuard {
     this.wrapEnd();
     for (const name of ANSWERING) this.wrap(name, this.callAnswering);
     for (const name of DEFERRING) this.wrap(name, this.callDeferring);
+  }
+
+  /** A method of the response, without our wrapper. */
+  unwrapped(name: string): Method {
+    const method = (this.res as unknown as Patchable)[name];
+    const own = this.wrappers?.[name];
+    return own?.wrapper === method ? own.method : method;
   }
 
   /** Gives the response to middleware. That calls `next` when it is done, so only a wrapper can hide its answer. */
@@ -122,10 +129,11 @@ export class ResponseGuard {
     const res = this.res as unknown as Patchable;
     const method = res[name];
     const wrappers = (this.wrappers ??= {});
-    if (!method || method === wrappers[name]) return;
+    if (!method || method === wrappers[name]?.wrapper) return;
     // V8 puts a function that is assigned straight to a property in old space, where it would keep its request alive.
     const wrapper: Method = (...args) => call.call(this, method, args);
-    res[name] = wrappers[name] = wrapper;
+    wrappers[name] = { wrapper, method };
+    res[name] = wrapper;
   }
 
   private wrapEnd(): void {

@@ -18,7 +18,7 @@ class Existing {
   }
 }
 
-/** Gives a reply a private field, so that equal replies stay equal in a test. That gains 4% over `defineProperty`. */
+/** Gives a reply a private field, so that equal replies stay equal in a test. That gains 3% over `defineProperty`. */
 class WithSnapshot extends Existing {
   readonly #snapshot: Snapshot;
 

@@ -1,4 +1,4 @@
-// An action that reads only `req` can still reach the response. On Node 24 the guard then waits behind a tripwire.
+// An action that reads only `req` can still reach the response.
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import compression from 'compression';
