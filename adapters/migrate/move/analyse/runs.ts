@@ -1,6 +1,6 @@
 // Which routes stand together, so that one `mount` can take their place.
 import type { NodePath } from '@babel/traverse';
-import { childOf, isBind, methodOf, textOf } from '../project/nodes';
+import { childOf, textOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { isInert } from './effects';
 import { keepOrder } from './order';
@@ -23,11 +23,6 @@ export function statementOf(call: NodePath): NodePath | undefined {
     : call.parentPath!.isExpressionStatement() && call.parentPath.inList
       ? call.parentPath
       : undefined;
-}
-
-/** The calls of a chain, from its first to `last`. */
-export function linksTo(last: NodePath): NodePath[] {
-  return methodOf(last) && !isBind(last) ? [...linksTo(childOf(last, 'callee.object')), last] : [];
 }
 
 /** Divides a router's routes. Each of `groups` is one route, or all those of one `route()`, which can't be parted. */
