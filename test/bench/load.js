@@ -8,7 +8,8 @@ const { join } = require('node:path');
 const { promisify } = require('node:util');
 
 const envFor = (library) => ({ ...process.env, NODE_ENV: 'production', ...(library && { LIBRARY: library }) });
-const WARM_UP_SECONDS = 4;
+// V8 is still compiling at 35,000 requests, however long they take, and that would count against the side with more code.
+const WARM_UP = { requests: 50_000, seconds: 40 };
 const ITEM = { id: '42', name: 'Sencha', inStock: true };
 
 function postLoad(name, type, body, expected, { connections, pauseMs }) {
@@ -48,13 +49,9 @@ const LOADS = {
     const boundary = '----FormBoundary7MA4YWxkTrZu0gW';
     const head = `--${boundary}\r\nContent-Disposition: form-data; name="file"; filename="a.bin"\r\nContent-Type: application/octet-stream\r\n\r\n`;
     const body = Buffer.concat([Buffer.from(head), randomBytes(5e6), Buffer.from(`\r\n--${boundary}--\r\n`)]);
-    return postLoad(
-      'upload',
-      `multipart/form-data; boundary=${boundary}`,
-      body,
-      { size: 5e6 },
-      { connections: 8, pauseMs },
-    );
+    const type = `multipart/form-data; boundary=${boundary}`;
+    // Each upload is some 80 chunks.
+    return { ...postLoad('upload', type, body, { size: 5e6 }, { connections: 8, pauseMs }), warmUpRequests: 400 };
   },
 };
 
@@ -64,6 +61,12 @@ async function wrk(url, load, seconds) {
   const { stdout } = await promisify(execFile)('taskset', args);
   assert.doesNotMatch(stdout, /Non-2xx|Socket errors/);
   return Number(/(\d+) requests in/.exec(stdout)[1]);
+}
+
+/** Loads all contenders until the slowest has served that many requests, or the time is up. */
+async function warmUp(loadAll, requests) {
+  for (let served = 0, seconds = 0; served < requests && seconds < WARM_UP.seconds; seconds += 2)
+    served += Math.min(...(await loadAll(2)));
 }
 
 async function reply(child) {
@@ -89,7 +92,7 @@ async function measureServers(contenders, { routes, load, seconds, nodeFlags = [
   try {
     const urls = (await Promise.all(children.map(reply))).map((port) => `http://127.0.0.1:${port}${load.path}`);
     const loadAll = (time) => Promise.all(urls.map((url) => wrk(url, load, time)));
-    await loadAll(WARM_UP_SECONDS);
+    await warmUp(loadAll, load.warmUpRequests ?? WARM_UP.requests);
     const before = await Promise.all(children.map(usage));
     const counts = await loadAll(seconds);
     const after = await Promise.all(children.map(usage));

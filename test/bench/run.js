@@ -49,7 +49,7 @@ const ROWS = [
   moved('step 2', 'get', 100, 1.1),
   moved('step 3', 'get', 100, 1.2),
   ...['post', 'throws'].flatMap((kind) => [moved('step 1', kind, 8, 0.95), moved('step 2', kind, 8, 0.95)]),
-  moved('step 1', 'cookie', 8),
+  ...['cookie', 'text'].flatMap((kind) => [moved('step 1', kind, 8), moved('step 2', kind, 8)]),
   // The best case: a synchronous action that reads neither `req` nor `res`.
   get('floor', 'express'),
   get('floor, in a router', 'express'),

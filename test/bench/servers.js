@@ -62,6 +62,13 @@ const HANDLERS = {
     },
     async ({ req }) => Reply.json(await refusal(req.user)),
   ],
+  // Text takes no shortcut: it leaves by `res.send` on both sides.
+  text: [
+    async (req, res) => {
+      res.send(JSON.stringify(await find(req.params.id, req.user)));
+    },
+    async ({ req, params }) => Reply.send(JSON.stringify(await find(params.id, req.user))),
+  ],
   cookie: [
     async (req, res) => {
       res.cookie('seen', '1');
