@@ -21,6 +21,7 @@ export function stripMountPath(req: HostRequest, path: string, length: number, k
     // A url that was rewritten inside stays rewritten, as on Express.
     req.url = req.url === innerUrl ? url : origin + path.slice(0, end) + req.url!.slice(origin.length);
     // `req.route` stays that of the route inside, which error trackers group by.
-    Object.assign(req, { baseUrl, params });
+    req.baseUrl = baseUrl;
+    req.params = params;
   };
 }

@@ -47,6 +47,8 @@ export interface Table {
   /** Runs a request that has no route. */
   root: Plan;
   hasOptionsRoute: boolean;
+  /** Every log that a request can end with. */
+  logs: Log[];
   /** The routes that are mounts, in the order of declaration. */
   mounts: Route[];
   warnings: { log: Log; message: string }[];
@@ -60,6 +62,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
   const routes = new RouteTree<Route>(settings);
   const warnings: Table['warnings'] = [];
   const mounts: Route[] = [];
+  const logs = new Set<Log>();
   let hasOptionsRoute = false;
   let count = 0;
 
@@ -81,6 +84,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
         order: count++,
         isMount: wrappedOf(data.actions?.at(-1))?.isMounted ?? false,
       };
+      logs.add(route.log);
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
       const sharesUrl = earlier?.isMount && route.isMount;
@@ -116,6 +120,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       errorType: branch[ERROR_TYPE] ?? parent.errorType,
       parent: ancestors.length > 0 ? parent : undefined,
     };
+    logs.add(plan.log);
     addRoutes(branch, url, plan);
     for (const each of branch.branches ?? []) addBranch(each, url, plan, [...ancestors, child]);
     return plan;
@@ -130,5 +135,5 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
     errorType: 'application/json',
   };
   const root = addBranch(source, '/', top, []);
-  return { routes, root, hasOptionsRoute, mounts, warnings };
+  return { routes, root, hasOptionsRoute, logs: [...logs], mounts, warnings };
 }

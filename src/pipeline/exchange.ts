@@ -20,8 +20,7 @@ export class Exchange implements GuardOwner {
   /** The mount's, but Express's while a `Reply.next` takes the request out of its route. */
   rules: Rules;
   readonly response: ResponseGuard;
-  readonly bundle: Bundle;
-  /** The same bundle, for the pipeline's own use. */
+  /** The bundle, for the pipeline's own use. */
   readonly parts: RequestBundle;
   /** The parts of it that have been built. */
   readonly built: Partial<Bundle> = {};
@@ -41,6 +40,7 @@ export class Exchange implements GuardOwner {
   middleware: { takeBack(): void } | undefined;
   /** The async context in which the step after the current promise is to run. */
   scope: AsyncResource | undefined;
+  private proxy: Bundle | undefined;
   private readonly request = countRequest();
   /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
   private next: Next | undefined;
@@ -55,7 +55,11 @@ export class Exchange implements GuardOwner {
     this.response = new ResponseGuard(host.res, this, this.rules.addsDefaults);
     this.parts = new RequestBundle(this);
     if (outer) this.parts.context = outer.parts.context;
-    this.bundle = spreadable(this.parts);
+  }
+
+  /** The bundle as user code gets it. */
+  get bundle(): Bundle {
+    return (this.proxy ??= spreadable(this.parts));
   }
 
   /** What its route has and inherits, or with no route the root's. */

@@ -4,6 +4,7 @@ import { withoutPrivateCauses } from '../errors/public-error';
 import type { Action } from '../model/tree';
 import { chooseRenderer, responseType } from '../response/choose-renderer';
 import { isReply } from '../response/reply';
+import { sendReply } from '../response/send-reply';
 import { freeWithResponse } from '../response/send-stream';
 import { sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
@@ -75,7 +76,7 @@ function render(exchange: Exchange, value: unknown): void {
   if (res.headersSent && isReply(value)) {
     // Node refuses it if it sets a header, as on Express. To drop only the header would add its body to a half-sent one.
     response.refuseLaterAnswers();
-    sendValue(value, undefined, exchange.output());
+    sendReply(value, exchange.output());
     return response.dropLaterAnswers(false);
   }
   response.dropLaterAnswers(value === undefined);
@@ -83,6 +84,7 @@ function render(exchange: Exchange, value: unknown): void {
     if (route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
     return void res.end();
   }
+  if (isReply(value)) return sendReply(value, exchange.output());
   const type = responseType(res);
   const renderer = chooseRenderer(value, type, plan.renderers, path, res);
   if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), follow);

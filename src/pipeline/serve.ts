@@ -68,7 +68,9 @@ function serve(mount: Mount, host: Host, route: Route | undefined, path: string 
     exchange.route = isWanted ? route : undefined;
     exchange.path = path ?? '';
     if (!exchange.route || refusal) exchange.parts.params = host.params();
-    if (before || exchange.plan.log.wantsRequests({ isMounted: next !== undefined })) logWhenDone(exchange);
+    // After `before` any route may get the request.
+    const logs = before ? mount.table.logs : [exchange.plan.log];
+    if (logs.some((log) => log.wantsRequests({ isMounted: next !== undefined }))) logWhenDone(exchange);
     if (refusal) throw refusal.error;
     if (!before) return start(exchange, exchange.route, path);
     seedContext(exchange);

@@ -2,7 +2,6 @@ import type { ServerResponse } from 'node:http';
 import { mediaType } from '../http/media-type';
 import { byType, distance, type Typed } from '../model/by-type';
 import type { RendererData } from '../model/tree';
-import { isReply } from './reply';
 import { isData, isFetchResponse } from './send-value';
 
 /** The media type that a response has so far. */
@@ -22,7 +21,7 @@ export function chooseRenderer(
   const type = given ?? 'text/plain';
   const custom = renderers.length > 0 ? byType(renderers, type, path)[0] : undefined;
   // Node would send whatever a renderer wrote for a 205.
-  if (!custom || res.statusCode === 205 || isFetchResponse(payload) || isReply(payload)) return undefined;
+  if (!custom || res.statusCode === 205 || isFetchResponse(payload)) return undefined;
 
   // The built-in renderers compete as those of an outermost branch would. Untyped data isn't text.
   const builtIn =

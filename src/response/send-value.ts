@@ -6,9 +6,7 @@ import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType } from '../http/media-type';
 import { onFirstUse } from '../http/on-first-use';
 import { expressMethods } from './express-methods';
-import { isReply } from './reply';
 import { sendBody, type Output } from './send-body';
-import { sendReply } from './send-reply';
 import { isStream, sendStream } from './send-stream';
 
 const fetchSender = onFirstUse<typeof import('./send-response')>(() => require('./send-response'));
@@ -26,7 +24,6 @@ export function isData(payload: unknown): payload is object {
 /** The built-in renderers. Sends a payload as JSON, text or bytes, and ends the response. `type` is its media type, if one was set. */
 export function sendValue(value: unknown, type: string | undefined, output: Output): void {
   const { res } = output;
-  if (isReply(value)) return sendReply(value, output);
   if (isFetchResponse(value)) return fetchSender().sendResponse(value, output);
   const payload = isData(value) ? sendable(value) : value;
   const isOpen = !res.headersSent;

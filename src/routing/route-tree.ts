@@ -111,8 +111,9 @@ export class RouteTree<R extends Routable = Routable> {
   }
 
   private key(segment: string): string {
+    const key = this.settings.caseSensitive ? segment : segment.toLowerCase();
     // The Kelvin sign lowercases to "k", which Express's case-insensitive patterns don't accept for it.
-    return this.settings.caseSensitive || segment.includes('\u212a') ? segment : segment.toLowerCase();
+    return key !== segment && segment.includes('\u212a') ? segment : key;
   }
 
   /** Offers each matching slot to `pick`, most specific first, until it takes a route. */

@@ -1,7 +1,7 @@
 import { Writable } from 'node:stream';
 import pino from 'pino';
 import winston from 'winston';
-import { createApp, logger } from 'arbor-express';
+import { createApp, logger, silentLogger } from 'arbor-express';
 import { get, throws } from '../support/branches';
 import { until, viaInject as send } from '../support/clients';
 
@@ -28,4 +28,14 @@ test.each([
   await send(app, '/orders/7');
   await until(() => lines.length > 0);
   for (const part of ['Out of tea', 'loggers.test.ts', 'GET /orders/7']) expect(lines[0]).toContain(part);
+});
+
+test('after "before", a request is logged by the one branch that wants it', async () => {
+  const info = jest.fn();
+  const branches = [{ url: '/loud', logger: { info }, routes: [get('/', () => 'a')] }];
+  const app = createApp({ logger: silentLogger, routes: [get('/quiet', () => 'a')], branches }, { before: [() => {}] });
+  await send(app, '/quiet');
+  await send(app, '/loud');
+  await until(() => info.mock.calls.length > 0);
+  expect(info.mock.calls).toEqual([[expect.stringMatching(/^200 GET \/loud \d+ms$/)]]);
 });
