@@ -8,13 +8,6 @@ const negotiator = onFirstUse<new (req: object) => { mediaType(offered: string[]
   require('negotiator'),
 );
 
-type Settings = Record<string, unknown>;
-
-const WITHOUT_BODY = [204, 205, 304];
-const OWN_HEADERS = ['content-type', 'transfer-encoding', 'etag'];
-
-const ownMethods = new WeakSet<object>();
-
 /** The methods that Express adds to `res`, as far as they are called here. */
 export interface ExpressMethods {
   set(name: string, value: unknown): void;
@@ -35,45 +28,6 @@ export function expressMethods({ res: response, etag }: Output): ExpressMethods 
     res.app = Object.create(res.app, { settings: { value: settings } });
   }
   return res;
-}
-
-/** Whether an object that is given to this method gets to `JSON.stringify` with no wrapper or setting in between. */
-export function hasPlainJson({ res, methods }: Output, method: 'json' | 'send'): boolean {
-  const settings = (res as { app?: { settings?: Settings } }).app?.settings;
-  if (!settings || settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
-  const isOwn = (name: string, setting: string): boolean => readsSetting(methods.unwrapped(name), setting);
-  return isOwn('json', 'json replacer') && (method === 'json' || isOwn('send', 'etag fn'));
-}
-
-/**
- * Sends JSON text as `res.send` would, if no wrapper, header or status makes it a special case, and says whether it did.
- * Express would parse and rewrite the type that it has just set. To skip that gains 13%.
- */
-export function sendsPlainly(text: string, { req, res, methods }: Output): boolean {
-  const { app, set, header } = res as unknown as { app: { settings: Settings }; set: unknown; header: unknown };
-  const { headers, method } = req;
-  const isConditional = headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;
-  if (isConditional || method === 'HEAD' || WITHOUT_BODY.includes(res.statusCode)) return false;
-  if (set !== header || !readsSetting(methods.unwrapped('send'), 'etag fn')) return false;
-  if (OWN_HEADERS.some((name) => res.hasHeader(name))) return false;
-
-  const etag = app.settings['etag fn'] as ((body: Buffer) => string | undefined) | undefined;
-  // Middleware that wraps `end` gets text or bytes just where Express gives them.
-  const body = etag || text.length >= 1000 ? Buffer.from(text) : text;
-  res.setHeader('Content-Type', 'application/json; charset=utf-8');
-  res.setHeader('Content-Length', String(Buffer.byteLength(body)));
-  const tag = etag?.(body as Buffer);
-  if (tag) res.setHeader('ETag', String(tag));
-  res.end(body, (body === text ? 'utf8' : undefined)!);
-  return true;
-}
-
-// A tracer may wrap a method on Express's own prototype, so only its source tells Express's from a wrapper.
-function readsSetting(method: object, setting: string): boolean {
-  if (ownMethods.has(method)) return true;
-  const isOwn = Function.prototype.toString.call(method).includes(`app.get('${setting}')`);
-  if (isOwn) ownMethods.add(method);
-  return isOwn;
 }
 
 /** What Express's methods do with their default settings, for Connect and node:http. */

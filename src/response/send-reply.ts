@@ -1,7 +1,8 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import { expressMethods, hasPlainJson, sendsPlainly, withoutExpress, type ExpressMethods } from './express-methods';
+import { expressMethods, withoutExpress, type ExpressMethods } from './express-methods';
 import { headersSentError } from './guard';
+import { isOwnMethod, isPlainJson, sendJsonText } from './plain-json';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
 import { snapshotOf, valueAsItWas, type Snapshot } from './snapshot';
@@ -30,11 +31,15 @@ export function sendReply(reply: Reply, output: Output): void {
 
 function sendSnapshot(snapshot: Snapshot, kind: 'json' | 'send', res: ExpressMethods, output: Output): void {
   const isExpress = (res as object) === output.res;
-  if (snapshot.hasBigInt || (isExpress && !hasPlainJson(output, kind))) return res[kind](valueAsItWas(snapshot));
-  if (isExpress && sendsPlainly(snapshot.text, output)) return;
-  // What `res.json` does once it has the text. Without this, each value would be turned into JSON three times.
-  if (!output.res.getHeader('content-type')) res.set('Content-Type', 'application/json');
-  res.send(snapshot.text);
+  if (snapshot.hasBigInt || (isExpress && !hasPlainJson(res, kind, output))) return res[kind](valueAsItWas(snapshot));
+  // Without this, each value would be turned into JSON three times.
+  sendJsonText(snapshot.text, output.res, output.methods, isExpress ? undefined : res);
+}
+
+/** Whether an object that is given to this method gets to `JSON.stringify` with no wrapper or setting in between. */
+function hasPlainJson({ json, send }: ExpressMethods, kind: 'json' | 'send', { res, methods }: Output): boolean {
+  if (!isPlainJson(res, methods.unwrapped(json))) return false;
+  return kind === 'json' || isOwnMethod(res, 'send', methods.unwrapped(send));
 }
 
 // Before any of it is set: middleware may defer the answer to a callback, where Node's own refusal would end the process.
