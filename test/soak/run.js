@@ -19,7 +19,8 @@ const { values } = parseArgs({
 const CONNECTIONS = 256;
 const MOUNTS = ['/middleware', '/router', '/compat', '/handler'];
 const WARM_UP = 10_000;
-const ROUND = 10_000;
+// Node 20's heap swings by 200 KB between readings, which in a shorter round looks like a leak.
+const ROUND = 20_000;
 const MOST_ROUNDS = 8;
 const MOST_BYTES_A_REQUEST = 16;
 const MB = 2 ** 20;
