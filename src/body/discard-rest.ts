@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { drain } from './put-back';
 
@@ -15,6 +16,14 @@ export function discardRest(req: IncomingMessage, res: ServerResponse, stopReadi
     drain(req);
   };
   if (res.writableFinished || !socket) return drop();
+
+  // Under HTTP/2 the response says 'finish' only when its stream has closed, and that waits for the body to be read.
+  const stream = req.httpVersionMajor === 2 ? (res as unknown as Partial<Http2ServerResponse>).stream : undefined;
+  stream?.once('finish', () => {
+    drop();
+    const timer = setTimeout(() => stream.close(), LINGER_MS).unref();
+    stream.once('close', () => clearTimeout(timer));
+  });
 
   // Before Node's own listener, which closes the socket of a "Connection: close" request.
   res.prependOnceListener('finish', () => {
