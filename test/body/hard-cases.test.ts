@@ -51,6 +51,7 @@ describe('a client that hangs up before getBody is called', () => {
       const head = ['POST / HTTP/1.1', 'Host: a', 'Content-Type: application/json', ...headers, '', ''].join('\r\n');
       connect(port, '127.0.0.1')
         .on('error', () => undefined)
+        .resume()
         .end(Buffer.concat([Buffer.from(head), Buffer.from(bytes)]));
       await until(() => result);
     });
