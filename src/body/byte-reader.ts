@@ -4,6 +4,7 @@ import type { Transform } from 'node:stream';
 import { Ex } from '../errors/ex';
 import { createDecoder, knownCodings } from '../http/content-coding';
 import { nextTurn } from '../http/next-turn';
+import { isCutZstd } from '../http/zstd-frames';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
 import { endForListeners, putBack } from './put-back';
@@ -138,8 +139,10 @@ export class ByteReader {
 
     // At once, or the stream would emit 'end'. Listeners go first, as a flowing stream would give them the bytes again.
     endForListeners(req, this.res, this.mayDrain);
+    const isCut = this.encoding === 'zstd' && isCutZstd(this.toBytes(this.taken()));
     this.leave();
-    if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
+    if (isCut) this.fail(Ex.BadRequest('The body is not valid zstd data: unexpected end of file'));
+    else if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
     else this.finish();
   };
 
@@ -172,9 +175,13 @@ export class ByteReader {
     if (wasReading) nextTurn(() => req.emit('readable'));
   }
 
+  private toBytes(data: Buffer | string): Buffer {
+    return typeof data === 'string' ? Buffer.from(data, this.req.readableEncoding ?? 'utf8') : data;
+  }
+
   private receive(data: Buffer | string): void {
     this.wire?.push(data);
-    const chunk = typeof data === 'string' ? Buffer.from(data, this.req.readableEncoding ?? 'utf8') : data;
+    const chunk = this.toBytes(data);
     this.wireSize += chunk.length;
     if (!this.encoding) return this.keep(chunk);
 

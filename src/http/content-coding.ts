@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Transform } from 'node:stream';
 import nodeZlib from 'node:zlib';
+import { isCutZstd } from './zstd-frames';
 
 // Node 22.15 and later have zstd.
 const zlib: typeof nodeZlib & { createZstdDecompress?(): Transform; zstdDecompressSync?(bytes: Buffer): Buffer } =
@@ -45,7 +46,10 @@ export function decompress(bytes: Buffer, headers: IncomingHttpHeaders, { isPart
   const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
   const options = isPartial ? { finishFlush: coding === 'br' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH } : {};
   if (coding === 'br') return zlib.brotliDecompressSync(bytes, options);
-  if (coding === 'zstd') return zlib.zstdDecompressSync?.(bytes) ?? bytes;
+  if (coding === 'zstd' && zlib.zstdDecompressSync) {
+    if (!isPartial && isCutZstd(bytes)) throw new Error('unexpected end of file');
+    return zlib.zstdDecompressSync(bytes);
+  }
   if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return zlib.inflateRawSync(bytes, options);
   return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? zlib.unzipSync(bytes, options) : bytes;
 }

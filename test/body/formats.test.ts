@@ -73,12 +73,30 @@ describe('zstd', () => {
   (hasZstd ? test : test.skip)('is read in requests, by inject and by compare', async () => {
     const packed = zlib.zstdCompressSync('{"a":1}');
     expect(await readBody({}, packed, headers)).toEqual({ a: 1 });
+    expect(await readBody({}, Buffer.concat([packed, Buffer.from('\r\n')]), headers)).toEqual({ a: 1 });
     expect((await readBody({}, 'broken', headers)).status).toBe(400);
     expect((await readBody({ raw: true }, packed.subarray(0, -2), headers)).status).toBe(400);
     expect((await readBody({}, zlib.zstdCompressSync(Buffer.alloc(2e7)), headers)).status).toBe(413);
     const app = (req, res) => res.writeHead(200, headers).end(packed);
     expect(await inject(app).getResponse()).toEqual({ a: 1 });
     expect((await compare(app, (req, res) => res.writeHead(200, JSON_TYPE).end('{"a":1}'), [{}])).ok).toBe(true);
+  });
+
+  (hasZstd ? test : test.skip)('is refused wherever it was cut, whatever its frame holds', async () => {
+    const { ZSTD_c_checksumFlag, ZSTD_c_contentSizeFlag } = zlib.constants;
+    const contents = [Buffer.from('a'), Buffer.from('tea, '.repeat(200)), Buffer.alloc(400_000)];
+    for (const content of contents) {
+      for (const params of [{}, { [ZSTD_c_checksumFlag]: 1 }, { [ZSTD_c_contentSizeFlag]: 0 }]) {
+        const packed = zlib.zstdCompressSync(content, { params });
+        expect(content.equals(await readBody({ raw: true }, packed, headers))).toBe(true);
+        for (let length = 1; length < packed.length; length++) {
+          const cut = packed.subarray(0, length);
+          expect((await readBody({ raw: true }, cut, headers)).status).toBe(400);
+          const app = (req, res) => res.writeHead(200, headers).end(cut);
+          await expect(inject(app).getResponse()).rejects.toThrow('unexpected end of file');
+        }
+      }
+    }
   });
 });
 
