@@ -17,12 +17,17 @@ export interface Controller {
   routes: RouteCall[];
 }
 
+/** Whether a name is `toHandler`, or one that it is imported under where that is taken. */
+export function namesToHandler(name: string | undefined): boolean {
+  return /^to(?:Arbor)?Handler_*$/.test(name ?? '');
+}
+
 /** The calls of `toHandler` that are in no list of handlers or actions. No pass before their own changes these. */
 export function namedHandlersIn({ program }: Source): NodePath<CallExpression>[] {
   const calls: NodePath<CallExpression>[] = [];
   program.traverse({
     CallExpression(call) {
-      if (/^to(?:Arbor)?Handler_*$/.test(calleeName(call)) && !call.inList) calls.push(call);
+      if (namesToHandler(calleeName(call)) && !call.inList) calls.push(call);
     },
   });
   return calls;

@@ -1,6 +1,7 @@
 // Where each handler's code is in the new text of its files.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
+import { namesToHandler } from '../analyse/controllers';
 import type { Handler } from '../analyse/handlers';
 import { identifierOf, walk } from '../project/nodes';
 import { readSource, type Source } from '../project/source';
@@ -43,15 +44,9 @@ export function locate(original: Source, text: string, handlers: Handler[]): Loc
     }
   }
   const calls: Node[] = [];
-  walk(
-    program.node,
-    (node) =>
-      void (
-        node.type === 'CallExpression' &&
-        /^to(?:Arbor)?Handler_*$/.test(identifierOf(node.callee) ?? '') &&
-        calls.push(node)
-      ),
-  );
+  walk(program.node, (node) => {
+    if (node.type === 'CallExpression' && namesToHandler(identifierOf(node.callee))) calls.push(node);
+  });
   return {
     atLine: (line) => bodies.find(([{ loc }]) => loc!.start.line <= line && line <= loc!.end.line)?.[1],
     sites: calls.map((call) => owners.get(call)),
