@@ -33,16 +33,15 @@ export interface HostRequest extends IncomingMessage {
  * and Express adds its fields of `req`. Wrapped middleware may bring Express at any step, so that is asked each time.
  */
 export class Host {
-  // Declared only: fields with initializers are slow in a class that has subclasses.
-  declare readonly req: HostRequest;
-  declare readonly res: ServerResponse;
+  readonly req: HostRequest;
+  readonly res: ServerResponse;
   /** Absent where nothing comes after Arbor. */
-  declare readonly next: Next | undefined;
+  readonly next: Next | undefined;
   /** The request target, mount path included. */
-  declare readonly target: string;
+  readonly target: string;
   /** These as the host handed them over. */
-  declare protected readonly given: Pick<HostRequest, 'params' | 'route' | 'next'>;
-  declare private restoreHead: RestoreHead | undefined;
+  protected readonly given: Pick<HostRequest, 'params' | 'route' | 'next'>;
+  private restoreHead: RestoreHead | undefined;
 
   constructor(req: HostRequest, res: ServerResponse, next: Next | undefined) {
     this.req = req;
@@ -50,7 +49,6 @@ export class Host {
     this.next = next;
     this.target = req.originalUrl ?? req.url ?? '/';
     this.given = { params: req.params, route: req.route, next: req.next };
-    this.restoreHead = undefined;
     if (this.isExpress) toDictionaryMode(req, res);
   }
 

@@ -9,7 +9,7 @@ import { Host } from './host';
 /** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
 export class LayerHost extends Host {
   /** Whether its router has `param` callbacks for its params. */
-  declare hasCallbacks: (() => boolean) | undefined;
+  hasCallbacks: (() => boolean) | undefined;
 
   override get matchesRoutes(): boolean {
     return true;
