@@ -1,6 +1,6 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
 import { Pending, type Method } from './pending';
-import { isPlainJson, sendJsonText } from './plain-json';
+import { isPlainJson, sendJsonText } from './plain-send';
 
 /** Whose turn it is to write the response. */
 export type Writer = 'arbor' | 'middleware' | 'host';

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { onFirstUse } from '../http/on-first-use';
-import type { Unwrapping } from './plain-json';
+import type { Unwrapping } from './plain-send';
 
 const entityTag = onFirstUse<typeof import('etag')>(() => require('etag'));
 const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));

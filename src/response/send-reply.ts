@@ -2,7 +2,7 @@ import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
 import { expressMethods, withoutExpress, type ExpressMethods } from './express-methods';
 import { headersSentError } from './guard';
-import { isOwnMethod, isPlainJson, sendJsonText } from './plain-json';
+import { isOwnMethod, isPlainJson, sendJsonText, sendText } from './plain-send';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
 import { snapshotOf, valueAsItWas, type Snapshot } from './snapshot';
@@ -19,6 +19,8 @@ export function sendReply(reply: Reply, output: Output): void {
   if (kind === 'redirect') return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);
 
   if (status !== undefined) res.status(status);
+  const isText = kind === 'send' && typeof reply.body === 'string';
+  if (isText && (res as object) === output.res) return sendText(reply.body as string, output.res, output.methods);
   if (kind === 'json' || kind === 'send') {
     const snapshot = snapshotOf(reply, output.request);
     return snapshot ? sendSnapshot(snapshot, kind, res, output) : res[kind](reply.body);

@@ -6,6 +6,7 @@ import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType } from '../http/media-type';
 import { onFirstUse } from '../http/on-first-use';
 import { expressMethods } from './express-methods';
+import { isPlainJson, sendJsonText } from './plain-send';
 import { sendBody, type Output } from './send-body';
 import { isStream, sendStream } from './send-stream';
 
@@ -46,6 +47,7 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
     return sender ? sender.send(text) : sendBody(encodeForResponse(text, res, { namesUtf8: true }), output);
   }
 
+  if (sender && isPlainJson(res, sender.json)) return void sendJsonText(JSON.stringify(payload), res, output.methods);
   if (sender) return sender.json(payload);
   if (!isJson && res.statusCode !== 205) {
     throw new TypeError(

@@ -62,7 +62,6 @@ const HANDLERS = {
     },
     async ({ req }) => Reply.json(await refusal(req.user)),
   ],
-  // Text takes no shortcut: it leaves by `res.send` on both sides.
   text: [
     async (req, res) => {
       res.send(JSON.stringify(await find(req.params.id, req.user)));

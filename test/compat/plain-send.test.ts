@@ -1,4 +1,4 @@
-// JSON takes a shortcut past Express's own `res.json` and `res.send`, which nobody must be able to tell.
+// JSON and text take a shortcut past Express's own `res.json` and `res.send`, which nobody must be able to tell.
 import { Reply } from 'arbor-express';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
@@ -41,6 +41,20 @@ const SETUPS = {
       res.send = (body) => send.call(res.append('X-Sent', typeof body), body);
       next();
     }),
+  'a wrapped type': (app) => {
+    const { type } = app.response;
+    app.response.type = function (name) {
+      return type.call(this, name === 'html' ? 'xml' : name);
+    };
+  },
+  'a wrapped set': (app) => {
+    const { set } = app.response;
+    app.response.set = function (name, value) {
+      return set.call(this.setHeader(`X-Set-${name}`, 'yes'), name, value);
+    };
+  },
+  'a type from middleware': (app) => app.use((req, res, next) => (res.type('application/xml'), next())),
+  'a status without a body': (app) => app.use((req, res, next) => (res.status(204), next())),
 };
 const REQUESTS = [{}, { method: 'HEAD' }, { headers: { 'if-none-match': '*' } }];
 
@@ -80,6 +94,25 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
       const value = { a: 'thé <b>' };
       const moved = await ask(setUp, [toHandler(() => Reply.json(value))]);
       expect(moved).toEqual(await ask(setUp, [(req, res) => res.json(value)]));
+    });
+
+    test('a bare value is as res.json', async () => {
+      for (const value of [{ a: 'thé <b>' }, ['a'.repeat(2000)], { a: 1n }, circular, { toJSON: () => undefined }]) {
+        for (const request of REQUESTS) {
+          const moved = await ask(setUp, [toHandler(() => value)], request);
+          expect(moved).toEqual(await ask(setUp, [(req, res) => res.json(value)], request));
+        }
+      }
+    });
+
+    test('Reply.send of text is as res.send', async () => {
+      for (const text of ['', 'thé <b>', 'é'.repeat(2000), 'half a pair \ud83c']) {
+        for (const request of REQUESTS) {
+          const old = await ask(setUp, [(req, res) => res.send(text)], request);
+          expect(await ask(setUp, [toHandler(() => Reply.send(text))], request)).toEqual(old);
+          expect(await ask(setUp, [toHandler(async ({ req }) => req && Reply.send(text))], request)).toEqual(old);
+        }
+      }
     });
   });
 });
