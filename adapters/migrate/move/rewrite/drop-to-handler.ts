@@ -2,6 +2,7 @@
 import type { RouterPlan } from '../analyse/branches';
 import { namedHandlersIn, type Controller } from '../analyse/controllers';
 import { identifierOf } from '../project/nodes';
+import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Pass } from './pass';
 
@@ -9,10 +10,13 @@ import type { Pass } from './pass';
 export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>): Pass<RouterPlan> {
   const ownIn = (router: RouterPlan, file: string): Controller[] =>
     byRouter.get(router)?.filter((each) => each.file === file) ?? [];
+  // Many routers may share one file of controllers.
+  const callsIn = new WeakMap<Source, ReturnType<typeof namedHandlersIn>>();
   return {
     isFor: (router, file) => ownIn(router, file).length > 0,
     edits(router, source, setting) {
-      const calls = namedHandlersIn(source);
+      if (!callsIn.has(source)) callsIn.set(source, namedHandlersIn(source));
+      const calls = callsIn.get(source)!;
       return ownIn(router, source.file).flatMap(({ index }) => {
         const { node, parent } = calls[index];
         const [action] = node.arguments;
