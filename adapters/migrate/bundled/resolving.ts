@@ -1,2 +1,2 @@
 export { CachedInputFileSystem, ResolverFactory } from 'enhanced-resolve';
-export { createFilesMatcher, createPathsMatcher, getTsconfig, parseTsconfig } from 'get-tsconfig';
+export { createFilesMatcher, createPathsMatcher, parseTsconfig } from 'get-tsconfig';
