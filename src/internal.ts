@@ -16,7 +16,7 @@ export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
 export { appOf, isExpress4, isExpressApp } from './hosts/express-app';
 export type { Route } from './model/compile';
 export { allowedAt } from './model/lineage';
-export { ACTIONS, actionsIn, ERROR_TYPE, MOUNT, SCOPE, TREE, wrappedOf } from './model/tree';
+export { ACTIONS, actionsIn, ERROR_TYPE, expandActions, MOUNT, SCOPE, TREE, wrappedOf } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, ErrorHandler } from '../../src/index';
-import { ACTIONS, actionsIn, middlewareAction } from '../../src/internal';
+import { ACTIONS, actionsIn, expandActions, middlewareAction } from '../../src/internal';
 import { isRouter } from './middleware';
 import { StackRun, takesErrors, type MiddlewareStack } from './run-stack';
 
@@ -37,8 +37,7 @@ export function toListedAction(stack: MiddlewareStack, options: WrapOptions = {}
     toListedAction(stack.slice(from, to), { ...options, handlers: options.handlers?.slice(from, to) });
   const before = at > 0 || options.prepare ? [part(0, at)] : [];
   const after = at < stack.length - 1 ? [part(at + 1)] : [];
-  const actions = [...before, stack[at], ...after].flatMap((each) => actionsIn(each) ?? each);
-  return Object.assign(whole, { [ACTIONS]: actions });
+  return Object.assign(whole, { [ACTIONS]: expandActions([...before, stack[at] as Action, ...after]) });
 }
 
 /** The action of an error handler that runs error middleware. */

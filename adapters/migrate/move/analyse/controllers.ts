@@ -2,10 +2,11 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { addTo } from '../../lists/groups';
-import { calleeName, identifierOf, withCasts } from '../project/nodes';
+import { calleeName, identifierOf, isFunction, withCasts } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Known } from './analyse';
 import type { RouteCall } from './facts';
+import { handlerPlaces } from './handlers';
 import { nameOf } from './places';
 import { otherUse } from './refusals';
 
@@ -38,11 +39,7 @@ export function findControllers(known: Known): Controller[] {
   const { project, modules, flow, origins } = known;
   const routesAt = new Map<string, RouteCall[]>();
   for (const route of [...modules.values()].flatMap(({ routes }) => routes)) {
-    for (const place of [
-      route.handler,
-      route.handler && [...route.handler, '@last'],
-      route.maker && [...route.maker, '@result'],
-    ])
+    for (const place of [...handlerPlaces(route), route.maker && [...route.maker, '@result']])
       if (place) addTo(routesAt, nameOf(place), route);
   }
   return [...modules.values()].flatMap(({ file, definitions }) => {
@@ -78,8 +75,7 @@ function holdsOneAction(call: NodePath<CallExpression>): boolean {
         ? holder.getFunctionParent()!.node
         : holder.node
   ) as { typeAnnotation?: unknown; returnType?: unknown };
-  const isFunction =
-    /Function/.test(action?.type ?? '') ||
-    Boolean(call.scope.getBinding(identifierOf(action) ?? '')?.path.isFunctionDeclaration());
-  return isFunction && more.length === 0 && withCasts(call) === call && !typed.typeAnnotation && !typed.returnType;
+  const isAction =
+    isFunction(action) || Boolean(call.scope.getBinding(identifierOf(action) ?? '')?.path.isFunctionDeclaration());
+  return isAction && more.length === 0 && withCasts(call) === call && !typed.typeAnnotation && !typed.returnType;
 }

@@ -136,6 +136,6 @@ function judge(
 }
 
 /** Where a route's handler may be. A controller may be a list of middleware that ends in its handler. */
-function handlerPlaces({ handler }: RouteCall): Place[] {
+export function handlerPlaces({ handler }: RouteCall): Place[] {
   return handler ? [handler, [...handler, '@last']] : [];
 }

@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { constantText } from '../project/loads';
-import { annotationOf, argumentsOf, calleeName, childOf, methodOf, withoutCasts } from '../project/nodes';
+import { annotationOf, argumentsOf, calleeName, childOf, methodOf, textOf, withoutCasts } from '../project/nodes';
 import { positionOf, type Reader, type RouterCall } from './facts';
 
 /** The methods that give the router or route which they were called on. */
@@ -26,11 +26,11 @@ export function partsOf(call: NodePath<CallExpression>): RouteParts {
   let owner = call;
   for (; CHAINING.test(methodOf(router)); router = withoutCasts(childOf(router, 'callee.object')))
     if (methodOf(router) === 'route' && owner === call) owner = router as NodePath<CallExpression>;
-  const handlers = childOf<NodePath[]>(call, 'arguments').slice(owner === call ? 1 : 0);
+  const handlers = argumentsOf(call).slice(owner === call ? 1 : 0);
   let last = handlers.at(-1) && withoutCasts(handlers.at(-1)!);
   while (last?.isArrayExpression() && last.node.elements.at(-1))
     last = withoutCasts(last.get('elements').at(-1) as NodePath);
-  return { router, owner, path: childOf<NodePath[]>(owner, 'arguments')[0], handlers, last };
+  return { router, owner, path: argumentsOf(owner)[0], handlers, last };
 }
 
 /** Notes a call that looks like a route. */
@@ -73,7 +73,7 @@ function readCall(
     path: path && constantText(path),
     pathAt: path && places.of(path),
     router: places.of(router) ?? places.madeUp(router),
-    hint: hintFor(router, path && text.slice(path.node.start!, path.node.end!), text),
+    hint: hintFor(router, path && textOf(path.node, text), text),
   };
 }
 
@@ -83,6 +83,6 @@ function hintFor(router: NodePath, routePath: string | undefined, text: string):
   const origin = type && router.scope.getBinding(/\w+/.exec(type)?.[0] ?? '')?.path.parent;
   if (origin && origin.type === 'ImportDeclaration')
     return /^express(?:-serve-static-core)?$/.test(origin.source.value) ? 'typed' : 'none';
-  const name = /\w*$/.exec(text.slice(router.node.start!, router.node.end!))![0];
+  const name = /\w*$/.exec(textOf(router.node, text))![0];
   return ROUTER_NAME.test(name) && !/^['"`][^/*$]/.test(routePath ?? '') ? 'named' : 'none';
 }

@@ -1,6 +1,6 @@
 // The statements at the top of a file that can go once nothing uses their names.
 import type { Node, Statement } from '@babel/types';
-import { identifierOf, keyOf } from '../project/nodes';
+import { identifierOf, isFunction, keyOf } from '../project/nodes';
 import { removal, type Edit } from './spans';
 
 interface Name {
@@ -51,7 +51,7 @@ export function declarationOf(statement: Statement): Declaration | undefined {
   if (statement.type !== 'VariableDeclaration' || statement.declarations.length !== 1) return undefined;
   const [{ id, init }] = statement.declarations;
   const module = requiredBy(init?.type === 'MemberExpression' ? init.object : init);
-  if (module === undefined && !/Function/.test(init?.type ?? '')) return undefined;
+  if (module === undefined && !isFunction(init)) return undefined;
   if (id.type === 'Identifier') return { ...base, module, whole: named(id) };
   const fields = id.type === 'ObjectPattern' && requiredBy(init) ? id.properties : [];
   const listed = fields.flatMap((each) =>

@@ -3,14 +3,18 @@ import type { Node } from '@babel/types';
 import { walk } from '../project/nodes';
 import { applyEdits, indentAt, type Edit } from './spans';
 
+/** The nodes in which a line break is data, and so is the white space after it. */
+export function literalsIn(root: Node): Node[] {
+  const literals: Node[] = [];
+  walk(root, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
+  return literals;
+}
+
 /** A span of a text with some edits made in it, as lines that have lost the indentation of its first. */
 export function linesOf(text: string, span: Pick<Node, 'start' | 'end'>, root?: Node, edits: Edit[] = []): string[] {
   const [start, end] = [span.start!, span.end!];
   const indent = indentAt(text, start);
-  // A line break inside a literal is data, and so is the white space after it.
-  const literals: Node[] = [];
-  if (root)
-    walk(root, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
+  const literals = root ? literalsIn(root) : [];
   const isFree = (at: number): boolean => ![...literals, ...edits].some((each) => each.start! <= at && at < each.end!);
   const breaks = [...text.slice(start, end).matchAll(/(\r\n?|\n)([ \t]*)/g)]
     .filter(({ index }) => isFree(start + index))

@@ -52,7 +52,7 @@ export function withoutCasts(path: NodePath): NodePath {
 export function annotationOf(node: Node | undefined, text: string): string | undefined {
   const { typeAnnotation: outer } = (node ?? {}) as { typeAnnotation?: Node | null };
   const type = outer?.type === 'TSTypeAnnotation' ? outer.typeAnnotation : outer;
-  return type ? text.slice(type.start!, type.end!) : undefined;
+  return type ? textOf(type, text) : undefined;
 }
 
 /** The name of an identifier. */

@@ -1,6 +1,7 @@
 // A suite rarely sends a guest or a wrong method. So each route's guards are also read from the old text and the new.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
+import { addTo } from '../../lists/groups';
 import type { RouterPlan } from '../analyse/branches';
 import { mountedBy } from '../analyse/mounts';
 import { flattened } from '../analyse/route-plan';
@@ -46,8 +47,7 @@ function entriesIn({ program, text }: Source, { names }: Setting): string[] {
   program.traverse({
     CallExpression: {
       exit(call) {
-        const [owner, own] = [call.getFunctionParent()?.node, read(call)];
-        if (own.length > 0 && !lines.get(owner)?.push(...own)) lines.set(owner, own);
+        for (const line of read(call)) addTo(lines, call.getFunctionParent()?.node, line);
       },
     },
   });

@@ -1,9 +1,9 @@
 // An action's errors go to `next` anyway, so a `try` that only passes them there goes.
 import type { NodePath } from '@babel/traverse';
-import type { Node, TryStatement } from '@babel/types';
+import type { TryStatement } from '@babel/types';
+import { literalsIn } from '../edit/lines';
 import { indentAt, lineStart, removal, type Edit } from '../edit/spans';
 import { triesOf } from '../analyse/tries';
-import { walk } from '../project/nodes';
 import type { HandlerPass } from './pass';
 
 export const dropTry: HandlerPass = {
@@ -21,9 +21,7 @@ function unwrap(statement: NodePath<TryStatement>, text: string): Edit[] {
   const edits = [removal(text, start!, block.start! + 1), removal(text, block.end! - 1, end!)];
   const [outer, inner] = [start!, block.body[0].start!].map((at) => indentAt(text, at));
   const width = inner.startsWith(outer) ? inner.length - outer.length : 0;
-  // White space inside a literal is data.
-  const literals: Node[] = [];
-  walk(block, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
+  const literals = literalsIn(block);
   for (const { index } of text.slice(block.start!, lineStart(text, block.end! - 1)).matchAll(/(?<=[\r\n])[ \t]/g)) {
     const at = block.start! + index;
     if (at < edits[0].end) continue;

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { partsOf } from '../analyse/routes';
 import type { Edit } from '../edit/spans';
-import { childOf, withCasts, withoutCasts } from '../project/nodes';
+import { argumentsOf, withCasts, withoutCasts } from '../project/nodes';
 import type { HandlerPass } from './pass';
 
 export const dropWrapper: HandlerPass = {
@@ -27,7 +27,7 @@ export const dropWrapper: HandlerPass = {
 
 /** Leaves of a call only its argument. */
 function withoutCall(call: NodePath): Edit[] {
-  const inner = childOf<NodePath[]>(withoutCasts(call), 'arguments')[0].node;
+  const inner = argumentsOf(withoutCasts(call))[0].node;
   return [
     { start: call.node.start!, end: inner.start!, text: '' },
     { start: inner.end!, end: call.node.end!, text: '' },
