@@ -9,7 +9,7 @@ import type { Next } from './host';
 export function sendOptionsAnswer(req: IncomingMessage, res: ServerResponse, methods: readonly string[]): void {
   if (isExpress4(appOf(req)!)) {
     const list = methods.join(',');
-    return (res.setHeader('Allow', list) as ServerResponse & ExpressMethods).send(list);
+    return void (res.setHeader('Allow', list) as ServerResponse & ExpressMethods).send(list);
   }
   const list = methods.toSorted().join(', ');
   res.setHeader('Allow', list).setHeader('Content-Length', list.length).setHeader('Content-Type', 'text/plain');

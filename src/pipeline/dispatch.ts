@@ -157,7 +157,7 @@ function isHosts({ host, mount }: Exchange): boolean {
 }
 
 function handBack(exchange: Exchange, signal?: LeaveSignal): void {
-  exchange.response.writer = 'host';
+  exchange.response.giveToHost();
   endOfferedBody(exchange);
   trace(exchange, 'host');
   if (exchange.rules.undoesRoute) exchange.host.restore();

@@ -89,7 +89,6 @@ export class Exchange implements GuardOwner {
       isShared,
       prefersExpress: this.rules.sendsByExpress,
       guard: this,
-      methods: this.response,
     };
   }
 

@@ -1,5 +1,6 @@
 // Arbor's model. Actions run in order until one gives a value, which is rendered. An error goes to an error handler,
 // whose value is rendered in the same way. Each of these is a step, and `follow` says what comes after it.
+import { isThenable } from '../errors/promises';
 import { withoutPrivateCauses } from '../errors/public-error';
 import type { Action } from '../model/tree';
 import { chooseRenderer, responseType } from '../response/choose-renderer';
@@ -76,7 +77,7 @@ function render(exchange: Exchange, value: unknown): void {
   if (res.headersSent && isReply(value)) {
     // Node refuses it if it sets a header, as on Express. To drop only the header would add its body to a half-sent one.
     response.refuseLaterAnswers();
-    sendReply(value, exchange.output());
+    failIfRejected(exchange, sendReply(value, exchange.output()));
     return response.dropLaterAnswers(false);
   }
   response.dropLaterAnswers(value === undefined);
@@ -84,11 +85,17 @@ function render(exchange: Exchange, value: unknown): void {
     if (route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
     return void res.end();
   }
-  if (isReply(value)) return sendReply(value, exchange.output());
+  if (isReply(value)) return failIfRejected(exchange, sendReply(value, exchange.output()));
   const type = responseType(res);
   const renderer = chooseRenderer(value, type, plan.renderers, path, res);
   if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), follow);
-  else sendValue(value, type, exchange.output());
+  else failIfRejected(exchange, sendValue(value, type, exchange.output()));
+}
+
+/** An async wrapper of `res.json` gives a promise, whose rejection is an error of the request. */
+function failIfRejected(exchange: Exchange, sent: unknown): void {
+  if (sent === exchange.response.res || !isThenable(sent)) return;
+  sent.then(undefined, (reason) => exchange.fail(exchange.rules.rejection(reason)));
 }
 
 /** Gives a thrown value to the first error handler, if the response can still take one. */

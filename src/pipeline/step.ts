@@ -4,6 +4,7 @@ import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
 import { wrappedOf, type Action } from '../model/tree';
 import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
+import { stepBegins, stepEnds, type Exposure } from '../response/snapshot';
 import type { Exchange } from './exchange';
 import { startMiddleware, type Stack } from './middleware-step';
 import type { Role } from './pipeline';
@@ -97,15 +98,29 @@ export function startStep(exchange: Exchange, role: Role, work: Action, follow: 
   const wrapped = wrappedOf(work);
   if (wrapped) return startMiddleware(exchange, handle, wrapped as Stack);
   if (role === 'action' && exchange.response.isAnswered) return;
+  const exposure = stepBegins(exchange.response.res);
+  let result: unknown;
   try {
     exchange.keepWatching();
-    const result = work(exchange.bundle);
-    if (!isThenable(result)) return handle.give(result);
-    Promise.resolve(result).then(
-      (value) => exchange.inScope(() => handle.give(value)),
-      (reason) => exchange.inScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) })),
-    );
+    result = work(exchange.bundle);
+    if (isThenable(result)) return awaitStep(exchange, handle, result, exposure);
   } catch (error) {
-    handle.report({ kind: 'fails', error });
+    stepEnds(exposure);
+    return handle.report({ kind: 'fails', error });
   }
+  stepEnds(exposure);
+  handle.give(result);
+}
+
+function awaitStep(exchange: Exchange, handle: Handle, result: PromiseLike<unknown>, exposure: Exposure): void {
+  Promise.resolve(result).then(
+    (value) => {
+      stepEnds(exposure);
+      exchange.inScope(() => handle.give(value));
+    },
+    (reason) => {
+      stepEnds(exposure);
+      exchange.inScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) }));
+    },
+  );
 }

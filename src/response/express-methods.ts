@@ -12,11 +12,11 @@ const negotiator = onFirstUse<new (req: object) => { mediaType(offered: string[]
 export interface ExpressMethods {
   set(name: string, value: unknown): void;
   status(status: number): void;
-  json(value: unknown): void;
-  send(body: unknown): void;
-  sendStatus(status: number): void;
-  redirect(...args: [url: string] | [status: number, url: string]): void;
-  render(view: string, locals: object | undefined): void;
+  json(value: unknown): unknown;
+  send(body: unknown): unknown;
+  sendStatus(status: number): unknown;
+  redirect(...args: [url: string] | [status: number, url: string]): unknown;
+  render(view: string, locals: object | undefined): unknown;
 }
 
 /** `res` itself, if it has those methods. `etag` overrules the app's setting for this response. */

@@ -1,6 +1,7 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
-import { Pending, type Method } from './pending';
+import { Pending } from './pending';
 import { isPlainJson, sendJsonText } from './plain-send';
+import { unwrap, wrap, type Method, type Methods } from './wrappers';
 
 /** Whose turn it is to write the response. */
 export type Writer = 'arbor' | 'middleware' | 'host';
@@ -18,7 +19,8 @@ export interface GuardOwner {
   report(error: unknown): void;
 }
 
-type Patchable = Record<string, Method>;
+// Last wrapped first, which is the order in which V8 removes properties fastest.
+const WATCHED = ['sendFile', 'render', 'redirect', 'sendStatus', 'send', 'jsonp', 'json', 'writeHead', 'end'];
 
 const TOO_LATE =
   'An action answered after the response had ended, so that answer was dropped. A response ends when its actions ' +
@@ -37,9 +39,6 @@ export class ResponseGuard {
   private secondAnswer: 'throws' | 'is dropped' | 'was dropped' = 'throws';
   private hadMiddleware = false;
   private ending: { status: number; isEmpty: boolean } | undefined;
-  /** Our wrappers, by which to see that middleware has wrapped a method again, and the method behind each. */
-  private readonly wrappers: Method[] = [];
-  private readonly wrapped: Method[] = [];
 
   constructor(
     readonly res: ServerResponse,
@@ -66,20 +65,20 @@ export class ResponseGuard {
   /** Watches all that can be done to the response. Call it again after middleware, which may wrap or add methods. */
   watch(): void {
     this.wrapEnd();
-    const res = this.res as unknown as Patchable;
-    res.json &&= this.wrap(res.json, this.callJson);
-    res.jsonp &&= this.wrap(res.jsonp, this.callAnswering);
-    res.send &&= this.wrap(res.send, this.callAnswering);
-    res.sendStatus &&= this.wrap(res.sendStatus, this.callAnswering);
-    res.redirect &&= this.wrap(res.redirect, this.callAnswering);
-    res.render &&= this.wrap(res.render, this.callDeferring);
-    res.sendFile &&= this.wrap(res.sendFile, this.callDeferring);
+    const res = this.res as unknown as Methods;
+    res.json &&= wrap(this, 'json', res.json, this.callJson);
+    res.jsonp &&= wrap(this, 'jsonp', res.jsonp, this.callAnswering);
+    res.send &&= wrap(this, 'send', res.send, this.callAnswering);
+    res.sendStatus &&= wrap(this, 'sendStatus', res.sendStatus, this.callAnswering);
+    res.redirect &&= wrap(this, 'redirect', res.redirect, this.callAnswering);
+    res.render &&= wrap(this, 'render', res.render, this.callDeferring);
+    res.sendFile &&= wrap(this, 'sendFile', res.sendFile, this.callDeferring);
   }
 
-  /** A method of the response, without our wrapper. */
-  unwrapped(method: object): object {
-    const at = this.wrappers.indexOf(method as Method);
-    return at === -1 ? method : this.wrapped[at];
+  /** Gives the response back to the host, with the methods that it came with, unless a late answer must be dropped. */
+  giveToHost(): void {
+    this.writer = 'host';
+    if (this.pending && !this.dropsLater) for (const name of WATCHED) unwrap(this, name);
   }
 
   /** Gives the response to middleware. That calls `next` when it is done, so only a wrapper can hide its answer. */
@@ -129,19 +128,11 @@ export class ResponseGuard {
     res.on('error', (error) => (res.writableEnded ? owner.report(error) : owner.fail(error)));
   }
 
-  private wrap(method: Method, call: (method: Method, args: unknown[]) => unknown): Method {
-    if (this.wrappers.includes(method)) return method;
-    const wrapper: Method = (...args) => call.call(this, method, args);
-    this.wrappers.push(wrapper);
-    this.wrapped.push(method);
-    return wrapper;
-  }
-
   private wrapEnd(): void {
     this.listen();
-    const res = this.res as unknown as Patchable;
-    res.end &&= this.wrap(res.end, this.callEnd);
-    res.writeHead &&= this.wrap(res.writeHead, this.callWriteHead);
+    const res = this.res as unknown as Methods;
+    res.end &&= wrap(this, 'end', res.end, this.callEnd);
+    res.writeHead &&= wrap(this, 'writeHead', res.writeHead, this.callWriteHead);
     this.muteHeadersOnceSent();
   }
 
@@ -156,7 +147,7 @@ export class ResponseGuard {
     const result = end.apply(res, args);
     // Only now: an `end` that threw has finished nothing.
     this.progress = 'ended';
-    if (this.dropsLater && res.writableEnded) (res as unknown as Patchable).write = this.drop.bind(this);
+    if (this.dropsLater && res.writableEnded) (res as unknown as Methods).write = this.drop.bind(this);
     return result;
   }
 
@@ -180,10 +171,10 @@ export class ResponseGuard {
     }
   }
 
-  // Error middleware answers so. The shortcut gains 8% for a route that throws.
+  // Error middleware calls `res.json` after an action has thrown. To give it the shortcut too gains 8% for such a route.
   private callJson(json: Method, args: unknown[]): unknown {
     if (args.length !== 1 || !isPlainJson(this.res, json)) return this.callAnswering(json, args);
-    return this.callAnswering((value) => sendJsonText(JSON.stringify(value), this.res, this), args);
+    return this.callAnswering((value) => sendJsonText(JSON.stringify(value), this.res), args);
   }
 
   private callDeferring(method: Method, args: unknown[]): unknown {
@@ -207,7 +198,7 @@ export class ResponseGuard {
   // No sooner: middleware that holds the headers back must still be able to change them.
   private muteHeadersOnceSent(): void {
     if (!this.dropsLater || !this.res.headersSent) return;
-    const res = this.res as unknown as Patchable;
+    const res = this.res as unknown as Methods;
     res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = this.drop.bind(this);
   }
 

@@ -2,9 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import { ignore } from '../errors/promises';
 import { nextTurn } from '../http/next-turn';
-
-/** A method of `res`. */
-export type Method = (...args: unknown[]) => unknown;
+import type { Method, Methods } from './wrappers';
 
 /** The pipes, views and files that are on their way into a response. Their methods return before they are done. */
 export class Pending {
@@ -78,7 +76,7 @@ export class Pending {
 
   // A pipe writes from a listener, where a throw for a bad status or header would end the process.
   private catchThrows(name: string, pipe: () => void): void {
-    const res = this.res as unknown as Record<string, Method>;
+    const res = this.res as unknown as Methods;
     const method = res[name];
     const catching: Method = (...args) => {
       try {

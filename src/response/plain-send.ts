@@ -1,10 +1,7 @@
 // `res.send` looks a type up, or parses and rewrites the one of `res.json`. Where nothing could tell, that is skipped.
-import { ServerResponse } from 'node:http';
-
-/** Sees through the guard's wrappers. */
-export interface Unwrapping {
-  unwrapped(method: object): object;
-}
+import type { ServerResponse } from 'node:http';
+import { isOwnMethod } from './own-methods';
+import type { Method } from './wrappers';
 
 interface Sender {
   set(name: string, value: unknown): void;
@@ -18,54 +15,38 @@ type ExpressResponse = ServerResponse & Sender & Aliases & { app: { settings: Se
 const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
 const WITHOUT_BODY = [204, 205, 304];
-const SETTING_READ_BY = { json: 'json replacer', send: 'etag fn' };
 
-const ownMethods = { json: new WeakSet<object>(), send: new WeakSet<object>() };
+/** The settings of the app that has a response now. */
+export function settingsOf(res: ServerResponse): Settings | undefined {
+  return (res as Partial<ExpressResponse>).app?.settings;
+}
 
-/** Whether this `res.json` is Express's own, and would call `JSON.stringify` with no setting in between. */
-export function isPlainJson(res: ServerResponse, json: object): boolean {
-  const settings = (res as Partial<ExpressResponse>).app?.settings;
+/** Whether `res.json`, or `json` in its place, would call `JSON.stringify` with no wrapper or setting in between. */
+export function isPlainJson(res: ServerResponse, json?: Method): boolean {
+  const settings = settingsOf(res);
   if (!settings || settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
   return isOwnMethod(res, 'json', json);
 }
 
-/** Whether `method` is the one that Express has under that name. */
-export function isOwnMethod(res: ServerResponse, name: 'json' | 'send', method: object): boolean {
-  if (ownMethods[name].has(method)) return true;
-  let express = res as unknown as Record<string, unknown> | null;
-  while (express && Object.getPrototypeOf(express) !== ServerResponse.prototype)
-    express = Object.getPrototypeOf(express);
-  if (express?.[name] !== method || (method as { name?: string }).name !== name) return false;
-  // A tracer may wrap a method on Express's own prototype, so only its source tells Express's from a wrapper.
-  const isOwn = Function.prototype.toString.call(method).includes(`app.get('${SETTING_READ_BY[name]}')`);
-  if (isOwn) ownMethods[name].add(method);
-  return isOwn;
-}
-
 /** What `res.json` does once it has the text. `sender` stands in for a response that isn't Express's. */
-export function sendJsonText(
-  text: string | undefined,
-  res: ServerResponse,
-  guard: Unwrapping,
-  sender?: Sender,
-): unknown {
+export function sendJsonText(text: string | undefined, res: ServerResponse, sender?: Sender): unknown {
   const express = res as ExpressResponse;
-  if (!sender && text !== undefined && isPlainAnswer(express, guard)) return sendPlainly(express, text, JSON_TYPE);
+  if (!sender && text !== undefined && isPlainAnswer(express)) return sendPlainly(express, text, JSON_TYPE);
   sender ??= express;
   if (!res.getHeader('content-type')) sender.set('Content-Type', 'application/json');
   return sender.send(text);
 }
 
 /** What Express's `res.send` does with a string. */
-export function sendText(text: string, res: ServerResponse, guard: Unwrapping): void {
+export function sendText(text: string, res: ServerResponse): unknown {
   const express = res as ExpressResponse;
-  if (express.type === express.contentType && isPlainAnswer(express, guard)) sendPlainly(express, text, HTML_TYPE);
-  else express.send(text);
+  const isPlain = express.type === express.contentType && isPlainAnswer(express);
+  return isPlain ? sendPlainly(express, text, HTML_TYPE) : express.send(text);
 }
 
 /** Whether no wrapper, header or status makes the answer a special case to `res.send`. */
-function isPlainAnswer(res: ExpressResponse, guard: Unwrapping): boolean {
-  if (res.set !== res.header || !isOwnMethod(res, 'send', guard.unwrapped(res.send))) return false;
+function isPlainAnswer(res: ExpressResponse): boolean {
+  if (res.set !== res.header || !isOwnMethod(res, 'send')) return false;
   const { headers, method } = res.req;
   const isConditional = headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;
   if (isConditional || method === 'HEAD' || WITHOUT_BODY.includes(res.statusCode)) return false;

@@ -1,5 +1,5 @@
 import { checkOptions } from '../errors/setup-error';
-import { withSnapshot } from './snapshot';
+import { takeSnapshot, type Kind } from './snapshot';
 
 /** Headers by name. One that is `undefined` is not set. */
 export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
@@ -43,15 +43,17 @@ function withInit(reply: Reply, init: ReplyInit | undefined): Reply {
   return Object.assign(reply, init);
 }
 
+function holding(reply: Reply & { kind: Kind }, value: unknown, init: ReplyInit | undefined): Reply {
+  takeSnapshot(withInit(reply, init), reply.kind, value);
+  return reply;
+}
+
 /** Answers to return, each exactly as one of Express's: `return Reply.json(order, 201)`. */
 export const Reply = {
-  /** As `res.json(value)`, for any value. It is sent as it is now, whatever changes it later. */
-  json: (body: unknown, init?: ReplyInit): Reply => withSnapshot(withInit({ kind: 'json', body, [REPLY]: true }, init)),
+  /** As `res.json(value)`, for any value. It is sent as it is now, unless a wrapper or replacer must see it. */
+  json: (body: unknown, init?: ReplyInit): Reply => holding({ kind: 'json', body, [REPLY]: true }, body, init),
   /** As `res.send(body)`: a string is HTML unless a type was set. */
-  send(body?: unknown, init?: ReplyInit): Reply {
-    const reply = withInit({ kind: 'send', body, [REPLY]: true }, init);
-    return ArrayBuffer.isView(body) ? reply : withSnapshot(reply);
-  },
+  send: (body?: unknown, init?: ReplyInit): Reply => holding({ kind: 'send', body, [REPLY]: true }, body, init),
   /** As `res.sendStatus(status)`. */
   sendStatus: (status: number): Reply => ({ kind: 'sendStatus', status, [REPLY]: true }),
   /** As `res.end()`. */
@@ -60,7 +62,7 @@ export const Reply = {
   redirect: (url: string, init?: ReplyInit): Reply => withInit({ kind: 'redirect', url, [REPLY]: true }, init),
   /** As `res.render(view, locals)`. It needs Express. */
   render: (view: string, locals?: object, init?: ReplyInit): Reply =>
-    withInit({ kind: 'render', view, locals, [REPLY]: true }, init),
+    holding({ kind: 'render', view, locals, [REPLY]: true }, locals, init),
   /** As `next()`, `next('route')`, `next('router')` or `next(error)`. */
   next: (signal?: unknown): Reply => ({ kind: 'next', signal, [REPLY]: true }),
 } as const;

@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { onFirstUse } from '../http/on-first-use';
-import type { Unwrapping } from './plain-send';
 
 const entityTag = onFirstUse<typeof import('etag')>(() => require('etag'));
 const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));
@@ -18,8 +17,6 @@ export interface Output {
   isShared: boolean;
   /** Has the response watched from now on, since a stream fails after its sender has returned. */
   guard: { watch(): void };
-  /** Gives a method of `res` without the guard's wrapper. */
-  methods: Unwrapping;
 }
 
 /** Ends a response with a whole body, or without it where the method or status allows none. */

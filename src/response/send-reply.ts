@@ -2,13 +2,16 @@ import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
 import { expressMethods, withoutExpress, type ExpressMethods } from './express-methods';
 import { headersSentError } from './guard';
-import { isOwnMethod, isPlainJson, sendJsonText, sendText } from './plain-send';
+import { sendJsonText, sendText } from './plain-send';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
-import { snapshotOf, valueAsItWas, type Snapshot } from './snapshot';
+import { snapshotOf, textFor, valueFor } from './snapshot';
 
-/** Sends a reply by Express's own methods, or by their equivalents where there is no Express. */
-export function sendReply(reply: Reply, output: Output): void {
+/**
+ * Sends a reply by Express's own methods, or by their equivalents where there is no Express. It gives what the method
+ * gave, which is a promise if the app has wrapped it in an async function.
+ */
+export function sendReply(reply: Reply, output: Output): unknown {
   const { kind, status } = reply;
   const headers = checkHead(reply);
   // A view is sent from a callback, where Node's refusal would end the process.
@@ -19,29 +22,23 @@ export function sendReply(reply: Reply, output: Output): void {
   if (kind === 'redirect') return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);
 
   if (status !== undefined) res.status(status);
-  const isText = kind === 'send' && typeof reply.body === 'string';
-  if (isText && (res as object) === output.res) return sendText(reply.body as string, output.res, output.methods);
-  if (kind === 'json' || kind === 'send') {
-    const snapshot = snapshotOf(reply, output.request);
-    return snapshot ? sendSnapshot(snapshot, kind, res, output) : res[kind](reply.body);
-  }
-  if (kind === 'end') return void output.res.end();
+  if (kind === 'json' || kind === 'send') return sendBodyOf(reply, kind, res, output);
+  if (kind === 'end') return output.res.end();
   // A view fails later, by `req.next`.
   output.guard.watch();
-  res.render(reply.view!, reply.locals);
+  const snapshot = snapshotOf(reply, reply.locals, output.request);
+  return res.render(reply.view!, snapshot ? valueFor(snapshot) : reply.locals);
 }
 
-function sendSnapshot(snapshot: Snapshot, kind: 'json' | 'send', res: ExpressMethods, output: Output): void {
+function sendBodyOf(reply: Reply, kind: 'json' | 'send', res: ExpressMethods, output: Output): unknown {
+  const { body } = reply;
   const isExpress = (res as object) === output.res;
-  if (snapshot.hasBigInt || (isExpress && !hasPlainJson(res, kind, output))) return res[kind](valueAsItWas(snapshot));
-  // Without this, each value would be turned into JSON three times.
-  sendJsonText(snapshot.text, output.res, output.methods, isExpress ? undefined : res);
-}
-
-/** Whether an object that is given to this method gets to `JSON.stringify` with no wrapper or setting in between. */
-function hasPlainJson({ json, send }: ExpressMethods, kind: 'json' | 'send', { res, methods }: Output): boolean {
-  if (!isPlainJson(res, methods.unwrapped(json))) return false;
-  return kind === 'json' || isOwnMethod(res, 'send', methods.unwrapped(send));
+  if (kind === 'send' && typeof body === 'string' && isExpress) return sendText(body, output.res);
+  const snapshot = snapshotOf(reply, body, output.request);
+  if (!snapshot) return res[kind](body);
+  const text = textFor(output.res, kind, snapshot);
+  if (text === undefined) return res[kind](valueFor(snapshot));
+  return sendJsonText(text, output.res, isExpress ? undefined : res);
 }
 
 // Before any of it is set: middleware may defer the answer to a callback, where Node's own refusal would end the process.

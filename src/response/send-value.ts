@@ -22,8 +22,11 @@ export function isData(payload: unknown): payload is object {
   return typeof payload === 'object' && payload !== null;
 }
 
-/** The built-in renderers. Sends a payload as JSON, text or bytes, and ends the response. `type` is its media type, if one was set. */
-export function sendValue(value: unknown, type: string | undefined, output: Output): void {
+/**
+ * The built-in renderers. Sends a payload as JSON, text or bytes, and ends the response. `type` is its media type, if
+ * one was set. It gives what Express's method gave, as `sendReply` does.
+ */
+export function sendValue(value: unknown, type: string | undefined, output: Output): unknown {
   const { res } = output;
   if (isFetchResponse(value)) return fetchSender().sendResponse(value, output);
   const payload = isData(value) ? sendable(value) : value;
@@ -47,7 +50,7 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
     return sender ? sender.send(text) : sendBody(encodeForResponse(text, res, { namesUtf8: true }), output);
   }
 
-  if (sender && isPlainJson(res, sender.json)) return void sendJsonText(JSON.stringify(payload), res, output.methods);
+  if (sender && isPlainJson(res)) return sendJsonText(JSON.stringify(payload), res);
   if (sender) return sender.json(payload);
   if (!isJson && res.statusCode !== 205) {
     throw new TypeError(

@@ -11,7 +11,7 @@ import type { Mount } from '../pipeline/mount';
 import { announce } from '../pipeline/recovery';
 import { isReply, Reply } from '../response/reply';
 import { isData } from '../response/send-value';
-import { snapshotOf, valueAsItWas } from '../response/snapshot';
+import { snapshotOf, valueFor } from '../response/snapshot';
 
 type Methods = Record<string, (...args: unknown[]) => unknown>;
 
@@ -85,7 +85,8 @@ function send(reply: Reply, res: Methods, request: number): unknown {
   // A stub of `status` may give `res`, an object of its own, or nothing.
   const chained = status === undefined ? res : (res.status(status) as Partial<Methods> | undefined);
   const target = chained?.[kind] ? (chained as Methods) : res;
-  if (kind === 'render') return target.render(reply.view, ...given(reply.locals));
-  const snapshot = snapshotOf(reply, request);
-  return target[kind](...given(snapshot ? valueAsItWas(snapshot) : reply.body));
+  const held = kind === 'render' ? reply.locals : reply.body;
+  const snapshot = snapshotOf(reply, held, request);
+  const args = given(snapshot ? valueFor(snapshot) : held);
+  return kind === 'render' ? target.render(reply.view, ...args) : target[kind](...args);
 }
