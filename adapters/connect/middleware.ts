@@ -18,15 +18,13 @@ export type ErrorMiddleware<Req = IncomingMessage, Res = ServerResponse> = Signa
 export type MiddlewareList<Req = IncomingMessage, Res = ServerResponse> =
   Middleware<Req, Res> | readonly MiddlewareList<Req, Res>[];
 
-/** Flattens and checks the arguments of `caller`. `isOther` says what it takes besides functions. */
+/** Flattens and checks the arguments of `caller`. `isOther` says what it takes besides functions. A list of guards may be empty. */
 export function flattenMiddleware<Other = never>(
   caller: string,
   lists: readonly unknown[],
   isOther?: (value: unknown) => value is Other,
 ): (Middleware | Other)[] {
   const all = lists.flat(Infinity);
-  // A list of guards may be empty, as in a route of Express's.
-  if (lists.length === 0) throw badArgument(caller, 'no middleware was given.');
   for (const each of all) {
     if (typeof each !== 'function' && !isOther?.(each))
       throw badArgument(caller, `middleware must be a function, not ${shown(each)}.`);

@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import { createBranch, type BranchData, type Source } from '../../src/index';
-import { hasFields, isExpressApp } from '../../src/internal';
+import { badArgument, hasFields, isExpressApp } from '../../src/internal';
 import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
 import { toAction } from '../connect/wrap';
 import { asSubApp, bringExpress } from './wrapped-app';
@@ -10,6 +10,7 @@ import { asSubApp, bringExpress } from './wrapped-app';
  * the request with `url` stripped. What it passes on goes to the next `expressBranch` in line.
  */
 export function expressBranch(url: string, ...handlers: (MiddlewareList<Request, Response> | Source)[]): BranchData {
+  if (handlers.length === 0) throw badArgument('expressBranch', 'no middleware was given.');
   const given = flattenMiddleware('expressBranch', handlers, (value): value is BranchData => hasFields(value));
   for (const each of given) if (isExpressApp(each)) each.mountpath = url;
 

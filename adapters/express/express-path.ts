@@ -13,7 +13,7 @@ export function expressPath({ segments, wild, trailingSlash }: Route['pattern'],
 
 // Express 4 reads a path as a regular expression after some rewriting, which only these escapes survive in every release.
 function escapeFor4(text: string): string {
-  return text.replace(/[^\w%-]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(/[^\w%.~@,;=&'!-]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 function escapeFor5(text: string): string {

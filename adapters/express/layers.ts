@@ -11,12 +11,22 @@ export interface Layer {
   match(path: string): unknown;
   params?: object;
   path?: string;
+  route?: NativeRoute;
 }
 
-type NativeRoute = Record<string, (handler: Handler) => unknown> & {
+/** One entry of a route's stack. */
+export interface RouteLayer {
+  method?: string;
+  handle: Handler;
+}
+
+/** One of Express's routes. */
+export interface NativeRoute {
+  path: unknown;
+  stack: RouteLayer[];
   _options?(): string[];
   _methods?(listing?: boolean): string[];
-};
+}
 
 /** An Express 4 or 5 router. */
 export interface NativeRouter {
@@ -24,7 +34,7 @@ export interface NativeRouter {
   caseSensitive?: boolean;
   strict?: boolean;
   params: Record<string, unknown>;
-  route(path: string): NativeRoute;
+  route(path: string): unknown;
   use(handler: Handler): unknown;
   handle: Handler;
 }
@@ -48,16 +58,18 @@ export function majorOf(router: NativeRouter): 4 | 5 {
 }
 
 /**
- * A router's `handle` that offers a request only those of its first `count` layers that `choose` gives, and then all
+ * A router's `handle` that offers a request only those of its `own` layers that `choose` gives, and then all
  * the others. Express still does the routing, so `router.param` and tracers see what they always saw.
  */
-export function narrowStack(router: NativeRouter, count: number, choose: (req: IncomingMessage) => Layer[]): Handler {
+export function narrowStack(router: NativeRouter, own: Set<Layer>, choose: (req: IncomingMessage) => Layer[]): Handler {
   const { handle } = router;
+  const count = router.stack.findLastIndex((layer) => own.has(layer)) + 1;
+  const isAllOurs = router.stack.slice(0, count).every((layer) => own.has(layer));
   const [first, last] = [router.stack[0], router.stack[count - 1]];
   return (req, res, next) => {
     const { stack } = router;
     // Someone has put a layer before ours or among them, and it may change the url.
-    if (stack[0] !== first || stack[count - 1] !== last) return handle.call(router, req, res, next);
+    if (!isAllOurs || stack[0] !== first || stack[count - 1] !== last) return handle.call(router, req, res, next);
     const chosen = choose(req);
     for (let index = count; index < stack.length; index++) chosen.push(stack[index]);
     if (chosen.length === 0) return next();
@@ -69,9 +81,6 @@ export function narrowStack(router: NativeRouter, count: number, choose: (req: I
 
 /** An Express route that stands for one of Arbor's. */
 export interface RouteSpec {
-  method: string;
-  /** In Express's syntax. */
-  path: string;
   /** What `req.route.path` shows. */
   label: string;
   /** Whether a path that Express offers is this route's. */
@@ -84,18 +93,16 @@ export interface RouteSpec {
   ownLength(path: string): number;
   /** Whether a param with a broken escape is Express's to refuse, which it does for any method. */
   leavesBrokenParams: boolean;
-  handler: Handler;
 }
 
-/** Adds a route to a router, and returns its layer. */
-export function addRoute(
+/** Makes the layer of a route match as Arbor's tree does. */
+export function matchAsArbor(
   router: NativeRouter,
-  { method, path, label, accepts, allowed, paramsOf, ownLength, leavesBrokenParams, handler }: RouteSpec,
-): Layer {
-  const route = router.route(path);
-  const layer = router.stack[router.stack.length - 1];
-  route[method.toLowerCase()](handler);
-  Object.assign(route, { path: label });
+  layer: Layer & { route: NativeRoute },
+  { label, accepts, allowed, paramsOf, ownLength, leavesBrokenParams }: RouteSpec,
+): void {
+  const { route } = layer;
+  route.path = label;
 
   // `listing` is router.listRoutes().
   const listMethods = route._methods?.bind(route);
@@ -125,7 +132,14 @@ export function addRoute(
       );
     }
   };
-  return layer;
+}
+
+/** Leaves a function in a route's stack for those who read it, and has Express pass it by. */
+export function passBy(layer: RouteLayer, shown: Handler): void {
+  const request = (_req: unknown, _res: unknown, next: Next): void => next();
+  const error = (given: unknown, _req: unknown, _res: unknown, next: Next): void => next(given);
+  if (layer.handle !== shown) layer.handle = shown;
+  Object.assign(layer, { handleRequest: request, handle_request: request, handleError: error, handle_error: error });
 }
 
 function isEmpty(object: object): boolean {

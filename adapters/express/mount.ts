@@ -15,11 +15,12 @@ import {
   type Mount,
   type Route,
 } from '../../src/internal';
+import { addRoute } from './add-route';
 import { expressPath } from './express-path';
 import {
-  addRoute,
   hasCallbacks,
   majorOf,
+  matchAsArbor,
   narrowStack,
   routerOf,
   type Handler,
@@ -37,11 +38,11 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
   const native = routerOf(router);
   const { routes } = compiled.table;
-  const { layers, count, matching } = register(native, compiled);
+  const { layers, matching } = register(router, native, compiled);
 
-  const handle = narrowStack(native, count, (req) => {
+  const handle = narrowStack(native, new Set(layers.values()), (req) => {
     const path = requestPath(req);
-    return path === undefined ? [] : inTurn(compiled, matching(path)).map((route) => layers.get(route)!);
+    return path === undefined ? [] : inTurn(compiled, matching(path)).flatMap((route) => layers.get(route) ?? []);
   });
   const ownCount = native.stack.length;
   native.handle = (req, res, next) => {
@@ -77,7 +78,7 @@ export function mount<Host>(
 ): Host {
   const router = routerOf(host);
   const settings = { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) };
-  register(router, compileForLayers('mount', source as Source, options, settings));
+  register(host, router, compileForLayers('mount', source as Source, options, settings));
   return host;
 }
 
@@ -105,9 +106,10 @@ function compileForLayers(...args: Parameters<typeof createMount>): Mount {
 }
 
 function register(
+  host: unknown,
   router: NativeRouter,
   compiled: Mount,
-): { layers: Map<Route, Layer>; count: number; matching(path: string): Route[] } {
+): { layers: Map<Route, Layer>; matching(path: string): Route[] } {
   const { table, options } = compiled;
 
   // Express offers one path to each layer in turn, so the tree is asked once.
@@ -121,17 +123,18 @@ function register(
   // With no other option, nothing of the branch's own would see such an error.
   const isOnlyCompat = options.compat === true && !options.when && !options.onError && options.forwardErrors !== false;
   const layers = new Map<Route, Layer>();
-  const routes = inTurn(compiled, table.routes.list());
-  for (const route of routes) {
-    if (layers.has(route)) {
-      router.stack.push(layers.get(route)!);
+  for (const route of inTurn(compiled, table.routes.list())) {
+    const known = layers.get(route);
+    if (known) {
+      router.stack.push(known);
       continue;
     }
-    const { method, url, pattern } = route;
+    const { url, pattern } = route;
     const names = [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])];
-    const layer = addRoute(router, {
-      method,
-      path: expressPath(pattern, majorOf(router)),
+    const serve = createRouteHandler(compiled, route, () => hasCallbacks(router, names));
+    const layer = addRoute(host, router, route, expressPath(pattern, majorOf(router)), serve);
+    if (!layer) continue;
+    matchAsArbor(router, layer, {
       label: url,
       accepts: (path) => matching(path).includes(route),
       allowed: () => (options.compat && allowedAt(table, lastPath)?.methods) || [],
@@ -142,12 +145,11 @@ function register(
       },
       ownLength: (path) => prefixLength(pattern, path),
       leavesBrokenParams: isOnlyCompat && !pattern.wild && route.errorHandlers.length + table.root.actions.length === 0,
-      handler: createRouteHandler(compiled, route, () => hasCallbacks(router, names)),
     });
     layers.set(route, layer);
   }
   if (options.fallthrough === false) router.use(createRouteHandler(compiled, undefined));
-  return { layers, count: routes.length, matching };
+  return { layers, matching };
 }
 
 /** Routes in the order in which a request can meet them. Express only goes forward, so a mount may stand twice. */

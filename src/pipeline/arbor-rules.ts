@@ -20,6 +20,7 @@ export const arborRules: Rules = {
   onNoAnswer: () => undefined,
 
   goesOnAfterAnswer: false,
+  goesOnAfterHangUp: false,
   lastNextLeaves: false,
   leave(exchange, signal) {
     const { mount, route, recovery } = exchange;

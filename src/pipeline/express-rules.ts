@@ -31,6 +31,7 @@ export const expressRules: Rules = {
   onNoAnswer: (exchange) => warnOfNoAnswer(exchange),
 
   goesOnAfterAnswer: true,
+  goesOnAfterHangUp: true,
   lastNextLeaves: true,
   leave: (exchange, signal) => goToNextRoute(exchange, signal),
   undoesRoute: false,

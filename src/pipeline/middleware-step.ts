@@ -59,7 +59,8 @@ export class MiddlewareStep {
   mayGoOn(error: unknown): boolean {
     const { response, rules } = this.exchange;
     if (this.handle.isSpent) return false;
-    return Boolean(error) || (response.isAnswered ? rules.goesOnAfterAnswer : !this.res.destroyed);
+    if (error) return true;
+    return response.isAnswered ? rules.goesOnAfterAnswer : rules.goesOnAfterHangUp || !this.res.destroyed;
   }
 
   /** Call this before each function of the list. */
@@ -132,15 +133,19 @@ export function middlewareAction(stack: Stack, role: Role): (first: unknown, bun
   return Object.assign(call, { [WRAPPED]: stack });
 }
 
-/** For a call from the user's own action. The promise also resolves when the response closes, so it is never left pending. */
+/** For a call from the user's own action. The promise also resolves when the response is over, so it is never left pending. */
 function runAsPromise(exchange: Exchange, stack: Stack, role: Role, error: unknown): Promise<void> {
   const { res } = exchange.host;
   return new Promise((resolve, reject) => {
     const stop = (): void => resolve(exchange.stop());
-    if (res.destroyed) return stop();
-    res.once('close', stop);
+    const waitsOn = (): boolean => exchange.rules.goesOnAfterHangUp && !exchange.response.isAnswered;
+    // After a hang-up, 'prefinish' is the only sign of middleware's answer.
+    const onClose = (): void => void (waitsOn() ? res.once('prefinish', stop) : stop());
+    if (res.destroyed && !waitsOn()) return stop();
+    if (res.destroyed) onClose();
+    else res.once('close', onClose);
     const settle: Follow = (_exchange, _role, outcome) => {
-      res.off('close', stop);
+      res.off('close', onClose).off('prefinish', stop);
       if (outcome.kind === 'fails' && role === 'action') reject(outcome.error);
       else resolve(outcome.kind === 'goes on' ? undefined : follow(exchange, role, outcome));
       // A promise alone would resume in the context where it was awaited, and lose an `als.run(id, next)`.

@@ -31,6 +31,8 @@ export interface Rules {
 
   /** Whether middleware's `next()` is followed when the answer has been given. */
   goesOnAfterAnswer: boolean;
+  /** Whether it is followed when the client has gone. A write or an unlock may be waiting behind a guard. */
+  goesOnAfterHangUp: boolean;
   /** Whether a `next()` from a route's last action passes the request on, or ends the response. */
   lastNextLeaves: boolean;
   /** Takes a request that has left its route to whatever is next. */

@@ -234,7 +234,7 @@ test('wrapped middleware can be called with a test bundle', async () => {
 });
 
 test('misuse fails at set-up', () => {
-  expect(() => fromMiddleware()).toThrow(/no middleware/);
+  expect(fromMiddleware()).toBeInstanceOf(Function);
   expect(() => fromMiddleware([undefined])).toThrow(/must be a function/);
   expect(() => fromMiddleware((_a, _b, _c, _d) => 1)).toThrow(/fromErrorMiddleware/);
   expect(() => fromErrorMiddleware(passing())).toThrow(/\(err, req, res, next\)/);

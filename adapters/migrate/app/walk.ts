@@ -59,7 +59,7 @@ export function walk(value: unknown, place: Place = TOP): Stop[] {
 
 function walkRouter(router: Router, place: Place): Stop[] {
   const entries = entriesOf(router);
-  const own = new Set(entries.map(({ route }) => route?.stack[0] && mountOf(givenTo(route.stack[0]))));
+  const own = new Set(entries.flatMap(({ route }) => route?.stack.map((layer) => mountOf(givenTo(layer))) ?? []));
   const used = new Set<Route>();
   return entries.flatMap((entry) => walkEntry(entry, router, place, own, used));
 }
@@ -102,8 +102,12 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, us
       path: route.url === '/' ? place.path : place.path.slice(0, -route.url.length),
       steps: place.steps.slice(0, -1),
     };
-    if (!mount.isHandler) return treeStops(mount, route, outside, new Set());
     const [earlier, later] = [handlers.slice(0, at), handlers.slice(at + 1)];
+    if (!mount.isHandler) {
+      // A patch of the router's verbs may have listed a guard before the route's own.
+      const withEarlier = (stop: Stop): Stop => ({ ...stop, handlers: [...new Set([...earlier, ...stop.handlers])] });
+      return treeStops(mount, route, outside, new Set()).map((stop) => (stop.key === route ? withEarlier(stop) : stop));
+    }
     const stop = arborStop(place, route);
     return [
       // A function that has no `next` answers, and what is listed after it never runs.

@@ -1,0 +1,73 @@
+// Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
+import { wrappedOf, type Next, type Route } from '../../src/internal';
+import { passBy, type Handler, type Layer, type NativeRoute, type NativeRouter } from './layers';
+
+type RouteEntry = Layer & { route: NativeRoute };
+type Verbs = Record<string, ((path: string, ...functions: Handler[]) => unknown) | undefined>;
+
+/**
+ * Adds a route, and gives its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
+ * handler, as before the move. Only the last entry runs: it is `serve`, which takes the request through the pipeline.
+ */
+export function addRoute(
+  host: unknown,
+  router: NativeRouter,
+  route: Route,
+  path: string,
+  serve: Handler,
+): RouteEntry | undefined {
+  const guards = functionsOf(route);
+  const last = guards.pop();
+  if (last) Object.defineProperty(Object.assign(serve, { ...last }, { ...serve }), 'name', { value: last.name });
+
+  const verb = route.method.toLowerCase();
+  const from = router.stack.length;
+  function register(listed: Handler[]): RouteEntry[] {
+    const verbs = ((host as Verbs)[verb] ? host : router) as Verbs;
+    verbs[verb]?.(path, ...listed, serve);
+    return router.stack.slice(from).filter((layer): layer is RouteEntry => layer.route !== undefined);
+  }
+
+  let listed = guards;
+  let added = register(listed);
+  const isListed = (guard: Handler): boolean => added.every((each) => holds(each, guard));
+  if (!guards.every(isListed)) {
+    // A patch has wrapped the guards, so they can't be found and passed by, and would run twice.
+    router.stack.length = from;
+    added = register((listed = guards.map(standInFor)));
+  }
+
+  const warn = (text: string): void => route.log.write('warn', [`Route ${route.method} ${route.url}: ${text}`]);
+  for (const { stack } of added.map((each) => each.route)) {
+    const own = stack.filter(({ method }) => method === stack[0].method);
+    const places = own.map(({ handle }) => listed.indexOf(handle));
+    const between = places.slice(
+      places.findIndex((at) => at !== -1),
+      -1,
+    );
+    if (own.at(-1)?.handle === serve && places.some((at) => at !== -1) && between.includes(-1))
+      warn(`a patch of "${verb}" adds middleware after a guard, but it runs before this route's actions. ${FIX}`);
+    for (const layer of stack) if (listed.includes(layer.handle)) passBy(layer, guards[listed.indexOf(layer.handle)]);
+  }
+  if (added.length !== 1 || added[0].route.path !== path)
+    warn(`a patch of "${verb}" changes the path, and Arbor answers only at the url as it is written. ${FIX}`);
+  return added.find((each) => each.route.path === path);
+}
+
+const FIX = 'Leave this route in Express, with toHandler.';
+
+/** The functions that the route would list in Express. What an `expressBranch` holds was never in a route. */
+function functionsOf({ actions, isMount }: Route): Handler[] {
+  return isMount ? [] : (actions.flatMap((action) => wrappedOf(action)?.handlers ?? action) as Handler[]);
+}
+
+function holds({ route }: RouteEntry, guard: Handler): boolean {
+  return route.stack.some(({ handle }) => handle === guard);
+}
+
+/** A function with a guard's name and properties, which only passes the request on. */
+function standInFor(guard: Handler): Handler {
+  const apply = (_guard: Handler, _this: unknown, args: unknown[]): void =>
+    guard.length === 4 ? (args[3] as Next)(args[0]) : (args[2] as Next)();
+  return new Proxy(guard, { apply });
+}
