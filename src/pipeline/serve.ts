@@ -103,11 +103,12 @@ function pass(mount: Mount, req: HostRequest, next: Next): void {
 function logWhenDone(exchange: Exchange): void {
   const { res, next } = exchange.host;
   const isMounted = next !== undefined;
-  const startedAt = performance.now();
+  // Jest 26 has no global `performance`.
+  const startedAt = process.uptime();
   res.once('close', () => {
     const { plan, response } = exchange;
     if ((isMounted && response.writer === 'host') || !plan.log.wantsRequests({ isMounted })) return;
     const outcome = res.writableEnded ? res.statusCode : 'aborted';
-    plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round(performance.now() - startedAt)}ms`]);
+    plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round((process.uptime() - startedAt) * 1000)}ms`]);
   });
 }

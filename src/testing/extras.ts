@@ -16,9 +16,11 @@ export function splitExtras<Options>(options: Options, known: readonly string[])
     SYNONYMS.includes(key) || known.some((name) => isNear(key.toLowerCase(), name.toLowerCase()));
   const entries = Object.entries(options);
   const extras = entries.filter((entry) => !isOurs(entry));
-  return extras.length === 0
-    ? [options, {}]
-    : [Object.fromEntries(entries.filter(isOurs)) as Options, Object.fromEntries(extras)];
+  if (extras.length === 0) return [options, {}];
+  const own = Object.fromEntries(entries.filter(isOurs));
+  // Fastify's name for the body. It stays on the request too, since express-jwt can be told to keep its claims there.
+  if (own.body === undefined && !/^(?:GET|HEAD)$/i.test(String(own.method ?? 'GET'))) own.body = options.payload;
+  return [own as Options, Object.fromEntries(extras)];
 }
 
 /** Puts extras on a request. The fields of `socket` are added to the real one, which the response needs. */

@@ -1,3 +1,4 @@
+import { PassThrough, type Readable } from 'node:stream';
 import { types } from 'node:util';
 import { badArgument, checkOptions, shown } from '../errors/setup-error';
 
@@ -17,7 +18,7 @@ export interface InjectOptions {
   headers?: Record<string, string | number | readonly string[] | undefined>;
   /** More headers, as names and values in turn. The names keep their case, and may repeat. */
   rawHeaders?: readonly string[];
-  /** Text or bytes; an object or array, as JSON; `URLSearchParams` or `FormData`. `null` leaves `req` open for writing. */
+  /** Text or bytes; an object or array, as JSON; `URLSearchParams`, `FormData` or a form of the form-data package. `null` leaves `req` open for writing. */
   body?: string | object | null;
 }
 
@@ -80,6 +81,12 @@ export function spelt({ headers, spellings }: TestRequest): TestRequest['headers
   return Object.fromEntries(Object.entries(headers).map(([name, value]) => [spellings[name] ?? name, value]));
 }
 
+/** Whether a body is from the form-data package, which calls itself FormData but is a stream. */
+function isPackagedForm(body: unknown): body is Readable & { getBoundary(): string } {
+  const { pipe, getBoundary } = body as Record<string, unknown>;
+  return typeof pipe === 'function' && typeof getBoundary === 'function';
+}
+
 function encodeBody(caller: string, body: unknown): [TestRequest['body'], string?] {
   if (body === undefined || body === null) return [body];
   if (typeof body === 'string') return [Buffer.from(body)];
@@ -87,6 +94,12 @@ function encodeBody(caller: string, body: unknown): [TestRequest['body'], string
   if (types.isAnyArrayBuffer(body)) return [Buffer.from(body)];
   if (body instanceof URLSearchParams) return [Buffer.from(body.toString()), 'application/x-www-form-urlencoded'];
 
+  if (isPackagedForm(body)) {
+    const bytes = new Promise<Buffer[]>((resolve, reject) =>
+      body.on('error', reject).pipe(new PassThrough()).toArray().then(resolve, reject),
+    );
+    return [bytes.then((chunks) => Buffer.concat(chunks)), `multipart/form-data; boundary=${body.getBoundary()}`];
+  }
   const kind = Object.prototype.toString.call(body);
   if (kind === '[object FormData]') {
     const encoded = new Response(body as FormData);

@@ -222,3 +222,14 @@ test('rawHeaders keep their case, and may repeat', async () => {
   expect(show(createTestBundle({ rawHeaders }))).toEqual(['a, b', 'shop.example', 2]);
   expect(() => inject(echo, { rawHeaders: ['X-Tag'] })).toThrow(/a value for each name/);
 });
+
+test("a form of the form-data package is sent, and so is Fastify's payload", async () => {
+  const routes = [{ method: 'POST', actions: [({ getBody }) => getBody({ multipart: true })] }];
+  const ask = (options) => inject({ logger: silentLogger, routes }, { method: 'POST', ...options }).getResponse();
+  const form = new (require('form-data'))();
+  form.append('title', 'Menu');
+  form.append('file', require('node:fs').createReadStream('test/bridge/fixtures/note.txt'));
+  expect(await ask({ body: form })).toMatchObject([{ title: 'Menu' }, [{ filename: 'note.txt' }]]);
+  expect(await ask({ payload: { a: 1 } })).toEqual([{ a: 1 }, []]);
+  expect(await ask({ payload: { a: 1 }, body: { b: 2 } })).toEqual([{ b: 2 }, []]);
+});

@@ -8,6 +8,14 @@ test('a moved route answers', async () => {
   expect(await inject(app, { method: 'POST', url: '/s/orders', body: { a: 1 } }).getResponse()).toEqual({ a: 1 });
 });
 
+test('a request is logged', async () => {
+  const info = jest.fn();
+  const branch = { logger: { info }, routes: [{ method: 'GET', actions: [() => 'tea'] }] };
+  expect(await inject(branch).getResponse()).toBe('tea');
+  await new Promise((resolve) => setTimeout(resolve, 50));
+  expect(info.mock.calls).toEqual([[expect.stringMatching(/^200 GET \/ \d+ms$/)]]);
+});
+
 test('what move wrote takes a JSON body, and passes an error on', async () => {
   await supertest(moved)
     .post('/')
