@@ -1,10 +1,9 @@
 import { constants } from 'node:buffer';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Transform } from 'node:stream';
+import type { Duplex } from 'node:stream';
 import { Ex } from '../errors/ex';
 import { createDecoder, knownCodings } from '../http/content-coding';
 import { nextTurn } from '../http/next-turn';
-import { isCutZstd } from '../http/zstd-frames';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
 import { endForListeners, putBack } from './put-back';
@@ -48,7 +47,7 @@ export class ByteReader {
   private wire: (Buffer | string)[] | undefined;
   private waiters: Waiter[] = [];
   private chunks: Buffer[] = [];
-  private decoder: Transform | undefined;
+  private decoder: Duplex | undefined;
   private upToDate: Set<unknown> | undefined;
   private size = 0;
   private wireSize = 0;
@@ -139,10 +138,8 @@ export class ByteReader {
 
     // At once, or the stream would emit 'end'. Listeners go first, as a flowing stream would give them the bytes again.
     endForListeners(req, this.res, this.mayDrain);
-    const isCut = this.encoding === 'zstd' && isCutZstd(this.toBytes(this.taken()));
     this.leave();
-    if (isCut) this.fail(Ex.BadRequest('The body is not valid zstd data: unexpected end of file'));
-    else if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
+    if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
     else this.finish();
   };
 
@@ -190,7 +187,7 @@ export class ByteReader {
     this.settle();
   }
 
-  private createDecoder(encoding: string, first: Buffer): Transform | undefined {
+  private createDecoder(encoding: string, first: Buffer): Duplex | undefined {
     const decoder = createDecoder(encoding, first);
     if (!decoder) {
       const problem = `The Content-Encoding ${JSON.stringify(encoding)} is not supported. Use ${knownCodings()}`;

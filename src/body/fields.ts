@@ -1,4 +1,5 @@
 import { define } from '../errors/define';
+import { MAX_NAME_LENGTH, nameTooLong } from './limits';
 
 /** A parsed body that has fields. */
 export type Fields = Record<string, unknown>;
@@ -21,6 +22,7 @@ export function setField(fields: Fields, name: string, value: unknown): void {
 
 /** Adds a form's value. A name that repeats becomes an array. */
 export function addField(fields: Fields, name: string, value: string): void {
+  if (name.length > MAX_NAME_LENGTH) throw nameTooLong();
   const earlier = getField(fields, name);
   if (Array.isArray(earlier)) earlier.push(value);
   else setField(fields, name, earlier === undefined ? value : [earlier, value]);

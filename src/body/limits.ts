@@ -4,6 +4,10 @@ import { Ex, type ServerEx } from '../errors/ex';
 export const DEFAULT_MAX_BYTES = 1e6;
 /** Fields of a urlencoded form. */
 export const MAX_FIELDS = 100_000;
+/** Characters of a field's name. V8 gives all longer texts of one length the same hash, so many take quadratic time. */
+export const MAX_NAME_LENGTH = 16_383;
+/** Longer keys in a JSON body, where data may be a key. */
+export const MAX_LONG_KEYS = 10;
 /** Parts of a multipart body. */
 export const MAX_PARTS = 10_000;
 /** Bytes of one part's headers. */
@@ -18,4 +22,9 @@ export const MAX_PROBLEM_LENGTH = 500;
 /** The refusal of a body that is past `limit` bytes. */
 export function tooLarge(limit: number): ServerEx {
   return Ex.ContentTooLarge(`The body is larger than the limit of ${limit} bytes`);
+}
+
+/** The refusal of a field's name that is past its limit. */
+export function nameTooLong(): ServerEx {
+  return Ex.ContentTooLarge(`The name of a field is longer than the limit of ${MAX_NAME_LENGTH} characters`);
 }

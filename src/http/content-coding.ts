@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import type { Transform } from 'node:stream';
+import type { Duplex, Transform } from 'node:stream';
 import nodeZlib from 'node:zlib';
-import { isCutZstd } from './zstd-frames';
+import { createZstdDecoder, zstdFrames } from './zstd-frames';
 
 // Node 22.15 and later have zstd.
 const zlib: typeof nodeZlib & { createZstdDecompress?(): Transform; zstdDecompressSync?(bytes: Buffer): Buffer } =
@@ -16,11 +16,11 @@ export function knownCodings(): string {
 const isRawDeflate = (first: Buffer): boolean => (first[0] & 0x0f) !== 8;
 
 /** A stream that undoes a coding, if Node knows it. `first` is the start of the data. */
-export function createDecoder(coding: string, first: Buffer): Transform | undefined {
+export function createDecoder(coding: string, first: Buffer): Duplex | undefined {
   if (coding === 'gzip' || coding === 'x-gzip') return zlib.createGunzip();
   if (coding === 'deflate') return isRawDeflate(first) ? zlib.createInflateRaw() : zlib.createInflate();
   if (coding === 'br') return zlib.createBrotliDecompress();
-  return coding === 'zstd' ? zlib.createZstdDecompress?.() : undefined;
+  return coding === 'zstd' && zlib.createZstdDecompress ? createZstdDecoder(zlib.createZstdDecompress) : undefined;
 }
 
 /** Whether data could start with these bytes in a coding. In one that Node doesn't know, any could. */
@@ -46,10 +46,9 @@ export function decompress(bytes: Buffer, headers: IncomingHttpHeaders, { isPart
   const { BROTLI_OPERATION_FLUSH, Z_SYNC_FLUSH } = zlib.constants;
   const options = isPartial ? { finishFlush: coding === 'br' ? BROTLI_OPERATION_FLUSH : Z_SYNC_FLUSH } : {};
   if (coding === 'br') return zlib.brotliDecompressSync(bytes, options);
-  if (coding === 'zstd' && zlib.zstdDecompressSync) {
-    if (!isPartial && isCutZstd(bytes)) throw new Error('unexpected end of file');
-    return zlib.zstdDecompressSync(bytes);
-  }
+  const { zstdDecompressSync } = zlib;
+  if (coding === 'zstd' && zstdDecompressSync)
+    return Buffer.concat(zstdFrames(bytes, { isPartial }).map((frame) => zstdDecompressSync(frame)));
   if (coding === 'deflate' && isRawDeflate(bytes) && bytes[0] !== 0x1f) return zlib.inflateRawSync(bytes, options);
   return /^(?:(?:x-)?gzip|deflate)$/.test(coding) ? zlib.unzipSync(bytes, options) : bytes;
 }

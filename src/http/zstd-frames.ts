@@ -1,21 +1,60 @@
-// The lengths in zstd's framing (RFC 8878). Some Nodes, such as 24.16, decode data that was cut short without an error.
+// zstd's framing (RFC 8878). Node decodes only the first frame, and some Nodes take data that was cut short.
+import { Duplex, type Transform } from 'node:stream';
+
 const MAGIC = 0xfd2fb528;
 /** Of a frame that decoders skip, less its last four bits. */
 const SKIPPABLE = 0x184d2a5;
 const REPEATED_BYTE = 1;
+/** Each frame needs a decoder of its own, so a body of empty frames would cost far more than its size. */
+const MAX_FRAMES = 1_000;
 
-/** Whether the data stops inside a frame. Any other fault is the decoder's to find. */
-export function isCutZstd(bytes: Buffer): boolean {
-  let at = 0;
-  while (at < bytes.length) {
-    // No frame is this short, but a line break may follow the last one.
-    if (at + 8 > bytes.length) return at === 0 || bytes[at] === (MAGIC & 0xff);
-    const magic = bytes.readUInt32LE(at);
-    if (magic === MAGIC) at = endOfFrame(bytes, at);
-    else if (magic >>> 4 === SKIPPABLE) at += 8 + bytes.readUInt32LE(at + 4);
-    else return false;
+/** The frames of some data. Unless `isPartial`, it throws if that stops inside one. A fault within one is the decoder's to find. */
+export function zstdFrames(bytes: Buffer, { isPartial = false } = {}): Buffer[] {
+  const frames: Buffer[] = [];
+  // A line break may follow the last frame.
+  for (let at = 0; at === 0 || !isLineBreak(bytes.subarray(at));) {
+    const magic = at + 8 > bytes.length ? undefined : bytes.readUInt32LE(at);
+    const isSkipped = magic !== undefined && magic >>> 4 === SKIPPABLE;
+    if (magic !== undefined && magic !== MAGIC && !isSkipped) throw new Error('unknown frame descriptor');
+    const end = isSkipped ? at + 8 + bytes.readUInt32LE(at + 4) : magic ? endOfFrame(bytes, at) : Infinity;
+    if (end > bytes.length && !isPartial) throw new Error('unexpected end of file');
+    if (!isSkipped && frames.push(bytes.subarray(at, end)) > MAX_FRAMES) throw new Error(`over ${MAX_FRAMES} frames`);
+    at = end;
   }
-  return at > bytes.length;
+  return frames;
+}
+
+function isLineBreak(rest: Buffer): boolean {
+  return rest.length <= 2 && /^\r?\n?$/.test(rest.toString('latin1'));
+}
+
+/** A stream that takes all of the data, and then decodes each frame in turn, as fast as it is read. */
+export function createZstdDecoder(createForFrame: () => Transform): Duplex {
+  const chunks: Buffer[] = [];
+  let frames: Buffer[] = [];
+  let decoder: Transform | undefined;
+  function decodeNext(): void {
+    const frame = frames.shift();
+    if (!frame) return void stream.push(null);
+    decoder = createForFrame();
+    decoder.on('data', (chunk: Buffer) => stream.push(chunk) || decoder?.pause());
+    decoder.on('end', decodeNext).on('error', (error) => stream.destroy(error));
+    decoder.end(frame);
+  }
+  const stream = new Duplex({
+    write: (chunk: Buffer, _encoding, done) => done(void chunks.push(chunk)),
+    final(done) {
+      frames = zstdFrames(Buffer.concat(chunks.splice(0)));
+      decodeNext();
+      done();
+    },
+    read: () => void decoder?.resume(),
+    destroy(error, done) {
+      decoder?.destroy();
+      done(error);
+    },
+  });
+  return stream;
 }
 
 function endOfFrame(bytes: Buffer, start: number): number {

@@ -59,6 +59,15 @@ test.each([
   expect(await readBody({ multipart: true }, body, MULTIPART)).toMatchObject([{}, [{ name, filename }]]);
 });
 
+test("a field's name has a limit, which a few keys of JSON may pass", async () => {
+  const [name, form] = ['n'.repeat(16_383), { 'Content-Type': 'application/x-www-form-urlencoded' }];
+  expect(await readBody({}, `${name}=1`, form)).toEqual({ [name]: '1' });
+  expect(await readBody({}, `${name}n=1`, form)).toMatchObject({ status: 413 });
+  const withKeys = (length) => Object.fromEntries(Array.from({ length }, (_, at) => [`${at}"${name}\\`, `${name}":`]));
+  expect(await readBody({}, JSON.stringify(withKeys(10)), JSON_TYPE)).toEqual(withKeys(10));
+  expect(await readBody({}, JSON.stringify(withKeys(11)), JSON_TYPE)).toMatchObject({ status: 413 });
+});
+
 describe('zstd', () => {
   const headers = { ...JSON_TYPE, 'Content-Encoding': 'zstd' };
   const hasZstd = 'zstdCompressSync' in zlib;
@@ -80,6 +89,18 @@ describe('zstd', () => {
     const app = (req, res) => res.writeHead(200, headers).end(packed);
     expect(await inject(app).getResponse()).toEqual({ a: 1 });
     expect((await compare(app, (req, res) => res.writeHead(200, JSON_TYPE).end('{"a":1}'), [{}])).ok).toBe(true);
+  });
+
+  (hasZstd ? test : test.skip)('is read to its last frame', async () => {
+    const skipped = Buffer.from('502a4d180100000061', 'hex');
+    const frames = [zlib.zstdCompressSync('{"a":'), skipped, zlib.zstdCompressSync('1}')];
+    expect(await readBody({}, Buffer.concat(frames), headers)).toEqual({ a: 1 });
+    const app = (req, res) => res.writeHead(200, headers).end(Buffer.concat(frames));
+    expect(await inject(app).getResponse()).toEqual({ a: 1 });
+    const statusOf = async (parts) => (await readBody({ raw: true }, Buffer.concat(parts), headers)).status;
+    expect(await statusOf([frames[0], Buffer.from('not a frame')])).toBe(400);
+    expect(await statusOf(Array(1001).fill(frames[0]))).toBe(400);
+    expect(await statusOf(Array(3).fill(zlib.zstdCompressSync(Buffer.alloc(4e5))))).toBe(413);
   });
 
   (hasZstd ? test : test.skip)('is refused wherever it was cut, whatever its frame holds', async () => {

@@ -21,6 +21,9 @@ test.each([
   [posting({ params: [{ name: 'a', value: 1 }] }), '{"a":1}'],
   [posting({ params: [{ name: 'a', value: '1' }] }, { 'Content-Length': '9' }), '{"a":"1"}'],
   [posting({ params: [{ name: '{"a":"b', value: 'c"}' }] }), '{"a":"b=c"}'],
+  ...['application/json', 'text/plain', 'text/plain; charset=utf-8', 'application/x-www-form-urlencoded'].map(
+    (mimeType) => [posting({ mimeType, text: '"a\u00a0b"' }, { 'Content-Length': '5' }), '"a\u00a0b"'],
+  ),
   [posting({ text: '', _file: 'data/body.json' }), '{"a":1}'],
 ])('the body of %j is sent as it was', (entry, body) => expect(String(read(entry).body)).toBe(body));
 

@@ -16,6 +16,24 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
   const MOVED = ['/orders', '/orders/:id', '/orders/export', '/:kind/new', '/admin/users', '/admin/**'];
   const PATHS = ['/orders', '/orders/7', '/orders/export', '/orders/new', '/admin/new', '/admin/users', '/admin/x/y'];
 
+  test('a sanitizer that has lost its parser is reported', () => {
+    const sanitize = (req, res, next) => next(void (req.body &&= { ...req.body, $where: undefined }));
+    const hazardsOf = (...middleware) =>
+      statusOf(
+        express()
+          .use(middleware)
+          .post(
+            '/',
+            toHandler(({ getBody }) => getBody()),
+          ),
+      ).hazards;
+    expect(hazardsOf(sanitize)).toMatchObject([
+      { kind: 'unparsed-body', message: expect.stringContaining('sanitize') },
+    ]);
+    expect(hazardsOf(express.json(), sanitize)).toEqual([]);
+    expect(hazardsOf((req, res, next) => next())).toEqual([]);
+  });
+
   const part = fc.oneof(
     fc.record({ is: fc.constant('use'), path: fc.constantFrom('/', '/orders', '/admin', '/orders/export') }),
     fc.record({

@@ -225,7 +225,7 @@ test('rawHeaders keep their case, and may repeat', async () => {
 
 test("a form of the form-data package is sent, and so is Fastify's payload", async () => {
   const routes = [{ method: 'POST', actions: [({ getBody }) => getBody({ multipart: true })] }];
-  const ask = (options) => inject({ logger: silentLogger, routes }, { method: 'POST', ...options }).getResponse();
+  const ask = (options) => inject(quiet({ routes }), { method: 'POST', ...options }).getResponse();
   const form = new (require('form-data'))();
   form.append('title', 'Menu');
   form.append('file', require('node:fs').createReadStream('test/bridge/fixtures/note.txt'));

@@ -1,10 +1,11 @@
 import { whatIsSkipped } from './skipped';
+import { whoFindsNoBody } from './unparsed-body';
 import type { Stop } from '../app/walk';
 import { App, covers, isArbors, isGuard, label } from './matching';
 
 /** A change in who answers, caused by a move. `method` and `path` are those of the route that answers wrongly or not at all. */
 export interface Hazard {
-  kind: 'shadowed' | 'captures' | 'skips-middleware';
+  kind: 'shadowed' | 'captures' | 'skips-middleware' | 'unparsed-body';
   method: string;
   path: string;
   message: string;
@@ -22,7 +23,11 @@ export function findHazards(stops: Stop[]): Hazard[] {
     const message = whatIsSkipped(app, route, captured);
     return message ? hazard('skips-middleware', route, message) : [];
   });
-  return [...answering, ...skipping];
+  const unparsed = routes.filter(isArbors).flatMap((route) => {
+    const message = whoFindsNoBody(app, route);
+    return message ? hazard('unparsed-body', route, message) : [];
+  });
+  return [...answering, ...skipping, ...unparsed];
 }
 
 /** Says if another route answers in the place of this one. */

@@ -110,7 +110,11 @@ function bytesOf(text: string, type: string, { size, prefersLatin1 }: Clues): st
   const charset = /;\s*charset="?([^";\s]+)/i.exec(type)?.[1];
   const declared = charset && !/^utf-?8$/i.test(charset) ? tryEncode(text, charset) : undefined;
   if (declared) return declared;
-  const isLatin1 = text.length === size || (prefersLatin1 && !charset && !/json|html|xml|script|css/i.test(type));
+  // A length that fits is no proof in a type of text: it stays the same when an editor swaps one character for another.
+  const isText = /^\s*text\/|json|xml|script|graphql|urlencoded|^$/i.test(type) || isMultipart(type);
+  const hasBytes = /[\x80-\x9f]/.test(text) || !isText;
+  const isLatin1 =
+    !charset && (prefersLatin1 ? !/json|html|xml|script|css/i.test(type) : text.length === size && hasBytes);
   return isLatin1 && !/[\u0100-\uffff]/.test(text) ? Buffer.from(text, 'latin1') : text;
 }
 
