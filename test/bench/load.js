@@ -32,6 +32,7 @@ function postLoad(name, type, body, expected, { connections, pauseMs }) {
 const LOADS = {
   item: (routes) => ({ path: `/r${routes - 1}/42`, expected: ITEM }),
   get: (routes) => ({ ...LOADS.item(routes), args: ['-c32'] }),
+  rows: (routes) => ({ ...LOADS.get(routes), expected: Array(100).fill(ITEM) }),
   json() {
     const notes = Object.fromEntries(
       Array.from({ length: 16 }, (_, index) => [`note${index}`, 'Loose leaf, first flush, shade grown, in a tin. ']),

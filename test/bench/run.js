@@ -29,6 +29,11 @@ const moved = (step, kind, routes, target) => ({
   theirs: `express, ${kind}`,
   target,
 });
+const rows = (around, target) => ({
+  ...moved('step 1', around, 8, target),
+  work: 'Moved code, 100 rows',
+  measure: served(8, () => LOADS.rows(8)),
+});
 const uploadMemory = (ours, { target, pauseMs } = {}) => ({
   work: `5 MB upload${pauseMs ? ` and a pause of ${pauseMs} ms` : ''}, peak memory`,
   measure: served(0, () => LOADS.upload({ pauseMs })),
@@ -50,6 +55,8 @@ const ROWS = [
   moved('step 3', 'get', 100, 1.2),
   ...['post', 'throws'].flatMap((kind) => [moved('step 1', kind, 8, 0.95), moved('step 2', kind, 8, 0.95)]),
   ...['cookie', 'text'].flatMap((kind) => [moved('step 1', kind, 8), moved('step 2', kind, 8)]),
+  ...['wrapper', 'replacer', 'escape', 'bundled'].map((around) => rows(around, 0.95)),
+  ...['spaces', 'no wrapper'].map((around) => rows(around)),
   // The best case: a synchronous action that reads neither `req` nor `res`.
   get('floor', 'express'),
   get('floor, in a router', 'express'),

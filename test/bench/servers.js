@@ -98,7 +98,49 @@ function stepsOf(kind, [old, moved]) {
   }).map(([step, make]) => [`${step}, ${kind}`, make]);
 }
 
+// What real apps put around `res.json`. A bundled Express is the same code in another text.
+const AROUND_JSON = {
+  'no wrapper': host,
+  wrapper: () =>
+    host().use((req, res, next) => {
+      const { json } = res;
+      res.json = (value) => json.call(res, value);
+      next();
+    }),
+  replacer: () => host().set('json replacer', (key, value) => (key === 'password' ? undefined : value)),
+  escape: () => host().enable('json escape'),
+  spaces: () => host().set('json spaces', 2),
+  bundled() {
+    const outfile = `${process.cwd()}/build/bench/express-${process.pid}.js`;
+    require('esbuild').buildSync({
+      entryPoints: [require.resolve('express')],
+      outfile,
+      bundle: true,
+      platform: 'node',
+    });
+    const app = require(outfile)();
+    require('node:fs').rmSync(outfile);
+    return app.disable('etag').disable('x-powered-by').use(stack());
+  },
+};
+const findRows = async (id) => Array.from({ length: 100 }, () => item(id));
+const withRows = ([around, newApp]) => [
+  [
+    `express, ${around}`,
+    () => withRoutes(newApp(), async (req, res) => void res.json(await findRows(req.params.id, req.user))),
+  ],
+  [
+    `step 1, ${around}`,
+    () =>
+      withRoutes(
+        newApp(),
+        toHandler(async ({ req, params }) => Reply.json(await findRows(params.id, req.user))),
+      ),
+  ],
+];
+
 const SERVERS = {
+  ...Object.fromEntries(Object.entries(AROUND_JSON).flatMap(withRows)),
   ...Object.fromEntries(Object.entries(HANDLERS).flatMap(([kind, pair]) => stepsOf(kind, pair))),
   express: () => withRoutes(host(), handler),
   floor: () => host().use(writeItem),
