@@ -3,7 +3,7 @@ import { isLeaveSignal, type Host, type LeaveSignal, type Next } from '../hosts/
 import type { Bundle } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
-import { ResponseGuard, type GuardOwner } from '../response/guard';
+import { ResponseWatch, type WatchOwner } from '../response/watch';
 import type { Output } from '../response/send-body';
 import { countRequest } from '../response/snapshot';
 import { RequestBundle, spreadable } from './bundle';
@@ -16,10 +16,10 @@ import { traceLeaving } from './trace';
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
 
 /** All that is known of one request in one mount. What happens to it is in pipeline.ts and dispatch.ts. */
-export class Exchange implements GuardOwner {
+export class Exchange implements WatchOwner {
   /** The mount's, but Express's while a `Reply.next` takes the request out of its route. */
   rules: Rules;
-  readonly response: ResponseGuard;
+  readonly response: ResponseWatch;
   /** The bundle, for the pipeline's own use. */
   readonly parts: RequestBundle;
   /** The parts of it that have been built. */
@@ -52,7 +52,7 @@ export class Exchange implements GuardOwner {
     readonly outer?: Exchange,
   ) {
     this.rules = mount.rules;
-    this.response = new ResponseGuard(host.res, this, this.rules.addsDefaults);
+    this.response = new ResponseWatch(host.res, this, this.rules.addsDefaults);
     this.parts = new RequestBundle(this);
     if (outer) this.parts.context = outer.parts.context;
   }
@@ -88,7 +88,7 @@ export class Exchange implements GuardOwner {
       request: this.request,
       isShared,
       prefersExpress: this.rules.sendsByExpress,
-      guard: this,
+      watcher: this,
     };
   }
 

@@ -16,7 +16,7 @@ export interface Output {
   /** Whether a host or user code has had the response. */
   isShared: boolean;
   /** Has the response watched from now on, since a stream fails after its sender has returned. */
-  guard: { watch(): void };
+  watcher: { watch(): void };
 }
 
 /** Ends a response with a whole body, or without it where the method or status allows none. */

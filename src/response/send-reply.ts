@@ -1,7 +1,7 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
 import { expressMethods, withoutExpress, type ExpressMethods } from './express-methods';
-import { headersSentError } from './guard';
+import { headersSentError } from './watch';
 import { sendJsonText, sendText } from './plain-send';
 import type { Reply } from './reply';
 import type { Output } from './send-body';
@@ -25,7 +25,7 @@ export function sendReply(reply: Reply, output: Output): unknown {
   if (kind === 'json' || kind === 'send') return sendBodyOf(reply, kind, res, output);
   if (kind === 'end') return output.res.end();
   // A view fails later, by `req.next`.
-  output.guard.watch();
+  output.watcher.watch();
   const snapshot = snapshotOf(reply, reply.locals, output.request);
   return res.render(reply.view!, snapshot ? valueFor(snapshot) : reply.locals);
 }

@@ -29,9 +29,9 @@ export function freeWithResponse(value: unknown, res: ServerResponse): void {
   res.once('close', () => free(value));
 }
 
-/** Pipes a returned stream, and frees it when the response closes. The guard reports its errors. */
-export function sendStream(stream: Stream, { req, res, guard }: Output, check?: Transform): void {
-  guard.watch();
+/** Pipes a returned stream, and frees it when the response closes. The watch reports its errors. */
+export function sendStream(stream: Stream, { req, res, watcher }: Output, check?: Transform): void {
+  watcher.watch();
   if (req.method === 'HEAD' || res.destroyed || [204, 205, 304].includes(res.statusCode)) {
     free(stream);
     if (res.statusCode === 205 && !res.headersSent) res.setHeader('Content-Length', 0);

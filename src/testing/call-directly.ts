@@ -23,7 +23,7 @@ export function callDirectly(mount: Mount, route: Route, req: unknown, res: unkn
   const host = new HandlerHost((req ?? {}) as HostRequest, res as Bundle['res'], next);
   const exchange = new Exchange(mount, host);
   exchange.route = route;
-  // As own values, which keeps the guard from wrapping the test's spies.
+  // As own values, which keeps the watch from wrapping the test's spies.
   Object.assign(exchange.parts, { req, res, params: host.params() });
 
   const answer = (value: unknown): unknown => {

@@ -9,8 +9,8 @@ export type Writer = 'arbor' | 'middleware' | 'host';
 /** How far the answer has got. It is `given` once `res.json` or the like was called, though a wrapper may defer `end`. */
 type Progress = 'open' | 'given' | 'ended';
 
-/** Whom a guard tells of what it sees. */
-export interface GuardOwner {
+/** Whom a watch tells of what it sees. */
+export interface WatchOwner {
   /** Called once, when someone else first gets hold of the response. */
   onWatch(): void;
   /** An error that the response may still take. */
@@ -30,7 +30,7 @@ const TOO_LATE =
  * Knows whose a response is and how far it has got, and drops a second answer. Node's own flags don't tell, as
  * compression defers `end`. It wraps methods only once user code has had the response, which gains 13% on node:http.
  */
-export class ResponseGuard {
+export class ResponseWatch {
   writer: Writer = 'arbor';
   /** There once the response is watched. */
   pending: Pending | undefined;
@@ -42,7 +42,7 @@ export class ResponseGuard {
 
   constructor(
     readonly res: ServerResponse,
-    private readonly owner: GuardOwner,
+    private readonly owner: WatchOwner,
     /** Whether a body with no type gets `text/plain`. */
     private readonly addsType: boolean,
   ) {}
