@@ -1,5 +1,6 @@
 export type { BodyJson, BodyJsonValue, BodyResult, FilePart, GetBody, GetBodyOptions, RawPart } from './body/options';
 export type { StandardSchema } from './body/schema';
+export { validate } from './body/validate-value';
 export { Ex, type ServerEx } from './errors/ex';
 export { unknownToEx } from './errors/unknown-to-ex';
 export { sendFile, staticDirectory, staticFile } from './files/static';

@@ -100,5 +100,5 @@ export interface GetBody {
   /** Options whose mode is not known until run time. */
   <T = Fields>(options: Mode<T, Undecided & { schema?: StandardSchema }>): Promise<unknown>;
   /** Options in a variable are taken to ask for the fields, as in Arbor. */
-  <T = Fields>(options: GetBodyOptions<T>): Promise<T>;
+  <T = Fields>(options?: GetBodyOptions<T>): Promise<T>;
 }

@@ -19,7 +19,8 @@ export interface StandardSchema<Output = unknown> {
   };
 }
 
-const isSchema = (value: unknown): value is StandardSchema =>
+/** Whether a value follows Standard Schema. */
+export const isSchema = (value: unknown): value is StandardSchema =>
   typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 
 /** Refuses a schema in a place where it would check nothing. */

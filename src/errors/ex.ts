@@ -32,7 +32,19 @@ export function statusText(statusCode: number): string {
 
 /** Whether the message was written for clients, by a call to `Ex`. */
 export function isMadeByEx(error: object): boolean {
-  return MADE_BY_EX in error;
+  return MADE_BY_EX in error || isPackagesEx(error as ServerEx);
+}
+
+/**
+ * The published Arbor package gives its errors no brand. They are of the class `Error` itself, are named for their status,
+ * and list these four fields first. What `unknownToEx` adds to other errors is not enumerable, and so doesn't count.
+ */
+function isPackagesEx(error: ServerEx): boolean {
+  if (!isError(error) || !Object.keys(error).join().startsWith('name,statusCode,cause,info')) return false;
+  const letters = (text: string): string => text.replace(/[^a-z]/gi, '').toLowerCase();
+  const isNamedForStatus = letters(String(error.name)) === letters(STATUS_CODES[error.statusCode] ?? 'Error');
+  // That package wraps a thrown value which is no error in one with no stack, and its text is not for clients.
+  return isNamedForStatus && Object.getPrototypeOf(error).name === 'Error' && error.stack !== undefined;
 }
 
 /** Recognizes errors of another realm too, which `instanceof` misses. */
@@ -68,9 +80,19 @@ export function createExHelpers<Rest extends unknown[]>(
   return { ...Object.fromEntries(helpers), StatusCode };
 }
 
+/** Tells an error that was meant from a bug. */
+interface ExTest {
+  /** Whether `Ex` or `getBody` made an error, here or in the published Arbor package. */
+  is(error: ServerEx): boolean;
+  is(error: unknown): error is ServerEx;
+}
+
 /** Errors to throw: `Ex.NotFound('No such order', { cause, ...info })`. Clients see the message and `cause`. */
-export const Ex: ExHelpers<[info?: Record<string, unknown>]> = createExHelpers((given?: Record<string, unknown>) => {
-  if (isError(given)) return { cause: given, info: {} };
-  const { cause, ...info } = given ?? {};
-  return { cause, info };
-});
+export const Ex: ExHelpers<[info?: Record<string, unknown>]> & ExTest = {
+  ...createExHelpers((given?: Record<string, unknown>) => {
+    if (isError(given)) return { cause: given, info: {} };
+    const { cause, ...info } = given ?? {};
+    return { cause, info };
+  }),
+  is: (error: unknown): error is ServerEx => isError(error) && isMadeByEx(error),
+};

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { z } from 'zod';
-import { createTestBundle } from 'arbor-express';
+import { createTestBundle, Ex, unknownToEx, validate } from 'arbor-express';
 import { FORM, multipart, MULTIPART } from '../support/bodies';
 
 const read = (options, body, headers?) => createTestBundle({ method: 'POST', body, headers }).getBody(options);
@@ -83,4 +83,17 @@ describe.each([
       });
     }
   });
+});
+
+test("validate gives a schema's output, or the 422 of getBody", async () => {
+  const schema = z.object({ id: z.coerce.number() });
+  expect(await validate(schema, { id: '7' })).toEqual({ id: 7 });
+  const body = { id: 'x' };
+  const { message, cause } = await createTestBundle({ method: 'POST', body })
+    .getBody({ schema })
+    .catch((ex) => ex);
+  const refusal = await validate(schema, body).catch((ex) => ex);
+  expect(refusal).toMatchObject({ statusCode: 422, message, cause });
+  expect([refusal, new Error(), unknownToEx(new Error()), null].map(Ex.is)).toEqual([true, false, false, false]);
+  await expect(validate(body, schema)).rejects.toThrow(/Standard Schema first/);
 });

@@ -25,6 +25,22 @@ test('this matches the package, or differs as docs/differences.md says', () => {
   });
 });
 
+test('a tree from the package answers as it does there, but keeps the message of a bug to itself', () => {
+  const options = { encoding: 'utf8', env: { ...process.env, NODE_ENV: 'production' } };
+  const { theirs, ours, is } = JSON.parse(
+    execFileSync(process.execPath, [`${__dirname}/fixtures/published-tree.mjs`], options),
+  );
+  const hidden = (statusCode, message) => [statusCode, null, JSON.stringify({ error: { statusCode, message } })];
+  const bug = hidden(500, 'Internal Server Error');
+  expect(theirs).toMatchObject({
+    '/moved': [302, '/csv', expect.anything()],
+    '/closed': [503, null, expect.stringContaining('noon')],
+  });
+  for (const answers of ours)
+    expect(answers).toEqual({ ...theirs, '/bug': bug, '/text': bug, '/upstream': hidden(502, 'Bad Gateway') });
+  expect(is).toEqual([true, true, false, false]);
+});
+
 test('other options reach an Express app, whose socket has ports and byte counts', async () => {
   const app = express().use(({ user, ip, socket }, res) =>
     res.json([user, ip, socket.localPort, socket.remotePort > 0, socket.bytesRead > 0, socket.bytesWritten]),
