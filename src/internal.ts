@@ -1,14 +1,17 @@
 // All that adapters may use beyond the public API. None of it is promised to users.
 
 // Mounts and steps
-export { createMount, mountOf, routesOf, type Mount } from './pipeline/mount';
-export { createListener, createRouteHandler } from './pipeline/serve';
+export { createMount, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
+export { createListener, createRouteHandler, serveAsMiddleware } from './pipeline/serve';
 export { middlewareAction, type MiddlewareStep } from './pipeline/middleware-step';
 export { logOf } from './pipeline/bundle';
 export { traces, type Mounted, type Trace } from './pipeline/trace';
 export { directCall, isRealResponse } from './testing/index';
 export { TEST_HOST, toListener } from './testing/target';
+export type { WithExtras } from './testing/extras';
 export { toTestRequest } from './testing/test-request';
+
+export type { BranchWith, List, Step } from './model/inline-types';
 
 // Hosts and routes
 export type { HostRequest, Next } from './hosts/host';
@@ -16,7 +19,18 @@ export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
 export { appOf, isExpress4, isExpressApp } from './hosts/express-app';
 export type { Route } from './model/compile';
 export { allowedAt } from './model/lineage';
-export { ACTIONS, actionsIn, ERROR_TYPE, expandActions, MOUNT, SCOPE, TREE, wrappedOf } from './model/tree';
+export {
+  ACTIONS,
+  actionsIn,
+  AT_END,
+  atEndOf,
+  ERROR_TYPE,
+  expandActions,
+  MOUNT,
+  SCOPE,
+  TREE,
+  wrappedOf,
+} from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 
@@ -32,4 +46,4 @@ export { decompress } from './http/content-coding';
 export { tryEncode } from './http/encode-text';
 export { formDisposition } from './http/form-names';
 export { onFirstUse } from './http/on-first-use';
-export { isJsonType } from './http/media-type';
+export { isJsonType, mediaType } from './http/media-type';

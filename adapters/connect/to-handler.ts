@@ -1,20 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, BranchData, MountOptions } from '../../src/index';
-import {
-  ACTIONS,
-  badArgument,
-  checkAction,
-  checkOptions,
-  createMount,
-  createRouteHandler,
-  directCall,
-  isRealResponse,
-  MOUNT,
-  shown,
-  wrappedOf,
-  type Next,
-} from '../../src/internal';
-import { toAction } from './wrap';
+import { badArgument, checkOptions, shown, type Next } from '../../src/internal';
+import { handlerOf, OPTION_TYPES } from './handler';
 
 /** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
 export type Steps =
@@ -32,14 +19,6 @@ export type HandlerOptions<Req = IncomingMessage, Res = ServerResponse> = Omit<
 export type Handler = Action & ((req: IncomingMessage, res: ServerResponse, next?: Next) => void);
 
 const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
-const OPTION_TYPES = {
-  compat: 'boolean',
-  forwardErrors: 'boolean',
-  etag: 'boolean',
-  context: 'function',
-  when: 'function',
-  onError: 'function',
-};
 
 /** Actions as one `(req, res, next)` handler, for a route whose path, guards and order stay the host's. */
 export function toHandler<Req extends IncomingMessage = IncomingMessage, Res extends ServerResponse = ServerResponse>(
@@ -47,24 +26,7 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   options: HandlerOptions<Req, Res> = {},
 ): Handler {
   checkOptions('toHandler', options, OPTION_TYPES);
-  const { actions, ...inherited } = toParts(steps);
-  const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions }] };
-  const mount = createMount('toHandler', branch, options, { compat: options.compat ?? true });
-  const [route] = mount.table.routes.list();
-  const serve = createRouteHandler(mount, route);
-  // Middleware, renderers and error handlers need more of `res` than a few spies, and get whatever it has.
-  const needsWholeResponse = route.actions.some(wrappedOf) || route.renderers.length + route.errorHandlers.length > 0;
-  const handler = (req: IncomingMessage, res: ServerResponse, next?: Next): unknown =>
-    isRealResponse(res) || (needsWholeResponse && res)
-      ? serve(req, res, next)
-      : directCall().callDirectly(mount, route, req, res, next);
-  // Traces and listings of routes show this name.
-  const name = route.actions.findLast((action) => !wrappedOf(action))?.name ?? '';
-  Object.defineProperty(handler, 'name', { value: name });
-  // Options and error handlers hold only inside this mount, so a branch runs such a handler whole.
-  const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
-  const listed = isPlain ? route.actions : [toAction([handler])];
-  return Object.assign(handler, { [MOUNT]: mount, [ACTIONS]: listed }) as unknown as Handler;
+  return handlerOf('toHandler', toParts(steps), options);
 }
 
 function toParts(steps: Steps): Pick<BranchData, 'actions'> {
@@ -75,6 +37,5 @@ function toParts(steps: Steps): Pick<BranchData, 'actions'> {
     throw badArgument('toHandler', problem);
   }
   checkOptions('toHandler', parts, STEP_TYPES);
-  parts.actions.forEach((action, index) => checkAction(action, `actions[${index}]`, 'toHandler'));
   return parts;
 }

@@ -1,11 +1,38 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Source, MountOptions } from '../../src/index';
-import { createListener, createMount } from '../../src/internal';
+import { Reply, type BranchData, type MountOptions, type Source } from '../../src/index';
+import { AT_END, badArgument, checkOptions, createListener, createMount, TREE, warnIfIdle } from '../../src/internal';
+import { handlerOf, OPTION_TYPES } from './handler';
+import type { Handler, HandlerOptions } from './to-handler';
+import { toAction } from './wrap';
 
+type Actions = NonNullable<BranchData['actions']>;
+
+/** Actions as middleware, which calls `next()` when they run out. What they put in `context` goes on with the request. */
+export function toMiddleware<
+  Req extends IncomingMessage = IncomingMessage,
+  Res extends ServerResponse = ServerResponse,
+>(actions: Actions[number] | Actions, options?: Omit<HandlerOptions<Req, Res>, 'when'>): Handler;
 /** A branch or app as one `(req, res, next)` function, whose cost doesn't grow with the number of routes. */
 export function toMiddleware<
   Req extends IncomingMessage = IncomingMessage,
   Res extends ServerResponse = ServerResponse,
->(source: Source, options?: MountOptions<Req, Res>): ReturnType<typeof createListener> {
-  return createListener(createMount('toMiddleware', source, options));
+>(source: Source, options?: MountOptions<Req, Res>): ReturnType<typeof createListener>;
+export function toMiddleware(
+  source: Source | Actions[number] | Actions,
+  options?: MountOptions,
+): ReturnType<typeof createListener> {
+  if (Array.isArray(source)) return fromActions(source, options);
+  if (typeof source === 'function' && !(TREE in source)) return fromActions([source], options);
+  const mount = createMount('toMiddleware', source as Source, options);
+  warnIfIdle('toMiddleware', mount);
+  return createListener(mount);
+}
+
+function fromActions(actions: Actions, options: MountOptions = {}): Handler {
+  if (options?.when !== undefined)
+    throw badArgument('toMiddleware', '"when" would let a request skip these actions. Put the condition in an action.');
+  const { when, ...optionTypes } = OPTION_TYPES;
+  checkOptions('toMiddleware', options, optionTypes);
+  const handler = handlerOf('toMiddleware', { actions }, options, () => Reply.next());
+  return Object.assign(handler, { [AT_END]: toAction([]) });
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, ErrorHandler } from '../../src/index';
-import { ACTIONS, actionsIn, expandActions, middlewareAction } from '../../src/internal';
+import { ACTIONS, actionsIn, AT_END, atEndOf, expandActions, middlewareAction } from '../../src/internal';
 import { isRouter } from './middleware';
 import { StackRun, takesErrors, type MiddlewareStack } from './run-stack';
 
@@ -27,7 +27,7 @@ export function toAction(stack: MiddlewareStack, options: WrapOptions = {}): Act
   return middlewareAction(toStack(stack, options), 'action');
 }
 
-/** The same for a list from the user. A branch runs a result of `toHandler` in it as its actions, between the rest. */
+/** An action that runs a list from the user. A branch runs a result of `toHandler` in it as its actions, between the rest. */
 export function toListedAction(stack: MiddlewareStack, options: WrapOptions = {}): Action {
   const whole = toAction(stack, options);
   const at = stack.findIndex(actionsIn);
@@ -37,7 +37,10 @@ export function toListedAction(stack: MiddlewareStack, options: WrapOptions = {}
     toListedAction(stack.slice(from, to), { ...options, handlers: options.handlers?.slice(from, to) });
   const before = at > 0 || options.prepare ? [part(0, at)] : [];
   const after = at < stack.length - 1 ? [part(at + 1)] : [];
-  return Object.assign(whole, { [ACTIONS]: expandActions([...before, stack[at] as Action, ...after]) });
+  return Object.assign(whole, {
+    [ACTIONS]: expandActions([...before, stack[at] as Action, ...after]),
+    [AT_END]: atEndOf(stack),
+  });
 }
 
 /** The action of an error handler that runs error middleware. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request, Response, Router } from 'express';
-import type { BranchData, MountOptions, RouteData, Source } from '../../src/index';
+import type { MountOptions, Source } from '../../src/index';
 import {
   allowedAt,
   badArgument,
@@ -12,6 +12,9 @@ import {
   requestPath,
   TEST_HOST,
   toDictionaryMode,
+  warnIfIdle,
+  type BranchWith,
+  type List,
   type Mount,
   type Route,
 } from '../../src/internal';
@@ -28,11 +31,15 @@ import {
   type NativeRouter,
 } from './layers';
 import { loadExpress } from './load-express';
-import type { Step } from './to-handler';
 
 /** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
-export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router {
-  const compiled = compileForLayers('toRouter', source, options);
+export function toRouter<Added extends List>(
+  source: BranchWith<Added, Request, Response>,
+  options?: MountOptions<Request, Response>,
+): Router;
+export function toRouter(source: Source, options?: MountOptions<Request, Response>): Router;
+export function toRouter(source: unknown, options?: MountOptions<Request, Response>): Router {
+  const compiled = compileForLayers('toRouter', source as Source, options);
   const { caseSensitive, strict, compat } = compiled.options;
   const express = loadExpress();
   const router = express.Router({ mergeParams: true, caseSensitive, strict });
@@ -55,15 +62,10 @@ export function toRouter(source: Source, options?: MountOptions<Request, Respons
   return Object.assign(router, { [TEST_HOST]: () => express().disable('x-powered-by').use(router) });
 }
 
-/** A branch whose routes' inline actions have Express's `req` and `res`. */
-type ExpressBranchData = Omit<BranchData, 'routes'> & {
-  routes: readonly (Omit<RouteData, 'actions'> & { actions?: readonly Step<Request, Response>[] })[];
-};
-
 /** Adds the routes of a branch or app to an Express 4 or 5 router or app, whose own `strict` and case settings apply. */
-export function mount<Host extends { route(path: string): unknown }>(
+export function mount<Host extends { route(path: string): unknown }, Added extends List = unknown[]>(
   host: Host,
-  source: ExpressBranchData,
+  source: BranchWith<Added, Request, Response>,
   options?: MountOptions<Request, Response>,
 ): Host;
 export function mount<Host extends { route(path: string): unknown }>(
@@ -71,11 +73,7 @@ export function mount<Host extends { route(path: string): unknown }>(
   source: Source,
   options?: MountOptions<Request, Response>,
 ): Host;
-export function mount<Host>(
-  host: Host,
-  source: Source | ExpressBranchData,
-  options?: MountOptions<Request, Response>,
-): Host {
+export function mount<Host>(host: Host, source: unknown, options?: MountOptions<Request, Response>): Host {
   const router = routerOf(host);
   const settings = { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) };
   register(host, router, compileForLayers('mount', source as Source, options, settings));
@@ -100,6 +98,7 @@ function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessa
 
 function compileForLayers(...args: Parameters<typeof createMount>): Mount {
   const compiled = createMount(...args);
+  warnIfIdle(args[0], compiled);
   if (!compiled.options.before) return compiled;
   const problem = 'Express would choose the route before the "before" actions of this app. Use toMiddleware(app).';
   throw badArgument(args[0], problem);

@@ -33,6 +33,7 @@ export class RouteLabeller {
   /** Follows what has happened to the request. */
   note({ mount, route, holder, isInside }: Trace, host: Host): void {
     const { req } = this;
+    if (mount.isMiddleware) return;
     if (isInside) {
       // Once on the way in, and once more if the router passes something on, before `req.route` is put back.
       this.inside ??= { mount, baseUrl: mountPath(req) };

@@ -18,6 +18,11 @@ export function isLeaveSignal(signal: unknown): signal is LeaveSignal {
   return signal === 'route' || signal === 'router';
 }
 
+/** The error for a guard that would skip a route where there is none. The request would go on as if it had passed. */
+export function nothingToLeave(signal: LeaveSignal): Error {
+  return new TypeError(`A guard returned Reply.next('${signal}') outside a ${signal}. Throw, or return an answer`);
+}
+
 /** What Express and Connect add to a request. */
 export interface HostRequest extends IncomingMessage {
   originalUrl?: string;

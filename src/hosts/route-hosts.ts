@@ -1,10 +1,11 @@
 // Hosts that have matched the request to a route themselves.
+import type { ServerResponse } from 'node:http';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import type { BrokenParam } from '../routing/path';
 import { ALL } from '../routing/route-tree';
 import type { ExpressRoute } from './express-route';
-import { Host } from './host';
+import { Host, isLeaveSignal, nothingToLeave, type HostRequest, type Next } from './host';
 
 /** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
 export class LayerHost extends Host {
@@ -49,5 +50,36 @@ export class HandlerHost extends LayerHost {
     const names = Object.keys((this.given.route as Partial<ExpressRoute> | undefined)?.methods ?? {});
     const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
     return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
+  }
+}
+
+/** Whatever has called actions that stand as middleware: a route, or a `use`. */
+export class MiddlewareHost extends HandlerHost {
+  constructor(
+    req: HostRequest,
+    res: ServerResponse,
+    next: Next | undefined,
+    private readonly middleware: { name: string },
+  ) {
+    super(req, res, next);
+  }
+
+  /** `req.route` outlives its route, and `use` gives its middleware `req.next` itself. A tracer keeps a layer's name. */
+  private get isInRoute(): boolean {
+    const { stack = [] } = (this.given.route ?? {}) as { stack?: { handle: unknown; name: string }[] };
+    const { middleware } = this;
+    return (
+      this.next !== this.given.next &&
+      stack.some(({ handle, name }) => handle === middleware || name === middleware.name)
+    );
+  }
+
+  override label(): RouteLabel | undefined {
+    return this.isInRoute ? super.label() : undefined;
+  }
+
+  override handBack(given: unknown): void {
+    const wouldGoOn = isLeaveSignal(given) && !(this.isExpress && (given === 'router' || this.isInRoute));
+    super.handBack(wouldGoOn ? nothingToLeave(given) : given);
   }
 }

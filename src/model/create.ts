@@ -1,11 +1,15 @@
 import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
+import type { BranchWith, List } from './inline-types';
 import { currentOf } from './tree';
 import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
 
-/** Checks and types a branch. */
-export function createBranch(branch: BranchData): BranchData {
+/** Checks and types a branch. Its inline actions see what the guards in its own `actions` add to `context`. */
+export function createBranch<Added extends List>(branch: BranchWith<Added>): BranchData;
+export function createBranch(branch: BranchData): BranchData;
+export function createBranch(given: unknown): BranchData {
+  const branch = given as BranchData;
   compile(branch);
   return branch;
 }

@@ -37,8 +37,8 @@ type ParamNames<Url> = Url extends `${string}/:${infer Rest}`
 /** The params that a literal url names, beside any that parents and mounts add. */
 type ParamsOf<Url> = Params & Record<ParamNames<Url>, string>;
 
-// An action that is typed already. The generic signature keeps this member from typing the parameter of an inline one.
-type TypedAction = ListedAction & (<Unused>(bundle: never, unused: Unused) => unknown);
+/** An action that is typed already. The generic signature keeps this member of a union from typing an inline one. */
+export type TypedAction = ListedAction & (<Unused>(bundle: never, unused: Unused) => unknown);
 
 type RouteActions<Url> = readonly ([ParamNames<Url>] extends [never]
   ? ListedAction
@@ -111,6 +111,22 @@ export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
 
 /** The key under which a function that is listed as one action offers those that run in its place. */
 export const ACTIONS: unique symbol = Symbol.for('arbor-express.actions');
+
+/** The key of an action that follows such a function where that is the last of a route. */
+export const AT_END: unique symbol = Symbol.for('arbor-express.at-end');
+
+/** The key under which an action says that it is the check of a guard. */
+export const GUARD: unique symbol = Symbol.for('arbor-express.guard');
+
+/** What follows a list of actions if it is a route's. Middleware that stands last passes the request on. */
+export function atEndOf(listed: readonly unknown[] | undefined): Action | undefined {
+  return (listed?.at(-1) as { [AT_END]?: Action } | undefined)?.[AT_END];
+}
+
+/** Whether an action is the check of a guard. */
+export function isGuard(action: Action | undefined): boolean {
+  return action !== undefined && GUARD in action;
+}
 
 /** The actions that a function stands for, as the result of `toHandler` does. */
 export function actionsIn(listed: unknown): readonly Action[] | undefined {

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodySource } from '../body/get-body';
 import type { GetBody, GetBodyOptions } from '../body/options';
 import { define } from '../errors/define';
-import { mayGoUnawaited, synchronous } from '../errors/promises';
+import { mayGoUnawaited } from '../errors/promises';
 import type { Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
 import { onFirstUse } from '../http/on-first-use';
@@ -112,13 +112,6 @@ export function spreadable(bundle: RequestBundle): Bundle {
   return new Proxy(bundle, SPREADABLE);
 }
 
-/** Gives `context` its first contents, once for a request. */
-export function seedContext({ built, mount: { options }, parts }: Exchange): void {
-  if (!options.context || built.context) return;
-  built.context = parts.context;
-  Object.assign(parts.context, synchronous(options.context(parts.req, parts.res), 'context'));
-}
-
 /** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
 export function endOfferedBody({ built, host, rules }: Exchange): void {
   if (rules.trustsParsers && built.getBody) bodyReader().withdrawOfferedBody(host.req);
@@ -136,9 +129,14 @@ export function logOf(bundle: Bundle): Log {
   return exchangeOf(bundle).plan.log;
 }
 
-/** The exchange behind a bundle or a spread of one. */
+/** The exchange behind a bundle or a spread of one. A bundle that a test has made by hand has none. */
+export function findExchange(bundle: Bundle): Exchange | undefined {
+  return (bundle as Partial<RequestBundle>)[EXCHANGE];
+}
+
+/** The exchange of a bundle that must have one. */
 export function exchangeOf(bundle: Bundle): Exchange {
-  const exchange = (bundle as Partial<RequestBundle>)[EXCHANGE];
+  const exchange = findExchange(bundle);
   if (!exchange) {
     throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
   }

@@ -4,7 +4,8 @@ import type { Host, HostRequest, LeaveSignal } from '../hosts/host';
 import type { Plan, Route } from '../model/compile';
 import { isWithin, ownerOfAction, ownerOfHandler, sharedBranch } from '../model/lineage';
 import { requestPath } from '../routing/path';
-import { endOfferedBody, forgetRoute, seedContext } from './bundle';
+import { endOfferedBody, forgetRoute } from './bundle';
+import { carryContext, seedContext } from './context';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
@@ -56,7 +57,7 @@ export function start(exchange: Exchange, found: Route | undefined, path: string
   runActions(exchange, { actions, started: 0, atEnd });
 }
 
-/** Runs a route's actions, but for the first `from`. */
+/** Runs a route's actions. Of the first `from`, which have run for another route, only the guards run again. */
 function enter(exchange: Exchange, route: Route, path: string, from: number): void {
   const { host, mount, parts } = exchange;
   const rules = (exchange.rules = mount.rules);
@@ -68,7 +69,7 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
     return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
   const { actions } = route;
-  runActions(exchange, { actions, started: Math.min(from, actions.length), atEnd: endOfOptions(route) });
+  runActions(exchange, { actions, started: 0, done: from, atEnd: endOfOptions(route) });
 }
 
 /** Gives a request its route, or none, and tells all who need to know. */
@@ -121,7 +122,8 @@ function comesBefore(mount: Route, left: Partial<Route>): boolean {
 export function goToRoute(exchange: Exchange, following: Route, path: string): void {
   const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
-  const from = Math.max(0, Math.min(sharedBranch(route!.branch, following.branch).actions.length, queue.started - 1));
+  const done = Math.max(queue.done ?? 0, queue.started - 1);
+  const from = Math.min(sharedBranch(route!.branch, following.branch).actions.length, done);
   forgetRoute(exchange);
   if (!host.matchesRoutes) return enter(exchange, following, path, from);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.
@@ -159,6 +161,7 @@ function isHosts({ host, mount }: Exchange): boolean {
 function handBack(exchange: Exchange, signal?: LeaveSignal): void {
   exchange.response.giveToHost();
   endOfferedBody(exchange);
+  carryContext(exchange);
   trace(exchange, 'host');
   if (exchange.rules.undoesRoute) exchange.host.restore();
   exchange.host.handBack(signal);

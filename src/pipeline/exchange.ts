@@ -1,12 +1,14 @@
 import type { AsyncResource } from 'node:async_hooks';
+import { isRefusal } from '../errors/refusal';
 import { isLeaveSignal, type Host, type LeaveSignal, type Next } from '../hosts/host';
-import type { Bundle } from '../model/bundle';
+import type { Bundle, BundleContext } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import { ResponseWatch, type WatchOwner } from '../response/watch';
 import type { Output } from '../response/send-body';
 import { countRequest } from '../response/snapshot';
 import { RequestBundle, spreadable } from './bundle';
+import type { GuardRun } from './guard';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
@@ -40,6 +42,12 @@ export class Exchange implements WatchOwner {
   middleware: { takeBack(): void } | undefined;
   /** The async context in which the step after the current promise is to run. */
   scope: AsyncResource | undefined;
+  /** What the mount's `context` option gave. */
+  seed: BundleContext | undefined;
+  /** What it has taken of the context that a `toMiddleware` left on the request. */
+  carried: BundleContext | undefined;
+  /** The last run of each guard, unless that refused. A test bundle that was given a `context` skips guards. */
+  guardRuns: Map<object, GuardRun> | 'skipped' | undefined;
   private proxy: Bundle | undefined;
   private readonly request = countRequest();
   /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
@@ -54,7 +62,9 @@ export class Exchange implements WatchOwner {
     this.rules = mount.rules;
     this.response = new ResponseWatch(host.res, this, this.rules.addsDefaults);
     this.parts = new RequestBundle(this);
-    if (outer) this.parts.context = outer.parts.context;
+    if (!outer) return;
+    this.parts.context = outer.parts.context;
+    this.carried = outer.carried;
   }
 
   /** The bundle as user code gets it. */
@@ -65,6 +75,11 @@ export class Exchange implements WatchOwner {
   /** What its route has and inherits, or with no route the root's. */
   get plan(): Plan {
     return this.route ?? this.mount.table.root;
+  }
+
+  /** Whether the pipeline runs it. A test that calls an action has an exchange too. */
+  get isServed(): boolean {
+    return this.queue !== NO_ACTIONS || this.recovery !== undefined;
   }
 
   /** Whether nothing of its route comes after the action that is under way. */
@@ -118,7 +133,8 @@ export class Exchange implements WatchOwner {
 
   /** Tells `onError` and the log of an error that can't be sent. */
   report(thrown: unknown): void {
-    if (!isHangUp(thrown, this.host.res)) this.plan.log.error(announce(this, thrown).ex, this.label);
+    if (!isHangUp(thrown, this.host.res) && !isRefusal(thrown))
+      this.plan.log.error(announce(this, thrown).ex, this.label);
   }
 
   /** Goes on as if this route had not matched. */

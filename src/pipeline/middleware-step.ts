@@ -7,6 +7,7 @@ import { WRAPPED, type Source, type Wrapped } from '../model/tree';
 import { withdrawAnyOrigin } from '../response/cors';
 import { prefixLength, requestPath } from '../routing/path';
 import { endOfferedBody, exchangeOf } from './bundle';
+import { takeCarriedContext } from './context';
 import { routeFor, start } from './dispatch';
 import { Exchange } from './exchange';
 import { follow, type Role } from './pipeline';
@@ -111,6 +112,7 @@ export class MiddlewareStep {
     else this.req.params = exchange.parts.params;
     exchange.response.writer = 'arbor';
     exchange.keepWatching();
+    takeCarriedContext(exchange);
   }
 
   warn(text: string): void {

@@ -46,6 +46,8 @@ export interface Mount {
   rules: Rules;
   /** Whether it is one handler in a route of the host's, which makes its own route a mere holder of actions. */
   isHandler?: boolean;
+  /** Whether that handler is middleware: it may stand outside a route, and what it puts in `context` goes on. */
+  isMiddleware?: boolean;
   /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
   inner: Map<Route, Map<Source, Mount>>;
   /** On such a mount: the one around it, and its url there. */
@@ -69,8 +71,16 @@ export function mountOf(value: unknown): Mount | undefined {
   return (value as { [MOUNT]?: Mount } | undefined)?.[MOUNT];
 }
 
+/** What the function that makes a mount decides for it. */
+type Forced = MountOptions & Pick<Mount, 'isHandler' | 'isMiddleware'>;
+
 /** Compiles a source. An app's own options hold unless `given` overrides them, and `forced` overrides both. */
-export function createMount(caller: string, source: Source, given: AppOptions = {}, forced: MountOptions = {}): Mount {
+export function createMount(
+  caller: string,
+  source: Source,
+  given: AppOptions = {},
+  { isHandler, isMiddleware, ...forced }: Forced = {},
+): Mount {
   checkOptions(caller, given, caller === 'createApp' ? { ...OPTION_TYPES, before: 'array' } : OPTION_TYPES);
   given.before?.forEach((action, index) => checkAction(action, `before[${index}]`, caller));
   const app = mountOf(source);
@@ -79,15 +89,14 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
   // An app's own `before` may hold a guard, so more are added to it and never replace it.
   const before = [...expandActions(given.before), ...(app?.options.before ?? [])];
   options.before = before.length > 0 ? before : undefined;
-  const mount = compileMount(source, options);
+  const mount = Object.assign(compileMount(source, options), { isHandler, isMiddleware });
   // An app gave its warnings when it was made.
   if (!app) giveWarnings(mount);
-  mount.isHandler = caller === 'toHandler';
   if (mountings.hasSubscribers) mountings.publish({ mount, routes: routesOf(mount), replaces: app } satisfies Mounted);
   return mount;
 }
 
-/** The same, for options that have been checked. */
+/** Compiles a source with options that have been checked. */
 export function compileMount(source: Source, options: AppOptions, outer?: { mount: Mount; route: Route }): Mount {
   const { caseSensitive = false, strict = false, compat, etag, onError } = options;
   const table = compile(source, { caseSensitive, strict }, outer?.route);
@@ -104,6 +113,13 @@ export function compileMount(source: Source, options: AppOptions, outer?: { moun
 function giveWarnings({ table, inner }: Mount): void {
   for (const { log, message } of table.warnings) log.write('warn', [message]);
   for (const mounts of inner.values()) mounts.forEach(giveWarnings);
+}
+
+/** Warns of a branch that is mounted as if it were a guard. Its actions run only for its routes, and it has none. */
+export function warnIfIdle(caller: string, { table: { root, routes }, options }: Mount): void {
+  if (root.actions.length === 0 || routes.list().length > 0 || options.before || options.fallthrough === false) return;
+  const fix = 'To run them for every request, write toMiddleware([...actions]).';
+  root.log.write('warn', [`${caller}: this branch has no route, so its actions never run and guard nothing. ${fix}`]);
 }
 
 /** A url of a mount, with those of the `expressBranch`es around it. */

@@ -2,7 +2,7 @@
 // whose value is rendered in the same way. Each of these is a step, and `follow` says what comes after it.
 import { isThenable } from '../errors/promises';
 import { withoutPrivateCauses } from '../errors/public-error';
-import type { Action } from '../model/tree';
+import { isGuard, type Action } from '../model/tree';
 import { chooseRenderer, responseType } from '../response/choose-renderer';
 import { isReply } from '../response/reply';
 import { sendReply } from '../response/send-reply';
@@ -21,6 +21,8 @@ export interface Queue {
   actions: readonly Action[];
   /** How many have been started. */
   started: number;
+  /** How many of them have run for an earlier route. Only the guards among those run again, as the params may differ. */
+  done?: number;
   /** Takes the place of the empty answer when the actions run out. */
   atEnd?: ((exchange: Exchange) => void) | undefined;
 }
@@ -33,6 +35,7 @@ export function runActions(exchange: Exchange, queue: Queue): void {
 
 function runNextAction(exchange: Exchange): void {
   const { queue } = exchange;
+  while (queue.started < (queue.done ?? 0) && !isGuard(queue.actions[queue.started])) queue.started++;
   if (queue.started < queue.actions.length)
     return startStep(exchange, 'action', queue.actions[queue.started++], follow);
   if (queue.atEnd) return queue.atEnd(exchange);

@@ -8,6 +8,7 @@ import { wrappedOf, type Action, type ErrorHandlerData } from '../model/tree';
 import { responseType } from '../response/choose-renderer';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
 import { endOfferedBody } from './bundle';
+import { carryContext } from './context';
 import type { Exchange } from './exchange';
 import type { Rules } from './rules';
 import { trace } from './trace';
@@ -179,6 +180,7 @@ function forward(exchange: Exchange, failure: Failure): void {
   const error = rules.errorForMiddleware(failure);
   exchange.response.writer = 'host';
   endOfferedBody(exchange);
+  carryContext(exchange);
   if (outer) outer.innerFailure = failure;
   else if (host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
   // The host's error middleware chooses its own status and type. Other headers stay, as on Express.

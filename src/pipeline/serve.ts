@@ -2,12 +2,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { synchronous } from '../errors/promises';
 import { Host, type HostRequest, type Next } from '../hosts/host';
-import { HandlerHost, LayerHost } from '../hosts/route-hosts';
+import { HandlerHost, LayerHost, MiddlewareHost } from '../hosts/route-hosts';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
 import { MOUNT } from '../model/tree';
 import { requestPath } from '../routing/path';
-import { forgetRoute, seedContext } from './bundle';
+import { forgetRoute } from './bundle';
+import { seedContext } from './context';
 import { handoverOf, routeFor, start, takeOver } from './dispatch';
 import { Exchange } from './exchange';
 import type { Mount } from './mount';
@@ -47,6 +48,11 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
     else serve(mount, host, route, path);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
+}
+
+/** Serves a request for `middleware`, the function that `toMiddleware` has made of actions. */
+export function serveAsMiddleware(mount: Mount, route: Route, middleware: Listener): Listener {
+  return (req, res, next) => serve(mount, new MiddlewareHost(req, res, next, middleware), route, '/');
 }
 
 /** Serves a request that was matched to `route`, or to none. */

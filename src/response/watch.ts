@@ -52,6 +52,16 @@ export class ResponseWatch {
     return this.progress !== 'open' || this.res.writableEnded;
   }
 
+  /** Whether that is so, or a view, file or pipe is on its way to be the answer. */
+  get isTaken(): boolean {
+    return this.isAnswered || this.pending?.isBusy === true;
+  }
+
+  /** Notes an answer through a test's hand-made response, whose methods are not watched. */
+  noteAnswer(): void {
+    this.progress = 'given';
+  }
+
   /** Whether `end` was called. */
   get isEnded(): boolean {
     return this.progress === 'ended' || this.res.writableEnded;

@@ -9,18 +9,16 @@ import { MemorySocket } from './memory-socket';
 import { REQUEST_OPTIONS, toTestRequest, type InjectOptions } from './test-request';
 
 /** A request, and what a route and earlier actions would have added. */
-export interface TestBundleOptions extends InjectOptions {
+export interface TestBundleOptions<Context = BundleContext> extends InjectOptions {
+  /** Default: none. */
   params?: Record<string, string>;
-  context?: BundleContext;
+  /** With this, `guard.action(fn)` skips its guards, and `fn` sees what you give here. Default: empty. */
+  context?: Context;
 }
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
 export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bundle {
-  const [{ params = {}, context = {}, ...options }, extras] = splitExtras(given, [
-    ...REQUEST_OPTIONS,
-    'params',
-    'context',
-  ]);
+  const [{ params = {}, context, ...options }, extras] = splitExtras(given, [...REQUEST_OPTIONS, 'params', 'context']);
   const { method, path, secure, headers, spellings, body } = toTestRequest('createTestBundle', options);
   const socket = new MemorySocket(secure) as unknown as Socket;
 
@@ -51,6 +49,11 @@ export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bun
   res.on('finish', () => socket.emit('close'));
   socket.on('drain', () => res.emit('drain'));
 
-  const { bundle } = new Exchange(createMount('createTestBundle', {}), new Host(req, res, undefined));
-  return Object.assign(bundle, { params, context, methods: method === 'GET' ? ['GET', 'HEAD'] : [method] });
+  const exchange = new Exchange(createMount('createTestBundle', {}), new Host(req, res, undefined));
+  if (context) exchange.guardRuns = 'skipped';
+  return Object.assign(exchange.bundle, {
+    params,
+    context: context ?? {},
+    methods: method === 'GET' ? ['GET', 'HEAD'] : [method],
+  });
 }

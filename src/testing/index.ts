@@ -2,7 +2,7 @@
 import type { ServerResponse } from 'node:http';
 import { Stream } from 'node:stream';
 import { onFirstUse } from '../http/on-first-use';
-import type { Bundle } from '../model/bundle';
+import type { Bundle, BundleContext } from '../model/bundle';
 import type { TestBundleOptions } from './create-test-bundle';
 import type { WithExtras } from './extras';
 import type { Injection } from './inject';
@@ -20,8 +20,10 @@ export function inject(target: Target, options?: WithExtras<InjectOptions>): Inj
 }
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
-export function createTestBundle(options?: WithExtras<TestBundleOptions>): Bundle {
-  return testBundle().createTestBundle(options);
+export function createTestBundle<Context extends object = BundleContext>(
+  options?: WithExtras<TestBundleOptions<Context>>,
+): Bundle<Context & BundleContext> {
+  return testBundle().createTestBundle(options as TestBundleOptions) as Bundle<Context & BundleContext>;
 }
 
 /** Whether a server made a response, be it of HTTP/1 or HTTP/2. */

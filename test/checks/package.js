@@ -77,6 +77,15 @@ try {
       );
     }
   }
+
+  // The suite checks these types on the newest TypeScript.
+  const typed = ['express@5', '@types/express@5', '@types/node@20', 'kequapp@0.14.0', 'zod@3'];
+  const oldest = project('the tarball with the oldest TypeScript', tarball, 'typescript@5.4', ...typed);
+  const typeTests = ['guards.ts', 'handlers.ts', 'routes.ts', 'published.mts', 'exact.ts'];
+  for (const name of typeTests) cpSync(join(root, 'test/types', name), join(oldest, name));
+  const flags = '--noEmit --strict --skipLibCheck --noUncheckedIndexedAccess --target es2022 --module node16';
+  run(oldest, 'npx', 'tsc', ...flags.split(' '), ...typeTests);
+
   for (const manager of ['pnpm@10', 'yarn@1']) {
     run(
       projectBy(['npx', '--yes', manager, 'add', '--silent'], `the tarball by ${manager}`, [tarball, 'express@5']),

@@ -2,7 +2,7 @@
 import { body as field, validationResult } from 'express-validator';
 import fc from 'fast-check';
 import multer from 'multer';
-import { createApp, silentLogger } from 'arbor-express';
+import { createApp, createGuard, Reply, silentLogger } from 'arbor-express';
 import { FORM, JSON_TYPE, multipart, MULTIPART } from '../support/bodies';
 import { rawRequest, viaInject, withServer } from '../support/clients';
 import { expresses } from '../support/hosts';
@@ -28,6 +28,9 @@ const program = fc.record({
   later: checks,
   hasParamGuard: fc.boolean(),
   hasPathGuard: fc.boolean(),
+  // Where the moved program has its login check as an Arbor guard, and how that refuses.
+  login: fc.constantFrom('none', 'toMiddleware', 'actions', 'guard.action', 'a call'),
+  refusal: fc.constantFrom('throw', 'reply', 'res'),
   shape: fc.constantFrom('route', 'wildcard', 'mounted'),
 });
 
@@ -42,10 +45,11 @@ const request = fc.record({
   ),
   kind: fc.constantFrom(...Object.keys(BODIES)),
   role: fc.constantFrom('user', 'admin'),
+  query: fc.constantFrom('', '?key=1', '?key=1'),
 });
 
-async function ask(app, { origin, segments, kind, role }) {
-  const url = `/${segments.join('/')}`;
+async function ask(app, { origin, segments, kind, role, query }) {
+  const url = `/${segments.join('/')}${query}`;
   if (!origin) return viaInject(app, { method: 'POST', url, ...BODIES[kind](role) });
   return withServer(app, (port) => rawRequest(port, `POST ${origin}${url}`));
 }
@@ -76,12 +80,26 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
   // With the parser first, the handler answers. Otherwise it looks at the body, and leaves the request to later code.
   const outer = (p) => stack([...(p.isParserFirst ? [p.parser] : []), ...p.outer]);
   const later = (p) => [...stack([p.parser, ...p.later]), old];
-  const handlers = (p) => [...stack(p.inner), p.isParserFirst ? old : pass];
+  const oldLogin = (req, res, next) => (req.query.key ? next() : res.sendStatus(401));
+  const REFUSALS = {
+    throw: () => Promise.reject({ status: 401 }),
+    reply: () => Reply.sendStatus(401),
+    res: ({ res }) => res.sendStatus(401),
+  };
+  const login = (p) => createGuard((bundle) => (bundle.query.key ? undefined : REFUSALS[p.refusal](bundle)));
+  const BEHIND_LOGIN = {
+    actions: (guard, action) => [guard, action],
+    'guard.action': (guard, action) => [guard.action(action)],
+    'a call': (guard, action) => [async (bundle) => action(await guard.action(() => bundle)(bundle))],
+  };
+  const behindLogin = (p, action) => BEHIND_LOGIN[p.login]?.(login(p), action) ?? [action];
+  const outerLogin = (p, isMoved) => (p.login !== 'toMiddleware' ? pass : isMoved ? toMiddleware(login(p)) : oldLogin);
+  const handlers = (p) => [...stack(p.inner), p.login in BEHIND_LOGIN ? oldLogin : pass, p.isParserFirst ? old : pass];
   const actions = (p) => [
     fromExpress(stack(p.inner)),
     ...(p.isParserFirst
-      ? [async ({ getBody }) => ({ role: (await getBody()).role })]
-      : [async ({ getBody }) => void (await getBody().catch(() => undefined)), fromExpress(pass)]),
+      ? behindLogin(p, async ({ getBody }) => ({ role: (await getBody()).role }))
+      : [...behindLogin(p, async ({ getBody }) => void (await getBody().catch(() => undefined))), fromExpress(pass)]),
   ];
   const mounted = (p, last) =>
     express
@@ -102,7 +120,8 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
   });
   // Only a request that a handler has passed on goes to the later code, so that a miss stays a 404.
   const rest = (p) => express.Router().use((req, res, next) => next(req.seen ? undefined : 'router'), later(p));
-  const around = (p, api) => express().use(outer(p)).use('/api', api).use(rest(p), showError);
+  const around = (p, api, isMoved = true) =>
+    express().use(outer(p), outerLogin(p, isMoved)).use('/api', api).use(rest(p), showError);
 
   const MOVES = {
     toHandler: (p) => around(p, newRouter(p, handler(p))),
@@ -115,7 +134,7 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
           branches: [{ url: '/api', branches: [branch(p)] }, expressBranch('/', rest(p))],
           errorHandlers: [fromErrorMiddleware(showError)],
         },
-        { compat: true, before: [fromExpress(express(), outer(p))] },
+        { compat: true, before: [fromExpress(express(), outer(p), outerLogin(p, true))] },
       ),
   };
 
@@ -127,7 +146,7 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
           // Only a router has `param`.
           const hasParamGuard = given.hasParamGuard && /toHandler|toRouter/.test(name);
           const p = { ...given, hasParamGuard, inner: ['mark', ...given.inner] };
-          const [before, after] = [around(p, newRouter(p, handlers(p))), MOVES[name](p)];
+          const [before, after] = [around(p, newRouter(p, handlers(p)), false), MOVES[name](p)];
           for (const each of requests) {
             const [was, is] = [await ask(before, each), await ask(after, each)];
             if (is.status < 400) expect([each, is.status, is.text]).toEqual([each, was.status, was.text]);

@@ -27,7 +27,7 @@ export function watchRoutes(): void {
 
 function onMount({ mount, routes, replaces }: Mounted): void {
   const site = callSite();
-  if (!site) return;
+  if (!site || mount.isMiddleware) return;
   sites.set(mount, site);
   const own = mount.isHandler ? [] : routes.filter(({ route }) => !route.isMount);
   for (const { route, method, url } of own) labels.set(route, { site, method, url });
@@ -37,7 +37,7 @@ function onMount({ mount, routes, replaces }: Mounted): void {
 
 function onTrace({ req, mount, holder, route, failure, hasActed }: Trace): void {
   const id = requestIds.get(req);
-  if (id === undefined || failure) return;
+  if (id === undefined || failure || mount.isMiddleware) return;
   if (hasActed) credited.add(req);
   const entered = route && (mount.isHandler ? labelOf(mount, req.route, req.method) : labels.get(route));
   const news = entered && { routes: [entered], baseUrl: mount.outer ? '' : req.baseUrl };

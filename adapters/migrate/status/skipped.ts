@@ -1,3 +1,4 @@
+import { actionsIn, wrappedOf } from '../../../src/internal';
 import { goesOn } from './goes-on';
 import { UNLIKE_LITERALS } from '../app/samples';
 import type { Shape } from '../app/path-shapes';
@@ -23,12 +24,16 @@ export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): strin
 
     // Two calls of one factory, such as express.json(), count as different: requireRole('admin') is not requireRole('user').
     const ran = new Set(
-      passed.flatMap(({ handlers, params }) => [...handlers, ...params.map(({ callback }) => callback)]),
+      passed.flatMap(({ handlers, params }) => [
+        ...handlers.flatMap(partsOf),
+        ...params.map(({ callback }) => callback),
+      ]),
     );
     const { size } = skipped;
     for (const stop of lost) {
       for (const handler of stop === old ? stop.handlers.slice(0, -1) : stop.handlers)
-        if (!ran.has(handler)) skipped.add(`the middleware ${(handler as () => void).name || '<anonymous>'}`);
+        if (!partsOf(handler).every((part) => ran.has(part)))
+          skipped.add(`the middleware ${(handler as () => void).name || '<anonymous>'}`);
       for (const { name, callback } of stop.params)
         if (!ran.has(callback)) skipped.add(`the param callback for "${name}"`);
     }
@@ -39,6 +44,11 @@ export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): strin
   return oldRoute
     ? `It stands in front of the old ${label(oldRoute)}, and skips ${list}. Use toHandler in the old route, or wrap what is skipped in fromExpress.`
     : `It goes around ${list}, which takes the same path. Put it behind that, with compat if that is an expressBranch, or wrap that in fromExpress.`;
+}
+
+/** A guard is the same one whether it stands in `toMiddleware` or in a list of actions. */
+function partsOf(handler: unknown): readonly unknown[] {
+  return actionsIn(handler)?.flatMap((action) => wrappedOf(action)?.handlers ?? action) ?? [handler];
 }
 
 /** Whether a later stop is one that could have answered before the move. */
