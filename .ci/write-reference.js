@@ -12,7 +12,8 @@ const GUIDES = [
   [/opentelemetry/, 'Monitoring', 'monitoring.md'],
   [/migrate/, 'Comparing', 'compare.md#the-function'],
   [/testing/, 'Testing', 'testing.md'],
-  [/schema|BodyResult/, 'Validation', 'validation.md'],
+  [/[gG]uard/, 'Guards', 'guards.md'],
+  [/schema|BodyResult|validate/, 'Validation', 'validation.md'],
   [/body/, 'Bodies', 'bodies.md'],
   [/files/, 'Files', 'files.md'],
   [/from-|express-branch|connect\/middleware/, 'Middleware', 'middleware.md'],
@@ -35,7 +36,9 @@ const program = ts.createProgram(
 );
 const checker = program.getTypeChecker();
 
-const sentenceOf = (symbol) => ts.displayPartsToString(symbol.getDocumentationComment(checker)).split('\n')[0];
+const textOf = (symbol) => ts.displayPartsToString(symbol.getDocumentationComment(checker)).replace(/\s+/g, ' ');
+const exportsOf = (types) => checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
+const importOf = (entry) => manifest.name + entry.slice(1);
 const cell = (text) => text.replace(/\s+/g, ' ').replaceAll('|', '\\|');
 const codeOf = (node) =>
   (ts.isVariableDeclaration(node) ? `const ${node.getText()}` : node.getText())
@@ -50,7 +53,7 @@ function membersOf(node) {
 function tableOf(members) {
   const rows = members.map((member) => {
     const [, meaning, fallback = ''] = /^(.*?)(?: ?Default: (.*?)\.?)?$/.exec(
-      sentenceOf(checker.getSymbolAtLocation(member.name)),
+      textOf(checker.getSymbolAtLocation(member.name)),
     );
     return [`\`${cell(codeOf(member).replace(/^readonly |;$/g, ''))}\``, cell(fallback), cell(meaning)];
   });
@@ -60,11 +63,34 @@ function tableOf(members) {
     .join('\n');
 }
 
-function entryOf(name, symbol) {
+const OTHER_IMPORTS = {
+  http: "import http from 'node:http';",
+  connect: "import connect from 'connect';",
+  express: "import express from 'express';",
+  z: "import { z } from 'zod';",
+};
+
+/** An `@example` as a whole module, which the check of the docs compiles. A name is its own entry's if that has it. */
+function exampleOf(symbol, entry) {
+  const tag = symbol.getJsDocTags(checker).find(({ name }) => name === 'example');
+  if (!tag) return [];
+  const code = ts.displayPartsToString(tag.text);
+  const words = new Set(code.replace(/'.*?'|\/\/.*/g, '').match(/(?<![\w.])\w+/g));
+  const own = [entry, '.', './express'].flatMap((each) => {
+    const names = exportsOf(manifest.exports[each].types).filter(({ name }) => words.delete(name));
+    return names.length > 0 ? `import { ${names.map(({ name }) => name).join(', ')} } from '${importOf(each)}';` : [];
+  });
+  const others = Object.entries(OTHER_IMPORTS).flatMap(([name, line]) => (words.has(name) ? line : []));
+  return [`\`\`\`ts\n${[...others, ...own, '', code].join('\n')}\n\`\`\``];
+}
+
+function entryOf(name, symbol, entry) {
   const { declarations } = symbol;
   const where = `${declarations[0].getSourceFile().fileName.replace(/.*dist\//, '')} ${name}`;
   const [, title, page] = GUIDES.find(([pattern]) => pattern.test(where));
-  if (!sentenceOf(symbol)) throw new Error(`${where} has no doc comment`);
+  if (!textOf(symbol)) throw new Error(`${where} has no doc comment`);
+  const example = exampleOf(symbol, entry);
+  if (symbol.flags & ts.SymbolFlags.Function && example.length === 0) throw new Error(`${where} has no @example`);
   const code = declarations.map((node) =>
     membersOf(node).length > 0 ? `${codeOf(node).split(' {\n')[0]} { … }` : codeOf(node),
   );
@@ -72,10 +98,14 @@ function entryOf(name, symbol) {
     .map(membersOf)
     .filter(({ length }) => length > 0)
     .map(tableOf);
-  return [`\`\`\`typescript\n${code.join('\n')}\n\`\`\``, `${sentenceOf(symbol)} See [${title}](${page}).`, ...tables];
+  return [
+    `\`\`\`typescript\n${code.join('\n')}\n\`\`\``,
+    `${textOf(symbol)} See [${title}](${page}).`,
+    ...example,
+    ...tables,
+  ];
 }
 
-const importOf = (entry) => manifest.name + entry.slice(1);
 const anchors = new Map();
 const anchorFor = (heading) => {
   const plain = heading.toLowerCase().replace(/[^\w-]/g, '');
@@ -83,21 +113,33 @@ const anchorFor = (heading) => {
   return anchors.get(plain) > 0 ? `${plain}-${anchors.get(plain)}` : plain;
 };
 const written = new Map();
-const sections = entries.flatMap(([entry, { types }]) => {
-  const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(types)));
-  return [
+const targetOf = (alias) => (alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias);
+const isUnused = (alias) => targetOf(alias).declarations[0].getSourceFile().fileName.includes('flat-types');
+
+function entriesOf(aliases, entry) {
+  return aliases
+    .sort((a, b) => a.name.localeCompare(b.name, 'en'))
+    .flatMap((alias) => {
+      const symbol = targetOf(alias);
+      const link = `[\`${alias.name}\` of ${importOf(entry)}](#${anchorFor(alias.name)})`;
+      if (written.has(symbol)) return [`### ${alias.name}`, `This is ${written.get(symbol)}.`];
+      written.set(symbol, link);
+      return [`### ${alias.name}`, ...entryOf(alias.name, symbol, entry)];
+    });
+}
+
+const sections = [
+  ...entries.flatMap(([entry, { types }]) => [
     `## ${importOf(entry)}`,
-    ...exported
-      .sort((a, b) => a.name.localeCompare(b.name, 'en'))
-      .flatMap((alias) => {
-        const symbol = alias.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
-        const link = `[\`${alias.name}\` of ${importOf(entry)}](#${anchorFor(alias.name)})`;
-        if (written.has(symbol)) return [`### ${alias.name}`, `The same as ${written.get(symbol)}.`];
-        written.set(symbol, link);
-        return [`### ${alias.name}`, ...entryOf(alias.name, symbol)];
-      }),
-  ];
-});
+    ...entriesOf(
+      exportsOf(types).filter((alias) => !isUnused(alias)),
+      entry,
+    ),
+  ]),
+  '## Types for compatibility',
+  '`arbor-express` exports these because the published Arbor package does. No function here takes or gives them.',
+  ...entriesOf(exportsOf(manifest.exports['.'].types).filter(isUnused), '.'),
+];
 
 const contents = entries
   .map(([entry]) => `- [${importOf(entry)}](#${importOf(entry).replace(/[^\w-]/g, '')})`)

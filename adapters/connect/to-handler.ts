@@ -20,7 +20,11 @@ export type Handler = Action & ((req: IncomingMessage, res: ServerResponse, next
 
 const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
 
-/** Actions as one `(req, res, next)` handler, for a route whose path, guards and order stay the host's. */
+/**
+ * Actions as one `(req, res, next)` handler, for a route whose path, guards and order stay the host's.
+ * @example
+ * connect().use('/health', toHandler(() => 'ok'));
+ */
 export function toHandler<Req extends IncomingMessage = IncomingMessage, Res extends ServerResponse = ServerResponse>(
   steps: Steps,
   options: HandlerOptions<Req, Res> = {},

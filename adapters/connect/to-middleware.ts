@@ -7,7 +7,11 @@ import { toAction } from './wrap';
 
 type Actions = NonNullable<BranchData['actions']>;
 
-/** Actions as middleware, which calls `next()` when they run out. What they put in `context` goes on with the request. */
+/**
+ * Actions as middleware, which calls `next()` when they run out. What they put in `context` goes on with the request.
+ * @example
+ * connect().use(toMiddleware(({ req }) => (req.headers['x-key'] ? undefined : Reply.sendStatus(401))));
+ */
 export function toMiddleware<
   Req extends IncomingMessage = IncomingMessage,
   Res extends ServerResponse = ServerResponse,

@@ -7,6 +7,8 @@ type Constructor = new (...args: never[]) => object;
 /**
  * A node:http server for an Express app. Its requests and responses are made with the app's own prototypes, so that
  * Express has none to swap: before Node 24 that swap slows every request. Any other listener gets a plain server.
+ * @example
+ * createServer(express()).listen(3000); // was app.listen(3000)
  */
 export function createServer(app: RequestListener, options: ServerOptions = {}): Server {
   if (typeof app !== 'function') {

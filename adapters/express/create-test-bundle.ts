@@ -5,7 +5,12 @@ import type { Bundle, BundleContext, TestBundleOptions } from '../../src/index';
 import { appOf, isExpress4, isJsonType, mediaType, toTestRequest, type WithExtras } from '../../src/internal';
 import { bringExpress } from './wrapped-app';
 
-/** A test bundle with the `req` and `res` of your Express. `req.body` holds JSON, a form or text, as parsers leave it. */
+/**
+ * A test bundle with the `req` and `res` of your Express. `req.body` holds JSON, a form or text, as parsers leave it.
+ * @example
+ * const echo = createExpressAction(({ req }) => req.body);
+ * echo(createTestBundle({ method: 'POST', body: { tea: 'assam' } }));
+ */
 export function createTestBundle<Context extends object = BundleContext>(
   options: WithExtras<TestBundleOptions<Context>> = {},
 ): Bundle<Context & BundleContext, Request, Response> {

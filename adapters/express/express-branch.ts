@@ -8,6 +8,8 @@ import { asSubApp, bringExpress } from './wrapped-app';
 /**
  * `app.use(url, ...handlers)` as a branch. Each handler is middleware, a router, an app or an Arbor branch, and sees
  * the request with `url` stripped. What it passes on goes to the next `expressBranch` in line.
+ * @example
+ * createApp({ branches: [expressBranch('/assets', express.static('public'))] });
  */
 export function expressBranch(url: string, ...handlers: (MiddlewareList<Request, Response> | Source)[]): BranchData {
   if (handlers.length === 0) throw badArgument('expressBranch', 'no middleware was given.');

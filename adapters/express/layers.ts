@@ -1,4 +1,4 @@
-// Everything that relies on the inside of Express's router is in this file. The conformance suite holds it on each version.
+// What `mount` and `toRouter` rely on inside Express's router. The conformance suite holds it on each version.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { badArgument, shown, type Next } from '../../src/internal';
 

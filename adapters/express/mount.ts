@@ -32,7 +32,11 @@ import {
 } from './layers';
 import { loadExpress } from './load-express';
 
-/** A branch or app as a real `express.Router()`, with one Express route for each Arbor route. */
+/**
+ * A branch or app as a real `express.Router()`, with one Express route for each Arbor route.
+ * @example
+ * express().use('/teas', toRouter({ routes: [{ method: 'GET', actions: [() => ['assam']] }] }));
+ */
 export function toRouter<Added extends List>(
   source: BranchWith<Added, Request, Response>,
   options?: MountOptions<Request, Response>,
@@ -62,7 +66,11 @@ export function toRouter(source: unknown, options?: MountOptions<Request, Respon
   return Object.assign(router, { [TEST_HOST]: () => express().disable('x-powered-by').use(router) });
 }
 
-/** Adds the routes of a branch or app to an Express 4 or 5 router or app, whose own `strict` and case settings apply. */
+/**
+ * Adds the routes of a branch or app to an Express 4 or 5 router or app, whose own `strict` and case settings apply.
+ * @example
+ * mount(express.Router(), { routes: [{ method: 'GET', actions: [() => ['assam']] }] }, { compat: true });
+ */
 export function mount<Host extends { route(path: string): unknown }, Added extends List = unknown[]>(
   host: Host,
   source: BranchWith<Added, Request, Response>,

@@ -19,6 +19,8 @@ export type ExpressSteps<Req extends IncomingMessage = Request, Res extends Serv
 /**
  * Actions as one `(req, res, next)` handler, for a route whose path, guards, `router.param` and order stay Express's.
  * For an app's own request type, write `toHandler<AuthRequest>(…)`.
+ * @example
+ * express().get('/orders/:id', toHandler(({ params }) => Reply.json(params)));
  */
 export function toHandler<Req extends IncomingMessage = Request, Res extends ServerResponse = Response>(
   steps: ExpressSteps<Given<Req>, Given<Res>>,

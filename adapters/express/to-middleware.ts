@@ -9,7 +9,12 @@ import type { Given } from './to-handler';
 
 type Actions<Given> = Step<Given> | readonly Step<Given>[];
 
-/** Actions as middleware, which calls `next()` when they run out. An inline action has Express's `req` and `res`. */
+/**
+ * Actions as middleware, which calls `next()` when they run out. An inline action has Express's `req` and `res`.
+ * @example
+ * const hasKey = toMiddleware(({ req }) => (req.get('X-Key') ? undefined : Reply.sendStatus(401)));
+ * express().use('/admin', hasKey, express.Router());
+ */
 export function toMiddleware<Req extends IncomingMessage = Request, Res extends ServerResponse = Response>(
   actions: Actions<ExpressBundle<Given<Req>, Given<Res>>>,
   options?: Omit<HandlerOptions<Given<Req>, Given<Res>>, 'when'>,

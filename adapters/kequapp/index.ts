@@ -8,33 +8,57 @@ export type { Logger } from './logger';
 export { HandlesEx as Ex } from './old-ex';
 export type { BranchData, Bundle, ErrorHandlerData, Handle, RendererData, RouteData } from './translate';
 
-/** An app, from a branch with `handles`. */
+/**
+ * An app, from a branch with `handles`.
+ * @example
+ * createApp({ routes: [{ method: 'GET', url: '/', handles: [() => 'tea'] }] });
+ */
 export function createApp(branch: BranchData = {}, options?: current.AppOptions): current.App {
   return current.createApp(translateBranch(branch), options);
 }
 
-/** Checks and types a branch with `handles`. The current API takes the result too. */
+/**
+ * Checks and types a branch with `handles`. The current API takes the result too.
+ * @example
+ * createBranch({ url: '/teas', handles: [({ logger }) => logger.info('asked')] });
+ */
 export function createBranch(branch: BranchData): current.BranchData & { handles?: Handle[] } {
   return offer(branch, translateBranch, current.createBranch);
 }
 
-/** Checks and types a route with `handles`. */
+/**
+ * Checks and types a route with `handles`.
+ * @example
+ * createRoute({ method: 'GET', url: '/', handles: [() => 'tea'] });
+ */
 export function createRoute(route: RouteData): current.RouteData & { handles?: Handle[] } {
   return offer(route, translateHandles, current.createRoute);
 }
 
-/** Types a handle. */
+/**
+ * Types a handle.
+ * @example
+ * createHandle(({ params }) => params);
+ */
 export function createHandle(handle: Handle): Handle {
   checkAction(handle, 'the handle', 'createHandle');
   return handle;
 }
 
-/** Checks and types a renderer with a `handle`. */
+/**
+ * Checks and types a renderer with a `handle`.
+ * @example
+ * createRenderer({ contentType: 'text/csv', handle: (row, { res }) => void res.end(String(row)) });
+ */
 export function createRenderer(renderer: RendererData): current.RendererData & RendererData {
   return offer(renderer, translateRenderer, current.createRenderer);
 }
 
-/** Checks and types an error handler with a `handle`. */
+/**
+ * Checks and types an error handler with a `handle`.
+ * @example
+ * createErrorHandler({ contentType: '*', handle: (ex) => ex.message });
+ */
 export function createErrorHandler(errorHandler: ErrorHandlerData): current.ErrorHandlerData & ErrorHandlerData {
   return offer(errorHandler, translateErrorHandler, current.createErrorHandler);
 }

@@ -8,7 +8,7 @@ export const Ex: ExHelpers = createExHelpers((...info: unknown[]) => ({
   info: info as unknown as ServerEx['info'],
 }));
 
-/** The same for the `handles` API, whose first argument may also have a `cause` for the client. */
+/** Errors to throw in the `handles` API. A helper's first argument may also have a `cause` for the client. */
 export const HandlesEx: ExHelpers = createExHelpers((...info: unknown[]) => {
   const [first] = info;
   return { info: infoList(info), cause: isError(first) ? first : hasFields(first) ? first.cause : undefined };

@@ -17,7 +17,11 @@ function onTrace(message: unknown): void {
   }
 }
 
-/** Gives the server span of OpenTelemetry or Sentry its route and its 5xx errors. Returns a function that undoes it. */
+/**
+ * Gives the server span of OpenTelemetry or Sentry its route and its 5xx errors. Returns a function that undoes it.
+ * @example
+ * const stop = instrument(); // once OpenTelemetry or Sentry is set up
+ */
 export function instrument(): () => void {
   // However often it is called, each error is reported once.
   if (users++ === 0) traces.subscribe(onTrace);

@@ -9,7 +9,7 @@ import { normalize, type Normalized } from './normalize';
 import type { FilePart, GetBodyOptions } from './options';
 import { RequestBody } from './request-body';
 import { resultOf } from './result';
-import { applySchema, checkSchemaOptions, type StandardSchema } from './schema';
+import { applySchema, checkSchemaOptions } from './schema';
 import { validateFields, validateWhole } from './validate';
 
 export { withdrawOfferedBody } from './request-body';
@@ -44,7 +44,7 @@ const OPTION_TYPES = {
 /** Reads, parses and checks a body. */
 export async function getBody(
   { req, res, trustsParser, onCut, onPassedOver }: BodySource,
-  options: GetBodyOptions & { schema?: StandardSchema },
+  options: GetBodyOptions,
 ): Promise<unknown> {
   checkOptions('getBody', options, OPTION_TYPES);
   checkSchemaOptions(options);

@@ -71,6 +71,8 @@ export interface GetBodyOptions<T = Record<string, ParsedBody>> {
   trim?: boolean;
   /** Runs last. A returned text is a 422. Default: none. */
   validate?: FieldValidators<T> | BodyValidator<T>;
+  /** A Standard Schema, such as zod's, that checks the body after the rules above. Its output is the result. Default: none. */
+  schema?: StandardSchema | undefined;
   /** `false`: give `{ ok, errors }` in place of throwing a 4xx. Default: `true`. */
   throws?: boolean;
   /** The most bytes to accept, after decompression. Default: 1e6. */
@@ -98,7 +100,7 @@ export interface GetBody {
   <T = Fields>(options: Mode<T, { raw?: false; multipart?: false; throws: false }>): Promise<BodyResult<T>>;
   <T = Fields>(options?: Mode<T, { raw?: false; multipart?: false; throws?: true }>): Promise<T>;
   /** Options whose mode is not known until run time. */
-  <T = Fields>(options: Mode<T, Undecided & { schema?: StandardSchema }>): Promise<unknown>;
+  <T = Fields>(options: Mode<T, Undecided>): Promise<unknown>;
   /** Options in a variable are taken to ask for the fields, as in Arbor. */
   <T = Fields>(options?: GetBodyOptions<T>): Promise<T>;
 }

@@ -24,7 +24,7 @@ export const isSchema = (value: unknown): value is StandardSchema =>
   typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 
 /** Refuses a schema in a place where it would check nothing. */
-export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions & { schema?: unknown }): void {
+export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions): void {
   const isMisplaced = (each: unknown): boolean => (typeof each === 'object' && each !== null) || isSchema(each);
   if (validate && (isSchema(validate) || (typeof validate === 'object' && Object.values(validate).some(isMisplaced))))
     throw badArgument('getBody', '"validate" takes functions. Pass a schema of the whole body as "schema".');

@@ -87,7 +87,11 @@ interface ExTest {
   is(error: unknown): error is ServerEx;
 }
 
-/** Errors to throw: `Ex.NotFound('No such order', { cause, ...info })`. Clients see the message and `cause`. */
+/**
+ * Errors to throw: `Ex.NotFound('No such order', { cause, ...info })`. Clients see the message and `cause`.
+ * @example
+ * throw Ex.Conflict('Sold out', { cause: { item: 'assam' } });
+ */
 export const Ex: ExHelpers<[info?: Record<string, unknown>]> & ExTest = {
   ...createExHelpers((given?: Record<string, unknown>) => {
     if (isError(given)) return { cause: given, info: {} };

@@ -7,6 +7,8 @@ type Fields = Record<string, unknown>;
 /**
  * Turns any thrown value into a `ServerEx`. An error keeps its identity where it can be
  * written to, so `instanceof` and `code` checks in older error middleware still hold.
+ * @example
+ * unknownToEx({ status: 409, message: 'Sold out' }).statusCode; // 409
  */
 export function unknownToEx(thrown: unknown): ServerEx {
   return toEx(thrown, { mayChange: true });

@@ -28,7 +28,11 @@ export interface StaticDirectoryOptions {
   contentTypes?: Record<string, string>;
 }
 
-/** Sends a file and ends the response; await it. A location with `..` or a dotfile in it is a 404, as it may hold a client's text. */
+/**
+ * Sends a file and ends the response; await it. A location with `..` or a dotfile in it is a 404, as it may hold a client's text.
+ * @example
+ * createAction(({ req, res }) => sendFile(req, res, 'menus/today.pdf'));
+ */
 export function sendFile(
   req: IncomingMessage,
   res: ServerResponse,
@@ -41,14 +45,22 @@ export function sendFile(
   return mayGoUnawaited(isRefused ? Promise.reject(Ex.NotFound()) : sendOne(req, res, path, contentType));
 }
 
-/** An action that sends one file. */
+/**
+ * An action that sends one file.
+ * @example
+ * createRoute({ method: 'GET', url: '/robots.txt', actions: [staticFile({ location: 'public/robots.txt' })] });
+ */
 export function staticFile(options: StaticFileOptions): Action {
   checkOptions('staticFile', options, { location: 'string or object', contentType: 'string' });
   const path = configuredLocation('staticFile', options.location);
   return ({ req, res }) => sendOne(req, res, path, options.contentType);
 }
 
-/** An action that sends the file that `params.wild` names, for a route whose url ends in `/**`. */
+/**
+ * An action that sends the file that `params.wild` names, for a route whose url ends in `/**`.
+ * @example
+ * createRoute({ method: 'GET', url: '/assets/**', actions: [staticDirectory({ location: 'public' })] });
+ */
 export function staticDirectory(options: StaticDirectoryOptions): Action {
   checkOptions('staticDirectory', options, { location: 'string or object', index: 'array', contentTypes: 'object' });
   const { location, index = [], contentTypes = {} } = options;

@@ -5,7 +5,11 @@ import type { BranchWith, List } from './inline-types';
 import { currentOf } from './tree';
 import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
 
-/** Checks and types a branch. Its inline actions see what the guards in its own `actions` add to `context`. */
+/**
+ * Checks and types a branch. Its inline actions see what the guards in its own `actions` add to `context`.
+ * @example
+ * createBranch({ url: '/teas', routes: [{ method: 'GET', actions: [() => ['assam']] }] });
+ */
 export function createBranch<Added extends List>(branch: BranchWith<Added>): BranchData;
 export function createBranch(branch: BranchData): BranchData;
 export function createBranch(given: unknown): BranchData {
@@ -14,25 +18,41 @@ export function createBranch(given: unknown): BranchData {
   return branch;
 }
 
-/** Checks and types a route. The params of a literal url are known keys of `params`. */
+/**
+ * Checks and types a route. The params of a literal url are known keys of `params`.
+ * @example
+ * createRoute({ method: 'GET', url: '/:name', actions: [({ params }) => params.name.toUpperCase()] });
+ */
 export function createRoute<Url extends string = string>(route: RouteData<Url>): RouteData {
   checkRoute(currentOf(route as RouteData), '/');
   return route as RouteData;
 }
 
-/** Types an action. `Context` says what earlier actions have put in `context`. */
+/**
+ * Types an action. `Context` says what earlier actions have put in `context`.
+ * @example
+ * createAction(({ query }) => ({ page: Number(query['page'] ?? 1) }));
+ */
 export function createAction<Context = BundleContext>(action: (bundle: Bundle<Context>) => unknown): Action {
   checkAction(action, 'the action', 'createAction');
   return action as Action;
 }
 
-/** Checks and types a renderer. */
+/**
+ * Checks and types a renderer.
+ * @example
+ * createRenderer({ contentType: 'text/csv', action: (row: string[], { res }) => res.end(row.join(',')) });
+ */
 export function createRenderer(renderer: RendererData): RendererData {
   checkHandler(renderer, 'createRenderer');
   return renderer;
 }
 
-/** Checks and types an error handler. */
+/**
+ * Checks and types an error handler.
+ * @example
+ * createErrorHandler({ contentType: '*', action: (ex) => (Ex.is(ex) ? ex.message : 'Please try again') });
+ */
 export function createErrorHandler(errorHandler: ErrorHandlerData): ErrorHandlerData {
   checkHandler(errorHandler, 'createErrorHandler');
   return errorHandler;

@@ -13,13 +13,13 @@ interface Inherited {
 /** A branch with all that it inherits, under its whole url. */
 export type CacheBranch = Inherited & { url: Pathname; logger?: Logger; autoHead?: boolean };
 
-/** The same for a route. */
+/** A route with all that it inherits, under its whole url. */
 export type CacheRoute = CacheBranch & { method: string };
 
 /** A branch that is ready to be matched. */
 export type Branch = Inherited & { regexp: RegExp; logger: Logger; autoHead: boolean };
 
-/** The same for a route. */
+/** A route that is ready to be matched. */
 export type Route = Branch & { method: string };
 
 /** Finds the route of a request, its params, and the methods at its url. */

@@ -23,7 +23,16 @@ export interface GuardRun {
   result: unknown;
 }
 
-/** Makes a guard of an action that puts `Adds` in `context`, and that refuses by throwing or by returning an answer. */
+/**
+ * Makes a guard of an action that puts `Adds` in `context`, and that refuses by throwing or by returning an answer.
+ * @example
+ * const hasBasket = createGuard<{ basket: string }>(({ cookies, context }) => {
+ *   const basket = cookies.get('basket');
+ *   if (!basket) throw Ex.BadRequest('Start a basket first');
+ *   context.basket = basket;
+ * });
+ * const show = hasBasket.action(({ context }) => context.basket);
+ */
 export function createGuard<Adds extends object = object, Req = IncomingMessage, Res = ServerResponse>(
   action: (bundle: Bundle<Filling<object, Adds>, Req, Res>) => unknown,
 ): Guard<Adds, Req, Res> {

@@ -48,7 +48,11 @@ function holding(reply: Reply & { kind: Kind }, value: unknown, init: ReplyInit 
   return reply;
 }
 
-/** Answers to return, each exactly as one of Express's: `return Reply.json(order, 201)`. */
+/**
+ * Answers to return, each exactly as one of Express's: `return Reply.json(order, 201)`.
+ * @example
+ * createAction(() => Reply.json({ id: 7 }, { status: 201, headers: { Location: '/orders/7' } }));
+ */
 export const Reply = {
   /** As `res.json(value)`, for any value. It is sent as it is now, unless a wrapper or replacer must see it. */
   json: (body: unknown, init?: ReplyInit): Reply => holding({ kind: 'json', body, [REPLY]: true }, body, init),

@@ -14,12 +14,22 @@ const testBundle = onFirstUse<typeof import('./create-test-bundle')>(() => requi
 export const directCall = onFirstUse<typeof import('./call-directly')>(() => require('./call-directly'));
 const testClient = onFirstUse<typeof import('./inject')>(() => require('./inject'));
 
-/** Sends a request to an app in memory. */
+/**
+ * Sends a request to an app in memory.
+ * @example
+ * const { res, getResponse } = inject({ routes: [{ method: 'GET', actions: [() => 'tea'] }] }, { url: '/' });
+ * console.log(await getResponse(), res.statusCode); // tea 200
+ */
 export function inject(target: Target, options?: WithExtras<InjectOptions>): Injection {
   return testClient().inject(target, options);
 }
 
-/** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
+/**
+ * A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`.
+ * @example
+ * const greet = createAction(({ params }) => `Hello, ${params['name']}`);
+ * greet(createTestBundle({ params: { name: 'demo' } }));
+ */
 export function createTestBundle<Context extends object = BundleContext>(
   options?: WithExtras<TestBundleOptions<Context>>,
 ): Bundle<Context & BundleContext> {

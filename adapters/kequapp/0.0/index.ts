@@ -59,7 +59,11 @@ function configure(config: Config, branch: current.BranchData): current.BranchDa
   };
 }
 
-/** `createApp(config?)`, then `app.route(...)` and `app.branch(...)`. */
+/**
+ * `createApp(config?)`, then `app.route(...)` and `app.branch(...)`.
+ * @example
+ * createApp().route('/', () => 'tea');
+ */
 export function createApp(config: Config = {}): App {
   current.createBranch(configure(config, {}));
   const [root, data] = createBuilder('/', '/', [], (branch) => configure(config, branch));
@@ -69,7 +73,11 @@ export function createApp(config: Config = {}): App {
   return app;
 }
 
-/** The current `inject`, with `overrides` for the app's config during this request. */
+/**
+ * The current `inject`, with `overrides` for the app's config during this request.
+ * @example
+ * await inject(createApp().route('/', () => 'tea'), { url: '/' }).getResponse();
+ */
 export function inject(
   target: Parameters<typeof current.inject>[0],
   { overrides, ...options }: current.InjectOptions & { overrides?: Config } = {},
@@ -80,12 +88,20 @@ export function inject(
   return current.inject(tree, options);
 }
 
-/** A handler that serves a folder, for a route whose url ends in `/**`. */
+/**
+ * A handler that serves a folder, for a route whose url ends in `/**`.
+ * @example
+ * createApp().route('/assets/**', staticFiles());
+ */
 export function staticFiles(options?: StaticFilesOptions): Handler {
   return staticFilesAction(options) as unknown as Handler;
 }
 
-/** Sends a file and ends the response; await it. With `'HEAD'`, only the headers are sent. */
+/**
+ * Sends a file and ends the response; await it. With `'HEAD'`, only the headers are sent.
+ * @example
+ * createApp().route('/menu', ({ req, res }) => sendFile(req.method, res, 'menus/today.pdf'));
+ */
 export function sendFile(method: string | undefined, res: ServerResponse, asset: string, mime?: string): Promise<void> {
   return current.sendFile({ method, headers: res.req.headers } as IncomingMessage, res, asset, mime);
 }

@@ -41,7 +41,11 @@ export interface Config {
   autoHead?: boolean;
 }
 
-/** `createApp(config?, ...handles).add(...)`. */
+/**
+ * `createApp(config?, ...handles).add(...)`.
+ * @example
+ * createApp().add(createRoute('/', () => 'tea'));
+ */
 export function createApp(...args: [config: Config, ...handles: Handle[]] | Handle[]): App {
   const config: Config = hasFields(args[0]) ? (args.shift() as Config) : {};
   checkOptions('createApp', config, { silent: 'boolean', autoHead: 'boolean' });
@@ -62,29 +66,49 @@ export function createApp(...args: [config: Config, ...handles: Handle[]] | Hand
   return app;
 }
 
-/** `createBranch(url?, ...handles).add(...)`. */
+/**
+ * `createBranch(url?, ...handles).add(...)`.
+ * @example
+ * createBranch('/teas').add(createRoute(() => ['assam']));
+ */
 export function createBranch(...args: (string | Handle)[]): Branch {
   const { url = '/', functions } = splitArguments(args, false);
   return new Branch(url, toActions(`Branch ${url}`, functions, toAction));
 }
 
-/** `createRoute(method?, url?, ...handles)`. */
+/**
+ * `createRoute(method?, url?, ...handles)`.
+ * @example
+ * createRoute('POST', '/teas', ({ getBody }) => getBody());
+ */
 export function createRoute(...args: (string | Handle)[]): current.RouteData {
   return toRoute(args, toAction);
 }
 
-/** Types a handle. */
+/**
+ * Types a handle.
+ * @example
+ * createHandle(({ params }) => params);
+ */
 export function createHandle(handle: Handle): Handle {
   checkAction(handle, 'the handle', 'createHandle');
   return handle;
 }
 
-/** `createErrorHandler(contentType?, url?, handle)`. */
+/**
+ * `createErrorHandler(contentType?, url?, handle)`.
+ * @example
+ * createErrorHandler('text/*', (ex) => ex.message);
+ */
 export function createErrorHandler(...args: ScopedArguments<current.ServerEx>): Scoped[] {
   return scoped('errorHandlers', args, ['*']);
 }
 
-/** `createRenderer(contentType?, url?, handle)`. */
+/**
+ * `createRenderer(contentType?, url?, handle)`.
+ * @example
+ * createRenderer('text/csv', (row, { res }) => void res.end(String(row)));
+ */
 export function createRenderer(...args: ScopedArguments<unknown>): Scoped[] {
   // "All types" includes those of the built-in renderers, which would otherwise be more specific.
   return scoped('renderers', args, ['*', 'text/*', 'application/json']);
@@ -108,7 +132,11 @@ function scoped(kind: Scoped['kind'], args: unknown[], allTypes: string[]): Scop
   );
 }
 
-/** `staticFiles(url?, options?)`: a route that serves a folder. */
+/**
+ * `staticFiles(url?, options?)`: a route that serves a folder.
+ * @example
+ * createApp().add(staticFiles());
+ */
 export function staticFiles(...args: (string | StaticFilesOptions)[]): current.RouteData {
   const {
     url = '/',
@@ -118,7 +146,11 @@ export function staticFiles(...args: (string | StaticFilesOptions)[]): current.R
   return current.createRoute({ method: 'GET', url: url.endsWith('/**') ? url : joinUrls(url, '/**'), actions });
 }
 
-/** Sends a file and ends the response; await it. */
+/**
+ * Sends a file and ends the response; await it.
+ * @example
+ * createHandle(({ res }) => sendFile(res, 'menus/today.pdf'));
+ */
 export function sendFile(res: ServerResponse, asset: string, mime?: string): Promise<void> {
   return current.sendFile(res.req, res, asset, mime);
 }

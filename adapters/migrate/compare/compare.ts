@@ -7,7 +7,11 @@ import { MemorySide } from '../app/memory-side';
 
 const OPTION_TYPES = { ignoreHeaders: 'array', ignorePaths: 'array', timeout: 'number', onResult: 'function' };
 
-/** Sends each request to both apps, in order and in memory, and says what a client could tell apart. The requests really run. */
+/**
+ * Sends each request to both apps, in order and in memory, and says what a client could tell apart. The requests really run.
+ * @example
+ * const { ok, results } = await compare(express(), express(), [{ url: '/orders/7' }]);
+ */
 export async function compare(
   before: Target,
   after: Target,
