@@ -69,6 +69,8 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
 
   // Express 4 deprecates two arguments.
   beforeAll(() => jest.spyOn(process.stderr, 'write').mockImplementation());
+  // To end a 204 again after its JSON was dropped counts as a second answer, which is logged.
+  beforeAll(() => jest.spyOn(console, 'error').mockImplementation());
   afterAll(() => jest.restoreAllMocks());
 
   describe.each(Object.entries(SETUPS))('%s', (_, setUp) => {

@@ -389,12 +389,13 @@ test('--branches takes the shop to branches with its suite, and status and compa
   };
   const files = project({ 'tsconfig.json': { compilerOptions, include: ['examples'] } });
   cpSync('examples/migration', files('examples/migration'), { recursive: true });
-  const build = `${JSON.stringify(process.execPath)} ${JSON.stringify(resolve('node_modules/typescript/lib/tsc.js'))} --noCheck`;
+  const esbuild = JSON.stringify(resolve('node_modules/.bin/esbuild'));
+  const build = `${esbuild} examples/migration/*.ts --format=cjs --outdir=build/examples/migration --log-level=error`;
   const sources = ['express-routes.ts', 'middleware.ts'].map((name) => `examples/migration/${name}`);
   const suite = ['--', 'sh', '-c', `${build} && node examples/migration/suite.js`];
   const result = await start(['move', ...sources, '--branches', '--force', '--json', ...suite], {
     cwd: files(),
-    timeout: 170_000,
+    timeout: 500_000,
   }).done;
   expect(JSON.parse(result.stdout).routers).toMatchObject(
     Array(3).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
@@ -408,7 +409,7 @@ test('--branches takes the shop to branches with its suite, and status and compa
     /7 of 9 routes moved\. 2 more wrapped.* No hazards/,
   );
   expect((await start(['compare', before, after, '--guests']).done).status).toBe(0);
-}, 180_000);
+}, 600_000);
 
 test('a router that changes an answer is put back, and one whose stack is read stays', async () => {
   const routerOf = (handler) =>

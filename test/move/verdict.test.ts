@@ -1,6 +1,7 @@
 // What `move` concludes from a suite.
 import { execSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';
+import { numRuns } from '../compat/search';
 import { until } from '../support/clients';
 import { scratch, start } from '../support/command';
 
@@ -87,7 +88,13 @@ test('it says why nothing was recorded, and why a suite never ends', async () =>
   });
   const watching = project(shop(...PLAIN, "console.log('Waiting for file changes...'); setTimeout(() => {}, 60000);"));
   expect(await move(watching)).toMatchObject({ status: 2, stderr: expect.stringContaining('watch mode') });
-  const { child, output, done } = begin(project(shop(...PLAIN, 'setTimeout(() => {}, 60000);')));
+  // A clock that runs ten times as fast spares the test the 15 seconds of silence.
+  const hanging = project({
+    ...shop(...PLAIN, 'setTimeout(() => {}, 60000);'),
+    'clock.js': 'const { now } = Date; Date.now = () => now() * 10;',
+  });
+  const env = { ...process.env, NODE_OPTIONS: `--require ${hanging('clock.js')}` };
+  const { child, output, done } = start([...ARGS, ...SUITE], { cwd: hanging(), env });
   await new Promise((resolve) => child.stderr.on('data', () => output.stderr.includes('may hang') && resolve()));
   child.kill('SIGINT');
   expect((await done).stderr).toContain('--forceExit');
@@ -137,7 +144,7 @@ app.get('/busy', (req, res) => res.sendStatus(${or('busy', 500, 'process.env.COI
       typeof each === 'string' ? at : [],
     );
 
-  test.concurrent.each(Array.from({ length: 20 }, (_, at) => at + 1))(
+  test.concurrent.each(Array.from({ length: Math.ceil(numRuns / 6) }, (_, at) => at + 1))(
     'raises no false alarm with seed %i',
     async (seed) => expect(await leftBy(seed)).toEqual([]),
   );
