@@ -15,6 +15,7 @@ const LAYERS = {
     'bundled',
   ],
   'adapters/migrate/move': ['report', 'prove', 'rewrite', 'analyse', 'edit', 'project'],
+  'adapters/migrate/move/analyse': ['routers', 'handlers', 'values', 'verdicts'],
 };
 const COMMANDS = 'move|status|compare|record';
 

@@ -8,7 +8,7 @@ export default ts.config(
       'dist',
       'build',
       'coverage',
-      'test/migrate/rewrites',
+      'test/move/rewrites',
       'kequapp',
       '{connect,express,migrate,opentelemetry}.js',
     ],

@@ -15,7 +15,7 @@ export async function validateWhole(normalized: Normalized, validate: BodyValida
   normalized.verdict = errors.body;
 }
 
-/** The same for the validators of fields, in turn. It gives a promise only if one of them does, which gains 4%. */
+/** Runs the validators of fields in turn, and adds what they find to `errors`. It gives a promise only if one of them does, which gains 4%. */
 export function validateFields(
   normalized: Normalized,
   validate: FieldValidators<Fields>,

@@ -56,7 +56,7 @@ export class Exchange implements WatchOwner {
   constructor(
     readonly mount: Mount,
     public host: Host,
-    /** The same request in the mount around this one, if this is the branch of an `expressBranch`. */
+    /** This request's exchange in the mount around this one, if this is the branch of an `expressBranch`. */
     readonly outer?: Exchange,
   ) {
     this.rules = mount.rules;

@@ -296,7 +296,7 @@ test("the project's Prettier formats what was clean, and --format runs another o
 });
 
 test('what passed the usual lint rules and a strict tsc still does, and a handler that brings an error is put back', async () => {
-  const fixtures = readdirSync('test/migrate/rewrites').filter((name) => name.endsWith('.input.js'));
+  const fixtures = readdirSync('test/move/rewrites').filter((name) => name.endsWith('.input.js'));
   const rules = {
     ...js.configs.recommended.rules,
     'no-undef': 0,
@@ -306,7 +306,7 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
   };
   const brokenIn = (name) =>
     new Linter()
-      .verify(readFileSync(`test/migrate/rewrites/${name}`, 'utf8'), {
+      .verify(readFileSync(`test/move/rewrites/${name}`, 'utf8'), {
         rules,
         languageOptions: { sourceType: 'commonjs' },
       })
@@ -320,7 +320,7 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
     noPropertyAccessFromIndexSignature: true,
     noUnusedLocals: true,
   };
-  const typed = readFileSync('test/migrate/rewrites/typed.input.ts', 'utf8')
+  const typed = readFileSync('test/move/rewrites/typed.input.ts', 'utf8')
     .replace('@sealed ', '')
     .replace('const PATH', "import { check, PATH } from './paths';\n//");
   const given = {
@@ -330,7 +330,7 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
       compilerOptions: { skipLibCheck: true, module: 'node16', target: 'es2022', types: ['node'] },
     },
     'typed.ts': `${typed}app.get('/file/:id', (req, res) => { if (req.params.id) res.sendFile(req.params.id); else res.json(1); });`,
-    'old.cts': readFileSync('test/migrate/rewrites/commonjs.input.cts', 'utf8').replace('.page', "['page']"),
+    'old.cts': readFileSync('test/move/rewrites/commonjs.input.cts', 'utf8').replace('.page', "['page']"),
     'paths.ts':
       "export const PATH = '/whole/:id';\nexport const check = (given: { id: string }): string => given.id;\nexport const wrong: number = '';",
     'odd.ts':

@@ -19,7 +19,7 @@ export interface Answer {
   runStart?: number;
   /** The text of the request, which the answer may echo. */
   asked?: string;
-  /** The same as values, each by its place. */
+  /** What the request sent, as values, each by its place. */
   inputs?: Map<string, string>;
   /** On the new side: what its run sent in place of each value that the old run sent. */
   replaced?: Map<string, { place: string; value: string }[]>;

@@ -30,7 +30,7 @@ export class Mask {
     return clean(value) as T;
   }
 
-  /** The same for the value of a field, whose name may say that it is a secret. */
+  /** Masks the value of a field, whose name may say that it is a secret. */
   field(name: string, value: unknown): unknown {
     return typeof value === 'string' && SECRET_FIELD.test(name.replace(/\W+$/, '')) && !JWT.test(value)
       ? MASK

@@ -1,8 +1,8 @@
 import { ignoredBy } from '../compare';
 import { note, type Outcome } from '../terminal/outcome';
 import { analyse, analyseBranches } from './analyse/analyse';
-import type { RouterPlan } from './analyse/branches';
-import type { Movable } from './analyse/handlers';
+import type { Movable } from './analyse/handlers/handlers';
+import type { RouterPlan } from './analyse/routers/branches';
 import { Editor, type EditOptions } from './edit/editor';
 import { findFiles } from './project/files';
 import { Project } from './project/project';
@@ -43,7 +43,7 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
   return { output: report({ handlers, routers, unread, suite, project, texts: editor.texts }, options), status: 0 };
 }
 
-/** The same once more for routers, over the files with their handlers moved. */
+/** Turns routes into branches, in the files with their handlers moved. */
 async function moveRouters(original: Project, checks: Checks, proven: Set<object>): Promise<RouterPlan[]> {
   const project = original.withTexts(checks.editor.texts);
   const branches = analyseBranches(project);

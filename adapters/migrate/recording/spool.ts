@@ -12,7 +12,7 @@ export const BYTES = '.bytes';
 
 /** The most that is kept of one body. */
 export const MAX_BODY_MIB = 16;
-/** The same in bytes. */
+/** The most bytes that are kept of one body. */
 export const MAX_BODY_BYTES = MAX_BODY_MIB * 2 ** 20;
 
 /** Where some bytes are in their file. */
@@ -53,7 +53,7 @@ export interface Spooled {
   bodySize?: number;
   /** The status line and headers, as they were sent. */
   responseHead?: string;
-  /** The same for what followed them on the wire. */
+  /** The pieces that followed the response's head on the wire. */
   sent?: Span[];
   isTooLarge?: boolean;
   isEnded?: boolean;

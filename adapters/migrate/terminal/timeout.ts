@@ -9,7 +9,7 @@ export function checkTimeout(timeout = 5000): number {
   throw badArgument('compare', '"timeout" must be a positive number of milliseconds.');
 }
 
-/** The same, from the text of `--timeout`. */
+/** The time limit that the text of `--timeout` gives. */
 export function timeoutFlag(text: string | undefined): number {
   return checkTimeout(text === undefined ? undefined : Number(text));
 }

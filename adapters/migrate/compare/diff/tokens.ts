@@ -47,7 +47,7 @@ export function withoutRandom(text: string): string {
   return text.replace(WHOLE, '*').replace(/[\w+%-]+/g, (word) => (looksRandom(word) ? '*' : word));
 }
 
-/** The same for a path, in which a segment that is a number is an id too. */
+/** A path with its ids masked. A segment that is a number counts as one. */
 export function withoutIds(path: string): string {
   return withoutRandom(path).replace(/(?<=\/)\d+(?=\/|$)/g, '*');
 }

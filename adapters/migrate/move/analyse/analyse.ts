@@ -1,37 +1,20 @@
 import { showProgress } from '../../terminal/outcome';
 import type { Project } from '../project/project';
-import { planBranches, type Branches } from './branches';
-import type { Module } from './facts';
-import { Flow } from './flow';
-import { findHandlers, type Handler } from './handlers';
-import { Helpers } from './helpers';
-import { readModule } from './module';
-import { traceOrigins, type Origins } from './origins';
-import { findRouters, type Router } from './routers';
-
-/** A file that can't be read. */
-export interface Unread {
-  file: string;
-  reason: string;
-}
+import { findHandlers, type Handler } from './handlers/handlers';
+import { Helpers } from './handlers/helpers';
+import type { Known, Unread } from './handlers/known';
+import { planBranches, type Branches } from './routers/branches';
+import { findRouters, type Router } from './routers/routers';
+import type { Module } from './values/facts';
+import { Flow } from './values/flow';
+import { readModule } from './values/module';
+import { traceOrigins } from './values/origins';
 
 /** All that is known of a project, as plain data. */
 export interface Analysis {
   routers: Router[];
   handlers: Handler[];
   unread: Unread[];
-}
-
-/** What the verdicts are drawn from. */
-export interface Known {
-  project: Project;
-  modules: Map<string, Module>;
-  unread: Unread[];
-  /** The files that import, directly or not, code which throws what is no error. */
-  mayThrowNoError: Set<string>;
-  flow: Flow;
-  origins: Origins;
-  helpers: Helpers;
 }
 
 /** Reads each file, follows its values across the project, and gives the verdicts. */
@@ -44,7 +27,7 @@ export function analyse(project: Project): Analysis {
   };
 }
 
-/** The same for the step from routes to branches. */
+/** Reads a project whose handlers have moved, and gives the verdict on each router. */
 export function analyseBranches(project: Project): Branches {
   const known = learn(project);
   return planBranches(known, findRouters(known));
@@ -65,6 +48,6 @@ function learn(project: Project): Known {
   const all = [...modules.values()];
   const flow = new Flow(all);
   const origins = traceOrigins(all, flow, (file) => project.hasLookalike(file));
-  const mayThrowNoError = project.withImporters(all.filter((each) => each.throwsNoError).map(({ file }) => file));
-  return { project, modules, unread, flow, origins, mayThrowNoError, helpers: new Helpers(project, flow) };
+  const mayThrowNonError = project.withImporters(all.filter((each) => each.throwsNonError).map(({ file }) => file));
+  return { project, modules, unread, flow, origins, mayThrowNonError, helpers: new Helpers(project, flow) };
 }

@@ -1,6 +1,6 @@
 // The statements at the top of a file that can go once nothing uses their names.
 import type { Node, Statement } from '@babel/types';
-import { identifierOf, isFunction, keyOf } from '../project/nodes';
+import { identifierOf, isFunction, keyOf, spanOf } from '../project/nodes';
 import { removal, type Edit } from './spans';
 
 interface Name {
@@ -19,8 +19,6 @@ export interface Declaration {
   listed: Name[];
   isForTypes: boolean;
 }
-
-const spanOf = ({ start, end }: Node): { start: number; end: number } => ({ start: start!, end: end! });
 
 /** The module that a plain `require` names. */
 export function requiredBy(given: Node | null | undefined): string | undefined {

@@ -19,7 +19,7 @@ const NOT_INSTALLED = 'The moved handlers import arbor-express, which this proje
 
 /** Formats new texts, and unless the run is dry, writes them. */
 export class Editor {
-  /** The new text of each file, as last shown. */
+  /** The new text of each file, as last written. */
   texts = new Map<string, string>();
   private readonly workspace: Workspace;
   private readonly prettier: ProjectPrettier;
@@ -51,11 +51,11 @@ export class Editor {
   }
 
   /** Gives these files their new text, and all others their old one. */
-  async show(given: Map<string, string>): Promise<void> {
+  async write(given: Map<string, string>): Promise<void> {
     const { isDry, format } = this.options;
     const command = format === 'none' ? undefined : format;
     this.texts = format === undefined ? await this.prettier.format(given) : given;
-    if (!isDry) this.workspace.show(this.texts);
+    if (!isDry) this.workspace.write(this.texts);
     if (command === undefined) return;
     this.texts = isDry
       ? formatCopies(command, given)

@@ -71,7 +71,7 @@ export function runFormatter(command: string, files: string[]): void {
     );
 }
 
-/** The same without touching the files. It gets copies that stand beside them, where the same settings hold. */
+/** Runs that command for a dry run. It gets copies that stand beside the files, where the same settings hold. */
 export function formatCopies(command: string, texts: Map<string, string>): Map<string, string> {
   const copies = new Map([...texts.keys()].map((file) => [file, file.replace(/\.\w+$/, `.dry-${process.pid}$&`)]));
   try {

@@ -1,6 +1,6 @@
 // Pieces of a file, taken to another depth of indentation.
 import type { Node } from '@babel/types';
-import { walk } from '../project/nodes';
+import { endOf, startOf, walk } from '../project/nodes';
 import { applyEdits, indentAt, type Edit } from './spans';
 
 /** The nodes in which a line break is data, and so is the white space after it. */
@@ -12,10 +12,11 @@ export function literalsIn(root: Node): Node[] {
 
 /** A span of a text with some edits made in it, as lines that have lost the indentation of its first. */
 export function linesOf(text: string, span: Pick<Node, 'start' | 'end'>, root?: Node, edits: Edit[] = []): string[] {
-  const [start, end] = [span.start!, span.end!];
+  const [start, end] = [startOf(span), endOf(span)];
   const indent = indentAt(text, start);
   const literals = root ? literalsIn(root) : [];
-  const isFree = (at: number): boolean => ![...literals, ...edits].some((each) => each.start! <= at && at < each.end!);
+  const isFree = (at: number): boolean =>
+    ![...literals, ...edits].some((each) => startOf(each) <= at && at < endOf(each));
   const breaks = [...text.slice(start, end).matchAll(/(\r\n?|\n)([ \t]*)/g)]
     .filter(({ index }) => isFree(start + index))
     .map(({ index, 1: eol, 2: space }) => ({

@@ -13,7 +13,7 @@ export class Workspace {
   private readonly restore = (): void => {
     for (const file of this.written.keys()) {
       try {
-        this.write(file, this.project.text(file));
+        this.writeFile(file, this.project.text(file));
       } catch (error) {
         note((error as Error).message);
       }
@@ -27,9 +27,9 @@ export class Workspace {
   }
 
   /** Gives these files their new text, and all others their old one. */
-  show(texts: Map<string, string>): void {
+  write(texts: Map<string, string>): void {
     for (const file of new Set([...this.written.keys(), ...texts.keys()]))
-      this.write(file, texts.get(file) ?? this.project.text(file));
+      this.writeFile(file, texts.get(file) ?? this.project.text(file));
   }
 
   /** Takes what a formatter has made of our text for ours. `work` runs it, and gets the files. */
@@ -49,7 +49,7 @@ export class Workspace {
     this.journal.close();
   }
 
-  private write(file: string, text: string): void {
+  private writeFile(file: string, text: string): void {
     const last = this.written.get(file) ?? this.project.text(file);
     if (text === last) return;
     const merged = existsSync(file) ? merge(last, text, readFileSync(file, 'utf8')) : undefined;

@@ -93,7 +93,7 @@ export function eachName(root: Node, visit: (name: string, node: Node) => void):
 }
 
 /** The text of a node. */
-export const textOf = ({ start, end }: Node, text: string): string => text.slice(start!, end!);
+export const textOf = (node: Placed, text: string): string => text.slice(startOf(node), endOf(node));
 
 /** Whether a path is what a call calls. */
 export const isCalled = (path: NodePath): boolean => path.key === 'callee' && path.parent.type === 'CallExpression';
@@ -117,3 +117,29 @@ export const calleeName = (call: NodePath): string => identifierOf(childOf(call,
 
 /** Whether a node is a function, other than a method. */
 export const isFunction = (node: Node | null | undefined): node is FunctionNode => /Function/.test(node?.type ?? '');
+
+/** A stretch of a text. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** A node, a comment or a span. Babel's types allow for nodes that were built by hand, and all of ours were parsed. */
+type Placed = Pick<Node, 'start' | 'end'>;
+
+/** Where a node starts in its text. */
+export const startOf = ({ start }: Placed): number => start as number;
+
+/** Where a node ends in its text. */
+export const endOf = ({ end }: Placed): number => end as number;
+
+/** Where a node is in its text. */
+export const spanOf = (node: Placed): Span => ({ start: startOf(node), end: endOf(node) });
+
+/** The line on which a node starts. */
+export const lineOf = ({ loc }: Pick<Node, 'loc'>): number => loc?.start.line ?? 1;
+
+/** The path around a path, or `levels` further out. The program is its own parent. */
+export function parentOf(path: NodePath, levels = 1): NodePath {
+  return levels === 0 ? path : parentOf(path.parentPath ?? path, levels - 1);
+}

@@ -56,7 +56,7 @@ export class Project {
     this.wanted = [...wanted].sort();
   }
 
-  /** The same project, once some files have other texts. */
+  /** This project, once some files have other texts. */
   withTexts(texts: Map<string, string>): Project {
     return new Project(this.files, (file) => {
       const text = texts.get(file) ?? this.texts.get(file);
@@ -75,7 +75,7 @@ export class Project {
     return isPackage ? PACKAGE + name : ANY_FILE;
   }
 
-  /** The same for the specifiers of one file. With none, it gives that file. */
+  /** A `resolve` for the specifiers of one file. With no specifier, it gives that file. */
   resolverFor(file: string): (name?: string) => string {
     return (name) => (name === undefined ? file : this.resolve(name, file));
   }
@@ -98,7 +98,7 @@ export class Project {
     return this.texts.get(file)!;
   }
 
-  /** The same as a tree. */
+  /** A file's text as a tree. Throws why it has none. */
   source(file: string): Source {
     const known = this.sources.get(file);
     if (known) return known;
@@ -121,7 +121,7 @@ export class Project {
   }
 
   /** The files that a file imports, directly or not. It is among them only if it is in a circle. */
-  importedBy(file: string): Set<string> {
+  dependenciesOf(file: string): Set<string> {
     const reached = new Set(this.imports.get(file));
     for (const each of reached) for (const next of this.imports.get(each) ?? []) reached.add(next);
     return reached;

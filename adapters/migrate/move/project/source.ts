@@ -4,7 +4,7 @@ import type { ParserPlugin } from '@babel/parser';
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Comment, File, Function as FunctionNode, Program } from '@babel/types';
 import { parse, traverse } from '../../bundled/syntax';
-import { methodOf, VERBS } from './nodes';
+import { methodOf, startOf, VERBS } from './nodes';
 
 /** One parse of a file. No pass adds or removes a function or a route, so each keeps its index from parse to parse. */
 export interface Source {
@@ -63,10 +63,10 @@ export function readSource(file: string, text: string, { noScope = false } = {})
     let [low, high] = [0, comments.length];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (comments[middle].start! < start) low = middle + 1;
+      if (startOf(comments[middle]) < start) low = middle + 1;
       else high = middle;
     }
-    return low < comments.length && comments[low].start! < end;
+    return low < comments.length && startOf(comments[low]) < end;
   };
   const source = { file, text, comments, hasComment, functions: [], verbCalls: [] } as unknown as Source;
   traverse(tree, {

@@ -1,7 +1,7 @@
 // Which handler is behind a route of a recording. What ran may be compiled, so neither its folder nor its lines are the source's.
 import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
-import type { Handler } from '../analyse/handlers';
+import type { Handler } from '../analyse/handlers/handlers';
 import type { Project } from '../project/project';
 import { withoutEnding } from '../project/resolve';
 import { shownPath } from '../project/shown-path';

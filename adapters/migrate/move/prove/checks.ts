@@ -22,6 +22,6 @@ export async function settle<Each extends Unit>(
   const isInstalled = editor.check([...new Set(stage.units.flatMap(stage.filesOf))]);
   const units = checksTypes && isInstalled ? await proveTypes(project, stage) : stage.units;
   const proven = units.length > 0 ? await proof?.prove({ ...stage, units }) : undefined;
-  await stage.show(units.filter(({ left }) => !left));
+  await stage.write(units.filter(({ left }) => !left));
   return proven ?? new Set();
 }

@@ -2,10 +2,10 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { addTo } from '../../lists/groups';
-import type { RouterPlan } from '../analyse/branches';
-import { mountedBy } from '../analyse/mounts';
-import { flattened } from '../analyse/route-plan';
-import { partsOf } from '../analyse/routes';
+import type { RouterPlan } from '../analyse/routers/branches';
+import { mountedBy } from '../analyse/routers/mounts';
+import { flattened } from '../analyse/routers/route-plan';
+import { partsOf } from '../analyse/values/routes';
 import { argumentsOf, calleeName, methodOf, textOf, VERBS } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Pass, Setting } from '../rewrite/pass';

@@ -1,14 +1,14 @@
-import type { Movable } from '../analyse/handlers';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { Editor } from '../edit/editor';
 import type { Project } from '../project/project';
 import { filesOf, rewriteHandlers } from '../rewrite/rewrite';
 import { attribute } from './attribute';
 import { locate, type Located } from './locate';
-import { showing, type Stage } from './stage';
+import { writing, type Stage } from './stage';
 
 /** Handlers as what is proven. */
 export function handlerStage(project: Project, editor: Editor, handlers: Movable[]): Stage<Movable> {
-  const view = showing(editor, handlers, (units) => rewriteHandlers(project, units));
+  const view = writing(editor, handlers, (units) => rewriteHandlers(project, units));
   const cache = new Map<string, [text: string, Located]>();
   const located = (file: string): Located | undefined => {
     const text = editor.texts.get(file);
@@ -19,7 +19,7 @@ export function handlerStage(project: Project, editor: Editor, handlers: Movable
         locate(
           project.source(file),
           text,
-          view.shown().filter((each) => filesOf(each).includes(file)),
+          view.written().filter((each) => filesOf(each).includes(file)),
         ),
       ]);
     return cache.get(file)![1];
@@ -27,7 +27,7 @@ export function handlerStage(project: Project, editor: Editor, handlers: Movable
   return {
     noun: 'handler',
     units: view.units,
-    show: view.show,
+    write: view.write,
     filesOf,
     atLine: (file, line) => located(file)?.atLine(line) as Movable | undefined,
     behind(routes) {

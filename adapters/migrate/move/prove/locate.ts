@@ -1,8 +1,8 @@
 // Where each handler's code is in the new text of its files.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
-import { namesToHandler } from '../analyse/controllers';
-import type { Handler } from '../analyse/handlers';
+import type { Handler } from '../analyse/handlers/handlers';
+import { namesToHandler } from '../analyse/routers/controllers';
 import { identifierOf, walk } from '../project/nodes';
 import { readSource, type Source } from '../project/source';
 

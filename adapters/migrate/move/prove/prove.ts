@@ -67,7 +67,7 @@ export class Proof {
   }
 
   private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<void> {
-    await stage.show([]);
+    await stage.write([]);
     this.before = await this.suite.runPassing('Running the suite as it is');
     if (!this.hasRecorded)
       return note(`${whyNothingRecorded(this.before.output)} So it can only be seen whether the suite passes.`);
@@ -86,14 +86,14 @@ export class Proof {
   ): Promise<{ run: Run; fault?: Fault<Each> }> {
     const moved = [...kept, ...group];
     const runMoved = async (progress: string, mayRepeat: boolean): Promise<Run> => {
-      await stage.show(moved);
+      await stage.write(moved);
       const run = await this.suite.run(progress);
       return run.status !== 0 && mayRepeat && !run.hangs
         ? this.suite.run('It failed. Running it again, to rule out chance')
         : run;
     };
     const runWithout = async (units: Each[], progress: string): Promise<Run> => {
-      await stage.show(units);
+      await stage.write(units);
       return this.suite.runPassing(progress, `with the ${stage.noun} in doubt put back`);
     };
     const isAlone = group.length === 1;
@@ -130,7 +130,7 @@ export class Proof {
       [run, judged] = [again, this.judge(again)];
       keepOnly((key) => first.has(key));
     }
-    await stage.show(moved);
+    await stage.write(moved);
     const [change] = judged.changes.values();
     return {
       run,

@@ -1,16 +1,16 @@
 import { fileOf } from '../../recording/spool';
-import type { Branches, RouterPlan } from '../analyse/branches';
+import type { Branches, RouterPlan } from '../analyse/routers/branches';
 import type { Editor } from '../edit/editor';
 import type { Project } from '../project/project';
 import { rewriteRouters } from '../rewrite/rewrite-routers';
 import { sourceOf } from './attribute';
 import { sameGuards } from './guards';
-import { showing, type Stage } from './stage';
+import { writing, type Stage } from './stage';
 
 /** Routers as what is proven. `project` has the handlers moved, and those texts stay. */
 export function routerStage(project: Project, editor: Editor, { routers, controllers }: Branches): Stage<RouterPlan> {
   const moved = editor.texts;
-  const view = showing(
+  const view = writing(
     editor,
     routers.filter(({ left }) => !left),
     (units) => new Map([...moved, ...rewriteRouters(project, units, controllers, sameGuards)]),
@@ -18,13 +18,13 @@ export function routerStage(project: Project, editor: Editor, { routers, control
   return {
     noun: 'router',
     units: view.units,
-    show: view.show,
+    write: view.write,
     filesOf: ({ file, routes }) => [
       file,
       ...controllers.filter((each) => each.routes.some((route) => routes.includes(route))).map((each) => each.file),
     ],
     atLine(file) {
-      const [only, ...others] = view.shown().filter((router) => router.file === file);
+      const [only, ...others] = view.written().filter((router) => router.file === file);
       return others.length === 0 ? only : undefined;
     },
     behind: () => (route) => {
@@ -33,7 +33,7 @@ export function routerStage(project: Project, editor: Editor, { routers, control
         runs.some(({ routes }) =>
           routes.some(({ method, paths }) => method === route!.method && paths.includes(route!.url!)),
         );
-      const found = view.shown().filter((router) => router.file === file && has(router));
+      const found = view.written().filter((router) => router.file === file && has(router));
       return found.length === 1 ? found : [];
     },
   };

@@ -7,10 +7,10 @@ export interface Stage<Each extends Unit> {
   noun: string;
   units: Each[];
   /** Has just these moved in the files. */
-  show(units: Each[]): Promise<void>;
+  write(units: Each[]): Promise<void>;
   /** The files that a unit's change is in. */
   filesOf(unit: Each): string[];
-  /** Of those last shown: the one whose new code has a line, and those behind each route of a recording. */
+  /** Of those last written: the one whose new code has a line, and those behind each route of a recording. */
   atLine(file: string, line: number): Each | undefined;
   behind(routes: MovedRoute[]): (route: MovedRoute | undefined) => Each[];
 }
@@ -22,22 +22,22 @@ export interface Fault<Each> {
   suspects: Set<Each>;
 }
 
-/** Rewrites all units once, which leaves those that can't be, and then shows any of the others on demand. */
-export function showing<Each extends Unit>(
+/** Rewrites all units once, which leaves those that can't be, and then writes any of the others on demand. */
+export function writing<Each extends Unit>(
   editor: Editor,
   all: Each[],
   rewrite: (units: Each[]) => Map<string, string>,
-): Pick<Stage<Each>, 'units' | 'show'> & { shown(): Each[] } {
+): Pick<Stage<Each>, 'units' | 'write'> & { written(): Each[] } {
   const whole = rewrite(all);
   const units = all.filter(({ left }) => !left);
-  let shown: Each[] | undefined;
+  let written: Each[] | undefined;
   return {
     units,
-    shown: () => shown ?? [],
-    async show(moved) {
-      if (moved.length === shown?.length && moved.every((unit, at) => unit === shown![at])) return;
-      shown = [...moved];
-      await editor.show(moved.length === units.length ? whole : rewrite(moved));
+    written: () => written ?? [],
+    async write(moved) {
+      if (moved.length === written?.length && moved.every((unit, at) => unit === written![at])) return;
+      written = [...moved];
+      await editor.write(moved.length === units.length ? whole : rewrite(moved));
     },
   };
 }

@@ -23,7 +23,7 @@ export async function proveTypes<Each extends Unit>(project: Project, stage: Sta
   const compilers = compilersFor(project, stage.units.flatMap(stage.filesOf));
   if (compilers.size === 0) return stage.units;
   const check = async (moved: Each[]): Promise<TypeError[]> => {
-    await stage.show(moved);
+    await stage.write(moved);
     note(
       moved.length > 0
         ? `Checking types with ${counted(moved.length, stage.noun)} moved…`

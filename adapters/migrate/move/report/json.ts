@@ -1,5 +1,5 @@
 import { toJson } from '../../terminal/outcome';
-import { REASONS } from '../analyse/reasons';
+import { REASONS } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Unit } from '../rewrite/run-passes';
 import type { Moves } from './moves';

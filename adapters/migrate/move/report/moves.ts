@@ -1,6 +1,6 @@
-import type { Unread } from '../analyse/analyse';
-import type { RouterPlan } from '../analyse/branches';
-import type { Handler } from '../analyse/handlers';
+import type { Handler } from '../analyse/handlers/handlers';
+import type { Unread } from '../analyse/handlers/known';
+import type { RouterPlan } from '../analyse/routers/branches';
 import type { Project } from '../project/project';
 
 /** What a run has done. */

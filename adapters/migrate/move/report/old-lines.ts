@@ -1,4 +1,4 @@
-import type { RouterPlan } from '../analyse/branches';
+import type { RouterPlan } from '../analyse/routers/branches';
 import { oldLines } from '../edit/merge';
 import type { Project } from '../project/project';
 

@@ -1,9 +1,9 @@
 import { printable } from '../../../../src/internal';
 import { groupBy } from '../../lists/groups';
 import { counted } from '../../terminal/outcome';
-import type { RouterPlan } from '../analyse/branches';
-import type { Handler } from '../analyse/handlers';
-import { REASONS, type Refusal } from '../analyse/reasons';
+import type { Handler } from '../analyse/handlers/handlers';
+import type { RouterPlan } from '../analyse/routers/branches';
+import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Moves } from './moves';
 

@@ -1,7 +1,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { insert, type Edit } from '../edit/spans';
-import { textOf } from '../project/nodes';
+import { endOf, startOf, textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
 /** `toHandler` gave the action in it the type of its bundle. Without that, the action must say it itself. */
@@ -10,6 +10,8 @@ export function typeBundle({ node }: NodePath<CallExpression>, text: string, set
   const [bundle] = 'params' in action ? action.params : [];
   if (!setting.isTyped || !bundle || (bundle as { typeAnnotation?: unknown }).typeAnnotation) return [];
   const type = `: ${setting.use('ExpressBundle')}${node.typeParameters ? textOf(node.typeParameters, text) : ''}`;
-  const hasParentheses = /\(\s*$/.test(text.slice(action.start!, bundle.start!));
-  return hasParentheses ? [insert(bundle.end!, type)] : [insert(bundle.start!, '('), insert(bundle.end!, `${type})`)];
+  const hasParentheses = /\(\s*$/.test(text.slice(startOf(action), startOf(bundle)));
+  return hasParentheses
+    ? [insert(endOf(bundle), type)]
+    : [insert(startOf(bundle), '('), insert(endOf(bundle), `${type})`)];
 }

@@ -1,8 +1,8 @@
 // One Express route, as the lines of a route in a branch.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
-import { flattened, type RoutePlan } from '../analyse/route-plan';
-import { partsOf } from '../analyse/routes';
+import { flattened, type RoutePlan } from '../analyse/routers/route-plan';
+import { partsOf } from '../analyse/values/routes';
 import { between, indented, linesOf, listOf } from '../edit/lines';
 import { argumentsOf, contains, isBind, textOf } from '../project/nodes';
 import type { Source } from '../project/source';

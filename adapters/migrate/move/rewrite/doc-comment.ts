@@ -1,5 +1,6 @@
 import type { NodePath } from '@babel/traverse';
 import { removal, type Edit } from '../edit/spans';
+import { endOf, startOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Setting } from './pass';
 
@@ -17,10 +18,10 @@ export function editDocComment(
       : fn
   ).node.start!;
   const comment = comments.findLast(({ end }) => end! <= start);
-  if (!comment?.value.startsWith('*') || text.slice(comment.end!, start).trim() !== '') return [];
+  if (!comment?.value.startsWith('*') || text.slice(endOf(comment), start).trim() !== '') return [];
   const tags = [
     ...text
-      .slice(comment.start!, comment.end!)
+      .slice(startOf(comment), endOf(comment))
       .matchAll(/^[ \t]*\* *(@param +(?:\{(.*)\} +)?\[?([\w$]+)(?![\w$.]).*?)(?=\s*\*\/|\r?$)/gm),
   ].filter((tag) => names.includes(tag[3]));
   const type = tags.find((tag) => tag[3] === names[0])?.[2];
@@ -29,7 +30,7 @@ export function editDocComment(
     ? `{import(${quote}arbor-express/express${quote}).ExpressBundle${isOwn ? `<${type}>` : ''}} `
     : '';
   return tags.map(({ 0: line, 1: tag, index }, at) => {
-    const [from, end] = [comment.start! + index, comment.start! + index + line.length];
+    const [from, end] = [startOf(comment) + index, startOf(comment) + index + line.length];
     return at === 0 && hasBundle
       ? { start: end - tag.length, end, text: `@param ${bundle}bundle` }
       : removal(text, from, end);

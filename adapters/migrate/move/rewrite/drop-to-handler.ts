@@ -1,7 +1,7 @@
 // A controller that only branches use ends as a plain action.
-import type { RouterPlan } from '../analyse/branches';
-import { namedHandlersIn, type Controller } from '../analyse/controllers';
-import { identifierOf } from '../project/nodes';
+import type { RouterPlan } from '../analyse/routers/branches';
+import { namedHandlersIn, type Controller } from '../analyse/routers/controllers';
+import { endOf, identifierOf, startOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Pass } from './pass';
@@ -26,9 +26,9 @@ export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>): Pass<Rou
           action.type === 'Identifier' &&
           identifierOf(parent.key) === action.name;
         return [
-          { start: isShorthand ? parent.start! : node.start!, end: action.start!, text: '' },
+          { start: isShorthand ? startOf(parent) : startOf(node), end: startOf(action), text: '' },
           ...typeBundle(calls[index], source.text, setting),
-          { start: action.end!, end: node.end!, text: '' },
+          { start: endOf(action), end: endOf(node), text: '' },
         ];
       });
     },

@@ -1,9 +1,9 @@
 // A wrapper that only passes a rejection to `next` has no work around `toHandler`.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
-import { partsOf } from '../analyse/routes';
+import { partsOf } from '../analyse/values/routes';
 import type { Edit } from '../edit/spans';
-import { argumentsOf, withCasts, withoutCasts } from '../project/nodes';
+import { argumentsOf, endOf, startOf, withCasts, withoutCasts } from '../project/nodes';
 import type { HandlerPass } from './pass';
 
 export const dropWrapper: HandlerPass = {
@@ -20,7 +20,7 @@ export const dropWrapper: HandlerPass = {
     const ours = fn.parentPath;
     const { callee, typeParameters } = withCasts(ours).parent as CallExpression;
     const [start, end] = [callee.start, (typeParameters ?? callee).end];
-    const name = source.text.slice(ours.node.start!, fn.node.start! - 1);
+    const name = source.text.slice(startOf(ours.node), startOf(fn.node) - 1);
     return [...inRoutes, { start: start!, end: end!, text: name }, ...withoutCall(ours)];
   },
 };
@@ -29,7 +29,7 @@ export const dropWrapper: HandlerPass = {
 function withoutCall(call: NodePath): Edit[] {
   const inner = argumentsOf(withoutCasts(call))[0].node;
   return [
-    { start: call.node.start!, end: inner.start!, text: '' },
-    { start: inner.end!, end: call.node.end!, text: '' },
+    { start: startOf(call.node), end: startOf(inner), text: '' },
+    { start: endOf(inner), end: endOf(call.node), text: '' },
   ];
 }

@@ -1,9 +1,9 @@
 // The types that a handler had, as the type arguments of its action.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
-import type { RequestUses } from '../analyse/request-uses';
+import type { RequestUses } from '../analyse/handlers/request-uses';
 import type { Edit } from '../edit/spans';
-import { annotationOf, keyOf, textOf, withCasts } from '../project/nodes';
+import { annotationOf, endOf, keyOf, startOf, textOf, withCasts } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Setting } from './pass';
 
@@ -44,7 +44,7 @@ export function readTypes(
   const { annotation } = declared ?? {};
   return {
     typeArguments,
-    edits: isOwn && annotation ? [{ start: annotation.start!, end: annotation.end!, text: '' }] : [],
+    edits: isOwn && annotation ? [{ start: startOf(annotation), end: endOf(annotation), text: '' }] : [],
   };
 }
 

@@ -1,10 +1,10 @@
 // The last pass: a file imports what its new text needs, and no longer what only the old one did.
 import type { File, Node, Statement } from '@babel/types';
-import { loadsQuietly } from '../analyse/effects';
+import { loadsQuietly } from '../analyse/values/effects';
 import { declarationOf, withoutUnused, type Declaration } from '../edit/declarations';
 import { isType, MODULES, type Needed } from '../edit/header';
 import { applyEdits, indentAt, insert, lineStart, type Edit } from '../edit/spans';
-import { contains, eachName, identifierOf, walk } from '../project/nodes';
+import { contains, eachName, endOf, identifierOf, walk } from '../project/nodes';
 import { parseTree, type Source } from '../project/source';
 import type { Setting } from './pass';
 
@@ -96,8 +96,8 @@ function addImports(
 
   const above = last ?? tree.program.directives.at(-1) ?? tree.program.interpreter;
   if (!above) return [...edits, insert(topOf(tree, text), lines.join(eol) + eol + eol)];
-  const rest = /^[ \t]*(?:\/\/.*|\/\*.*?\*\/[ \t]*(?=[\r\n]))?/.exec(text.slice(above.end!))![0];
-  const at = above.end! + rest.length;
+  const rest = /^[ \t]*(?:\/\/.*|\/\*.*?\*\/[ \t]*(?=[\r\n]))?/.exec(text.slice(endOf(above)))![0];
+  const at = endOf(above) + rest.length;
   return [...edits, insert(at, eol + lines.join(eol) + (/^(?:[\r\n]|$)/.test(text.slice(at, at + 1)) ? '' : eol))];
 }
 

@@ -1,4 +1,4 @@
-import type { Movable } from '../analyse/handlers';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { Header, Needed } from '../edit/header';
 import type { Edit } from '../edit/spans';
 import type { Project } from '../project/project';

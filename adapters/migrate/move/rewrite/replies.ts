@@ -1,11 +1,11 @@
 // A returned answer, written as a `Reply` or a throw where that is the same. Any other stays the call that it was.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
-import type { Answer } from '../analyse/answers';
-import type { Change } from '../analyse/function';
-import { canSetStatusLast, isCatchParameter, isStatus, statusCallOf } from '../analyse/status';
+import type { Answer } from '../analyse/handlers/answers';
+import type { Change } from '../analyse/handlers/function';
+import { canSetStatusLast, isCatchParameter, isStatus, statusCallOf } from '../analyse/handlers/status';
 import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
-import { argumentsOf, childOf, methodOf, textOf } from '../project/nodes';
+import { argumentsOf, childOf, endOf, lineOf, methodOf, startOf, textOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Setting } from './pass';
 
@@ -61,10 +61,10 @@ export function writeAnswer(
 
   // The spans around the arguments are replaced, so what is inside them stays as it is.
   const setters = answer.setters.filter((each) => each !== statusCall);
-  const open = leading ? startOf(args[0]) : text.indexOf('(', call.node.callee.end!) + 1;
-  const from = setters.at(-1)?.node.end ?? whole.node.start!;
+  const open = leading ? outerStartOf(args[0]) : text.indexOf('(', endOf(call.node.callee)) + 1;
+  const from = setters.at(-1)?.node.end ?? startOf(whole.node);
   if (
-    hasComment(whole.node.start!, open) ||
+    hasComment(startOf(whole.node), open) ||
     (whole !== call && isParenthesized(call)) ||
     (setters.length > 0 && !canSplit(answer, text))
   )
@@ -77,7 +77,12 @@ export function writeAnswer(
   ];
   const edits =
     added.length > 0
-      ? [insert(args.length > 0 ? endOf(args.at(-1)!, text) : open, (args.length > 0 ? ', ' : '') + added.join(', '))]
+      ? [
+          insert(
+            args.length > 0 ? outerEndOf(args.at(-1)!, text) : open,
+            (args.length > 0 ? ', ' : '') + added.join(', '),
+          ),
+        ]
       : [];
   if (setters.length === 0)
     return {
@@ -86,20 +91,19 @@ export function writeAnswer(
     };
 
   // The other setters become a statement of their own.
-  const start = holder.node.start!;
+  const start = startOf(holder.node);
   const between = `${setting.semicolon}${setting.eol}${indentAt(text, start)}return ${head}`;
-  edits.push({ start, end: whole.node.start!, text: '' }, { start: from, end: open, text: between });
-  if (statusCall && statusCall.node.end! < from)
-    edits.push({ start: childOf(statusCall, 'callee.object').node.end!, end: statusCall.node.end!, text: '' });
+  edits.push({ start, end: startOf(whole.node), text: '' }, { start: from, end: open, text: between });
+  if (statusCall && endOf(statusCall.node) < from)
+    edits.push({ start: endOf(childOf(statusCall, 'callee.object').node), end: endOf(statusCall.node), text: '' });
   return { edits, usesRes: true };
 }
 
 /** Whether an answer is a `return` in a block, which opens its line and has its whole chain on that line. */
 function canSplit({ call, whole, holder, setters }: Answer, text: string): boolean {
-  const start = holder.node.start!;
+  const start = startOf(holder.node);
   const isOwnLine =
-    text.slice(lineStart(text, start), start).trim() === '' &&
-    holder.node.loc!.start.line === call.node.callee.loc!.end.line;
+    text.slice(lineStart(text, start), start).trim() === '' && lineOf(holder.node) === call.node.callee.loc!.end.line;
   const isPlain =
     holder.inList && whole === call && call.parentPath === holder && ![call, ...setters].some(isParenthesized);
   return isOwnLine && isPlain && !setters.some((each) => methodOf(each).startsWith('write'));
@@ -107,8 +111,8 @@ function canSplit({ call, whole, holder, setters }: Answer, text: string): boole
 
 /** A chain that was broken over lines is now one call, so the lines of its arguments lose the chain's indentation. */
 function realigned(call: NodePath, open: number, { text }: Source): Edit[] {
-  const [outer, inner] = [call.node.start!, open - 1].map((at) => indentAt(text, at));
-  const rest = text.slice(open, call.node.end!);
+  const [outer, inner] = [startOf(call.node), open - 1].map((at) => indentAt(text, at));
+  const rest = text.slice(open, endOf(call.node));
   // White space inside a template is data.
   if (inner.length <= outer.length || /`|\\\r?\n/.test(rest)) return [];
   return [...rest.matchAll(/(?<=\n)[ \t]+/g)]
@@ -130,8 +134,8 @@ function writeThrow(
     [whole, call, error].some(isParenthesized)
   )
     return undefined;
-  const [start, end] = [holder.node.start!, whole.node.end!];
-  if (hasComment(start, error.node.start!) || hasComment(error.node.end!, end)) return undefined;
+  const [start, end] = [startOf(holder.node), endOf(whole.node)];
+  if (hasComment(start, startOf(error.node)) || hasComment(endOf(error.node), end)) return undefined;
   // `catch (error) { throw error }` reads as a mistake.
   const isOnlyForwarded = holder.parentPath.parent.type === 'CatchClause' && holder.key === 0;
   if (!error.isNewExpression() && !(change.catchesErrors && isCatchParameter(error) && !isOnlyForwarded))
@@ -142,18 +146,18 @@ function writeThrow(
   );
   if (!catcher?.isFunction()) return undefined;
   return [
-    { start, end: error.node.start!, text: 'throw ' },
-    { start: error.node.end!, end, text: '' },
+    { start, end: startOf(error.node), text: 'throw ' },
+    { start: endOf(error.node), end, text: '' },
   ];
 }
 
 const isParenthesized = ({ node }: NodePath): boolean => Boolean(node.extra?.parenthesized);
-const startOf = ({ node }: NodePath): number => (node.extra?.parenStart as number | undefined) ?? node.start!;
+const outerStartOf = ({ node }: NodePath): number => (node.extra?.parenStart as number | undefined) ?? startOf(node);
 
 /** Where an argument ends, with the parentheses around it. */
-function endOf(path: NodePath, text: string): number {
-  const opened = text.slice(startOf(path), path.node.start!).split('(').length - 1;
-  let end = path.node.end!;
+function outerEndOf(path: NodePath, text: string): number {
+  const opened = text.slice(outerStartOf(path), startOf(path.node)).split('(').length - 1;
+  let end = endOf(path.node);
   for (let count = 0; count < opened; count++) end = text.indexOf(')', end) + 1;
   return end;
 }

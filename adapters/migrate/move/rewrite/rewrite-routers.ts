@@ -1,7 +1,7 @@
 import { addTo } from '../../lists/groups';
-import type { RouterPlan } from '../analyse/branches';
-import type { Controller } from '../analyse/controllers';
-import type { RouteCall } from '../analyse/facts';
+import type { RouterPlan } from '../analyse/routers/branches';
+import type { Controller } from '../analyse/routers/controllers';
+import type { RouteCall } from '../analyse/values/facts';
 import type { Project } from '../project/project';
 import { dropToHandler } from './drop-to-handler';
 import type { Pass } from './pass';

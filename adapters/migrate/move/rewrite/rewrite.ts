@@ -1,5 +1,5 @@
 import { addTo } from '../../lists/groups';
-import type { Movable } from '../analyse/handlers';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { Project } from '../project/project';
 import { dropTry } from './drop-try';
 import { dropWrapper } from './drop-wrapper';

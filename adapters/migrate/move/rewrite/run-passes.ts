@@ -1,5 +1,5 @@
-import { Left, type Refusal } from '../analyse/reasons';
-import type { Position } from '../analyse/facts';
+import type { Position } from '../analyse/values/facts';
+import { Left, type Refusal } from '../analyse/verdicts/reasons';
 import { readHeader, type Needed } from '../edit/header';
 import { applyEdits } from '../edit/spans';
 import type { Project } from '../project/project';

@@ -1,7 +1,8 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import type { Change } from '../analyse/function';
+import type { Change } from '../analyse/handlers/function';
 import { insert, type Edit } from '../edit/spans';
+import { endOf, startOf } from '../project/nodes';
 import type { Setting } from './pass';
 
 /** Gives the function its one parameter, and puts it in `toHandler`. */
@@ -14,8 +15,8 @@ export function putInToHandler(
   setting: Setting,
 ): Edit[] {
   const { node } = fn;
-  const [start, end] = [node.start!, node.end!];
-  const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? node.body.start!;
+  const [start, end] = [startOf(node), endOf(node)];
+  const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? startOf(node.body);
   const async = node.async ? 'async ' : '';
   const open = isAtRoutes ? '' : `${setting.use('toHandler')}${types}(`;
   const asArrow = (lead: string, close: string): Edit[] => [
@@ -26,7 +27,7 @@ export function putInToHandler(
     const isArrow = node.type === 'ArrowFunctionExpression';
     const [from, to] = isArrow
       ? [start, text.lastIndexOf('=>', bodyStart)]
-      : [text.indexOf('(', 'key' in node ? node.key.end! : start), bodyStart];
+      : [text.indexOf('(', 'key' in node ? endOf(node.key) : start), bodyStart];
     return {
       start: from,
       end: to,
@@ -40,7 +41,7 @@ export function putInToHandler(
   };
 
   if (isAtRoutes) return [bare()];
-  if (node.type === 'ObjectMethod') return asArrow(`${text.slice(node.key.start!, node.key.end!)}: `, ')');
+  if (node.type === 'ObjectMethod') return asArrow(`${text.slice(startOf(node.key), endOf(node.key))}: `, ')');
   if (node.type !== 'FunctionDeclaration') return [insert(start, open), insert(end, ')'), signature(bundle)];
   if (losesHoisting)
     return asArrow(
@@ -52,7 +53,7 @@ export function putInToHandler(
   const { name } = node.id!;
   const uses = fn.parentPath.scope.getBinding(name)!.referencePaths.flatMap(({ node: use, parent }) => {
     const isShorthand = parent.type === 'ObjectProperty' && parent.shorthand;
-    return [insert(use.start!, isShorthand ? `${name}: ${open}` : open), insert(use.end!, ')')];
+    return [insert(startOf(use), isShorthand ? `${name}: ${open}` : open), insert(endOf(use), ')')];
   });
   return [bare(), ...uses];
 }

@@ -1,12 +1,12 @@
 // A handler becomes an action in `toHandler`, which takes a bundle and returns its answers.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { answersOf, type Change } from '../analyse/function';
-import { Left } from '../analyse/reasons';
-import { partsOf } from '../analyse/routes';
-import { triesOf } from '../analyse/tries';
+import { answersOf, type Change } from '../analyse/handlers/function';
+import { triesOf } from '../analyse/handlers/tries';
+import { partsOf } from '../analyse/values/routes';
+import { Left } from '../analyse/verdicts/reasons';
 import { insert, type Edit } from '../edit/spans';
-import { argumentsOf, memberOf } from '../project/nodes';
+import { argumentsOf, endOf, memberOf, startOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { editDocComment } from './doc-comment';
 import { readTypes } from './handler-types';
@@ -33,12 +33,14 @@ export const toAction: HandlerPass = {
     const own = (['params', 'query'] as const).filter((name) => uses[name]);
     for (const path of fn.scope.getOwnBinding(names[0] ?? '')?.referencePaths ?? []) {
       const name = own.find((each) => each === memberOf(path));
-      if (name) edits.push({ start: path.parent.start!, end: path.parent.end!, text: name });
+      if (name) edits.push({ start: startOf(path.parent), end: endOf(path.parent), text: name });
     }
 
     const [first] = fn.node.params;
     const pattern =
-      first?.type === 'ObjectPattern' ? text.slice(first.start!, first.typeAnnotation?.start ?? first.end!) : undefined;
+      first?.type === 'ObjectPattern'
+        ? text.slice(startOf(first), first.typeAnnotation?.start ?? endOf(first))
+        : undefined;
     const field = (key: string, name: string | undefined): string => (name === key ? key : `${key}: ${name}`);
     const fields = [
       ...(uses.keepsReq ? [field('req', pattern ?? names[0])] : []),

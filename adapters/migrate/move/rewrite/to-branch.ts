@@ -1,12 +1,12 @@
 // Each run of routes becomes one `mount`, where it stood.
 import type { NodePath } from '@babel/traverse';
 import type { Comment, Node } from '@babel/types';
-import type { RouterPlan } from '../analyse/branches';
-import { partsOf } from '../analyse/routes';
-import { statementOf, type Run } from '../analyse/runs';
+import type { RouterPlan } from '../analyse/routers/branches';
+import { statementOf, type Run } from '../analyse/routers/runs';
+import { partsOf } from '../analyse/values/routes';
 import { between, indented, linesOf } from '../edit/lines';
 import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
-import { childOf, textOf } from '../project/nodes';
+import { childOf, endOf, startOf, textOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
@@ -40,30 +40,32 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
     named.push(...above);
     const statement = isInChain ? undefined : statementOf(calls[at])!;
     const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
-    const start = opens ? statement.node.start! : childOf(at === 0 ? owner : calls[at], 'callee.property').node.start!;
-    return { start, end: calls[at].node.end!, lines, isRoute: true, kept };
+    const start = opens
+      ? startOf(statement.node)
+      : startOf(childOf(at === 0 ? owner : calls[at], 'callee.property').node);
+    return { start, end: endOf(calls[at].node), lines, isRoute: true, kept };
   });
 
   const [first, last] = [calls[0], calls.at(-1)!].map((call) => (isInChain ? undefined : statementOf(call)));
   if (first && last) pieces.push(...declarationsBetween(first, last, calls, text));
-  const start = first ? withLeadingComments(first.node.start!, source) : endOfGroup(receiver, text);
-  const end = last ? withTrailingComment(last.node.end!, source) : calls.at(-1)!.node.end!;
+  const start = first ? withLeadingComments(startOf(first.node), source) : endOfGroup(receiver, text);
+  const end = last ? withTrailingComment(endOf(last.node), source) : endOf(calls.at(-1)!.node);
   const { inside, above } = withComments(
     pieces.sort((a, b) => a.start - b.start),
     { start, end },
     source,
   );
 
-  const indent = indentAt(text, first ? first.node.start! : owner.node.start!);
+  const indent = indentAt(text, first ? startOf(first.node) : startOf(owner.node));
   const joined = (lines: string[]): string =>
     lines.map((line, at) => (at > 0 && line ? indent + line : line)).join(eol);
   const rest = [', {', `${unit}routes: [`, ...indented(inside, unit + unit), `${unit}],`, '}, { compat: true })'];
   const open = `${setting.use('mount')}(`;
   if (!first)
-    return [insert(owner.node.start!, open), ...onOneLine(receiver, source), { start, end, text: joined(rest) }];
+    return [insert(startOf(owner.node), open), ...onOneLine(receiver, source), { start, end, text: joined(rest) }];
   // Without semicolons, the one before a `[` or `(` is read as the end of the statement above.
-  const isGuarding = text[last!.node.end! - 1] === ';' && /[\r\n]\s*;$/.test(textOf(last!.node, text));
-  const closing = isGuarding ? `${eol}${indent};` : text[last!.node.end! - 1] === ';' ? ';' : semicolon;
+  const isGuarding = text[endOf(last!.node) - 1] === ';' && /[\r\n]\s*;$/.test(textOf(last!.node, text));
+  const closing = isGuarding ? `${eol}${indent};` : text[endOf(last!.node) - 1] === ';' ? ';' : semicolon;
   const before = [...above, ...(named.length > 0 ? [...named, ''] : [])];
   return [{ start, end, text: joined([...before, ...between(open + textOf(router.node, text), rest, closing)]) }];
 }
@@ -85,8 +87,8 @@ function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[],
     .slice(first.key as number, last.key as number)
     .filter((node) => !own.has(node) && node.type !== 'EmptyStatement');
   return others.map((node) => ({
-    start: node.start!,
-    end: node.end!,
+    start: startOf(node),
+    end: endOf(node),
     lines: linesOf(text, node, node),
     isRoute: false,
     kept: [node],
@@ -100,7 +102,7 @@ function withComments(
   { text, comments }: Source,
 ): { inside: string[]; above: string[] } {
   const isIn = (comment: Comment, { start, end }: Pick<Node, 'start' | 'end'>): boolean =>
-    start! <= comment.start! && comment.end! <= end!;
+    start! <= startOf(comment) && endOf(comment) <= end!;
   const loose = comments.filter(
     (each) => isIn(each, span) && !pieces.some(({ kept }) => kept.some((node) => isIn(each, node))),
   );
@@ -114,9 +116,9 @@ function withComments(
       lines.push(...added);
       reached = Math.max(reached, end);
     };
-    while (loose.length > 0 && loose[0].start! < piece.end) {
+    while (loose.length > 0 && startOf(loose[0]) < piece.end) {
       const comment = loose.shift()!;
-      add(Math.min(comment.start!, piece.start), comment.end!, linesOf(text, comment));
+      add(Math.min(startOf(comment), piece.start), endOf(comment), linesOf(text, comment));
     }
     add(piece.start, piece.end, piece.lines);
     const isBeside = ({ start }: Comment): boolean =>
@@ -125,9 +127,9 @@ function withComments(
     while (loose.length > 0 && isBeside(loose[0])) {
       const comment = loose.shift()!;
       const [beside, ...more] = linesOf(text, comment);
-      if (/[\r\n]/.test(text.slice(reached, comment.start!))) lines.push(beside, ...more);
+      if (/[\r\n]/.test(text.slice(reached, startOf(comment)))) lines.push(beside, ...more);
       else lines.push(`${lines.pop()} ${beside}`, ...more);
-      reached = comment.end!;
+      reached = endOf(comment);
     }
     if (!piece.isRoute) lines.push('');
   });
@@ -138,19 +140,19 @@ function withComments(
 function withLeadingComments(start: number, { text, comments }: Source): number {
   let at = start;
   for (const comment of comments.filter(({ end }) => end! <= start).reverse()) {
-    const opensLine = text.slice(lineStart(text, comment.start!), comment.start!).trim() === '';
-    if (!opensLine || comment.start! <= 1 || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(comment.end!, at))) break;
-    at = comment.start!;
+    const opensLine = text.slice(lineStart(text, startOf(comment)), startOf(comment)).trim() === '';
+    if (!opensLine || startOf(comment) <= 1 || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(endOf(comment), at))) break;
+    at = startOf(comment);
   }
   return at;
 }
 
 function withTrailingComment(end: number, { text, comments }: Source): number {
   const next = comments.find(({ start }) => start! >= end);
-  return next?.type === 'CommentLine' && /^[ \t]*$/.test(text.slice(end, next.start!)) ? next.end! : end;
+  return next?.type === 'CommentLine' && /^[ \t]*$/.test(text.slice(end, startOf(next))) ? endOf(next) : end;
 }
 
 /** Where an expression ends, with the parentheses around it. */
 function endOfGroup(node: Node, text: string): number {
-  return node.end! + (node.extra?.parenthesized ? /^(?:\s*\))*/.exec(text.slice(node.end!))![0].length : 0);
+  return endOf(node) + (node.extra?.parenthesized ? /^(?:\s*\))*/.exec(text.slice(endOf(node)))![0].length : 0);
 }

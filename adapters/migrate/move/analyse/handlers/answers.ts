@@ -1,8 +1,17 @@
 // What a function does with `res` and `next`.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode } from '@babel/types';
-import { argumentsOf, isCalled, isOnlyTested, memberOf, methodOf, withCasts } from '../project/nodes';
-import { Left } from './reasons';
+import {
+  argumentsOf,
+  isCalled,
+  isOnlyTested,
+  memberOf,
+  methodOf,
+  parentOf,
+  startOf,
+  withCasts,
+} from '../../project/nodes';
+import { Left } from '../verdicts/reasons';
 
 /** A call that answers or passes the request on. */
 export interface Answer {
@@ -62,19 +71,19 @@ export function findAnswers(fn: NodePath<FunctionNode>, names: (string | undefin
     else found.answers.push(answer);
   };
 
-  for (const reference of (res?.referencePaths ?? []).toSorted((a, b) => a.node.start! - b.node.start!)) {
+  for (const reference of (res?.referencePaths ?? []).toSorted((a, b) => startOf(a.node) - startOf(b.node))) {
     const setters: Answer['setters'] = [];
     let path = withCasts(reference);
-    for (; SETTERS.test(memberOf(path) ?? '') && isCalled(path.parentPath!); path = path.parentPath!.parentPath!)
-      setters.push(path.parentPath!.parentPath as NodePath<CallExpression>);
+    for (; SETTERS.test(memberOf(path) ?? '') && isCalled(parentOf(path)); path = parentOf(path, 2))
+      setters.push(parentOf(path).parentPath as NodePath<CallExpression>);
     const member = memberOf(path) ?? '';
-    if (ANSWERING.test(member) && isCalled(path.parentPath!)) {
-      add(path.parentPath!.parentPath as NodePath<CallExpression>, member, setters);
+    if (ANSWERING.test(member) && isCalled(parentOf(path))) {
+      add(parentOf(path).parentPath as NodePath<CallExpression>, member, setters);
       continue;
     }
     found.usesRes = true;
-    if (path.listKey === 'arguments' && path.parentPath!.isCallExpression()) {
-      const [call, helper] = [path.parentPath, helperOf(path)];
+    if (path.listKey === 'arguments' && path.parent.type === 'CallExpression') {
+      const [call, helper] = [parentOf(path) as NodePath<CallExpression>, helperOf(path)];
       const isWaitedFor =
         call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
       if (call.getFunctionParent() !== fn || (helper.isAsync && !isWaitedFor)) throw new Left('callback', call);
@@ -88,7 +97,7 @@ export function findAnswers(fn: NodePath<FunctionNode>, names: (string | undefin
     }
   }
   for (const reference of next?.referencePaths ?? []) {
-    const isForPromise = /^(?:then|catch)$/.test(methodOf(reference.parentPath!));
+    const isForPromise = /^(?:then|catch)$/.test(methodOf(parentOf(reference)));
     if (!isCalled(reference)) throw new Left(isForPromise ? 'callback' : 'passesNext', reference);
     add(reference.parentPath as NodePath<CallExpression>, 'next');
   }
@@ -100,12 +109,12 @@ const isBareEnd = (call: NodePath): boolean => methodOf(call) === 'end' && argum
 function readAnswer(fn: NodePath, call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer {
   const takesCallback = method !== 'helper' && call.node.arguments.some(({ type }) => /Function/.test(type));
   if (call.getFunctionParent() !== fn || takesCallback) throw new Left('callback', call);
-  const chained = call.parentPath.parentPath!;
+  const chained = parentOf(call, 2);
   const spareEnd = ENDING.test(method) && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
   const whole = withPrefix(spareEnd ?? call);
   let top = whole;
-  while (top.parent.type === 'ConditionalExpression' && top.key !== 'test') top = withPrefix(top.parentPath!);
-  const holder = top.parentPath!;
+  while (top.parent.type === 'ConditionalExpression' && top.key !== 'test') top = withPrefix(parentOf(top));
+  const holder = parentOf(top);
   if (holder !== fn && !holder.isReturnStatement() && !holder.isExpressionStatement()) throw new Left('goesOn', call);
   return { call, method, setters, whole, holder, spareEnd };
 }
@@ -114,5 +123,5 @@ function withPrefix(path: NodePath): NodePath {
   const { parent } = path;
   const isPrefix =
     parent.type === 'AwaitExpression' || (parent.type === 'UnaryExpression' && parent.operator === 'void');
-  return isPrefix ? withPrefix(path.parentPath!) : path;
+  return isPrefix ? withPrefix(parentOf(path)) : path;
 }

@@ -1,7 +1,7 @@
-import { groupBy } from '../../lists/groups';
-import type { Known } from './analyse';
-import type { Position, RouteCall, RouterCall } from './facts';
-import { nameOf } from './places';
+import { groupBy } from '../../../lists/groups';
+import type { Known } from '../handlers/known';
+import type { Position, RouteCall, RouterCall } from '../values/facts';
+import { nameOf } from '../values/places';
 
 /** A router or app as one file knows it. One that is given to several files is a router in each. */
 export interface Router extends Position {

@@ -1,10 +1,10 @@
 // Which handlers there are, and for each its change or the reason to leave it.
-import { addTo } from '../../lists/groups';
-import type { Known } from './analyse';
-import type { Position, RouteCall } from './facts';
+import { addTo } from '../../../lists/groups';
+import type { Position, RouteCall } from '../values/facts';
+import { nameOf, type Place } from '../values/places';
+import type { Refusal } from '../verdicts/reasons';
 import type { Change } from './function';
-import { nameOf, type Place } from './places';
-import type { Refusal } from './reasons';
+import type { Known } from './known';
 import {
   otherUse,
   readCandidate,

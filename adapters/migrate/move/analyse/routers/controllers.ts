@@ -1,14 +1,14 @@
 // A controller whose every use comes to stand in a branch needs its `toHandler` no more.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
-import { addTo } from '../../lists/groups';
-import { calleeName, identifierOf, isFunction, withCasts } from '../project/nodes';
-import type { Source } from '../project/source';
-import type { Known } from './analyse';
-import type { RouteCall } from './facts';
-import { handlerPlaces } from './handlers';
-import { nameOf } from './places';
-import { otherUse } from './refusals';
+import { addTo } from '../../../lists/groups';
+import { calleeName, identifierOf, isFunction, withCasts } from '../../project/nodes';
+import type { Source } from '../../project/source';
+import { handlerPlaces } from '../handlers/handlers';
+import type { Known } from '../handlers/known';
+import { otherUse } from '../handlers/refusals';
+import type { RouteCall } from '../values/facts';
+import { nameOf } from '../values/places';
 
 /** A call of `toHandler` whose result is kept under a name, and all the routes that use that. */
 export interface Controller {

@@ -1,7 +1,7 @@
 // Code whose only job is to pass an error to `next`. An action's errors go there anyway.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node, TryStatement } from '@babel/types';
-import { contains, identifierOf, isFunction } from '../project/nodes';
+import { contains, identifierOf, isFunction, startOf } from '../../project/nodes';
 import type { Forwarding } from './facts';
 import { ARGUMENTS, bind, unlessMore, WrapperRun, type Names } from './wrapper-run';
 
@@ -28,7 +28,7 @@ export function readWrapper({ node }: NodePath<FunctionNode>, text: string): For
   });
   if (!isPlain || run.calls !== 1 || !run.forwardsRejection) return undefined;
   const hasOwnTypes = /\wRequest\b|Request(?:Handler)?<|\bany\b[^]*=>|\bFunction\b/.test(
-    text.slice(node.start!, node.body.start!),
+    text.slice(startOf(node), startOf(node.body)),
   );
   return { needsPromise: run.needsPromise, withholdsNext: run.withholdsNext, hasOwnTypes };
 }

@@ -1,8 +1,8 @@
 // The calls that declare routes and middleware.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
-import { constantText } from '../project/loads';
-import { annotationOf, argumentsOf, calleeName, childOf, methodOf, textOf, withoutCasts } from '../project/nodes';
+import { constantText } from '../../project/loads';
+import { annotationOf, argumentsOf, calleeName, childOf, methodOf, textOf, withoutCasts } from '../../project/nodes';
 import { positionOf, type Reader, type RouterCall } from './facts';
 
 /** The methods that give the router or route which they were called on. */

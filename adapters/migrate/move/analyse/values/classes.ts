@@ -1,10 +1,10 @@
 // Where values go through classes, parameters and `this`.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { childOf, contains } from '../project/nodes';
+import { childOf, contains, parentOf } from '../../project/nodes';
 import type { Reader } from './facts';
 import type { Place } from './places';
-import { takeApart } from './values';
+import { takeApart } from './reads';
 
 /** An instance is its class's `this`, and its parent's too. It has its parent's members. */
 export function readClass({ places, module }: Reader, path: NodePath): void {
@@ -46,10 +46,6 @@ export function readParameter(reader: Reader, given: NodePath): Place | undefine
   if (path.isObjectPattern()) takeApart(reader, path, places.madeUp(path));
   if (path.node.type !== 'Identifier') return path.isObjectPattern() ? places.madeUp(path) : undefined;
   const place = [`${reader.source.file}#${path.node.start}`];
-  if (inner !== given)
-    module.aliases.push([
-      place,
-      [...places.ofClass(given.parentPath!.parentPath!.parentPath!), '@new', path.node.name],
-    ]);
+  if (inner !== given) module.aliases.push([place, [...places.ofClass(parentOf(given, 3)), '@new', path.node.name]]);
   return place;
 }

@@ -1,9 +1,9 @@
 // Whether each answer of a function is its last act.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
-import { childOf } from '../project/nodes';
+import { childOf, parentOf } from '../../project/nodes';
+import { Left } from '../verdicts/reasons';
 import type { Answer } from './answers';
-import { Left } from './reasons';
 
 /** Throws unless a handler ends right after each of its answers. */
 export function checkLastActs(answers: Answer[]): void {
@@ -70,7 +70,7 @@ const isExit = (path: NodePath): boolean =>
 
 /** Whether the handler ends right after a statement. */
 function isLastAct(path: NodePath): boolean {
-  const parent = path.parentPath!;
+  const parent = parentOf(path);
   const later = path.inList ? path.getAllNextSiblings() : [];
   const following = later.find((each) => !each.isFunctionDeclaration() && !each.isEmptyStatement());
   if (following && !isExit(following)) return false;

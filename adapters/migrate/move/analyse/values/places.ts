@@ -1,8 +1,8 @@
 // Where a value is kept: in a variable or a module's exports, and then perhaps in a member of that.
 import type { NodePath } from '@babel/traverse';
-import { loadedBy } from '../project/loads';
-import { ANY_FILE } from '../project/project';
-import { childOf, isBind, keyOf, withCasts, withoutCasts } from '../project/nodes';
+import { loadedBy } from '../../project/loads';
+import { childOf, isBind, keyOf, parentOf, withCasts, withoutCasts } from '../../project/nodes';
+import { ANY_FILE } from '../../project/project';
 
 /** A root, and the members below it. Besides names there are `@new` for an instance, `@this` for one as its class's own code sees it, `@result` for what a call gives, and `@last` for an array's last item. */
 export type Place = readonly string[];
@@ -45,16 +45,14 @@ export class Places {
       (each) => each.parent.type === 'ClassBody' || (each.isFunction() && !each.isArrowFunctionExpression()),
     );
     if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : undefined;
-    const parent = owner.parentPath!.isClassBody()
-      ? this.of(childOf(owner.parentPath.parentPath, 'superClass'))
-      : undefined;
+    const parent = parentOf(owner).isClassBody() ? this.of(childOf(parentOf(owner, 2), 'superClass')) : undefined;
     return path.key === 'callee' || isStatic(owner) ? parent : below(parent, '@new');
   }
 
   /** The place of `this` in a function or a member of a class. */
   thisIn(owner: NodePath): Place {
-    if (!owner.parentPath!.isClassBody()) return [...this.madeUp(owner), '@this'];
-    const own = this.ofClass(owner.parentPath.parentPath);
+    if (!owner.parentPath.isClassBody()) return [...this.madeUp(owner), '@this'];
+    const own = this.ofClass(parentOf(owner, 2));
     return isStatic(owner) ? own : [...own, '@this'];
   }
 
@@ -83,31 +81,32 @@ export class Places {
   /** The places that an expression's value is put in. There are none if it is used in another way. */
   takenBy(given: NodePath): Place[] {
     const path = withCasts(given);
-    const { parent, parentPath, key } = path;
+    const { parent, key } = path;
+    const parentPath = parentOf(path);
     const within = (outer: NodePath, step: string | undefined): Place[] =>
       step === undefined ? [] : this.takenBy(outer).map((place) => below(place, step)!);
     if (path.isFunctionDeclaration() || path.isClassDeclaration()) {
       const own = path.node.id ? [[`${this.file}#${path.node.id.start}`]] : [];
       return parent.type === 'ExportDefaultDeclaration' ? [...own, [this.resolve()]] : own;
     }
-    if (path.isObjectMethod()) return within(parentPath!, keyOf(path.node.key, path.node.computed));
+    if (path.isObjectMethod()) return within(parentPath, keyOf(path.node.key, path.node.computed));
     if (path.isMethod()) return this.member(path);
     switch (parent.type) {
       case 'VariableDeclarator':
-        return key === 'init' && parent.id.type === 'Identifier' ? [this.of(childOf(parentPath!, 'id'))!] : [];
+        return key === 'init' && parent.id.type === 'Identifier' ? [this.of(childOf(parentPath, 'id'))!] : [];
       case 'AssignmentExpression': {
-        const target = key === 'right' && parent.operator === '=' && this.setBy(childOf(parentPath!, 'left'));
-        return target ? [target, ...this.takenBy(parentPath!)] : [];
+        const target = key === 'right' && parent.operator === '=' && this.setBy(childOf(parentPath, 'left'));
+        return target ? [target, ...this.takenBy(parentPath)] : [];
       }
       case 'ObjectProperty':
-        return key === 'value' ? within(parentPath!.parentPath!, keyOf(parent.key, parent.computed)) : [];
+        return key === 'value' ? within(parentOf(path, 2), keyOf(parent.key, parent.computed)) : [];
       case 'ClassProperty':
       case 'ClassPrivateProperty':
-        return key === 'value' ? this.member(parentPath!) : [];
+        return key === 'value' ? this.member(parentPath) : [];
       case 'SpreadElement':
-        return parentPath!.parent.type === 'ObjectExpression' ? this.takenBy(parentPath!.parentPath!) : [];
+        return parentPath.parent.type === 'ObjectExpression' ? this.takenBy(parentOf(path, 2)) : [];
       case 'ArrayExpression':
-        return key === parent.elements.length - 1 ? within(parentPath!, '@last') : [];
+        return key === parent.elements.length - 1 ? within(parentPath, '@last') : [];
       case 'ReturnStatement':
       case 'ArrowFunctionExpression': {
         const fn = path.getFunctionParent();
@@ -126,7 +125,7 @@ export class Places {
   private member(path: NodePath): Place[] {
     const { key, computed } = path.node as { key: NodePath['node']; computed?: boolean };
     const name = keyOf(key, computed);
-    const own = this.ofClass(path.parentPath!.parentPath!);
+    const own = this.ofClass(parentOf(path, 2));
     if ((path.node as { kind?: string }).kind === 'constructor') return [own];
     return name === undefined ? [] : [[...own, ...(isStatic(path) ? [] : ['@new']), name]];
   }

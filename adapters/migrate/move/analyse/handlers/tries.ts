@@ -1,8 +1,8 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, TryStatement } from '@babel/types';
-import { childOf, contains, eachName } from '../project/nodes';
-import type { Source } from '../project/source';
-import { onlyForwards } from './wrappers';
+import { childOf, contains, eachName, endOf, startOf } from '../../project/nodes';
+import type { Source } from '../../project/source';
+import { onlyForwards } from '../values/wrappers';
 
 /** The `try` statements that stand directly in a function's body. */
 export function triesOf(fn: NodePath<FunctionNode>): NodePath<TryStatement>[] {
@@ -19,11 +19,11 @@ export function canDrop(
 ): boolean {
   const { block, start, end } = statement.node;
   if (!onlyForwards(statement.node, next) || block.body.length === 0) return false;
-  if (hasComment(start!, block.start!) || hasComment(block.end!, end!)) return false;
+  if (hasComment(start!, startOf(block)) || hasComment(endOf(block), end!)) return false;
   // Without a semicolon before it, such a statement would continue the one above. A text would be a directive.
-  const opening = text[block.body[0].start!];
+  const opening = text[startOf(block.body[0])];
   const before = statement.getPrevSibling().node;
-  if (before ? /[[(`+\-/<]/.test(opening) && text[before.end! - 1] !== ';' : /['"]/.test(opening)) return false;
+  if (before ? /[[(`+\-/<]/.test(opening) && text[endOf(before) - 1] !== ';' : /['"]/.test(opening)) return false;
   if (
     contains(
       block,
@@ -36,6 +36,9 @@ export function canDrop(
   for (const each of block.body)
     if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
   let clashes = false;
-  eachName(fn.node, (name, node) => void (clashes ||= own.has(name) && (node.start! < start! || node.start! > end!)));
+  eachName(
+    fn.node,
+    (name, node) => void (clashes ||= own.has(name) && (startOf(node) < start! || startOf(node) > end!)),
+  );
   return !clashes;
 }

@@ -1,13 +1,13 @@
 // Why a function that is a route's handler must stay, as far as that depends on the rest of the project.
-import { isTest } from '../project/files';
-import { withCasts } from '../project/nodes';
-import { ANY_FILE } from '../project/project';
-import type { Known } from './analyse';
-import { throwsNoError } from './effects';
-import type { Definition, Position, RouteCall } from './facts';
+import { isTest } from '../../project/files';
+import { withCasts } from '../../project/nodes';
+import { ANY_FILE } from '../../project/project';
+import { throwsNonError } from '../values/effects';
+import type { Definition, Position, RouteCall } from '../values/facts';
+import type { Place } from '../values/places';
+import { Left, type Cause, type Reason, type Refusal } from '../verdicts/reasons';
 import { readHandler, type Change } from './function';
-import type { Place } from './places';
-import { Left, type Cause, type Reason, type Refusal } from './reasons';
+import type { Known } from './known';
 
 /** A function, every place that it gets to, and the routes that it ends. */
 export interface Candidate {
@@ -35,7 +35,7 @@ export function wrapperAt(
 
 /** What the function itself allows. */
 export function readCandidate(
-  { project, flow, helpers, mayThrowNoError }: Known,
+  { project, flow, helpers, mayThrowNonError }: Known,
   { definition, places }: Candidate,
 ): Change | Refusal {
   const { file, line, index, thisPlace } = definition;
@@ -49,7 +49,7 @@ export function readCandidate(
   try {
     return readHandler(fn, source, {
       isAtRoutes,
-      catchesErrors: !mayThrowNoError.has(file),
+      catchesErrors: !mayThrowNonError.has(file),
       helperOf: helpers.in(file),
     });
   } catch (error) {
@@ -86,10 +86,10 @@ export function refusalAround(
       return refusal('wrapper', at, wrapperAt(known, at));
     if (hasTypes && at === definition && read.infersRequest) return refusal('types', at);
     if (!project.chosen.has(at.file)) return refusal('outside', at);
-    if (throwsNoError(fn.node)) return refusal('noError', definition);
+    if (throwsNonError(fn.node)) return refusal('noError', definition);
   }
   // In a circle of imports, another file may read its exports before it has run.
-  return read.losesHoisting && project.importedBy(file).has(file) ? refusal('hoisted', definition) : undefined;
+  return read.losesHoisting && project.dependenciesOf(file).has(file) ? refusal('hoisted', definition) : undefined;
 }
 
 /** Where it is used for anything but a route, or may be. `routeAt` gives a route whose handler is at a place. */

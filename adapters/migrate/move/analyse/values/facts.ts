@@ -1,6 +1,7 @@
 // What is known of one file, as plain data.
 import type { NodePath } from '@babel/traverse';
-import type { Source } from '../project/source';
+import { lineOf, startOf } from '../../project/nodes';
+import type { Source } from '../../project/source';
 import type { Place, Places } from './places';
 
 /** A place in a file. */
@@ -93,7 +94,7 @@ export interface Module {
   /** The places whose own members are set, or whose name or length is read. */
   inspected: Use[];
   /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
-  throwsNoError: boolean;
+  throwsNonError: boolean;
   passed: Passing[];
   /** Where it reads a `stack`, with the place of what has it. */
   stackReads: (Position & { place?: Place; isOfRequest?: boolean })[];
@@ -116,5 +117,5 @@ export interface Reader {
 
 /** Where a node is. */
 export function positionOf(file: string, { node }: NodePath): Position {
-  return { file, line: node.loc!.start.line, start: node.start! };
+  return { file, line: lineOf(node), start: startOf(node) };
 }

@@ -1,9 +1,9 @@
 // What code may do besides giving its value.
 import { isBuiltin } from 'node:module';
 import type { Node } from '@babel/types';
-import { requiredBy } from '../edit/declarations';
-import { contains, identifierOf, keyOf } from '../project/nodes';
-import { PACKAGE, type Project } from '../project/project';
+import { requiredBy } from '../../edit/declarations';
+import { contains, identifierOf, keyOf } from '../../project/nodes';
+import { PACKAGE, Project } from '../../project/project';
 
 /** Whether a statement or expression only declares or makes a value. `isQuiet` says that of loading a module. */
 export function isInert(node: Node | null | undefined, isQuiet: (name: string) => boolean = () => false): boolean {
@@ -57,7 +57,7 @@ export function loadsQuietly(project: Project, name: string, from: string, seen 
 }
 
 /** Whether code is seen to throw or reject with something that `next` takes for no error, or for a signal. */
-export function throwsNoError(root: Node): boolean {
+export function throwsNonError(root: Node): boolean {
   const isNoError = (node: Node | undefined): boolean =>
     !node ||
     node.type === 'NullLiteral' ||

@@ -12,14 +12,14 @@ import {
   VERBS,
   withCasts,
   withoutCasts,
-} from '../project/nodes';
-import type { Source } from '../project/source';
+} from '../../project/nodes';
+import type { Source } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
-import { throwsNoError } from './effects';
+import { throwsNonError } from './effects';
 import { positionOf, type Definition, type Module, type Reader } from './facts';
 import { Places, type Place, type Resolve } from './places';
+import { readModuleSyntax, readValue } from './reads';
 import { CHAINING, readMiddleware, readRoute } from './routes';
-import { readModuleSyntax, readValue } from './values';
 import { isWrapping, readWrapper } from './wrappers';
 
 const READS_ROUTE = /\breq(?:uest)?\??\.route\b|\broute\b[^{};]*\} = req/;
@@ -41,7 +41,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
     stackReads: [],
     skipsRoutes: false,
   };
-  const module: Module = { file, ...lists, throwsNoError: throwsNoError(source.program.node) };
+  const module: Module = { file, ...lists, throwsNonError: throwsNonError(source.program.node) };
   const reader: Reader = { source, module, places: new Places(file, resolve), inRoutes: new Set() };
   source.verbCalls.forEach((call, index) => readRoute(reader, call, index));
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));

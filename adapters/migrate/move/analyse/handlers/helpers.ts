@@ -1,13 +1,13 @@
 // What the functions do that a handler gives `res` to, across files. They are left as they are.
 import type { NodePath } from '@babel/traverse';
-import { calleeName, childOf, contains, identifierOf } from '../project/nodes';
-import type { Project } from '../project/project';
+import { calleeName, childOf, contains, identifierOf, parentOf } from '../../project/nodes';
+import type { Project } from '../../project/project';
+import type { Definition } from '../values/facts';
+import type { Flow } from '../values/flow';
+import { Places } from '../values/places';
+import { Left } from '../verdicts/reasons';
 import { findAnswers, type Helper, type HelperOf } from './answers';
-import type { Definition } from './facts';
-import type { Flow } from './flow';
 import { checkFlow } from './last-act';
-import { Places } from './places';
-import { Left } from './reasons';
 
 /** Judges each parameter of each function once. */
 export class Helpers {
@@ -22,7 +22,7 @@ export class Helpers {
   in(file: string): HelperOf {
     const places = new Places(file, this.project.resolverFor(file));
     return (argument) => {
-      const callee = childOf(argument.parentPath!, 'callee');
+      const callee = childOf(parentOf(argument), 'callee');
       const place = argument.getAllPrevSiblings().some((each) => each.isSpreadElement())
         ? undefined
         : places.of(callee);
@@ -35,7 +35,7 @@ export class Helpers {
           isAsync: found.some((each) => each!.isAsync),
           givesRes: found.some((each) => each!.givesRes),
         };
-      const name = calleeName(argument.parentPath!);
+      const name = calleeName(parentOf(argument));
       throw new Left('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
     };
   }
@@ -72,7 +72,7 @@ export class Helpers {
     let isAsync = Boolean(async);
     const { answers, givesRes } = findAnswers(fn, [undefined, name], (argument: NodePath) => {
       const inner = helperOf(argument);
-      if (inner.isAsync && argument.parentPath!.parent.type === 'ExpressionStatement') throw new Left('callback');
+      if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement') throw new Left('callback');
       isAsync ||= inner.isAsync;
       return inner;
     });

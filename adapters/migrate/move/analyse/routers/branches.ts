@@ -1,18 +1,18 @@
 // For each router: the runs of routes that become a `mount`, and why the others stay.
 import type { NodePath } from '@babel/traverse';
-import { groupBy } from '../../lists/groups';
-import { constantText } from '../project/loads';
-import { textOf } from '../project/nodes';
-import type { Known } from './analyse';
+import { groupBy } from '../../../lists/groups';
+import { constantText } from '../../project/loads';
+import { startOf, textOf } from '../../project/nodes';
+import type { Known } from '../handlers/known';
+import { refusal } from '../handlers/refusals';
+import type { Position, RouteCall } from '../values/facts';
+import { partsOf } from '../values/routes';
+import { Left, type Refusal } from '../verdicts/reasons';
 import { findControllers, type Controller } from './controllers';
-import type { Position, RouteCall } from './facts';
 import { mountedIn } from './mounts';
 import { covers } from './order';
-import { Left, type Refusal } from './reasons';
-import { refusal } from './refusals';
 import { nextLink, planRoute, type RoutePlan } from './route-plan';
 import type { Router } from './routers';
-import { partsOf } from './routes';
 import { findRuns, fitTogether, statementOf, type Run } from './runs';
 import { stackReaders } from './stack-readers';
 
@@ -82,7 +82,7 @@ function planRouter(
         : [...plans].find(([earlier, own]) => takesAll(known, earlier, own, route, plan))?.[0];
       const shadow = mounted.find(
         ({ router, url, method }) =>
-          url.node.start! < route.start &&
+          startOf(url.node) < route.start &&
           isSame(router, route) &&
           plan.paths.some((path) => covers({ method, path: constantText(url) ?? '' }, { ...plan, path })),
       );

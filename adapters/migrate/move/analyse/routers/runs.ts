@@ -1,11 +1,11 @@
 // Which routes stand together, so that one `mount` can take their place.
 import type { NodePath } from '@babel/traverse';
-import { childOf, textOf } from '../project/nodes';
-import type { Source } from '../project/source';
-import { isInert } from './effects';
+import { childOf, parentOf, textOf } from '../../project/nodes';
+import type { Source } from '../../project/source';
+import { isInert } from '../values/effects';
+import { partsOf } from '../values/routes';
 import { keepOrder } from './order';
 import { nextLink, type RoutePlan } from './route-plan';
-import { partsOf } from './routes';
 
 /** Routes for one `mount`. They are whole statements, or else links of one chain. */
 export interface Run {
@@ -20,8 +20,8 @@ export function statementOf(call: NodePath): NodePath | undefined {
   const next = nextLink(call);
   return next
     ? statementOf(next)
-    : call.parentPath!.isExpressionStatement() && call.parentPath.inList
-      ? call.parentPath
+    : parentOf(call).isExpressionStatement() && parentOf(call).inList
+      ? parentOf(call)
       : undefined;
 }
 

@@ -8,9 +8,10 @@ import {
   isOnlyTested,
   keyOf,
   memberOf,
+  parentOf,
   withCasts,
   withoutCasts,
-} from '../project/nodes';
+} from '../../project/nodes';
 import { positionOf, type Reader, type Use } from './facts';
 import { below, nameOf, type Place } from './places';
 
@@ -18,12 +19,12 @@ import { below, nameOf, type Place } from './places';
 export function readValue(reader: Reader, root: NodePath, result?: Place): void {
   const { places, module: facts, inRoutes } = reader;
   let path = withCasts(root);
-  const isBound = (): boolean => memberOf(path) === 'bind' && isBind(path.parentPath!.parentPath!);
+  const isBound = (): boolean => memberOf(path) === 'bind' && isBind(parentOf(path, 2));
   const goesUp = (): boolean =>
     (memberOf(path) !== undefined && !isBound()) ||
     path.parent.type === 'AwaitExpression' ||
     (path.parent.type === 'NewExpression' && path.key === 'callee');
-  while (goesUp()) path = withCasts(path.parentPath!);
+  while (goesUp()) path = withCasts(parentOf(path));
   const place = places.of(path) ?? (path === withCasts(root) ? result : undefined);
   if (!place) return;
   // The call of `bind` is followed as a value of its own.
@@ -41,7 +42,7 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
     return;
 
   const targets = places.takenBy(path).map((to): [Place, Place] => [place, to]);
-  const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(path.parentPath!, 'id') : undefined;
+  const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(parentOf(path), 'id') : undefined;
   if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
   else if (targets.length > 0) facts.aliases.push(...targets);
   else if (key === 'callee') facts.called.push(useOf(reader, path, place));
@@ -51,7 +52,7 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
 
 function readArgument(reader: Reader, path: NodePath, place: Place): void {
   const { places, module: facts } = reader;
-  const call = path.parentPath!;
+  const call = parentOf(path);
   // A test's `expect(controller)` calls nothing.
   if (/^(?:expect|toBeInstanceOf)$/.test(calleeName(call))) return;
   const callee = places.of(childOf(call, isBind(call) ? 'callee.object' : 'callee'));

@@ -1,10 +1,10 @@
 // A branch lists its routes in another order, each with one handler. Code that reads a router's stack would see that.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { PACKAGE } from '../project/project';
-import type { Known } from './analyse';
-import type { Position } from './facts';
-import { nameOf, type Place } from './places';
+import { PACKAGE } from '../../project/project';
+import type { Known } from '../handlers/known';
+import type { Position } from '../values/facts';
+import { nameOf, type Place } from '../values/places';
 import type { Router } from './routers';
 
 /** Gives a function that says where a router's stack is read or its methods are replaced, if anywhere. */

@@ -1,10 +1,10 @@
 // What a function must be like, for an action to do the same.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { identifierOf, keyOf, walk } from '../project/nodes';
-import type { Source } from '../project/source';
-import { throwsNoError } from './effects';
-import { Left } from './reasons';
+import { endOf, identifierOf, keyOf, startOf, walk } from '../../project/nodes';
+import type { Source } from '../../project/source';
+import { throwsNonError } from '../values/effects';
+import { Left } from '../verdicts/reasons';
 
 /** The names of `req`, `res` and `next`. */
 export function checkShape(
@@ -24,7 +24,8 @@ export function checkShape(
       ? each.name !== 'this' && fn.scope.getOwnBinding(each.name)?.constant
       : at === 0 && each.type === 'ObjectPattern',
   );
-  if (!isPlain || generator || fn.node.typeParameters || hasComment(start!, body.start!)) throw new Left('parameters');
+  if (!isPlain || generator || fn.node.typeParameters || hasComment(start!, startOf(body)))
+    throw new Left('parameters');
   const [first] = params;
   if (
     first?.type === 'ObjectPattern' &&
@@ -52,7 +53,7 @@ export function checkShape(
         throw new Left('this', { node });
       if (name === 'eval' || (name === 'arguments' && ownsThis)) throw new Left('arguments', { node });
       // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
-      if (parent?.type === 'ThrowStatement' && throwsNoError(parent)) throw new Left('mayNotAnswer', { node });
+      if (parent?.type === 'ThrowStatement' && throwsNonError(parent)) throw new Left('mayNotAnswer', { node });
     });
   check(fn.node, true, true);
   return params.map((each) => (each.type === 'Identifier' ? each.name : undefined));
@@ -67,7 +68,7 @@ export function checkHoisting(fn: NodePath<FunctionNode>): boolean {
   if (binding && !binding.constant) throw new Left('usedElsewhere');
   if (!fn.parentPath.isExportDeclaration() && !references.some(({ parent }) => parent.type === 'ExportSpecifier'))
     return false;
-  const isEarly = (each: NodePath): boolean => each.node.start! < node.end! || each.getFunctionParent() !== null;
+  const isEarly = (each: NodePath): boolean => startOf(each.node) < endOf(node) || each.getFunctionParent() !== null;
   const early = references.find((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each));
   if (early) throw new Left('hoisted', early);
   return true;

@@ -1,11 +1,11 @@
 // What one function does, if it is a handler that can move.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { annotationOf, childOf, eachName, identifierOf, memberOf, walk } from '../project/nodes';
-import { isTypeScript, type Source } from '../project/source';
+import { annotationOf, childOf, eachName, identifierOf, lineOf, memberOf, walk } from '../../project/nodes';
+import { isTypeScript, type Source } from '../../project/source';
+import { Left } from '../verdicts/reasons';
 import { findAnswers, type Answer, type Answers, type Helper, type HelperOf } from './answers';
 import { checkFlow, checkLastActs } from './last-act';
-import { Left } from './reasons';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { checkHoisting, checkShape } from './shape';
 import { canDrop, triesOf } from './tries';
@@ -70,7 +70,7 @@ export function readHandler(
     Object.assign(uses, { keepsReq: true, mayReadParams: true, keepsReqParams: true });
   return {
     names,
-    answers: answers.map(({ method, call }) => ({ method, line: call.node.loc!.start.line })),
+    answers: answers.map(({ method, call }) => ({ method, line: lineOf(call.node) })),
     returnsAnswers:
       leftOver.length === 0 && answers.every(({ holder, spareEnd }) => !holder.isExpressionStatement() && !spareEnd),
     helpers,

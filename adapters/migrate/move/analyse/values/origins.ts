@@ -1,5 +1,5 @@
 // What the names of a project stand for, as far as its text shows.
-import { PACKAGE } from '../project/project';
+import { PACKAGE } from '../../project/project';
 import type { Definition, Module, RouterCall } from './facts';
 import type { Flow } from './flow';
 import { nameOf, type Place } from './places';

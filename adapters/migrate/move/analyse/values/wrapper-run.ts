@@ -1,6 +1,6 @@
 // A wrapper is judged by what it does, however it is spelled.
 import type { Node, TryStatement } from '@babel/types';
-import { contains, identifierOf, isFunction, keyOf } from '../project/nodes';
+import { contains, identifierOf, isFunction, keyOf } from '../../project/nodes';
 
 /** What an expression of a wrapper stands for. A `promise` settles as the handler's `result` does. */
 type Value = 'handler' | 'req' | 'res' | 'next' | 'arguments' | 'error' | 'result' | 'promise' | 'nothing';

@@ -1,7 +1,7 @@
 // `res.status(404)` is set before the answer's value is worked out, and stays on an error that this throws.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
-import { argumentsOf, childOf, contains, identifierOf, keyOf, methodOf } from '../project/nodes';
+import { argumentsOf, childOf, contains, identifierOf, keyOf, methodOf, parentOf } from '../../project/nodes';
 import type { Answer } from './answers';
 import type { Change } from './function';
 
@@ -41,8 +41,8 @@ export function canSetStatusLast(answer: Answer, all: Answer[], given: Given): b
   const isRecovering = Boolean(call.findParent((each) => each.isCatchClause()));
   if ((status.node as { value: number }).value === 200 && !setsOrReadsStatus(fn.node) && !isRecovering) return true;
   // Its own `catch` sets another, and does nothing before that but log.
-  const block = call.find((each) => each === fn || (each.key === 'block' && each.parent.type === 'TryStatement'));
-  const recovery = block === fn ? [] : childOf<NodePath[]>(block!.parentPath!, 'handler.body.body');
+  const block = call.find((each) => each === fn || (each.key === 'block' && each.parent.type === 'TryStatement')) ?? fn;
+  const recovery = block === fn ? [] : childOf<NodePath[]>(parentOf(block), 'handler.body.body');
   const last = all.find(({ holder, whole }) => recovery.includes(holder) && whole.parentPath === holder);
   const isLog = ({ node }: NodePath): boolean =>
     node.type === 'ExpressionStatement' &&

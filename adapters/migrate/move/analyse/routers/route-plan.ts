@@ -1,16 +1,25 @@
 // Whether one route can stand in a branch, wherever it stands.
 import type { NodePath } from '@babel/traverse';
-import { needsExpress } from '../../../../src/internal';
-import { constantText } from '../project/loads';
-import { childOf, contains, identifierOf, isCalled, memberOf, methodOf, withoutCasts } from '../project/nodes';
-import { PACKAGE } from '../project/project';
-import { isTypeScript } from '../project/source';
-import type { Known } from './analyse';
-import type { RouteCall } from './facts';
+import { needsExpress } from '../../../../../src/internal';
+import { constantText } from '../../project/loads';
+import {
+  childOf,
+  contains,
+  identifierOf,
+  isCalled,
+  memberOf,
+  methodOf,
+  parentOf,
+  withoutCasts,
+} from '../../project/nodes';
+import { PACKAGE } from '../../project/project';
+import { isTypeScript } from '../../project/source';
+import type { Known } from '../handlers/known';
+import type { RouteCall } from '../values/facts';
+import { Places, type Place } from '../values/places';
+import { partsOf } from '../values/routes';
+import { Left } from '../verdicts/reasons';
 import { overlap } from './order';
-import { Places, type Place } from './places';
-import { Left } from './reasons';
-import { partsOf } from './routes';
 
 /** A route as it will be written. */
 export interface RoutePlan {
@@ -104,5 +113,5 @@ function holdsOnlyMoved({ origins, flow }: Known, place: Place): boolean {
 
 /** The call that a chain goes on with after this one. */
 export function nextLink(call: NodePath): NodePath | undefined {
-  return memberOf(call) !== undefined && isCalled(call.parentPath!) ? call.parentPath!.parentPath! : undefined;
+  return memberOf(call) !== undefined && isCalled(parentOf(call)) ? parentOf(call, 2) : undefined;
 }

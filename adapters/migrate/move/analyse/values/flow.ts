@@ -1,5 +1,5 @@
-import { addTo } from '../../lists/groups';
-import { ANY_FILE, PACKAGE } from '../project/project';
+import { addTo } from '../../../lists/groups';
+import { ANY_FILE, PACKAGE } from '../../project/project';
 import type { Definition, Module, Passing, Position, Use } from './facts';
 import { nameOf, type Place } from './places';
 
@@ -99,7 +99,7 @@ export class Flow {
     );
   }
 
-  /** The same for the place alone. */
+  /** Where a place itself is read for anything but a route or a call. */
   ownUseOf(place: Place): Position | undefined {
     const name = nameOf(place);
     return this.used.get(name)?.[0] ?? this.passed.get(name)?.find((each) => !this.targetsOf(each));

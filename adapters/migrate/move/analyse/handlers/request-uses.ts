@@ -1,7 +1,7 @@
 // What a handler reads of `req`, and which of that the bundle has under a name of its own.
 import type { Binding, NodePath } from '@babel/traverse';
-import { Left } from './reasons';
-import { keyOf, memberOf, withCasts } from '../project/nodes';
+import { keyOf, memberOf, parentOf, withCasts } from '../../project/nodes';
+import { Left } from '../verdicts/reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
 export interface RequestUses {
@@ -39,11 +39,11 @@ export function sortRequestUses(
   if (reaching) throw new Left('reachesRes', reaching);
   // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its url.
   const callsUnknown = (path: NodePath): boolean =>
-    withCasts(path.parentPath!).key === 'callee' && !READING.test(memberOf(path) ?? '');
+    withCasts(parentOf(path)).key === 'callee' && !READING.test(memberOf(path) ?? '');
   const isHandedOn = members.includes(undefined) || references.map(withCasts).some(callsUnknown);
 
   const usesOf = (name: string): NodePath[] => {
-    const paths = references.filter((each) => memberOf(each) === name).map((each) => each.parentPath!);
+    const paths = references.filter((each) => memberOf(each) === name).map((each) => parentOf(each));
     const isWhole = paths.length === members.filter((member) => member === name).length;
     return isWhole && !isHandedOn && isFree(name) && !paths.some((each) => isWritten(withCasts(each))) ? paths : [];
   };
@@ -55,7 +55,7 @@ export function sortRequestUses(
   // Express 5 parses the query anew at each read, so a change to one result is not in the next.
   // The bundle's query has a type of its own.
   const read = isTyped ? [] : usesOf('query');
-  const changesUrl = references.some((each) => memberOf(each) === 'url' && isWritten(each.parentPath!));
+  const changesUrl = references.some((each) => memberOf(each) === 'url' && isWritten(parentOf(each)));
   const query =
     !changesUrl &&
     (read.every(isOnlyRead) ||
@@ -73,13 +73,13 @@ export function sortRequestUses(
     keepsReqParams,
     paramNames: references
       .filter((each) => memberOf(each) === 'params')
-      .flatMap((each) => takenApart(each.parentPath!).flatMap((name) => name ?? [])),
+      .flatMap((each) => takenApart(parentOf(each)).flatMap((name) => name ?? [])),
   };
 }
 
 function isWritten(path: NodePath): boolean {
   const { parent, key } = path;
-  if (parent.type === 'ObjectProperty') return key === 'value' && path.parentPath!.parent.type === 'ObjectPattern';
+  if (parent.type === 'ObjectProperty') return key === 'value' && parentOf(path).parent.type === 'ObjectPattern';
   return (
     (key === 'left' && /^(?:Assignment|For)/.test(parent.type)) ||
     /^(?:UpdateExpression|ArrayPattern|RestElement)$/.test(parent.type) ||
@@ -92,7 +92,7 @@ function isOnlyRead(given: NodePath): boolean {
   const path = withCasts(given);
   if (path.parent.type === 'VariableDeclarator') return path.parent.id.type === 'ObjectPattern';
   let top = path;
-  while (top.key === 'object') top = withCasts(top.parentPath!);
+  while (top.key === 'object') top = withCasts(parentOf(top));
   const changesList =
     top.key === 'callee' &&
     /^(?:push|pop|shift|unshift|splice|sort|reverse|fill)$/.test(

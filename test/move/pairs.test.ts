@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { applyEdits } from '../../adapters/migrate/move/edit/spans';
 import { analyse } from '../../adapters/migrate/move/analyse/analyse';
 import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
-import { branchText, moveText, projectOf } from '../move/support';
+import { branchText, moveText, projectOf } from './support';
 
 const FOLDER = join(__dirname, 'rewrites');
 

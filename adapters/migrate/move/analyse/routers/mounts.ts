@@ -1,6 +1,6 @@
 import type { NodePath } from '@babel/traverse';
-import { argumentsOf, calleeName, childOf, keyOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import { argumentsOf, calleeName, childOf, keyOf } from '../../project/nodes';
+import type { Source } from '../../project/source';
 import { flattened } from './route-plan';
 
 /** A route that is written out in a call of `mount`. */

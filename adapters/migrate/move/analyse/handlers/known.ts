@@ -1,0 +1,23 @@
+import type { Project } from '../../project/project';
+import type { Module } from '../values/facts';
+import type { Flow } from '../values/flow';
+import type { Origins } from '../values/origins';
+import type { Helpers } from './helpers';
+
+/** A file that can't be read. */
+export interface Unread {
+  file: string;
+  reason: string;
+}
+
+/** What the verdicts are drawn from. */
+export interface Known {
+  project: Project;
+  modules: Map<string, Module>;
+  unread: Unread[];
+  /** The files that import, directly or not, code which throws what is no error. */
+  mayThrowNonError: Set<string>;
+  flow: Flow;
+  origins: Origins;
+  helpers: Helpers;
+}
