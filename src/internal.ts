@@ -34,6 +34,8 @@ export {
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 
+export type { ReplyKind } from './response/reply';
+
 // Checks and text
 export { checkAction } from './model/check';
 export { createExHelpers, isError } from './errors/ex';

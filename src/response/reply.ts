@@ -10,6 +10,9 @@ export type ReplyInit = number | { status?: number; headers?: ReplyHeaders };
 // Registered, for a second copy of this package. No parsed JSON can have it.
 const REPLY: unique symbol = Symbol.for('arbor-express.reply');
 
+/** The kinds of reply. `sendReply` and the table of `move` must each have a case for every one. */
+export type ReplyKind = Reply['kind'];
+
 /** An answer as a value. `kind` names the method of Express that it stands for. */
 export interface Reply {
   readonly [REPLY]: true;

@@ -18,16 +18,28 @@ export function sendReply(reply: Reply, output: Output): unknown {
   if (output.res.headersSent && kind === 'render') throw headersSentError();
   const res = expressMethods(output) ?? withoutExpress(output);
   for (const [name, value] of headers) res.set(name, value);
-  if (kind === 'sendStatus') return res.sendStatus(status!);
-  if (kind === 'redirect') return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);
-
-  if (status !== undefined) res.status(status);
-  if (kind === 'json' || kind === 'send') return sendBodyOf(reply, kind, res, output);
-  if (kind === 'end') return output.res.end();
-  // A view fails later, by `req.next`.
-  output.watcher.watch();
-  const snapshot = snapshotOf(reply, reply.locals, output.request);
-  return res.render(reply.view!, snapshot ? valueFor(snapshot) : reply.locals);
+  if (status !== undefined && kind !== 'sendStatus' && kind !== 'redirect') res.status(status);
+  switch (kind) {
+    case 'json':
+    case 'send':
+      return sendBodyOf(reply, kind, res, output);
+    case 'sendStatus':
+      return res.sendStatus(status!);
+    case 'redirect':
+      return status === undefined ? res.redirect(reply.url!) : res.redirect(status, reply.url!);
+    case 'end':
+      return output.res.end();
+    case 'render': {
+      // A view fails later, by `req.next`.
+      output.watcher.watch();
+      const snapshot = snapshotOf(reply, reply.locals, output.request);
+      return res.render(reply.view!, snapshot ? valueFor(snapshot) : reply.locals);
+    }
+    case 'next':
+      throw new TypeError('Reply.next() is no answer, so only an action or an error handler may return it');
+    default:
+      return kind satisfies never;
+  }
 }
 
 function sendBodyOf(reply: Reply, kind: 'json' | 'send', res: ExpressMethods, output: Output): unknown {

@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { applyEdits } from '../../adapters/migrate/move/edit/spans';
 import { analyse } from '../../adapters/migrate/move/analyse/analyse';
+import { findUnwritable } from '../../adapters/migrate/move/prove/checks';
 import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
 import { branchText, moveText, projectOf } from './support';
 
@@ -34,7 +35,7 @@ test('the analysis is plain data', () => {
   ]);
 });
 
-test('edits that overlap throw, and only their handler is left', () => {
+test('edits that overlap throw, and only their handler is left, with that error', async () => {
   const twice = (start) => [0, 1].map((by) => ({ start: start + by, end: start + 3, text: '' }));
   expect(() => applyEdits('abcdef', twice(0))).toThrow('overlap');
   const project = projectOf({ 'app.js': TWO });
@@ -43,7 +44,12 @@ test('edits that overlap throw, and only their handler is left', () => {
     isFor: () => true,
     edits: ({ start, line }) => (line === 2 ? twice(start) : [{ start, end: start, text: 'async ' }]),
   };
-  const [text] = runPasses(project, [pass], new Map([[handlers[0].file, handlers]])).values();
-  expect(text).toBe(TWO.replace("'/b', ", "'/b', async "));
-  expect(handlers.map(({ left }) => left?.reason)).toEqual(['ourFault', undefined]);
+  const rewrite = (units) => runPasses(project, [pass], new Map([[handlers[0].file, units]]));
+  expect([...(await findUnwritable({ units: handlers, rewrite, filesOf: ({ file }) => [file] }))]).toEqual([
+    [
+      handlers[0],
+      expect.objectContaining({ reason: 'ourFault', detail: expect.stringMatching(/overlap.*spans\.ts:\d+/) }),
+    ],
+  ]);
+  expect([...rewrite([handlers[1]]).values()]).toEqual([TWO.replace("'/b', ", "'/b', async ")]);
 });

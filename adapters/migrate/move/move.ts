@@ -3,14 +3,16 @@ import { note, type Outcome } from '../terminal/outcome';
 import { analyse, analyseBranches } from './analyse/analyse';
 import type { Movable } from './analyse/handlers/handlers';
 import type { RouterPlan } from './analyse/routers/branches';
+import type { Refusal } from './analyse/verdicts/reasons';
 import { Editor, type EditOptions } from './edit/editor';
 import { findFiles } from './project/files';
 import { Project } from './project/project';
 import { shownPath } from './project/shown-path';
-import { settle, type Checks } from './prove/checks';
+import { settle, type Checks, type Settled } from './prove/checks';
 import { handlerStage } from './prove/handler-stage';
 import { Proof } from './prove/prove';
 import { routerStage } from './prove/router-stage';
+import type { Proven } from './report/moves';
 import { atOldLines } from './report/old-lines';
 import { report } from './report/report';
 
@@ -35,18 +37,27 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
   const handlers = found.filter(({ left }) => left?.reason !== 'middleware');
   for (const { file, reason } of unread) note(`${shownPath(file)} can't be read, and is left: ${reason}`);
   const movable = handlers.filter((each): each is Movable => !each.left);
-  const proven = new Set<object>(await settle(project, handlerStage(project, editor, movable), checks));
-  const routers = options.branches ? await moveRouters(project, checks, proven) : [];
+  const settled = await settle(project, handlerStage(project, editor, movable), checks);
+  const routers = options.branches ? await moveRouters(project, checks) : [];
   editor.keep();
 
-  const suite = proof && { proven, hasRecorded: proof.hasRecorded };
-  return { output: report({ handlers, routers, unread, suite, project, texts: editor.texts }, options), status: 0 };
+  const moves = { handlers: outcomesOf(handlers, settled), routers, unread, project, texts: editor.texts };
+  const suite = proof && { hasRecorded: proof.hasRecorded };
+  return { output: report({ ...moves, suite }, options), status: 0 };
 }
 
 /** Turns routes into branches, in the files with their handlers moved. */
-async function moveRouters(original: Project, checks: Checks, proven: Set<object>): Promise<RouterPlan[]> {
+async function moveRouters(original: Project, checks: Checks): Promise<Proven<RouterPlan>[]> {
   const project = original.withTexts(checks.editor.texts);
   const branches = analyseBranches(project);
-  for (const router of await settle(project, routerStage(project, checks.editor, branches), checks)) proven.add(router);
-  return atOldLines(branches.routers, original, project);
+  const settled = await settle(project, routerStage(project, checks.editor, branches), checks);
+  return atOldLines(outcomesOf(branches.routers, settled), original, project);
+}
+
+/** The verdicts of the analysis, with what the checks have added. */
+function outcomesOf<Each extends { left?: Refusal }>(
+  units: Each[],
+  { putBack, proven }: Settled<Each>,
+): Proven<Each>[] {
+  return units.map((unit) => ({ ...unit, left: unit.left ?? putBack.get(unit), isProven: proven.has(unit) }));
 }

@@ -143,3 +143,14 @@ export const lineOf = ({ loc }: Pick<Node, 'loc'>): number => loc?.start.line ??
 export function parentOf(path: NodePath, levels = 1): NodePath {
   return levels === 0 ? path : parentOf(path.parentPath ?? path, levels - 1);
 }
+
+/** Whether an expression stands in parentheses of its own. */
+export const isParenthesized = ({ node }: NodePath): boolean => Boolean(node.extra?.parenthesized);
+
+/** Where an expression is, with the parentheses around it. */
+export function outerSpanOf({ node }: NodePath, text: string): Span {
+  const start = (node.extra?.parenStart as number | undefined) ?? startOf(node);
+  let end = endOf(node);
+  for (const char of text.slice(start, startOf(node))) if (char === '(') end = text.indexOf(')', end) + 1;
+  return { start, end };
+}

@@ -1,8 +1,9 @@
 import type { Editor } from '../edit/editor';
 import type { Project } from '../project/project';
-import type { Unit } from '../rewrite/run-passes';
+import { RewriteError } from '../rewrite/run-passes';
 import type { Proof } from './prove';
-import type { Stage } from './stage';
+import { findFaulty } from './search';
+import type { PutBack, Stage, Unit } from './stage';
 import { proveTypes } from './types';
 
 /** What a stage is checked with. */
@@ -12,16 +13,43 @@ export interface Checks {
   proof: Proof | undefined;
 }
 
-/** Leaves moved those units that pass the type check and then the suite. Says which of them the suite has reached. */
+/** What has become of a stage's units: those that were put back, and those that the suite has reached. */
+export interface Settled<Each> {
+  putBack: PutBack<Each>;
+  proven: Set<Each>;
+}
+
+/** Leaves moved those units that can be rewritten, and that pass the type check and then the suite. */
 export async function settle<Each extends Unit>(
   project: Project,
   stage: Stage<Each>,
   { editor, checksTypes, proof }: Checks,
-): Promise<Set<Each>> {
-  if (stage.units.length === 0) return new Set();
-  const isInstalled = editor.check([...new Set(stage.units.flatMap(stage.filesOf))]);
-  const units = checksTypes && isInstalled ? await proveTypes(project, stage) : stage.units;
-  const proven = units.length > 0 ? await proof?.prove({ ...stage, units }) : undefined;
-  await stage.write(units.filter(({ left }) => !left));
-  return proven ?? new Set();
+): Promise<Settled<Each>> {
+  const putBack = await findUnwritable(stage);
+  const rest = (): Stage<Each> => ({ ...stage, units: stage.units.filter((unit) => !putBack.has(unit)) });
+  const add = (more: PutBack<Each> | undefined): void => more?.forEach((reason, unit) => putBack.set(unit, reason));
+  if (rest().units.length === 0) return { putBack, proven: new Set() };
+
+  const isInstalled = editor.check([...new Set(rest().units.flatMap(stage.filesOf))]);
+  if (checksTypes && isInstalled) add(await proveTypes(project, rest()));
+  const bySuite = rest().units.length > 0 ? await proof?.prove(rest()) : undefined;
+  add(bySuite?.putBack);
+  await stage.write(rest().units);
+  return { putBack, proven: bySuite?.proven ?? new Set() };
+}
+
+/** The units at which a pass of ours fails, each with that error and the place in our code that threw it. */
+export function findUnwritable<Each extends Unit>(
+  stage: Pick<Stage<Each>, 'units' | 'rewrite' | 'filesOf'>,
+): Promise<PutBack<Each>> {
+  return findFaulty(stage.units, async (kept, group) => {
+    try {
+      return void stage.rewrite([...kept, ...group]);
+    } catch (error) {
+      if (!(error instanceof RewriteError)) throw error;
+      const [place = ''] = /[\w-]+\.[jt]s:\d+/.exec((error.cause as Error).stack?.split('\n    at ')[1] ?? '') ?? [];
+      const suspects = new Set(group.filter((unit) => stage.filesOf(unit).includes(error.file)));
+      return { reason: 'ourFault', detail: `${error.message} (${place})`, suspects };
+    }
+  });
 }

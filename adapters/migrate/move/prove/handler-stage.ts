@@ -8,7 +8,7 @@ import { writing, type Stage } from './stage';
 
 /** Handlers as what is proven. */
 export function handlerStage(project: Project, editor: Editor, handlers: Movable[]): Stage<Movable> {
-  const view = writing(editor, handlers, (units) => rewriteHandlers(project, units));
+  const view = writing(editor, (units: Movable[]) => rewriteHandlers(project, units));
   const cache = new Map<string, [text: string, Located]>();
   const located = (file: string): Located | undefined => {
     const text = editor.texts.get(file);
@@ -26,7 +26,8 @@ export function handlerStage(project: Project, editor: Editor, handlers: Movable
   };
   return {
     noun: 'handler',
-    units: view.units,
+    units: handlers,
+    rewrite: view.rewrite,
     write: view.write,
     filesOf,
     atLine: (file, line) => located(file)?.atLine(line) as Movable | undefined,

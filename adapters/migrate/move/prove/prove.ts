@@ -3,9 +3,9 @@ import { compareRecordings, describeDifference, type Ignored } from '../../compa
 import { whyNothingRecorded } from '../../record';
 import type { MovedRoute } from '../../recording/spool';
 import { counted, note } from '../../terminal/outcome';
-import type { Unit } from '../rewrite/run-passes';
-import { putBackFaulty } from './search';
-import type { Fault, Stage } from './stage';
+import type { Settled } from './checks';
+import { findFaulty } from './search';
+import type { Fault, Stage, Unit } from './stage';
 import { failureIn, lastLines, Suite, type Run } from './suite';
 
 /** The differences of a run from the old ones, each under a key that is the same in every run. */
@@ -37,12 +37,12 @@ export class Proof {
     return Boolean(this.before?.entries.length);
   }
 
-  /** Gives each unit that must be put back its reason, and says which of the others the suite has reached. */
-  async prove<Each extends Unit>(stage: Stage<Each>): Promise<Set<Each>> {
+  /** Says which units must be put back, and which of the others the suite has reached. */
+  async prove<Each extends Unit>(stage: Stage<Each>): Promise<Settled<Each>> {
     if (!this.before) await this.recordOld(stage);
     let proven = new Set<Each>();
     let vainRuns = 0;
-    await putBackFaulty(stage.units, async (kept, group) => {
+    const putBack = await findFaulty(stage.units, async (kept, group) => {
       const { run, fault } = await this.attempt(stage, kept, group);
       const behind = stage.behind(run.routes);
       if (!fault) {
@@ -63,7 +63,7 @@ export class Proof {
       }
       return fault;
     });
-    return proven;
+    return { putBack, proven };
   }
 
   private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<void> {

@@ -12,12 +12,12 @@ export function routerStage(project: Project, editor: Editor, { routers, control
   const moved = editor.texts;
   const view = writing(
     editor,
-    routers.filter(({ left }) => !left),
-    (units) => new Map([...moved, ...rewriteRouters(project, units, controllers, sameGuards)]),
+    (units: RouterPlan[]) => new Map([...moved, ...rewriteRouters(project, units, controllers, sameGuards)]),
   );
   return {
     noun: 'router',
-    units: view.units,
+    units: routers.filter(({ left }) => !left),
+    rewrite: view.rewrite,
     write: view.write,
     filesOf: ({ file, routes }) => [
       file,

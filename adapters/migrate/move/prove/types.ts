@@ -7,9 +7,8 @@ import { dirname, join, resolve } from 'node:path';
 import { counted, note } from '../../terminal/outcome';
 import type { Project } from '../project/project';
 import { shownPath } from '../project/shown-path';
-import type { Unit } from '../rewrite/run-passes';
-import { putBackFaulty } from './search';
-import type { Stage } from './stage';
+import { findFaulty } from './search';
+import { blame, type PutBack, type Stage, type Unit } from './stage';
 
 interface TypeError {
   file: string;
@@ -18,10 +17,11 @@ interface TypeError {
   text: string;
 }
 
-/** Gives the units that bring no new error. */
-export async function proveTypes<Each extends Unit>(project: Project, stage: Stage<Each>): Promise<Each[]> {
+/** Gives the units that bring a new error. */
+export async function proveTypes<Each extends Unit>(project: Project, stage: Stage<Each>): Promise<PutBack<Each>> {
   const compilers = compilersFor(project, stage.units.flatMap(stage.filesOf));
-  if (compilers.size === 0) return stage.units;
+  const putBack: PutBack<Each> = new Map();
+  if (compilers.size === 0) return putBack;
   const check = async (moved: Each[]): Promise<TypeError[]> => {
     await stage.write(moved);
     note(
@@ -39,7 +39,7 @@ export async function proveTypes<Each extends Unit>(project: Project, stage: Sta
   // An error in a unit's own code needs no search.
   for (let units = stage.units; units.length > 0;) {
     const errors = newAmong(await check(units), known);
-    if (errors.length === 0) return units;
+    if (errors.length === 0) break;
     const ours = errors.find(({ code, text }) => code === 'TS2307' && text.includes("'arbor-express"));
     if (ours)
       throw new Error(
@@ -47,19 +47,19 @@ export async function proveTypes<Each extends Unit>(project: Project, stage: Sta
       );
     for (const error of errors) {
       const unit = stage.atLine(error.file, error.line);
-      if (unit)
-        unit.left ??= { reason: 'typeError', at: { file: unit.file, line: unit.line }, detail: describe(error) };
+      if (unit && !putBack.has(unit)) putBack.set(unit, blame(unit, { reason: 'typeError', detail: describe(error) }));
     }
-    if (!units.some(({ left }) => left)) {
-      return putBackFaulty(units, async (kept, group) => {
+    if (!units.some((unit) => putBack.has(unit))) {
+      const found = await findFaulty(units, async (kept, group) => {
         const own = group === units ? errors : newAmong(await check([...kept, ...group]), known);
         const suspects = new Set(group.filter((unit) => own.some(({ file }) => stage.filesOf(unit).includes(file))));
         return own[0] && { reason: 'typeError', detail: describe(own[0]), suspects };
       });
+      return new Map([...putBack, ...found]);
     }
-    units = units.filter(({ left }) => !left);
+    units = units.filter((unit) => !putBack.has(unit));
   }
-  return [];
+  return putBack;
 }
 
 /** Each tsconfig that includes one of the files, with the tsc that is installed for it. */

@@ -1,15 +1,15 @@
 import { toJson } from '../../terminal/outcome';
-import { REASONS } from '../analyse/verdicts/reasons';
+import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
-import type { Unit } from '../rewrite/run-passes';
+import type { Unit } from '../prove/stage';
 import type { Moves } from './moves';
 
 /** For a program to read. */
 export function movesAsJson({ handlers, routers, unread, suite }: Moves): string {
-  const entryOf = (unit: Unit): object => {
+  const entryOf = (unit: Unit & { left?: Refusal; isProven?: boolean }): object => {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
-    if (!left) return { ...place, outcome: 'moved', proven: suite?.proven.has(unit) };
+    if (!left) return { ...place, outcome: 'moved', proven: suite && unit.isProven };
     const reason = [`It ${REASONS[left.reason].join('. ')}`, left.detail ?? []].flat().join('\n');
     return { ...place, outcome: 'left', reason, at: { file: shownPath(left.at.file), line: left.at.line } };
   };

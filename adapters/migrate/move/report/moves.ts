@@ -3,13 +3,16 @@ import type { Unread } from '../analyse/handlers/known';
 import type { RouterPlan } from '../analyse/routers/branches';
 import type { Project } from '../project/project';
 
+/** A handler or router, and whether the suite has reached it since it moved. */
+export type Proven<Each> = Each & { isProven: boolean };
+
 /** What a run has done. */
 export interface Moves {
-  handlers: Handler[];
-  routers: RouterPlan[];
+  handlers: Proven<Handler>[];
+  routers: Proven<RouterPlan>[];
   unread: Unread[];
   /** There if a suite was given. */
-  suite: { proven: Set<object>; hasRecorded: boolean } | undefined;
+  suite: { hasRecorded: boolean } | undefined;
   project: Project;
   /** The new text of each file that has changed. */
   texts: Map<string, string>;

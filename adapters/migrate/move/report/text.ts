@@ -21,7 +21,7 @@ function routerLines({ routers, handlers, suite }: Moves, isDry: boolean): strin
   const moved = routers.filter(({ left }) => !left);
   const countOf = (list: RouterPlan[]): number => list.flatMap(({ routes }) => routes).length;
   const inBranches = countOf(moved) - moved.flatMap(({ routesLeft }) => routesLeft).length;
-  const unproven = suite?.hasRecorded ? moved.filter((router) => !suite.proven.has(router)) : [];
+  const unproven = suite?.hasRecorded ? moved.filter(({ isProven }) => !isProven) : [];
   const putBack = routers.filter(({ left, runs }) => left && runs.length > 0);
   const routes = routers.flatMap(({ routesLeft }) => routesLeft).map((route) => ({ ...route, routes: [route] }));
   const reached =
@@ -42,7 +42,7 @@ function routerLines({ routers, handlers, suite }: Moves, isDry: boolean): strin
 
 function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string[] {
   const moved = handlers.filter(({ left }) => !left);
-  const unproven = moved.filter((handler) => !suite?.proven.has(handler));
+  const unproven = moved.filter(({ isProven }) => !isProven);
   let summary = `${isDry ? 'Would move' : 'Moved'} ${moved.length} of ${counted(handlers.length, 'handler')} in ${counted(texts.size, 'file')}.`;
   if (moved.length > 0 && !isDry) {
     if (!suite) summary += ' No suite was run: give one after -- to have the move proven.';

@@ -11,7 +11,7 @@ export interface Setting extends Header {
   use(name: Needed): string;
 }
 
-/** One small change to a handler or router, after which the program behaves as before. It may throw `Left`. */
+/** One small change to a handler or router, after which the program behaves as before. */
 export interface Pass<Unit> {
   /** Whether it has work in a file. A pass that has none costs no parse. */
   isFor(unit: Unit, file: string): boolean;

@@ -34,8 +34,5 @@ export function rewriteRouters(
   for (const router of routers)
     for (const file of new Set([router, ...(freed.get(router) ?? [])].map((each) => each.file)))
       addTo(byFile, file, router);
-  const texts = runPasses(project, [toBranch, check, dropToHandler(freed)], byFile);
-  // A router that could not be rewritten still needs its controllers as handlers.
-  const sound = routers.filter(({ left }) => !left);
-  return sound.length === routers.length ? texts : rewriteRouters(project, sound, controllers, check);
+  return runPasses(project, [toBranch, check, dropToHandler(freed)], byFile);
 }

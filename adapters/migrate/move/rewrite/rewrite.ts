@@ -3,11 +3,10 @@ import type { Movable } from '../analyse/handlers/handlers';
 import type { Project } from '../project/project';
 import { dropTry } from './drop-try';
 import { dropWrapper } from './drop-wrapper';
-import { returnAnswers } from './return-answers';
 import { runPasses } from './run-passes';
 import { toAction } from './to-action';
 
-const HANDLER_PASSES = [returnAnswers, toAction, dropWrapper, dropTry];
+const HANDLER_PASSES = [toAction, dropWrapper, dropTry];
 
 /** The files that change when a handler moves. */
 export function filesOf(handler: Movable): string[] {

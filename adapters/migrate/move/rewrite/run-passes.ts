@@ -1,5 +1,3 @@
-import type { Position } from '../analyse/values/facts';
-import { Left, type Refusal } from '../analyse/verdicts/reasons';
 import { readHeader, type Needed } from '../edit/header';
 import { applyEdits } from '../edit/spans';
 import type { Project } from '../project/project';
@@ -7,35 +5,34 @@ import { readSource, type Source } from '../project/source';
 import { withImports } from './imports';
 import type { Pass, Setting } from './pass';
 
-/** A handler or a router: what is rewritten, or left, as a whole. */
-export type Unit = Position & { left?: Refusal };
+/** A fault of ours in the rewriting of one file. Its message is that of the error behind it. */
+export class RewriteError extends Error {
+  constructor(
+    readonly file: string,
+    cause: unknown,
+  ) {
+    super(cause instanceof Error ? cause.message : String(cause), { cause });
+  }
+}
 
-/** Rewrites the files of some units, and gives their new texts. A unit that can't be rewritten gets `left`. */
-export function runPasses<Each extends Unit>(
+/** Rewrites the files of some handlers or routers, and gives their new texts. */
+export function runPasses<Unit>(
   project: Project,
-  passes: Pass<Each>[],
-  byFile: Map<string, Each[]>,
+  passes: Pass<Unit>[],
+  byFile: Map<string, Unit[]>,
 ): Map<string, string> {
   const texts = new Map<string, string>();
-  const toDo = new Set(byFile.keys());
-  for (const file of toDo) {
-    toDo.delete(file);
-    texts.delete(file);
-    const units = byFile.get(file)!.filter(({ left }) => !left);
-    if (units.length === 0) continue;
-    const attempt = (some: Each[]): string => rewriteFile(project, file, passes, some);
+  for (const [file, units] of byFile) {
     try {
-      texts.set(file, attempt(units));
+      texts.set(file, rewriteFile(project, file, passes, units));
     } catch (error) {
-      leaveCulprits(units, attempt, error);
-      // What is left here must not be half moved in another file.
-      for (const [other, own] of byFile) if (own.some((unit) => unit.left && units.includes(unit))) toDo.add(other);
+      throw new RewriteError(file, error);
     }
   }
   return texts;
 }
 
-function rewriteFile<Each>(project: Project, file: string, passes: Pass<Each>[], units: Each[]): string {
+function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[], units: Unit[]): string {
   let source: Source = project.source(file);
   let { text } = source;
   const header = readHeader(source, project);
@@ -51,19 +48,4 @@ function rewriteFile<Each>(project: Project, file: string, passes: Pass<Each>[],
     );
   }
   return withImports(project.source(file), text, setting, needed);
-}
-
-/** Halves a group that can't be rewritten, until the units at fault stand alone. */
-function leaveCulprits<Each extends Unit>(units: Each[], attempt: (some: Each[]) => unknown, error: unknown): void {
-  const half = Math.ceil(units.length / 2);
-  for (const part of units.length > 1 ? [units.slice(0, half), units.slice(half)] : []) {
-    try {
-      attempt(part);
-    } catch (own) {
-      leaveCulprits(part, attempt, own);
-    }
-  }
-  if (units.some(({ left }) => left)) return;
-  const unit = units.at(-1)!;
-  unit.left = { reason: error instanceof Left ? error.reason : 'ourFault', at: { file: unit.file, line: unit.line } };
 }

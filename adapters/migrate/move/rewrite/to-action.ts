@@ -1,17 +1,11 @@
 // A handler becomes an action in `toHandler`, which takes a bundle and returns its answers.
-import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode } from '@babel/types';
-import { answersOf, type Change } from '../analyse/handlers/function';
-import { triesOf } from '../analyse/handlers/tries';
 import { partsOf } from '../analyse/values/routes';
-import { Left } from '../analyse/verdicts/reasons';
-import { insert, type Edit } from '../edit/spans';
-import { argumentsOf, endOf, memberOf, startOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import { insert } from '../edit/spans';
+import { argumentsOf, endOf, startOf } from '../project/nodes';
 import { editDocComment } from './doc-comment';
 import { readTypes } from './handler-types';
-import type { HandlerPass, Setting } from './pass';
-import { writeAnswer } from './replies';
+import type { HandlerPass } from './pass';
+import { writeAnswers } from './replies';
 import { putInToHandler } from './signature';
 
 export const toAction: HandlerPass = {
@@ -28,13 +22,12 @@ export const toAction: HandlerPass = {
       });
     if (file !== source.file) return inRoutes;
     const fn = source.functions[index!];
-    const { uses, names } = change;
-    const { edits, usesRes } = writeAnswers(fn, change, source, setting);
+    const { uses, names, usesRes } = change;
     const own = (['params', 'query'] as const).filter((name) => uses[name]);
-    for (const path of fn.scope.getOwnBinding(names[0] ?? '')?.referencePaths ?? []) {
-      const name = own.find((each) => each === memberOf(path));
-      if (name) edits.push({ start: startOf(path.parent), end: endOf(path.parent), text: name });
-    }
+    const edits = [
+      ...writeAnswers(change, text, setting),
+      ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
+    ];
 
     const [first] = fn.node.params;
     const pattern =
@@ -62,19 +55,3 @@ export const toAction: HandlerPass = {
     ];
   },
 };
-
-function writeAnswers(
-  fn: NodePath<FunctionNode>,
-  change: Change,
-  source: Source,
-  setting: Setting,
-): { edits: Edit[]; usesRes: boolean } {
-  const { answers, usesRes } = answersOf(fn, change);
-  const dropped = new Set(change.droppedTries.map((at) => triesOf(fn)[at].node));
-  const written = answers.map((answer) => {
-    const own = writeAnswer(answer, { change, answers, dropped }, source, setting);
-    if (answer.method === 'next' && own.edits.length === 0) throw new Left('passesNext', answer.call);
-    return own;
-  });
-  return { edits: written.flatMap(({ edits }) => edits), usesRes: usesRes || written.some((each) => each.usesRes) };
-}

@@ -11,7 +11,8 @@ import {
   startOf,
   withCasts,
 } from '../../project/nodes';
-import { Left } from '../verdicts/reasons';
+import { isLeft, leave, type Left } from '../verdicts/reasons';
+import { isAnswering, roleOf } from './res-methods';
 
 /** A call that answers or passes the request on. */
 export interface Answer {
@@ -36,8 +37,8 @@ export interface Helper {
   givesRes: boolean;
 }
 
-/** Tells that of the function which a call gives `res` as an argument, or throws why the caller is left. */
-export type HelperOf = (argument: NodePath) => Helper;
+/** Tells that of the function which a call gives `res` as an argument, or why the caller is left. */
+export type HelperOf = (argument: NodePath) => Helper | Left;
 
 /** A function's answers. */
 export interface Answers {
@@ -47,75 +48,93 @@ export interface Answers {
   givesRes: boolean;
 }
 
-const ANSWERING = /^(?:json|jsonp|send|sendStatus|end|redirect|render|sendFile|download)$/;
-const ENDING = /^(?:json|jsonp|send|sendStatus|end)$/;
-const SETTERS =
-  /^(?:status|set|header|setHeader|append|appendHeader|removeHeader|type|contentType|cookie|clearCookie|location|vary|links|attachment|writeHead|write|on|once|off|removeListener|flushHeaders|setTimeout)$/;
-const FIELDS =
-  /^(?:locals|statusCode|statusMessage|headersSent|writableEnded|destroyed|app|get|getHeader|getHeaders|hasHeader)$/;
-
 /** Finds them. `names` are those of `req`, `res` and `next`. */
-export function findAnswers(fn: NodePath<FunctionNode>, names: (string | undefined)[], helperOf: HelperOf): Answers {
+export function findAnswers(
+  fn: NodePath<FunctionNode>,
+  names: (string | undefined)[],
+  helperOf: HelperOf,
+): Answers | Left {
   const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
   const found: Answers = { answers: [], usesRes: false, givesRes: false };
-  const add = (call: NodePath<CallExpression>, method: string, setters: Answer['setters'] = []): void => {
-    const previous = found.answers.at(-1);
-    const answer = readAnswer(fn, call, method, setters);
-    const isSpare =
-      isBareEnd(call) && setters.length === 0 && previous && ENDING.test(previous.method) && !previous.spareEnd;
-    const follows =
-      isSpare &&
-      previous.whole.parent.type === 'ExpressionStatement' &&
-      answer.whole.parentPath === previous.holder.getNextSibling();
-    if (follows) previous.spareEnd = answer.holder;
-    else found.answers.push(answer);
-  };
-
   for (const reference of (res?.referencePaths ?? []).toSorted((a, b) => startOf(a.node) - startOf(b.node))) {
-    const setters: Answer['setters'] = [];
-    let path = withCasts(reference);
-    for (; SETTERS.test(memberOf(path) ?? '') && isCalled(parentOf(path)); path = parentOf(path, 2))
-      setters.push(parentOf(path).parentPath as NodePath<CallExpression>);
-    const member = memberOf(path) ?? '';
-    if (ANSWERING.test(member) && isCalled(parentOf(path))) {
-      add(parentOf(path).parentPath as NodePath<CallExpression>, member, setters);
-      continue;
-    }
-    found.usesRes = true;
-    if (path.listKey === 'arguments' && path.parent.type === 'CallExpression') {
-      const [call, helper] = [parentOf(path) as NodePath<CallExpression>, helperOf(path)];
-      const isWaitedFor =
-        call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
-      if (call.getFunctionParent() !== fn || (helper.isAsync && !isWaitedFor)) throw new Left('callback', call);
-      if (helper.answers) add(call, 'helper');
-      else if (helper.givesRes && !isOnlyTested(withPrefix(call))) throw new Left('passesRes', call);
-    } else if (setters.length > 0 && /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(path.parent.type)) {
-      // A chain of setters gives `res`.
-      found.givesRes = true;
-    } else if (!FIELDS.test(member) && !isOnlyTested(withPrefix(path))) {
-      throw new Left(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
-    }
+    const problem = readUseOfRes(fn, reference, found, helperOf);
+    if (problem) return problem;
   }
   for (const reference of next?.referencePaths ?? []) {
     const isForPromise = /^(?:then|catch)$/.test(methodOf(parentOf(reference)));
-    if (!isCalled(reference)) throw new Left(isForPromise ? 'callback' : 'passesNext', reference);
-    add(reference.parentPath as NodePath<CallExpression>, 'next');
+    if (!isCalled(reference)) return leave(isForPromise ? 'callback' : 'passesNext', reference);
+    const problem = addAnswer(fn, found, callAround(reference), 'next');
+    if (problem) return problem;
   }
   return found;
 }
 
+/** Adds one use of `res` to what was found, unless it is a reason to leave. */
+function readUseOfRes(fn: NodePath, reference: NodePath, found: Answers, helperOf: HelperOf): Left | undefined {
+  const setters: Answer['setters'] = [];
+  let path = withCasts(reference);
+  for (; roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path)); path = parentOf(path, 2))
+    setters.push(callAround(parentOf(path)));
+  const member = memberOf(path) ?? '';
+  if (isAnswering(member) && isCalled(parentOf(path)))
+    return addAnswer(fn, found, callAround(parentOf(path)), member, setters);
+
+  found.usesRes = true;
+  if (path.listKey === 'arguments' && path.parent.type === 'CallExpression') {
+    const [call, helper] = [callAround(path), helperOf(path)];
+    if (isLeft(helper)) return helper;
+    const isWaitedFor =
+      call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
+    if (call.getFunctionParent() !== fn || (helper.isAsync && !isWaitedFor)) return leave('callback', call);
+    if (helper.answers) return addAnswer(fn, found, call, 'helper');
+    return helper.givesRes && !isOnlyTested(withPrefix(call)) ? leave('passesRes', call) : undefined;
+  }
+  // A chain of setters gives `res`.
+  if (setters.length > 0 && /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(path.parent.type))
+    return void (found.givesRes = true);
+  if (roleOf(member) === 'field' || isOnlyTested(withPrefix(path))) return undefined;
+  return leave(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
+}
+
+function addAnswer(
+  fn: NodePath,
+  { answers }: Answers,
+  call: NodePath<CallExpression>,
+  method: string,
+  setters: Answer['setters'] = [],
+): Left | undefined {
+  const previous = answers.at(-1);
+  const answer = readAnswer(fn, call, method, setters);
+  if (isLeft(answer)) return answer;
+  const isSpare =
+    isBareEnd(call) && setters.length === 0 && previous && roleOf(previous.method) === 'ends' && !previous.spareEnd;
+  const follows =
+    isSpare &&
+    previous.whole.parent.type === 'ExpressionStatement' &&
+    answer.whole.parentPath === previous.holder.getNextSibling();
+  if (follows) previous.spareEnd = answer.holder;
+  else answers.push(answer);
+}
+
+const callAround = (path: NodePath): NodePath<CallExpression> => parentOf(path) as NodePath<CallExpression>;
+
 const isBareEnd = (call: NodePath): boolean => methodOf(call) === 'end' && argumentsOf(call).length === 0;
 
-function readAnswer(fn: NodePath, call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer {
+function readAnswer(
+  fn: NodePath,
+  call: NodePath<CallExpression>,
+  method: string,
+  setters: Answer['setters'],
+): Answer | Left {
   const takesCallback = method !== 'helper' && call.node.arguments.some(({ type }) => /Function/.test(type));
-  if (call.getFunctionParent() !== fn || takesCallback) throw new Left('callback', call);
+  if (call.getFunctionParent() !== fn || takesCallback) return leave('callback', call);
   const chained = parentOf(call, 2);
-  const spareEnd = ENDING.test(method) && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
+  const spareEnd = roleOf(method) === 'ends' && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
   const whole = withPrefix(spareEnd ?? call);
   let top = whole;
   while (top.parent.type === 'ConditionalExpression' && top.key !== 'test') top = withPrefix(parentOf(top));
   const holder = parentOf(top);
-  if (holder !== fn && !holder.isReturnStatement() && !holder.isExpressionStatement()) throw new Left('goesOn', call);
+  if (holder !== fn && !holder.isReturnStatement() && !holder.isExpressionStatement()) return leave('goesOn', call);
   return { call, method, setters, whole, holder, spareEnd };
 }
 

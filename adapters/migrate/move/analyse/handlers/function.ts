@@ -1,24 +1,25 @@
 // What one function does, if it is a handler that can move.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { annotationOf, childOf, eachName, identifierOf, lineOf, memberOf, walk } from '../../project/nodes';
+import { annotationOf, childOf, eachName, endOf, memberOf, spanOf, startOf, type Span } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
-import { Left } from '../verdicts/reasons';
-import { findAnswers, type Answer, type Answers, type Helper, type HelperOf } from './answers';
-import { checkFlow, checkLastActs } from './last-act';
+import { isLeft, leave, type Left } from '../verdicts/reasons';
+import { findAnswers, type Answer, type HelperOf } from './answers';
+import { describeAnswer, type AnswerFact } from './forms';
+import { followPaths, goesOnAfter } from './last-act';
 import { sortRequestUses, type RequestUses } from './request-uses';
-import { checkHoisting, checkShape } from './shape';
+import { readHoisting, readShape } from './shape';
 import { canDrop, triesOf } from './tries';
 
 /** What is known of a handler that can move. */
 export interface Change {
   /** Those of `req`, `res` and `next`. */
   names: (string | undefined)[];
-  answers: { method: string; line: number }[];
-  /** Whether it returns each of them already. */
-  returnsAnswers: boolean;
-  /** What the functions do that it gives `res` to. */
-  helpers: Record<string, Helper>;
+  answers: AnswerFact[];
+  /** What does nothing once its answers are returned: a `return` or `break` after one, or a second `end()`. */
+  spare: (Span & { isStatement: boolean })[];
+  /** Whether it still needs `res`. */
+  usesRes: boolean;
   /** Whether it becomes a bare action that keeps its `this`, as a method does, and `toHandler` goes in its routes. */
   isAtRoutes: boolean;
   uses: RequestUses;
@@ -36,52 +37,65 @@ export interface Change {
 /** What the rest of the project says of a function. */
 export type Around = Pick<Change, 'catchesErrors' | 'isAtRoutes'> & { helperOf: HelperOf };
 
-function keyOfHelper({ parent, key }: NodePath): string {
-  const words = [key];
-  walk((parent as { callee: Node }).callee, (node) => void words.push(identifierOf(node) ?? ''));
-  return words.join(' ');
-}
-
-/** The answers of a handler that can move, in any parse of its file. */
-export function answersOf(fn: NodePath<FunctionNode>, { names, helpers }: Change): Answers {
-  return findAnswers(fn, names, (argument) => helpers[keyOfHelper(argument)]);
-}
-
-/** Reads a handler, or throws why it is left. */
+/** Reads a handler, or gives why it is left. */
 export function readHandler(
   fn: NodePath<FunctionNode>,
   source: Source,
   { catchesErrors, isAtRoutes, helperOf }: Around,
-): Change {
-  const names = checkShape(fn, source, isAtRoutes);
-  const helpers: Change['helpers'] = {};
-  const req = fn.scope.getOwnBinding(names[0] ?? '');
-  const { answers } = findAnswers(fn, names, (argument) => (helpers[keyOfHelper(argument)] = helperOf(argument)));
-  if (isGuard(answers)) throw new Left('middleware');
-  checkLastActs(answers);
-  const leftOver = checkFlow(fn, answers);
+): Change | Left {
+  const names = readShape(fn, source, isAtRoutes);
+  if (isLeft(names)) return names;
+  const found = findAnswers(fn, names, helperOf);
+  if (isLeft(found)) return found;
+  const { answers } = found;
+  if (isGuard(answers)) return leave('middleware');
+  const leftOver = goesOnAfter(answers) ?? followPaths(fn, answers);
+  if (isLeft(leftOver)) return leftOver;
+  const uses = readRequestUses(fn, names[0], source);
+  if (isLeft(uses)) return uses;
+  const losesHoisting = !isAtRoutes && readHoisting(fn);
+  if (isLeft(losesHoisting)) return losesHoisting;
 
-  const taken = new Set<string>();
-  eachName(fn.node, (name) => taken.add(name));
-  const reqType = annotationOf(fn.node.params[0], source.text);
-  const isFree = (name: string): boolean => !taken.has(name) && !fn.scope.hasBinding(name) && reqType !== 'any';
-  const uses = sortRequestUses(req, isFree, isTypeScript(source.file));
-  if (fn.node.params[0]?.type === 'ObjectPattern')
-    Object.assign(uses, { keepsReq: true, mayReadParams: true, keepsReqParams: true });
+  const tries = triesOf(fn);
+  const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
+  const dropped = new Set<Node>(droppedTries.map((at) => tries[at].node));
+  const facts = answers.map((each) => describeAnswer(each, { names, catchesErrors, answers, dropped, source }));
+  const odd = facts.find(({ method, form }) => method === 'next' && form.is === 'call');
+  if (odd) return leave('passesNext');
   return {
     names,
-    answers: answers.map(({ method, call }) => ({ method, line: lineOf(call.node) })),
-    returnsAnswers:
-      leftOver.length === 0 && answers.every(({ holder, spareEnd }) => !holder.isExpressionStatement() && !spareEnd),
-    helpers,
+    answers: facts,
+    spare: [...answers.flatMap(spareEndOf), ...leftOver.map(({ node }) => ({ ...spanOf(node), isStatement: true }))],
+    usesRes: found.usesRes || facts.some(({ form }) => form.is === 'call' || (form.is === 'reply' && form.split)),
     isAtRoutes,
     uses,
-    droppedTries: triesOf(fn).flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : [])),
+    droppedTries,
     catchesErrors,
     isAsync: Boolean(fn.node.async),
-    infersRequest: isTypeScript(source.file) && !reqType && uses.keepsReq,
-    losesHoisting: !isAtRoutes && checkHoisting(fn),
+    infersRequest: isTypeScript(source.file) && !annotationOf(fn.node.params[0], source.text) && uses.keepsReq,
+    losesHoisting,
   };
+}
+
+function readRequestUses(
+  fn: NodePath<FunctionNode>,
+  name: string | undefined,
+  { file, text }: Source,
+): RequestUses | Left {
+  const [first] = fn.node.params;
+  const taken = new Set<string>();
+  eachName(fn.node, (each) => taken.add(each));
+  const isFree = (each: string): boolean =>
+    !taken.has(each) && !fn.scope.hasBinding(each) && annotationOf(first, text) !== 'any';
+  const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), isFree, isTypeScript(file));
+  const isTakenApart = first?.type === 'ObjectPattern' && !isLeft(uses);
+  return isTakenApart ? { ...uses, keepsReq: true, mayReadParams: true, keepsReqParams: true } : uses;
+}
+
+function spareEndOf({ call, spareEnd }: Answer): Change['spare'] {
+  if (!spareEnd) return [];
+  const isStatement = spareEnd.isStatement();
+  return [{ start: isStatement ? startOf(spareEnd.node) : endOf(call.node), end: endOf(spareEnd.node), isStatement }];
 }
 
 /** Whether a function lets a request go on, and answers only to turn one away. */

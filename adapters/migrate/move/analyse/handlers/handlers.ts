@@ -2,18 +2,10 @@
 import { addTo } from '../../../lists/groups';
 import type { Position, RouteCall } from '../values/facts';
 import { nameOf, type Place } from '../values/places';
-import type { Refusal } from '../verdicts/reasons';
+import { refusal, type Refusal } from '../verdicts/reasons';
 import type { Change } from './function';
 import type { Known } from './known';
-import {
-  otherUse,
-  readCandidate,
-  refusal,
-  refusalAround,
-  refusalAtRoutes,
-  wrapperAt,
-  type Candidate,
-} from './refusals';
+import { otherUse, readCandidate, refusalAround, refusalAtRoutes, wrapperAt, type Candidate } from './refusals';
 
 /** The last handler of one or more routes, and the verdict on it: it has `change` or `left`. */
 export interface Handler extends Position {
@@ -26,7 +18,6 @@ export interface Handler extends Position {
   /** The index of that route among the calls of its file. */
   inlineIn?: number;
   change?: Change;
-  /** A later stage sets this on a handler that it puts back. */
   left?: Refusal;
 }
 
@@ -98,9 +89,9 @@ export function findHandlers(known: Known): Handler[] {
           route.path !== undefined &&
           (other.path === route.path || (route.method === 'ALL' && route.path.includes('*'))),
       );
-  for (const handler of handlers)
-    if (handler.left && handler.routes.every(guards)) handler.left = refusal('middleware', handler);
-  return handlers.sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
+  return handlers
+    .map((each) => (each.left && each.routes.every(guards) ? { ...each, left: refusal('middleware', each) } : each))
+    .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
 }
 
 function judge(

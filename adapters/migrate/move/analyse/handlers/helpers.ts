@@ -5,9 +5,9 @@ import type { Project } from '../../project/project';
 import type { Definition } from '../values/facts';
 import type { Flow } from '../values/flow';
 import { Places } from '../values/places';
-import { Left } from '../verdicts/reasons';
+import { isLeft, leave } from '../verdicts/reasons';
 import { findAnswers, type Helper, type HelperOf } from './answers';
-import { checkFlow } from './last-act';
+import { followPaths } from './last-act';
 
 /** Judges each parameter of each function once. */
 export class Helpers {
@@ -32,25 +32,19 @@ export class Helpers {
       if (first && found.every((each) => each?.answers === first.answers))
         return {
           answers: first.answers,
-          isAsync: found.some((each) => each!.isAsync),
-          givesRes: found.some((each) => each!.givesRes),
+          isAsync: found.some((each) => each?.isAsync),
+          givesRes: found.some((each) => each?.givesRes),
         };
       const name = calleeName(parentOf(argument));
-      throw new Left('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
+      return leave('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
     };
   }
 
   private judge(definition: Definition, index: number): Helper | undefined {
-    if (!this.known.has(definition)) this.known.set(definition, new Map());
-    const known = this.known.get(definition)!;
-    if (known.has(index)) return known.get(index);
-    // Helpers that call each other in a circle find this, and are unknown.
-    known.set(index, undefined);
-    try {
-      known.set(index, this.read(definition, index));
-    } catch (error) {
-      if (!(error instanceof Left)) throw error;
-    }
+    const known = this.known.get(definition) ?? new Map<number, Helper | undefined>();
+    this.known.set(definition, known);
+    // Helpers that call each other in a circle find the first entry, and are unknown.
+    if (!known.has(index)) known.set(index, undefined).set(index, this.read(definition, index));
     return known.get(index);
   }
 
@@ -70,13 +64,16 @@ export class Helpers {
 
     const helperOf = this.in(file);
     let isAsync = Boolean(async);
-    const { answers, givesRes } = findAnswers(fn, [undefined, name], (argument: NodePath) => {
+    const found = findAnswers(fn, [undefined, name], (argument: NodePath) => {
       const inner = helperOf(argument);
-      if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement') throw new Left('callback');
+      if (isLeft(inner)) return inner;
+      if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement') return leave('callback');
       isAsync ||= inner.isAsync;
       return inner;
     });
-    if (answers.length > 0) checkFlow(fn, answers);
+    if (isLeft(found)) return undefined;
+    const { answers, givesRes } = found;
+    if (answers.length > 0 && isLeft(followPaths(fn, answers))) return undefined;
     return { answers: answers.length > 0, isAsync, givesRes };
   }
 }

@@ -2,16 +2,17 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
-import { Left } from '../verdicts/reasons';
+import { leave, type Left } from '../verdicts/reasons';
 import type { Answer } from './answers';
 
-/** Throws unless a handler ends right after each of its answers. */
-export function checkLastActs(answers: Answer[]): void {
-  for (const { holder, spareEnd } of answers.filter((each) => each.holder.isExpressionStatement())) {
+/** Where a handler goes on after one of its answers, if anywhere. */
+export function goesOnAfter(answers: Answer[]): Left | undefined {
+  const found = answers.find(({ holder, spareEnd }) => {
+    if (!holder.isExpressionStatement()) return false;
     const last = spareEnd?.isStatement() ? spareEnd : holder;
-    if (!answersAlways(childOf(holder, 'expression'), answers) || !(last.isReturnStatement() || isLastAct(last)))
-      throw new Left('goesOn', holder);
-  }
+    return !answersAlways(childOf(holder, 'expression'), answers) || !(last.isReturnStatement() || isLastAct(last));
+  });
+  return found && leave('goesOn', found.holder);
 }
 
 function answersAlways(path: NodePath, answers: Answer[]): boolean {
@@ -19,11 +20,12 @@ function answersAlways(path: NodePath, answers: Answer[]): boolean {
   return answersAlways(path.get('consequent'), answers) && answersAlways(path.get('alternate'), answers);
 }
 
-/** Throws unless every path through a function comes to an answer or a throw. Gives each `return` or `break` after an answer. */
-export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] {
+/** Each `return` or `break` after an answer, if every path through a function comes to an answer or a throw. */
+export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] | Left {
+  let emptyReturn: NodePath | undefined;
   const leftOver: NodePath[] = [];
   const always = (path: NodePath): boolean => answersAlways(path, answers);
-  const broken = new Set<NodePath>();
+  const broken = new Set<NodePath | undefined>();
   const all = (list: NodePath<Statement>[]): boolean => {
     const at = list.findIndex((each) => !completes(each));
     const following =
@@ -33,9 +35,8 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePa
   };
   /** Whether the statement after this one can be reached with no answer given. */
   function completes(path: NodePath): boolean {
-    if (path.isReturnStatement() && !(path.node.argument && always(childOf(path, 'argument'))))
-      throw new Left('mayNotAnswer', path);
-    if (path.isBreakStatement()) broken.add(path.findParent((each) => each.isSwitchStatement() || each.isLoop())!);
+    if (path.isReturnStatement() && !(path.node.argument && always(childOf(path, 'argument')))) emptyReturn ??= path;
+    if (path.isBreakStatement()) broken.add(brokenBy(path));
     if (path.isCompletionStatement()) return false;
     if (path.isExpressionStatement()) return !always(path.get('expression'));
     if (path.isBlockStatement()) return all(path.get('body'));
@@ -58,9 +59,12 @@ export function checkFlow(fn: NodePath<FunctionNode>, answers: Answer[]): NodePa
     return true;
   }
   const body = childOf(fn, 'body');
-  if (body.isBlockStatement() ? completes(body) : !always(body)) throw new Left('mayNotAnswer');
-  return leftOver;
+  const fallsOut = body.isBlockStatement() ? completes(body) : !always(body);
+  return emptyReturn || fallsOut ? leave('mayNotAnswer', emptyReturn) : leftOver;
 }
+
+const brokenBy = (path: NodePath): NodePath =>
+  path.findParent((each) => each.isSwitchStatement() || each.isLoop()) ?? path;
 
 // Express ignores what a handler returns, such as `false`.
 const isExit = (path: NodePath): boolean =>
@@ -74,8 +78,7 @@ function isLastAct(path: NodePath): boolean {
   const later = path.inList ? path.getAllNextSiblings() : [];
   const following = later.find((each) => !each.isFunctionDeclaration() && !each.isEmptyStatement());
   if (following && !isExit(following)) return false;
-  if (following?.isBreakStatement())
-    return isLastAct(following.findParent((each) => each.isSwitchStatement() || each.isLoop())!);
+  if (following?.isBreakStatement()) return isLastAct(brokenBy(following));
   if (following || parent.isFunction()) return true;
   if (parent.isSwitchCase()) return parent.getAllNextSiblings().length === 0 && isLastAct(parent.parentPath);
   if (parent.isCatchClause()) return isLastAct(parent.parentPath);

@@ -5,7 +5,7 @@ import { ANY_FILE } from '../../project/project';
 import { throwsNonError } from '../values/effects';
 import type { Definition, Position, RouteCall } from '../values/facts';
 import type { Place } from '../values/places';
-import { Left, type Cause, type Reason, type Refusal } from '../verdicts/reasons';
+import { isLeft, placed, refusal, type Cause, type Refusal } from '../verdicts/reasons';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
 
@@ -14,15 +14,6 @@ export interface Candidate {
   definition: Definition;
   places: Place[];
   routes: RouteCall[];
-}
-
-/** A reason with its place. */
-export function refusal(reason: Reason, { file, line }: Refusal['at'], cause?: Cause): Refusal {
-  return {
-    reason,
-    at: { file, line },
-    ...(cause && { cause: { name: cause.name, at: cause.at && { file: cause.at.file, line: cause.at.line } } }),
-  };
 }
 
 /** A wrapper as the cause. */
@@ -38,7 +29,7 @@ export function readCandidate(
   { project, flow, helpers, mayThrowNonError }: Known,
   { definition, places }: Candidate,
 ): Change | Refusal {
-  const { file, line, index, thisPlace } = definition;
+  const { file, index, thisPlace } = definition;
   if (!project.chosen.has(file)) return refusal('outside', definition);
   const source = project.source(file);
   const fn = source.functions[index!];
@@ -46,16 +37,12 @@ export function readCandidate(
   if ((fn.node.params[1] as { name?: string } | undefined)?.name === 'reply') return refusal('noRouter', definition);
   const isAtRoutes =
     fn.parentPath.isClassBody() || (thisPlace !== undefined && places.some((place) => flow.isBound(place)));
-  try {
-    return readHandler(fn, source, {
-      isAtRoutes,
-      catchesErrors: !mayThrowNonError.has(file),
-      helperOf: helpers.in(file),
-    });
-  } catch (error) {
-    if (error instanceof Left) return refusal(error.reason, { file, line: error.line ?? line }, error.cause);
-    throw error;
-  }
+  const read = readHandler(fn, source, {
+    isAtRoutes,
+    catchesErrors: !mayThrowNonError.has(file),
+    helperOf: helpers.in(file),
+  });
+  return isLeft(read) ? placed(read, definition) : read;
 }
 
 /** What its routes and wrappers allow. */

@@ -1,12 +1,14 @@
 // What a handler reads of `req`, and which of that the bundle has under a name of its own.
 import type { Binding, NodePath } from '@babel/traverse';
-import { keyOf, memberOf, parentOf, withCasts } from '../../project/nodes';
-import { Left } from '../verdicts/reasons';
+import { keyOf, memberOf, parentOf, spanOf, withCasts, type Span } from '../../project/nodes';
+import { leave, type Left } from '../verdicts/reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
 export interface RequestUses {
   params: boolean;
   query: boolean;
+  /** Each `req.params` and `req.query` that becomes the bundle's. */
+  shortened: (Span & { name: string })[];
   keepsReq: boolean;
   /** Whether it reads the params, or hands `req` to code that may. */
   mayReadParams: boolean;
@@ -22,7 +24,8 @@ export function sortRequestUses(
   req: Binding | undefined,
   isFree: (name: string) => boolean,
   isTyped: boolean,
-): RequestUses {
+): RequestUses | Left {
+  const own = req?.scope.path;
   const references = req?.referencePaths ?? [];
   const takenApart = (path: NodePath): (string | undefined)[] => {
     const { parent } = withCasts(path);
@@ -36,7 +39,7 @@ export function sortRequestUses(
   };
   const members = references.flatMap(takenApart);
   const reaching = references.find((each) => takenApart(each).some((name) => name === 'res' || name === 'next'));
-  if (reaching) throw new Left('reachesRes', reaching);
+  if (reaching) return leave('reachesRes', reaching);
   // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its url.
   const callsUnknown = (path: NodePath): boolean =>
     withCasts(parentOf(path)).key === 'callee' && !READING.test(memberOf(path) ?? '');
@@ -48,10 +51,10 @@ export function sortRequestUses(
     return isWhole && !isHandedOn && isFree(name) && !paths.some((each) => isWritten(withCasts(each))) ? paths : [];
   };
   // Express gives `req` other params once the request has gone on, and a callback may run after that.
-  const isAtOnce = (path: NodePath): boolean => path.getFunctionParent() === req!.scope.path;
+  const isAtOnce = (path: NodePath): boolean => path.getFunctionParent() === own;
   const isField = (path: NodePath): boolean => takenApart(path).every((name) => name !== undefined);
-  const own = usesOf('params');
-  const params = own.every((each) => isAtOnce(each) && (!isTyped || isField(each))) ? own : [];
+  const ofParams = usesOf('params');
+  const params = ofParams.every((each) => isAtOnce(each) && (!isTyped || isField(each))) ? ofParams : [];
   // Express 5 parses the query anew at each read, so a change to one result is not in the next.
   // The bundle's query has a type of its own.
   const read = isTyped ? [] : usesOf('query');
@@ -59,15 +62,17 @@ export function sortRequestUses(
   const query =
     !changesUrl &&
     (read.every(isOnlyRead) ||
-      (read.length === 1 &&
-        !read[0].findParent((each) => each.isLoop()) &&
-        read[0].getFunctionParent() === req!.scope.path))
+      (read.length === 1 && !read[0].findParent((each) => each.isLoop()) && read[0].getFunctionParent() === own))
       ? read
       : [];
   const keepsReqParams = isHandedOn || (members.includes('params') && params.length === 0);
   return {
     params: params.length > 0,
     query: query.length > 0,
+    shortened: [...params, ...query].map((each) => ({
+      ...spanOf(each.node),
+      name: params.includes(each) ? 'params' : 'query',
+    })),
     keepsReq: params.length + query.length < references.length,
     mayReadParams: keepsReqParams || params.length > 0,
     keepsReqParams,

@@ -3,9 +3,9 @@ import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { argumentsOf, childOf, contains, identifierOf, keyOf, methodOf, parentOf } from '../../project/nodes';
 import type { Answer } from './answers';
-import type { Change } from './function';
+import type { Within } from './forms';
 
-type Given = Pick<Change, 'names' | 'catchesErrors'>;
+type Given = Pick<Within, 'names' | 'catchesErrors' | 'answers'>;
 
 /** Whether a node is a status that `Reply` takes. */
 export const isStatus = (node: Node | undefined): boolean =>
@@ -15,10 +15,10 @@ export const isStatus = (node: Node | undefined): boolean =>
 export const statusCallOf = ({ setters }: Answer): NodePath | undefined =>
   setters.find((each) => methodOf(each) === 'status');
 
-/** Whether no client can tell if an answer's status is set only once its value is there. `all` are those of its function. */
-export function canSetStatusLast(answer: Answer, all: Answer[], given: Given): boolean {
+/** Whether no client can tell if an answer's status is set only once its value is there. `set` is its call of `status`. */
+export function canSetStatusLast(answer: Answer, set: NodePath, given: Given): boolean {
   const { call, setters } = answer;
-  const set = statusCallOf(answer)!;
+  const all = given.answers;
   const [status, ...more] = argumentsOf(set);
   const later = setters.slice(setters.indexOf(set as never) + 1);
   if (!isStatus(status?.node) || more.length > 0 || later.some((each) => /^(?:status|write)/.test(methodOf(each))))

@@ -4,10 +4,9 @@ import { groupBy } from '../../../lists/groups';
 import { constantText } from '../../project/loads';
 import { startOf, textOf } from '../../project/nodes';
 import type { Known } from '../handlers/known';
-import { refusal } from '../handlers/refusals';
 import type { Position, RouteCall } from '../values/facts';
 import { partsOf } from '../values/routes';
-import { Left, type Refusal } from '../verdicts/reasons';
+import { isLeft, leave, placed, refusal, type Refusal } from '../verdicts/reasons';
 import { findControllers, type Controller } from './controllers';
 import { mountedIn } from './mounts';
 import { covers } from './order';
@@ -19,7 +18,7 @@ import { stackReaders } from './stack-readers';
 /** A route that stays Express's. */
 export type RouteLeft = RouteCall & { left: Refusal };
 
-/** The verdict on a router. It has `left` if none of its routes can move, or if a later stage puts it back. */
+/** The verdict on a router. It has `left` if none of its routes can move. */
 export interface RouterPlan extends Position {
   routes: RouteCall[];
   runs: Run[];
@@ -75,24 +74,24 @@ function planRouter(
   const plans = new Map<RouteCall, RoutePlan>();
   const refusals = new Map<RouteCall, Refusal>();
   for (const route of routes) {
-    try {
-      const plan = planRoute(known, route);
-      const taker = skipsRoutes
-        ? undefined
-        : [...plans].find(([earlier, own]) => takesAll(known, earlier, own, route, plan))?.[0];
-      const shadow = mounted.find(
-        ({ router, url, method }) =>
-          startOf(url.node) < route.start &&
-          isSame(router, route) &&
-          plan.paths.some((path) => covers({ method, path: constantText(url) ?? '' }, { ...plan, path })),
-      );
-      if (shadow && !reader) throw new Left('behindBranch', shadow.url);
-      if (reader ?? taker) refusals.set(route, reader ? refusal('stack', reader) : refusal('unreachable', taker!));
-      else plans.set(route, plan);
-    } catch (error) {
-      if (!(error instanceof Left)) throw error;
-      refusals.set(route, refusal(error.reason, { file, line: error.line ?? route.line }));
+    const plan = planRoute(known, route);
+    if (isLeft(plan)) {
+      refusals.set(route, placed(plan, route));
+      continue;
     }
+    const taker = skipsRoutes
+      ? undefined
+      : [...plans].find(([earlier, own]) => takesAll(known, earlier, own, route, plan))?.[0];
+    const shadow = mounted.find(
+      ({ router, url, method }) =>
+        startOf(url.node) < route.start &&
+        isSame(router, route) &&
+        plan.paths.some((path) => covers({ method, path: constantText(url) ?? '' }, { ...plan, path })),
+    );
+    if (reader) refusals.set(route, refusal('stack', reader));
+    else if (shadow) refusals.set(route, placed(leave('behindBranch', shadow.url), route));
+    else if (taker) refusals.set(route, refusal('unreachable', taker));
+    else plans.set(route, plan);
   }
 
   const groups: RoutePlan[][] = [];

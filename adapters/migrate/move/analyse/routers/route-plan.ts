@@ -18,7 +18,7 @@ import type { Known } from '../handlers/known';
 import type { RouteCall } from '../values/facts';
 import { Places, type Place } from '../values/places';
 import { partsOf } from '../values/routes';
-import { Left } from '../verdicts/reasons';
+import { leave, type Left } from '../verdicts/reasons';
 import { overlap } from './order';
 
 /** A route as it will be written. */
@@ -36,28 +36,29 @@ export function flattened(paths: NodePath[]): NodePath[] {
   return paths.flatMap((each) => (each.isArrayExpression() ? flattened(childOf<NodePath[]>(each, 'elements')) : each));
 }
 
-/** Plans a route, or throws why it stays Express's. */
-export function planRoute(known: Known, route: RouteCall): RoutePlan {
+/** Plans a route, or gives why it stays Express's. */
+export function planRoute(known: Known, route: RouteCall): RoutePlan | Left {
   const { project, origins, flow } = known;
   const { file, index, method } = route;
   const call = project.source(file).verbCalls[index];
   const { path, handlers: given, owner } = partsOf(call);
   const places = new Places(file, project.resolverFor(file));
   const condition = conditionAround(call);
-  if (condition) throw new Left('conditional', condition);
-  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) throw new Left('otherMethod');
+  if (condition) return leave('conditional', condition);
+  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return leave('otherMethod');
 
-  const paths = flattened([path!]).map((each) => {
+  const paths: string[] = [];
+  for (const each of flattened(path ? [path] : [])) {
     const text = each.node && (constantText(each) ?? origins.textAt(places.of(each) ?? []));
-    if (text == null) throw new Left(each.isRegExpLiteral() ? 'path' : 'unknownPath');
+    if (text == null) return leave(each.isRegExpLiteral() ? 'path' : 'unknownPath');
     // Express 4 reads these as in a regular expression.
-    if (needsExpress(text) || /[$!]/.test(text)) throw new Left('path');
-    return text;
-  });
+    if (needsExpress(text) || /[$!]/.test(text)) return leave('path');
+    paths.push(text);
+  }
   const overlaps = paths.some((one, at) =>
     paths.slice(0, at).some((other) => overlap({ method, path: one }, { method, path: other })),
   );
-  if (paths.length === 0 || overlaps) throw new Left('path');
+  if (paths.length === 0 || overlaps) return leave('path');
 
   const handlers = flattened(given);
   const takesErrors = (each: NodePath): boolean => {
@@ -67,9 +68,8 @@ export function planRoute(known: Known, route: RouteCall): RoutePlan {
       Boolean(place && flow.functionsAt(place).some(({ parameters }) => parameters!.length > 3))
     );
   };
-  if (handlers.length === 0 || handlers.some(({ node }) => !node) || takesErrors(handlers[0]))
-    throw new Left('unusual');
-  if (owner.node.arguments.some(({ type }, at) => at === 0 && type === 'SpreadElement')) throw new Left('unknownPath');
+  if (handlers.length === 0 || handlers.some(({ node }) => !node) || takesErrors(handlers[0])) return leave('unusual');
+  if (owner.node.arguments.some(({ type }, at) => at === 0 && type === 'SpreadElement')) return leave('unknownPath');
 
   const last = handlers.at(-1)!;
   const isCall = last.isCallExpression() && origins.isToHandler(places.of(childOf(last, 'callee')));
@@ -82,7 +82,7 @@ export function planRoute(known: Known, route: RouteCall): RoutePlan {
   const infers = ({ node }: (typeof inline)[number]): boolean =>
     !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
     (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
-  if (isTypeScript(file) && inline.some(infers)) throw new Left('routeTypes');
+  if (isTypeScript(file) && inline.some(infers)) return leave('routeTypes');
   const isKnown = last.isFunction() || Boolean(place && flow.functionsAt(place).length > 0);
   return { index, method, paths, last: kind === 'express' && (!isKnown || takesErrors(last)) ? 'unknown' : kind };
 }

@@ -51,7 +51,7 @@ export class Places {
 
   /** The place of `this` in a function or a member of a class. */
   thisIn(owner: NodePath): Place {
-    if (!owner.parentPath.isClassBody()) return [...this.madeUp(owner), '@this'];
+    if (!parentOf(owner).isClassBody()) return [...this.madeUp(owner), '@this'];
     const own = this.ofClass(parentOf(owner, 2));
     return isStatic(owner) ? own : [...own, '@this'];
   }

@@ -1,4 +1,5 @@
 import type { Node } from '@babel/types';
+import { lineOf } from '../../project/nodes';
 
 /** Why a handler is left, and what a person could do. Each follows "it", as in "it uses finally". */
 export const REASONS = {
@@ -85,15 +86,33 @@ export interface Refusal {
   cause?: Cause;
 }
 
-/** Thrown where a handler turns out to be one to leave. */
-export class Left {
-  readonly line: number | undefined;
+/** A reason that one function gives. It has no `line` if the function as a whole is the cause. */
+export interface Left {
+  reason: Reason;
+  line?: number;
+  cause?: Cause;
+}
 
-  constructor(
-    readonly reason: Reason,
-    at?: { node: Node },
-    readonly cause?: Cause,
-  ) {
-    this.line = at?.node.loc?.start.line;
-  }
+/** Gives a reason, at a node. */
+export function leave(reason: Reason, at?: { node: Node }, cause?: Cause): Left {
+  return { reason, line: at && lineOf(at.node), cause };
+}
+
+/** Whether a result is a reason to leave. */
+export function isLeft(result: unknown): result is Left {
+  return typeof result === 'object' && result !== null && 'reason' in result;
+}
+
+/** A reason with its place. */
+export function refusal(reason: Reason, { file, line }: Refusal['at'], cause?: Cause): Refusal {
+  return {
+    reason,
+    at: { file, line },
+    ...(cause && { cause: { name: cause.name, at: cause.at && { file: cause.at.file, line: cause.at.line } } }),
+  };
+}
+
+/** A function's own reason, placed in its file. */
+export function placed({ reason, line, cause }: Left, at: Refusal['at']): Refusal {
+  return refusal(reason, { file: at.file, line: line ?? at.line }, cause);
 }
