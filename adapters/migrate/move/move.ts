@@ -3,6 +3,7 @@ import { note, type Outcome } from '../terminal/outcome';
 import { analyse, analyseBranches } from './analyse/analyse';
 import type { Movable } from './analyse/handlers/handlers';
 import type { RouterPlan } from './analyse/routers/branches';
+import type { Router } from './analyse/routers/routers';
 import type { Refusal } from './analyse/verdicts/reasons';
 import { Editor, type EditOptions } from './edit/editor';
 import { findFiles } from './project/files';
@@ -33,12 +34,12 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
   const proof = command.length > 0 ? new Proof(command, ignoredBy(options)) : undefined;
   const checks = { editor, proof, checksTypes: !isDry && !skipsTypes };
 
-  const { handlers: found, unread } = analyse(project);
+  const { handlers: found, routers: before, unread } = analyse(project);
   const handlers = found.filter(({ left }) => left?.reason !== 'middleware');
   for (const { file, reason } of unread) note(`${shownPath(file)} can't be read, and is left: ${reason}`);
   const movable = handlers.filter((each): each is Movable => !each.left);
   const settled = await settle(project, handlerStage(project, editor, movable), checks);
-  const routers = options.branches ? await moveRouters(project, checks) : [];
+  const routers = options.branches ? await moveRouters(project, before, checks) : [];
   editor.keep();
 
   const moves = { handlers: outcomesOf(handlers, settled), routers, unread, project, texts: editor.texts };
@@ -47,11 +48,12 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
 }
 
 /** Turns routes into branches, in the files with their handlers moved. */
-async function moveRouters(original: Project, checks: Checks): Promise<Proven<RouterPlan>[]> {
+async function moveRouters(original: Project, before: Router[], checks: Checks): Promise<Proven<RouterPlan>[]> {
   const project = original.withTexts(checks.editor.texts);
   const branches = analyseBranches(project);
   const settled = await settle(project, routerStage(project, checks.editor, branches), checks);
-  return atOldLines(outcomesOf(branches.routers, settled), original, project);
+  const routes = before.flatMap(({ entries }) => entries).filter((entry) => 'last' in entry);
+  return atOldLines(outcomesOf(branches.routers, settled), original, project, routes);
 }
 
 /** The verdicts of the analysis, with what the checks have added. */

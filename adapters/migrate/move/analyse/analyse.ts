@@ -1,4 +1,5 @@
 import { showProgress } from '../../terminal/outcome';
+import { isTest } from '../project/files';
 import type { Project } from '../project/project';
 import { findHandlers, type Handler } from './handlers/handlers';
 import { Helpers } from './handlers/helpers';
@@ -8,7 +9,8 @@ import { findRouters, type Router } from './routers/routers';
 import type { Module } from './values/facts';
 import { Flow } from './values/flow';
 import { readModule } from './values/module';
-import { traceOrigins } from './values/origins';
+import { Origins } from './values/origins';
+import { Values } from './values/values';
 
 /** All that is known of a project, as plain data. */
 export interface Analysis {
@@ -47,7 +49,8 @@ function learn(project: Project): Known {
   showProgress('');
   const all = [...modules.values()];
   const flow = new Flow(all);
-  const origins = traceOrigins(all, flow, (file) => project.hasLookalike(file));
+  const values = new Values(flow, all, (file) => isTest(file, project.root));
+  const origins = new Origins(flow, values, project);
   const mayThrowNonError = project.withImporters(all.filter((each) => each.throwsNonError).map(({ file }) => file));
-  return { project, modules, unread, flow, origins, mayThrowNonError, helpers: new Helpers(project, flow) };
+  return { project, modules, unread, flow, values, origins, mayThrowNonError, helpers: new Helpers(project, values) };
 }

@@ -23,16 +23,3 @@ function editsBetween(before: string, after: string): Edit[] {
   }
   return edits;
 }
-
-/** For each line of a new text, the line of the old one that it was or has replaced. */
-export function oldLines(before: string, after: string): number[] {
-  const lines: number[] = [];
-  let [line, replaced] = [1, 0];
-  for (const { added, removed, count } of diffLines(before, after)) {
-    for (let at = 0; at < count && !removed; at++)
-      lines.push(added ? line - replaced + Math.min(at, Math.max(replaced - 1, 0)) : line + at);
-    replaced = removed ? count : 0;
-    if (!added) line += count;
-  }
-  return lines;
-}

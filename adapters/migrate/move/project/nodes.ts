@@ -6,6 +6,20 @@ import { VISITOR_KEYS } from '../../bundled/syntax';
 /** The methods that declare a route. */
 export const VERBS = /^(?:get|post|put|patch|delete|head|options|all)$/;
 
+/** The methods that give the router or route which they were called on. */
+export const CHAINING = /^(?:get|post|put|patch|delete|head|options|all|use|route|param|set|enable|disable)$/;
+
+/** Whether a path is a call of one of those. */
+export const isChaining = (path: NodePath): boolean => CHAINING.test(methodOf(path));
+
+/** What a method is called on, without its casts. */
+export const receiverOf = (call: NodePath): NodePath => withoutCasts(childOf(childOf(call, 'callee'), 'object'));
+
+/** A list of handlers or paths, out of the arrays that it is written in. */
+export function flattened(paths: NodePath[]): NodePath[] {
+  return paths.flatMap((each) => (each.isArrayExpression() ? flattened(childOf<NodePath[]>(each, 'elements')) : each));
+}
+
 /** The name after a dot, or in brackets as a literal. */
 export function keyOf(key: Node, isComputed: boolean | undefined): string | undefined {
   if (key.type === 'StringLiteral') return key.value;
@@ -45,7 +59,7 @@ export function withCasts(path: NodePath): NodePath {
 
 /** An expression without them. */
 export function withoutCasts(path: NodePath): NodePath {
-  return CAST.test(path.type) ? withoutCasts(childOf(path, 'expression')) : path;
+  return CAST.test(path.type ?? '') ? withoutCasts(childOf(path, 'expression')) : path;
 }
 
 /** The type that a node is annotated with. */

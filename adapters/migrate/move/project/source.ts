@@ -12,9 +12,11 @@ export interface Source {
   text: string;
   program: NodePath<Program>;
   functions: NodePath<FunctionNode>[];
-  /** The calls of a method that is named as a route's is, such as `get`. */
-  verbCalls: NodePath<CallExpression>[];
+  /** The calls that may list handlers or middleware: of `use`, `param` and a route's method. */
+  listingCalls: NodePath<CallExpression>[];
   comments: Comment[];
+  /** The index of the first comment that starts at a position or after it. */
+  commentAt(position: number): number;
   hasComment(start: number, end: number): boolean;
 }
 
@@ -55,25 +57,28 @@ function parseWith(file: string, text: string, decorators: ParserPlugin): File {
   });
 }
 
+const listsHandlers = (call: NodePath): boolean => VERBS.test(methodOf(call)) || /^(?:use|param)$/.test(methodOf(call));
+
 /** Parses a file, and finds its variables, functions and routes. */
 export function readSource(file: string, text: string, { noScope = false } = {}): Source {
   const tree = parseTree(file, text);
   const comments = tree.comments ?? [];
-  const hasComment = (start: number, end: number): boolean => {
+  const commentAt = (start: number): number => {
     let [low, high] = [0, comments.length];
     while (low < high) {
       const middle = (low + high) >> 1;
       if (startOf(comments[middle]) < start) low = middle + 1;
       else high = middle;
     }
-    return low < comments.length && startOf(comments[low]) < end;
+    return low;
   };
-  const source = { file, text, comments, hasComment, functions: [], verbCalls: [] } as unknown as Source;
+  const hasComment = (start: number, end: number): boolean => commentAt(start) < commentAt(end);
+  const source = { file, text, comments, commentAt, hasComment, functions: [], listingCalls: [] } as unknown as Source;
   traverse(tree, {
     noScope,
     Program: (path) => void (source.program = path),
     Function: (path) => void source.functions.push(path),
-    CallExpression: (path) => void (VERBS.test(methodOf(path)) && source.verbCalls.push(path)),
+    CallExpression: (path) => void (listsHandlers(path) && source.listingCalls.push(path)),
   });
   return source;
 }

@@ -1,7 +1,7 @@
 // Which handler is behind a route of a recording. What ran may be compiled, so neither its folder nor its lines are the source's.
 import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
-import type { Handler } from '../analyse/handlers/handlers';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { Project } from '../project/project';
 import { withoutEnding } from '../project/resolve';
 import { shownPath } from '../project/shown-path';
@@ -14,13 +14,13 @@ export function attribute(
   project: Project,
   routes: MovedRoute[],
   located: (file: string) => Located | undefined,
-): Map<string, Handler> {
-  const found = new Map<string, Handler>();
+): Map<string, Movable> {
+  const found = new Map<string, Movable>();
   for (const [ran, own] of groupBy(routes, ({ site }) => fileOf(site))) {
     const written = located(sourceOf(project, ran) ?? '')?.sites ?? [];
     const sites = [...groupBy(own, ({ site }) => site)];
     sites.forEach(([site, served], at) => {
-      const fits = (handler: Handler | undefined): boolean =>
+      const fits = (handler: Movable | undefined): boolean =>
         served.some(({ method, url }) =>
           handler?.routes.some((route) => route.method === method && route.path === url),
         );

@@ -1,12 +1,12 @@
 // A suite rarely sends a guest or a wrong method. So each route's guards are also read from the old text and the new.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression } from '@babel/types';
+import type { CallExpression, Node } from '@babel/types';
 import { addTo } from '../../lists/groups';
 import type { RouterPlan } from '../analyse/routers/branches';
 import { mountedBy } from '../analyse/routers/mounts';
-import { flattened } from '../analyse/routers/route-plan';
+import { endOfChain } from '../analyse/routers/route-plan';
 import { partsOf } from '../analyse/values/routes';
-import { argumentsOf, calleeName, methodOf, textOf, VERBS } from '../project/nodes';
+import { argumentsOf, calleeName, flattened, methodOf, textOf, VERBS } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Pass, Setting } from '../rewrite/pass';
 
@@ -27,7 +27,10 @@ export const sameGuards: Pass<RouterPlan> = {
 
 /** A line for each route and each call of `use` or `param`, in the order that they are made. */
 function entriesIn({ program, text }: Source, { names }: Setting): string[] {
-  const brief = ({ node }: NodePath): string => (node ? textOf(node, text).replace(/\s+/g, '') : '');
+  // A router that is written inside a call has lines of its own.
+  const holders = new Set<Node>();
+  const brief = ({ node }: NodePath): string =>
+    holders.has(node) ? 'router' : node ? textOf(node, text).replace(/\s+/g, '') : '';
   const opened = (handlers: NodePath[]): NodePath[] =>
     flattened(handlers).flatMap((each) =>
       each.isCallExpression() && calleeName(each) === names.fromExpress ? opened(argumentsOf(each)) : each,
@@ -47,7 +50,10 @@ function entriesIn({ program, text }: Source, { names }: Setting): string[] {
   program.traverse({
     CallExpression: {
       exit(call) {
-        for (const line of read(call)) addTo(lines, call.getFunctionParent()?.node, line);
+        const own = read(call);
+        const owner = own.length > 0 ? endOfChain(call).getFunctionParent()?.node : undefined;
+        for (const line of own) addTo(lines, owner, line);
+        if (own.length > 0) call.find(({ node }) => holders.has(node) || !holders.add(node));
       },
     },
   });

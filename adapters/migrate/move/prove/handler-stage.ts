@@ -1,7 +1,8 @@
 import type { Movable } from '../analyse/handlers/handlers';
 import type { Editor } from '../edit/editor';
 import type { Project } from '../project/project';
-import { filesOf, rewriteHandlers } from '../rewrite/rewrite';
+import { rewriteHandlers } from '../rewrite/rewrite';
+import { filesOf } from '../rewrite/to-action';
 import { attribute } from './attribute';
 import { locate, type Located } from './locate';
 import { writing, type Stage } from './stage';
@@ -30,9 +31,9 @@ export function handlerStage(project: Project, editor: Editor, handlers: Movable
     rewrite: view.rewrite,
     write: view.write,
     filesOf,
-    atLine: (file, line) => located(file)?.atLine(line) as Movable | undefined,
+    atLine: (file, line) => located(file)?.atLine(line),
     behind(routes) {
-      const bySite = attribute(project, routes, located) as Map<string, Movable>;
+      const bySite = attribute(project, routes, located);
       return (route) => [bySite.get(route?.site ?? '') ?? []].flat();
     },
   };

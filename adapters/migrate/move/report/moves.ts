@@ -1,10 +1,11 @@
 import type { Handler } from '../analyse/handlers/handlers';
 import type { Unread } from '../analyse/handlers/known';
 import type { RouterPlan } from '../analyse/routers/branches';
+import type { Refusal } from '../analyse/verdicts/reasons';
 import type { Project } from '../project/project';
 
 /** A handler or router, and whether the suite has reached it since it moved. */
-export type Proven<Each> = Each & { isProven: boolean };
+export type Proven<Each> = Omit<Each, 'left'> & { left?: Refusal; isProven: boolean };
 
 /** What a run has done. */
 export interface Moves {

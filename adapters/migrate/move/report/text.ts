@@ -7,7 +7,7 @@ import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Moves } from './moves';
 
-type Listed = Pick<Handler, 'file' | 'line' | 'routes' | 'left'>;
+type Listed = Pick<Handler, 'file' | 'line' | 'routes'> & { left?: Refusal };
 
 const where = ({ file, line }: Refusal['at']): string => `${shownPath(file)}:${line}`;
 
@@ -62,10 +62,12 @@ function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string
 function grouped(left: Listed[]): string[] {
   const nameOf = ({ cause }: Refusal): string =>
     cause ? `\`${cause.name}\`${cause.at ? ` (${where(cause.at)})` : ''}` : '';
-  const keyOf = ({ left: own }: Listed): string => own!.reason + (own!.cause?.at ? where(own!.cause.at) : nameOf(own!));
-  const groups = [...groupBy(left, keyOf).values()].sort((a, b) => b.length - a.length);
+  const all = left.flatMap((each) => (each.left ? { ...each, left: each.left } : []));
+  const keyOf = ({ left: own }: { left: Refusal }): string =>
+    own.reason + (own.cause?.at ? where(own.cause.at) : nameOf(own));
+  const groups = [...groupBy(all, keyOf).values()].sort((a, b) => b.length - a.length);
   return groups.flatMap((list) => {
-    const [own, isOne] = [list[0].left!, list.length === 1];
+    const [own, isOne] = [list[0].left, list.length === 1];
     const lead = own.cause
       ? `${nameOf(own)} keeps ${counted(list.length, 'handler')}. ${isOne ? 'It' : 'Each'}`
       : `${list.length} ${isOne ? 'that' : 'where each'}`;

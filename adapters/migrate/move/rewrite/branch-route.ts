@@ -1,10 +1,10 @@
 // One Express route, as the lines of a route in a branch.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
-import { flattened, type RoutePlan } from '../analyse/routers/route-plan';
+import type { RoutePlan } from '../analyse/routers/route-plan';
 import { partsOf } from '../analyse/values/routes';
 import { between, indented, linesOf, listOf } from '../edit/lines';
-import { argumentsOf, contains, isBind, textOf } from '../project/nodes';
+import { argumentsOf, contains, flattened, isBind, textOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Setting } from './pass';
@@ -24,7 +24,7 @@ const WIDTH = 100;
 export function writeRoute(plan: RoutePlan, source: Source, setting: Setting, taken: Set<string>): WrittenRoute {
   const { text } = source;
   const { quote, unit, semicolon } = setting;
-  const call = source.verbCalls[plan.index];
+  const call = source.listingCalls[plan.index];
   const parts = partsOf(call);
   const handlers = flattened(parts.handlers);
   // Error middleware must stay in one list with what it is there for.

@@ -1,4 +1,5 @@
 import type { NodePath } from '@babel/traverse';
+import type { Comment } from '@babel/types';
 import { removal, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
 import type { Source } from '../project/source';
@@ -9,15 +10,14 @@ export function editDocComment(
   fn: NodePath,
   names: (string | undefined)[],
   hasBundle: boolean,
-  { text, comments }: Source,
+  { text, comments, commentAt }: Source,
   { quote }: Setting,
 ): Edit[] {
-  const start = (
-    fn.getStatementParent()?.getFunctionParent() === fn.getFunctionParent() && !fn.isMethod()
-      ? fn.getStatementParent()!
-      : fn
-  ).node.start!;
-  const comment = comments.findLast(({ end }) => end! <= start);
+  const statement = fn.getStatementParent();
+  const start = startOf(
+    (statement?.getFunctionParent() === fn.getFunctionParent() && !fn.isMethod() ? statement : fn).node,
+  );
+  const comment = comments[commentAt(start) - 1] as Comment | undefined;
   if (!comment?.value.startsWith('*') || text.slice(endOf(comment), start).trim() !== '') return [];
   const tags = [
     ...text

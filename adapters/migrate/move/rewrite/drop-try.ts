@@ -11,7 +11,7 @@ export const dropTry: HandlerPass = {
   noScope: true,
   isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
   edits({ index, change }, { functions, text }) {
-    const tries = triesOf(functions[index!]);
+    const tries = triesOf(functions[index]);
     return change.droppedTries.flatMap((at) => unwrap(tries[at], text));
   },
 };

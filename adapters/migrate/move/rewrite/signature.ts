@@ -1,6 +1,6 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import type { Change } from '../analyse/handlers/function';
+import type { Movable } from '../analyse/handlers/handlers';
 import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
 import type { Setting } from './pass';
@@ -10,7 +10,7 @@ export function putInToHandler(
   fn: NodePath<FunctionNode>,
   bundle: string,
   types: string,
-  { losesHoisting, isAtRoutes }: Change,
+  { change: { losesHoisting, isAtRoutes }, wrappings }: Movable,
   text: string,
   setting: Setting,
 ): Edit[] {
@@ -42,18 +42,18 @@ export function putInToHandler(
 
   if (isAtRoutes) return [bare()];
   if (node.type === 'ObjectMethod') return asArrow(`${text.slice(startOf(node.key), endOf(node.key))}: `, ')');
+  // `toHandler` takes a wrapper's place, which keeps the line breaks inside its parentheses.
+  const wrapper = wrappings.find(({ isInline }) => isInline);
+  if (wrapper) return [{ ...wrapper.spans.callee, text: open.slice(0, -1) }, signature(bundle)];
   if (node.type !== 'FunctionDeclaration') return [insert(start, open), insert(end, ')'), signature(bundle)];
+  const name = node.id?.name ?? '';
   if (losesHoisting)
-    return asArrow(
-      fn.parentPath.isExportDefaultDeclaration() ? '' : `const ${node.id!.name} = `,
-      `)${setting.semicolon}`,
-    );
+    return asArrow(fn.parentPath.isExportDefaultDeclaration() ? '' : `const ${name} = `, `)${setting.semicolon}`);
 
   // It stays a hoisted function, now an action, and each use of its name gets the `toHandler`.
-  const { name } = node.id!;
-  const uses = fn.parentPath.scope.getBinding(name)!.referencePaths.flatMap(({ node: use, parent }) => {
+  const uses = fn.parentPath.scope.getBinding(name)?.referencePaths.flatMap(({ node: use, parent }) => {
     const isShorthand = parent.type === 'ObjectProperty' && parent.shorthand;
     return [insert(startOf(use), isShorthand ? `${name}: ${open}` : open), insert(endOf(use), ')')];
   });
-  return [bare(), ...uses];
+  return [bare(), ...(uses ?? [])];
 }

@@ -1,57 +1,61 @@
 // A handler becomes an action in `toHandler`, which takes a bundle and returns its answers.
-import { partsOf } from '../analyse/values/routes';
-import { insert } from '../edit/spans';
-import { argumentsOf, endOf, startOf } from '../project/nodes';
+import type { Movable } from '../analyse/handlers/handlers';
+import { insert, type Edit } from '../edit/spans';
+import { endOf, startOf } from '../project/nodes';
+import type { Source } from '../project/source';
 import { editDocComment } from './doc-comment';
+import { dropWrappers } from './drop-wrapper';
 import { readTypes } from './handler-types';
-import type { HandlerPass } from './pass';
+import type { HandlerPass, Setting } from './pass';
 import { writeAnswers } from './replies';
 import { putInToHandler } from './signature';
 
+/** The first pass. It edits the text that the analysis has read, by the spans in its facts. */
 export const toAction: HandlerPass = {
-  isFor: ({ file, change, routes }, edited) =>
-    file === edited || (change.isAtRoutes && routes.some((route) => route.file === edited)),
-  edits({ file, index, change, routes, inlinePath, inlineIn }, source, setting) {
-    const { text, verbCalls } = source;
+  isFor: (handler, edited) => filesOf(handler).includes(edited),
+  edits(handler, source, setting) {
+    const { change, routes } = handler;
     const inRoutes = routes
-      .filter((route) => change.isAtRoutes && route.file === source.file)
-      .flatMap((route) => {
-        const last = partsOf(verbCalls[route.index]).last!;
-        const { start, end } = (route.wrapper ? argumentsOf(last)[0] : last).node;
-        return [insert(start!, `${setting.use('toHandler')}(`), insert(end!, ')')];
-      });
-    if (file !== source.file) return inRoutes;
-    const fn = source.functions[index!];
-    const { uses, names, usesRes } = change;
-    const own = (['params', 'query'] as const).filter((name) => uses[name]);
-    const edits = [
-      ...writeAnswers(change, text, setting),
-      ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
-    ];
-
-    const [first] = fn.node.params;
-    const pattern =
-      first?.type === 'ObjectPattern'
-        ? text.slice(startOf(first), first.typeAnnotation?.start ?? endOf(first))
-        : undefined;
-    const field = (key: string, name: string | undefined): string => (name === key ? key : `${key}: ${name}`);
-    const fields = [
-      ...(uses.keepsReq ? [field('req', pattern ?? names[0])] : []),
-      ...(usesRes ? [field('res', names[1])] : []),
-      ...own,
-    ];
-    const types = setting.isTyped
-      ? readTypes(fn, { uses, usesRes, inlinePath, route: verbCalls[inlineIn ?? -1] }, source, setting)
-      : undefined;
-    const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
-    const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
-    const docs = isBare ? editDocComment(fn, names, bundle !== '', source, setting) : [];
+      .filter(({ file }) => change.isAtRoutes && file === source.file)
+      .flatMap(({ last: { span } }) => [insert(span.start, `${setting.use('toHandler')}(`), insert(span.end, ')')]);
     return [
       ...inRoutes,
-      ...docs,
-      ...edits,
-      ...(types?.edits ?? []),
-      ...putInToHandler(fn, bundle, types?.typeArguments ?? '', change, text, setting),
+      ...dropWrappers(handler, source.file),
+      ...(handler.file === source.file ? editFunction(handler, source, setting) : []),
     ];
   },
 };
+
+/** The files that change when a handler moves. */
+export function filesOf({ file, change, routes, wrappings }: Movable): string[] {
+  return [...new Set([file, ...[...wrappings, ...(change.isAtRoutes ? routes : [])].map((each) => each.file)])];
+}
+
+function editFunction(handler: Movable, source: Source, setting: Setting): Edit[] {
+  const { index, change, inline } = handler;
+  const { text, functions, listingCalls } = source;
+  const fn = functions[index];
+  const { uses, names, usesRes } = change;
+  const [first] = fn.node.params;
+  const pattern =
+    first?.type === 'ObjectPattern'
+      ? text.slice(startOf(first), first.typeAnnotation?.start ?? endOf(first))
+      : undefined;
+  const field = (key: string, name: string | undefined): string => (name === key ? key : `${key}: ${name}`);
+  const fields = [
+    ...(uses.keepsReq ? [field('req', pattern ?? names[0])] : []),
+    ...(usesRes ? [field('res', names[1])] : []),
+    ...(['params', 'query'] as const).filter((name) => uses[name]),
+  ];
+  const needs = { uses, usesRes, inlinePath: inline?.path, route: inline && listingCalls[inline.index] };
+  const types = setting.isTyped ? readTypes(fn, needs, source, setting) : undefined;
+  const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
+  const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
+  return [
+    ...(isBare ? editDocComment(fn, names, bundle !== '', source, setting) : []),
+    ...writeAnswers(change, text, setting),
+    ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
+    ...(types?.edits ?? []),
+    ...putInToHandler(fn, bundle, types?.typeArguments ?? '', handler, text, setting),
+  ];
+}

@@ -6,7 +6,7 @@ import { statementOf, type Run } from '../analyse/routers/runs';
 import { partsOf } from '../analyse/values/routes';
 import { between, indented, linesOf } from '../edit/lines';
 import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
-import { childOf, endOf, startOf, textOf } from '../project/nodes';
+import { childOf, endOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { Source } from '../project/source';
 import { writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
@@ -28,10 +28,10 @@ export const toBranch: Pass<RouterPlan> = {
 };
 
 function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting): Edit[] {
-  const { text, verbCalls } = source;
+  const { text, listingCalls } = source;
   const { unit, eol, semicolon } = setting;
   if (!namesGiven.has(setting)) namesGiven.set(setting, new Set());
-  const calls = routes.map(({ index }) => verbCalls[index]);
+  const calls = routes.map(({ index }) => listingCalls[index]);
   const { owner, router } = partsOf(calls[0]);
   const receiver = childOf(owner, 'callee.object').node;
   const named: string[] = [];
@@ -71,12 +71,13 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
 }
 
 /** The short start of a chain, such as `express.Router()`, needs no line for each link once it is an argument. */
-function onOneLine({ start, end }: Node, { text, hasComment }: Source): Edit[] {
-  const own = text.slice(start!, end!);
-  if (hasComment(start!, end!) || /[`'"]|=>/.test(own) || own.replace(/\s+/g, '').length > 60) return [];
+function onOneLine(node: Node, { text, hasComment }: Source): Edit[] {
+  const { start, end } = spanOf(node);
+  const own = text.slice(start, end);
+  if (hasComment(start, end) || /[`'"]|=>/.test(own) || own.replace(/\s+/g, '').length > 60) return [];
   return [...own.matchAll(/\s+(?=\.\w)/g)].map(({ 0: space, index }) => ({
-    start: start! + index,
-    end: start! + index + space.length,
+    start: start + index,
+    end: start + index + space.length,
     text: '',
   }));
 }
@@ -99,13 +100,21 @@ function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[],
 function withComments(
   pieces: Piece[],
   span: { start: number; end: number },
-  { text, comments }: Source,
+  { text, comments, commentAt }: Source,
 ): { inside: string[]; above: string[] } {
-  const isIn = (comment: Comment, { start, end }: Pick<Node, 'start' | 'end'>): boolean =>
-    start! <= startOf(comment) && endOf(comment) <= end!;
-  const loose = comments.filter(
-    (each) => isIn(each, span) && !pieces.some(({ kept }) => kept.some((node) => isIn(each, node))),
+  const within = (outer: Span): Comment[] => comments.slice(commentAt(outer.start), commentAt(outer.end));
+  const copied = new Set(
+    pieces
+      .flatMap(({ kept }) => kept)
+      .map(spanOf)
+      .flatMap(within),
   );
+  // The next one is last.
+  const loose = within(span)
+    .filter((each) => !copied.has(each))
+    .reverse();
+  const take = (test: (comment: Comment) => boolean): Comment | undefined =>
+    loose.slice(-1).some(test) ? loose.pop() : undefined;
   const [inside, above]: string[][] = [[], []];
   let reached = span.start;
   pieces.forEach((piece, at) => {
@@ -116,16 +125,15 @@ function withComments(
       lines.push(...added);
       reached = Math.max(reached, end);
     };
-    while (loose.length > 0 && startOf(loose[0]) < piece.end) {
-      const comment = loose.shift()!;
+    const isAbove = (comment: Comment): boolean => startOf(comment) < piece.end;
+    for (let comment = take(isAbove); comment; comment = take(isAbove)) {
       add(Math.min(startOf(comment), piece.start), endOf(comment), linesOf(text, comment));
     }
     add(piece.start, piece.end, piece.lines);
-    const isBeside = ({ start }: Comment): boolean =>
-      start! < (pieces[at + 1]?.start ?? Infinity) &&
-      (at === pieces.length - 1 || /^[ \t;]*$/.test(text.slice(reached, start!)));
-    while (loose.length > 0 && isBeside(loose[0])) {
-      const comment = loose.shift()!;
+    const isBeside = (comment: Comment): boolean =>
+      startOf(comment) < (pieces[at + 1]?.start ?? Infinity) &&
+      (at === pieces.length - 1 || /^[ \t;]*$/.test(text.slice(reached, startOf(comment))));
+    for (let comment = take(isBeside); comment; comment = take(isBeside)) {
       const [beside, ...more] = linesOf(text, comment);
       if (/[\r\n]/.test(text.slice(reached, startOf(comment)))) lines.push(beside, ...more);
       else lines.push(`${lines.pop()} ${beside}`, ...more);
@@ -137,9 +145,10 @@ function withComments(
 }
 
 /** Where the comments start that stand right above a statement, each on lines of its own. */
-function withLeadingComments(start: number, { text, comments }: Source): number {
+function withLeadingComments(start: number, { text, comments, commentAt }: Source): number {
   let at = start;
-  for (const comment of comments.filter(({ end }) => end! <= start).reverse()) {
+  for (let index = commentAt(start) - 1; index >= 0; index--) {
+    const comment = comments[index];
     const opensLine = text.slice(lineStart(text, startOf(comment)), startOf(comment)).trim() === '';
     if (!opensLine || startOf(comment) <= 1 || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(endOf(comment), at))) break;
     at = startOf(comment);
@@ -147,8 +156,8 @@ function withLeadingComments(start: number, { text, comments }: Source): number 
   return at;
 }
 
-function withTrailingComment(end: number, { text, comments }: Source): number {
-  const next = comments.find(({ start }) => start! >= end);
+function withTrailingComment(end: number, { text, comments, commentAt }: Source): number {
+  const next = comments.at(commentAt(end));
   return next?.type === 'CommentLine' && /^[ \t]*$/.test(text.slice(end, startOf(next))) ? endOf(next) : end;
 }
 

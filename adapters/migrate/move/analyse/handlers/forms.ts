@@ -16,10 +16,11 @@ import {
   type Span,
 } from '../../project/nodes';
 import type { Source } from '../../project/source';
+import { isCatchParameter } from '../values/conduct';
 import type { Answer } from './answers';
 import type { Change } from './function';
 import { hasReply, REPLIES } from './res-methods';
-import { canSetStatusLast, isCatchParameter, isStatus, statusCallOf } from './status';
+import { canSetStatusLast, isStatus, statusCallOf } from './status';
 
 /** A `Reply` in place of a call. What is inside the arguments stays as it is. */
 export interface ReplyForm {

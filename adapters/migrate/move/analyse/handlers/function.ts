@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import { annotationOf, childOf, eachName, endOf, memberOf, spanOf, startOf, type Span } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
+import { throwsNonError } from '../values/effects';
 import { isLeft, leave, type Left } from '../verdicts/reasons';
 import { findAnswers, type Answer, type HelperOf } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
@@ -27,6 +28,8 @@ export interface Change {
   droppedTries: number[];
   /** Whether nothing that it may call is seen to throw what is no error. */
   catchesErrors: boolean;
+  /** Whether it is itself seen to reject with what is no error. */
+  throwsNonError: boolean;
   isAsync: boolean;
   /** Whether it uses a `req` whose type it doesn't say. */
   infersRequest: boolean;
@@ -71,6 +74,7 @@ export function readHandler(
     uses,
     droppedTries,
     catchesErrors,
+    throwsNonError: throwsNonError(fn.node),
     isAsync: Boolean(fn.node.async),
     infersRequest: isTypeScript(source.file) && !annotationOf(fn.node.params[0], source.text) && uses.keepsReq,
     losesHoisting,

@@ -2,20 +2,21 @@
 import type { NodePath } from '@babel/traverse';
 import { calleeName, childOf, contains, identifierOf, parentOf } from '../../project/nodes';
 import type { Project } from '../../project/project';
-import type { Definition } from '../values/facts';
-import type { Flow } from '../values/flow';
+import type { FunctionValue } from '../values/facts';
+import { onlyFunctions } from '../values/flow';
 import { Places } from '../values/places';
+import type { Values } from '../values/values';
 import { isLeft, leave } from '../verdicts/reasons';
 import { findAnswers, type Helper, type HelperOf } from './answers';
 import { followPaths } from './last-act';
 
 /** Judges each parameter of each function once. */
 export class Helpers {
-  private readonly known = new Map<Definition, Map<number, Helper | undefined>>();
+  private readonly known = new Map<FunctionValue, Map<number, Helper | undefined>>();
 
   constructor(
     private readonly project: Project,
-    private readonly flow: Flow,
+    private readonly values: Values,
   ) {}
 
   /** For the calls in one file. */
@@ -26,7 +27,7 @@ export class Helpers {
       const place = argument.getAllPrevSiblings().some((each) => each.isSpreadElement())
         ? undefined
         : places.of(callee);
-      const definitions = (place && this.flow.knownAt(place)) ?? [];
+      const definitions = (place && onlyFunctions(this.values.at(place))) ?? [];
       const found = definitions.map((each) => this.judge(each, argument.key as number));
       const [first] = found;
       if (first && found.every((each) => each?.answers === first.answers))
@@ -40,7 +41,7 @@ export class Helpers {
     };
   }
 
-  private judge(definition: Definition, index: number): Helper | undefined {
+  private judge(definition: FunctionValue, index: number): Helper | undefined {
     const known = this.known.get(definition) ?? new Map<number, Helper | undefined>();
     this.known.set(definition, known);
     // Helpers that call each other in a circle find the first entry, and are unknown.
@@ -48,8 +49,8 @@ export class Helpers {
     return known.get(index);
   }
 
-  private read({ file, index }: Definition, at: number): Helper | undefined {
-    const fn = this.project.source(file).functions[index!];
+  private read({ file, index }: FunctionValue, at: number): Helper | undefined {
+    const fn = this.project.source(file).functions[index];
     const { params, generator, async } = fn.node;
     const given = params.filter((each) => identifierOf(each) !== 'this')[at];
     const name = identifierOf(given?.type === 'AssignmentPattern' ? given.left : given);

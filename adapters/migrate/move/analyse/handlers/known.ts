@@ -2,6 +2,7 @@ import type { Project } from '../../project/project';
 import type { Module } from '../values/facts';
 import type { Flow } from '../values/flow';
 import type { Origins } from '../values/origins';
+import type { Values } from '../values/values';
 import type { Helpers } from './helpers';
 
 /** A file that can't be read. */
@@ -15,9 +16,10 @@ export interface Known {
   project: Project;
   modules: Map<string, Module>;
   unread: Unread[];
-  /** The files that import, directly or not, code which throws what is no error. */
+  /** The files that import, directly or not, code which throws or rejects with what is no error. */
   mayThrowNonError: Set<string>;
   flow: Flow;
+  values: Values;
   origins: Origins;
   helpers: Helpers;
 }

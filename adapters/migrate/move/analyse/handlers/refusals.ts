@@ -1,27 +1,17 @@
 // Why a function that is a route's handler must stay, as far as that depends on the rest of the project.
 import { isTest } from '../../project/files';
-import { withCasts } from '../../project/nodes';
+import { identifierOf } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
-import { throwsNonError } from '../values/effects';
-import type { Definition, Position, RouteCall } from '../values/facts';
-import type { Place } from '../values/places';
-import { isLeft, placed, refusal, type Cause, type Refusal } from '../verdicts/reasons';
+import type { Position, Wrapping } from '../values/facts';
+import { nameOf, type Place } from '../values/places';
+import { isLeft, placed, refusal, type Refusal } from '../verdicts/reasons';
+import type { Candidate, Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
 
-/** A function, every place that it gets to, and the routes that it ends. */
-export interface Candidate {
-  definition: Definition;
-  places: Place[];
-  routes: RouteCall[];
-}
-
-/** A wrapper as the cause. */
-export function wrapperAt(
-  { flow }: Known,
-  { wrapper, wrapperName }: { wrapper?: Place; wrapperName?: string },
-): Cause | undefined {
-  return wrapperName ? { name: wrapperName, at: wrapper && flow.functionsAt(wrapper)[0] } : undefined;
+/** A wrapper as the reason. */
+export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
+  return refusal('wrapper', wrapping, { name: wrapping.name, at: flow.functionsAt(wrapping.callee)[0] });
 }
 
 /** What the function itself allows. */
@@ -32,9 +22,9 @@ export function readCandidate(
   const { file, index, thisPlace } = definition;
   if (!project.chosen.has(file)) return refusal('outside', definition);
   const source = project.source(file);
-  const fn = source.functions[index!];
+  const fn = source.functions[index];
   // Fastify's name for it, on an instance that can't be followed.
-  if ((fn.node.params[1] as { name?: string } | undefined)?.name === 'reply') return refusal('noRouter', definition);
+  if (identifierOf(fn.node.params[1]) === 'reply') return refusal('noRouter', definition);
   const isAtRoutes =
     fn.parentPath.isClassBody() || (thisPlace !== undefined && places.some((place) => flow.isBound(place)));
   const read = readHandler(fn, source, {
@@ -45,77 +35,82 @@ export function readCandidate(
   return isLeft(read) ? placed(read, definition) : read;
 }
 
-/** What its routes and wrappers allow. */
-export function refusalAround(
-  known: Known,
-  { definition, routes }: Candidate,
-  read: Change | Refusal,
-): Refusal | undefined {
-  const { project, origins } = known;
-  const { file, index } = definition;
-  const stray = routes.find((route) => !origins.isOnRouter(route));
+/** What its routers and its wrappers allow, whatever the function is like. */
+export function refusalAround(known: Known, { routes, wrappings }: Candidate): Refusal | undefined {
+  const { origins } = known;
+  const stray = routes.find((route) => !origins.mayBeOnRouter(route));
   if (stray) return refusal('noRouter', stray);
-  const wrapped = [definition, ...routes]
-    .filter(({ wrapper }) => wrapper)
-    .map((at) => ({ at, forwards: origins.forwarding(at.wrapper!) }));
-  const opaque = wrapped.find(({ forwards }) => !forwards)?.at;
-  if (opaque) return refusal('wrapper', opaque, wrapperAt(known, opaque));
-  if ('reason' in read) return read;
-  for (const { at, forwards } of wrapped) {
-    const fn = project.source(file).functions[index!];
-    const hasTypes =
-      forwards!.hasOwnTypes || Boolean((withCasts(fn).parent as { typeParameters?: unknown }).typeParameters);
-    if (
-      (forwards!.needsPromise && !read.isAsync) ||
-      (forwards!.withholdsNext && read.names[2]) ||
-      (read.isAtRoutes && at === definition)
-    )
-      return refusal('wrapper', at, wrapperAt(known, at));
-    if (hasTypes && at === definition && read.infersRequest) return refusal('types', at);
-    if (!project.chosen.has(at.file)) return refusal('outside', at);
-    if (throwsNonError(fn.node)) return refusal('noError', definition);
-  }
-  // In a circle of imports, another file may read its exports before it has run.
-  return read.losesHoisting && project.dependenciesOf(file).has(file) ? refusal('hoisted', definition) : undefined;
+  const opaque = wrappings.find(({ callee }) => !origins.forwarding(callee));
+  return opaque && refusalFor(known, opaque);
 }
 
-/** Where it is used for anything but a route, or may be. `routeAt` gives a route whose handler is at a place. */
+/** Why a wrapper that only forwards errors can't be taken off. */
+export function refusalToUnwrap(
+  known: Known,
+  { definition, wrappings }: Candidate,
+  change: Change,
+): Refusal | undefined {
+  const { project, origins } = known;
+  for (const wrapping of wrappings) {
+    const { needsPromise, withholdsNext, hasOwnTypes } = origins.forwarding(wrapping.callee) ?? {};
+    const isOtherwise = (needsPromise && !change.isAsync) || (withholdsNext && change.names[2]);
+    // Another function that comes there would lose its wrapper too.
+    const isShared = !origins.holdsOnly(wrapping.argument, definition);
+    if (isOtherwise || isShared || (change.isAtRoutes && !wrapping.isListed)) return refusalFor(known, wrapping);
+    if ((hasOwnTypes || wrapping.hasTypeArguments) && wrapping.isInline && change.infersRequest)
+      return refusal('types', wrapping);
+    if (!project.chosen.has(wrapping.file)) return refusal('outside', wrapping);
+    if (change.throwsNonError) return refusal('noError', definition);
+  }
+}
+
+/** In a circle of imports, another file may read a file's exports before that has run. */
+export function refusalToUnhoist({ project }: Known, { definition }: Candidate, change: Change): Refusal | undefined {
+  const { file } = definition;
+  return change.losesHoisting && project.dependenciesOf(file).has(file) ? refusal('hoisted', definition) : undefined;
+}
+
+/** Where a value is used, or may be, for anything but the listings that `isExpected`. A test may call it if it `takesTests`. */
 export function otherUse(
-  { project, modules, unread, flow }: Known,
-  { definition, places }: Candidate,
-  { isAtRoutes }: Pick<Change, 'isAtRoutes'>,
-  routeAt: (place: Place) => Position | undefined,
+  { project, modules, unread, flow, values, origins }: Known,
+  { definition, places, isCut }: Traced & { definition: Position },
+  { takesTests, isExpected }: { takesTests: boolean; isExpected(place: Place): boolean },
 ): Refusal | undefined {
   const exported = places.filter(([root]) => modules.has(root));
   const ofAnyFile = flow.reach(
     exported.filter(({ length }) => length > 1).map(([, ...members]) => [ANY_FILE, ...members]),
-  );
-  // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
+  ).places;
   const call = [...places, ...ofAnyFile]
     .flatMap((place) => flow.callsOf(place))
-    .find(({ file }) => isAtRoutes || !isTest(file, project.root));
-  const inUnread = unread.find((each) => exported.some(([root]) => project.imports.get(each.file)!.has(root)));
+    .find(({ file }) => !takesTests || !isTest(file, project.root));
+  const inUnread = unread.find((each) => exported.some(([root]) => project.imports.get(each.file)?.has(root)));
+  const useOf = (place: Place): Position | undefined =>
+    flow.usesOf(place, origins.mayWrap)[0] ?? values.storedAt(place);
   const use =
     call ??
-    places.map((place) => flow.useOf(place)).find(Boolean) ??
-    ofAnyFile.map((place) => flow.ownUseOf(place) ?? routeAt(place)).find(Boolean) ??
-    (inUnread && { ...inUnread, line: 1 });
-  return use && refusal('usedElsewhere', use.file ? use : definition);
+    places
+      .filter((place) => !isExpected(place))
+      .map(useOf)
+      .find(Boolean) ??
+    ofAnyFile.map((place) => flow.escapesOf(place)[0]).find(Boolean) ??
+    (inUnread && { ...inUnread, line: 1 }) ??
+    (isCut ? definition : undefined);
+  return use && refusal('usedElsewhere', use);
 }
 
-/** A route may be given `toHandler` only if nothing but this function can come to it. `isShared` says if another does. */
+/** A route may be given `toHandler` only if nothing but this function can come to it. */
 export function refusalAtRoutes(
-  { project, flow }: Known,
-  { definition, places, routes }: Candidate,
-  isShared: (route: RouteCall) => boolean,
+  { project, flow, origins }: Known,
+  { definition, places, listed, wrappings }: Candidate,
 ): Refusal | undefined {
-  const outside = routes.find(({ file }) => !project.chosen.has(file));
+  const outside = listed.find(({ call }) => !project.chosen.has(call.file))?.call;
   if (outside) return refusal(isTest(outside.file, project.root) ? 'usedElsewhere' : 'outside', outside);
-  const other = places
-    .filter((place) => !place.includes('@this'))
-    .flatMap((place) => flow.functionsAt(place))
-    .find((each) => each !== definition);
-  const isInList = places.some((place) => place.includes('@last') || place.at(-1) === '@result');
-  const unsure = routes.find((route) => isInList || isShared(route) || flow.isOpaque(route.handler!));
-  return (other ?? unsure) && refusal('method', (other ?? unsure)!);
+  // An override keeps Express's parameters, and may be given where this method is expected.
+  const override = places.flatMap((place) => flow.functionsAt(place)).find((each) => each !== definition);
+  if (override) return refusal('method', override);
+  const wrapped = new Set(wrappings.flatMap(({ results }) => results.map(nameOf)));
+  const unsure = listed.find(
+    ({ listing: { place } }) => !wrapped.has(nameOf(place)) && !origins.holdsOnly(place, definition),
+  );
+  return unsure && refusal('method', unsure.listing);
 }

@@ -2,6 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { argumentsOf, childOf, contains, identifierOf, keyOf, methodOf, parentOf } from '../../project/nodes';
+import { isCatchParameter } from '../values/conduct';
 import type { Answer } from './answers';
 import type { Within } from './forms';
 
@@ -68,12 +69,6 @@ function isOnRes(member: Node, { setters }: Answer): boolean {
         ? rootOf(node.callee)
         : node;
   return identifierOf(rootOf(member)) === identifierOf(rootOf(setters[0].node));
-}
-
-/** Whether a name is what a `catch` was given. */
-export function isCatchParameter(path: NodePath): boolean {
-  const binding = path.isIdentifier() ? path.scope.getBinding(path.node.name) : undefined;
-  return Boolean(binding?.constant && (binding.path.node as { param?: Node }).param === binding.identifier);
 }
 
 function cannotThrow(path: NodePath, given: Given): boolean {

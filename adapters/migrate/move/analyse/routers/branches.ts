@@ -1,16 +1,17 @@
 // For each router: the runs of routes that become a `mount`, and why the others stay.
-import type { NodePath } from '@babel/traverse';
 import { groupBy } from '../../../lists/groups';
-import { constantText } from '../../project/loads';
-import { startOf, textOf } from '../../project/nodes';
+import { identifierOf, textOf } from '../../project/nodes';
+import { Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import type { Position, RouteCall } from '../values/facts';
+import { onlyFunctions } from '../values/flow';
 import { partsOf } from '../values/routes';
-import { isLeft, leave, placed, refusal, type Refusal } from '../verdicts/reasons';
+import { isLeft, leave, placed, refusal, type Reason, type Refusal } from '../verdicts/reasons';
 import { findControllers, type Controller } from './controllers';
-import { mountedIn } from './mounts';
-import { covers } from './order';
-import { nextLink, planRoute, type RoutePlan } from './route-plan';
+import { mountedBefore, mountedIn } from './mounts';
+import { covers, PathIndex } from './order';
+import { alwaysAnswers, rerouters } from './reroutes';
+import { nextLink, planRoute, type RoutePlan, type Surroundings } from './route-plan';
 import type { Router } from './routers';
 import { findRuns, fitTogether, statementOf, type Run } from './runs';
 import { stackReaders } from './stack-readers';
@@ -34,70 +35,49 @@ export interface Branches {
 
 /** Gives the verdict on each router that has routes. */
 export function planBranches(known: Known, routers: Router[]): Branches {
+  const { origins } = known;
+  const tracer = new Tracer(known);
   const readerOf = stackReaders(known);
   const all = [...known.modules.values()];
   const withCallbacks = all
     .flatMap(({ middleware }) => middleware)
     .filter(({ method }) => method === 'PARAM')
-    .map(({ router }) => known.origins.routerAt(router));
-  const skipsRoutes = all.some((module) => module.skipsRoutes);
+    .map(({ router }) => origins.routersAt(router));
+  const surroundings = {
+    routeReader: all.find(({ readsRoute }) => readsRoute)?.file,
+    rerouterOf: rerouters(known, tracer),
+    skipsRoutes: all.some((module) => module.skipsRoutes),
+  };
   const plans = routers.flatMap((router) => {
-    const routes = router.entries.filter((entry): entry is RouteCall => 'index' in entry);
-    const made = known.origins.routerAt(router.entries[0].router);
-    const hasCallbacks = withCallbacks.some((each) => !each || !made || each === made);
+    const { makers, entries } = router;
+    const routes = entries.filter((entry) => 'last' in entry);
+    const hasCallbacks = withCallbacks.some(
+      (each) => each.length * makers.length === 0 || each.some((made) => makers.includes(made)),
+    );
     return routes.length > 0
-      ? planRouter(known, router, routes, { reader: readerOf(router), hasCallbacks, skipsRoutes })
+      ? planRouter(known, router, routes, { ...surroundings, reader: readerOf(router), hasCallbacks })
       : [];
   });
-  return { routers: plans, controllers: findControllers(known) };
+  return { routers: plans, controllers: findControllers(known, tracer) };
 }
 
 /** What the rest of the project says of a router. */
-interface Around {
+interface Around extends Surroundings {
   reader: Position | undefined;
   hasCallbacks: boolean;
   skipsRoutes: boolean;
 }
 
-function planRouter(
-  known: Known,
-  { file, line, start }: Router,
-  routes: RouteCall[],
-  { reader, hasCallbacks, skipsRoutes }: Around,
-): RouterPlan {
+function planRouter(known: Known, router: Router, routes: RouteCall[], around: Around): RouterPlan {
+  const { file, line, start } = router;
   const source = known.project.source(file);
-  const mounted = mountedIn(source);
-  const isSame = (router: NodePath, { index }: RouteCall): boolean => {
-    const own = partsOf(source.verbCalls[index]).router;
-    return own.isAncestor(router) || textOf(own.node, source.text) === textOf(router.node, source.text);
-  };
-  const plans = new Map<RouteCall, RoutePlan>();
-  const refusals = new Map<RouteCall, Refusal>();
-  for (const route of routes) {
-    const plan = planRoute(known, route);
-    if (isLeft(plan)) {
-      refusals.set(route, placed(plan, route));
-      continue;
-    }
-    const taker = skipsRoutes
-      ? undefined
-      : [...plans].find(([earlier, own]) => takesAll(known, earlier, own, route, plan))?.[0];
-    const shadow = mounted.find(
-      ({ router, url, method }) =>
-        startOf(url.node) < route.start &&
-        isSame(router, route) &&
-        plan.paths.some((path) => covers({ method, path: constantText(url) ?? '' }, { ...plan, path })),
-    );
-    if (reader) refusals.set(route, refusal('stack', reader));
-    else if (shadow) refusals.set(route, placed(leave('behindBranch', shadow.url), route));
-    else if (taker) refusals.set(route, refusal('unreachable', taker));
-    else plans.set(route, plan);
-  }
+  const verdicts = judgeRoutes(known, router, routes, around);
 
   const groups: RoutePlan[][] = [];
-  for (const [owner, group] of groupBy(routes, ({ index }) => partsOf(source.verbCalls[index]).owner)) {
-    const own = group.flatMap((route) => plans.get(route) ?? []);
-    const calls = group.map(({ index }) => source.verbCalls[index]);
+  for (const [owner, group] of groupBy(routes, ({ index }) => partsOf(source.listingCalls[index]).owner)) {
+    const all = group.map((route) => verdicts.get(route));
+    const own = all.filter((each): each is RoutePlan => !isLeft(each));
+    const calls = group.map(({ index }) => source.listingCalls[index]);
     // The value of `route()` is no router, and its handlers for one method are one list.
     const isWhole =
       owner === calls[0] ||
@@ -105,53 +85,86 @@ function planRouter(
         [...calls, undefined].every((call, at) => call === nextLink(calls[at - 1] ?? owner)) &&
         own.every((later, at) => own.slice(0, at).every((earlier) => fitTogether(earlier, later, false))));
     const refused =
-      group.map((route) => refusals.get(route)).find(Boolean) ?? (isWhole ? undefined : refusal('unusual', group[0]));
-    if (!refused) groups.push(own);
-    for (const route of refused ? group : []) refusals.set(route, refused!);
+      all.find((each): each is Refusal => isLeft(each)) ?? (isWhole ? undefined : refusal('unusual', group[0]));
+    if (refused) for (const route of group) verdicts.set(route, refused);
+    else groups.push(own);
   }
 
-  const byIndex = new Map(routes.map((route) => [route.index, route]));
-  // A row of one-route mounts reads worse than the routes did.
-  const isOnlyRoute = routes.length === 1 && mounted.length === 0;
-  const runs = findRuns(groups, source, hasCallbacks).filter(({ routes: own, isInChain, isCutByOrder }) => {
-    const isLone = own.length === 1 && own[0].paths.length === 1 && !isOnlyRoute;
-    // The actions of an array of paths get a name, for which a chain has no room.
-    const reason = isLone
-      ? isCutByOrder
-        ? 'order'
-        : 'alone'
-      : isInChain && own.some(({ paths }) => paths.length > 1) && 'unusual';
-    for (const route of reason ? own.map(({ index }) => byIndex.get(index)!) : [])
-      refusals.set(route, refusal(reason as Refusal['reason'], route));
-    return !reason;
+  const isOnlyRoute = routes.length === 1 && mountedIn(source).length === 0;
+  const runs = findRuns(groups, source, around.hasCallbacks);
+  const reasons = new Map(
+    runs.flatMap((run) => run.routes.map(({ index }) => [index, reasonAgainst(run, isOnlyRoute)])),
+  );
+  const routesLeft = routes.flatMap((route): RouteLeft[] => {
+    const [verdict, reason] = [verdicts.get(route), reasons.get(route.index)];
+    if (reason) return [{ ...route, left: refusal(reason, route) }];
+    return verdict && 'reason' in verdict ? [{ ...route, left: verdict }] : [];
   });
-  const routesLeft = routes.flatMap((route) => (refusals.has(route) ? { ...route, left: refusals.get(route)! } : []));
+  const kept = runs.filter((run) => !reasons.get(run.routes[0].index));
   const gravest = routesLeft.find(({ left }) => !/^(?:alone|order)$/.test(left.reason)) ?? routesLeft[0];
-  return { file, line, start, routes, runs, routesLeft, left: runs.length > 0 ? undefined : gravest.left };
+  return { file, line, start, routes, runs: kept, routesLeft, left: kept.length > 0 ? undefined : gravest.left };
 }
 
-/** Whether an earlier route takes every request for a later one, and is seen never to pass one on. */
+/** Why a run that could be a `mount` is not made one. */
+function reasonAgainst({ routes, isInChain, isCutByOrder }: Run, isOnlyRoute: boolean): Reason | undefined {
+  // A row of one-route mounts reads worse than the routes did.
+  if (routes.length === 1 && routes[0].paths.length === 1 && !isOnlyRoute) return isCutByOrder ? 'order' : 'alone';
+  // The actions of an array of paths get a name, for which a chain has no room.
+  return isInChain && routes.some(({ paths }) => paths.length > 1) ? 'unusual' : undefined;
+}
+
+/** The plan for each route by itself, unless a route before it takes its requests. */
+function judgeRoutes(
+  known: Known,
+  router: Router,
+  routes: RouteCall[],
+  around: Around,
+): Map<RouteCall, RoutePlan | Refusal> {
+  const source = known.project.source(router.file);
+  const verdicts = new Map<RouteCall, RoutePlan | Refusal>();
+  const earlier = new PathIndex<[RouteCall, RoutePlan]>();
+  for (const route of routes) {
+    const plan = planRoute(known, route, around);
+    if ('reason' in plan || around.reader) {
+      verdicts.set(route, 'reason' in plan ? plan : refusal('stack', around.reader ?? route));
+      continue;
+    }
+    const shadow = mountedBefore(source, route, plan);
+    const isOneRouter = router.makers.length === 1 && !around.skipsRoutes && !around.hasCallbacks;
+    const [taker] =
+      (isOneRouter && earlier.near(plan.paths).find((each) => takesAll(known, each, [route, plan]))) || [];
+    verdicts.set(
+      route,
+      shadow ? placed(leave('behindBranch', shadow), route) : taker ? refusal('unreachable', taker) : plan,
+    );
+    for (const path of shadow || taker ? [] : plan.paths) earlier.add(path, [route, plan]);
+  }
+  return verdicts;
+}
+
+/** Whether an earlier route takes every request for a later one, and is sure never to pass one on. */
 function takesAll(
-  { project, flow }: Known,
-  earlier: RouteCall,
-  own: RoutePlan,
-  later: RouteCall,
-  plan: RoutePlan,
+  known: Known,
+  [earlier, own]: [RouteCall, RoutePlan],
+  [later, plan]: [RouteCall, RoutePlan],
 ): boolean {
   if (!plan.paths.every((path) => own.paths.some((first) => covers({ ...own, path: first }, { ...plan, path }))))
     return false;
-  const { verbCalls } = project.source(earlier.file);
-  const [first, second] = [earlier, later].map(({ index }) => verbCalls[index]);
-  if (first.getFunctionParent() !== second.getFunctionParent() || partsOf(first).owner === partsOf(second).owner)
+  const { listingCalls } = known.project.source(earlier.file);
+  const [first, second] = [earlier, later].map(({ index }) => listingCalls[index]);
+  // Each call of a function that makes a router gives another.
+  const isSameName =
+    textOf(partsOf(first).router.node, known.project.text(earlier.file)) ===
+    textOf(partsOf(second).router.node, known.project.text(later.file));
+  const isReassigned = first.scope.getBinding(identifierOf(partsOf(first).router.node) ?? '')?.constant === false;
+  if (
+    !isSameName ||
+    isReassigned ||
+    first.getFunctionParent() !== second.getFunctionParent() ||
+    partsOf(first).owner === partsOf(second).owner
+  )
     return false;
-  const handlers = flow.functionsAt(earlier.handler ?? []).filter(({ isWrapping }) => !isWrapping);
-  return (
-    handlers.length > 0 &&
-    handlers.every(({ file, index }) => {
-      const { functions, text } = project.source(file);
-      const { body, params } = functions[index!].node;
-      const next = params[2] ? textOf(params[2], text).replace(/\W.*/s, '') : 'Reply\\.next';
-      return !new RegExp(`\\b${next}\\b(?!\\((?:new |err|e\\)|\\{))`).test(textOf(body, text));
-    })
-  );
+  // A package's guard may skip the route.
+  const hasOwnGuards = earlier.listings.slice(0, -1).every(({ place }) => onlyFunctions(known.values.at(place)));
+  return hasOwnGuards && alwaysAnswers(known, earlier);
 }

@@ -1,14 +1,13 @@
 // A controller whose every use comes to stand in a branch needs its `toHandler` no more.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
-import { addTo } from '../../../lists/groups';
-import { calleeName, identifierOf, isFunction, withCasts } from '../../project/nodes';
+import { calleeName, identifierOf, isFunction, startOf, withCasts } from '../../project/nodes';
 import type { Source } from '../../project/source';
-import { handlerPlaces } from '../handlers/handlers';
+import { endsRoute, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import { otherUse } from '../handlers/refusals';
 import type { RouteCall } from '../values/facts';
-import { nameOf } from '../values/places';
+import type { Place } from '../values/places';
 
 /** A call of `toHandler` whose result is kept under a name, and all the routes that use that. */
 export interface Controller {
@@ -34,32 +33,25 @@ export function namedHandlersIn({ program }: Source): NodePath<CallExpression>[]
   return calls;
 }
 
-/** Those that only routes use. */
-export function findControllers(known: Known): Controller[] {
-  const { project, modules, flow, origins } = known;
-  const routesAt = new Map<string, RouteCall[]>();
-  for (const route of [...modules.values()].flatMap(({ routes }) => routes)) {
-    for (const place of [...handlerPlaces(route), route.maker && [...route.maker, '@result']])
-      if (place) addTo(routesAt, nameOf(place), route);
-  }
+/** The calls of `toHandler` under a name that only routes use. */
+export function findControllers(known: Known, tracer: Tracer): Controller[] {
+  const { project, modules, origins } = known;
   return [...modules.values()].flatMap(({ file, definitions }) => {
-    const own = project.chosen.has(file) ? definitions.filter(({ callee }) => origins.isToHandler(callee)) : [];
+    const own = project.chosen.has(file)
+      ? definitions.filter((each) => each.kind === 'call' && origins.isToHandler(each.callee))
+      : [];
     const calls = own.length > 0 ? namedHandlersIn(project.source(file)) : [];
+    const indexes = new Map(calls.map(({ node }, index) => [startOf(node), index]));
     return own.flatMap((definition) => {
-      const index = calls.findIndex(({ node }) => node.start === definition.start);
-      if (index === -1 || !holdsOneAction(calls[index])) return [];
+      const index = indexes.get(definition.start);
+      if (index === undefined || !holdsOneAction(calls[index])) return [];
       if (project.isCheckedScript(file) && calls[index].node.arguments[0].type !== 'Identifier') return [];
-      const places = flow.reach(definition.places, true);
-      const routes = [...new Set(places.flatMap((place) => routesAt.get(nameOf(place)) ?? []))];
-      const use = otherUse(
-        known,
-        { definition, places, routes },
-        { isAtRoutes: true },
-        (place) => routesAt.get(nameOf(place))?.[0],
-      );
-      return use || routes.length === 0 || routes.some(({ wrapper, maker }) => wrapper && !origins.isFactory(maker))
-        ? []
-        : { file, index, routes };
+      const traced = tracer.trace(definition.places);
+      const isExpected = (place: Place): boolean => [tracer.at(place) ?? []].flat().some(endsRoute);
+      const isWrapped = traced.places.some((place) => known.flow.wrappingsOf(place).length > 0);
+      const routes = traced.listed.filter(endsRoute).map(({ call }) => call);
+      const isUsed = isWrapped || otherUse(known, { ...traced, definition }, { takesTests: false, isExpected });
+      return isUsed || routes.length === 0 ? [] : { file, index, routes };
     });
   });
 }
@@ -67,12 +59,12 @@ export function findControllers(known: Known): Controller[] {
 /** Whether a call has no options, and no type around it asks for an Express handler. */
 function holdsOneAction(call: NodePath<CallExpression>): boolean {
   const [action, ...more] = call.node.arguments;
-  const holder = call.findParent((each) => !each.isObjectExpression() && !each.isObjectProperty())!;
+  const holder = call.findParent((each) => !each.isObjectExpression() && !each.isObjectProperty()) ?? call;
   const typed = (
     holder.isVariableDeclarator()
       ? holder.node.id
       : holder.isReturnStatement()
-        ? holder.getFunctionParent()!.node
+        ? (holder.getFunctionParent() ?? holder).node
         : holder.node
   ) as { typeAnnotation?: unknown; returnType?: unknown };
   const isAction =

@@ -1,7 +1,11 @@
 import type { NodePath } from '@babel/traverse';
-import { argumentsOf, calleeName, childOf, keyOf } from '../../project/nodes';
+import { constantText } from '../../project/loads';
+import { argumentsOf, calleeName, childOf, flattened, keyOf, startOf, textOf } from '../../project/nodes';
 import type { Source } from '../../project/source';
-import { flattened } from './route-plan';
+import type { RouteCall } from '../values/facts';
+import { partsOf } from '../values/routes';
+import { covers, PathIndex } from './order';
+import type { RoutePlan } from './route-plan';
 
 /** A route that is written out in a call of `mount`. */
 export interface MountedRoute {
@@ -23,11 +27,30 @@ export function mountedBy(call: NodePath): MountedRoute[] {
   });
 }
 
-/** Those of a whole file. */
-export function mountedIn({ program, text }: Source): MountedRoute[] {
-  const routes: MountedRoute[] = [];
-  if (/mount_*\(/i.test(text)) program.traverse({ CallExpression: (call) => void routes.push(...mountedBy(call)) });
-  return routes;
+const known = new WeakMap<Source, { routes: MountedRoute[]; byPath: PathIndex<MountedRoute> }>();
+
+function indexOf(source: Source): { routes: MountedRoute[]; byPath: PathIndex<MountedRoute> } {
+  const found = known.get(source) ?? { routes: [], byPath: new PathIndex<MountedRoute>() };
+  if (known.has(source) || !/mount_*\(/i.test(source.text)) return (known.set(source, found), found);
+  source.program.traverse({ CallExpression: (call) => void found.routes.push(...mountedBy(call)) });
+  for (const route of found.routes) found.byPath.add(constantText(route.url) ?? '', route);
+  known.set(source, found);
+  return found;
+}
+
+/** The routes of each `mount` in a file. */
+export const mountedIn = (source: Source): MountedRoute[] => indexOf(source).routes;
+
+/** The url of a mounted route that stands before a route on the same router, and takes its requests. */
+export function mountedBefore(source: Source, route: RouteCall, { method, paths }: RoutePlan): NodePath | undefined {
+  const own = partsOf(source.listingCalls[route.index]).router;
+  const isSame = (router: NodePath): boolean =>
+    own.isAncestor(router) || textOf(own.node, source.text) === textOf(router.node, source.text);
+  const takes = (each: MountedRoute): boolean =>
+    paths.some((path) => covers({ method: each.method, path: constantText(each.url) ?? '' }, { method, path }));
+  return indexOf(source)
+    .byPath.near(paths)
+    .find((each) => startOf(each.url.node) < route.start && isSame(each.router) && takes(each))?.url;
 }
 
 function fieldOf(object: NodePath, name: string): NodePath | undefined {

@@ -7,7 +7,7 @@ export interface Endpoint {
 }
 
 // Case and a trailing slash are left out, which finds more overlaps than a strict router has, and never fewer.
-const segmentsOf = ({ path }: Endpoint): string[] => path.toLowerCase().split('/').filter(Boolean);
+const segmentsOf = ({ path }: Pick<Endpoint, 'path'>): string[] => path.toLowerCase().split('/').filter(Boolean);
 const isParam = (segment: string): boolean => segment.startsWith(':');
 
 /** Whether some request is for both. */
@@ -39,4 +39,38 @@ export function covers(earlier: Endpoint, later: Endpoint): boolean {
     a.length === b.length &&
     a.every((each, at) => each === b[at] || (isParam(each) && b[at] !== ''))
   );
+}
+
+class Segment<Item> {
+  readonly literals = new Map<string, Segment<Item>>();
+  param: Segment<Item> | undefined;
+  readonly items: Item[] = [];
+}
+
+/** Items by path, so that a route is held only against those that share a request with it. */
+export class PathIndex<Item> {
+  private readonly root = new Segment<Item>();
+
+  add(path: string, item: Item): void {
+    let at = this.root;
+    for (const text of segmentsOf({ path })) {
+      const next = (isParam(text) ? at.param : at.literals.get(text)) ?? new Segment<Item>();
+      if (isParam(text)) at.param = next;
+      else at.literals.set(text, next);
+      at = next;
+    }
+    at.items.push(item);
+  }
+
+  /** The items whose path overlaps one of these, for any method. */
+  near(paths: string[]): Item[] {
+    const below = (at: Segment<Item>, text: string): Segment<Item>[] =>
+      [...(isParam(text) ? at.literals.values() : [at.literals.get(text)]), at.param].filter(
+        (each) => each !== undefined,
+      );
+    const ends = paths.flatMap((path) =>
+      segmentsOf({ path }).reduce((all, text) => all.flatMap((at) => below(at, text)), [this.root]),
+    );
+    return ends.flatMap(({ items }) => items);
+  }
 }

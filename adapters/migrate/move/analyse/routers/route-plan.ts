@@ -1,10 +1,12 @@
 // Whether one route can stand in a branch, wherever it stands.
 import type { NodePath } from '@babel/traverse';
+import type { CallExpression, Node } from '@babel/types';
 import { needsExpress } from '../../../../../src/internal';
 import { constantText } from '../../project/loads';
 import {
   childOf,
   contains,
+  flattened,
   identifierOf,
   isCalled,
   memberOf,
@@ -12,18 +14,19 @@ import {
   parentOf,
   withoutCasts,
 } from '../../project/nodes';
-import { PACKAGE } from '../../project/project';
+import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import type { Known } from '../handlers/known';
-import type { RouteCall } from '../values/facts';
-import { Places, type Place } from '../values/places';
+import type { Listing, Position, RouteCall } from '../values/facts';
+import { functionsIn, onlyFunctions } from '../values/flow';
+import { Places } from '../values/places';
 import { partsOf } from '../values/routes';
-import { leave, type Left } from '../verdicts/reasons';
+import { isLeft, leave, placed, refusal, type Left, type Refusal } from '../verdicts/reasons';
 import { overlap } from './order';
 
 /** A route as it will be written. */
 export interface RoutePlan {
-  /** Among the calls of its file. */
+  /** Among the listing calls of its file. */
   index: number;
   method: string;
   paths: string[];
@@ -31,64 +34,77 @@ export interface RoutePlan {
   last: 'call' | 'moved' | 'express' | 'unknown';
 }
 
-/** A list of handlers or paths, out of the arrays that it is written in. */
-export function flattened(paths: NodePath[]): NodePath[] {
-  return paths.flatMap((each) => (each.isArrayExpression() ? flattened(childOf<NodePath[]>(each, 'elements')) : each));
+/** What the rest of the project says of any route. */
+export interface Surroundings {
+  /** A file that reads `req.route`. */
+  routeReader: string | undefined;
+  /** Says where code changes the url or method of a request that a route passes on. */
+  rerouterOf(route: RouteCall): Position | undefined;
 }
 
 /** Plans a route, or gives why it stays Express's. */
-export function planRoute(known: Known, route: RouteCall): RoutePlan | Left {
-  const { project, origins, flow } = known;
-  const { file, index, method } = route;
-  const call = project.source(file).verbCalls[index];
-  const { path, handlers: given, owner } = partsOf(call);
-  const places = new Places(file, project.resolverFor(file));
+export function planRoute(
+  known: Known,
+  route: RouteCall,
+  { routeReader, rerouterOf }: Surroundings,
+): RoutePlan | Refusal {
+  const { project, origins, values } = known;
+  const { file, index, method, listings } = route;
+  const call = project.source(file).listingCalls[index];
+  const { handlers: given, owner } = partsOf(call);
   const condition = conditionAround(call);
-  if (condition) return leave('conditional', condition);
-  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return leave('otherMethod');
-
-  const paths: string[] = [];
-  for (const each of flattened(path ? [path] : [])) {
-    const text = each.node && (constantText(each) ?? origins.textAt(places.of(each) ?? []));
-    if (text == null) return leave(each.isRegExpLiteral() ? 'path' : 'unknownPath');
-    // Express 4 reads these as in a regular expression.
-    if (needsExpress(text) || /[$!]/.test(text)) return leave('path');
-    paths.push(text);
-  }
-  const overlaps = paths.some((one, at) =>
-    paths.slice(0, at).some((other) => overlap({ method, path: one }, { method, path: other })),
-  );
-  if (paths.length === 0 || overlaps) return leave('path');
+  if (condition) return placed(leave('conditional', condition), route);
+  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return refusal('otherMethod', route);
+  if (!origins.isOnRouter(route)) return refusal('unsureRouter', route);
+  const paths = pathsOf(known, route, call);
+  if (isLeft(paths)) return placed(paths, route);
+  if (paths.length > 1 && routeReader) return refusal('routeIsRead', route);
+  const rerouter = rerouterOf(route);
+  if (rerouter) return refusal('reroutes', rerouter);
 
   const handlers = flattened(given);
-  const takesErrors = (each: NodePath): boolean => {
-    const place = places.of(each);
-    return (
-      (each.isFunction() && each.node.params.length > 3) ||
-      Boolean(place && flow.functionsAt(place).some(({ parameters }) => parameters!.length > 3))
-    );
-  };
-  if (handlers.length === 0 || handlers.some(({ node }) => !node) || takesErrors(handlers[0])) return leave('unusual');
-  if (owner.node.arguments.some(({ type }, at) => at === 0 && type === 'SpreadElement')) return leave('unknownPath');
+  const mayTakeErrors = ({ place }: Listing): boolean =>
+    functionsIn(values.at(place)).some(({ parameters }) => parameters.length > 3);
+  if (handlers.length !== listings.length || mayTakeErrors(listings[0])) return refusal('unusual', route);
+  if (owner.node.arguments[0]?.type === 'SpreadElement') return refusal('unknownPath', route);
 
-  const last = handlers.at(-1)!;
-  const isCall = last.isCallExpression() && origins.isToHandler(places.of(childOf(last, 'callee')));
-  const place = places.of(last) ?? places.resultOf(last);
-  const isReassigned = last.isIdentifier() && last.scope.getBinding(last.node.name)?.constant === false;
-  const kind = isCall ? 'call' : place && !isReassigned && holdsOnlyMoved(known, place) ? 'moved' : 'express';
+  const last = handlers[handlers.length - 1];
+  const isCall = last.isCallExpression() && origins.isToHandler(placesIn(project, file).of(childOf(last, 'callee')));
+  const kind = isCall ? 'call' : origins.hasMoved(route.last.place) ? 'moved' : 'express';
   const inline = (kind === 'express' ? handlers : handlers.slice(0, -1))
     .map(withoutCasts)
     .filter((each) => each.isFunction());
   const infers = ({ node }: (typeof inline)[number]): boolean =>
     !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
     (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
-  if (isTypeScript(file) && inline.some(infers)) return leave('routeTypes');
-  const isKnown = last.isFunction() || Boolean(place && flow.functionsAt(place).length > 0);
-  return { index, method, paths, last: kind === 'express' && (!isKnown || takesErrors(last)) ? 'unknown' : kind };
+  if (isTypeScript(file) && inline.some(infers)) return refusal('routeTypes', route);
+  const isHandler = onlyFunctions(values.at(route.last.place)) && !mayTakeErrors(route.last);
+  return { index, method, paths, last: kind === 'express' && !isHandler ? 'unknown' : kind };
+}
+
+const placesIn = (project: Project, file: string): Places => new Places(file, project.resolverFor(file));
+
+function pathsOf(
+  { project, origins }: Known,
+  { file, method }: RouteCall,
+  call: NodePath<CallExpression>,
+): string[] | Left {
+  const { path } = partsOf(call);
+  const paths: string[] = [];
+  for (const each of flattened(path ? [path] : [])) {
+    const place = each.node && placesIn(project, file).of(each);
+    const text = each.node && (constantText(each) ?? (place && origins.textAt(place)));
+    if (text == null) return leave(each.isRegExpLiteral() ? 'path' : 'unknownPath');
+    // Express 4 reads these as in a regular expression.
+    if (needsExpress(text) || /[$!]/.test(text)) return leave('path');
+    if (paths.some((other) => overlap({ method, path: text }, { method, path: other }))) return leave('path');
+    paths.push(text);
+  }
+  return paths.length > 0 ? paths : leave('path');
 }
 
 function conditionAround(call: NodePath): NodePath | undefined {
-  const found = call.findParent(
+  const found = endOfChain(call).findParent(
     (each) =>
       each.isFunction() ||
       each.isLoop() ||
@@ -100,18 +116,20 @@ function conditionAround(call: NodePath): NodePath | undefined {
   return isCallback ? found : undefined;
 }
 
-/** Whether all that a place can hold was given by `toHandler`. */
-function holdsOnlyMoved({ origins, flow }: Known, place: Place): boolean {
-  const isForeign = ([root]: Place): boolean =>
-    root.startsWith(PACKAGE) && !root.startsWith(`${PACKAGE}arbor-express/`);
-  return (
-    origins.hasMoved(place) &&
-    !flow.sourcesOf(place).some(isForeign) &&
-    flow.functionsAt(place).every(({ wrapper, isWrapping }) => isWrapping || origins.isToHandler(wrapper))
-  );
-}
-
 /** The call that a chain goes on with after this one. */
 export function nextLink(call: NodePath): NodePath | undefined {
   return memberOf(call) !== undefined && isCalled(parentOf(call)) ? parentOf(call, 2) : undefined;
+}
+
+const ends = new WeakMap<Node, NodePath>();
+
+/** The last call of a chain. */
+export function endOfChain(call: NodePath): NodePath {
+  const links = [call];
+  for (let next = nextLink(call); next && !ends.has(links[links.length - 1].node); next = nextLink(next))
+    links.push(next);
+  const last = links[links.length - 1];
+  const end = ends.get(last.node) ?? last;
+  for (const { node } of links) ends.set(node, end);
+  return end;
 }

@@ -1,10 +1,12 @@
 import { groupBy } from '../../../lists/groups';
 import type { Known } from '../handlers/known';
-import type { Position, RouteCall, RouterCall } from '../values/facts';
+import type { CallValue, Position, RouteCall, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 
 /** A router or app as one file knows it. One that is given to several files is a router in each. */
 export interface Router extends Position {
+  /** The calls that may have made it. */
+  makers: CallValue[];
   /** Such as `strict`, as far as they are written where it is made. */
   options: Record<string, boolean>;
   /** Its routes, middleware, children and `param` callbacks, in the order of the text. */
@@ -12,15 +14,23 @@ export interface Router extends Position {
 }
 
 /** The routers of the chosen files. */
-export function findRouters({ project, modules, origins: { isOnRouter, routerAt } }: Known): Router[] {
+export function findRouters({ project, modules, origins }: Known): Router[] {
+  const keyOfRouter = ({ router }: RouterCall): string =>
+    origins
+      .routersAt(router)
+      .map(({ file, start }) => `${file}#${start}`)
+      .sort()
+      .join() || nameOf(router);
   return [...modules.values()]
     .filter(({ file }) => project.chosen.has(file))
     .flatMap(({ file, routes, middleware }) => {
-      const calls = [...routes, ...middleware].filter(isOnRouter).sort((a, b) => a.start - b.start);
-      return [...groupBy(calls, ({ router }) => routerAt(router) ?? nameOf(router)).values()].map((entries) => {
-        const made = routerAt(entries[0].router);
-        const { line, start } = made?.file === file ? made : entries[0];
-        return { file, line, start, options: made?.flags ?? {}, entries };
+      const calls = [...routes, ...middleware]
+        .filter((call) => origins.mayBeOnRouter(call))
+        .sort((a, b) => a.start - b.start);
+      return [...groupBy(calls, keyOfRouter).values()].map((entries) => {
+        const makers = origins.routersAt(entries[0].router);
+        const { line, start } = makers.find((each) => each.file === file) ?? entries[0];
+        return { file, line, start, makers, options: makers[0]?.flags ?? {}, entries };
       });
     });
 }

@@ -1,11 +1,12 @@
 // Which routes stand together, so that one `mount` can take their place.
 import type { NodePath } from '@babel/traverse';
-import { childOf, parentOf, textOf } from '../../project/nodes';
+import type { Node } from '@babel/types';
+import { childOf, identifierOf, isFunction, parentOf, textOf, walk } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { isInert } from '../values/effects';
 import { partsOf } from '../values/routes';
-import { keepOrder } from './order';
-import { nextLink, type RoutePlan } from './route-plan';
+import { keepOrder, PathIndex } from './order';
+import { endOfChain, nextLink, type RoutePlan } from './route-plan';
 
 /** Routes for one `mount`. They are whole statements, or else links of one chain. */
 export interface Run {
@@ -17,35 +18,46 @@ export interface Run {
 
 /** The statement that a chain of calls is, if its value goes nowhere. */
 export function statementOf(call: NodePath): NodePath | undefined {
-  const next = nextLink(call);
-  return next
-    ? statementOf(next)
-    : parentOf(call).isExpressionStatement() && parentOf(call).inList
-      ? parentOf(call)
-      : undefined;
+  const statement = parentOf(endOfChain(call));
+  return statement.isExpressionStatement() && statement.inList ? statement : undefined;
 }
 
 /** Divides a router's routes. Each of `groups` is one route, or all those of one `route()`, which can't be parted. */
-export function findRuns(groups: RoutePlan[][], { verbCalls, text }: Source, hasCallbacks: boolean): Run[] {
-  const fits = (run: RoutePlan[], more: RoutePlan[]): boolean =>
-    more.every((later) => run.every((earlier) => fitTogether(earlier, later, hasCallbacks)));
-  const callOf = (route: RoutePlan): NodePath => verbCalls[route.index];
-  const ownerOf = ([route]: RoutePlan[]): NodePath => partsOf(verbCalls[route.index]).owner;
-  const routerOf = ([route]: RoutePlan[]): NodePath => partsOf(verbCalls[route.index]).router;
+export function findRuns(groups: RoutePlan[][], { listingCalls, text }: Source, hasCallbacks: boolean): Run[] {
+  const indexes = new Map<Run, PathIndex<RoutePlan>>();
+  function extend(run: Run, more: RoutePlan[]): Run {
+    const index = indexes.get(run) ?? new PathIndex<RoutePlan>();
+    indexes.set(run, index);
+    for (const route of more) {
+      run.routes.push(route);
+      for (const path of route.paths) index.add(path, route);
+    }
+    return run;
+  }
+  const fits = (run: Run, more: RoutePlan[]): boolean =>
+    more.every((later) =>
+      indexes
+        .get(run)
+        ?.near(later.paths)
+        .every((earlier) => fitTogether(earlier, later, hasCallbacks)),
+    );
+  const lastCallOf = ({ routes }: Run): NodePath => listingCalls[routes[routes.length - 1].index];
+  const ownerOf = ([route]: RoutePlan[]): NodePath => partsOf(listingCalls[route.index]).owner;
+  const routerOf = ([route]: RoutePlan[]): NodePath => partsOf(listingCalls[route.index]).router;
 
   const chains: Run[] = [];
   for (const group of groups) {
     const run = chains.at(-1);
-    const follows = run && nextLink(callOf(run.routes.at(-1)!)) === ownerOf(group);
-    const isCutByOrder = Boolean(follows && !fits(run.routes, group));
-    if (follows && !isCutByOrder) run.routes.push(...group);
-    else chains.push({ routes: [...group], isInChain: true, isCutByOrder });
-    if (isCutByOrder) run!.isCutByOrder = true;
+    const follows = run && nextLink(lastCallOf(run)) === ownerOf(group);
+    const isCutByOrder = Boolean(follows && !fits(run, group));
+    if (follows && !isCutByOrder) extend(run, group);
+    else chains.push(extend({ routes: [], isInChain: true, isCutByOrder }, group));
+    if (run && isCutByOrder) run.isCutByOrder = true;
   }
 
   const runs: Run[] = [];
   for (const chain of chains) {
-    const [last, router] = [callOf(chain.routes.at(-1)!), routerOf(chain.routes)];
+    const [last, router] = [lastCallOf(chain), routerOf(chain.routes)];
     const isName = /^[\w$.#]+$/.test(textOf(router.node, text));
     chain.isInChain = !(
       isName &&
@@ -59,8 +71,8 @@ export function findRuns(groups: RoutePlan[][], { verbCalls, text }: Source, has
       !run.isInChain &&
       !chain.isInChain &&
       textOf(routerOf(run.routes).node, text) === textOf(router.node, text) &&
-      areNeighbours(statementOf(callOf(run.routes.at(-1)!))!, statementOf(last)!);
-    if (follows && fits(run.routes, chain.routes)) run.routes.push(...chain.routes);
+      areNeighbours(statementOf(lastCallOf(run)), statementOf(last));
+    if (follows && fits(run, chain.routes)) extend(run, chain.routes);
     else runs.push(chain);
     if (follows && runs.at(-1) === chain) run.isCutByOrder = chain.isCutByOrder = true;
   }
@@ -75,8 +87,20 @@ export function fitTogether(earlier: RoutePlan, later: RoutePlan, hasCallbacks: 
 }
 
 /** Whether only declarations with no effect stand between two statements. Those go above the mount. */
-function areNeighbours(first: NodePath, second: NodePath): boolean {
-  if (first.container !== second.container) return false;
-  const between = (first.container as NodePath['node'][]).slice((first.key as number) + 1, second.key as number);
-  return between.every((node) => node.type !== 'ExpressionStatement' && isInert(node));
+function areNeighbours(first: NodePath | undefined, second: NodePath | undefined): boolean {
+  if (!first || !second || first.container !== second.container) return false;
+  const between = (first.container as Node[]).slice((first.key as number) + 1, second.key as number);
+  return between.every((node) => node.type !== 'ExpressionStatement' && isInert(node) && isTimeless(node, first));
+}
+
+/** Whether a declaration means the same above the routes before it. They may have read a `var`, or changed a variable that it reads. */
+function isTimeless(declaration: Node, { scope }: NodePath): boolean {
+  let isSame = true;
+  walk(declaration, (node) => {
+    const isVar = node.type === 'VariableDeclaration' && node.kind === 'var';
+    const binding = scope.getBinding(identifierOf(node) ?? '');
+    if (isVar || binding?.constant === false) isSame = false;
+    return !isFunction(node);
+  });
+  return isSame;
 }

@@ -1,9 +1,10 @@
 // A branch lists its routes in another order, each with one handler. Code that reads a router's stack would see that.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { PACKAGE } from '../../project/project';
 import type { Known } from '../handlers/known';
-import type { Position } from '../values/facts';
+import type { CallValue, Position } from '../values/facts';
 import { nameOf, type Place } from '../values/places';
 import type { Router } from './routers';
 
@@ -11,38 +12,46 @@ import type { Router } from './routers';
 export function stackReaders({ modules, origins, flow }: Known): (router: Router) => Position | undefined {
   const all = [...modules.values()];
   const packageOf = (place: Place): string | undefined =>
-    flow
-      .sourcesOf(place)
-      .find(([root]) => root.startsWith(PACKAGE))?.[0]
-      .slice(PACKAGE.length);
+    flow.heldAt(flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
+  const routersAt = (place: Place | undefined): CallValue[] => (place ? origins.routersAt(place) : []);
   const reads = [
     ...all
       .flatMap(({ stackReads }) => stackReads)
-      .filter(({ place, isOfRequest }) => isOfRequest || (place && origins.routerAt(place))),
+      .filter(({ place, isOfRequest }) => isOfRequest || routersAt(place).length > 0),
     ...all
       .flatMap(({ passed }) => passed)
-      .filter(({ place, callee, file }) => origins.routerAt(place) && readsRoutes(packageOf(callee), file)),
-  ];
+      .filter(({ place, callee, file }) => readsRoutes(packageOf(callee), file) && routersAt(place).length > 0),
+  ].map((read) => ({ ...read, routers: routersAt(read.place) }));
   // A router that has no `use` has no children, so only its own stack can be read through it.
-  const parents = new Set(all.flatMap(({ middleware }) => middleware).map(({ router }) => origins.routerAt(router)));
-  const patches = all
-    .flatMap(({ opaque, definitions }) => [...opaque, ...definitions.flatMap(({ places }) => places)])
-    .filter((place) => /^(?:get|post|put|patch|delete|route)$/.test(place.at(-1)!));
+  const parents = new Set(all.flatMap(({ middleware }) => middleware).flatMap(({ router }) => routersAt(router)));
+  const patched = all
+    .flatMap(({ assigned }) => assigned)
+    .filter(({ place }) => /^(?:get|post|put|patch|delete|route)$/.test(place[place.length - 1]))
+    .map(({ place }) => place.slice(0, -1));
+  const patchedRouters = new Set<unknown>([...patched.map(nameOf), ...patched.flatMap(routersAt)]);
   return (router) => {
-    const [{ router: own }] = router.entries;
-    const made = origins.routerAt(own);
-    const isOwn = (place: Place): boolean =>
-      nameOf(place) === nameOf(own) || (made !== undefined && origins.routerAt(place) === made);
-    const isPlain = !made || /^(?:arbor-)?express(?:\/|$)/.test(packageOf(made.callee!) ?? '');
-    if (!isPlain || patches.some((place) => isOwn(place.slice(0, -1)))) return made ?? router;
+    const { makers, entries } = router;
+    const isPlain = makers.every(({ callee }) => /^(?:arbor-)?express(?:\/|$)/.test(packageOf(callee) ?? ''));
+    if (!isPlain || [nameOf(entries[0].router), ...makers].some((each) => patchedRouters.has(each)))
+      return makers[0] ?? router;
     return reads.find(
-      ({ place }) => !place || isOwn(place) || !origins.routerAt(place) || parents.has(origins.routerAt(place)),
+      ({ routers }) => routers.length === 0 || routers.some((each) => makers.includes(each) || parents.has(each)),
     );
   };
 }
 
+const readers = new Map<string, boolean>();
+
+/** Whether a package's entry file reads the routes of a router's stack. */
 function readsRoutes(name: string | undefined, from: string): boolean {
   if (!name || /^(?:arbor-)?express(?:\/|$)/.test(name)) return false;
+  const key = `${dirname(from)}\0${name}`;
+  const isReader = readers.get(key) ?? hasStackReads(name, from);
+  readers.set(key, isReader);
+  return isReader;
+}
+
+function hasStackReads(name: string, from: string): boolean {
   try {
     const text = readFileSync(createRequire(from).resolve(name), 'utf8');
     return /\b_router\b/.test(text) && /\.stack\b/.test(text) && /\.route\b/.test(text);

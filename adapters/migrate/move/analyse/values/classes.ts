@@ -1,10 +1,11 @@
 // Where values go through classes, parameters and `this`.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode } from '@babel/types';
-import { childOf, contains, parentOf } from '../../project/nodes';
+import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
+import { childOf, contains, identifierOf, parentOf } from '../../project/nodes';
 import type { Reader } from './facts';
 import type { Place } from './places';
 import { takeApart } from './reads';
+import { hasUnknownKey } from './writes';
 
 /** An instance is its class's `this`, and its parent's too. It has its parent's members. */
 export function readClass({ places, module }: Reader, path: NodePath): void {
@@ -14,6 +15,9 @@ export function readClass({ places, module }: Reader, path: NodePath): void {
     [...own, '@this'],
   ]);
   for (const holder of places.takenBy(path)) if (holder[0] !== own[0]) module.aliases.push([own, holder]);
+  const { body, decorators } = path.node as ClassNode;
+  if (decorators?.length || body.body.some((member) => hasUnknownKey(member) && !isSymbolKeyed(member)))
+    module.unknown.push(own);
   const parent = childOf(path, 'superClass').node && places.of(childOf(path, 'superClass'));
   if (!parent) return;
   module.aliases.push(
@@ -24,6 +28,9 @@ export function readClass({ places, module }: Reader, path: NodePath): void {
     ],
   );
 }
+
+const isSymbolKeyed = (member: Node): boolean =>
+  'key' in member && contains(member.key, (node) => identifierOf(node) === 'Symbol');
 
 /** The place of a function's `this`, if it may use that. Outside a class, it is whatever holds the function. */
 export function readThis({ places, module }: Reader, fn: NodePath<FunctionNode>, holders: Place[]): Place | undefined {
@@ -46,6 +53,8 @@ export function readParameter(reader: Reader, given: NodePath): Place | undefine
   if (path.isObjectPattern()) takeApart(reader, path, places.madeUp(path));
   if (path.node.type !== 'Identifier') return path.isObjectPattern() ? places.madeUp(path) : undefined;
   const place = [`${reader.source.file}#${path.node.start}`];
+  // A parameter with a default value is left unknown.
+  if (path === inner) reader.followed.add(path.node);
   if (inner !== given) module.aliases.push([place, [...places.ofClass(parentOf(given, 3)), '@new', path.node.name]]);
   return place;
 }

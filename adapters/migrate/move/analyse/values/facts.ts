@@ -1,6 +1,7 @@
 // What is known of one file, as plain data.
 import type { NodePath } from '@babel/traverse';
-import { lineOf, startOf } from '../../project/nodes';
+import type { Node } from '@babel/types';
+import { lineOf, startOf, type Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import type { Place, Places } from './places';
 
@@ -19,53 +20,76 @@ export interface Forwarding {
   withholdsNext?: boolean;
 }
 
-/** A value that a file makes. */
-export interface Definition extends Position {
+/** A value that a file makes, and the places that it is put in. */
+interface Made extends Position {
   places: Place[];
-  /** Of a function: its index in its file, and the wrapper that it is given to. */
-  index?: number;
-  wrapper?: Place;
-  wrapperName?: string;
-  /** The places of its parameters, and of its `this` if it uses that. A rest parameter has none. */
-  parameters?: (Place | undefined)[];
-  thisPlace?: Place;
-  /** Whether its second parameter is named as a response is. */
-  takesRes?: boolean;
-  /** Whether it is what a wrapper returns, and calls the wrapper's handler. */
-  isWrapping?: boolean;
-  /** Of a function that is a wrapper itself. */
-  forwards?: Forwarding;
-  /** Of a call: what is called, and the flags in its first argument. */
-  callee?: Place;
-  flags?: Record<string, boolean>;
-  isObject?: boolean;
-  /** Of a constant that may be a route's path. */
-  text?: string;
 }
 
-/** A call on what may be a router. */
+/** A function, a method or a constructor. */
+export interface FunctionValue extends Made {
+  kind: 'function';
+  /** Among the functions of its file. */
+  index: number;
+  /** The places of its parameters, and of its `this` if it uses that. A rest parameter has none. */
+  parameters: (Place | undefined)[];
+  thisPlace?: Place;
+  /** Whether its second parameter is named as a response is. */
+  takesRes: boolean;
+  /** Whether it is what a wrapper returns, and calls the wrapper's handler. */
+  isWrapping: boolean;
+  /** There if it is a wrapper that only passes errors on. */
+  forwards?: Forwarding;
+  /** False only if, as a handler or an action, it is seen never to pass a request on. */
+  mayPassOn: boolean;
+  /** Whether it changes the url or method of the request that it is given. */
+  reroutes: boolean;
+}
+
+/** What a call or `new` gives. `flags` are those in its first argument. */
+export interface CallValue extends Made {
+  kind: 'call' | 'new';
+  callee: Place;
+  flags?: Record<string, boolean>;
+}
+
+/** A constant that may be a route's path. */
+export interface TextValue extends Made {
+  kind: 'text';
+  text: string;
+}
+
+/** An object, an array or a class. */
+export interface ObjectValue extends Made {
+  kind: 'object';
+}
+
+/** Any value that a file makes. */
+export type Definition = FunctionValue | CallValue | TextValue | ObjectValue;
+
+/** One of the handlers or middleware that a call lists. Its place is made up, and has whatever is listed there. */
+export interface Listing extends Position {
+  place: Place;
+  span: Span;
+}
+
+/** A call of a route's method, `use` or `param` on what may be a router. */
 export interface RouterCall extends Position {
+  /** Among the listing calls of its file. */
+  index: number;
   /** In capitals: a route's method, or `USE` or `PARAM`. */
   method: string;
   path: string | undefined;
   /** Where a path is kept that is not written in this file. */
   pathAt?: Place;
   router: Place;
-  /** What the source says of the router where it can't be followed. */
+  /** What the source says of the router, for where it can't be followed. */
   hint: 'typed' | 'named' | 'none';
+  listings: Listing[];
 }
 
 /** A call that looks like a route. Its position is that of its last handler. */
 export interface RouteCall extends RouterCall {
-  /** Among the calls of its file. */
-  index: number;
-  /** For an inline handler a place is made up. */
-  handler: Place | undefined;
-  /** What is called around a named handler. */
-  wrapper?: Place;
-  wrapperName?: string;
-  /** What is called, if the handler is the result of a call. */
-  maker?: Place;
+  last: Listing;
 }
 
 /** A place, and where something is done with it. */
@@ -73,10 +97,30 @@ export interface Use extends Position {
   place: Place;
 }
 
+/** A call with one argument, which may be a wrapper around a handler: `catchAsync(show)`. */
+export interface Wrapping extends Position {
+  callee: Place;
+  name: string;
+  argument: Place;
+  /** Where its result goes. */
+  results: Place[];
+  /** Whether the argument is a function that is written there, and whether a route lists the call itself. */
+  isInline: boolean;
+  isListed: boolean;
+  hasTypeArguments: boolean;
+  spans: { call: Span; callee: Span; argument: Span };
+}
+
 /** A value that is given to a function: as the argument with this index, or by `bind` as its `this`. */
 export interface Passing extends Use {
   callee: Place;
   index: number | 'this';
+  wrapping?: Wrapping;
+}
+
+/** A call or `new` of a place. An argument that can't be followed has no place, and after a spread none is known. */
+export interface Call extends Use {
+  args: (Place | undefined)[] | undefined;
 }
 
 /** The facts of one file. */
@@ -88,22 +132,26 @@ export interface Module {
   middleware: RouterCall[];
   /** A value at the first place is at the second too. */
   aliases: [from: Place, to: Place][];
-  /** Places that are called, and those that are read for anything else but a route. */
-  called: Use[];
+  /** The places that may get a value which can't be followed. */
+  unknown: Place[];
+  /** The members that it assigns to. */
+  assigned: Use[];
+  calls: Call[];
+  /** The places that it reads for anything but a call, an argument or a list of handlers. */
   uses: Use[];
   /** The places whose own members are set, or whose name or length is read. */
   inspected: Use[];
-  /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
-  throwsNonError: boolean;
   passed: Passing[];
-  /** Where it reads a `stack`, with the place of what has it. */
-  stackReads: (Position & { place?: Place; isOfRequest?: boolean })[];
-  /** Whether it calls anything with 'route', which skips to the next one. */
-  skipsRoutes: boolean;
   /** The functions that it binds. */
   bound: Place[];
-  /** The places that it sets to a value which can't be followed. */
-  opaque: Place[];
+  /** Where it reads a `stack`, with the place of what has it. */
+  stackReads: (Position & { place?: Place; isOfRequest?: boolean })[];
+  /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
+  throwsNonError: boolean;
+  /** Whether it has the text 'route' as a value, by which `next` skips to the next route. */
+  skipsRoutes: boolean;
+  /** Whether it reads `req.route`. */
+  readsRoute: boolean;
 }
 
 /** A file while it is being read. */
@@ -111,8 +159,10 @@ export interface Reader {
   source: Source;
   places: Places;
   module: Module;
-  /** The expressions that are a route's handler or router. */
-  inRoutes: Set<unknown>;
+  /** The expressions that are the router of a route or of middleware. */
+  routers: Set<Node>;
+  /** The identifiers of the variables whose first value is among the facts. */
+  followed: Set<Node>;
 }
 
 /** Where a node is. */

@@ -1,83 +1,111 @@
 import { addTo } from '../../../lists/groups';
 import { ANY_FILE, PACKAGE } from '../../project/project';
-import type { Definition, Module, Passing, Position, Use } from './facts';
-import { nameOf, type Place } from './places';
-
-// Code such as `node = node.next` gives a value no end of places. One that has too many counts as used anywhere.
-const DEEPEST = 7;
-const MOST_PLACES = 5000;
-const ANYWHERE: Use = { place: ['anywhere'], file: '', line: 0, start: 0 };
+import type { Call, Definition, FunctionValue, Module, Passing, Position, Use, Wrapping } from './facts';
+import { nameOf, prefixesOf, type Place } from './places';
+import { search, type Found } from './search';
 
 type ByPlace<Item> = Map<string, Item[]>;
 
-/** Where values go and where they come from, across all files. */
+/** What a place can hold. Only if it `isComplete` are these all, and only then do they show what it must hold. */
+export interface Held {
+  values: Definition[];
+  /** What comes from a package, such as `['package:express', 'Router', '@result']`. */
+  fromPackages: Place[];
+  /** Every place that those come through. */
+  sources: Place[];
+  isComplete: boolean;
+}
+
+/** Says which wrappers a function is followed through, to their result, and not into. */
+export type Through = (wrapping: Wrapping) => boolean;
+
+/** The facts of all files, by place: where values go, where they come from, and what is done with them. */
 export class Flow {
   private readonly forward: ByPlace<Place> = new Map();
   private readonly backward: ByPlace<Place> = new Map();
+  private readonly defined: ByPlace<Definition> = new Map();
+  private readonly methods: ByPlace<FunctionValue> = new Map();
   private readonly passed: ByPlace<Passing> = new Map();
-  private readonly functions: ByPlace<Definition> = new Map();
-  private readonly methods: ByPlace<Definition> = new Map();
-  private readonly used: ByPlace<Use> = new Map([[nameOf(ANYWHERE.place), [ANYWHERE]]]);
+  private readonly wrapped: ByPlace<Wrapping> = new Map();
+  private readonly used: ByPlace<Position> = new Map();
   private readonly inspected: ByPlace<Use> = new Map();
-  private readonly called: ByPlace<Use> = new Map();
+  private readonly called: ByPlace<Call> = new Map();
   private readonly calledOn: ByPlace<Use> = new Map();
   private readonly bound = new Set<string>();
-  /** The places that may hold what no definition shows. */
-  private readonly open = new Set<string>();
-  private readonly parameters = new Set<string>();
-  private readonly sources = new Map<string, Place[]>();
+  private readonly unknown = new Set<string>();
+  private readonly parameters = new Map<string, { owner: FunctionValue; index: number }>();
+  private readonly files = new Set<string>();
+  private readonly sources = new Map<string, Found>();
+  private readonly targets = new WeakMap<Passing, Place[] | undefined>();
 
   constructor(modules: Module[]) {
-    const roots = new Set<string>();
-    for (const module of modules) {
-      this.add(module);
-      const { aliases, uses, called, passed, routes } = module;
-      const read = [
-        ...aliases.map(([from]) => from),
-        ...[...uses, ...called, ...passed].map(({ place }) => place),
-        ...routes.map(({ handler }) => handler),
-      ];
-      for (const place of read) if (place?.[0].startsWith(ANY_FILE) && place[0] !== ANY_FILE) roots.add(place[0]);
-    }
+    for (const module of modules) this.add(module);
+    const read = modules.flatMap(({ aliases, uses, calls, passed }) => [
+      ...aliases.map(([[root]]) => root),
+      ...[...uses, ...calls, ...passed].map(({ place: [root] }) => root),
+    ]);
     // `require('./jobs/' + name)` may give any file of that folder.
-    for (const root of roots)
-      for (const { file } of modules)
+    for (const root of new Set(read.filter((each) => each.startsWith(ANY_FILE) && each !== ANY_FILE)))
+      for (const file of this.files)
         if (file.startsWith(root.slice(ANY_FILE.length))) addTo(this.forward, file, [root]);
   }
 
-  /** Every place that a value gets to from these. With `intoCalls`, it goes into the project's own functions too. */
-  reach(starts: Place[], intoCalls = false): Place[] {
-    return search(starts, (name) => {
-      const passings = intoCalls ? (this.passed.get(name) ?? []) : [];
-      return [...(this.forward.get(name) ?? []), ...passings.flatMap((each) => this.targetsOf(each) ?? [])];
-    });
+  /** Every place that a value gets to from these, also in the project's own functions. */
+  reach(starts: Place[], through?: Through): Found {
+    return search(starts, (name, isWhole) => [
+      ...(this.forward.get(name) ?? []),
+      ...(this.passed.get(name) ?? []).flatMap((each) =>
+        isWhole && each.wrapping && through?.(each.wrapping) ? each.wrapping.results : (this.targetsOf(each) ?? []),
+      ),
+    ]);
+  }
+
+  /** Every place that the value at one may have come from. `more` gives further steps back from a place's name. */
+  sourcesOf(place: Place, more?: (name: string) => Place[]): Found {
+    if (more) return search([place], (name) => [...(this.backward.get(name) ?? []), ...more(name)]);
+    const found = this.sources.get(nameOf(place)) ?? search([place], (name) => this.backward.get(name) ?? []);
+    this.sources.set(nameOf(place), found);
+    return found;
+  }
+
+  /** What is at the end of a search for sources. A parameter counts as unknown unless `isGiven` says that its arguments were followed. */
+  heldAt({ places, isCut }: Found, isGiven: (name: string) => boolean = () => false): Held {
+    const values = [...new Set(places.flatMap((place) => this.defined.get(nameOf(place)) ?? []))];
+    const own = values.filter(({ kind }) => kind !== 'call' && kind !== 'new');
+    // A class that extends one of a package's has its own members first.
+    const isInherited = (place: Place): boolean =>
+      place.slice(0, -1).includes('@new') && places.some((each) => each[1] === '@new' && !isOfPackage(each));
+    const isOpen = (place: Place): boolean =>
+      !(place[0].includes('#') || this.files.has(place[0]) || isOfPackage(place)) ||
+      prefixesOf(place)
+        .map(nameOf)
+        .some((name) => this.unknown.has(name) || (this.parameters.has(name) && !isGiven(name)));
+    const fromPackages = places.filter(
+      (place) =>
+        isOfPackage(place) &&
+        !(isInherited(place) && (own.length > 0 || places.some((each) => isOfPackage(each) && !isInherited(each)))),
+    );
+    return { values, fromPackages, sources: places, isComplete: !isCut && !places.some(isOpen) };
   }
 
   /** The functions that a place may hold. */
-  functionsAt(place: Place): Definition[] {
-    return [...new Set(this.sourcesOf(place).flatMap((each) => this.functions.get(nameOf(each)) ?? []))];
+  functionsAt(place: Place): FunctionValue[] {
+    return functionsIn(this.heldAt(this.sourcesOf(place)));
   }
 
-  /** Whether it may also hold something else, such as a package's function. */
-  isOpaque(place: Place): boolean {
-    const isUnknown = ([root]: Place): boolean =>
-      root.startsWith(PACKAGE) || root.startsWith(ANY_FILE) || root === ANYWHERE.place[0];
-    return this.sourcesOf(place).some(
-      (each) => (isUnknown(each) && !each.includes('@new')) || this.open.has(nameOf(each)),
-    );
+  /** The calls with one argument whose result a place may hold. */
+  wrappingsAt(place: Place): Wrapping[] {
+    return this.sourcesOf(place).places.flatMap((each) => this.wrapped.get(nameOf(each)) ?? []);
   }
 
-  /** The functions at a place, if those are all that it can hold. */
-  knownAt(place: Place): Definition[] | undefined {
-    const found = this.functionsAt(place);
-    const isGiven = this.sourcesOf(place).some(([root]) => this.parameters.has(root));
-    return found.length === 0 || isGiven || this.isOpaque(place) || found.some(({ wrapper }) => wrapper)
-      ? undefined
-      : found;
+  /** The calls with one argument that a place is given to. */
+  wrappingsOf(place: Place): Wrapping[] {
+    return (this.passed.get(nameOf(place)) ?? []).flatMap(({ wrapping }) => wrapping ?? []);
   }
 
-  addUse(use: Use): void {
-    addTo(this.used, nameOf(use.place), use);
+  /** The function whose parameter a name is. */
+  parameterAt(name: string): { owner: FunctionValue; index: number } | undefined {
+    return this.parameters.get(name);
   }
 
   isBound(place: Place): boolean {
@@ -85,86 +113,88 @@ export class Flow {
   }
 
   /** Where a place is called. */
-  callsOf(place: Place): Position[] {
+  callsOf(place: Place): Call[] {
     return this.called.get(nameOf(place)) ?? [];
   }
 
-  /** Where a place, or something that holds it, is read for anything but a route or a call. */
-  useOf(place: Place): Position | undefined {
+  /** Where a place, or something that holds it, is read for anything but a call. */
+  usesOf(place: Place, through?: Through): Position[] {
     // A list's own methods, such as `map`, reach its items.
     const ofList = place.at(-1) === '@last' ? this.calledOn.get(nameOf(place.slice(0, -1))) : undefined;
-    return (
-      (ofList ?? this.inspected.get(nameOf(place)))?.[0] ??
-      place.map((_, at) => this.ownUseOf(place.slice(0, at + 1))).find(Boolean)
-    );
+    const own = [...(ofList ?? []), ...(this.inspected.get(nameOf(place)) ?? []), ...this.escapesOf(place, through)];
+    return [...own, ...prefixesOf(place.slice(0, -1)).flatMap((holder) => this.escapesOf(holder))];
   }
 
-  /** Where a place itself is read for anything but a route or a call. */
-  ownUseOf(place: Place): Position | undefined {
-    const name = nameOf(place);
-    return this.used.get(name)?.[0] ?? this.passed.get(name)?.find((each) => !this.targetsOf(each));
+  /** Where a place itself goes to code that can't be followed. A route or `use` that lists it is such code. */
+  escapesOf(place: Place, through?: Through): Position[] {
+    const isLost = (each: Passing): boolean => !(each.wrapping && through?.(each.wrapping)) && !this.targetsOf(each);
+    return [...(this.used.get(nameOf(place)) ?? []), ...(this.passed.get(nameOf(place)) ?? []).filter(isLost)];
   }
 
-  private add({ aliases, uses, inspected, called, passed, bound, opaque, definitions }: Module): void {
-    for (const [from, to] of aliases) {
+  private add(module: Module): void {
+    this.files.add(module.file);
+    for (const [from, to] of module.aliases) {
       addTo(this.forward, nameOf(from), to);
       addTo(this.backward, nameOf(to), from);
     }
-    for (const use of uses) this.addUse(use);
-    for (const use of inspected) addTo(this.inspected, nameOf(use.place), use);
-    for (const use of passed) addTo(this.passed, nameOf(use.place), use);
-    for (const use of called) {
-      const holder = nameOf(use.place.slice(0, -1));
-      addTo(this.calledOn, holder, use);
-      if (use.place.at(-1) === 'bind') addTo(this.used, holder, use);
-      else addTo(this.called, /^(?:call|apply)$/.test(use.place.at(-1)!) ? holder : nameOf(use.place), use);
+    const listings = [...module.routes, ...module.middleware].flatMap((call) => call.listings);
+    for (const use of [...module.uses, ...listings]) addTo(this.used, nameOf(use.place), use);
+    for (const use of module.inspected) addTo(this.inspected, nameOf(use.place), use);
+    for (const use of module.passed) {
+      addTo(this.passed, nameOf(use.place), use);
+      if (use.wrapping) for (const result of use.wrapping.results) addTo(this.wrapped, nameOf(result), use.wrapping);
     }
-    for (const place of bound) this.bound.add(nameOf(place));
-    for (const place of opaque) this.open.add(nameOf(place));
-    for (const definition of definitions.filter(({ index }) => index !== undefined)) {
-      for (const place of definition.places) addTo(this.functions, nameOf(place), definition);
-      for (const place of definition.places) if (place.length > 1) addTo(this.methods, place.at(-1)!, definition);
-      for (const place of definition.parameters!) if (place) this.parameters.add(place[0]);
+    for (const call of module.calls) {
+      const [holder, method] = [nameOf(call.place.slice(0, -1)), call.place.at(-1)];
+      addTo(this.calledOn, holder, call);
+      if (method === 'bind') addTo(this.used, holder, call);
+      else if (method === 'call' || method === 'apply') addTo(this.called, holder, { ...call, args: undefined });
+      else addTo(this.called, nameOf(call.place), call);
+    }
+    for (const place of module.bound) this.bound.add(nameOf(place));
+    for (const place of module.unknown) this.unknown.add(nameOf(place));
+    for (const value of module.definitions) {
+      for (const place of value.places) addTo(this.defined, nameOf(place), value);
+      if (value.kind !== 'function') continue;
+      for (const place of value.places) if (place.length > 1) addTo(this.methods, place[place.length - 1], value);
+      value.parameters.forEach((place, index) => place && this.parameters.set(place[0], { owner: value, index }));
     }
   }
 
-  /** Every place that the value at one may have come from. */
-  sourcesOf(place: Place): Place[] {
-    const name = nameOf(place);
-    if (!this.sources.has(name))
-      this.sources.set(
-        name,
-        search([place], (each) => this.backward.get(each) ?? []),
-      );
-    return this.sources.get(name)!;
+  /** The parameters that an argument goes to, if all of them are known. */
+  private targetsOf(passing: Passing): Place[] | undefined {
+    if (!this.targets.has(passing)) this.targets.set(passing, this.findTargets(passing));
+    return this.targets.get(passing);
   }
 
-  /** The parameters that an argument goes to, if they are known. */
-  private targetsOf({ callee, index }: Passing): Place[] | undefined {
-    // A method of an object that came by a parameter may be any of that name.
-    const bound = (): Definition[] | undefined =>
-      this.functionsAt(callee).length > 0 ? this.functionsAt(callee) : this.methods.get(callee.at(-1)!);
-    const found = index === 'this' ? bound() : this.knownAt(callee);
-    if (!found?.length) return undefined;
-    if (index === 'this') return found.flatMap(({ thisPlace }) => (thisPlace ? [thisPlace] : []));
-    const targets = found.map(({ parameters }) => parameters![index]);
-    return targets.includes(undefined) ? undefined : (targets as Place[]);
+  private findTargets({ callee, index }: Passing): Place[] | undefined {
+    if (index === 'this') {
+      // A method of an object that came by a parameter may be any of that name.
+      const known = this.functionsAt(callee);
+      const found = known.length > 0 ? known : this.methods.get(callee[callee.length - 1]);
+      return found?.flatMap(({ thisPlace }) => (thisPlace ? [thisPlace] : []));
+    }
+    const targets = onlyFunctions(this.heldAt(this.sourcesOf(callee)))?.map(({ parameters }) => parameters[index]);
+    return targets?.every((each) => each !== undefined) ? targets : undefined;
   }
 }
 
-/** Every place that follows from these, where a step for a place is one for its members too. */
-function search(starts: Place[], stepsFrom: (name: string) => Place[]): Place[] {
-  const found = new Map(starts.map((place) => [nameOf(place), place]));
-  for (const place of found.values()) {
-    if (found.size > MOST_PLACES + 20 * starts.length) return [...found.values(), ANYWHERE.place];
-    let name = '';
-    for (let length = 1; length <= place.length; length++) {
-      name = length === 1 ? place[0] : `${name}\0${place[length - 1]}`;
-      for (const to of stepsFrom(name)) {
-        const next = [...to, ...place.slice(length)];
-        if (next.length <= DEEPEST && !found.has(nameOf(next))) found.set(nameOf(next), next);
-      }
-    }
-  }
-  return [...found.values()];
+/** Whether a place is a package's export, or something in it. */
+export const isOfPackage = ([root]: Place): boolean => root.startsWith(PACKAGE);
+
+/** The functions among what a place may hold. */
+export function functionsIn({ values }: Held): FunctionValue[] {
+  return values.filter((each) => each.kind === 'function');
+}
+
+/** The values that are written out. A call is left out, since what it gives is among the others. */
+export function writtenIn({ values }: Held): Definition[] {
+  return values.filter(({ kind }) => kind !== 'call');
+}
+
+/** The functions at a place, if it is sure to hold one of them. */
+export function onlyFunctions(held: Held): FunctionValue[] | undefined {
+  const found = functionsIn(held);
+  const isSure = held.isComplete && held.fromPackages.length === 0 && found.length === writtenIn(held).length;
+  return isSure && found.length > 0 ? found : undefined;
 }

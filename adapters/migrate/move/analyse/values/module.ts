@@ -2,147 +2,148 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import {
-  calleeName,
+  argumentsOf,
+  CHAINING,
   childOf,
   identifierOf,
+  isChaining,
   keyOf,
   memberOf,
-  methodOf,
+  receiverOf,
   textOf,
-  VERBS,
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
+import { mayPassOn, reroutes } from './conduct';
 import { throwsNonError } from './effects';
-import { positionOf, type Definition, type Module, type Reader } from './facts';
+import { positionOf, type CallValue, type Module, type Reader } from './facts';
 import { Places, type Place, type Resolve } from './places';
-import { readModuleSyntax, readValue } from './reads';
-import { CHAINING, readMiddleware, readRoute } from './routes';
+import { readArgument, readModuleSyntax, readValue } from './reads';
+import { partsOf, readListingCall } from './routes';
 import { isWrapping, readWrapper } from './wrappers';
+import { readAssignment, readBinding, readWrite } from './writes';
 
 const READS_ROUTE = /\breq(?:uest)?\??\.route\b|\broute\b[^{};]*\} = req/;
 
 /** Reads a file. */
 export function readModule(source: Source, resolve: Resolve): Module {
-  const { file } = source;
-  const lists = {
-    definitions: [],
-    routes: [],
-    middleware: [],
-    aliases: [],
-    uses: [],
-    called: [],
-    inspected: [],
-    passed: [],
-    bound: [],
-    opaque: [],
-    stackReads: [],
+  const { file, text, program } = source;
+  const module: Module = {
+    file,
+    ...{ definitions: [], routes: [], middleware: [], aliases: [], unknown: [], assigned: [], calls: [], uses: [] },
+    ...{ inspected: [], passed: [], bound: [], stackReads: [] },
+    throwsNonError: throwsNonError(program.node),
     skipsRoutes: false,
+    readsRoute: READS_ROUTE.test(text),
   };
-  const module: Module = { file, ...lists, throwsNonError: throwsNonError(source.program.node) };
-  const reader: Reader = { source, module, places: new Places(file, resolve), inRoutes: new Set() };
-  source.verbCalls.forEach((call, index) => readRoute(reader, call, index));
+  const reader: Reader = { source, module, places: new Places(file, resolve), routers: new Set(), followed: new Set() };
+  source.listingCalls.forEach((call, index) => readListingCall(reader, call, index));
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));
-  source.program.traverse({
-    CallExpression: (call) => readCall(reader, call),
-    NewExpression: (path) =>
-      define(reader, path, { callee: reader.places.of(childOf(path, 'callee')), isObject: true }),
-    ObjectExpression(path) {
-      const { properties } = path.node;
-      if (properties.some((each) => each.type !== 'SpreadElement' && VERBS.test(keyOf(each.key, each.computed) ?? '')))
-        define(reader, path, { isObject: true });
-    },
-    'MemberExpression|OptionalMemberExpression'(path: NodePath) {
-      const object = withoutCasts(childOf(path, 'object'));
-      if (memberOf(withCasts(object)) !== 'stack') return;
-      const written = textOf(object.node, source.text);
-      // A request leads to every router of its app.
-      const isOfRequest =
-        /(?:_router|\bapp\??\.router)$/.test(written) || (/\broute$/.test(written) && READS_ROUTE.test(source.text));
-      module.stackReads.push({ ...positionOf(file, path), place: reader.places.of(object), isOfRequest });
-    },
-    StringLiteral(path) {
-      module.skipsRoutes ||= path.node.value === 'route' && path.listKey === 'arguments';
-      if (path.node.value.startsWith('/') && !path.listKey) define(reader, path, { text: path.node.value });
-    },
+  const scopes = new Set([program.scope]);
+  program.traverse({
+    Scopable: ({ scope }) => void scopes.add(scope),
+    Expression: (path) => readWrite(reader, path),
+    SpreadElement: (path) => readWrite(reader, path),
+    'CallExpression|NewExpression': (call: NodePath) => readCall(reader, call),
+    'MemberExpression|OptionalMemberExpression': (path: NodePath) => readStack(reader, path),
+    StringLiteral: ({ node, key }) => void (module.skipsRoutes ||= node.value === 'route' && key !== 'key'),
     'ThisExpression|Super': (path: NodePath) => readValue(reader, path),
     Class: (path) => readClass(reader, path),
-    AssignmentExpression(path) {
-      const [target, value] = [reader.places.setBy(path.get('left')), withoutCasts(path.get('right'))];
-      if (target && !reader.places.of(value) && !/Function|^Object|^Class|^Null/.test(value.type))
-        module.opaque.push(target);
-    },
+    AssignmentExpression: (path) => readAssignment(reader, path),
     ReferencedIdentifier(path) {
       if (path.isIdentifier()) readValue(reader, path);
     },
     'ModuleSpecifier|ExportDeclaration|TSImportEqualsDeclaration': (path: NodePath) => readModuleSyntax(reader, path),
   });
+  for (const scope of scopes) for (const binding of Object.values(scope.bindings)) readBinding(reader, binding);
   return module;
 }
 
-function holdersOf({ places, inRoutes }: Reader, path: NodePath): Place[] {
-  return inRoutes.has(path.node) ? [places.madeUp(path)] : places.takenBy(path);
-}
-
-function define(reader: Reader, path: NodePath, facts: Partial<Definition>): void {
-  const { places = holdersOf(reader, path) } = facts;
-  if (places.length > 0) reader.module.definitions.push({ ...positionOf(reader.source.file, path), ...facts, places });
-}
-
 function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number): void {
-  const { parentPath: call, listKey } = withCasts(fn);
-  const isWrapped =
-    call!.isCallExpression() &&
-    call.node.arguments.length === 1 &&
-    listKey === 'arguments' &&
-    !reader.inRoutes.has(fn.node);
-  const wrapper = isWrapped ? reader.places.of(childOf(call, 'callee')) : undefined;
-  const forwards = wrapper ? undefined : readWrapper(fn, reader.source.text);
-  const places = holdersOf(reader, wrapper ? call! : fn);
+  const { source, module } = reader;
+  const places = reader.places.takenBy(fn);
   const thisPlace = readThis(reader, fn, places);
+  const parameters = childOf<NodePath[]>(fn, 'params').filter(({ node }) => identifierOf(node) !== 'this');
   if (places.length === 0) return;
-  const parameters = childOf<NodePath[]>(fn, 'params').map((each) => readParameter(reader, each));
-  define(reader, fn, {
+  const { kind, decorators } = fn.node as { kind?: string; decorators?: unknown[] };
+  // What a getter gives is another value than the getter, and a decorator may put anything in a method's place.
+  if (kind === 'get' || kind === 'set' || decorators?.length) module.unknown.push(...places);
+  module.definitions.push({
+    kind: 'function',
+    ...positionOf(source.file, fn),
     places,
     index,
-    wrapper,
-    wrapperName: wrapper && calleeName(call!),
-    forwards,
-    parameters,
+    parameters: parameters.map((each) => readParameter(reader, each)),
     thisPlace,
-    takesRes: /^_?res/i.test(identifierOf(fn.node.params[1]) ?? ''),
+    takesRes: /^_?res/i.test(identifierOf(parameters[1]?.node) ?? ''),
     isWrapping: isWrapping(fn),
+    forwards: readWrapper(fn, source.text),
+    mayPassOn: mayPassOn(fn),
+    reroutes: reroutes(fn),
   });
+  const { listKey, parent } = withCasts(fn);
+  if (listKey === 'arguments' && parent.type === 'CallExpression' && !reader.places.listed.has(fn.node))
+    readArgument(reader, withCasts(fn), places[0]);
 }
 
-function readCall(reader: Reader, call: NodePath<CallExpression>): void {
-  const { places } = reader;
-  if (/^(?:use|param)$/.test(methodOf(call))) readMiddleware(reader, call);
-  if (places.of(call)) return readValue(reader, call);
-  const result = places.resultOf(call);
-  if (result && call.parent.type !== 'ExpressionStatement') readValue(reader, call, result);
-  // A chain such as `express().use(…)` gives what its first link does.
-  let first: NodePath = call;
-  while (CHAINING.test(methodOf(first))) first = withoutCasts(childOf(first, 'callee.object'));
-  if (!first.isCallExpression() && !first.isNewExpression()) return;
-  // The calls of a chain are on its first link, and later ones on the name that it is given.
-  const made = places.madeUp(first);
-  reader.module.aliases.push(
-    ...(first === call ? [] : holdersOf(reader, call)).map((to): [Place, Place] => [made, to]),
-  );
-  if (first !== call) return;
-  const isChained = CHAINING.test(memberOf(withCasts(call)) ?? '');
-  const callee = places.of(childOf(first, 'callee')) ?? [];
-  define(reader, call, {
-    places: isChained ? [made] : holdersOf(reader, call),
-    callee,
-    flags: flagsIn(first.node.arguments[0]),
-  });
+function readCall(reader: Reader, call: NodePath): void {
+  const { places, module, source } = reader;
+  const isNew = call.isNewExpression();
+  if (!isNew && places.of(call)) return readValue(reader, call);
+  const callee = places.valueOf(childOf(call, 'callee'));
+  const args = argumentsOf(call);
+  const position = positionOf(source.file, call);
+  // The links of a chain are calls on a router, which nothing follows.
+  if (callee && !(isChaining(call) && isChaining(receiverOf(call)))) {
+    const known = args.some((each) => each.isSpreadElement())
+      ? undefined
+      : args.map((each) => argumentAt(reader, each));
+    module.calls.push({ ...position, place: callee, args: known });
+  }
+  const isLink = CHAINING.test(memberOf(withCasts(call)) ?? '');
+  const result = isNew ? places.of(call) : isLink && isChaining(call) ? undefined : places.resultOf(call);
+  if (result && !isNew && call.parent.type !== 'ExpressionStatement') readValue(reader, call, result);
+
+  // The routes of a chain such as `express().use(…)` are on its first link, and later ones on the name that it is given.
+  if (isChaining(call)) {
+    const first = isLink ? undefined : partsOf(call as NodePath<CallExpression>).router;
+    if (!first?.isCallExpression() && !first?.isNewExpression()) return;
+    return void module.aliases.push(...places.takenBy(call).map((to): [Place, Place] => [places.madeUp(first), to]));
+  }
+  const holders = isLink ? [places.madeUp(call)] : places.takenBy(call);
+  if (isLink && result) module.aliases.push([result, holders[0]]);
+  if (holders.length > 0)
+    module.definitions.push({
+      kind: isNew ? 'new' : 'call',
+      ...position,
+      places: holders,
+      callee: callee ?? [],
+      flags: flagsIn(args[0]?.node),
+    });
 }
 
-function flagsIn(node: Node | undefined): Definition['flags'] {
+/** The place of an argument. An object that is written there has one whose members are unknown. */
+function argumentAt({ places, module, source }: Reader, given: NodePath): Place | undefined {
+  const path = withoutCasts(given);
+  if (!path.isObjectExpression()) return path.isFunction() ? places.madeUp(path) : places.valueOf(path);
+  const place = places.madeUp(path);
+  module.definitions.push({ kind: 'object', ...positionOf(source.file, path), places: [place] });
+  module.unknown.push(place);
+  return place;
+}
+
+function readStack({ source, module, places }: Reader, member: NodePath): void {
+  const object = withoutCasts(childOf(member, 'object'));
+  if (memberOf(withCasts(object)) !== 'stack') return;
+  const written = textOf(object.node, source.text);
+  // A request leads to every router of its app.
+  const isOfRequest = /(?:_router|\bapp\??\.router)$/.test(written) || (/\broute$/.test(written) && module.readsRoute);
+  module.stackReads.push({ ...positionOf(source.file, member), place: places.of(object), isOfRequest });
+}
+
+function flagsIn(node: Node | undefined): CallValue['flags'] {
   if (node?.type !== 'ObjectExpression') return undefined;
   return Object.fromEntries(
     node.properties.flatMap((each) =>

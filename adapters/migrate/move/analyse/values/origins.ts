@@ -1,85 +1,139 @@
-// What the names of a project stand for, as far as its text shows.
-import { PACKAGE } from '../../project/project';
-import type { Definition, Module, RouterCall } from './facts';
-import type { Flow } from './flow';
-import { nameOf, type Place } from './places';
+// What the names of a project stand for. A question is answered yes only if every value that a name can hold qualifies,
+// unless its own name says "may".
+import { isTest } from '../../project/files';
+import { CHAINING } from '../../project/nodes';
+import { PACKAGE, Project } from '../../project/project';
+import type { CallValue, Definition, Forwarding, FunctionValue, RouterCall, Wrapping } from './facts';
+import { Flow, onlyFunctions, writtenIn, type Held, type Through } from './flow';
+import type { Place } from './places';
+import type { Values } from './values';
+
+const CHAIN = `(?: ${CHAINING.source.slice(1, -1)} @result| @chain)*`;
+const MAKER = '(?:express(?: Router)?|express-promise-router|arbor-express/express mount)';
+const ROUTER = new RegExp(`^${MAKER} @(?:result|new)${CHAIN}$`);
+const ROUTER_MAKER = new RegExp(`^${MAKER}$`);
+const MOVED = /^arbor-express\/(?:express|connect) toHandler @result$/;
+const ASYNC_HANDLER: Forwarding = { needsPromise: false, hasOwnTypes: false };
+
+/** A place in a package as words, such as `express Router @result`. */
+export const wordsOf = (place: Place): string => place.join(' ').slice(PACKAGE.length);
 
 /** The questions that a plan asks of a name. */
-export interface Origins {
-  /** Whether a route is declared on an Express app or router. */
-  isOnRouter(call: RouterCall): boolean;
-  /** The call that made the router at a place, if it is known. */
-  routerAt(place: Place): Definition | undefined;
-  /** The text of a constant, if it has only one. */
-  textAt(place: Place): string | undefined;
-  isToHandler(callee: Place | undefined): boolean;
-  /** Whether a place holds what `toHandler` gave. */
-  hasMoved(place: Place): boolean;
-  /** Whether a place holds what some call gave. */
-  isResult(place: Place): boolean;
-  /** Whether a function makes handlers, as against wrapping those that it is given. */
-  isFactory(callee: Place | undefined): boolean;
+export class Origins {
+  constructor(
+    private readonly flow: Flow,
+    private readonly values: Values,
+    private readonly project: Project,
+  ) {}
+
+  /** Whether a call is sure to be on an Express app or router. Where values can't be followed, Express's type counts. */
+  isOnRouter({ router, hint }: RouterCall): boolean {
+    const held = this.values.at(router);
+    return this.otherThanRouters(held).length === 0 && (hint === 'typed' || this.isOnly(held, ROUTER));
+  }
+
+  /** Whether nothing speaks against that. It is enough for `toHandler`, which gives a handler like any other. */
+  mayBeOnRouter({ file, router, hint }: RouterCall): boolean {
+    const held = this.values.at(router);
+    const isMock = (other: Definition | Place): boolean => 'file' in other && isTest(other.file, this.project.root);
+    const isLikely = hint === 'typed' || (hint === 'named' && !this.project.hasLookalike(file));
+    return this.otherThanRouters(held).every(isMock) && (isLikely || this.has(held, ROUTER));
+  }
+
+  /** The calls that may have made the router at a place. */
+  routersAt(place: Place): CallValue[] {
+    const calls = this.values.at(place).values.filter((each): each is CallValue => 'callee' in each);
+    return calls.filter(({ callee }) => callee.length > 0 && this.has(this.values.at(callee), ROUTER_MAKER));
+  }
+
+  /** The text of a constant. */
+  textAt(place: Place): string | undefined {
+    const held = this.values.surelyAt(place);
+    const [text, ...others] = new Set(writtenIn(held).map((each) => (each.kind === 'text' ? each.text : undefined)));
+    return held.isComplete && held.fromPackages.length + others.length === 0 ? text : undefined;
+  }
+
+  /** Whether a callee is sure to be one of this package's functions. */
+  isOurs(callee: Place | undefined, name: 'toHandler' | 'toMiddleware' | 'fromExpress'): boolean {
+    const words = new RegExp(`^arbor-express/(?:express|connect) ${name}$`);
+    // Most callees are ruled out without the slow search through parameters.
+    if (!callee?.length || !this.has(this.flow.heldAt(this.flow.sourcesOf(callee)), words)) return false;
+    return this.isOnly(this.values.at(callee), words);
+  }
+
+  isToHandler(callee: Place | undefined): boolean {
+    return this.isOurs(callee, 'toHandler');
+  }
+
+  /** Whether a place holds what `toHandler` gave. `bind` would make a plain function of that. */
+  hasMoved(place: Place): boolean {
+    const held = this.values.surelyAt(place);
+    return this.isOnly(held, MOVED) && !held.sources.some((each) => this.flow.isBound(each));
+  }
+
+  mayHaveMoved(place: Place): boolean {
+    return this.has(this.values.at(place), MOVED);
+  }
+
+  /** Whether a place holds one function, and can hold nothing else. */
+  holdsOnly(place: Place, value: FunctionValue): boolean {
+    return onlyFunctions(this.values.surelyAt(place))?.every((each) => each === value) ?? false;
+  }
+
   /** How a wrapper passes a handler's errors on, if that is all it does. */
-  forwarding(wrapper: Place): Definition['forwards'];
-}
+  forwarding(wrapper: Place): Forwarding | undefined {
+    const held = this.values.surelyAt(wrapper);
+    const all = [
+      ...writtenIn(held).map((each) => (each.kind === 'function' ? each.forwards : undefined)),
+      ...held.fromPackages.map((each) => (wordsOf(each) === 'express-async-handler' ? ASYNC_HANDLER : undefined)),
+    ];
+    if (!held.isComplete || all.length === 0 || !all.every((each) => each !== undefined)) return undefined;
+    const any = (key: keyof Forwarding): boolean => all.some((each) => each[key]);
+    return { needsPromise: any('needsPromise'), hasOwnTypes: any('hasOwnTypes'), withholdsNext: any('withholdsNext') };
+  }
 
-const ofPackage = (name: string, ...members: string[]): Place => [PACKAGE + name, ...members];
+  /** The functions that a place may hold, or that a wrapper there may have been given. */
+  functionsBehind(place: Place, seen = new Set<Wrapping>()): FunctionValue[] {
+    const wrappings = this.flow
+      .wrappingsAt(place)
+      .filter((each) => !seen.has(each) && seen.add(each) && this.mayWrap(each));
+    return [
+      ...this.flow.functionsAt(place),
+      ...wrappings.flatMap(({ argument }) => this.functionsBehind(argument, seen)),
+    ];
+  }
 
-/** Follows each kind of value from where it is made to every name that it reaches. */
-export function traceOrigins(all: Module[], flow: Flow, hasLookalike: (file: string) => boolean): Origins {
-  const definitions = all.flatMap((module) => module.definitions);
-  const namesOf = (starts: Place[]): Set<string> => new Set(flow.reach(starts).map(nameOf));
-  const definedAs = (test: (definition: Definition) => unknown): Set<string> =>
-    namesOf(definitions.filter(test).flatMap(({ places }) => places));
-  const madeBy = (callees: Set<string>): Set<string> =>
-    definedAs(({ callee }) => callee && callees.has(nameOf(callee)));
-
-  const makers = namesOf([
-    ofPackage('express'),
-    ofPackage('express', 'Router'),
-    ofPackage('express-promise-router'),
-    ofPackage('arbor-express/express', 'mount'),
-  ]);
-  const routers = new Map<string, Definition>();
-  for (const made of definitions.filter(({ callee }) => callee && makers.has(nameOf(callee))))
-    for (const place of flow.reach(made.places, true)) routers.set(nameOf(place), made);
-  const fromPackages = namesOf(
-    all.flatMap(({ aliases }) => aliases.map(([from]) => from)).filter(([root]) => root.startsWith(PACKAGE)),
-  );
-  const foreign = definedAs(
-    ({ isObject, callee }) =>
-      isObject || (callee?.[0] && (callee[0].startsWith(PACKAGE) || fromPackages.has(callee[0]))),
-  );
-  const mayBeRouter = (name: string): boolean => !fromPackages.has(name) && !foreign.has(name);
-
-  const toHandlers = namesOf(['express', 'connect'].map((entry) => ofPackage(`arbor-express/${entry}`, 'toHandler')));
-  const moved = madeBy(toHandlers);
-  const results = definedAs(({ callee }) => callee);
-
-  const wrappers = new Map<string, Definition['forwards']>();
-  for (const name of namesOf([ofPackage('express-async-handler')]))
-    wrappers.set(name, { needsPromise: false, hasOwnTypes: false });
-  for (const { forwards, places } of definitions)
-    for (const name of forwards ? namesOf(places) : []) wrappers.set(name, forwards);
-
-  const texts = new Map<string, string | undefined>();
-  for (const { text, places } of definitions)
-    for (const name of text ? namesOf(places) : []) texts.set(name, texts.has(name) ? undefined : text);
-
-  return {
-    isOnRouter: ({ file, router, hint }) =>
-      routers.has(nameOf(router)) ||
-      hint === 'typed' ||
-      (hint === 'named' && !hasLookalike(file) && mayBeRouter(nameOf(router))),
-    routerAt: (place) => routers.get(nameOf(place)),
-    textAt: (place) => texts.get(nameOf(place)),
-    isToHandler: (callee) => callee !== undefined && toHandlers.has(nameOf(callee)),
-    hasMoved: (place) => moved.has(nameOf(place)),
-    isResult: (place) => results.has(nameOf(place)),
-    isFactory(callee) {
-      const made = callee && !wrappers.has(nameOf(callee)) ? flow.functionsAt([...callee, '@result']) : [];
-      return made.some(({ isWrapping }) => !isWrapping);
-    },
-    forwarding: (wrapper) => wrappers.get(nameOf(wrapper)),
+  /** Whether a call may be a wrapper around a handler, as against a factory, which makes its own. */
+  readonly mayWrap: Through = ({ callee, isInline, isListed }) => {
+    if (this.isToHandler(callee) || this.forwarding(callee)) return true;
+    return (isInline || isListed) && !this.mayBeFactory(callee);
   };
+
+  private mayBeFactory(callee: Place): boolean {
+    const result = [...callee, '@result'];
+    const isOwn = this.flow.functionsAt(result).some(({ isWrapping }) => !isWrapping);
+    const wrapsOwn = ({ isInline, argument }: Wrapping): boolean =>
+      isInline && !this.flow.functionsAt(argument)[0]?.isWrapping;
+    return isOwn || this.flow.wrappingsAt(result).some(wrapsOwn);
+  }
+
+  private otherThanRouters(held: Held): (Definition | Place)[] {
+    const isRouterClass = (each: Definition): boolean =>
+      each.kind === 'new' && each.callee.length > 0 && this.has(this.values.at(each.callee), ROUTER_MAKER);
+    return [
+      ...writtenIn(held).filter((each) => !isRouterClass(each)),
+      ...held.fromPackages.filter((each) => !ROUTER.test(wordsOf(each))),
+    ];
+  }
+
+  private has({ fromPackages }: Held, words: RegExp): boolean {
+    return fromPackages.some((each) => words.test(wordsOf(each)));
+  }
+
+  private isOnly(held: Held, words: RegExp): boolean {
+    const isOwn = writtenIn(held).some(({ kind }) => kind !== 'new' || words !== ROUTER);
+    return (
+      held.isComplete && !isOwn && this.has(held, words) && held.fromPackages.every((each) => words.test(wordsOf(each)))
+    );
+  }
 }

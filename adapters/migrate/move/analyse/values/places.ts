@@ -1,10 +1,15 @@
 // Where a value is kept: in a variable or a module's exports, and then perhaps in a member of that.
 import type { NodePath } from '@babel/traverse';
+import type { Node } from '@babel/types';
 import { loadedBy } from '../../project/loads';
-import { childOf, isBind, keyOf, parentOf, withCasts, withoutCasts } from '../../project/nodes';
+import { childOf, isBind, isChaining, keyOf, parentOf, receiverOf, withCasts, withoutCasts } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
 
-/** A root, and the members below it. Besides names there are `@new` for an instance, `@this` for one as its class's own code sees it, `@result` for what a call gives, and `@last` for an array's last item. */
+/**
+ * A root, and the members below it. Besides names there are `@new` for an instance, `@this` for one as its class's own
+ * code sees it, `@result` for what a call gives, `@chain` for what more calls such as `.use(…)` on that give, and
+ * `@last` for an array's last item.
+ */
 export type Place = readonly string[];
 
 /** The root of a module's exports, from how a file names that module. `undefined` names the file itself. */
@@ -12,6 +17,9 @@ export type Resolve = (specifier?: string) => string;
 
 /** Finds places in one file. */
 export class Places {
+  /** The expressions that a route or `use` lists. Each has a place that is made up. */
+  readonly listed = new Set<Node>();
+
   constructor(
     private readonly file: string,
     readonly resolve: Resolve,
@@ -31,14 +39,14 @@ export class Places {
       if (key === 'exports' && node.object.type === 'Identifier' && node.object.name === 'module')
         return [this.resolve()];
       const object = childOf(path, 'object');
-      return key === undefined ? undefined : below(this.of(object) ?? this.resultOf(object), key);
+      return key === undefined ? undefined : below(this.valueOf(object), key);
     }
     if (node.type === 'CallExpression') {
       if (isBind(path)) return this.of(childOf(path, 'callee.object'));
       const loaded = loadedBy(path, this.file);
       return loaded && ['name' in loaded ? this.resolve(loaded.name) : ANY_FILE + loaded.start];
     }
-    if (node.type === 'AwaitExpression') return this.of(childOf(path, 'argument'));
+    if (node.type === 'AwaitExpression') return this.valueOf(childOf(path, 'argument'));
     if (node.type === 'NewExpression') return below(this.of(childOf(path, 'callee')), '@new');
     if (node.type !== 'ThisExpression' && node.type !== 'Super') return undefined;
     const owner = path.findParent(
@@ -47,6 +55,11 @@ export class Places {
     if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : undefined;
     const parent = parentOf(owner).isClassBody() ? this.of(childOf(parentOf(owner, 2), 'superClass')) : undefined;
     return path.key === 'callee' || isStatic(owner) ? parent : below(parent, '@new');
+  }
+
+  /** The place that an expression reads, or else that of what it calls for. */
+  valueOf(path: NodePath): Place | undefined {
+    return this.of(path) ?? this.resultOf(withoutCasts(path));
   }
 
   /** The place of `this` in a function or a member of a class. */
@@ -75,16 +88,22 @@ export class Places {
 
   /** The place of what a call gives, such as the controller that a factory makes. */
   resultOf(path: NodePath): Place | undefined {
-    return path.isCallExpression() ? below(this.of(path.get('callee')), '@result') : undefined;
+    if (path.node.type !== 'CallExpression') return undefined;
+    // A chain may have thousands of links, which share one place.
+    let first = path;
+    while (isChaining(first) && isChaining(receiverOf(first))) first = receiverOf(first);
+    const result = below(this.of(childOf(first, 'callee')), '@result');
+    return first === path ? result : below(result, '@chain');
   }
 
   /** The places that an expression's value is put in. There are none if it is used in another way. */
   takenBy(given: NodePath): Place[] {
+    if (this.listed.has(withoutCasts(given).node)) return [this.madeUp(withoutCasts(given))];
     const path = withCasts(given);
     const { parent, key } = path;
     const parentPath = parentOf(path);
     const within = (outer: NodePath, step: string | undefined): Place[] =>
-      step === undefined ? [] : this.takenBy(outer).map((place) => below(place, step)!);
+      step === undefined ? [] : this.takenBy(outer).map((place) => memberAt(place, step));
     if (path.isFunctionDeclaration() || path.isClassDeclaration()) {
       const own = path.node.id ? [[`${this.file}#${path.node.id.start}`]] : [];
       return parent.type === 'ExportDefaultDeclaration' ? [...own, [this.resolve()]] : own;
@@ -93,7 +112,7 @@ export class Places {
     if (path.isMethod()) return this.member(path);
     switch (parent.type) {
       case 'VariableDeclarator':
-        return key === 'init' && parent.id.type === 'Identifier' ? [this.of(childOf(parentPath, 'id'))!] : [];
+        return key === 'init' && parent.id.type === 'Identifier' ? this.allOf(childOf(parentPath, 'id')) : [];
       case 'AssignmentExpression': {
         const target = key === 'right' && parent.operator === '=' && this.setBy(childOf(parentPath, 'left'));
         return target ? [target, ...this.takenBy(parentPath)] : [];
@@ -112,14 +131,26 @@ export class Places {
         const fn = path.getFunctionParent();
         return fn && key !== 'params' ? within(fn, '@result') : [];
       }
+      case 'CallExpression':
+        return path.listKey === 'arguments' && given.isFunction() ? [this.madeUp(given)] : [];
       case 'ExportSpecifier':
-        return [below([this.resolve()], keyOf(parent.exported, false)!)!];
+        return [this.exported(parent.exported)];
       case 'ExportDefaultDeclaration':
       case 'TSExportAssignment':
         return [[this.resolve()]];
       default:
         return [];
     }
+  }
+
+  /** The place of an export of this file, or of the module with that specifier. */
+  exported(name: Node, specifier?: string): Place {
+    return memberAt([this.resolve(specifier)], keyOf(name, false) ?? '');
+  }
+
+  private allOf(path: NodePath): Place[] {
+    const place = this.of(path);
+    return place ? [place] : [];
   }
 
   private member(path: NodePath): Place[] {
@@ -135,9 +166,14 @@ const isStatic = ({ node }: NodePath): boolean =>
   node.type === 'StaticBlock' || Boolean((node as { static?: boolean }).static);
 
 /** A member of a place. A default export is the module itself, as it is between CommonJS and ES modules. */
-export function below(place: Place | undefined, step: string): Place | undefined {
-  return place && (step === 'default' ? place : [...place, step === 'prototype' ? '@new' : step]);
+export function memberAt(place: Place, step: string): Place {
+  return step === 'default' ? place : [...place, step === 'prototype' ? '@new' : step];
 }
+
+const below = (place: Place | undefined, step: string): Place | undefined => place && memberAt(place, step);
+
+/** A place and each that holds it, the outermost first. */
+export const prefixesOf = (place: Place): Place[] => place.map((_, at) => place.slice(0, at + 1));
 
 /** A place as a key. */
 export function nameOf(place: Place): string {

@@ -1,23 +1,28 @@
 // Where the values of a file go.
 import type { NodePath } from '@babel/traverse';
+import type { Node } from '@babel/types';
 import {
   argumentsOf,
   calleeName,
   childOf,
+  endOf,
   isBind,
+  isCalled,
   isOnlyTested,
   keyOf,
   memberOf,
   parentOf,
+  spanOf,
+  startOf,
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
-import { positionOf, type Reader, type Use } from './facts';
-import { below, nameOf, type Place } from './places';
+import { positionOf, type Reader, type Use, type Wrapping } from './facts';
+import { memberAt, nameOf, type Place } from './places';
 
 /** Follows a variable, a `require` or a `this` through its members to what is done with it. */
 export function readValue(reader: Reader, root: NodePath, result?: Place): void {
-  const { places, module: facts, inRoutes } = reader;
+  const { places, module: facts, routers } = reader;
   let path = withCasts(root);
   const isBound = (): boolean => memberOf(path) === 'bind' && isBind(parentOf(path, 2));
   const goesUp = (): boolean =>
@@ -36,7 +41,7 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   if (
     isSet ||
     key === 'superClass' ||
-    inRoutes.has(withoutCasts(path).node) ||
+    routers.has(withoutCasts(path).node) ||
     /^TS(?:TypeReference|TypeQuery|QualifiedName)/.test(parent.type)
   )
     return;
@@ -45,12 +50,12 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(parentOf(path), 'id') : undefined;
   if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
   else if (targets.length > 0) facts.aliases.push(...targets);
-  else if (key === 'callee') facts.called.push(useOf(reader, path, place));
   else if (path.listKey === 'arguments') readArgument(reader, path, place);
-  else if (!isOnlyTested(path)) facts.uses.push(useOf(reader, path, place));
+  else if (!isCalled(path) && !isOnlyTested(path)) facts.uses.push(useOf(reader, path, place));
 }
 
-function readArgument(reader: Reader, path: NodePath, place: Place): void {
+/** Follows a value into the call that it is an argument of. */
+export function readArgument(reader: Reader, path: NodePath, place: Place): void {
   const { places, module: facts } = reader;
   const call = parentOf(path);
   // A test's `expect(controller)` calls nothing.
@@ -59,9 +64,31 @@ function readArgument(reader: Reader, path: NodePath, place: Place): void {
   // A method's `this` is its own object anyway.
   if (isBind(call) && callee && nameOf(callee.slice(0, -1)) === nameOf(place)) return;
   const isKnown = callee && !argumentsOf(call).some((each) => each.isSpreadElement());
-  if (isKnown)
-    facts.passed.push({ ...useOf(reader, path, place), callee, index: isBind(call) ? 'this' : (path.key as number) });
-  else facts.uses.push(useOf(reader, path, place));
+  const use = useOf(reader, path, place);
+  if (!isKnown) facts.uses.push(use);
+  else if (isBind(call)) facts.passed.push({ ...use, callee, index: 'this' });
+  else
+    facts.passed.push({ ...use, callee, index: path.key as number, wrapping: wrappingOf(reader, path, place, callee) });
+}
+
+function wrappingOf({ places, source }: Reader, path: NodePath, argument: Place, callee: Place): Wrapping | undefined {
+  const call = parentOf(path);
+  const { node } = call;
+  const results = node.type === 'CallExpression' && node.arguments.length === 1 ? places.takenBy(call) : [];
+  const isInline = withoutCasts(path).isFunction();
+  if (node.type !== 'CallExpression' || results.length === 0) return undefined;
+  const calleeSpan = { start: startOf(node), end: endOf(node.typeParameters ?? node.callee) };
+  return {
+    ...positionOf(source.file, call),
+    callee,
+    name: calleeName(call),
+    argument,
+    results,
+    isInline,
+    isListed: places.listed.has(node),
+    hasTypeArguments: Boolean(node.typeParameters),
+    spans: { call: spanOf(node), callee: calleeSpan, argument: spanOf(path.node) },
+  };
 }
 
 const useOf = ({ source }: Reader, path: NodePath, place: Place): Use => ({ ...positionOf(source.file, path), place });
@@ -69,13 +96,14 @@ const useOf = ({ source }: Reader, path: NodePath, place: Place): Use => ({ ...p
 /** Follows the fields of a pattern. */
 export function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
   const { places, module: facts } = reader;
+  if (pattern.isIdentifier()) reader.followed.add(pattern.node);
   if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern) ?? places.madeUp(pattern)]);
   if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(reader, pattern, from));
   for (const field of pattern.get('properties')) {
     const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
     if (key === 'stack') facts.stackReads.push(useOf(reader, field, from));
     if (key === undefined) facts.uses.push(useOf(reader, pattern, from));
-    else takeApart(reader, childOf(field, 'value'), below(from, key)!);
+    else takeApart(reader, childOf(field, 'value'), memberAt(from, key));
   }
 }
 
@@ -84,16 +112,15 @@ export function readModuleSyntax({ places, module: facts, source: { file } }: Re
   const { resolve } = places;
   const { node, parent } = path;
   const source = (parent as { source?: { value: string } | null }).source?.value;
-  const local = (): Place => places.of(childOf(path, 'local'))!;
-  const exported = (name: NodePath['node']): Place => below([resolve()], keyOf(name, false)!)!;
-  if (node.type === 'ImportSpecifier')
-    facts.aliases.push([below([resolve(source)], keyOf(node.imported, false)!)!, local()]);
+  const local = (): Place => [`${file}#${childOf(path, 'local').node.start}`];
+  const exported = (name: Node): Place => places.exported(name);
+  if (node.type === 'ImportSpecifier') facts.aliases.push([places.exported(node.imported, source), local()]);
   else if (node.type === 'ImportDefaultSpecifier' || node.type === 'ImportNamespaceSpecifier')
     facts.aliases.push([[resolve(source)], local()]);
   else if (node.type === 'ExportAllDeclaration') facts.aliases.push([[resolve(node.source.value)], [resolve()]]);
   else if (node.type === 'ExportNamespaceSpecifier') facts.aliases.push([[resolve(source)], exported(node.exported)]);
   else if (node.type === 'ExportSpecifier' && source)
-    facts.aliases.push([below([resolve(source)], node.local.name)!, exported(node.exported)]);
+    facts.aliases.push([places.exported(node.local, source), exported(node.exported)]);
   else if (node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference')
     facts.aliases.push([[resolve(node.moduleReference.expression.value)], [`${file}#${node.id.start}`]]);
   else if (node.type === 'ExportNamedDeclaration' && node.declaration)

@@ -38,6 +38,13 @@ export const REASONS = {
     'is on something that may be no Express router',
     "If it is one, name it app or router, or in TypeScript give it Express's type.",
   ],
+  unsureRouter: [
+    "is on a router that can't be followed to its express.Router()",
+    "mount needs Express's own. Pass the router by a plain call, or in TypeScript give it Express's type.",
+  ],
+  reroutes: ['may change req.url or req.method and go on', 'A branch would then try its routes in another order.'],
+  routeIsRead: ['has several paths, and the app reads req.route', 'In a branch, req.route.path is one of them.'],
+  readOnly: ['is in a read-only file', 'Make that writable, and run move again.'],
   noError: ['may be rejected with no error, which its wrapper passes to next', 'Reject with an Error.'],
   path: ["has a path that Arbor can't spell", 'It works as it is.'],
   unknownPath: ['has a path that is not known until the app runs', 'Write the path out, and run move again.'],

@@ -1,0 +1,111 @@
+import { addTo } from '../../../lists/groups';
+import type { Definition, FunctionValue, Module, Position, Use } from './facts';
+import { Flow, functionsIn, isOfPackage, writtenIn, type Held } from './flow';
+import { nameOf, prefixesOf, type Place } from './places';
+
+/** The arguments that a parameter gets. They are all only if `isComplete`. */
+interface Given {
+  places: Place[];
+  isComplete: boolean;
+}
+
+/** All that a name can hold: through parameters, and through a member that is set by way of another name. */
+export class Values {
+  private readonly given = new Map<FunctionValue, Given[]>();
+  private readonly known = new Map<string, Held>();
+  /** For a member, the other names under which it is set. */
+  private readonly setAs = new Map<string, Place[]>();
+  /** The members that are set on an object which is not the project's own, such as `app.locals`. */
+  private readonly foreign = new Map<string, Use>();
+  private readonly replaceable = new Map<Definition, boolean>();
+
+  constructor(
+    private readonly flow: Flow,
+    modules: Module[],
+    private readonly isTest: (file: string) => boolean,
+  ) {
+    const assigned = modules.flatMap((module) => module.assigned).filter(({ place }) => place.at(-2) !== '@new');
+    const holders = assigned.map(({ place }) => this.at(place.slice(0, -1)));
+    assigned.forEach((use, at) => {
+      const { sources, isComplete, fromPackages } = holders[at];
+      const isExports = use.place.length === 2 && use.place[0] === use.file;
+      if (!isExports && (!isComplete || fromPackages.length > 0)) this.foreign.set(nameOf(use.place), use);
+      if (isTest(use.file)) return;
+      for (const source of sources.slice(1)) addTo(this.setAs, nameOf([...source, ...use.place.slice(-1)]), use.place);
+    });
+    this.known.clear();
+  }
+
+  /** What a place can hold. */
+  at(place: Place): Held {
+    const name = nameOf(place);
+    const known = this.known.get(name);
+    if (known) return known;
+    const found = this.flow.sourcesOf(place, (each) => [...this.givenTo(each).places, ...(this.setAs.get(each) ?? [])]);
+    const held = this.flow.heldAt(found, (each) => this.givenTo(each).isComplete);
+    // A function that calls itself finds this.
+    this.known.set(name, held);
+    const whole = { ...held, isComplete: held.isComplete && !held.sources.some((each) => this.isDeadEnd(each, held)) };
+    this.known.set(name, whole);
+    return whole;
+  }
+
+  /** What a place can hold, where unseen code that is given an object may also have replaced its members. */
+  surelyAt(place: Place): Held {
+    const held = this.at(place);
+    return held.isComplete && writtenIn(held).some((each) => this.isReplaceable(each))
+      ? { ...held, isComplete: false }
+      : held;
+  }
+
+  /** Where a place, or something that holds it, is put in an object that unseen code may read. */
+  storedAt(place: Place): Position | undefined {
+    return prefixesOf(place)
+      .map((each) => this.foreign.get(nameOf(each)))
+      .find(Boolean);
+  }
+
+  /** Whether a source is the result of a call whose function is unknown, as `list.pop()` is. */
+  private isDeadEnd(source: Place, held: Held): boolean {
+    if (isOfPackage(source)) return false;
+    if (source.includes('@chain') && writtenIn(held).some(({ kind }) => kind !== 'new')) return true;
+    return source.some((step, at) => {
+      const callee = step === '@result' ? this.at(source.slice(0, at)) : undefined;
+      return callee && callee.fromPackages.length + functionsIn(callee).length === 0;
+    });
+  }
+
+  private isReplaceable(value: Definition): boolean {
+    const isReplaceable =
+      this.replaceable.get(value) ??
+      this.flow
+        .reach(value.places)
+        .places.filter((place) => place.length > 1 && !place.includes('@result'))
+        .flatMap((place) => prefixesOf(place.slice(0, -1)))
+        .some((holder) => this.flow.escapesOf(holder).some(({ file }) => !this.isTest(file)));
+    this.replaceable.set(value, isReplaceable);
+    return isReplaceable;
+  }
+
+  private givenTo(name: string): Given {
+    const parameter = this.flow.parameterAt(name);
+    if (!parameter) return NOT_GIVEN;
+    const given = this.given.get(parameter.owner) ?? this.findGiven(parameter.owner);
+    this.given.set(parameter.owner, given);
+    return given[parameter.index];
+  }
+
+  private findGiven(owner: FunctionValue): Given[] {
+    const { places, isCut } = this.flow.reach(owner.places);
+    const calls = places.flatMap((place) => this.flow.callsOf(place));
+    const hasAllCalls =
+      !isCut && calls.length > 0 && !places.flatMap(prefixesOf).some((place) => this.flow.escapesOf(place).length > 0);
+    return owner.parameters.map((_, index) => {
+      const args = calls.flatMap(({ args: own }) => (own ? own.slice(index, index + 1) : [undefined]));
+      const known = args.filter((each) => each !== undefined);
+      return { places: known, isComplete: hasAllCalls && known.length === args.length };
+    });
+  }
+}
+
+const NOT_GIVEN: Given = { places: [], isComplete: false };

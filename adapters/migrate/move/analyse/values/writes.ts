@@ -1,0 +1,48 @@
+// Every way in which a place gets a value. What is not followed elsewhere is noted here as unknown.
+import type { Binding, NodePath } from '@babel/traverse';
+import type { AssignmentExpression, Node } from '@babel/types';
+import { childOf, identifierOf, keyOf, withoutCasts } from '../../project/nodes';
+import { positionOf, type Reader } from './facts';
+
+/** Notes the value of an expression at the places that it is put in. */
+export function readWrite({ places, module, source }: Reader, path: NodePath): void {
+  // A function is a definition, and a cast is what is inside it.
+  if (path.isFunction() || withoutCasts(path) !== path) return;
+  const holders = places.takenBy(path);
+  const { node } = path;
+  const isNothing = node.type === 'NullLiteral' || identifierOf(node) === 'undefined';
+  if (holders.length === 0 || isNothing || places.valueOf(path)) return;
+  const made = { ...positionOf(source.file, path), places: holders };
+  if (node.type === 'StringLiteral' && node.value.startsWith('/')) {
+    module.definitions.push({ kind: 'text', ...made, text: node.value });
+  } else if (/^(?:Object|Array|Class)Expression$/.test(node.type)) {
+    module.definitions.push({ kind: 'object', ...made });
+    if (node.type === 'ObjectExpression' && node.properties.some(hasUnknownKey)) module.unknown.push(...holders);
+  } else if (node.type !== 'AssignmentExpression' || node.operator !== '=' || !places.setBy(childOf(path, 'left'))) {
+    module.unknown.push(...holders);
+  }
+}
+
+/** Whether a member of an object or class may have any name. */
+export function hasUnknownKey(member: Node): boolean {
+  return 'key' in member && 'computed' in member && keyOf(member.key, member.computed) === undefined;
+}
+
+/** Notes the target of an assignment. Its value is followed as any other. */
+export function readAssignment({ places, module, source }: Reader, path: NodePath<AssignmentExpression>): void {
+  const place = places.setBy(path.get('left'));
+  if (place && path.node.operator !== '=') module.unknown.push(place);
+  if (place && place.length > 1) module.assigned.push({ ...positionOf(source.file, path), place });
+}
+
+/** Notes a variable that gets a value in a way that is not followed, as from a loop, an array's pattern or a `catch`. */
+export function readBinding({ module, source, followed }: Reader, binding: Binding): void {
+  const isPlain = ({ node, parentPath }: NodePath): boolean =>
+    node.type === 'VariableDeclarator'
+      ? node.id.type === 'Identifier' && parentPath?.key !== 'left'
+      : node.type === 'AssignmentExpression' && node.left.type === 'Identifier';
+  const { identifier, path, kind, constantViolations } = binding;
+  const isDeclared = kind === 'module' || path.isFunction() || path.isClass() || isPlain(path);
+  if (!(followed.has(identifier) || isDeclared) || !constantViolations.every(isPlain))
+    module.unknown.push([`${source.file}#${identifier.start}`]);
+}
