@@ -1,5 +1,4 @@
 // What `move` concludes from a suite.
-import { execSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { numRuns } from '../compat/search';
 import { until } from '../support/clients';
@@ -116,7 +115,7 @@ test("the user's edit during a run stays, and a killed run is found by the next"
   await done;
   const { status, stderr } = await move(killed);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/unfinished.*src\/app\.js/)]);
-  execSync(/cp -R .*/.exec(stderr)[0]);
+  await start(['move', '--restore'], { cwd: killed() }).done;
   appendFileSync(killed('runs'), '.');
   expect([read(killed, 'src/app.js'), verdicts(await move(killed))]).toEqual([given['src/app.js'], [true, true]]);
 });

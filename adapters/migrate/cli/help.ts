@@ -1,6 +1,7 @@
 /** What `--help` prints. */
 export const HELP = `Usage:
   arbor-express move <paths...> [options] [-- <command>]
+  arbor-express move --restore
   arbor-express status <module> [--json] [--check] [-- <its arguments>]
   arbor-express record --out <file> -- <command>
   arbor-express compare <before.har> <after.har> [--baseline <file>]... [options]
@@ -21,6 +22,7 @@ before and after, and puts back each handler that changes an answer or fails a t
   --skip-types            don't run the project's tsc before and after
   --ignore-header <name>, --ignore-path <path>
                           as for compare
+  --restore               put back the files of a run that was killed
   --json                  print what became of each handler as JSON
 
 status shows every route of an app, what has moved, and the hazards of the move.

@@ -1,6 +1,10 @@
 import { parseArgs } from 'node:util';
-import { splitAtDashes, type Outcome } from '../terminal/outcome';
+import { printable } from '../../../src/internal';
+import { counted, splitAtDashes, type Outcome } from '../terminal/outcome';
+import { Journal } from './edit/journal';
 import { move } from './move';
+import { rootOf } from './project/files';
+import { shownPath } from './project/shown-path';
 
 const FLAG = { type: 'boolean' } as const;
 const LIST = { type: 'string', multiple: true } as const;
@@ -16,6 +20,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
       dry: FLAG,
       force: FLAG,
       json: FLAG,
+      restore: FLAG,
       'skip-types': FLAG,
       format: { type: 'string' },
       'ignore-path': LIST,
@@ -23,6 +28,10 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
     },
   });
   const { dry: isDry = false, branches, force, json, format, 'skip-types': skipsTypes } = values;
+  if (values.restore) {
+    if (words.length > positionals.length + 1) throw new Error('--restore takes no other option, and no command');
+    return restore(positionals);
+  }
   if (format?.trim() === '') throw new Error('--format takes a command, or none');
   if (positionals.length === 0)
     throw new Error('move takes the files or folders that have your routes and controllers');
@@ -42,4 +51,10 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
     ignorePaths: values['ignore-path'],
     ignoreHeaders: values['ignore-header'],
   });
+}
+
+function restore(paths: string[]): Outcome {
+  const files = new Journal(rootOf(paths.length > 0 ? paths : ['.'])).restore().map(shownPath);
+  const lines = files.length > 0 ? [`Put back ${counted(files.length, 'file')}:`, ...files] : ['Nothing to put back.'];
+  return { output: lines.map(printable).join('\n  '), status: 0 };
 }

@@ -40,7 +40,7 @@ export async function move(paths: string[], options: MoveOptions): Promise<Outco
   const movable = handlers.filter((each): each is Movable => !each.left);
   const settled = await settle(project, handlerStage(project, editor, movable), checks);
   const routers = options.branches ? await moveRouters(project, before, checks) : [];
-  editor.keep();
+  await editor.keep();
 
   const moves = { handlers: outcomesOf(handlers, settled), routers, unread, project, texts: editor.texts };
   const suite = proof && { hasRecorded: proof.hasRecorded };

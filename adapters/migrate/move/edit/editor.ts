@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { setImmediate } from 'node:timers/promises';
 import { note } from '../../terminal/outcome';
 import { checkCommitted } from '../project/git';
 import type { Project } from '../project/project';
@@ -62,7 +63,10 @@ export class Editor {
       : this.workspace.format([...given.keys()], (files) => runFormatter(command, files));
   }
 
-  keep(): void {
+  /** Ends the run, unless a signal has come meanwhile. Node sees one only between two turns of its loop. */
+  async keep(): Promise<void> {
+    await setImmediate();
+    await setImmediate();
     this.workspace.keep();
   }
 }

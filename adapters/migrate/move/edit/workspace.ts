@@ -1,9 +1,10 @@
-import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { note } from '../../terminal/outcome';
 import type { Project } from '../project/project';
 import { shownPath } from '../project/shown-path';
 import { Journal } from './journal';
 import { merge } from './merge';
+import { writeWhole } from './whole-file';
 
 /** The files that are being edited. Unless `keep` is called, all are as they were when the process ends. */
 export class Workspace {
@@ -60,16 +61,8 @@ export class Workspace {
         `${shownPath(file)} was changed by someone else meanwhile, in lines that move edits. It is left as it was saved${rest}`,
       );
     }
-    if (!this.written.has(file)) this.journal.save(file, last);
-    // A rename is whole or not at all.
-    const draft = `${file}.${process.pid}.tmp`;
-    try {
-      writeFileSync(draft, merged, { flag: 'wx' });
-      chmodSync(draft, statSync(file).mode);
-      renameSync(draft, file);
-    } finally {
-      rmSync(draft, { force: true });
-    }
+    this.journal.save(file, this.project.text(file), [last, text]);
+    writeWhole(file, merged);
     this.written.set(file, text);
   }
 }

@@ -24,10 +24,8 @@ const isWithin = (path: string, folder: string): boolean => path === folder || p
 
 /** The project around some paths, without node_modules and what git ignores. */
 export function findFiles(given: string[]): Files {
-  const missing = given.find((path) => !existsSync(path));
-  if (missing !== undefined) throw new Error(`There is no ${missing}`);
+  const root = rootOf(given);
   const paths = given.map((path) => realpathSync(path));
-  const root = rootOf(paths);
   const files = listFiles(root)
     .filter((name) => SOURCE.test(name) && !name.split(/[\\/]/).includes('node_modules'))
     .map((name) => join(root, name))
@@ -46,7 +44,10 @@ export function findFiles(given: string[]): Files {
 }
 
 /** The working directory if it holds the paths, widened to its package, or to its workspace, whose other packages may call a handler. */
-function rootOf(paths: string[]): string {
+export function rootOf(given: string[]): string {
+  const missing = given.find((path) => !existsSync(path));
+  if (missing !== undefined) throw new Error(`There is no ${missing}`);
+  const paths = given.map((path) => realpathSync(path));
   const here = realpathSync('.');
   let common = paths.every((path) => isWithin(path, here))
     ? here

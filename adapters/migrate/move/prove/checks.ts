@@ -1,4 +1,6 @@
+import { refusal } from '../analyse/verdicts/reasons';
 import type { Editor } from '../edit/editor';
+import { isReadOnly } from '../edit/whole-file';
 import type { Project } from '../project/project';
 import { RewriteError } from '../rewrite/run-passes';
 import type { Proof } from './prove';
@@ -28,6 +30,11 @@ export async function settle<Each extends Unit>(
   const putBack = await findUnwritable(stage);
   const rest = (): Stage<Each> => ({ ...stage, units: stage.units.filter((unit) => !putBack.has(unit)) });
   const add = (more: PutBack<Each> | undefined): void => more?.forEach((reason, unit) => putBack.set(unit, reason));
+  const locked = new Set([...new Set(stage.units.flatMap(stage.filesOf))].filter(isReadOnly));
+  for (const unit of locked.size > 0 ? stage.units : []) {
+    const file = stage.filesOf(unit).find((each) => locked.has(each));
+    if (file) putBack.set(unit, refusal('readOnly', { file, line: 1 }));
+  }
   if (rest().units.length === 0) return { putBack, proven: new Set() };
 
   const isInstalled = editor.check([...new Set(rest().units.flatMap(stage.filesOf))]);

@@ -1,0 +1,24 @@
+import { chmodSync, chownSync, existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+
+/** Writes a file whole or not at all, by a rename. One that is there keeps its mode and its owner. */
+export function writeWhole(file: string, content: string | Buffer): void {
+  const draft = `${file}.${process.pid}.tmp`;
+  try {
+    writeFileSync(draft, content, { flag: 'wx', flush: true });
+    if (existsSync(file)) {
+      const [old, own] = [statSync(file), statSync(draft)];
+      if (old.uid !== own.uid || old.gid !== own.gid) chownSync(draft, old.uid, old.gid);
+      chmodSync(draft, old.mode);
+    }
+    renameSync(draft, file);
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
+/** Whether a file has no write permission, or one that this user can't give to its new text. Root could write it anyway. */
+export function isReadOnly(file: string): boolean {
+  const { mode, uid } = statSync(file);
+  const user = process.getuid?.() ?? uid;
+  return (mode & 0o200) === 0 || (user !== 0 && user !== uid);
+}
