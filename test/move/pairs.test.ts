@@ -4,7 +4,9 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { applyEdits } from '../../adapters/migrate/move/edit/spans';
 import { analyse } from '../../adapters/migrate/move/analyse/analyse';
+import { Project } from '../../adapters/migrate/move/project/project';
 import { findUnwritable } from '../../adapters/migrate/move/prove/checks';
+import { sameGuards } from '../../adapters/migrate/move/prove/guards';
 import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
 import { branchText, moveText, projectOf } from './support';
 
@@ -52,4 +54,26 @@ test('edits that overlap throw, and only their handler is left, with that error'
     ],
   ]);
   expect([...rewrite([handlers[1]]).values()]).toEqual([TWO.replace("'/b', ", "'/b', async ")]);
+});
+
+test.each([
+  ['drops a guard', 'guard, ', ''],
+  ['swaps two guards', 'guard, other', 'other, guard'],
+  ['drops middleware', 'app.use(log);', ''],
+])('the check of guards fails for a pass that %s', (_, old, text) => {
+  const source = "const app = require('express')();\napp.use(log);\napp.get('/a', guard, other, show);";
+  const project = projectOf({ 'app.js': source });
+  const [file] = project.files.files;
+  const start = source.indexOf(old);
+  const faulty = { isFor: () => true, edits: () => [{ start, end: start + old.length, text }] };
+  expect(() => runPasses(project, [faulty, sameGuards], new Map([[file, [{ file }]]]))).toThrow('other guards');
+});
+
+test('a handler outside the given paths is left', () => {
+  const { files } = projectOf({ 'app.js': '', 'show.js': '' });
+  const texts = ["require('express')().get('/', require('./show'));", 'module.exports = (req, res) => res.end();'];
+  const project = new Project({ ...files, chosen: new Set([files.files[0]]) }, (file) =>
+    Buffer.from(texts[files.files.indexOf(file)]),
+  );
+  expect(analyse(project).handlers.map(({ left }) => left.reason)).toEqual(['outside']);
 });

@@ -120,3 +120,46 @@ test.each([
   const { routers } = branchText(inApp(`app.get('/', (req, res) => res.end());\n${other}`));
   expect(routers.map(({ left }) => left?.reason)).toEqual([reason]);
 });
+
+const reasonsOfRoutes = (source) =>
+  branchText(inApp(source)).routers.flatMap(({ routesLeft }) => routesLeft.map(({ left }) => left.reason));
+const END = '(req, res) => res.end()';
+
+test.each([
+  ['path', `app.get(/a/, ${END});`],
+  ['unknownPath', `app.get(process.env.URL, ${END});`],
+  ['conditional', `if (a) app.get('/', ${END});`],
+  ['otherMethod', `app.all('/', ${END});`],
+  ['unreachable', `app.get('/:id', ${END});\napp.get('/a', ${END});`],
+  ['alone', `app.get('/a', ${END});\nwork();\napp.get('/b', ${END});`],
+  ['order', `app.get('/:id', (req, res, next) => (a ? res.json(1) : next()));\napp.get('/a', ${END});`],
+  ['unusual', `const route = app.route('/').get(${END});`],
+  ['unsureRouter', `module.exports = (router) => router.get('/', ${END});`],
+  ['reroutes', "app.get('/', (req, res, next) => { req.url = '/a'; next(); });"],
+  ['routeIsRead', `app.get(['/a', '/b'], (req, res) => res.json(req.route.path));`],
+  [
+    'behindBranch',
+    `require('arbor-express/express').mount(app, { routes: [{ method: 'GET', url: '/:id', actions: [] }] });\napp.get('/a', ${END});`,
+  ],
+])('a route stays for %s', (reason, source) => expect(reasonsOfRoutes(source)).toContain(reason));
+
+test.each([
+  ['hoisted', 'app.js', `app.get('/', show);\nexport function show(req, res) { res.end(); }`],
+  ['notFound', 'app.js', "app.get('/', handlers[name]);"],
+  [
+    'noRouter',
+    'app.js',
+    `const show = ${END};\napp.get('/', show);\nmodule.exports = (client) => client.get('/a', show);`,
+  ],
+  [
+    'types',
+    'app.ts',
+    `const wrap = <T>(fn: Own<T>) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);
+app.get('/', wrap<User>((req, res) => res.json(req.user)));`,
+  ],
+])('a handler stays for %s', (reason, name, source) => expect(moveText(inApp(source), name).reasons).toEqual([reason]));
+
+test('a route whose Express handler gets its types from the path stays', () => {
+  const { routers } = branchText(inApp("app.get('/:id', (req, res) => later(req.params.id, res));"), 'app.ts');
+  expect(routers[0].left.reason).toBe('routeTypes');
+});

@@ -1,9 +1,11 @@
-import { resolve } from 'node:path';
+import { relative, resolve } from 'node:path';
+import * as arbor from 'arbor-express';
 import { analyse, analyseBranches } from '../../adapters/migrate/move/analyse/analyse';
 import { Project } from '../../adapters/migrate/move/project/project';
 import { rewriteHandlers } from '../../adapters/migrate/move/rewrite/rewrite';
 import { rewriteRouters } from '../../adapters/migrate/move/rewrite/rewrite-routers';
 import { sameGuards } from '../../adapters/migrate/move/prove/guards';
+import { viaInject } from '../support/clients';
 
 const ROOT = resolve('/no-such-project');
 
@@ -14,27 +16,55 @@ export function projectOf(texts) {
   return new Project({ root: ROOT, files, chosen: new Set(files) }, (file) => Buffer.from(byFile.get(file)));
 }
 
-/** Moves the handlers of one file, in memory. */
-export function moveText(text, name = 'app.js') {
-  const project = projectOf({ [name]: text });
-  const { handlers } = analyse(project);
-  const [moved = text] = rewriteHandlers(
-    project,
-    handlers.filter(({ left }) => !left),
-  ).values();
-  return { text: moved, reasons: handlers.map(({ left }) => left?.reason) };
+const byName = (texts) => Object.fromEntries([...texts].map(([file, text]) => [relative(ROOT, file), text]));
+const isMovable = ({ left }) => !left;
+
+/** Runs `move` on some files, in memory. `reasons` are those of its handlers, and then of its routes. */
+export function moveFiles(given, { branches = false, guards = false } = {}) {
+  const original = projectOf(given);
+  const { handlers } = analyse(original, { guards });
+  const texts = { ...given, ...byName(rewriteHandlers(original, handlers.filter(isMovable))) };
+  const reasons = handlers.map(({ left }) => left?.reason);
+  if (!branches) return { texts, reasons };
+  const project = projectOf(texts);
+  const { routers, controllers } = analyseBranches(project);
+  return {
+    texts: { ...texts, ...byName(rewriteRouters(project, routers.filter(isMovable), controllers, sameGuards)) },
+    reasons: [...reasons, ...routers.flatMap(({ routesLeft }) => routesLeft.map(({ left }) => left.reason))],
+    routers,
+  };
 }
 
-/** The same with --branches. */
+/** Moves the handlers of one file. */
+export function moveText(text, name = 'app.js') {
+  const { texts, reasons } = moveFiles({ [name]: text });
+  return { text: texts[name], reasons };
+}
+
+/** Moves the handlers and routers of one file. */
 export function branchText(text, name = 'app.js') {
-  const project = projectOf({ [name]: moveText(text, name).text });
-  const { routers, controllers } = analyseBranches(project);
-  const movable = routers.filter(({ left }) => !left);
-  const [moved = project.text(project.files.files[0])] = rewriteRouters(
-    project,
-    movable,
-    controllers,
-    sameGuards,
-  ).values();
-  return { text: moved, routers };
+  const { texts, routers } = moveFiles({ [name]: text }, { branches: true });
+  return { text: texts[name], routers };
+}
+
+/** Runs `app.js` of some CommonJS files, which are given `app`, `work` and `isOff`, and asks that app. */
+export async function answersOf(files, { express, adapter }, requests) {
+  const log = [];
+  const scope = { app: express(), isOff: false, work: (name) => (log.push(name), name) };
+  const loaded = { express, 'arbor-express': arbor, 'arbor-express/express': adapter };
+  function load(name) {
+    if (name in loaded) return loaded[name];
+    const module = { exports: {} };
+    const given = { ...scope, module, exports: module.exports, require: load };
+    new Function(...Object.keys(given), files[`${name.slice(2)}.js`])(...Object.values(given));
+    return (loaded[name] = module.exports);
+  }
+  load('./app');
+  scope.app.use((error, req, res, _next) => res.status(error.status ?? 500).send(`${error.message ?? error}`));
+  const answers = [];
+  for (const request of requests) {
+    const { status, headers, bytes } = await viaInject(scope.app, { method: 'GET', ...request });
+    answers.push([request, status, { ...headers, date: undefined }, bytes.toString(), log.splice(0)]);
+  }
+  return answers;
 }
