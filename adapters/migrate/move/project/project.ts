@@ -16,8 +16,8 @@ const LOAD = /\b(?:from|import\w*|\w*quire\w*|rewire)\s*\(?\s*['"]([^'"\n]+)['"]
 const COMPUTED_LOAD = /\b(?:require|import)\((?!\s*(['"])[^'"\n]*\1\s*[),]|\))/;
 const LOOKALIKE = /^(?:fastify|restify|polka|hyper-express|@tinyhttp\/app)$/;
 
-// A tree takes some hundred times the memory of its text.
-const MOST_KEPT_CHARACTERS = 3e6;
+// A tree takes some hundred times the memory of its text, and to parse it again costs less than to collect around it.
+const MOST_KEPT_CHARACTERS = 3e5;
 
 /** The texts and trees of a project, and what its imports name. */
 export class Project {
@@ -101,15 +101,16 @@ export class Project {
   /** A file's text as a tree. Throws why it has none. */
   source(file: string): Source {
     const known = this.sources.get(file);
-    if (known) return known;
+    // The one that was used last goes last.
+    if (known && this.sources.delete(file)) return (this.sources.set(file, known), known);
     const source = readSource(file, this.text(file));
-    this.keptCharacters += source.text.length;
     for (const [oldest, { text }] of this.sources) {
       if (this.keptCharacters <= MOST_KEPT_CHARACTERS) break;
       this.keptCharacters -= text.length;
       this.sources.delete(oldest);
     }
     this.sources.set(file, source);
+    this.keptCharacters += source.text.length;
     return source;
   }
 
