@@ -46,6 +46,7 @@ export class Host {
   readonly target: string;
   /** These as the host handed them over. */
   protected readonly given: Pick<HostRequest, 'params' | 'route' | 'next'>;
+  private shownParams: Params | undefined;
   private restoreHead: RestoreHead | undefined;
 
   constructor(req: HostRequest, res: ServerResponse, next: Next | undefined) {
@@ -89,8 +90,14 @@ export class Host {
 
   /** Tells middleware which route was matched. */
   show(route: Route | undefined, params: Params): void {
-    this.req.params = params;
+    this.req.params = this.shownParams = params;
     if (route && !this.matchesRoutes) this.req.route = expressRoute(route);
+  }
+
+  /** The params that code has put in the place of those shown, as a validator does. Each is given once. */
+  takeReplacedParams(): Params | undefined {
+    const { params } = this.req;
+    return this.shownParams && params !== this.shownParams ? (this.shownParams = params) : undefined;
   }
 
   /** Takes the failures of `res.render`, `res.sendFile` and `res.format`, which Express sends to `req.next`. */

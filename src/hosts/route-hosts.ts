@@ -39,6 +39,12 @@ export class HandlerHost extends LayerHost {
     return undefined;
   }
 
+  /** Params that an action has replaced go on to the rest of the route, as those of Express's middleware do. */
+  override handBack(given: unknown): void {
+    if (this.isExpress) this.given.params = this.req.params;
+    super.handBack(given);
+  }
+
   override label(): RouteLabel | undefined {
     const { path, methods } = (this.given.route ?? {}) as Partial<ExpressRoute>;
     const { method = 'GET' } = this.req;

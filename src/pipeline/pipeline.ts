@@ -34,7 +34,8 @@ export function runActions(exchange: Exchange, queue: Queue): void {
 }
 
 function runNextAction(exchange: Exchange): void {
-  const { queue } = exchange;
+  const { queue, parts, host } = exchange;
+  if (queue.started > 0) parts.params = host.takeReplacedParams() ?? parts.params;
   while (queue.started < (queue.done ?? 0) && !isGuard(queue.actions[queue.started])) queue.started++;
   if (queue.started < queue.actions.length)
     return startStep(exchange, 'action', queue.actions[queue.started++], follow);

@@ -4,11 +4,11 @@ const { toHandler } = require('arbor-express/express');
 const app = express();
 
 app.get('/usual', toHandler(async ({ req, params }) => {
-  return Reply.json(await find(params.id, req.user), 200);
+  return Reply.json(await find(params.id, req.user));
 }));
 
-app.post('/stays-on-an-error', toHandler(async ({ req, res }) => {
-  return res.status(201).json(await create(req.body));
+app.post('/stays-on-an-error', toHandler(async ({ req }) => {
+  return Reply.json(await create(req.body), 201);
 }));
 
 app.post('/own-catch', toHandler(async ({ req }) => {
@@ -22,8 +22,8 @@ app.post('/own-catch', toHandler(async ({ req }) => {
   }
 }));
 
-app.get('/unknown', toHandler(({ res, query }) => {
-  if (query.code) return res.status(code).send('odd');
+app.get('/unknown', toHandler(({ query }) => {
+  if (query.code) return Reply.send('odd', Number(code));
   else return Reply.json({ ok: true });
 }));
 

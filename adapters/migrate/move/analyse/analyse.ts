@@ -52,5 +52,9 @@ function learn(project: Project): Known {
   const values = new Values(flow, all, (file) => isTest(file, project.root));
   const origins = new Origins(flow, values, project);
   const mayThrowNonError = project.withImporters(all.filter((each) => each.throwsNonError).map(({ file }) => file));
-  return { project, modules, unread, flow, values, origins, mayThrowNonError, helpers: new Helpers(project, values) };
+  const own = all.filter(({ file }) => !isTest(file, project.root));
+  const habits = new Set(own.flatMap((module) => module.habits));
+  const hasApp = own.some(({ middleware, routes }) => [...middleware, ...routes].some((call) => origins.isOnApp(call)));
+  const helpers = new Helpers(project, values);
+  return { project, modules, unread, flow, values, origins, mayThrowNonError, habits, hasApp, helpers };
 }

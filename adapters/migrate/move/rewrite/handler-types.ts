@@ -38,7 +38,12 @@ export function readTypes(
   });
 
   const isInferred = !declared && !needs.route?.node.typeParameters && !annotationOf(fn.node.params[0], text);
-  const first = uses.keepsReq || uses.params ? (isInferred ? inferredRequest(needs, source, setting) : req) : undefined;
+  const first =
+    uses.keepsReq || uses.params || uses.query
+      ? isInferred
+        ? inferredRequest(needs, source, setting)
+        : req
+      : undefined;
   const typeArguments = usesRes && res ? `<${first ?? setting.use('Request')}, ${res}>` : first ? `<${first}>` : '';
   // Such a type may promise more of the handler's result than `toHandler` does.
   const { annotation } = declared ?? {};

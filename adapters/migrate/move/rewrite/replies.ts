@@ -2,7 +2,7 @@
 import type { Form, ReplyForm } from '../analyse/handlers/forms';
 import type { Change } from '../analyse/handlers/function';
 import { REPLIES } from '../analyse/handlers/res-methods';
-import { indentAt, insert, removal, type Edit } from '../edit/spans';
+import { indentAt, insert, lineStart, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
@@ -34,17 +34,23 @@ function writeReply(form: ReplyForm, text: string, setting: Setting): Edit[] {
   const { kind, head, given, givenEnd, status, split } = form;
   const needed = status ? (REPLIES[kind].statusAt ?? 1) : Number(kind === 'json');
   const added = [
-    ...Array<string>(Math.max(needed - given, 0)).fill('undefined'),
-    ...(status ? [textOf(status, text)] : []),
+    ...Array<string>(Math.max(needed - given, 0)).fill(kind === 'render' ? '{}' : 'undefined'),
+    ...(status ? [status.isUnsure ? `Number(${textOf(status, text)})` : textOf(status, text)] : []),
   ];
   const tail = added.length > 0 ? [insert(givenEnd, (given > 0 ? ', ' : '') + added.join(', '))] : [];
   const open = `${setting.use('Reply')}.${kind}(`;
   if (!split) return [{ ...head, text: open }, ...tail, ...realigned(form, text)];
+  const { statement, needsBlock } = split;
+  const indent = indentAt(text, statement.start);
+  const isOwnLine = lineStart(text, statement.start) + indent.length === statement.start && !needsBlock;
+  const gap = isOwnLine ? setting.semicolon + setting.eol + indent : '; ';
   return [
     ...tail,
-    { start: split.statement, end: split.chain, text: '' },
-    { ...head, text: `${setting.semicolon}${setting.eol}${indentAt(text, split.statement)}return ${open}` },
+    ...realigned(form, text),
+    { start: statement.start, end: split.chain, text: needsBlock ? '{ ' : '' },
+    { ...head, text: `${gap}return ${open}` },
     ...(split.status ? [{ ...split.status, text: '' }] : []),
+    ...(needsBlock ? [insert(statement.end, ' }')] : []),
   ];
 }
 

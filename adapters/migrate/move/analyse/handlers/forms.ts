@@ -1,7 +1,7 @@
 // The form that each answer takes in an action, with the spans that a pass needs to write it.
+import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import type { ReplyKind } from '../../../../../src/internal';
-import { lineStart } from '../../edit/spans';
 import {
   argumentsOf,
   childOf,
@@ -15,12 +15,13 @@ import {
   startOf,
   type Span,
 } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import { isTypeScript, type Source } from '../../project/source';
 import { isCatchParameter } from '../values/conduct';
 import type { Answer } from './answers';
-import type { Change } from './function';
+import type { Around, Change } from './function';
 import { hasReply, REPLIES } from './res-methods';
-import { canSetStatusLast, isStatus, statusCallOf } from './status';
+import { canSetStatusLast, statusCallOf } from './status';
+import { isConstant, isSureStatus, lastNameOf, literalOf, mayBeStatus } from './status-value';
 
 /** A `Reply` in place of a call. What is inside the arguments stays as it is. */
 export interface ReplyForm {
@@ -31,9 +32,10 @@ export interface ReplyForm {
   /** How many arguments stay, and where the last of them ends. */
   given: number;
   givenEnd: number;
-  status?: Span;
-  /** Setters that become a statement of their own, without the `res.status` among them. */
-  split?: { statement: number; chain: number; status?: Span };
+  /** One that `isUnsure` may be `undefined`, which must still fail. */
+  status?: Span & { isUnsure: boolean };
+  /** Setters that become a statement of their own, less a `res.status` that the reply takes. */
+  split?: { statement: Span; chain: number; status?: Span; needsBlock: boolean };
   call: Span;
 }
 
@@ -51,7 +53,10 @@ export interface AnswerFact {
 }
 
 /** The function that an answer is in. `dropped` are its `try` statements that go. */
-export interface Within extends Pick<Change, 'names' | 'catchesErrors'> {
+export interface Within extends Around {
+  names: Change['names'];
+  /** Whether it sets or reads `res` besides its answers. */
+  usesRes: boolean;
   answers: Answer[];
   dropped: Set<Node>;
   source: Source;
@@ -67,58 +72,83 @@ export function describeAnswer(answer: Answer, within: Within): AnswerFact {
 }
 
 function replyFor(answer: Answer, within: Within): ReplyForm | undefined {
-  const { call, method: kind, whole, holder } = answer;
-  const { text, hasComment } = within.source;
+  const { call, method, whole, holder } = answer;
+  const { file, text, hasComment } = within.source;
   const args = argumentsOf(call);
-  if (!hasReply(kind) || call.node.typeParameters || args.some((each) => each.isSpreadElement())) return undefined;
-  const { takes, statusAt } = REPLIES[kind];
+  if (!hasReply(method) || call.node.typeParameters || args.some((each) => each.isSpreadElement())) return undefined;
+  const { takes, statusAt } = REPLIES[method];
   if (args.length < takes[0] || args.length > takes[1]) return undefined;
 
-  const statusCall = statusCallOf(answer);
-  if (statusCall && !(statusAt !== undefined && canSetStatusLast(answer, statusCall, within))) return undefined;
-  const leading = kind === 'redirect' && args.length === 2 ? args.shift() : undefined;
-  if (leading && !isStatus(leading.node)) return undefined;
+  const leading = method === 'redirect' && args.length === 2 ? args.shift() : undefined;
+  if (leading && !(mayBeStatus(leading) && isConstant(leading))) return undefined;
+  // A test may expect the very calls of `res`, and a wrapper of `send` sees no `end`.
+  const { isTested, habits, usesRes } = within;
+  const isEmpty = args.length === 0 && /^(?:send|json)$/.test(method);
+  const set = statusCallOf(answer);
+  const isNoContent =
+    set && argumentsOf(set).some((each) => literalOf(each) === 204 || /^NO_?CONTENT$/i.test(lastNameOf(each.node)));
+  const canEnd =
+    !isTested &&
+    !usesRes &&
+    !habits.has('changesSend') &&
+    answer.setters.length === 1 &&
+    (method === 'send' || isNoContent);
+  const isTaken = set && statusAt !== undefined && !(isEmpty && !canEnd) && canSetStatusLast(answer, set, within);
+  const statusCall = isTaken ? set : undefined;
   const status = statusCall ? argumentsOf(statusCall)[0] : leading;
 
-  const setters = answer.setters.filter((each) => each !== statusCall);
+  const lastSetter = answer.setters.findLast((each) => each !== statusCall);
   const open = leading ? outerSpanOf(args[0], text).start : text.indexOf('(', endOf(call.node.callee)) + 1;
-  const lastSetter = setters.at(-1);
   const from = lastSetter ? endOf(lastSetter.node) : startOf(whole.node);
-  if (hasComment(startOf(whole.node), open) || (hasPrefix(answer) && isParenthesized(call))) return undefined;
-  if (lastSetter && !canSplit(answer, text)) return undefined;
+  if (hasComment(lastSetter ? from : startOf(whole.node), open) || (hasPrefix(answer) && isParenthesized(call)))
+    return undefined;
+  if (lastSetter && !canSplit(answer, within)) return undefined;
   const last = args.at(-1);
   const isStatusInside = statusCall && endOf(statusCall.node) < from;
   return {
     is: 'reply',
-    kind,
+    kind: isEmpty && statusCall ? 'end' : method,
     head: { start: from, end: open },
     given: args.length,
     givenEnd: last ? outerSpanOf(last, text).end : open,
-    status: status && spanOf(status.node),
+    status:
+      status && !(statusCall && isIdle(status, within))
+        ? { ...spanOf(status.node), isUnsure: !isSureStatus(status, isTypeScript(file)) }
+        : undefined,
     split: lastSetter && {
-      statement: startOf(holder.node),
-      chain: startOf(whole.node),
+      statement: spanOf((holder.isStatement() ? holder : whole).node),
+      chain: startOf(call.node),
       status: isStatusInside
         ? { start: endOf(childOf(statusCall, 'callee.object').node), end: endOf(statusCall.node) }
         : undefined,
+      needsBlock: !holder.isStatement() || !holder.inList,
     },
     call: spanOf(call.node),
   };
 }
 
+/** Whether a status is a 200 that stands anyway, as nothing before it can have set another. */
+function isIdle(status: NodePath, within: Within): boolean {
+  const { isTested, habits, usesRes, answers } = within;
+  const mayBeLeft = (answer: Answer): boolean => {
+    const set = statusCallOf(answer);
+    return (
+      answer.method === 'helper' ||
+      Boolean(set && argumentsOf(set).some((each) => literalOf(each) !== 200) && !canSetStatusLast(answer, set, within))
+    );
+  };
+  return literalOf(status) === 200 && !isTested && !usesRes && !habits.has('leavesStatus') && !answers.some(mayBeLeft);
+}
+
 /** Whether a `void` or an `await` stands before an answer. */
 const hasPrefix = ({ whole, call, spareEnd }: Answer): boolean => whole !== call && whole !== spareEnd;
 
-/** Whether an answer is a statement in a block, which opens its line and has its whole chain on that line. */
-function canSplit(answer: Answer, text: string): boolean {
-  const { call, whole, holder, setters } = answer;
-  const start = startOf(holder.node);
-  const isOwnLine = /^[ \t]*$/.test(text.slice(lineStart(text, start), start));
-  const isOneLine = !/[\r\n]/.test(text.slice(start, endOf(call.node.callee)));
-  const isPlain = holder.isStatement() && holder.inList && !hasPrefix(answer) && whole.parentPath === holder;
+/** Whether an answer's setters can be a statement before it. */
+function canSplit({ call, whole, holder, setters }: Answer, { source }: Within): boolean {
   const keepsOrder =
-    ![call, ...setters].some(isParenthesized) && !setters.some((each) => methodOf(each).startsWith('write'));
-  return isOwnLine && isOneLine && isPlain && keepsOrder;
+    ![whole, call, ...setters].some(isParenthesized) && !setters.some((each) => methodOf(each).startsWith('write'));
+  const start = startOf((holder.isStatement() ? holder : whole).node);
+  return whole.parentPath === holder && keepsOrder && !source.hasComment(start, endOf(call.node.callee));
 }
 
 /** `throw error` for `next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */

@@ -7,6 +7,7 @@ import { throwsNonError } from '../values/effects';
 import { isLeft, leave, type Left } from '../verdicts/reasons';
 import { findAnswers, type Answer, type HelperOf } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
+import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { readHoisting, readShape } from './shape';
@@ -38,14 +39,17 @@ export interface Change {
 }
 
 /** What the rest of the project says of a function. */
-export type Around = Pick<Change, 'catchesErrors' | 'isAtRoutes'> & { helperOf: HelperOf };
+export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pick<Known, 'habits' | 'hasApp'> {
+  /** Whether a test calls it, perhaps with a hand-made `res`. */
+  isTested: boolean;
+  helperOf: HelperOf;
+  /** Whether an argument goes to a function of the project's own. */
+  isOwnCall(argument: NodePath): boolean;
+}
 
 /** Reads a handler, or gives why it is left. */
-export function readHandler(
-  fn: NodePath<FunctionNode>,
-  source: Source,
-  { catchesErrors, isAtRoutes, helperOf }: Around,
-): Change | Left {
+export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: Around): Change | Left {
+  const { catchesErrors, isAtRoutes, helperOf } = around;
   const names = readShape(fn, source, isAtRoutes);
   if (isLeft(names)) return names;
   const found = findAnswers(fn, names, helperOf);
@@ -54,7 +58,7 @@ export function readHandler(
   if (isGuard(answers)) return leave('middleware');
   const leftOver = goesOnAfter(answers) ?? followPaths(fn, answers);
   if (isLeft(leftOver)) return leftOver;
-  const uses = readRequestUses(fn, names[0], source);
+  const uses = readRequestUses(fn, names[0], source, around);
   if (isLeft(uses)) return uses;
   const losesHoisting = !isAtRoutes && readHoisting(fn);
   if (isLeft(losesHoisting)) return losesHoisting;
@@ -62,7 +66,7 @@ export function readHandler(
   const tries = triesOf(fn);
   const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
   const dropped = new Set<Node>(droppedTries.map((at) => tries[at].node));
-  const facts = answers.map((each) => describeAnswer(each, { names, catchesErrors, answers, dropped, source }));
+  const facts = answers.map((each) => describeAnswer(each, { ...around, ...found, names, dropped, source }));
   const odd = facts.find(({ method, form }) => method === 'next' && form.is === 'call');
   if (odd) return leave('passesNext');
   return {
@@ -85,13 +89,15 @@ function readRequestUses(
   fn: NodePath<FunctionNode>,
   name: string | undefined,
   { file, text }: Source,
+  { habits, isOwnCall }: Around,
 ): RequestUses | Left {
   const [first] = fn.node.params;
   const taken = new Set<string>();
   eachName(fn.node, (each) => taken.add(each));
   const isFree = (each: string): boolean =>
     !taken.has(each) && !fn.scope.hasBinding(each) && annotationOf(first, text) !== 'any';
-  const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), isFree, isTypeScript(file));
+  const keepsInput = (use: NodePath): boolean => !habits.has('replacesInput') && isOwnCall(use);
+  const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), { isFree, isTyped: isTypeScript(file), keepsInput });
   const isTakenApart = first?.type === 'ObjectPattern' && !isLeft(uses);
   return isTakenApart ? { ...uses, keepsReq: true, mayReadParams: true, keepsReqParams: true } : uses;
 }

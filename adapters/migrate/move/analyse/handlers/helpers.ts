@@ -21,13 +21,8 @@ export class Helpers {
 
   /** For the calls in one file. */
   in(file: string): HelperOf {
-    const places = new Places(file, this.project.resolverFor(file));
     return (argument) => {
-      const callee = childOf(parentOf(argument), 'callee');
-      const place = argument.getAllPrevSiblings().some((each) => each.isSpreadElement())
-        ? undefined
-        : places.of(callee);
-      const definitions = (place && onlyFunctions(this.values.at(place))) ?? [];
+      const definitions = this.calleesOf(argument, file);
       const found = definitions.map((each) => this.judge(each, argument.key as number));
       const [first] = found;
       if (first && found.every((each) => each?.answers === first.answers))
@@ -39,6 +34,15 @@ export class Helpers {
       const name = calleeName(parentOf(argument));
       return leave('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
     };
+  }
+
+  /** The functions that an argument goes to, or none if any of them is unknown. */
+  calleesOf(argument: NodePath, file: string): FunctionValue[] {
+    const isPlaced =
+      argument.listKey === 'arguments' && !argument.getAllPrevSiblings().some((each) => each.isSpreadElement());
+    const place =
+      isPlaced && new Places(file, this.project.resolverFor(file)).of(childOf(parentOf(argument), 'callee'));
+    return (place && onlyFunctions(this.values.at(place))) || [];
   }
 
   private judge(definition: FunctionValue, index: number): Helper | undefined {

@@ -1,6 +1,7 @@
 import type { Project } from '../../project/project';
 import type { Module } from '../values/facts';
 import type { Flow } from '../values/flow';
+import type { Habit } from '../values/habits';
 import type { Origins } from '../values/origins';
 import type { Values } from '../values/values';
 import type { Helpers } from './helpers';
@@ -18,6 +19,10 @@ export interface Known {
   unread: Unread[];
   /** The files that import, directly or not, code which throws or rejects with what is no error. */
   mayThrowNonError: Set<string>;
+  /** Those of all files but tests. */
+  habits: Set<Habit>;
+  /** Whether the app is made in the project, whose error middleware is then all that there is. */
+  hasApp: boolean;
   flow: Flow;
   values: Values;
   origins: Origins;

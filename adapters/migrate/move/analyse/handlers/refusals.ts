@@ -16,7 +16,7 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 
 /** What the function itself allows. */
 export function readCandidate(
-  { project, flow, helpers, mayThrowNonError }: Known,
+  { project, flow, helpers, mayThrowNonError, habits, hasApp }: Known,
   { definition, places }: Candidate,
 ): Change | Refusal {
   const { file, index, thisPlace } = definition;
@@ -30,7 +30,11 @@ export function readCandidate(
   const read = readHandler(fn, source, {
     isAtRoutes,
     catchesErrors: !mayThrowNonError.has(file),
+    habits,
+    hasApp,
+    isTested: places.some((place) => flow.callsOf(place).length > 0),
     helperOf: helpers.in(file),
+    isOwnCall: (argument) => helpers.calleesOf(argument, file).length > 0,
   });
   return isLeft(read) ? placed(read, definition) : read;
 }

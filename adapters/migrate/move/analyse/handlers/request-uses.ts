@@ -1,6 +1,6 @@
 // What a handler reads of `req`, and which of that the bundle has under a name of its own.
 import type { Binding, NodePath } from '@babel/traverse';
-import { keyOf, memberOf, parentOf, spanOf, withCasts, type Span } from '../../project/nodes';
+import { keyOf, memberOf, parentOf, spanOf, startOf, withCasts, type Span } from '../../project/nodes';
 import { leave, type Left } from '../verdicts/reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
@@ -19,12 +19,17 @@ export interface RequestUses {
 
 const READING = /^(?:get|header|is|accepts\w*|range)$/;
 
-/** Sorts the uses of `req`. `isFree` says whether a name can be given to a new parameter. */
-export function sortRequestUses(
-  req: Binding | undefined,
-  isFree: (name: string) => boolean,
-  isTyped: boolean,
-): RequestUses | Left {
+/** What decides that, besides the uses. */
+interface Given {
+  /** Whether a name can be given to a new parameter. */
+  isFree(name: string): boolean;
+  isTyped: boolean;
+  /** Whether the code that a use hands `req` to is known to leave its params and url alone. */
+  keepsInput(use: NodePath): boolean;
+}
+
+/** Sorts the uses of `req`. */
+export function sortRequestUses(req: Binding | undefined, { isFree, isTyped, keepsInput }: Given): RequestUses | Left {
   const own = req?.scope.path;
   const references = req?.referencePaths ?? [];
   const takenApart = (path: NodePath): (string | undefined)[] => {
@@ -43,12 +48,22 @@ export function sortRequestUses(
   // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its url.
   const callsUnknown = (path: NodePath): boolean =>
     withCasts(parentOf(path)).key === 'callee' && !READING.test(memberOf(path) ?? '');
-  const isHandedOn = members.includes(undefined) || references.map(withCasts).some(callsUnknown);
+  const handed = references.filter((each) => takenApart(each).includes(undefined) || callsUnknown(withCasts(each)));
+  const isHandedOn = handed.length > 0;
+  const isStraight = (path: NodePath): boolean => path.findParent((each) => each.isLoop() || each.isFunction()) === own;
+  const mayBeReplaced = (read: NodePath): boolean =>
+    handed.some(
+      (each) =>
+        !(isStraight(read) && isStraight(each) && startOf(read.node) < startOf(each.node)) &&
+        !keepsInput(withCasts(each)),
+    );
 
   const usesOf = (name: string): NodePath[] => {
     const paths = references.filter((each) => memberOf(each) === name).map((each) => parentOf(each));
     const isWhole = paths.length === members.filter((member) => member === name).length;
-    return isWhole && !isHandedOn && isFree(name) && !paths.some((each) => isWritten(withCasts(each))) ? paths : [];
+    return isWhole && isFree(name) && !paths.some((each) => isWritten(withCasts(each)) || mayBeReplaced(each))
+      ? paths
+      : [];
   };
   // Express gives `req` other params once the request has gone on, and a callback may run after that.
   const isAtOnce = (path: NodePath): boolean => path.getFunctionParent() === own;
@@ -56,8 +71,7 @@ export function sortRequestUses(
   const ofParams = usesOf('params');
   const params = ofParams.every((each) => isAtOnce(each) && (!isTyped || isField(each))) ? ofParams : [];
   // Express 5 parses the query anew at each read, so a change to one result is not in the next.
-  // The bundle's query has a type of its own.
-  const read = isTyped ? [] : usesOf('query');
+  const read = usesOf('query');
   const changesUrl = references.some((each) => memberOf(each) === 'url' && isWritten(parentOf(each)));
   const query =
     !changesUrl &&

@@ -1,16 +1,23 @@
 // `res.status(404)` is set before the answer's value is worked out, and stays on an error that this throws.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
-import { argumentsOf, childOf, contains, identifierOf, keyOf, methodOf, parentOf } from '../../project/nodes';
-import { isCatchParameter } from '../values/conduct';
+import {
+  argumentsOf,
+  childOf,
+  contains,
+  identifierOf,
+  keyOf,
+  methodOf,
+  parentOf,
+  receiverOf,
+} from '../../project/nodes';
+import { isInert } from '../values/effects';
 import type { Answer } from './answers';
+import { cannotThrow } from './cannot-throw';
 import type { Within } from './forms';
+import { isConstant, lastNameOf, literalOf, mayBeStatus } from './status-value';
 
-type Given = Pick<Within, 'names' | 'catchesErrors' | 'answers'>;
-
-/** Whether a node is a status that `Reply` takes. */
-export const isStatus = (node: Node | undefined): boolean =>
-  node?.type === 'NumericLiteral' && Number.isInteger(node.value) && node.value >= 200 && node.value <= 999;
+type Given = Pick<Within, 'names' | 'catchesErrors' | 'answers' | 'habits' | 'hasApp'>;
 
 /** The call of `status` in an answer's chain. */
 export const statusCallOf = ({ setters }: Answer): NodePath | undefined =>
@@ -19,12 +26,17 @@ export const statusCallOf = ({ setters }: Answer): NodePath | undefined =>
 /** Whether no client can tell if an answer's status is set only once its value is there. `set` is its call of `status`. */
 export function canSetStatusLast(answer: Answer, set: NodePath, given: Given): boolean {
   const { call, setters } = answer;
-  const all = given.answers;
+  const { answers, habits, hasApp } = given;
   const [status, ...more] = argumentsOf(set);
   const later = setters.slice(setters.indexOf(set as never) + 1);
-  if (!isStatus(status?.node) || more.length > 0 || later.some((each) => /^(?:status|write)/.test(methodOf(each))))
+  if (
+    !status ||
+    !mayBeStatus(status) ||
+    more.length > 0 ||
+    later.some((each) => /^(?:status|write)/.test(methodOf(each)))
+  )
     return false;
-  const own = new Set(all.flatMap((each) => each.setters.map(({ node }) => node.callee)));
+  const own = new Set(answers.flatMap((each) => each.setters.map(({ node }) => node.callee)));
   const setsOrReadsStatus = (root: Node): boolean =>
     contains(
       root,
@@ -34,80 +46,66 @@ export function canSetStatusLast(answer: Answer, set: NodePath, given: Given): b
         isOnRes(node, answer) &&
         /^(?:status|writeHead)/.test(keyOf(node.property, node.computed) ?? ''),
     );
-  const fn = call.getFunctionParent()!;
-  if (setsOrReadsStatus(call.node)) return false;
-  if ([...later, call].flatMap(argumentsOf).every((each) => cannotThrow(each, given))) return true;
-
-  // 200 is what stands anyway, unless the handler has set another.
-  const isRecovering = Boolean(call.findParent((each) => each.isCatchClause()));
-  if ((status.node as { value: number }).value === 200 && !setsOrReadsStatus(fn.node) && !isRecovering) return true;
-  // Its own `catch` sets another, and does nothing before that but log.
-  const block = call.find((each) => each === fn || (each.key === 'block' && each.parent.type === 'TryStatement')) ?? fn;
-  const recovery = block === fn ? [] : childOf<NodePath[]>(parentOf(block), 'handler.body.body');
-  const last = all.find(({ holder, whole }) => recovery.includes(holder) && whole.parentPath === holder);
-  const isLog = ({ node }: NodePath): boolean =>
-    node.type === 'ExpressionStatement' &&
-    node.expression.type === 'CallExpression' &&
-    node.expression.callee.type === 'MemberExpression' &&
-    identifierOf(node.expression.callee.object) === 'console';
-  const first = last && (last.setters[0] ?? last.call);
-  return Boolean(
-    first &&
-    /^(?:status|sendStatus)$/.test(methodOf(first)) &&
-    isStatus(first.node.arguments[0]) &&
-    recovery
-      .slice(0, recovery.indexOf(last.holder))
-      .every((each) => isLog(each) && argumentsOf(childOf(each, 'expression')).every((one) => cannotThrow(one, given))),
+  const hasEffect = contains(status.node, ({ type }) => /Call|Await|Assignment|Update|New|Yield|Tagged/.test(type));
+  if (setsOrReadsStatus(call.node) || (hasEffect && later.length > 0)) return false;
+  const values = [...later, call].flatMap(argumentsOf);
+  if (values.every((each) => (hasEffect ? isInert(each.node) && !each.isIdentifier() : cannotThrow(each, given))))
+    return true;
+  // What the value does could change a variable that the status is read from.
+  const isFixed = isConstant(status) || status.scope.getBinding(identifierOf(status.node) ?? '')?.constant;
+  const handler = call.findParent(
+    (each) => each.isFunction() && Boolean(each.scope.getOwnBinding(given.names[1] ?? '')),
   );
+  if (!isFixed || !handler || setsOrReadsStatus(handler.node)) return false;
+
+  // 200 is what stands anyway.
+  const number = literalOf(status) ?? (/^(?:OK|CREATED|ACCEPTED)$/i.test(lastNameOf(status.node)) ? 201 : undefined);
+  if (number === 200 && !habits.has('leavesStatus') && !isRecovery(answer)) return true;
+  // Express's own last handler keeps only a status of 400 or more, and sends 500 for any other.
+  const isReplaced =
+    habits.has('answersErrors') || (hasApp && number !== undefined && (number < 400 || number === 500));
+  const isUnseen = isReplaced && !habits.has('showsStatus');
+  const recoveries = answers.filter((each) => each !== answer && isRecovery(each));
+  return isUnseen
+    ? recoveries.every((each) => each.method === 'next' || opensWithStatus(each))
+    : isSetByCatch(answer, given);
+}
+
+/** Whether an answer is given in a `catch`, of a `try` or of a promise. */
+const isRecovery = ({ call }: Answer): boolean =>
+  Boolean(
+    call.findParent(
+      (each) =>
+        each.isCatchClause() ||
+        (each.isFunction() &&
+          (methodOf(parentOf(each)) === 'catch' || (each.key === 1 && methodOf(parentOf(each)) === 'then'))),
+    ),
+  );
+
+const opensWithStatus = ({ setters, call }: Answer): boolean =>
+  /^(?:status|sendStatus|redirect)$/.test(methodOf(setters[0] ?? call));
+
+/** Whether the `catch` around an answer sets another status, and does nothing before that but log. */
+function isSetByCatch({ call }: Answer, given: Given): boolean {
+  const block = call.find((each) => each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement'));
+  const recovery = block?.key === 'block' ? childOf<NodePath[]>(parentOf(block), 'handler.body.body') : [];
+  const last = given.answers.find(({ holder, whole }) => recovery.includes(holder) && whole.parentPath === holder);
+  const isLog = (each: NodePath): boolean => {
+    const log = each.isExpressionStatement() && childOf(each, 'expression');
+    const isConsole = log && methodOf(log) && identifierOf(receiverOf(log).node) === 'console';
+    return Boolean(isConsole) && argumentsOf(log as NodePath).every((one) => cannotThrow(one, given));
+  };
+  if (!last || !opensWithStatus(last) || last.method === 'redirect') return false;
+  const [status] = argumentsOf(last.setters[0] ?? last.call);
+  return Boolean(status) && isConstant(status) && recovery.slice(0, recovery.indexOf(last.holder)).every(isLog);
 }
 
 function isOnRes(member: Node, { setters }: Answer): boolean {
-  const rootOf = (node: Node): Node =>
+  const firstOf = (node: Node): Node =>
     node.type === 'MemberExpression'
-      ? rootOf(node.object)
+      ? firstOf(node.object)
       : node.type === 'CallExpression'
-        ? rootOf(node.callee)
+        ? firstOf(node.callee)
         : node;
-  return identifierOf(rootOf(member)) === identifierOf(rootOf(setters[0].node));
-}
-
-function cannotThrow(path: NodePath, given: Given): boolean {
-  const all = (...keys: string[]): boolean =>
-    keys
-      .flatMap<NodePath>((key) => childOf<NodePath | NodePath[]>(path, key))
-      .every((each) => !each.node || cannotThrow(each, given));
-  const { node } = path;
-  switch (node.type) {
-    case 'Identifier':
-      return node.name === 'undefined' || path.scope.hasBinding(node.name);
-    case 'TemplateLiteral':
-      return all('expressions');
-    case 'ObjectExpression':
-      return all('properties');
-    case 'ObjectProperty':
-      return !node.computed && all('value');
-    case 'SpreadElement':
-      return path.parent.type === 'ObjectExpression' && all('argument');
-    case 'ArrayExpression':
-      return all('elements');
-    case 'LogicalExpression':
-    case 'BinaryExpression':
-      return !node.operator.startsWith('in') && all('left', 'right');
-    case 'ConditionalExpression':
-      return all('test', 'consequent', 'alternate');
-    case 'UnaryExpression':
-      return node.operator === '!' && all('argument');
-    case 'OptionalMemberExpression':
-      return node.optional && !node.computed && all('object');
-    case 'MemberExpression': {
-      const { object } = node;
-      const isOfReq =
-        object.type === 'MemberExpression' && /^(?:params|query)$/.test(keyOf(object.property, object.computed) ?? '');
-      const [req] = given.names;
-      const isThere = req !== undefined && identifierOf(isOfReq ? object.object : object) === req;
-      return !node.computed && (isThere || (given.catchesErrors && isCatchParameter(childOf(path, 'object'))));
-    }
-    default:
-      return node.type.endsWith('Literal');
-  }
+  return identifierOf(firstOf(member)) === identifierOf(firstOf(setters[0].node));
 }

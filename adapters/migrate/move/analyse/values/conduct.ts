@@ -15,7 +15,8 @@ import {
   withCasts,
 } from '../../project/nodes';
 
-const ANSWERS = /^(?:json|jsonp|send|sendStatus|end|redirect|render|sendFile|download)$/;
+/** The methods of `res` that answer. */
+export const ANSWERS = /^(?:json|jsonp|send|sendStatus|end|redirect|render|sendFile|download)$/;
 
 /** Whether a name is what a `catch` was given. */
 export function isCatchParameter(path: NodePath): boolean {

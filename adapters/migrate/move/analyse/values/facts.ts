@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { lineOf, startOf, type Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
+import type { Habit } from './habits';
 import type { Place, Places } from './places';
 
 /** A place in a file. */
@@ -150,6 +151,8 @@ export interface Module {
   throwsNonError: boolean;
   /** Whether it has the text 'route' as a value, by which `next` skips to the next route. */
   skipsRoutes: boolean;
+  /** Those of its functions. */
+  habits: Habit[];
   /** Whether it reads `req.route`. */
   readsRoute: boolean;
 }

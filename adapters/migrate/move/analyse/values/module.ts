@@ -19,6 +19,7 @@ import { readClass, readParameter, readThis } from './classes';
 import { mayPassOn, reroutes } from './conduct';
 import { throwsNonError } from './effects';
 import { positionOf, type CallValue, type Module, type Reader } from './facts';
+import { habitsOf } from './habits';
 import { Places, type Place, type Resolve } from './places';
 import { readArgument, readModuleSyntax, readValue } from './reads';
 import { partsOf, readListingCall } from './routes';
@@ -35,6 +36,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
     ...{ definitions: [], routes: [], middleware: [], aliases: [], unknown: [], assigned: [], calls: [], uses: [] },
     ...{ inspected: [], passed: [], bound: [], stackReads: [] },
     throwsNonError: throwsNonError(program.node),
+    habits: source.functions.flatMap(habitsOf),
     skipsRoutes: false,
     readsRoute: READS_ROUTE.test(text),
   };

@@ -40,6 +40,11 @@ export class Origins {
     return this.otherThanRouters(held).every(isMock) && (isLikely || this.has(held, ROUTER));
   }
 
+  /** Whether a call may be on what `express()` has made. */
+  isOnApp({ router }: RouterCall): boolean {
+    return this.has(this.values.at(router), /^express @result/);
+  }
+
   /** The calls that may have made the router at a place. */
   routersAt(place: Place): CallValue[] {
     const calls = this.values.at(place).values.filter((each): each is CallValue => 'callee' in each);
