@@ -16,7 +16,10 @@ export type HandlerOptions<Req = IncomingMessage, Res = ServerResponse> = Omit<
 >;
 
 /** What `toHandler` gives: a handler for a route of the host's, which a branch also takes in its `actions`. */
-export type Handler = Action & ((req: IncomingMessage, res: ServerResponse, next?: Next) => void);
+export type Handler = Action &
+  ((req: IncomingMessage, res: ServerResponse, next?: Next) => void) &
+  // No call gets this far. It lets a handler stand for an interface's member, whatever that is said to return.
+  ((req: IncomingMessage, res: ServerResponse, next?: Next) => never);
 
 const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
 

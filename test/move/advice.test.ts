@@ -27,12 +27,12 @@ test.each([
   ],
   [
     'passesNext',
-    route('(req, res, next) => a(next)', "const a = (next) => next(Error('no'));"),
+    route('(req, res, next) => a(next)', "const a = (next) => setImmediate(next, Error('no'));"),
     route('async (req, res) => { await a(); res.end(); }', "const a = () => { throw Error('no'); };"),
   ],
   [
     'callback',
-    route('(req, res) => { Promise.resolve(1).then((a) => res.json(a)); }'),
+    route('(req, res) => { setImmediate((a) => res.json(a), 1); }'),
     route('async (req, res) => { res.json(await Promise.resolve(1)); }'),
   ],
   ['goesOn', route('(req, res) => { res.json(1); Date.now(); }'), route('(req, res) => { Date.now(); res.json(1); }')],

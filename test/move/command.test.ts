@@ -393,15 +393,17 @@ test('--branches takes the shop to branches with its suite, and status and compa
   const build = `${esbuild} examples/migration/*.ts --format=cjs --outdir=build/examples/migration --log-level=error`;
   const sources = ['express-routes.ts', 'middleware.ts'].map((name) => `examples/migration/${name}`);
   const suite = ['--', 'sh', '-c', `${build} && node examples/migration/suite.js`];
-  const result = await start(['move', ...sources, '--branches', '--force', '--json', ...suite], {
+  const result = await start(['move', ...sources, '--branches', '--guards', '--force', '--json', ...suite], {
     cwd: files(),
     timeout: 500_000,
   }).done;
   expect(JSON.parse(result.stdout).routers).toMatchObject(
     Array(3).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
   );
-  expect((await move(files, ...sources, '--branches', '--dry')).stdout).toMatch(
-    /^Would move 0 of 0 handlers in 0 files/,
+  expect(JSON.parse(result.stdout).guards).toMatchObject([{ outcome: 'moved', proven: true, refused: true }]);
+  expect(read(files, sources[0])).not.toContain('fromExpress');
+  expect((await move(files, ...sources, '--branches', '--guards', '--dry')).stdout).toMatch(
+    /^Would move 0 of 2 handlers in 0 files/,
   );
 
   const [before, after] = [resolve('build/examples/migration/step0.js'), files('build/examples/migration/step0.js')];

@@ -8,18 +8,19 @@ import { Project } from '../../adapters/migrate/move/project/project';
 import { findUnwritable } from '../../adapters/migrate/move/prove/checks';
 import { sameGuards } from '../../adapters/migrate/move/prove/guards';
 import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
-import { branchText, moveText, projectOf } from './support';
+import { moveFiles, projectOf } from './support';
 
 const FOLDER = join(__dirname, 'rewrites');
 
 test.each(readdirSync(FOLDER).filter((name) => name.includes('.input.')))('%s', (name) => {
   const file = name.replace('.input.', '.');
   const output = join(FOLDER, name.replace('.input.', '.output.'));
-  const move = name.startsWith('branch') ? branchText : moveText;
-  const { text } = move(readFileSync(join(FOLDER, name), 'utf8'), file);
+  const flags = { branches: name.startsWith('branch'), guards: /guards|second-run/.test(name) };
+  const move = (given) => moveFiles({ [file]: given }, flags).texts[file];
+  const text = move(readFileSync(join(FOLDER, name), 'utf8'));
   if (process.env.WRITE_OUTPUTS) writeFileSync(output, text);
   expect(text).toBe(readFileSync(output, 'utf8'));
-  expect(move(text, file).text).toBe(text);
+  expect(move(text)).toBe(text);
 });
 
 const TWO = `const app = require('express')().use(log);

@@ -1,4 +1,4 @@
-import { branchText, moveText } from './support';
+import { branchText, moveFiles, moveText } from './support';
 
 const TOP = "const express = require('express');\n";
 const inApp = (source) => `${TOP}const app = express();\n${source}`;
@@ -7,7 +7,8 @@ test.each([
   ['passesRes', '(req, res) => send(res)'],
   ['passesRes', "(req, res) => { const out = res.status(200); out.send('a'); }"],
   ['passesNext', '(req, res, next) => work(next)'],
-  ['callback', '(req, res) => { load().then((a) => res.json(a)); }'],
+  ['callback', '(req, res) => { load((a) => res.json(a)); }'],
+  ['goesOn', '(req, res) => { load().then((a) => res.json(a)).finally(close); }'],
   ['callback', "(req, res) => res.render('a', {}, () => 1)"],
   ['goesOn', '(req, res) => { res.json(1); audit(); }'],
   ['goesOn', '(req, res) => { if (a) res.json(1); res.json(2); }'],
@@ -162,4 +163,66 @@ app.get('/', wrap<User>((req, res) => res.json(req.user)));`,
 test('a route whose Express handler gets its types from the path stays', () => {
   const { routers } = branchText(inApp("app.get('/:id', (req, res) => later(req.params.id, res));"), 'app.ts');
   expect(routers[0].left.reason).toBe('routeTypes');
+});
+
+test.each([
+  ['nextArguments', '(req, res, next) => next(new Error(), 500)'],
+  ['comment', '(req, res /* , next */) => res.end()'],
+])('the reason is %s for %s', (reason, handler) =>
+  expect(moveText(inApp(`app.get('/', ${handler});`)).reasons).toEqual([reason]),
+);
+
+test("a package's own middleware is no handler", () => {
+  const source =
+    "const cors = require('cors');\napp.options('/', cors());\napp.get('/', require('passport').authenticate('a'));";
+  expect(moveText(inApp(source)).reasons).toEqual([]);
+});
+
+test.each([
+  ['noAction', "app.get('/a', a);\napp.get('/b', b);"],
+  ['severalPaths', `app.get(['/a', '/b'], ${END});`],
+])('a route stays for %s', (reason, source) => expect(reasonsOfRoutes(source)).toContain(reason));
+
+test('a controller that is imported by name is an action', () => {
+  const { texts } = moveFiles(
+    {
+      'books.js': `const list = ${END};\nasync function show(req, res) { res.json(1); }\nexport { list, show };`,
+      'app.js': `import express from 'express';\nimport { list, show } from './books';\nexpress().get('/', list).get('/a', show);`,
+    },
+    { branches: true },
+  );
+  expect(Object.values(texts).join()).toMatch(/^(?![^]*(?:toHandler|fromExpress))[^]*\[list\][^]*\[show\]/);
+});
+
+test('a test that only makes an instance is no use of its methods', () => {
+  const { reasons } = moveFiles({
+    'service.ts': `import express from 'express';
+export class Service { constructor() { express().get('/', this.list.bind(this)); } private list(req, res) { res.end(); } }`,
+    'service.test.ts': "import { Service } from './service';\nexpect(() => new Service()).not.toThrow();",
+  });
+  expect(reasons).toEqual([undefined]);
+});
+
+test.each([
+  ['goesOn', '(req, res, next) => { next(); log(); }'],
+  ['passesNext', '(req, res, next) => check(req, next)'],
+  [
+    'passesNext',
+    'guard); const fail = (next) => next(new Error()); function guard(req, res, next) { if (a) return fail(next); next(); } (0',
+  ],
+  ['callback', '(req, res, next) => load(() => next())'],
+  ['mayNotAnswer', '(req, res, next) => { if (req.user) next(); }'],
+  ['usedElsewhere', 'guard); const guard = (req, res, next) => next(); guard.scope = 1; (0'],
+  ['refusesLater', "(req, res, next) => (req.user ? next() : res.render('login'))"],
+  [
+    'passesRes',
+    '(req, res, next) => (req.user ? next() : deny(res))); const deny = (res) => { later(() => res.end()); }; (0',
+  ],
+  ['setsContext', '(req, res, next) => { store.enterWith(1); next(); }'],
+  ['skipsRoute', "(req, res, next) => next(req.user ? undefined : 'route')"],
+  ['reroutes', "(req, res, next) => { req.url = '/a'; next(); }"],
+  ['foundInStack', '(req, res, next) => next()); app._router.stack.map((each) => each.name'],
+])('a guard stays for %s: %s', (reason, guard) => {
+  const source = inApp(`app.use(${guard});`);
+  expect(moveFiles({ 'app.js': source }, { guards: true })).toEqual({ texts: { 'app.js': source }, reasons: [reason] });
 });

@@ -19,6 +19,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
       branches: FLAG,
       dry: FLAG,
       force: FLAG,
+      guards: FLAG,
       json: FLAG,
       restore: FLAG,
       'skip-types': FLAG,
@@ -27,7 +28,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
       'ignore-header': LIST,
     },
   });
-  const { dry: isDry = false, branches, force, json, format, 'skip-types': skipsTypes } = values;
+  const { dry: isDry = false, branches, guards, force, json, format, 'skip-types': skipsTypes } = values;
   if (values.restore) {
     if (words.length > positionals.length + 1) throw new Error('--restore takes no other option, and no command');
     return restore(positionals);
@@ -44,6 +45,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
     command,
     isDry,
     branches,
+    guards,
     force,
     json,
     format,

@@ -14,30 +14,46 @@ const MOUNT = Symbol.for('arbor-express.mount');
 const sites = new WeakMap<Mount, string>();
 const labels = new WeakMap<object, MovedRoute>();
 const searched = new WeakSet<object>();
+/** The site of the guard that has a request. One that never hands it back has refused it. */
+const held = new WeakMap<object, string>();
 const credited = new WeakSet<object>();
 
 /** Records those. */
 export function watchRoutes(): void {
   subscribe('arbor-express:mount', (message) => onMount(message as Mounted));
   subscribe('arbor-express:trace', (message) => onTrace(message as Trace));
-  subscribe('http.server.response.finish', (message) =>
-    search((message as { request: { app?: unknown } }).request.app),
-  );
+  subscribe('http.server.response.finish', (message) => {
+    const { request } = message as { request: { app?: unknown } };
+    const site = held.get(request);
+    if (site) spool({ guard: { site, hasRefused: true } });
+    search(request.app);
+  });
 }
 
 function onMount({ mount, routes, replaces }: Mounted): void {
   const site = callSite();
-  if (!site || mount.isMiddleware) return;
+  if (!site) return;
   sites.set(mount, site);
+  if (mount.isMiddleware) return spool({ guard: { site } });
   const own = mount.isHandler ? [] : routes.filter(({ route }) => !route.isMount);
   for (const { route, method, url } of own) labels.set(route, { site, method, url });
   const mounted = mount.isHandler ? [{ site }] : own.map(({ route }) => labels.get(route)!);
   spool({ mounted, replacedSite: replaces && sites.get(replaces) });
 }
 
-function onTrace({ req, mount, holder, route, failure, hasActed }: Trace): void {
+function onGuard({ req, mount, holder, route }: Trace): void {
+  const site = sites.get(mount);
+  if (holder === 'host') held.delete(req);
+  if (!site || !route) return;
+  held.set(req, site);
+  spool({ guard: { site, hasRun: true } });
+}
+
+function onTrace(trace: Trace): void {
+  const { req, mount, holder, route, failure, hasActed } = trace;
+  if (mount.isMiddleware) return onGuard(trace);
   const id = requestIds.get(req);
-  if (id === undefined || failure || mount.isMiddleware) return;
+  if (id === undefined || failure) return;
   if (hasActed) credited.add(req);
   const entered = route && (mount.isHandler ? labelOf(mount, req.route, req.method) : labels.get(route));
   const news = entered && { routes: [entered], baseUrl: mount.outer ? '' : req.baseUrl };

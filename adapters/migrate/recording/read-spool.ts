@@ -2,7 +2,7 @@ import { closeSync, createReadStream, openSync, readdirSync, readSync } from 'no
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { addTo } from '../lists/groups';
-import { BYTES, type Line, type MovedRoute, type Span, type Spooled, type TestName } from './spool';
+import { BYTES, type GuardRun, type Line, type MovedRoute, type Span, type Spooled, type TestName } from './spool';
 
 /** A request whose bodies are still in `file`. */
 export type Found = Spooled & { file: string };
@@ -12,11 +12,15 @@ export interface Spools {
   /** In the order of their arrival. */
   requests: Found[];
   routes: (MovedRoute & { isReached: boolean })[];
+  /** In the order of their sites. */
+  guards: GuardRun[];
 }
 
 type Sender = { sender: TestName; order: string };
 
 const byOrder = (a: { order: string }, b: { order: string }): number => Number(BigInt(a.order) - BigInt(b.order));
+const bySite = (a: { site: string }, b: { site: string }): number =>
+  a.site.localeCompare(b.site, 'en', { numeric: true });
 const keyOf = ({ site, method, url }: MovedRoute): string => JSON.stringify([site, method, url]);
 
 /** Reads the spools in a folder. */
@@ -24,6 +28,7 @@ export async function readSpools(folder: string): Promise<Spools> {
   const requests: Found[] = [];
   const senders = new Map<number, Sender[]>();
   const mounted = new Map<string, MovedRoute>();
+  const guards = new Map<string, GuardRun>();
   const replaced = new Set<string | undefined>();
   for (const name of readdirSync(folder).filter((each) => /^[\d-]+$/.test(each))) {
     const byId = new Map<number, Found>();
@@ -32,6 +37,8 @@ export async function readSpools(folder: string): Promise<Spools> {
       if (!line) continue;
       if ('sender' in line) {
         addTo(senders, line.port, line);
+      } else if ('guard' in line) {
+        guards.set(line.guard.site, { ...guards.get(line.guard.site), ...line.guard });
       } else if ('mounted' in line) {
         for (const route of line.mounted) mounted.set(keyOf(route), route);
         replaced.add(line.replacedSite);
@@ -50,6 +57,7 @@ export async function readSpools(folder: string): Promise<Spools> {
   nameSenders(requests.sort(byOrder), senders);
   return {
     requests,
+    guards: [...guards.values()].sort(bySite),
     routes: listRoutes(
       [...mounted.values()].filter(({ site }) => !replaced.has(site)),
       requests,
@@ -85,7 +93,7 @@ function listRoutes(mounted: MovedRoute[], requests: Found[]): Spools['routes'] 
   return all
     .filter(({ site, method }) => method || !labelled.has(site))
     .map((route) => ({ ...route, isReached: reached.has(keyOf(route)) }))
-    .sort((a, b) => a.site.localeCompare(b.site, 'en', { numeric: true }));
+    .sort(bySite);
 }
 
 /** The bytes of one body. */

@@ -31,6 +31,14 @@ export interface MovedRoute {
   url?: string;
 }
 
+/** What was seen of the actions in one call of `toMiddleware`. */
+export interface GuardRun {
+  site: string;
+  hasRun?: boolean;
+  /** Whether they have answered a request, or failed it. */
+  hasRefused?: boolean;
+}
+
 /** The file of a `site`. */
 export const fileOf = (site: string): string => site.replace(/:\d+:\d+$/, '');
 
@@ -65,8 +73,9 @@ export interface Spooled {
   servedBy?: 'arbor' | 'host';
 }
 
-/** One line: of a request, of the test that is about to send one from a port, or of routes that were mounted. */
+/** One line: of a request, of the test that is about to send one from a port, of a guard, or of routes that were mounted. */
 export type Line =
   | (Partial<Spooled> & { id: number })
   | { sender: TestName; port: number; order: string }
+  | { guard: GuardRun }
   | { mounted: MovedRoute[]; replacedSite?: string };

@@ -10,12 +10,8 @@ mount(router, {
 }, { compat: true })
 router.get('/export', never)
 router.put('/:id', mayGoOn)
-mount(router, {
-  routes: [
-    { method: 'PUT', url: '/all', actions: [fromExpress(all)] },
-    { method: 'PATCH', url: '/b', actions: [fromExpress(b)] },
-  ],
-}, { compat: true })
+router.put('/all', all)
+router.patch('/b', b)
 init()
 router.post('/alone', alone)
 router.get(/^\/old/, old)

@@ -1,6 +1,6 @@
 const express = require('express');
 const { Reply } = require('arbor-express');
-const { fromExpress, mount } = require('arbor-express/express');
+const { toHandler, fromExpress, mount } = require('arbor-express/express');
 
 const orders = {
   list: () => Reply.json(store.all()),
@@ -15,28 +15,22 @@ function show({ params }) {
 
 const router = express.Router();
 router.use(requireLogin);
-/** Its own helper. */
-const noteOf = (order) => `Order
-  ${order.id}`;
-
-const postNewActions = [
-  fromExpress(limit(10), isAdmin),
-  async ({ req }) => {
-    // Saved at once.
-    return Reply.send(noteOf(await store.add(req.body)));
-  },
-];
-
 mount(router, {
   routes: [
     // Newest first
     { method: 'GET', url: '/', actions: [orders.list] },
     { method: 'GET', url: '/:id', actions: [orders.show] },
-    { method: 'DELETE', url: '/:id', actions: [fromExpress(isAdmin), fromExpress(orders.remove)] }, // By id
-
-    { method: 'POST', url: '/new', actions: postNewActions },
-    { method: 'POST', url: '/create', actions: postNewActions },
+    { method: 'DELETE', url: '/:id', actions: [fromExpress(isAdmin, orders.remove)] }, // By id
   ],
 }, { compat: true });
+
+/** Its own helper. */
+const noteOf = (order) => `Order
+  ${order.id}`;
+
+router.post(['/new', '/create'], [limit(10), isAdmin], toHandler(async ({ req }) => {
+  // Saved at once.
+  return Reply.send(noteOf(await store.add(req.body)));
+}));
 
 module.exports = router;

@@ -10,29 +10,35 @@ import type { Module } from './values/facts';
 import { Flow } from './values/flow';
 import { readModule } from './values/module';
 import { Origins } from './values/origins';
+import { findStackReads } from './values/stack-reads';
 import { Values } from './values/values';
 
 /** All that is known of a project, as plain data. */
 export interface Analysis {
   routers: Router[];
   handlers: Handler[];
+  /** Whether an earlier run has left something in `fromExpress`. */
+  hasFromExpress: boolean;
   unread: Unread[];
 }
 
 /** Reads each file, follows its values across the project, and gives the verdicts. */
-export function analyse(project: Project): Analysis {
+export function analyse(project: Project, { guards = false } = {}): Analysis {
   const known = learn(project);
   return {
     routers: findRouters(known),
-    handlers: findHandlers(known),
+    handlers: findHandlers(known, guards),
+    hasFromExpress: [...known.modules.values()].some(({ routes }) =>
+      routes.some(({ isMounted, listings }) => isMounted && listings.some(({ isAction }) => !isAction)),
+    ),
     unread: known.unread.filter(({ file }) => project.chosen.has(file)),
   };
 }
 
-/** Reads a project whose handlers have moved, and gives the verdict on each router. */
-export function analyseBranches(project: Project): Branches {
+/** Reads a project whose handlers have moved, and gives the verdict on each router. Without `branches`, it only unwraps. */
+export function analyseBranches(project: Project, { branches = true } = {}): Branches {
   const known = learn(project);
-  return planBranches(known, findRouters(known));
+  return planBranches(known, branches ? findRouters(known) : []);
 }
 
 function learn(project: Project): Known {
@@ -55,6 +61,7 @@ function learn(project: Project): Known {
   const own = all.filter(({ file }) => !isTest(file, project.root));
   const habits = new Set(own.flatMap((module) => module.habits));
   const hasApp = own.some(({ middleware, routes }) => [...middleware, ...routes].some((call) => origins.isOnApp(call)));
+  const stackReads = findStackReads(all, flow, origins);
   const helpers = new Helpers(project, values);
-  return { project, modules, unread, flow, values, origins, mayThrowNonError, habits, hasApp, helpers };
+  return { project, modules, unread, flow, values, origins, mayThrowNonError, habits, hasApp, stackReads, helpers };
 }

@@ -12,6 +12,7 @@ export const MODULES = {
   fromExpress: 'arbor-express/express',
   mount: 'arbor-express/express',
   toHandler: 'arbor-express/express',
+  toMiddleware: 'arbor-express/express',
   ExpressBundle: 'arbor-express/express',
 };
 

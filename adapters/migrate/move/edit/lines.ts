@@ -37,15 +37,7 @@ export function between(before: string, lines: string[], after: string): string[
   return lines.map((line, at) => (at === 0 ? before : '') + line + (at === lines.length - 1 ? after : ''));
 }
 
-/** A list on one line if it has only short items, and otherwise with a line for each. */
-export function listOf(open: string, items: string[][], close: string, unit: string): string[] {
-  if (items.every(({ length }) => length === 1)) return [open + items.join(', ') + close];
-  return [
-    open,
-    ...indented(
-      items.flatMap((item) => between('', item, ',')),
-      unit,
-    ),
-    close,
-  ];
+/** Pieces in a row, each going on from the last line of the one before. */
+export function joined(pieces: string[][], separator: string): string[] {
+  return pieces.reduce((all, piece) => [...all.slice(0, -1), ...between(all.at(-1) + separator, piece, '')]);
 }

@@ -5,15 +5,19 @@ export interface Edit {
   start: number;
   end: number;
   text: string;
+  /** Whether several changes may each ask for it, and it is made once. */
+  isShared?: boolean;
 }
 
 /** Text with its edits made. Inserts at one place keep their order. Two edits that overlap are a bug, and throw. */
 export function applyEdits(text: string, edits: Edit[]): string {
   const editor = new MagicString(text);
+  const shared = new Set<number>();
   let reached = 0;
   for (const edit of edits.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
     if (edit.start < reached) throw new Error(`two edits overlap at "${text.slice(edit.start, edit.start + 30)}"`);
     reached = edit.end;
+    if (edit.isShared && shared.size === shared.add(edit.start).size) continue;
     if (edit.start === edit.end) editor.appendLeft(edit.start, edit.text);
     else editor.update(edit.start, edit.end, edit.text);
   }

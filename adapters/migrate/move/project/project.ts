@@ -87,6 +87,12 @@ export class Project {
     return isChecked && !isTypeScript(file);
   }
 
+  /** Whether a function that returns a value on one path must do so on all. */
+  needsReturnValues(file: string): boolean {
+    const isChecked = isTypeScript(file) || this.isCheckedScript(file);
+    return isChecked && Boolean(this.settings.tsconfigOf(file)?.config.compilerOptions?.noImplicitReturns);
+  }
+
   /** Whether a framework whose routes look like Express's may be in use in a file. */
   hasLookalike(file: string): boolean {
     return this.importsLookalike || this.settings.packagesOf(file).some((name) => LOOKALIKE.test(name));

@@ -5,7 +5,8 @@ import type { Movable } from '../analyse/handlers/handlers';
 import type { Project } from '../project/project';
 import { withoutEnding } from '../project/resolve';
 import { shownPath } from '../project/shown-path';
-import type { Located } from './locate';
+import { isTypeScript } from '../project/source';
+import type { Site } from './locate';
 
 const partsOf = (path: string): string[] => withoutEnding(path).split(/[\\/]/).reverse();
 
@@ -13,19 +14,25 @@ const partsOf = (path: string): string[] => withoutEnding(path).split(/[\\/]/).r
 export function attribute(
   project: Project,
   routes: MovedRoute[],
-  located: (file: string) => Located | undefined,
+  sitesIn: (file: string) => Site[],
 ): Map<string, Movable> {
   const found = new Map<string, Movable>();
   for (const [ran, own] of groupBy(routes, ({ site }) => fileOf(site))) {
-    const written = located(sourceOf(project, ran) ?? '')?.sites ?? [];
+    const source = sourceOf(project, ran) ?? '';
+    const written = sitesIn(source);
     const sites = [...groupBy(own, ({ site }) => site)];
     sites.forEach(([site, served], at) => {
-      const fits = (handler: Movable | undefined): boolean =>
-        served.some(({ method, url }) =>
-          handler?.routes.some((route) => route.method === method && route.path === url),
-        );
+      // A guard has no route of its own to be known by.
+      const fits = ({ handler, line }: Site): boolean =>
+        handler?.isGuard
+          ? site.startsWith(`${shownPath(source)}:${line}:`) && !isTypeScript(source)
+          : served.some(({ method, url }) =>
+              handler?.routes.some((route) => route.method === method && route.path === url),
+            );
       // If the calls that ran are all that the file has, they are in the same order.
-      const [first, ...others] = new Set(sites.length === written.length ? [written[at]] : written.filter(fits));
+      const [first, ...others] = new Set(
+        (sites.length === written.length ? [written[at]] : written.filter(fits)).map(({ handler }) => handler),
+      );
       if (first && others.length === 0) found.set(site, first);
     });
   }

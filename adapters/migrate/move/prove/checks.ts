@@ -19,6 +19,8 @@ export interface Checks {
 export interface Settled<Each> {
   putBack: PutBack<Each>;
   proven: Set<Each>;
+  /** The guards that it has seen refuse a request. */
+  refusing: Set<Each>;
 }
 
 /** Leaves moved those units that can be rewritten, and that pass the type check and then the suite. */
@@ -35,14 +37,14 @@ export async function settle<Each extends Unit>(
     const file = stage.filesOf(unit).find((each) => locked.has(each));
     if (file) putBack.set(unit, refusal('readOnly', { file, line: 1 }));
   }
-  if (rest().units.length === 0) return { putBack, proven: new Set() };
+  if (rest().units.length === 0) return { putBack, proven: new Set(), refusing: new Set() };
 
   const isInstalled = editor.check([...new Set(rest().units.flatMap(stage.filesOf))]);
   if (checksTypes && isInstalled) add(await proveTypes(project, rest()));
   const bySuite = rest().units.length > 0 ? await proof?.prove(rest()) : undefined;
   add(bySuite?.putBack);
   await stage.write(rest().units);
-  return { putBack, proven: bySuite?.proven ?? new Set() };
+  return { proven: new Set(), refusing: new Set(), ...bySuite, putBack };
 }
 
 /** The units at which a pass of ours fails, each with that error and the place in our code that threw it. */

@@ -3,10 +3,10 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { addTo } from '../../lists/groups';
 import type { RouterPlan } from '../analyse/routers/branches';
-import { mountedBy } from '../analyse/routers/mounts';
 import { endOfChain } from '../analyse/routers/route-plan';
+import { mountedBy } from '../analyse/values/mounted';
 import { partsOf } from '../analyse/values/routes';
-import { argumentsOf, calleeName, flattened, methodOf, textOf, VERBS } from '../project/nodes';
+import { argumentsOf, calleeName, flattened, isFunction, methodOf, textOf, VERBS } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Pass, Setting } from '../rewrite/pass';
 
@@ -29,8 +29,13 @@ export const sameGuards: Pass<RouterPlan> = {
 function entriesIn({ program, text }: Source, { names }: Setting): string[] {
   // A router that is written inside a call has lines of its own.
   const holders = new Set<Node>();
-  const brief = ({ node }: NodePath): string =>
-    holders.has(node) ? 'router' : node ? textOf(node, text).replace(/\s+/g, '') : '';
+  const brief = (path: NodePath): string => {
+    if (!path.node || holders.has(path.node)) return path.node ? 'router' : '';
+    // A guard may lose its `toMiddleware`, and its parameter gain a type.
+    const { node } =
+      (path.isCallExpression() && calleeName(path) === names.toMiddleware && argumentsOf(path)[0]) || path;
+    return textOf(isFunction(node) ? node.body : node, text).replace(/\s+/g, '');
+  };
   const opened = (handlers: NodePath[]): NodePath[] =>
     flattened(handlers).flatMap((each) =>
       each.isCallExpression() && calleeName(each) === names.fromExpress ? opened(argumentsOf(each)) : each,

@@ -1,16 +1,23 @@
 // Where each handler's code is in the new text of its files.
 import type { NodePath } from '@babel/traverse';
-import type { Node } from '@babel/types';
+import type { CallExpression, Node } from '@babel/types';
 import type { Movable } from '../analyse/handlers/handlers';
-import { namesToHandler } from '../analyse/routers/controllers';
-import { identifierOf, lineOf, walk } from '../project/nodes';
+import { makerNamed } from '../analyse/routers/controllers';
+import type { Maker } from '../analyse/values/origins';
+import { identifierOf, lineOf, startOf, walk } from '../project/nodes';
 import { readSource, type Source } from '../project/source';
+
+/** A call of `toHandler` or `toMiddleware`, with the handler that it holds if that has just moved. */
+export interface Site {
+  line: number;
+  handler: Movable | undefined;
+}
 
 /** A file's moved handlers. */
 export interface Located {
   atLine(line: number): Movable | undefined;
-  /** For each of its calls of `toHandler`, in order, the handler that it holds, if that has just moved. */
-  sites: (Movable | undefined)[];
+  /** Its calls of one of those, in order. */
+  sitesOf(maker: Maker): Site[];
 }
 
 /** Finds handlers in `text`, which passes and a formatter have made of `original`. */
@@ -28,27 +35,43 @@ export function locate(original: Source, text: string, handlers: Movable[]): Loc
       : original.functions.filter((fn) => !isGone(fn));
   const now = new Map(stays.map((fn, at) => [fn, functions[at]]));
 
-  const owners = new Map<Node, Movable>();
+  // No pass or formatter changes the order of these calls, so their places in the old text say which is whose.
+  const planned = makerCallsIn(original.program.node).map((node): [number, Movable?] => [startOf(node)]);
   const bodies: [Node, Movable][] = [];
   for (const handler of handlers) {
-    const fn = handler.file === file ? now.get(original.functions[handler.index]) : undefined;
+    const { change, listings, routes } = handler;
+    const old = handler.file === file ? original.functions[handler.index] : undefined;
+    const fn = old && now.get(old);
     if (fn) bodies.push([fn.parentPath.isCallExpression() ? fn.parent : fn.node, handler]);
-    const uses = fn?.isFunctionDeclaration()
-      ? fn.parentPath.scope.getBinding(fn.node.id?.name ?? '')?.referencePaths
-      : [];
-    for (const each of fn ? [fn, ...(uses ?? [])] : []) owners.set(each.parent, handler);
-    for (const { index } of handler.routes.filter((route) => route.file === file)) {
+    const isHoisted = old?.isFunctionDeclaration() && !change.losesHoisting;
+    const uses = isHoisted ? old.parentPath.scope.getBinding(old.node.id?.name ?? '')?.referencePaths : old && [old];
+    const starts = change.isAtRoutes
+      ? listings.filter((each) => each.file === file).map(({ start }) => start)
+      : (uses ?? []).map(({ node }) => startOf(node));
+    for (const start of starts) planned.push([start, handler]);
+    for (const { index } of routes.filter((route) => route.file === file && !route.isMounted && !handler.isGuard)) {
       const last = listingCalls[index]?.node.arguments.at(-1);
       if (last) bodies.push([last, handler]);
-      if (last) owners.set((last.type === 'ArrayExpression' && last.elements.at(-1)) || last, handler);
     }
   }
-  const calls: Node[] = [];
-  walk(program.node, (node) => {
-    if (node.type === 'CallExpression' && namesToHandler(identifierOf(node.callee))) calls.push(node);
-  });
+  planned.sort(([a], [b]) => a - b);
+  const calls = makerCallsIn(program.node);
+  const sites = calls.map((call, at) => ({
+    maker: makerNamed(identifierOf(call.callee)),
+    line: lineOf(call),
+    handler: calls.length === planned.length ? planned[at][1] : undefined,
+  }));
   return {
     atLine: (line) => bodies.find(([node]) => lineOf(node) <= line && line <= (node.loc?.end.line ?? 0))?.[1],
-    sites: calls.map((call) => owners.get(call)),
+    sitesOf: (maker) => sites.filter((site) => site.maker === maker),
   };
+}
+
+function makerCallsIn(root: Node): CallExpression[] {
+  const calls: CallExpression[] = [];
+  walk(
+    root,
+    (node) => void (node.type === 'CallExpression' && makerNamed(identifierOf(node.callee)) && calls.push(node)),
+  );
+  return calls;
 }

@@ -41,6 +41,7 @@ export class Proof {
   async prove<Each extends Unit>(stage: Stage<Each>): Promise<Settled<Each>> {
     if (!this.before) await this.recordOld(stage);
     let proven = new Set<Each>();
+    let refusing = new Set<Each>();
     let vainRuns = 0;
     const putBack = await findFaulty(stage.units, async (kept, group) => {
       const { run, fault } = await this.attempt(stage, kept, group);
@@ -53,7 +54,16 @@ export class Proof {
             .flatMap(behind)
             .filter((unit) => !doubtful.has(unit)),
         );
-      } else if (fault.reason === 'failed' && kept.length === 0 && run.routes.length <= this.before!.routes.length) {
+        const guards = stage.guardsAt?.(run.guards);
+        const having = (key: 'hasRun' | 'hasRefused'): Each[] =>
+          run.guards.flatMap((each) => (each[key] && guards?.get(each.site)) || []);
+        for (const guard of having('hasRun')) proven.add(guard);
+        refusing = new Set(having('hasRefused'));
+      } else if (
+        fault.reason === 'failed' &&
+        kept.length === 0 &&
+        run.routes.length + run.guards.length <= this.before!.routes.length + this.before!.guards.length
+      ) {
         // It failed before it had loaded any of the new code.
         const namesUs = /arbor-express(?![^\n]*preload)/.test(run.output);
         if (namesUs || (group.length === 1 && stage.units.length > 1 && ++vainRuns === 2))
@@ -63,7 +73,7 @@ export class Proof {
       }
       return fault;
     });
-    return { putBack, proven };
+    return { putBack, proven, refusing };
   }
 
   private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<void> {

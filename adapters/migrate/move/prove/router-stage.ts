@@ -1,7 +1,7 @@
 import { addTo } from '../../lists/groups';
 import { fileOf } from '../../recording/spool';
 import type { Branches, RouterPlan } from '../analyse/routers/branches';
-import type { RouteCall } from '../analyse/values/facts';
+import type { Listing } from '../analyse/values/facts';
 import type { Editor } from '../edit/editor';
 import type { Project } from '../project/project';
 import { rewriteRouters } from '../rewrite/rewrite-routers';
@@ -12,8 +12,8 @@ import { writing, type Stage } from './stage';
 /** Routers as what is proven. `project` has the handlers moved, and those texts stay. */
 export function routerStage(project: Project, editor: Editor, { routers, controllers }: Branches): Stage<RouterPlan> {
   const moved = editor.texts;
-  const freedIn = new Map<RouteCall, string[]>();
-  for (const { file, routes } of controllers) for (const route of routes) addTo(freedIn, route, file);
+  const freedIn = new Map<Listing, string[]>();
+  for (const { file, listings } of controllers) for (const listing of listings) addTo(freedIn, listing, file);
   const view = writing(
     editor,
     (units: RouterPlan[]) => new Map([...moved, ...rewriteRouters(project, units, controllers, sameGuards)]),
@@ -23,7 +23,9 @@ export function routerStage(project: Project, editor: Editor, { routers, control
     units: routers.filter(({ left }) => !left),
     rewrite: view.rewrite,
     write: view.write,
-    filesOf: ({ file, routes }) => [...new Set([file, ...routes.flatMap((route) => freedIn.get(route) ?? [])])],
+    filesOf: ({ file, routes }) => [
+      ...new Set([file, ...routes.flatMap(({ listings }) => listings).flatMap((each) => freedIn.get(each) ?? [])]),
+    ],
     atLine(file) {
       const [only, ...others] = view.written().filter((router) => router.file === file);
       return others.length === 0 ? only : undefined;

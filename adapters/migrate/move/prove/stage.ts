@@ -1,4 +1,4 @@
-import type { MovedRoute } from '../../recording/spool';
+import type { GuardRun, MovedRoute } from '../../recording/spool';
 import type { Position } from '../analyse/values/facts';
 import type { Reason, Refusal } from '../analyse/verdicts/reasons';
 import type { Editor } from '../edit/editor';
@@ -19,6 +19,8 @@ export interface Stage<Each extends Unit> {
   /** Of those last written: the one whose new code has a line, and those behind each route of a recording. */
   atLine(file: string, line: number): Each | undefined;
   behind(routes: MovedRoute[]): (route: MovedRoute | undefined) => Each[];
+  /** The guard behind each call of `toMiddleware` that a run has seen, by its site. */
+  guardsAt?(guards: GuardRun[]): Map<string, Each>;
 }
 
 /** Why a check has failed with some units moved, and which of them are likely at fault. */

@@ -5,10 +5,12 @@ import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { record } from '../../record';
 import { readRecording, type Recording } from '../../recording/read-recording';
+import type { GuardRun } from '../../recording/spool';
 import { note } from '../../terminal/outcome';
 
 /** One run of it. */
 export interface Run extends Recording {
+  guards: GuardRun[];
   output: string;
   /** Whether it was stopped, as it did not end. */
   hangs: boolean;
@@ -39,7 +41,7 @@ export class Suite {
     const [stopper, startedAt] = [new AbortController(), Date.now()];
     let timer: NodeJS.Timeout | undefined;
     const onStart = (spools: string): void => void (timer = this.watch(spools, stopper));
-    const { status, interruption, requests, routes } = await record(this.command, file, {
+    const { status, interruption, requests, routes, guards } = await record(this.command, file, {
       output,
       onStart,
       signal: stopper.signal,
@@ -55,7 +57,7 @@ export class Suite {
     if (status === 0) this.longestMs = Math.max(this.longestMs, Date.now() - startedAt);
     const recording = requests.length > 0 ? readRecording(file) : { entries: [], routes, status };
     rmSync(file, { force: true });
-    return { ...recording, output: this.output(), hangs: stopper.signal.aborted };
+    return { ...recording, guards, output: this.output(), hangs: stopper.signal.aborted };
   }
 
   /** A run that must pass, as no change of ours is on trial. A test that fails once gets a second chance. */

@@ -5,7 +5,7 @@ import type { Unit } from '../prove/stage';
 import type { Moves } from './moves';
 
 /** For a program to read. */
-export function movesAsJson({ handlers, routers, unread, suite }: Moves): string {
+export function movesAsJson({ handlers, guards = [], routers, unread, suite }: Moves): string {
   const entryOf = (unit: Unit & { left?: Refusal; isProven?: boolean }): object => {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
@@ -15,6 +15,7 @@ export function movesAsJson({ handlers, routers, unread, suite }: Moves): string
   };
   return toJson({
     handlers: handlers.map(entryOf),
+    guards: guards.map((each) => ({ ...entryOf(each), refused: suite && !each.left ? each.hasRefused : undefined })),
     routers: routers.map((router) => ({ ...entryOf(router), routesLeft: router.routesLeft.map(entryOf) })),
     unread: unread.map(({ file, reason }) => ({ file: shownPath(file), reason })),
   });

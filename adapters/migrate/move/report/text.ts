@@ -13,10 +13,13 @@ const where = ({ file, line }: Refusal['at']): string => `${shownPath(file)}:${l
 
 /** For a person. */
 export function formatMoves(moves: Moves, isDry: boolean): string {
-  return [...handlerLines(moves, isDry), ...routerLines(moves, isDry)].map(printable).join('\n');
+  return [handlerLines, guardLines, routerLines, restLines]
+    .flatMap((lines) => lines(moves, isDry))
+    .map(printable)
+    .join('\n');
 }
 
-function routerLines({ routers, handlers, suite }: Moves, isDry: boolean): string[] {
+function routerLines({ routers, suite }: Moves, isDry: boolean): string[] {
   if (routers.length === 0) return [];
   const moved = routers.filter(({ left }) => !left);
   const countOf = (list: RouterPlan[]): number => list.flatMap(({ routes }) => routes).length;
@@ -31,13 +34,43 @@ function routerLines({ routers, handlers, suite }: Moves, isDry: boolean): strin
   return [
     '',
     `${isDry ? 'Would make' : 'Made'} branches in ${moved.length} of ${counted(routers.length, 'router')}, with ${inBranches} of ${counted(countOf(routers), 'route')}.${reached}`,
-    ...(moved.length > 0 && handlers.some(({ left }) => left)
-      ? ['A handler that was left stands in fromExpress, where a later move does not look for it.']
-      : []),
     ...(unproven.length > 0 ? ['Not reached by the suite:', ...unproven.flatMap(linesOf)] : []),
     ...(putBack.length > 0 ? [`Routers put back: ${putBack.length}.`, ...grouped(putBack)] : []),
     ...(routes.length > 0 ? [`Routes that stay Express's: ${routes.length}.`, ...grouped(routes)] : []),
   ];
+}
+
+function guardLines({ guards, suite }: Moves, isDry: boolean): string[] {
+  if (!guards) return [];
+  const moved = guards.filter(({ left }) => !left);
+  const seen = ({ isProven, hasRefused }: (typeof moved)[number]): string => {
+    if (!suite?.hasRecorded) return '';
+    return `  ${hasRefused ? 'refused a request in the suite' : isProven ? 'ran in the suite, but was not seen to refuse' : 'was not seen in the suite'}`;
+  };
+  const left = guards.length - moved.length;
+  return [
+    '',
+    `${isDry ? 'Would move' : 'Moved'} ${moved.length} of ${counted(guards.length, 'guard')}.`,
+    ...moved.map((guard) => linesOf(guard)[0] + seen(guard)),
+    ...(left > 0 ? [`Guards left as they were: ${left}.`, ...grouped(guards)] : []),
+  ];
+}
+
+/** What has come out of `fromExpress`, and the wrappers that nothing calls any more. */
+function restLines({ mounts, dropped }: Moves, isDry: boolean): string[] {
+  const count = mounts.filter(({ left }) => !left).flatMap(({ unwrapped }) => unwrapped).length;
+  const byWrapper = groupBy(dropped, ({ own }) => own && where(own));
+  const unused = [...byWrapper].filter(([, calls]) => calls.length === calls[0].own?.calls);
+  const lines = [
+    ...(count > 0
+      ? [`${isDry ? 'Would take' : 'Took'} the actions of ${counted(count, 'route')} out of fromExpress.`]
+      : []),
+    ...(mounts.some(({ left }) => left) ? ['Still in fromExpress:', ...grouped(mounts)] : []),
+    ...unused.map(
+      ([at, [{ name }]]) => `\`${name}\` (${at}) ${isDry ? 'would have' : 'has'} no users left, and can be deleted.`,
+    ),
+  ];
+  return lines.length > 0 ? ['', ...lines] : [];
 }
 
 function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string[] {

@@ -3,8 +3,8 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import type { RoutePlan } from '../analyse/routers/route-plan';
 import { partsOf } from '../analyse/values/routes';
-import { between, indented, linesOf, listOf } from '../edit/lines';
-import { argumentsOf, contains, flattened, isBind, textOf } from '../project/nodes';
+import { between, joined, linesOf } from '../edit/lines';
+import { flattened, textOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Setting } from './pass';
@@ -12,80 +12,35 @@ import type { Setting } from './pass';
 /** What is written for a route. */
 export interface WrittenRoute {
   lines: string[];
-  /** A declaration that must stand above the mount. */
-  above: string[];
   /** The nodes that are in those as they were, with any comments inside them. */
   kept: Node[];
 }
 
-const WIDTH = 100;
-
-/** Writes a route. `taken` are the names that this file has been given so far. */
-export function writeRoute(plan: RoutePlan, source: Source, setting: Setting, taken: Set<string>): WrittenRoute {
+/** Writes a route on one line, but for the lines of its functions. It is the formatter's to break. */
+export function writeRoute({ index, method, kinds }: RoutePlan, source: Source, setting: Setting): WrittenRoute {
   const { text } = source;
-  const { quote, unit, semicolon } = setting;
-  const call = source.listingCalls[plan.index];
-  const parts = partsOf(call);
-  const handlers = flattened(parts.handlers);
-  // Error middleware must stay in one list with what it is there for.
-  const last = plan.last === 'unknown' ? undefined : handlers.pop()!;
-  // `mount` types an inline action as `toHandler` did, unless that had type arguments or the action gets a name.
-  const needsType = plan.paths.length > 1 || Boolean((last?.node as CallExpression | undefined)?.typeParameters);
-  const isPlainCall =
-    plan.last === 'call' &&
-    !(needsType && setting.project.isCheckedScript(source.file)) &&
-    argumentsOf(last!).length === 1 &&
-    !/^(?:Array|Object)/.test(argumentsOf(last!)[0].type);
-  const action = isPlainCall ? argumentsOf(last!)[0] : last;
-  const copy = ({ node }: NodePath): string[] => {
-    const lines = linesOf(
-      text,
-      node,
-      node,
-      isPlainCall && needsType && node === action!.node
-        ? typeBundle(last as NodePath<CallExpression>, text, setting)
-        : [],
-    );
-    return node.type === 'SequenceExpression' ? between('(', lines, ')') : lines;
-  };
-
-  const [open, own] = [`${setting.use('fromExpress')}(`, handlers.map(copy)];
-  const final = action && (plan.last === 'express' ? between(open, copy(action), ')') : copy(action));
-  const wrapped = own.length === 1 ? between(open, own[0], ')') : listOf(open, own, ')', unit);
-  let actions = listOf('[', [...(own.length > 0 ? [wrapped] : []), ...(final ? [final] : [])], ']', unit);
-  const all = action ? [...handlers, action] : handlers;
-  const above: string[] = [];
-  // Each is written and made once, however many paths it has.
-  const isName = (path: NodePath): boolean =>
-    isBind(path) || !contains(path.node, ({ type }) => /Call|Function|New/.test(type));
-  if (plan.paths.length > 1 && !all.every(isName)) {
-    const word = /[a-z][a-z\d]*/i.exec(plan.paths[0].replace(/:\w+/g, ''))?.[0] ?? 'root';
-    let name = `${plan.method.toLowerCase()}${word[0].toUpperCase()}${word.slice(1)}Actions`;
-    while (taken.has(name) || source.program.scope.hasReference(name) || source.program.scope.hasGlobal(name))
-      name += '_';
-    taken.add(name);
-    above.push(...between(`const ${name} = `, actions, semicolon));
-    actions = [name];
-  }
-
-  const paths = flattened([parts.path!]);
-  const lines = paths.flatMap(({ node }) => {
-    const fields = [
-      [`method: ${quote}${plan.method}${quote}`],
-      [`url: ${textOf(node, text)}`],
-      between('actions: ', actions, ''),
-    ];
-    const short = `{ ${fields.join(', ')} },`;
-    return actions.length === 1 && short.length <= WIDTH
-      ? [short]
-      : [
-          '{',
-          ...indented(
-            fields.flatMap((each) => between('', each, ',')),
-            unit,
-          ),
-          '},',
-        ];
+  const { quote } = setting;
+  const { handlers, path } = partsOf(source.listingCalls[index]);
+  const kept: Node[] = [];
+  const actions = flattened(handlers).map((given, at) => {
+    const call = given as NodePath<CallExpression>;
+    const node = kinds[at] === 'call' ? call.node.arguments[0] : given.node;
+    // `mount` types an inline action as `toHandler` did, unless that had type arguments.
+    const edits = kinds[at] === 'call' && call.node.typeParameters ? typeBundle(call, text, setting) : [];
+    const own = linesOf(text, node, node, edits);
+    const lines = node.type === 'SequenceExpression' ? between('(', own, ')') : own;
+    kept.push(node);
+    if (kinds[at] !== 'express') return lines;
+    const open = kinds[at - 1] === 'express' ? '' : `${setting.use('fromExpress')}(`;
+    return between(open, lines, kinds[at + 1] === 'express' ? '' : ')');
   });
-  return { lines, above, kept: [...all, ...paths].map(({ node }) => node) };
+  const urls = flattened(path ? [path] : []).map(({ node }) => node);
+  const lines = urls.flatMap((url) =>
+    between(
+      `{ method: ${quote}${method}${quote}, url: ${textOf(url, text)}, actions: [`,
+      joined(actions, ', '),
+      '] },',
+    ),
+  );
+  return { lines, kept: [...kept, ...urls] };
 }

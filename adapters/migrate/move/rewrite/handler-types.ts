@@ -3,7 +3,18 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import type { RequestUses } from '../analyse/handlers/request-uses';
 import type { Edit } from '../edit/spans';
-import { annotationOf, endOf, keyOf, startOf, textOf, withCasts } from '../project/nodes';
+import {
+  annotationOf,
+  endOf,
+  isChaining,
+  isFunction,
+  keyOf,
+  parentOf,
+  startOf,
+  textOf,
+  walk,
+  withCasts,
+} from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Setting } from './pass';
 
@@ -45,11 +56,11 @@ export function readTypes(
         : req
       : undefined;
   const typeArguments = usesRes && res ? `<${first ?? setting.use('Request')}, ${res}>` : first ? `<${first}>` : '';
-  // Such a type may promise more of the handler's result than `toHandler` does.
+  // A branch takes no function of Express's type, and the app's own may promise more than `toHandler` does.
   const { annotation } = declared ?? {};
   return {
     typeArguments,
-    edits: isOwn && annotation ? [{ start: startOf(annotation), end: endOf(annotation), text: '' }] : [],
+    edits: annotation ? [{ start: startOf(annotation), end: endOf(annotation), text: '' }] : [],
   };
 }
 
@@ -64,7 +75,11 @@ function fromRoute(name: string, { route }: Needs, text: string, setting: Settin
 }
 
 /** The type that a function gets from its cast, its variable, its factory or its object. */
-function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string; annotation?: Node } | undefined {
+function declaredType(own: NodePath<FunctionNode>, text: string): { type: string; annotation?: Node } | undefined {
+  // A wrapper that goes stood between the function and its type.
+  const fn = (
+    own.key === 0 && own.parentPath.isCallExpression() && !isChaining(own.parentPath) ? own.parentPath : own
+  ) as NodePath;
   const typed = (path: NodePath): Node =>
     withCasts(path) !== path
       ? withCasts(path).node
@@ -75,11 +90,17 @@ function declaredType(fn: NodePath<FunctionNode>, text: string): { type: string;
   const { typeAnnotation } = typed(fn) as { typeAnnotation?: Node };
   if (type) return { type, annotation: typeAnnotation?.type === 'TSTypeAnnotation' ? typeAnnotation : undefined };
   const isReturned = fn.key === 'body' || fn.parent.type === 'ReturnStatement';
-  const returned = isReturned
-    ? (fn.getFunctionParent()?.node.returnType as { typeAnnotation?: Node } | undefined)?.typeAnnotation
-    : undefined;
-  if (returned) return { type: textOf(returned, text) };
-  const member = fn.isObjectMethod() ? fn : fn.parentPath;
+  const factory = isReturned ? fn.getFunctionParent()?.node : undefined;
+  const returned = factory?.returnType as (Node & { typeAnnotation: Node }) | undefined;
+  if (factory && returned) {
+    let returns = 0;
+    walk(factory.body, (node) => !isFunction(node) && void (returns += Number(node.type === 'ReturnStatement')));
+    return {
+      type: textOf(returned.typeAnnotation, text),
+      annotation: returns <= 1 && !factory.async ? returned : undefined,
+    };
+  }
+  const member = fn.isObjectMethod() ? fn : parentOf(fn);
   if (!member.isObjectMember()) return undefined;
   const [holder, key] = [annotationOf(typed(member.parentPath), text), keyOf(member.node.key, member.node.computed)];
   return holder && holder !== 'const' && key ? { type: `${holder}['${key}']` } : undefined;

@@ -7,11 +7,12 @@ import { textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
 /** The edits that make a function return its answers. */
-export function writeAnswers({ answers, spare }: Change, text: string, setting: Setting): Edit[] {
+export function writeAnswers({ answers, spare, handedNext }: Change, text: string, setting: Setting): Edit[] {
   const returns = new Set(answers.flatMap(({ returnAt }) => returnAt ?? []));
   return [
     ...[...returns].map((at) => insert(at, 'return ')),
     ...answers.flatMap(({ form }) => writeForm(form, text, setting)),
+    ...handedNext.map((span) => ({ ...span, text: `${setting.use('Reply')}.next` })),
     ...spare.map(({ start, end, isStatement }) => (isStatement ? removal(text, start, end) : { start, end, text: '' })),
   ];
 }
@@ -20,6 +21,10 @@ function writeForm(form: Form, text: string, setting: Setting): Edit[] {
   switch (form.is) {
     case 'call':
       return [];
+    case 'chain':
+      return form.dropped ? [{ ...form.dropped, text: '' }] : [];
+    case 'pass':
+      return [{ ...form.span, text: form.as === 'nothing' ? '' : form.as }];
     case 'throw':
       return [
         { start: form.statement.start, end: form.error.start, text: 'throw ' },

@@ -1,24 +1,32 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
 import type { Movable } from '../analyse/handlers/handlers';
+import type { Maker } from '../analyse/values/origins';
 import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
 import type { Setting } from './pass';
+
+/** What makes an Express function of a handler's or a guard's action. */
+export const makerOf = ({ isGuard }: Movable): Maker => (isGuard ? 'toMiddleware' : 'toHandler');
 
 /** Gives the function its one parameter, and puts it in `toHandler`. */
 export function putInToHandler(
   fn: NodePath<FunctionNode>,
   bundle: string,
   types: string,
-  { change: { losesHoisting, isAtRoutes }, wrappings }: Movable,
+  handler: Movable,
   text: string,
   setting: Setting,
 ): Edit[] {
+  const {
+    change: { losesHoisting, isAtRoutes },
+    wrappings,
+  } = handler;
   const { node } = fn;
   const [start, end] = [startOf(node), endOf(node)];
   const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? startOf(node.body);
   const async = node.async ? 'async ' : '';
-  const open = isAtRoutes ? '' : `${setting.use('toHandler')}${types}(`;
+  const open = isAtRoutes ? '' : `${setting.use(makerOf(handler))}${types}(`;
   const asArrow = (lead: string, close: string): Edit[] => [
     { start, end: bodyStart, text: `${lead}${open}${async}(${bundle}) => ` },
     insert(end, close),
@@ -42,6 +50,10 @@ export function putInToHandler(
 
   if (isAtRoutes) return [bare()];
   if (node.type === 'ObjectMethod') return asArrow(`${text.slice(startOf(node.key), endOf(node.key))}: `, ')');
+  if (node.type === 'ClassMethod' || node.type === 'ClassPrivateMethod') {
+    const head = text.slice(start, endOf(node.key)).replace(/\basync\s+/, '');
+    return asArrow(`${head} = `, `)${setting.semicolon}`);
+  }
   // `toHandler` takes a wrapper's place, which keeps the line breaks inside its parentheses.
   const wrapper = wrappings.find(({ isInline }) => isInline);
   if (wrapper) return [{ ...wrapper.spans.callee, text: open.slice(0, -1) }, signature(bundle)];

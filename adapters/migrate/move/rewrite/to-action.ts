@@ -1,4 +1,4 @@
-// A handler becomes an action in `toHandler`, which takes a bundle and returns its answers.
+// A handler becomes an action in `toHandler`, and a guard one in `toMiddleware`. It takes a bundle and returns its answers.
 import type { Movable } from '../analyse/handlers/handlers';
 import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
@@ -8,18 +8,21 @@ import { dropWrappers } from './drop-wrapper';
 import { readTypes } from './handler-types';
 import type { HandlerPass, Setting } from './pass';
 import { writeAnswers } from './replies';
-import { putInToHandler } from './signature';
+import { makerOf, putInToHandler } from './signature';
 
 /** The first pass. It edits the text that the analysis has read, by the spans in its facts. */
 export const toAction: HandlerPass = {
   isFor: (handler, edited) => filesOf(handler).includes(edited),
   edits(handler, source, setting) {
-    const { change, routes } = handler;
-    const inRoutes = routes
+    const { change, listings } = handler;
+    const inRoutes = listings
       .filter(({ file }) => change.isAtRoutes && file === source.file)
-      .flatMap(({ last: { span } }) => [insert(span.start, `${setting.use('toHandler')}(`), insert(span.end, ')')]);
+      .flatMap(({ span }) => [insert(span.start, `${setting.use(makerOf(handler))}(`), insert(span.end, ')')]);
     return [
       ...inRoutes,
+      ...change.helperReturns
+        .filter(({ file }) => file === source.file)
+        .map(({ start }) => ({ ...insert(start, 'return '), isShared: true })),
       ...dropWrappers(handler, source.file),
       ...(handler.file === source.file ? editFunction(handler, source, setting) : []),
     ];
@@ -27,8 +30,13 @@ export const toAction: HandlerPass = {
 };
 
 /** The files that change when a handler moves. */
-export function filesOf({ file, change, routes, wrappings }: Movable): string[] {
-  return [...new Set([file, ...[...wrappings, ...(change.isAtRoutes ? routes : [])].map((each) => each.file)])];
+export function filesOf({ file, change, listings, wrappings }: Movable): string[] {
+  return [
+    ...new Set([
+      file,
+      ...[...wrappings, ...change.helperReturns, ...(change.isAtRoutes ? listings : [])].map((each) => each.file),
+    ]),
+  ];
 }
 
 function editFunction(handler: Movable, source: Source, setting: Setting): Edit[] {

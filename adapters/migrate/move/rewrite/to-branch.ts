@@ -20,24 +20,19 @@ interface Piece {
   kept: Node[];
 }
 
-const namesGiven = new WeakMap<Setting, Set<string>>();
-
 export const toBranch: Pass<RouterPlan> = {
-  isFor: ({ file }, edited) => file === edited,
+  isFor: ({ file, runs }, edited) => file === edited && runs.length > 0,
   edits: ({ runs }, source, setting) => runs.flatMap((run) => writeRun(run, source, setting)),
 };
 
 function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting): Edit[] {
   const { text, listingCalls } = source;
   const { unit, eol, semicolon } = setting;
-  if (!namesGiven.has(setting)) namesGiven.set(setting, new Set());
   const calls = routes.map(({ index }) => listingCalls[index]);
   const { owner, router } = partsOf(calls[0]);
   const receiver = childOf(owner, 'callee.object').node;
-  const named: string[] = [];
   const pieces = routes.map((plan, at): Piece => {
-    const { lines, above, kept } = writeRoute(plan, source, setting, namesGiven.get(setting)!);
-    named.push(...above);
+    const { lines, kept } = writeRoute(plan, source, setting);
     const statement = isInChain ? undefined : statementOf(calls[at])!;
     const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
     const start = opens
@@ -66,8 +61,7 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
   // Without semicolons, the one before a `[` or `(` is read as the end of the statement above.
   const isGuarding = text[endOf(last!.node) - 1] === ';' && /[\r\n]\s*;$/.test(textOf(last!.node, text));
   const closing = isGuarding ? `${eol}${indent};` : text[endOf(last!.node) - 1] === ';' ? ';' : semicolon;
-  const before = [...above, ...(named.length > 0 ? [...named, ''] : [])];
-  return [{ start, end, text: joined([...before, ...between(open + textOf(router.node, text), rest, closing)]) }];
+  return [{ start, end, text: joined([...above, ...between(open + textOf(router.node, text), rest, closing)]) }];
 }
 
 /** The short start of a chain, such as `express.Router()`, needs no line for each link once it is an argument. */

@@ -4,6 +4,7 @@ import type { CallExpression, Function as FunctionNode } from '@babel/types';
 import {
   argumentsOf,
   isCalled,
+  isFunction,
   isOnlyTested,
   memberOf,
   methodOf,
@@ -11,13 +12,15 @@ import {
   startOf,
   withCasts,
 } from '../../project/nodes';
+import type { Position } from '../values/facts';
 import { isLeft, leave, type Left } from '../verdicts/reasons';
+import { chainAround, chainsTo, type Chain } from './chains';
 import { isAnswering, roleOf } from './res-methods';
 
 /** A call that answers or passes the request on. */
 export interface Answer {
   call: NodePath<CallExpression>;
-  /** `next`, a method of `res`, or `helper`. */
+  /** `next`, a method of `res`, `helper`, `error helper` or `chain`. */
   method: string;
   /** The calls before it in its chain, such as `res.status(201)`. */
   setters: NodePath<CallExpression>[];
@@ -33,6 +36,7 @@ export interface Answer {
 export interface Helper {
   answers: boolean;
   isAsync: boolean;
+  isLater: boolean;
   /** Whether it may return `res`. */
   givesRes: boolean;
 }
@@ -40,12 +44,28 @@ export interface Helper {
 /** Tells that of the function which a call gives `res` as an argument, or why the caller is left. */
 export type HelperOf = (argument: NodePath) => Helper | Left;
 
+/** Where a function that only gives errors to its `next` has yet to return that call, or nothing if it does more. */
+export type ErrorHelperOf = (argument: NodePath) => Position[] | undefined;
+
 /** A function's answers. */
 export interface Answers {
   answers: Answer[];
+  /** The callbacks of its promise chains, which must answer as it must. */
+  callbacks: NodePath<FunctionNode>[];
+  /** Where `next` is given to a promise or a helper. */
+  handedNext: NodePath[];
+  helperReturns: Position[];
   /** Whether it needs `res` for anything else. */
   usesRes: boolean;
   givesRes: boolean;
+  /** Whether an answer may be sent only after its call has returned, as a view or a file is. */
+  isLater: boolean;
+}
+
+/** One search. */
+interface Search extends Answers {
+  fn: NodePath;
+  next: string | undefined;
 }
 
 /** Finds them. `names` are those of `req`, `res` and `next`. */
@@ -53,59 +73,87 @@ export function findAnswers(
   fn: NodePath<FunctionNode>,
   names: (string | undefined)[],
   helperOf: HelperOf,
+  errorHelperOf?: ErrorHelperOf,
 ): Answers | Left {
   const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
-  const found: Answers = { answers: [], usesRes: false, givesRes: false };
+  const lists = { answers: [], callbacks: [], handedNext: [], helperReturns: [] };
+  const search: Search = { fn, next: names[2], ...lists, usesRes: false, givesRes: false, isLater: false };
   for (const reference of (res?.referencePaths ?? []).toSorted((a, b) => startOf(a.node) - startOf(b.node))) {
-    const problem = readUseOfRes(fn, reference, found, helperOf);
+    const problem = readUseOfRes(search, reference, helperOf);
     if (problem) return problem;
   }
   for (const reference of next?.referencePaths ?? []) {
-    const isForPromise = /^(?:then|catch)$/.test(methodOf(parentOf(reference)));
-    if (!isCalled(reference)) return leave(isForPromise ? 'callback' : 'passesNext', reference);
-    const problem = addAnswer(fn, found, callAround(reference), 'next');
+    const problem = readUseOfNext(search, reference, errorHelperOf);
     if (problem) return problem;
   }
-  return found;
+  return search;
 }
 
 /** Adds one use of `res` to what was found, unless it is a reason to leave. */
-function readUseOfRes(fn: NodePath, reference: NodePath, found: Answers, helperOf: HelperOf): Left | undefined {
+function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): Left | undefined {
   const setters: Answer['setters'] = [];
   let path = withCasts(reference);
   for (; roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path)); path = parentOf(path, 2))
     setters.push(callAround(parentOf(path)));
   const member = memberOf(path) ?? '';
   if (isAnswering(member) && isCalled(parentOf(path)))
-    return addAnswer(fn, found, callAround(parentOf(path)), member, setters);
+    return addAnswer(search, callAround(parentOf(path)), member, setters);
 
-  found.usesRes = true;
+  search.usesRes = true;
   if (path.listKey === 'arguments' && path.parent.type === 'CallExpression') {
     const [call, helper] = [callAround(path), helperOf(path)];
     if (isLeft(helper)) return helper;
     const isWaitedFor =
       call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
-    if (call.getFunctionParent() !== fn || (helper.isAsync && !isWaitedFor)) return leave('callback', call);
-    if (helper.answers) return addAnswer(fn, found, call, 'helper');
+    const isInCallback = !helper.answers && call.getFunctionParent() !== search.fn;
+    if (isInCallback || (helper.isAsync && !isWaitedFor)) return leave('callback', call);
+    search.isLater ||= helper.isLater;
+    if (helper.answers) return addAnswer(search, call, 'helper');
     return helper.givesRes && !isOnlyTested(withPrefix(call)) ? leave('passesRes', call) : undefined;
   }
   // A chain of setters gives `res`.
   if (setters.length > 0 && /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(path.parent.type))
-    return void (found.givesRes = true);
+    return void (search.givesRes = true);
   if (roleOf(member) === 'field' || isOnlyTested(withPrefix(path))) return undefined;
   return leave(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
 }
 
+function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Left | undefined {
+  const call = callAround(use);
+  if (isCalled(use))
+    return call.node.arguments.length > 1 ? leave('nextArguments', use) : addAnswer(search, call, 'next');
+  search.handedNext.push(use);
+  if (/^(?:then|catch)$/.test(methodOf(call))) {
+    const chain = chainAround(use, search.next);
+    return chain ? addChain(search, chain) : leave('callback', use);
+  }
+  const returns = errorHelperOf?.(use);
+  if (!returns || isVoid(call) || search.answers.some((each) => each.call === call)) return leave('passesNext', use);
+  search.helperReturns.push(...returns);
+  return addAnswer(search, call, 'error helper');
+}
+
+function addChain(search: Search, { call, callbacks }: Chain): Left | undefined {
+  if (search.callbacks.includes(callbacks[0])) return undefined;
+  search.callbacks.push(...callbacks);
+  return isVoid(call) ? leave('callback', call) : addAnswer(search, call, 'chain');
+}
+
 function addAnswer(
-  fn: NodePath,
-  { answers }: Answers,
+  search: Search,
   call: NodePath<CallExpression>,
   method: string,
   setters: Answer['setters'] = [],
 ): Left | undefined {
-  const previous = answers.at(-1);
-  const answer = readAnswer(fn, call, method, setters);
+  const { answers, fn, next } = search;
+  const chains = chainsTo(call, fn, next);
+  const takesCallback = isAnswering(method) && call.node.arguments.some(isFunction);
+  if (!chains || takesCallback) return leave('callback', call);
+  const problem = chains[0] && addChain(search, chains[0]);
+  const answer = problem ?? readAnswer(call, method, setters);
   if (isLeft(answer)) return answer;
+  search.isLater ||= roleOf(method) === 'answers' && method !== 'redirect';
+  const previous = answers.at(-1);
   const isSpare =
     isBareEnd(call) && setters.length === 0 && previous && roleOf(previous.method) === 'ends' && !previous.spareEnd;
   const follows =
@@ -116,25 +164,21 @@ function addAnswer(
   else answers.push(answer);
 }
 
+const isVoid = (call: NodePath): boolean => withPrefix(call).isUnaryExpression();
+
 const callAround = (path: NodePath): NodePath<CallExpression> => parentOf(path) as NodePath<CallExpression>;
 
 const isBareEnd = (call: NodePath): boolean => methodOf(call) === 'end' && argumentsOf(call).length === 0;
 
-function readAnswer(
-  fn: NodePath,
-  call: NodePath<CallExpression>,
-  method: string,
-  setters: Answer['setters'],
-): Answer | Left {
-  const takesCallback = method !== 'helper' && call.node.arguments.some(({ type }) => /Function/.test(type));
-  if (call.getFunctionParent() !== fn || takesCallback) return leave('callback', call);
+function readAnswer(call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer | Left {
   const chained = parentOf(call, 2);
   const spareEnd = roleOf(method) === 'ends' && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
   const whole = withPrefix(spareEnd ?? call);
   let top = whole;
   while (top.parent.type === 'ConditionalExpression' && top.key !== 'test') top = withPrefix(parentOf(top));
   const holder = parentOf(top);
-  if (holder !== fn && !holder.isReturnStatement() && !holder.isExpressionStatement()) return leave('goesOn', call);
+  if (!holder.isFunction() && !holder.isReturnStatement() && !holder.isExpressionStatement())
+    return leave('goesOn', call);
   return { call, method, setters, whole, holder, spareEnd };
 }
 

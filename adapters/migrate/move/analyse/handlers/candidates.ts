@@ -1,4 +1,6 @@
 // Which functions get to which routes.
+import { groupBy } from '../../../lists/groups';
+import { isTypeScript } from '../../project/source';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import type { Through } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
@@ -23,6 +25,8 @@ export interface Candidate extends Traced {
   definition: FunctionValue;
   /** The routes that it ends. */
   routes: RouteCall[];
+  /** Whether it gets to those only as far as its name shows, through a parameter whose type is an interface. */
+  isByName: boolean;
 }
 
 /** Whether a listing is the last of a route. */
@@ -39,8 +43,8 @@ export class Tracer {
   constructor(private readonly known: Known) {
     for (const { routes, middleware } of known.modules.values())
       for (const call of [...routes, ...middleware])
-        for (const listing of call.listings)
-          for (const place of placesOf(listing)) this.listedAt.set(nameOf(place), { listing, call });
+        for (const listed of call.listings.map((listing) => ({ listing, call })))
+          for (const place of placesOf(listed.listing)) this.listedAt.set(nameOf(place), listed);
   }
 
   /** The listing that a place is, if any. */
@@ -56,23 +60,51 @@ export class Tracer {
     return { places, isCut, wrappings, listed: [...new Set(places.flatMap((place) => this.at(place) ?? []))] };
   }
 
-  /** The functions that a route ends in, and that have yet to move. */
+  /** The functions that are listed, and that have yet to move. */
   candidates(): Candidate[] {
     const { modules, origins } = this.known;
-    const all = [...modules.values()];
-    // To follow a function into calls is slow, so that is done only for those that a route names or that read like handlers.
-    const lasts = all.flatMap(({ routes }) => routes).flatMap(({ last }) => placesOf(last));
-    const named = new Set(lasts.flatMap((place) => origins.functionsBehind(place)));
-    return all
+    const all = [...new Set(this.listedAt.values())].filter(({ listing }) => !listing.isAction);
+    // To follow a function into calls is slow, so that is done only for those that a listing names or that read like handlers.
+    const behind = all.map(({ listing }) => placesOf(listing).flatMap((place) => origins.functionsBehind(place)));
+    const named = new Set(behind.flat());
+    const traced = [...modules.values()]
       .flatMap(({ definitions }) => definitions)
       .filter(
         (each): each is FunctionValue =>
           each.kind === 'function' && !each.isWrapping && (each.takesRes || named.has(each)),
       )
-      .map((definition) => {
-        const traced = this.trace(definition.places, origins.mayWrap);
-        return { ...traced, definition, routes: traced.listed.filter(endsRoute).map(({ call }) => call) };
+      .map((definition) => ({ ...this.trace(definition.places, origins.mayWrap), definition }));
+    const claimed = new Set(traced.flatMap(({ listed }) => listed));
+    const open = groupBy(
+      all.filter((each) => endsRoute(each) && !claimed.has(each)),
+      ({ listing }) => this.memberAt(listing),
+    );
+    return traced
+      .filter(({ wrappings }) => !wrappings.some(({ callee }) => origins.makerAt(callee)))
+      .map((each) => {
+        const isMember = each.listed.length === 0 && isTypeScript(each.definition.file);
+        const byName = (isMember && open.get(memberNameOf(each.definition) ?? '')) || [];
+        const listed = [...each.listed, ...byName];
+        return {
+          ...each,
+          listed,
+          isByName: byName.length > 0,
+          routes: listed.filter(endsRoute).map(({ call }) => call),
+        };
       })
-      .filter(({ wrappings }) => !wrappings.some(({ callee }) => origins.isToHandler(callee)));
+      .filter(({ listed }) => listed.length > 0 && !listed.some(({ listing }) => listing.isAction));
   }
+
+  /** The name of the member that a listing reads, of an object that is not a package's and can't be followed. */
+  private memberAt({ file, place }: Listing): string | undefined {
+    const { sources, isComplete, fromPackages } = this.known.values.at(place);
+    const isOpen = isTypeScript(file) && !isComplete && !fromPackages.some(({ length }) => length < 3);
+    return isOpen ? sources.find(({ length }) => length > 1)?.at(-1) : undefined;
+  }
+}
+
+/** The name under which an object or a class has a function. */
+export function memberNameOf({ places }: FunctionValue): string | undefined {
+  const name = places.find(({ length }) => length > 1)?.at(-1);
+  return name?.startsWith('@') ? undefined : name;
 }

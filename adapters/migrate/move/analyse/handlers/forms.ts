@@ -6,13 +6,16 @@ import {
   argumentsOf,
   childOf,
   endOf,
+  identifierOf,
   isParenthesized,
   lineOf,
   methodOf,
   outerSpanOf,
   parentOf,
+  receiverOf,
   spanOf,
   startOf,
+  textOf,
   type Span,
 } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
@@ -39,12 +42,24 @@ export interface ReplyForm {
   call: Span;
 }
 
-/** An answer stays the call that it was, or becomes a throw of its error, or a `Reply`. */
-export type Form = { is: 'call' } | { is: 'throw'; statement: Span; error: Span } | ReplyForm;
+/** A guard's `next()`. It is left out, or is a return, or where it is no statement the value `undefined`. */
+export interface PassForm {
+  is: 'pass';
+  span: Span;
+  as: 'nothing' | 'return' | 'return undefined' | 'undefined';
+}
+
+/** An answer stays the call or the chain that it was, or becomes a throw of its error, a `Reply` or a guard's return. */
+export type Form =
+  | { is: 'call' }
+  | { is: 'chain'; dropped?: Span }
+  | { is: 'throw'; statement: Span; error: Span }
+  | ReplyForm
+  | PassForm;
 
 /** What a function does to answer, or to pass the request on. */
 export interface AnswerFact {
-  /** `next`, a method of `res`, or `helper`. */
+  /** As in an `Answer`. */
   method: string;
   line: number;
   form: Form;
@@ -54,6 +69,7 @@ export interface AnswerFact {
 
 /** The function that an answer is in. `dropped` are its `try` statements that go. */
 export interface Within extends Around {
+  fn: NodePath;
   names: Change['names'];
   /** Whether it sets or reads `res` besides its answers. */
   usesRes: boolean;
@@ -65,8 +81,13 @@ export interface Within extends Around {
 /** An answer as plain data. */
 export function describeAnswer(answer: Answer, within: Within): AnswerFact {
   const { method, call, holder } = answer;
-  const form = (method === 'next' ? throwFor(answer, within) : undefined) ?? replyFor(answer, within) ?? { is: 'call' };
-  const isRewritten = form.is === 'throw' || (form.is === 'reply' && form.split);
+  const special =
+    method === 'next'
+      ? (passFor(answer, within) ?? throwFor(answer, within))
+      : method === 'chain' && chainFor(answer, within);
+  const form = special || (replyFor(answer, within) ?? { is: 'call' });
+  const isRewritten =
+    form.is === 'throw' || (form.is === 'reply' && form.split) || (form.is === 'pass' && form.as !== 'undefined');
   const returnAt = holder.isExpressionStatement() && !isRewritten ? startOf(holder.node) : undefined;
   return { method, line: lineOf(call.node), form, returnAt };
 }
@@ -152,7 +173,7 @@ function canSplit({ call, whole, holder, setters }: Answer, { source }: Within):
 }
 
 /** `throw error` for `next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
-function throwFor({ call, whole, holder }: Answer, { catchesErrors, dropped, source }: Within): Form | undefined {
+function throwFor({ call, whole, holder }: Answer, { fn, catchesErrors, dropped, source }: Within): Form | undefined {
   const [error, ...more] = argumentsOf(call);
   if (!error || more.length > 0 || !holder.isStatement() || whole.parentPath !== holder) return undefined;
   const statement = { start: startOf(holder.node), end: endOf(whole.node) };
@@ -166,5 +187,52 @@ function throwFor({ call, whole, holder }: Answer, { catchesErrors, dropped, sou
     (each) =>
       each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !dropped.has(each.parent)),
   );
-  return catcher?.isFunction() ? { is: 'throw', statement, error: spanOf(error.node) } : undefined;
+  return catcher === fn ? { is: 'throw', statement, error: spanOf(error.node) } : undefined;
+}
+
+function passFor({ call, whole, holder }: Answer, within: Within): PassForm | undefined {
+  const { isGuard, returnsValues, answers, source } = within;
+  if (!isGuard || call.node.arguments.length > 0) return undefined;
+  const isWhole = holder.isStatement() && whole.parentPath === holder && !isParenthesized(whole);
+  if (!isWhole || source.hasComment(startOf(holder.node), endOf(whole.node)))
+    return { is: 'pass', span: spanOf(whole.node), as: 'undefined' };
+  const mayReturn = (each: Answer): boolean =>
+    each.method !== 'next' ||
+    (each.call.node.arguments.length > 0 ? !throwFor(each, within) : each.whole.parentPath !== each.holder);
+  const needsValue = returnsValues && answers.some(mayReturn);
+  const before = holder.inList ? holder.getPrevSibling().node : undefined;
+  if (needsValue || !before || !isTail(holder))
+    return {
+      is: 'pass',
+      span: { start: startOf(holder.node), end: endOf(whole.node) },
+      as: needsValue ? 'return undefined' : 'return',
+    };
+  const start = source.hasComment(endOf(before), startOf(holder.node)) ? undefined : endOf(before);
+  const span = { start: startOf(holder.node), end: endOf(holder.node) };
+  // A comment above the statement was about it.
+  return start === undefined
+    ? { is: 'pass', span: { ...span, end: endOf(whole.node) }, as: 'return' }
+    : { is: 'pass', span: { ...span, start }, as: 'nothing' };
+}
+
+/** Whether a function ends by itself after a statement. */
+function isTail(statement: NodePath): boolean {
+  const parent = parentOf(statement);
+  if (statement.inList && statement.getNextSibling().node) return false;
+  return (
+    parent.isFunction() ||
+    (/^(?:BlockStatement|IfStatement|TryStatement|CatchClause)$/.test(parent.type) && isTail(parent))
+  );
+}
+
+/** A last `.catch(next)` goes where the rejection of the action is the same. */
+function chainFor({ call }: Answer, { fn, names, catchesErrors, dropped, source }: Within): Form {
+  const span = { start: endOf(receiverOf(call).node), end: endOf(call.node) };
+  const isForward = methodOf(call) === 'catch' && identifierOf(call.node.arguments[0]) === names[2];
+  const catcher = call.findParent((each) => each.isFunction() || (each.isTryStatement() && !dropped.has(each.node)));
+  const isPlain = /^\s*\./.test(textOf(span, source.text)) && !source.hasComment(span.start, span.end);
+  return {
+    is: 'chain',
+    dropped: isForward && names[2] && catchesErrors && catcher === fn && isPlain ? span : undefined,
+  };
 }

@@ -1,15 +1,28 @@
 // What one function does, if it is a handler that can move.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
-import { annotationOf, childOf, eachName, endOf, memberOf, spanOf, startOf, type Span } from '../../project/nodes';
+import {
+  annotationOf,
+  childOf,
+  contains,
+  eachName,
+  endOf,
+  identifierOf,
+  memberOf,
+  spanOf,
+  startOf,
+  type Span,
+} from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
+import type { Position } from '../values/facts';
 import { isLeft, leave, type Left } from '../verdicts/reasons';
-import { findAnswers, type Answer, type HelperOf } from './answers';
+import { findAnswers, type Answer, type ErrorHelperOf, type HelperOf } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
 import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
 import { sortRequestUses, type RequestUses } from './request-uses';
+import { isAnswering } from './res-methods';
 import { readHoisting, readShape } from './shape';
 import { canDrop, triesOf } from './tries';
 
@@ -24,6 +37,12 @@ export interface Change {
   usesRes: boolean;
   /** Whether it becomes a bare action that keeps its `this`, as a method does, and `toHandler` goes in its routes. */
   isAtRoutes: boolean;
+  /** Where `next` is handed on, and `Reply.next` takes its place. */
+  handedNext: Span[];
+  /** The statements of other functions that must return what that gives. */
+  helperReturns: Position[];
+  /** Whether it has the text 'route' or 'router'. */
+  maySkipRoute: boolean;
   uses: RequestUses;
   /** Which of the `try` statements in its body only pass an error on, and can go. */
   droppedTries: number[];
@@ -42,23 +61,32 @@ export interface Change {
 export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pick<Known, 'habits' | 'hasApp'> {
   /** Whether a test calls it, perhaps with a hand-made `res`. */
   isTested: boolean;
+  /** Whether it is to move as a guard, for which `next()` is a plain return. */
+  isGuard: boolean;
+  /** Whether such a return must have a value. */
+  returnsValues: boolean;
   helperOf: HelperOf;
+  errorHelperOf: ErrorHelperOf;
   /** Whether an argument goes to a function of the project's own. */
   isOwnCall(argument: NodePath): boolean;
 }
 
 /** Reads a handler, or gives why it is left. */
 export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: Around): Change | Left {
-  const { catchesErrors, isAtRoutes, helperOf } = around;
+  const { catchesErrors, isAtRoutes, isGuard, helperOf, errorHelperOf } = around;
   const names = readShape(fn, source, isAtRoutes);
   if (isLeft(names)) return names;
-  const found = findAnswers(fn, names, helperOf);
+  const found = findAnswers(fn, names, helperOf, isGuard ? undefined : errorHelperOf);
   if (isLeft(found)) return found;
   const { answers } = found;
-  if (isGuard(answers)) return leave('middleware');
-  const leftOver = goesOnAfter(answers) ?? followPaths(fn, answers);
-  if (isLeft(leftOver)) return leftOver;
-  const uses = readRequestUses(fn, names[0], source, around);
+  if (!isGuard && onlyRefuses(answers)) return leave('middleware');
+  if (isGuard && found.isLater) return leave('refusesLater');
+  if (isGuard && contains(fn.node, (node) => identifierOf(node) === 'enterWith')) return leave('setsContext');
+  const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
+  const problem = goesOnAfter(answers) ?? paths.find((each): each is Left => isLeft(each));
+  if (problem) return problem;
+  const leftOver = paths.flatMap((each) => (isLeft(each) ? [] : each));
+  const uses = readRequestUses(fn, names[0], source, around, found.callbacks);
   if (isLeft(uses)) return uses;
   const losesHoisting = !isAtRoutes && readHoisting(fn);
   if (isLeft(losesHoisting)) return losesHoisting;
@@ -66,14 +94,23 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   const tries = triesOf(fn);
   const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
   const dropped = new Set<Node>(droppedTries.map((at) => tries[at].node));
-  const facts = answers.map((each) => describeAnswer(each, { ...around, ...found, names, dropped, source }));
+  const facts = answers.map((each) => describeAnswer(each, { ...around, ...found, fn, names, dropped, source }));
   const odd = facts.find(({ method, form }) => method === 'next' && form.is === 'call');
-  if (odd) return leave('passesNext');
+  if (odd) return { reason: 'comment', line: odd.line };
+  const isDropped = ({ node }: NodePath): boolean =>
+    facts.some(
+      ({ form }) =>
+        form.is === 'chain' && form.dropped && form.dropped.start < startOf(node) && endOf(node) < form.dropped.end,
+    );
   return {
     names,
     answers: facts,
     spare: [...answers.flatMap(spareEndOf), ...leftOver.map(({ node }) => ({ ...spanOf(node), isStatement: true }))],
-    usesRes: found.usesRes || facts.some(({ form }) => form.is === 'call' || (form.is === 'reply' && form.split)),
+    usesRes:
+      found.usesRes || facts.some(({ method, form }) => isAnswering(method) && (form.is !== 'reply' || form.split)),
+    handedNext: found.handedNext.filter((each) => !isDropped(each)).map(({ node }) => spanOf(node)),
+    helperReturns: found.helperReturns,
+    maySkipRoute: contains(fn.node, (node) => node.type === 'StringLiteral' && /^router?$/.test(node.value)),
     isAtRoutes,
     uses,
     droppedTries,
@@ -90,6 +127,7 @@ function readRequestUses(
   name: string | undefined,
   { file, text }: Source,
   { habits, isOwnCall }: Around,
+  callbacks: NodePath[],
 ): RequestUses | Left {
   const [first] = fn.node.params;
   const taken = new Set<string>();
@@ -97,7 +135,12 @@ function readRequestUses(
   const isFree = (each: string): boolean =>
     !taken.has(each) && !fn.scope.hasBinding(each) && annotationOf(first, text) !== 'any';
   const keepsInput = (use: NodePath): boolean => !habits.has('replacesInput') && isOwnCall(use);
-  const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), { isFree, isTyped: isTypeScript(file), keepsInput });
+  const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), {
+    isFree,
+    isTyped: isTypeScript(file),
+    keepsInput,
+    callbacks,
+  });
   const isTakenApart = first?.type === 'ObjectPattern' && !isLeft(uses);
   return isTakenApart ? { ...uses, keepsReq: true, mayReadParams: true, keepsReqParams: true } : uses;
 }
@@ -109,10 +152,10 @@ function spareEndOf({ call, spareEnd }: Answer): Change['spare'] {
 }
 
 /** Whether a function lets a request go on, and answers only to turn one away. */
-function isGuard(answers: Answer[]): boolean {
+function onlyRefuses(answers: Answer[]): boolean {
   const passes = ({ method, call }: Answer): boolean => method === 'next' && call.node.arguments.length === 0;
   const refuses = ({ method, call, setters }: Answer): boolean =>
-    method === 'next' ||
+    /^(?:next|chain)$/.test(method) ||
     method === 'redirect' ||
     [
       ...setters.filter((each) => memberOf(childOf(each, 'callee.object')) === 'status'),

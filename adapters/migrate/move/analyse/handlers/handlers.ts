@@ -1,99 +1,152 @@
 // Which handlers there are, and for each its change or the reason to leave it.
-import type { Position, RouteCall, Wrapping } from '../values/facts';
+import type { FunctionValue, Listing, Position, RouteCall, RouterCall, Wrapping } from '../values/facts';
+import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
 import { isLeft, refusal, type Refusal } from '../verdicts/reasons';
-import { endsRoute, placesOf, Tracer, type Candidate } from './candidates';
+import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
 import type { Known } from './known';
 import {
   otherUse,
+  otherUseOfName,
   readCandidate,
   refusalAround,
   refusalAtRoutes,
   refusalFor,
+  refusalOfGuard,
+  refusalOfHelpers,
   refusalToUnhoist,
   refusalToUnwrap,
 } from './refusals';
 
-/** The last handler of one or more routes, and the verdict on it. */
-export type Handler = Movable | (Position & { routes: RouteCall[]; left: Refusal });
+/** What is known of each. `routes` are the calls that list it, which for a guard may be of `use`. */
+interface Found extends Position {
+  routes: RouterCall[];
+  isGuard: boolean;
+}
+
+/** A guard, or the last handler of one or more routes, and the verdict on it. */
+export type Handler = Movable | (Found & { left: Refusal });
 
 /** One that can move. */
-export interface Movable extends Position {
-  routes: RouteCall[];
+export interface Movable extends Found {
   /** Of its function in its file. */
   index: number;
   change: Change;
+  listings: Listing[];
   /** The wrappers that go. */
-  wrappings: Wrapping[];
+  wrappings: DroppedWrapping[];
   /** The route that it is written in, from whose path Express's types read its params. */
   inline?: { index: number; path: string | undefined };
   left?: undefined;
 }
 
-/** The handlers of the chosen files, in source order. Those that have moved already are not among them. */
-export function findHandlers(known: Known): Handler[] {
+/** A wrapper's call that goes. `own` is there if the project exports that wrapper, and has only so many calls of it. */
+export type DroppedWrapping = Wrapping & { own?: Position & { calls: number } };
+
+/** The handlers of the chosen files, and `withGuards` their guards, in source order. Those that have moved are not among them. */
+export function findHandlers(known: Known, withGuards: boolean): Handler[] {
   const { project, modules } = known;
   const tracer = new Tracer(known);
-  const candidates = tracer.candidates().filter(({ routes }) => routes.length > 0);
+  const candidates = tracer.candidates();
   const claimed = new Set(candidates.flatMap(({ routes }) => routes));
   const routes = [...modules.values()].flatMap((module) => module.routes);
-  const guardsLater = guardingRoutes(routes);
+  const guardsLater = guardingRoutes(routes.filter(({ isMounted }) => !isMounted));
+  const isBefore = (each: Listed): boolean => !endsRoute(each) || guardsLater.has(each.call);
+  function judgeEither(candidate: Candidate): Handler | undefined {
+    const { definition, listed, routes: ended } = candidate;
+    // `next(problemWith(req))` may be given nothing. Under `use`, that is rather the app's own 404.
+    const standsInRoute =
+      definition.parameters.length === 3 && listed.some((each) => 'last' in each.call && !endsRoute(each));
+    const mayGuard = withGuards && (definition.letsThrough || (definition.mayPassOn && standsInRoute));
+    const handler =
+      ended.length > 0 && !(mayGuard && listed.some(isBefore)) ? judge(known, tracer, candidate, false) : undefined;
+    return mayGuard && (handler ? handler.left?.reason === 'middleware' : listed.some(isBefore))
+      ? judge(known, tracer, candidate, true)
+      : handler;
+  }
   return [
     ...candidates
       .filter(({ definition, routes: own }) => [definition, ...own].some(({ file }) => project.chosen.has(file)))
-      .flatMap((candidate) => judge(known, tracer, candidate) ?? []),
+      .flatMap((candidate) => judgeEither(candidate) ?? []),
     ...routes.flatMap((route) => (claimed.has(route) ? [] : (unfollowed(known, route) ?? []))),
   ]
     .map((each): Handler =>
-      each.left && each.routes.every((route) => guardsLater.has(route))
+      each.left && !each.isGuard && each.routes.every((route) => guardsLater.has(route))
         ? { ...each, left: refusal('middleware', each) }
         : each,
     )
     .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
 }
 
-function judge(known: Known, tracer: Tracer, candidate: Candidate): Handler | undefined {
+function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: boolean): Handler | undefined {
   const { origins } = known;
-  const { definition, routes, wrappings } = candidate;
+  const { definition } = candidate;
   const { file, line, start, index } = definition;
-  const change = readCandidate(known, candidate);
+  const takes = (each: Listed | undefined): boolean =>
+    Boolean(each && (isGuard ? each.call.method !== 'PARAM' : endsRoute(each)));
+  const listed = candidate.listed.filter(takes);
+  const routes = [...new Set(listed.map(({ call }) => call))];
+  const found = { file, line, start, routes, isGuard };
+  const change = readCandidate(known, candidate, isGuard);
   // A callback of something that is no router is no handler, unless it reads like one.
   if (!routes.some((route) => origins.mayBeOnRouter(route) || (!isLeft(change) && route.path?.startsWith('/'))))
     return undefined;
-  const around = refusalAround(known, candidate);
-  if ('reason' in change) return { file, line, start, routes, left: around ?? change };
+  const around = refusalAround(known, candidate, routes);
+  if ('reason' in change) return { ...found, left: around ?? change };
 
-  const isExpected = (place: Place): boolean => [tracer.at(place) ?? []].flat().some(endsRoute);
+  const isExpected = (place: Place): boolean => takes(tracer.at(place));
   const left =
     around ??
+    (isGuard ? refusalOfGuard(known, candidate, change) : undefined) ??
     refusalToUnwrap(known, candidate, change) ??
     refusalToUnhoist(known, candidate, change) ??
-    // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
-    otherUse(known, candidate, { takesTests: !change.isAtRoutes, isExpected }) ??
+    refusalOfHelpers(known, change) ??
+    (candidate.isByName
+      ? otherUseOfName(known, candidate, change)
+      : // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
+        otherUse(known, candidate, { takesTests: !change.isAtRoutes, isExpected })) ??
     (change.isAtRoutes ? refusalAtRoutes(known, candidate) : undefined);
-  if (left) return { file, line, start, routes, left };
-  const route = routes.find(({ last }) => last.file === file && last.span.start <= start && start < last.span.end);
+  if (left) return { ...found, left };
+  const route = listed.find(
+    ({ listing: { span }, call }) => call.file === file && !call.isMounted && span.start <= start && start < span.end,
+  )?.call;
   const inline = route && { index: route.index, path: route.path ?? (route.pathAt && origins.textAt(route.pathAt)) };
-  return { file, line, start, routes, index, change, wrappings, inline };
+  const wrappings = candidate.wrappings.map((each) => ({ ...each, own: exportedWrapper(known, each) }));
+  return { ...found, index, change, listings: listed.map(({ listing }) => listing), wrappings, inline };
+}
+
+const wrappers = new WeakMap<FunctionValue, DroppedWrapping['own']>();
+
+function exportedWrapper({ flow, modules }: Known, { callee }: Wrapping): DroppedWrapping['own'] {
+  const [wrapper] = flow.functionsAt(callee);
+  if (!wrapper || wrappers.has(wrapper)) return wrappers.get(wrapper);
+  const { places } = flow.reach(wrapper.places);
+  const calls = places.flatMap((place) => [...flow.callsOf(place), ...flow.escapesOf(place)]).length;
+  const { file, line, start } = wrapper;
+  wrappers.set(wrapper, places.some(([root]) => modules.has(root)) ? { file, line, start, calls } : undefined);
+  return wrappers.get(wrapper);
 }
 
 /** A route whose function was not found. */
 function unfollowed(known: Known, route: RouteCall): Handler | undefined {
   const { project, flow, values, origins } = known;
   const { file, line, start, last } = route;
-  if (!project.chosen.has(file) || !origins.mayBeOnRouter(route)) return undefined;
+  if (!project.chosen.has(file) || last.isAction || !origins.mayBeOnRouter(route)) return undefined;
   if (placesOf(last).some((place) => origins.mayHaveMoved(place))) return undefined;
   const [wrapping] = flow.wrappingsAt(last.place);
-  const isMade = values.at(last.place).values.some(({ kind }) => kind === 'call');
+  const held = values.at(last.place);
+  // A package's own middleware, such as `cors()`, is not the app's to move.
+  if (isFromPackage(held) && !(wrapping && origins.forwarding(wrapping.callee))) return undefined;
+  const isMade = held.values.some(({ kind }) => kind === 'call');
   const left = wrapping?.isListed ? refusalFor(known, wrapping) : refusal(isMade ? 'wrapper' : 'notFound', route);
-  return { file, line, start, routes: [route], left };
+  return { file, line, start, routes: [route], isGuard: false, left };
 }
 
 /** The routes such as `.all(jwt())`, which guard a later route of their router, whatever they are made of. */
-function guardingRoutes(routes: RouteCall[]): Set<RouteCall> {
+function guardingRoutes(routes: RouteCall[]): Set<RouterCall> {
   const later = new Set<string>();
-  const guarding = new Set<RouteCall>();
+  const guarding = new Set<RouterCall>();
   for (const route of routes.toSorted((a, b) => b.start - a.start)) {
     const { file, router, method, path } = route;
     const key = (...parts: (string | undefined)[]): string => [file, nameOf(router), ...parts].join('\n');

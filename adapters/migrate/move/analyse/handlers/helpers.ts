@@ -1,14 +1,15 @@
 // What the functions do that a handler gives `res` to, across files. They are left as they are.
 import type { NodePath } from '@babel/traverse';
+import type { Function as FunctionNode } from '@babel/types';
 import { calleeName, childOf, contains, identifierOf, parentOf } from '../../project/nodes';
 import type { Project } from '../../project/project';
-import type { FunctionValue } from '../values/facts';
+import { positionOf, type FunctionValue, type Position } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { Places } from '../values/places';
 import type { Values } from '../values/values';
 import { isLeft, leave } from '../verdicts/reasons';
-import { findAnswers, type Helper, type HelperOf } from './answers';
-import { followPaths } from './last-act';
+import { findAnswers, type Answer, type Helper, type HelperOf } from './answers';
+import { followPaths, goesOnAfter } from './last-act';
 
 /** Judges each parameter of each function once. */
 export class Helpers {
@@ -29,6 +30,7 @@ export class Helpers {
         return {
           answers: first.answers,
           isAsync: found.some((each) => each?.isAsync),
+          isLater: found.some((each) => each?.isLater),
           givesRes: found.some((each) => each?.givesRes),
         };
       const name = calleeName(parentOf(argument));
@@ -53,22 +55,46 @@ export class Helpers {
     return known.get(index);
   }
 
-  private read({ file, index }: FunctionValue, at: number): Helper | undefined {
+  /** Where the functions that are given `next` have yet to return its call, if all that they do with it is give it an error. */
+  returnsFor(argument: NodePath, file: string): Position[] | undefined {
+    const all = this.calleesOf(argument, file).map((definition) => {
+      const { fn, name } = this.parameterOf(definition, argument.key as number) ?? {};
+      const found = fn && findAnswers(fn, [undefined, undefined, name], () => leave('passesRes'));
+      if (!found || isLeft(found) || goesOnAfter(found.answers) || isLeft(followPaths(fn, found.answers)))
+        return undefined;
+      const isError = ({ call, whole }: Answer): boolean => call.node.arguments.length === 1 && whole === call;
+      const statements = found.answers.map(({ holder }) => holder).filter((each) => each.isExpressionStatement());
+      const isPlain =
+        found.answers.length > 0 &&
+        found.answers.every(isError) &&
+        !statements.some((each) => each.inList && each.getNextSibling().node);
+      return isPlain ? [...new Set(statements)].map((each) => positionOf(definition.file, each)) : undefined;
+    });
+    return all.length > 0 && all.every((each) => each !== undefined) ? all.flat() : undefined;
+  }
+
+  /** A function and the name of a parameter, if all uses of that are in its own body. A callback may run at any time. */
+  private parameterOf(
+    { file, index }: FunctionValue,
+    at: number,
+  ): { fn: NodePath<FunctionNode>; name: string } | undefined {
     const fn = this.project.source(file).functions[index];
-    const { params, generator, async } = fn.node;
-    const given = params.filter((each) => identifierOf(each) !== 'this')[at];
-    const name = identifierOf(given?.type === 'AssignmentPattern' ? given.left : given);
-    const binding = fn.scope.getOwnBinding(name ?? '');
+    const given = fn.node.params.filter((each) => identifierOf(each) !== 'this')[at];
+    const name = identifierOf(given?.type === 'AssignmentPattern' ? given.left : given) ?? '';
+    const binding = fn.scope.getOwnBinding(name);
     const isHidden = contains(
       fn.node,
       (node) => node.type === 'Decorator' || /^(?:arguments|eval)$/.test(identifierOf(node) ?? ''),
     );
-    if (!binding?.constant || generator || isHidden) return undefined;
-    // A callback that has `res` may run at any time.
-    if (binding.referencePaths.some((each) => each.getFunctionParent() !== fn)) return undefined;
+    const isOwn = binding?.constant && binding.referencePaths.every((each) => each.getFunctionParent() === fn);
+    return isOwn && !fn.node.generator && !isHidden ? { fn, name } : undefined;
+  }
 
-    const helperOf = this.in(file);
-    let isAsync = Boolean(async);
+  private read(definition: FunctionValue, at: number): Helper | undefined {
+    const { fn, name } = this.parameterOf(definition, at) ?? {};
+    if (!fn) return undefined;
+    const helperOf = this.in(definition.file);
+    let isAsync = Boolean(fn.node.async);
     const found = findAnswers(fn, [undefined, name], (argument: NodePath) => {
       const inner = helperOf(argument);
       if (isLeft(inner)) return inner;
@@ -77,8 +103,8 @@ export class Helpers {
       return inner;
     });
     if (isLeft(found)) return undefined;
-    const { answers, givesRes } = found;
+    const { answers, givesRes, isLater } = found;
     if (answers.length > 0 && isLeft(followPaths(fn, answers))) return undefined;
-    return { answers: answers.length > 0, isAsync, givesRes };
+    return { answers: answers.length > 0, isAsync, isLater, givesRes };
   }
 }

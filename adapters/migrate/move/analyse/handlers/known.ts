@@ -3,6 +3,7 @@ import type { Module } from '../values/facts';
 import type { Flow } from '../values/flow';
 import type { Habit } from '../values/habits';
 import type { Origins } from '../values/origins';
+import type { StackRead } from '../values/stack-reads';
 import type { Values } from '../values/values';
 import type { Helpers } from './helpers';
 
@@ -23,6 +24,7 @@ export interface Known {
   habits: Set<Habit>;
   /** Whether the app is made in the project, whose error middleware is then all that there is. */
   hasApp: boolean;
+  stackReads: StackRead[];
   flow: Flow;
   values: Values;
   origins: Origins;

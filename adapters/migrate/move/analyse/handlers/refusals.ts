@@ -2,12 +2,13 @@
 import { isTest } from '../../project/files';
 import { identifierOf } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
-import type { Position, Wrapping } from '../values/facts';
+import type { Passing, Position, RouterCall, Use, Wrapping } from '../values/facts';
 import { nameOf, type Place } from '../values/places';
 import { isLeft, placed, refusal, type Refusal } from '../verdicts/reasons';
-import type { Candidate, Traced } from './candidates';
+import { memberNameOf, type Candidate, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
+import { canBeProperty, implementsInterface } from './shape';
 
 /** A wrapper as the reason. */
 export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
@@ -17,7 +18,8 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 /** What the function itself allows. */
 export function readCandidate(
   { project, flow, helpers, mayThrowNonError, habits, hasApp }: Known,
-  { definition, places }: Candidate,
+  { definition, places, isByName }: Candidate,
+  isGuard: boolean,
 ): Change | Refusal {
   const { file, index, thisPlace } = definition;
   if (!project.chosen.has(file)) return refusal('outside', definition);
@@ -25,22 +27,32 @@ export function readCandidate(
   const fn = source.functions[index];
   // Fastify's name for it, on an instance that can't be followed.
   if (identifierOf(fn.node.params[1]) === 'reply') return refusal('noRouter', definition);
-  const isAtRoutes =
-    fn.parentPath.isClassBody() || (thisPlace !== undefined && places.some((place) => flow.isBound(place)));
+  // An override keeps Express's parameters, and may be given where this method is expected.
+  const others = fn.parentPath.isClassBody() ? places.flatMap((place) => flow.functionsAt(place)) : [];
+  const override = others.find((each) => each !== definition);
+  if (override) return refusal('method', override);
+  const isBound = thisPlace !== undefined && places.some((place) => flow.isBound(place));
+  // An interface says that the member takes `req` and `res`, so a method becomes a property that does.
+  const isAtRoutes = fn.parentPath.isClassBody()
+    ? !((isByName || implementsInterface(fn)) && canBeProperty(fn) && !flow.isLent(memberNameOf(definition)))
+    : isBound;
   const read = readHandler(fn, source, {
     isAtRoutes,
+    isGuard,
+    returnsValues: project.needsReturnValues(file),
     catchesErrors: !mayThrowNonError.has(file),
     habits,
     hasApp,
     isTested: places.some((place) => flow.callsOf(place).length > 0),
     helperOf: helpers.in(file),
+    errorHelperOf: (argument) => helpers.returnsFor(argument, file),
     isOwnCall: (argument) => helpers.calleesOf(argument, file).length > 0,
   });
   return isLeft(read) ? placed(read, definition) : read;
 }
 
 /** What its routers and its wrappers allow, whatever the function is like. */
-export function refusalAround(known: Known, { routes, wrappings }: Candidate): Refusal | undefined {
+export function refusalAround(known: Known, { wrappings }: Candidate, routes: RouterCall[]): Refusal | undefined {
   const { origins } = known;
   const stray = routes.find((route) => !origins.mayBeOnRouter(route));
   if (stray) return refusal('noRouter', stray);
@@ -88,8 +100,10 @@ export function otherUse(
     .flatMap((place) => flow.callsOf(place))
     .find(({ file }) => !takesTests || !isTest(file, project.root));
   const inUnread = unread.find((each) => exported.some(([root]) => project.imports.get(each.file)?.has(root)));
+  // `fromExpress` takes what `toHandler` and `toMiddleware` give.
+  const isWrapped = (use: Position): boolean => 'callee' in use && origins.isFromExpress((use as Passing).callee);
   const useOf = (place: Place): Position | undefined =>
-    flow.usesOf(place, origins.mayWrap)[0] ?? values.storedAt(place);
+    flow.usesOf(place, origins.mayWrap).find((use) => !(takesTests && isWrapped(use))) ?? values.storedAt(place);
   const use =
     call ??
     places
@@ -104,17 +118,51 @@ export function otherUse(
 
 /** A route may be given `toHandler` only if nothing but this function can come to it. */
 export function refusalAtRoutes(
-  { project, flow, origins }: Known,
-  { definition, places, listed, wrappings }: Candidate,
+  { project, origins }: Known,
+  { definition, listed, wrappings }: Candidate,
 ): Refusal | undefined {
   const outside = listed.find(({ call }) => !project.chosen.has(call.file))?.call;
   if (outside) return refusal(isTest(outside.file, project.root) ? 'usedElsewhere' : 'outside', outside);
-  // An override keeps Express's parameters, and may be given where this method is expected.
-  const override = places.flatMap((place) => flow.functionsAt(place)).find((each) => each !== definition);
-  if (override) return refusal('method', override);
   const wrapped = new Set(wrappings.flatMap(({ results }) => results.map(nameOf)));
   const unsure = listed.find(
     ({ listing: { place } }) => !wrapped.has(nameOf(place)) && !origins.holdsOnly(place, definition),
   );
   return unsure && refusal('method', unsure.listing);
+}
+
+/** Why a guard stays, although a handler like it could move. */
+export function refusalOfGuard(
+  { stackReads }: Known,
+  { definition, listed }: Candidate,
+  change: Change,
+): Refusal | undefined {
+  if (stackReads.length > 0) return refusal('foundInStack', stackReads[0]);
+  if (definition.reroutes) return refusal('reroutes', definition);
+  // Outside a route, Express takes `next('route')` for `next()`, and `toMiddleware` for a mistake.
+  const outside = listed.find(({ call }) => call.method === 'USE');
+  return outside && change.maySkipRoute ? refusal('skipsRoute', outside.listing) : undefined;
+}
+
+/** A helper that gets `Reply.next` must return what that gives, and so may need an edit. */
+export function refusalOfHelpers({ project }: Known, { helperReturns }: Change): Refusal | undefined {
+  const outside = helperReturns.find(({ file }) => !project.chosen.has(file));
+  return outside && refusal('outside', outside);
+}
+
+/** Where a member that routes get through an interface is used, on any object, for anything but a route. */
+export function otherUseOfName(
+  { project, modules }: Known,
+  { definition }: Candidate,
+  change: Change,
+): Refusal | undefined {
+  if (change.isAtRoutes) return refusal('method', definition);
+  const name = memberNameOf(definition);
+  const isOwn = ({ file, place }: Use): boolean =>
+    place.length > 1 && place.at(-1) === name && !isTest(file, project.root);
+  for (const { calls, uses, passed, inspected } of modules.values()) {
+    const use = [...calls.filter(({ args, givesRes }) => !args || givesRes), ...uses, ...passed, ...inspected].find(
+      isOwn,
+    );
+    if (use) return refusal('usedElsewhere', use);
+  }
 }

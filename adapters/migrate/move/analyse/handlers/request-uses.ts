@@ -24,12 +24,17 @@ interface Given {
   /** Whether a name can be given to a new parameter. */
   isFree(name: string): boolean;
   isTyped: boolean;
+  /** The functions in it that run before it has answered. */
+  callbacks: NodePath[];
   /** Whether the code that a use hands `req` to is known to leave its params and url alone. */
   keepsInput(use: NodePath): boolean;
 }
 
 /** Sorts the uses of `req`. */
-export function sortRequestUses(req: Binding | undefined, { isFree, isTyped, keepsInput }: Given): RequestUses | Left {
+export function sortRequestUses(
+  req: Binding | undefined,
+  { isFree, isTyped, keepsInput, callbacks }: Given,
+): RequestUses | Left {
   const own = req?.scope.path;
   const references = req?.referencePaths ?? [];
   const takenApart = (path: NodePath): (string | undefined)[] => {
@@ -66,7 +71,7 @@ export function sortRequestUses(req: Binding | undefined, { isFree, isTyped, kee
       : [];
   };
   // Express gives `req` other params once the request has gone on, and a callback may run after that.
-  const isAtOnce = (path: NodePath): boolean => path.getFunctionParent() === own;
+  const isAtOnce = (path: NodePath): boolean => [own, ...callbacks].some((each) => each === path.getFunctionParent());
   const isField = (path: NodePath): boolean => takenApart(path).every((name) => name !== undefined);
   const ofParams = usesOf('params');
   const params = ofParams.every((each) => isAtOnce(each) && (!isTyped || isField(each))) ? ofParams : [];

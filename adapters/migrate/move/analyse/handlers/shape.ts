@@ -1,7 +1,7 @@
 // What a function must be like, for an action to do the same.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node } from '@babel/types';
-import { endOf, identifierOf, keyOf, startOf, walk } from '../../project/nodes';
+import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
+import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import { leave, type Left } from '../verdicts/reasons';
@@ -12,7 +12,7 @@ export function readShape(
   { hasComment }: Source,
   keepsThis: boolean,
 ): (string | undefined)[] | Left {
-  const { params, generator, body, start } = fn.node;
+  const { params, generator, body } = fn.node;
   const { kind = 'method', decorators } = fn.node as { kind?: string; decorators?: unknown[] };
   const isDecorated =
     fn.parentPath.isClassBody() &&
@@ -24,7 +24,8 @@ export function readShape(
       ? each.name !== 'this' && fn.scope.getOwnBinding(each.name)?.constant
       : at === 0 && each.type === 'ObjectPattern',
   );
-  if (!isPlain || generator || fn.node.typeParameters || hasComment(start!, startOf(body))) return leave('parameters');
+  if (!isPlain || generator || fn.node.typeParameters) return leave('parameters');
+  if (hasComment(startOf(fn.node), startOf(body))) return leave('comment');
   const [first] = params;
   if (
     first?.type === 'ObjectPattern' &&
@@ -49,7 +50,13 @@ export function readShape(
           ? node.finalizer
           : node.type === 'VariableDeclaration' && node.kind.includes('using');
       if (cleansUp && isTop) problems.push(leave('finally', { node }));
-      if (/^(?:ThisExpression|Super)$/.test(node.type) && ownsThis && !keepsThis && !fn.isArrowFunctionExpression())
+      if (
+        /^(?:ThisExpression|Super)$/.test(node.type) &&
+        ownsThis &&
+        !keepsThis &&
+        !fn.isArrowFunctionExpression() &&
+        !fn.isClassMethod()
+      )
         problems.push(leave('this', { node }));
       if (name === 'eval' || (name === 'arguments' && ownsThis)) problems.push(leave('arguments', { node }));
       // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
@@ -72,4 +79,23 @@ export function readHoisting(fn: NodePath<FunctionNode>): boolean | Left {
   const early = references.find((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each));
   if (early) return leave('hoisted', early);
   return true;
+}
+
+/** Whether a method's class says that it implements an interface. */
+export function implementsInterface(method: NodePath): boolean {
+  return Boolean((parentOf(method, 2).node as ClassNode).implements?.length);
+}
+
+/** Whether a method can be a property. That is there only once a parent's constructor and the properties above it have run. */
+export function canBeProperty(method: NodePath): boolean {
+  const { superClass, body } = parentOf(method, 2).node as ClassNode;
+  const usesThis = (member: Node): boolean =>
+    'value' in member &&
+    member.type.endsWith('Property') &&
+    !isFunction(member.value as Node) &&
+    contains(member, ({ type }) => type === 'ThisExpression');
+  const isOverloaded = body.body.some(({ type }) => type === 'TSDeclareMethod');
+  return (
+    !superClass && !isOverloaded && !body.body.some((each) => startOf(each) < startOf(method.node) && usesThis(each))
+  );
 }

@@ -5,16 +5,18 @@ import { Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import type { Position, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
+import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
 import { isLeft, leave, placed, refusal, type Reason, type Refusal } from '../verdicts/reasons';
 import { findControllers, type Controller } from './controllers';
-import { mountedBefore, mountedIn } from './mounts';
+import { mountedBefore } from './mounts';
 import { covers, PathIndex } from './order';
 import { alwaysAnswers, rerouters } from './reroutes';
 import { nextLink, planRoute, type RoutePlan, type Surroundings } from './route-plan';
 import type { Router } from './routers';
 import { findRuns, fitTogether, statementOf, type Run } from './runs';
 import { stackReaders } from './stack-readers';
+import { planUnwrapping } from './unwrapping';
 
 /** A route that stays Express's. */
 export type RouteLeft = RouteCall & { left: Refusal };
@@ -23,6 +25,8 @@ export type RouteLeft = RouteCall & { left: Refusal };
 export interface RouterPlan extends Position {
   routes: RouteCall[];
   runs: Run[];
+  /** Routes of a `mount` that have an action in `fromExpress`. A plan that has these has no other routes. */
+  unwrapped: RoutePlan[];
   routesLeft: RouteLeft[];
   left?: Refusal;
 }
@@ -58,7 +62,10 @@ export function planBranches(known: Known, routers: Router[]): Branches {
       ? planRouter(known, router, routes, { ...surroundings, reader: readerOf(router), hasCallbacks })
       : [];
   });
-  return { routers: plans, controllers: findControllers(known, tracer) };
+  return {
+    routers: [...plans, ...planUnwrapping(known).map((each) => ({ ...each, runs: [], routesLeft: [] }))],
+    controllers: findControllers(known, tracer),
+  };
 }
 
 /** What the rest of the project says of a router. */
@@ -101,16 +108,25 @@ function planRouter(known: Known, router: Router, routes: RouteCall[], around: A
     return verdict && 'reason' in verdict ? [{ ...route, left: verdict }] : [];
   });
   const kept = runs.filter((run) => !reasons.get(run.routes[0].index));
-  const gravest = routesLeft.find(({ left }) => !/^(?:alone|order)$/.test(left.reason)) ?? routesLeft[0];
-  return { file, line, start, routes, runs: kept, routesLeft, left: kept.length > 0 ? undefined : gravest.left };
+  const gravest = routesLeft.find(({ left }) => !/^(?:alone|order|noAction)$/.test(left.reason)) ?? routesLeft[0];
+  return {
+    file,
+    line,
+    start,
+    routes,
+    runs: kept,
+    unwrapped: [],
+    routesLeft,
+    left: kept.length > 0 ? undefined : gravest.left,
+  };
 }
 
 /** Why a run that could be a `mount` is not made one. */
-function reasonAgainst({ routes, isInChain, isCutByOrder }: Run, isOnlyRoute: boolean): Reason | undefined {
+function reasonAgainst({ routes, isCutByOrder }: Run, isOnlyRoute: boolean): Reason | undefined {
+  if (routes.every(({ kinds }) => kinds.every((kind) => kind === 'express'))) return 'noAction';
   // A row of one-route mounts reads worse than the routes did.
-  if (routes.length === 1 && routes[0].paths.length === 1 && !isOnlyRoute) return isCutByOrder ? 'order' : 'alone';
-  // The actions of an array of paths get a name, for which a chain has no room.
-  return isInChain && routes.some(({ paths }) => paths.length > 1) ? 'unusual' : undefined;
+  if (routes.length > 1 || routes[0].paths.length > 1 || isOnlyRoute) return undefined;
+  return isCutByOrder ? 'order' : 'alone';
 }
 
 /** The plan for each route by itself, unless a route before it takes its requests. */

@@ -1,4 +1,4 @@
-// A controller whose every use comes to stand in a branch needs its `toHandler` no more.
+// A controller or guard whose every use comes to stand in a branch needs its `toHandler` or `toMiddleware` no more.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { calleeName, identifierOf, isFunction, startOf, withCasts } from '../../project/nodes';
@@ -6,20 +6,23 @@ import type { Source } from '../../project/source';
 import { endsRoute, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import { otherUse } from '../handlers/refusals';
-import type { RouteCall } from '../values/facts';
+import type { Listing } from '../values/facts';
+import type { Maker } from '../values/origins';
 import type { Place } from '../values/places';
 
-/** A call of `toHandler` whose result is kept under a name, and all the routes that use that. */
+/** A call of `toHandler` or `toMiddleware` whose result is kept under a name. */
 export interface Controller {
   file: string;
   /** Among `namedHandlersIn` its file. */
   index: number;
-  routes: RouteCall[];
+  /** All its uses but those that are actions already. */
+  listings: Listing[];
 }
 
-/** Whether a name is `toHandler`, or one that it is imported under where that is taken. */
-export function namesToHandler(name: string | undefined): boolean {
-  return /^to(?:Arbor)?Handler_*$/.test(name ?? '');
+/** The maker that a name stands for, also one that it is imported under where its own is taken. */
+export function makerNamed(name: string | undefined): Maker | undefined {
+  const kind = /^to(?:Arbor)?(Handler|Middleware)_*$/.exec(name ?? '')?.[1];
+  return (kind && (`to${kind}` as Maker)) || undefined;
 }
 
 /** The calls of `toHandler` that are in no list of handlers or actions. No pass before their own changes these. */
@@ -27,7 +30,7 @@ export function namedHandlersIn({ program }: Source): NodePath<CallExpression>[]
   const calls: NodePath<CallExpression>[] = [];
   program.traverse({
     CallExpression(call) {
-      if (namesToHandler(calleeName(call)) && !call.inList) calls.push(call);
+      if (makerNamed(calleeName(call)) && !call.inList) calls.push(call);
     },
   });
   return calls;
@@ -38,7 +41,7 @@ export function findControllers(known: Known, tracer: Tracer): Controller[] {
   const { project, modules, origins } = known;
   return [...modules.values()].flatMap(({ file, definitions }) => {
     const own = project.chosen.has(file)
-      ? definitions.filter((each) => each.kind === 'call' && origins.isToHandler(each.callee))
+      ? definitions.filter((each) => each.kind === 'call' && !each.isRetyped && origins.makerAt(each.callee))
       : [];
     const calls = own.length > 0 ? namedHandlersIn(project.source(file)) : [];
     const indexes = new Map(calls.map(({ node }, index) => [startOf(node), index]));
@@ -47,27 +50,22 @@ export function findControllers(known: Known, tracer: Tracer): Controller[] {
       if (index === undefined || !holdsOneAction(calls[index])) return [];
       if (project.isCheckedScript(file) && calls[index].node.arguments[0].type !== 'Identifier') return [];
       const traced = tracer.trace(definition.places);
-      const isExpected = (place: Place): boolean => [tracer.at(place) ?? []].flat().some(endsRoute);
+      // A guard that is last in its route needs its `toMiddleware` to pass the request on.
+      const isLast = makerNamed(calleeName(calls[index])) === 'toHandler';
+      const isExpected = (place: Place): boolean =>
+        [tracer.at(place) ?? []].flat().some((each) => 'last' in each.call && endsRoute(each) === isLast);
       const isWrapped = traced.places.some((place) => known.flow.wrappingsOf(place).length > 0);
-      const routes = traced.listed.filter(endsRoute).map(({ call }) => call);
+      const listings = traced.listed.map(({ listing }) => listing).filter(({ isAction }) => !isAction);
       const isUsed = isWrapped || otherUse(known, { ...traced, definition }, { takesTests: false, isExpected });
-      return isUsed || routes.length === 0 ? [] : { file, index, routes };
+      return isUsed || listings.length === 0 ? [] : { file, index, listings };
     });
   });
 }
 
-/** Whether a call has no options, and no type around it asks for an Express handler. */
+/** Whether a call has one function, and no options. */
 function holdsOneAction(call: NodePath<CallExpression>): boolean {
   const [action, ...more] = call.node.arguments;
-  const holder = call.findParent((each) => !each.isObjectExpression() && !each.isObjectProperty()) ?? call;
-  const typed = (
-    holder.isVariableDeclarator()
-      ? holder.node.id
-      : holder.isReturnStatement()
-        ? (holder.getFunctionParent() ?? holder).node
-        : holder.node
-  ) as { typeAnnotation?: unknown; returnType?: unknown };
   const isAction =
     isFunction(action) || Boolean(call.scope.getBinding(identifierOf(action) ?? '')?.path.isFunctionDeclaration());
-  return isAction && more.length === 0 && withCasts(call) === call && !typed.typeAnnotation && !typed.returnType;
+  return isAction && more.length === 0 && withCasts(call) === call;
 }

@@ -4,10 +4,11 @@ import type { CallExpression, Node } from '@babel/types';
 import { needsExpress } from '../../../../../src/internal';
 import { constantText } from '../../project/loads';
 import {
-  childOf,
+  argumentsOf,
   contains,
   flattened,
   identifierOf,
+  isBind,
   isCalled,
   memberOf,
   methodOf,
@@ -18,10 +19,10 @@ import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import type { Known } from '../handlers/known';
 import type { Listing, Position, RouteCall } from '../values/facts';
-import { functionsIn, onlyFunctions } from '../values/flow';
 import { Places } from '../values/places';
 import { partsOf } from '../values/routes';
 import { isLeft, leave, placed, refusal, type Left, type Refusal } from '../verdicts/reasons';
+import { kindsOf, takesErrors, type Kind } from './kinds';
 import { overlap } from './order';
 
 /** A route as it will be written. */
@@ -30,8 +31,9 @@ export interface RoutePlan {
   index: number;
   method: string;
   paths: string[];
-  /** What its last handler is: a call of `toHandler`, a name for what one gave, an Express handler, or what may be error middleware. */
-  last: 'call' | 'moved' | 'express' | 'unknown';
+  listings: Listing[];
+  /** What each of those becomes. */
+  kinds: Kind[];
 }
 
 /** What the rest of the project says of any route. */
@@ -48,7 +50,7 @@ export function planRoute(
   route: RouteCall,
   { routeReader, rerouterOf }: Surroundings,
 ): RoutePlan | Refusal {
-  const { project, origins, values } = known;
+  const { project, origins } = known;
   const { file, index, method, listings } = route;
   const call = project.source(file).listingCalls[index];
   const { handlers: given, owner } = partsOf(call);
@@ -63,23 +65,21 @@ export function planRoute(
   if (rerouter) return refusal('reroutes', rerouter);
 
   const handlers = flattened(given);
-  const mayTakeErrors = ({ place }: Listing): boolean =>
-    functionsIn(values.at(place)).some(({ parameters }) => parameters.length > 3);
-  if (handlers.length !== listings.length || mayTakeErrors(listings[0])) return refusal('unusual', route);
+  if (handlers.length !== listings.length || takesErrors(known, listings[0])) return refusal('unusual', route);
   if (owner.node.arguments[0]?.type === 'SpreadElement') return refusal('unknownPath', route);
+  // Each is written and made once, however many paths it has.
+  const isName = (each: NodePath): boolean =>
+    isBind(each) || !contains(each.node, ({ type }) => /Call|Function|New/.test(type));
+  const kinds = kindsOf(known, listings, handlers);
+  const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
+  if (paths.length > 1 && !written.every(isName)) return refusal('severalPaths', route);
 
-  const last = handlers[handlers.length - 1];
-  const isCall = last.isCallExpression() && origins.isToHandler(placesIn(project, file).of(childOf(last, 'callee')));
-  const kind = isCall ? 'call' : origins.hasMoved(route.last.place) ? 'moved' : 'express';
-  const inline = (kind === 'express' ? handlers : handlers.slice(0, -1))
-    .map(withoutCasts)
-    .filter((each) => each.isFunction());
+  const inline = handlers.map(withoutCasts).filter((each) => each.isFunction());
   const infers = ({ node }: (typeof inline)[number]): boolean =>
     !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
     (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
   if (isTypeScript(file) && inline.some(infers)) return refusal('routeTypes', route);
-  const isHandler = onlyFunctions(values.at(route.last.place)) && !mayTakeErrors(route.last);
-  return { index, method, paths, last: kind === 'express' && !isHandler ? 'unknown' : kind };
+  return { index, method, paths, listings, kinds };
 }
 
 const placesIn = (project: Project, file: string): Places => new Places(file, project.resolverFor(file));

@@ -25,7 +25,7 @@ export function findRouters({ project, modules, origins }: Known): Router[] {
     .filter(({ file }) => project.chosen.has(file))
     .flatMap(({ file, routes, middleware }) => {
       const calls = [...routes, ...middleware]
-        .filter((call) => origins.mayBeOnRouter(call))
+        .filter((call) => !call.isMounted && origins.mayBeOnRouter(call))
         .sort((a, b) => a.start - b.start);
       return [...groupBy(calls, keyOfRouter).values()].map((entries) => {
         const makers = origins.routersAt(entries[0].router);

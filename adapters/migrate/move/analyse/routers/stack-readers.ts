@@ -1,7 +1,4 @@
 // A branch lists its routes in another order, each with one handler. Code that reads a router's stack would see that.
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
 import { PACKAGE } from '../../project/project';
 import type { Known } from '../handlers/known';
 import type { CallValue, Position } from '../values/facts';
@@ -9,19 +6,16 @@ import { nameOf, type Place } from '../values/places';
 import type { Router } from './routers';
 
 /** Gives a function that says where a router's stack is read or its methods are replaced, if anywhere. */
-export function stackReaders({ modules, origins, flow }: Known): (router: Router) => Position | undefined {
+export function stackReaders({
+  modules,
+  origins,
+  flow,
+  stackReads: reads,
+}: Known): (router: Router) => Position | undefined {
   const all = [...modules.values()];
   const packageOf = (place: Place): string | undefined =>
     flow.heldAt(flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
   const routersAt = (place: Place | undefined): CallValue[] => (place ? origins.routersAt(place) : []);
-  const reads = [
-    ...all
-      .flatMap(({ stackReads }) => stackReads)
-      .filter(({ place, isOfRequest }) => isOfRequest || routersAt(place).length > 0),
-    ...all
-      .flatMap(({ passed }) => passed)
-      .filter(({ place, callee, file }) => readsRoutes(packageOf(callee), file) && routersAt(place).length > 0),
-  ].map((read) => ({ ...read, routers: routersAt(read.place) }));
   // A router that has no `use` has no children, so only its own stack can be read through it.
   const parents = new Set(all.flatMap(({ middleware }) => middleware).flatMap(({ router }) => routersAt(router)));
   const patched = all
@@ -38,24 +32,4 @@ export function stackReaders({ modules, origins, flow }: Known): (router: Router
       ({ routers }) => routers.length === 0 || routers.some((each) => makers.includes(each) || parents.has(each)),
     );
   };
-}
-
-const readers = new Map<string, boolean>();
-
-/** Whether a package's entry file reads the routes of a router's stack. */
-function readsRoutes(name: string | undefined, from: string): boolean {
-  if (!name || /^(?:arbor-)?express(?:\/|$)/.test(name)) return false;
-  const key = `${dirname(from)}\0${name}`;
-  const isReader = readers.get(key) ?? hasStackReads(name, from);
-  readers.set(key, isReader);
-  return isReader;
-}
-
-function hasStackReads(name: string, from: string): boolean {
-  try {
-    const text = readFileSync(createRequire(from).resolve(name), 'utf8');
-    return /\b_router\b/.test(text) && /\.stack\b/.test(text) && /\.route\b/.test(text);
-  } catch {
-    return false;
-  }
 }

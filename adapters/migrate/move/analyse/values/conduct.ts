@@ -67,3 +67,16 @@ export function reroutes(fn: NodePath<FunctionNode>): boolean {
       return isChanged && contains(use.parent, (node) => isRouting(keyOf(node, false)));
     });
 }
+
+/** Whether a function is middleware that may call `next` with no error. */
+export function letsThrough(fn: NodePath<FunctionNode>): boolean {
+  const { params } = fn.node;
+  const next = params.length === 3 ? fn.scope.getOwnBinding(identifierOf(params[2]) ?? '') : undefined;
+  const givesError = (use: NodePath): boolean => {
+    const [given] = isCalled(use) ? argumentsOf(parentOf(use)) : [];
+    return given
+      ? /^(?:New|Call|Object)Expression$/.test(given.type) || isCatchParameter(given)
+      : methodOf(parentOf(use)) === 'catch';
+  };
+  return Boolean(next && !next.referencePaths.every(givesError));
+}

@@ -42,6 +42,8 @@ export interface FunctionValue extends Made {
   forwards?: Forwarding;
   /** False only if, as a handler or an action, it is seen never to pass a request on. */
   mayPassOn: boolean;
+  /** Whether it has three parameters, and may call the third with no error. */
+  letsThrough: boolean;
   /** Whether it changes the url or method of the request that it is given. */
   reroutes: boolean;
 }
@@ -51,6 +53,8 @@ export interface CallValue extends Made {
   kind: 'call' | 'new';
   callee: Place;
   flags?: Record<string, boolean>;
+  /** Whether a cast or an annotation around it gives it another type. */
+  isRetyped: boolean;
 }
 
 /** A constant that may be a route's path. */
@@ -71,12 +75,15 @@ export type Definition = FunctionValue | CallValue | TextValue | ObjectValue;
 export interface Listing extends Position {
   place: Place;
   span: Span;
+  /** Whether it stands in a branch as an action, and not in `fromExpress`. */
+  isAction?: boolean;
 }
 
 /** A call of a route's method, `use` or `param` on what may be a router. */
 export interface RouterCall extends Position {
-  /** Among the listing calls of its file. */
+  /** Among the listing calls of its file, or if it `isMounted`, among the routes that are written in a `mount`. */
   index: number;
+  isMounted?: boolean;
   /** In capitals: a route's method, or `USE` or `PARAM`. */
   method: string;
   path: string | undefined;
@@ -122,6 +129,8 @@ export interface Passing extends Use {
 /** A call or `new` of a place. An argument that can't be followed has no place, and after a spread none is known. */
 export interface Call extends Use {
   args: (Place | undefined)[] | undefined;
+  /** Whether its second argument is named as a response is. */
+  givesRes: boolean;
 }
 
 /** The facts of one file. */

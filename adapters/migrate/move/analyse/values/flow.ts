@@ -32,6 +32,7 @@ export class Flow {
   private readonly called: ByPlace<Call> = new Map();
   private readonly calledOn: ByPlace<Use> = new Map();
   private readonly bound = new Set<string>();
+  private readonly lent = new Set<string | undefined>();
   private readonly unknown = new Set<string>();
   private readonly parameters = new Map<string, { owner: FunctionValue; index: number }>();
   private readonly files = new Set<string>();
@@ -112,6 +113,11 @@ export class Flow {
     return this.bound.has(nameOf(place));
   }
 
+  /** Whether a method of this name is anywhere bound to another object than its own. */
+  isLent(name: string | undefined): boolean {
+    return this.lent.has(name);
+  }
+
   /** Where a place is called. */
   callsOf(place: Place): Call[] {
     return this.called.get(nameOf(place)) ?? [];
@@ -142,6 +148,7 @@ export class Flow {
     for (const use of module.inspected) addTo(this.inspected, nameOf(use.place), use);
     for (const use of module.passed) {
       addTo(this.passed, nameOf(use.place), use);
+      if (use.index === 'this') this.lent.add(use.callee.at(-1));
       if (use.wrapping) for (const result of use.wrapping.results) addTo(this.wrapped, nameOf(result), use.wrapping);
     }
     for (const call of module.calls) {
@@ -197,4 +204,9 @@ export function onlyFunctions(held: Held): FunctionValue[] | undefined {
   const found = functionsIn(held);
   const isSure = held.isComplete && held.fromPackages.length === 0 && found.length === writtenIn(held).length;
   return isSure && found.length > 0 ? found : undefined;
+}
+
+/** Whether all that a place can hold comes from packages. */
+export function isFromPackage(held: Held): boolean {
+  return held.isComplete && held.fromPackages.length > 0 && writtenIn(held).every(({ kind }) => kind === 'new');
 }

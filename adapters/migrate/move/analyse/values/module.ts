@@ -5,6 +5,7 @@ import {
   argumentsOf,
   CHAINING,
   childOf,
+  contains,
   identifierOf,
   isChaining,
   keyOf,
@@ -16,10 +17,11 @@ import {
 } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
-import { mayPassOn, reroutes } from './conduct';
+import { letsThrough, mayPassOn, reroutes } from './conduct';
 import { throwsNonError } from './effects';
 import { positionOf, type CallValue, type Module, type Reader } from './facts';
 import { habitsOf } from './habits';
+import { readMountedRoutes } from './mounted';
 import { Places, type Place, type Resolve } from './places';
 import { readArgument, readModuleSyntax, readValue } from './reads';
 import { partsOf, readListingCall } from './routes';
@@ -42,6 +44,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
   };
   const reader: Reader = { source, module, places: new Places(file, resolve), routers: new Set(), followed: new Set() };
   source.listingCalls.forEach((call, index) => readListingCall(reader, call, index));
+  readMountedRoutes(reader);
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));
   const scopes = new Set([program.scope]);
   program.traverse({
@@ -79,10 +82,11 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     index,
     parameters: parameters.map((each) => readParameter(reader, each)),
     thisPlace,
-    takesRes: /^_?res/i.test(identifierOf(parameters[1]?.node) ?? ''),
+    takesRes: isNamedRes(parameters[1]?.node),
     isWrapping: isWrapping(fn),
     forwards: readWrapper(fn, source.text),
     mayPassOn: mayPassOn(fn),
+    letsThrough: letsThrough(fn),
     reroutes: reroutes(fn),
   });
   const { listKey, parent } = withCasts(fn);
@@ -102,7 +106,7 @@ function readCall(reader: Reader, call: NodePath): void {
     const known = args.some((each) => each.isSpreadElement())
       ? undefined
       : args.map((each) => argumentAt(reader, each));
-    module.calls.push({ ...position, place: callee, args: known });
+    module.calls.push({ ...position, place: callee, args: known, givesRes: isNamedRes(args[1]?.node) });
   }
   const isLink = CHAINING.test(memberOf(withCasts(call)) ?? '');
   const result = isNew ? places.of(call) : isLink && isChaining(call) ? undefined : places.resultOf(call);
@@ -123,8 +127,23 @@ function readCall(reader: Reader, call: NodePath): void {
       places: holders,
       callee: callee ?? [],
       flags: flagsIn(args[0]?.node),
+      isRetyped: isRetyped(call),
     });
 }
+
+const isNamedRes = (node: Node | undefined): boolean => /^_?res/i.test(identifierOf(node) ?? '');
+
+function isRetyped(call: NodePath): boolean {
+  const holder = call.findParent((each) => !each.isObjectExpression() && !each.isObjectProperty()) ?? call;
+  const typed = holder.isVariableDeclarator()
+    ? holder.node.id
+    : (holder.isReturnStatement() ? (holder.getFunctionParent() ?? holder) : holder).node;
+  const { typeAnnotation, returnType } = typed as { typeAnnotation?: unknown; returnType?: unknown };
+  return Boolean(typeAnnotation ?? returnType) && holder.type !== 'TSSatisfiesExpression' && !isConstCast(holder.node);
+}
+
+const isConstCast = (node: Node): boolean =>
+  node.type === 'TSAsExpression' && contains(node.typeAnnotation, (each) => identifierOf(each) === 'const');
 
 /** The place of an argument. An object that is written there has one whose members are unknown. */
 function argumentAt({ places, module, source }: Reader, given: NodePath): Place | undefined {

@@ -12,8 +12,13 @@ const CHAIN = `(?: ${CHAINING.source.slice(1, -1)} @result| @chain)*`;
 const MAKER = '(?:express(?: Router)?|express-promise-router|arbor-express/express mount)';
 const ROUTER = new RegExp(`^${MAKER} @(?:result|new)${CHAIN}$`);
 const ROUTER_MAKER = new RegExp(`^${MAKER}$`);
-const MOVED = /^arbor-express\/(?:express|connect) toHandler @result$/;
+const TO_HANDLER = /^arbor-express\/(?:express|connect) toHandler$/;
+const TO_MIDDLEWARE = /^arbor-express\/(?:express|connect) toMiddleware$/;
+const MOVED = /^arbor-express\/(?:express|connect) to(?:Handler|Middleware) @result$/;
 const ASYNC_HANDLER: Forwarding = { needsPromise: false, hasOwnTypes: false };
+
+/** What makes an Express function of an action. */
+export type Maker = 'toHandler' | 'toMiddleware';
 
 /** A place in a package as words, such as `express Router @result`. */
 export const wordsOf = (place: Place): string => place.join(' ').slice(PACKAGE.length);
@@ -58,22 +63,29 @@ export class Origins {
     return held.isComplete && held.fromPackages.length + others.length === 0 ? text : undefined;
   }
 
-  /** Whether a callee is sure to be one of this package's functions. */
-  isOurs(callee: Place | undefined, name: 'toHandler' | 'toMiddleware' | 'fromExpress'): boolean {
-    const words = new RegExp(`^arbor-express/(?:express|connect) ${name}$`);
+  /** Which of this package's two makers of an Express function a callee is sure to be. */
+  makerAt(callee: Place | undefined): Maker | undefined {
     // Most callees are ruled out without the slow search through parameters.
-    if (!callee?.length || !this.has(this.flow.heldAt(this.flow.sourcesOf(callee)), words)) return false;
-    return this.isOnly(this.values.at(callee), words);
+    const direct = callee?.length ? this.flow.heldAt(this.flow.sourcesOf(callee)) : undefined;
+    const isSure = (words: RegExp): boolean =>
+      Boolean(callee && direct && this.has(direct, words) && this.isOnly(this.values.at(callee), words));
+    return isSure(TO_HANDLER) ? 'toHandler' : isSure(TO_MIDDLEWARE) ? 'toMiddleware' : undefined;
   }
 
-  isToHandler(callee: Place | undefined): boolean {
-    return this.isOurs(callee, 'toHandler');
-  }
-
-  /** Whether a place holds what `toHandler` gave. `bind` would make a plain function of that. */
+  /** Whether a place holds what one of those has made of an action. `bind` would make a plain function of that. */
   hasMoved(place: Place): boolean {
     const held = this.values.surelyAt(place);
-    return this.isOnly(held, MOVED) && !held.sources.some((each) => this.flow.isBound(each));
+    if (!this.isOnly(held, MOVED) || held.sources.some((each) => this.flow.isBound(each))) return false;
+    // What `toMiddleware` makes of a branch is no action.
+    const guards = held.values.filter((each) => 'callee' in each && this.makerAt(each.callee) === 'toMiddleware');
+    const wrappings = this.flow.wrappingsAt(place).filter(({ callee }) => this.makerAt(callee) === 'toMiddleware');
+    return (
+      guards.length <= wrappings.length && wrappings.every(({ argument }) => this.flow.functionsAt(argument).length > 0)
+    );
+  }
+
+  isFromExpress(callee: Place): boolean {
+    return this.isOnly(this.values.at(callee), /^arbor-express\/(?:express fromExpress|connect fromMiddleware)$/);
   }
 
   mayHaveMoved(place: Place): boolean {
@@ -110,7 +122,7 @@ export class Origins {
 
   /** Whether a call may be a wrapper around a handler, as against a factory, which makes its own. */
   readonly mayWrap: Through = ({ callee, isInline, isListed }) => {
-    if (this.isToHandler(callee) || this.forwarding(callee)) return true;
+    if (this.makerAt(callee) || this.forwarding(callee)) return true;
     return (isInline || isListed) && !this.mayBeFactory(callee);
   };
 

@@ -18,6 +18,7 @@ import {
   withoutCasts,
 } from '../../project/nodes';
 import { positionOf, type Listing, type Reader, type RouterCall } from './facts';
+import type { Places } from './places';
 
 const ROUTER_NAME = /^(?:r|api|server|routes?|.*(?:app|router))$/i;
 
@@ -69,12 +70,7 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   if (isRoute && all.slice(-1).every(isData)) return;
 
   routers.add(router.node);
-  const listings = all
-    .filter((each) => !isData(each))
-    .map((each): Listing => {
-      places.listed.add(each.node);
-      return { ...positionOf(source.file, each), place: places.madeUp(each), span: spanOf(each.node) };
-    });
+  const listings = all.filter((each) => !isData(each)).map((each) => listingOf(places, source.file, each));
   const facts = {
     index,
     method: methodOf(call).toUpperCase(),
@@ -87,6 +83,12 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   const last = listings[listings.length - 1];
   if (isRoute) module.routes.push({ file: last.file, line: last.line, start: last.start, ...facts, last });
   else module.middleware.push({ ...positionOf(source.file, childOf(call, 'callee.property')), ...facts });
+}
+
+/** Gives an expression that a call lists a place of its own. */
+export function listingOf(places: Places, file: string, path: NodePath): Listing {
+  places.listed.add(path.node);
+  return { ...positionOf(file, path), place: places.madeUp(path), span: spanOf(path.node) };
 }
 
 function hintFor(router: NodePath, path: NodePath | undefined, text: string): RouterCall['hint'] {

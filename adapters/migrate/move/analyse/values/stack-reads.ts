@@ -1,0 +1,47 @@
+// Where a project, or a package that it gives a router to, reads a router's stack.
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { PACKAGE } from '../../project/project';
+import type { CallValue, Module, Position } from './facts';
+import type { Flow } from './flow';
+import type { Origins } from './origins';
+import type { Place } from './places';
+
+/** Such a place, with the routers that it is known to read. With none, it may be any. */
+export type StackRead = Position & { routers: CallValue[] };
+
+/** Finds them all. */
+export function findStackReads(modules: Module[], flow: Flow, origins: Origins): StackRead[] {
+  const packageOf = (place: Place): string | undefined =>
+    flow.heldAt(flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
+  const routersAt = (place: Place | undefined): CallValue[] => (place ? origins.routersAt(place) : []);
+  return [
+    ...modules
+      .flatMap(({ stackReads }) => stackReads)
+      .filter(({ place, isOfRequest }) => isOfRequest || routersAt(place).length > 0),
+    ...modules
+      .flatMap(({ passed }) => passed)
+      .filter(({ place, callee, file }) => readsRoutes(packageOf(callee), file) && routersAt(place).length > 0),
+  ].map((read) => ({ ...read, routers: routersAt(read.place) }));
+}
+
+const readers = new Map<string, boolean>();
+
+/** Whether a package's entry file reads the routes of a router's stack. */
+function readsRoutes(name: string | undefined, from: string): boolean {
+  if (!name || /^(?:arbor-)?express(?:\/|$)/.test(name)) return false;
+  const key = `${dirname(from)}\0${name}`;
+  const isReader = readers.get(key) ?? hasStackReads(name, from);
+  readers.set(key, isReader);
+  return isReader;
+}
+
+function hasStackReads(name: string, from: string): boolean {
+  try {
+    const text = readFileSync(createRequire(from).resolve(name), 'utf8');
+    return /\b_router\b/.test(text) && /\.stack\b/.test(text) && /\.route\b/.test(text);
+  } catch {
+    return false;
+  }
+}

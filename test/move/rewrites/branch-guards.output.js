@@ -1,0 +1,43 @@
+const express = require('express');
+const httpStatus = require('http-status');
+const { Reply } = require('arbor-express');
+const { toMiddleware, fromExpress, mount } = require('arbor-express/express');
+const router = express.Router();
+
+
+const auth = (right) => async ({ req }) => {
+  const user = await users.byToken(req.get('Authorization'));
+  if (!user) throw new ApiError(401);
+  if (!user.rights.includes(right)) return Reply.json({ right }, httpStatus.FORBIDDEN);
+  req.user = user;
+};
+
+// Express still uses this one.
+function hasKey({ query }) {
+  if (query.key) return;
+  return Reply.sendStatus(401);
+}
+
+// This one is last in a route, and must pass the request on.
+const count = toMiddleware(({ req }) => {
+  counts.add(req.path);
+});
+
+// This stays: it works after next().
+function timed(req, res, next) {
+  next();
+  clock.stop();
+}
+
+router.use('/admin', toMiddleware(hasKey));
+mount(router, {
+  routes: [
+    { method: 'POST', url: '/', actions: [auth('edit'), hasKey, async ({ req }) => {
+      const user = await users.add(req.body);
+      return Reply.send(user, httpStatus.CREATED);
+    }] },
+    { method: 'GET', url: '/', actions: [fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all)] },
+    { method: 'DELETE', url: '/:id', actions: [auth('edit'), () => Reply.end(204)] },
+    { method: 'PUT', url: '/:id', actions: [count] },
+  ],
+}, { compat: true });
