@@ -418,7 +418,9 @@ test('a router that changes an answer is put back, and one whose stack is read s
     `module.exports = require('express').Router().get('/a', ${handler}).get('/b', ${handler});`;
   const files = project({
     'src/good.js': routerOf('(req, res) => res.end()'),
-    'src/odd.js': routerOf('(req, res) => { setImmediate(() => res.json(req.route["sta" + "ck"][0].name)); }'),
+    'src/odd.js': routerOf("(req, res) => res.json(require('./peek')(req))"),
+    'src/peek.js':
+      'module.exports = (req) => req.route["sta" + "ck"][0].handle[Symbol.for("arbor-express.mount")]?.isHandler === false;',
     'src/read.js': `const router = require('express').Router();\nrouter.get('/', (req, res) => res.end());\nconsole.log(router.stack.length);`,
     'src/dead.js': `const router = require('express').Router();\nrouter.get('/:id', (req, res) => res.end());\nrouter.get('/export', a);`,
     'suite.js': `const ask = require('supertest')(require('express')().use('/good', require('./src/good')).use(require('./src/odd')));

@@ -111,9 +111,12 @@ test('an app is known through a chain of settings, whatever its name', () => {
 });
 
 test.each([
-  ['app._router.stack.forEach(print);', 'stack'],
-  ['const { stack } = app;', 'stack'],
-  ['const list = (router) => router.stack; list(app);', 'stack'],
+  ['app._router.stack.forEach(print);', undefined],
+  ['const { stack } = app;', undefined],
+  ['const list = (router) => router.stack; list(app);', undefined],
+  ["require('express-list-endpoints')(app);", undefined],
+  ['app._router.stack.pop();', 'stack'],
+  ['for (const layer of app._router.stack) layer.handle = timed(layer.handle);', 'stack'],
   ['app.use((req, res, next) => next(req.route.stack[0].handle.scope));', 'stack'],
   ['app.get = logged(app.get);', 'stack'],
   ['const list = (router) => router.stack; log(error.stack);', undefined],

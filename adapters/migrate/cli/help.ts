@@ -19,7 +19,8 @@ before and after, and puts back each handler that changes an answer or fails a t
   --dry                   print the diff, and write nothing
   --force                 go on although git shows uncommitted changes, or there is no git
   --format <command>      format the changed files with this, in place of the project's
-                          Prettier; "none" formats nothing
+                          formatter and its linter's fixes; "none" formats nothing
+  --skip-lint             don't run the project's linter before and after
   --skip-types            don't run the project's tsc before and after
   --ignore-header <name>, --ignore-path <path>
                           as for compare

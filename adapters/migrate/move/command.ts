@@ -22,6 +22,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
       guards: FLAG,
       json: FLAG,
       restore: FLAG,
+      'skip-lint': FLAG,
       'skip-types': FLAG,
       format: { type: 'string' },
       'ignore-path': LIST,
@@ -50,6 +51,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
     json,
     format,
     skipsTypes,
+    skipsLint: values['skip-lint'],
     ignorePaths: values['ignore-path'],
     ignoreHeaders: values['ignore-header'],
   });

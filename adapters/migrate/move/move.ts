@@ -20,7 +20,6 @@ import { report } from './report/report';
 /** The flags of `move`. */
 export interface MoveOptions extends EditOptions {
   branches?: boolean;
-  guards?: boolean;
   json?: boolean;
   skipsTypes?: boolean;
   ignorePaths?: string[];
@@ -29,11 +28,12 @@ export interface MoveOptions extends EditOptions {
 
 /** The whole command: read, analyse, rewrite, prove, report. */
 export async function move(paths: string[], options: MoveOptions): Promise<Outcome> {
-  const { command, isDry, skipsTypes } = options;
+  const { command, isDry, skipsTypes, skipsLint } = options;
   const project = new Project(findFiles(paths));
   const editor = new Editor(project, options);
   const proof = command.length > 0 ? new Proof(command, ignoredBy(options)) : undefined;
-  const checks = { editor, proof, checksTypes: !isDry && !skipsTypes };
+  const checks = { editor, proof, checksTypes: !isDry && !skipsTypes, checksLint: !isDry && !skipsLint };
+  await editor.readRules();
 
   const { handlers: found, routers: before, hasFromExpress, unread } = analyse(project, options);
   const handlers = found.filter(({ left }) => left?.reason !== 'middleware');

@@ -4,7 +4,6 @@ const { Reply } = require('arbor-express');
 const { toMiddleware, fromExpress, mount } = require('arbor-express/express');
 const router = express.Router();
 
-
 const auth = (right) => async ({ req }) => {
   const user = await users.byToken(req.get('Authorization'));
   if (!user) throw new ApiError(401);

@@ -1,7 +1,6 @@
 import express, { type Request } from 'express';
 import { Reply } from 'arbor-express';
-import { mount } from 'arbor-express/express';
-import type { ExpressBundle } from 'arbor-express/express';
+import { type ExpressBundle, mount } from 'arbor-express/express';
 
 export const show = ({ params }: ExpressBundle<Request<{ id: string }>>) => Reply.json(params.id);
 

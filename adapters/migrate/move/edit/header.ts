@@ -1,6 +1,8 @@
 // How a file is written, and what our names are called in it.
+import type { Statement } from '@babel/types';
 import type { Project } from '../project/project';
 import { isTypeScript, type Source } from '../project/source';
+import type { Style } from '../project/style';
 import { declarationOf } from './declarations';
 import { lineBreakOf } from './spans';
 
@@ -9,11 +11,11 @@ export const MODULES = {
   Request: 'express',
   Response: 'express',
   Reply: 'arbor-express',
+  ExpressBundle: 'arbor-express/express',
   fromExpress: 'arbor-express/express',
   mount: 'arbor-express/express',
   toHandler: 'arbor-express/express',
   toMiddleware: 'arbor-express/express',
-  ExpressBundle: 'arbor-express/express',
 };
 
 export type Needed = keyof typeof MODULES;
@@ -22,14 +24,13 @@ export type Needed = keyof typeof MODULES;
 export const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
 
 /** A file's style. */
-export interface Header {
+export interface Header extends Style {
   /** Whether it loads by `import`, and not by `require`. */
   isModule: boolean;
   isTyped: boolean;
-  quote: string;
+  /** How it imports a type: as `import type`, as `{ type A }`, or like any name. */
+  typeImports: 'apart' | 'marked' | 'plain';
   semicolon: string;
-  /** One level of indentation. */
-  unit: string;
   eol: string;
   /** What each name is called here, and those that the file has already. */
   names: Record<Needed, string>;
@@ -37,7 +38,8 @@ export interface Header {
 }
 
 /** Reads that from a file. */
-export function readHeader({ file, program, text }: Source, { settings }: Project): Header {
+export function readHeader({ file, program, text }: Source, project: Project): Header {
+  const { settings } = project;
   const { body } = program.node;
   const declarations = body.flatMap((statement) => declarationOf(statement) ?? []);
   const isTaken = (name: string): boolean =>
@@ -72,11 +74,21 @@ export function readHeader({ file, program, text }: Source, { settings }: Projec
   return {
     isModule: imports || /\.m[jt]s$/.test(file) || (!requires && (isTyped || isInModulePackage)),
     isTyped,
-    quote: /(?:from |require\(|\.\w+\()(['"])/.exec(text)?.[1] ?? "'",
+    ...project.styleOf(file),
+    typeImports: typeImportsIn(body),
     semicolon: (simple.length > 0 ? simple.some(({ end }) => text[end! - 1] === ';') : /;\s*$/m.test(text)) ? ';' : '',
-    unit: /^(?:\t| {2,4})(?=[^\s*])/m.exec(text)?.[0] ?? '  ',
     eol: lineBreakOf(text),
     names,
     has,
   };
+}
+
+function typeImportsIn(body: Statement[]): Header['typeImports'] {
+  const imports = body.filter((node) => node.type === 'ImportDeclaration');
+  const named = imports.flatMap(({ importKind, specifiers }) => (importKind === 'type' ? [] : specifiers));
+  if (named.some((each) => each.type === 'ImportSpecifier' && each.importKind === 'type')) return 'marked';
+  const isPlain = named.some(({ local }) =>
+    /^(?:Request|Response|NextFunction|RequestHandler|Express)$/.test(local.name),
+  );
+  return isPlain && !imports.some(({ importKind }) => importKind === 'type') ? 'plain' : 'apart';
 }

@@ -11,7 +11,8 @@ export function merge(base: string, ours: string, theirs: string): string | unde
   }
 }
 
-function editsBetween(before: string, after: string): Edit[] {
+/** The edits, of whole lines, that make one text of another. */
+export function editsBetween(before: string, after: string): Edit[] {
   const edits: Edit[] = [];
   let at = 0;
   for (const { added, removed, value } of diffLines(before, after)) {

@@ -5,6 +5,7 @@ import type { Files } from './files';
 import { finder } from './resolve';
 import { Settings } from './settings';
 import { decode, isTypeScript, readSource, type Source } from './source';
+import { commonStyle, styleIn, type Style } from './style';
 
 /** The root of a package's exports, as against a file's. */
 export const PACKAGE = 'package:';
@@ -29,6 +30,9 @@ export class Project {
   /** The files that load a module which can't be told from their text alone. */
   readonly loadsAny = new Set<string>();
   readonly settings = new Settings();
+  /** What the project's own tools ask: the files that a formatter rewrites, and those in which each return needs a value. */
+  rules = { formatted: new Set<string>(), needValues: new Set<string>() };
+  private common: Style | undefined;
   private readonly importers = new Map<string, string[]>();
   private importsLookalike = false;
   private readonly find: ReturnType<typeof finder>;
@@ -58,10 +62,11 @@ export class Project {
 
   /** This project, once some files have other texts. */
   withTexts(texts: Map<string, string>): Project {
-    return new Project(this.files, (file) => {
+    const project = new Project(this.files, (file) => {
       const text = texts.get(file) ?? this.texts.get(file);
       return text === undefined ? this.read(file) : Buffer.from(text);
     });
+    return Object.assign(project, { rules: this.rules });
   }
 
   /** The file that a specifier names, or else a name for its package. */
@@ -90,7 +95,14 @@ export class Project {
   /** Whether a function that returns a value on one path must do so on all. */
   needsReturnValues(file: string): boolean {
     const isChecked = isTypeScript(file) || this.isCheckedScript(file);
-    return isChecked && Boolean(this.settings.tsconfigOf(file)?.config.compilerOptions?.noImplicitReturns);
+    const { noImplicitReturns } = this.settings.tsconfigOf(file)?.config.compilerOptions ?? {};
+    return this.rules.needValues.has(file) || (isChecked && Boolean(noImplicitReturns));
+  }
+
+  /** A file's own style, and where it shows none, that of the others. */
+  styleOf(file: string): Style {
+    this.common ??= commonStyle([...this.chosen].slice(0, 200).map((each) => this.read(each).toString()));
+    return { ...this.common, ...styleIn(this.text(file)) };
   }
 
   /** Whether a framework whose routes look like Express's may be in use in a file. */

@@ -15,6 +15,8 @@ export interface TsConfig extends TsConfigResult {
 export interface Manifest {
   type?: string;
   workspaces?: unknown;
+  scripts?: Record<string, string>;
+  eslintConfig?: object;
   dependencies?: object;
   devDependencies?: object;
 }

@@ -1,17 +1,20 @@
 import { refusal } from '../analyse/verdicts/reasons';
 import type { Editor } from '../edit/editor';
 import { isReadOnly } from '../edit/whole-file';
+import type { Problem } from '../project/problems';
 import type { Project } from '../project/project';
 import { RewriteError } from '../rewrite/run-passes';
 import type { Proof } from './prove';
 import { findFaulty } from './search';
 import type { PutBack, Stage, Unit } from './stage';
-import { proveTypes } from './types';
+import { passCheck, type StaticCheck } from './static-check';
+import { typeCheck } from './types';
 
 /** What a stage is checked with. */
 export interface Checks {
   editor: Editor;
   checksTypes: boolean;
+  checksLint: boolean;
   proof: Proof | undefined;
 }
 
@@ -23,11 +26,11 @@ export interface Settled<Each> {
   refusing: Set<Each>;
 }
 
-/** Leaves moved those units that can be rewritten, and that pass the type check and then the suite. */
+/** Leaves moved those units that can be rewritten, and that pass the linter, the type check and then the suite. */
 export async function settle<Each extends Unit>(
   project: Project,
   stage: Stage<Each>,
-  { editor, checksTypes, proof }: Checks,
+  { editor, checksTypes, checksLint, proof }: Checks,
 ): Promise<Settled<Each>> {
   const putBack = await findUnwritable(stage);
   const rest = (): Stage<Each> => ({ ...stage, units: stage.units.filter((unit) => !putBack.has(unit)) });
@@ -39,12 +42,21 @@ export async function settle<Each extends Unit>(
   }
   if (rest().units.length === 0) return { putBack, proven: new Set(), refusing: new Set() };
 
-  const isInstalled = editor.check([...new Set(rest().units.flatMap(stage.filesOf))]);
-  if (checksTypes && isInstalled) add(await proveTypes(project, rest()));
+  const files = [...new Set(rest().units.flatMap(stage.filesOf))];
+  const isInstalled = editor.check(files);
+  const all = [checksLint && lintCheck(project, editor, files), checksTypes && typeCheck(project, files)];
+  for (const check of isInstalled ? all : []) if (check && rest().units.length > 0) add(await passCheck(rest(), check));
   const bySuite = rest().units.length > 0 ? await proof?.prove(rest()) : undefined;
   add(bySuite?.putBack);
   await stage.write(rest().units);
   return { proven: new Set(), refusing: new Set(), ...bySuite, putBack };
+}
+
+function lintCheck(project: Project, editor: Editor, all: string[]): StaticCheck | undefined {
+  const files = all.filter((file) => editor.linters.isFor(file));
+  const run = async (): Promise<Problem[]> =>
+    editor.linters.check(new Map(files.map((file) => [file, editor.texts.get(file) ?? project.text(file)])));
+  return files.length > 0 ? { reason: 'lintError', noun: 'lint', run } : undefined;
 }
 
 /** The units at which a pass of ours fails, each with that error and the place in our code that threw it. */

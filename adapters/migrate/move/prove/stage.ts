@@ -25,7 +25,7 @@ export interface Stage<Each extends Unit> {
 
 /** Why a check has failed with some units moved, and which of them are likely at fault. */
 export interface Fault<Each> {
-  reason: Extract<Reason, 'ourFault' | 'failed' | 'changed' | 'typeError'>;
+  reason: Extract<Reason, 'ourFault' | 'failed' | 'changed' | 'typeError' | 'lintError'>;
   detail: string;
   suspects: Set<Each>;
 }

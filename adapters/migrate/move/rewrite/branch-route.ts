@@ -17,7 +17,12 @@ export interface WrittenRoute {
 }
 
 /** Writes a route on one line, but for the lines of its functions. It is the formatter's to break. */
-export function writeRoute({ index, method, kinds }: RoutePlan, source: Source, setting: Setting): WrittenRoute {
+export function writeRoute(
+  { index, method, kinds }: RoutePlan,
+  source: Source,
+  setting: Setting,
+  isLast: boolean,
+): WrittenRoute {
   const { text } = source;
   const { quote } = setting;
   const { handlers, path } = partsOf(source.listingCalls[index]);
@@ -35,11 +40,11 @@ export function writeRoute({ index, method, kinds }: RoutePlan, source: Source, 
     return between(open, lines, kinds[at + 1] === 'express' ? '' : ')');
   });
   const urls = flattened(path ? [path] : []).map(({ node }) => node);
-  const lines = urls.flatMap((url) =>
+  const lines = urls.flatMap((url, at) =>
     between(
       `{ method: ${quote}${method}${quote}, url: ${textOf(url, text)}, actions: [`,
       joined(actions, ', '),
-      '] },',
+      `] }${isLast && at === urls.length - 1 ? setting.comma : ','}`,
     ),
   );
   return { lines, kept: [...kept, ...urls] };

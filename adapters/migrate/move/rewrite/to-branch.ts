@@ -32,7 +32,7 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
   const { owner, router } = partsOf(calls[0]);
   const receiver = childOf(owner, 'callee.object').node;
   const pieces = routes.map((plan, at): Piece => {
-    const { lines, kept } = writeRoute(plan, source, setting);
+    const { lines, kept } = writeRoute(plan, source, setting, at === routes.length - 1);
     const statement = isInChain ? undefined : statementOf(calls[at])!;
     const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
     const start = opens
@@ -54,7 +54,13 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
   const indent = indentAt(text, first ? startOf(first.node) : startOf(owner.node));
   const joined = (lines: string[]): string =>
     lines.map((line, at) => (at > 0 && line ? indent + line : line)).join(eol);
-  const rest = [', {', `${unit}routes: [`, ...indented(inside, unit + unit), `${unit}],`, '}, { compat: true })'];
+  const rest = [
+    ', {',
+    `${unit}routes: [`,
+    ...indented(inside, unit + unit),
+    `${unit}]${setting.comma}`,
+    '}, { compat: true })',
+  ];
   const open = `${setting.use('mount')}(`;
   if (!first)
     return [insert(startOf(owner.node), open), ...onOneLine(receiver, source), { start, end, text: joined(rest) }];

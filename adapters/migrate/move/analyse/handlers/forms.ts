@@ -2,6 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import type { ReplyKind } from '../../../../../src/internal';
+import { directivesAt, reachOf } from '../../project/directives';
 import {
   argumentsOf,
   childOf,
@@ -169,7 +170,10 @@ function canSplit({ call, whole, holder, setters }: Answer, { source }: Within):
   const keepsOrder =
     ![whole, call, ...setters].some(isParenthesized) && !setters.some((each) => methodOf(each).startsWith('write'));
   const start = startOf((holder.isStatement() ? holder : whole).node);
-  return whole.parentPath === holder && keepsOrder && !source.hasComment(start, endOf(call.node.callee));
+  const hasDirective = directivesAt(source, { start, end: start }).some((each) => reachOf(each) !== 'block');
+  return (
+    whole.parentPath === holder && keepsOrder && !hasDirective && !source.hasComment(start, endOf(call.node.callee))
+  );
 }
 
 /** `throw error` for `next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
@@ -207,9 +211,11 @@ function passFor({ call, whole, holder }: Answer, within: Within): PassForm | un
       span: { start: startOf(holder.node), end: endOf(whole.node) },
       as: needsValue ? 'return undefined' : 'return',
     };
-  const start = source.hasComment(endOf(before), startOf(holder.node)) ? undefined : endOf(before);
+  const start = source.hasComment(endOf(before), source.text.indexOf('\n', endOf(holder.node)))
+    ? undefined
+    : endOf(before);
   const span = { start: startOf(holder.node), end: endOf(holder.node) };
-  // A comment above the statement was about it.
+  // A comment above the statement or beside it was about it.
   return start === undefined
     ? { is: 'pass', span: { ...span, end: endOf(whole.node) }, as: 'return' }
     : { is: 'pass', span: { ...span, start }, as: 'nothing' };

@@ -136,7 +136,8 @@ export function refusalOfGuard(
   { definition, listed }: Candidate,
   change: Change,
 ): Refusal | undefined {
-  if (stackReads.length > 0) return refusal('foundInStack', stackReads[0]);
+  const reader = stackReads.find(({ does }) => does !== 'counts');
+  if (reader) return refusal('foundInStack', reader);
   if (definition.reroutes) return refusal('reroutes', definition);
   // Outside a route, Express takes `next('route')` for `next()`, and `toMiddleware` for a mistake.
   const outside = listed.find(({ call }) => call.method === 'USE');

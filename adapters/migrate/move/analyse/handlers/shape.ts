@@ -1,6 +1,7 @@
 // What a function must be like, for an action to do the same.
 import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
+import { directivesAt, reachOf } from '../../project/directives';
 import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
@@ -9,7 +10,7 @@ import { leave, type Left } from '../verdicts/reasons';
 /** The names of `req`, `res` and `next`, if a function has the shape of a handler. */
 export function readShape(
   fn: NodePath<FunctionNode>,
-  { hasComment }: Source,
+  source: Source,
   keepsThis: boolean,
 ): (string | undefined)[] | Left {
   const { params, generator, body } = fn.node;
@@ -25,7 +26,14 @@ export function readShape(
       : at === 0 && each.type === 'ObjectPattern',
   );
   if (!isPlain || generator || fn.node.typeParameters) return leave('parameters');
-  if (hasComment(startOf(fn.node), startOf(body))) return leave('comment');
+  const start = startOf(fn.node);
+  if (source.hasComment(start, startOf(body))) return leave('comment');
+  // It would be for the call of `toHandler`, which coverage tools pass over.
+  const isMarked =
+    fn.inList &&
+    fn.isExpression() &&
+    directivesAt(source, { start, end: start }).some((each) => reachOf(each) === 'node');
+  if (isMarked) return leave('directive');
   const [first] = params;
   if (
     first?.type === 'ObjectPattern' &&

@@ -1,6 +1,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, TryStatement } from '@babel/types';
-import { childOf, contains, eachName, endOf, startOf } from '../../project/nodes';
+import { directivesAt } from '../../project/directives';
+import { childOf, contains, eachName, endOf, spanOf, startOf } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { onlyForwards } from '../values/wrappers';
 
@@ -15,11 +16,14 @@ export function canDrop(
   statement: NodePath<TryStatement>,
   fn: NodePath,
   next: string | undefined,
-  { text, hasComment }: Source,
+  source: Source,
 ): boolean {
-  const { block, start, end } = statement.node;
+  const { text, hasComment } = source;
+  const { block } = statement.node;
+  const { start, end } = spanOf(statement.node);
+  if (directivesAt(source, { start, end: start }).length > 0) return false;
   if (!onlyForwards(statement.node, next) || block.body.length === 0) return false;
-  if (hasComment(start!, startOf(block)) || hasComment(endOf(block), end!)) return false;
+  if (hasComment(start, startOf(block)) || hasComment(endOf(block), end)) return false;
   // Without a semicolon before it, such a statement would continue the one above. A text would be a directive.
   const opening = text[startOf(block.body[0])];
   const before = statement.getPrevSibling().node;
@@ -36,9 +40,6 @@ export function canDrop(
   for (const each of block.body)
     if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
   let clashes = false;
-  eachName(
-    fn.node,
-    (name, node) => void (clashes ||= own.has(name) && (startOf(node) < start! || startOf(node) > end!)),
-  );
+  eachName(fn.node, (name, node) => void (clashes ||= own.has(name) && (startOf(node) < start || startOf(node) > end)));
   return !clashes;
 }

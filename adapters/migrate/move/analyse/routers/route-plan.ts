@@ -2,10 +2,13 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { needsExpress } from '../../../../../src/internal';
+import { directivesAt, reachOf } from '../../project/directives';
 import { constantText } from '../../project/loads';
 import {
   argumentsOf,
+  childOf,
   contains,
+  endOf,
   flattened,
   identifierOf,
   isBind,
@@ -13,6 +16,7 @@ import {
   memberOf,
   methodOf,
   parentOf,
+  startOf,
   withoutCasts,
 } from '../../project/nodes';
 import type { Project } from '../../project/project';
@@ -74,12 +78,32 @@ export function planRoute(
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
   if (paths.length > 1 && !written.every(isName)) return refusal('severalPaths', route);
 
+  if (losesDirective(project, file, call, written)) return refusal('directive', route);
+
   const inline = handlers.map(withoutCasts).filter((each) => each.isFunction());
   const infers = ({ node }: (typeof inline)[number]): boolean =>
     !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
     (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
   if (isTypeScript(file) && inline.some(infers)) return refusal('routeTypes', route);
   return { index, method, paths, listings, kinds };
+}
+
+/** A directive for a line stays true only while the route's first line is still one line, with the same code. */
+function losesDirective(project: Project, file: string, call: NodePath, written: NodePath[]): boolean {
+  const source = project.source(file);
+  const { owner, router } = partsOf(call as NodePath<CallExpression>);
+  const link = childOf(owner === call ? call : owner, 'callee');
+  const opens = childOf(link, 'object') === router;
+  const start = opens ? startOf(call.node) : source.text.lastIndexOf('.', startOf(childOf(link, 'property').node));
+  const isFormatted = project.rules.formatted.has(file);
+  const isOneLine = !/\n/.test(source.text.slice(start, startOf(written[written.length - 1].node)));
+  const firstLineEnd = source.text.indexOf('\n', start);
+  return directivesAt(source, { start, end: endOf(call.node) }).some((comment) => {
+    const at = startOf(comment);
+    const isInside = written.some(({ node }) => startOf(node) < at && at < endOf(node));
+    if (reachOf(comment) === 'block' || (isInside && at > firstLineEnd)) return false;
+    return reachOf(comment) === 'node' || isFormatted || !isOneLine;
+  });
 }
 
 const placesIn = (project: Project, file: string): Places => new Places(file, project.resolverFor(file));

@@ -1,7 +1,8 @@
 // Which routes stand together, so that one `mount` can take their place.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
-import { childOf, identifierOf, isFunction, parentOf, textOf, walk } from '../../project/nodes';
+import { directivesAt, reachOf } from '../../project/directives';
+import { childOf, identifierOf, isFunction, parentOf, startOf, textOf, walk } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { isInert } from '../values/effects';
 import { partsOf } from '../values/routes';
@@ -23,7 +24,8 @@ export function statementOf(call: NodePath): NodePath | undefined {
 }
 
 /** Divides a router's routes. Each of `groups` is one route, or all those of one `route()`, which can't be parted. */
-export function findRuns(groups: RoutePlan[][], { listingCalls, text }: Source, hasCallbacks: boolean): Run[] {
+export function findRuns(groups: RoutePlan[][], source: Source, hasCallbacks: boolean): Run[] {
+  const { listingCalls, text } = source;
   const indexes = new Map<Run, PathIndex<RoutePlan>>();
   function extend(run: Run, more: RoutePlan[]): Run {
     const index = indexes.get(run) ?? new PathIndex<RoutePlan>();
@@ -71,7 +73,7 @@ export function findRuns(groups: RoutePlan[][], { listingCalls, text }: Source, 
       !run.isInChain &&
       !chain.isInChain &&
       textOf(routerOf(run.routes).node, text) === textOf(router.node, text) &&
-      areNeighbours(statementOf(lastCallOf(run)), statementOf(last));
+      areNeighbours(statementOf(lastCallOf(run)), statementOf(last), source);
     if (follows && fits(run, chain.routes)) extend(run, chain.routes);
     else runs.push(chain);
     if (follows && runs.at(-1) === chain) run.isCutByOrder = chain.isCutByOrder = true;
@@ -87,9 +89,12 @@ export function fitTogether(earlier: RoutePlan, later: RoutePlan, hasCallbacks: 
 }
 
 /** Whether only declarations with no effect stand between two statements. Those go above the mount. */
-function areNeighbours(first: NodePath | undefined, second: NodePath | undefined): boolean {
+function areNeighbours(first: NodePath | undefined, second: NodePath | undefined, source: Source): boolean {
   if (!first || !second || first.container !== second.container) return false;
   const between = (first.container as Node[]).slice((first.key as number) + 1, second.key as number);
+  // A declaration must not leave a block in which a rule is off, nor enter one.
+  const run = { start: startOf(first.node), end: startOf(second.node) };
+  if (between.length > 0 && directivesAt(source, run).some((each) => reachOf(each) === 'block')) return false;
   return between.every((node) => node.type !== 'ExpressionStatement' && isInert(node) && isTimeless(node, first));
 }
 

@@ -1,11 +1,11 @@
-// A branch lists its routes in another order, each with one handler. Code that reads a router's stack would see that.
+// A branch shows its routes and their middleware in the stack, but in its own order and with a layer of its own.
 import { PACKAGE } from '../../project/project';
 import type { Known } from '../handlers/known';
 import type { CallValue, Position } from '../values/facts';
 import { nameOf, type Place } from '../values/places';
 import type { Router } from './routers';
 
-/** Gives a function that says where a router's stack is read or its methods are replaced, if anywhere. */
+/** Gives a function that says where code relies on the places of a router's layers, or replaces its methods, if anywhere. */
 export function stackReaders({
   modules,
   origins,
@@ -28,8 +28,10 @@ export function stackReaders({
     const isPlain = makers.every(({ callee }) => /^(?:arbor-)?express(?:\/|$)/.test(packageOf(callee) ?? ''));
     if (!isPlain || [nameOf(entries[0].router), ...makers].some((each) => patchedRouters.has(each)))
       return makers[0] ?? router;
-    return reads.find(
-      ({ routers }) => routers.length === 0 || routers.some((each) => makers.includes(each) || parents.has(each)),
-    );
+    return reads
+      .filter(({ does }) => does)
+      .find(
+        ({ routers }) => routers.length === 0 || routers.some((each) => makers.includes(each) || parents.has(each)),
+      );
   };
 }

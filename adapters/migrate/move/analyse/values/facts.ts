@@ -133,6 +133,9 @@ export interface Call extends Use {
   givesRes: boolean;
 }
 
+/** Code that does more with a stack than list it `counts` its layers, or `handles` them: by position, or to change or call one. */
+export type StackUse = 'counts' | 'handles';
+
 /** The facts of one file. */
 export interface Module {
   file: string;
@@ -155,7 +158,7 @@ export interface Module {
   /** The functions that it binds. */
   bound: Place[];
   /** Where it reads a `stack`, with the place of what has it. */
-  stackReads: (Position & { place?: Place; isOfRequest?: boolean })[];
+  stackReads: (Position & { place?: Place; isOfRequest?: boolean; does?: StackUse })[];
   /** Whether it may throw or reject with what `next` takes for no error, as `Promise.reject()` does. */
   throwsNonError: boolean;
   /** Whether it has the text 'route' as a value, by which `next` skips to the next route. */

@@ -28,6 +28,8 @@ import { partsOf, readListingCall } from './routes';
 import { isWrapping, readWrapper } from './wrappers';
 import { readAssignment, readBinding, readWrite } from './writes';
 
+const PICKS = /^(?:at|slice|splice|push|pop|shift|unshift|sort|reverse|findIndex|indexOf)$/;
+const HANDLES = /\.handle(?:_?[rR]equest)?\s*(?:\(|=[^=]|\.(?:call|apply)\b)/;
 const READS_ROUTE = /\breq(?:uest)?\??\.route\b|\broute\b[^{};]*\} = req/;
 
 /** Reads a file. */
@@ -161,7 +163,10 @@ function readStack({ source, module, places }: Reader, member: NodePath): void {
   const written = textOf(object.node, source.text);
   // A request leads to every router of its app.
   const isOfRequest = /(?:_router|\bapp\??\.router)$/.test(written) || (/\broute$/.test(written) && module.readsRoute);
-  module.stackReads.push({ ...positionOf(source.file, member), place: places.of(object), isOfRequest });
+  const use = withCasts(member);
+  const isPicked = use.key === 'left' || (use.key === 'object' && PICKS.test(memberOf(use) ?? 'at'));
+  const does = memberOf(use) === 'length' ? 'counts' : isPicked || HANDLES.test(source.text) ? 'handles' : undefined;
+  module.stackReads.push({ ...positionOf(source.file, member), place: places.of(object), isOfRequest, does });
 }
 
 function flagsIn(node: Node | undefined): CallValue['flags'] {

@@ -3,13 +3,13 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { PACKAGE } from '../../project/project';
-import type { CallValue, Module, Position } from './facts';
+import type { CallValue, Module, Position, StackUse } from './facts';
 import type { Flow } from './flow';
 import type { Origins } from './origins';
 import type { Place } from './places';
 
 /** Such a place, with the routers that it is known to read. With none, it may be any. */
-export type StackRead = Position & { routers: CallValue[] };
+export type StackRead = Position & { routers: CallValue[]; does?: StackUse };
 
 /** Finds them all. */
 export function findStackReads(modules: Module[], flow: Flow, origins: Origins): StackRead[] {

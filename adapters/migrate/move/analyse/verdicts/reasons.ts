@@ -52,6 +52,15 @@ export const REASONS = {
     "mount needs Express's own. Pass the router by a plain call, or in TypeScript give it Express's type.",
   ],
   reroutes: ['may change req.url or req.method and go on', 'Arbor has matched the request by then.'],
+  directive: [
+    'has a comment for a linter, a compiler or a coverage tool that would come to stand for other code',
+    'Move it by hand, with that comment.',
+  ],
+  givesTypes: [
+    'gives its types to the handlers behind it',
+    'It works as it is. createGuard gives an action such types.',
+  ],
+  lintError: ['brought a lint error when it was moved', 'Move it by hand.'],
   noAction: ['has no action, and stands beside no route that has one', 'A branch would only wrap it.'],
   severalPaths: [
     'has several paths, and a handler or guard that is written in it',
@@ -80,7 +89,7 @@ export const REASONS = {
   unusual: ['is declared in a form that a branch has no equal of', 'Move it by hand.'],
   routeTypes: ['has an Express handler that gets its types from the route', 'Move that handler first.'],
   stack: [
-    'is on a router whose stack is read, or whose methods are replaced',
+    'is on a router whose stack is read by position or changed, or whose methods are replaced',
     'That code would find something else in a branch.',
   ],
   ourFault: ['could not be rewritten, which is a fault in arbor-express', 'Please report it, and move it by hand.'],

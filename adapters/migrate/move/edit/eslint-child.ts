@@ -1,0 +1,114 @@
+// Runs ESLint or standard in a process of its own, as a configuration may print, exit or depend on its folder.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import type { Problem } from '../project/problems';
+import { changedSpans } from './own-lines';
+import { applyEdits, type Edit } from './spans';
+
+/** What the parent asks. */
+export interface LintJob {
+  /** The package, and whether its configuration is of the flat kind. */
+  name: string;
+  isFlat: boolean;
+  countsWarnings: boolean;
+  /** Where the answers go. */
+  out: string;
+  /** Each file's text, if that is to be linted. With `fix`, what it was before. */
+  files: { file: string; text?: string; fix?: { original: string; rules: string[] } }[];
+}
+
+/** What it gets for each file. */
+export interface Linted {
+  text: string;
+  problems: Problem[];
+  /** The rules that have anything to say, warnings too. */
+  rules: string[];
+  /** Whether the `consistent-return` rule is on. */
+  needsValues: boolean;
+}
+
+interface Message {
+  ruleId: string | null;
+  severity: number;
+  line?: number;
+  message: string;
+  fatal?: boolean;
+  fix?: { range: [number, number]; text: string };
+}
+
+interface Engine {
+  lintText(text: string, options: object): Promise<{ messages: Message[] }[]>;
+  calculateConfigForFile?(file: string): Promise<{ rules?: Record<string, unknown[]> } | undefined>;
+}
+
+type EngineClass = new (options: object) => Engine;
+
+const MOST_ROUNDS = 10;
+
+async function load({ name, isFlat, files: [{ file }] }: LintJob): Promise<Engine> {
+  const requireThere = createRequire(file);
+  if (name !== 'eslint') {
+    // The compiler would turn a plain `import()` into `require`, and standard is an ES module.
+    const importUrl = new Function('url', 'return import(url)') as (url: string) => Promise<{ default: Engine }>;
+    return (await importUrl(pathToFileURL(requireThere.resolve(name)).href)).default;
+  }
+  const eslint = requireThere(name) as { ESLint: EngineClass; loadESLint?(options: object): Promise<EngineClass> };
+  const older = (): EngineClass => (isFlat ? requireThere('eslint/use-at-your-own-risk').FlatESLint : eslint.ESLint);
+  return new ((await eslint.loadESLint?.({ useFlatConfig: isFlat })) ?? older())({ cwd: process.cwd() });
+}
+
+/** The fixes that are for our lines, or of a rule that the file did not break before. No two overlap. */
+function fixesFor(
+  messages: Message[],
+  text: string,
+  { original, rules }: { original: string; rules: string[] },
+): Edit[] {
+  const ours = changedSpans(original, text);
+  const shift = Number(text.startsWith('\ufeff'));
+  const edits = messages.flatMap(({ fix, ruleId }) => {
+    const edit = fix && { start: fix.range[0] + shift, end: fix.range[1] + shift, text: fix.text };
+    const isOurs = edit && ours.some(({ start, end }) => start <= edit.start && edit.end <= end && start < end);
+    return edit && (isOurs || !rules.includes(String(ruleId))) ? edit : [];
+  });
+  let reached = -1;
+  return edits.sort((a, b) => a.start - b.start).filter(({ start, end }) => start > reached && (reached = end) >= 0);
+}
+
+async function lint(
+  engine: Engine,
+  job: LintJob,
+  { file, text: given, fix }: LintJob['files'][number],
+): Promise<Linted> {
+  const options = job.name === 'eslint' ? { filePath: file } : { filename: file };
+  let [text, messages] = [given ?? '', [] as Message[]];
+  for (let round = 1; given !== undefined; round++) {
+    messages = (await engine.lintText(text, options))[0]?.messages ?? [];
+    const edits = fix && round < MOST_ROUNDS ? fixesFor(messages, text, fix) : [];
+    if (edits.length === 0) break;
+    text = applyEdits(text, edits);
+  }
+  const { rules = {} } = (given === undefined && (await engine.calculateConfigForFile?.(file))) || {};
+  return {
+    text,
+    problems: messages
+      .filter(({ severity }) => severity === 2 || job.countsWarnings)
+      .map(({ ruleId, line = 1, message }) => ({ file, line, code: ruleId ?? job.name, text: message })),
+    rules: messages.map(({ ruleId }) => String(ruleId)),
+    needsValues: Object.entries(rules).some(
+      ([rule, [level]]) => rule.endsWith('consistent-return') && level && level !== 'off',
+    ),
+  };
+}
+
+async function main(job: LintJob): Promise<void> {
+  const engine = await load(job);
+  const all: Linted[] = [];
+  for (const each of job.files) all.push(await lint(engine, job, each));
+  writeFileSync(job.out, JSON.stringify(all));
+}
+
+main(JSON.parse(readFileSync(process.argv[2], 'utf8'))).then(
+  () => process.exit(0),
+  (error: Error) => process.stderr.write(`\n\0${error.message}`, () => process.exit(1)),
+);

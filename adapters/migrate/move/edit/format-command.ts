@@ -1,0 +1,32 @@
+// The command after --format.
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawn } from '../../bundled/spawn';
+import { shownPath } from '../project/shown-path';
+
+/** Runs the command of `--format` on some files. Their names are arguments, which no shell reads. */
+export function runFormatter(command: string, files: string[]): void {
+  if (files.length === 0) return;
+  const names = files.map((file) => shownPath(file).replace(/^-/, './-'));
+  const [program, ...args] =
+    process.platform === 'win32' ? command.split(/\s+/) : ['sh', '-c', `${command} "$@"`, 'sh'];
+  const { status, error, stdout, stderr } = spawn.sync(program, [...args, ...names], {
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  if (status !== 0)
+    throw new Error(
+      `The command of --format failed. Every file is as it was.\n${error?.message ?? (stdout + stderr).trim()}`,
+    );
+}
+
+/** Runs that command for a dry run. It gets copies that stand beside the files, where the same settings hold. */
+export function formatCopies(command: string, texts: Map<string, string>): Map<string, string> {
+  const copies = new Map([...texts.keys()].map((file) => [file, file.replace(/\.\w+$/, `.dry-${process.pid}$&`)]));
+  try {
+    for (const [file, copy] of copies) writeFileSync(copy, texts.get(file) ?? '', { flag: 'wx' });
+    runFormatter(command, [...copies.values()]);
+    return new Map([...copies].map(([file, copy]) => [file, readFileSync(copy, 'utf8')]));
+  } finally {
+    for (const copy of copies.values()) rmSync(copy, { force: true });
+  }
+}

@@ -1,0 +1,52 @@
+// In a file that its formatter would change anyway, only the lines that `move` has written are formatted.
+import type { Span } from '../project/nodes';
+import { editsBetween } from './merge';
+import { applyEdits, type Edit } from './spans';
+
+/** What a formatter keeps of a text. */
+const essenceOf = (text: string): string => text.replace(/[\s,;()'"\\|]+/g, '').toLowerCase();
+
+const linesIn = (text: string): string[] => text.split(/(?<=\n)/);
+
+/** The spans of `text` that `original` did not have. A line that is gone is an empty span. */
+export function changedSpans(original: string, text: string): Span[] {
+  return editsBetween(text, original);
+}
+
+/** Whether an edit is in the lines of one of those. */
+export function touches(spans: Span[], { start, end }: Span): boolean {
+  return spans.some((span) => span.start < span.end && span.start < Math.max(end, start + 1) && start < span.end);
+}
+
+/** `text`, with those of a formatter's changes that are in lines which `original` did not have. */
+export function withOwnLinesFormatted(original: string, text: string, formatted: string): string {
+  const ours = changedSpans(original, text);
+  const edits =
+    essenceOf(text) === essenceOf(formatted)
+      ? aligned({ start: 0, end: text.length, text: formatted }, text)
+      : editsBetween(text, formatted).flatMap((each) => aligned(each, text));
+  return applyEdits(
+    text,
+    edits.filter((edit) => touches(ours, edit)),
+  );
+}
+
+/** Cuts an edit at each line before which both sides have the same code. */
+function aligned(edit: Edit, text: string): Edit[] {
+  const [before, after] = [text.slice(edit.start, edit.end), edit.text];
+  if (essenceOf(before) !== essenceOf(after)) return [edit];
+  const cutsIn = (side: string): Map<number, number> => {
+    const cuts = new Map<number, number>();
+    let [code, at] = [0, 0];
+    for (const line of linesIn(side)) {
+      if (essenceOf(line)) cuts.set(code, code === 0 ? 0 : at);
+      [code, at] = [code + essenceOf(line).length, at + line.length];
+    }
+    return cuts.set(0, 0).set(Infinity, at);
+  };
+  const [olds, news] = [cutsIn(before), cutsIn(after)];
+  const cuts = [...olds].flatMap(([code, at]) => (news.has(code) ? { from: edit.start + at, to: news.get(code) } : []));
+  return cuts
+    .slice(1)
+    .map(({ from, to }, at) => ({ start: cuts[at].from, end: from, text: after.slice(cuts[at].to, to) }));
+}

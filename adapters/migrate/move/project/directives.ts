@@ -1,0 +1,34 @@
+// Comments that tell a linter, a compiler or a coverage tool to pass over some code.
+import type { Comment } from '@babel/types';
+import { endOf, type Span } from './nodes';
+import type { Source } from './source';
+
+/** What a directive is for: the `line` that it is on or above, the `node` after it, or a `block` up to its partner. */
+export type Reach = 'line' | 'node' | 'block';
+
+const REACHES: [Reach, RegExp][] = [
+  [
+    'line',
+    /^[\s*/]*(?:(?:eslint|oxlint|tslint)[-:]disable-(?:next-)?line|@ts-(?:expect-error|ignore)|biome-ignore |NOSONAR)/,
+  ],
+  [
+    'block',
+    /^[\s*]*(?:(?:eslint|oxlint|tslint)[-:](?:dis|en)able|biome-ignore-|(?:[cv]8|istanbul) ignore (?:start|stop)|node:coverage (?:dis|en)able)/,
+  ],
+  ['node', /^[\s*]*(?:(?:[cv]8|istanbul|node:coverage) ignore (?!file)|prettier-ignore)/],
+];
+
+/** Whether a text may have any. */
+export const mayHaveDirectives = (text: string): boolean => /disable|ignore|@ts-expect|NOSONAR/.test(text);
+
+/** What a comment is for, if it is a directive. */
+export const reachOf = ({ value }: Comment): Reach | undefined => REACHES.find(([, form]) => form.test(value))?.[0];
+
+/** The directives in a span, on the rest of its last line, and among the comments right before it. */
+export function directivesAt({ text, comments, commentAt }: Source, { start, end }: Span): Comment[] {
+  let first = commentAt(start);
+  const startAt = (index: number): number => Math.min(comments[index]?.start ?? start, start);
+  while (first > 0 && text.slice(endOf(comments[first - 1]), startAt(first)).trim() === '') first--;
+  const lineEnd = text.indexOf('\n', end);
+  return comments.slice(first, commentAt(lineEnd === -1 ? text.length : lineEnd)).filter(reachOf);
+}
