@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Action } from '../../src/index';
-import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
+import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/middleware';
 import { toListedAction } from '../connect/wrap';
 import { asSubApp, bringExpress } from './wrapped-app';
 
@@ -9,7 +9,10 @@ import { asSubApp, bringExpress } from './wrapped-app';
  * @example
  * createBranch({ actions: [fromExpress(express.json())] });
  */
-export function fromExpress(...middleware: MiddlewareList<Request, Response>[]): Action {
+export function fromExpress(...middleware: MiddlewareList<Request, Response>[]): Action;
+/** Middleware with types of its own for `params` or `query`, and error middleware after the first. */
+export function fromExpress(first: MiddlewareList, ...more: (MiddlewareList | ErrorMiddleware)[]): Action;
+export function fromExpress(...middleware: unknown[]): Action {
   const given = flattenMiddleware('fromExpress', middleware);
   const stack = given.map((each) => asSubApp(each, { mayStay: true }));
   return toListedAction(stack, { handlers: given, prepare: bringExpress(given[0]) });

@@ -57,10 +57,12 @@ function holding(reply: Reply & { kind: Kind }, value: unknown, init: ReplyInit 
  * createAction(() => Reply.json({ id: 7 }, { status: 201, headers: { Location: '/orders/7' } }));
  */
 export const Reply = {
-  /** As `res.json(value)`, for any value. It is sent as it is now, unless a wrapper or replacer must see it. */
-  json: (body: unknown, init?: ReplyInit): Reply => holding({ kind: 'json', body, [REPLY]: true }, body, init),
+  /** As `res.json(value)`, for any value, which `Reply.json<Order>` checks. It is sent as it is now, unless a wrapper or replacer must see it. */
+  json: <Body = unknown>(body: Body | undefined, init?: ReplyInit): Reply =>
+    holding({ kind: 'json', body, [REPLY]: true }, body, init),
   /** As `res.send(body)`: a string is HTML unless a type was set. */
-  send: (body?: unknown, init?: ReplyInit): Reply => holding({ kind: 'send', body, [REPLY]: true }, body, init),
+  send: <Body = unknown>(body?: Body, init?: ReplyInit): Reply =>
+    holding({ kind: 'send', body, [REPLY]: true }, body, init),
   /** As `res.sendStatus(status)`. */
   sendStatus: (status: number): Reply => ({ kind: 'sendStatus', status, [REPLY]: true }),
   /** As `res.end()`. */

@@ -20,7 +20,8 @@ interface Globals {
 }
 
 const JEST: unique symbol = Symbol.for('$$jest-matchers-object');
-const script = process.argv[1] ?? '';
+// A coverage tool starts a wrapper with a random name, and only later puts the real script in its place.
+const script = (): string => process.argv[1] ?? '';
 const root = process.env[ROOT_VARIABLE] ?? process.cwd();
 
 let sandboxes: WeakRef<Globals>[] = [];
@@ -42,8 +43,9 @@ export function followTests(): void {
     sandboxes = [new WeakRef(vm.runInContext('this', context)), ...sandboxes.filter(isRunners).slice(0, 1)];
     return context;
   };
-  if (/mocha/.test(script)) followMocha();
-  else if (process.env.NODE_TEST_CONTEXT || /(?:^|[\\/._-])(?:tests?|spec)[\\/._-]/.test(fromRoot(script)))
+  if (process.argv.slice(1).some((word) => /mocha/.test(word))) followMocha();
+
+  if (process.env.NODE_TEST_CONTEXT || /(?:^|[\\/._-])(?:tests?|spec)[\\/._-]/.test(fromRoot(script())))
     followNodeTests();
 }
 
@@ -83,6 +85,6 @@ export function currentTest(): TestName {
       return { file: fromRoot(jest.testPath), name: jest.currentConcurrentTestName?.() ?? jest.currentTestName };
   }
   const running = mocha?.currentRunnable;
-  if (running) return { file: fromRoot(running.file ?? running.parent?.file ?? script), name: running.fullTitle() };
-  return { file: fromRoot(script), name: nameOf(nodeTests.get(executionAsyncResource()), 'parent') };
+  if (running) return { file: fromRoot(running.file ?? running.parent?.file ?? script()), name: running.fullTitle() };
+  return { file: fromRoot(script()), name: nameOf(nodeTests.get(executionAsyncResource()), 'parent') };
 }

@@ -6,6 +6,6 @@ import { toHandler } from 'arbor-express/express';
 const router = Router();
 
 router.post<{ id: string }, Order, { count: number }>('/:id', toHandler<Request<{ id: string }, Order, { count: number }>>(({ req, params }) => {
-  return Reply.json(add(params.id, req.body.count));
+  return Reply.json<Order>(add(params.id, req.body.count));
 }));
-router.get<never, Order[]>('/', toHandler(() => Reply.json(orders)));
+router.get<never, Order[]>('/', toHandler(() => Reply.json<Order[]>(orders)));

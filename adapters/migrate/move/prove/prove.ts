@@ -23,6 +23,7 @@ const MOST_BASELINES = 3;
 export class Proof {
   private readonly suite: Suite;
   private before: Run | undefined;
+  private pairsUp = true;
   private readonly baselines: Run[] = [];
 
   constructor(
@@ -32,9 +33,9 @@ export class Proof {
     this.suite = new Suite(command);
   }
 
-  /** Whether the suite has sent any request that could be recorded. */
+  /** Whether the suite has sent requests that can be held against those of another run. */
   get hasRecorded(): boolean {
-    return Boolean(this.before?.entries.length);
+    return Boolean(this.before?.entries.length) && this.pairsUp;
   }
 
   /** Says which units must be put back, and which of the others the suite has reached. */
@@ -47,7 +48,7 @@ export class Proof {
       const { run, fault } = await this.attempt(stage, kept, group);
       const behind = stage.behind(run.routes);
       if (!fault) {
-        const doubtful = new Set(this.judge(run).doubtful.flatMap(behind));
+        const doubtful = new Set(this.pairsUp ? this.judge(run).doubtful.flatMap(behind) : stage.units);
         proven = new Set(
           run.routes
             .filter(({ isReached }) => isReached)
@@ -82,6 +83,14 @@ export class Proof {
     if (!this.hasRecorded)
       return note(`${whyNothingRecorded(this.before.output)} So it can only be seen whether the suite passes.`);
     this.learnFrom(await this.suite.runPassing('Running it again, to learn what varies by itself'));
+    const all = this.baselines.flatMap((again) => [...compareRecordings(this.before as Run, again, [], this.ignored)]);
+    const single = all.filter(({ result }) => result.differences.some(({ kind }) => kind === 'request'));
+    this.pairsUp = single.length * 2 <= all.length;
+    if (!this.pairsUp)
+      note(
+        `Two runs of the unchanged code don't pair up: ${single.length} of their ${all.length} requests are in only one, as in "${single[0].result.test}". ` +
+          'Tests that are named anew in each run, or random urls, do that. So it can only be seen whether the suite passes.',
+      );
   }
 
   // A task runner may replay a run from its cache, which then has no requests.
@@ -154,6 +163,7 @@ export class Proof {
 
   private judge(run: Run, hasFailed = false): Judged {
     const judged: Judged = { changes: new Map(), doubtful: [] };
+    if (!this.hasRecorded) return judged;
     for (const { result, entry, index, hasOldStatus } of compareRecordings(
       this.before!,
       run,

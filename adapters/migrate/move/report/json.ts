@@ -3,9 +3,11 @@ import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Unit } from '../prove/stage';
 import type { Moves } from './moves';
+import { warningsOf } from './warnings';
 
 /** For a program to read. */
-export function movesAsJson({ handlers, guards = [], routers, unread, suite }: Moves): string {
+export function movesAsJson(moves: Moves): string {
+  const { handlers, guards = [], routers, unread, suite } = moves;
   const entryOf = (unit: Unit & { left?: Refusal; isProven?: boolean }): object => {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
@@ -17,6 +19,7 @@ export function movesAsJson({ handlers, guards = [], routers, unread, suite }: M
     handlers: handlers.map(entryOf),
     guards: guards.map((each) => ({ ...entryOf(each), refused: suite && !each.left ? each.hasRefused : undefined })),
     routers: routers.map((router) => ({ ...entryOf(router), routesLeft: router.routesLeft.map(entryOf) })),
+    warnings: warningsOf(moves),
     unread: unread.map(({ file, reason }) => ({ file: shownPath(file), reason })),
   });
 }

@@ -6,6 +6,7 @@ import type { RouterPlan } from '../analyse/routers/branches';
 import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Moves } from './moves';
+import { warningsOf } from './warnings';
 
 type Listed = Pick<Handler, 'file' | 'line' | 'routes'> & { left?: Refusal };
 
@@ -13,7 +14,8 @@ const where = ({ file, line }: Refusal['at']): string => `${shownPath(file)}:${l
 
 /** For a person. */
 export function formatMoves(moves: Moves, isDry: boolean): string {
-  return [handlerLines, guardLines, routerLines, restLines]
+  const warningLines = (): string[] => warningsOf(moves).flatMap((warning) => [`Warning: ${warning}`, '']);
+  return [warningLines, handlerLines, guardLines, routerLines, restLines]
     .flatMap((lines) => lines(moves, isDry))
     .map(printable)
     .join('\n');
@@ -79,7 +81,8 @@ function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string
   let summary = `${isDry ? 'Would move' : 'Moved'} ${moved.length} of ${counted(handlers.length, 'handler')} in ${counted(texts.size, 'file')}.`;
   if (moved.length > 0 && !isDry) {
     if (!suite) summary += ' No suite was run: give one after -- to have the move proven.';
-    else if (!suite.hasRecorded) summary += ' The suite passes, but nothing was recorded, so no answer was compared.';
+    else if (!suite.hasRecorded)
+      summary += ' The suite passes, but nothing was recorded that pairs up, so no answer was compared.';
     else summary += ` The suite reached ${moved.length - unproven.length} of them, and no answer changed.`;
   }
   const left = handlers.filter((handler) => handler.left);

@@ -6,18 +6,23 @@ import { indentAt, insert, lineStart, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
-/** The edits that make a function return its answers. */
-export function writeAnswers({ answers, spare, handedNext }: Change, text: string, setting: Setting): Edit[] {
+/** The edits that make a function return its answers. `type` is what its `res` took as a body. */
+export function writeAnswers(
+  { answers, spare, handedNext }: Change,
+  type: string | undefined,
+  text: string,
+  setting: Setting,
+): Edit[] {
   const returns = new Set(answers.flatMap(({ returnAt }) => returnAt ?? []));
   return [
     ...[...returns].map((at) => insert(at, 'return ')),
-    ...answers.flatMap(({ form }) => writeForm(form, text, setting)),
+    ...answers.flatMap(({ form }) => writeForm(form, type, text, setting)),
     ...handedNext.map((span) => ({ ...span, text: `${setting.use('Reply')}.next` })),
     ...spare.map(({ start, end, isStatement }) => (isStatement ? removal(text, start, end) : { start, end, text: '' })),
   ];
 }
 
-function writeForm(form: Form, text: string, setting: Setting): Edit[] {
+function writeForm(form: Form, type: string | undefined, text: string, setting: Setting): Edit[] {
   switch (form.is) {
     case 'call':
       return [];
@@ -31,11 +36,11 @@ function writeForm(form: Form, text: string, setting: Setting): Edit[] {
         { start: form.error.end, end: form.statement.end, text: '' },
       ];
     case 'reply':
-      return writeReply(form, text, setting);
+      return writeReply(form, type, text, setting);
   }
 }
 
-function writeReply(form: ReplyForm, text: string, setting: Setting): Edit[] {
+function writeReply(form: ReplyForm, type: string | undefined, text: string, setting: Setting): Edit[] {
   const { kind, head, given, givenEnd, status, split } = form;
   const needed = status ? (REPLIES[kind].statusAt ?? 1) : Number(kind === 'json');
   const added = [
@@ -43,7 +48,8 @@ function writeReply(form: ReplyForm, text: string, setting: Setting): Edit[] {
     ...(status ? [status.isUnsure ? `Number(${textOf(status, text)})` : textOf(status, text)] : []),
   ];
   const tail = added.length > 0 ? [insert(givenEnd, (given > 0 ? ', ' : '') + added.join(', '))] : [];
-  const open = `${setting.use('Reply')}.${kind}(`;
+  const isChecked = type && given > 0 && (kind === 'json' || kind === 'send');
+  const open = `${setting.use('Reply')}.${kind}${isChecked ? `<${type}>` : ''}(`;
   if (!split) return [{ ...head, text: open }, ...tail, ...realigned(form, text)];
   const { statement, needsBlock } = split;
   const indent = indentAt(text, statement.start);

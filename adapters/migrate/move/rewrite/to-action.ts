@@ -55,13 +55,14 @@ function editFunction(handler: Movable, source: Source, setting: Setting): Edit[
     ...(usesRes ? [field('res', names[1])] : []),
     ...(['params', 'query'] as const).filter((name) => uses[name]),
   ];
-  const needs = { uses, usesRes, inlinePath: inline?.path, route: inline && listingCalls[inline.index] };
+  const middleware = typeof inline?.inferred === 'object' ? inline.inferred.from : undefined;
+  const needs = { uses, usesRes, middleware, inlinePath: inline?.path, route: inline && listingCalls[inline.index] };
   const types = setting.isTyped ? readTypes(fn, needs, source, setting) : undefined;
   const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
   const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
   return [
     ...(isBare ? editDocComment(fn, names, bundle !== '', source, setting) : []),
-    ...writeAnswers(change, text, setting),
+    ...writeAnswers(change, types?.answer, text, setting),
     ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
     ...(types?.edits ?? []),
     ...putInToHandler(fn, bundle, types?.typeArguments ?? '', handler, text, setting),

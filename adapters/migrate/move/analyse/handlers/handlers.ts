@@ -5,6 +5,7 @@ import { nameOf, type Place } from '../values/places';
 import { isLeft, refusal, type Refusal } from '../verdicts/reasons';
 import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
+import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
 import {
   otherUse,
@@ -37,7 +38,7 @@ export interface Movable extends Found {
   /** The wrappers that go. */
   wrappings: DroppedWrapping[];
   /** The route that it is written in, from whose path Express's types read its params. */
-  inline?: { index: number; path: string | undefined };
+  inline?: { index: number; path: string | undefined; inferred?: Inferred };
   left?: undefined;
 }
 
@@ -111,7 +112,11 @@ function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: bool
   const route = listed.find(
     ({ listing: { span }, call }) => call.file === file && !call.isMounted && span.start <= start && start < span.end,
   )?.call;
-  const inline = route && { index: route.index, path: route.path ?? (route.pathAt && origins.textAt(route.pathAt)) };
+  const inline = route && {
+    index: route.index,
+    path: route.path ?? (route.pathAt && origins.textAt(route.pathAt)),
+    inferred: inferredFor(known, route, definition),
+  };
   const wrappings = candidate.wrappings.map((each) => ({ ...each, own: exportedWrapper(known, each) }));
   return { ...found, index, change, listings: listed.map(({ listing }) => listing), wrappings, inline };
 }

@@ -138,6 +138,7 @@ export function refusalOfGuard(
 ): Refusal | undefined {
   const reader = stackReads.find(({ does }) => does !== 'counts');
   if (reader) return refusal('foundInStack', reader);
+  if (definition.typing && listed.some(({ call }) => 'last' in call)) return refusal('givesTypes', definition);
   if (definition.reroutes) return refusal('reroutes', definition);
   // Outside a route, Express takes `next('route')` for `next()`, and `toMiddleware` for a mistake.
   const outside = listed.find(({ call }) => call.method === 'USE');

@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { lineOf, startOf, type Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
+import type { Typing } from './declared-type';
 import type { Habit } from './habits';
 import type { Place, Places } from './places';
 
@@ -44,6 +45,7 @@ export interface FunctionValue extends Made {
   mayPassOn: boolean;
   /** Whether it has three parameters, and may call the third with no error. */
   letsThrough: boolean;
+  typing?: Typing;
   /** Whether it changes the url or method of the request that it is given. */
   reroutes: boolean;
 }

@@ -15,9 +15,10 @@ import {
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import { isTypeScript, type Source } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
 import { letsThrough, mayPassOn, reroutes } from './conduct';
+import { typingOf } from './declared-type';
 import { throwsNonError } from './effects';
 import { positionOf, type CallValue, type Module, type Reader } from './facts';
 import { habitsOf } from './habits';
@@ -89,6 +90,7 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     forwards: readWrapper(fn, source.text),
     mayPassOn: mayPassOn(fn),
     letsThrough: letsThrough(fn),
+    typing: isTypeScript(source.file) ? typingOf(fn, source.text) : undefined,
     reroutes: reroutes(fn),
   });
   const { listKey, parent } = withCasts(fn);

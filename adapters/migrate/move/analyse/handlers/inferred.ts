@@ -1,0 +1,35 @@
+// Express's types give an inline handler the body, query and locals of typed middleware in its route.
+import { annotationOf, contains, identifierOf, textOf } from '../../project/nodes';
+import { isTypeScript } from '../../project/source';
+import type { FunctionValue, Listing, RouterCall } from '../values/facts';
+import { isFromPackage } from '../values/flow';
+import type { Known } from './known';
+
+/** The type of that middleware, or a note that an action can't be given it. */
+export type Inferred = { from: string } | 'lost';
+
+/** What a handler that is written in `route` has inferred, if it reads any of those. */
+export function inferredFor(
+  known: Known,
+  route: RouterCall,
+  { index, file, start }: FunctionValue,
+): Inferred | undefined {
+  const { project, flow, values } = known;
+  const { text, functions } = project.source(file);
+  const { node } = functions[index];
+  const reads = contains(node.body, (each) => /^(?:body|query|locals)$/.test(identifierOf(each) ?? ''));
+  if (!isTypeScript(file) || !reads || node.params.slice(0, 2).every((each) => annotationOf(each, text)))
+    return undefined;
+  const before = route.listings.filter(({ span }) => span.end <= start);
+  const typed = before.flatMap((listing) => {
+    const own = flow.functionsAt(listing.place).find((each) => each.typing);
+    return own ? { typing: own.typing, written: textOf(listing.span, text) } : [];
+  });
+  const [, name, call] =
+    (typed.length === 1 && typed[0].typing === 'gives' && /^([\w$.]+)(\([^]*\))?$/.exec(typed[0].written)) || [];
+  if (name) return { from: call ? `ReturnType<typeof ${name}>` : `typeof ${name}` };
+  // A package's validator infers from its schema.
+  const isValidator = ({ place, span }: Listing): boolean =>
+    isFromPackage(values.at(place)) && /valid|schema|zod|body/i.test(textOf(span, text));
+  return typed.length > 0 || before.some(isValidator) ? 'lost' : undefined;
+}

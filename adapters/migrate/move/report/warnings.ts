@@ -1,0 +1,30 @@
+// What a move takes away that no check can see.
+import type { Movable } from '../analyse/handlers/handlers';
+import { shownPath } from '../project/shown-path';
+import type { Moves } from './moves';
+
+// These read routes from the source text. Nothing but its name tells such a package.
+const SOURCE_READERS = /swagger-autogen|^express-openapi-gen$/;
+
+/** What the user must know before the counts. */
+export function warningsOf({ project, texts, handlers }: Moves): string[] {
+  const packages = new Set([...texts.keys()].flatMap((file) => project.settings.packagesOf(file)));
+  const losing = handlers.filter(
+    (each) => !each.left && 'inline' in each && (each as Pick<Movable, 'inline'>).inline?.inferred === 'lost',
+  );
+  const places = losing.map(({ file, line }) => `${shownPath(file)}:${line}`).join(', ');
+  return [
+    ...[...packages]
+      .filter((name) => SOURCE_READERS.test(name))
+      .map(
+        (name) =>
+          `${name} reads your routes from their source, and does not know Arbor. Its document would lose the parameters and statuses of a moved handler, and every path in a branch. ` +
+          'Generate the document once before the move and keep it as a file, or leave the files that it reads out of the move.',
+      ),
+    ...(losing.length > 0
+      ? [
+          `Express may have inferred the types of req.body, req.query or res.locals from middleware, and an action does not. Write Request<…> into toHandler<…> or ExpressBundle<…> at ${places}.`,
+        ]
+      : []),
+  ];
+}
