@@ -74,8 +74,10 @@ export class Formatter {
     const original = this.project.text(file);
     const clean = await once(original);
     if (clean === original) return whole;
-    // Lines in another indentation than their neighbours' would be worse than none.
-    if (!(biome ?? prettier?.isChosen) || styleIn(clean).unit !== styleIn(original).unit) return undefined;
+    // Lines in another indentation than their neighbours' would be worse than none. Other quotes show that the settings are elsewhere.
+    const [own, wanted] = [original, clean].map(styleIn);
+    const isMeant = biome ?? (prettier?.hasConfig || (prettier?.isChosen && own.quote === wanted.quote));
+    if (!isMeant || own.unit !== wanted.unit) return undefined;
     return async (text) => {
       const formatted = await whole(text);
       const mixed = withOwnLinesFormatted(original, text, formatted);
@@ -88,7 +90,7 @@ export class Formatter {
 async function findPrettier(
   file: string,
   { settings }: Project,
-): Promise<{ format: Format; isChosen: boolean } | undefined> {
+): Promise<{ format: Format; hasConfig: boolean; isChosen: boolean } | undefined> {
   const folders = foldersUp(dirname(file));
   if (!folders.some((folder) => existsSync(join(folder, 'node_modules/prettier'))) && !process.versions.pnp)
     return undefined;
@@ -96,6 +98,7 @@ async function findPrettier(
   for (const ignorePath of folders.map((folder) => join(folder, '.prettierignore')).filter(existsSync))
     if ((await prettier.getFileInfo(file, { ignorePath })).ignored) return undefined;
   const options = { ...(await prettier.resolveConfig(file, { editorconfig: true })), filepath: file };
-  const isChosen = Boolean(await prettier.resolveConfigFile?.(file)) || settings.packagesOf(file).includes('prettier');
-  return { format: async (text) => prettier.format(text, options), isChosen };
+  const hasConfig = Boolean(await prettier.resolveConfigFile?.(file));
+  const isChosen = hasConfig || settings.packagesOf(file).includes('prettier');
+  return { format: async (text) => prettier.format(text, options), hasConfig, isChosen };
 }

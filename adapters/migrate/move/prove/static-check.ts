@@ -14,9 +14,10 @@ export interface StaticCheck {
   run(): Promise<Problem[]>;
 }
 
+const CANNOT_IMPORT = /^TS2307$|unresolved|extraneous|missing|undeclared/i;
+
 /** A problem as one line. */
-export const describeProblem = ({ file, line, code, text }: Problem): string =>
-  `${shownPath(file)}:${line} ${code}: ${text}`;
+const describeProblem = ({ file, line, code, text }: Problem): string => `${shownPath(file)}:${line} ${code}: ${text}`;
 
 /** Gives the units that bring a new problem. */
 export async function passCheck<Each extends Unit>(
@@ -35,6 +36,12 @@ export async function passCheck<Each extends Unit>(
   for (let units = stage.units; units.length > 0; units = units.filter((unit) => !putBack.has(unit))) {
     const problems = newAmong(await check(units), known);
     if (problems.length === 0) break;
+    // That would put every unit back, one by one.
+    const ours = problems.find(({ code, text }) => CANNOT_IMPORT.test(code) && /['"]arbor-express/.test(text));
+    if (ours)
+      throw new Error(
+        `The project's ${reason === 'typeError' ? 'tsc' : 'linter'} can't find this package. Every file is as it was. --skip-${noun} goes on without it.\n${describeProblem(ours)}`,
+      );
     for (const problem of problems) {
       const unit = stage.atLine(problem.file, problem.line);
       if (unit && !putBack.has(unit)) putBack.set(unit, blame(unit, { reason, detail: describeProblem(problem) }));

@@ -8,7 +8,7 @@ import { note } from '../../terminal/outcome';
 import type { Problem } from '../project/problems';
 import type { Project } from '../project/project';
 import { shownPath } from '../project/shown-path';
-import { describeProblem, type StaticCheck } from './static-check';
+import type { StaticCheck } from './static-check';
 
 /** The check of some files' types, if a tsconfig includes any. */
 export function typeCheck(project: Project, files: string[]): StaticCheck | undefined {
@@ -16,12 +16,6 @@ export function typeCheck(project: Project, files: string[]): StaticCheck | unde
   async function run(): Promise<Problem[]> {
     const errors: Problem[] = [];
     for (const [config, tsc] of compilers) errors.push(...(await runTsc(tsc, config)));
-    const isNew = ({ file }: Problem): boolean => files.includes(file) && !project.text(file).includes('arbor-express');
-    const ours = errors.find((each) => each.code === 'TS2307' && each.text.includes("'arbor-express") && isNew(each));
-    if (ours)
-      throw new Error(
-        `The project's tsc can't find this package. Every file is as it was. --skip-types goes on without it.\n${describeProblem(ours)}`,
-      );
     return errors;
   }
   return compilers.size > 0 ? { reason: 'typeError', noun: 'types', run } : undefined;

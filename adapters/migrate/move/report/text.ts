@@ -8,7 +8,7 @@ import { shownPath } from '../project/shown-path';
 import type { Moves } from './moves';
 import { warningsOf } from './warnings';
 
-type Listed = Pick<Handler, 'file' | 'line' | 'routes'> & { left?: Refusal };
+type Listed = Pick<Handler, 'file' | 'line' | 'routes'> & { left?: Refusal; isGuard?: boolean };
 
 const where = ({ file, line }: Refusal['at']): string => `${shownPath(file)}:${line}`;
 
@@ -105,7 +105,7 @@ function grouped(left: Listed[]): string[] {
   return groups.flatMap((list) => {
     const [own, isOne] = [list[0].left, list.length === 1];
     const lead = own.cause
-      ? `${nameOf(own)} keeps ${counted(list.length, 'handler')}. ${isOne ? 'It' : 'Each'}`
+      ? `${nameOf(own)} keeps ${counted(list.length, list[0].isGuard ? 'guard' : 'handler')}. ${isOne ? 'It' : 'Each'}`
       : `${list.length} ${isOne ? 'that' : 'where each'}`;
     return [`  ${lead} ${REASONS[own.reason].join('. ')}`, ...list.flatMap(linesOf)];
   });

@@ -107,7 +107,7 @@ function earlyLoads(body: Statement[], ours: Set<string>): Statement[] {
   for (const statement of body) {
     let [runsOwn, loads] = [false, false];
     eachName(statement, (name) => void (runsOwn ||= own.has(name)));
-    if (runsOwn) break;
+    if (runsOwn && statement.type !== 'ImportDeclaration') break;
     walk(statement, (node) => !isCode(node) && !(loads ||= isLoad(node)));
     if (loads) found.push(statement);
   }

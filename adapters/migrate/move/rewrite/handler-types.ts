@@ -73,11 +73,11 @@ export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Sour
       ? `Parameters<${resOf()}[${setting.quote}json${setting.quote}]>[0]`
       : undefined;
   // A branch takes no function of Express's type, and the app's own may promise more than `toHandler` does.
-  const { annotation } = declared ?? {};
+  const { annotations = [] } = declared ?? {};
   return {
     typeArguments: res ? `<${req ?? setting.use('Request')}, ${res}>` : req ? `<${req}>` : '',
     answer: answer && isTelling(answer) ? answer : undefined,
-    edits: annotation ? [{ ...spanOf(annotation), text: '' }] : [],
+    edits: annotations.map((each) => ({ ...spanOf(each), text: '' })),
   };
 }
 

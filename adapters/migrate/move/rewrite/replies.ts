@@ -1,6 +1,7 @@
 // Each answer is the handler's last act, so it is returned, in the form that the analysis has found for it.
-import type { Form, ReplyForm } from '../analyse/handlers/forms';
+import type { Form } from '../analyse/handlers/forms';
 import type { Change } from '../analyse/handlers/function';
+import type { ReplyForm } from '../analyse/handlers/reply-form';
 import { REPLIES } from '../analyse/handlers/res-methods';
 import { indentAt, insert, lineStart, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';

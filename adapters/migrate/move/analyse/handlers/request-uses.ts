@@ -1,6 +1,6 @@
 // What a handler reads of `req`, and which of that the bundle has under a name of its own.
 import type { Binding, NodePath } from '@babel/traverse';
-import { keyOf, memberOf, parentOf, spanOf, startOf, withCasts, type Span } from '../../project/nodes';
+import { identifierOf, keyOf, memberOf, parentOf, spanOf, startOf, withCasts, type Span } from '../../project/nodes';
 import { leave, type Left } from '../verdicts/reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
@@ -88,10 +88,12 @@ export function sortRequestUses(
   return {
     params: params.length > 0,
     query: query.length > 0,
-    shortened: [...params, ...query].map((each) => ({
-      ...spanOf(each.node),
-      name: params.includes(each) ? 'params' : 'query',
-    })),
+    shortened: [...params, ...query].map((each) => {
+      const name = params.includes(each) ? 'params' : 'query';
+      const { parent } = each;
+      const isOwnKey = parent.type === 'ObjectProperty' && !parent.computed && identifierOf(parent.key) === name;
+      return { ...spanOf(isOwnKey ? parent : each.node), name };
+    }),
     keepsReq: params.length + query.length < references.length,
     mayReadParams: keepsReqParams || params.length > 0,
     keepsReqParams,

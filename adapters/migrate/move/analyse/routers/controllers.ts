@@ -1,7 +1,7 @@
 // A controller or guard whose every use comes to stand in a branch needs its `toHandler` or `toMiddleware` no more.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression } from '@babel/types';
-import { calleeName, identifierOf, isFunction, startOf, withCasts } from '../../project/nodes';
+import type { CallExpression, Class as ClassNode } from '@babel/types';
+import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { endsRoute, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
@@ -67,5 +67,7 @@ function holdsOneAction(call: NodePath<CallExpression>): boolean {
   const [action, ...more] = call.node.arguments;
   const isAction =
     isFunction(action) || Boolean(call.scope.getBinding(identifierOf(action) ?? '')?.path.isFunctionDeclaration());
-  return isAction && more.length === 0 && withCasts(call) === call;
+  // An interface or a parent class says that the member is an Express handler.
+  const owner = call.parentPath.isClassProperty() ? (parentOf(call, 3).node as ClassNode) : undefined;
+  return isAction && !owner?.implements?.length && !owner?.superClass && more.length === 0 && withCasts(call) === call;
 }

@@ -44,6 +44,10 @@ function kindOf({ project, flow, values, origins }: Known, listing: Listing, pat
     const hasTypes = Boolean((path.node as CallExpression).typeParameters) && project.isCheckedScript(file);
     return more.length === 0 && !hasTypes && isLast === (maker === 'toHandler') ? 'call' : 'made';
   }
-  const isRetyped = values.at(place).values.some((each) => 'isRetyped' in each && each.isRetyped);
+  // The compiler would take it for an Express handler, which is no action.
+  const held = values.at(place);
+  const isRetyped =
+    held.values.some((each) => 'isRetyped' in each && each.isRetyped) ||
+    held.sources.some((each) => flow.isAnnotated(each));
   return origins.hasMoved(place) && !isRetyped && withoutCasts(path) === path ? 'made' : 'express';
 }

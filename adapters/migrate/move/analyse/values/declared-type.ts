@@ -1,7 +1,17 @@
 // The types that a function has been given.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node } from '@babel/types';
-import { annotationOf, isChaining, isFunction, keyOf, parentOf, textOf, walk, withCasts } from '../../project/nodes';
+import type { Function as FunctionNode, Node, TSTypeAnnotation } from '@babel/types';
+import {
+  annotationOf,
+  identifierOf,
+  isChaining,
+  isFunction,
+  keyOf,
+  parentOf,
+  textOf,
+  walk,
+  withCasts,
+} from '../../project/nodes';
 import { parseTree } from '../../project/source';
 
 /** Middleware that `gives` Express's types a body, a query or locals to infer. A `generic` one's depend on its call. */
@@ -31,37 +41,45 @@ export function typeArgumentsOf(type = ''): string[] {
   return given ? given.params.map((each) => textOf(each, text)) : [];
 }
 
-/** The type that a function gets from its cast, its variable, its factory or its object. */
+/** The type that a function gets from its cast, its variable, its factory or its object, and the annotations that say only that. */
 export function declaredType(
   own: NodePath<FunctionNode>,
   text: string,
-): { type: string; annotation?: Node } | undefined {
+): { type: string; annotations: Node[] } | undefined {
   // A wrapper that goes stood between the function and its type.
-  const fn = (
-    own.key === 0 && own.parentPath.isCallExpression() && !isChaining(own.parentPath) ? own.parentPath : own
-  ) as NodePath;
-  const typed = (path: NodePath): Node =>
-    withCasts(path) !== path
-      ? withCasts(path).node
-      : path.parent.type === 'VariableDeclarator'
-        ? path.parent.id
-        : path.parent;
-  const type = fn.isMethod() || fn.isDeclaration() ? undefined : annotationOf(typed(fn), text);
-  const { typeAnnotation } = typed(fn) as { typeAnnotation?: Node };
-  if (type) return { type, annotation: typeAnnotation?.type === 'TSTypeAnnotation' ? typeAnnotation : undefined };
-  const isReturned = fn.key === 'body' || fn.parent.type === 'ReturnStatement';
-  const factory = isReturned ? fn.getFunctionParent()?.node : undefined;
-  const returned = factory?.returnType as (Node & { typeAnnotation: Node }) | undefined;
-  if (factory && returned) {
+  const isWrapped = own.key === 0 && own.parentPath.isCallExpression() && !isChaining(own.parentPath);
+  const fn = (isWrapped ? own.parentPath : own) as NodePath;
+  const holder = fn.isMethod() || fn.isDeclaration() ? undefined : typedNodeOf(fn);
+  const { typeAnnotation } = (holder ?? {}) as { typeAnnotation?: Node };
+  const factory = factoryOf(fn);
+  const returned = factory?.returnType ?? undefined;
+  const type = annotationOf(holder, text) ?? (returned && annotationOf({ typeAnnotation: returned } as Node, text));
+  if (type) {
     let returns = 0;
-    walk(factory.body, (node) => !isFunction(node) && void (returns += Number(node.type === 'ReturnStatement')));
-    return {
-      type: textOf(returned.typeAnnotation, text),
-      annotation: returns <= 1 && !factory.async ? returned : undefined,
-    };
+    if (factory)
+      walk(factory.body, (node) => !isFunction(node) && void (returns += Number(node.type === 'ReturnStatement')));
+    const all = [typeAnnotation, returns <= 1 && !factory?.async ? returned : undefined];
+    return { type, annotations: all.filter((each): each is TSTypeAnnotation => each?.type === 'TSTypeAnnotation') };
   }
   const member = fn.isObjectMethod() ? fn : parentOf(fn);
   if (!member.isObjectMember()) return undefined;
-  const [holder, key] = [annotationOf(typed(member.parentPath), text), keyOf(member.node.key, member.node.computed)];
-  return holder && holder !== 'const' && key ? { type: `${holder}['${key}']` } : undefined;
+  const [whole, key] = [
+    annotationOf(typedNodeOf(member.parentPath), text),
+    keyOf(member.node.key, member.node.computed),
+  ];
+  if (!whole || whole === 'const' || !key) return undefined;
+  return { type: (whole.startsWith('Record<') && typeArgumentsOf(whole)[1]) || `${whole}['${key}']`, annotations: [] };
+}
+
+function typedNodeOf(path: NodePath): Node {
+  if (withCasts(path) !== path) return withCasts(path).node;
+  return path.parent.type === 'VariableDeclarator' ? path.parent.id : path.parent;
+}
+
+/** The function that returns another, at once or by a variable that has no other use. */
+function factoryOf(fn: NodePath): FunctionNode | undefined {
+  const name = fn.parent.type === 'VariableDeclarator' ? identifierOf(fn.parent.id) : undefined;
+  const [use, ...more] = name ? (parentOf(fn).scope.getBinding(name)?.referencePaths ?? []) : [fn];
+  const isReturned = use && more.length === 0 && (use.key === 'body' || use.parent.type === 'ReturnStatement');
+  return isReturned ? use.getFunctionParent()?.node : undefined;
 }

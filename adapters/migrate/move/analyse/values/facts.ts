@@ -149,6 +149,8 @@ export interface Module {
   aliases: [from: Place, to: Place][];
   /** The places that may get a value which can't be followed. */
   unknown: Place[];
+  /** The variables and results that an annotation gives a type, whatever they hold. */
+  annotated: Place[];
   /** The members that it assigns to. */
   assigned: Use[];
   calls: Call[];

@@ -33,6 +33,7 @@ export class Flow {
   private readonly calledOn: ByPlace<Use> = new Map();
   private readonly bound = new Set<string>();
   private readonly lent = new Set<string | undefined>();
+  private readonly annotated = new Set<string>();
   private readonly unknown = new Set<string>();
   private readonly parameters = new Map<string, { owner: FunctionValue; index: number }>();
   private readonly files = new Set<string>();
@@ -109,6 +110,10 @@ export class Flow {
     return this.parameters.get(name);
   }
 
+  isAnnotated(place: Place): boolean {
+    return this.annotated.has(nameOf(place));
+  }
+
   isBound(place: Place): boolean {
     return this.bound.has(nameOf(place));
   }
@@ -159,6 +164,7 @@ export class Flow {
       else addTo(this.called, nameOf(call.place), call);
     }
     for (const place of module.bound) this.bound.add(nameOf(place));
+    for (const place of module.annotated) this.annotated.add(nameOf(place));
     for (const place of module.unknown) this.unknown.add(nameOf(place));
     for (const value of module.definitions) {
       for (const place of value.places) addTo(this.defined, nameOf(place), value);

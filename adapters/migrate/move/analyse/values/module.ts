@@ -39,7 +39,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
   const module: Module = {
     file,
     ...{ definitions: [], routes: [], middleware: [], aliases: [], unknown: [], assigned: [], calls: [], uses: [] },
-    ...{ inspected: [], passed: [], bound: [], stackReads: [] },
+    ...{ inspected: [], passed: [], bound: [], annotated: [], stackReads: [] },
     throwsNonError: throwsNonError(program.node),
     habits: source.functions.flatMap(habitsOf),
     skipsRoutes: false,
@@ -78,6 +78,7 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
   const { kind, decorators } = fn.node as { kind?: string; decorators?: unknown[] };
   // What a getter gives is another value than the getter, and a decorator may put anything in a method's place.
   if (kind === 'get' || kind === 'set' || decorators?.length) module.unknown.push(...places);
+  if (fn.node.returnType) module.annotated.push(...places.map((place) => [...place, '@result']));
   module.definitions.push({
     kind: 'function',
     ...positionOf(source.file, fn),

@@ -42,6 +42,7 @@ export function readBinding({ module, source, followed }: Reader, binding: Bindi
       ? node.id.type === 'Identifier' && parentPath?.key !== 'left'
       : node.type === 'AssignmentExpression' && node.left.type === 'Identifier';
   const { identifier, path, kind, constantViolations } = binding;
+  if (identifier.typeAnnotation) module.annotated.push([`${source.file}#${identifier.start}`]);
   const isDeclared = kind === 'module' || path.isFunction() || path.isClass() || isPlain(path);
   if (!(followed.has(identifier) || isDeclared) || !constantViolations.every(isPlain))
     module.unknown.push([`${source.file}#${identifier.start}`]);
