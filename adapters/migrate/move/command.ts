@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
 import { printable } from '../../../src/internal';
 import { counted, splitAtDashes, type Outcome } from '../terminal/outcome';
 import { Journal } from './edit/journal';
@@ -42,6 +43,8 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
   if (isDry && command.length > 0)
     throw new Error('--dry writes nothing, so there would be nothing for the command to test');
 
+  // Most trees are soon garbage, and V8 would let the heap grow to four times what is in use.
+  setFlagsFromString('--heap-growing-percent=50');
   return move(positionals, {
     command,
     isDry,

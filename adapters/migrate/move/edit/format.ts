@@ -80,7 +80,7 @@ export class Formatter {
     if (!isMeant || own.unit !== wanted.unit) return undefined;
     return async (text) => {
       const formatted = await whole(text);
-      const mixed = withOwnLinesFormatted(original, text, formatted);
+      const mixed = withOwnLinesFormatted(original, clean, text, formatted);
       return (await whole(mixed).catch(() => undefined)) === formatted ? mixed : text;
     };
   }

@@ -1,5 +1,5 @@
 // In a file that its formatter would change anyway, only the lines that `move` has written are formatted.
-import type { Span } from '../project/nodes';
+import { textOf, type Span } from '../project/nodes';
 import { editsBetween } from './merge';
 import { applyEdits, type Edit } from './spans';
 
@@ -14,21 +14,26 @@ export function changedSpans(original: string, text: string): Span[] {
 }
 
 /** Whether an edit is in the lines of one of those. */
-export function touches(spans: Span[], { start, end }: Span): boolean {
+function touches(spans: Span[], { start, end }: Span): boolean {
   return spans.some((span) => span.start < span.end && span.start < Math.max(end, start + 1) && start < span.end);
 }
 
-/** `text`, with those of a formatter's changes that are in lines which `original` did not have. */
-export function withOwnLinesFormatted(original: string, text: string, formatted: string): string {
+/** `text` as it is `formatted`, but for what was not `clean` in the `original` and is still there. */
+export function withOwnLinesFormatted(original: string, clean: string, text: string, formatted: string): string {
   const ours = changedSpans(original, text);
-  const edits =
-    essenceOf(text) === essenceOf(formatted)
-      ? aligned({ start: 0, end: text.length, text: formatted }, text)
-      : editsBetween(text, formatted).flatMap((each) => aligned(each, text));
+  const theirs = new Set(changesOf(original, clean).map((edit) => textOf(edit, original)));
+  const isTheirs = (edit: Edit): boolean => theirs.has(textOf(edit, text)) && !touches(ours, edit);
   return applyEdits(
     text,
-    edits.filter((edit) => touches(ours, edit)),
+    changesOf(text, formatted).filter((edit) => !isTheirs(edit)),
   );
+}
+
+/** A formatter's changes, each of as few lines as can be told apart. */
+function changesOf(text: string, formatted: string): Edit[] {
+  const isSame = essenceOf(text) === essenceOf(formatted);
+  const edits = isSame ? [{ start: 0, end: text.length, text: formatted }] : editsBetween(text, formatted);
+  return edits.flatMap((edit) => aligned(edit, text)).filter((edit) => edit.text !== textOf(edit, text));
 }
 
 /** Cuts an edit at each line before which both sides have the same code. */
