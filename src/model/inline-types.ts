@@ -36,8 +36,15 @@ export interface Guard<Adds = object, Req = IncomingMessage, Res = ServerRespons
 // The published package's action with a typed `context`. As in `TypedAction`, the second signature types no inline one.
 type ForAnyContext = ((bundle: Bundle<never>) => unknown) & (<Unused>(bundle: never, unused: Unused) => unknown);
 
+// An action whose request has types of the app's own, such as `Request<{ id: number }>`, which are no kind of Express's.
+type ForOwnRequest<Given> = Given extends { context: infer Context; req: { params: unknown } }
+  ? ((bundle: Bundle<Context, never, never, never> & { query: never }) => unknown) &
+      (<Unused>(bundle: never, unused: Unused) => unknown)
+  : never;
+
 /** An action in a list. It is declared as a method, so that one which expects more of its bundle fits too. */
-export type Step<Given> = { action(bundle: Given): unknown }['action'] | TypedAction | ForAnyContext;
+export type Step<Given> =
+  { action(bundle: Given): unknown }['action'] | TypedAction | ForAnyContext | ForOwnRequest<Given>;
 
 /** What all of a list's guards add, or those before the index `Stop`. */
 type AddedBy<Added, Stop = never, Seen extends unknown[] = []> = `${Seen['length']}` extends Stop

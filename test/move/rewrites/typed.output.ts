@@ -15,4 +15,4 @@ const show = toHandler<Parameters<Handler>[0]>(async ({ params }) => {
 });
 app.get('/alias/:id', show);
 app.get(PATH, toHandler<Request<{ id: string }>>(({ req }) => Reply.json(check(req.params))));
-app.get('/query', toHandler<Request<object, unknown, unknown, { page?: string }>>(({ query }) => Reply.json(query.page)));
+app.get('/query', toHandler<Request<object, unknown, unknown, { page?: string }>>(({ req }) => Reply.json(req.query.page)));

@@ -83,7 +83,9 @@ export class Proof {
     if (!this.hasRecorded)
       return note(`${whyNothingRecorded(this.before.output)} So it can only be seen whether the suite passes.`);
     this.learnFrom(await this.suite.runPassing('Running it again, to learn what varies by itself'));
-    const all = this.baselines.flatMap((again) => [...compareRecordings(this.before as Run, again, [], this.ignored)]);
+    const all = this.baselines.flatMap((again) => [
+      ...compareRecordings(this.before as Run, again, [again], this.ignored),
+    ]);
     const single = all.filter(({ result }) => result.differences.some(({ kind }) => kind === 'request'));
     this.pairsUp = single.length * 2 <= all.length;
     if (!this.pairsUp)

@@ -65,6 +65,7 @@ export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pi
   isGuard: boolean;
   /** Whether such a return must have a value. */
   returnsValues: boolean;
+  typesQuery: boolean;
   helperOf: HelperOf;
   errorHelperOf: ErrorHelperOf;
   /** Whether an argument goes to a function of the project's own. */
@@ -126,14 +127,17 @@ function readRequestUses(
   fn: NodePath<FunctionNode>,
   name: string | undefined,
   { file, text }: Source,
-  { habits, isOwnCall }: Around,
+  { habits, isOwnCall, typesQuery }: Around,
   callbacks: NodePath[],
 ): RequestUses | Left {
   const [first] = fn.node.params;
   const taken = new Set<string>();
   eachName(fn.node, (each) => taken.add(each));
   const isFree = (each: string): boolean =>
-    !taken.has(each) && !fn.scope.hasBinding(each) && annotationOf(first, text) !== 'any';
+    !(typesQuery && each === 'query') &&
+    !taken.has(each) &&
+    !fn.scope.hasBinding(each) &&
+    annotationOf(first, text) !== 'any';
   const keepsInput = (use: NodePath): boolean => !habits.has('replacesInput') && isOwnCall(use);
   const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), {
     isFree,

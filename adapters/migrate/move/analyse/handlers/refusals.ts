@@ -2,7 +2,9 @@
 import { isTest } from '../../project/files';
 import { identifierOf } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
-import type { Passing, Position, RouterCall, Use, Wrapping } from '../values/facts';
+import { isTypeScript } from '../../project/source';
+import { mayTypeQuery } from '../values/declared-type';
+import type { Listing, Passing, Position, RouterCall, Use, Wrapping } from '../values/facts';
 import { nameOf, type Place } from '../values/places';
 import { isLeft, placed, refusal, type Refusal } from '../verdicts/reasons';
 import { memberNameOf, type Candidate, type Traced } from './candidates';
@@ -18,7 +20,7 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 /** What the function itself allows. */
 export function readCandidate(
   { project, flow, helpers, mayThrowNonError, habits, hasApp }: Known,
-  { definition, places, isByName }: Candidate,
+  { definition, places, listed, isByName }: Candidate,
   isGuard: boolean,
 ): Change | Refusal {
   const { file, index, thisPlace } = definition;
@@ -36,9 +38,14 @@ export function readCandidate(
   const isAtRoutes = fn.parentPath.isClassBody()
     ? !((isByName || implementsInterface(fn)) && canBeProperty(fn) && !flow.isLent(memberNameOf(definition)))
     : isBound;
+  const givesTypes = ({ place }: Listing): boolean =>
+    flow.functionsAt(place).some((each) => each.typing && each !== definition);
   const read = readHandler(fn, source, {
     isAtRoutes,
     isGuard,
+    typesQuery:
+      isTypeScript(file) &&
+      (mayTypeQuery(fn, source.text) || listed.some(({ call }) => call.listings.some(givesTypes))),
     returnsValues: project.needsReturnValues(file),
     catchesErrors: !mayThrowNonError.has(file),
     habits,

@@ -1,6 +1,6 @@
 // The types that a function has been given.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node, TSTypeAnnotation } from '@babel/types';
+import type { CallExpression, Function as FunctionNode, Node, TSTypeAnnotation } from '@babel/types';
 import {
   annotationOf,
   identifierOf,
@@ -23,6 +23,14 @@ export function typingOf(fn: NodePath<FunctionNode>, text: string): Typing | und
   const gives = (type: string | undefined, from: number): boolean => typeArgumentsOf(type).slice(from).some(isTelling);
   if (!gives(req, 2) && !gives(res, 1) && !gives(declaredType(fn, text)?.type, 2)) return undefined;
   return fn.getFunctionParent()?.node.typeParameters ? 'generic' : 'gives';
+}
+
+/** Whether a handler's `req.query` may have a type of its own. The bundle's `query` would take any other name too. */
+export function mayTypeQuery(fn: NodePath<FunctionNode>, text: string): boolean {
+  const type = annotationOf(fn.node.params[0], text) ?? declaredType(fn, text)?.type;
+  if (type) return !/^(?:\w+\.)?(?:Request|RequestHandler|Handler)\b/.test(type) || typeArgumentsOf(type).length > 3;
+  const route = fn.findParent(isChaining)?.node as CallExpression | undefined;
+  return (route?.typeParameters?.params.length ?? 0) > 3;
 }
 
 /** Whether a type checks anything. */
