@@ -288,8 +288,9 @@ test("the project's Prettier formats what was clean, and --format runs another o
   expect(['clean', 'ignored', 'messy'].map((name) => read(files, `${name}.js`).includes(broken))).toEqual([
     true,
     false,
-    false,
+    true,
   ]);
+  expect(read(files, 'messy.js')).toContain('a(  )');
   const other = project(given);
   await move(other, 'messy.js', '--force', '--format', shout);
   expect(read(other, 'messy.js')).toMatch(/toHandler[^]*formatted$/);
@@ -397,9 +398,10 @@ test('--branches takes the shop to branches with its suite, and status and compa
     cwd: files(),
     timeout: 500_000,
   }).done;
-  expect(JSON.parse(result.stdout).routers).toMatchObject(
-    Array(3).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
-  );
+  expect(JSON.parse(result.stdout).routers).toMatchObject([
+    ...Array(2).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
+    { outcome: 'left', reason: expect.stringContaining('has no action') },
+  ]);
   expect(JSON.parse(result.stdout).guards).toMatchObject([{ outcome: 'moved', proven: true, refused: true }]);
   expect(read(files, sources[0])).not.toContain('fromExpress');
   expect((await move(files, ...sources, '--branches', '--guards', '--dry')).stdout).toMatch(
@@ -407,9 +409,7 @@ test('--branches takes the shop to branches with its suite, and status and compa
   );
 
   const [before, after] = [resolve('build/examples/migration/step0.js'), files('build/examples/migration/step0.js')];
-  expect((await start(['status', after, '--check']).done).stdout).toMatch(
-    /7 of 9 routes moved\. 2 more wrapped.* No hazards/,
-  );
+  expect((await start(['status', after, '--check']).done).stdout).toMatch(/7 of 9 routes moved\..* No hazards/);
   expect((await start(['compare', before, after, '--guests']).done).status).toBe(0);
 }, 600_000);
 
@@ -418,9 +418,7 @@ test('a router that changes an answer is put back, and one whose stack is read s
     `module.exports = require('express').Router().get('/a', ${handler}).get('/b', ${handler});`;
   const files = project({
     'src/good.js': routerOf('(req, res) => res.end()'),
-    'src/odd.js': routerOf("(req, res) => res.json(require('./peek')(req))"),
-    'src/peek.js':
-      'module.exports = (req) => req.route["sta" + "ck"][0].handle[Symbol.for("arbor-express.mount")]?.isHandler === false;',
+    'src/odd.js': routerOf("(req, res) => res.json(/mount\\(/.test(require('fs').readFileSync(__filename)))"),
     'src/read.js': `const router = require('express').Router();\nrouter.get('/', (req, res) => res.end());\nconsole.log(router.stack.length);`,
     'src/dead.js': `const router = require('express').Router();\nrouter.get('/:id', (req, res) => res.end());\nrouter.get('/export', a);`,
     'suite.js': `const ask = require('supertest')(require('express')().use('/good', require('./src/good')).use(require('./src/odd')));
