@@ -403,7 +403,7 @@ test('--branches takes the shop to branches with its suite, and status and compa
     { outcome: 'left', reason: expect.stringContaining('has no action') },
   ]);
   expect(JSON.parse(result.stdout).guards).toMatchObject([{ outcome: 'moved', proven: true, refused: true }]);
-  expect(read(files, sources[0])).not.toContain('fromExpress');
+  expect(read(files, sources[0]).match(/fromExpress\(\w+\)/g)).toEqual(['fromExpress(upload)']);
   expect((await move(files, ...sources, '--branches', '--guards', '--dry')).stdout).toMatch(
     /^Would move 0 of 2 handlers in 0 files/,
   );
