@@ -48,6 +48,11 @@ module.exports = {
       from: { path: '^adapters/migrate/compare/sides/' },
       to: { path: '^adapters/migrate/compare/(diff|recordings)/' },
     },
+    {
+      name: 'no files import each other in a circle',
+      from: { path: '^src/' },
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only', 'type-import'] } },
+    },
     { name: 'every import is followed', from: {}, to: { couldNotResolve: true, pathNot: '^arbor-express/package' } },
   ].map((rule) => ({ ...rule, name: rule.name.replace(/\W+/g, '-'), severity: 'error' })),
   options: {

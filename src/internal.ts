@@ -2,8 +2,9 @@
 
 // Mounts and steps
 export { createMount, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
-export { createListener, createRouteHandler, serveAsMiddleware } from './pipeline/serve';
-export { middlewareAction, type MiddlewareStep } from './pipeline/middleware-step';
+export { createListener, createRouteHandler, serveAsMiddleware, serveBranch } from './pipeline/serve';
+export { middlewareAction } from './pipeline/call';
+export type { MiddlewareStep } from './pipeline/middleware-step';
 export { logOf } from './pipeline/bundle';
 export { traces, type Mounted, type Trace } from './pipeline/trace';
 export { directCall, isRealResponse } from './testing/index';

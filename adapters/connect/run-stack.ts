@@ -1,5 +1,5 @@
 import type { ServerEx, Source } from '../../src/index';
-import type { MiddlewareStep, Next } from '../../src/internal';
+import { serveBranch, type MiddlewareStep, type Next } from '../../src/internal';
 import { isRouter, type ErrorMiddleware, type Middleware } from './middleware';
 
 /** Middleware, error middleware and Arbor branches, in order. */
@@ -46,7 +46,7 @@ export class StackRun {
     this.at = index;
     this.step.giveTo(middleware, next);
     try {
-      if (typeof middleware !== 'function') return this.step.serve(middleware, next);
+      if (typeof middleware !== 'function') return serveBranch(this.step, middleware, next);
       const result = (
         error
           ? (middleware as ErrorMiddleware)(error as ServerEx, req, res, next)

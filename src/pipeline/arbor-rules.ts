@@ -2,7 +2,6 @@ import { Ex } from '../errors/ex';
 import { unknownToEx } from '../errors/unknown-to-ex';
 import { prepareForError } from '../response/error-response';
 import { ALL } from '../routing/route-tree';
-import { giveUp, goToRoute } from './dispatch';
 import type { Rules } from './rules';
 
 /** The default. A route answers its request, or gives it back to the host as if it had never matched. */
@@ -22,12 +21,7 @@ export const arborRules: Rules = {
   goesOnAfterAnswer: false,
   goesOnAfterHangUp: false,
   lastNextLeaves: false,
-  leave(exchange, signal) {
-    const { mount, route, recovery } = exchange;
-    if (route?.nextAtUrl && !signal && !recovery) goToRoute(exchange, route.nextAtUrl, exchange.path);
-    // A handler is one of several in the host's route, and a signal must skip the others.
-    else giveUp(exchange, mount.isHandler ? signal : undefined);
-  },
+  triesNextRoute: false,
   undoesRoute: true,
 
   rejection: (reason) => reason,

@@ -10,7 +10,7 @@ import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
 import { decline, fail, runActions } from './pipeline';
-import { trace } from './trace';
+import { trace, traceLeaving } from './trace';
 
 /** A request that is being passed to another route of the same mount, through that route's Express layer. */
 export interface Handover {
@@ -85,10 +85,23 @@ function assign(exchange: Exchange, route: Route | undefined, path: string): voi
   seedContext(exchange);
 }
 
+/** Takes a request out of its route, as if that had not matched. */
+export function leaveRoute(exchange: Exchange, signal: LeaveSignal | undefined): void {
+  const { mount, route, recovery, response, rules } = exchange;
+  if (response.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
+  exchange.interrupt();
+  traceLeaving(exchange);
+  // A handler is one of several in the host's route, and a signal must skip the others.
+  if (mount.isHandler) giveUp(exchange, signal);
+  else if (rules.triesNextRoute) goToNextRoute(exchange, signal);
+  else if (route?.nextAtUrl && !signal && !recovery) goToRoute(exchange, route.nextAtUrl, exchange.path);
+  else giveUp(exchange, undefined);
+}
+
 /** Takes a request that has left its route to the next one that matches, as Express's router does. */
-export function goToNextRoute(exchange: Exchange, signal: LeaveSignal | undefined): void {
+function goToNextRoute(exchange: Exchange, signal: LeaveSignal | undefined): void {
   const { host, mount, route, recovery } = exchange;
-  if (!route || mount.isHandler) return giveUp(exchange, signal);
+  if (!route) return giveUp(exchange, signal);
 
   // A branch is to its routes what a router is: 'router' leaves it, and so does getting past its error middleware.
   const done = exchange.queue.started - 1;
@@ -119,7 +132,7 @@ function comesBefore(mount: Route, left: Partial<Route>): boolean {
 }
 
 /** Takes a request from its route to another. */
-export function goToRoute(exchange: Exchange, following: Route, path: string): void {
+function goToRoute(exchange: Exchange, following: Route, path: string): void {
   const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
   const done = Math.max(queue.done ?? 0, queue.started - 1);
@@ -145,7 +158,7 @@ export function takeOver({ exchange, route, from }: Handover, host: Host): void 
 }
 
 /** Ends a request that no route wants. The root's actions have run by now. */
-export function giveUp(exchange: Exchange, signal: LeaveSignal | undefined): void {
+function giveUp(exchange: Exchange, signal: LeaveSignal | undefined): void {
   if (isHosts(exchange)) return handBack(exchange, signal);
   trace(exchange, 'arbor');
   if (exchange.recovery?.handler) return decline(exchange, Ex.NotFound(), { isMiss: true });

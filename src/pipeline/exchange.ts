@@ -8,12 +8,12 @@ import { ResponseWatch, type WatchOwner } from '../response/watch';
 import type { Output } from '../response/send-body';
 import { countRequest } from '../response/snapshot';
 import { RequestBundle, spreadable } from './bundle';
+import { leaveRoute } from './dispatch';
 import type { GuardRun } from './guard';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
 import type { Rules } from './rules';
-import { traceLeaving } from './trace';
 
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
 
@@ -139,11 +139,7 @@ export class Exchange implements WatchOwner {
 
   /** Goes on as if this route had not matched. */
   leave(signal?: LeaveSignal): void {
-    const { response, rules } = this;
-    if (response.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
-    this.interrupt();
-    traceLeaving(this);
-    rules.leave(this, signal);
+    leaveRoute(this, signal);
   }
 
   /** Ends the step that is under way, so that another can have the request. */

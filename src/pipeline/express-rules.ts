@@ -5,7 +5,6 @@ import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
 import { wrappedOf } from '../model/tree';
 import { ALL } from '../routing/route-tree';
 import { arborRules } from './arbor-rules';
-import { goToNextRoute } from './dispatch';
 import type { Rules } from './rules';
 import { warnOfNoAnswer } from './warnings';
 
@@ -33,7 +32,7 @@ export const expressRules: Rules = {
   goesOnAfterAnswer: true,
   goesOnAfterHangUp: true,
   lastNextLeaves: true,
-  leave: (exchange, signal) => goToNextRoute(exchange, signal),
+  triesNextRoute: true,
   undoesRoute: false,
 
   rejection: (reason) => reason || new Error('Rejected promise'),

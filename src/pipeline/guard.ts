@@ -11,8 +11,8 @@ import { ACTIONS, expandActions, GUARD, type Action } from '../model/tree';
 import { isReply } from '../response/reply';
 import { findExchange } from './bundle';
 import type { Exchange } from './exchange';
+import { Handle } from './outcome';
 import { follow } from './pipeline';
-import { Handle } from './step';
 
 /** A run of a guard that has passed, or is still under way. */
 export interface GuardRun {

@@ -1,17 +1,13 @@
-import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
-import { Host, type HostRequest, type Next } from '../hosts/host';
+import type { HostRequest, Next } from '../hosts/host';
 import { stripMountPath } from '../hosts/mount-path';
-import type { Bundle } from '../model/bundle';
-import { WRAPPED, type Source, type Wrapped } from '../model/tree';
+import type { Wrapped } from '../model/tree';
 import { withdrawAnyOrigin } from '../response/cors';
-import { prefixLength, requestPath } from '../routing/path';
-import { endOfferedBody, exchangeOf } from './bundle';
+import { prefixLength } from '../routing/path';
+import { endOfferedBody } from './bundle';
 import { takeCarriedContext } from './context';
-import { routeFor, start } from './dispatch';
-import { Exchange } from './exchange';
-import { follow, type Role } from './pipeline';
-import { Handle, outcomeOfNext, type Follow, type Outcome } from './step';
+import type { Exchange } from './exchange';
+import { outcomeOfNext, type Handle, type Outcome } from './outcome';
 import { trace } from './trace';
 
 /** A list of middleware, as an adapter gives it. */
@@ -29,7 +25,7 @@ export class MiddlewareStep {
   private readonly restoreUrl: (() => void) | undefined;
 
   constructor(
-    private readonly exchange: Exchange,
+    readonly exchange: Exchange,
     private readonly handle: Handle,
     { prepare, isMounted }: Stack,
   ) {
@@ -74,17 +70,6 @@ export class MiddlewareStep {
     response.giveToMiddleware(!rules.goesOnAfterAnswer);
   }
 
-  /** Serves the request by one of the list that is an Arbor branch. */
-  serve(branch: Source, next: Next): void {
-    const { exchange, req, res } = this;
-    const mount = exchange.mount.inner.get(exchange.route!)!.get(branch)!;
-    const path = requestPath(req);
-    const route = routeFor(mount, req, path);
-    // OPTIONS may get an answer without a route.
-    if (!route && req.method !== 'OPTIONS') return next();
-    start(new Exchange(mount, new Host(req, res, next), exchange), route, path);
-  }
-
   /** Reports what `next` was called with at the end of the list, or an error that came after that. */
   end(signal: unknown, { wasThrown, viaRouter }: { wasThrown: boolean; viaRouter: boolean }): void {
     const { exchange, handle } = this;
@@ -124,44 +109,4 @@ export class MiddlewareStep {
 export function startMiddleware(exchange: Exchange, handle: Handle, stack: Stack): void {
   const error = handle.role === 'action' ? undefined : exchange.rules.errorForMiddleware(exchange.recovery!.failure);
   stack.run(new MiddlewareStep(exchange, handle, stack), error);
-}
-
-/** Makes an action of middleware, or with the role 'error handler' the function of one. */
-export function middlewareAction(stack: Stack, role: Role): (first: unknown, bundle?: Bundle) => Promise<void> {
-  const call =
-    role === 'action'
-      ? (bundle: unknown) => runAsPromise(exchangeOf(bundle as Bundle), stack, role, undefined)
-      : (ex: unknown, bundle?: Bundle) => runAsPromise(exchangeOf(bundle!), stack, role, ex);
-  return Object.assign(call, { [WRAPPED]: stack });
-}
-
-// Middleware may still call `next` once the client has gone. One that never does must not keep an action's `finally` from running.
-const WAIT_AFTER_HANG_UP_MS = 10_000;
-
-/** For a call from the user's own action. The promise also resolves when the response is over, so it is never left pending. */
-function runAsPromise(exchange: Exchange, stack: Stack, role: Role, error: unknown): Promise<void> {
-  const { res } = exchange.host;
-  return new Promise((resolve, reject) => {
-    let timer: NodeJS.Timeout | undefined;
-    const stop = (): void => resolve(exchange.stop());
-    const waitsOn = (): boolean => exchange.rules.goesOnAfterHangUp && !exchange.response.isAnswered;
-    // After a hang-up, 'prefinish' is the only sign of middleware's answer.
-    const onClose = (): void => {
-      if (!waitsOn()) return stop();
-      res.once('prefinish', stop);
-      timer = setTimeout(stop, WAIT_AFTER_HANG_UP_MS).unref();
-    };
-    if (res.destroyed && !waitsOn()) return stop();
-    if (res.destroyed) onClose();
-    else res.once('close', onClose);
-    const settle: Follow = (_exchange, _role, outcome) => {
-      res.off('close', onClose).off('prefinish', stop);
-      clearTimeout(timer);
-      if (outcome.kind === 'fails' && role === 'action') reject(outcome.error);
-      else resolve(outcome.kind === 'goes on' ? undefined : follow(exchange, role, outcome));
-      // A promise alone would resume in the context where it was awaited, and lose an `als.run(id, next)`.
-      exchange.scope = new AsyncResource('arbor.next');
-    };
-    stack.run(new MiddlewareStep(exchange, new Handle(exchange, role, settle), stack), error);
-  });
 }

@@ -10,11 +10,9 @@ import { freeWithResponse } from '../response/send-stream';
 import { sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
 import { expressRules } from './express-rules';
+import { Handle, type Outcome, type Role } from './outcome';
 import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
-import { Handle, startStep, type Outcome } from './step';
-
-/** What a step is run as. */
-export type Role = 'action' | 'renderer' | 'error handler';
+import { startStep } from './step';
 
 /** A list of actions, and how far a request has got in it. */
 export interface Queue {

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import type { Host, LeaveSignal } from '../hosts/host';
+import type { Host } from '../hosts/host';
 import type { Route } from '../model/compile';
 import type { ErrorHandlerData } from '../model/tree';
 import type { BrokenParam } from '../routing/path';
@@ -35,8 +35,8 @@ export interface Rules {
   goesOnAfterHangUp: boolean;
   /** Whether a `next()` from a route's last action passes the request on, or ends the response. */
   lastNextLeaves: boolean;
-  /** Takes a request that has left its route to whatever is next. */
-  leave(exchange: Exchange, signal: LeaveSignal | undefined): void;
+  /** Whether a request that leaves its route goes to the next one that matches, or to the host. */
+  triesNextRoute: boolean;
   /** Whether the status, headers and `req.route` are put back for the host, or go on with the request. */
   undoesRoute: boolean;
 

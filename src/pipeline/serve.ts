@@ -5,12 +5,13 @@ import { Host, type HostRequest, type Next } from '../hosts/host';
 import { HandlerHost, LayerHost, MiddlewareHost } from '../hosts/route-hosts';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
-import { MOUNT } from '../model/tree';
+import { MOUNT, type Source } from '../model/tree';
 import { requestPath } from '../routing/path';
 import { forgetRoute } from './bundle';
 import { seedContext } from './context';
 import { handoverOf, routeFor, start, takeOver } from './dispatch';
 import { Exchange } from './exchange';
+import type { MiddlewareStep } from './middleware-step';
 import type { Mount } from './mount';
 import { runActions } from './pipeline';
 import { tracePassing } from './trace';
@@ -53,6 +54,16 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
 /** Serves a request for `middleware`, the function that `toMiddleware` has made of actions. */
 export function serveAsMiddleware(mount: Mount, route: Route, middleware: Listener): Listener {
   return (req, res, next) => serve(mount, new MiddlewareHost(req, res, next, middleware), route, '/');
+}
+
+/** Serves a request by a branch that an `expressBranch` lists among its middleware. */
+export function serveBranch({ exchange, req, res }: MiddlewareStep, branch: Source, next: Next): void {
+  const mount = exchange.mount.inner.get(exchange.route!)!.get(branch)!;
+  const path = requestPath(req);
+  const route = routeFor(mount, req, path);
+  // OPTIONS may get an answer without a route.
+  if (!route && req.method !== 'OPTIONS') return next();
+  start(new Exchange(mount, new Host(req, res, next), exchange), route, path);
 }
 
 /** Serves a request that was matched to `route`, or to none. */
