@@ -7,7 +7,7 @@ import { nextTurn } from '../http/next-turn';
 import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
 import { endForListeners, putBack } from './put-back';
-import { hasArrived, makeRoom, mayWaitATick, peek } from './stream-state';
+import { hasArrived, makeRoom } from './stream-state';
 
 interface Waiter {
   limit: number;
@@ -74,28 +74,15 @@ export class ByteReader {
       if (this.waiters.length === 0) return;
       this.decoder?.resume();
       if (this.state !== 'unread') this.pull();
-      // A small body is there a tick later, and needs no listeners then, which gains 13%. After an answer Node drops it.
-      else if (this.declared && mayWaitATick(this.req) && !this.res.headersSent) process.nextTick(() => this.start());
       else this.start();
     });
   }
 
   private start(): void {
     const { req } = this;
-    if (this.state !== 'unread') return;
     if (req.readableEnded) return this.finish();
     // A client may hang up once it has sent all, as beacons do. What arrived is still in the stream.
     if (req.destroyed && !hasArrived(req)) return this.fail(Ex.BadRequest(ABORTED));
-    const whole = peek(req, this.declared);
-    if (!whole) return this.listen();
-    this.state = 'left';
-    this.keep(whole);
-    endForListeners(req, this.res, this.mayDrain);
-    this.finish();
-  }
-
-  private listen(): void {
-    const { req } = this;
     this.state = 'reading';
     if (this.encoding || req.readableEncoding) this.wire = [];
     // A 'readable' listener alone would do this a tick later, when it could end the stream of an empty body.
