@@ -49,7 +49,11 @@ function isPackagesEx(error: ServerEx): boolean {
 
 /** Recognizes errors of another realm too, which `instanceof` misses. */
 export function isError(value: unknown): value is Error {
-  return value instanceof Error || types.isNativeError(value);
+  if (typeof value !== 'object' || value === null) return false;
+  // On Node 20, the error of an aborted signal is not a native one.
+  return (
+    value instanceof Error || types.isNativeError(value) || Reflect.get(value, Symbol.toStringTag) === 'DOMException'
+  );
 }
 
 /** Builds the helpers; `details` turns the arguments after the message into `info` and `cause`. */

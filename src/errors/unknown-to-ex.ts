@@ -16,15 +16,7 @@ export function unknownToEx(thrown: unknown): ServerEx {
 
 /** `unknownToEx` for an error that must stay as it was thrown, because the host may get it next. */
 export function viewAsEx(thrown: unknown): ServerEx {
-  const ex = toEx(thrown, { mayChange: false });
-  if (ex === thrown || !isError(thrown)) return ex;
-  // Error reporters mark what they have sent, and must find that mark on the original too.
-  return new Proxy(ex, {
-    defineProperty(copied, key, property) {
-      if (!(key in copied)) Reflect.defineProperty(thrown, key, property);
-      return Reflect.defineProperty(copied, key, property);
-    },
-  });
+  return toEx(thrown, { mayChange: false });
 }
 
 function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx {
@@ -44,7 +36,7 @@ function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx 
 
     if (!isError(thrown)) return withFields(fromValue(thrown, fields, statusCode ?? 500), added);
     const losesNothing = (mayChange || isOwn) && !strayHeaders && (infoFits || fields.info == null);
-    return withFields(losesNothing && isWritable(thrown, added) ? thrown : copy(thrown), added);
+    return losesNothing && isWritable(thrown, added) ? withFields(thrown, added) : viewOf(thrown, added);
   } catch {
     // A getter or proxy trap threw.
     return withFields(new Error(statusText(500)), { statusCode: 500, status: 500, info: { thrown } });
@@ -70,11 +62,29 @@ function isWritable(error: Error, added: Fields): boolean {
 const isEnumerable = (error: Error, key: PropertyKey): boolean =>
   Object.prototype.propertyIsEnumerable.call(error, key);
 
-function copy(error: Error): Error {
-  const copied: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
-  for (const key of new Set([...Reflect.ownKeys(error), 'name', 'message', 'stack']))
-    define(copied, key, Reflect.get(error, key), isEnumerable(error, key));
-  return copied;
+/** The error itself, seen with other values for some fields. Its getters and methods still run on the error. */
+function viewOf(error: Error, added: Fields): ServerEx {
+  const holderOf = (key: PropertyKey): object => (Object.hasOwn(added, key) ? added : error);
+  // A proxy must agree with its target about a frozen field, so a frozen error lends its fields to another.
+  return new Proxy((isWritable(error, added) ? error : thawed(error)) as ServerEx, {
+    get(_target, key) {
+      const value: unknown = Reflect.get(holderOf(key), key);
+      const isMethod = typeof value === 'function' && key !== 'constructor' && !Object.hasOwn(error, key);
+      return isMethod ? value.bind(error) : value;
+    },
+    set: (_target, key, value) => Reflect.set(holderOf(key), key, value),
+    has: (_target, key) => key in holderOf(key),
+    getOwnPropertyDescriptor: (target, key) =>
+      holderOf(key) === added
+        ? { ...Object.getOwnPropertyDescriptor(added, key), enumerable: isEnumerable(error, key) }
+        : Object.getOwnPropertyDescriptor(target, key),
+  });
+}
+
+function thawed(error: Error): Error {
+  const target: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
+  for (const key of Reflect.ownKeys(error)) define(target, key, Reflect.get(error, key), isEnumerable(error, key));
+  return target;
 }
 
 // New properties aren't enumerable, so `res.json(err)` in a host sends what it always sent.
