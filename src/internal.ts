@@ -3,11 +3,12 @@
 // Mounts and steps
 export { createMount, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
 export { createListener, createRouteHandler, serveAsMiddleware, serveBranch } from './pipeline/serve';
-export { middlewareAction } from './pipeline/call';
+export { callActions, middlewareAction } from './pipeline/call';
+export { asGuard } from './pipeline/guard';
 export type { MiddlewareStep } from './pipeline/middleware-step';
 export { logOf } from './pipeline/bundle';
 export { traces, type Mounted, type Trace } from './pipeline/trace';
-export { directCall, isRealResponse } from './testing/index';
+export { isRealResponse, mockCall } from './testing/index';
 export { TEST_HOST, toListener } from './testing/target';
 export type { WithExtras } from './testing/extras';
 export { toTestRequest } from './testing/test-request';
@@ -20,18 +21,8 @@ export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
 export { appOf, isExpress4, isExpressApp } from './hosts/express-app';
 export type { Route } from './model/compile';
 export { allowedAt } from './model/lineage';
-export {
-  ACTIONS,
-  actionsIn,
-  AT_END,
-  atEndOf,
-  ERROR_TYPE,
-  expandActions,
-  MOUNT,
-  SCOPE,
-  TREE,
-  wrappedOf,
-} from './model/tree';
+export { expandActions, functionsOf, traitsOf, unguarded, withTraits, wrappedOf } from './model/traits';
+export { ERROR_TYPE, MOUNT, SCOPE, TREE } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 

@@ -25,7 +25,7 @@ export class StackRun {
   /** Calls the next middleware that takes `given`: an error, or nothing. */
   advance(given: unknown): void {
     const { step, stack, wasThrown } = this;
-    const signal = given === 'route' && !step.isInRoute ? undefined : given;
+    const signal = step.readSignal(given);
     const error = errorIn(signal);
     const mayGoOn = step.mayGoOn(error);
     if (!mayGoOn && !error) return;
@@ -44,7 +44,7 @@ export class StackRun {
     let calls = 0;
     const next: Next = (signal) => this.onNext(index, signal, ++calls);
     this.at = index;
-    this.step.giveTo(middleware, next);
+    this.step.giveTo(next);
     try {
       if (typeof middleware !== 'function') return serveBranch(this.step, middleware, next);
       const result = (

@@ -1,6 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Reply, type BranchData, type MountOptions, type Source } from '../../src/index';
-import { AT_END, badArgument, checkOptions, createListener, createMount, TREE, warnIfIdle } from '../../src/internal';
+import type { BranchData, MountOptions, Source } from '../../src/index';
+import {
+  badArgument,
+  checkOptions,
+  createListener,
+  createMount,
+  TREE,
+  warnIfIdle,
+  withTraits,
+} from '../../src/internal';
 import { handlerOf, OPTION_TYPES } from './handler';
 import type { Handler, HandlerOptions } from './to-handler';
 import { toAction } from './wrap';
@@ -37,6 +45,6 @@ function fromActions(actions: Actions, options: MountOptions = {}): Handler {
     throw badArgument('toMiddleware', '"when" would let a request skip these actions. Put the condition in an action.');
   const { when, ...optionTypes } = OPTION_TYPES;
   checkOptions('toMiddleware', options, optionTypes);
-  const handler = handlerOf('toMiddleware', { actions }, options, () => Reply.next());
-  return Object.assign(handler, { [AT_END]: toAction([]) });
+  const handler = handlerOf('toMiddleware', { actions }, options, { isMiddleware: true });
+  return withTraits(handler, { atEnd: toAction([]) });
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, ErrorHandler } from '../../src/index';
-import { ACTIONS, actionsIn, AT_END, atEndOf, expandActions, middlewareAction } from '../../src/internal';
+import { expandActions, middlewareAction, traitsOf, withTraits } from '../../src/internal';
 import { isRouter } from './middleware';
 import { StackRun, takesErrors, type MiddlewareStack } from './run-stack';
 
@@ -30,16 +30,16 @@ export function toAction(stack: MiddlewareStack, options: WrapOptions = {}): Act
 /** An action that runs a list from the user. A branch runs a result of `toHandler` in it as its actions, between the rest. */
 export function toListedAction(stack: MiddlewareStack, options: WrapOptions = {}): Action {
   const whole = toAction(stack, options);
-  const at = stack.findIndex(actionsIn);
+  const at = stack.findIndex((each) => traitsOf(each).actions);
   // Error middleware takes the errors of what is listed before it, so such a list stays one step.
   if (at === -1 || stack.some(takesErrors)) return whole;
   const part = (from: number, to?: number): Action =>
     toListedAction(stack.slice(from, to), { ...options, handlers: options.handlers?.slice(from, to) });
   const before = at > 0 || options.prepare ? [part(0, at)] : [];
   const after = at < stack.length - 1 ? [part(at + 1)] : [];
-  return Object.assign(whole, {
-    [ACTIONS]: expandActions([...before, stack[at] as Action, ...after]),
-    [AT_END]: atEndOf(stack),
+  return withTraits(whole, {
+    actions: expandActions([...before, stack[at] as Action, ...after]),
+    atEnd: traitsOf(stack.at(-1)).atEnd,
   });
 }
 

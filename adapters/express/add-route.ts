@@ -1,5 +1,5 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
-import { wrappedOf, type Next, type Route } from '../../src/internal';
+import { functionsOf, type Next, type Route } from '../../src/internal';
 import { passBy, type Handler, type Layer, type NativeRoute, type NativeRouter } from './layers';
 
 type RouteEntry = Layer & { route: NativeRoute };
@@ -16,7 +16,8 @@ export function addRoute(
   path: string,
   serve: Handler,
 ): RouteEntry | undefined {
-  const guards = functionsOf(route);
+  // What an `expressBranch` holds was never in a route.
+  const guards = route.isMount ? [] : (route.actions.flatMap(functionsOf) as Handler[]);
   const last = guards.pop();
   if (last) Object.defineProperty(Object.assign(serve, { ...last }, { ...serve }), 'name', { value: last.name });
 
@@ -55,11 +56,6 @@ export function addRoute(
 }
 
 const FIX = 'Leave this route in Express, with toHandler.';
-
-/** The functions that the route would list in Express. What an `expressBranch` holds was never in a route. */
-function functionsOf({ actions, isMount }: Route): Handler[] {
-  return isMount ? [] : (actions.flatMap((action) => wrappedOf(action)?.handlers ?? action) as Handler[]);
-}
 
 function holds({ route }: RouteEntry, guard: Handler): boolean {
   return route.stack.some(({ handle }) => handle === guard);

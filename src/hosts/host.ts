@@ -20,7 +20,10 @@ export function isLeaveSignal(signal: unknown): signal is LeaveSignal {
 
 /** The error for a guard that would skip a route where there is none. The request would go on as if it had passed. */
 export function nothingToLeave(signal: LeaveSignal): Error {
-  return new TypeError(`A guard returned Reply.next('${signal}') outside a ${signal}. Throw, or return an answer`);
+  return new TypeError(
+    `A guard refused with next('${signal}') outside a ${signal}, where Express would let the request go on. ` +
+      `A wrapper or tracer that replaces "next" also hides the ${signal}. Throw, or return an answer`,
+  );
 }
 
 /** What Express and Connect add to a request. */
@@ -42,6 +45,10 @@ export class Host {
   readonly res: ServerResponse;
   /** Absent where nothing comes after Arbor. */
   readonly next: Next | undefined;
+  /** What actions get as `res`. It differs only for a unit test's mock. */
+  resForActions: ServerResponse;
+  /** Collects the promises of async steps, for a host that must know when all are over. */
+  declare readonly awaited?: Promise<void>[];
   /** The request target, mount path included. */
   readonly target: string;
   /** These as the host handed them over. */
@@ -51,7 +58,7 @@ export class Host {
 
   constructor(req: HostRequest, res: ServerResponse, next: Next | undefined) {
     this.req = req;
-    this.res = res;
+    this.res = this.resForActions = res;
     this.next = next;
     this.target = req.originalUrl ?? req.url ?? '/';
     this.given = { params: req.params, route: req.route, next: req.next };

@@ -1,11 +1,10 @@
 // Hosts that have matched the request to a route themselves.
-import type { ServerResponse } from 'node:http';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import type { BrokenParam } from '../routing/path';
 import { ALL } from '../routing/route-tree';
 import type { ExpressRoute } from './express-route';
-import { Host, isLeaveSignal, nothingToLeave, type HostRequest, type Next } from './host';
+import { Host, isLeaveSignal, nothingToLeave } from './host';
 
 /** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
 export class LayerHost extends Host {
@@ -61,23 +60,14 @@ export class HandlerHost extends LayerHost {
 
 /** Whatever has called actions that stand as middleware: a route, or a `use`. */
 export class MiddlewareHost extends HandlerHost {
-  constructor(
-    req: HostRequest,
-    res: ServerResponse,
-    next: Next | undefined,
-    private readonly middleware: { name: string },
-  ) {
-    super(req, res, next);
-  }
-
-  /** `req.route` outlives its route, and `use` gives its middleware `req.next` itself. A tracer keeps a layer's name. */
+  /**
+   * Whether `next` is the function that Express's `Route#dispatch` makes, the only one that skips a route. Nothing else
+   * tells: `req.route` outlives its route, and one middleware may stand both in a route and under `app.use`.
+   */
   private get isInRoute(): boolean {
-    const { stack = [] } = (this.given.route ?? {}) as { stack?: { handle: unknown; name: string }[] };
-    const { middleware } = this;
-    return (
-      this.next !== this.given.next &&
-      stack.some(({ handle, name }) => handle === middleware || name === middleware.name)
-    );
+    const { dispatch } = (this.given.route ?? {}) as { dispatch?: unknown };
+    const next = String(this.next);
+    return typeof dispatch === 'function' && /\broute\b/.test(next) && String(dispatch).includes(next);
   }
 
   override label(): RouteLabel | undefined {

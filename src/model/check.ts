@@ -2,7 +2,8 @@ import { METHODS } from 'node:http';
 import { setupError, shown } from '../errors/setup-error';
 import { checkUrl, joinUrls, parsePattern, type Pattern } from '../routing/pattern';
 import { ALL } from '../routing/route-tree';
-import { actionsIn, currentOf, type BranchData, type RouteData } from './tree';
+import { traitsOf } from './traits';
+import { currentOf, type BranchData, type RouteData } from './tree';
 
 const BRANCH_KEYS = ['url', 'actions', 'routes', 'branches', 'renderers', 'errorHandlers', 'logger', 'autoHead'];
 const ROUTE_KEYS = ['method', 'url', 'actions', 'logger', 'autoHead'];
@@ -62,7 +63,7 @@ export function checkHandler(given: unknown, where: string): void {
 /** Checks one action; `name` says which. */
 export function checkAction(action: unknown, name: string, where: string): void {
   if (typeof action !== 'function') throw refuse(where, `${name} must be a function, not ${shown(action)}.`);
-  if (action.length > 1 && !actionsIn(action)) {
+  if (action.length > 1 && !traitsOf(action).actions) {
     throw refuse(
       where,
       `${name} takes ${action.length} arguments, but an action takes one, the bundle. ` +

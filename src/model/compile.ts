@@ -4,7 +4,8 @@ import { RouteTree, type MatchSettings } from '../routing/route-tree';
 import { typed, type Typed } from './by-type';
 import { checkBranch, checkRoute } from './check';
 import { Log } from './logger';
-import { atEndOf, currentOf, ERROR_TYPE, expandActions, hasBefore, wrappedOf } from './tree';
+import { expandActions, traitsOf, wrappedOf } from './traits';
+import { currentOf, ERROR_TYPE, hasBefore } from './tree';
 import type { Action, BranchData, ErrorHandlerData, RendererData, Source } from './tree';
 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
@@ -70,7 +71,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
     for (const data of (branch.routes ?? []).map(currentOf)) {
       const { method, url, pattern } = checkRoute(data, base);
       const route: Route = {
-        actions: plan.actions.concat(expandActions(data.actions), atEndOf(data.actions) ?? []),
+        actions: plan.actions.concat(expandActions(data.actions), traitsOf(data.actions?.at(-1)).atEnd ?? []),
         renderers: plan.renderers,
         errorHandlers: plan.errorHandlers,
         log: plan.log.extend(data.logger),

@@ -106,39 +106,6 @@ export const ERROR_TYPE: unique symbol = Symbol.for('arbor-express.error-type');
 /** The key under which a function that serves a mount shows it. */
 export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
 
-/** The key under which an action or error handler that is made of middleware says so. */
-export const WRAPPED: unique symbol = Symbol.for('arbor-express.wrapped');
-
-/** The key under which a function that is listed as one action offers those that run in its place. */
-export const ACTIONS: unique symbol = Symbol.for('arbor-express.actions');
-
-/** The key of an action that follows such a function where that is the last of a route. */
-export const AT_END: unique symbol = Symbol.for('arbor-express.at-end');
-
-/** The key under which an action says that it is the check of a guard. */
-export const GUARD: unique symbol = Symbol.for('arbor-express.guard');
-
-/** What follows a list of actions if it is a route's. Middleware that stands last passes the request on. */
-export function atEndOf(listed: readonly unknown[] | undefined): Action | undefined {
-  return (listed?.at(-1) as { [AT_END]?: Action } | undefined)?.[AT_END];
-}
-
-/** Whether an action is the check of a guard. */
-export function isGuard(action: Action | undefined): boolean {
-  return action !== undefined && GUARD in action;
-}
-
-/** The actions that a function stands for, as the result of `toHandler` does. */
-export function actionsIn(listed: unknown): readonly Action[] | undefined {
-  return (listed as { [ACTIONS]?: readonly Action[] } | undefined)?.[ACTIONS];
-}
-
-/** A list of actions as it runs. */
-export function expandActions(listed: readonly ListedAction[] = []): Action[] {
-  // `flatMap` alone makes set-up 8% slower.
-  return listed.some(actionsIn) ? listed.flatMap((each) => actionsIn(each) ?? each) : [...listed];
-}
-
 /** Something that holds a branch. */
 export interface TreeHolder {
   [TREE](): BranchData;
@@ -155,21 +122,4 @@ export function currentOf<Piece>(piece: Piece): Piece {
 /** Whether a source is an app with `before` actions. */
 export function hasBefore(source: unknown): boolean {
   return (source as { [MOUNT]?: { options: { before?: unknown } } } | undefined)?.[MOUNT]?.options.before !== undefined;
-}
-
-/** What an action that is made of middleware tells of it. */
-export interface Wrapped {
-  /** The middleware as it was given, where the commands look for routers. */
-  handlers: readonly unknown[];
-  /** Those of them that are Arbor branches. */
-  branches: readonly Source[];
-  /** Whether any of it is a router or an app. */
-  holdsRouter: boolean;
-  /** Whether it is mounted at its route's url, as by `app.use`. */
-  isMounted: boolean;
-}
-
-/** The middleware behind an action, if it is made of any. */
-export function wrappedOf(action: unknown): Wrapped | undefined {
-  return (action as { [WRAPPED]?: Wrapped } | undefined)?.[WRAPPED];
 }

@@ -26,7 +26,6 @@ export const arborRules: Rules = {
 
   rejection: (reason) => reason,
   toEx: unknownToEx,
-  copiesErrors: false,
   handlesLateErrors: false,
   reachesMiddleware: () => true,
   prepareForMiddleware: prepareForError,

@@ -36,7 +36,7 @@ export class RequestBundle implements Bundle {
   }
 
   get res(): ServerResponse {
-    return this[EXCHANGE].watch().res;
+    return this[EXCHANGE].watch().resForActions;
   }
 
   get url(): URL {
@@ -51,7 +51,7 @@ export class RequestBundle implements Bundle {
 
   get cookies(): Cookies {
     const { req, res } = this[EXCHANGE].watch();
-    return (this[EXCHANGE].built.cookies ??= cookieJar().createCookies(req, res));
+    return (this[EXCHANGE].state.cookies ??= cookieJar().createCookies(req, res));
   }
 
   get getBody(): GetBody {

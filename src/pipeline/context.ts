@@ -1,40 +1,43 @@
-// What `context` starts with: the mount's option, and over it what the actions of a `toMiddleware` have left.
+// Each mount has a `context` of its own. It starts with the mount's option, and over that what guards have handed on.
 import { synchronous } from '../errors/promises';
 import type { BundleContext } from '../model/bundle';
 import type { Exchange } from './exchange';
 
-const CARRIED: unique symbol = Symbol.for('arbor-express.carried-context');
-
-type Carrier = { [CARRIED]?: BundleContext };
-
 /** Gives `context` its first contents. The option is asked once for a request. */
 export function seedContext(exchange: Exchange): void {
   const { mount, parts } = exchange;
-  if (mount.options.context && !exchange.seed) {
+  if (mount.options.context && !exchange.isSeeded) {
     // First, so that an option which throws is not asked again.
-    exchange.seed = {};
-    Object.assign(exchange.seed, synchronous(mount.options.context(parts.req, parts.res), 'context'));
-    Object.assign(parts.context, exchange.seed);
+    exchange.isSeeded = true;
+    Object.assign(parts.context, synchronous(mount.options.context(parts.req, parts.res), 'context'));
   }
   takeCarriedContext(exchange);
 }
 
-/** Adds to `context` what a `toMiddleware` has left on the request since the last call. */
+/** Adds to `context` what the guards of other mounts have handed on since the last call. */
 export function takeCarriedContext(exchange: Exchange): void {
-  const carried = (exchange.host.req as Carrier)[CARRIED];
-  if (!carried || carried === exchange.carried) return;
-  Object.assign(exchange.parts.context, changesSince(exchange.carried, carried));
-  exchange.carried = carried;
+  const { state, parts, carried } = exchange;
+  if (!state.context || state.context === carried) return;
+  copyKeys(changedKeys(carried ?? {}, state.context), state.context, parts.context);
+  exchange.carried = state.context;
 }
 
-/** Leaves on the request what the actions of a `toMiddleware` have put in `context`. */
-export function carryContext({ host, mount, parts: { context }, seed, carried }: Exchange): void {
-  if (!mount.isMiddleware) return;
-  const kept = Object.entries(context).filter(([key]) => carried && key in carried);
-  (host.req as Carrier)[CARRIED] = { ...Object.fromEntries(kept), ...changesSince(seed, context) };
+/** Hands on to later mounts what a guard has changed in `context`, which was `before` when that guard began. */
+export function carryContext(exchange: Exchange, before: BundleContext): void {
+  const { state, parts } = exchange;
+  const keys = changedKeys(before, parts.context);
+  if (keys.length > 0) state.context = exchange.carried = copyKeys(keys, parts.context, { ...state.context });
 }
 
-function changesSince(before: BundleContext | undefined, now: BundleContext): BundleContext {
-  if (!before) return now;
-  return Object.fromEntries(Object.entries(now).filter(([key, value]) => !(key in before) || before[key] !== value));
+/** The keys that were added, changed or deleted. */
+export function changedKeys(before: BundleContext, now: BundleContext): string[] {
+  return Object.keys({ ...before, ...now }).filter((key) => key in before !== key in now || before[key] !== now[key]);
+}
+
+function copyKeys(keys: string[], from: BundleContext, to: BundleContext): BundleContext {
+  for (const key of keys) {
+    if (key in from) to[key] = from[key];
+    else delete to[key];
+  }
+  return to;
 }

@@ -5,8 +5,9 @@ import type { Plan, Route } from '../model/compile';
 import { isWithin, ownerOfAction, ownerOfHandler, sharedBranch } from '../model/lineage';
 import { requestPath } from '../routing/path';
 import { endOfferedBody, forgetRoute } from './bundle';
-import { carryContext, seedContext } from './context';
+import { seedContext } from './context';
 import type { Exchange } from './exchange';
+import { expressRules } from './express-rules';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
 import { decline, fail, runActions } from './pipeline';
@@ -69,16 +70,24 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
     return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
   const { actions } = route;
-  runActions(exchange, { actions, started: 0, done: from, atEnd: endOfOptions(route) });
+  runActions(exchange, { actions, started: 0, done: from, atEnd: mount.isMiddleware ? callNext : endOfOptions(route) });
+}
+
+/** What follows the actions of a `toMiddleware`. It is Express's `next()`, so the headers that they have set stay. */
+function callNext(exchange: Exchange): void {
+  if (exchange.response.isAnswered) return;
+  exchange.rules = expressRules;
+  handBack(exchange);
 }
 
 /** Gives a request its route, or none, and tells all who need to know. */
 function assign(exchange: Exchange, route: Route | undefined, path: string): void {
-  const { host, mount, parts, response, rules } = exchange;
+  const { host, mount, parts, rules } = exchange;
   exchange.route = route;
   exchange.path = path;
-  response.writer = 'arbor';
-  if (response.pending) exchange.onWatch();
+  exchange.giveTo('arbor');
+  // What the `before` actions have done is no part of the route.
+  if (exchange.isShared && rules.undoesRoute) host.remember();
   if (rules.showsRoute(host)) host.show(route, parts.params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
@@ -88,7 +97,7 @@ function assign(exchange: Exchange, route: Route | undefined, path: string): voi
 /** Takes a request out of its route, as if that had not matched. */
 export function leaveRoute(exchange: Exchange, signal: LeaveSignal | undefined): void {
   const { mount, route, recovery, response, rules } = exchange;
-  if (response.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
+  if (exchange.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
   exchange.interrupt();
   traceLeaving(exchange);
   // A handler is one of several in the host's route, and a signal must skip the others.
@@ -172,9 +181,8 @@ function isHosts({ host, mount }: Exchange): boolean {
 }
 
 function handBack(exchange: Exchange, signal?: LeaveSignal): void {
-  exchange.response.giveToHost();
+  exchange.giveTo('host');
   endOfferedBody(exchange);
-  carryContext(exchange);
   trace(exchange, 'host');
   if (exchange.rules.undoesRoute) exchange.host.restore();
   exchange.host.handBack(signal);

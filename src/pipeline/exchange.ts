@@ -4,24 +4,30 @@ import { isLeaveSignal, type Host, type LeaveSignal, type Next } from '../hosts/
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
-import { ResponseWatch, type WatchOwner } from '../response/watch';
+import type { GuardCheck } from '../model/traits';
+import type { Action } from '../model/tree';
 import type { Output } from '../response/send-body';
-import { countRequest } from '../response/snapshot';
+import type { ResponseWatch, WatchOwner, Writer } from '../response/watch';
 import { RequestBundle, spreadable } from './bundle';
 import { leaveRoute } from './dispatch';
-import type { GuardRun } from './guard';
+import type { GuardCall } from './guard';
+import type { Pass } from './guard-step';
 import type { Mount } from './mount';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
+import { stateFor, type RequestState } from './request-state';
 import type { Rules } from './rules';
 
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
 
-/** All that is known of one request in one mount. What happens to it is in pipeline.ts and dispatch.ts. */
+/** One request in one mount: its route, and its place in the actions. pipeline.ts and dispatch.ts move it along. */
 export class Exchange implements WatchOwner {
   /** The mount's, but Express's while a `Reply.next` takes the request out of its route. */
   rules: Rules;
+  readonly state: RequestState;
   readonly response: ResponseWatch;
+  /** Whose turn it is, as far as this mount goes. `giveTo` changes it. */
+  writer: Writer = 'arbor';
   /** The bundle, for the pipeline's own use. */
   readonly parts: RequestBundle;
   /** The parts of it that have been built. */
@@ -42,14 +48,23 @@ export class Exchange implements WatchOwner {
   middleware: { takeBack(): void } | undefined;
   /** The async context in which the step after the current promise is to run. */
   scope: AsyncResource | undefined;
-  /** What the mount's `context` option gave. */
-  seed: BundleContext | undefined;
-  /** What it has taken of the context that a `toMiddleware` left on the request. */
+  /** Whether the mount's `context` option has been asked. */
+  isSeeded = false;
+  /** What it has taken so far of the context that guards hand on. */
   carried: BundleContext | undefined;
-  /** The last run of each guard, unless that refused. A test bundle that was given a `context` skips guards. */
-  guardRuns: Map<object, GuardRun> | 'skipped' | undefined;
+  /** What each guard has last passed. */
+  passes: Map<GuardCheck, Pass> | undefined;
+  /** The guards that calls of guarded actions are waiting for. */
+  guardCalls: Map<Action, GuardCall> | undefined;
+  /** A test bundle that was given a `context` skips the guards of a guarded action. */
+  skipsGuards = false;
+  /** How often `next('route')` was taken for `next()`, as there was no route to skip. */
+  ignoredSkips = 0;
   private proxy: Bundle | undefined;
-  private readonly request = countRequest();
+  /** The mount whose middleware has called this one. */
+  private readonly caller: WatchOwner | undefined;
+  /** Whether an action or middleware has had the response. */
+  isShared = false;
   /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
   private next: Next | undefined;
 
@@ -60,7 +75,10 @@ export class Exchange implements WatchOwner {
     readonly outer?: Exchange,
   ) {
     this.rules = mount.rules;
-    this.response = new ResponseWatch(host.res, this, this.rules.addsDefaults);
+    this.state = stateFor(host.req, host.res, this);
+    this.response = this.state.response;
+    this.caller = this.response.owner.writer === 'middleware' ? this.response.owner : undefined;
+    this.response.owner = this;
     this.parts = new RequestBundle(this);
     if (!outer) return;
     this.parts.context = outer.parts.context;
@@ -82,9 +100,20 @@ export class Exchange implements WatchOwner {
     return this.queue !== NO_ACTIONS || this.recovery !== undefined;
   }
 
+  /** What `next(signal)` means here. Outside a route, Express takes `next('route')` for `next()`. */
+  readSignal(signal: unknown, isInRoute = this.route !== undefined || !this.isServed): unknown {
+    if (signal !== 'route' || isInRoute) return signal;
+    this.ignoredSkips++;
+    return undefined;
+  }
+
   /** Whether nothing of its route comes after the action that is under way. */
   get isAtLastAction(): boolean {
     return this.queue.started === this.queue.actions.length && !this.queue.atEnd;
+  }
+
+  get addsType(): boolean {
+    return this.mount.rules.addsDefaults;
   }
 
   /** The method and path, safe to log. The query is left out, as it may hold tokens. */
@@ -94,15 +123,13 @@ export class Exchange implements WatchOwner {
 
   /** Where the built-in renderers write. */
   output(): Output {
-    const { req, res, next } = this.host;
-    const isShared = next !== undefined || this.response.pending !== undefined;
+    const { host, mount, state, rules } = this;
     return {
-      req,
-      res,
-      etag: this.mount.options.etag,
-      request: this.request,
-      isShared,
-      prefersExpress: this.rules.sendsByExpress,
+      req: host.req,
+      res: host.res,
+      etag: mount.options.etag,
+      request: state.openRequest.number,
+      prefersExpress: rules.sendsByExpress,
       watcher: this,
     };
   }
@@ -112,6 +139,7 @@ export class Exchange implements WatchOwner {
     if (this.next) return this.host;
     const next: Next = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
     this.next = next;
+    this.share();
     this.keepWatching();
     return this.host;
   }
@@ -120,11 +148,22 @@ export class Exchange implements WatchOwner {
   keepWatching(): void {
     if (!this.next) return;
     this.response.watch();
-    if (this.response.writer !== 'host') this.host.claimNext(this.next);
+    if (this.writer !== 'host') this.host.claimNext(this.next);
   }
 
-  onWatch(): void {
-    if (this.rules.undoesRoute) this.host.remember();
+  /** Says whose turn it is. The response belongs to this mount until the host has it back. */
+  giveTo(writer: Writer): void {
+    const { response } = this;
+    this.writer = writer;
+    if (writer === 'middleware') this.share();
+    if (writer !== 'host') response.owner = this;
+    else if (response.owner === this) response.owner = this.caller ?? this;
+  }
+
+  /** Notes the status and headers as other code first finds them, in case the route has to be undone. */
+  private share(): void {
+    if (!this.isShared && this.rules.undoesRoute) this.host.remember();
+    this.isShared = true;
   }
 
   fail(thrown: unknown): void {

@@ -2,7 +2,7 @@ import { viewAsEx } from '../errors/unknown-to-ex';
 import { appOf } from '../hosts/express-app';
 import { isLeaveSignal } from '../hosts/host';
 import { isWithin, ownerOfAction, ownerOfHandler } from '../model/lineage';
-import { wrappedOf } from '../model/tree';
+import { wrappedOf } from '../model/traits';
 import { ALL } from '../routing/route-tree';
 import { arborRules } from './arbor-rules';
 import type { Rules } from './rules';
@@ -37,7 +37,6 @@ export const expressRules: Rules = {
 
   rejection: (reason) => reason || new Error('Rejected promise'),
   toEx: viewAsEx,
-  copiesErrors: true,
   handlesLateErrors: true,
   // To middleware the end of the app is no error, and an error never enters a router that it wasn't thrown in.
   reachesMiddleware: ({ host, route }, { failure, failedAt }, handler) =>

@@ -1,26 +1,23 @@
 // A guard is an action that may refuse a request, and that the actions behind it can't be run without.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
-import { isThenable, mayGoUnawaited } from '../errors/promises';
+import { mayGoUnawaited } from '../errors/promises';
 import { Refusal } from '../errors/refusal';
-import { nothingToLeave } from '../hosts/host';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { checkAction } from '../model/check';
 import type { Filling, Guard } from '../model/inline-types';
-import { ACTIONS, expandActions, GUARD, type Action } from '../model/tree';
-import { isReply } from '../response/reply';
-import { findExchange } from './bundle';
+import { expandActions, traitsOf, withTraits, type GuardCheck } from '../model/traits';
+import type { Action } from '../model/tree';
+import { callActions, callStep, exchangeFor, returnedValue } from './call';
 import type { Exchange } from './exchange';
 import { Handle } from './outcome';
 import { follow } from './pipeline';
 
-/** A run of a guard that has passed, or is still under way. */
-export interface GuardRun {
+/** A guard that is running for a call. Another call with the same `context` and `params` waits for it. */
+export interface GuardCall {
   context: BundleContext;
   params: Params;
-  /** What `params` held then. */
-  values: Params;
-  result: unknown;
+  passed: Promise<void>;
 }
 
 /**
@@ -41,7 +38,7 @@ export function createGuard<Adds extends object = object, Req = IncomingMessage,
 }
 
 function guardOf(earlier: readonly Action[], action: Action): Action {
-  const check = checkOf(action);
+  const check = checkOf({ action, isOncePerRoute: true });
   const checks = [...earlier, check];
   return Object.assign(earlier.length > 0 ? behind(earlier, check) : check, {
     action(given: Action): Action {
@@ -55,74 +52,57 @@ function guardOf(earlier: readonly Action[], action: Action): Action {
   });
 }
 
-/** A guard's own action, which runs once for a route. */
-function checkOf(action: Action): Action {
-  const check: Action = (bundle) => {
-    const exchange = findExchange(bundle);
-    if (!exchange || exchange.guardRuns === 'skipped') return action(bundle);
-    const runs = exchange.guardRuns ?? new Map<object, GuardRun>();
-    exchange.guardRuns = runs;
-    const last = runs.get(check);
-    if (last && isSameCase(last, bundle)) return last.result;
-
-    const { context, params } = bundle;
-    const run: GuardRun = { context, params, values: { ...params }, result: undefined };
-    const forget = (): void => void (runs.get(check) === run && runs.delete(check));
-    function judge(value: unknown): unknown {
-      if (isReply(value) && value.signal === 'route' && exchange?.isServed && !exchange.route)
-        throw nothingToLeave('route');
-      if (!passes(value, bundle)) forget();
-      return value;
-    }
-    runs.delete(check);
-    const result = action(bundle);
-    if (isThenable(result)) {
-      run.result = mayGoUnawaited(Promise.resolve(result).then(judge));
-      (run.result as Promise<unknown>).catch(forget);
-      runs.set(check, run);
-      return run.result;
-    }
-    if (passes(judge(result), bundle)) runs.set(check, run);
-    return result;
-  };
-  define(check, 'name', action.name, false);
-  return Object.assign(check, { [GUARD]: true });
+/** An action of `toMiddleware` as a guard, so that it is one in a list of actions too. Wrapped middleware stays as it is. */
+export function asGuard(action: Action): Action {
+  const { guard, middleware } = traitsOf(action);
+  return guard || middleware ? action : checkOf({ action, isOncePerRoute: false });
 }
 
-/** In a list of actions, the pipeline runs the checks and the action as steps. This function is for any other call. */
+function checkOf(guard: GuardCheck): Action {
+  const check: Action = (bundle) => callActions([check], bundle);
+  define(check, 'name', guard.action.name, false);
+  return withTraits(check, { guard });
+}
+
+/** In a list of actions, the pipeline runs the checks and then the action. This function does so for any other call. */
 function behind(checks: readonly Action[], action: Action): Action {
   async function guarded(bundle: Bundle): Promise<unknown> {
-    const exchange = findExchange(bundle);
-    for (const check of exchange?.guardRuns === 'skipped' ? [] : checks) {
-      const value = await check(bundle);
-      if (passes(value, bundle)) continue;
-      if (exchange) answerNow(exchange, value);
-      throw new Refusal(value);
-    }
-    return action(bundle);
+    const exchange = exchangeFor(bundle);
+    // Middleware among the guards may have entered an async context, as by `als.run(tenant, next)`.
+    const inScope = <Result>(work: () => Result): Result =>
+      exchange.scope ? exchange.scope.runInAsyncScope(work) : work();
+    for (const check of exchange.skipsGuards ? [] : checks) await inScope(() => passOnce(exchange, check, bundle));
+    return inScope(() => action(bundle));
   }
   const call: Action = (bundle) => mayGoUnawaited(guarded(bundle));
   define(call, 'name', action.name, false);
-  return Object.assign(call, { [ACTIONS]: expandActions([...checks, action]) });
+  return withTraits(call, { actions: expandActions([...checks, action]) });
 }
 
-/** Whether a guard that has returned this lets the request go on. */
-function passes(value: unknown, bundle: Bundle): boolean {
-  const exchange = findExchange(bundle);
-  if (exchange ? exchange.response.isTaken : bundle.res?.writableEnded) return false;
-  return value === undefined || (isReply(value) ? value.kind === 'next' && !value.signal : value === bundle.res);
+/** As `pass`, but calls that overlap share one run of the guard. */
+function passOnce(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
+  const { context, params } = bundle;
+  const calls = (exchange.guardCalls ??= new Map<Action, GuardCall>());
+  const running = calls.get(check);
+  if (running && running.context === context && running.params === params)
+    return running.passed.then(() => passOnce(exchange, check, bundle));
+  const passed = pass(exchange, check, bundle).finally(() => calls.delete(check));
+  calls.set(check, { context, params, passed });
+  return passed;
 }
 
-function isSameCase({ context, params, values }: GuardRun, bundle: Bundle): boolean {
-  if (context !== bundle.context || params !== bundle.params) return false;
-  return Object.keys({ ...values, ...params }).every((name) => values[name] === params[name]);
-}
+/** Resolves only if a guard goes on. Its answer takes the place of whatever the calling step may yet give. */
+async function pass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
+  const { interruptions, response } = exchange;
+  const outcome = await callStep(exchange, check, bundle);
+  if (outcome.kind === 'goes on') return;
+  if (outcome.kind === 'fails' && !outcome.isExpressNext) throw outcome.error;
 
-/** Sends a guard's answer in place of whatever the step that called it may yet give. */
-function answerNow(exchange: Exchange, value: unknown): void {
-  const { recovery, response } = exchange;
-  if (!exchange.isServed) return;
-  exchange.stop();
-  if (response.isTaken || response.writer === 'host') return;
-  new Handle(exchange, recovery ? 'error handler' : 'action', follow).give(value);
+  const isAwaited = exchange.isServed && exchange.interruptions === interruptions && exchange.writer !== 'host';
+  if (isAwaited && response.isAnswered) exchange.stop();
+  else if (isAwaited) {
+    exchange.interrupt();
+    new Handle(exchange, exchange.recovery ? 'error handler' : 'action', follow).report(outcome);
+  }
+  throw new Refusal(returnedValue(outcome));
 }

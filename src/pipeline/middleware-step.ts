@@ -1,8 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { HostRequest, Next } from '../hosts/host';
 import { stripMountPath } from '../hosts/mount-path';
-import type { Wrapped } from '../model/tree';
-import { withdrawAnyOrigin } from '../response/cors';
+import type { Wrapped } from '../model/traits';
 import { prefixLength } from '../routing/path';
 import { endOfferedBody } from './bundle';
 import { takeCarriedContext } from './context';
@@ -47,9 +46,9 @@ export class MiddlewareStep {
     trace(exchange, 'host', { isInside: true });
   }
 
-  /** Whether there is a route for `next('route')` to skip. */
-  get isInRoute(): boolean {
-    return !this.restoreUrl && this.exchange.route !== undefined;
+  /** What a call of `next` means. Mounted middleware has no route to skip. */
+  readSignal(signal: unknown): unknown {
+    return this.exchange.readSignal(signal, this.restoreUrl ? false : undefined);
   }
 
   /** Whether more middleware may run after a `next` with this error, or with none. */
@@ -61,13 +60,11 @@ export class MiddlewareStep {
   }
 
   /** Call this before each function of the list. */
-  giveTo(middleware: object, next: Next): void {
-    const { host, mount, response, rules } = this.exchange;
-    // The cors package refuses an origin by setting no header, which would leave Arbor's "*" in place.
-    if (mount.table.hasOptionsRoute && 'name' in middleware && middleware.name === 'corsMiddleware')
-      withdrawAnyOrigin(this.res);
+  giveTo(next: Next): void {
+    const { host, response, rules } = this.exchange;
     host.claimNext(next);
-    response.giveToMiddleware(!rules.goesOnAfterAnswer);
+    this.exchange.giveTo('middleware');
+    response.giveToMiddleware({ mustWatch: !rules.goesOnAfterAnswer });
   }
 
   /** Reports what `next` was called with at the end of the list, or an error that came after that. */
@@ -95,7 +92,7 @@ export class MiddlewareStep {
     this.restoreUrl?.();
     if (this.handle.role === 'action') exchange.parts.params = this.req.params ?? exchange.parts.params;
     else this.req.params = exchange.parts.params;
-    exchange.response.writer = 'arbor';
+    exchange.giveTo('arbor');
     exchange.keepWatching();
     takeCarriedContext(exchange);
   }

@@ -2,7 +2,7 @@
 import { sendOptionsAnswer } from '../hosts/express-answers';
 import type { Route } from '../model/compile';
 import { allowedAt } from '../model/lineage';
-import { wrappedOf } from '../model/tree';
+import { wrappedOf } from '../model/traits';
 import { allowAnyOrigin, preparePreflight } from '../response/cors';
 import { ALL } from '../routing/route-tree';
 import type { Exchange } from './exchange';
@@ -36,9 +36,10 @@ export function endOfOptions(route: Route): Queue['atEnd'] {
 }
 
 /** Opens a url that has an OPTIONS route to every origin, and prepares that route's answer. */
-export function applyCorsDefaults({ bundle, host, mount, route, path, rules }: Exchange): void {
+export function applyCorsDefaults(exchange: Exchange): void {
+  const { bundle, host, mount, route, path, rules } = exchange;
   if (host.res.headersSent || !mount.table.routes.matching(path).some(({ method }) => method === 'OPTIONS')) return;
-  if (rules.addsDefaults) allowAnyOrigin(bundle.res);
+  if (rules.addsDefaults) allowAnyOrigin(bundle.req, bundle.res, () => exchange.writer === 'middleware');
   if (route?.method === 'OPTIONS' && (rules.addsDefaults || isBarePreflight(route))) preparePreflight(bundle);
 }
 

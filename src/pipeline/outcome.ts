@@ -1,4 +1,5 @@
 // How a step ends. Each step reports one outcome through its own handle, and whatever comes later doesn't count.
+import { isError } from '../errors/ex';
 import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
 import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
@@ -8,16 +9,20 @@ import type { Origin } from './recovery';
 /** What a step is run as. */
 export type Role = 'action' | 'renderer' | 'error handler';
 
-/** How a step has ended. An error handler that `declines` its error lets the next one have it. */
+/**
+ * How a step has ended. An error handler that `declines` its error lets the next one have it. A step is
+ * `too late` if the request has stopped waiting for it.
+ */
 export type Outcome = {
   /** Whether it comes from `Reply.next`, which is Express's `next` under any mount. */
   isExpressNext?: boolean;
 } & (
   | { kind: 'goes on'; leavesIfLast?: boolean }
-  | { kind: 'gives'; value: unknown }
+  | { kind: 'gives'; value: unknown; hasSetStatus: boolean }
   | { kind: 'answered'; value?: unknown }
   | { kind: 'fails'; error: unknown; origin?: Origin; declines?: boolean }
   | { kind: 'leaves'; signal?: LeaveSignal }
+  | { kind: 'too late' }
 );
 
 /** What is done with an outcome. */
@@ -26,6 +31,8 @@ export type Follow = (exchange: Exchange, role: Role, outcome: Outcome) => void;
 /** What a step reports its outcome through. It is spent once it has, or once its step was interrupted. */
 export class Handle {
   private readonly interruptions: number;
+  private readonly attempts: number;
+  private readonly status: number;
   private hasReported = false;
 
   constructor(
@@ -34,16 +41,25 @@ export class Handle {
     private readonly follow: Follow,
   ) {
     this.interruptions = exchange.interruptions;
+    this.attempts = exchange.response.attempts;
+    this.status = exchange.response.res.statusCode;
   }
 
   get isSpent(): boolean {
     return this.hasReported || this.interruptions !== this.exchange.interruptions;
   }
 
+  /** Whether the response was answered during this step. A guard may be called when an answer is on its way already. */
+  private get hasAnswered(): boolean {
+    const { response } = this.exchange;
+    return response.isAnswered && response.attempts !== this.attempts;
+  }
+
   report(outcome: Outcome): void {
     const { exchange } = this;
     try {
       if (this.isSpent) return this.takeLate(outcome);
+      if (this.waitsForOutput(outcome)) return;
       this.hasReported = true;
       this.follow(exchange, this.role, outcome);
     } catch (error) {
@@ -54,24 +70,40 @@ export class Handle {
   /** Reports what a function has returned. */
   give(value: unknown): void {
     if (isReply(value) && value.kind === 'next') return this.giveNext(value.signal);
-    const { response } = this.exchange;
+    const { res } = this.exchange.response;
     // `({ res }) => res.setHeader(...)` returns the response by accident.
-    const isNothing = value === undefined || value === response.res;
-    if (response.isAnswered) this.report({ kind: 'answered', value: isNothing ? undefined : value });
-    else this.report(isNothing ? { kind: 'goes on' } : { kind: 'gives', value });
+    const isNothing = value === undefined || value === res || value === this.exchange.host.resForActions;
+    if (this.hasAnswered) return this.report({ kind: 'answered', value: isNothing ? undefined : value });
+    if (isNothing) return this.report({ kind: 'goes on' });
+    const hasSetStatus = res.statusCode !== this.status;
+    // `return Ex.Forbidden()` would be a 200.
+    if (this.role === 'action' && !hasSetStatus && isError(value)) return this.report({ kind: 'fails', error: value });
+    this.report({ kind: 'gives', value, hasSetStatus });
   }
 
-  private giveNext(given: unknown): void {
-    const { exchange } = this;
-    const signal = given === 'route' && !exchange.route ? undefined : given;
-    const outcome = outcomeOfNext(signal, this.role, { leavesIfLast: true, declines: true });
-    this.report({ ...outcome, isExpressNext: true });
+  private giveNext(signal: unknown): void {
+    const outcome = outcomeOfNext(this.exchange.readSignal(signal), this.role, { leavesIfLast: true, declines: true });
+    outcome.isExpressNext = true;
+    this.report(outcome);
+  }
+
+  /** A step that has started a pipe or a view is not over until that is. */
+  private waitsForOutput(outcome: Outcome): boolean {
+    const { response } = this.exchange;
+    if (!response.pending?.isBusy || response.attempts === this.attempts || response.isAnswered) return false;
+    if (outcome.kind !== 'goes on' && outcome.kind !== 'gives') return false;
+    response.pending.whenIdle(() => {
+      const isOver = response.isAnswered || response.res.destroyed;
+      this.report(isOver ? { kind: 'answered', value: 'value' in outcome ? outcome.value : undefined } : outcome);
+    });
+    return true;
   }
 
   /** A stream is freed. An error counts if its step had gone on before, as connect-timeout does, and is the first. */
   private takeLate(outcome: Outcome): void {
     const { exchange } = this;
     if ('value' in outcome) freeWithResponse(outcome.value, exchange.response.res);
+    if (!this.hasReported) this.follow(exchange, this.role, { kind: 'too late' });
     if (outcome.kind !== 'fails') return;
     if (this.hasReported && !exchange.recovery) exchange.fail(outcome.error);
     else exchange.report(outcome.error);

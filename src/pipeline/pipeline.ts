@@ -2,7 +2,8 @@
 // whose value is rendered in the same way. Each of these is a step, and `follow` says what comes after it.
 import { isThenable } from '../errors/promises';
 import { withoutPrivateCauses } from '../errors/public-error';
-import { isGuard, type Action } from '../model/tree';
+import { traitsOf, wrappedOf } from '../model/traits';
+import type { Action } from '../model/tree';
 import { chooseRenderer, responseType } from '../response/choose-renderer';
 import { isReply } from '../response/reply';
 import { sendReply } from '../response/send-reply';
@@ -10,7 +11,7 @@ import { freeWithResponse } from '../response/send-stream';
 import { sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
 import { expressRules } from './express-rules';
-import { Handle, type Outcome, type Role } from './outcome';
+import type { Outcome, Role } from './outcome';
 import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
 import { startStep } from './step';
 
@@ -34,9 +35,14 @@ export function runActions(exchange: Exchange, queue: Queue): void {
 function runNextAction(exchange: Exchange): void {
   const { queue, parts, host } = exchange;
   if (queue.started > 0) parts.params = host.takeReplacedParams() ?? parts.params;
-  while (queue.started < (queue.done ?? 0) && !isGuard(queue.actions[queue.started])) queue.started++;
-  if (queue.started < queue.actions.length)
-    return startStep(exchange, 'action', queue.actions[queue.started++], follow);
+  while (queue.started < (queue.done ?? 0) && !traitsOf(queue.actions[queue.started]).guard?.isOncePerRoute)
+    queue.started++;
+  if (queue.started < queue.actions.length) {
+    const action = queue.actions[queue.started++];
+    // Only middleware runs after the answer, as it does on Express.
+    if (!exchange.response.isAnswered || wrappedOf(action)) startStep(exchange, 'action', action, follow);
+    return;
+  }
   if (queue.atEnd) return queue.atEnd(exchange);
   exchange.rules.onNoAnswer(exchange);
   render(exchange, undefined);
@@ -49,7 +55,10 @@ export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
   switch (outcome.kind) {
     case 'answered':
       return freeWithResponse(outcome.value, exchange.response.res);
+    case 'too late':
+      return;
     case 'fails':
+      if (isReply(outcome.error) && outcome.error.kind !== 'next') return render(exchange, outcome.error);
       return outcome.declines ? decline(exchange, outcome.error) : fail(exchange, outcome.error, outcome.origin);
     case 'leaves':
       return exchange.leave(outcome.signal);
@@ -62,10 +71,7 @@ export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
 }
 
 function proceed(exchange: Exchange, role: Role, value: unknown): void {
-  const { res, pending } = exchange.response;
-  // A step that has started a pipe or a view is not over until that is.
-  if (pending?.isBusy) pending.onIdle = () => new Handle(exchange, role, follow).give(value);
-  else if (role === 'renderer') res.end();
+  if (role === 'renderer') exchange.response.res.end();
   else if (role === 'error handler') render(exchange, withoutPrivateCauses(value, exchange.recovery!.failure.ex));
   else if (value === undefined) runNextAction(exchange);
   else render(exchange, value);
@@ -118,7 +124,7 @@ function runErrorHandler(exchange: Exchange, recovery: Recovery): void {
     const handler = recovery.nextHandler();
     if (handler) startStep(exchange, 'error handler', handler, follow);
   } catch (error) {
-    exchange.response.writer = 'arbor';
+    exchange.giveTo('arbor');
     fail(exchange, error);
   }
 }

@@ -4,13 +4,12 @@ import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
 import { sendLastAnswer } from '../hosts/express-answers';
 import { byType } from '../model/by-type';
-import { wrappedOf, type Action, type ErrorHandlerData } from '../model/tree';
+import { wrappedOf } from '../model/traits';
+import type { Action, ErrorHandlerData } from '../model/tree';
 import { responseType } from '../response/choose-renderer';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
 import { endOfferedBody } from './bundle';
-import { carryContext } from './context';
 import type { Exchange } from './exchange';
-import type { Rules } from './rules';
 import { trace } from './trace';
 
 /** Where an error comes from. */
@@ -22,25 +21,9 @@ export interface Origin {
 }
 
 /** An error as it was thrown, and as Arbor's error handlers see it. */
-export class Failure implements Origin {
-  readonly isMiss: boolean | undefined;
-  readonly viaRouter: boolean | undefined;
-  private made: ServerEx | undefined;
-
-  constructor(
-    readonly thrown: unknown,
-    private readonly rules: Rules,
-    origin: Origin | undefined,
-  ) {
-    this.isMiss = origin?.isMiss;
-    this.viaRouter = origin?.viaRouter;
-    // A copy formats the error's stack. To skip it for an error that only goes to the host gains 35%.
-    if (!rules.copiesErrors) this.made = rules.toEx(thrown);
-  }
-
-  get ex(): ServerEx {
-    return (this.made ??= this.rules.toEx(this.thrown));
-  }
+export interface Failure extends Origin {
+  thrown: unknown;
+  ex: ServerEx;
 }
 
 /** Offers an error to each error handler in turn. */
@@ -72,8 +55,10 @@ export class Recovery {
     while (this.handler && !this.suits(this.handler));
     const { handler } = this;
 
-    // A thrown redirect is an answer, which a host would turn into a 500.
-    const forwards = !handler && !isAnswer(failure) && rules.forwardsErrors(host, mount.options);
+    // A thrown redirect is an answer, which a host would turn into a 500. With no host, `Reply.next` has nowhere to
+    // take an error, and the mount's own rules choose the last answer.
+    const forwards =
+      !handler && !isAnswer(failure) && (host.next ? rules : mount.rules).forwardsErrors(host, mount.options);
     if (!handler && !forwards && response.hasBegun) {
       if (this.unlogged === failure) this.unlogged = undefined;
       return abandon(exchange, failure);
@@ -119,8 +104,8 @@ export function beginRecovery(exchange: Exchange, thrown: unknown, origin?: Orig
   if (isHangUp(thrown, host.res)) return;
   const failure = announce(exchange, thrown, origin);
   const isOver = response.isEnded && !rules.handlesLateErrors;
-  if (response.writer === 'host' && host.next && !recovery && !isOver) return forward(exchange, failure);
-  if (response.writer === 'host' || isOver) return exchange.plan.log.error(failure.ex, exchange.label);
+  if (exchange.writer === 'host' && host.next && !recovery && !isOver) return forward(exchange, failure);
+  if (exchange.writer === 'host' || isOver) return exchange.plan.log.error(failure.ex, exchange.label);
 
   exchange.interrupt();
   exchange.watch();
@@ -144,7 +129,7 @@ export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: O
 export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): Failure {
   const known = exchange.innerFailure;
   if (known && (thrown === known.thrown || thrown === known.ex)) return known;
-  const failure = new Failure(thrown, exchange.rules, origin);
+  const failure = { ...origin, thrown, ex: exchange.rules.toEx(thrown) };
   const log = (error: unknown): void => exchange.plan.log.error(error, exchange.label);
   try {
     const result: unknown = exchange.mount.options.onError?.(failure.ex, exchange.bundle);
@@ -178,9 +163,8 @@ export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
 function forward(exchange: Exchange, failure: Failure): void {
   const { host, outer, rules } = exchange;
   const error = rules.errorForMiddleware(failure);
-  exchange.response.writer = 'host';
+  exchange.giveTo('host');
   endOfferedBody(exchange);
-  carryContext(exchange);
   if (outer) outer.innerFailure = failure;
   else if (host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
   // The host's error middleware chooses its own status and type. Other headers stay, as on Express.

@@ -44,8 +44,6 @@ export interface Rules {
   rejection(reason: unknown): unknown;
   /** What the error handlers get for a thrown value. */
   toEx(thrown: unknown): ServerEx;
-  /** Whether that leaves the thrown error as it is, and so can wait until someone needs it. */
-  copiesErrors: boolean;
   /** Whether an error is still passed along once the headers have left. */
   handlesLateErrors: boolean;
   /** Whether wrapped error middleware is offered this error. */

@@ -1,5 +1,5 @@
 // The listeners and handlers that a host calls with a request.
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { IncomingMessage, ServerResponse } from 'node:http';
 import { synchronous } from '../errors/promises';
 import { Host, type HostRequest, type Next } from '../hosts/host';
 import { HandlerHost, LayerHost, MiddlewareHost } from '../hosts/route-hosts';
@@ -12,7 +12,7 @@ import { seedContext } from './context';
 import { handoverOf, routeFor, start, takeOver } from './dispatch';
 import { Exchange } from './exchange';
 import type { MiddlewareStep } from './middleware-step';
-import type { Mount } from './mount';
+import { compileMount, type Mount } from './mount';
 import { runActions } from './pipeline';
 import { tracePassing } from './trace';
 
@@ -51,9 +51,15 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
   return Object.assign(arbor, { [MOUNT]: mount });
 }
 
-/** Serves a request for `middleware`, the function that `toMiddleware` has made of actions. */
-export function serveAsMiddleware(mount: Mount, route: Route, middleware: Listener): Listener {
-  return (req, res, next) => serve(mount, new MiddlewareHost(req, res, next, middleware), route, '/');
+/** The function that serves the actions of a `toMiddleware`. */
+export function serveAsMiddleware(mount: Mount, route: Route): Listener {
+  return (req, res, next) => serve(mount, new MiddlewareHost(req, res, next), route, '/');
+}
+
+/** An exchange for a test that calls an action itself. A bundle that is made by hand may lack `req` or a real `res`. */
+export function unservedExchange(req: IncomingMessage = {} as IncomingMessage, res?: ServerResponse): Exchange {
+  const real = typeof res?.on === 'function' ? res : new ServerResponse(new IncomingMessage(undefined as never));
+  return new Exchange(compileMount({}, {}), new Host(req, real, undefined));
 }
 
 /** Serves a request by a branch that an `expressBranch` lists among its middleware. */
@@ -67,7 +73,7 @@ export function serveBranch({ exchange, req, res }: MiddlewareStep, branch: Sour
 }
 
 /** Serves a request that was matched to `route`, or to none. */
-function serve(mount: Mount, host: Host, route: Route | undefined, path: string | undefined): void {
+export function serve(mount: Mount, host: Host, route: Route | undefined, path: string | undefined): void {
   const { when, before } = mount.options;
   const { req, next } = host;
   let isWanted = true;
@@ -123,8 +129,8 @@ function logWhenDone(exchange: Exchange): void {
   // Jest 26 has no global `performance`.
   const startedAt = process.uptime();
   res.once('close', () => {
-    const { plan, response } = exchange;
-    if ((isMounted && response.writer === 'host') || !plan.log.wantsRequests({ isMounted })) return;
+    const { plan, writer } = exchange;
+    if ((isMounted && writer === 'host') || !plan.log.wantsRequests({ isMounted })) return;
     const outcome = res.writableEnded ? res.statusCode : 'aborted';
     plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round((process.uptime() - startedAt) * 1000)}ms`]);
   });

@@ -1,40 +1,48 @@
 // A step is an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
 import { isThenable } from '../errors/promises';
-import { wrappedOf, type Action } from '../model/tree';
-import { stepBegins, stepEnds, type Exposure } from '../response/snapshot';
+import type { Bundle } from '../model/bundle';
+import { traitsOf } from '../model/traits';
+import type { Action } from '../model/tree';
 import type { Exchange } from './exchange';
+import { hasPassed, judging } from './guard-step';
 import { startMiddleware, type Stack } from './middleware-step';
 import { Handle, type Follow, type Role } from './outcome';
 
-/** Starts a step. Only a promise is waited for. */
-export function startStep(exchange: Exchange, role: Role, work: Action, follow: Follow): void {
+/** Starts a step, from a list of actions or from a call in the user's own function. Only a promise is waited for. */
+export function startStep(
+  exchange: Exchange,
+  role: Role,
+  work: Action,
+  follow: Follow,
+  bundle = exchange.bundle,
+): void {
+  const { guard, middleware } = traitsOf(work);
+  if (guard && !hasPassed(exchange, guard, bundle))
+    return startStep(exchange, role, guard.action, judging(exchange, guard, bundle, follow), bundle);
+
   const handle = new Handle(exchange, role, follow);
-  const wrapped = wrappedOf(work);
-  if (wrapped) return startMiddleware(exchange, handle, wrapped as Stack);
-  if (role === 'action' && exchange.response.isAnswered) return;
-  const exposure = stepBegins(exchange.response.res);
+  if (guard) handle.report({ kind: 'goes on' });
+  else if (middleware) startMiddleware(exchange, handle, middleware as Stack);
+  else callFunction(exchange, handle, work, bundle);
+}
+
+function callFunction(exchange: Exchange, handle: Handle, work: Action, bundle: Bundle): void {
   let result: unknown;
   try {
+    if (exchange.isServed) exchange.state.openRequest.expectReply();
     exchange.keepWatching();
-    result = work(exchange.bundle);
-    if (isThenable(result)) return awaitStep(exchange, handle, result, exposure);
+    result = work(bundle);
+    if (isThenable(result)) return awaitStep(exchange, handle, result);
   } catch (error) {
-    stepEnds(exposure);
     return handle.report({ kind: 'fails', error });
   }
-  stepEnds(exposure);
   handle.give(result);
 }
 
-function awaitStep(exchange: Exchange, handle: Handle, result: PromiseLike<unknown>, exposure: Exposure): void {
-  Promise.resolve(result).then(
-    (value) => {
-      stepEnds(exposure);
-      exchange.inScope(() => handle.give(value));
-    },
-    (reason) => {
-      stepEnds(exposure);
-      exchange.inScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) }));
-    },
+function awaitStep(exchange: Exchange, handle: Handle, result: PromiseLike<unknown>): void {
+  const followed = Promise.resolve(result).then(
+    (value) => exchange.inScope(() => handle.give(value)),
+    (reason) => exchange.inScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) })),
   );
+  exchange.host.awaited?.push(followed);
 }

@@ -3,7 +3,7 @@ import type { ServerResponse } from 'node:http';
 import type { HostRequest } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
-import { wrappedOf } from '../model/tree';
+import { wrappedOf } from '../model/traits';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import type { Failure } from './recovery';

@@ -1,22 +1,26 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { define } from '../errors/define';
 import type { Bundle } from '../model/bundle';
 
 const ALLOW_ORIGIN = 'Access-Control-Allow-Origin';
-const OPENED: unique symbol = Symbol.for('arbor-express.any-origin');
 
-type Response = ServerResponse & { [OPENED]?: boolean };
-
-/** Takes back the default origin, if it still stands. */
-export function withdrawAnyOrigin(res: Response): void {
-  if (res[OPENED] && !res.headersSent && res.getHeader(ALLOW_ORIGIN) === '*') res.removeHeader(ALLOW_ORIGIN);
-}
-
-/** Opens a response to every origin, unless someone has decided already. */
-export function allowAnyOrigin(res: Response): void {
-  // The cors package refuses an origin by setting `Vary: Origin` and no more. A "*" of ours would undo that.
+/**
+ * Opens a response to every origin, unless someone has decided already, or middleware goes on to decide. CORS middleware
+ * refuses an origin by setting no header, which would leave our "*" in place. The one sign of it is that it reads the
+ * request's Origin, so the "*" is taken back when middleware does that.
+ */
+export function allowAnyOrigin({ headers }: IncomingMessage, res: ServerResponse, isInMiddleware: () => boolean): void {
   if (res.hasHeader(ALLOW_ORIGIN) || /(?:^|,)\s*origin\s*(?:,|$)/i.test(String(res.getHeader('Vary') ?? ''))) return;
   res.setHeader(ALLOW_ORIGIN, '*');
-  res[OPENED] = true;
+  const { origin } = headers;
+  const set = (value: unknown): void => define(headers, 'origin', value, value !== undefined);
+  const get = (): unknown => {
+    if (!isInMiddleware()) return origin;
+    if (!res.headersSent && res.getHeader(ALLOW_ORIGIN) === '*') res.removeHeader(ALLOW_ORIGIN);
+    set(origin);
+    return origin;
+  };
+  Object.defineProperty(headers, 'origin', { get, set, enumerable: origin !== undefined, configurable: true });
 }
 
 /** Gives an answer to OPTIONS its default headers and status. */

@@ -2,14 +2,13 @@ import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import { ignore } from '../errors/promises';
 import { nextTurn } from '../http/next-turn';
-import type { Method, Methods } from './wrappers';
+import type { Method, Methods } from './own-methods';
 
 /** The pipes, views and files that are on their way into a response. Their methods return before they are done. */
 export class Pending {
   /** For each, the function that cancels it. */
   private work: (() => void)[] = [];
-  /** Called once when nothing is pending any more. */
-  onIdle: (() => void) | undefined;
+  private waiting: (() => void)[] = [];
 
   constructor(
     private readonly res: ServerResponse,
@@ -24,9 +23,20 @@ export class Pending {
   cancel(): void {
     const { work } = this;
     this.work = [];
-    this.onIdle = undefined;
     for (const cancel of work) cancel();
+    if (this.waiting.length > 0) this.wake();
   }
+
+  /** Calls back once nothing is pending any more, or the response has closed. */
+  whenIdle(callback: () => void): void {
+    if (this.res.destroyed) return callback();
+    if (this.waiting.push(callback) === 1) this.res.once('close', this.wake);
+  }
+
+  private readonly wake = (): void => {
+    this.res.off('close', this.wake);
+    for (const callback of this.waiting.splice(0)) callback();
+  };
 
   /** Calls a method such as `res.render`, which is done when it calls back or ends the response. */
   call(method: Method, args: unknown[]): unknown {
@@ -50,15 +60,22 @@ export class Pending {
     }
   }
 
-  /** Follows a stream that was piped into the response. Its error counts while `isOpen` says so. */
-  pipe(source: Readable, isOpen: () => boolean): void {
+  /**
+   * Follows a stream that was piped into the response. Its error counts while `isOpen` says so. An old handler that
+   * listens for that error deals with it alone, as on Express.
+   */
+  pipe(source: Readable, isOpen: () => boolean, { isOurs }: { isOurs: boolean }): void {
     const { res } = this;
     const cancel = (): void => void source.unpipe?.(res);
     const done = this.add(cancel);
+    let isHandled = false;
+    // The first of the listeners, so that it still counts one that was added by `once`. Two of them are Arbor's.
+    const countListeners = (): void => void (isHandled = !isOurs && source.listenerCount('error') > 2);
+    source.prependListener('error', countListeners);
     // Deferred, so that the action's own listeners act first.
     const settle = (error?: Error | null): void =>
       nextTurn(() => {
-        if (error && !res.destroyed && isOpen()) this.onError(error);
+        if (error && !isHandled && !res.destroyed && isOpen()) this.onError(error);
         done();
       });
     const stop = finished(source, { writable: false }, settle);
@@ -67,6 +84,7 @@ export class Pending {
       // The source may outlive this response, and must not keep it in memory.
       res.off('unpipe', onUnpipe);
       stop();
+      source.off('error', countListeners);
       if (source.listenerCount('error') === 0) source.on('error', ignore);
       settle();
     };
@@ -95,10 +113,7 @@ export class Pending {
     return () => {
       if (!this.work.includes(cancel)) return;
       this.work = this.work.filter((each) => each !== cancel);
-      if (this.isBusy) return;
-      const { onIdle } = this;
-      this.onIdle = undefined;
-      if (!this.res.destroyed) onIdle?.();
+      if (!this.isBusy) this.wake();
     };
   }
 }

@@ -1,7 +1,6 @@
 // `res.send` looks a type up, or parses and rewrites the one of `res.json`. Where nothing could tell, that is skipped.
 import type { ServerResponse } from 'node:http';
 import { isOwnMethod } from './own-methods';
-import type { Method } from './wrappers';
 
 interface Sender {
   set(name: string, value: unknown): void;
@@ -9,8 +8,9 @@ interface Sender {
 }
 
 type Settings = Record<string, unknown>;
-type Aliases = Record<'header' | 'type' | 'contentType', unknown>;
-type ExpressResponse = ServerResponse & Sender & Aliases & { app: { settings: Settings } };
+type ExpressResponse = ServerResponse &
+  Sender &
+  Record<'json' | 'get' | 'type', unknown> & { app: { settings: Settings } };
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
@@ -21,11 +21,11 @@ export function settingsOf(res: ServerResponse): Settings | undefined {
   return (res as Partial<ExpressResponse>).app?.settings;
 }
 
-/** Whether `res.json`, or `json` in its place, would call `JSON.stringify` with no wrapper or setting in between. */
-export function isPlainJson(res: ServerResponse, json?: Method): boolean {
+/** Whether `res.json` would call `JSON.stringify` with no wrapper or setting in between. */
+export function isPlainJson(res: ServerResponse): boolean {
   const settings = settingsOf(res);
   if (!settings || settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
-  return isOwnMethod(res, 'json', json);
+  return isOwnMethod(res, 'json', (res as ExpressResponse).json);
 }
 
 /** What `res.json` does once it has the text. `sender` stands in for a response that isn't Express's. */
@@ -40,13 +40,14 @@ export function sendJsonText(text: string | undefined, res: ServerResponse, send
 /** What Express's `res.send` does with a string. */
 export function sendText(text: string, res: ServerResponse): unknown {
   const express = res as ExpressResponse;
-  const isPlain = express.type === express.contentType && isPlainAnswer(express);
+  const isPlain = isOwnMethod(res, 'type', express.type) && isPlainAnswer(express);
   return isPlain ? sendPlainly(express, text, HTML_TYPE) : express.send(text);
 }
 
-/** Whether no wrapper, header or status makes the answer a special case to `res.send`. */
+/** Whether no override, header or status makes the answer a special case to `res.send`. */
 function isPlainAnswer(res: ExpressResponse): boolean {
-  if (res.set !== res.header || !isOwnMethod(res, 'send')) return false;
+  if (!isOwnMethod(res, 'send', res.send) || !isOwnMethod(res, 'set', res.set) || !isOwnMethod(res, 'get', res.get))
+    return false;
   const { headers, method } = res.req;
   const isConditional = headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;
   if (isConditional || method === 'HEAD' || WITHOUT_BODY.includes(res.statusCode)) return false;

@@ -1,5 +1,5 @@
 import { checkOptions } from '../errors/setup-error';
-import { takeSnapshot, type Kind } from './snapshot';
+import { WithSnapshot, type Kind } from './snapshot';
 
 /** Headers by name. One that is `undefined` is not set. */
 export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
@@ -47,8 +47,7 @@ function withInit(reply: Reply, init: ReplyInit | undefined): Reply {
 }
 
 function holding(reply: Reply & { kind: Kind }, value: unknown, init: ReplyInit | undefined): Reply {
-  takeSnapshot(withInit(reply, init), reply.kind, value);
-  return reply;
+  return withInit(Object.assign(new WithSnapshot(reply.kind, value), reply), init);
 }
 
 /**

@@ -11,10 +11,8 @@ export interface Output {
   /** Whether a bare value leaves through Express's methods, as a reply does. */
   prefersExpress: boolean;
   etag: boolean | undefined;
-  /** The request's number, from `countRequest`. */
+  /** The request's number, from `OpenRequest`. */
   request: number;
-  /** Whether a host or user code has had the response. */
-  isShared: boolean;
   /** Has the response watched from now on, since a stream fails after its sender has returned. */
   watcher: { watch(): void };
 }

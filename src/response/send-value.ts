@@ -1,4 +1,3 @@
-import { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
@@ -59,7 +58,6 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
   }
   const json: string | undefined = JSON.stringify(payload);
   if (json === undefined) throw new TypeError(`An action returned a ${typeof payload}, which has no form as JSON`);
-  if (untyped && isUnobserved(output)) return sendAtOnce(json, res);
   if (untyped) res.setHeader('Content-Type', 'application/json');
   sendBody(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), output);
 }
@@ -76,17 +74,4 @@ function sendable(value: object): unknown {
 
 function toText(payload: unknown): string | undefined {
   return isData(payload) ? ownText(payload) : String(payload);
-}
-
-// `setHeader` serves only those who read a header back: middleware, tracers and loggers, which all listen. To skip it
-// gains 9% on node:http.
-function isUnobserved({ req, res, etag, isShared }: Output): boolean {
-  const isPlain = !isShared && !etag && req.method !== 'HEAD' && res.statusCode === 200;
-  if (!isPlain || !(res instanceof ServerResponse)) return false;
-  return res.listenerCount('close') === 0 && res.listenerCount('finish') === 1 && !res.hasHeader('transfer-encoding');
-}
-
-function sendAtOnce(json: string, res: ServerResponse): void {
-  res.writeHead(200, { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(json) });
-  res.end(json);
 }

@@ -1,4 +1,6 @@
 // `res.json` reads its value at once. A reply is sent a few ticks later, by when other work may have changed that value.
+// So a reply keeps a snapshot: the JSON, or a shallow copy where a wrapper or replacer must see the object itself.
+// A reply can't know which request it is for, so it keeps what any open request could use.
 import type { ServerResponse } from 'node:http';
 import { types } from 'node:util';
 import { isOwnMethod } from './own-methods';
@@ -8,7 +10,7 @@ import { settingsOf } from './plain-send';
 export type Kind = 'json' | 'send' | 'render';
 
 /** Whether the app's code, such as a wrapper or a replacer, sees the value of no reply, of `send` alone, or of all. */
-export type Exposure = typeof NONE | typeof SEND | typeof ALL;
+type Exposure = typeof NONE | typeof SEND | typeof ALL;
 const [NONE, SEND, ALL] = [0, 1, 2] as const;
 
 type Spaces = string | number | undefined;
@@ -25,63 +27,62 @@ interface Snapshot {
   requests: number;
 }
 
-class Existing {
-  constructor(object: object) {
-    return object;
-  }
-}
-
-/** Gives a reply a private field, so that equal replies stay equal in a test. That gains 3% over `defineProperty`. */
-class WithSnapshot extends Existing {
-  readonly #snapshot: Snapshot;
-
-  constructor(reply: object, snapshot: Snapshot) {
-    super(reply);
-    this.#snapshot = snapshot;
-  }
-
-  static of(reply: object): Snapshot | undefined {
-    return #snapshot in reply ? reply.#snapshot : undefined;
-  }
-}
-
-// Shared, as the reply and the request may come from two copies of this package.
-const SHARED: unique symbol = Symbol.for('arbor-express.reply-snapshots');
-const own = { requests: 0, stepsByExposure: [0, 0, 0], spaces: undefined as Spaces, WithSnapshot };
+// Registered, as the reply and the request may come from two copies of this package.
+const SNAPSHOT: unique symbol = Symbol.for('arbor-express.snapshot');
+const SHARED: unique symbol = Symbol.for('arbor-express.open-requests');
+const own = { requests: 0, openByExposure: [0, 0, 0], spaces: undefined as Spaces };
 const shared = ((globalThis as { [SHARED]?: typeof own })[SHARED] ??= own);
 
-/** Counts a request that begins, and gives its number. */
-export function countRequest(): number {
-  return ++shared.requests;
+/** Counts one request among the open ones until its response closes, whatever becomes of its actions. */
+export class OpenRequest {
+  /** How many requests had begun, with this one. */
+  readonly number = ++shared.requests;
+  private exposure: Exposure | undefined;
+
+  constructor(private readonly res: ServerResponse) {}
+
+  /** Call this before each step, since the one before it may have wrapped `res.json`. */
+  expectReply(): void {
+    const { res } = this;
+    if (res.destroyed) return;
+    if (this.exposure === undefined) res.on('close', () => this.countAs(undefined));
+    this.countAs(exposureOf(res));
+    shared.spaces = spacesOf(res);
+  }
+
+  private countAs(exposure: Exposure | undefined): void {
+    if (this.exposure !== undefined) shared.openByExposure[this.exposure]--;
+    if (exposure !== undefined) shared.openByExposure[exposure]++;
+    this.exposure = exposure;
+  }
 }
 
-/** Counts a step that may make a reply. A reply can't know its request, so it keeps what any running step could use. */
-export function stepBegins(res: ServerResponse): Exposure {
-  const exposure = exposureOf(res);
-  shared.stepsByExposure[exposure]++;
-  if (exposure !== ALL) shared.spaces = spacesOf(res);
-  return exposure;
+/** What a reply with a snapshot is made of. The field is private, so that equal replies stay equal in a test. */
+export class WithSnapshot {
+  readonly #snapshot: Snapshot | undefined;
+
+  constructor(kind: Kind, value: unknown) {
+    this.#snapshot = takeSnapshot(kind, value);
+  }
+
+  get [SNAPSHOT](): Snapshot | undefined {
+    return this.#snapshot;
+  }
 }
 
-/** Takes what `stepBegins` gave. */
-export function stepEnds(exposure: Exposure): void {
-  shared.stepsByExposure[exposure]--;
-}
-
-/** Notes in a reply what its value is now. */
-export function takeSnapshot(reply: object, kind: Kind, value: unknown): void {
-  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
-  const { requests, spaces, stepsByExposure: steps } = shared;
-  const hidden = kind === 'render' ? 0 : steps[NONE] + (kind === 'json' ? steps[SEND] : 0);
+function takeSnapshot(kind: Kind, value: unknown): Snapshot | undefined {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return undefined;
+  const { requests, spaces, openByExposure: open } = shared;
+  const hidden = kind === 'render' ? 0 : open[NONE] + (kind === 'json' ? open[SEND] : 0);
   const text = hidden > 0 ? stringify(value, spaces) : undefined;
-  const needsCopy = text === undefined || hidden < steps[NONE] + steps[SEND] + steps[ALL];
+  const needsCopy = text === undefined || hidden < open[NONE] + open[SEND] + open[ALL];
   const copy = needsCopy ? copyOf(value, kind) : undefined;
-  new shared.WithSnapshot(reply, { value, text, spaces, copy, requests });
+  return { value, text, spaces, copy, requests };
 }
 
 /** A reply's snapshot of `value`, unless the reply is older than this request, as one in a constant is. */
 export function snapshotOf(reply: object, value: unknown, request: number): Snapshot | undefined {
-  const snapshot = shared.WithSnapshot.of(reply);
+  const snapshot = (reply as { [SNAPSHOT]?: Snapshot })[SNAPSHOT];
   return snapshot && snapshot.requests >= request && snapshot.value === value ? snapshot : undefined;
 }
 
@@ -108,11 +109,11 @@ export function valueFor({ value, copy }: Snapshot): object {
   return isSame ? value : copy;
 }
 
-function exposureOf(res: ServerResponse): Exposure {
-  if (!('json' in res)) return NONE;
+function exposureOf(res: ServerResponse & { json?: unknown; send?: unknown }): Exposure {
+  if (!res.json) return NONE;
   const settings = settingsOf(res);
-  if (!settings || settings['json replacer'] || !isOwnMethod(res, 'json')) return ALL;
-  return isOwnMethod(res, 'send') ? NONE : SEND;
+  if (!settings || settings['json replacer'] || !isOwnMethod(res, 'json', res.json)) return ALL;
+  return isOwnMethod(res, 'send', res.send) ? NONE : SEND;
 }
 
 function spacesOf(res: ServerResponse): Spaces {
@@ -121,7 +122,7 @@ function spacesOf(res: ServerResponse): Spaces {
 
 function stringify(value: object, spaces: Spaces): string | undefined {
   try {
-    return spaces ? JSON.stringify(value, null, spaces) : JSON.stringify(value);
+    return JSON.stringify(value, null, spaces);
   } catch {
     // The error comes when the reply is sent, where it is that request's.
     return undefined;

@@ -1,7 +1,6 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
+import { isOwnMethod, type Method, type MethodName, type Methods } from './own-methods';
 import { Pending } from './pending';
-import { isPlainJson, sendJsonText } from './plain-send';
-import { unwrap, wrap, type Method, type Methods } from './wrappers';
 
 /** Whose turn it is to write the response. */
 export type Writer = 'arbor' | 'middleware' | 'host';
@@ -9,42 +8,42 @@ export type Writer = 'arbor' | 'middleware' | 'host';
 /** How far the answer has got. It is `given` once `res.json` or the like was called, though a wrapper may defer `end`. */
 type Progress = 'open' | 'given' | 'ended';
 
-/** Whom a watch tells of what it sees. */
+/** The mount that has the response now, or had it last. */
 export interface WatchOwner {
-  /** Called once, when someone else first gets hold of the response. */
-  onWatch(): void;
+  readonly writer: Writer;
+  /** Whether a body with no type gets `text/plain`. */
+  readonly addsType: boolean;
   /** An error that the response may still take. */
   fail(error: unknown): void;
   /** One that it can't. */
   report(error: unknown): void;
 }
 
-// Last wrapped first, which is the order in which V8 removes properties fastest.
-const WATCHED = ['sendFile', 'render', 'redirect', 'sendStatus', 'send', 'jsonp', 'json', 'writeHead', 'end'];
+type Call = (this: ResponseWatch, method: Method, args: unknown[]) => unknown;
 
 const TOO_LATE =
   'An action answered after the response had ended, so that answer was dropped. A response ends when its actions ' +
   'do: return a promise that settles after the callback, or wrap the old handler in fromExpress()';
 
 /**
- * Knows whose a response is and how far it has got, and drops a second answer. Node's own flags don't tell, as
- * compression defers `end`. It wraps methods only once user code has had the response, which gains 13% on node:http.
+ * Knows how far a response has got, and drops a second answer. Node's own flags don't tell, as middleware such as
+ * compression defers `end`. A request has one watch, which wraps only the methods that could hide an answer.
  */
 export class ResponseWatch {
-  writer: Writer = 'arbor';
   /** There once the response is watched. */
   pending: Pending | undefined;
   private progress: Progress = 'open';
   /** What becomes of a second answer. From a callback, where it often comes, a throw would end the process. */
   private secondAnswer: 'throws' | 'is dropped' | 'was dropped' = 'throws';
   private hadMiddleware = false;
+  private calls = 0;
+  /** Each method as the watch has left it. Other code may have replaced one since. */
+  private readonly seen: Partial<Methods> = {};
   private ending: { status: number; isEmpty: boolean } | undefined;
 
   constructor(
     readonly res: ServerResponse,
-    private readonly owner: WatchOwner,
-    /** Whether a body with no type gets `text/plain`. */
-    private readonly addsType: boolean,
+    public owner: WatchOwner,
   ) {}
 
   /** Whether someone has given the answer, though it may not have left yet. */
@@ -52,14 +51,9 @@ export class ResponseWatch {
     return this.progress !== 'open' || this.res.writableEnded;
   }
 
-  /** Whether that is so, or a view, file or pipe is on its way to be the answer. */
-  get isTaken(): boolean {
-    return this.isAnswered || this.pending?.isBusy === true;
-  }
-
-  /** Notes an answer through a test's hand-made response, whose methods are not watched. */
-  noteAnswer(): void {
-    this.progress = 'given';
+  /** Grows with each attempt to answer, so that a step's own answer can be told from an earlier one. */
+  get attempts(): number {
+    return this.res.writableEnded ? this.calls + 1 : this.calls;
   }
 
   /** Whether `end` was called. */
@@ -74,37 +68,33 @@ export class ResponseWatch {
 
   /** Watches all that can be done to the response. Call it again after middleware, which may wrap or add methods. */
   watch(): void {
-    this.wrapEnd();
     const res = this.res as unknown as Methods;
-    res.json &&= wrap(this, 'json', res.json, this.callJson);
-    res.jsonp &&= wrap(this, 'jsonp', res.jsonp, this.callAnswering);
-    res.send &&= wrap(this, 'send', res.send, this.callAnswering);
-    res.sendStatus &&= wrap(this, 'sendStatus', res.sendStatus, this.callAnswering);
-    res.redirect &&= wrap(this, 'redirect', res.redirect, this.callAnswering);
-    res.render &&= wrap(this, 'render', res.render, this.callDeferring);
-    res.sendFile &&= wrap(this, 'sendFile', res.sendFile, this.callDeferring);
-  }
-
-  /** Gives the response back to the host, with the methods that it came with, unless a late answer must be dropped. */
-  giveToHost(): void {
-    this.writer = 'host';
-    if (this.pending && !this.dropsLater) for (const name of WATCHED) unwrap(this, name);
-  }
-
-  /** Gives the response to middleware. That calls `next` when it is done, so only a wrapper can hide its answer. */
-  giveToMiddleware(isWatched: boolean): void {
-    this.writer = 'middleware';
-    this.hadMiddleware = true;
-    if (!isWatched && !this.pending) return;
     this.listen();
-    if (this.isWrapped) this.watch();
+    const isEndVisible = res.end === ServerResponse.prototype.end && !this.isAnswered;
+    if (!isEndVisible || this.owner.addsType || this.dropsLater) this.wrapEnd();
+    // Each is named, since V8 is slow with a computed name, and this runs before every step.
+    const { seen } = this;
+    if (res.json !== seen.json) seen.json = this.watchAnswering('json', res.json);
+    if (res.jsonp !== seen.jsonp) seen.jsonp = this.watchAnswering('jsonp', res.jsonp);
+    if (res.send !== seen.send) seen.send = this.watchAnswering('send', res.send);
+    if (res.sendStatus !== seen.sendStatus) seen.sendStatus = this.watchAnswering('sendStatus', res.sendStatus);
+    if (res.redirect !== seen.redirect) seen.redirect = this.watchAnswering('redirect', res.redirect);
+    if (res.render !== seen.render) seen.render = res.render = this.wrap('render', res.render, this.callDeferring);
+    if (res.sendFile !== seen.sendFile)
+      seen.sendFile = res.sendFile = this.wrap('sendFile', res.sendFile, this.callDeferring);
+  }
+
+  /** Notes that middleware gets the response. Middleware calls `next` when it is done, so it may go unwatched. */
+  giveToMiddleware({ mustWatch }: { mustWatch: boolean }): void {
+    this.hadMiddleware = true;
+    if (mustWatch || this.pending) this.watch();
   }
 
   /** Says that the answer to come is the last. An empty one may be followed by middleware's own, from a callback. */
   dropLaterAnswers(isEmpty: boolean): void {
     if (this.progress === 'ended') return;
     if (this.secondAnswer === 'throws') this.secondAnswer = 'is dropped';
-    const isShared = (this.pending && this.isWrapped) || (this.hadMiddleware && isEmpty);
+    const isShared = this.pending || (this.hadMiddleware && isEmpty);
     if (isShared || this.res.headersSent) this.wrapEnd();
   }
 
@@ -119,31 +109,49 @@ export class ResponseWatch {
     if (this.progress === 'given') this.progress = 'open';
   }
 
-  private get isWrapped(): boolean {
-    const { res } = this;
-    return res.end !== ServerResponse.prototype.end || Object.hasOwn(res, 'json') || Object.hasOwn(res, 'send');
-  }
-
   private get dropsLater(): boolean {
     return this.secondAnswer !== 'throws';
   }
 
   private listen(): void {
     if (this.pending) return;
-    const { res, owner } = this;
-    const pending = (this.pending = new Pending(res, (error) => owner.fail(error)));
-    owner.onWatch();
-    res.on('pipe', (source) => this.writer !== 'host' && pending.pipe(source, () => !this.isAnswered));
+    const { res } = this;
+    const pending = (this.pending = new Pending(res, (error) => this.owner.fail(error)));
+    res.on('pipe', (source) => {
+      const { writer } = this.owner;
+      this.calls++;
+      if (writer !== 'host') pending.pipe(source, () => !this.isAnswered, { isOurs: writer === 'arbor' });
+    });
     // A write after the end is emitted here, and would otherwise be an uncaught exception.
-    res.on('error', (error) => (res.writableEnded ? owner.report(error) : owner.fail(error)));
+    res.prependListener('error', (error) => {
+      if (this.owner.writer !== 'arbor' && res.listenerCount('error') > 1) return;
+      if (res.writableEnded) this.owner.report(error);
+      else this.owner.fail(error);
+    });
   }
 
   private wrapEnd(): void {
     this.listen();
     const res = this.res as unknown as Methods;
-    res.end &&= wrap(this, 'end', res.end, this.callEnd);
-    res.writeHead &&= wrap(this, 'writeHead', res.writeHead, this.callWriteHead);
+    const { seen } = this;
+    if (res.end !== seen.end) seen.end = res.end = this.wrap('end', res.end, this.callEnd);
+    if (res.writeHead !== seen.writeHead)
+      seen.writeHead = res.writeHead = this.wrap('writeHead', res.writeHead, this.callWriteHead);
     this.muteHeadersOnceSent();
+  }
+
+  /** Wraps a method that answers, unless it is Express's own, which ends the response before it returns. */
+  private watchAnswering(name: MethodName, method: Method): Method {
+    const res = this.res as unknown as Methods;
+    return isOwnMethod(res, name, method) ? method : (res[name] = this.wrap(name, method, this.callAnswering));
+  }
+
+  /** An inherited method is looked up at each call, because a sub-app gives the response other methods. */
+  private wrap(name: string, method: Method, call: Call): Method {
+    const { res } = this;
+    if (typeof method !== 'function') return method;
+    const own = Object.hasOwn(res, name) ? method : undefined;
+    return (...args) => call.call(this, own ?? Object.getPrototypeOf(res)[name], args);
   }
 
   private callEnd(end: Method, args: unknown[]): unknown {
@@ -154,6 +162,7 @@ export class ResponseWatch {
       return isEmpty && ending?.isEmpty === false && ending.status === res.statusCode ? res : this.drop();
     }
     this.ending = { status: res.statusCode, isEmpty: this.progress === 'ended' ? ending!.isEmpty : isEmpty };
+    this.calls++;
     const result = end.apply(res, args);
     // Only now: an `end` that threw has finished nothing.
     this.progress = 'ended';
@@ -164,14 +173,15 @@ export class ResponseWatch {
   private callWriteHead(writeHead: Method, args: unknown[]): unknown {
     const { res } = this;
     if (res.headersSent && this.dropsLater) return this.drop();
-    if (!res.headersSent && this.writer !== 'host') this.completeHeaders(args);
+    if (!res.headersSent && this.owner.writer !== 'host') this.completeHeaders(args);
     const result = writeHead.apply(res, args);
     this.muteHeadersOnceSent();
     return result;
   }
 
   private callAnswering(method: Method, args: unknown[]): unknown {
-    const wasOpen = this.progress === 'open';
+    const wasOpen = this.progress === 'open' && this.owner.writer !== 'host';
+    this.calls++;
     if (wasOpen) this.progress = 'given';
     try {
       return method.apply(this.res, args);
@@ -181,14 +191,9 @@ export class ResponseWatch {
     }
   }
 
-  // Error middleware calls `res.json` after an action has thrown. To give it the shortcut too gains 8% for such a route.
-  private callJson(json: Method, args: unknown[]): unknown {
-    if (args.length !== 1 || !isPlainJson(this.res, json)) return this.callAnswering(json, args);
-    return this.callAnswering((value) => sendJsonText(JSON.stringify(value), this.res), args);
-  }
-
   private callDeferring(method: Method, args: unknown[]): unknown {
-    return this.writer === 'host' ? method.apply(this.res, args) : this.pending!.call(method, args);
+    this.calls++;
+    return this.owner.writer === 'host' ? method.apply(this.res, args) : this.pending!.call(method, args);
   }
 
   private completeHeaders(args: unknown[]): void {
@@ -201,7 +206,7 @@ export class ResponseWatch {
 
     const status = args[0] as number;
     const hasNoBody = isEmpty || status === 204 || status === 205 || (status >= 300 && status < 400);
-    const needsType = this.addsType && this.writer === 'arbor' && !hasNoBody;
+    const needsType = this.owner.addsType && this.owner.writer === 'arbor' && !hasNoBody;
     if (needsType && !res.hasHeader('content-type')) res.setHeader('Content-Type', 'text/plain');
   }
 
@@ -214,6 +219,7 @@ export class ResponseWatch {
 
   private drop(): ServerResponse {
     if (!this.dropsLater) throw headersSentError();
+    this.calls++;
     const isFirst = this.secondAnswer === 'is dropped';
     this.secondAnswer = 'was dropped';
     if (isFirst) this.owner.report(new Error(TOO_LATE));

@@ -50,7 +50,7 @@ export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bun
   socket.on('drain', () => res.emit('drain'));
 
   const exchange = new Exchange(createMount('createTestBundle', {}), new Host(req, res, undefined));
-  if (context) exchange.guardRuns = 'skipped';
+  exchange.skipsGuards = Boolean(context);
   return Object.assign(exchange.bundle, {
     params,
     context: context ?? {},

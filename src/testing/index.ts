@@ -11,7 +11,7 @@ import type { InjectOptions } from './test-request';
 
 const testBundle = onFirstUse<typeof import('./create-test-bundle')>(() => require('./create-test-bundle'));
 /** What runs a handler for a hand-made `res`. */
-export const directCall = onFirstUse<typeof import('./call-directly')>(() => require('./call-directly'));
+export const mockCall = onFirstUse<typeof import('./mock-call')>(() => require('./mock-call'));
 const testClient = onFirstUse<typeof import('./inject')>(() => require('./inject'));
 
 /**

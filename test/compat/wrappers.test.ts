@@ -86,7 +86,8 @@ describe.each(expresses)('$name', ({ express, major, adapter: { toHandler, toRou
 
   test("the installed release's methods are known", () => {
     const res = Object.create(express().response);
-    expect([isOwnMethod(res, 'json'), isOwnMethod(res, 'send')]).toEqual([true, true]);
+    const names = ['json', 'send', 'jsonp', 'sendStatus', 'redirect', 'set', 'get', 'type'];
+    expect(names.filter((name) => !isOwnMethod(res, name, res[name]))).toEqual([]);
   });
 
   test.each([

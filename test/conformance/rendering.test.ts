@@ -29,7 +29,6 @@ onEveryHost((serve) => {
     ['application/problem+json', { a: 1 }, 'application/problem+json', '{"a":1}'],
     ['image/png', new Uint8Array([65]), 'image/png', 'A'],
     ['image/png', new Uint8Array([65]).buffer, 'image/png', 'A'],
-    [undefined, Ex.Gone('sold', { secret: 1 }), 'application/json', '{"statusCode":410,"message":"sold"}'],
     ['application/xml', '<a/>', 'application/xml', '<a/>'],
   ])('type %s with %j', async (set, payload, sentType, text) => {
     const res = await serve(only(...(set ? [type(set)] : []), () => payload))();
@@ -37,6 +36,16 @@ onEveryHost((serve) => {
       text,
       headers: { 'content-type': sentType, 'content-length': String(Buffer.byteLength(text)) },
     });
+  });
+
+  test('a returned error is as a thrown one, unless the action has set a status', async () => {
+    const gone = () => Ex.Gone('sold', { secret: 1 });
+    const error = { statusCode: 410, message: 'sold' };
+    const [thrown, sent] = [
+      await serve(only(gone))(),
+      await serve(only(({ res }) => ((res.statusCode = 202), gone())))(),
+    ];
+    expect([thrown.status, thrown.json, sent.status, sent.json]).toEqual([410, { error }, 202, error]);
   });
 
   test('an object that no renderer takes is a 500 that says so', async () => {

@@ -19,6 +19,9 @@ const PAIRS = [
   [(req, res) => res.set('X-A', '1').json([]), () => Reply.json([], { headers: { 'X-A': '1' } })],
   [(req, res) => res.status(201).json([1]), ({ res }) => res.status(201).json([1])],
   [(req, res) => res.json({ a: 1 }), () => ({ a: 1 })],
+  [(req, res) => res.send('404'), () => 404],
+  [(req, res) => res.redirect('/in'), throws(Reply.redirect('/in'))],
+  [(req, res, next) => next(error), () => error],
   [(req, res, next) => next(), () => Reply.next()],
   [(req, res, next) => next('route'), () => Reply.next('route')],
   [(req, res, next) => next(error), throws(error)],
@@ -81,4 +84,13 @@ test('a list of actions, when, context and onError hold', async () => {
 
 test('called with a bundle, a handler is its action', () => {
   expect(toHandler(({ params }) => params)(createTestBundle({ params: { id: '7' } }))).toEqual({ id: '7' });
+});
+
+test("an action gets the test's own res, and the test has its spies back afterwards", async () => {
+  const res = { json: jest.fn(() => 'sent') };
+  const { json } = res;
+  const helper = jest.fn();
+  expect(await toHandler(async (bundle) => (helper(bundle.res), Reply.json(1)))({}, res)).toBe('sent');
+  expect(helper.mock.calls[0][0]).toBe(res);
+  expect(res).toStrictEqual({ json });
 });

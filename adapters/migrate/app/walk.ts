@@ -1,6 +1,14 @@
 // An app as one list of routes and middleware, in the order that a request meets them.
 import type { Source } from '../../../src/index';
-import { mountOf, needsExpress, prefixLength, wrappedOf, type Mount, type Route } from '../../../src/internal';
+import {
+  functionsOf,
+  mountOf,
+  needsExpress,
+  prefixLength,
+  wrappedOf,
+  type Mount,
+  type Route,
+} from '../../../src/internal';
 import { GIVEN, givenTo, methodsIn, restAfter, routerIn, type NativeRoute, type Router } from './express-shapes';
 import { entriesOf, type Entry } from './stack';
 import { groupBy } from '../lists/groups';
@@ -177,7 +185,7 @@ function treeStops(mount: Mount, route: Route, outer: Place, seen: Set<unknown>)
 }
 
 function arborStop(place: Place, route: Route): Stop {
-  const handlers = route.actions.flatMap((action) => wrappedOf(action)?.handlers ?? [action]);
+  const handlers = route.actions.flatMap(functionsOf);
   const isWrapped = route.actions.length > route.branch.actions.length && wrappedOf(route.actions.at(-1)) !== undefined;
   return { ...place, kind: 'arbor', method: route.method, handlers, isWrapped, key: route };
 }

@@ -1,4 +1,4 @@
-import { actionsIn, wrappedOf } from '../../../src/internal';
+import { functionsOf, traitsOf } from '../../../src/internal';
 import { goesOn } from './goes-on';
 import { UNLIKE_LITERALS } from '../app/samples';
 import type { Shape } from '../app/path-shapes';
@@ -48,7 +48,7 @@ export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): strin
 
 /** A guard is the same one whether it stands in `toMiddleware` or in a list of actions. */
 function partsOf(handler: unknown): readonly unknown[] {
-  return actionsIn(handler)?.flatMap((action) => wrappedOf(action)?.handlers ?? action) ?? [handler];
+  return traitsOf(handler).actions?.flatMap(functionsOf) ?? [handler];
 }
 
 /** Whether a later stop is one that could have answered before the move. */

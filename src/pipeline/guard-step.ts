@@ -1,0 +1,77 @@
+// What the outcome of a guard's step means. A guard has passed only if that outcome is "goes on".
+import { nothingToLeave } from '../hosts/host';
+import type { Bundle, BundleContext, Params } from '../model/bundle';
+import { wrappedOf, type GuardCheck } from '../model/traits';
+import { carryContext, changedKeys } from './context';
+import type { Exchange } from './exchange';
+import type { Follow, Outcome } from './outcome';
+
+/** The `context` and `params` that a guard has passed, as it left them. */
+export interface Pass {
+  context: BundleContext;
+  params: Params;
+  /** What `params` held then. */
+  values: Params;
+}
+
+/** Whether a guard has passed this bundle already, and so need not run again. */
+export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundle): boolean {
+  const pass = passes?.get(guard);
+  if (!pass || pass.context !== bundle.context || pass.params !== bundle.params) return false;
+  const { params } = bundle;
+  return Object.keys({ ...pass.values, ...params }).every((name) => pass.values[name] === params[name]);
+}
+
+/** What follows a guard that is about to run: its slips become errors and its pass is noted, and then `follow` goes on. */
+export function judging(exchange: Exchange, guard: GuardCheck, bundle: Bundle, follow: Follow): Follow {
+  const { response, parts, host, ignoredSkips } = exchange;
+  // Middleware's answer must be seen, even where other middleware defers it.
+  if (wrappedOf(guard.action)) exchange.watch();
+  const { attempts } = response;
+  const before = { ...bundle.context };
+  exchange.passes?.delete(guard);
+
+  function judge(outcome: Outcome): Outcome {
+    if (outcome.kind === 'gives' && !outcome.hasSetStatus) return slipIn(outcome.value, bundle, before) ?? outcome;
+    if (outcome.kind !== 'goes on') return outcome;
+    // Middleware may refuse and still call `next()`.
+    if (response.isAnswered && response.attempts !== attempts) return { kind: 'answered' };
+    return exchange.ignoredSkips === ignoredSkips ? outcome : { kind: 'fails', error: nothingToLeave('route') };
+  }
+
+  return (_exchange, role, reported) => {
+    const outcome = judge(reported);
+    if (outcome.kind !== 'too late' && bundle.context === parts.context) carryContext(exchange, before);
+    if (outcome.kind === 'goes on' && guard.isOncePerRoute) {
+      parts.params = host.takeReplacedParams() ?? parts.params;
+      const { context, params } = bundle;
+      (exchange.passes ??= new Map()).set(guard, { context, params, values: { ...params } });
+    }
+    follow(exchange, role, outcome);
+  };
+}
+
+/** A failure for a value that a guard can't have meant as its answer, and that would leave as a 200. */
+function slipIn(value: unknown, bundle: Bundle, before: BundleContext): Outcome | undefined {
+  const slip = (problem: string): Outcome => ({ kind: 'fails', error: new TypeError(`A guard returned ${problem}`) });
+  if (typeof value === 'boolean')
+    return slip(
+      `${value}. To refuse, throw an error such as Ex.Forbidden() or return a Reply. To go on, return nothing`,
+    );
+  if (!wasStored(value, bundle, before)) return undefined;
+  return slip(
+    'the value that it has stored, which would be sent to the client. ' +
+      'Put braces around the assignment: ({ context }) => { context.user = user; }. To send it, return Reply.json(value)',
+  );
+}
+
+/** Whether a value is one that guards leave for later code: in `context`, in `res.locals` or on `req`. */
+function wasStored(value: unknown, { context, req, res }: Bundle, before: BundleContext): boolean {
+  // `Object.assign(context, …)` returns the context itself.
+  if (value === context) return changedKeys(before, context).length > 0;
+  const { locals = {} } = (res ?? {}) as { locals?: object };
+  if (Object.values(context).includes(value) || Object.values(locals).includes(value)) return true;
+  // What the client has sent is no secret from it.
+  const { body, query, params, headers, ...added } = { ...req } as Record<string, unknown>;
+  return typeof value === 'object' && value !== null && (value === req || Object.values(added).includes(value));
+}

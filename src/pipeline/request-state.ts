@@ -1,0 +1,34 @@
+// A request often passes several mounts: a few guards, and then a handler or a branch. What belongs to the request
+// exists once, here. What belongs to one mount is in its `Exchange`.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Cookies } from '../http/cookies';
+import type { BundleContext } from '../model/bundle';
+import { OpenRequest } from '../response/snapshot';
+import { ResponseWatch, type WatchOwner } from '../response/watch';
+
+// Registered, so that mounts from two copies of this package agree.
+const STATE: unique symbol = Symbol.for('arbor-express.request-state');
+
+type Holder = IncomingMessage & { [STATE]?: RequestState };
+
+/** What all the mounts that a request passes have in common. */
+export interface RequestState {
+  readonly response: ResponseWatch;
+  readonly openRequest: OpenRequest;
+  cookies: Cookies | undefined;
+  /** What guards have put in `context`. Each change makes a new object, so that a mount can tell what is new. */
+  context: BundleContext | undefined;
+}
+
+/** The state of a request, which the first mount makes. */
+export function stateFor(req: Holder, res: ServerResponse, firstOwner: WatchOwner): RequestState {
+  const known = req[STATE];
+  if (known?.response.res === res) return known;
+  // A unit test may give one `req` to a guard and then to a handler, each with a response of its own.
+  return (req[STATE] = {
+    response: new ResponseWatch(res, firstOwner),
+    openRequest: new OpenRequest(res),
+    cookies: undefined,
+    context: known?.context,
+  });
+}

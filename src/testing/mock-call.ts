@@ -1,0 +1,108 @@
+// A unit test calls a moved handler with a mock of `res`, which may have no more than a few spies. The pipeline runs as
+// it does for any request, on a real response that passes each of Express's calls on to the mock.
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { define } from '../errors/define';
+import type { HostRequest, Next } from '../hosts/host';
+import { HandlerHost } from '../hosts/route-hosts';
+import type { Route } from '../model/compile';
+import { expressRules } from '../pipeline/express-rules';
+import type { Mount } from '../pipeline/mount';
+import { serve } from '../pipeline/serve';
+import type { Method, Methods } from '../response/own-methods';
+
+const ANSWERING = [
+  'json',
+  'jsonp',
+  'send',
+  'sendStatus',
+  'end',
+  'redirect',
+  'render',
+  'sendFile',
+  'download',
+  'format',
+];
+
+/** Runs a handler's actions. It answers at once if they do, and otherwise gives a promise. */
+export function serveMock(mount: Mount, route: Route, req: unknown, res: unknown, next: Next | undefined): unknown {
+  const host = new MockHost((req ?? {}) as HostRequest, (res ?? {}) as Methods, next);
+  // The mock stands for Express's response, whatever `compat` says.
+  serve({ ...mount, rules: expressRules }, host, route, '/');
+  return host.finish();
+}
+
+class MockHost extends HandlerHost {
+  override readonly awaited: Promise<void>[] = [];
+  private readonly restores: (() => void)[] = [];
+  /** Gives what the handler's last call gave, as `return res.json(…)` does, or throws its error. */
+  private result = (): unknown => undefined;
+
+  constructor(
+    req: HostRequest,
+    mock: Methods,
+    private readonly testsNext: Next | undefined,
+  ) {
+    super(req, new ServerResponse(new IncomingMessage(undefined as never)), (given) => this.handBack(given));
+    this.resForActions = mock as unknown as ServerResponse;
+    this.observe(mock);
+    this.forwardTo(mock);
+  }
+
+  /** Leaves the test's `req` as it is. */
+  override show(): void {}
+
+  override handBack(given: unknown): void {
+    const returned = this.testsNext?.(...withoutUndefined([given]));
+    this.result = () => {
+      if (given && !this.testsNext) throw given;
+      return returned;
+    };
+  }
+
+  /** Waits for the steps, and gives the test its own spies back. */
+  finish(): unknown {
+    const step = this.awaited.shift();
+    if (step) return step.then(() => this.finish());
+    for (const restore of this.restores.reverse()) restore();
+    return this.result();
+  }
+
+  /** Repeats on the real response the status and the answer that the mock gets. A proxy of a spy still works as that spy. */
+  private observe(mock: Methods): void {
+    for (const name of [...ANSWERING, 'status'].filter((each) => typeof mock[each] === 'function')) {
+      const [spy, wasOwn] = [mock[name], Object.hasOwn(mock, name)];
+      const apply = (_spy: Method, self: unknown, args: unknown[]): unknown => {
+        const returned = spy.apply(self, args);
+        if (name === 'status') {
+          this.res.statusCode = args[0] as number;
+          if (returned !== mock && Object(returned) === returned) this.observe(returned as Methods);
+        } else if (name !== 'render' || typeof args.at(-1) !== 'function') {
+          this.result = () => returned;
+          define(this.res, 'writableEnded', true);
+        }
+        return returned;
+      };
+      Reflect.set(mock, name, new Proxy(spy, { apply }));
+      this.restores.push(() => (wasOwn ? Reflect.set(mock, name, spy) : Reflect.deleteProperty(mock, name)));
+    }
+  }
+
+  /** Gives the real response Express's methods, each of which calls the mock's. */
+  private forwardTo(mock: Methods): void {
+    const res = this.res as unknown as Methods;
+    // A stub of `status` may give `res`, an object of its own, or nothing.
+    let chained: Partial<Methods> | undefined;
+    const targetOf = (name: string): Methods => (chained?.[name] ? (chained as Methods) : mock);
+    res.status = (status) => (chained = mock.status(status) as typeof chained);
+    for (const name of [...ANSWERING, 'set']) res[name] = (...args) => targetOf(name)[name](...withoutUndefined(args));
+    // A mock need not have Node's own methods.
+    res.end = (...args) => targetOf('end').end?.(...withoutUndefined(args));
+    for (const name of ['getHeader', 'setHeader', 'write'].filter((each) => mock[each]))
+      res[name] = mock[name].bind(mock);
+  }
+}
+
+// A spy tells `send()` from `send(undefined)`.
+function withoutUndefined(args: unknown[]): unknown[] {
+  return args.slice(0, args.findLastIndex((each) => each !== undefined) + 1);
+}
