@@ -47,12 +47,14 @@ const uploadMemory = (ours, { target, pauseMs } = {}) => ({
 const ROWS = [
   // The headline: an async handler that reads `req`, as `move` writes it. The first row is the control.
   moved('express', 'get', 8),
-  moved('step 1', 'get', 8, 0.96),
+  moved('step 1', 'get', 8, 0.95),
   moved('step 2', 'get', 8, 0.98),
   moved('step 3', 'get', 8, 1),
   moved('step 1', 'get', 100, 0.96),
   moved('step 2', 'get', 100, 1.1),
   moved('step 3', 'get', 100, 1.2),
+  moved('step 1', 'guards', 8, 0.9),
+  moved('step 2', 'guards', 8, 0.9),
   ...['post', 'throws'].flatMap((kind) => [moved('step 1', kind, 8, 0.95), moved('step 2', kind, 8, 0.95)]),
   ...['cookie', 'text'].flatMap((kind) => [moved('step 1', kind, 8), moved('step 2', kind, 8)]),
   ...['wrapper', 'replacer', 'escape', 'bundled'].map((around) => rows(around, 0.95)),

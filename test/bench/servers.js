@@ -80,15 +80,57 @@ const HANDLERS = {
   ],
 };
 
+// Guards as apps have them, each beside the action that `move --guards` writes for it. Every request passes.
+const userOf = async (host) => ({ host, role: 'admin' });
+const GUARDS = [
+  [
+    (req, res, next) => (req.headers.host ? next() : res.status(401).json({ message: 'No key' })),
+    ({ req }) => {
+      if (!req.headers.host) return Reply.json({ message: 'No key' }, 401);
+    },
+  ],
+  [
+    async (req, res, next) => {
+      req.user = await userOf(req.headers.host);
+      if (!req.user) return res.sendStatus(401);
+      next();
+    },
+    async ({ req }) => {
+      req.user = await userOf(req.headers.host);
+      if (!req.user) return Reply.sendStatus(401);
+    },
+  ],
+  [
+    (req, res, next) => (req.user.role === 'admin' ? next() : res.sendStatus(403)),
+    ({ req }) => {
+      if (req.user.role !== 'admin') return Reply.sendStatus(403);
+    },
+  ],
+  [
+    async (req, res, next) => {
+      res.locals.item = await find(req.params.id, req.user);
+      if (!res.locals.item) return res.sendStatus(404);
+      next();
+    },
+    async ({ req, res, params }) => {
+      res.locals.item = await find(params.id, req.user);
+      if (!res.locals.item) return Reply.sendStatus(404);
+    },
+  ],
+];
+HANDLERS.guards = HANDLERS.get;
+
 /** An app before the move and after each step, as "step 1, get". wrk takes only a 2xx, so the error's answer is one. */
 function stepsOf(kind, [old, moved]) {
   const method = kind === 'post' ? 'post' : 'get';
+  const guards = kind === 'guards' ? GUARDS : [];
+  const [oldGuards, movedGuards] = [guards.map(([each]) => each), guards.map(([, each]) => toMiddleware(each))];
   const routerOf = (make) => urls.reduce((router, url) => router[method](url, make()), express.Router());
-  const routes = () => ({ routes: urls.map((url) => ({ method, url, actions: [moved] })) });
+  const routes = () => ({ routes: urls.map((url) => ({ method, url, actions: [...movedGuards, moved] })) });
   const around = (router) => host().use(router, (error, req, res, _next) => res.json(item('42')));
   return Object.entries({
-    express: () => around(routerOf(() => old)),
-    'step 1': () => around(routerOf(() => toHandler(moved))),
+    express: () => around(routerOf(() => [...oldGuards, old])),
+    'step 1': () => around(routerOf(() => [...movedGuards, toHandler(moved)])),
     'step 2': () => around(mount(express.Router(), routes(), { compat: true })),
     'step 3': () =>
       createApp(

@@ -46,6 +46,15 @@ async function abortDownload(client, path) {
   req.destroy();
 }
 
+const guarded = (id) => (id.charCodeAt(id.length - 1) % 2 ? '/guarded/listed' : '/guarded/called');
+
+async function hangUpInGuard(client, id, headers) {
+  const req = open(client, 'GET', guarded(id), headers).end();
+  await once(req, 'finish');
+  await sleep(id.charCodeAt(id.length - 1) % 8);
+  req.destroy();
+}
+
 const KINDS = {
   GET: [60, (client, id) => hasId(get(client, `/sync/${id}`), id)],
   'async context': [20, (client, id) => hasId(get(client, `/context/${id}`), id)],
@@ -65,6 +74,11 @@ const KINDS = {
   'too large': [2, (client) => hasStatus(post(client, MULTIPART, Buffer.alloc(300_000)), 413)],
   bomb: [2, (client) => hasStatus(post(client, { ...MULTIPART, 'Content-Encoding': 'gzip' }, BOMB), 413)],
   'kept handler': [10, (client, id) => hasId(get(client, `/kept/${id}`), id)],
+  'guards that pass': [10, (client, id) => hasId(get(client, guarded(id), { 'X-Key': id }), id)],
+  'middleware that refuses': [4, (client, id) => hasStatus(get(client, guarded(id)), 401)],
+  'a guard that refuses': [4, (client, id) => hasStatus(get(client, guarded(id), { 'X-Key': 'expired' }), 403)],
+  'hang-up with a key': [3, (client, id) => hangUpInGuard(client, id, { 'X-Key': id })],
+  'hang-up with no key': [3, (client, id) => hangUpInGuard(client, id, {})],
   'connect-timeout': [2, (client) => hasStatus(get(client, '/timeout'), 503)],
   'answer from a callback': [
     2,

@@ -8,7 +8,7 @@ const { setImmediate: turn, setTimeout: sleep } = require('node:timers/promises'
 const compression = require('compression');
 const timeout = require('connect-timeout');
 const express = require('express');
-const { sendFile, staticDirectory } = require('arbor-express');
+const { createGuard, Reply, sendFile, staticDirectory } = require('arbor-express');
 const { createServer, fromMiddleware, toHandler, toMiddleware, toRouter } = require('arbor-express/express');
 
 const als = new AsyncLocalStorage();
@@ -69,6 +69,22 @@ const upstream = net
 const proxy = ({ params: { kind } }) =>
   fetch(`http://127.0.0.1:${upstream.address().port}/${kind}`, { method: kind === 'head' ? 'HEAD' : 'GET' });
 
+// A request gets in by its key. One with no key must never reach the action, whenever it hangs up.
+const checkKey = (req, res, next) => setTimeout(() => (req.headers['x-key'] ? next() : res.sendStatus(401)), 5);
+const hasKey = createGuard(fromMiddleware(checkKey));
+const hasTicket = hasKey.guard(async ({ req, context }) => {
+  await turn();
+  if (req.headers['x-key'] === 'expired') return Reply.sendStatus(403);
+  context.key = req.headers['x-key'];
+});
+const secret = hasTicket.action(({ req, context }) => {
+  if (context.key === undefined || context.key !== req.headers['x-key']) stats.warnings.push('A guard was passed by');
+  return { id: context.key };
+});
+const passing = Array.from({ length: 12 }, () =>
+  toMiddleware(async ({ req, res }) => void (req.seen = res.statusCode)),
+);
+
 const branch = {
   logger: { error: fail, warn: fail, info: () => Promise.reject(new Error('planned')) },
   renderers: [{ contentType: 'x/renderer', action: fail }],
@@ -82,6 +98,8 @@ const branch = {
       () => turn(),
       () => ({ id: als.getStore() }),
     ),
+    { method: 'GET', url: '/guarded/listed', actions: [secret] },
+    route('GET', '/guarded/called', async (bundle) => (await Promise.all([secret(bundle), secret(bundle)]))[0]),
     route('GET', '/packed/:id', fromMiddleware(compression({ threshold: 0 })), ({ params }) => ({ id: params.id })),
     route(
       'GET',
@@ -142,6 +160,7 @@ for (const { method, url, actions } of routes) {
 }
 
 const app = express()
+  .use('/:mount/guarded', passing, toMiddleware(createGuard(({ cookies }) => cookies.set('seen', '1'))))
   .use('/router', express.json(), toRouter(branch))
   .use('/middleware', toMiddleware(branch))
   .use('/compat', express.json(), toRouter(branch, { compat: true }))
