@@ -1,7 +1,8 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
-import type { BranchWith, List } from './inline-types';
+import type { BranchWith, List, NoInferring, ReadingBranch } from './inline-types';
 import { currentOf } from './tree';
 import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
 
@@ -10,7 +11,9 @@ import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } fr
  * @example
  * createBranch({ url: '/teas', routes: [{ method: 'GET', actions: [() => ['assam']] }] });
  */
-export function createBranch<Added extends List>(branch: BranchWith<Added>): BranchData;
+export function createBranch<Added extends List, Req = IncomingMessage, Res = ServerResponse>(
+  branch: BranchWith<Added, NoInferring<Req>, NoInferring<Res>>,
+): ReadingBranch<BranchData, unknown, Req, Res>;
 export function createBranch(branch: BranchData): BranchData;
 export function createBranch(given: unknown): BranchData {
   const branch = given as BranchData;

@@ -1,11 +1,25 @@
 // The types that tell an inline action what its guards have added, and whose `req` and `res` it has.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import type { Bundle, BundleContext } from './bundle';
+import type { Bundle, BundleContext, Params } from './bundle';
 import type { BranchData, RouteData, TreeHolder, TypedAction } from './tree';
 
-// No value has this key. It only carries a guard's type.
+// No value has these keys. They only carry types: what a guard adds, and what a branch gives the routes inside it.
 declare const ADDS: unique symbol;
+declare const BRINGS: unique symbol;
+declare const HOST: unique symbol;
+declare const AROUND: unique symbol;
+
+/** Stands among the additions to `context` where an action gives `req` and `res` other types. */
+interface HostTypes<Req, Res> {
+  [HOST]: { req: Req; res: Res };
+}
+
+/** An action after which `req` and `res` have these types. */
+export interface HostAction<Req, Res> {
+  (bundle: Bundle): unknown;
+  readonly [BRINGS]?: HostTypes<Req, Res>;
+}
 
 /** The keys that an app has declared on `BundleContext`. */
 type Declared = { [Key in keyof BundleContext as string extends Key ? never : Key]: BundleContext[Key] };
@@ -19,14 +33,16 @@ type Behind<Adds> = Flat<Declared & Adds>;
 /** `context` inside a guard, which has yet to put `More` there. */
 export type Filling<Adds, More> = keyof (Adds & More) extends never ? BundleContext : Behind<Adds & Partial<More>>;
 
+type AnyBundle = Bundle<unknown, IncomingMessage, ServerResponse, Partial<Params>>;
+
 /** An action that puts `Adds` in `context`, or refuses the request. */
 export interface Guard<Adds = object, Req = IncomingMessage, Res = ServerResponse> {
-  (bundle: Bundle<unknown>): unknown;
+  (bundle: AnyBundle): unknown;
   readonly [ADDS]: Adds;
   /** An action that runs behind this guard, however it is called, and sees what the guard adds. */
   action<Result>(
     action: (bundle: Bundle<Filling<Adds, object>, Req, Res>) => Result,
-  ): (bundle: Bundle<unknown>) => Promise<Awaited<Result>>;
+  ): (bundle: AnyBundle) => Promise<Awaited<Result>>;
   /** A further guard, which runs behind this one and adds `More`. */
   guard<More extends object = object>(
     action: (bundle: Bundle<Filling<Adds, More>, Req, Res>) => unknown,
@@ -47,27 +63,46 @@ export type Step<Given> =
   { action(bundle: Given): unknown }['action'] | TypedAction | ForAnyContext | ForOwnRequest<Given>;
 
 /** What all of a list's guards add, or those before the index `Stop`. */
-type AddedBy<Added, Stop = never, Seen extends unknown[] = []> = `${Seen['length']}` extends Stop
+export type AddedBy<Added, Stop = never, Seen extends unknown[] = []> = `${Seen['length']}` extends Stop
   ? unknown
   : Added extends readonly [infer First, ...infer Rest]
-    ? First & AddedBy<Rest, Stop, [...Seen, First]>
+    ? NonNullable<First> & AddedBy<Rest, Stop, [...Seen, First]>
     : unknown;
 
-type StepBehind<Adds, Req, Res> = Step<Bundle<Filling<Adds, object>, Req, Res>>;
+/** The bundle behind actions that have added `Adds`. */
+export type BundleBehind<Adds, Req, Res, P = Params> = Bundle<
+  Filling<{ [Key in keyof Adds as Exclude<Key, typeof HOST>]: Adds[Key] }, object>,
+  Adds extends HostTypes<infer Brought, unknown> ? Brought : Req,
+  Adds extends HostTypes<unknown, infer Brought> ? Brought : Res,
+  P
+>;
 
-interface RouteOf<Listed> extends Omit<RouteData, 'actions'> {
+/** What an action in a list may be, so that the compiler learns what it adds. */
+export type Adding<Adds> = { [ADDS]: Adds } | { [BRINGS]: Adds };
+
+/** What a route is told of the branch that it is written in. */
+export interface InBranch<Adds, Req, Res> {
+  [AROUND]?: { adds: Adds; req: Req; res: Res };
+}
+
+/** Always `Result`. Its other form only lets the compiler read three type arguments off the branch around a call. */
+export type ReadingBranch<Result, Adds, Req, Res> = [Req] extends [never] ? InBranch<Adds, Req, Res> : Result;
+
+type StepBehind<Adds, Req, Res> = Step<BundleBehind<Adds, Req, Res>>;
+
+interface RouteOf<Adds, Req, Res> extends Omit<RouteData, 'actions'>, InBranch<Adds, Req, Res> {
   /** The empty tuple keeps the compiler from comparing the actions of each route with each other. */
-  actions?: readonly Listed[] | [];
+  actions?: readonly StepBehind<Adds, Req, Res>[] | [];
 }
 
-interface ChildOf<Listed, Req, Res> extends Inside<Listed, Req, Res> {
-  actions?: readonly Listed[];
+interface ChildOf<Adds, Req, Res> extends Inside<Adds, Req, Res> {
+  actions?: readonly StepBehind<Adds, Req, Res>[];
 }
 
-/** What a branch holds, whose actions are `Listed`. A renderer or error handler may run when a guard has failed. */
-interface Inside<Listed, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'autoHead'> {
-  routes?: readonly RouteOf<Listed>[];
-  branches?: readonly (ChildOf<Listed, Req, Res> | TreeHolder)[];
+/** What a branch holds, whose guards have added `Adds`. A renderer or error handler may run when a guard has failed. */
+interface Inside<Adds, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'autoHead'>, InBranch<Adds, Req, Res> {
+  routes?: readonly RouteOf<Adds, Req, Res>[];
+  branches?: readonly (ChildOf<Adds, Req, Res> | TreeHolder)[];
   renderers?: readonly {
     contentType: string;
     action(payload: unknown, bundle: Bundle<BundleContext, Req, Res>): unknown;
@@ -83,12 +118,12 @@ export type List = readonly unknown[] | [];
 
 /** A branch as it is written. `Added` has what each of its actions adds, which the compiler reads off the guards. */
 export interface BranchWith<Added extends List, Req = IncomingMessage, Res = ServerResponse> extends Inside<
-  NoInferring<StepBehind<AddedBy<Added>, Req, Res>>,
+  NoInferring<AddedBy<Added>>,
   Req,
   Res
 > {
-  actions?: { readonly [At in keyof Added]: { [ADDS]: Added[At] } | StepBehind<AddedBy<Added, At>, Req, Res> };
+  actions?: { readonly [At in keyof Added]: Adding<Added[At]> | StepBehind<AddedBy<Added, At>, Req, Res> };
 }
 
 // `NoInfer`, for compilers that lack it. It spares the compiler a look at every route.
-type NoInferring<Type> = [Type][Type extends unknown ? 0 : never];
+export type NoInferring<Type> = [Type][Type extends unknown ? 0 : never];

@@ -26,7 +26,8 @@ export type Pathname = `/${string}`;
 /** A url that takes the rest of the path. */
 export type PathnameWild = Pathname & `${string}/**`;
 
-type ParamNames<Url> = Url extends `${string}/:${infer Rest}`
+/** The names of the params in a literal url. */
+export type ParamNames<Url> = Url extends `${string}/:${infer Rest}`
   ? Rest extends `${infer Name}/${infer More}`
     ? Name | ParamNames<`/${More}`>
     : Rest
