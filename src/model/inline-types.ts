@@ -43,6 +43,8 @@ export interface Guard<Adds = object, Req = IncomingMessage, Res = ServerRespons
   action<Result>(
     action: (bundle: Bundle<Filling<Adds, object>, Req, Res>) => Result,
   ): (bundle: AnyBundle) => Promise<Awaited<Result>>;
+  /** What this guard has added, for an Express handler. It throws unless the guard has passed for this request. */
+  contextOf(req: IncomingMessage): Adds;
   /** A further guard, which runs behind this one and adds `More`. */
   guard<More extends object = object>(
     action: (bundle: Bundle<Filling<Adds, More>, Req, Res>) => unknown,

@@ -24,12 +24,16 @@ export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundl
 
 /** What follows a guard that is about to run: its slips become errors and its pass is noted, and then `follow` goes on. */
 export function judging(exchange: Exchange, guard: GuardCheck, bundle: Bundle, follow: Follow): Follow {
-  const { response, parts, host, ignoredSkips } = exchange;
+  const { response, parts, host, state, ignoredSkips } = exchange;
   // Middleware's answer must be seen, even where other middleware defers it.
   if (wrappedOf(guard.action)) exchange.watch();
   const { attempts } = response;
-  const before = { ...bundle.context };
+  const { context } = bundle;
+  const before = { ...context };
+  // A caller may try a guard on a context of its own, which says nothing of the request.
+  const isForRequest = context === parts.context;
   exchange.passes?.delete(guard);
+  if (isForRequest) state.contextsByGuard?.delete(guard);
 
   function judge(outcome: Outcome): Outcome {
     if (outcome.kind === 'gives' && !outcome.hasSetStatus) return slipIn(outcome.value, bundle, before) ?? outcome;
@@ -41,11 +45,12 @@ export function judging(exchange: Exchange, guard: GuardCheck, bundle: Bundle, f
 
   return (_exchange, role, reported) => {
     const outcome = judge(reported);
-    if (outcome.kind !== 'too late' && bundle.context === parts.context) carryContext(exchange, before);
+    if (outcome.kind !== 'too late' && isForRequest) carryContext(exchange, before);
     if (outcome.kind === 'goes on' && guard.isOncePerRoute) {
       parts.params = host.takeReplacedParams() ?? parts.params;
-      const { context, params } = bundle;
-      (exchange.passes ??= new Map()).set(guard, { context, params, values: { ...params } });
+      const { params } = bundle;
+      (exchange.passes ??= new Map()).set(guard, { context: bundle.context, params, values: { ...params } });
+      if (isForRequest) (state.contextsByGuard ??= new Map()).set(guard, { ...bundle.context });
     }
     follow(exchange, role, outcome);
   };

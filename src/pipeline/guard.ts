@@ -12,6 +12,7 @@ import { callActions, callStep, exchangeFor, returnedValue } from './call';
 import type { Exchange } from './exchange';
 import { Handle } from './outcome';
 import { follow } from './pipeline';
+import { contextLeftBy } from './request-state';
 
 /** A guard that is running for a call. Another call with the same `context` and `params` waits for it. */
 export interface GuardCall {
@@ -38,7 +39,8 @@ export function createGuard<Adds extends object = object, Req = IncomingMessage,
 }
 
 function guardOf(earlier: readonly Action[], action: Action): Action {
-  const check = checkOf({ action, isOncePerRoute: true });
+  const guard = { action, isOncePerRoute: true };
+  const check = checkOf(guard);
   const checks = [...earlier, check];
   return Object.assign(earlier.length > 0 ? behind(earlier, check) : check, {
     action(given: Action): Action {
@@ -48,6 +50,13 @@ function guardOf(earlier: readonly Action[], action: Action): Action {
     guard(given: Action): Action {
       checkAction(given, 'the action', 'guard.guard');
       return guardOf(checks, given);
+    },
+    contextOf(req: IncomingMessage): BundleContext {
+      const context = contextLeftBy(guard, req);
+      if (context) return context;
+      throw new TypeError(
+        'contextOf: this guard has not passed for the request. Put toMiddleware(guard) before the handler',
+      );
     },
   });
 }

@@ -3,6 +3,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Cookies } from '../http/cookies';
 import type { BundleContext } from '../model/bundle';
+import type { GuardCheck } from '../model/traits';
 import { OpenRequest } from '../response/snapshot';
 import { ResponseWatch, type WatchOwner } from '../response/watch';
 
@@ -18,6 +19,8 @@ export interface RequestState {
   cookies: Cookies | undefined;
   /** What guards have put in `context`. Each change makes a new object, so that a mount can tell what is new. */
   context: BundleContext | undefined;
+  /** `context` as each guard left it when it passed. */
+  contextsByGuard: Map<GuardCheck, BundleContext> | undefined;
 }
 
 /** The state of a request, which the first mount makes. */
@@ -30,5 +33,11 @@ export function stateFor(req: Holder, res: ServerResponse, firstOwner: WatchOwne
     openRequest: new OpenRequest(res),
     cookies: undefined,
     context: known?.context,
+    contextsByGuard: known?.contextsByGuard,
   });
+}
+
+/** `context` as a guard left it, if that guard has passed for a request. */
+export function contextLeftBy(guard: GuardCheck, req: Holder | undefined): BundleContext | undefined {
+  return req?.[STATE]?.contextsByGuard?.get(guard);
 }

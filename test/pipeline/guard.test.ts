@@ -123,6 +123,35 @@ describe.each(expresses)('$name', ({ express, adapter: { fromExpress, toHandler,
     });
   });
 
+  describe('contextOf', () => {
+    const signedIn = createGuard(({ query, context }) =>
+      query.name ? void (context.user = query.name) : Ex.Unauthorized(),
+    );
+    const admin = signedIn.guard(({ context }) => void (context.role = 'admin'));
+    const show = (guard) => (req, res) => res.json(guard.contextOf(req));
+
+    test('gives an old handler what the guard added, wherever the guard ran', async () => {
+      const spoil = toMiddleware(({ context }) => void (context.user = 'other'));
+      for (const app of [
+        express().use(toMiddleware(admin), spoil, show(admin)),
+        express().use(toMiddleware(admin), toMiddleware(admin), show(admin)),
+        express().use(toRouter(only(admin, fromExpress(show(admin))))),
+        createApp(quiet(only(fromExpress(show(admin)))), { before: [withLog(admin)] }),
+      ])
+        expect((await send(app, '/?name=demo')).json).toEqual({ user: 'demo', role: 'admin' });
+    });
+
+    test('throws unless that very guard has passed', async () => {
+      const ignoring = (error, req, res, next) => next();
+      for (const [app, url] of [
+        [express().use(show(signedIn)), '/?name=demo'],
+        [express().use(toMiddleware(signedIn), show(admin)), '/?name=demo'],
+        [express().use(toMiddleware(signedIn), ignoring, show(signedIn)), '/'],
+      ])
+        expect((await send(app.use(showError), url)).json).toMatch(/has not passed.*toMiddleware\(guard\)/);
+    });
+  });
+
   describe('a slip in a guard', () => {
     const user = { name: 'demo', passwordHash: 'secret' };
     const places = (check) => [
