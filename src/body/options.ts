@@ -23,9 +23,10 @@ export interface FilePart extends RawPart {
 /** What a validator returns: a short text for a failure, or nothing. */
 export type Verdict = string | false | null | undefined | void;
 
+// `Extract` keeps the compiler from taking the named validators for the whole shape of the body.
 /** A validator for each field that needs one. It never sees an absent field. */
 export type FieldValidators<T> = {
-  [Field in keyof T]?: (value: NonNullable<T[Field]>, body: T) => Verdict | Promise<Verdict>;
+  [Field in Extract<keyof T, PropertyKey>]?: (value: NonNullable<T[Field]>, body: T) => Verdict | Promise<Verdict>;
 };
 
 /** A validator of the whole body. It may also return a map of fields to their problems. */

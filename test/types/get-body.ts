@@ -23,6 +23,13 @@ export async function modes(getBody: GetBody, options: GetBodyOptions<Order>) {
   });
   loose.anyOtherField.trim();
 
+  const hasAt = (text: string) => (text.includes('@') ? undefined : 'has no @');
+  const mixed = await getBody({
+    required: ['mail', 'pin'],
+    validate: { mail: hasAt, pin: (pin) => (pin.length === 4 ? undefined : 'needs four digits') },
+  });
+  mixed.pin.trim();
+
   const result = await getBody<Order>({ throws: false });
   // @ts-expect-error -- ok comes first
   void result.body;
