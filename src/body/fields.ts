@@ -1,5 +1,7 @@
+import { File } from 'node:buffer';
 import { define } from '../errors/define';
 import { MAX_NAME_LENGTH, nameTooLong } from './limits';
+import type { FilePart } from './options';
 
 /** A parsed body that has fields. */
 export type Fields = Record<string, unknown>;
@@ -21,9 +23,15 @@ export function setField(fields: Fields, name: string, value: unknown): void {
 }
 
 /** Adds a form's value. A name that repeats becomes an array. */
-export function addField(fields: Fields, name: string, value: string): void {
+export function addField(fields: Fields, name: string, value: unknown): void {
   if (name.length > MAX_NAME_LENGTH) throw nameTooLong();
   const earlier = getField(fields, name);
   if (Array.isArray(earlier)) earlier.push(value);
   else setField(fields, name, earlier === undefined ? value : [earlier, value]);
+}
+
+/** Adds each upload to the fields as a `File`, which is what a schema expects. */
+export function addFiles(fields: Fields, files: readonly FilePart[]): void {
+  for (const { name, data, filename, contentType } of files)
+    addField(fields, name, new File([data], filename, { type: contentType }));
 }

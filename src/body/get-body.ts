@@ -1,8 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { define } from '../errors/define';
 import type { ServerEx } from '../errors/ex';
 import { ignore } from '../errors/promises';
 import { badArgument, checkOptions } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
+import { addFiles, type Fields } from './fields';
 import { withoutReading } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
@@ -72,7 +74,7 @@ export async function getBody(
     // In a form a repeated name is an accident of the format. In JSON an array is meant.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
     const cut = isForm ? ignore : schema ? undefined : onCut;
-    normalized = skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed.value, options, cut);
+    normalized = skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed, options, cut);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
@@ -83,8 +85,19 @@ export async function getBody(
       typeof validate === 'function' ? validateWhole(normalized, validate) : validateFields(normalized, validate);
     if (waiting) await waiting;
   }
-  if (schema && Object.keys(normalized.errors).length === 0) await applySchema(normalized, schema);
+  if (schema && Object.keys(normalized.errors).length === 0) await applySchema(withFiles(normalized, files), schema);
 
   const result = resultOf(normalized, { throws });
   return multipart ? [result, files] : result;
+}
+
+/** Shows a schema the files. They aren't enumerable, so that a strict schema which doesn't name one still passes. */
+function withFiles(normalized: Normalized, files: FilePart[]): Normalized {
+  const fields = normalized.body as Fields;
+  for (const file of files) {
+    const isListed = Object.prototype.propertyIsEnumerable.call(fields, file.name);
+    addFiles(fields, [file]);
+    define(fields, file.name, fields[file.name], isListed);
+  }
+  return normalized;
 }

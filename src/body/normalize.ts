@@ -1,6 +1,7 @@
 import { Ex } from '../errors/ex';
 import { getField, hasFields, setField } from './fields';
 import type { BodyErrors, GetBodyOptions } from './options';
+import type { Parsed } from './parse';
 
 /** A body after the rules, and the fields that failed them. */
 export interface Normalized {
@@ -17,7 +18,11 @@ export interface Normalized {
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
 /** Applies the rules to the fields, in place. `onCut` is told of each array that is cut, and without it none is. */
-export function normalize(body: unknown, options: GetBodyOptions, onCut?: (field: string) => void): Normalized {
+export function normalize(
+  { value: body, files }: Parsed,
+  options: GetBodyOptions,
+  onCut?: (field: string) => void,
+): Normalized {
   const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
   const errors: BodyErrors = {};
   const absent: string[] = [];
@@ -52,7 +57,7 @@ export function normalize(body: unknown, options: GetBodyOptions, onCut?: (field
   for (const name of required) {
     const field = getField(body, name);
     const present = arrays.includes(name) ? (field as unknown[]).some((item) => item != null) : field != null;
-    if (!present) setField(errors, name, 'is required');
+    if (!present && !files.some((file) => file.name === name)) setField(errors, name, 'is required');
   }
   for (const name of numbers) {
     if (getField(body, name) == null || Object.hasOwn(errors, name)) continue;
