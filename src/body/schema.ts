@@ -35,15 +35,20 @@ export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions): v
     throw badArgument('getBody', '"raw" gives bytes, which "schema" would not check. Call getBody once for each.');
 }
 
-/** Replaces the body by a schema's output, or adds the schema's issues to `errors`. */
-export async function applySchema(normalized: Normalized, schema: StandardSchema): Promise<void> {
+/** Replaces the body by a schema's output, or adds the schema's issues to `errors`, below `prefix` if there is one. */
+export async function applySchema(
+  normalized: Normalized,
+  schema: StandardSchema,
+  prefix: string[] = [],
+): Promise<void> {
   const result = await schema['~standard'].validate(normalized.body);
   if (!result.issues) return void (normalized.body = result.value);
 
   const { errors } = normalized;
   let count = 0;
   for (const { message, path = [] } of result.issues.length > 0 ? result.issues : [{ message: 'is invalid' }]) {
-    const name = Array.from(path, (step) => String(typeof step === 'object' ? step.key : step)).join('.') || 'body';
+    const name =
+      [...prefix, ...path].map((step) => String(typeof step === 'object' ? step.key : step)).join('.') || 'body';
     if (Object.hasOwn(errors, name)) continue;
     setField(errors, name, message);
     // One past the limit shows that there are more.

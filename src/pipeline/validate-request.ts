@@ -1,0 +1,63 @@
+import { addFiles, type Fields } from '../body/fields';
+import type { Normalized } from '../body/normalize';
+import { resultOf } from '../body/result';
+import { applySchema, isSchema, type StandardSchema } from '../body/schema';
+import { badArgument, checkOptions } from '../errors/setup-error';
+import { mediaType } from '../http/media-type';
+import type { Bundle } from '../model/bundle';
+import type { Guard } from '../model/inline-types';
+import { createGuard } from './guard';
+
+/** The options of `validateRequest`. */
+export interface ValidateRequestOptions {
+  /** The most bytes of body to accept, as for `getBody`. Default: 1e6. */
+  maxPayloadSize?: number;
+}
+
+// The schemas get copies, since one that has nothing to change may give its input back.
+const READERS = {
+  params: ({ params }: Bundle) => ({ ...params }),
+  query: ({ query }: Bundle) => ({ ...query }),
+  headers: ({ req }: Bundle) => ({ ...req.headers }),
+  async body({ req, getBody }: Bundle, options: ValidateRequestOptions): Promise<unknown> {
+    const asSent = { ...options, skipNormalize: true };
+    if (!mediaType(req.headers?.['content-type'] ?? '').startsWith('multipart/')) return getBody(asSent);
+    const [fields, files] = await getBody<Fields>({ ...asSent, multipart: true });
+    addFiles(fields, files);
+    return fields;
+  },
+};
+
+/**
+ * A guard that checks parts of the request with Standard Schemas, and puts each output in `context` under the same name.
+ * @example
+ * const ById = z.object({ id: z.coerce.number() });
+ * route.get('/:id', validateRequest({ params: ById }), ({ context }) => context.params.id + 1);
+ */
+export function validateRequest<Outputs extends object>(
+  schemas: { [Part in keyof Outputs]: Part extends keyof typeof READERS ? StandardSchema<Outputs[Part]> : never },
+  options: ValidateRequestOptions = {},
+): Guard<Outputs> {
+  checkOptions('validateRequest', schemas, {
+    params: 'anything',
+    query: 'anything',
+    headers: 'anything',
+    body: 'anything',
+  });
+  checkOptions('validateRequest', options, { maxPayloadSize: 'number' });
+  const parts = Object.entries(schemas).map(([part, schema]) => {
+    if (isSchema(schema)) return [part as keyof typeof READERS, schema] as const;
+    throw badArgument('validateRequest', `"${part}" must be a Standard Schema, such as one from zod 3.24 or later.`);
+  });
+
+  return createGuard(async function validateRequest(bundle) {
+    const outputs: Fields = {};
+    const checked: Normalized = { body: undefined, errors: {}, absent: [] };
+    for (const [part, schema] of parts) {
+      checked.body = await READERS[part](bundle, options);
+      await applySchema(checked, schema, [part]);
+      outputs[part] = checked.body;
+    }
+    Object.assign(bundle.context, resultOf({ ...checked, body: outputs }, { throws: true }));
+  }) as Guard<Outputs>;
+}
