@@ -19,7 +19,7 @@ export { createApp, listRoutes, type App } from './pipeline/app';
 export { createGuard } from './pipeline/guard';
 export type { AppOptions, MountOptions } from './pipeline/mount';
 export { validateRequest, type ValidateRequestOptions } from './pipeline/validate-request';
-export { Reply, type ReplyHeaders, type ReplyInit } from './response/reply';
+export { Reply, type ReplyHeaders, type ReplyInit, type SendFileOptions } from './response/reply';
 export type { TestBundleOptions } from './testing/create-test-bundle';
 export { createTestBundle, inject } from './testing/index';
 export type { GetResponse, GetResponseOptions, Injection, Injection as Inject } from './testing/inject';

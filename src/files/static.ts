@@ -1,5 +1,5 @@
 import { validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
-import { basename, extname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import { Ex } from '../errors/ex';
 import { mayGoUnawaited } from '../errors/promises';
 import { checkOptions, setupError } from '../errors/setup-error';
@@ -76,7 +76,7 @@ export function staticDirectory(options: StaticDirectoryOptions): Action {
     if (typeof params.wild !== 'string')
       throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
     const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
-    return sender().streamFile(req, res, path, types.get(extname(path).toLowerCase()));
+    return sendApproved(req, res, path, types.get(extname(path).toLowerCase()));
   };
 }
 
@@ -89,5 +89,11 @@ async function sendOne(
   // Later it would be set in a callback, where a throw can't be caught.
   if (contentType) validateHeaderValue('Content-Type', contentType);
   if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
-  return sender().streamFile(req, res, path, contentType);
+  return sendApproved(req, res, path, contentType);
+}
+
+function sendApproved(req: IncomingMessage, res: ServerResponse, path: string, contentType?: string): Promise<void> {
+  // The file decides its type, not a branch's action that set one for its pages.
+  const options = { root: dirname(path), dotfiles: 'allow', headers: { 'Content-Type': contentType } } as const;
+  return sender().streamFile(req, res, encodeURIComponent(basename(path)), options);
 }

@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { basename, dirname } from 'node:path';
 import send from 'send';
 import { Ex } from '../errors/ex';
 import { invalidStatus, rememberHead } from '../http/head';
@@ -7,12 +6,15 @@ import { fileError } from './find-file';
 
 type SendError = Error & { status: number; headers?: Record<string, string> };
 
-/** Sends a file that the caller has approved, and resolves when the response closes. */
+/** The options of `send`, and headers to set once the file has been found. One that is `undefined` is removed. */
+export type FileOptions = send.SendOptions & { headers?: Record<string, unknown> };
+
+/** Sends a file by its percent-encoded path, and resolves when the response closes. */
 export function streamFile(
   req: IncomingMessage,
   res: ServerResponse,
   path: string,
-  contentType: string | undefined,
+  options: FileOptions,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
     if (res.destroyed) return resolve();
@@ -21,11 +23,14 @@ export function streamFile(
     res.once('close', resolve);
     const restoreHead = rememberHead(res);
 
-    send(req, encodeURIComponent(basename(path)), { root: dirname(path), index: false, dotfiles: 'allow' })
-      // The file decides its type, not a branch's action that set one for its pages.
-      .on('headers', () =>
-        contentType ? res.setHeader('Content-Type', contentType) : res.removeHeader('Content-Type'),
-      )
+    send(req, path, options)
+      .on('directory', () => reject(Ex.NotFound()))
+      .on('headers', () => {
+        for (const [name, value] of Object.entries(options.headers ?? {})) {
+          if (value === undefined) res.removeHeader(name);
+          else res.setHeader(name, value as string);
+        }
+      })
       .on('error', (error: SendError) => {
         // The error handler is chosen by the type that the actions set, and its answer must not be cached as the file.
         restoreHead(['Content-Type', 'Cache-Control', 'Accept-Ranges']);

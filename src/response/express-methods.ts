@@ -1,8 +1,13 @@
 import type { ServerResponse } from 'node:http';
+import { basename, isAbsolute, resolve } from 'node:path';
 import { statusText } from '../errors/ex';
+import { shown } from '../errors/setup-error';
+import type { FileOptions } from '../files/stream-file';
 import { onFirstUse } from '../http/on-first-use';
 import { sendBody, weakEtag, type Output } from './send-body';
 
+const fileSender = onFirstUse<typeof import('../files/stream-file')>(() => require('../files/stream-file'));
+const disposition = onFirstUse<typeof import('content-disposition')>(() => require('content-disposition'));
 const encodeUrl = onFirstUse<(url: string) => string>(() => require('encodeurl'));
 const negotiator = onFirstUse<new (req: object) => { mediaType(offered: string[]): string | undefined }>(() =>
   require('negotiator'),
@@ -17,6 +22,8 @@ export interface ExpressMethods {
   sendStatus(status: number): unknown;
   redirect(...args: [url: string] | [status: number, url: string]): unknown;
   render(view: string, locals: object | undefined): unknown;
+  sendFile(path: string, options: FileOptions): unknown;
+  download(path: string, filename: string | undefined, options: FileOptions): unknown;
 }
 
 /** `res` itself, if it has those methods. `etag` overrules the app's setting for this response. */
@@ -66,6 +73,15 @@ export function withoutExpress(output: Output): ExpressMethods {
       const body =
         type === 'text/html' ? `<p>${text.replace(/[&'"<>]/g, (char) => `&#${char.charCodeAt(0)};`)}</p>` : text;
       sendBody(type ? body : '', { ...output, etag: false });
+    },
+    sendFile(path, options) {
+      if (typeof path !== 'string' || !(options.root || isAbsolute(path)))
+        throw new TypeError(`Reply.sendFile takes an absolute path, or the "root" option, not ${shown(path)}`);
+      return fileSender().streamFile(req, res, encodeURI(path), { ...options, etag: output.etag ?? true });
+    },
+    download(path, filename, options) {
+      const headers = { ...options.headers, 'Content-Disposition': disposition().create(basename(filename || path)) };
+      return methods.sendFile(options.root ? path : resolve(path), { ...options, headers });
     },
     render() {
       throw new TypeError(

@@ -10,14 +10,30 @@ export type ReplyInit = number | { status?: number; headers?: ReplyHeaders };
 // Registered, for a second copy of this package. No parsed JSON can have it.
 const REPLY: unique symbol = Symbol.for('arbor-express.reply');
 
-/** The kinds of reply. `sendReply` and the table of `move` must each have a case for every one. */
-export type ReplyKind = Reply['kind'];
+/** The options of `Reply.sendFile` and `Reply.download`, as Express's methods take them. */
+export interface SendFileOptions {
+  /** The folder of a relative path. A path that leads out of it is a 403. */
+  root?: string;
+  /** Set once the file has been found. */
+  headers?: ReplyHeaders;
+  /** For Cache-Control, in milliseconds or as text such as `'1d'`. Default: 0. */
+  maxAge?: number | string;
+  immutable?: boolean;
+  cacheControl?: boolean;
+  lastModified?: boolean;
+  acceptRanges?: boolean;
+  /** Default: `'ignore'`, which is a 404. */
+  dotfiles?: 'allow' | 'deny' | 'ignore';
+}
+
+/** The kinds of reply that `move` writes. Its table must have a row for each. */
+export type ReplyKind = Exclude<Reply['kind'], 'sendFile' | 'download'>;
 
 /** An answer as a value. `kind` names the method of Express that it stands for. */
 export interface Reply {
   readonly [REPLY]: true;
   /** The method of Express that it stands for. */
-  readonly kind: 'json' | 'send' | 'sendStatus' | 'end' | 'redirect' | 'render' | 'next';
+  readonly kind: 'json' | 'send' | 'sendStatus' | 'end' | 'redirect' | 'render' | 'sendFile' | 'download' | 'next';
   /** Without one, the status on `res` stands. */
   readonly status?: number;
   /** Set before the answer is sent. */
@@ -30,6 +46,8 @@ export interface Reply {
   readonly view?: string;
   /** Of `render`. */
   readonly locals?: object;
+  /** Of `sendFile` and `download`. */
+  readonly file?: { path: string; filename?: string; options: SendFileOptions };
   /** Of `next`. */
   readonly signal?: unknown;
 }
@@ -71,6 +89,18 @@ export const Reply = {
   /** As `res.render(view, locals)`. It needs Express. */
   render: (view: string, locals?: object, init?: ReplyInit): Reply =>
     holding({ kind: 'render', view, locals, [REPLY]: true }, locals, init),
+  /** As `res.sendFile(path, options)`: the path is absolute, or below `root`. A missing file is a 404. */
+  sendFile: (path: string, options: SendFileOptions = {}): Reply => ({
+    kind: 'sendFile',
+    file: { path, options },
+    [REPLY]: true,
+  }),
+  /** As `res.download(path, filename, options)`: the client saves the file, by default under its own name. */
+  download: (path: string, filename?: string, options: SendFileOptions = {}): Reply => ({
+    kind: 'download',
+    file: { path, filename, options },
+    [REPLY]: true,
+  }),
   /** As `next()`, `next('route')`, `next('router')` or `next(error)`. */
   next: (signal?: unknown): Reply => ({ kind: 'next', signal, [REPLY]: true }),
 } as const;

@@ -14,8 +14,8 @@ import { snapshotOf, textFor, valueFor } from './snapshot';
 export function sendReply(reply: Reply, output: Output): unknown {
   const { kind, status } = reply;
   const headers = checkHead(reply);
-  // A view is sent from a callback, where Node's refusal would end the process.
-  if (output.res.headersSent && kind === 'render') throw headersSentError();
+  // A view or file is sent from a callback, where Node's refusal would end the process.
+  if (output.res.headersSent && (kind === 'render' || reply.file)) throw headersSentError();
   const res = expressMethods(output) ?? withoutExpress(output);
   for (const [name, value] of headers) res.set(name, value);
   if (status !== undefined && kind !== 'sendStatus' && kind !== 'redirect') res.status(status);
@@ -34,6 +34,17 @@ export function sendReply(reply: Reply, output: Output): unknown {
       output.watcher.watch();
       const snapshot = snapshotOf(reply, reply.locals, output.request);
       return res.render(reply.view!, snapshot ? valueFor(snapshot) : reply.locals);
+    }
+    case 'sendFile':
+    case 'download': {
+      const { path, filename, options } = reply.file!;
+      // Express writes to the options.
+      const own = {
+        ...options,
+        ...(options.headers && { headers: Object.fromEntries(checkHead({ ...reply, headers: options.headers })) }),
+      };
+      output.watcher.watch();
+      return kind === 'sendFile' ? res.sendFile(path, own) : res.download(path, filename, own);
     }
     case 'next':
       throw new TypeError('Reply.next() is no answer, so only an action or an error handler may return it');
