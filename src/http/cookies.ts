@@ -7,8 +7,9 @@ import { ownText } from './encode-text';
 /** The attributes of a cookie. */
 export interface CookieOptions {
   /** In seconds. Express's `res.cookie` takes milliseconds. */
-  maxAge?: number;
-  expires?: Date | string | number;
+  maxAge?: number | null;
+  /** With neither this nor `maxAge`, the cookie lasts for the browser's session. `null`, `false` and 0 count as none. */
+  expires?: Date | string | number | false | null;
   domain?: string;
   /** Default: `/`. */
   path?: string;
@@ -63,7 +64,7 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
       (changed ??= new Map()).set(name, text);
     },
     remove(name, options) {
-      append(res, name, '', { ...options, maxAge: 0, expires: 0 });
+      append(res, name, '', { ...options, maxAge: 0, expires: new Date(0) });
       (changed ??= new Map()).set(name, undefined);
     },
   };
@@ -91,15 +92,15 @@ function secretOf({ secret }: ParsedRequest): string {
 }
 
 function append(res: ServerResponse, name: string, value: string, options: CookieOptions): void {
-  const { maxAge, expires, path = '/', sameSite, partitioned } = options;
+  const { maxAge, expires, path, sameSite, partitioned } = options;
   // Browsers drop each of these unless it is Secure.
   const needsSecure = partitioned || /^none$/i.test(String(sameSite)) || /^__(?:secure|host)-/i.test(name);
   const header = serialize(name, value, {
     ...(options as SerializeOptions),
-    path,
+    path: path ?? '/',
     secure: options.secure ?? needsSecure,
-    maxAge: maxAge === undefined ? undefined : Math.floor(maxAge),
-    expires: expires === undefined ? undefined : new Date(expires),
+    maxAge: maxAge == null ? undefined : Math.floor(maxAge),
+    expires: expires ? new Date(expires) : undefined,
   });
   res.setHeader('Set-Cookie', [res.getHeader('Set-Cookie') ?? [], header].flat().map(String));
 }
