@@ -1,7 +1,7 @@
 // All that adapters may use beyond the public API. None of it is promised to users.
 
 // Mounts and steps
-export { createMount, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
+export { createMount, HANDLER_OPTIONS, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
 export { createListener, createRouteHandler, serveAsMiddleware, serveBranch } from './pipeline/serve';
 export { callActions, middlewareAction } from './pipeline/call';
 export { asGuard } from './pipeline/guard';

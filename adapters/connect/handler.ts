@@ -20,16 +20,6 @@ import {
 import type { Handler } from './to-handler';
 import { toAction } from './wrap';
 
-/** The options that such a function takes. */
-export const OPTION_TYPES = {
-  compat: 'boolean',
-  forwardErrors: 'boolean',
-  etag: 'boolean',
-  context: 'function',
-  when: 'function',
-  onError: 'function',
-};
-
 /** Actions as a `(req, res, next)` function. As middleware, it calls `next()` when they run out. */
 export function handlerOf(
   caller: string,

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, BranchData, MountOptions } from '../../src/index';
-import { badArgument, checkOptions, shown, type Next } from '../../src/internal';
-import { handlerOf, OPTION_TYPES } from './handler';
+import { badArgument, checkOptions, HANDLER_OPTIONS, shown, type Next } from '../../src/internal';
+import { handlerOf } from './handler';
 
 /** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
 export type Steps =
@@ -32,7 +32,7 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   steps: Steps,
   options: HandlerOptions<Req, Res> = {},
 ): Handler {
-  checkOptions('toHandler', options, OPTION_TYPES);
+  checkOptions('toHandler', options, HANDLER_OPTIONS);
   return handlerOf('toHandler', toParts(steps), options);
 }
 

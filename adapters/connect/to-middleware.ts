@@ -5,11 +5,12 @@ import {
   checkOptions,
   createListener,
   createMount,
+  HANDLER_OPTIONS,
   TREE,
   warnIfIdle,
   withTraits,
 } from '../../src/internal';
-import { handlerOf, OPTION_TYPES } from './handler';
+import { handlerOf } from './handler';
 import type { Handler, HandlerOptions } from './to-handler';
 import { toAction } from './wrap';
 
@@ -43,7 +44,7 @@ export function toMiddleware(
 function fromActions(actions: Actions, options: MountOptions = {}): Handler {
   if (options?.when !== undefined)
     throw badArgument('toMiddleware', '"when" would let a request skip these actions. Put the condition in an action.');
-  const { when, ...optionTypes } = OPTION_TYPES;
+  const { when, ...optionTypes } = HANDLER_OPTIONS;
   checkOptions('toMiddleware', options, optionTypes);
   const handler = handlerOf('toMiddleware', { actions }, options, { isMiddleware: true });
   return withTraits(handler, { atEnd: toAction([]) });

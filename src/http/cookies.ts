@@ -19,7 +19,7 @@ export interface CookieOptions {
   partitioned?: boolean;
   priority?: 'Low' | 'Medium' | 'High' | 'low' | 'medium' | 'high';
   sameSite?: 'Strict' | 'Lax' | 'None' | 'strict' | 'lax' | 'none' | boolean;
-  /** Signs with cookie-parser's secret, in its format. */
+  /** Signs with the `cookieSecret` option, or else with cookie-parser's secret. The format is cookie-parser's. */
   signed?: boolean;
 }
 
@@ -35,23 +35,34 @@ export interface Cookies {
 
 type ParsedRequest = IncomingMessage & { secret?: string; signedCookies?: Record<string, unknown> };
 
+/** What the cookies of one mount need besides the request. */
+export interface CookieSettings {
+  /** The cookies that any mount has set or removed for this request. */
+  changed: Map<string, string | undefined>;
+  /** The newest first. */
+  secret: string | readonly string[] | undefined;
+}
+
 /** The Cookie header is parsed on first use. */
-export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies {
+export function createCookies(req: ParsedRequest, res: ServerResponse, { changed, secret }: CookieSettings): Cookies {
   let sent: Record<string, string | undefined> | undefined;
-  let changed: Map<string, string | undefined> | undefined;
+  function secrets(): string[] {
+    const given = secret ?? req.secret;
+    if (given) return [given].flat();
+    throw new Error('Signed cookies need a secret: pass the cookieSecret option, or run cookieParser(secret) first');
+  }
 
   return {
     get(name, options) {
-      const isChanged = changed?.has(name);
-      const value = isChanged ? changed?.get(name) : (sent ??= parse(req.headers.cookie ?? '', { decode }))[name];
+      const isChanged = changed.has(name);
+      const value = isChanged ? changed.get(name) : (sent ??= parse(req.headers.cookie ?? '', { decode }))[name];
       if (!options?.signed) return value;
-      const secret = secretOf(req);
+      const accepted = secrets();
       if (!value?.startsWith('s:')) return undefined;
-      const checked = unsign(value.slice(2), secret);
-      if (checked !== false) return checked;
       // cookie-parser shows only its first secret, but has tried the older ones too.
-      const verified = !isChanged && req.signedCookies?.[name];
-      return verified || verified === '' ? value.slice(2, value.lastIndexOf('.')) : undefined;
+      const parsed = !secret && !isChanged && req.signedCookies?.[name];
+      const isValid = parsed || parsed === '' || accepted.some((each) => unsign(value.slice(2), each) !== false);
+      return isValid ? value.slice(2, value.lastIndexOf('.')) : undefined;
     },
     set(name, value, options = {}) {
       if (!hasText(value)) {
@@ -59,13 +70,13 @@ export function createCookies(req: ParsedRequest, res: ServerResponse): Cookies 
           `The cookie ${shown(name)} needs a string, not ${shown(value)}. Use JSON.stringify, or remove()`,
         );
       }
-      const text = options.signed ? `s:${sign(String(value), secretOf(req))}` : String(value);
+      const text = options.signed ? `s:${sign(String(value), secrets()[0])}` : String(value);
       append(res, name, text, options);
-      (changed ??= new Map()).set(name, text);
+      changed.set(name, text);
     },
     remove(name, options) {
       append(res, name, '', { ...options, maxAge: 0, expires: new Date(0) });
-      (changed ??= new Map()).set(name, undefined);
+      changed.set(name, undefined);
     },
   };
 }
@@ -84,11 +95,6 @@ function decode(sent: string): string {
 function hasText(value: unknown): boolean {
   if (value == null || typeof value === 'function') return false;
   return typeof value !== 'object' || ownText(value) !== undefined;
-}
-
-function secretOf({ secret }: ParsedRequest): string {
-  if (!secret) throw new Error('Signed cookies need a secret: run cookieParser(secret) before this action');
-  return secret;
 }
 
 function append(res: ServerResponse, name: string, value: string, options: CookieOptions): void {

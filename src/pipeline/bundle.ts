@@ -50,8 +50,9 @@ export class RequestBundle implements Bundle {
   }
 
   get cookies(): Cookies {
+    const { built, state, cookieSecret: secret } = this[EXCHANGE];
     const { req, res } = this[EXCHANGE].watch();
-    return (this[EXCHANGE].state.cookies ??= cookieJar().createCookies(req, res));
+    return (built.cookies ??= cookieJar().createCookies(req, res, { changed: (state.cookies ??= new Map()), secret }));
   }
 
   get getBody(): GetBody {

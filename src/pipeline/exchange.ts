@@ -12,7 +12,7 @@ import { RequestBundle, spreadable } from './bundle';
 import { leaveRoute } from './dispatch';
 import type { GuardCall } from './guard';
 import type { Pass } from './guard-step';
-import type { Mount } from './mount';
+import type { Mount, MountOptions } from './mount';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
 import { stateFor, type RequestState } from './request-state';
@@ -62,7 +62,7 @@ export class Exchange implements WatchOwner {
   ignoredSkips = 0;
   private proxy: Bundle | undefined;
   /** The mount whose middleware has called this one. */
-  private readonly caller: WatchOwner | undefined;
+  private readonly caller: Exchange | undefined;
   /** Whether an action or middleware has had the response. */
   isShared = false;
   /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
@@ -77,7 +77,7 @@ export class Exchange implements WatchOwner {
     this.rules = mount.rules;
     this.state = stateFor(host.req, host.res, this);
     this.response = this.state.response;
-    this.caller = this.response.owner.writer === 'middleware' ? this.response.owner : undefined;
+    this.caller = this.response.owner.writer === 'middleware' ? (this.response.owner as Exchange) : undefined;
     this.response.owner = this;
     this.parts = new RequestBundle(this);
     if (!outer) return;
@@ -110,6 +110,11 @@ export class Exchange implements WatchOwner {
   /** Whether nothing of its route comes after the action that is under way. */
   get isAtLastAction(): boolean {
     return this.queue.started === this.queue.actions.length && !this.queue.atEnd;
+  }
+
+  /** The mount's own, or that of a mount around it. */
+  get cookieSecret(): MountOptions['cookieSecret'] {
+    return this.mount.options.cookieSecret ?? this.caller?.cookieSecret;
   }
 
   get addsType(): boolean {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
-import { checkOptions } from '../errors/setup-error';
+import { badArgument, checkOptions } from '../errors/setup-error';
 import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
 import { compile, type Route, type Table } from '../model/compile';
@@ -26,6 +26,8 @@ export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
   when?(req: Req): boolean;
   /** Built-in renderers send an ETag and answer 304, as `res.json()` does. Default: `false`, or with `compat` the app's setting. */
   etag?: boolean;
+  /** Signs cookies in cookie-parser's format. In a list the first signs, and all are accepted. Default: that of a mount around this one, or cookie-parser's. */
+  cookieSecret?: string | readonly string[] | undefined;
   /** As on `express.Router()`. Default: `false`. */
   caseSensitive?: boolean;
   /** As on `express.Router()`: a trailing slash counts. Default: `false`. */
@@ -55,17 +57,17 @@ export interface Mount {
   outer?: { mount: Mount; url: string };
 }
 
-const OPTION_TYPES = {
+/** The types of the options that `toHandler` takes too. */
+export const HANDLER_OPTIONS = {
   compat: 'boolean',
-  onError: 'function',
-  fallthrough: 'boolean',
   forwardErrors: 'boolean',
+  etag: 'boolean',
   context: 'function',
   when: 'function',
-  etag: 'boolean',
-  caseSensitive: 'boolean',
-  strict: 'boolean',
+  onError: 'function',
+  cookieSecret: 'string or array',
 };
+const OPTION_TYPES = { ...HANDLER_OPTIONS, fallthrough: 'boolean', caseSensitive: 'boolean', strict: 'boolean' };
 
 /** The mount that a function serves, if it is one of ours. */
 export function mountOf(value: unknown): Mount | undefined {
@@ -84,6 +86,9 @@ export function createMount(
 ): Mount {
   checkOptions(caller, given, caller === 'createApp' ? { ...OPTION_TYPES, before: 'array' } : OPTION_TYPES);
   given.before?.forEach((action, index) => checkAction(action, `before[${index}]`, caller));
+  const secrets = [given.cookieSecret ?? 'none given'].flat();
+  if (secrets.length === 0 || !secrets.every((each) => typeof each === 'string' && each !== ''))
+    throw badArgument(caller, '"cookieSecret" must be a string that is not empty, or a list of such strings.');
   const app = mountOf(source);
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const options: AppOptions = { ...app?.options, ...defined, ...forced };

@@ -1,7 +1,6 @@
 // A request often passes several mounts: a few guards, and then a handler or a branch. What belongs to the request
 // exists once, here. What belongs to one mount is in its `Exchange`.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Cookies } from '../http/cookies';
 import type { BundleContext } from '../model/bundle';
 import type { GuardCheck } from '../model/traits';
 import { OpenRequest } from '../response/snapshot';
@@ -16,7 +15,8 @@ type Holder = IncomingMessage & { [STATE]?: RequestState };
 export interface RequestState {
   readonly response: ResponseWatch;
   readonly openRequest: OpenRequest;
-  cookies: Cookies | undefined;
+  /** The cookies that were set or removed. */
+  cookies: Map<string, string | undefined> | undefined;
   /** What guards have put in `context`. Each change makes a new object, so that a mount can tell what is new. */
   context: BundleContext | undefined;
   /** `context` as each guard left it when it passed. */

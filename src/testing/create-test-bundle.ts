@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { Host } from '../hosts/host';
 import type { Bundle, BundleContext } from '../model/bundle';
 import { Exchange } from '../pipeline/exchange';
-import { createMount } from '../pipeline/mount';
+import { createMount, type MountOptions } from '../pipeline/mount';
 import { applyExtras, splitExtras, type WithExtras } from './extras';
 import { MemorySocket } from './memory-socket';
 import { REQUEST_OPTIONS, toTestRequest, type InjectOptions } from './test-request';
@@ -14,11 +14,18 @@ export interface TestBundleOptions<Context = BundleContext> extends InjectOption
   params?: Record<string, string>;
   /** With this, `guard.action(fn)` skips its guards, and `fn` sees what you give here. Default: empty. */
   context?: Context;
+  /** As the option of a mount. Default: none. */
+  cookieSecret?: MountOptions['cookieSecret'];
 }
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
 export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bundle {
-  const [{ params = {}, context, ...options }, extras] = splitExtras(given, [...REQUEST_OPTIONS, 'params', 'context']);
+  const [{ params = {}, context, cookieSecret, ...options }, extras] = splitExtras(given, [
+    ...REQUEST_OPTIONS,
+    'params',
+    'context',
+    'cookieSecret',
+  ]);
   const { method, path, secure, headers, spellings, body } = toTestRequest('createTestBundle', options);
   const socket = new MemorySocket(secure) as unknown as Socket;
 
@@ -49,7 +56,7 @@ export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bun
   res.on('finish', () => socket.emit('close'));
   socket.on('drain', () => res.emit('drain'));
 
-  const exchange = new Exchange(createMount('createTestBundle', {}), new Host(req, res, undefined));
+  const exchange = new Exchange(createMount('createTestBundle', {}, { cookieSecret }), new Host(req, res, undefined));
   exchange.skipsGuards = Boolean(context);
   return Object.assign(exchange.bundle, {
     params,
