@@ -27,7 +27,7 @@ function parsedBody(given: TestBundleOptions['body'], contentType = ''): unknown
   const type = mediaType(contentType);
   // An upload is a stream, which only `getBody` may read.
   if (type.startsWith('multipart/')) return undefined;
-  const { body } = toTestRequest('createTestBundle', { body: given });
+  const { body } = toTestRequest('createTestBundle', { body: given, headers: { 'content-type': type } });
   if (!Buffer.isBuffer(body) || body.length === 0) return undefined;
   if (isJsonType(type)) return JSON.parse(body.toString());
   if (type === 'application/x-www-form-urlencoded') return { ...parseForm(body.toString()) };

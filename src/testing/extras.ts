@@ -20,7 +20,11 @@ export function splitExtras<Options>(options: Options, known: readonly string[])
   const own = Object.fromEntries(entries.filter(isOurs));
   // Fastify's name for the body. It stays on the request too, since express-jwt can be told to keep its claims there.
   if (own.body === undefined && !/^(?:GET|HEAD)$/i.test(String(own.method ?? 'GET'))) own.body = options.payload;
-  return [own as Options, Object.fromEntries(extras)];
+  const { cookies, ...others } = Object.fromEntries(extras);
+  if (hasFields(cookies)) own.cookies = cookies;
+  // cookie-parser skips a request that has `req.cookies`, and would check no signature.
+  const isSigned = Object.values(own.cookies ?? {}).some((value) => String(value).startsWith('s:'));
+  return [own as Options, isSigned ? others : Object.fromEntries(extras)];
 }
 
 /** Puts extras on a request. The fields of `socket` are added to the real one, which the response needs. */
