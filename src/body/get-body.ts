@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
 import type { ServerEx } from '../errors/ex';
-import { ignore } from '../errors/promises';
 import { badArgument, checkOptions } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import { addFiles, type Fields } from './fields';
@@ -22,8 +21,8 @@ export interface BodySource {
   res: ServerResponse;
   /** Whether `req.body`, and the size limit of the parser that made it, come before the bytes. */
   trustsParser: boolean;
-  /** Told of each array of a JSON body that is cut to its first value. */
-  onCut(field: string): void;
+  /** Told of each repeated field or JSON array that is cut to its first value. */
+  onCut(field: string, isForm: boolean): void;
   /** Told when a body is left unread, because the host's parsers did not take its type. */
   onPassedOver(): void;
 }
@@ -71,9 +70,9 @@ export async function getBody(
         ? withoutReading(req, onPassedOver)
         : await source.parse({ limit, withFiles: multipart, trustsParser });
     files = parsed.files;
-    // In a form a repeated name is an accident of the format. In JSON an array is meant.
+    // A schema sees a JSON body whole. A form can't show that one value is a list, so its lists are named in `arrays`.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
-    const cut = isForm ? ignore : schema ? undefined : onCut;
+    const cut = schema && !isForm ? undefined : (field: string) => onCut(field, isForm);
     normalized = skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed, options, cut);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;

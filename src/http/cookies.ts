@@ -33,6 +33,9 @@ export interface Cookies {
   remove(name: string, options?: Omit<CookieOptions, 'maxAge' | 'expires' | 'signed'>): void;
 }
 
+// 400 days, in seconds.
+const LONGEST_LIFE = 400 * 86_400;
+
 type ParsedRequest = IncomingMessage & { secret?: string; signedCookies?: Record<string, unknown> };
 
 /** What the cookies of one mount need besides the request. */
@@ -41,10 +44,16 @@ export interface CookieSettings {
   changed: Map<string, string | undefined>;
   /** The newest first. */
   secret: string | readonly string[] | undefined;
+  /** Told of a `maxAge` that is longer than browsers allow. */
+  onLongLife(name: string, maxAge: number): void;
 }
 
 /** The Cookie header is parsed on first use. */
-export function createCookies(req: ParsedRequest, res: ServerResponse, { changed, secret }: CookieSettings): Cookies {
+export function createCookies(
+  req: ParsedRequest,
+  res: ServerResponse,
+  { changed, secret, onLongLife }: CookieSettings,
+): Cookies {
   let sent: Record<string, string | undefined> | undefined;
   function secrets(): string[] {
     const given = secret ?? req.secret;
@@ -72,6 +81,7 @@ export function createCookies(req: ParsedRequest, res: ServerResponse, { changed
       }
       const text = options.signed ? `s:${sign(String(value), secrets()[0])}` : String(value);
       append(res, name, text, options);
+      if (Number(options.maxAge) > LONGEST_LIFE) onLongLife(name, Number(options.maxAge));
       changed.set(name, text);
     },
     remove(name, options) {

@@ -35,3 +35,8 @@ export function setPhrase(res: ServerResponse, phrase: string): void {
 export function invalidStatus({ statusCode }: ServerResponse): RangeError | undefined {
   return statusCode >= 100 && statusCode <= 999 ? undefined : new RangeError(`Invalid status code: ${statusCode}`);
 }
+
+/** The status, if any code has set one. Node's default of 200 is on the prototype. */
+export function statusSetOn(res: ServerResponse): number | undefined {
+  return res.statusCode !== 200 || Object.hasOwn(res, 'statusCode') ? res.statusCode : undefined;
+}

@@ -16,7 +16,6 @@ export const arborRules: Rules = {
   brokenParam: (_host, { name }) => Ex.BadRequest(`The param "${name}" has a broken percent-escape`),
   answersOptions: () => false,
   sendsByExpress: false,
-  onNoAnswer: () => undefined,
 
   goesOnAfterAnswer: false,
   goesOnAfterHangUp: false,

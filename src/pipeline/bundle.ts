@@ -11,7 +11,7 @@ import type { Bundle, BundleContext, Params, RouteLabel } from '../model/bundle'
 import type { Log } from '../model/logger';
 import type { Exchange } from './exchange';
 import { wholeUrl } from './mount';
-import { warnOfCut, warnOfPassedOver } from './warnings';
+import { warnOfCut, warnOfLongCookie, warnOfPassedOver } from './warnings';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
@@ -36,7 +36,7 @@ export class RequestBundle implements Bundle {
   }
 
   get res(): ServerResponse {
-    return this[EXCHANGE].watch().resForActions;
+    return this[EXCHANGE].watchHeaders().resForActions;
   }
 
   get url(): URL {
@@ -50,9 +50,13 @@ export class RequestBundle implements Bundle {
   }
 
   get cookies(): Cookies {
-    const { built, state, cookieSecret: secret } = this[EXCHANGE];
-    const { req, res } = this[EXCHANGE].watch();
-    return (built.cookies ??= cookieJar().createCookies(req, res, { changed: (state.cookies ??= new Map()), secret }));
+    const exchange = this[EXCHANGE];
+    const { req, res } = exchange.watchHeaders();
+    return (exchange.built.cookies ??= cookieJar().createCookies(req, res, {
+      changed: (exchange.state.cookies ??= new Map()),
+      secret: exchange.cookieSecret,
+      onLongLife: (name, maxAge) => warnOfLongCookie(exchange, name, maxAge),
+    }));
   }
 
   get getBody(): GetBody {
@@ -80,7 +84,7 @@ function createGetBody(exchange: Exchange): GetBody {
     req: exchange.host.req,
     res: exchange.host.res,
     trustsParser: exchange.rules.trustsParsers,
-    onCut: (field) => warnOfCut(exchange, field),
+    onCut: (field, isForm) => warnOfCut(exchange, field, isForm),
     onPassedOver: () => warnOfPassedOver(exchange),
   };
   return ((options: GetBodyOptions = {}) => mayGoUnawaited(bodyReader().getBody(source, options))) as GetBody;

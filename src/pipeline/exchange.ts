@@ -60,6 +60,8 @@ export class Exchange implements WatchOwner {
   skipsGuards = false;
   /** How often `next('route')` was taken for `next()`, as there was no route to skip. */
   ignoredSkips = 0;
+  /** The headers as the route's last action found them, if it has reached for `res` or `cookies`. */
+  headersBeforeLast: object | undefined;
   private proxy: Bundle | undefined;
   /** The mount whose middleware has called this one. */
   private readonly caller: Exchange | undefined;
@@ -147,6 +149,12 @@ export class Exchange implements WatchOwner {
     this.share();
     this.keepWatching();
     return this.host;
+  }
+
+  /** As `watch`, for an action that may set a header. */
+  watchHeaders(): Host {
+    if (this.isAtLastAction) this.headersBeforeLast ??= this.host.res.getHeaders?.();
+    return this.watch();
   }
 
   /** Renews that after other code has had the request. */

@@ -6,7 +6,6 @@ import { wrappedOf } from '../model/traits';
 import { ALL } from '../routing/route-tree';
 import { arborRules } from './arbor-rules';
 import type { Rules } from './rules';
-import { warnOfNoAnswer } from './warnings';
 
 /** `compat`. Express does the work wherever it can, and what needs an Express app has no effect without one. */
 export const expressRules: Rules = {
@@ -27,7 +26,6 @@ export const expressRules: Rules = {
   // A route of Express's own has a router that gives the answer.
   answersOptions: (host) => !host.matchesRoutes && appOf(host.req) !== undefined,
   sendsByExpress: true,
-  onNoAnswer: (exchange) => warnOfNoAnswer(exchange),
 
   goesOnAfterAnswer: true,
   goesOnAfterHangUp: true,

@@ -67,9 +67,19 @@ export function asGuard(action: Action): Action {
   return guard || middleware ? action : checkOf({ action, isOncePerRoute: false });
 }
 
+/** A function with the name of the user's own, which fails clearly where Express calls it as middleware. */
+function asAction(name: string, run: Action): Action {
+  function action(bundle: Bundle, ...rest: unknown[]): unknown {
+    if (typeof rest[1] !== 'function') return run(bundle);
+    const [what, wrapper] = 'contextOf' in action ? ['A guard', 'toMiddleware'] : ['An action', 'toHandler'];
+    throw new TypeError(`${what} was called with (req, res, next). To give it to Express, wrap it in ${wrapper}()`);
+  }
+  define(action, 'name', name, false);
+  return action;
+}
+
 function checkOf(guard: GuardCheck): Action {
-  const check: Action = (bundle) => callActions([check], bundle);
-  define(check, 'name', guard.action.name, false);
+  const check: Action = asAction(guard.action.name, (bundle) => callActions([check], bundle));
   return withTraits(check, { guard });
 }
 
@@ -83,8 +93,7 @@ function behind(checks: readonly Action[], action: Action): Action {
     for (const check of exchange.skipsGuards ? [] : checks) await inScope(() => passOnce(exchange, check, bundle));
     return inScope(() => action(bundle));
   }
-  const call: Action = (bundle) => mayGoUnawaited(guarded(bundle));
-  define(call, 'name', action.name, false);
+  const call = asAction(action.name, (bundle) => mayGoUnawaited(guarded(bundle)));
   return withTraits(call, { actions: expandActions([...checks, action]) });
 }
 

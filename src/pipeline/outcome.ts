@@ -1,6 +1,7 @@
 // How a step ends. Each step reports one outcome through its own handle, and whatever comes later doesn't count.
 import { isError } from '../errors/ex';
 import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
+import { statusSetOn } from '../http/head';
 import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';
 import type { Exchange } from './exchange';
@@ -32,7 +33,7 @@ export type Follow = (exchange: Exchange, role: Role, outcome: Outcome) => void;
 export class Handle {
   private readonly interruptions: number;
   private readonly attempts: number;
-  private readonly status: number;
+  private readonly status: number | undefined;
   private hasReported = false;
 
   constructor(
@@ -42,7 +43,7 @@ export class Handle {
   ) {
     this.interruptions = exchange.interruptions;
     this.attempts = exchange.response.attempts;
-    this.status = exchange.response.res.statusCode;
+    this.status = statusSetOn(exchange.response.res);
   }
 
   get isSpent(): boolean {
@@ -75,7 +76,7 @@ export class Handle {
     const isNothing = value === undefined || value === res || value === this.exchange.host.resForActions;
     if (this.hasAnswered) return this.report({ kind: 'answered', value: isNothing ? undefined : value });
     if (isNothing) return this.report({ kind: 'goes on' });
-    const hasSetStatus = res.statusCode !== this.status;
+    const hasSetStatus = statusSetOn(res) !== this.status;
     // `return Ex.Forbidden()` would be a 200.
     if (this.role === 'action' && !hasSetStatus && isError(value)) return this.report({ kind: 'fails', error: value });
     this.report({ kind: 'gives', value, hasSetStatus });

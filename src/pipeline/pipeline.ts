@@ -14,6 +14,7 @@ import { expressRules } from './express-rules';
 import type { Outcome, Role } from './outcome';
 import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
 import { startStep } from './step';
+import { warnOfNoAnswer } from './warnings';
 
 /** A list of actions, and how far a request has got in it. */
 export interface Queue {
@@ -44,7 +45,7 @@ function runNextAction(exchange: Exchange): void {
     return;
   }
   if (queue.atEnd) return queue.atEnd(exchange);
-  exchange.rules.onNoAnswer(exchange);
+  warnOfNoAnswer(exchange);
   render(exchange, undefined);
 }
 

@@ -26,8 +26,6 @@ export interface Rules {
   answersOptions(host: Host): boolean;
   /** Whether a bare value leaves through `res.json` or `res.send`, where there are such. */
   sendsByExpress: boolean;
-  /** Called when a route's actions have run out, before the empty answer. */
-  onNoAnswer(exchange: Exchange): void;
 
   /** Whether middleware's `next()` is followed when the answer has been given. */
   goesOnAfterAnswer: boolean;

@@ -1,7 +1,10 @@
 // Slips in rewriting a handler that show only when a request comes. Each is told once for its route.
+import { isDeepStrictEqual } from 'node:util';
+import { statusSetOn } from '../http/head';
 import { mediaType } from '../http/media-type';
 import type { Plan } from '../model/compile';
 import { printable } from '../model/logger';
+import { wrappedOf } from '../model/traits';
 import type { Exchange } from './exchange';
 
 // Clients choose the names, so neither their number nor their length may be theirs to choose.
@@ -19,13 +22,13 @@ function warnOnce({ plan, bundle }: Exchange, topic: string, text: string): void
   plan.log.write('warn', [printable(`${route ? `Route ${route.method} ${route.url}` : 'An action'}: ${text}`)]);
 }
 
-/** Warns that `getBody` cut an array of a JSON body, once for each field. */
-export function warnOfCut(exchange: Exchange, field: string): void {
+/** Warns that `getBody` cut a repeated field or an array, once for each field. */
+export function warnOfCut(exchange: Exchange, field: string, isForm: boolean): void {
   const count = told.get(exchange.plan)?.filter((topic) => topic.startsWith('"')).length;
   const name = quoted(field);
   const text =
-    `getBody cut the JSON array ${name} to its first value. ` +
-    `To keep it whole, pass arrays: [${name}], a schema, or skipNormalize: true.` +
+    `getBody cut the ${isForm ? 'repeated form field' : 'JSON array'} ${name} to its first value. ` +
+    `To keep it whole, pass arrays: [${name}], ${isForm ? '' : 'a schema, '}or skipNormalize: true.` +
     (count === MAX_FIELDS - 1 ? ' No more fields of this route will be named.' : '');
   if (count !== MAX_FIELDS) warnOnce(exchange, name, text);
 }
@@ -40,12 +43,24 @@ export function warnOfPassedOver(exchange: Exchange): void {
   warnOnce(exchange, 'passed over', text);
 }
 
-/** Warns of an empty 200 from actions that gave no answer. Express would have waited, or gone on. */
+/** Warns of a cookie that is to last longer than any browser keeps one. */
+export function warnOfLongCookie(exchange: Exchange, name: string, maxAge: number): void {
+  const text =
+    `the cookie ${quoted(name)} has a maxAge of ${Math.round(maxAge / 86_400)} days. ` +
+    'It is in seconds here, and in milliseconds on Express: divide it by 1000.';
+  warnOnce(exchange, 'long cookie', text);
+}
+
+/** Warns of an empty 200 from a last action that returned nothing, and set no status or header either. */
 export function warnOfNoAnswer(exchange: Exchange): void {
-  const { host, route, response } = exchange;
-  const isMeant = host.res.statusCode !== 200 || host.req.method === 'OPTIONS' || route?.method === 'HEAD';
+  const { host, route, response, queue, headersBeforeLast: before } = exchange;
+  const last = queue.actions.at(-1);
+  if (!route || !last || wrappedOf(last) || response.hasBegun || response.isAnswered) return;
+  const hasSetHead =
+    statusSetOn(host.res) !== undefined || (before && !isDeepStrictEqual(before, host.res.getHeaders()));
+  if (hasSetHead || host.req.method === 'OPTIONS' || route.method === 'HEAD') return;
   const text =
     'the last action returned nothing, so the answer is an empty 200. ' +
-    'Return Reply.next() where the handler called next(), or Reply.end() if that answer is meant.';
-  if (route && !isMeant && !response.hasBegun && !response.isAnswered) warnOnce(exchange, 'no answer', text);
+    'Return the answer, or Reply.end() if an empty one is meant, or Reply.next() where a handler called next().';
+  warnOnce(exchange, 'no answer', text);
 }
