@@ -28,6 +28,9 @@ const READERS = {
   },
 };
 
+// The compiler puts off a generic call that plainly returns a function, and the next inline action would not see it.
+type GuardOf<Outputs> = Outputs extends unknown ? Guard<Outputs> : never;
+
 /**
  * A guard that checks parts of the request with Standard Schemas, and puts each output in `context` under the same name.
  * @example
@@ -37,7 +40,7 @@ const READERS = {
 export function validateRequest<Outputs extends object>(
   schemas: { [Part in keyof Outputs]: Part extends keyof typeof READERS ? StandardSchema<Outputs[Part]> : never },
   options: ValidateRequestOptions = {},
-): Guard<Outputs> {
+): GuardOf<Outputs> {
   checkOptions('validateRequest', schemas, {
     params: 'anything',
     query: 'anything',
@@ -59,5 +62,5 @@ export function validateRequest<Outputs extends object>(
       outputs[part] = checked.body;
     }
     Object.assign(bundle.context, resultOf({ ...checked, body: outputs }, { throws: true }));
-  }) as Guard<Outputs>;
+  }) as GuardOf<Outputs>;
 }

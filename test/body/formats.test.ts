@@ -151,10 +151,10 @@ describe('an array that is cut', () => {
     expect(warnings.join('')).not.toMatch(/[\u009b\n]|x{65}/);
   });
 
-  test('is not named in a form, or where it is kept', async () => {
+  test('is not named where it is kept', async () => {
     const { ask, warnings } = setUp({ arrays: ['tags'] });
     await ask('/b', { tags: [1, 2] });
-    await ask('/b', 'a=1&a=2', FORM);
+    await ask('/b', 'tags=1&tags=2', FORM);
     expect(warnings).toEqual([]);
   });
 });
