@@ -1,19 +1,15 @@
-// An Express app as it was, with one branch mounted in it. The branch's guard protects an old router too.
+// An Express app as it was, with two branches mounted in it. The branches' guard protects an old route too.
 import cookieParser from 'cookie-parser';
-import express, { type ErrorRequestHandler, type Request } from 'express';
-import multer from 'multer';
+import express, { type ErrorRequestHandler } from 'express';
 import { toMiddleware, toRouter } from 'arbor-express/express';
-import { notes, signedIn } from './notes';
-import type { User } from './store';
-
-const profile = express.Router().put('/avatar', multer().single('avatar'), (req: Request & { user?: User }, res) => {
-  res.json({ name: req.user?.name, bytes: req.file?.size });
-});
+import { notes } from './notes';
+import { session, signedIn } from './session';
 
 const showError: ErrorRequestHandler = (error, _req, res, _next) => void res.sendStatus(error.status ?? 500);
 
 export const app = express();
-app.use(cookieParser(), express.json());
-app.use('/api/notes', toRouter(notes));
-app.use('/profile', toMiddleware(signedIn), profile);
+app.use(cookieParser(process.env.COOKIE_SECRET ?? 'for the demo only'), express.json());
+app.use('/session', toRouter(session));
+app.use('/notes', toRouter(notes));
+app.get('/profile', toMiddleware(signedIn), (req, res) => void res.json(signedIn.contextOf(req).user));
 app.use(showError);

@@ -1,62 +1,31 @@
-// A new feature, written as a branch.
-import { createBranch, createGuard, Ex, type Action } from 'arbor-express';
-import { notes as all, sessions, type Note, type User } from './store';
+// A new feature, written as a branch. It needs nothing of Express.
+import { writeFile } from 'node:fs/promises';
+import { z } from 'zod';
+import { createBranch, Ex, Reply, route, validateRequest } from 'arbor-express';
+import { signedIn } from './session';
+import { add, find, notesOf, pathOf } from './store';
 
-/** Refuses a guest. The old routers read `req.user`, so it sets that too. */
-export const signedIn = createGuard<{ user: User }>(({ req, cookies, context }) => {
-  const user = sessions.get(cookies.get('sid') ?? '');
-  if (!user) throw Ex.Unauthorized('Sign in first');
-  context.user = user;
-  Object.assign(req, { user });
-});
+const NewNote = z.object({ text: z.string().trim().min(1, 'is required'), tags: z.array(z.string()).default([]) });
+const Upload = z.object({ file: z.file().max(100_000, 'is larger than 100 kB') });
 
-const ownsNote = signedIn.guard<{ note: Note }>(({ params, context }) => {
-  context.note = all.find(({ id, owner }) => String(id) === params.id && owner === context.user.name);
-  if (!context.note) throw Ex.NotFound('No such note');
-});
-
-/** The user's own notes. */
-export const list = signedIn.action(({ context }) => all.filter(({ owner }) => owner === context.user.name));
-
-const add = signedIn.action(async ({ res, context, getBody }) => {
-  const { text, tags } = await getBody<Note>({ trim: true, required: ['text'], arrays: ['tags'] });
-  const note = { id: all.length + 1, owner: context.user.name, text, tags, files: [] };
-  all.push(note);
-  res.statusCode = 201;
-  return note;
-});
-
-const attach = ownsNote.action(async ({ context: { note }, getBody }) => {
-  const [, files] = await getBody({ multipart: true, maxPayloadSize: 5e6 });
-  note.files.push(...files.map(({ filename }) => filename));
-  return note;
-});
-
-const asMarkdown: Action = ({ res }) => void res.setHeader('Content-Type', 'text/markdown; charset=utf-8');
-
-/** The routes below `/api/notes`. */
 export const notes = createBranch({
   actions: [signedIn],
   routes: [
-    { method: 'GET', url: '/', actions: [list] },
-    { method: 'GET', url: '/export', actions: [asMarkdown, list] },
-    { method: 'POST', url: '/', actions: [add] },
-    { method: 'POST', url: '/:id/files', actions: [attach] },
-  ],
-  renderers: [
-    {
-      contentType: 'text/markdown',
-      action: (found: Note[], { res }) => res.end(found.map(({ text }) => `- ${text}\n`).join('')),
-    },
-  ],
-  errorHandlers: [
-    {
-      contentType: '*',
-      action(ex, { res }) {
-        res.setHeader('Content-Type', 'application/json');
-        // Only an error that was meant has a message for the client.
-        return Ex.is(ex) ? { problem: ex.message, fields: ex.cause } : { problem: 'Something went wrong' };
-      },
-    },
+    route.get('/', ({ context }) => notesOf(context.user)),
+    route.get('/:id', ({ params, context }) => find(params.id, context.user)),
+    route.post('/', validateRequest({ body: NewNote }), ({ context }) =>
+      Reply.json(add(context.body, context.user), 201),
+    ),
+    route.put('/:id/file', validateRequest({ body: Upload }), async ({ params, context: { body, user } }) => {
+      const note = find(params.id, user);
+      await writeFile(pathOf(note), Buffer.from(await body.file.arrayBuffer()));
+      note.filename = body.file.name;
+      return note;
+    }),
+    route.get('/:id/file', ({ params, context }) => {
+      const note = find(params.id, context.user);
+      if (note.filename === undefined) throw Ex.NotFound('This note has no file');
+      return Reply.download(pathOf(note), note.filename);
+    }),
   ],
 });

@@ -41,6 +41,17 @@ try {
   command(bare, '--help');
   assert.deepEqual(pagesIn(join(bare, 'node_modules/arbor-express')).flatMap(brokenLinks), []);
 
+  const notes = project(
+    'the notes example without Express or its types',
+    tarball,
+    'zod@4',
+    'typescript@5.9',
+    '@types/node@20',
+  );
+  cpSync(join(root, 'examples/notes'), join(notes, 'notes'), { recursive: true });
+  run(notes, 'npx', 'tsc', ...'--strict --target es2022 --module node16 notes/without-express.ts'.split(' '));
+  run(notes, 'node', 'notes-without-express.js');
+
   // The oldest release of each major: the test suite runs on the newest.
   for (const [name, source, express, types] of [
     ['the tarball', tarball, '4.18.0', '4'],
@@ -79,9 +90,17 @@ try {
   }
 
   // The suite checks these types on the newest TypeScript.
-  const typed = ['express@5', '@types/express@5', '@types/node@20', 'kequapp@0.14.0', 'zod@3'];
+  const typed = ['express@5', '@types/express@5', '@types/node@20', 'kequapp@0.14.0', 'zod@3', '@types/multer@2'];
   const oldest = project('the tarball with the oldest TypeScript', tarball, 'typescript@5.4', ...typed);
-  const typeTests = ['guards.ts', 'handlers.ts', 'routes.ts', 'published.mts', 'exact.ts'];
+  const typeTests = [
+    'guards.ts',
+    'handlers.ts',
+    'routes.ts',
+    'route.ts',
+    'new-feature.ts',
+    'published.mts',
+    'exact.ts',
+  ];
   for (const name of typeTests) cpSync(join(root, 'test/types', name), join(oldest, name));
   const flags = '--noEmit --strict --skipLibCheck --noUncheckedIndexedAccess --target es2022 --module node16';
   run(oldest, 'npx', 'tsc', ...flags.split(' '), ...typeTests);

@@ -1,45 +1,73 @@
 import supertest from 'supertest';
-import { createTestBundle, inject } from 'arbor-express';
+import { inject } from 'arbor-express';
 import { app } from '../../examples/notes/app';
-import { list } from '../../examples/notes/notes';
-import { notes } from '../../examples/notes/store';
+import { allNotes } from '../../examples/notes/store';
+import { app as withoutExpress } from '../../examples/notes/without-express';
 
-const headers = { Cookie: 'sid=demo-session' };
-const client = () => supertest.agent(app).set(headers);
+const login = { name: 'demo', password: 'green tea' };
+const note = { id: 1, owner: 'demo', text: 'Buy tea', tags: [] };
 
-beforeEach(() => void notes.splice(0, Infinity, { id: 1, owner: 'demo', text: 'Buy tea', tags: [], files: [] }));
+beforeAll(() => jest.spyOn(console, 'info').mockImplementation());
+beforeEach(() => void allNotes.splice(0, Infinity, { ...note }, { ...note, id: 2, owner: 'other' }));
 
-test('a guest is refused by the branch and by the old router', async () => {
-  await supertest(app).get('/api/notes').expect(401, { problem: 'Sign in first' });
-  await supertest(app).put('/profile/avatar').expect(401);
+async function signIn(target) {
+  const { res, getResponse } = inject(target, { method: 'POST', url: '/session', body: login });
+  await getResponse();
+  return { Cookie: res.headers['set-cookie'][0].split(';')[0] };
+}
+
+describe.each([
+  ['mounted in Express', app],
+  ['without Express', withoutExpress],
+])('%s', (_, target) => {
+  test('a guest, a wrong password and a forged cookie are refused', async () => {
+    await supertest(target)
+      .post('/session')
+      .send({ ...login, password: 'coffee' })
+      .expect(401);
+    for (const url of ['/notes', '/profile']) {
+      await supertest(target).get(url).expect(401);
+      await supertest(target).get(url).set('Cookie', 'sid=demo').expect(401);
+    }
+  });
+
+  test('by supertest: sign in, add a note, upload, download, sign out', async () => {
+    const client = supertest.agent(target);
+    await client.post('/session').send(login).expect(204);
+    await client.get('/profile').expect({ name: 'demo' });
+    await client
+      .post('/notes')
+      .send({ text: ' Boil water ' })
+      .expect(201, { ...note, id: 3, text: 'Boil water' });
+    await client.get('/notes/3/file').expect(404);
+    await client.put('/notes/2/file').attach('file', Buffer.from('a'), 'a.txt').expect(404);
+    await client.put('/notes/3/file').attach('file', Buffer.alloc(100_001), 'a.txt').expect(422);
+    await client.put('/notes/3/file').attach('file', Buffer.from('95 °C'), '報告.txt').expect(200);
+    const { body, headers } = await client.get('/notes/3/file').expect(200);
+    expect([String(body), decodeURIComponent(headers['content-disposition'])]).toEqual([
+      '95 °C',
+      expect.stringContaining('報告.txt'),
+    ]);
+    await client.delete('/session').expect(204);
+    await client.get('/notes').expect(401);
+  });
+
+  test('by inject: list, refuse, upload, download', async () => {
+    const headers = await signIn(target);
+    const ask = (url, options?) => inject(target, { url, headers, ...options }).getResponse();
+    expect(await ask('/notes')).toEqual([note]);
+    expect((await ask('/notes', { method: 'POST', body: { text: ' ' } })).error.cause).toEqual({
+      'body.text': 'is required',
+    });
+    const body = new FormData();
+    body.append('file', new Blob(['assam']), 'list.txt');
+    expect(await ask('/notes/1/file', { method: 'PUT', body })).toEqual({ ...note, filename: 'list.txt' });
+    expect(String(await ask('/notes/1/file'))).toBe('assam');
+  });
 });
 
-test('the old router finds req.user, and multer its upload', () =>
-  client()
-    .put('/profile/avatar')
-    .attach('avatar', Buffer.from('png'), 'a.png')
-    .expect(200, { name: 'demo', bytes: 3 }));
-
-test('a note is checked and added', async () => {
-  const note = { id: 2, owner: 'demo', text: 'Boil water', tags: ['home'], files: [] };
-  await client().post('/api/notes').send({ text: ' Boil water ', tags: 'home' }).expect(201, note);
-  await client()
-    .post('/api/notes')
-    .send({ text: ' ' })
-    .expect(422, { problem: 'text is required', fields: { text: 'is required' } });
-});
-
-test("a file goes only on the user's own note", async () => {
-  const upload = (id) => client().post(`/api/notes/${id}/files`).attach('file', Buffer.from('a'), 'menu.txt');
-  await upload(2).expect(404, { problem: 'No such note' });
-  expect((await upload(1)).body.files).toEqual(['menu.txt']);
-});
-
-test('the renderer writes Markdown', async () => {
-  expect(await inject(app, { url: '/api/notes/export', headers }).getResponse()).toBe('- Buy tea\n');
-});
-
-test('an action is called directly, past its guard', async () => {
-  expect(await list(createTestBundle({ context: { user: { name: 'demo' } } }))).toHaveLength(1);
-  expect(await list(createTestBundle({ context: { user: { name: 'other' } } }))).toEqual([]);
+test('a cookie from the Express app is valid without Express', async () => {
+  expect(await inject(withoutExpress, { url: '/profile', headers: await signIn(app) }).getResponse()).toEqual({
+    name: 'demo',
+  });
 });

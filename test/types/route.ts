@@ -26,6 +26,7 @@ route.post(
     typeOf([params.other, context.shop] as const).is<readonly [string | undefined, number]>(true);
   },
 );
+route.get('/', signedIn, toMiddleware(plain), inShop.action(plain), ({ context }) => context.user.name);
 route.put(url, ...list);
 route.patch('/', signedIn, ...list, greet, remove, (bundle) => remove(bundle));
 route.all('/', toMiddleware(signedIn), toHandler(plain), createExpressAction<Request<{ id: number }>>(plain as never));
