@@ -1,6 +1,6 @@
 // A folder imports only those after it in its list. Types and loads on first use count too.
 const LAYERS = {
-  src: ['testing', 'pipeline', 'hosts', 'response', 'files', 'model', 'body', 'routing', 'http', 'errors'],
+  src: ['testing', 'pipeline', 'hosts', 'response', 'express', 'files', 'model', 'body', 'routing', 'http', 'errors'],
   adapters: ['migrate', 'opentelemetry', 'kequapp', 'express', 'connect'],
   'adapters/migrate': [
     'cli',

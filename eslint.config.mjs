@@ -68,7 +68,7 @@ export default ts.config(
       'test/**',
       'src/**',
       'adapters/migrate/cli/main.ts',
-      'adapters/express/load-express.ts',
+      'adapters/express/internals/apps.ts',
       'jest.config.ts',
     ],
     rules: { '@typescript-eslint/no-require-imports': 'off' },

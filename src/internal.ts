@@ -16,11 +16,11 @@ export { toTestRequest } from './testing/test-request';
 export type { BranchWith, List, Step } from './model/inline-types';
 
 // Hosts and routes
-export type { HostRequest, Next } from './hosts/host';
-export { SETTLED, toDictionaryMode } from './hosts/dictionary-mode';
-export { appOf, isExpress4, isExpressApp } from './hosts/express-app';
+export type { HostRequest, Next } from './express/router';
+export { SETTLED, toDictionaryMode } from './express/app';
+export { appOf, isExpress4, isExpressApp, type ExpressApp } from './express/app';
 export type { Route } from './model/compile';
-export { allowedAt } from './model/lineage';
+export { allowedAt } from './express/nested-routers';
 export { expandActions, functionsOf, traitsOf, unguarded, withTraits, wrappedOf } from './model/traits';
 export { ERROR_TYPE, MOUNT, SCOPE, TREE } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';

@@ -1,9 +1,13 @@
 import { parse as parseForm } from 'node:querystring';
 import type { Request, Response } from 'express';
-import { createTestBundle as createPlainBundle } from '../../src/index';
-import type { Bundle, BundleContext, TestBundleOptions } from '../../src/index';
+import {
+  createTestBundle as createPlainBundle,
+  type Bundle,
+  type BundleContext,
+  type TestBundleOptions,
+} from '../../src/index';
 import { appOf, isExpress4, isJsonType, mediaType, toTestRequest, type WithExtras } from '../../src/internal';
-import { bringExpress } from './wrapped-app';
+import { bringExpress } from './internals/apps';
 
 /**
  * A test bundle with the `req` and `res` of your Express. `req.body` holds JSON, a form or text, as parsers leave it.

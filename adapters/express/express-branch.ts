@@ -3,7 +3,7 @@ import { createBranch, type BranchData, type Source } from '../../src/index';
 import { badArgument, hasFields, isExpressApp } from '../../src/internal';
 import { flattenMiddleware, type MiddlewareList } from '../connect/middleware';
 import { toAction } from '../connect/wrap';
-import { asSubApp, bringExpress } from './wrapped-app';
+import { asSubApp, bringExpress } from './internals/apps';
 
 /**
  * `app.use(url, ...handlers)` as a branch. Each handler is middleware, a router, an app or an Arbor branch, and sees

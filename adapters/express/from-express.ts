@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import type { Action, HostAction } from '../../src/index';
 import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/middleware';
 import { toListedAction } from '../connect/wrap';
-import { asSubApp, bringExpress } from './wrapped-app';
+import { asSubApp, bringExpress } from './internals/apps';
 
 /**
  * `fromMiddleware` for middleware that needs Express's `req` and `res`. It works on node:http and Connect too.

@@ -1,7 +1,7 @@
 export { fromErrorMiddleware, fromMiddleware, keepRawBody } from '../connect/index';
 export type { ErrorMiddleware, Handler, HandlerOptions, Middleware, MountOptions, Steps } from '../connect/index';
 export { createExpressAction } from './create-express-action';
-export { createServer } from './create-server';
+export { createServer } from './internals/create-server';
 export { createTestBundle } from './create-test-bundle';
 export { expressBranch } from './express-branch';
 export type { ExpressBundle } from './express-bundle';

@@ -1,6 +1,6 @@
 import type { HostRequest, Mount, Route, Trace } from '../../src/internal';
-import { expressPath } from '../express/express-path';
-import { mountPath } from '../express/mount-path';
+import { expressPath } from '../express/internals/layers';
+import { mountPath } from '../express/internals/apps';
 import type { Tracer } from './tracers';
 
 /** The server around a mount. */

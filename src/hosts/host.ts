@@ -1,22 +1,21 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+// A host is whatever has called a mount: node:http, Connect or Express. Each class is one way of being called, and knows
+// what the host has put on the request and how to give the request back.
+import type { ServerResponse } from 'node:http';
+import { toDictionaryMode } from '../express/app';
+import {
+  expressRoute,
+  isLeaveSignal,
+  isNextOfRoute,
+  type ExpressRoute,
+  type HostRequest,
+  type LeaveSignal,
+  type Next,
+} from '../express/router';
 import { rememberHead, type RestoreHead } from '../http/head';
-import type { Query } from '../http/request-url';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route, Table } from '../model/compile';
 import { readParams, type BrokenParam } from '../routing/path';
-import { toDictionaryMode } from './dictionary-mode';
-import { expressRoute } from './express-route';
-
-/** Connect's third argument. */
-export type Next = (error?: unknown) => void;
-
-/** What `next` is given to skip the rest of a route or router. */
-export type LeaveSignal = 'route' | 'router';
-
-/** Whether `next` was told to skip the rest of a route or router, which is not an error. */
-export function isLeaveSignal(signal: unknown): signal is LeaveSignal {
-  return signal === 'route' || signal === 'router';
-}
+import { ALL } from '../routing/route-tree';
 
 /** The error for a guard that would skip a route where there is none. The request would go on as if it had passed. */
 export function nothingToLeave(signal: LeaveSignal): Error {
@@ -24,16 +23,6 @@ export function nothingToLeave(signal: LeaveSignal): Error {
     `A guard refused with next('${signal}') outside a ${signal}, where Express would let the request go on. ` +
       `A wrapper or tracer that replaces "next" also hides the ${signal}. Throw, or return an answer`,
   );
-}
-
-/** What Express and Connect add to a request. */
-export interface HostRequest extends IncomingMessage {
-  originalUrl?: string;
-  baseUrl?: string;
-  params?: Params;
-  query?: Query;
-  route?: unknown;
-  next?: Next;
 }
 
 /**
@@ -128,5 +117,73 @@ export class Host {
     this.req.params = this.given.params;
     this.req.next = this.given.next;
     this.next?.(isLeaveSignal(given) && !(this.matchesRoutes && this.isExpress) ? undefined : given);
+  }
+}
+
+/** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
+export class LayerHost extends Host {
+  /** Whether its router has `param` callbacks for its params. */
+  hasCallbacks: (() => boolean) | undefined;
+
+  override get matchesRoutes(): boolean {
+    return true;
+  }
+
+  override readParams(params: Params, route: Route, path: string, keepsBrokenRest: boolean): BrokenParam | undefined {
+    // Express has read them, unless one has a broken escape.
+    const { segments, wild } = route.pattern;
+    if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))
+      return undefined;
+    const broken = super.readParams(params, route, path, keepsBrokenRest);
+    // What `router.param` callbacks changed stands.
+    if (!broken) Object.assign(params, this.req.params, wild && { wild: params.wild });
+    // They run despite a broken rest of the path, but not a broken param.
+    return broken && { ...broken, hasSkippedGuard: broken.name !== 'wild' && this.hasCallbacks?.() };
+  }
+}
+
+/** A route of the app's own, which holds a `toHandler`. Arbor's route is then only a list of actions. */
+export class HandlerHost extends LayerHost {
+  override params(): Params {
+    return this.req.params ?? {};
+  }
+
+  override readParams(): undefined {
+    return undefined;
+  }
+
+  /** Params that an action has replaced go on to the rest of the route, as those of Express's middleware do. */
+  override handBack(given: unknown): void {
+    if (this.isExpress) this.given.params = this.req.params;
+    super.handBack(given);
+  }
+
+  override label(): RouteLabel | undefined {
+    const { path, methods } = (this.given.route ?? {}) as Partial<ExpressRoute>;
+    const { method = 'GET' } = this.req;
+    const own = [method, method === 'HEAD' ? 'GET' : method].find((each) => methods?.[each.toLowerCase()]);
+    return methods && { method: own ?? ALL, url: String(path) };
+  }
+
+  override methods(): string[] {
+    const names = Object.keys((this.given.route as Partial<ExpressRoute> | undefined)?.methods ?? {});
+    const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
+    return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
+  }
+}
+
+/** Whatever has called actions that stand as middleware: a route, or a `use`. */
+export class MiddlewareHost extends HandlerHost {
+  private get isInRoute(): boolean {
+    return isNextOfRoute(this.next, this.given.route);
+  }
+
+  override label(): RouteLabel | undefined {
+    return this.isInRoute ? super.label() : undefined;
+  }
+
+  override handBack(given: unknown): void {
+    const wouldGoOn = isLeaveSignal(given) && !(this.isExpress && (given === 'router' || this.isInRoute));
+    super.handBack(wouldGoOn ? nothingToLeave(given) : given);
   }
 }

@@ -7,15 +7,13 @@ export interface Query {
   [name: string]: undefined | string | Query | (string | Query)[];
 }
 
-type HostRequest = IncomingMessage & { protocol?: string; app?: { get?(setting: string): unknown } };
-
 const ABSOLUTE_FORM = /^[a-z][a-z\d+.-]*:\/\/[^/?#\\]*/i;
 
 /** The URL of a request whose target was `target`. It never throws: a bad Host header reads as `localhost`. */
-export function requestUrl(req: HostRequest, target: string): URL {
+export function requestUrl(req: IncomingMessage & { protocol?: string }, target: string, forwardedHost?: string): URL {
   const secure = req.protocol ? req.protocol.toLowerCase() === 'https' : (req.socket as TLSSocket | null)?.encrypted;
   const scheme = secure ? 'https://' : 'http://';
-  const host = forwardedHost(req) ?? req.headers.host ?? String(req.headers[':authority'] ?? '');
+  const host = forwardedHost ?? req.headers.host ?? String(req.headers[':authority'] ?? '');
   const rest = target.replace(ABSOLUTE_FORM, '');
   // Joined as text: resolving "//other.example/" against a base would change the host.
   const path = rest.startsWith('/') ? rest : `/${rest}`;
@@ -32,12 +30,4 @@ export function requestUrl(req: HostRequest, target: string): URL {
 /** The query string of a request, with repeated names as arrays. */
 export function flatQuery({ url = '' }: IncomingMessage): Query {
   return parse(/^[^?#]*\?([^#]*)/.exec(url)?.[1] ?? '', '&', '=', { maxKeys: 0 });
-}
-
-// Express 4 has no getter for the host with its port.
-function forwardedHost(req: HostRequest): string | undefined {
-  const header = req.headers['x-forwarded-host'];
-  if (typeof header !== 'string' || header === '') return undefined;
-  const trust = req.app?.get?.('trust proxy fn');
-  return typeof trust === 'function' && trust(req.socket?.remoteAddress, 0) ? header.split(',')[0].trim() : undefined;
 }

@@ -3,8 +3,14 @@ import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
 import type { BranchWith, List, NoInferring, ReadingBranch } from './inline-types';
-import { currentOf } from './tree';
-import type { Action, BranchData, ErrorHandlerData, RendererData, RouteData } from './tree';
+import {
+  currentOf,
+  type Action,
+  type BranchData,
+  type ErrorHandlerData,
+  type RendererData,
+  type RouteData,
+} from './tree';
 
 /**
  * Checks and types a branch. Its inline actions see what the guards in its own `actions` add to `context`.

@@ -3,6 +3,7 @@ import type { BodySource } from '../body/get-body';
 import type { GetBody, GetBodyOptions } from '../body/options';
 import { define } from '../errors/define';
 import { mayGoUnawaited } from '../errors/promises';
+import { forwardedHost } from '../express/app';
 import type { Cookies } from '../http/cookies';
 import { hangUpSignal } from '../http/hang-up-signal';
 import { onFirstUse } from '../http/on-first-use';
@@ -41,7 +42,7 @@ export class RequestBundle implements Bundle {
 
   get url(): URL {
     const { built, host } = this[EXCHANGE];
-    return (built.url ??= requestUrl(host.req, host.target));
+    return (built.url ??= requestUrl(host.req, host.target, forwardedHost(host.req)));
   }
 
   get methods(): string[] {

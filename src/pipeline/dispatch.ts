@@ -1,13 +1,21 @@
 // Which route a request takes, and where it goes when it has none or leaves one.
 import { Ex } from '../errors/ex';
-import type { Host, HostRequest, LeaveSignal } from '../hosts/host';
+import {
+  comesBefore,
+  firstInLine,
+  isWithin,
+  ownerOfAction,
+  ownerOfHandler,
+  sharedBranch,
+} from '../express/nested-routers';
+import type { HostRequest, LeaveSignal } from '../express/router';
+import { expressRules } from '../express/rules';
+import type { Host } from '../hosts/host';
 import type { Plan, Route } from '../model/compile';
-import { isWithin, ownerOfAction, ownerOfHandler, sharedBranch } from '../model/lineage';
 import { requestPath } from '../routing/path';
 import { endOfferedBody, forgetRoute } from './bundle';
 import { seedContext } from './context';
 import type { Exchange } from './exchange';
-import { expressRules } from './express-rules';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
 import { decline, fail, runActions } from './pipeline';
@@ -25,18 +33,6 @@ const HANDOVER: unique symbol = Symbol.for('arbor-express.handover');
 /** The route that answers a request. Every adapter asks here, so all choose alike. */
 export function routeFor(mount: Mount, req: HostRequest, path: string | undefined): Route | undefined {
   return path === undefined ? undefined : firstInLine(mount, mount.table.routes.find(req.method ?? 'GET', path), path);
-}
-
-/** The route that was found, or where mounts run in order, the first of its siblings that takes the path too. */
-function firstInLine(
-  { table, rules }: Mount,
-  found: Route | undefined,
-  path: string,
-  isOpen?: (route: Route) => boolean,
-): Route | undefined {
-  if (!found?.earlier?.length || !rules.mountsRunInOrder) return found;
-  const matching = table.routes.matching(path);
-  return found.earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
 }
 
 /** Starts a request on the route that was found for it, or without one. */
@@ -66,7 +62,7 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
   const broken = host.readParams(parts.params, route, path, rules.takesBrokenRest(route));
   assign(exchange, route, path);
   if (broken) {
-    const atEnd = (): void => fail(exchange, rules.brokenParam(host, broken));
+    const atEnd = (): void => fail(exchange, rules.brokenParam(host.req, broken));
     return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
   const { actions } = route;
@@ -88,7 +84,7 @@ function assign(exchange: Exchange, route: Route | undefined, path: string): voi
   exchange.giveTo('arbor');
   // What the `before` actions have done is no part of the route.
   if (exchange.isShared && rules.undoesRoute) host.remember();
-  if (rules.showsRoute(host)) host.show(route, parts.params);
+  if (rules.alwaysSetsReqRoute || host.isExpress) host.show(route, parts.params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
   seedContext(exchange);
@@ -131,13 +127,6 @@ function goToNextRoute(exchange: Exchange, signal: LeaveSignal | undefined): voi
   const following = withAutomaticOptions(exchange, found, path, isOpen);
   if (following) goToRoute(exchange, following, path);
   else giveUp(exchange, left === mount.table.root ? signal : undefined);
-}
-
-// A mount that has changed the url doesn't send the request back to those before it.
-function comesBefore(mount: Route, left: Partial<Route>): boolean {
-  return (
-    mount.isMount && left.isMount === true && mount.branch.parent === left.branch!.parent && mount.order < left.order!
-  );
 }
 
 /** Takes a request from its route to another. */

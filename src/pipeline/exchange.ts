@@ -1,12 +1,14 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { isRefusal } from '../errors/refusal';
-import { isLeaveSignal, type Host, type LeaveSignal, type Next } from '../hosts/host';
+import { isLeaveSignal, type LeaveSignal, type Next } from '../express/router';
+import type { Rules } from '../express/rules';
+import type { Host } from '../hosts/host';
+import type { Output } from '../http/send-body';
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { Plan, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import type { GuardCheck } from '../model/traits';
 import type { Action } from '../model/tree';
-import type { Output } from '../response/send-body';
 import type { ResponseWatch, WatchOwner, Writer } from '../response/watch';
 import { RequestBundle, spreadable } from './bundle';
 import { leaveRoute } from './dispatch';
@@ -16,7 +18,6 @@ import type { Mount, MountOptions } from './mount';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
 import { stateFor, type RequestState } from './request-state';
-import type { Rules } from './rules';
 
 const NO_ACTIONS: Queue = { actions: [], started: 0 };
 

@@ -1,6 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import type { HostRequest, Next } from '../hosts/host';
-import { stripMountPath } from '../hosts/mount-path';
+import { stripMountPath, type HostRequest, type Next } from '../express/router';
 import type { Wrapped } from '../model/traits';
 import { prefixLength } from '../routing/path';
 import { endOfferedBody } from './bundle';
@@ -34,7 +33,7 @@ export class MiddlewareStep {
     prepare?.(host.req, host.res);
     host.req.originalUrl ??= host.target;
     // A router's error middleware has no params. In `toHandler` it stands for the route's own, which has.
-    const hidesParams = handle.role === 'error handler' && !rules.showsParamsOnError && !mount.isHandler;
+    const hidesParams = handle.role === 'error handler' && !rules.treatsErrorMiddlewareAsHandler && !mount.isHandler;
     // An `expressBranch` is no route to Express, so error middleware sees the one inside it that failed.
     const showsInner = handle.role === 'error handler' && route?.isMount;
     host.show(showsInner ? undefined : route, hidesParams ? {} : exchange.parts.params);
@@ -104,6 +103,6 @@ export class MiddlewareStep {
 
 /** Starts middleware as a step. It needs no promise, as `next` reports its outcome. */
 export function startMiddleware(exchange: Exchange, handle: Handle, stack: Stack): void {
-  const error = handle.role === 'action' ? undefined : exchange.rules.errorForMiddleware(exchange.recovery!.failure);
+  const error = handle.role === 'action' ? undefined : exchange.recovery!.failure.forNext;
   stack.run(new MiddlewareStep(exchange, handle, stack), error);
 }

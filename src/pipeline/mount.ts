@@ -1,15 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { badArgument, checkOptions } from '../errors/setup-error';
+import { arborRules, expressRules, type Rules } from '../express/rules';
 import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
 import { compile, type Route, type Table } from '../model/compile';
 import { expandActions, wrappedOf } from '../model/traits';
 import { MOUNT, type ListedAction, type Source } from '../model/tree';
 import { joinUrls } from '../routing/pattern';
-import { arborRules } from './arbor-rules';
-import { expressRules } from './express-rules';
-import type { Rules } from './rules';
 import { mountings, type Mounted } from './trace';
 
 /** How a branch behaves inside its host. */

@@ -1,7 +1,7 @@
 // OPTIONS, which Arbor answers with CORS headers where it has a route, and Express by itself where it has none.
-import { sendOptionsAnswer } from '../hosts/express-answers';
+import { allowedAt } from '../express/nested-routers';
+import { sendOptionsAnswer } from '../express/router';
 import type { Route } from '../model/compile';
-import { allowedAt } from '../model/lineage';
 import { wrappedOf } from '../model/traits';
 import { allowAnyOrigin, preparePreflight } from '../response/cors';
 import { ALL } from '../routing/route-tree';

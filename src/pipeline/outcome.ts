@@ -1,6 +1,6 @@
 // How a step ends. Each step reports one outcome through its own handle, and whatever comes later doesn't count.
 import { isError } from '../errors/ex';
-import { isLeaveSignal, type LeaveSignal } from '../hosts/host';
+import { isLeaveSignal, type LeaveSignal } from '../express/router';
 import { statusSetOn } from '../http/head';
 import { isReply } from '../response/reply';
 import { freeWithResponse } from '../response/send-stream';

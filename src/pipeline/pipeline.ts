@@ -2,6 +2,7 @@
 // whose value is rendered in the same way. Each of these is a step, and `follow` says what comes after it.
 import { isThenable } from '../errors/promises';
 import { withoutPrivateCauses } from '../errors/public-error';
+import { expressRules } from '../express/rules';
 import { traitsOf, wrappedOf } from '../model/traits';
 import type { Action } from '../model/tree';
 import { chooseRenderer, responseType } from '../response/choose-renderer';
@@ -10,7 +11,6 @@ import { sendReply } from '../response/send-reply';
 import { freeWithResponse } from '../response/send-stream';
 import { sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
-import { expressRules } from './express-rules';
 import type { Outcome, Role } from './outcome';
 import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
 import { startStep } from './step';

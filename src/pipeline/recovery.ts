@@ -2,7 +2,8 @@
 import type { ServerResponse } from 'node:http';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
-import { sendLastAnswer } from '../hosts/express-answers';
+import { isWithin, ownerOfAction, ownerOfHandler } from '../express/nested-routers';
+import { isLeaveSignal, sendLastAnswer } from '../express/router';
 import { byType } from '../model/by-type';
 import { wrappedOf } from '../model/traits';
 import type { Action, ErrorHandlerData } from '../model/tree';
@@ -24,6 +25,8 @@ export interface Origin {
 export interface Failure extends Origin {
   thrown: unknown;
   ex: ServerEx;
+  /** What error middleware gets. */
+  forNext: unknown;
 }
 
 /** Offers an error to each error handler in turn. */
@@ -58,7 +61,9 @@ export class Recovery {
     // A thrown redirect is an answer, which a host would turn into a 500. With no host, `Reply.next` has nowhere to
     // take an error, and the mount's own rules choose the last answer.
     const forwards =
-      !handler && !isAnswer(failure) && (host.next ? rules : mount.rules).forwardsErrors(host, mount.options);
+      !handler &&
+      !isAnswer(failure) &&
+      (host.next ? rules : mount.rules).forwardsErrors(host, mount.options.forwardErrors);
     if (!handler && !forwards && response.hasBegun) {
       if (this.unlogged === failure) this.unlogged = undefined;
       return abandon(exchange, failure);
@@ -69,11 +74,8 @@ export class Recovery {
     if (forwards) return forward(exchange, failure);
 
     const { ex } = failure;
-    if (isWrapped) {
-      rules.prepareForMiddleware(host.res, ex);
-      return handler.action as unknown as Action;
-    }
-    prepareForError(host.res, ex);
+    if (!isWrapped || rules.treatsErrorMiddlewareAsHandler) prepareForError(host.res, ex);
+    if (isWrapped) return handler.action as unknown as Action;
     return (bundle) => (handler ? handler.action(ex, bundle) : builtInErrorHandler(ex, bundle, plan.errorType));
   }
 
@@ -92,9 +94,13 @@ export class Recovery {
   }
 
   private suits(handler: ErrorHandlerData): boolean {
-    const { exchange } = this;
-    if (!wrappedOf(handler.action)) return !exchange.response.hasBegun;
-    return !isAnswer(this.failure) && exchange.rules.reachesMiddleware(exchange, this, handler);
+    const { response, rules, route, host } = this.exchange;
+    if (!wrappedOf(handler.action)) return !response.hasBegun;
+    if (isAnswer(this.failure)) return false;
+    if (rules.treatsErrorMiddlewareAsHandler) return true;
+    // On Express the end of the app is no error, and an error never enters a router that it wasn't thrown in.
+    if (!route) return !this.failure.isMiss || host.next !== undefined;
+    return isWithin(ownerOfAction(this.failedAt, route.branch), ownerOfHandler(handler, route.branch));
   }
 }
 
@@ -129,7 +135,10 @@ export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: O
 export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): Failure {
   const known = exchange.innerFailure;
   if (known && (thrown === known.thrown || thrown === known.ex)) return known;
-  const failure = { ...origin, thrown, ex: exchange.rules.toEx(thrown) };
+  const ex = exchange.rules.toEx(thrown);
+  // `next` would not take a falsy value or 'route' for an error.
+  const keepsThrown = !exchange.rules.treatsErrorMiddlewareAsHandler && thrown && !isLeaveSignal(thrown);
+  const failure = { ...origin, thrown, ex, forNext: keepsThrown ? thrown : ex };
   const log = (error: unknown): void => exchange.plan.log.error(error, exchange.label);
   try {
     const result: unknown = exchange.mount.options.onError?.(failure.ex, exchange.bundle);
@@ -162,7 +171,7 @@ export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
 /** Gives an error to the host, or where there is none, to the last handler of the Express app that is wrapped. */
 function forward(exchange: Exchange, failure: Failure): void {
   const { host, outer, rules } = exchange;
-  const error = rules.errorForMiddleware(failure);
+  const error = failure.forNext;
   exchange.giveTo('host');
   endOfferedBody(exchange);
   if (outer) outer.innerFailure = failure;

@@ -1,10 +1,10 @@
 // The listeners and handlers that a host calls with a request.
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { synchronous } from '../errors/promises';
-import { Host, type HostRequest, type Next } from '../hosts/host';
-import { HandlerHost, LayerHost, MiddlewareHost } from '../hosts/route-hosts';
+import { allowedAt } from '../express/nested-routers';
+import type { HostRequest, Next } from '../express/router';
+import { HandlerHost, Host, LayerHost, MiddlewareHost } from '../hosts/host';
 import type { Route } from '../model/compile';
-import { allowedAt } from '../model/lineage';
 import { MOUNT, type Source } from '../model/tree';
 import { requestPath } from '../routing/path';
 import { forgetRoute } from './bundle';

@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 import type { ServerResponse } from 'node:http';
-import type { HostRequest } from '../hosts/host';
+import type { HostRequest } from '../express/router';
 import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import { wrappedOf } from '../model/traits';

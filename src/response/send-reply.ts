@@ -1,11 +1,11 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import { expressMethods, withoutExpress, type ExpressMethods } from './express-methods';
-import { headersSentError } from './watch';
-import { sendJsonText, sendText } from './plain-send';
+import { sendJsonText, sendText } from '../express/plain-send';
+import { expressMethods, withoutExpress, type ExpressMethods } from '../express/response-methods';
+import type { Output } from '../http/send-body';
 import type { Reply } from './reply';
-import type { Output } from './send-body';
 import { snapshotOf, textFor, valueFor } from './snapshot';
+import { headersSentError } from './watch';
 
 /**
  * Sends a reply by Express's own methods, or by their equivalents where there is no Express. It gives what the method

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { Transform } from 'node:stream';
 import { knownCodings, startsAs } from '../http/content-coding';
 import { rememberHead, removeHeaders, setPhrase } from '../http/head';
-import type { Output } from './send-body';
+import type { Output } from '../http/send-body';
 import { freeWithResponse, sendStream, type Stream } from './send-stream';
 
 // These describe the upstream connection, not the answer.

@@ -5,7 +5,7 @@ import { ignore } from '../errors/promises';
 import { otherCharset, tryEncode } from '../http/encode-text';
 import { invalidStatus } from '../http/head';
 import { mediaType } from '../http/media-type';
-import type { Output } from './send-body';
+import type { Output } from '../http/send-body';
 
 /** A Node or web stream. */
 export type Stream = Readable | ReadableStream;

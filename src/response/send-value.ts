@@ -1,12 +1,12 @@
 import { Readable } from 'node:stream';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
+import { isPlainJson, sendJsonText } from '../express/plain-send';
+import { expressMethods } from '../express/response-methods';
 import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType } from '../http/media-type';
 import { onFirstUse } from '../http/on-first-use';
-import { expressMethods } from './express-methods';
-import { isPlainJson, sendJsonText } from './plain-send';
-import { sendBody, type Output } from './send-body';
+import { sendBody, type Output } from '../http/send-body';
 import { isStream, sendStream } from './send-stream';
 
 const fetchSender = onFirstUse<typeof import('./send-response')>(() => require('./send-response'));

@@ -3,8 +3,8 @@
 // A reply can't know which request it is for, so it keeps what any open request could use.
 import type { ServerResponse } from 'node:http';
 import { types } from 'node:util';
-import { isOwnMethod } from './own-methods';
-import { settingsOf } from './plain-send';
+import { settingsOf } from '../express/app';
+import { isOwnMethod } from '../express/own-methods';
 
 /** The kinds of reply whose value can change. */
 export type Kind = 'json' | 'send' | 'render';

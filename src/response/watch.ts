@@ -1,5 +1,5 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
-import { isOwnMethod, type Method, type MethodName, type Methods } from './own-methods';
+import { isOwnMethod, type Method, type MethodName, type Methods } from '../express/own-methods';
 import { Pending } from './pending';
 
 /** Whose turn it is to write the response. */

@@ -1,7 +1,7 @@
 import { ClientRequest, createServer, OutgoingMessage, type RequestListener } from 'node:http';
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
-import { toDictionaryMode } from '../hosts/dictionary-mode';
+import { toDictionaryMode } from '../express/app';
 import { applyExtras, splitExtras, type WithExtras } from './extras';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';

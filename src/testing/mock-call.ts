@@ -2,13 +2,13 @@
 // it does for any request, on a real response that passes each of Express's calls on to the mock.
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
-import type { HostRequest, Next } from '../hosts/host';
-import { HandlerHost } from '../hosts/route-hosts';
+import type { Method, Methods } from '../express/own-methods';
+import type { HostRequest, Next } from '../express/router';
+import { expressRules } from '../express/rules';
+import { HandlerHost } from '../hosts/host';
 import type { Route } from '../model/compile';
-import { expressRules } from '../pipeline/express-rules';
 import type { Mount } from '../pipeline/mount';
 import { serve } from '../pipeline/serve';
-import type { Method, Methods } from '../response/own-methods';
 
 const ANSWERING = [
   'json',

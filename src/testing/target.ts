@@ -3,7 +3,7 @@ import { Server } from 'node:net';
 import { statusText } from '../errors/ex';
 import { badArgument, shown } from '../errors/setup-error';
 import { unknownToEx } from '../errors/unknown-to-ex';
-import type { Next } from '../hosts/host';
+import type { Next } from '../express/router';
 import { TREE, type Source } from '../model/tree';
 import { createApp } from '../pipeline/app';
 

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
 import { Reply } from 'arbor-express';
-import { isOwnMethod } from '../../src/response/own-methods';
+import { isOwnMethod } from '../../src/express/own-methods';
 import { only } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';

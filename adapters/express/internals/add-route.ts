@@ -1,9 +1,9 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
-import { functionsOf, type Next, type Route } from '../../src/internal';
-import { passBy, type Handler, type Layer, type NativeRoute, type NativeRouter } from './layers';
+import { functionsOf, type Next, type Route } from '../../../src/internal';
+import { passBy, type Layer, type LayerHandler, type NativeRoute, type NativeRouter } from './layers';
 
 type RouteEntry = Layer & { route: NativeRoute };
-type Verbs = Record<string, ((path: string, ...functions: Handler[]) => unknown) | undefined>;
+type Verbs = Record<string, ((path: string, ...functions: LayerHandler[]) => unknown) | undefined>;
 
 /**
  * Adds a route, and gives its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
@@ -14,16 +14,16 @@ export function addRoute(
   router: NativeRouter,
   route: Route,
   path: string,
-  serve: Handler,
+  serve: LayerHandler,
 ): RouteEntry | undefined {
   // What an `expressBranch` holds was never in a route.
-  const guards = route.isMount ? [] : (route.actions.flatMap(functionsOf) as Handler[]);
+  const guards = route.isMount ? [] : (route.actions.flatMap(functionsOf) as LayerHandler[]);
   const last = guards.pop();
   if (last) Object.defineProperty(Object.assign(serve, { ...last }, { ...serve }), 'name', { value: last.name });
 
   const verb = route.method.toLowerCase();
   const from = router.stack.length;
-  function register(listed: Handler[]): RouteEntry[] {
+  function register(listed: LayerHandler[]): RouteEntry[] {
     const verbs = ((host as Verbs)[verb] ? host : router) as Verbs;
     verbs[verb]?.(path, ...listed, serve);
     return router.stack.slice(from).filter((layer): layer is RouteEntry => layer.route !== undefined);
@@ -31,7 +31,7 @@ export function addRoute(
 
   let listed = guards;
   let added = register(listed);
-  const isListed = (guard: Handler): boolean => added.every((each) => holds(each, guard));
+  const isListed = (guard: LayerHandler): boolean => added.every((each) => holds(each, guard));
   if (!guards.every(isListed)) {
     // A patch has wrapped the guards, so they can't be found and passed by, and would run twice.
     router.stack.length = from;
@@ -57,13 +57,13 @@ export function addRoute(
 
 const FIX = 'Leave this route in Express, with toHandler.';
 
-function holds({ route }: RouteEntry, guard: Handler): boolean {
+function holds({ route }: RouteEntry, guard: LayerHandler): boolean {
   return route.stack.some(({ handle }) => handle === guard);
 }
 
 /** A function with a guard's name and properties, which only passes the request on. */
-function standInFor(guard: Handler): Handler {
-  const apply = (_guard: Handler, _this: unknown, args: unknown[]): void =>
+function standInFor(guard: LayerHandler): LayerHandler {
+  const apply = (_guard: LayerHandler, _this: unknown, args: unknown[]): void =>
     guard.length === 4 ? (args[3] as Next)(args[0]) : (args[2] as Next)();
   return new Proxy(guard, { apply });
 }

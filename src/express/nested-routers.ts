@@ -1,7 +1,9 @@
-// How the branches of a compiled tree stand to each other.
+// Under `compat`, nested branches behave as nested Express routers. These functions tell which router an action or an
+// error handler would have belonged to, and so where Express would take a request next.
+import type { Plan, Route, Table } from '../model/compile';
+import type { ErrorHandlerData } from '../model/tree';
 import { ALL } from '../routing/route-tree';
-import type { Plan, Route, Table } from './compile';
-import type { ErrorHandlerData } from './tree';
+import type { Rules } from './rules';
 
 /** Whether a branch is `ancestor`, or inside it. */
 export function isWithin(branch: Plan | undefined, ancestor: Plan): boolean {
@@ -44,4 +46,23 @@ export function allowedAt(
     first: innermost[0],
     depth: deepest,
   };
+}
+
+/** The route that was found, or where mounts run in order, the first of its siblings that takes the path too. */
+export function firstInLine(
+  { table, rules }: { table: Table; rules: Rules },
+  found: Route | undefined,
+  path: string,
+  isOpen?: (route: Route) => boolean,
+): Route | undefined {
+  if (!found?.earlier?.length || !rules.mountsRunInOrder) return found;
+  const matching = table.routes.matching(path);
+  return found.earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
+}
+
+/** Whether an `expressBranch` is listed before the one that a request has left. A changed url doesn't lead back to it. */
+export function comesBefore(mount: Route, left: Partial<Route>): boolean {
+  return (
+    mount.isMount && left.isMount === true && mount.branch.parent === left.branch!.parent && mount.order < left.order!
+  );
 }

@@ -1,9 +1,9 @@
-// What `mount` and `toRouter` rely on inside Express's router. The conformance suite holds it on each version.
+// What `mount` and `toRouter` rely on inside Express's router: its stack of layers, and its path syntax.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { badArgument, shown, type Next } from '../../src/internal';
+import { badArgument, shown, type Next, type Route } from '../../../src/internal';
 
 /** What a route or `use` takes. */
-export type Handler = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
+export type LayerHandler = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
 
 /** One entry of a router's stack. */
 export interface Layer {
@@ -17,7 +17,7 @@ export interface Layer {
 /** One entry of a route's stack. */
 export interface RouteLayer {
   method?: string;
-  handle: Handler;
+  handle: LayerHandler;
 }
 
 /** One of Express's routes. */
@@ -35,8 +35,8 @@ export interface NativeRouter {
   strict?: boolean;
   params: Record<string, unknown>;
   route(path: string): unknown;
-  use(handler: Handler): unknown;
-  handle: Handler;
+  use(handler: LayerHandler): unknown;
+  handle: LayerHandler;
 }
 
 /** The router of an app, or the router itself. */
@@ -61,7 +61,11 @@ export function majorOf(router: NativeRouter): 4 | 5 {
  * A router's `handle` that offers a request only those of its `own` layers that `choose` gives, and then all
  * the others. Express still does the routing, so `router.param` and tracers see what they always saw.
  */
-export function narrowStack(router: NativeRouter, own: Set<Layer>, choose: (req: IncomingMessage) => Layer[]): Handler {
+export function narrowStack(
+  router: NativeRouter,
+  own: Set<Layer>,
+  choose: (req: IncomingMessage) => Layer[],
+): LayerHandler {
   const { handle } = router;
   const count = router.stack.findLastIndex((layer) => own.has(layer)) + 1;
   const isAllOurs = router.stack.slice(0, count).every((layer) => own.has(layer));
@@ -135,7 +139,7 @@ export function matchAsArbor(
 }
 
 /** Leaves a function in a route's stack for those who read it, and has Express pass it by. */
-export function passBy(layer: RouteLayer, shown: Handler): void {
+export function passBy(layer: RouteLayer, shown: LayerHandler): void {
   const request = (_req: unknown, _res: unknown, next: Next): void => next();
   const error = (given: unknown, _req: unknown, _res: unknown, next: Next): void => next(given);
   if (layer.handle !== shown) layer.handle = shown;
@@ -167,4 +171,24 @@ function matchWithoutParams(layer: Layer, path: string): unknown {
   layer.path = path;
   // The result's shape differs between versions, so a layer that matches everything supplies it.
   return new layer.constructor('/', { end: false }, () => undefined).match(path);
+}
+
+/**
+ * A pattern in the path syntax of Express 4 or 5. It gives Express the params' names, for `router.param`,
+ * and may match more than the pattern does: Arbor's tree has the last word.
+ */
+export function expressPath({ segments, wild, trailingSlash }: Route['pattern'], major: 4 | 5): string {
+  const escape = major === 4 ? escapeFor4 : escapeFor5;
+  const base = segments.map(({ text, isParam }) => (isParam ? `/:${text}` : `/${escape(text)}`)).join('');
+  if (!wild) return trailingSlash || base === '' ? `${base}/` : base;
+  return major === 4 ? `${base}/:wild([\\s\\S]{0,})?` : `${base}{/{*wild}}`;
+}
+
+// Express 4 reads a path as a regular expression after some rewriting, which only these escapes survive in every release.
+function escapeFor4(text: string): string {
+  return text.replace(/[^\w%.~@,;=&'!-]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+function escapeFor5(text: string): string {
+  return text.replace(/[{}()[\]+?!:*\\]/g, '\\$&');
 }

@@ -1,10 +1,11 @@
+// The methods that Express adds to `res`, and their equivalents for Connect and node:http. A `Reply` is sent by these.
 import type { ServerResponse } from 'node:http';
 import { basename, isAbsolute, resolve } from 'node:path';
 import { statusText } from '../errors/ex';
 import { shown } from '../errors/setup-error';
 import type { FileOptions } from '../files/stream-file';
 import { onFirstUse } from '../http/on-first-use';
-import { sendBody, weakEtag, type Output } from './send-body';
+import { sendBody, weakEtag, type Output } from '../http/send-body';
 
 const fileSender = onFirstUse<typeof import('../files/stream-file')>(() => require('../files/stream-file'));
 const disposition = onFirstUse<typeof import('content-disposition')>(() => require('content-disposition'));

@@ -1,25 +1,16 @@
-// `res.send` looks a type up, or parses and rewrites the one of `res.json`. Where nothing could tell, that is skipped.
+// A faster `res.json` and `res.send`. Express sets a Content-Type, and then parses and rewrites it. Where no app code
+// could tell the difference, Arbor writes the same headers and bytes directly.
 import type { ServerResponse } from 'node:http';
+import { settingsOf, type ExpressApp } from './app';
 import { isOwnMethod } from './own-methods';
+import type { ExpressMethods } from './response-methods';
 
-interface Sender {
-  set(name: string, value: unknown): void;
-  send(body: unknown): unknown;
-}
-
-type Settings = Record<string, unknown>;
-type ExpressResponse = ServerResponse &
-  Sender &
-  Record<'json' | 'get' | 'type', unknown> & { app: { settings: Settings } };
+type Sender = Pick<ExpressMethods, 'set' | 'send'>;
+type ExpressResponse = ServerResponse & Sender & Record<'json' | 'get' | 'type', unknown> & { app: ExpressApp };
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
 const WITHOUT_BODY = [204, 205, 304];
-
-/** The settings of the app that has a response now. */
-export function settingsOf(res: ServerResponse): Settings | undefined {
-  return (res as Partial<ExpressResponse>).app?.settings;
-}
 
 /** Whether `res.json` would call `JSON.stringify` with no wrapper or setting in between. */
 export function isPlainJson(res: ServerResponse): boolean {

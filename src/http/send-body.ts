@@ -1,5 +1,6 @@
+// Ends a response with a body that is in memory, with its length, and its ETag where one is wanted.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { onFirstUse } from '../http/on-first-use';
+import { onFirstUse } from './on-first-use';
 
 const entityTag = onFirstUse<typeof import('etag')>(() => require('etag'));
 const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));
