@@ -1,6 +1,6 @@
 export type { BodyJson, BodyJsonValue, BodyResult, FilePart, GetBody, GetBodyOptions, RawPart } from './body/options';
-export type { StandardSchema } from './body/schema';
-export { validate } from './body/validate-value';
+export type { StandardSchema } from './body/validate';
+export { validate } from './body/validate';
 export { Ex, type ServerEx } from './errors/ex';
 export { unknownToEx } from './errors/unknown-to-ex';
 export { sendFile, staticDirectory, staticFile } from './files/static';
@@ -12,10 +12,10 @@ export { createAction, createBranch, createErrorHandler, createRenderer, createR
 export type { Branch, CacheBranch, CacheRoute, Route, Router } from './model/flat-types';
 export type { Guard, HostAction } from './model/inline-types';
 export { logger, silentLogger, type Logger, type LoggerFn } from './model/logger';
-export { route } from './model/route';
+export { route } from './model/create';
 export type { Action, BranchData, ErrorHandler, ErrorHandlerData, Pathname, PathnameWild } from './model/tree';
 export type { Renderer, RendererData, RouteData, Source } from './model/tree';
-export { createApp, listRoutes, type App } from './pipeline/app';
+export { createApp, listRoutes, type App } from './pipeline/serve';
 export { createGuard } from './pipeline/guard';
 export type { AppOptions, MountOptions } from './pipeline/mount';
 export { validateRequest, type ValidateRequestOptions } from './pipeline/validate-request';

@@ -10,9 +10,10 @@ export { logOf } from './pipeline/bundle';
 export { traces, type Mounted, type Trace } from './pipeline/trace';
 export { isRealResponse, mockCall } from './testing/index';
 export { TEST_HOST, toListener } from './testing/target';
-export type { WithExtras } from './testing/extras';
+export type { WithExtras } from './testing/test-request';
 export { toTestRequest } from './testing/test-request';
 
+export type { NoInferring } from './body/options';
 export type { BranchWith, List, Step } from './model/inline-types';
 
 // Hosts and routes
@@ -33,11 +34,11 @@ export { checkAction } from './model/check';
 export { createExHelpers, isError } from './errors/ex';
 export { badArgument, checkOptions, setupError, shown } from './errors/setup-error';
 export { printable } from './model/logger';
-export { resolveLocation } from './files/location';
+export { resolveLocation } from './files/find-file';
 export { hasFields } from './body/fields';
 export { toUtf8 } from './body/charset';
 export { decompress } from './http/content-coding';
 export { tryEncode } from './http/encode-text';
-export { formDisposition } from './http/form-names';
+export { formDisposition } from './http/header-values';
 export { onFirstUse } from './http/on-first-use';
-export { isJsonType, mediaType } from './http/media-type';
+export { isJsonType, mediaType } from './http/header-values';

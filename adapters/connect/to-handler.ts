@@ -1,7 +1,31 @@
+// Turns actions or a branch into a `(req, res, next)` function. A unit test may also call such a function with a mock of
+// `res`, and a branch may list it as an action.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Action, BranchData, MountOptions } from '../../src/index';
-import { badArgument, checkOptions, HANDLER_OPTIONS, shown, type Next } from '../../src/internal';
-import { handlerOf } from './handler';
+import type { Action, BranchData, Bundle, MountOptions, Source } from '../../src/index';
+import {
+  asGuard,
+  badArgument,
+  callActions,
+  checkAction,
+  checkOptions,
+  createListener,
+  createMount,
+  createRouteHandler,
+  expandActions,
+  HANDLER_OPTIONS,
+  isRealResponse,
+  mockCall,
+  MOUNT,
+  serveAsMiddleware,
+  shown,
+  TREE,
+  unguarded,
+  warnIfIdle,
+  withTraits,
+  wrappedOf,
+} from '../../src/internal';
+import type { Next } from '../../src/internal';
+import { toAction } from './from-middleware';
 
 /** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
 export type Steps =
@@ -45,4 +69,72 @@ function toParts(steps: Steps): Pick<BranchData, 'actions'> {
   }
   checkOptions('toHandler', parts, STEP_TYPES);
   return parts;
+}
+
+type Actions = NonNullable<BranchData['actions']>;
+
+/**
+ * Actions as middleware, which calls `next()` when they run out. What they put in `context` goes on with the request.
+ * @example
+ * connect().use(toMiddleware(({ req }) => (req.headers['x-key'] ? undefined : Reply.sendStatus(401))));
+ */
+export function toMiddleware<
+  Req extends IncomingMessage = IncomingMessage,
+  Res extends ServerResponse = ServerResponse,
+>(actions: Actions[number] | Actions, options?: Omit<HandlerOptions<Req, Res>, 'when'>): Handler;
+/** A branch or app as one `(req, res, next)` function, whose cost doesn't grow with the number of routes. */
+export function toMiddleware<
+  Req extends IncomingMessage = IncomingMessage,
+  Res extends ServerResponse = ServerResponse,
+>(source: Source, options?: MountOptions<Req, Res>): ReturnType<typeof createListener>;
+export function toMiddleware(
+  source: Source | Actions[number] | Actions,
+  options?: MountOptions,
+): ReturnType<typeof createListener> {
+  if (Array.isArray(source)) return fromActions(source, options);
+  if (typeof source === 'function' && !(TREE in source)) return fromActions([source], options);
+  const mount = createMount('toMiddleware', source as Source, options);
+  warnIfIdle('toMiddleware', mount);
+  return createListener(mount);
+}
+
+function fromActions(actions: Actions, options: MountOptions = {}): Handler {
+  if (options?.when !== undefined)
+    throw badArgument('toMiddleware', '"when" would let a request skip these actions. Put the condition in an action.');
+  const { when, ...optionTypes } = HANDLER_OPTIONS;
+  checkOptions('toMiddleware', options, optionTypes);
+  const handler = handlerOf('toMiddleware', { actions }, options, { isMiddleware: true });
+  return withTraits(handler, { atEnd: toAction([]) });
+}
+
+/** Actions as a `(req, res, next)` function. As middleware, it calls `next()` when they run out. */
+function handlerOf(
+  caller: string,
+  { actions = [], ...inherited }: Pick<BranchData, 'actions'>,
+  options: MountOptions,
+  { isMiddleware = false } = {},
+): Handler {
+  actions.forEach((action, index) => checkAction(action, `actions[${index}]`, caller));
+  const own = isMiddleware ? expandActions(actions).map(asGuard) : expandActions(actions);
+  const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions: own }] };
+  const mount = createMount(caller, branch, options, { compat: options.compat ?? true, isHandler: true, isMiddleware });
+  const [route] = mount.table.routes.list();
+  // Middleware, renderers and error handlers need more of `res` than a few spies, and get whatever it has.
+  const needsWholeResponse =
+    own.map(unguarded).some(wrappedOf) || route.renderers.length + route.errorHandlers.length > 0;
+  function handler(req: IncomingMessage, res: ServerResponse, next?: Next): unknown {
+    if (isRealResponse(res) || (needsWholeResponse && res)) return serve(req, res, next);
+    if (res === undefined && 'getBody' in Object(req)) return callActions(own, req as unknown as Bundle);
+    return mockCall().serveMock(mount, route, req, res, next);
+  }
+  const serve = isMiddleware ? serveAsMiddleware(mount, route) : createRouteHandler(mount, route);
+
+  // Traces and listings of routes show this name.
+  Object.defineProperty(handler, 'name', { value: own.findLast((action) => !wrappedOf(action))?.name ?? '' });
+  // Options and error handlers hold only inside this mount, so a branch runs such a handler whole.
+  const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
+  // To the commands, what shows its mount is a route that has moved.
+  const shown = isMiddleware ? {} : { [MOUNT]: mount };
+  withTraits(handler, { actions: isPlain ? own : [toAction([handler])] });
+  return Object.assign(handler, shown) as unknown as Handler;
 }

@@ -1,11 +1,7 @@
 import { parse as parseForm } from 'node:querystring';
 import type { Request, Response } from 'express';
-import {
-  createTestBundle as createPlainBundle,
-  type Bundle,
-  type BundleContext,
-  type TestBundleOptions,
-} from '../../src/index';
+import { createTestBundle as createPlainBundle } from '../../src/index';
+import type { Bundle, BundleContext, TestBundleOptions } from '../../src/index';
 import { appOf, isExpress4, isJsonType, mediaType, toTestRequest, type WithExtras } from '../../src/internal';
 import { bringExpress } from './internals/apps';
 

@@ -1,7 +1,9 @@
+// Turns Express middleware, routers and apps into actions and branches. They work on node:http and Connect too.
 import type { Request, Response } from 'express';
-import type { Action, HostAction } from '../../src/index';
+import { createBranch, type Action, type BranchData, type HostAction, type Source } from '../../src/index';
+import { badArgument, hasFields, isExpressApp } from '../../src/internal';
+import { toAction, toListedAction } from '../connect/from-middleware';
 import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/middleware';
-import { toListedAction } from '../connect/wrap';
 import { asSubApp, bringExpress } from './internals/apps';
 
 /**
@@ -19,4 +21,22 @@ export function fromExpress(...middleware: unknown[]): Action {
   const given = flattenMiddleware('fromExpress', middleware);
   const stack = given.map((each) => asSubApp(each, { mayStay: true }));
   return toListedAction(stack, { handlers: given, prepare: bringExpress(given[0]) });
+}
+
+/**
+ * `app.use(url, ...handlers)` as a branch. Each handler is middleware, a router, an app or an Arbor branch, and sees
+ * the request with `url` stripped. What it passes on goes to the next `expressBranch` in line.
+ * @example
+ * createApp({ branches: [expressBranch('/assets', express.static('public'))] });
+ */
+export function expressBranch(url: string, ...handlers: (MiddlewareList<Request, Response> | Source)[]): BranchData {
+  if (handlers.length === 0) throw badArgument('expressBranch', 'no middleware was given.');
+  const given = flattenMiddleware('expressBranch', handlers, (value): value is BranchData => hasFields(value));
+  for (const each of given) if (isExpressApp(each)) each.mountpath = url;
+
+  const stack = given.map((each) =>
+    typeof each === 'function' ? asSubApp(each, { mayStay: false }) : createBranch(each),
+  );
+  const action = toAction(stack, { handlers: given, isMounted: true, prepare: bringExpress(given[0]) });
+  return createBranch({ url, routes: [{ method: 'ALL', url: '/**', actions: [action] }] });
 }

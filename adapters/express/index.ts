@@ -1,11 +1,11 @@
 export { fromErrorMiddleware, fromMiddleware, keepRawBody } from '../connect/index';
 export type { ErrorMiddleware, Handler, HandlerOptions, Middleware, MountOptions, Steps } from '../connect/index';
-export { createExpressAction } from './create-express-action';
+export { createExpressAction } from './to-handler';
 export { createServer } from './internals/create-server';
 export { createTestBundle } from './create-test-bundle';
-export { expressBranch } from './express-branch';
-export type { ExpressBundle } from './express-bundle';
+export { expressBranch } from './from-express';
+export type { ExpressBundle } from './to-handler';
 export { fromExpress } from './from-express';
 export { mount, toRouter } from './mount';
 export { toHandler, type ExpressSteps } from './to-handler';
-export { toMiddleware } from './to-middleware';
+export { toMiddleware } from './to-handler';

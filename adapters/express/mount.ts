@@ -1,14 +1,7 @@
 import type { Request, Response, Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
-import {
-  badArgument,
-  createMount,
-  TEST_HOST,
-  warnIfIdle,
-  type BranchWith,
-  type List,
-  type Mount,
-} from '../../src/internal';
+import { badArgument, createMount, TEST_HOST, warnIfIdle } from '../../src/internal';
+import type { BranchWith, List, Mount } from '../../src/internal';
 import { loadExpress } from './internals/apps';
 import { routerOf } from './internals/layers';
 import { fillRouter, register } from './internals/register';

@@ -1,19 +1,52 @@
+// `createAction`, `toHandler` and `toMiddleware` once more, typed so that an inline action has Express's `req` and `res`.
+// At run time they are the plain functions.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
-import type { BranchData } from '../../src/index';
-import type { Step } from '../../src/internal';
-import { toHandler as toConnectHandler, type Handler, type HandlerOptions, type Steps } from '../connect/to-handler';
-import type { ExpressBundle } from './express-bundle';
+import { createAction } from '../../src/index';
+import type { Action, BranchData, Bundle, BundleContext, MountOptions, Params, Source } from '../../src/index';
+import type { Next, NoInferring, Step } from '../../src/internal';
+import { toHandler as toConnectHandler, toMiddleware as toConnectMiddleware } from '../connect/to-handler';
+import type { Handler, HandlerOptions, Steps } from '../connect/to-handler';
 
-/** Only a type argument sets the request's type. An action that is typed for less must not take Express's away. */
-export type Given<T> = [T][T extends unknown ? 0 : never];
+/** What an app's own request type says of its params or query, unless that is no more than Express says. */
+type Own<Req, Key extends 'params' | 'query', Otherwise> =
+  Req extends Record<Key, infer Value> ? (Request[Key] extends Value ? Otherwise : Value) : Otherwise;
 
+/** A bundle whose `req` and `res` are Express's. `params` and `query` follow an app's own request type. */
+export type ExpressBundle<
+  Req extends IncomingMessage = Request,
+  Res extends ServerResponse = Response,
+  Context = BundleContext,
+> = Bundle<Context, Req, Res, Own<Req, 'params', Params>> & { query: Own<Req, 'query', unknown> };
+
+// `any` is no request type: it has always meant the context.
+type ContextFor<First> = 0 extends 1 & First ? First : BundleContext;
+
+/**
+ * `createAction`, with `req` and `res` typed as Express's or the app's own. They are that on Express, and after `fromExpress` elsewhere.
+ * @example
+ * createExpressAction<express.Request<{ id: string }>>(({ req, params }) => [req.ip, params.id]);
+ */
+export function createExpressAction<Req extends IncomingMessage = Request, Context = ContextFor<Req>>(
+  action: (bundle: ExpressBundle<Req, Response, Context>) => unknown,
+): Action;
+/** `createExpressAction`, with the type of `context` as its first type argument. */
+export function createExpressAction<
+  Context = BundleContext,
+  Req extends IncomingMessage = Request,
+  Res extends ServerResponse = Response,
+>(action: (bundle: ExpressBundle<Req, Res, Context>) => unknown): Action;
+export function createExpressAction(action: (bundle: never) => unknown): Action {
+  return createAction(action as (bundle: Bundle) => unknown);
+}
+
+// Only a type argument sets the request's type. An action that is typed for less must not take Express's away.
+type OneOrList<Item> = Item | readonly Item[];
 type ExpressStep<Req extends IncomingMessage, Res extends ServerResponse> = Step<ExpressBundle<Req, Res>>;
 
 /** `Steps`, in which an inline action has Express's `req` and `res`. */
 export type ExpressSteps<Req extends IncomingMessage = Request, Res extends ServerResponse = Response> =
-  | ExpressStep<Req, Res>
-  | readonly ExpressStep<Req, Res>[]
+  | OneOrList<ExpressStep<Req, Res>>
   | ({ actions?: readonly ExpressStep<Req, Res>[] } & Pick<BranchData, 'renderers' | 'errorHandlers' | 'logger'>);
 
 /**
@@ -23,8 +56,27 @@ export type ExpressSteps<Req extends IncomingMessage = Request, Res extends Serv
  * express().get('/orders/:id', toHandler(({ params }) => Reply.json(params)));
  */
 export function toHandler<Req extends IncomingMessage = Request, Res extends ServerResponse = Response>(
-  steps: ExpressSteps<Given<Req>, Given<Res>>,
-  options?: HandlerOptions<Given<Req>, Given<Res>>,
+  steps: ExpressSteps<NoInferring<Req>, NoInferring<Res>>,
+  options?: HandlerOptions<NoInferring<Req>, NoInferring<Res>>,
 ): Handler {
   return toConnectHandler<Req, Res>(steps as Steps, options);
+}
+
+/**
+ * Actions as middleware, which calls `next()` when they run out. An inline action has Express's `req` and `res`.
+ * @example
+ * const hasKey = toMiddleware(({ req }) => (req.get('X-Key') ? undefined : Reply.sendStatus(401)));
+ * express().use('/admin', hasKey, express.Router());
+ */
+export function toMiddleware<Req extends IncomingMessage = Request, Res extends ServerResponse = Response>(
+  actions: OneOrList<ExpressStep<NoInferring<Req>, NoInferring<Res>>>,
+  options?: Omit<HandlerOptions<NoInferring<Req>, NoInferring<Res>>, 'when'>,
+): Handler;
+/** A branch or app as one `(req, res, next)` function. */
+export function toMiddleware<
+  Req extends IncomingMessage = IncomingMessage,
+  Res extends ServerResponse = ServerResponse,
+>(source: Source, options?: MountOptions<Req, Res>): (req: IncomingMessage, res: ServerResponse, next?: Next) => void;
+export function toMiddleware(source: unknown, options?: MountOptions): ReturnType<typeof toConnectMiddleware> {
+  return toConnectMiddleware(source as Source, options);
 }

@@ -2,12 +2,10 @@ import { constants } from 'node:buffer';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { Ex } from '../errors/ex';
+import { nextTurn } from '../errors/promises';
 import { createDecoder, knownCodings } from '../http/content-coding';
-import { nextTurn } from '../http/next-turn';
-import { discardRest } from './discard-rest';
 import { tooLarge } from './limits';
-import { endForListeners, putBack } from './put-back';
-import { hasArrived, makeRoom } from './stream-state';
+import { discardRest, endForListeners, hasArrived, makeRoom, putBack } from './request-stream';
 
 interface Waiter {
   limit: number;

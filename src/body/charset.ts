@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { Ex } from '../errors/ex';
 import { iconv } from '../http/encode-text';
-import { isUtf8Charset } from '../http/media-type';
+import { isUtf8Charset } from '../http/header-values';
 
 const UTF_16 = /^(?:utf-?16|ucs-?2)-?([lb]e)?$/i;
 // iconv-lite also knows these, but they aren't charsets.

@@ -9,9 +9,7 @@ import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize, type Normalized } from './normalize';
 import type { FilePart, GetBodyOptions } from './options';
 import { RequestBody } from './request-body';
-import { resultOf } from './result';
-import { applySchema, checkSchemaOptions } from './schema';
-import { validateFields, validateWhole } from './validate';
+import { applySchema, checkSchemaOptions, resultOf, validateFields, validateWhole } from './validate';
 
 export { withdrawOfferedBody } from './request-body';
 

@@ -1,13 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import { Ex, type ServerEx } from '../errors/ex';
-import { isUtf8Charset } from '../http/media-type';
+import { isUtf8Charset } from '../http/header-values';
 import { declaredSize } from './byte-reader';
 import { isWideCharset } from './charset';
 import { hasFields } from './fields';
 import { hostFields, hostFiles, toFilePart, type UploadRequest } from './host-files';
 import { tooLarge } from './limits';
-import { cannotParse, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
-import { checkDepth } from './parse-json';
+import { cannotParse, checkDepth, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 
 /** What parsers leave on a request. */
 export interface BodyRequest extends IncomingMessage, UploadRequest {

@@ -1,7 +1,7 @@
 // The fields and files that upload middleware leaves on a request.
 import { readFile } from 'node:fs/promises';
 import { Ex } from '../errors/ex';
-import { formDisposition, unescapeFormName } from '../http/form-names';
+import { formDisposition, unescapeFormName } from '../http/header-values';
 import { rereadAsUtf8 } from './charset';
 import { MAX_JSON_DEPTH } from './limits';
 import type { FilePart } from './options';

@@ -1,4 +1,4 @@
-import type { StandardSchema } from './schema';
+import type { StandardSchema } from './validate';
 
 /** A body that no type argument describes. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the client knows its shape
@@ -80,9 +80,11 @@ export interface GetBodyOptions<T = Record<string, ParsedBody>> {
   maxPayloadSize?: number;
 }
 
-// Keeps `required: ['name']` from being taken as the whole shape of the body.
-type Given<T> = [T][T extends unknown ? 0 : never];
-type Mode<T, Flags> = GetBodyOptions<Given<T>> & Flags;
+/** `NoInfer`, for compilers that lack it. */
+export type NoInferring<Type> = [Type][Type extends unknown ? 0 : never];
+
+// `required: ['name']` must not be taken for the whole shape of the body.
+type Mode<T, Flags> = GetBodyOptions<NoInferring<T>> & Flags;
 type Fields = Record<string, ParsedBody>;
 type Checked<Output, Flags> = GetBodyOptions & Flags & { schema: StandardSchema<Output>; raw?: false };
 type Undecided = { raw: boolean } | { multipart: boolean } | { throws: boolean };

@@ -1,11 +1,10 @@
+// Turns the parts of a multipart body into fields and files.
 import { parse as parseHeader } from 'content-type';
 import { Ex } from '../errors/ex';
-import { unescapeFormName } from '../http/form-names';
-import { isUtf8Charset } from '../http/media-type';
+import { isUtf8Charset, unescapeFormName } from '../http/header-values';
 import { decodeText, formCharset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import type { FilePart, RawPart } from './options';
-import { decodePart } from './transfer-encoding';
 
 // Every quoted string is closed, and ends its parameter, if a backslash is read as an escape.
 const WELL_QUOTED = /^[^"]*(?:"(?:[^"\\]|\\.)*"\s*(?:;[^"]*|$))*$/s;
@@ -63,4 +62,24 @@ function parameter(parameters: Record<string, string | undefined>, key: string):
 function baseName(path: string): string {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
   return name === '.' || name === '..' ? '' : name;
+}
+
+/** A part's bytes, with its Content-Transfer-Encoding undone. `subject` names it in a refusal. */
+function decodePart({ headers, data }: RawPart, subject: string): Buffer {
+  const encoding = headers['content-transfer-encoding']?.toLowerCase();
+  if (!encoding || /^(?:[78]-?bit|binary)$/.test(encoding)) return data;
+  const text = data.toString('latin1');
+  if (encoding === 'quoted-printable') {
+    const byte = (_: string, hex?: string): string => (hex ? String.fromCharCode(Number.parseInt(hex, 16)) : '');
+    return Buffer.from(text.replace(/=(?:([\da-f]{2})|[ \t]*\r?\n|$)/gi, byte), 'latin1');
+  }
+  if (encoding !== 'base64') {
+    throw Ex.UnsupportedMediaType(
+      `${subject} has the Content-Transfer-Encoding ${JSON.stringify(encoding)}, which is not supported`,
+    );
+  }
+  // Node would skip what isn't base64 in silence.
+  const digits = text.replace(/\s+/g, '').replace(/==?$/, '');
+  if (/[^A-Za-z\d+/]/.test(digits) || digits.length % 4 === 1) throw Ex.BadRequest(`${subject} is not valid base64`);
+  return Buffer.from(digits, 'base64');
 }

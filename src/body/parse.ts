@@ -1,11 +1,12 @@
+// Turns the bytes of a body into fields, by its Content-Type and within the limits.
 import type { IncomingMessage } from 'node:http';
 import { parse as parseHeader } from 'content-type';
 import { Ex, type ServerEx } from '../errors/ex';
-import { isJsonType } from '../http/media-type';
-import { decodeText, readMark } from './charset';
+import { isJsonType, isUtf8Charset } from '../http/header-values';
+import { decodeText, formCharset, isWideCharset, readMark, unescapeBytes } from './charset';
+import { addField, type Fields } from './fields';
+import { MAX_FIELDS, MAX_JSON_DEPTH, MAX_LONG_KEYS, MAX_NAME_LENGTH, nameTooLong } from './limits';
 import type { FilePart, RawPart } from './options';
-import { parseForm } from './parse-form';
-import { parseJson } from './parse-json';
 import { parseParts } from './parse-parts';
 import { splitMultipart } from './split-multipart';
 
@@ -61,4 +62,86 @@ export async function splitParts(bytes: Buffer, { format, type, boundary }: Body
   const [rest, charset] = readMark(bytes, undefined);
   // A hand-written body that an editor saved as UTF-16.
   return splitMultipart(charset ? Buffer.from(decodeText(rest, charset, 'The body')) : rest, boundary);
+}
+
+/** Parses JSON text, or throws a 400. */
+function parseJson(text: string): unknown {
+  if (text === '') return {};
+  if (text.length > MAX_LONG_KEYS * MAX_NAME_LENGTH) checkNames(text);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw Ex.BadRequest(`The body is not valid JSON: ${(error as Error).message}`);
+  }
+  // Each level takes two characters, so a short text can't be too deep.
+  if (text.length > 2 * MAX_JSON_DEPTH) checkDepth(value);
+  return value;
+}
+
+/** Refuses many keys that are past the limit of a name. `JSON.parse` would be slow with them, so this comes first. */
+function checkNames(text: string): void {
+  let count = 0;
+  const colon = /\s*:/y;
+  for (let start = text.indexOf('"'); start !== -1;) {
+    const end = closingQuote(text, start);
+    if (end === -1) return;
+    colon.lastIndex = end + 1;
+    if (end - start - 1 > MAX_NAME_LENGTH && colon.test(text) && ++count > MAX_LONG_KEYS) throw nameTooLong();
+    start = text.indexOf('"', end + 1);
+  }
+}
+
+function closingQuote(text: string, start: number): number {
+  for (let end = text.indexOf('"', start + 1); ; end = text.indexOf('"', end + 1)) {
+    let backslashes = 0;
+    while (text[end - 1 - backslashes] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return end;
+  }
+}
+
+/** Refuses a value that is nested past the limit. */
+export function checkDepth(value: unknown, depth = 1): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (depth > MAX_JSON_DEPTH)
+    throw Ex.BadRequest(`The JSON body is nested deeper than the limit of ${MAX_JSON_DEPTH} levels`);
+  for (const child of Array.isArray(value) ? value : Object.values(value)) checkDepth(child, depth + 1);
+}
+
+type Decode = (text: string, field?: string) => string;
+
+/** Parses a urlencoded form. URLSearchParams won't do: it reads only UTF-8, and hides invalid bytes. */
+function parseForm(bytes: Buffer, charset: string | undefined): Fields {
+  if (isWideCharset(charset)) return parseForm(Buffer.from(decodeText(bytes, charset, 'The body')), undefined);
+
+  const text = bytes.toString('latin1').replaceAll('+', ' ');
+  const pairs = text.split('&', MAX_FIELDS + 1);
+  if (pairs.length > MAX_FIELDS) throw Ex.ContentTooLarge(`The form has more than the limit of ${MAX_FIELDS} fields`);
+
+  const decode = decoderFor(text, charset ?? formCharset(/(?:^|&)_charset_=([\w.:-]+)/.exec(text)?.[1]));
+  const fields: Fields = {};
+  for (const pair of pairs) {
+    if (pair === '') continue;
+    const equals = pair.indexOf('=');
+    const name = decode(equals === -1 ? pair : pair.slice(0, equals));
+    addField(fields, name, equals === -1 ? '' : decode(pair.slice(equals + 1), name));
+  }
+  return fields;
+}
+
+function decoderFor(form: string, charset: string | undefined): Decode {
+  const byBytes: Decode = (text, field) =>
+    /[%\x80-\xff]/.test(text)
+      ? decodeText(unescapeBytes(text), charset, field === undefined ? 'The name of a field' : `The field "${field}"`)
+      : text;
+  if (!isUtf8Charset(charset) || /[\x80-\xff]|%(?![\da-f]{2})/i.test(form)) return byBytes;
+
+  // A form as browsers send it needs no Buffer for each field, which gains 6%.
+  return (text, field) => {
+    try {
+      return text.includes('%') ? decodeURIComponent(text) : text;
+    } catch {
+      return byBytes(text, field);
+    }
+  };
 }

@@ -1,16 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { ByteReader, contentEncoding } from './byte-reader';
 import { hasFields } from './fields';
-import {
-  bytesAreGone,
-  drained,
-  fromHostParse,
-  keptBytes,
-  wasConsumed,
-  wasParsed,
-  type BodyRequest,
-  type ParseOptions,
-} from './host-body';
+import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed } from './host-body';
+import type { BodyRequest, ParseOptions } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';

@@ -1,3 +1,6 @@
+// Handling of promises and ticks, so that no rejection goes unhandled and no fake timer holds a request.
+import { scheduler } from 'node:timers/promises';
+
 /** A listener for an error that nobody needs. */
 export function ignore(): void {}
 
@@ -17,4 +20,9 @@ export function synchronous<T>(value: T, option: string): T {
   if (!isThenable(value)) return value;
   void mayGoUnawaited(Promise.resolve(value));
   throw new TypeError(`The "${option}" option returned a promise. Do async work in middleware before the mount`);
+}
+
+/** Calls back on the next turn of the event loop. Fake timers replace `setImmediate`, in `node:timers` too, but not this. */
+export function nextTurn(callback: () => void): void {
+  void scheduler.yield().then(callback);
 }

@@ -5,8 +5,7 @@ import { mayGoUnawaited } from '../errors/promises';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { onFirstUse } from '../http/on-first-use';
 import type { Action } from '../model/tree';
-import { findFile, isForbiddenName, kindOf } from './find-file';
-import { configuredLocation, resolveLocation, type Location } from './location';
+import { configuredLocation, findFile, isForbiddenName, kindOf, resolveLocation, type Location } from './find-file';
 
 const sender = onFirstUse<typeof import('./stream-file')>(() => require('./stream-file'));
 

@@ -2,15 +2,8 @@
 // what the host has put on the request and how to give the request back.
 import type { ServerResponse } from 'node:http';
 import { toDictionaryMode } from '../express/app';
-import {
-  expressRoute,
-  isLeaveSignal,
-  isNextOfRoute,
-  type ExpressRoute,
-  type HostRequest,
-  type LeaveSignal,
-  type Next,
-} from '../express/router';
+import { expressRoute, isLeaveSignal, isNextOfRoute } from '../express/router';
+import type { ExpressRoute, HostRequest, LeaveSignal, Next } from '../express/router';
 import { rememberHead, type RestoreHead } from '../http/head';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route, Table } from '../model/compile';

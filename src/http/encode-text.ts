@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { isUtf8Charset } from './media-type';
+import { isUtf8Charset } from './header-values';
 import { onFirstUse } from './on-first-use';
 
 /** The library of charsets. */

@@ -1,5 +1,5 @@
 // Renderers and error handlers are chosen by the type that a response has.
-import { isJsonType, mediaType } from '../http/media-type';
+import { isJsonType, mediaType } from '../http/header-values';
 import { joinUrls, parsePattern } from '../routing/pattern';
 import { ALL, RouteTree, type MatchSettings } from '../routing/route-tree';
 import { currentOf, SCOPE } from './tree';

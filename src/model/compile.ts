@@ -5,16 +5,8 @@ import { typed, type Typed } from './by-type';
 import { checkBranch, checkRoute } from './check';
 import { Log } from './logger';
 import { expandActions, traitsOf, wrappedOf } from './traits';
-import {
-  currentOf,
-  ERROR_TYPE,
-  hasBefore,
-  type Action,
-  type BranchData,
-  type ErrorHandlerData,
-  type RendererData,
-  type Source,
-} from './tree';
+import { currentOf, ERROR_TYPE, hasBefore } from './tree';
+import type { Action, BranchData, ErrorHandlerData, RendererData, Source } from './tree';
 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
 export interface Plan {

@@ -1,16 +1,12 @@
+// The functions that users write a tree with. Each checks its argument, gives inline actions their types, and returns plain data.
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { NoInferring } from '../body/options';
 import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
-import type { BranchWith, List, NoInferring, ReadingBranch } from './inline-types';
-import {
-  currentOf,
-  type Action,
-  type BranchData,
-  type ErrorHandlerData,
-  type RendererData,
-  type RouteData,
-} from './tree';
+import type { AddedBy, Adding, BranchWith, BundleBehind, List, ReadingBranch, Step } from './inline-types';
+import { currentOf } from './tree';
+import type { Action, BranchData, ErrorHandlerData, ParamNames, RendererData, RouteData } from './tree';
 
 /**
  * Checks and types a branch. Its inline actions see what the guards in its own `actions` add to `context`.
@@ -66,3 +62,38 @@ export function createErrorHandler(errorHandler: ErrorHandlerData): ErrorHandler
   checkHandler(errorHandler, 'createErrorHandler');
   return errorHandler;
 }
+
+/** A param of the url is always there. Any other may have come from a parent or a mount path. */
+type RouteParams<Url> = Record<ParamNames<Url>, string> & Record<string, string | undefined>;
+
+type RouteAction<Url, Adds, Req, Res> = Step<BundleBehind<Adds, Req, Res, RouteParams<Url>>>;
+
+/** Makes a route for one method. */
+export interface RouteMaker {
+  // No call has this form. Its presence has the compiler read a branch's guards before the routes inside that branch.
+  <Never>(this: never): () => Never;
+  <Url extends string, Added extends List, Inherited = unknown, Req = IncomingMessage, Res = ServerResponse>(
+    url: Url,
+    ...actions: { [At in keyof Added]: Adding<Added[At]> | RouteAction<Url, Inherited & AddedBy<Added, At>, Req, Res> }
+  ): ReadingBranch<RouteData, Inherited, Req, Res>;
+}
+
+function maker(method: string): RouteMaker {
+  return ((url: string, ...actions: []) => createRoute({ method, url, actions })) as unknown as RouteMaker;
+}
+
+/**
+ * Makes `{ method, url, actions }`. An inline action knows the url's params, and what the guards before it add to `context`.
+ * @example
+ * createBranch({ routes: [route.get('/:name', ({ params }) => params.name.toUpperCase())] });
+ */
+export const route = {
+  get: maker('GET'),
+  post: maker('POST'),
+  put: maker('PUT'),
+  patch: maker('PATCH'),
+  delete: maker('DELETE'),
+  head: maker('HEAD'),
+  options: maker('OPTIONS'),
+  all: maker('ALL'),
+} as const;

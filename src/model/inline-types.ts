@@ -1,5 +1,6 @@
 // The types that tell an inline action what its guards have added, and whose `req` and `res` it has.
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { NoInferring } from '../body/options';
 import type { ServerEx } from '../errors/ex';
 import type { Bundle, BundleContext, Params } from './bundle';
 import type { BranchData, RouteData, TreeHolder, TypedAction } from './tree';
@@ -55,14 +56,14 @@ export interface Guard<Adds = object, Req = IncomingMessage, Res = ServerRespons
 type ForAnyContext = ((bundle: Bundle<never>) => unknown) & (<Unused>(bundle: never, unused: Unused) => unknown);
 
 // An action whose request has types of the app's own, such as `Request<{ id: number }>`, which are no kind of Express's.
-type ForOwnRequest<Given> = Given extends { context: infer Context; req: { params: unknown } }
+type ForOwnRequest<ItsBundle> = ItsBundle extends { context: infer Context; req: { params: unknown } }
   ? ((bundle: Bundle<Context, never, never, never> & { query: never }) => unknown) &
       (<Unused>(bundle: never, unused: Unused) => unknown)
   : never;
 
 /** An action in a list. It is declared as a method, so that one which expects more of its bundle fits too. */
-export type Step<Given> =
-  { action(bundle: Given): unknown }['action'] | TypedAction | ForAnyContext | ForOwnRequest<Given>;
+export type Step<ItsBundle> =
+  { action(bundle: ItsBundle): unknown }['action'] | TypedAction | ForAnyContext | ForOwnRequest<ItsBundle>;
 
 /** What all of a list's guards add, or those before the index `Stop`. */
 export type AddedBy<Added, Stop = never, Seen extends unknown[] = []> = `${Seen['length']}` extends Stop
@@ -126,6 +127,3 @@ export interface BranchWith<Added extends List, Req = IncomingMessage, Res = Ser
 > {
   actions?: { readonly [At in keyof Added]: Adding<Added[At]> | StepBehind<AddedBy<Added, At>, Req, Res> };
 }
-
-// `NoInfer`, for compilers that lack it. It spares the compiler a look at every route.
-export type NoInferring<Type> = [Type][Type extends unknown ? 0 : never];

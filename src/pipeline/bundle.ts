@@ -1,3 +1,4 @@
+// The bundle that actions get. Most actions read little of it, so each part is built when it is first read.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodySource } from '../body/get-body';
 import type { GetBody, GetBodyOptions } from '../body/options';
@@ -5,7 +6,6 @@ import { define } from '../errors/define';
 import { mayGoUnawaited } from '../errors/promises';
 import { forwardedHost } from '../express/app';
 import type { Cookies } from '../http/cookies';
-import { hangUpSignal } from '../http/hang-up-signal';
 import { onFirstUse } from '../http/on-first-use';
 import { flatQuery, requestUrl, type Query } from '../http/request-url';
 import type { Bundle, BundleContext, Params, RouteLabel } from '../model/bundle';
@@ -147,4 +147,13 @@ export function exchangeOf(bundle: Bundle): Exchange {
     throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
   }
   return exchange;
+}
+
+/** A signal that fires if the client goes away before the response has ended. */
+function hangUpSignal(res: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  const onClose = (): void => void (res.writableEnded || controller.abort());
+  if (res.destroyed) onClose();
+  else res.once('close', onClose);
+  return controller.signal;
 }

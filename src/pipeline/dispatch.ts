@@ -14,11 +14,11 @@ import type { Host } from '../hosts/host';
 import type { Plan, Route } from '../model/compile';
 import { requestPath } from '../routing/path';
 import { endOfferedBody, forgetRoute } from './bundle';
-import { seedContext } from './context';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
 import { decline, fail, runActions } from './pipeline';
+import { seedContext } from './request-state';
 import { trace, traceLeaving } from './trace';
 
 /** A request that is being passed to another route of the same mount, through that route's Express layer. */

@@ -1,5 +1,4 @@
 import type { AsyncResource } from 'node:async_hooks';
-import { isRefusal } from '../errors/refusal';
 import { isLeaveSignal, type LeaveSignal, type Next } from '../express/router';
 import type { Rules } from '../express/rules';
 import type { Host } from '../hosts/host';
@@ -15,6 +14,7 @@ import { leaveRoute } from './dispatch';
 import type { GuardCall } from './guard';
 import type { Pass } from './guard-step';
 import type { Mount, MountOptions } from './mount';
+import { isRefusal } from './outcome';
 import { fail, type Queue } from './pipeline';
 import { announce, isHangUp, type Failure, type Recovery } from './recovery';
 import { stateFor, type RequestState } from './request-state';

@@ -2,9 +2,9 @@
 import { nothingToLeave } from '../hosts/host';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { wrappedOf, type GuardCheck } from '../model/traits';
-import { carryContext, changedKeys } from './context';
 import type { Exchange } from './exchange';
 import type { Follow, Outcome } from './outcome';
+import { carryContext, changedKeys } from './request-state';
 
 /** The `context` and `params` that a guard has passed, as it left them. */
 export interface Pass {

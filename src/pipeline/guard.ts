@@ -2,7 +2,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
 import { mayGoUnawaited } from '../errors/promises';
-import { Refusal } from '../errors/refusal';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { checkAction } from '../model/check';
 import type { Filling, Guard } from '../model/inline-types';
@@ -10,7 +9,7 @@ import { expandActions, traitsOf, withTraits, type GuardCheck } from '../model/t
 import type { Action } from '../model/tree';
 import { callActions, callStep, exchangeFor, returnedValue } from './call';
 import type { Exchange } from './exchange';
-import { Handle } from './outcome';
+import { Handle, Refusal } from './outcome';
 import { follow } from './pipeline';
 import { contextLeftBy } from './request-state';
 

@@ -3,9 +3,9 @@ import { stripMountPath, type HostRequest, type Next } from '../express/router';
 import type { Wrapped } from '../model/traits';
 import { prefixLength } from '../routing/path';
 import { endOfferedBody } from './bundle';
-import { takeCarriedContext } from './context';
 import type { Exchange } from './exchange';
 import { outcomeOfNext, type Handle, type Outcome } from './outcome';
+import { takeCarriedContext } from './request-state';
 import { trace } from './trace';
 
 /** A list of middleware, as an adapter gives it. */

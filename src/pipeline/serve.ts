@@ -4,16 +4,17 @@ import { synchronous } from '../errors/promises';
 import { allowedAt } from '../express/nested-routers';
 import type { HostRequest, Next } from '../express/router';
 import { HandlerHost, Host, LayerHost, MiddlewareHost } from '../hosts/host';
+import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
-import { MOUNT, type Source } from '../model/tree';
+import { currentOf, MOUNT, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
 import { requestPath } from '../routing/path';
 import { forgetRoute } from './bundle';
-import { seedContext } from './context';
 import { handoverOf, routeFor, start, takeOver } from './dispatch';
 import { Exchange } from './exchange';
 import type { MiddlewareStep } from './middleware-step';
-import { compileMount, type Mount } from './mount';
+import { compileMount, createMount, mountOf, routesOf, type AppOptions, type Mount } from './mount';
 import { runActions } from './pipeline';
+import { seedContext } from './request-state';
 import { tracePassing } from './trace';
 
 /** A node:http listener, which is also middleware when it is given `next`. */
@@ -134,4 +135,27 @@ function logWhenDone(exchange: Exchange): void {
     const outcome = res.writableEnded ? res.statusCode : 'aborted';
     plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round((process.uptime() - startedAt) * 1000)}ms`]);
   });
+}
+
+/** A listener that can also be mounted or nested as a branch. */
+export type App = Listener & TreeHolder;
+
+/**
+ * Compiles a branch into a listener for `http.createServer(app)` or `expressApp.use(app)`.
+ * @example
+ * const app = createApp({ routes: [{ method: 'GET', actions: [() => 'Hello'] }] });
+ * http.createServer(app).listen(3000);
+ */
+export function createApp(source: Source = {}, options?: AppOptions): App {
+  const listener = createListener(createMount('createApp', source, options));
+  return Object.assign(listener, { [TREE]: () => currentOf(source as BranchData) });
+}
+
+/**
+ * The routes of a branch or app, most specific first.
+ * @example
+ * listRoutes({ url: '/teas', routes: [{ method: 'GET' }] }); // [{ method: 'GET', url: '/teas' }]
+ */
+export function listRoutes(source: Source): RouteLabel[] {
+  return routesOf(mountOf(source) ?? compileMount(source, {})).map(({ method, url }) => ({ method, url }));
 }

@@ -1,9 +1,8 @@
 import { addFiles, type Fields } from '../body/fields';
 import type { Normalized } from '../body/normalize';
-import { resultOf } from '../body/result';
-import { applySchema, isSchema, type StandardSchema } from '../body/schema';
+import { applySchema, isSchema, resultOf, type StandardSchema } from '../body/validate';
 import { badArgument, checkOptions } from '../errors/setup-error';
-import { mediaType } from '../http/media-type';
+import { mediaType } from '../http/header-values';
 import type { Bundle } from '../model/bundle';
 import type { Guard } from '../model/inline-types';
 import { createGuard } from './guard';

@@ -1,7 +1,7 @@
 // Slips in rewriting a handler that show only when a request comes. Each is told once for its route.
 import { isDeepStrictEqual } from 'node:util';
 import { statusSetOn } from '../http/head';
-import { mediaType } from '../http/media-type';
+import { mediaType } from '../http/header-values';
 import type { Plan } from '../model/compile';
 import { printable } from '../model/logger';
 import { wrappedOf } from '../model/traits';

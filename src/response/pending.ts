@@ -1,8 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
-import { ignore } from '../errors/promises';
+import { ignore, nextTurn } from '../errors/promises';
 import type { Method, Methods } from '../express/own-methods';
-import { nextTurn } from '../http/next-turn';
 
 /** The pipes, views and files that are on their way into a response. Their methods return before they are done. */
 export class Pending {

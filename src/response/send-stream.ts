@@ -4,7 +4,7 @@ import type { ReadableStream } from 'node:stream/web';
 import { ignore } from '../errors/promises';
 import { otherCharset, tryEncode } from '../http/encode-text';
 import { invalidStatus } from '../http/head';
-import { mediaType } from '../http/media-type';
+import { mediaType } from '../http/header-values';
 import type { Output } from '../http/send-body';
 
 /** A Node or web stream. */

@@ -4,9 +4,9 @@ import { Host } from '../hosts/host';
 import type { Bundle, BundleContext } from '../model/bundle';
 import { Exchange } from '../pipeline/exchange';
 import { createMount, type MountOptions } from '../pipeline/mount';
-import { applyExtras, splitExtras, type WithExtras } from './extras';
 import { MemorySocket } from './memory-socket';
-import { REQUEST_OPTIONS, toTestRequest, type InjectOptions } from './test-request';
+import { applyExtras, REQUEST_OPTIONS, splitExtras, toTestRequest } from './test-request';
+import type { InjectOptions, WithExtras } from './test-request';
 
 /** A request, and what a route and earlier actions would have added. */
 export interface TestBundleOptions<Context = BundleContext> extends InjectOptions {

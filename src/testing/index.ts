@@ -4,10 +4,9 @@ import { Stream } from 'node:stream';
 import { onFirstUse } from '../http/on-first-use';
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { TestBundleOptions } from './create-test-bundle';
-import type { WithExtras } from './extras';
 import type { Injection } from './inject';
 import type { Target } from './target';
-import type { InjectOptions } from './test-request';
+import type { InjectOptions, WithExtras } from './test-request';
 
 const testBundle = onFirstUse<typeof import('./create-test-bundle')>(() => require('./create-test-bundle'));
 /** What runs a handler for a hand-made `res`. */

@@ -1,12 +1,13 @@
+// Sends a request through Node's real HTTP client and server over a socket in memory, so that no port is opened.
 import { ClientRequest, createServer, OutgoingMessage, type RequestListener } from 'node:http';
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
 import { toDictionaryMode } from '../express/app';
-import { applyExtras, splitExtras, type WithExtras } from './extras';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';
 import { toListener, type Target } from './target';
-import { REQUEST_OPTIONS, spelt, toTestRequest, type InjectOptions } from './test-request';
+import { applyExtras, REQUEST_OPTIONS, spelt, splitExtras, toTestRequest } from './test-request';
+import type { InjectOptions, WithExtras } from './test-request';
 
 /** The options of `getResponse`. */
 export interface GetResponseOptions {

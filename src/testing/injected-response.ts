@@ -3,7 +3,7 @@ import { Readable } from 'node:stream';
 import { parse as parseHeader } from 'content-type';
 import { decompress } from '../http/content-coding';
 import { iconv } from '../http/encode-text';
-import { isJsonType, isUtf8Charset } from '../http/media-type';
+import { isJsonType, isUtf8Charset } from '../http/header-values';
 
 const MAX_UNREAD_CHUNKS = 64;
 

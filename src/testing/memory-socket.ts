@@ -1,6 +1,6 @@
 import { Duplex } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
-import { nextTurn } from '../http/next-turn';
+import { nextTurn } from '../errors/promises';
 
 /** One end of an in-memory connection, with the members of `net.Socket` that HTTP code uses. */
 export class MemorySocket extends Duplex {

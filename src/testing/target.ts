@@ -5,7 +5,7 @@ import { badArgument, shown } from '../errors/setup-error';
 import { unknownToEx } from '../errors/unknown-to-ex';
 import type { Next } from '../express/router';
 import { TREE, type Source } from '../model/tree';
-import { createApp } from '../pipeline/app';
+import { createApp } from '../pipeline/serve';
 
 /** An Arbor app or branch, a whole Express or Connect app, a router, middleware, or a server. */
 export type Target = ((req: never, res: never, next: never) => unknown) | Source | Server;

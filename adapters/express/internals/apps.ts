@@ -3,16 +3,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isDeepStrictEqual } from 'node:util';
 import parseurl from 'parseurl';
-import {
-  appOf,
-  isExpress4,
-  isExpressApp,
-  onFirstUse,
-  requestPath,
-  toDictionaryMode,
-  type ExpressApp,
-  type HostRequest,
-} from '../../../src/internal';
+import { appOf, isExpress4, isExpressApp, onFirstUse, requestPath, toDictionaryMode } from '../../../src/internal';
+import type { ExpressApp, HostRequest } from '../../../src/internal';
 import type { Middleware } from '../../connect/middleware';
 
 type ExpressResponse = ServerResponse & { locals?: object };

@@ -1,11 +1,5 @@
-import {
-  createServer as createPlainServer,
-  IncomingMessage,
-  ServerResponse,
-  type RequestListener,
-  type Server,
-  type ServerOptions,
-} from 'node:http';
+import { createServer as createPlainServer, IncomingMessage, ServerResponse } from 'node:http';
+import type { RequestListener, Server, ServerOptions } from 'node:http';
 import { badArgument, isExpressApp, SETTLED, shown } from '../../../src/internal';
 
 type Constructor = new (...args: never[]) => object;

@@ -8,22 +8,12 @@ import {
   readParams,
   requestPath,
   toDictionaryMode,
-  type Mount,
-  type Route,
 } from '../../../src/internal';
+import type { Mount, Route } from '../../../src/internal';
 import { addRoute } from './add-route';
 import { loadExpress } from './apps';
-import {
-  expressPath,
-  hasCallbacks,
-  majorOf,
-  matchAsArbor,
-  narrowStack,
-  routerOf,
-  type Layer,
-  type LayerHandler,
-  type NativeRouter,
-} from './layers';
+import { expressPath, hasCallbacks, majorOf, matchAsArbor, narrowStack, routerOf } from './layers';
+import type { Layer, LayerHandler, NativeRouter } from './layers';
 
 /** Fills a router that holds nothing else, which lets it skip the layers whose url doesn't match. */
 export function fillRouter(router: unknown, compiled: Mount): void {

@@ -1,0 +1,117 @@
+// What getBody has read goes back into the request's stream, so that a later parser or proxy still gets the whole body.
+// Everything that relies on the inside of Node's streams is in this file.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
+import { clearTimeout, setTimeout } from 'node:timers';
+import { nextTurn } from '../errors/promises';
+
+/** Makes a stream look unread. It must be called before the stream emits 'end'. */
+export function putBack(req: IncomingMessage, data: Buffer | string): void {
+  if (data.length > 0) req.unshift(data, req.readableEncoding ?? undefined);
+  markUnread(req);
+}
+
+/** Reads a stream to its end, even if someone's 'readable' listener keeps it from flowing. */
+export function drain(req: IncomingMessage): void {
+  const readAll = (): void => {
+    while (req.read() !== null);
+  };
+  if (req.listenerCount('readable') === 0) return void req.resume();
+  req.on('readable', readAll);
+  readAll();
+}
+
+/**
+ * Sees to it that nobody waits for ever on the 'end' of a stream whose whole body was put back. The stream itself is
+ * not ended for them, or a parser further on would skip the request, and its `verify` with it.
+ */
+export function endForListeners(req: IncomingMessage, res: ServerResponse, mayDrain: () => boolean): void {
+  const tell = (listeners: ReturnType<IncomingMessage['rawListeners']>): void => {
+    req.removeAllListeners('end');
+    for (const listener of listeners) nextTurn(() => listener.call(req));
+  };
+  // Only the real end satisfies `stream.finished`, which shows by listening for 'finish' too.
+  const wantsRealEnd = (): boolean => req.listenerCount('finish') > 0;
+  const endUnlessRead = (): void =>
+    nextTurn(() => {
+      if (req.listenerCount('data') > 0 || req.readableFlowing === false) return;
+      if (res.writableEnded || res.destroyed || (wantsRealEnd() && mayDrain())) drain(req);
+      else if (!wantsRealEnd()) tell(req.rawListeners('end'));
+    });
+
+  // Those who listened while we read have seen the whole body, and must not see it again.
+  if (req.listenerCount('data') > 0) req.removeAllListeners('data');
+  if (wantsRealEnd()) endUnlessRead();
+  else if (req.listenerCount('end') > 0) tell(req.rawListeners('end'));
+  req.on('newListener', (event) => event === 'end' && !res.writableEnded && endUnlessRead());
+  // Node drops an unread body by itself, but not one that was read and put back.
+  if (res.destroyed) endUnlessRead();
+  else res.on('close', () => req.listenerCount('data') === 0 && drain(req));
+}
+
+const LINGER_MS = 30_000;
+
+/**
+ * Once the response has left, reads and drops the rest of a refused body. Closing a socket with
+ * unread data resets it, and the client would lose the answer that says why it was refused.
+ */
+export function discardRest(req: IncomingMessage, res: ServerResponse, stopReading: () => void): void {
+  const { socket } = req;
+  const drop = (): void => {
+    stopReading();
+    drain(req);
+  };
+  if (res.writableFinished || !socket) return drop();
+
+  // Under HTTP/2 the response says 'finish' only when its stream has closed, and that waits for the body to be read.
+  const stream = req.httpVersionMajor === 2 ? (res as unknown as Partial<Http2ServerResponse>).stream : undefined;
+  stream?.once('finish', () => {
+    drop();
+    const timer = setTimeout(() => stream.close(), LINGER_MS).unref();
+    stream.once('close', () => clearTimeout(timer));
+  });
+
+  // Before Node's own listener, which closes the socket of a "Connection: close" request.
+  res.prependOnceListener('finish', () => {
+    drop();
+    // Under HTTP/2 the socket is shared with other requests, and no data is lost when one ends.
+    if (req.complete || socket.destroyed || req.httpVersionMajor === 2) return;
+    const { destroySoon } = socket;
+    let closing = false;
+    socket.destroySoon = () => void (closing = true);
+    const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+    const done = (): void => {
+      clearTimeout(timer);
+      socket.off('close', done).destroySoon = destroySoon;
+      if (closing) socket.destroySoon();
+    };
+    socket.once('close', done);
+    req.once('end', done);
+  });
+}
+
+interface State {
+  ended: boolean;
+  dataEmitted: boolean;
+  highWaterMark: number;
+}
+
+// Twice what one read of a socket gives.
+const ROOM_BYTES = 128 * 1024;
+
+const stateOf = (req: IncomingMessage): State => (req as IncomingMessage & { _readableState: State })._readableState;
+
+/** Whether the last byte is in the stream. `req.complete` won't do: HTTP/2 sets it later, and serverless hosts sooner. */
+export function hasArrived(req: IncomingMessage): boolean {
+  return stateOf(req).ended;
+}
+
+/** Keeps Node from stopping and restarting the socket for every chunk, as it does when one fills the stream's buffer. */
+export function makeRoom(req: IncomingMessage): void {
+  stateOf(req).highWaterMark = Math.max(req.readableHighWaterMark, ROOM_BYTES);
+}
+
+/** Resets `req.readableDidRead`. */
+export function markUnread(req: IncomingMessage): void {
+  stateOf(req).dataEmitted = false;
+}
