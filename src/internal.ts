@@ -2,7 +2,7 @@
 
 // Mounts and steps
 export { createMount, HANDLER_OPTIONS, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
-export { createListener, createRouteHandler, serveAsMiddleware, serveBranch } from './pipeline/serve';
+export { createListener, createRouteHandler, serveActions, serveBranch } from './pipeline/serve';
 export { callActions, middlewareAction } from './pipeline/call';
 export { asGuard } from './pipeline/guard';
 export type { MiddlewareStep } from './pipeline/middleware-step';

@@ -32,17 +32,17 @@ interface WrapOptions {
   /** The middleware as the user gave it, where that is not what runs. */
   handlers?: readonly unknown[];
   /** Whether it stands for `app.use`, so that its route's url is stripped. */
-  isMounted?: boolean;
+  stripsUrl?: boolean;
   /** Makes the request Express's. It may throw. */
   prepare?(req: IncomingMessage, res: ServerResponse): void;
 }
 
 type Stack = Parameters<typeof middlewareAction>[0];
 
-function toStack(stack: MiddlewareStack, { handlers = stack, isMounted = false, prepare }: WrapOptions): Stack {
+function toStack(stack: MiddlewareStack, { handlers = stack, stripsUrl = false, prepare }: WrapOptions): Stack {
   const run: Stack['run'] = (step, error) => new StackRun(step, stack).advance(error);
   const branches = stack.filter((each) => typeof each !== 'function');
-  return { handlers, branches, holdsRouter: branches.length > 0 || handlers.some(isRouter), isMounted, prepare, run };
+  return { handlers, branches, holdsRouter: branches.length > 0 || handlers.some(isRouter), stripsUrl, prepare, run };
 }
 
 /** An action that runs middleware. */

@@ -10,13 +10,12 @@ import {
   checkOptions,
   createListener,
   createMount,
-  createRouteHandler,
   expandActions,
   HANDLER_OPTIONS,
   isRealResponse,
   mockCall,
   MOUNT,
-  serveAsMiddleware,
+  serveActions,
   shown,
   TREE,
   unguarded,
@@ -57,7 +56,7 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   options: HandlerOptions<Req, Res> = {},
 ): Handler {
   checkOptions('toHandler', options, HANDLER_OPTIONS);
-  return handlerOf('toHandler', toParts(steps), options);
+  return handlerOf('toHandler', toParts(steps), options, 'handler');
 }
 
 function toParts(steps: Steps): Pick<BranchData, 'actions'> {
@@ -103,7 +102,7 @@ function fromActions(actions: Actions, options: MountOptions = {}): Handler {
     throw badArgument('toMiddleware', '"when" would let a request skip these actions. Put the condition in an action.');
   const { when, ...optionTypes } = HANDLER_OPTIONS;
   checkOptions('toMiddleware', options, optionTypes);
-  const handler = handlerOf('toMiddleware', { actions }, options, { isMiddleware: true });
+  const handler = handlerOf('toMiddleware', { actions }, options, 'middleware');
   return withTraits(handler, { atEnd: toAction([]) });
 }
 
@@ -112,29 +111,27 @@ function handlerOf(
   caller: string,
   { actions = [], ...inherited }: Pick<BranchData, 'actions'>,
   options: MountOptions,
-  { isMiddleware = false } = {},
+  kind: 'handler' | 'middleware',
 ): Handler {
   actions.forEach((action, index) => checkAction(action, `actions[${index}]`, caller));
-  const own = isMiddleware ? expandActions(actions).map(asGuard) : expandActions(actions);
+  const own = kind === 'middleware' ? expandActions(actions).map(asGuard) : expandActions(actions);
   const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions: own }] };
-  const mount = createMount(caller, branch, options, { compat: options.compat ?? true, isHandler: true, isMiddleware });
+  const mount = createMount(caller, branch, options, { compat: options.compat ?? true, kind });
   const [route] = mount.table.routes.list();
   // Middleware, renderers and error handlers need more of `res` than a few spies, and get whatever it has.
   const needsWholeResponse =
     own.map(unguarded).some(wrappedOf) || route.renderers.length + route.errorHandlers.length > 0;
   function handler(req: IncomingMessage, res: ServerResponse, next?: Next): unknown {
-    if (isRealResponse(res) || (needsWholeResponse && res)) return serve(req, res, next);
+    if (isRealResponse(res) || (needsWholeResponse && res)) return serveActions(mount, route, req, res, next);
     if (res === undefined && 'getBody' in Object(req)) return callActions(own, req as unknown as Bundle);
     return mockCall().serveMock(mount, route, req, res, next);
   }
-  const serve = isMiddleware ? serveAsMiddleware(mount, route) : createRouteHandler(mount, route);
 
   // Traces and listings of routes show this name.
   Object.defineProperty(handler, 'name', { value: own.findLast((action) => !wrappedOf(action))?.name ?? '' });
   // Options and error handlers hold only inside this mount, so a branch runs such a handler whole.
   const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
-  // To the commands, what shows its mount is a route that has moved.
-  const shown = isMiddleware ? {} : { [MOUNT]: mount };
   withTraits(handler, { actions: isPlain ? own : [toAction([handler])] });
-  return Object.assign(handler, shown) as unknown as Handler;
+  // status and record look for this symbol to tell that a route has moved.
+  return Object.assign(handler, kind === 'handler' && { [MOUNT]: mount }) as unknown as Handler;
 }

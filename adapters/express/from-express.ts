@@ -37,6 +37,6 @@ export function expressBranch(url: string, ...handlers: (MiddlewareList<Request,
   const stack = given.map((each) =>
     typeof each === 'function' ? asSubApp(each, { mayStay: false }) : createBranch(each),
   );
-  const action = toAction(stack, { handlers: given, isMounted: true, prepare: bringExpress(given[0]) });
+  const action = toAction(stack, { handlers: given, stripsUrl: true, prepare: bringExpress(given[0]) });
   return createBranch({ url, routes: [{ method: 'ALL', url: '/**', actions: [action] }] });
 }

@@ -33,14 +33,14 @@ export class RouteLabeller {
   /** Follows what has happened to the request. */
   note({ mount, route, holder, isInside }: Trace, host: Host): void {
     const { req } = this;
-    if (mount.isMiddleware) return;
+    if (mount.kind === 'middleware') return;
     if (isInside) {
       // Once on the way in, and once more if the router passes something on, before `req.route` is put back.
       this.inside ??= { mount, baseUrl: mountPath(req) };
       this.inside.route = req.route;
     } else if (holder === 'host') {
       this.own = this.inside = undefined;
-    } else if (route && mount.isHandler) {
+    } else if (route && mount.kind !== 'branch') {
       // The route is Express's own, and so is its label wherever Express is instrumented.
       const own = host.label(route);
       if (own && !this.seen()) this.set(join(bounded(mount, mountPath(req), req.params), own.url));

@@ -55,14 +55,18 @@ export function firstInLine(
   path: string,
   isOpen?: (route: Route) => boolean,
 ): Route | undefined {
-  if (!found?.earlier?.length || !rules.mountsRunInOrder) return found;
+  const earlier = found?.expressBranch?.earlier;
+  if (!earlier?.length || !rules.mountsRunInOrder) return found;
   const matching = table.routes.matching(path);
-  return found.earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
+  return earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
 }
 
 /** Whether an `expressBranch` is listed before the one that a request has left. A changed url doesn't lead back to it. */
-export function comesBefore(mount: Route, left: Partial<Route>): boolean {
-  return (
-    mount.isMount && left.isMount === true && mount.branch.parent === left.branch!.parent && mount.order < left.order!
+export function comesBefore(route: Route, left: Partial<Route>): boolean {
+  return Boolean(
+    route.expressBranch &&
+    left.expressBranch &&
+    route.branch.parent === left.branch!.parent &&
+    route.order < left.order!,
   );
 }

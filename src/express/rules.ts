@@ -86,7 +86,7 @@ export const expressRules: Rules = {
   // `app.use` doesn't decode the rest of the path, but `app.all` does.
   takesBrokenRest({ method, actions }) {
     const last = method === ALL ? wrappedOf(actions.at(-1)) : undefined;
-    return Boolean(last?.isMounted || last?.holdsRouter);
+    return Boolean(last?.stripsUrl || last?.holdsRouter);
   },
   brokenParam: (req, param) =>
     appOf(req)

@@ -32,14 +32,18 @@ export interface Route extends Plan {
   base: string;
   /** Its place in the order of declaration. */
   order: number;
-  /** Whether it is an `expressBranch`'s, which stands for `app.use` and may pass any request on. */
-  isMount: boolean;
-  /** On such a route: its siblings that were declared before it and share some of its paths. */
-  earlier?: Route[];
-  /** The next such route at the same url. */
-  nextAtUrl?: Route;
+  /** Only on the route of an `expressBranch`, which stands for `app.use` and may pass any request on. */
+  expressBranch: ExpressBranch | undefined;
   /** Only on a route made for one request, to answer OPTIONS with these methods. */
   allowed?: string[];
+}
+
+/** How an `expressBranch` stands to the others. */
+interface ExpressBranch {
+  /** Its siblings that were declared before it and share some of its paths. */
+  earlier: Route[];
+  /** The next one at the same url. */
+  nextAtUrl?: Route;
 }
 
 /** A compiled tree. */
@@ -50,8 +54,8 @@ export interface Table {
   hasOptionsRoute: boolean;
   /** Every log that a request can end with. */
   logs: Log[];
-  /** The routes that are mounts, in the order of declaration. */
-  mounts: Route[];
+  /** The routes of its `expressBranch`es, in the order of declaration. */
+  expressBranches: Route[];
   warnings: { log: Log; message: string }[];
 }
 
@@ -62,7 +66,7 @@ const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
 export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: Plan): Table {
   const routes = new RouteTree<Route>(settings);
   const warnings: Table['warnings'] = [];
-  const mounts: Route[] = [];
+  const expressBranches: Route[] = [];
   const logs = new Set<Log>();
   let hasOptionsRoute = false;
   let count = 0;
@@ -83,16 +87,18 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
         branch: plan,
         base,
         order: count++,
-        isMount: wrappedOf(data.actions?.at(-1))?.isMounted ?? false,
+        expressBranch: wrappedOf(data.actions?.at(-1))?.stripsUrl ? { earlier: [] } : undefined,
       };
       logs.add(route.log);
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
-      const sharesUrl = earlier?.isMount && route.isMount;
-      if (sharesUrl) earlier.nextAtUrl = route;
-      if (route.isMount && (sharesUrl || !earlier)) {
-        route.earlier = mounts.filter((each) => each.branch.parent === plan.parent && overlap(each.pattern, pattern));
-        mounts.push(route);
+      const sharesUrl = route.expressBranch && earlier?.expressBranch;
+      if (sharesUrl) sharesUrl.nextAtUrl = route;
+      if (route.expressBranch && (sharesUrl || !earlier)) {
+        route.expressBranch.earlier = expressBranches.filter(
+          (each) => each.branch.parent === plan.parent && overlap(each.pattern, pattern),
+        );
+        expressBranches.push(route);
       }
       const doubt =
         earlier && !sharesUrl
@@ -136,5 +142,5 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
     errorType: 'application/json',
   };
   const root = addBranch(source, '/', top, []);
-  return { routes, root, hasOptionsRoute, logs: [...logs], mounts, warnings };
+  return { routes, root, hasOptionsRoute, logs: [...logs], expressBranches, warnings };
 }

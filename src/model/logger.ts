@@ -54,8 +54,8 @@ export class Log {
   }
 
   /** A mounted branch leaves the access log to its host, unless it was given an `info` of its own. */
-  wantsRequests({ isMounted }: { isMounted: boolean }): boolean {
-    return this.info ? this.info !== ignore : !isMounted;
+  wantsRequests({ hasHost }: { hasHost: boolean }): boolean {
+    return this.info ? this.info !== ignore : !hasHost;
   }
 
   /** Logs an error and the method and path of its request. */

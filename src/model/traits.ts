@@ -13,8 +13,8 @@ export interface Wrapped {
   branches: readonly Source[];
   /** Whether any of it is a router or an app. */
   holdsRouter: boolean;
-  /** Whether it is mounted at its route's url, as by `app.use`. */
-  isMounted: boolean;
+  /** Whether its route's url is stripped from `req.url`, as by `app.use`. */
+  stripsUrl: boolean;
 }
 
 /** The check that a guard makes. */

@@ -66,7 +66,12 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
     return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
   const { actions } = route;
-  runActions(exchange, { actions, started: 0, done: from, atEnd: mount.isMiddleware ? callNext : endOfOptions(route) });
+  runActions(exchange, {
+    actions,
+    started: 0,
+    done: from,
+    atEnd: mount.kind === 'middleware' ? callNext : endOfOptions(route),
+  });
 }
 
 /** What follows the actions of a `toMiddleware`. It is Express's `next()`, so the headers that they have set stay. */
@@ -96,10 +101,11 @@ export function leaveRoute(exchange: Exchange, signal: LeaveSignal | undefined):
   if (exchange.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
   exchange.interrupt();
   traceLeaving(exchange);
+  const nextAtUrl = route?.expressBranch?.nextAtUrl;
   // A handler is one of several in the host's route, and a signal must skip the others.
-  if (mount.isHandler) giveUp(exchange, signal);
+  if (mount.kind !== 'branch') giveUp(exchange, signal);
   else if (rules.triesNextRoute) goToNextRoute(exchange, signal);
-  else if (route?.nextAtUrl && !signal && !recovery) goToRoute(exchange, route.nextAtUrl, exchange.path);
+  else if (nextAtUrl && !signal && !recovery) goToRoute(exchange, nextAtUrl, exchange.path);
   else giveUp(exchange, undefined);
 }
 
@@ -112,7 +118,7 @@ function goToNextRoute(exchange: Exchange, signal: LeaveSignal | undefined): voi
   const done = exchange.queue.started - 1;
   let left: Plan = signal === 'router' || route.allowed ? ownerOfAction(done, route.branch) : route;
   // An `expressBranch` is no router: its middleware belongs to the branch around it.
-  if (signal === 'router' && route.isMount && left === route.branch) left = left.parent ?? left;
+  if (signal === 'router' && route.expressBranch && left === route.branch) left = left.parent ?? left;
   if (recovery?.handler) left = ownerOfHandler(recovery.handler, route.branch);
   const closed = (exchange.left = [...(exchange.left ?? []), left]);
   exchange.recovery = undefined;

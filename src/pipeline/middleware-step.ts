@@ -25,7 +25,7 @@ export class MiddlewareStep {
   constructor(
     readonly exchange: Exchange,
     private readonly handle: Handle,
-    { prepare, isMounted }: Stack,
+    { prepare, stripsUrl }: Stack,
   ) {
     const { host, mount, route, path, rules } = exchange;
     this.req = host.req;
@@ -33,12 +33,13 @@ export class MiddlewareStep {
     prepare?.(host.req, host.res);
     host.req.originalUrl ??= host.target;
     // A router's error middleware has no params. In `toHandler` it stands for the route's own, which has.
-    const hidesParams = handle.role === 'error handler' && !rules.treatsErrorMiddlewareAsHandler && !mount.isHandler;
+    const hidesParams =
+      handle.role === 'error handler' && !rules.treatsErrorMiddlewareAsHandler && mount.kind === 'branch';
     // An `expressBranch` is no route to Express, so error middleware sees the one inside it that failed.
-    const showsInner = handle.role === 'error handler' && route?.isMount;
+    const showsInner = handle.role === 'error handler' && route?.expressBranch;
     host.show(showsInner ? undefined : route, hidesParams ? {} : exchange.parts.params);
     exchange.middleware = this;
-    if (!isMounted) return;
+    if (!stripsUrl) return;
     endOfferedBody(exchange);
     // The branch may be nested, so the whole pattern says how much to strip.
     this.restoreUrl = stripMountPath(host.req, path, route ? prefixLength(route.pattern, path) : 0, rules.keepsOrigin);

@@ -45,10 +45,8 @@ export interface Mount {
   table: Table;
   options: AppOptions;
   rules: Rules;
-  /** Whether it is one handler in a route of the host's, which makes its own route a mere holder of actions. */
-  isHandler?: boolean;
-  /** Whether that handler is middleware: it may stand outside a route, and what it puts in `context` goes on. */
-  isMiddleware?: boolean;
+  /** A branch matches its own routes. The other two are lists of actions in a route of the host's, or for middleware under `use`. */
+  kind: 'branch' | 'handler' | 'middleware';
   /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
   inner: Map<Route, Map<Source, Mount>>;
   /** On such a mount: the one around it, and its url there. */
@@ -73,14 +71,14 @@ export function mountOf(value: unknown): Mount | undefined {
 }
 
 /** What the function that makes a mount decides for it. */
-type Forced = MountOptions & Pick<Mount, 'isHandler' | 'isMiddleware'>;
+type Forced = MountOptions & Partial<Pick<Mount, 'kind'>>;
 
 /** Compiles a source. An app's own options hold unless `given` overrides them, and `forced` overrides both. */
 export function createMount(
   caller: string,
   source: Source,
   given: AppOptions = {},
-  { isHandler, isMiddleware, ...forced }: Forced = {},
+  { kind = 'branch', ...forced }: Forced = {},
 ): Mount {
   checkOptions(caller, given, caller === 'createApp' ? { ...OPTION_TYPES, before: 'array' } : OPTION_TYPES);
   given.before?.forEach((action, index) => checkAction(action, `before[${index}]`, caller));
@@ -93,7 +91,7 @@ export function createMount(
   // An app's own `before` may hold a guard, so more are added to it and never replace it.
   const before = [...expandActions(given.before), ...(app?.options.before ?? [])];
   options.before = before.length > 0 ? before : undefined;
-  const mount = Object.assign(compileMount(source, options), { isHandler, isMiddleware });
+  const mount = Object.assign(compileMount(source, options), { kind });
   // An app gave its warnings when it was made.
   if (!app) giveWarnings(mount);
   if (mountings.hasSubscribers) mountings.publish({ mount, routes: routesOf(mount), replaces: app } satisfies Mounted);
@@ -104,10 +102,10 @@ export function createMount(
 export function compileMount(source: Source, options: AppOptions, outer?: { mount: Mount; route: Route }): Mount {
   const { caseSensitive = false, strict = false, compat, etag, onError } = options;
   const table = compile(source, { caseSensitive, strict }, outer?.route);
-  const mount: Mount = { table, options, rules: compat ? expressRules : arborRules, inner: new Map() };
+  const mount: Mount = { kind: 'branch', table, options, rules: compat ? expressRules : arborRules, inner: new Map() };
   if (outer) mount.outer = { mount: outer.mount, url: outer.route.base };
   const inherited = { caseSensitive, strict, compat, etag, onError, forwardErrors: true };
-  for (const route of table.mounts) {
+  for (const route of table.expressBranches) {
     const branches = wrappedOf(route.actions.at(-1))!.branches;
     mount.inner.set(route, new Map(branches.map((each) => [each, compileMount(each, inherited, { mount, route })])));
   }

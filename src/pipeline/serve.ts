@@ -36,10 +36,9 @@ export function createListener(mount: Mount): Listener {
   return Object.assign(arbor, { [MOUNT]: mount });
 }
 
-/** The function in a route of the host's: a `toHandler`, the layer of `route`, or with no route a router's last layer. */
+/** The function in the Express layer of `route`, or with no route in a router's last layer. */
 export function createRouteHandler(mount: Mount, route: Route | undefined, hasCallbacks?: () => boolean): Listener {
   function arbor(req: HostRequest, res: ServerResponse, next?: Next): void {
-    if (mount.isHandler) return serve(mount, new HandlerHost(req, res, next), route, '/');
     const path = requestPath(req);
     const handover = handoverOf(mount, req);
     // Express also offers HEAD to every GET route, and a request that left one route to all the others.
@@ -52,9 +51,9 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
   return Object.assign(arbor, { [MOUNT]: mount });
 }
 
-/** The function that serves the actions of a `toMiddleware`. */
-export function serveAsMiddleware(mount: Mount, route: Route): Listener {
-  return (req, res, next) => serve(mount, new MiddlewareHost(req, res, next), route, '/');
+/** Serves a request by the actions of a `toHandler` or a `toMiddleware`, which are the one route of their mount. */
+export function serveActions(mount: Mount, route: Route, req: HostRequest, res: ServerResponse, next?: Next): void {
+  serve(mount, new (mount.kind === 'middleware' ? MiddlewareHost : HandlerHost)(req, res, next), route, '/');
 }
 
 /** An exchange for a test that calls an action itself. A bundle that is made by hand may lack `req` or a real `res`. */
@@ -94,7 +93,7 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
     if (!exchange.route || refusal) exchange.parts.params = host.params();
     // After `before` any route may get the request.
     const logs = before ? mount.table.logs : [exchange.plan.log];
-    if (logs.some((log) => log.wantsRequests({ isMounted: next !== undefined }))) logWhenDone(exchange);
+    if (logs.some((log) => log.wantsRequests({ hasHost: next !== undefined }))) logWhenDone(exchange);
     if (refusal) throw refusal.error;
     if (!before) return start(exchange, exchange.route, path);
     seedContext(exchange);
@@ -126,12 +125,12 @@ function pass(mount: Mount, req: HostRequest, next: Next): void {
 /** Logs a line when the response closes, unless the request went back to a host. */
 function logWhenDone(exchange: Exchange): void {
   const { res, next } = exchange.host;
-  const isMounted = next !== undefined;
+  const hasHost = next !== undefined;
   // Jest 26 has no global `performance`.
   const startedAt = process.uptime();
   res.once('close', () => {
     const { plan, writer } = exchange;
-    if ((isMounted && writer === 'host') || !plan.log.wantsRequests({ isMounted })) return;
+    if ((hasHost && writer === 'host') || !plan.log.wantsRequests({ hasHost })) return;
     const outcome = res.writableEnded ? res.statusCode : 'aborted';
     plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round((process.uptime() - startedAt) * 1000)}ms`]);
   });

@@ -14,7 +14,7 @@ interface Routable {
   method: string;
   pattern: Pattern;
   autoHead?: boolean;
-  isMount?: boolean;
+  expressBranch?: object;
 }
 
 /** The routes of one pattern. Those for all methods come last. */
@@ -36,7 +36,7 @@ export class RouteTree<R extends Routable = Routable> {
 
   constructor(private readonly settings: MatchSettings) {}
 
-  /** Adds a route. One with the same method and pattern is returned, and keeps it out unless both are mounts. */
+  /** Adds a route. One with the same method and pattern is returned, and keeps it out unless both are `expressBranch`es. */
   add(route: R): R | undefined {
     const { segments, wild, trailingSlash } = route.pattern;
     let node = this.root;
@@ -45,7 +45,7 @@ export class RouteTree<R extends Routable = Routable> {
 
     const slot = wild ? (node.wild ??= []) : (node.exact ??= []);
     const earlier = slot.findLast(({ method }) => method === route.method);
-    if (earlier && !(earlier.isMount && route.isMount)) return earlier;
+    if (earlier && !(earlier.expressBranch && route.expressBranch)) return earlier;
     slot.splice(route.method === ALL ? slot.length : slot.filter(({ method }) => method !== ALL).length, 0, route);
     return earlier;
   }

@@ -17,7 +17,7 @@ export function addRoute(
   serve: LayerHandler,
 ): RouteEntry | undefined {
   // What an `expressBranch` holds was never in a route.
-  const guards = route.isMount ? [] : (route.actions.flatMap(functionsOf) as LayerHandler[]);
+  const guards = route.expressBranch ? [] : (route.actions.flatMap(functionsOf) as LayerHandler[]);
   const last = guards.pop();
   if (last) Object.defineProperty(Object.assign(serve, { ...last }, { ...serve }), 'name', { value: last.name });
 

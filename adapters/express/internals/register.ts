@@ -102,11 +102,11 @@ export function register(
 
 /** Routes in the order in which a request can meet them. Express only goes forward, so a mount may stand twice. */
 function inTurn({ table, rules }: Mount, routes: Route[]): Route[] {
-  if (table.mounts.length < 2 || !rules.mountsRunInOrder) return routes;
+  if (table.expressBranches.length < 2 || !rules.mountsRunInOrder) return routes;
   const toCome = new Set(routes);
   return routes.flatMap((route) => {
     toCome.delete(route);
-    const { earlier = [] } = route;
+    const earlier = route.expressBranch?.earlier ?? [];
     return earlier.some((each) => toCome.has(each)) ? [...earlier, route] : route;
   });
 }

@@ -56,7 +56,7 @@ const questions: Questions = {
 
   async routes() {
     const mount = mountOf(root);
-    if (mount && !mount.isHandler) return { routes: listRoutes(root as Source), areMounted: false };
+    if (mount && mount.kind === 'branch') return { routes: listRoutes(root as Source), areMounted: false };
     return { routes: side.coverage.routes().map(({ method, url }) => ({ method, url })), areMounted: true };
   },
 

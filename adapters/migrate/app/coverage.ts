@@ -21,9 +21,9 @@ export class Coverage {
     const routes = this.add(mount);
     // A handler may be in a route that could not be seen from outside, as behind a wrapper.
     const { path } = (native ?? {}) as Partial<NativeRoute>;
-    if (route && mount.isHandler && !routes.has(native) && !routes.has(mount))
+    if (route && mount.kind !== 'branch' && !routes.has(native) && !routes.has(mount))
       routes.set(native, { mount, key: native, method: 'ALL', url: String(path ?? '/'), isReached: true });
-    const entered = route && (mount.isHandler ? (routes.get(native) ?? routes.get(mount)) : routes.get(route));
+    const entered = route && (mount.kind !== 'branch' ? (routes.get(native) ?? routes.get(mount)) : routes.get(route));
     if (entered) entered.isReached = true;
     return entered;
   }
@@ -34,7 +34,7 @@ export class Coverage {
       const mount = mountOf(value);
       if (!mount) continue;
       const routes = this.add(mount);
-      if (!mount.isHandler) continue;
+      if (mount.kind === 'branch') continue;
       const key = route ?? mount;
       const method = route ? methodsIn(layersOf(route, value)).join(',') : 'ALL';
       routes.set(key, {
@@ -63,7 +63,7 @@ export class Coverage {
     const routes = new Map<unknown, Covered>();
     this.mounts.set(mount, routes);
     const all = mount.table.routes.list();
-    for (const { route: key, method, url, mount: owner } of mount.isHandler ? [] : routesOf(mount)) {
+    for (const { route: key, method, url, mount: owner } of mount.kind !== 'branch' ? [] : routesOf(mount)) {
       if (owner === mount) routes.set(key, { mount, key, method, url, isReached: false });
       else this.add(owner);
     }

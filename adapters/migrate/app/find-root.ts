@@ -10,7 +10,7 @@ export function findRoot(listener: unknown): unknown {
   if (mountOf(listener) || routerIn(listener) || 'lazyrouter' in Object(listener)) return listener;
   const apps = [
     ...made.apps,
-    ...[...made.mounts].filter(({ isHandler }) => !isHandler).map((mount) => ({ [MOUNT]: mount })),
+    ...[...made.mounts].filter(({ kind }) => kind === 'branch').map((mount) => ({ [MOUNT]: mount })),
   ];
   const stops = new Map(apps.map((app) => [app, walk(app).filter(({ kind }) => kind !== 'middleware')]));
   const inner = new Set(

@@ -58,7 +58,7 @@ export function walk(value: unknown, place: Place = TOP): Stop[] {
   const inside = { ...place, around: [...place.around, value] };
   const mount = mountOf(value);
   const router = routerIn(value);
-  if (mount?.isHandler) return [{ ...arborStop(place, mount.table.routes.list()[0]), kind: 'handler', key: mount }];
+  if (mount?.kind === 'handler') return [{ ...arborStop(place, mount.table.routes.list()[0]), kind: 'handler', key: mount }];
   if (mount) return walkMount(mount, inside);
   if (router) return walkRouter(router, inside);
   const isMiddleware = typeof value === 'function' && value.length < 4 && !('handle' in value);
@@ -83,7 +83,7 @@ function walkEntry(entry: Entry, router: Router, place: Place, ownMounts: Set<un
     if (route) return routeStops(route, here, needsExpress(path), used);
     const mount = mountOf(givenTo(layer));
     // The last layer of a router's own mount, whose routes are the layers before it.
-    const isMiss = mount && !mount.isHandler && ownMounts.has(mount);
+    const isMiss = mount && mount.kind === 'branch' && ownMounts.has(mount);
     return isMiss ? [missStop(here)] : walk(entry.used, here);
   });
 }
@@ -100,7 +100,7 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, us
     const mount = mountOf(handlers[at]);
     if (!mount) return handlers.length > 0 ? [old] : [];
 
-    const route = mount.isHandler
+    const route = mount.kind !== 'branch'
       ? mount.table.routes.list()[0]
       : routeOfLayer(mount, `${method} ${native.path}`, used);
     if (!route) return walk(handlers[at], place);
@@ -111,7 +111,7 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, us
       steps: place.steps.slice(0, -1),
     };
     const [earlier, later] = [handlers.slice(0, at), handlers.slice(at + 1)];
-    if (!mount.isHandler) {
+    if (mount.kind === 'branch') {
       // A patch of the router's verbs may have listed a guard before the route's own.
       const withEarlier = (stop: Stop): Stop => ({ ...stop, handlers: [...new Set([...earlier, ...stop.handlers])] });
       return treeStops(mount, route, outside, new Set()).map((stop) => (stop.key === route ? withEarlier(stop) : stop));
@@ -162,11 +162,11 @@ function treeStops(mount: Mount, route: Route, outer: Place, seen: Set<unknown>)
   // A router that is wrapped as an action sees the url whole.
   const routers = route.actions.flatMap((action) => {
     const wrapped = wrappedOf(action);
-    if (!wrapped?.holdsRouter || wrapped.isMounted || seen.has(action)) return [];
+    if (!wrapped?.holdsRouter || wrapped.stripsUrl || seen.has(action)) return [];
     seen.add(action);
     return wrapped.handlers.filter(routerIn).flatMap((handler) => walk(handler, outer));
   });
-  if (!last?.isMounted) return [...routers, own];
+  if (!last?.stripsUrl) return [...routers, own];
 
   // The actions of its branches come before the handlers of an expressBranch, as `use` would.
   const inside = below(place, route.url.replace(/\/\*\*$/, ''), step);

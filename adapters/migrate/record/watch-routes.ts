@@ -34,10 +34,10 @@ function onMount({ mount, routes, replaces }: Mounted): void {
   const site = callSite();
   if (!site) return;
   sites.set(mount, site);
-  if (mount.isMiddleware) return spool({ guard: { site } });
-  const own = mount.isHandler ? [] : routes.filter(({ route }) => !route.isMount);
+  if (mount.kind === 'middleware') return spool({ guard: { site } });
+  const own = mount.kind !== 'branch' ? [] : routes.filter(({ route }) => !route.expressBranch);
   for (const { route, method, url } of own) labels.set(route, { site, method, url });
-  const mounted = mount.isHandler ? [{ site }] : own.map(({ route }) => labels.get(route)!);
+  const mounted = mount.kind !== 'branch' ? [{ site }] : own.map(({ route }) => labels.get(route)!);
   spool({ mounted, replacedSite: replaces && sites.get(replaces) });
 }
 
@@ -51,11 +51,11 @@ function onGuard({ req, mount, holder, route }: Trace): void {
 
 function onTrace(trace: Trace): void {
   const { req, mount, holder, route, failure, hasActed } = trace;
-  if (mount.isMiddleware) return onGuard(trace);
+  if (mount.kind === 'middleware') return onGuard(trace);
   const id = requestIds.get(req);
   if (id === undefined || failure) return;
   if (hasActed) credited.add(req);
-  const entered = route && (mount.isHandler ? labelOf(mount, req.route, req.method) : labels.get(route));
+  const entered = route && (mount.kind !== 'branch' ? labelOf(mount, req.route, req.method) : labels.get(route));
   const news = entered && { routes: [entered], baseUrl: mount.outer ? '' : req.baseUrl };
   spool({ id, servedBy: credited.has(req) ? 'arbor' : holder, ...news });
 }
@@ -73,7 +73,7 @@ function labelOf(mount: Mount, native: unknown, asked = 'GET'): MovedRoute | und
 function search(holder: unknown): void {
   for (const { value, route } of functionsIn(holder, searched)) {
     const mount = (value as { [MOUNT]?: Mount })[MOUNT];
-    if (!route || !mount?.isHandler) continue;
+    if (!route || mount?.kind !== 'handler') continue;
     for (const { method = 'ALL' } of layersOf(route, value)) {
       const label = labelOf(mount, route, method.toUpperCase());
       if (label) spool({ mounted: [label] });

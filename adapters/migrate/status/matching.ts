@@ -65,5 +65,5 @@ export function differingRoutes(one: Stop, other: Stop): [Stop['via'][number], S
 /** Less than 0 if a stop is in an expressBranch that was declared before the other's sibling one, and 0 if they are none. */
 export function siblingOrder(one: Stop, other: Stop): number {
   const [a, b] = differingRoutes(one, other)?.map(({ route }) => route) ?? [];
-  return a?.isMount && b?.isMount && a.branch.parent === b.branch.parent ? a.order - b.order : 0;
+  return a?.expressBranch && b?.expressBranch && a.branch.parent === b.branch.parent ? a.order - b.order : 0;
 }

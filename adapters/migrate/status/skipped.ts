@@ -63,12 +63,12 @@ function isOldRoute(app: App, stop: Stop, moved: Stop): boolean {
 /** Whether a stop is another route of the same tree, where the more specific one is meant to win. */
 function isInSameTree(stop: Stop, moved: Stop): boolean {
   const other = differingRoutes(stop, moved)?.[0].route;
-  return other !== undefined && !other.isMount;
+  return other !== undefined && !other.expressBranch;
 }
 
 /** Whether a stop is the middleware of an expressBranch that the tree passes by for a more specific route. */
 function isGoneAround(stop: Stop, moved: Stop): boolean {
-  if (stop.kind !== 'middleware' || !differingRoutes(stop, moved)?.[0].route.isMount || siblingOrder(stop, moved) > 0)
+  if (stop.kind !== 'middleware' || !differingRoutes(stop, moved)?.[0].route.expressBranch || siblingOrder(stop, moved) > 0)
     return false;
   // What never goes on is a catch-all, and is meant to come last.
   return goesOn(stop.handlers[0]) !== 'no';
