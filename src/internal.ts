@@ -1,13 +1,13 @@
 // All that adapters may use beyond the public API. None of it is promised to users.
 
 // Mounts and steps
-export { createMount, HANDLER_OPTIONS, mountOf, routesOf, warnIfIdle, type Mount } from './pipeline/mount';
+export { createMount, HANDLER_OPTIONS, mountOf, routesOf, warnIfNoRoutes, type Mount } from './pipeline/mount';
 export { createListener, createRouteHandler, serveActions, serveBranch } from './pipeline/serve';
 export { callActions, middlewareAction } from './pipeline/call';
 export { asGuard } from './pipeline/guard';
 export type { MiddlewareStep } from './pipeline/middleware-step';
 export { logOf } from './pipeline/bundle';
-export { traces, type Mounted, type Trace } from './pipeline/trace';
+export { traceChannel, type Mounted, type Trace } from './pipeline/trace';
 export { isRealResponse, mockCall } from './testing/index';
 export { TEST_HOST, toListener } from './testing/target';
 export type { WithExtras } from './testing/test-request';
@@ -18,10 +18,10 @@ export type { BranchWith, List, Step } from './model/inline-types';
 
 // Hosts and routes
 export type { HostRequest, Next } from './express/router';
-export { SETTLED, toDictionaryMode } from './express/app';
+export { SKIPS_DICTIONARY_MODE, toDictionaryMode } from './express/app';
 export { appOf, isExpress4, isExpressApp, type ExpressApp } from './express/app';
 export type { Route } from './model/compile';
-export { allowedAt } from './express/nested-routers';
+export { allowedMethodsAt } from './express/nested-routers';
 export { expandActions, functionsOf, traitsOf, unguarded, withTraits, wrappedOf } from './model/traits';
 export { ERROR_TYPE, MOUNT, SCOPE, TREE } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';

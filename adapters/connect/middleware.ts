@@ -66,10 +66,10 @@ export class StackRun {
     const { step, stack, wasThrown } = this;
     const signal = step.readSignal(given);
     const error = errorIn(signal);
-    const mayGoOn = step.mayGoOn(error);
-    if (!mayGoOn && !error) return;
+    const mayContinue = step.mayContinue(error);
+    if (!mayContinue && !error) return;
 
-    let index = mayGoOn && (error || !signal) ? this.at + 1 : stack.length;
+    let index = mayContinue && (error || !signal) ? this.at + 1 : stack.length;
     while (index < stack.length && takesErrors(stack[index]) !== Boolean(error)) index++;
     if (index < stack.length) return this.call(index, error);
     const viaRouter = Boolean(error) && isRouter(stack[this.at]);
@@ -83,7 +83,7 @@ export class StackRun {
     let calls = 0;
     const next: Next = (signal) => this.onNext(index, signal, ++calls);
     this.at = index;
-    this.step.giveTo(next);
+    this.step.beforeEachMiddleware(next);
     try {
       if (typeof middleware !== 'function') return serveBranch(this.step, middleware, next);
       const result = (

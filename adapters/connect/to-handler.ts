@@ -19,7 +19,7 @@ import {
   shown,
   TREE,
   unguarded,
-  warnIfIdle,
+  warnIfNoRoutes,
   withTraits,
   wrappedOf,
 } from '../../src/internal';
@@ -93,7 +93,7 @@ export function toMiddleware(
   if (Array.isArray(source)) return fromActions(source, options);
   if (typeof source === 'function' && !(TREE in source)) return fromActions([source], options);
   const mount = createMount('toMiddleware', source as Source, options);
-  warnIfIdle('toMiddleware', mount);
+  warnIfNoRoutes('toMiddleware', mount);
   return createListener(mount);
 }
 

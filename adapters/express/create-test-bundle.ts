@@ -3,7 +3,7 @@ import type { Request, Response } from 'express';
 import { createTestBundle as createPlainBundle } from '../../src/index';
 import type { Bundle, BundleContext, TestBundleOptions } from '../../src/index';
 import { appOf, isExpress4, isJsonType, mediaType, toTestRequest, type WithExtras } from '../../src/internal';
-import { bringExpress } from './internals/apps';
+import { expressInitializer } from './internals/apps';
 
 /**
  * A test bundle with the `req` and `res` of your Express. `req.body` holds JSON, a form or text, as parsers leave it.
@@ -16,7 +16,7 @@ export function createTestBundle<Context extends object = BundleContext>(
 ): Bundle<Context & BundleContext, Request, Response> {
   const bundle = createPlainBundle(options) as Bundle<Context & BundleContext, Request, Response>;
   const { req, res, params } = bundle;
-  bringExpress(undefined)(req, res);
+  expressInitializer(undefined)(req, res);
   req.params = params;
   const app = appOf(req);
   req.body = parsedBody(options.body, req.headers['content-type']) ?? (app && isExpress4(app) ? {} : undefined);

@@ -4,7 +4,7 @@ import { createBranch, type Action, type BranchData, type HostAction, type Sourc
 import { badArgument, hasFields, isExpressApp } from '../../src/internal';
 import { toAction, toListedAction } from '../connect/from-middleware';
 import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/middleware';
-import { asSubApp, bringExpress } from './internals/apps';
+import { asSubApp, expressInitializer } from './internals/apps';
 
 /**
  * `fromMiddleware` for middleware that needs Express's `req` and `res`. It works on node:http and Connect too.
@@ -20,7 +20,7 @@ export function fromExpress(
 export function fromExpress(...middleware: unknown[]): Action {
   const given = flattenMiddleware('fromExpress', middleware);
   const stack = given.map((each) => asSubApp(each, { mayStay: true }));
-  return toListedAction(stack, { handlers: given, prepare: bringExpress(given[0]) });
+  return toListedAction(stack, { handlers: given, prepare: expressInitializer(given[0]) });
 }
 
 /**
@@ -37,6 +37,6 @@ export function expressBranch(url: string, ...handlers: (MiddlewareList<Request,
   const stack = given.map((each) =>
     typeof each === 'function' ? asSubApp(each, { mayStay: false }) : createBranch(each),
   );
-  const action = toAction(stack, { handlers: given, stripsUrl: true, prepare: bringExpress(given[0]) });
+  const action = toAction(stack, { handlers: given, stripsUrl: true, prepare: expressInitializer(given[0]) });
   return createBranch({ url, routes: [{ method: 'ALL', url: '/**', actions: [action] }] });
 }

@@ -1,6 +1,6 @@
 import type { Request, Response, Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
-import { badArgument, createMount, TEST_HOST, warnIfIdle } from '../../src/internal';
+import { badArgument, createMount, TEST_HOST, warnIfNoRoutes } from '../../src/internal';
 import type { BranchWith, List, Mount } from '../../src/internal';
 import { loadExpress } from './internals/apps';
 import { routerOf } from './internals/layers';
@@ -49,7 +49,7 @@ export function mount<Host>(host: Host, source: unknown, options?: MountOptions<
 
 function compileForLayers(...args: Parameters<typeof createMount>): Mount {
   const compiled = createMount(...args);
-  warnIfIdle(args[0], compiled);
+  warnIfNoRoutes(args[0], compiled);
   if (!compiled.options.before) return compiled;
   const problem = 'Express would choose the route before the "before" actions of this app. Use toMiddleware(app).';
   throw badArgument(args[0], problem);

@@ -1,4 +1,4 @@
-import { traces, type Trace } from '../../src/internal';
+import { traceChannel, type Trace } from '../../src/internal';
 import { Observation } from './observation';
 
 const observations = new WeakMap<object, Observation>();
@@ -24,10 +24,10 @@ function onTrace(message: unknown): void {
  */
 export function instrument(): () => void {
   // However often it is called, each error is reported once.
-  if (users++ === 0) traces.subscribe(onTrace);
+  if (users++ === 0) traceChannel.subscribe(onTrace);
   let isOn = true;
   return () => {
-    if (isOn && --users === 0) traces.unsubscribe(onTrace);
+    if (isOn && --users === 0) traceChannel.unsubscribe(onTrace);
     isOn = false;
   };
 }

@@ -11,7 +11,7 @@ import type { FilePart, GetBodyOptions } from './options';
 import { RequestBody } from './request-body';
 import { applySchema, checkSchemaOptions, resultOf, validateFields, validateWhole } from './validate';
 
-export { withdrawOfferedBody } from './request-body';
+export { hideReqBody } from './request-body';
 
 /** The request that a `getBody` reads, and how. */
 export interface BodySource {
@@ -20,9 +20,9 @@ export interface BodySource {
   /** Whether `req.body`, and the size limit of the parser that made it, come before the bytes. */
   trustsParser: boolean;
   /** Told of each repeated field or JSON array that is cut to its first value. */
-  onCut(field: string, isForm: boolean): void;
+  onTruncate(field: string, isForm: boolean): void;
   /** Told when a body is left unread, because the host's parsers did not take its type. */
-  onPassedOver(): void;
+  onSkippedByParser(): void;
 }
 
 const OPTION_TYPES = {
@@ -42,7 +42,7 @@ const OPTION_TYPES = {
 
 /** Reads, parses and checks a body. */
 export async function getBody(
-  { req, res, trustsParser, onCut, onPassedOver }: BodySource,
+  { req, res, trustsParser, onTruncate, onSkippedByParser }: BodySource,
   options: GetBodyOptions,
 ): Promise<unknown> {
   checkOptions('getBody', options, OPTION_TYPES);
@@ -54,9 +54,9 @@ export async function getBody(
     throw badArgument('getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   }
   // The app's validators have seen no fields of such a body, so none may come out of it.
-  const isPassedOver = trustsParser && source.wasPassedOver;
+  const isSkippedByParser = trustsParser && source.wasSkippedByParser;
   if (options.raw) {
-    const bytes = await source.raw(limit, { offers: !isPassedOver });
+    const bytes = await source.raw(limit, { offers: !isSkippedByParser });
     return multipart ? source.rawParts(bytes) : bytes;
   }
 
@@ -64,13 +64,13 @@ export async function getBody(
   let normalized: Normalized;
   try {
     const parsed =
-      isPassedOver && !multipart
-        ? withoutReading(req, onPassedOver)
+      isSkippedByParser && !multipart
+        ? withoutReading(req, onSkippedByParser)
         : await source.parse({ limit, withFiles: multipart, trustsParser });
     files = parsed.files;
     // A schema sees a JSON body whole. A form can't show that one value is a list, so its lists are named in `arrays`.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
-    const cut = schema && !isForm ? undefined : (field: string) => onCut(field, isForm);
+    const cut = schema && !isForm ? undefined : (field: string) => onTruncate(field, isForm);
     normalized = skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed, options, cut);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;

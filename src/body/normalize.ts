@@ -17,11 +17,11 @@ export interface Normalized {
 
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
-/** Applies the rules to the fields, in place. `onCut` is told of each array that is cut, and without it none is. */
+/** Applies the rules to the fields, in place. `onTruncate` is told of each array that is cut, and without it none is. */
 export function normalize(
   { value: body, files }: Parsed,
   options: GetBodyOptions,
-  onCut?: (field: string) => void,
+  onTruncate?: (field: string) => void,
 ): Normalized {
   const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
   const errors: BodyErrors = {};
@@ -37,8 +37,8 @@ export function normalize(
   for (const name of Object.keys(body)) {
     const original = body[name];
     let kept = trim ? trimmed(original) : original;
-    if (Array.isArray(kept) && onCut && !arrays.includes(name)) {
-      onCut(name);
+    if (Array.isArray(kept) && onTruncate && !arrays.includes(name)) {
+      onTruncate(name);
       kept = kept[0];
     }
     if (kept === undefined) delete body[name];

@@ -6,7 +6,7 @@ import type { BodyRequest, ParseOptions } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
-import { offerBody, replayForUploads, withdrawBody, type Offer } from './shared-body';
+import { exposeReqBody, replayForUploads, restoreReqBody, type Offer } from './shared-body';
 
 const BODY: unique symbol = Symbol.for('arbor-express.body');
 
@@ -40,7 +40,7 @@ export class RequestBody {
   }
 
   withdraw(): void {
-    if (this.offer) withdrawBody(this.req, this.offer);
+    if (this.offer) restoreReqBody(this.req, this.offer);
     this.offer = undefined;
     this.isWithdrawn = true;
   }
@@ -51,7 +51,7 @@ export class RequestBody {
   }
 
   /** Whether a parser of the host's has seen the request and left its body alone. Such a parser still makes the key. */
-  get wasPassedOver(): boolean {
+  get wasSkippedByParser(): boolean {
     const { req } = this;
     return !this.offer && 'body' in req && (req.body == null || isParsedValue(req.body)) && !this.wasParsed;
   }
@@ -77,11 +77,11 @@ export class RequestBody {
     const { req, type } = this;
     const bytes = await this.bytes(options.limit);
     if (bytes) this.share(bytes);
-    const isHosts = options.trustsParser && (this.offer?.held || this.wasParsed) && isParsedValue(req.body);
+    const fallsThroughToHost = options.trustsParser && (this.offer?.held || this.wasParsed) && isParsedValue(req.body);
     if (!bytes && !this.wasParsed) throw drained();
-    if (!bytes || (isHosts && type.format !== 'multipart')) return fromHostParse(req, type, options);
+    if (!bytes || (fallsThroughToHost && type.format !== 'multipart')) return fromHostParse(req, type, options);
     const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
-    return isHosts ? { ...parsed, value: { ...(req.body as object) } } : parsed;
+    return fallsThroughToHost ? { ...parsed, value: { ...(req.body as object) } } : parsed;
   }
 
   /** The decompressed bytes, unless the host's parser has read them and kept none. */
@@ -99,7 +99,7 @@ export class RequestBody {
   private share(bytes: Buffer): void {
     const { req } = this;
     if (!this.reader || this.offer || this.isWithdrawn || this.wasParsed) return;
-    this.offer = offerBody(req, () => this.forHost(bytes));
+    this.offer = exposeReqBody(req, () => this.forHost(bytes));
     if (this.type.format === 'multipart' && !contentEncoding(req))
       replayForUploads(req, bytes, () => !this.isWithdrawn);
   }
@@ -115,7 +115,7 @@ export class RequestBody {
 }
 
 /** Ends the `req.body` that was offered, so that the parsers further on decide what is in it. */
-export function withdrawOfferedBody(req: BodyRequest & { [BODY]?: RequestBody }): void {
+export function hideReqBody(req: BodyRequest & { [BODY]?: RequestBody }): void {
   req[BODY]?.withdraw();
 }
 

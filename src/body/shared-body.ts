@@ -41,7 +41,7 @@ const BODY_PROPERTY: PropertyDescriptor = {
 };
 
 /** Offers `req.body` to code that reads no stream. Nothing is parsed until it is read. */
-export function offerBody(req: BodyRequest, parse: () => unknown): Offer {
+export function exposeReqBody(req: BodyRequest, parse: () => unknown): Offer {
   const offer: Offer = { parse, before: req.body, hadKey: 'body' in req, held: undefined, isReplaced: false };
   // Express 4's parsers leave `{}` unread. Anything else there is the host's.
   if (!isEmpty(offer.before)) return { ...offer, held: { value: offer.before }, isReplaced: true };
@@ -51,7 +51,7 @@ export function offerBody(req: BodyRequest, parse: () => unknown): Offer {
 }
 
 /** Leaves `req.body` as it would be if it had never been offered. */
-export function withdrawBody(req: BodyRequest, { before, hadKey, held, isReplaced }: Offer): void {
+export function restoreReqBody(req: BodyRequest, { before, hadKey, held, isReplaced }: Offer): void {
   if (Object.getOwnPropertyDescriptor(req, 'body')?.get !== BODY_PROPERTY.get) return;
   delete req.body;
   if (isReplaced || hadKey) req.body = isReplaced ? held!.value : before;

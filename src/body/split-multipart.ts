@@ -31,7 +31,7 @@ async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
   await new Promise<void>((resolve, reject) => {
     // Dicer cuts long headers short in silence, so it gets more room than the check below allows.
     const config = { boundary, maxHeaderSize: 4 * MAX_PART_HEADER_BYTES, maxHeaderPairs: MAX_PART_HEADER_BYTES };
-    const onCut = (): void => reject(broken('it ends before its closing boundary'));
+    const onTruncate = (): void => reject(broken('it ends before its closing boundary'));
     new (busboy().Dicer)(config)
       .on('part', (part) => {
         // The body is written in one piece, so a throw here stops the parser and rejects.
@@ -40,12 +40,12 @@ async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
         const piece: (typeof pieces)[number] = { chunks: [] };
         pieces.push(piece);
         part.on('header', (headers) => (piece.headers = headers as Record<string, string[]>));
-        part.on('data', (chunk: Buffer) => piece.chunks.push(chunk)).on('error', onCut);
+        part.on('data', (chunk: Buffer) => piece.chunks.push(chunk)).on('error', onTruncate);
       })
       .once('trailer', (rest: Buffer) => {
         if (!/\s/.test(rest.toString('latin1', 0, 1))) throw broken('its boundary appears inside a part');
       })
-      .on('error', onCut)
+      .on('error', onTruncate)
       .on('finish', resolve)
       .end(bytes);
   });

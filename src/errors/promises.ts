@@ -5,7 +5,7 @@ import { scheduler } from 'node:timers/promises';
 export function ignore(): void {}
 
 /** Marks a promise that may never be awaited, such as one handed to an action, so that its rejection can't crash the process. */
-export function mayGoUnawaited<T>(promise: Promise<T>): Promise<T> {
+export function markAsHandled<T>(promise: Promise<T>): Promise<T> {
   promise.catch(ignore);
   return promise;
 }
@@ -16,9 +16,9 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** The result of an option's function. A promise is truthy and has no keys, so it would turn a flag on in silence. */
-export function synchronous<T>(value: T, option: string): T {
+export function requireSync<T>(value: T, option: string): T {
   if (!isThenable(value)) return value;
-  void mayGoUnawaited(Promise.resolve(value));
+  void markAsHandled(Promise.resolve(value));
   throw new TypeError(`The "${option}" option returned a promise. Do async work in middleware before the mount`);
 }
 

@@ -37,7 +37,7 @@ export function appOf(req: IncomingMessage): ExpressApp | undefined {
 }
 
 /** The key of a request that needs no help: it has had it, or was made with its app's prototype. */
-export const SETTLED: unique symbol = Symbol.for('arbor-express.settled');
+export const SKIPS_DICTIONARY_MODE: unique symbol = Symbol.for('arbor-express.settled');
 
 // V8 13, in Node 24, keeps the hidden classes of an object whose prototype was swapped.
 const PAYS = Number.parseInt(process.versions.v8) < 13;
@@ -48,11 +48,14 @@ const PAYS = Number.parseInt(process.versions.v8) < 13;
  * into a dictionary, whose class is shared. The property is put back: only the order of keys changes.
  * On Node 20 that gains `toRouter` 36%.
  */
-export function toDictionaryMode(req: IncomingMessage & { [SETTLED]?: boolean }, res: ServerResponse): void {
-  if (!PAYS || req[SETTLED]) return;
+export function toDictionaryMode(
+  req: IncomingMessage & { [SKIPS_DICTIONARY_MODE]?: boolean },
+  res: ServerResponse,
+): void {
+  if (!PAYS || req[SKIPS_DICTIONARY_MODE]) return;
   readd(req, 'httpVersion');
   readd(res, 'sendDate');
-  req[SETTLED] = true;
+  req[SKIPS_DICTIONARY_MODE] = true;
 }
 
 function readd<T extends object>(object: T, key: keyof T): void {

@@ -30,13 +30,13 @@ export type MethodName = keyof typeof SOURCES;
 const identities = new WeakMap<Method, string | false>();
 
 /** Whether `method`, which is `res[name]`, is Express's own code and no other. */
-export function isOwnMethod(res: object, name: MethodName, method: unknown): boolean {
+export function isExpressMethod(res: object, name: MethodName, method: unknown): boolean {
   const known = identities.get(method as Method);
   if (known !== undefined) return known === name;
   // Middleware makes a new wrapper for each request, which is not worth a hash.
   if (typeof method !== 'function' || Object.hasOwn(res, name)) return false;
   identities.set(method as Method, identify(method as Method));
-  return isOwnMethod(res, name, method);
+  return isExpressMethod(res, name, method);
 }
 
 function identify(method: Method): string | false {

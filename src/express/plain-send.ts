@@ -2,7 +2,7 @@
 // could tell the difference, Arbor writes the same headers and bytes directly.
 import type { ServerResponse } from 'node:http';
 import { settingsOf, type ExpressApp } from './app';
-import { isOwnMethod } from './own-methods';
+import { isExpressMethod } from './own-methods';
 import type { ExpressMethods } from './response-methods';
 
 type Sender = Pick<ExpressMethods, 'set' | 'send'>;
@@ -16,7 +16,7 @@ const WITHOUT_BODY = [204, 205, 304];
 export function isPlainJson(res: ServerResponse): boolean {
   const settings = settingsOf(res);
   if (!settings || settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
-  return isOwnMethod(res, 'json', (res as ExpressResponse).json);
+  return isExpressMethod(res, 'json', (res as ExpressResponse).json);
 }
 
 /** What `res.json` does once it has the text. `sender` stands in for a response that isn't Express's. */
@@ -31,13 +31,17 @@ export function sendJsonText(text: string | undefined, res: ServerResponse, send
 /** What Express's `res.send` does with a string. */
 export function sendText(text: string, res: ServerResponse): unknown {
   const express = res as ExpressResponse;
-  const isPlain = isOwnMethod(res, 'type', express.type) && isPlainAnswer(express);
+  const isPlain = isExpressMethod(res, 'type', express.type) && isPlainAnswer(express);
   return isPlain ? sendPlainly(express, text, HTML_TYPE) : express.send(text);
 }
 
 /** Whether no override, header or status makes the answer a special case to `res.send`. */
 function isPlainAnswer(res: ExpressResponse): boolean {
-  if (!isOwnMethod(res, 'send', res.send) || !isOwnMethod(res, 'set', res.set) || !isOwnMethod(res, 'get', res.get))
+  if (
+    !isExpressMethod(res, 'send', res.send) ||
+    !isExpressMethod(res, 'set', res.set) ||
+    !isExpressMethod(res, 'get', res.get)
+  )
     return false;
   const { headers, method } = res.req;
   const isConditional = headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;

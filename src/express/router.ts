@@ -14,10 +14,10 @@ import type { ExpressMethods } from './response-methods';
 export type Next = (error?: unknown) => void;
 
 /** What `next` is given to skip the rest of a route or router. */
-export type LeaveSignal = 'route' | 'router';
+export type SkipSignal = 'route' | 'router';
 
 /** Whether `next` was told to skip the rest of a route or router, which is not an error. */
-export function isLeaveSignal(signal: unknown): signal is LeaveSignal {
+export function isSkipSignal(signal: unknown): signal is SkipSignal {
   return signal === 'route' || signal === 'router';
 }
 
@@ -62,12 +62,12 @@ export function isNextOfRoute(next: Next | undefined, route: unknown): boolean {
 const ORIGIN = /^[^/?]+:\/\/[^/?]*(?=\/)/;
 
 /** Takes the first `length` characters of the path off the url, as `app.use` does. Returns a function that undoes it. */
-export function stripMountPath(req: HostRequest, path: string, length: number, keepsOrigin: boolean): () => void {
+export function stripMountPath(req: HostRequest, path: string, length: number, keepsUrlOrigin: boolean): () => void {
   const { url = '', baseUrl = '', params } = req;
   // Express 4 takes one slash of a doubled pair with the mount path, so a guard inside sees `//admin` as `/admin`.
   const app = length > 0 && path.startsWith('//', length) ? appOf(req) : undefined;
   const end = app && isExpress4(app) ? length + 1 : length;
-  const origin = (keepsOrigin && url[0] !== '/' && ORIGIN.exec(url)?.[0]) || '';
+  const origin = (keepsUrlOrigin && url[0] !== '/' && ORIGIN.exec(url)?.[0]) || '';
   const innerUrl = (origin + path.slice(end) || '/') + (parseurl(req)?.search ?? '');
   const { wild, ...mountParams } = params ?? {};
   req.url = innerUrl;
@@ -84,7 +84,7 @@ export function stripMountPath(req: HostRequest, path: string, length: number, k
 }
 
 /** What a router answers to OPTIONS at a url that has routes. The two majors spell it differently. */
-export function sendOptionsAnswer(req: IncomingMessage, res: ServerResponse, methods: readonly string[]): void {
+export function sendAutomaticOptions(req: IncomingMessage, res: ServerResponse, methods: readonly string[]): void {
   if (isExpress4(appOf(req)!)) {
     const list = methods.join(',');
     return void (res.setHeader('Allow', list) as ServerResponse & ExpressMethods).send(list);
@@ -95,7 +95,7 @@ export function sendOptionsAnswer(req: IncomingMessage, res: ServerResponse, met
 }
 
 /** What an app answers when nothing else has: its 404, or its page for an error. */
-export function sendLastAnswer(req: IncomingMessage, res: ServerResponse, error: unknown): void {
+export function sendFinalHandlerPage(req: IncomingMessage, res: ServerResponse, error: unknown): void {
   const app = appOf(req)!;
   // Express sets these once the request has been read, where a throw would end the process.
   const { status, statusCode, headers } = (error ?? {}) as Partial<ServerEx> & { status?: unknown };

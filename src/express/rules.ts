@@ -4,7 +4,7 @@ import { Ex } from '../errors/ex';
 import { unknownToEx, viewAsEx } from '../errors/unknown-to-ex';
 import type { Route } from '../model/compile';
 import { wrappedOf } from '../model/traits';
-import type { BrokenParam } from '../routing/path';
+import type { MalformedParam } from '../routing/path';
 import { ALL } from '../routing/route-tree';
 import { appOf } from './app';
 import type { HostRequest, Next } from './router';
@@ -19,40 +19,40 @@ interface HostFacts {
 /** The default. A route answers its request, or gives it back to the host as if it had never matched. */
 export const arborRules = {
   /** Whether a body with no type gets one, and a url with an OPTIONS route its CORS headers. */
-  addsDefaults: true,
+  addsDefaultHeaders: true,
   /** Whether the app's body parsers decide what the body is. */
   trustsParsers: false,
   /** Whether sibling `expressBranch`es take a request in the order of their declaration, or only the most specific does. */
-  mountsRunInOrder: false,
+  runsExpressBranchesInOrder: false,
   /** Whether a url in absolute form keeps its origin below a mount path. */
-  keepsOrigin: false,
+  keepsUrlOrigin: false,
   /** Whether actions find `req.params` and `req.route` also on a host that isn't Express. */
   alwaysSetsReqRoute: false,
   /** Whether a returned value is sent through `res.json` or `res.send`, where the response has those. */
-  sendsByExpress: false,
+  sendsThroughExpress: false,
   /** Whether middleware's `next()` counts once the response has been sent. */
-  goesOnAfterAnswer: false,
+  continuesAfterResponse: false,
   /** Whether it counts once the client has disconnected. A write or an unlock may be waiting behind a guard. */
-  goesOnAfterHangUp: false,
+  continuesAfterDisconnect: false,
   /** Whether a `next()` from a route's last action passes the request on, or ends the response. */
-  lastNextLeaves: false,
+  lastNextFallsThrough: false,
   /** Whether a request that leaves its route goes to the next one that matches, or to the host. */
   triesNextRoute: false,
   /** Whether the status, headers and `req.route` are put back for the host, or go on with the request. */
-  undoesRoute: true,
+  restoresHeadersForHost: true,
   /** Whether an error is still passed along once the headers have been sent. */
   handlesLateErrors: false,
   /** Whether error middleware is an error handler like any other: it gets a `ServerEx`, its status and the route's params. */
   treatsErrorMiddlewareAsHandler: true,
   /** Whether a throw in error middleware passes the error on, as its `next(err)` does, or is fatal. */
-  throwDeclines: false,
+  throwGoesToNextErrorHandler: false,
   /** What the error handlers get for a thrown value. */
   toEx: unknownToEx,
 
   /** Whether a route takes a path whose `/**` part has a malformed escape. `ALL` stands for `app.use`, which does. */
-  takesBrokenRest: ({ method }: Route): boolean => method === ALL,
+  allowsMalformedWildcard: ({ method }: Route): boolean => method === ALL,
   /** The error for a param with a malformed escape. */
-  brokenParam: (_req: HostRequest, { name }: BrokenParam): Error =>
+  malformedParamError: (_req: HostRequest, { name }: MalformedParam): Error =>
     Ex.BadRequest(`The param "${name}" has a broken percent-escape`),
   /** Whether OPTIONS gets an answer at a url that has only other routes. */
   answersOptions: (_host: HostFacts): boolean => false,
@@ -67,31 +67,31 @@ export type Rules = typeof arborRules;
 
 /** `compat`. Express does the work wherever it can, and what needs an Express app has no effect without one. */
 export const expressRules: Rules = {
-  addsDefaults: false,
+  addsDefaultHeaders: false,
   trustsParsers: true,
-  mountsRunInOrder: true,
-  keepsOrigin: true,
+  runsExpressBranchesInOrder: true,
+  keepsUrlOrigin: true,
   alwaysSetsReqRoute: true,
-  sendsByExpress: true,
-  goesOnAfterAnswer: true,
-  goesOnAfterHangUp: true,
-  lastNextLeaves: true,
+  sendsThroughExpress: true,
+  continuesAfterResponse: true,
+  continuesAfterDisconnect: true,
+  lastNextFallsThrough: true,
   triesNextRoute: true,
-  undoesRoute: false,
+  restoresHeadersForHost: false,
   handlesLateErrors: true,
   treatsErrorMiddlewareAsHandler: false,
-  throwDeclines: true,
+  throwGoesToNextErrorHandler: true,
   toEx: viewAsEx,
 
   // `app.use` doesn't decode the rest of the path, but `app.all` does.
-  takesBrokenRest({ method, actions }) {
+  allowsMalformedWildcard({ method, actions }) {
     const last = method === ALL ? wrappedOf(actions.at(-1)) : undefined;
     return Boolean(last?.stripsUrl || last?.holdsRouter);
   },
-  brokenParam: (req, param) =>
+  malformedParamError: (req, param) =>
     appOf(req)
       ? Object.assign(new URIError(`Failed to decode param '${param.value}'`), { status: 400, statusCode: 400 })
-      : arborRules.brokenParam(req, param),
+      : arborRules.malformedParamError(req, param),
   // A route of Express's own has a router that gives the answer.
   answersOptions: (host) => !host.matchesRoutes && appOf(host.req) !== undefined,
   rejection: (reason) => reason || new Error('Rejected promise'),

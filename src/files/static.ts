@@ -1,7 +1,7 @@
 import { validateHeaderValue, type IncomingMessage, type ServerResponse } from 'node:http';
 import { basename, dirname, extname } from 'node:path';
 import { Ex } from '../errors/ex';
-import { mayGoUnawaited } from '../errors/promises';
+import { markAsHandled } from '../errors/promises';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { onFirstUse } from '../http/on-first-use';
 import type { Action } from '../model/tree';
@@ -41,7 +41,7 @@ export function sendFile(
   const path = resolveLocation(location);
   const given = typeof location === 'string' ? location.slice(path === location ? process.cwd().length : 0) : '';
   const isRefused = given.split(/[\\/]/).some((name) => name !== '.' && isForbiddenName(name));
-  return mayGoUnawaited(isRefused ? Promise.reject(Ex.NotFound()) : sendOne(req, res, path, contentType));
+  return markAsHandled(isRefused ? Promise.reject(Ex.NotFound()) : sendOne(req, res, path, contentType));
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import send from 'send';
 import { Ex } from '../errors/ex';
-import { invalidStatus, rememberHead } from '../http/head';
+import { invalidStatus, saveHeaders } from '../http/head';
 import { fileError } from './find-file';
 
 type SendError = Error & { status: number; headers?: Record<string, string> };
@@ -21,7 +21,7 @@ export function streamFile(
     const invalid = invalidStatus(res);
     if (invalid) return reject(invalid);
     res.once('close', resolve);
-    const restoreHead = rememberHead(res);
+    const restoreHeaders = saveHeaders(res);
 
     send(req, path, options)
       .on('directory', () => reject(Ex.NotFound()))
@@ -33,7 +33,7 @@ export function streamFile(
       })
       .on('error', (error: SendError) => {
         // The error handler is chosen by the type that the actions set, and its answer must not be cached as the file.
-        restoreHead(['Content-Type', 'Cache-Control', 'Accept-Ranges']);
+        restoreHeaders(['Content-Type', 'Cache-Control', 'Accept-Ranges']);
         reject(
           'code' in error ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }),
         );

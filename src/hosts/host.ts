@@ -2,16 +2,16 @@
 // what the host has put on the request and how to give the request back.
 import type { ServerResponse } from 'node:http';
 import { toDictionaryMode } from '../express/app';
-import { expressRoute, isLeaveSignal, isNextOfRoute } from '../express/router';
-import type { ExpressRoute, HostRequest, LeaveSignal, Next } from '../express/router';
-import { rememberHead, type RestoreHead } from '../http/head';
+import { expressRoute, isNextOfRoute, isSkipSignal } from '../express/router';
+import type { ExpressRoute, HostRequest, Next, SkipSignal } from '../express/router';
+import { saveHeaders, type RestoreHeaders } from '../http/head';
 import type { Params, RouteLabel } from '../model/bundle';
-import type { Route, Table } from '../model/compile';
-import { readParams, type BrokenParam } from '../routing/path';
+import type { Route, RouteTable } from '../model/compile';
+import { readParams, type MalformedParam } from '../routing/path';
 import { ALL } from '../routing/route-tree';
 
 /** The error for a guard that would skip a route where there is none. The request would go on as if it had passed. */
-export function nothingToLeave(signal: LeaveSignal): Error {
+export function nothingToSkipError(signal: SkipSignal): Error {
   return new TypeError(
     `A guard refused with next('${signal}') outside a ${signal}, where Express would let the request go on. ` +
       `A wrapper or tracer that replaces "next" also hides the ${signal}. Throw, or return an answer`,
@@ -34,16 +34,16 @@ export class Host {
   /** The request target, mount path included. */
   readonly target: string;
   /** These as the host handed them over. */
-  protected readonly given: Pick<HostRequest, 'params' | 'route' | 'next'>;
+  protected readonly original: Pick<HostRequest, 'params' | 'route' | 'next'>;
   private shownParams: Params | undefined;
-  private restoreHead: RestoreHead | undefined;
+  private restoreHeaders: RestoreHeaders | undefined;
 
   constructor(req: HostRequest, res: ServerResponse, next: Next | undefined) {
     this.req = req;
     this.res = this.resForActions = res;
     this.next = next;
     this.target = req.originalUrl ?? req.url ?? '/';
-    this.given = { params: req.params, route: req.route, next: req.next };
+    this.original = { params: req.params, route: req.route, next: req.next };
     if (this.isExpress) toDictionaryMode(req, res);
   }
 
@@ -59,12 +59,12 @@ export class Host {
 
   /** The params that the request came with. */
   params(): Params {
-    return Object.assign({}, this.given.params);
+    return Object.assign({}, this.original.params);
   }
 
   /** Adds a route's own params, or gives the one that has a broken escape. */
-  readParams(params: Params, route: Route, path: string, keepsBrokenRest: boolean): BrokenParam | undefined {
-    return readParams(route.pattern, path, params, keepsBrokenRest);
+  readParams(params: Params, route: Route, path: string, allowsMalformedWildcard: boolean): MalformedParam | undefined {
+    return readParams(route.pattern, path, params, allowsMalformedWildcard);
   }
 
   /** For `bundle.route`. */
@@ -73,12 +73,12 @@ export class Host {
   }
 
   /** For `bundle.methods`. */
-  methods({ routes }: Table, path: string): string[] {
+  methods({ routes }: RouteTable, path: string): string[] {
     return routes.methods(path);
   }
 
   /** Tells middleware which route was matched. */
-  show(route: Route | undefined, params: Params): void {
+  exposeRoute(route: Route | undefined, params: Params): void {
     this.req.params = this.shownParams = params;
     if (route && !this.matchesRoutes) this.req.route = expressRoute(route);
   }
@@ -90,26 +90,26 @@ export class Host {
   }
 
   /** Takes the failures of `res.render`, `res.sendFile` and `res.format`, which Express sends to `req.next`. */
-  claimNext(next: Next): void {
+  setReqNext(next: Next): void {
     if (this.isExpress) this.req.next = next;
   }
 
   /** Notes the status and headers, for `restore`. */
-  remember(): void {
-    if (this.next) this.restoreHead = rememberHead(this.res);
+  saveHeaders(): void {
+    if (this.next) this.restoreHeaders = saveHeaders(this.res);
   }
 
   /** Undoes what was done since to the status and to these headers. With no names, no sign of a route is left. */
-  restore(names?: string[]): void {
-    if (!names) this.req.route = this.given.route;
-    this.restoreHead?.(names);
+  restoreForHost(names?: string[]): void {
+    if (!names) this.req.route = this.original.route;
+    this.restoreHeaders?.(names);
   }
 
   /** Gives the request back, with an error, a signal or nothing. Only a route of Express's knows the signals. */
-  handBack(given: unknown): void {
-    this.req.params = this.given.params;
-    this.req.next = this.given.next;
-    this.next?.(isLeaveSignal(given) && !(this.matchesRoutes && this.isExpress) ? undefined : given);
+  returnToHost(given: unknown): void {
+    this.req.params = this.original.params;
+    this.req.next = this.original.next;
+    this.next?.(isSkipSignal(given) && !(this.matchesRoutes && this.isExpress) ? undefined : given);
   }
 }
 
@@ -122,12 +122,17 @@ export class LayerHost extends Host {
     return true;
   }
 
-  override readParams(params: Params, route: Route, path: string, keepsBrokenRest: boolean): BrokenParam | undefined {
+  override readParams(
+    params: Params,
+    route: Route,
+    path: string,
+    allowsMalformedWildcard: boolean,
+  ): MalformedParam | undefined {
     // Express has read them, unless one has a broken escape.
     const { segments, wild } = route.pattern;
     if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))
       return undefined;
-    const broken = super.readParams(params, route, path, keepsBrokenRest);
+    const broken = super.readParams(params, route, path, allowsMalformedWildcard);
     // What `router.param` callbacks changed stands.
     if (!broken) Object.assign(params, this.req.params, wild && { wild: params.wild });
     // They run despite a broken rest of the path, but not a broken param.
@@ -146,20 +151,20 @@ export class HandlerHost extends LayerHost {
   }
 
   /** Params that an action has replaced go on to the rest of the route, as those of Express's middleware do. */
-  override handBack(given: unknown): void {
-    if (this.isExpress) this.given.params = this.req.params;
-    super.handBack(given);
+  override returnToHost(given: unknown): void {
+    if (this.isExpress) this.original.params = this.req.params;
+    super.returnToHost(given);
   }
 
   override label(): RouteLabel | undefined {
-    const { path, methods } = (this.given.route ?? {}) as Partial<ExpressRoute>;
+    const { path, methods } = (this.original.route ?? {}) as Partial<ExpressRoute>;
     const { method = 'GET' } = this.req;
     const own = [method, method === 'HEAD' ? 'GET' : method].find((each) => methods?.[each.toLowerCase()]);
     return methods && { method: own ?? ALL, url: String(path) };
   }
 
   override methods(): string[] {
-    const names = Object.keys((this.given.route as Partial<ExpressRoute> | undefined)?.methods ?? {});
+    const names = Object.keys((this.original.route as Partial<ExpressRoute> | undefined)?.methods ?? {});
     const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
     return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
   }
@@ -168,15 +173,15 @@ export class HandlerHost extends LayerHost {
 /** Whatever has called actions that stand as middleware: a route, or a `use`. */
 export class MiddlewareHost extends HandlerHost {
   private get isInRoute(): boolean {
-    return isNextOfRoute(this.next, this.given.route);
+    return isNextOfRoute(this.next, this.original.route);
   }
 
   override label(): RouteLabel | undefined {
     return this.isInRoute ? super.label() : undefined;
   }
 
-  override handBack(given: unknown): void {
-    const wouldGoOn = isLeaveSignal(given) && !(this.isExpress && (given === 'router' || this.isInRoute));
-    super.handBack(wouldGoOn ? nothingToLeave(given) : given);
+  override returnToHost(given: unknown): void {
+    const wouldGoOn = isSkipSignal(given) && !(this.isExpress && (given === 'router' || this.isInRoute));
+    super.returnToHost(wouldGoOn ? nothingToSkipError(given) : given);
   }
 }

@@ -80,12 +80,12 @@ export function createCookies(
         );
       }
       const text = options.signed ? `s:${sign(String(value), secrets()[0])}` : String(value);
-      append(res, name, text, options);
+      appendSetCookie(res, name, text, options);
       if (Number(options.maxAge) > LONGEST_LIFE) onLongLife(name, Number(options.maxAge));
       changed.set(name, text);
     },
     remove(name, options) {
-      append(res, name, '', { ...options, maxAge: 0, expires: new Date(0) });
+      appendSetCookie(res, name, '', { ...options, maxAge: 0, expires: new Date(0) });
       changed.set(name, undefined);
     },
   };
@@ -107,7 +107,7 @@ function hasText(value: unknown): boolean {
   return typeof value !== 'object' || ownText(value) !== undefined;
 }
 
-function append(res: ServerResponse, name: string, value: string, options: CookieOptions): void {
+function appendSetCookie(res: ServerResponse, name: string, value: string, options: CookieOptions): void {
   const { maxAge, expires, path, sameSite, partitioned } = options;
   // Browsers drop each of these unless it is Secure.
   const needsSecure = partitioned || /^none$/i.test(String(sameSite)) || /^__(?:secure|host)-/i.test(name);

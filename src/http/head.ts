@@ -2,10 +2,10 @@
 import type { ServerResponse } from 'node:http';
 
 /** Gives a response an earlier status again, and the headers of these names, or else all. */
-export type RestoreHead = (names?: string[]) => void;
+export type RestoreHeaders = (names?: string[]) => void;
 
 /** Notes the status and headers, so that work which fails or is given up can be undone. */
-export function rememberHead(res: ServerResponse): RestoreHead {
+export function saveHeaders(res: ServerResponse): RestoreHeaders {
   const { statusCode } = res;
   const headers = res.getHeaders();
   // `appendHeader` adds to this list in place.
@@ -27,7 +27,7 @@ export function removeHeaders(res: ServerResponse, names: readonly string[]): vo
 }
 
 /** Sets the reason phrase. HTTP/2 has none, and warns of any use of it. */
-export function setPhrase(res: ServerResponse, phrase: string): void {
+export function setStatusMessage(res: ServerResponse, phrase: string): void {
   if (res.req?.httpVersionMajor !== 2) res.statusMessage = phrase;
 }
 

@@ -3,7 +3,7 @@ import { setupError, shown } from '../errors/setup-error';
 import { checkUrl, joinUrls, parsePattern, type Pattern } from '../routing/pattern';
 import { ALL } from '../routing/route-tree';
 import { traitsOf } from './traits';
-import { currentOf, type BranchData, type RouteData } from './tree';
+import { resolveTree, type BranchData, type RouteData } from './tree';
 
 const BRANCH_KEYS = ['url', 'actions', 'routes', 'branches', 'renderers', 'errorHandlers', 'logger', 'autoHead'];
 const ROUTE_KEYS = ['method', 'url', 'actions', 'logger', 'autoHead'];
@@ -49,7 +49,7 @@ export function checkRoute(route: RouteData, base: string): { method: string; ur
 
 /** Checks a renderer or an error handler. */
 export function checkHandler(given: unknown, where: string): void {
-  const handler = currentOf(given);
+  const handler = resolveTree(given);
   checkKeys(handler, HANDLER_KEYS, where);
   const { contentType, action } = handler as Record<string, unknown>;
   if (typeof contentType !== 'string' || !CONTENT_TYPE.test(contentType)) {

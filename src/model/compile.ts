@@ -1,15 +1,15 @@
 import { setupError } from '../errors/setup-error';
-import { doubtAbout, overlap, type Pattern } from '../routing/pattern';
+import { overlap, patternWarning, type Pattern } from '../routing/pattern';
 import { RouteTree, type MatchSettings } from '../routing/route-tree';
-import { typed, type Typed } from './by-type';
+import { withMediaRanges, type Typed } from './by-type';
 import { checkBranch, checkRoute } from './check';
 import { Log } from './logger';
 import { expandActions, traitsOf, wrappedOf } from './traits';
-import { currentOf, ERROR_TYPE, hasBefore } from './tree';
+import { ERROR_TYPE, hasBefore, resolveTree } from './tree';
 import type { Action, BranchData, ErrorHandlerData, RendererData, Source } from './tree';
 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
-export interface Plan {
+export interface BranchScope {
   actions: readonly Action[];
   /** Its own first, and then those of each branch around it. */
   renderers: readonly Typed<RendererData>[];
@@ -19,16 +19,16 @@ export interface Plan {
   /** The Content-Type of the built-in error handler. */
   errorType: string;
   /** The branch around a branch. */
-  parent?: Plan;
+  parent?: BranchScope;
 }
 
 /** A route with everything that it inherits. */
-export interface Route extends Plan {
+export interface Route extends BranchScope {
   method: string;
   url: string;
   pattern: Pattern;
   /** The branch that lists it, and that branch's whole url. */
-  branch: Plan;
+  branch: BranchScope;
   base: string;
   /** Its place in the order of declaration. */
   order: number;
@@ -47,10 +47,10 @@ interface ExpressBranch {
 }
 
 /** A compiled tree. */
-export interface Table {
+export interface RouteTable {
   routes: RouteTree<Route>;
   /** Runs a request that has no route. */
-  root: Plan;
+  root: BranchScope;
   hasOptionsRoute: boolean;
   /** Every log that a request can end with. */
   logs: Log[];
@@ -63,16 +63,16 @@ export interface Table {
 const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
 
 /** Checks a tree and flattens it into routes. A tree that is mounted in a route has that one's renderers and loggers. */
-export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: Plan): Table {
+export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: BranchScope): RouteTable {
   const routes = new RouteTree<Route>(settings);
-  const warnings: Table['warnings'] = [];
+  const warnings: RouteTable['warnings'] = [];
   const expressBranches: Route[] = [];
   const logs = new Set<Log>();
   let hasOptionsRoute = false;
   let count = 0;
 
-  function addRoutes(branch: BranchData, base: string, plan: Plan): void {
-    for (const data of (branch.routes ?? []).map(currentOf)) {
+  function addRoutes(branch: BranchData, base: string, plan: BranchScope): void {
+    for (const data of (branch.routes ?? []).map(resolveTree)) {
       const { method, url, pattern } = checkRoute(data, base);
       const route: Route = {
         actions: plan.actions.concat(expandActions(data.actions), traitsOf(data.actions?.at(-1)).atEnd ?? []),
@@ -103,12 +103,12 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       const doubt =
         earlier && !sharesUrl
           ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.`
-          : doubtAbout(pattern);
+          : patternWarning(pattern);
       if (doubt) warnings.push({ log: route.log, message: `Route ${method} ${url}: ${doubt}` });
     }
   }
 
-  function addBranch(child: Source, base: string, parent: Plan, ancestors: Source[]): Plan {
+  function addBranch(child: Source, base: string, parent: BranchScope, ancestors: Source[]): BranchScope {
     if (ancestors.includes(child)) {
       throw setupError('ARBOR_BAD_TREE', `Branch ${base}`, 'it contains itself. Remove it from its own "branches".');
     }
@@ -116,12 +116,12 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       const problem = 'the "before" actions of an app would not run inside a branch. Move them to the outer app.';
       throw setupError('ARBOR_BAD_TREE', `Branch ${base}`, problem);
     }
-    const branch = currentOf(child as BranchData);
+    const branch = resolveTree(child as BranchData);
     const url = checkBranch(branch, base);
-    const plan: Plan = {
+    const plan: BranchScope = {
       actions: parent.actions.concat(expandActions(branch.actions)),
-      renderers: [...typed(branch.renderers ?? [], url, settings), ...parent.renderers],
-      errorHandlers: [...typed(branch.errorHandlers ?? [], url, settings), ...parent.errorHandlers],
+      renderers: [...withMediaRanges(branch.renderers ?? [], url, settings), ...parent.renderers],
+      errorHandlers: [...withMediaRanges(branch.errorHandlers ?? [], url, settings), ...parent.errorHandlers],
       log: parent.log.extend(branch.logger),
       autoHead: branch.autoHead ?? parent.autoHead,
       errorType: branch[ERROR_TYPE] ?? parent.errorType,
@@ -133,7 +133,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
     return plan;
   }
 
-  const top: Plan = {
+  const top: BranchScope = {
     actions: [],
     renderers: outer?.renderers ?? [],
     errorHandlers: [],

@@ -5,7 +5,7 @@ import type { Bundle, BundleContext } from './bundle';
 import { checkAction, checkHandler, checkRoute } from './check';
 import { compile } from './compile';
 import type { AddedBy, Adding, BranchWith, BundleBehind, List, ReadingBranch, Step } from './inline-types';
-import { currentOf } from './tree';
+import { resolveTree } from './tree';
 import type { Action, BranchData, ErrorHandlerData, ParamNames, RendererData, RouteData } from './tree';
 
 /**
@@ -29,7 +29,7 @@ export function createBranch(given: unknown): BranchData {
  * createRoute({ method: 'GET', url: '/:name', actions: [({ params }) => params.name.toUpperCase()] });
  */
 export function createRoute<Url extends string = string>(route: RouteData<Url>): RouteData {
-  checkRoute(currentOf(route as RouteData), '/');
+  checkRoute(resolveTree(route as RouteData), '/');
   return route as RouteData;
 }
 

@@ -1,6 +1,6 @@
 import { format } from 'node:util';
 import { isError } from '../errors/ex';
-import { ignore, mayGoUnawaited } from '../errors/promises';
+import { ignore, markAsHandled } from '../errors/promises';
 
 /** One method of a logger. */
 export type LoggerFn = (...args: unknown[]) => void;
@@ -74,7 +74,7 @@ export class Log {
     try {
       const owner = this.owner(level);
       const result = owner ? owner[level](...args) : fallback(...args);
-      if (result) void mayGoUnawaited(Promise.resolve(result));
+      if (result) void markAsHandled(Promise.resolve(result));
     } catch {
       // A broken logger must not cost a client its answer, and there is nowhere left to report it.
     }

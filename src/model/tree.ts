@@ -116,7 +116,7 @@ export interface TreeHolder {
 export type Source = BranchData | TreeHolder;
 
 /** A branch, route, renderer or error handler in the current model. */
-export function currentOf<Piece>(piece: Piece): Piece {
+export function resolveTree<Piece>(piece: Piece): Piece {
   return (piece as { [TREE]?(): Piece } | undefined)?.[TREE]?.() ?? piece;
 }
 

@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodySource } from '../body/get-body';
 import type { GetBody, GetBodyOptions } from '../body/options';
 import { define } from '../errors/define';
-import { mayGoUnawaited } from '../errors/promises';
+import { markAsHandled } from '../errors/promises';
 import { forwardedHost } from '../express/app';
 import type { Cookies } from '../http/cookies';
 import { onFirstUse } from '../http/on-first-use';
@@ -12,7 +12,7 @@ import type { Bundle, BundleContext, Params, RouteLabel } from '../model/bundle'
 import type { Log } from '../model/logger';
 import type { Exchange } from './exchange';
 import { wholeUrl } from './mount';
-import { warnOfCut, warnOfLongCookie, warnOfPassedOver } from './warnings';
+import { warnOfLongCookie, warnOfSkippedBody, warnOfTruncation } from './warnings';
 
 // Registered, so that an action from a second copy of this package, as test runners load, finds it too.
 const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
@@ -41,19 +41,19 @@ export class RequestBundle implements Bundle {
   }
 
   get url(): URL {
-    const { built, host } = this[EXCHANGE];
-    return (built.url ??= requestUrl(host.req, host.target, forwardedHost(host.req)));
+    const { bundleCache, host } = this[EXCHANGE];
+    return (bundleCache.url ??= requestUrl(host.req, host.target, forwardedHost(host.req)));
   }
 
   get methods(): string[] {
-    const { built, host, mount, path } = this[EXCHANGE];
-    return (built.methods ??= host.methods(mount.table, path));
+    const { bundleCache, host, mount, path } = this[EXCHANGE];
+    return (bundleCache.methods ??= host.methods(mount.table, path));
   }
 
   get cookies(): Cookies {
     const exchange = this[EXCHANGE];
     const { req, res } = exchange.watchHeaders();
-    return (exchange.built.cookies ??= cookieJar().createCookies(req, res, {
+    return (exchange.bundleCache.cookies ??= cookieJar().createCookies(req, res, {
       changed: (exchange.state.cookies ??= new Map()),
       secret: exchange.cookieSecret,
       onLongLife: (name, maxAge) => warnOfLongCookie(exchange, name, maxAge),
@@ -61,22 +61,22 @@ export class RequestBundle implements Bundle {
   }
 
   get getBody(): GetBody {
-    return (this[EXCHANGE].built.getBody ??= createGetBody(this[EXCHANGE]));
+    return (this[EXCHANGE].bundleCache.getBody ??= createGetBody(this[EXCHANGE]));
   }
 
   get query(): Query {
-    const { built, host } = this[EXCHANGE];
-    return host.req.query ?? (built.query ??= flatQuery(host.req));
+    const { bundleCache, host } = this[EXCHANGE];
+    return host.req.query ?? (bundleCache.query ??= flatQuery(host.req));
   }
 
   get route(): RouteLabel | undefined {
-    const { built, host, mount, route } = this[EXCHANGE];
-    return route && (built.route ??= host.label({ method: route.method, url: wholeUrl(mount, route.url) }));
+    const { bundleCache, host, mount, route } = this[EXCHANGE];
+    return route && (bundleCache.route ??= host.label({ method: route.method, url: wholeUrl(mount, route.url) }));
   }
 
   get signal(): AbortSignal {
-    const { built, host } = this[EXCHANGE];
-    return (built.signal ??= hangUpSignal(host.res));
+    const { bundleCache, host } = this[EXCHANGE];
+    return (bundleCache.signal ??= disconnectSignal(host.res));
   }
 }
 
@@ -85,10 +85,10 @@ function createGetBody(exchange: Exchange): GetBody {
     req: exchange.host.req,
     res: exchange.host.res,
     trustsParser: exchange.rules.trustsParsers,
-    onCut: (field, isForm) => warnOfCut(exchange, field, isForm),
-    onPassedOver: () => warnOfPassedOver(exchange),
+    onTruncate: (field, isForm) => warnOfTruncation(exchange, field, isForm),
+    onSkippedByParser: () => warnOfSkippedBody(exchange),
   };
-  return ((options: GetBodyOptions = {}) => mayGoUnawaited(bodyReader().getBody(source, options))) as GetBody;
+  return ((options: GetBodyOptions = {}) => markAsHandled(bodyReader().getBody(source, options))) as GetBody;
 }
 
 const COPIED = ['req', 'res', 'url', 'methods', 'cookies', 'getBody'];
@@ -114,25 +114,25 @@ const SPREADABLE: ProxyHandler<RequestBundle> = {
 };
 
 /** A bundle as actions get it. The pipeline writes past the proxy, which gains 7% on node:http. */
-export function spreadable(bundle: RequestBundle): Bundle {
+export function withSpreadSupport(bundle: RequestBundle): Bundle {
   return new Proxy(bundle, SPREADABLE);
 }
 
 /** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
-export function endOfferedBody({ built, host, rules }: Exchange): void {
-  if (rules.trustsParsers && built.getBody) bodyReader().withdrawOfferedBody(host.req);
+export function hideReqBodyFromHost({ bundleCache, host, rules }: Exchange): void {
+  if (rules.trustsParsers && bundleCache.getBody) bodyReader().hideReqBody(host.req);
 }
 
 /** Drops what a bundle has built from a route or url that the request no longer has. */
-export function forgetRoute(exchange: Exchange): void {
-  const { built } = exchange;
-  built.methods = built.query = built.route = undefined;
-  endOfferedBody(exchange);
+export function clearRouteCache(exchange: Exchange): void {
+  const { bundleCache } = exchange;
+  bundleCache.methods = bundleCache.query = bundleCache.route = undefined;
+  hideReqBodyFromHost(exchange);
 }
 
 /** The loggers of the route that a bundle belongs to. */
 export function logOf(bundle: Bundle): Log {
-  return exchangeOf(bundle).plan.log;
+  return exchangeOf(bundle).scope.log;
 }
 
 /** The exchange behind a bundle or a spread of one. A bundle that a test has made by hand has none. */
@@ -150,7 +150,7 @@ export function exchangeOf(bundle: Bundle): Exchange {
 }
 
 /** A signal that fires if the client goes away before the response has ended. */
-function hangUpSignal(res: ServerResponse): AbortSignal {
+function disconnectSignal(res: ServerResponse): AbortSignal {
   const controller = new AbortController();
   const onClose = (): void => void (res.writableEnded || controller.abort());
   if (res.destroyed) onClose();

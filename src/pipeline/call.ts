@@ -1,7 +1,7 @@
 // The user's own function may call a guard, middleware or a handler, as a wrapper such as `withLog(action)` does.
 // Each then runs as the same step as in a list of actions, and the caller gets its outcome.
 import { AsyncResource } from 'node:async_hooks';
-import { isThenable, mayGoUnawaited } from '../errors/promises';
+import { isThenable, markAsHandled } from '../errors/promises';
 import type { Bundle } from '../model/bundle';
 import { traitsOf, unguarded, withTraits, wrappedOf } from '../model/traits';
 import type { Action } from '../model/tree';
@@ -9,14 +9,14 @@ import { Reply } from '../response/reply';
 import { exchangeOf, findExchange } from './bundle';
 import type { Exchange } from './exchange';
 import { hasPassed } from './guard-step';
-import { MiddlewareStep, type Stack } from './middleware-step';
-import { Handle, type Follow, type Outcome, type Role } from './outcome';
-import { follow } from './pipeline';
+import { MiddlewareStep, type MiddlewareRunner } from './middleware-step';
+import { StepHandle, type Outcome, type OutcomeListener, type Role } from './outcome';
+import { handleOutcome } from './pipeline';
 import { unservedExchange } from './serve';
 import { startStep } from './step';
 
 // Middleware may still call `next` once the client has gone. One that never does must not keep an action's `finally` from running.
-const WAIT_AFTER_HANG_UP_MS = 10_000;
+const WAIT_AFTER_DISCONNECT_MS = 10_000;
 
 const TOO_LATE: Outcome = { kind: 'too late' };
 
@@ -29,7 +29,7 @@ export function exchangeFor(bundle: Bundle): Exchange {
 export function callStep(exchange: Exchange, action: Action, bundle: Bundle): Outcome | Promise<Outcome> {
   const { guard } = traitsOf(action);
   if (guard && hasPassed(exchange, guard, bundle)) return { kind: 'goes on' };
-  const start = (report: Follow): void => startStep(exchange, 'action', action, report, bundle);
+  const start = (report: OutcomeListener): void => startStep(exchange, 'action', action, report, bundle);
   // The bundle's `res` may be used to answer, whether or not it was read from this exchange.
   exchange.watch();
   if (wrappedOf(unguarded(action))) return callMiddleware(exchange, start);
@@ -50,7 +50,7 @@ export function callActions([action, ...rest]: readonly Action[], bundle: Bundle
     return returnedValue(outcome);
   }
   const outcome = callStep(exchange, action, bundle);
-  return isThenable(outcome) ? mayGoUnawaited(outcome.then(conclude)) : conclude(outcome);
+  return isThenable(outcome) ? markAsHandled(outcome.then(conclude)) : conclude(outcome);
 }
 
 /** What an action returns to have this outcome. */
@@ -62,14 +62,17 @@ export function returnedValue(outcome: Outcome): unknown {
 }
 
 /** Makes an action of middleware, or with the role 'error handler' the function of one. */
-export function middlewareAction(stack: Stack, role: Role): (first: unknown, bundle?: Bundle) => Promise<void> {
+export function middlewareAction(
+  stack: MiddlewareRunner,
+  role: Role,
+): (first: unknown, bundle?: Bundle) => Promise<void> {
   async function run(bundle: Bundle, error: unknown): Promise<void> {
     const exchange = exchangeOf(bundle);
     const outcome = await callMiddleware(exchange, (report) =>
-      stack.run(new MiddlewareStep(exchange, new Handle(exchange, role, report), stack), error),
+      stack.run(new MiddlewareStep(exchange, new StepHandle(exchange, role, report), stack), error),
     );
     if (outcome.kind === 'fails' && role === 'action') throw outcome.error;
-    if (outcome.kind !== 'goes on') follow(exchange, role, outcome);
+    if (outcome.kind !== 'goes on') handleOutcome(exchange, role, outcome);
   }
   const call =
     role === 'action'
@@ -79,20 +82,20 @@ export function middlewareAction(stack: Stack, role: Role): (first: unknown, bun
 }
 
 /** Middleware that answers reports nothing, so the promise also settles when the response is over. */
-function callMiddleware(exchange: Exchange, start: (report: Follow) => void): Promise<Outcome> {
+function callMiddleware(exchange: Exchange, start: (report: OutcomeListener) => void): Promise<Outcome> {
   const { res } = exchange.host;
   return new Promise((resolve) => {
     let timer: NodeJS.Timeout | undefined;
     const stop = (): void => {
-      exchange.stop();
+      exchange.ignoreRunningSteps();
       resolve(TOO_LATE);
     };
-    const waitsOn = (): boolean => exchange.rules.goesOnAfterHangUp && !exchange.response.isAnswered;
+    const waitsOn = (): boolean => exchange.rules.continuesAfterDisconnect && !exchange.response.isAnswered;
     // After a hang-up, 'prefinish' is the only sign of middleware's answer.
     const onClose = (): void => {
       if (!waitsOn()) return stop();
       res.once('prefinish', stop);
-      timer = setTimeout(stop, WAIT_AFTER_HANG_UP_MS).unref();
+      timer = setTimeout(stop, WAIT_AFTER_DISCONNECT_MS).unref();
     };
     if (exchange.writer === 'host' || (res.destroyed && !waitsOn())) return stop();
     if (res.destroyed) onClose();
@@ -101,7 +104,7 @@ function callMiddleware(exchange: Exchange, start: (report: Follow) => void): Pr
       res.off('close', onClose).off('prefinish', stop);
       clearTimeout(timer);
       // A promise alone would resume in the context where it was awaited, and lose an `als.run(id, next)`.
-      exchange.scope = new AsyncResource('arbor.next');
+      exchange.asyncScope = new AsyncResource('arbor.next');
       resolve(outcome);
     });
   });

@@ -2,23 +2,23 @@
 import { Ex } from '../errors/ex';
 import {
   comesBefore,
-  firstInLine,
+  firstDeclared,
   isWithin,
   ownerOfAction,
   ownerOfHandler,
   sharedBranch,
 } from '../express/nested-routers';
-import type { HostRequest, LeaveSignal } from '../express/router';
+import type { HostRequest, SkipSignal } from '../express/router';
 import { expressRules } from '../express/rules';
 import type { Host } from '../hosts/host';
-import type { Plan, Route } from '../model/compile';
+import type { BranchScope, Route } from '../model/compile';
 import { requestPath } from '../routing/path';
-import { endOfferedBody, forgetRoute } from './bundle';
+import { clearRouteCache, hideReqBodyFromHost } from './bundle';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
-import { decline, fail, runActions } from './pipeline';
-import { seedContext } from './request-state';
+import { fail, passErrorOn, runActions } from './pipeline';
+import { initContext } from './request-state';
 import { trace, traceLeaving } from './trace';
 
 /** A request that is being passed to another route of the same mount, through that route's Express layer. */
@@ -32,37 +32,39 @@ const HANDOVER: unique symbol = Symbol.for('arbor-express.handover');
 
 /** The route that answers a request. Every adapter asks here, so all choose alike. */
 export function routeFor(mount: Mount, req: HostRequest, path: string | undefined): Route | undefined {
-  return path === undefined ? undefined : firstInLine(mount, mount.table.routes.find(req.method ?? 'GET', path), path);
+  return path === undefined
+    ? undefined
+    : firstDeclared(mount, mount.table.routes.find(req.method ?? 'GET', path), path);
 }
 
 /** Starts a request on the route that was found for it, or without one. */
-export function start(exchange: Exchange, found: Route | undefined, path: string | undefined): void {
+export function startRouting(exchange: Exchange, found: Route | undefined, path: string | undefined): void {
   const route = path === undefined ? undefined : withAutomaticOptions(exchange, found, path);
-  if (route) return enter(exchange, route, path!, 0);
-  if (isHosts(exchange)) return handBack(exchange);
+  if (route) return runRoute(exchange, route, path!, 0);
+  if (fallsThroughToHost(exchange)) return returnToHost(exchange);
 
   // Arbor's own 404 comes after the root's actions.
   const { actions } = exchange.mount.table.root;
-  assign(exchange, undefined, path ?? '');
+  setRoute(exchange, undefined, path ?? '');
   const atEnd = (): void => {
     if (path === undefined) return fail(exchange, Ex.BadRequest('The request target is not a valid URL'));
     // They may have brought Express, which answers OPTIONS.
     const options = withAutomaticOptions(exchange, undefined, path);
-    if (options) enter(exchange, options, path, actions.length);
-    else giveUp(exchange, undefined);
+    if (options) runRoute(exchange, options, path, actions.length);
+    else handleNoRoute(exchange, undefined);
   };
   runActions(exchange, { actions, started: 0, atEnd });
 }
 
 /** Runs a route's actions. Of the first `from`, which have run for another route, only the guards run again. */
-function enter(exchange: Exchange, route: Route, path: string, from: number): void {
-  const { host, mount, parts } = exchange;
+function runRoute(exchange: Exchange, route: Route, path: string, from: number): void {
+  const { host, mount, rawBundle } = exchange;
   const rules = (exchange.rules = mount.rules);
-  parts.params = host.params();
-  const broken = host.readParams(parts.params, route, path, rules.takesBrokenRest(route));
-  assign(exchange, route, path);
+  rawBundle.params = host.params();
+  const broken = host.readParams(rawBundle.params, route, path, rules.allowsMalformedWildcard(route));
+  setRoute(exchange, route, path);
   if (broken) {
-    const atEnd = (): void => fail(exchange, rules.brokenParam(host.req, broken));
+    const atEnd = (): void => fail(exchange, rules.malformedParamError(host.req, broken));
     return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
   const { actions } = route;
@@ -78,74 +80,81 @@ function enter(exchange: Exchange, route: Route, path: string, from: number): vo
 function callNext(exchange: Exchange): void {
   if (exchange.response.isAnswered) return;
   exchange.rules = expressRules;
-  handBack(exchange);
+  returnToHost(exchange);
 }
 
 /** Gives a request its route, or none, and tells all who need to know. */
-function assign(exchange: Exchange, route: Route | undefined, path: string): void {
-  const { host, mount, parts, rules } = exchange;
+function setRoute(exchange: Exchange, route: Route | undefined, path: string): void {
+  const { host, mount, rawBundle, rules } = exchange;
   exchange.route = route;
   exchange.path = path;
-  exchange.giveTo('arbor');
+  exchange.setWriter('arbor');
   // What the `before` actions have done is no part of the route.
-  if (exchange.isShared && rules.undoesRoute) host.remember();
-  if (rules.alwaysSetsReqRoute || host.isExpress) host.show(route, parts.params);
+  if (exchange.wasResponseExposed && rules.restoresHeadersForHost) host.saveHeaders();
+  if (rules.alwaysSetsReqRoute || host.isExpress) host.exposeRoute(route, rawBundle.params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
-  seedContext(exchange);
+  initContext(exchange);
 }
 
 /** Takes a request out of its route, as if that had not matched. */
-export function leaveRoute(exchange: Exchange, signal: LeaveSignal | undefined): void {
+export function leaveRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
   const { mount, route, recovery, response, rules } = exchange;
-  if (exchange.writer === 'host' || (response.isAnswered && !rules.goesOnAfterAnswer)) return;
+  if (exchange.writer === 'host' || (response.isAnswered && !rules.continuesAfterResponse)) return;
   exchange.interrupt();
   traceLeaving(exchange);
   const nextAtUrl = route?.expressBranch?.nextAtUrl;
   // A handler is one of several in the host's route, and a signal must skip the others.
-  if (mount.kind !== 'branch') giveUp(exchange, signal);
+  if (mount.kind !== 'branch') handleNoRoute(exchange, signal);
   else if (rules.triesNextRoute) goToNextRoute(exchange, signal);
-  else if (nextAtUrl && !signal && !recovery) goToRoute(exchange, nextAtUrl, exchange.path);
-  else giveUp(exchange, undefined);
+  else if (nextAtUrl && !signal && !recovery) switchToRoute(exchange, nextAtUrl, exchange.path);
+  else handleNoRoute(exchange, undefined);
 }
 
 /** Takes a request that has left its route to the next one that matches, as Express's router does. */
-function goToNextRoute(exchange: Exchange, signal: LeaveSignal | undefined): void {
+function goToNextRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
   const { host, mount, route, recovery } = exchange;
-  if (!route) return giveUp(exchange, signal);
+  if (!route) return handleNoRoute(exchange, signal);
 
   // A branch is to its routes what a router is: 'router' leaves it, and so does getting past its error middleware.
   const done = exchange.queue.started - 1;
-  let left: Plan = signal === 'router' || route.allowed ? ownerOfAction(done, route.branch) : route;
+  let left: BranchScope = signal === 'router' || route.allowed ? ownerOfAction(done, route.branch) : route;
   // An `expressBranch` is no router: its middleware belongs to the branch around it.
   if (signal === 'router' && route.expressBranch && left === route.branch) left = left.parent ?? left;
   if (recovery?.handler) left = ownerOfHandler(recovery.handler, route.branch);
-  const closed = (exchange.left = [...(exchange.left ?? []), left]);
+  const closed = (exchange.leftScopes = [...(exchange.leftScopes ?? []), left]);
   exchange.recovery = undefined;
 
   const path = requestPath(host.req) ?? '';
   const isOpen = (each: Route): boolean =>
     !closed.some(
       (plan) =>
-        plan === each || isWithin(each.branch, plan) || (mount.rules.mountsRunInOrder && comesBefore(each, plan)),
+        plan === each ||
+        isWithin(each.branch, plan) ||
+        (mount.rules.runsExpressBranchesInOrder && comesBefore(each, plan)),
     );
-  const found = firstInLine(mount, mount.table.routes.findWhere(host.req.method ?? 'GET', path, isOpen), path, isOpen);
+  const found = firstDeclared(
+    mount,
+    mount.table.routes.findWhere(host.req.method ?? 'GET', path, isOpen),
+    path,
+    isOpen,
+  );
   const following = withAutomaticOptions(exchange, found, path, isOpen);
-  if (following) goToRoute(exchange, following, path);
-  else giveUp(exchange, left === mount.table.root ? signal : undefined);
+  if (following) switchToRoute(exchange, following, path);
+  else handleNoRoute(exchange, left === mount.table.root ? signal : undefined);
 }
 
 /** Takes a request from its route to another. */
-function goToRoute(exchange: Exchange, following: Route, path: string): void {
+function switchToRoute(exchange: Exchange, following: Route, path: string): void {
   const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
   const done = Math.max(queue.done ?? 0, queue.started - 1);
   const from = Math.min(sharedBranch(route!.branch, following.branch).actions.length, done);
-  forgetRoute(exchange);
-  if (!host.matchesRoutes) return enter(exchange, following, path, from);
+  clearRouteCache(exchange);
+  if (!host.matchesRoutes) return runRoute(exchange, following, path, from);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.
   Object.assign(host.req, { [HANDOVER]: { exchange, route: following, from } satisfies Handover });
-  handBack(exchange);
+  returnToHost(exchange);
 }
 
 /** The handover that a request is in, within this mount. */
@@ -155,30 +164,30 @@ export function handoverOf(mount: Mount, req: HostRequest & { [HANDOVER]?: Hando
 }
 
 /** Ends a handover: the route's layer has the request. */
-export function takeOver({ exchange, route, from }: Handover, host: Host): void {
+export function resumeHandover({ exchange, route, from }: Handover, host: Host): void {
   Object.assign(host.req, { [HANDOVER]: undefined });
   exchange.host = host;
-  enter(exchange, route, requestPath(host.req)!, from);
+  runRoute(exchange, route, requestPath(host.req)!, from);
 }
 
 /** Ends a request that no route wants. The root's actions have run by now. */
-function giveUp(exchange: Exchange, signal: LeaveSignal | undefined): void {
-  if (isHosts(exchange)) return handBack(exchange, signal);
+function handleNoRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
+  if (fallsThroughToHost(exchange)) return returnToHost(exchange, signal);
   trace(exchange, 'arbor');
-  if (exchange.recovery?.handler) return decline(exchange, Ex.NotFound(), { isMiss: true });
+  if (exchange.recovery?.handler) return passErrorOn(exchange, Ex.NotFound(), { isNotFound: true });
   exchange.route = undefined;
-  if (!exchange.response.isAnswered) fail(exchange, Ex.NotFound(), { isMiss: true });
+  if (!exchange.response.isAnswered) fail(exchange, Ex.NotFound(), { isNotFound: true });
 }
 
 /** Whether a request that has no route is left to the host. */
-function isHosts({ host, mount }: Exchange): boolean {
+function fallsThroughToHost({ host, mount }: Exchange): boolean {
   return host.next !== undefined && mount.options.fallthrough !== false;
 }
 
-function handBack(exchange: Exchange, signal?: LeaveSignal): void {
-  exchange.giveTo('host');
-  endOfferedBody(exchange);
+function returnToHost(exchange: Exchange, signal?: SkipSignal): void {
+  exchange.setWriter('host');
+  hideReqBodyFromHost(exchange);
   trace(exchange, 'host');
-  if (exchange.rules.undoesRoute) exchange.host.restore();
-  exchange.host.handBack(signal);
+  if (exchange.rules.restoresHeadersForHost) exchange.host.restoreForHost();
+  exchange.host.returnToHost(signal);
 }

@@ -1,25 +1,25 @@
 import type { AsyncResource } from 'node:async_hooks';
-import { isLeaveSignal, type LeaveSignal, type Next } from '../express/router';
+import { isSkipSignal, type Next, type SkipSignal } from '../express/router';
 import type { Rules } from '../express/rules';
 import type { Host } from '../hosts/host';
 import type { Output } from '../http/send-body';
 import type { Bundle, BundleContext } from '../model/bundle';
-import type { Plan, Route } from '../model/compile';
+import type { BranchScope, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import type { GuardCheck } from '../model/traits';
 import type { Action } from '../model/tree';
 import type { ResponseWatch, WatchOwner, Writer } from '../response/watch';
-import { RequestBundle, spreadable } from './bundle';
+import { RequestBundle, withSpreadSupport } from './bundle';
 import { leaveRoute } from './dispatch';
 import type { GuardCall } from './guard';
 import type { Pass } from './guard-step';
 import type { Mount, MountOptions } from './mount';
 import { isRefusal } from './outcome';
-import { fail, type Queue } from './pipeline';
-import { announce, isHangUp, type Failure, type Recovery } from './recovery';
+import { fail, type ActionQueue } from './pipeline';
+import { isDisconnectError, notifyOfError, type Failure, type Recovery } from './recovery';
 import { stateFor, type RequestState } from './request-state';
 
-const NO_ACTIONS: Queue = { actions: [], started: 0 };
+const NO_ACTIONS: ActionQueue = { actions: [], started: 0 };
 
 /** One request in one mount: its route, and its place in the actions. pipeline.ts and dispatch.ts move it along. */
 export class Exchange implements WatchOwner {
@@ -30,9 +30,9 @@ export class Exchange implements WatchOwner {
   /** Whose turn it is, as far as this mount goes. `giveTo` changes it. */
   writer: Writer = 'arbor';
   /** The bundle, for the pipeline's own use. */
-  readonly parts: RequestBundle;
+  readonly rawBundle: RequestBundle;
   /** The parts of it that have been built. */
-  readonly built: Partial<Bundle> = {};
+  readonly bundleCache: Partial<Bundle> = {};
   route: Route | undefined;
   /** The path that was matched, below the mount. */
   path = '';
@@ -44,15 +44,15 @@ export class Exchange implements WatchOwner {
   /** How often the request has failed, left its route or been stopped. Each of those spends every handle. */
   interruptions = 0;
   /** The routes and branches that it has left. */
-  left: Plan[] | undefined;
+  leftScopes: BranchScope[] | undefined;
   /** The middleware that has the request now. */
-  middleware: { takeBack(): void } | undefined;
+  middleware: { regainRequest(): void } | undefined;
   /** The async context in which the step after the current promise is to run. */
-  scope: AsyncResource | undefined;
+  asyncScope: AsyncResource | undefined;
   /** Whether the mount's `context` option has been asked. */
-  isSeeded = false;
+  hasRunContextOption = false;
   /** What it has taken so far of the context that guards hand on. */
-  carried: BundleContext | undefined;
+  lastSharedContext: BundleContext | undefined;
   /** What each guard has last passed. */
   passes: Map<GuardCheck, Pass> | undefined;
   /** The guards that calls of guarded actions are waiting for. */
@@ -67,7 +67,7 @@ export class Exchange implements WatchOwner {
   /** The mount whose middleware has called this one. */
   private readonly caller: Exchange | undefined;
   /** Whether an action or middleware has had the response. */
-  isShared = false;
+  wasResponseExposed = false;
   /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
   private next: Next | undefined;
 
@@ -82,19 +82,19 @@ export class Exchange implements WatchOwner {
     this.response = this.state.response;
     this.caller = this.response.owner.writer === 'middleware' ? (this.response.owner as Exchange) : undefined;
     this.response.owner = this;
-    this.parts = new RequestBundle(this);
+    this.rawBundle = new RequestBundle(this);
     if (!outer) return;
-    this.parts.context = outer.parts.context;
-    this.carried = outer.carried;
+    this.rawBundle.context = outer.rawBundle.context;
+    this.lastSharedContext = outer.lastSharedContext;
   }
 
   /** The bundle as user code gets it. */
   get bundle(): Bundle {
-    return (this.proxy ??= spreadable(this.parts));
+    return (this.proxy ??= withSpreadSupport(this.rawBundle));
   }
 
   /** What its route has and inherits, or with no route the root's. */
-  get plan(): Plan {
+  get scope(): BranchScope {
     return this.route ?? this.mount.table.root;
   }
 
@@ -120,8 +120,8 @@ export class Exchange implements WatchOwner {
     return this.mount.options.cookieSecret ?? this.caller?.cookieSecret;
   }
 
-  get addsType(): boolean {
-    return this.mount.rules.addsDefaults;
+  get addsDefaultType(): boolean {
+    return this.mount.rules.addsDefaultHeaders;
   }
 
   /** The method and path, safe to log. The query is left out, as it may hold tokens. */
@@ -137,7 +137,7 @@ export class Exchange implements WatchOwner {
       res: host.res,
       etag: mount.options.etag,
       request: state.openRequest.number,
-      prefersExpress: rules.sendsByExpress,
+      prefersExpress: rules.sendsThroughExpress,
       watcher: this,
     };
   }
@@ -145,9 +145,9 @@ export class Exchange implements WatchOwner {
   /** Watches all that an action could do with `req` and `res`. Many never reach for them, and are spared the cost. */
   watch(): Host {
     if (this.next) return this.host;
-    const next: Next = (error) => (!error || isLeaveSignal(error) ? this.leave() : this.fail(error));
+    const next: Next = (error) => (!error || isSkipSignal(error) ? this.leave() : this.fail(error));
     this.next = next;
-    this.share();
+    this.saveHeadersOnce();
     this.keepWatching();
     return this.host;
   }
@@ -162,22 +162,22 @@ export class Exchange implements WatchOwner {
   keepWatching(): void {
     if (!this.next) return;
     this.response.watch();
-    if (this.writer !== 'host') this.host.claimNext(this.next);
+    if (this.writer !== 'host') this.host.setReqNext(this.next);
   }
 
   /** Says whose turn it is. The response belongs to this mount until the host has it back. */
-  giveTo(writer: Writer): void {
+  setWriter(writer: Writer): void {
     const { response } = this;
     this.writer = writer;
-    if (writer === 'middleware') this.share();
+    if (writer === 'middleware') this.saveHeadersOnce();
     if (writer !== 'host') response.owner = this;
     else if (response.owner === this) response.owner = this.caller ?? this;
   }
 
   /** Notes the status and headers as other code first finds them, in case the route has to be undone. */
-  private share(): void {
-    if (!this.isShared && this.rules.undoesRoute) this.host.remember();
-    this.isShared = true;
+  private saveHeadersOnce(): void {
+    if (!this.wasResponseExposed && this.rules.restoresHeadersForHost) this.host.saveHeaders();
+    this.wasResponseExposed = true;
   }
 
   fail(thrown: unknown): void {
@@ -185,33 +185,33 @@ export class Exchange implements WatchOwner {
   }
 
   /** Tells `onError` and the log of an error that can't be sent. */
-  report(thrown: unknown): void {
-    if (!isHangUp(thrown, this.host.res) && !isRefusal(thrown))
-      this.plan.log.error(announce(this, thrown).ex, this.label);
+  logLateError(thrown: unknown): void {
+    if (!isDisconnectError(thrown, this.host.res) && !isRefusal(thrown))
+      this.scope.log.error(notifyOfError(this, thrown).ex, this.label);
   }
 
   /** Goes on as if this route had not matched. */
-  leave(signal?: LeaveSignal): void {
+  leave(signal?: SkipSignal): void {
     leaveRoute(this, signal);
   }
 
   /** Ends the step that is under way, so that another can have the request. */
   interrupt(): void {
-    this.stop();
-    this.middleware?.takeBack();
+    this.ignoreRunningSteps();
+    this.middleware?.regainRequest();
     this.response.reopen();
   }
 
   /** Spends every handle. */
-  stop(): void {
+  ignoreRunningSteps(): void {
     this.interruptions++;
   }
 
   /** Does work in `scope`, if there is one. */
-  inScope(work: () => void): void {
-    const { scope } = this;
-    this.scope = undefined;
-    if (scope) scope.runInAsyncScope(work);
+  runInAsyncScope(work: () => void): void {
+    const { asyncScope } = this;
+    this.asyncScope = undefined;
+    if (asyncScope) asyncScope.runInAsyncScope(work);
     else work();
   }
 }

@@ -1,10 +1,10 @@
 // What the outcome of a guard's step means. A guard has passed only if that outcome is "goes on".
-import { nothingToLeave } from '../hosts/host';
+import { nothingToSkipError } from '../hosts/host';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { wrappedOf, type GuardCheck } from '../model/traits';
 import type { Exchange } from './exchange';
-import type { Follow, Outcome } from './outcome';
-import { carryContext, changedKeys } from './request-state';
+import type { Outcome, OutcomeListener } from './outcome';
+import { changedKeys, shareContext } from './request-state';
 
 /** The `context` and `params` that a guard has passed, as it left them. */
 export interface Pass {
@@ -23,15 +23,20 @@ export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundl
 }
 
 /** What follows a guard that is about to run: its slips become errors and its pass is noted, and then `follow` goes on. */
-export function judging(exchange: Exchange, guard: GuardCheck, bundle: Bundle, follow: Follow): Follow {
-  const { response, parts, host, state, ignoredSkips } = exchange;
+export function guardListener(
+  exchange: Exchange,
+  guard: GuardCheck,
+  bundle: Bundle,
+  follow: OutcomeListener,
+): OutcomeListener {
+  const { response, rawBundle, host, state, ignoredSkips } = exchange;
   // Middleware's answer must be seen, even where other middleware defers it.
   if (wrappedOf(guard.action)) exchange.watch();
   const { attempts } = response;
   const { context } = bundle;
   const before = { ...context };
   // A caller may try a guard on a context of its own, which says nothing of the request.
-  const isForRequest = context === parts.context;
+  const isForRequest = context === rawBundle.context;
   exchange.passes?.delete(guard);
   if (isForRequest) state.contextsByGuard?.delete(guard);
 
@@ -40,14 +45,14 @@ export function judging(exchange: Exchange, guard: GuardCheck, bundle: Bundle, f
     if (outcome.kind !== 'goes on') return outcome;
     // Middleware may refuse and still call `next()`.
     if (response.isAnswered && response.attempts !== attempts) return { kind: 'answered' };
-    return exchange.ignoredSkips === ignoredSkips ? outcome : { kind: 'fails', error: nothingToLeave('route') };
+    return exchange.ignoredSkips === ignoredSkips ? outcome : { kind: 'fails', error: nothingToSkipError('route') };
   }
 
   return (_exchange, role, reported) => {
     const outcome = judge(reported);
-    if (outcome.kind !== 'too late' && isForRequest) carryContext(exchange, before);
+    if (outcome.kind !== 'too late' && isForRequest) shareContext(exchange, before);
     if (outcome.kind === 'goes on' && guard.isOncePerRoute) {
-      parts.params = host.takeReplacedParams() ?? parts.params;
+      rawBundle.params = host.takeReplacedParams() ?? rawBundle.params;
       const { params } = bundle;
       (exchange.passes ??= new Map()).set(guard, { context: bundle.context, params, values: { ...params } });
       if (isForRequest) (state.contextsByGuard ??= new Map()).set(guard, { ...bundle.context });

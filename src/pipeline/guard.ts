@@ -1,7 +1,7 @@
 // A guard is an action that may refuse a request, and that the actions behind it can't be run without.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
-import { mayGoUnawaited } from '../errors/promises';
+import { markAsHandled } from '../errors/promises';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { checkAction } from '../model/check';
 import type { Filling, Guard } from '../model/inline-types';
@@ -9,8 +9,8 @@ import { expandActions, traitsOf, withTraits, type GuardCheck } from '../model/t
 import type { Action } from '../model/tree';
 import { callActions, callStep, exchangeFor, returnedValue } from './call';
 import type { Exchange } from './exchange';
-import { Handle, Refusal } from './outcome';
-import { follow } from './pipeline';
+import { Refusal, StepHandle } from './outcome';
+import { handleOutcome } from './pipeline';
 import { contextLeftBy } from './request-state';
 
 /** A guard that is running for a call. Another call with the same `context` and `params` waits for it. */
@@ -41,10 +41,10 @@ function guardOf(earlier: readonly Action[], action: Action): Action {
   const guard = { action, isOncePerRoute: true };
   const check = checkOf(guard);
   const checks = [...earlier, check];
-  return Object.assign(earlier.length > 0 ? behind(earlier, check) : check, {
+  return Object.assign(earlier.length > 0 ? guardedAction(earlier, check) : check, {
     action(given: Action): Action {
       checkAction(given, 'the action', 'guard.action');
-      return behind(checks, given);
+      return guardedAction(checks, given);
     },
     guard(given: Action): Action {
       checkAction(given, 'the action', 'guard.guard');
@@ -83,43 +83,44 @@ function checkOf(guard: GuardCheck): Action {
 }
 
 /** In a list of actions, the pipeline runs the checks and then the action. This function does so for any other call. */
-function behind(checks: readonly Action[], action: Action): Action {
+function guardedAction(checks: readonly Action[], action: Action): Action {
   async function guarded(bundle: Bundle): Promise<unknown> {
     const exchange = exchangeFor(bundle);
     // Middleware among the guards may have entered an async context, as by `als.run(tenant, next)`.
     const inScope = <Result>(work: () => Result): Result =>
-      exchange.scope ? exchange.scope.runInAsyncScope(work) : work();
-    for (const check of exchange.skipsGuards ? [] : checks) await inScope(() => passOnce(exchange, check, bundle));
+      exchange.asyncScope ? exchange.asyncScope.runInAsyncScope(work) : work();
+    for (const check of exchange.skipsGuards ? [] : checks)
+      await inScope(() => requireSharedPass(exchange, check, bundle));
     return inScope(() => action(bundle));
   }
-  const call = asAction(action.name, (bundle) => mayGoUnawaited(guarded(bundle)));
+  const call = asAction(action.name, (bundle) => markAsHandled(guarded(bundle)));
   return withTraits(call, { actions: expandActions([...checks, action]) });
 }
 
 /** As `pass`, but calls that overlap share one run of the guard. */
-function passOnce(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
+function requireSharedPass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
   const { context, params } = bundle;
   const calls = (exchange.guardCalls ??= new Map<Action, GuardCall>());
   const running = calls.get(check);
   if (running && running.context === context && running.params === params)
-    return running.passed.then(() => passOnce(exchange, check, bundle));
-  const passed = pass(exchange, check, bundle).finally(() => calls.delete(check));
+    return running.passed.then(() => requireSharedPass(exchange, check, bundle));
+  const passed = requirePass(exchange, check, bundle).finally(() => calls.delete(check));
   calls.set(check, { context, params, passed });
   return passed;
 }
 
 /** Resolves only if a guard goes on. Its answer takes the place of whatever the calling step may yet give. */
-async function pass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
+async function requirePass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
   const { interruptions, response } = exchange;
   const outcome = await callStep(exchange, check, bundle);
   if (outcome.kind === 'goes on') return;
   if (outcome.kind === 'fails' && !outcome.isExpressNext) throw outcome.error;
 
   const isAwaited = exchange.isServed && exchange.interruptions === interruptions && exchange.writer !== 'host';
-  if (isAwaited && response.isAnswered) exchange.stop();
+  if (isAwaited && response.isAnswered) exchange.ignoreRunningSteps();
   else if (isAwaited) {
     exchange.interrupt();
-    new Handle(exchange, exchange.recovery ? 'error handler' : 'action', follow).report(outcome);
+    new StepHandle(exchange, exchange.recovery ? 'error handler' : 'action', handleOutcome).report(outcome);
   }
   throw new Refusal(returnedValue(outcome));
 }

@@ -2,14 +2,14 @@ import type { ServerResponse } from 'node:http';
 import { stripMountPath, type HostRequest, type Next } from '../express/router';
 import type { Wrapped } from '../model/traits';
 import { prefixLength } from '../routing/path';
-import { endOfferedBody } from './bundle';
+import { hideReqBodyFromHost } from './bundle';
 import type { Exchange } from './exchange';
-import { outcomeOfNext, type Handle, type Outcome } from './outcome';
-import { takeCarriedContext } from './request-state';
+import { outcomeOfNextCall, type Outcome, type StepHandle } from './outcome';
+import { pullSharedContext } from './request-state';
 import { trace } from './trace';
 
 /** A list of middleware, as an adapter gives it. */
-export interface Stack extends Wrapped {
+export interface MiddlewareRunner extends Wrapped {
   /** Runs before the middleware gets the request. It may throw. */
   prepare?(req: HostRequest, res: ServerResponse): void;
   /** Calls the middleware. Error middleware is given the error. */
@@ -24,8 +24,8 @@ export class MiddlewareStep {
 
   constructor(
     readonly exchange: Exchange,
-    private readonly handle: Handle,
-    { prepare, stripsUrl }: Stack,
+    private readonly handle: StepHandle,
+    { prepare, stripsUrl }: MiddlewareRunner,
   ) {
     const { host, mount, route, path, rules } = exchange;
     this.req = host.req;
@@ -37,12 +37,17 @@ export class MiddlewareStep {
       handle.role === 'error handler' && !rules.treatsErrorMiddlewareAsHandler && mount.kind === 'branch';
     // An `expressBranch` is no route to Express, so error middleware sees the one inside it that failed.
     const showsInner = handle.role === 'error handler' && route?.expressBranch;
-    host.show(showsInner ? undefined : route, hidesParams ? {} : exchange.parts.params);
+    host.exposeRoute(showsInner ? undefined : route, hidesParams ? {} : exchange.rawBundle.params);
     exchange.middleware = this;
     if (!stripsUrl) return;
-    endOfferedBody(exchange);
+    hideReqBodyFromHost(exchange);
     // The branch may be nested, so the whole pattern says how much to strip.
-    this.restoreUrl = stripMountPath(host.req, path, route ? prefixLength(route.pattern, path) : 0, rules.keepsOrigin);
+    this.restoreUrl = stripMountPath(
+      host.req,
+      path,
+      route ? prefixLength(route.pattern, path) : 0,
+      rules.keepsUrlOrigin,
+    );
     trace(exchange, 'host', { isInside: true });
   }
 
@@ -52,58 +57,58 @@ export class MiddlewareStep {
   }
 
   /** Whether more middleware may run after a `next` with this error, or with none. */
-  mayGoOn(error: unknown): boolean {
+  mayContinue(error: unknown): boolean {
     const { response, rules } = this.exchange;
-    if (this.handle.isSpent) return false;
+    if (this.handle.isOver) return false;
     if (error) return true;
-    return response.isAnswered ? rules.goesOnAfterAnswer : rules.goesOnAfterHangUp || !this.res.destroyed;
+    return response.isAnswered ? rules.continuesAfterResponse : rules.continuesAfterDisconnect || !this.res.destroyed;
   }
 
   /** Call this before each function of the list. */
-  giveTo(next: Next): void {
+  beforeEachMiddleware(next: Next): void {
     const { host, response, rules } = this.exchange;
-    host.claimNext(next);
-    this.exchange.giveTo('middleware');
-    response.giveToMiddleware({ mustWatch: !rules.goesOnAfterAnswer });
+    host.setReqNext(next);
+    this.exchange.setWriter('middleware');
+    response.onMiddleware({ mustWatch: !rules.continuesAfterResponse });
   }
 
   /** Reports what `next` was called with at the end of the list, or an error that came after that. */
   end(signal: unknown, { wasThrown, viaRouter }: { wasThrown: boolean; viaRouter: boolean }): void {
     const { exchange, handle } = this;
-    const { lastNextLeaves: leavesIfLast, throwDeclines } = exchange.rules;
+    const { lastNextFallsThrough: fallsThroughIfLast, throwGoesToNextErrorHandler } = exchange.rules;
     const outcome: Outcome =
       this.restoreUrl && !signal
         ? { kind: 'leaves' }
-        : outcomeOfNext(signal, handle.role, {
-            leavesIfLast,
-            declines: !wasThrown || throwDeclines,
+        : outcomeOfNextCall(signal, handle.role, {
+            fallsThroughIfLast,
+            declines: !wasThrown || throwGoesToNextErrorHandler,
             origin: { viaRouter },
           });
-    if (this.restoreUrl && !handle.isSpent && !exchange.innerFailure) trace(exchange, 'host', { isInside: true });
-    this.takeBack();
+    if (this.restoreUrl && !handle.isOver && !exchange.innerFailure) trace(exchange, 'host', { isInside: true });
+    this.regainRequest();
     handle.report(outcome);
   }
 
   /** Gives the request back to Arbor, with the params as middleware has left them. */
-  takeBack(): void {
+  regainRequest(): void {
     const { exchange } = this;
     if (exchange.middleware !== this) return;
     exchange.middleware = undefined;
     this.restoreUrl?.();
-    if (this.handle.role === 'action') exchange.parts.params = this.req.params ?? exchange.parts.params;
-    else this.req.params = exchange.parts.params;
-    exchange.giveTo('arbor');
+    if (this.handle.role === 'action') exchange.rawBundle.params = this.req.params ?? exchange.rawBundle.params;
+    else this.req.params = exchange.rawBundle.params;
+    exchange.setWriter('arbor');
     exchange.keepWatching();
-    takeCarriedContext(exchange);
+    pullSharedContext(exchange);
   }
 
   warn(text: string): void {
-    this.exchange.plan.log.write('warn', [`${this.exchange.label}: ${text}`]);
+    this.exchange.scope.log.write('warn', [`${this.exchange.label}: ${text}`]);
   }
 }
 
 /** Starts middleware as a step. It needs no promise, as `next` reports its outcome. */
-export function startMiddleware(exchange: Exchange, handle: Handle, stack: Stack): void {
+export function startMiddleware(exchange: Exchange, handle: StepHandle, stack: MiddlewareRunner): void {
   const error = handle.role === 'action' ? undefined : exchange.recovery!.failure.forNext;
   stack.run(new MiddlewareStep(exchange, handle, stack), error);
 }

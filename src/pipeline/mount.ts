@@ -4,11 +4,11 @@ import { badArgument, checkOptions } from '../errors/setup-error';
 import { arborRules, expressRules, type Rules } from '../express/rules';
 import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
-import { compile, type Route, type Table } from '../model/compile';
+import { compile, type Route, type RouteTable } from '../model/compile';
 import { expandActions, wrappedOf } from '../model/traits';
 import { MOUNT, type ListedAction, type Source } from '../model/tree';
 import { joinUrls } from '../routing/pattern';
-import { mountings, type Mounted } from './trace';
+import { mountChannel, type Mounted } from './trace';
 
 /** How a branch behaves inside its host. */
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
@@ -42,7 +42,7 @@ export interface AppOptions extends MountOptions {
 
 /** A compiled tree and its options. */
 export interface Mount {
-  table: Table;
+  table: RouteTable;
   options: AppOptions;
   rules: Rules;
   /** A branch matches its own routes. The other two are lists of actions in a route of the host's, or for middleware under `use`. */
@@ -94,7 +94,8 @@ export function createMount(
   const mount = Object.assign(compileMount(source, options), { kind });
   // An app gave its warnings when it was made.
   if (!app) giveWarnings(mount);
-  if (mountings.hasSubscribers) mountings.publish({ mount, routes: routesOf(mount), replaces: app } satisfies Mounted);
+  if (mountChannel.hasSubscribers)
+    mountChannel.publish({ mount, routes: routesOf(mount), replaces: app } satisfies Mounted);
   return mount;
 }
 
@@ -118,7 +119,7 @@ function giveWarnings({ table, inner }: Mount): void {
 }
 
 /** Warns of a branch that is mounted as if it were a guard. Its actions run only for its routes, and it has none. */
-export function warnIfIdle(caller: string, { table: { root, routes }, options }: Mount): void {
+export function warnIfNoRoutes(caller: string, { table: { root, routes }, options }: Mount): void {
   if (root.actions.length === 0 || routes.list().length > 0 || options.before || options.fallthrough === false) return;
   const fix = 'To run them for every request, write toMiddleware([...actions]).';
   root.log.write('warn', [`${caller}: this branch has no route, so its actions never run and guard nothing. ${fix}`]);

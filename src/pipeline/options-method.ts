@@ -1,14 +1,14 @@
 // OPTIONS, which Arbor answers with CORS headers where it has a route, and Express by itself where it has none.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
-import { allowedAt } from '../express/nested-routers';
-import { sendOptionsAnswer } from '../express/router';
+import { allowedMethodsAt } from '../express/nested-routers';
+import { sendAutomaticOptions } from '../express/router';
 import type { Bundle } from '../model/bundle';
 import type { Route } from '../model/compile';
 import { wrappedOf } from '../model/traits';
 import { ALL } from '../routing/route-tree';
 import type { Exchange } from './exchange';
-import { runActions, type Queue } from './pipeline';
+import { runActions, type ActionQueue } from './pipeline';
 
 /** The route that was found, or one that gives the host's own answer to OPTIONS in its place. */
 export function withAutomaticOptions(
@@ -19,7 +19,7 @@ export function withAutomaticOptions(
 ): Route | undefined {
   if (host.req.method !== 'OPTIONS' || !rules.answersOptions(host)) return found;
   if (found && (host.next || !isCatchAll(found))) return found;
-  const allowed = allowedAt(mount.table, path, isOpen);
+  const allowed = allowedMethodsAt(mount.table, path, isOpen);
   if (!allowed) return found;
 
   // The middleware that a branch starts with was its router's own, such as cors, and that sees OPTIONS too.
@@ -30,9 +30,9 @@ export function withAutomaticOptions(
 }
 
 /** What ends the actions of a route for OPTIONS, where that is not the usual. */
-export function endOfOptions(route: Route): Queue['atEnd'] {
+export function endOfOptions(route: Route): ActionQueue['atEnd'] {
   const { allowed } = route;
-  if (allowed) return ({ host, response }) => response.isAnswered || sendOptionsAnswer(host.req, host.res, allowed);
+  if (allowed) return ({ host, response }) => response.isAnswered || sendAutomaticOptions(host.req, host.res, allowed);
   // Its last action may be a branch's middleware, whose `next()` must not pass the request on.
   return isBarePreflight(route) ? (exchange) => runActions(exchange, { actions: [], started: 0 }) : undefined;
 }
@@ -41,8 +41,8 @@ export function endOfOptions(route: Route): Queue['atEnd'] {
 export function applyCorsDefaults(exchange: Exchange): void {
   const { bundle, host, mount, route, path, rules } = exchange;
   if (host.res.headersSent || !mount.table.routes.matching(path).some(({ method }) => method === 'OPTIONS')) return;
-  if (rules.addsDefaults) allowAnyOrigin(bundle.req, bundle.res, () => exchange.writer === 'middleware');
-  if (route?.method === 'OPTIONS' && (rules.addsDefaults || isBarePreflight(route))) preparePreflight(bundle);
+  if (rules.addsDefaultHeaders) allowAnyOrigin(bundle.req, bundle.res, () => exchange.writer === 'middleware');
+  if (route?.method === 'OPTIONS' && (rules.addsDefaultHeaders || isBarePreflight(route))) preparePreflight(bundle);
 }
 
 /** Whether a route is there only for Arbor's default answer to OPTIONS, which it then gets on any host. */

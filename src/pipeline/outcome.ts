@@ -1,11 +1,11 @@
 // How a step ends. Each step reports one outcome through its own handle, and whatever comes later doesn't count.
 import { isError } from '../errors/ex';
-import { isLeaveSignal, type LeaveSignal } from '../express/router';
+import { isSkipSignal, type SkipSignal } from '../express/router';
 import { statusSetOn } from '../http/head';
 import { isReply } from '../response/reply';
-import { freeWithResponse } from '../response/send-stream';
+import { destroyOnClose } from '../response/send-stream';
 import type { Exchange } from './exchange';
-import type { Origin } from './recovery';
+import type { ErrorOrigin } from './recovery';
 
 /** What a step is run as. */
 export type Role = 'action' | 'renderer' | 'error handler';
@@ -18,19 +18,19 @@ export type Outcome = {
   /** Whether it comes from `Reply.next`, which is Express's `next` under any mount. */
   isExpressNext?: boolean;
 } & (
-  | { kind: 'goes on'; leavesIfLast?: boolean }
+  | { kind: 'goes on'; fallsThroughIfLast?: boolean }
   | { kind: 'gives'; value: unknown; hasSetStatus: boolean }
   | { kind: 'answered'; value?: unknown }
-  | { kind: 'fails'; error: unknown; origin?: Origin; declines?: boolean }
-  | { kind: 'leaves'; signal?: LeaveSignal }
+  | { kind: 'fails'; error: unknown; origin?: ErrorOrigin; passesErrorOn?: boolean }
+  | { kind: 'leaves'; signal?: SkipSignal }
   | { kind: 'too late' }
 );
 
 /** What is done with an outcome. */
-export type Follow = (exchange: Exchange, role: Role, outcome: Outcome) => void;
+export type OutcomeListener = (exchange: Exchange, role: Role, outcome: Outcome) => void;
 
 /** What a step reports its outcome through. It is spent once it has, or once its step was interrupted. */
-export class Handle {
+export class StepHandle {
   private readonly interruptions: number;
   private readonly attempts: number;
   private readonly status: number | undefined;
@@ -39,14 +39,14 @@ export class Handle {
   constructor(
     private readonly exchange: Exchange,
     readonly role: Role,
-    private readonly follow: Follow,
+    private readonly follow: OutcomeListener,
   ) {
     this.interruptions = exchange.interruptions;
     this.attempts = exchange.response.attempts;
     this.status = statusSetOn(exchange.response.res);
   }
 
-  get isSpent(): boolean {
+  get isOver(): boolean {
     return this.hasReported || this.interruptions !== this.exchange.interruptions;
   }
 
@@ -59,7 +59,7 @@ export class Handle {
   report(outcome: Outcome): void {
     const { exchange } = this;
     try {
-      if (this.isSpent) return this.takeLate(outcome);
+      if (this.isOver) return this.handleLateOutcome(outcome);
       if (this.waitsForOutput(outcome)) return;
       this.hasReported = true;
       this.follow(exchange, this.role, outcome);
@@ -69,7 +69,7 @@ export class Handle {
   }
 
   /** Reports what a function has returned. */
-  give(value: unknown): void {
+  reportReturnValue(value: unknown): void {
     if (isReply(value) && value.kind === 'next') return this.giveNext(value.signal);
     const { res } = this.exchange.response;
     // `({ res }) => res.setHeader(...)` returns the response by accident.
@@ -83,7 +83,10 @@ export class Handle {
   }
 
   private giveNext(signal: unknown): void {
-    const outcome = outcomeOfNext(this.exchange.readSignal(signal), this.role, { leavesIfLast: true, declines: true });
+    const outcome = outcomeOfNextCall(this.exchange.readSignal(signal), this.role, {
+      fallsThroughIfLast: true,
+      declines: true,
+    });
     outcome.isExpressNext = true;
     this.report(outcome);
   }
@@ -101,26 +104,26 @@ export class Handle {
   }
 
   /** A stream is freed. An error counts if its step had gone on before, as connect-timeout does, and is the first. */
-  private takeLate(outcome: Outcome): void {
+  private handleLateOutcome(outcome: Outcome): void {
     const { exchange } = this;
-    if ('value' in outcome) freeWithResponse(outcome.value, exchange.response.res);
+    if ('value' in outcome) destroyOnClose(outcome.value, exchange.response.res);
     if (!this.hasReported) this.follow(exchange, this.role, { kind: 'too late' });
     if (outcome.kind !== 'fails') return;
     if (this.hasReported && !exchange.recovery) exchange.fail(outcome.error);
-    else exchange.report(outcome.error);
+    else exchange.logLateError(outcome.error);
   }
 }
 
 /** What a call of `next` means. From an error handler, one without an error gives the request up. */
-export function outcomeOfNext(
+export function outcomeOfNextCall(
   signal: unknown,
   role: Role,
-  { leavesIfLast, declines, origin }: { leavesIfLast: boolean; declines: boolean; origin?: Origin },
+  { fallsThroughIfLast, declines, origin }: { fallsThroughIfLast: boolean; declines: boolean; origin?: ErrorOrigin },
 ): Outcome {
   const isHandler = role === 'error handler';
-  if (isLeaveSignal(signal)) return { kind: 'leaves', signal: isHandler ? undefined : signal };
-  if (signal) return { kind: 'fails', error: signal, origin, declines: isHandler && declines };
-  return isHandler ? { kind: 'leaves' } : { kind: 'goes on', leavesIfLast };
+  if (isSkipSignal(signal)) return { kind: 'leaves', signal: isHandler ? undefined : signal };
+  if (signal) return { kind: 'fails', error: signal, origin, passesErrorOn: isHandler && declines };
+  return isHandler ? { kind: 'leaves' } : { kind: 'goes on', fallsThroughIfLast };
 }
 
 const REFUSAL: unique symbol = Symbol.for('arbor-express.refusal');

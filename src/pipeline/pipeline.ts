@@ -7,16 +7,16 @@ import { traitsOf, wrappedOf } from '../model/traits';
 import type { Action } from '../model/tree';
 import { isReply } from '../response/reply';
 import { sendReply } from '../response/send-reply';
-import { freeWithResponse } from '../response/send-stream';
+import { destroyOnClose } from '../response/send-stream';
 import { chooseRenderer, responseType, sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
 import type { Outcome, Role } from './outcome';
-import { beginRecovery, continueRecovery, type Origin, type Recovery } from './recovery';
+import { beginRecovery, continueRecovery, type ErrorOrigin, type Recovery } from './recovery';
 import { startStep } from './step';
 import { warnOfNoAnswer } from './warnings';
 
 /** A list of actions, and how far a request has got in it. */
-export interface Queue {
+export interface ActionQueue {
   actions: readonly Action[];
   /** How many have been started. */
   started: number;
@@ -27,20 +27,20 @@ export interface Queue {
 }
 
 /** Runs actions in order, until one of them gives a value, answers, fails or leaves. */
-export function runActions(exchange: Exchange, queue: Queue): void {
+export function runActions(exchange: Exchange, queue: ActionQueue): void {
   exchange.queue = queue;
   runNextAction(exchange);
 }
 
 function runNextAction(exchange: Exchange): void {
-  const { queue, parts, host } = exchange;
-  if (queue.started > 0) parts.params = host.takeReplacedParams() ?? parts.params;
+  const { queue, rawBundle, host } = exchange;
+  if (queue.started > 0) rawBundle.params = host.takeReplacedParams() ?? rawBundle.params;
   while (queue.started < (queue.done ?? 0) && !traitsOf(queue.actions[queue.started]).guard?.isOncePerRoute)
     queue.started++;
   if (queue.started < queue.actions.length) {
     const action = queue.actions[queue.started++];
     // Only middleware runs after the answer, as it does on Express.
-    if (!exchange.response.isAnswered || wrappedOf(action)) startStep(exchange, 'action', action, follow);
+    if (!exchange.response.isAnswered || wrappedOf(action)) startStep(exchange, 'action', action, handleOutcome);
     return;
   }
   if (queue.atEnd) return queue.atEnd(exchange);
@@ -49,21 +49,23 @@ function runNextAction(exchange: Exchange): void {
 }
 
 /** Says what follows the outcome of a step. */
-export function follow(exchange: Exchange, role: Role, outcome: Outcome): void {
+export function handleOutcome(exchange: Exchange, role: Role, outcome: Outcome): void {
   // Express's rules take a request that Express's `next` sends out of its route, until it enters another.
   if (outcome.isExpressNext && (outcome.kind !== 'goes on' || exchange.isAtLastAction)) exchange.rules = expressRules;
   switch (outcome.kind) {
     case 'answered':
-      return freeWithResponse(outcome.value, exchange.response.res);
+      return destroyOnClose(outcome.value, exchange.response.res);
     case 'too late':
       return;
     case 'fails':
       if (isReply(outcome.error) && outcome.error.kind !== 'next') return render(exchange, outcome.error);
-      return outcome.declines ? decline(exchange, outcome.error) : fail(exchange, outcome.error, outcome.origin);
+      return outcome.passesErrorOn
+        ? passErrorOn(exchange, outcome.error)
+        : fail(exchange, outcome.error, outcome.origin);
     case 'leaves':
       return exchange.leave(outcome.signal);
     case 'goes on':
-      if (outcome.leavesIfLast && exchange.isAtLastAction) return exchange.leave();
+      if (outcome.fallsThroughIfLast && exchange.isAtLastAction) return exchange.leave();
       return proceed(exchange, role, undefined);
     case 'gives':
       return proceed(exchange, role, outcome.value);
@@ -79,7 +81,7 @@ function proceed(exchange: Exchange, role: Role, value: unknown): void {
 
 /** Sends a value by the renderer that fits the response's type. No value is an empty answer. */
 function render(exchange: Exchange, value: unknown): void {
-  const { response, route, plan, path } = exchange;
+  const { response, route, scope, path } = exchange;
   const { res } = response;
   if (response.isAnswered) return;
   if (res.headersSent && isReply(value)) {
@@ -95,8 +97,8 @@ function render(exchange: Exchange, value: unknown): void {
   }
   if (isReply(value)) return failIfRejected(exchange, sendReply(value, exchange.output()));
   const type = responseType(res);
-  const renderer = chooseRenderer(value, type, plan.renderers, path, res);
-  if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), follow);
+  const renderer = chooseRenderer(value, type, scope.renderers, path, res);
+  if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), handleOutcome);
   else failIfRejected(exchange, sendValue(value, type, exchange.output()));
 }
 
@@ -107,13 +109,13 @@ function failIfRejected(exchange: Exchange, sent: unknown): void {
 }
 
 /** Gives a thrown value to the first error handler, if the response can still take one. */
-export function fail(exchange: Exchange, thrown: unknown, origin?: Origin): void {
+export function fail(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): void {
   const recovery = beginRecovery(exchange, thrown, origin);
   if (recovery) runErrorHandler(exchange, recovery);
 }
 
 /** Gives an error that a handler has declined to the next in line. */
-export function decline(exchange: Exchange, thrown: unknown, origin?: Origin): void {
+export function passErrorOn(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): void {
   const recovery = continueRecovery(exchange, thrown, origin);
   if (recovery) runErrorHandler(exchange, recovery);
   else fail(exchange, thrown, origin);
@@ -122,9 +124,9 @@ export function decline(exchange: Exchange, thrown: unknown, origin?: Origin): v
 function runErrorHandler(exchange: Exchange, recovery: Recovery): void {
   try {
     const handler = recovery.nextHandler();
-    if (handler) startStep(exchange, 'error handler', handler, follow);
+    if (handler) startStep(exchange, 'error handler', handler, handleOutcome);
   } catch (error) {
-    exchange.giveTo('arbor');
+    exchange.setWriter('arbor');
     fail(exchange, error);
   }
 }

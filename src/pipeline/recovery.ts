@@ -3,26 +3,26 @@ import type { ServerResponse } from 'node:http';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
 import { isWithin, ownerOfAction, ownerOfHandler } from '../express/nested-routers';
-import { isLeaveSignal, sendLastAnswer } from '../express/router';
-import { byType } from '../model/by-type';
+import { isSkipSignal, sendFinalHandlerPage } from '../express/router';
+import { matchingType } from '../model/by-type';
 import { wrappedOf } from '../model/traits';
 import type { Action, ErrorHandlerData } from '../model/tree';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
 import { responseType } from '../response/send-value';
-import { endOfferedBody } from './bundle';
+import { hideReqBodyFromHost } from './bundle';
 import type { Exchange } from './exchange';
 import { trace } from './trace';
 
 /** Where an error comes from. */
-export interface Origin {
+export interface ErrorOrigin {
   /** Whether it is Arbor's own 404 for a request that no route took. */
-  isMiss?: boolean;
+  isNotFound?: boolean;
   /** Whether it came out of a wrapped router or app, where a tracer may have seen it. */
   viaRouter?: boolean;
 }
 
 /** An error as it was thrown, and as Arbor's error handlers see it. */
-export interface Failure extends Origin {
+export interface Failure extends ErrorOrigin {
   thrown: unknown;
   ex: ServerEx;
   /** What error middleware gets. */
@@ -42,10 +42,10 @@ export class Recovery {
     private readonly exchange: Exchange,
     public failure: Failure,
   ) {
-    const { plan, host, path, queue } = exchange;
+    const { scope, host, path, queue } = exchange;
     this.unlogged = failure;
     this.failedAt = queue.started - 1;
-    this.untried = byType(plan.errorHandlers, responseType(host.res) ?? 'text/plain', path).map(
+    this.untried = matchingType(scope.errorHandlers, responseType(host.res) ?? 'text/plain', path).map(
       ({ handler }) => handler,
     );
   }
@@ -53,20 +53,20 @@ export class Recovery {
   /** The step that is next in line, with the response made ready for it. If there is none, the error has been dealt with. */
   nextHandler(): Action | void {
     const { exchange, failure } = this;
-    const { host, mount, plan, response, rules } = exchange;
+    const { host, mount, scope, response, rules } = exchange;
     do this.handler = this.untried.shift();
-    while (this.handler && !this.suits(this.handler));
+    while (this.handler && !this.accepts(this.handler));
     const { handler } = this;
 
     // A thrown redirect is an answer, which a host would turn into a 500. With no host, `Reply.next` has nowhere to
     // take an error, and the mount's own rules choose the last answer.
     const forwards =
       !handler &&
-      !isAnswer(failure) &&
+      !isThrownResponse(failure) &&
       (host.next ? rules : mount.rules).forwardsErrors(host, mount.options.forwardErrors);
-    if (!handler && !forwards && response.hasBegun) {
+    if (!handler && !forwards && response.hasStarted) {
       if (this.unlogged === failure) this.unlogged = undefined;
-      return abandon(exchange, failure);
+      return endWithoutHandler(exchange, failure);
     }
     const isWrapped = handler && wrappedOf(handler.action);
     if (isWrapped) this.logIfAnsweredAs5xx();
@@ -76,14 +76,14 @@ export class Recovery {
     const { ex } = failure;
     if (!isWrapped || rules.treatsErrorMiddlewareAsHandler) prepareForError(host.res, ex);
     if (isWrapped) return handler.action as unknown as Action;
-    return (bundle) => (handler ? handler.action(ex, bundle) : builtInErrorHandler(ex, bundle, plan.errorType));
+    return (bundle) => (handler ? handler.action(ex, bundle) : builtInErrorHandler(ex, bundle, scope.errorType));
   }
 
   /** Logs a 5xx, once. */
   private log(): void {
     const { exchange, unlogged } = this;
     this.unlogged = undefined;
-    if (unlogged && unlogged.ex.statusCode >= 500) exchange.plan.log.error(unlogged.ex, exchange.label);
+    if (unlogged && unlogged.ex.statusCode >= 500) exchange.scope.log.error(unlogged.ex, exchange.label);
   }
 
   // An error with no status is a 500 to Arbor, but error middleware often knows it for a 400.
@@ -93,53 +93,53 @@ export class Recovery {
     res.once('prefinish', judge).once('close', judge);
   }
 
-  private suits(handler: ErrorHandlerData): boolean {
+  private accepts(handler: ErrorHandlerData): boolean {
     const { response, rules, route, host } = this.exchange;
-    if (!wrappedOf(handler.action)) return !response.hasBegun;
-    if (isAnswer(this.failure)) return false;
+    if (!wrappedOf(handler.action)) return !response.hasStarted;
+    if (isThrownResponse(this.failure)) return false;
     if (rules.treatsErrorMiddlewareAsHandler) return true;
     // On Express the end of the app is no error, and an error never enters a router that it wasn't thrown in.
-    if (!route) return !this.failure.isMiss || host.next !== undefined;
+    if (!route) return !this.failure.isNotFound || host.next !== undefined;
     return isWithin(ownerOfAction(this.failedAt, route.branch), ownerOfHandler(handler, route.branch));
   }
 }
 
 /** Ends the step that failed. Gives nothing if no error handler can have the error, which has then been dealt with. */
-export function beginRecovery(exchange: Exchange, thrown: unknown, origin?: Origin): Recovery | void {
+export function beginRecovery(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): Recovery | void {
   const { host, response, rules, recovery } = exchange;
-  if (isHangUp(thrown, host.res)) return;
-  const failure = announce(exchange, thrown, origin);
+  if (isDisconnectError(thrown, host.res)) return;
+  const failure = notifyOfError(exchange, thrown, origin);
   const isOver = response.isEnded && !rules.handlesLateErrors;
   if (exchange.writer === 'host' && host.next && !recovery && !isOver) return forward(exchange, failure);
-  if (exchange.writer === 'host' || isOver) return exchange.plan.log.error(failure.ex, exchange.label);
+  if (exchange.writer === 'host' || isOver) return exchange.scope.log.error(failure.ex, exchange.label);
 
   exchange.interrupt();
   exchange.watch();
   if (host.res.headersSent && !response.isEnded && rules.handlesLateErrors) response.refuseLaterAnswers();
   else response.dropLaterAnswers(false);
-  if (recovery || (response.hasBegun && !rules.handlesLateErrors)) return abandon(exchange, failure);
+  if (recovery || (response.hasStarted && !rules.handlesLateErrors)) return endWithoutHandler(exchange, failure);
   return (exchange.recovery = new Recovery(exchange, failure));
 }
 
 /** Ends the step of an error handler that has declined. Gives nothing if it is too late for another. */
-export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: Origin): Recovery | undefined {
+export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): Recovery | undefined {
   const { recovery, response, rules } = exchange;
-  if (!recovery || (response.hasBegun && !rules.handlesLateErrors)) return undefined;
+  if (!recovery || (response.hasStarted && !rules.handlesLateErrors)) return undefined;
   const { failure } = recovery;
-  if (thrown !== failure.thrown && thrown !== failure.ex) recovery.failure = announce(exchange, thrown, origin);
+  if (thrown !== failure.thrown && thrown !== failure.ex) recovery.failure = notifyOfError(exchange, thrown, origin);
   exchange.interrupt();
   return recovery;
 }
 
 /** Tells `onError`, and any tracer, of a new error. */
-export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): Failure {
+export function notifyOfError(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): Failure {
   const known = exchange.innerFailure;
   if (known && (thrown === known.thrown || thrown === known.ex)) return known;
   const ex = exchange.rules.toEx(thrown);
   // `next` would not take a falsy value or 'route' for an error.
-  const keepsThrown = !exchange.rules.treatsErrorMiddlewareAsHandler && thrown && !isLeaveSignal(thrown);
+  const keepsThrown = !exchange.rules.treatsErrorMiddlewareAsHandler && thrown && !isSkipSignal(thrown);
   const failure = { ...origin, thrown, ex, forNext: keepsThrown ? thrown : ex };
-  const log = (error: unknown): void => exchange.plan.log.error(error, exchange.label);
+  const log = (error: unknown): void => exchange.scope.log.error(error, exchange.label);
   try {
     const result: unknown = exchange.mount.options.onError?.(failure.ex, exchange.bundle);
     if (isThenable(result)) result.then(undefined, log);
@@ -151,7 +151,7 @@ export function announce(exchange: Exchange, thrown: unknown, origin?: Origin): 
 }
 
 /** Whether what was thrown is an answer such as a redirect, which only `Ex` can make. */
-function isAnswer(failure: Failure): boolean {
+function isThrownResponse(failure: Failure): boolean {
   try {
     return isMadeByEx(Object(failure.thrown)) && failure.ex.statusCode < 400;
   } catch {
@@ -160,7 +160,7 @@ function isAnswer(failure: Failure): boolean {
 }
 
 /** Whether an error only says that work was aborted for a client that has gone. */
-export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
+export function isDisconnectError(thrown: unknown, res: ServerResponse): boolean {
   try {
     return res.destroyed && !res.writableEnded && (thrown as Error | undefined)?.name === 'AbortError';
   } catch {
@@ -172,19 +172,19 @@ export function isHangUp(thrown: unknown, res: ServerResponse): boolean {
 function forward(exchange: Exchange, failure: Failure): void {
   const { host, outer, rules } = exchange;
   const error = failure.forNext;
-  exchange.giveTo('host');
-  endOfferedBody(exchange);
+  exchange.setWriter('host');
+  hideReqBodyFromHost(exchange);
   if (outer) outer.innerFailure = failure;
   else if (host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
   // The host's error middleware chooses its own status and type. Other headers stay, as on Express.
-  if (rules.undoesRoute) host.restore(['content-type', 'content-length']);
-  host.handBack(error);
-  if (!host.next) sendLastAnswer(host.req, host.res, failure.isMiss ? undefined : error);
+  if (rules.restoresHeadersForHost) host.restoreForHost(['content-type', 'content-length']);
+  host.returnToHost(error);
+  if (!host.next) sendFinalHandlerPage(host.req, host.res, failure.isNotFound ? undefined : error);
 }
 
 /** Logs an error that no handler can have, and ends the response as well as it still can be. */
-function abandon({ plan, label, response }: Exchange, { ex }: Failure): void {
-  plan.log.error(ex, label);
+function endWithoutHandler({ scope, label, response }: Exchange, { ex }: Failure): void {
+  scope.log.error(ex, label);
   if (response.isEnded) return;
   if (response.res.headersSent) response.res.destroy();
   else sendEmpty500(response.res);

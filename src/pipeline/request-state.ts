@@ -1,7 +1,7 @@
 // A request often passes several mounts: a few guards, and then a handler or a branch. What belongs to the request
 // exists once, here. What belongs to one mount is in its `Exchange`.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { synchronous } from '../errors/promises';
+import { requireSync } from '../errors/promises';
 import type { BundleContext } from '../model/bundle';
 import type { GuardCheck } from '../model/traits';
 import { OpenRequest } from '../response/snapshot';
@@ -45,29 +45,30 @@ export function contextLeftBy(guard: GuardCheck, req: Holder | undefined): Bundl
 }
 
 /** Gives `context` its first contents. The option is asked once for a request. */
-export function seedContext(exchange: Exchange): void {
-  const { mount, parts } = exchange;
-  if (mount.options.context && !exchange.isSeeded) {
+export function initContext(exchange: Exchange): void {
+  const { mount, rawBundle } = exchange;
+  if (mount.options.context && !exchange.hasRunContextOption) {
     // First, so that an option which throws is not asked again.
-    exchange.isSeeded = true;
-    Object.assign(parts.context, synchronous(mount.options.context(parts.req, parts.res), 'context'));
+    exchange.hasRunContextOption = true;
+    Object.assign(rawBundle.context, requireSync(mount.options.context(rawBundle.req, rawBundle.res), 'context'));
   }
-  takeCarriedContext(exchange);
+  pullSharedContext(exchange);
 }
 
 /** Adds to `context` what the guards of other mounts have handed on since the last call. */
-export function takeCarriedContext(exchange: Exchange): void {
-  const { state, parts, carried } = exchange;
-  if (!state.context || state.context === carried) return;
-  copyKeys(changedKeys(carried ?? {}, state.context), state.context, parts.context);
-  exchange.carried = state.context;
+export function pullSharedContext(exchange: Exchange): void {
+  const { state, rawBundle, lastSharedContext } = exchange;
+  if (!state.context || state.context === lastSharedContext) return;
+  copyKeys(changedKeys(lastSharedContext ?? {}, state.context), state.context, rawBundle.context);
+  exchange.lastSharedContext = state.context;
 }
 
 /** Hands on to later mounts what a guard has changed in `context`, which was `before` when that guard began. */
-export function carryContext(exchange: Exchange, before: BundleContext): void {
-  const { state, parts } = exchange;
-  const keys = changedKeys(before, parts.context);
-  if (keys.length > 0) state.context = exchange.carried = copyKeys(keys, parts.context, { ...state.context });
+export function shareContext(exchange: Exchange, before: BundleContext): void {
+  const { state, rawBundle } = exchange;
+  const keys = changedKeys(before, rawBundle.context);
+  if (keys.length > 0)
+    state.context = exchange.lastSharedContext = copyKeys(keys, rawBundle.context, { ...state.context });
 }
 
 /** The keys that were added, changed or deleted. */

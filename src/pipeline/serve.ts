@@ -1,20 +1,20 @@
 // The listeners and handlers that a host calls with a request.
 import { IncomingMessage, ServerResponse } from 'node:http';
-import { synchronous } from '../errors/promises';
-import { allowedAt } from '../express/nested-routers';
+import { requireSync } from '../errors/promises';
+import { allowedMethodsAt } from '../express/nested-routers';
 import type { HostRequest, Next } from '../express/router';
 import { HandlerHost, Host, LayerHost, MiddlewareHost } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
-import { currentOf, MOUNT, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
+import { MOUNT, resolveTree, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
 import { requestPath } from '../routing/path';
-import { forgetRoute } from './bundle';
-import { handoverOf, routeFor, start, takeOver } from './dispatch';
+import { clearRouteCache } from './bundle';
+import { handoverOf, resumeHandover, routeFor, startRouting } from './dispatch';
 import { Exchange } from './exchange';
 import type { MiddlewareStep } from './middleware-step';
 import { compileMount, createMount, mountOf, routesOf, type AppOptions, type Mount } from './mount';
 import { runActions } from './pipeline';
-import { seedContext } from './request-state';
+import { initContext } from './request-state';
 import { tracePassing } from './trace';
 
 /** A node:http listener, which is also middleware when it is given `next`. */
@@ -31,7 +31,7 @@ export function createListener(mount: Mount): Listener {
     // OPTIONS may get an answer without a route.
     const isOurs = route || !next || before || fallthrough === false || req.method === 'OPTIONS';
     if (isOurs) serve(mount, new Host(req, res, next), route, path);
-    else pass(mount, req, next);
+    else fallThrough(mount, req, next);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
 }
@@ -45,7 +45,7 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
     if (route !== (handover?.route ?? routeFor(mount, req, path))) return next?.();
     const host = new LayerHost(req, res, next);
     host.hasCallbacks = hasCallbacks;
-    if (handover) takeOver(handover, host);
+    if (handover) resumeHandover(handover, host);
     else serve(mount, host, route, path);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
@@ -69,7 +69,7 @@ export function serveBranch({ exchange, req, res }: MiddlewareStep, branch: Sour
   const route = routeFor(mount, req, path);
   // OPTIONS may get an answer without a route.
   if (!route && req.method !== 'OPTIONS') return next();
-  start(new Exchange(mount, new Host(req, res, next), exchange), route, path);
+  startRouting(new Exchange(mount, new Host(req, res, next), exchange), route, path);
 }
 
 /** Serves a request that was matched to `route`, or to none. */
@@ -80,24 +80,24 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
   let refusal: { error: unknown } | undefined;
   try {
     if (when && (route || before || !next || mayAnswer(mount, host, path)))
-      isWanted = Boolean(synchronous(when(req), 'when'));
+      isWanted = Boolean(requireSync(when(req), 'when'));
   } catch (error) {
     refusal = { error };
   }
-  if (!isWanted && next) return pass(mount, req, next);
+  if (!isWanted && next) return fallThrough(mount, req, next);
 
   const exchange = new Exchange(mount, host);
   try {
     exchange.route = isWanted ? route : undefined;
     exchange.path = path ?? '';
-    if (!exchange.route || refusal) exchange.parts.params = host.params();
+    if (!exchange.route || refusal) exchange.rawBundle.params = host.params();
     // After `before` any route may get the request.
-    const logs = before ? mount.table.logs : [exchange.plan.log];
+    const logs = before ? mount.table.logs : [exchange.scope.log];
     if (logs.some((log) => log.wantsRequests({ hasHost: next !== undefined }))) logWhenDone(exchange);
     if (refusal) throw refusal.error;
-    if (!before) return start(exchange, exchange.route, path);
-    seedContext(exchange);
-    const atEnd = isWanted ? startAnew : () => start(exchange, undefined, path);
+    if (!before) return startRouting(exchange, exchange.route, path);
+    initContext(exchange);
+    const atEnd = isWanted ? routeAfterBefore : () => startRouting(exchange, undefined, path);
     runActions(exchange, { actions: before, started: 0, atEnd });
   } catch (error) {
     exchange.fail(error);
@@ -105,19 +105,21 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
 }
 
 /** Chooses the route once the `before` actions have run, as they may have changed the url or method. */
-function startAnew(exchange: Exchange): void {
+function routeAfterBefore(exchange: Exchange): void {
   const { req } = exchange.host;
   const path = requestPath(req);
-  forgetRoute(exchange);
-  start(exchange, routeFor(exchange.mount, req, path), path);
+  clearRouteCache(exchange);
+  startRouting(exchange, routeFor(exchange.mount, req, path), path);
 }
 
 // With no route of its own: as a 404, or as OPTIONS at a url that has others.
 function mayAnswer({ options, table, rules }: Mount, host: Host, path: string | undefined): boolean {
-  return options.fallthrough === false || (rules.answersOptions(host) && allowedAt(table, path ?? '') !== undefined);
+  return (
+    options.fallthrough === false || (rules.answersOptions(host) && allowedMethodsAt(table, path ?? '') !== undefined)
+  );
 }
 
-function pass(mount: Mount, req: HostRequest, next: Next): void {
+function fallThrough(mount: Mount, req: HostRequest, next: Next): void {
   tracePassing(mount, req);
   next();
 }
@@ -129,10 +131,10 @@ function logWhenDone(exchange: Exchange): void {
   // Jest 26 has no global `performance`.
   const startedAt = process.uptime();
   res.once('close', () => {
-    const { plan, writer } = exchange;
-    if ((hasHost && writer === 'host') || !plan.log.wantsRequests({ hasHost })) return;
+    const { scope, writer } = exchange;
+    if ((hasHost && writer === 'host') || !scope.log.wantsRequests({ hasHost })) return;
     const outcome = res.writableEnded ? res.statusCode : 'aborted';
-    plan.log.write('info', [`${outcome} ${exchange.label} ${Math.round((process.uptime() - startedAt) * 1000)}ms`]);
+    scope.log.write('info', [`${outcome} ${exchange.label} ${Math.round((process.uptime() - startedAt) * 1000)}ms`]);
   });
 }
 
@@ -147,7 +149,7 @@ export type App = Listener & TreeHolder;
  */
 export function createApp(source: Source = {}, options?: AppOptions): App {
   const listener = createListener(createMount('createApp', source, options));
-  return Object.assign(listener, { [TREE]: () => currentOf(source as BranchData) });
+  return Object.assign(listener, { [TREE]: () => resolveTree(source as BranchData) });
 }
 
 /**

@@ -4,29 +4,29 @@ import type { Bundle } from '../model/bundle';
 import { traitsOf } from '../model/traits';
 import type { Action } from '../model/tree';
 import type { Exchange } from './exchange';
-import { hasPassed, judging } from './guard-step';
-import { startMiddleware, type Stack } from './middleware-step';
-import { Handle, type Follow, type Role } from './outcome';
+import { guardListener, hasPassed } from './guard-step';
+import { startMiddleware, type MiddlewareRunner } from './middleware-step';
+import { StepHandle, type OutcomeListener, type Role } from './outcome';
 
 /** Starts a step, from a list of actions or from a call in the user's own function. Only a promise is waited for. */
 export function startStep(
   exchange: Exchange,
   role: Role,
   work: Action,
-  follow: Follow,
+  follow: OutcomeListener,
   bundle = exchange.bundle,
 ): void {
   const { guard, middleware } = traitsOf(work);
   if (guard && !hasPassed(exchange, guard, bundle))
-    return startStep(exchange, role, guard.action, judging(exchange, guard, bundle, follow), bundle);
+    return startStep(exchange, role, guard.action, guardListener(exchange, guard, bundle, follow), bundle);
 
-  const handle = new Handle(exchange, role, follow);
+  const handle = new StepHandle(exchange, role, follow);
   if (guard) handle.report({ kind: 'goes on' });
-  else if (middleware) startMiddleware(exchange, handle, middleware as Stack);
+  else if (middleware) startMiddleware(exchange, handle, middleware as MiddlewareRunner);
   else callFunction(exchange, handle, work, bundle);
 }
 
-function callFunction(exchange: Exchange, handle: Handle, work: Action, bundle: Bundle): void {
+function callFunction(exchange: Exchange, handle: StepHandle, work: Action, bundle: Bundle): void {
   let result: unknown;
   try {
     if (exchange.isServed) exchange.state.openRequest.expectReply();
@@ -36,13 +36,14 @@ function callFunction(exchange: Exchange, handle: Handle, work: Action, bundle: 
   } catch (error) {
     return handle.report({ kind: 'fails', error });
   }
-  handle.give(result);
+  handle.reportReturnValue(result);
 }
 
-function awaitStep(exchange: Exchange, handle: Handle, result: PromiseLike<unknown>): void {
+function awaitStep(exchange: Exchange, handle: StepHandle, result: PromiseLike<unknown>): void {
   const followed = Promise.resolve(result).then(
-    (value) => exchange.inScope(() => handle.give(value)),
-    (reason) => exchange.inScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) })),
+    (value) => exchange.runInAsyncScope(() => handle.reportReturnValue(value)),
+    (reason) =>
+      exchange.runInAsyncScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) })),
   );
   exchange.host.awaited?.push(followed);
 }

@@ -34,25 +34,26 @@ export interface Mounted {
 }
 
 /** What `record` and `status` listen to, to learn of routes that no request reaches. */
-export const mountings = channel('arbor-express:mount');
+export const mountChannel = channel('arbor-express:mount');
 
 /** What the commands and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
-export const traces = channel('arbor-express:trace');
+export const traceChannel = channel('arbor-express:trace');
 
 /** Costs one property read while nobody listens. */
 export function trace({ host, mount }: Exchange, holder: Trace['holder'], news?: Partial<Trace>): void {
-  if (traces.hasSubscribers) traces.publish({ req: host.req, mount, holder, host, ...news } satisfies Trace);
+  if (traceChannel.hasSubscribers)
+    traceChannel.publish({ req: host.req, mount, holder, host, ...news } satisfies Trace);
 }
 
 /** Tells of a request that a mount leaves to its host. */
 export function tracePassing(mount: Mount, req: HostRequest): void {
-  if (traces.hasSubscribers) traces.publish({ req, mount, holder: 'host' } satisfies Trace);
+  if (traceChannel.hasSubscribers) traceChannel.publish({ req, mount, holder: 'host' } satisfies Trace);
 }
 
 /** Tells of a request that leaves its route, if an action of that route has run. */
 export function traceLeaving(exchange: Exchange): void {
   const { route, queue } = exchange;
-  if (!traces.hasSubscribers || !route) return;
+  if (!traceChannel.hasSubscribers || !route) return;
   const done = queue.actions.slice(route.branch.actions.length, queue.started);
   if (done.some((action) => !wrappedOf(action))) trace(exchange, 'arbor', { hasActed: true });
 }

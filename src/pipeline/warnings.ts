@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { statusSetOn } from '../http/head';
 import { mediaType } from '../http/header-values';
-import type { Plan } from '../model/compile';
+import type { BranchScope } from '../model/compile';
 import { printable } from '../model/logger';
 import { wrappedOf } from '../model/traits';
 import type { Exchange } from './exchange';
@@ -11,20 +11,20 @@ import type { Exchange } from './exchange';
 const MAX_FIELDS = 20;
 const MAX_NAME_LENGTH = 64;
 
-const told = new WeakMap<Plan, string[]>();
+const told = new WeakMap<BranchScope, string[]>();
 const quoted = (name: string): string => JSON.stringify(name.slice(0, MAX_NAME_LENGTH));
 
-function warnOnce({ plan, bundle }: Exchange, topic: string, text: string): void {
-  const topics = told.get(plan) ?? [];
+function warnOnce({ scope, bundle }: Exchange, topic: string, text: string): void {
+  const topics = told.get(scope) ?? [];
   if (topics.includes(topic)) return;
-  told.set(plan, [...topics, topic]);
+  told.set(scope, [...topics, topic]);
   const { route } = bundle;
-  plan.log.write('warn', [printable(`${route ? `Route ${route.method} ${route.url}` : 'An action'}: ${text}`)]);
+  scope.log.write('warn', [printable(`${route ? `Route ${route.method} ${route.url}` : 'An action'}: ${text}`)]);
 }
 
 /** Warns that `getBody` cut a repeated field or an array, once for each field. */
-export function warnOfCut(exchange: Exchange, field: string, isForm: boolean): void {
-  const count = told.get(exchange.plan)?.filter((topic) => topic.startsWith('"')).length;
+export function warnOfTruncation(exchange: Exchange, field: string, isForm: boolean): void {
+  const count = told.get(exchange.scope)?.filter((topic) => topic.startsWith('"')).length;
   const name = quoted(field);
   const text =
     `getBody cut the ${isForm ? 'repeated form field' : 'JSON array'} ${name} to its first value. ` +
@@ -34,7 +34,7 @@ export function warnOfCut(exchange: Exchange, field: string, isForm: boolean): v
 }
 
 /** Warns that `getBody` left a body unread because the app's parsers did. */
-export function warnOfPassedOver(exchange: Exchange): void {
+export function warnOfSkippedBody(exchange: Exchange): void {
   const type = quoted(mediaType(exchange.host.req.headers['content-type'] ?? ''));
   const text =
     `getBody gave no fields for a body of type ${type}, since the app's parsers passed it over. ` +
@@ -55,7 +55,7 @@ export function warnOfLongCookie(exchange: Exchange, name: string, maxAge: numbe
 export function warnOfNoAnswer(exchange: Exchange): void {
   const { host, route, response, queue, headersBeforeLast: before } = exchange;
   const last = queue.actions.at(-1);
-  if (!route || !last || wrappedOf(last) || response.hasBegun || response.isAnswered) return;
+  if (!route || !last || wrappedOf(last) || response.hasStarted || response.isAnswered) return;
   const hasSetHead =
     statusSetOn(host.res) !== undefined || (before && !isDeepStrictEqual(before, host.res.getHeaders()));
   if (hasSetHead || host.req.method === 'OPTIONS' || route.method === 'HEAD') return;

@@ -1,19 +1,19 @@
 import type { ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
-import { removeHeaders, setPhrase } from '../http/head';
+import { removeHeaders, setStatusMessage } from '../http/head';
 import type { Bundle } from '../model/bundle';
 
 /** Removes the headers that described a body which will not be sent. */
-function forgetBody(res: ServerResponse): void {
+function removeBodyHeaders(res: ServerResponse): void {
   removeHeaders(res, ['content-length', 'content-encoding', 'transfer-encoding']);
   removeHeaders(res, ['content-range', 'content-disposition', 'etag', 'last-modified']);
-  setPhrase(res, '');
+  setStatusMessage(res, '');
 }
 
 /** Gives a response the status and headers of an error. */
 export function prepareForError(res: ServerResponse, ex: ServerEx): void {
-  forgetBody(res);
+  removeBodyHeaders(res);
   res.statusCode = ex.statusCode;
   if (typeof ex.headers !== 'object' || ex.headers === null) return;
   for (const [name, value] of Object.entries(ex.headers)) {
@@ -30,7 +30,7 @@ export function prepareForError(res: ServerResponse, ex: ServerEx): void {
 /** The last resort, when an error handler has failed too. */
 export function sendEmpty500(res: ServerResponse): void {
   try {
-    forgetBody(res);
+    removeBodyHeaders(res);
     res.statusCode = 500;
     res.removeHeader('Content-Type');
     res.setHeader('Content-Length', 0);

@@ -1,5 +1,5 @@
 import { checkOptions } from '../errors/setup-error';
-import { WithSnapshot, type Kind } from './snapshot';
+import { WithSnapshot, type SnapshotKind } from './snapshot';
 
 /** Headers by name. One that is `undefined` is not set. */
 export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
@@ -64,7 +64,7 @@ function withInit(reply: Reply, init: ReplyInit | undefined): Reply {
   return Object.assign(reply, init);
 }
 
-function holding(reply: Reply & { kind: Kind }, value: unknown, init: ReplyInit | undefined): Reply {
+function withSnapshot(reply: Reply & { kind: SnapshotKind }, value: unknown, init: ReplyInit | undefined): Reply {
   return withInit(Object.assign(new WithSnapshot(reply.kind, value), reply), init);
 }
 
@@ -76,10 +76,10 @@ function holding(reply: Reply & { kind: Kind }, value: unknown, init: ReplyInit 
 export const Reply = {
   /** As `res.json(value)`, for any value, which `Reply.json<Order>` checks. It is sent as it is now, unless a wrapper or replacer must see it. */
   json: <Body = unknown>(body: Body | undefined, init?: ReplyInit): Reply =>
-    holding({ kind: 'json', body, [REPLY]: true }, body, init),
+    withSnapshot({ kind: 'json', body, [REPLY]: true }, body, init),
   /** As `res.send(body)`: a string is HTML unless a type was set. */
   send: <Body = unknown>(body?: Body, init?: ReplyInit): Reply =>
-    holding({ kind: 'send', body, [REPLY]: true }, body, init),
+    withSnapshot({ kind: 'send', body, [REPLY]: true }, body, init),
   /** As `res.sendStatus(status)`. */
   sendStatus: (status: number): Reply => ({ kind: 'sendStatus', status, [REPLY]: true }),
   /** As `res.end()`. */
@@ -88,7 +88,7 @@ export const Reply = {
   redirect: (url: string, init?: ReplyInit): Reply => withInit({ kind: 'redirect', url, [REPLY]: true }, init),
   /** As `res.render(view, locals)`. It needs Express. */
   render: (view: string, locals?: object, init?: ReplyInit): Reply =>
-    holding({ kind: 'render', view, locals, [REPLY]: true }, locals, init),
+    withSnapshot({ kind: 'render', view, locals, [REPLY]: true }, locals, init),
   /** As `res.sendFile(path, options)`: the path is absolute, or below `root`. A missing file is a 404. */
   sendFile: (path: string, options: SendFileOptions = {}): Reply => ({
     kind: 'sendFile',

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { Transform } from 'node:stream';
 import { knownCodings, startsAs } from '../http/content-coding';
-import { rememberHead, removeHeaders, setPhrase } from '../http/head';
+import { removeHeaders, saveHeaders, setStatusMessage } from '../http/head';
 import type { Output } from '../http/send-body';
-import { freeWithResponse, sendStream, type Stream } from './send-stream';
+import { destroyOnClose, sendStream, type Stream } from './send-stream';
 
 // These describe the upstream connection, not the answer.
 const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'];
@@ -16,13 +16,13 @@ export function sendResponse(response: Response, output: Output): void {
   const { req, res } = output;
   if (response.bodyUsed) throw new TypeError('An action returned a Response whose body was read. Return a clone()');
   const body = response.body as Stream | Buffer | null;
-  const restoreHead = rememberHead(res);
+  const restoreHeaders = saveHeaders(res);
   const undo = (): void => {
-    if (!res.headersSent) setPhrase(res, '');
-    restoreHead();
+    if (!res.headersSent) setStatusMessage(res, '');
+    restoreHeaders();
   };
   try {
-    freeWithResponse(body, res);
+    destroyOnClose(body, res);
     copyHead(response, res);
     const describesOther = req.method === 'HEAD' || res.statusCode === 304;
     // An upstream's answer to HEAD has the length of a body that never comes.
@@ -39,7 +39,7 @@ export function sendResponse(response: Response, output: Output): void {
 function copyHead({ status, statusText, headers }: Response, res: ServerResponse): void {
   const dropped = [...HOP_BY_HOP, ...listIn(headers.get('connection')?.toLowerCase())];
   res.statusCode = status;
-  if (PHRASE.test(statusText ?? '')) setPhrase(res, statusText);
+  if (PHRASE.test(statusText ?? '')) setStatusMessage(res, statusText);
   headers.forEach((value, name) => {
     if (name === 'vary') res.setHeader(name, mergedVary(res.getHeader(name), value));
     else if (name !== 'set-cookie' && !dropped.includes(name)) res.setHeader(name, value);

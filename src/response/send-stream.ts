@@ -22,7 +22,7 @@ function free(stream: Stream): void {
 }
 
 /** Frees a returned stream when the response closes. No sooner: compression's `res.end()` returns the stream that is sending the body. */
-export function freeWithResponse(value: unknown, res: ServerResponse): void {
+export function destroyOnClose(value: unknown, res: ServerResponse): void {
   if (!isStream(value)) return;
   if (res.destroyed) return free(value);
   if ('pipe' in value) value.on('error', ignore);
@@ -38,7 +38,7 @@ export function sendStream(stream: Stream, { req, res, watcher }: Output, check?
     return void res.end();
   }
   let source = 'pipe' in stream ? stream : Readable.fromWeb(stream);
-  freeWithResponse(source, res);
+  destroyOnClose(source, res);
   if (source.readableObjectMode) source = pipeline(source, toBytes(otherCharset(res)), ignore);
   if (check) source = pipeline(source, check, ignore);
   source.pipe(res);

@@ -9,7 +9,7 @@ import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType, mediaType } from '../http/header-values';
 import { onFirstUse } from '../http/on-first-use';
 import { sendBody, type Output } from '../http/send-body';
-import { byType, distance, type Typed } from '../model/by-type';
+import { matchingType, typeDistance, type Typed } from '../model/by-type';
 import type { RendererData } from '../model/tree';
 import { isStream, sendStream } from './send-stream';
 
@@ -28,14 +28,16 @@ export function chooseRenderer(
   res: ServerResponse,
 ): RendererData | undefined {
   const type = given ?? 'text/plain';
-  const custom = renderers.length > 0 ? byType(renderers, type, path)[0] : undefined;
+  const custom = renderers.length > 0 ? matchingType(renderers, type, path)[0] : undefined;
   // Node would send whatever a renderer wrote for a 205.
   if (!custom || res.statusCode === 205 || isFetchResponse(payload)) return undefined;
 
   // The built-in renderers compete as those of an outermost branch would. Untyped data isn't text.
   const builtIn =
-    !given && isData(payload) ? Infinity : Math.min(distance('application/json', type), distance('text/*', type));
-  if (distance(custom.range, type) > builtIn) return undefined;
+    !given && isData(payload)
+      ? Infinity
+      : Math.min(typeDistance('application/json', type), typeDistance('text/*', type));
+  if (typeDistance(custom.range, type) > builtIn) return undefined;
   // Else a text renderer that calls res.send() would label users' text as HTML.
   if (!given && !res.headersSent && custom.range.startsWith('text/')) res.setHeader('Content-Type', type);
   return custom.handler;
@@ -60,7 +62,7 @@ export function isData(payload: unknown): payload is object {
 export function sendValue(value: unknown, type: string | undefined, output: Output): unknown {
   const { res } = output;
   if (isFetchResponse(value)) return fetchSender().sendResponse(value, output);
-  const payload = isData(value) ? sendable(value) : value;
+  const payload = isData(value) ? toSendable(value) : value;
   const isOpen = !res.headersSent;
   const untyped = type === undefined && isOpen;
   const sender = isOpen && output.prefersExpress ? expressMethods(output) : undefined;
@@ -95,7 +97,7 @@ export function sendValue(value: unknown, type: string | undefined, output: Outp
 }
 
 // As JSON these would be an empty object, or show an error's `info`.
-function sendable(value: object): unknown {
+function toSendable(value: object): unknown {
   if (value instanceof Error && isMadeByEx(value)) return publicError(value as ServerEx);
   const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
   if (tag === 'ArrayBuffer') return Buffer.from(value as ArrayBuffer);

@@ -4,10 +4,10 @@
 import type { ServerResponse } from 'node:http';
 import { types } from 'node:util';
 import { settingsOf } from '../express/app';
-import { isOwnMethod } from '../express/own-methods';
+import { isExpressMethod } from '../express/own-methods';
 
 /** The kinds of reply whose value can change. */
-export type Kind = 'json' | 'send' | 'render';
+export type SnapshotKind = 'json' | 'send' | 'render';
 
 /** Whether the app's code, such as a wrapper or a replacer, sees the value of no reply, of `send` alone, or of all. */
 type Exposure = typeof NONE | typeof SEND | typeof ALL;
@@ -61,7 +61,7 @@ export class OpenRequest {
 export class WithSnapshot {
   readonly #snapshot: Snapshot | undefined;
 
-  constructor(kind: Kind, value: unknown) {
+  constructor(kind: SnapshotKind, value: unknown) {
     this.#snapshot = takeSnapshot(kind, value);
   }
 
@@ -70,7 +70,7 @@ export class WithSnapshot {
   }
 }
 
-function takeSnapshot(kind: Kind, value: unknown): Snapshot | undefined {
+function takeSnapshot(kind: SnapshotKind, value: unknown): Snapshot | undefined {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return undefined;
   const { requests, spaces, openByExposure: open } = shared;
   const hidden = kind === 'render' ? 0 : open[NONE] + (kind === 'json' ? open[SEND] : 0);
@@ -87,7 +87,7 @@ export function snapshotOf(reply: object, value: unknown, request: number): Snap
 }
 
 /** The text that `res.json` would have made, unless the app's code must see the value. */
-export function textFor(res: ServerResponse, kind: Kind, { text, spaces }: Snapshot): string | undefined {
+export function textFor(res: ServerResponse, kind: SnapshotKind, { text, spaces }: Snapshot): string | undefined {
   if (text === undefined || exposureOf(res) > (kind === 'json' ? SEND : NONE)) return undefined;
   const spaced = spaces === spacesOf(res) ? text : JSON.stringify(JSON.parse(text), null, spacesOf(res));
   if (!settingsOf(res)?.['json escape']) return spaced;
@@ -112,8 +112,8 @@ export function valueFor({ value, copy }: Snapshot): object {
 function exposureOf(res: ServerResponse & { json?: unknown; send?: unknown }): Exposure {
   if (!res.json) return NONE;
   const settings = settingsOf(res);
-  if (!settings || settings['json replacer'] || !isOwnMethod(res, 'json', res.json)) return ALL;
-  return isOwnMethod(res, 'send', res.send) ? NONE : SEND;
+  if (!settings || settings['json replacer'] || !isExpressMethod(res, 'json', res.json)) return ALL;
+  return isExpressMethod(res, 'send', res.send) ? NONE : SEND;
 }
 
 function spacesOf(res: ServerResponse): Spaces {
@@ -130,7 +130,7 @@ function stringify(value: object, spaces: Spaces): string | undefined {
 }
 
 /** A shallow copy, if one can be made that has lost nothing: no class, no getter and no hidden field. */
-function copyOf(value: object, kind: Kind): object | undefined {
+function copyOf(value: object, kind: SnapshotKind): object | undefined {
   const prototype: object | null = Object.getPrototypeOf(value);
   // Express makes the same copy of a view's locals, whatever their class.
   if (kind === 'render') return Object.setPrototypeOf({ ...value }, prototype);

@@ -1,5 +1,5 @@
 import { ServerResponse, type OutgoingHttpHeader } from 'node:http';
-import { isOwnMethod, type Method, type MethodName, type Methods } from '../express/own-methods';
+import { isExpressMethod, type Method, type MethodName, type Methods } from '../express/own-methods';
 import { Pending } from './pending';
 
 /** Whose turn it is to write the response. */
@@ -12,11 +12,11 @@ type Progress = 'open' | 'given' | 'ended';
 export interface WatchOwner {
   readonly writer: Writer;
   /** Whether a body with no type gets `text/plain`. */
-  readonly addsType: boolean;
+  readonly addsDefaultType: boolean;
   /** An error that the response may still take. */
   fail(error: unknown): void;
   /** One that it can't. */
-  report(error: unknown): void;
+  logLateError(error: unknown): void;
 }
 
 type Call = (this: ResponseWatch, method: Method, args: unknown[]) => unknown;
@@ -62,7 +62,7 @@ export class ResponseWatch {
   }
 
   /** Whether it is too late for another status. */
-  get hasBegun(): boolean {
+  get hasStarted(): boolean {
     return this.res.headersSent || this.isEnded;
   }
 
@@ -71,7 +71,7 @@ export class ResponseWatch {
     const res = this.res as unknown as Methods;
     this.listen();
     const isEndVisible = res.end === ServerResponse.prototype.end && !this.isAnswered;
-    if (!isEndVisible || this.owner.addsType || this.dropsLater) this.wrapEnd();
+    if (!isEndVisible || this.owner.addsDefaultType || this.dropsLater) this.wrapEnd();
     // Each is named, since V8 is slow with a computed name, and this runs before every step.
     const { seen } = this;
     if (res.json !== seen.json) seen.json = this.watchAnswering('json', res.json);
@@ -85,7 +85,7 @@ export class ResponseWatch {
   }
 
   /** Notes that middleware gets the response. Middleware calls `next` when it is done, so it may go unwatched. */
-  giveToMiddleware({ mustWatch }: { mustWatch: boolean }): void {
+  onMiddleware({ mustWatch }: { mustWatch: boolean }): void {
     this.hadMiddleware = true;
     if (mustWatch || this.pending) this.watch();
   }
@@ -125,7 +125,7 @@ export class ResponseWatch {
     // A write after the end is emitted here, and would otherwise be an uncaught exception.
     res.prependListener('error', (error) => {
       if (this.owner.writer !== 'arbor' && res.listenerCount('error') > 1) return;
-      if (res.writableEnded) this.owner.report(error);
+      if (res.writableEnded) this.owner.logLateError(error);
       else this.owner.fail(error);
     });
   }
@@ -143,7 +143,7 @@ export class ResponseWatch {
   /** Wraps a method that answers, unless it is Express's own, which ends the response before it returns. */
   private watchAnswering(name: MethodName, method: Method): Method {
     const res = this.res as unknown as Methods;
-    return isOwnMethod(res, name, method) ? method : (res[name] = this.wrap(name, method, this.callAnswering));
+    return isExpressMethod(res, name, method) ? method : (res[name] = this.wrap(name, method, this.callAnswering));
   }
 
   /** An inherited method is looked up at each call, because a sub-app gives the response other methods. */
@@ -206,7 +206,7 @@ export class ResponseWatch {
 
     const status = args[0] as number;
     const hasNoBody = isEmpty || status === 204 || status === 205 || (status >= 300 && status < 400);
-    const needsType = this.owner.addsType && this.owner.writer === 'arbor' && !hasNoBody;
+    const needsType = this.owner.addsDefaultType && this.owner.writer === 'arbor' && !hasNoBody;
     if (needsType && !res.hasHeader('content-type')) res.setHeader('Content-Type', 'text/plain');
   }
 
@@ -222,7 +222,7 @@ export class ResponseWatch {
     this.calls++;
     const isFirst = this.secondAnswer === 'is dropped';
     this.secondAnswer = 'was dropped';
-    if (isFirst) this.owner.report(new Error(TOO_LATE));
+    if (isFirst) this.owner.logLateError(new Error(TOO_LATE));
     return this.res;
   }
 }

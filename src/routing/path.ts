@@ -23,7 +23,7 @@ export function segmentEnd(path: string, slash: number): number {
 }
 
 /** A param whose percent-escape can't be decoded. */
-export interface BrokenParam {
+export interface MalformedParam {
   name: string;
   value: string;
   /** Whether a guard of the host's could not run because of it. */
@@ -35,8 +35,8 @@ export function readParams(
   pattern: Pattern,
   path: string,
   params: Record<string, string>,
-  keepsBrokenRest: boolean,
-): BrokenParam | undefined {
+  allowsMalformedWildcard: boolean,
+): MalformedParam | undefined {
   let at = 0;
   for (const { text: name, isParam } of pattern.segments) {
     const start = at + 1;
@@ -50,7 +50,7 @@ export function readParams(
   if (!pattern.wild) return undefined;
   const rest = path.slice(at) || '/';
   const decoded = decode(rest);
-  if (decoded === undefined && !keepsBrokenRest) return { name: 'wild', value: rest };
+  if (decoded === undefined && !allowsMalformedWildcard) return { name: 'wild', value: rest };
   params.wild = decoded ?? rest;
   return undefined;
 }

@@ -68,14 +68,14 @@ export function parsePattern(url: string, where: string): Pattern {
 export function needsExpress(path: unknown): boolean {
   if (typeof path !== 'string' || !path.startsWith('/')) return true;
   try {
-    return doubtAbout(parsePattern(path, '')) !== undefined || path.endsWith('/**');
+    return patternWarning(parsePattern(path, '')) !== undefined || path.endsWith('/**');
   } catch {
     return true;
   }
 }
 
 /** Why a valid pattern probably doesn't do what its author meant. */
-export function doubtAbout({ segments }: Pattern): string | undefined {
+export function patternWarning({ segments }: Pattern): string | undefined {
   for (const { text } of segments) {
     if (text.startsWith('*'))
       return `"${text}" is a literal here. Write "/**" to match the rest of a path. ${KEEP_PATH}`;

@@ -6,7 +6,7 @@ import { toDictionaryMode } from '../express/app';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';
 import { toListener, type Target } from './target';
-import { applyExtras, REQUEST_OPTIONS, spelt, splitExtras, toTestRequest } from './test-request';
+import { applyExtras, REQUEST_OPTIONS, splitExtras, toTestRequest, wireHeaders } from './test-request';
 import type { InjectOptions, WithExtras } from './test-request';
 
 /** The options of `getResponse`. */
@@ -56,7 +56,7 @@ export function inject(target: Target, given: WithExtras<InjectOptions> = {}): I
   const req: ClientRequest = new (nodeClientRequest())({
     method,
     path,
-    headers: spelt(request),
+    headers: wireHeaders(request),
     setHost: false,
     createConnection: () => client as unknown as Socket,
   });

@@ -42,16 +42,16 @@ class MockHost extends HandlerHost {
     mock: Methods,
     private readonly testsNext: Next | undefined,
   ) {
-    super(req, new ServerResponse(new IncomingMessage(undefined as never)), (given) => this.handBack(given));
+    super(req, new ServerResponse(new IncomingMessage(undefined as never)), (given) => this.returnToHost(given));
     this.resForActions = mock as unknown as ServerResponse;
     this.observe(mock);
     this.forwardTo(mock);
   }
 
   /** Leaves the test's `req` as it is. */
-  override show(): void {}
+  override exposeRoute(): void {}
 
-  override handBack(given: unknown): void {
+  override returnToHost(given: unknown): void {
     const returned = this.testsNext?.(...withoutUndefined([given]));
     this.result = () => {
       if (given && !this.testsNext) throw given;

@@ -13,7 +13,7 @@ export type Target = ((req: never, res: never, next: never) => unknown) | Source
 /** The key under which a router offers an app to run in, so that its actions find Express's methods. */
 export const TEST_HOST: unique symbol = Symbol.for('arbor-express.test-host');
 
-type Handler = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unknown) & {
+type TargetFunction = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unknown) & {
   [TEST_HOST]?(): RequestListener;
 };
 
@@ -24,7 +24,7 @@ export function toListener(caller: string, target: Target): RequestListener {
   if (typeof target !== 'function') {
     throw badArgument(caller, `expected an app, a router or middleware, not ${shown(target)}.`);
   }
-  const handler = target as Handler;
+  const handler = target as TargetFunction;
   if (handler[TEST_HOST]) return handler[TEST_HOST]();
   // An app has its own last handler, and would skip it if given `next`.
   if (TREE in handler || 'listen' in handler) return handler;

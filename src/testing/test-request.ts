@@ -94,7 +94,7 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
 }
 
 /** The headers of a request under the names that go on the wire. */
-export function spelt({ headers, spellings }: TestRequest): TestRequest['headers'] {
+export function wireHeaders({ headers, spellings }: TestRequest): TestRequest['headers'] {
   return Object.fromEntries(Object.entries(headers).map(([name, value]) => [spellings[name] ?? name, value]));
 }
 

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
 import { Reply } from 'arbor-express';
-import { isOwnMethod } from '../../src/express/own-methods';
+import { isExpressMethod } from '../../src/express/own-methods';
 import { only } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
@@ -87,7 +87,7 @@ describe.each(expresses)('$name', ({ express, major, adapter: { toHandler, toRou
   test("the installed release's methods are known", () => {
     const res = Object.create(express().response);
     const names = ['json', 'send', 'jsonp', 'sendStatus', 'redirect', 'set', 'get', 'type'];
-    expect(names.filter((name) => !isOwnMethod(res, name, res[name]))).toEqual([]);
+    expect(names.filter((name) => !isExpressMethod(res, name, res[name]))).toEqual([]);
   });
 
   test.each([

@@ -1,6 +1,6 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
 import { functionsOf, type Next, type Route } from '../../../src/internal';
-import { passBy, type Layer, type LayerHandler, type NativeRoute, type NativeRouter } from './layers';
+import { skipLayer, type Layer, type LayerHandler, type NativeRoute, type NativeRouter } from './layers';
 
 type RouteEntry = Layer & { route: NativeRoute };
 type Verbs = Record<string, ((path: string, ...functions: LayerHandler[]) => unknown) | undefined>;
@@ -35,7 +35,7 @@ export function addRoute(
   if (!guards.every(isListed)) {
     // A patch has wrapped the guards, so they can't be found and passed by, and would run twice.
     router.stack.length = from;
-    added = register((listed = guards.map(standInFor)));
+    added = register((listed = guards.map(passThroughProxy)));
   }
 
   const warn = (text: string): void => route.log.write('warn', [`Route ${route.method} ${route.url}: ${text}`]);
@@ -48,7 +48,8 @@ export function addRoute(
     );
     if (own.at(-1)?.handle === serve && places.some((at) => at !== -1) && between.includes(-1))
       warn(`a patch of "${verb}" adds middleware after a guard, but it runs before this route's actions. ${FIX}`);
-    for (const layer of stack) if (listed.includes(layer.handle)) passBy(layer, guards[listed.indexOf(layer.handle)]);
+    for (const layer of stack)
+      if (listed.includes(layer.handle)) skipLayer(layer, guards[listed.indexOf(layer.handle)]);
   }
   if (added.length !== 1 || added[0].route.path !== path)
     warn(`a patch of "${verb}" changes the path, and Arbor answers only at the url as it is written. ${FIX}`);
@@ -62,7 +63,7 @@ function holds({ route }: RouteEntry, guard: LayerHandler): boolean {
 }
 
 /** A function with a guard's name and properties, which only passes the request on. */
-function standInFor(guard: LayerHandler): LayerHandler {
+function passThroughProxy(guard: LayerHandler): LayerHandler {
   const apply = (_guard: LayerHandler, _this: unknown, args: unknown[]): void =>
     guard.length === 4 ? (args[3] as Next)(args[0]) : (args[2] as Next)();
   return new Proxy(guard, { apply });

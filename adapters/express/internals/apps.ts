@@ -22,7 +22,7 @@ function switchApp(req: IncomingMessage, res: ServerResponse, app: ExpressApp): 
 }
 
 /** Makes a request Express's, at once. Passing it through an app would take a turn of the event loop. */
-function adopt(req: HostRequest & { res?: ServerResponse }, res: ExpressResponse, app: ExpressApp): void {
+function initExpressRequest(req: HostRequest & { res?: ServerResponse }, res: ExpressResponse, app: ExpressApp): void {
   if (req.httpVersionMajor === 2 && 'stream' in req) {
     throw new TypeError("Express can't take a request from node:http2. Use fromMiddleware, or serve it over HTTP/1.1");
   }
@@ -38,10 +38,10 @@ function adopt(req: HostRequest & { res?: ServerResponse }, res: ExpressResponse
 }
 
 /** Takes a request from the app that stood in for Express to the user's own. */
-function replaceStandIn(req: HostRequest, res: ServerResponse, standIn: ExpressApp, app: ExpressApp): void {
+function replaceDefaultApp(req: HostRequest, res: ServerResponse, defaultApp: ExpressApp, app: ExpressApp): void {
   // A query that middleware has changed stays: it may have been sanitized.
-  if (isExpress4(standIn) && isDeepStrictEqual(req.query, parseQuery(req, standIn))) delete req.query;
-  adopt(req, res, app);
+  if (isExpress4(defaultApp) && isDeepStrictEqual(req.query, parseQuery(req, defaultApp))) delete req.query;
+  initExpressRequest(req, res, app);
 }
 
 function setUp(req: HostRequest, res: ServerResponse, app: ExpressApp): void {
@@ -54,16 +54,17 @@ function parseQuery(req: HostRequest, app: ExpressApp): HostRequest['query'] {
 }
 
 // Lends its methods and default settings where there is no app. No request passes through it.
-let standIn: ExpressApp | undefined;
-const getStandIn = (): ExpressApp => (standIn ??= loadExpress()().disable('x-powered-by') as unknown as ExpressApp);
+let defaultApp: ExpressApp | undefined;
+const getDefaultApp = (): ExpressApp =>
+  (defaultApp ??= loadExpress()().disable('x-powered-by') as unknown as ExpressApp);
 
 /** What gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
-export function bringExpress(first: unknown): (req: IncomingMessage, res: ServerResponse) => void {
+export function expressInitializer(first: unknown): (req: IncomingMessage, res: ServerResponse) => void {
   const owner = isExpressApp(first) ? first : undefined;
   return (req, res) => {
     // A test's mock has these two as well, and keeps its own methods.
     const { app, get } = req as { app?: unknown; get?: unknown };
-    if (!app || !get) adopt(req, res, owner ?? getStandIn());
+    if (!app || !get) initExpressRequest(req, res, owner ?? getDefaultApp());
   };
 }
 
@@ -77,14 +78,14 @@ export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean
 
   const subApp: Middleware = (req, res, next) => {
     const host = appOf(req) ?? app;
-    const isOutermost = host === standIn || host === app;
-    if (host === standIn) replaceStandIn(req, res, standIn, app);
+    const isOutermost = host === defaultApp || host === app;
+    if (host === defaultApp) replaceDefaultApp(req, res, defaultApp, app);
     if (!isOutermost && !app.parent) {
       app.parent = host;
       app.emit('mount', host);
     }
     const after = (signal?: unknown): void => {
-      if (isOutermost && !mayStay) adopt(req, res, getStandIn());
+      if (isOutermost && !mayStay) initExpressRequest(req, res, getDefaultApp());
       else switchApp(req, res, isOutermost ? app : host);
       next(signal);
     };

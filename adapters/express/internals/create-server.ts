@@ -1,6 +1,6 @@
 import { createServer as createPlainServer, IncomingMessage, ServerResponse } from 'node:http';
 import type { RequestListener, Server, ServerOptions } from 'node:http';
-import { badArgument, isExpressApp, SETTLED, shown } from '../../../src/internal';
+import { badArgument, isExpressApp, shown, SKIPS_DICTIONARY_MODE } from '../../../src/internal';
 
 type Constructor = new (...args: never[]) => object;
 
@@ -16,7 +16,9 @@ export function createServer(app: RequestListener, options: ServerOptions = {}):
   }
   if (!isExpressApp(app)) return createPlainServer(options, app);
   const classes = {
-    IncomingMessage: withPrototype(options.IncomingMessage ?? IncomingMessage, app.request, { [SETTLED]: true }),
+    IncomingMessage: withPrototype(options.IncomingMessage ?? IncomingMessage, app.request, {
+      [SKIPS_DICTIONARY_MODE]: true,
+    }),
     ServerResponse: withPrototype(options.ServerResponse ?? ServerResponse, app.response),
   };
   const server = createPlainServer({ ...options, ...classes }, app);

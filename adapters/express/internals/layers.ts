@@ -61,7 +61,7 @@ export function majorOf(router: NativeRouter): 4 | 5 {
  * A router's `handle` that offers a request only those of its `own` layers that `choose` gives, and then all
  * the others. Express still does the routing, so `router.param` and tracers see what they always saw.
  */
-export function narrowStack(
+export function handleMatchingLayers(
   router: NativeRouter,
   own: Set<Layer>,
   choose: (req: IncomingMessage) => Layer[],
@@ -96,14 +96,14 @@ export interface RouteSpec {
   /** How much of a path that it accepts comes before `/**`. */
   ownLength(path: string): number;
   /** Whether a param with a broken escape is Express's to refuse, which it does for any method. */
-  leavesBrokenParams: boolean;
+  expressRejectsMalformedParams: boolean;
 }
 
 /** Makes the layer of a route match as Arbor's tree does. */
 export function matchAsArbor(
   router: NativeRouter,
   layer: Layer & { route: NativeRoute },
-  { label, accepts, allowed, paramsOf, ownLength, leavesBrokenParams }: RouteSpec,
+  { label, accepts, allowed, paramsOf, ownLength, expressRejectsMalformedParams }: RouteSpec,
 ): void {
   const { route } = layer;
   route.path = label;
@@ -128,18 +128,19 @@ export function matchAsArbor(
       matched = typeof result === 'object' ? { ...result, params: undefined, keys: [] } : result;
       return result;
     } catch (error) {
-      if (leavesBrokenParams) throw error;
+      if (expressRejectsMalformedParams) throw error;
       // Express throws on a broken escape, whatever the method. Arbor judges the path itself.
       const hasGuards = !isEmpty(router.params);
       return (
-        (hasGuards && matchBrokenRest(match, requested, ownLength(requested))) || matchWithoutParams(layer, requested)
+        (hasGuards && matchMalformedWildcard(match, requested, ownLength(requested))) ||
+        matchWithoutParams(layer, requested)
       );
     }
   };
 }
 
 /** Leaves a function in a route's stack for those who read it, and has Express pass it by. */
-export function passBy(layer: RouteLayer, shown: LayerHandler): void {
+export function skipLayer(layer: RouteLayer, shown: LayerHandler): void {
   const request = (_req: unknown, _res: unknown, next: Next): void => next();
   const error = (given: unknown, _req: unknown, _res: unknown, next: Next): void => next(given);
   if (layer.handle !== shown) layer.handle = shown;
@@ -157,7 +158,7 @@ export function hasCallbacks(router: NativeRouter, names: readonly string[]): bo
 }
 
 // Callbacks run only for a match of Express's own, which there is unless one of the params themselves is broken.
-function matchBrokenRest(match: Layer['match'], path: string, length: number): unknown {
+function matchMalformedWildcard(match: Layer['match'], path: string, length: number): unknown {
   try {
     return match(path.slice(0, length) + path.slice(length).replaceAll('%', '%25'));
   } catch {

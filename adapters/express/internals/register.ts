@@ -1,7 +1,7 @@
 // Gives each route of a branch a layer in an Express router, so that `router.param`, tracers and readers of the stack see it.
 import type { IncomingMessage } from 'node:http';
 import {
-  allowedAt,
+  allowedMethodsAt,
   createListener,
   createRouteHandler,
   prefixLength,
@@ -12,7 +12,7 @@ import {
 import type { Mount, Route } from '../../../src/internal';
 import { addRoute } from './add-route';
 import { loadExpress } from './apps';
-import { expressPath, hasCallbacks, majorOf, matchAsArbor, narrowStack, routerOf } from './layers';
+import { expressPath, handleMatchingLayers, hasCallbacks, majorOf, matchAsArbor, routerOf } from './layers';
 import type { Layer, LayerHandler, NativeRouter } from './layers';
 
 /** Fills a router that holds nothing else, which lets it skip the layers whose url doesn't match. */
@@ -21,9 +21,9 @@ export function fillRouter(router: unknown, compiled: Mount): void {
   const { routes } = compiled.table;
   const { layers, matching } = register(router, native, compiled);
 
-  const handle = narrowStack(native, new Set(layers.values()), (req) => {
+  const handle = handleMatchingLayers(native, new Set(layers.values()), (req) => {
     const path = requestPath(req);
-    return path === undefined ? [] : inTurn(compiled, matching(path)).flatMap((route) => layers.get(route) ?? []);
+    return path === undefined ? [] : inLayerOrder(compiled, matching(path)).flatMap((route) => layers.get(route) ?? []);
   });
   const ownCount = native.stack.length;
   native.handle = (req, res, next) => {
@@ -43,7 +43,7 @@ function paramNames(segments: Route['pattern']['segments']): string[] {
 /** What serves such an OPTIONS. A branch's url was a mount path, and the callbacks for its params ran for any method. */
 function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessage): LayerHandler {
   const serve = createListener(compiled);
-  const allowed = allowedAt(compiled.table, requestPath(req) ?? '');
+  const allowed = allowedMethodsAt(compiled.table, requestPath(req) ?? '');
   const segments = allowed?.first.pattern.segments.slice(0, allowed.depth) ?? [];
   if (!hasCallbacks(router, paramNames(segments))) return serve;
   const { caseSensitive, params } = router;
@@ -71,7 +71,7 @@ export function register(
   // With no other option, nothing of the branch's own would see such an error.
   const isOnlyCompat = options.compat === true && !options.when && !options.onError && options.forwardErrors !== false;
   const layers = new Map<Route, Layer>();
-  for (const route of inTurn(compiled, table.routes.list())) {
+  for (const route of inLayerOrder(compiled, table.routes.list())) {
     const known = layers.get(route);
     if (known) {
       router.stack.push(known);
@@ -85,14 +85,15 @@ export function register(
     matchAsArbor(router, layer, {
       label: url,
       accepts: (path) => matching(path).includes(route),
-      allowed: () => (options.compat && allowedAt(table, lastPath)?.methods) || [],
+      allowed: () => (options.compat && allowedMethodsAt(table, lastPath)?.methods) || [],
       paramsOf(path) {
         const params = {};
         // Express's `wild` is not Arbor's, and `when` has always seen the former.
         return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
       },
       ownLength: (path) => prefixLength(pattern, path),
-      leavesBrokenParams: isOnlyCompat && !pattern.wild && route.errorHandlers.length + table.root.actions.length === 0,
+      expressRejectsMalformedParams:
+        isOnlyCompat && !pattern.wild && route.errorHandlers.length + table.root.actions.length === 0,
     });
     layers.set(route, layer);
   }
@@ -101,8 +102,8 @@ export function register(
 }
 
 /** Routes in the order in which a request can meet them. Express only goes forward, so a mount may stand twice. */
-function inTurn({ table, rules }: Mount, routes: Route[]): Route[] {
-  if (table.expressBranches.length < 2 || !rules.mountsRunInOrder) return routes;
+function inLayerOrder({ table, rules }: Mount, routes: Route[]): Route[] {
+  if (table.expressBranches.length < 2 || !rules.runsExpressBranchesInOrder) return routes;
   const toCome = new Set(routes);
   return routes.flatMap((route) => {
     toCome.delete(route);

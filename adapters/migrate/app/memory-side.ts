@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { inject } from '../../../src/index';
-import { traces, type Trace } from '../../../src/internal';
+import { traceChannel, type Trace } from '../../../src/internal';
 import { Coverage } from './coverage';
 import { readAnswer } from './read-answer';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
@@ -42,7 +42,7 @@ export class MemorySide implements Side {
       body,
     });
     const timer = setTimeout(() => res.destroy(new Error(`No answer within ${timeout} ms`)), timeout);
-    traces.subscribe(onTrace);
+    traceChannel.subscribe(onTrace);
     let answer: Reply['answer'];
     try {
       answer = await readAnswer(res, timeout);
@@ -50,7 +50,7 @@ export class MemorySide implements Side {
       answer = (error as Error)?.message ?? String(error);
     }
     clearTimeout(timer);
-    traces.unsubscribe(onTrace);
+    traceChannel.unsubscribe(onTrace);
     // Express hides a sub-app in a closure; it shows on a request that it has answered.
     this.coverage.search(current?.app);
     return { answer, setCookies: res.headers['set-cookie'] ?? [], servedBy, route: label };

@@ -25,10 +25,10 @@ export async function compareGuests(names: string[], flags: Flags): Promise<Verd
   if (samples.length === 0) throw new Error('Neither app has a route that can be seen, so nothing would be compared');
 
   // Reads first, so that a write which gets through can't change what they find.
-  const inTurn = [...requests.values()].sort((a, b) => Number(b.method === 'GET') - Number(a.method === 'GET'));
+  const inLayerOrder = [...requests.values()].sort((a, b) => Number(b.method === 'GET') - Number(a.method === 'GET'));
   const results: CompareResult[] = [];
-  for (const { method, url, path } of inTurn) {
-    showProgress(`Compared ${results.length} of ${inTurn.length}`);
+  for (const { method, url, path } of inLayerOrder) {
+    showProgress(`Compared ${results.length} of ${inLayerOrder.length}`);
     const known = { request: { method, url }, route: `${method} ${path}` };
     if (isSkipped(method, names, flags)) {
       results.push({ ...known, same: false, differences: [], servedBy: 'unknown', skipped: true });

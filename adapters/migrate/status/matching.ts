@@ -50,9 +50,9 @@ export class App {
     // Under compat, sibling expressBranches run in the order of their declaration.
     const runsFirst = (stop: Stop, other: Stop): boolean =>
       siblingOrder(stop, other) < 0 && differingRoutes(stop, other)![0].mount.options.compat === true;
-    const inTurn = (stop: Stop): Stop[] =>
+    const inLayerOrder = (stop: Stop): Stop[] =>
       stop.via.length === 0 ? [stop] : [...met.filter((each) => runsFirst(each, stop)).sort(siblingOrder), stop];
-    return [...new Set(met.flatMap(inTurn))];
+    return [...new Set(met.flatMap(inLayerOrder))];
   }
 }
 
