@@ -68,6 +68,8 @@ export function middlewareAction(
 ): (first: unknown, bundle?: Bundle) => Promise<void> {
   async function run(bundle: Bundle, error: unknown): Promise<void> {
     const exchange = exchangeOf(bundle);
+    // The caller may be a guard, which has not passed if the middleware answers and still calls `next()`.
+    exchange.watch();
     const outcome = await callMiddleware(exchange, (report) =>
       stack.run(new MiddlewareStep(exchange, new StepHandle(exchange, role, report), stack), error),
     );

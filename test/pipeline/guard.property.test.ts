@@ -100,6 +100,7 @@ const cases = fc.record({
   guard: fc.oneof(nameIn(REFUSALS), nameIn(PASSES, PASSING_MIDDLEWARE), nameIn(REFUSING_MIDDLEWARE)),
   isAsync: fc.boolean(),
   isChained: fc.boolean(),
+  isAwaitedByGuard: fc.boolean(),
   call: nameIn(CALLS),
   host: nameIn(HOSTS),
   compat: fc.boolean(),
@@ -107,7 +108,7 @@ const cases = fc.record({
   hangUp: fc.constantFrom('never', 'never', 'before the guard', 'during the guard', 'after the guard'),
 });
 
-async function run({ guard, isAsync, isChained, call, host, compat, deferrer, hangUp }) {
+async function run({ guard, isAsync, isChained, isAwaitedByGuard, call, host, compat, deferrer, hangUp }) {
   const { adapter, build } = HOSTS[host];
   const seen = { decisions: 0, runs: 0, response: undefined, wasGone: false };
   const reach = async (stage) => {
@@ -124,9 +125,8 @@ async function run({ guard, isAsync, isChained, call, host, compat, deferrer, ha
     };
 
   const middleware = REFUSING_MIDDLEWARE[guard] ?? PASSING_MIDDLEWARE[guard];
-  const first = createGuard(
-    middleware ? adapter.fromExpress(decide(middleware)) : decide(REFUSALS[guard] ?? PASSES[guard]),
-  );
+  const check = middleware ? adapter.fromExpress(decide(middleware)) : decide(REFUSALS[guard] ?? PASSES[guard]);
+  const first = createGuard(isAwaitedByGuard ? async (bundle) => check(bundle) : check);
   const last = isChained || hangUp === 'after the guard' ? first.guard(() => reach('after the guard')) : first;
   const action = last.action(() => (seen.runs++, 'secret'));
   const app = build(
