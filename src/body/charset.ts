@@ -54,11 +54,7 @@ export function decodeText(bytes: Buffer, charset: string | undefined, subject: 
 }
 
 function tryDecode(bytes: Buffer, charset: string | undefined): string | undefined {
-  if (charset === undefined || isUtf8Charset(charset)) {
-    const text = bytes.toString();
-    // The client may have sent a replacement character itself.
-    return !text.includes('\ufffd') || isUtf8(bytes) ? text : undefined;
-  }
+  if (charset === undefined || isUtf8Charset(charset)) return isUtf8(bytes) ? bytes.toString() : undefined;
   const utf16 = UTF_16.exec(charset);
   if (utf16) {
     // iconv-lite lets lone surrogates and an odd last byte through.

@@ -2,7 +2,7 @@
 import type { IncomingMessage } from 'node:http';
 import { parse as parseHeader } from 'content-type';
 import { Ex, type ServerEx } from '../errors/ex';
-import { isJsonType, isUtf8Charset } from '../http/header-values';
+import { isJsonType } from '../http/header-values';
 import { decodeText, formCharset, isWideCharset, readMark, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import { MAX_FIELDS, MAX_JSON_DEPTH, MAX_LONG_KEYS, MAX_NAME_LENGTH, nameTooLong } from './limits';
@@ -108,8 +108,6 @@ export function checkDepth(value: unknown, depth = 1): void {
   for (const child of Array.isArray(value) ? value : Object.values(value)) checkDepth(child, depth + 1);
 }
 
-type Decode = (text: string, field?: string) => string;
-
 /** Parses a urlencoded form. URLSearchParams won't do: it reads only UTF-8, and hides invalid bytes. */
 function parseForm(bytes: Buffer, charset: string | undefined): Fields {
   if (isWideCharset(charset)) return parseForm(Buffer.from(decodeText(bytes, charset, 'The body')), undefined);
@@ -118,30 +116,15 @@ function parseForm(bytes: Buffer, charset: string | undefined): Fields {
   const pairs = text.split('&', MAX_FIELDS + 1);
   if (pairs.length > MAX_FIELDS) throw Ex.ContentTooLarge(`The form has more than the limit of ${MAX_FIELDS} fields`);
 
-  const decode = decoderFor(text, charset ?? formCharset(/(?:^|&)_charset_=([\w.:-]+)/.exec(text)?.[1]));
+  const fieldCharset = charset ?? formCharset(/(?:^|&)_charset_=([\w.:-]+)/.exec(text)?.[1]);
+  const decode = (escaped: string, subject: string): string =>
+    /[%\x80-\xff]/.test(escaped) ? decodeText(unescapeBytes(escaped), fieldCharset, subject) : escaped;
   const fields: Fields = {};
   for (const pair of pairs) {
     if (pair === '') continue;
     const equals = pair.indexOf('=');
-    const name = decode(equals === -1 ? pair : pair.slice(0, equals));
-    addField(fields, name, equals === -1 ? '' : decode(pair.slice(equals + 1), name));
+    const name = decode(equals === -1 ? pair : pair.slice(0, equals), 'The name of a field');
+    addField(fields, name, equals === -1 ? '' : decode(pair.slice(equals + 1), `The field "${name}"`));
   }
   return fields;
-}
-
-function decoderFor(form: string, charset: string | undefined): Decode {
-  const byBytes: Decode = (text, field) =>
-    /[%\x80-\xff]/.test(text)
-      ? decodeText(unescapeBytes(text), charset, field === undefined ? 'The name of a field' : `The field "${field}"`)
-      : text;
-  if (!isUtf8Charset(charset) || /[\x80-\xff]|%(?![\da-f]{2})/i.test(form)) return byBytes;
-
-  // A form as browsers send it needs no Buffer for each field, which gains 6%.
-  return (text, field) => {
-    try {
-      return text.includes('%') ? decodeURIComponent(text) : text;
-    } catch {
-      return byBytes(text, field);
-    }
-  };
 }

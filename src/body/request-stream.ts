@@ -8,11 +8,12 @@ import { nextTurn } from '../errors/promises';
 /** Makes a stream look unread. It must be called before the stream emits 'end'. */
 export function putBack(req: IncomingMessage, data: Buffer | string): void {
   if (data.length > 0) req.unshift(data, req.readableEncoding ?? undefined);
-  markUnread(req);
+  // Resets `req.readableDidRead`.
+  stateOf(req).dataEmitted = false;
 }
 
 /** Reads a stream to its end, even if someone's 'readable' listener keeps it from flowing. */
-export function drain(req: IncomingMessage): void {
+function drain(req: IncomingMessage): void {
   const readAll = (): void => {
     while (req.read() !== null);
   };
@@ -90,28 +91,13 @@ export function discardRest(req: IncomingMessage, res: ServerResponse, stopReadi
   });
 }
 
-interface State {
-  ended: boolean;
-  dataEmitted: boolean;
-  highWaterMark: number;
+type ReadableState = { ended: boolean; dataEmitted: boolean };
+
+function stateOf(req: IncomingMessage): ReadableState {
+  return (req as IncomingMessage & { _readableState: ReadableState })._readableState;
 }
-
-// Twice what one read of a socket gives.
-const ROOM_BYTES = 128 * 1024;
-
-const stateOf = (req: IncomingMessage): State => (req as IncomingMessage & { _readableState: State })._readableState;
 
 /** Whether the last byte is in the stream. `req.complete` won't do: HTTP/2 sets it later, and serverless hosts sooner. */
 export function hasArrived(req: IncomingMessage): boolean {
   return stateOf(req).ended;
-}
-
-/** Keeps Node from stopping and restarting the socket for every chunk, as it does when one fills the stream's buffer. */
-export function makeRoom(req: IncomingMessage): void {
-  stateOf(req).highWaterMark = Math.max(req.readableHighWaterMark, ROOM_BYTES);
-}
-
-/** Resets `req.readableDidRead`. */
-export function markUnread(req: IncomingMessage): void {
-  stateOf(req).dataEmitted = false;
 }

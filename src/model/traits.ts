@@ -69,7 +69,5 @@ export function functionsOf(action: Action): readonly unknown[] {
 
 /** A list of actions as it runs. */
 export function expandActions(listed: readonly ListedAction[] = []): Action[] {
-  // `flatMap` alone makes set-up 8% slower.
-  const hasLists = listed.some((each) => traitsOf(each).actions);
-  return hasLists ? listed.flatMap((each) => traitsOf(each).actions ?? each) : [...listed];
+  return listed.flatMap((each) => traitsOf(each).actions ?? each);
 }
