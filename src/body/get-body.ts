@@ -6,10 +6,11 @@ import { isAbort } from './byte-reader';
 import { addFiles, type Fields } from './fields';
 import { withoutReading } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
-import { normalize, type Normalized } from './normalize';
-import type { FilePart, GetBodyOptions } from './options';
+import { normalize } from './normalize';
+import type { BodyErrors, FilePart, GetBodyOptions } from './options';
+import type { Parsed } from './parse';
 import { RequestBody } from './request-body';
-import { applySchema, checkSchemaOptions, resultOf, validateFields, validateWhole } from './validate';
+import { applySchema, applyValidators, checkSchemaOptions, resultOf } from './validate';
 
 export { hideReqBody } from './request-body';
 
@@ -55,46 +56,42 @@ export async function getBody(
   }
   // The app's validators have seen no fields of such a body, so none may come out of it.
   const isSkippedByParser = trustsParser && source.wasSkippedByParser;
-  if (options.raw) {
-    const bytes = await source.raw(limit, { offers: !isSkippedByParser });
-    return multipart ? source.rawParts(bytes) : bytes;
-  }
+  if (options.raw) return source.raw(limit, { multipart, exposes: !isSkippedByParser });
 
-  let files: FilePart[] = [];
-  let normalized: Normalized;
+  let parsed: Parsed = { value: undefined, files: [] };
+  let absent: string[] = [];
+  const errors: BodyErrors = {};
   try {
-    const parsed =
+    parsed =
       isSkippedByParser && !multipart
         ? withoutReading(req, onSkippedByParser)
         : await source.parse({ limit, withFiles: multipart, trustsParser });
-    files = parsed.files;
     // A schema sees a JSON body whole. A form can't show that one value is a list, so its lists are named in `arrays`.
     const isForm = source.type.format === 'form' || source.type.format === 'multipart';
-    const cut = schema && !isForm ? undefined : (field: string) => onTruncate(field, isForm);
-    normalized = skipNormalize ? { body: parsed.value, errors: {}, absent: [] } : normalize(parsed, options, cut);
+    const truncate = schema && !isForm ? undefined : (field: string) => onTruncate(field, isForm);
+    if (!skipNormalize) absent = normalize(parsed, options, errors, truncate);
   } catch (error) {
     const { statusCode, message } = error as ServerEx;
     if (throws || !(statusCode < 500) || isAbort(error)) throw error;
-    normalized = { body: undefined, errors: { body: message }, absent: [] };
+    const failure = resultOf(undefined, { body: message }, { throws });
+    return multipart ? [failure, parsed.files] : failure;
   }
-  if (validate && !skipNormalize && normalized.body !== undefined) {
-    const waiting =
-      typeof validate === 'function' ? validateWhole(normalized, validate) : validateFields(normalized, validate);
-    if (waiting) await waiting;
-  }
-  if (schema && Object.keys(normalized.errors).length === 0) await applySchema(withFiles(normalized, files), schema);
 
-  const result = resultOf(normalized, { throws });
-  return multipart ? [result, files] : result;
+  const body = parsed.value as Fields;
+  const message = validate && !skipNormalize ? await applyValidators(validate, body, errors, absent) : undefined;
+  const result =
+    schema && Object.keys(errors).length === 0
+      ? resultOf(await applySchema(schema, withFiles(body, parsed.files), errors), errors, { throws })
+      : resultOf(body, errors, { throws, message, separator: ' ' });
+  return multipart ? [result, parsed.files] : result;
 }
 
-/** Shows a schema the files. They aren't enumerable, so that a strict schema which doesn't name one still passes. */
-function withFiles(normalized: Normalized, files: FilePart[]): Normalized {
-  const fields = normalized.body as Fields;
+/** Adds the files for a schema to check. They aren't enumerable, so a strict schema that names no file still passes. */
+function withFiles(fields: Fields, files: FilePart[]): Fields {
   for (const file of files) {
     const isListed = Object.prototype.propertyIsEnumerable.call(fields, file.name);
     addFiles(fields, [file]);
     define(fields, file.name, fields[file.name], isListed);
   }
-  return normalized;
+  return fields;
 }

@@ -3,35 +3,24 @@ import { getField, hasFields, setField } from './fields';
 import type { BodyErrors, GetBodyOptions } from './options';
 import type { Parsed } from './parse';
 
-/** A body after the rules, and the fields that failed them. */
-export interface Normalized {
-  body: unknown;
-  errors: BodyErrors;
-  /** Optional fields that weren't sent, though `arrays` may have filled them in. */
-  absent: string[];
-  /** The text of a whole-body validator that failed. */
-  verdict?: string;
-  /** What stands between a field and its problem in the message. A schema's problems are whole sentences. */
-  separator?: string;
-}
-
 const NUMERAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 
-/** Applies the rules to the fields, in place. `onTruncate` is told of each array that is cut, and without it none is. */
+/**
+ * Applies `trim`, `arrays`, `required`, `numbers` and `booleans` in place, and adds the failures to `errors`. Arrays
+ * are truncated only if `onTruncate` is given. Returns the fields that weren't sent and that `arrays` has filled in.
+ */
 export function normalize(
   { value: body, files }: Parsed,
   options: GetBodyOptions,
+  errors: BodyErrors,
   onTruncate?: (field: string) => void,
-): Normalized {
+): string[] {
   const { arrays = [], required = [], numbers = [], booleans = [], trim, validate } = options;
-  const errors: BodyErrors = {};
-  const absent: string[] = [];
-
   if (!hasFields(body)) {
     const hasRules =
       arrays.length + required.length + numbers.length + booleans.length > 0 || typeof validate === 'object';
     if (hasRules) throw Ex.BadRequest('The JSON body must be an object');
-    return { body, errors, absent };
+    return [];
   }
 
   for (const name of Object.keys(body)) {
@@ -44,9 +33,9 @@ export function normalize(
     if (kept === undefined) delete body[name];
     else if (kept !== original) body[name] = kept;
   }
+  const absent = arrays.filter((name) => getField(body, name) == null);
   for (const name of arrays) {
     const field = getField(body, name);
-    if (field == null) absent.push(name);
     if (field === null) delete body[name];
     setField(body, name, Array.isArray(field) ? [...field] : field == null ? [] : [field]);
   }
@@ -67,7 +56,7 @@ export function normalize(
     else setField(errors, name, 'must be a number');
   }
   for (const name of booleans) if (getField(body, name) !== undefined) setField(body, name, convert(name, toBoolean));
-  return { body, errors, absent };
+  return absent;
 }
 
 function trimmed(value: unknown): unknown {

@@ -56,20 +56,18 @@ export class RequestBody {
     return !this.offer && 'body' in req && (req.body == null || isParsedValue(req.body)) && !this.wasParsed;
   }
 
-  /** The decompressed bytes. With `offers`, their fields are offered in `req.body`. */
-  async raw(limit: number, { offers }: { offers: boolean }): Promise<Buffer> {
+  /** The decompressed bytes, or with `multipart` their parts. With `exposes`, `req.body` gets the parsed fields. */
+  async raw(
+    limit: number,
+    { multipart, exposes }: { multipart: boolean; exposes: boolean },
+  ): Promise<Buffer | RawPart[]> {
     const bytes = await this.bytes(limit);
     if (!bytes) throw bytesAreGone(this.req, this.type);
-    if (!offers) return bytes;
-    this.share(bytes);
-    // For req.body. Whoever asked for bytes doesn't need them to parse.
-    if (this.type.format === 'multipart') await this.split(bytes).catch(() => undefined);
+    if (exposes) this.share(bytes);
+    if (multipart) return [...(await this.split(bytes))];
+    // `req.body` needs the parts. A caller who asked for bytes gets them even if they are malformed.
+    if (exposes && this.type.format === 'multipart') await this.split(bytes).catch(() => undefined);
     return bytes;
-  }
-
-  /** Each part's headers and bytes. */
-  async rawParts(bytes: Buffer): Promise<RawPart[]> {
-    return [...(await this.split(bytes))];
   }
 
   /** The fields and files as they were sent, or with `trustsParser` as middleware has left them in `req.body`. */

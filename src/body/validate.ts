@@ -1,12 +1,10 @@
 // Checks a parsed body with a schema or with the user's validators, and turns the problems into a 422.
 import { define } from '../errors/define';
 import { Ex } from '../errors/ex';
-import { isThenable } from '../errors/promises';
 import { badArgument } from '../errors/setup-error';
 import { getField, hasFields, setField, type Fields } from './fields';
 import { MAX_PROBLEM_LENGTH, MAX_PROBLEMS } from './limits';
-import type { Normalized } from './normalize';
-import type { BodyErrors, BodyValidator, FieldValidators, GetBodyOptions } from './options';
+import type { BodyErrors, GetBodyOptions } from './options';
 
 /** One problem that a schema found. */
 interface Issue {
@@ -39,16 +37,16 @@ export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions): v
     throw badArgument('getBody', '"raw" gives bytes, which "schema" would not check. Call getBody once for each.');
 }
 
-/** Replaces the body by a schema's output, or adds the schema's issues to `errors`, below `prefix` if there is one. */
+/** Returns a schema's output. If `value` fails, adds the issues to `errors` under `prefix`, and returns `value`. */
 export async function applySchema(
-  normalized: Normalized,
   schema: StandardSchema,
+  value: unknown,
+  errors: BodyErrors,
   prefix: string[] = [],
-): Promise<void> {
-  const result = await schema['~standard'].validate(normalized.body);
-  if (!result.issues) return void (normalized.body = result.value);
+): Promise<unknown> {
+  const result = await schema['~standard'].validate(value);
+  if (!result.issues) return result.value;
 
-  const { errors } = normalized;
   let count = 0;
   for (const { message, path = [] } of result.issues.length > 0 ? result.issues : [{ message: 'is invalid' }]) {
     const name =
@@ -58,7 +56,7 @@ export async function applySchema(
     // One past the limit shows that there are more.
     if (++count > MAX_PROBLEMS) break;
   }
-  normalized.separator = ': ';
+  return value;
 }
 
 /**
@@ -70,52 +68,47 @@ export async function applySchema(
 export async function validate<Output>(schema: StandardSchema<Output>, value: unknown): Promise<Output> {
   if (!isSchema(schema))
     throw badArgument('validate', 'expected a Standard Schema first, such as one from zod 3.24 or later.');
-  const checked: Normalized = { body: value, errors: {}, absent: [] };
-  await applySchema(checked, schema);
-  return resultOf(checked, { throws: true }) as Output;
+  const errors: BodyErrors = {};
+  return resultOf(await applySchema(schema, value, errors), errors) as Output;
 }
 
-/** Runs a validator of the whole body, and adds what it finds to `errors`. */
-export async function validateWhole(normalized: Normalized, validate: BodyValidator<Fields>): Promise<void> {
-  const { body, errors } = normalized;
-  // It may count on required fields being there.
-  if (Object.keys(errors).length > 0) return;
-  const verdict = await validate(body as Fields);
-  const whole = verdict instanceof Error ? verdict.message : verdict;
-  if (hasFields(whole)) return Object.entries(whole).forEach(([name, problem]) => record(errors, name, problem));
-  record(errors, 'body', whole);
-  normalized.verdict = errors.body;
-}
-
-/** Runs the validators of fields in turn, and adds what they find to `errors`. It gives a promise only if one of them does, which gains 4%. */
-export function validateFields(
-  normalized: Normalized,
-  validate: FieldValidators<Fields>,
-  names = Object.keys(validate),
-): Promise<void> | void {
-  const { body, errors, absent } = normalized;
-  for (const name of names) {
-    const value = getField(body as Fields, name);
-    if (value == null || absent.includes(name) || Object.hasOwn(errors, name)) continue;
-    const verdict = validate[name]?.(value, body as Fields);
-    if (isThenable(verdict)) {
-      return Promise.resolve(verdict).then((settled) => {
-        record(errors, name, settled);
-        return validateFields(normalized, validate, names.slice(names.indexOf(name) + 1));
-      });
+/** Runs the `validate` option and adds its findings to `errors`. Returns the text of a failed whole-body validator. */
+export async function applyValidators(
+  validate: NonNullable<GetBodyOptions['validate']>,
+  body: Fields,
+  errors: BodyErrors,
+  absent: string[],
+): Promise<string | undefined> {
+  if (typeof validate === 'object') {
+    for (const name of Object.keys(validate)) {
+      const value = getField(body, name);
+      if (value == null || absent.includes(name) || Object.hasOwn(errors, name)) continue;
+      addError(errors, name, await validate[name]?.(value, body));
     }
-    record(errors, name, verdict);
+    return;
   }
+  // A whole-body validator may assume that the required fields are present.
+  if (Object.keys(errors).length > 0) return;
+  const verdict = await validate(body);
+  if (verdict instanceof Error || !hasFields(verdict)) {
+    addError(errors, 'body', verdict instanceof Error ? verdict.message : verdict);
+    return errors.body;
+  }
+  for (const [name, problem] of Object.entries(verdict)) addError(errors, name, problem);
 }
 
-function record(errors: BodyErrors, name: string, verdict: unknown): void {
+function addError(errors: BodyErrors, name: string, verdict: unknown): void {
   if (verdict) setField(errors, name, typeof verdict === 'string' ? verdict : 'is invalid');
 }
 
-/** The body, or the 422 for its problems. Without `throws`, either one as a `BodyResult`. */
+/**
+ * Returns the body, or throws a 422 for its errors. With `throws: false`, returns either outcome as a `BodyResult`.
+ * Unless a `message` is given, the 422 lists each field and its problem, joined by `separator`.
+ */
 export function resultOf(
-  { body, errors: all, verdict, separator = ' ' }: Normalized,
-  { throws }: { throws: boolean },
+  body: unknown,
+  all: BodyErrors,
+  { throws = true, separator = ': ', message = '' } = {},
 ): unknown {
   const names = Object.keys(all);
   if (names.length === 0) return throws ? body : { ...(hasFields(body) ? body : {}), ok: true, body, data: body };
@@ -126,7 +119,7 @@ export function resultOf(
   if (!throws) return { ok: false, errors: { ...(more && { body: `has ${more}` }), ...errors } };
 
   const listed = [...problems.map((problem) => problem.join(separator)), ...(more ? [`and ${more}`] : [])];
-  const ex = Ex.UnprocessableContent(verdict ? shortened(verdict) : listed.join(', '), { cause: errors });
+  const ex = Ex.UnprocessableContent(message ? shortened(message) : listed.join(', '), { cause: errors });
   // Not enumerable: a body may hold a password, and `info` is often logged or sent whole.
   define(ex.info, 'errors', errors, false);
   define(ex.info, 'body', body, false);

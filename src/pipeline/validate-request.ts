@@ -1,5 +1,5 @@
 import { addFiles, type Fields } from '../body/fields';
-import type { Normalized } from '../body/normalize';
+import type { BodyErrors } from '../body/options';
 import { applySchema, isSchema, resultOf, type StandardSchema } from '../body/validate';
 import { badArgument, checkOptions } from '../errors/setup-error';
 import { mediaType } from '../http/header-values';
@@ -54,12 +54,9 @@ export function validateRequest<Outputs extends object>(
 
   return createGuard(async function validateRequest(bundle) {
     const outputs: Fields = {};
-    const checked: Normalized = { body: undefined, errors: {}, absent: [] };
-    for (const [part, schema] of parts) {
-      checked.body = await READERS[part](bundle, options);
-      await applySchema(checked, schema, [part]);
-      outputs[part] = checked.body;
-    }
-    Object.assign(bundle.context, resultOf({ ...checked, body: outputs }, { throws: true }));
+    const errors: BodyErrors = {};
+    for (const [part, schema] of parts)
+      outputs[part] = await applySchema(schema, await READERS[part](bundle, options), errors, [part]);
+    Object.assign(bundle.context, resultOf(outputs, errors));
   }) as GuardOf<Outputs>;
 }
