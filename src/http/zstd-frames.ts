@@ -1,5 +1,6 @@
 // zstd's framing (RFC 8878). Node decodes only the first frame, and some Nodes take data that was cut short.
 import { Duplex, type Transform } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 
 const MAGIC = 0xfd2fb528;
 /** Of a frame that decoders skip, less its last four bits. */
@@ -30,31 +31,9 @@ function isLineBreak(rest: Buffer): boolean {
 
 /** A stream that takes all of the data, and then decodes each frame in turn, as fast as it is read. */
 export function createZstdDecoder(createForFrame: () => Transform): Duplex {
-  const chunks: Buffer[] = [];
-  let frames: Buffer[] = [];
-  let decoder: Transform | undefined;
-  function decodeNext(): void {
-    const frame = frames.shift();
-    if (!frame) return void stream.push(null);
-    decoder = createForFrame();
-    decoder.on('data', (chunk: Buffer) => stream.push(chunk) || decoder?.pause());
-    decoder.on('end', decodeNext).on('error', (error) => stream.destroy(error));
-    decoder.end(frame);
-  }
-  const stream = new Duplex({
-    write: (chunk: Buffer, _encoding, done) => done(void chunks.push(chunk)),
-    final(done) {
-      frames = zstdFrames(Buffer.concat(chunks.splice(0)));
-      decodeNext();
-      done();
-    },
-    read: () => void decoder?.resume(),
-    destroy(error, done) {
-      decoder?.destroy();
-      done(error);
-    },
+  return Duplex.from(async function* (source: AsyncIterable<Buffer>) {
+    for (const frame of zstdFrames(await buffer(source))) yield* createForFrame().end(frame);
   });
-  return stream;
 }
 
 function endOfFrame(bytes: Buffer, start: number): number {

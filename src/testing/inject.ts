@@ -1,5 +1,5 @@
 // Sends a request through Node's real HTTP client and server over a socket in memory, so that no port is opened.
-import { ClientRequest, createServer, OutgoingMessage, type RequestListener } from 'node:http';
+import { ClientRequest, createServer, OutgoingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import type { ParsedBody } from '../body/options';
 import { toDictionaryMode } from '../express/app';
@@ -30,11 +30,6 @@ export interface Injection {
   getResponse: GetResponse;
 }
 
-const listeners = new WeakMap<object, RequestListener>();
-
-// Node's own server makes the objects, because Express swaps their prototypes. It never listens on a port.
-const server = createServer({ requireHostHeader: false }, (req, res) => listeners.get(req.socket)?.(req, res));
-
 // nock and msw put a proxy or a subclass in place of Node's class, and would take the request to a real connection.
 function nodeClientRequest(prototype: object = ClientRequest.prototype): typeof ClientRequest {
   const parent: object = Object.getPrototypeOf(prototype);
@@ -62,7 +57,8 @@ export function inject(target: Target, given: WithExtras<InjectOptions> = {}): I
   });
   req.on('response', (response) => res.receive(response)).on('error', (error) => res.statusCode === 0 && fail(error));
 
-  listeners.set(socket, (incoming, outgoing) => {
+  // Node's own server makes the objects, because Express swaps their prototypes. The server never listens on a port.
+  const server = createServer({ requireHostHeader: false }, (incoming, outgoing) => {
     toDictionaryMode(incoming, outgoing);
     applyExtras(incoming, extras);
     new Promise((resolve) => resolve(listener(incoming, outgoing))).catch(fail);

@@ -2,6 +2,7 @@
 // Options that are none of ours go on `req`, as middleware would have put them there.
 import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import { types } from 'node:util';
 import { hasFields } from '../body/fields';
 import { define } from '../errors/define';
@@ -125,18 +126,14 @@ function encodeBody(caller: string, body: unknown, givenType: string): [TestRequ
   if (body instanceof URLSearchParams) return [Buffer.from(body.toString()), FORM];
 
   if (isPackagedForm(body)) {
-    const bytes = new Promise<Buffer[]>((resolve, reject) =>
-      body.on('error', reject).pipe(new PassThrough()).toArray().then(resolve, reject),
-    );
-    return [bytes.then((chunks) => Buffer.concat(chunks)), `multipart/form-data; boundary=${body.getBoundary()}`];
+    const bytes = new PassThrough();
+    body.on('error', (error) => bytes.destroy(error)).pipe(bytes);
+    return [buffer(bytes), `multipart/form-data; boundary=${body.getBoundary()}`];
   }
   const kind = Object.prototype.toString.call(body);
   if (kind === '[object FormData]') {
     const encoded = new Response(body as FormData);
-    return [
-      encoded.arrayBuffer().then((bytes) => Buffer.from(bytes)),
-      encoded.headers.get('content-type') ?? undefined,
-    ];
+    return [encoded.arrayBuffer().then(Buffer.from), encoded.headers.get('content-type') ?? undefined];
   }
   if (Array.isArray(body) || (kind === '[object Object]' && typeof (body as { pipe?: unknown }).pipe !== 'function')) {
     if (givenType === FORM) return encodeBody(caller, new URLSearchParams(formFields('', body)), givenType);
