@@ -20,19 +20,16 @@ interface Routable {
 /** The routes of one pattern. Those for all methods come last. */
 type Slot<R> = R[];
 
-class Node<R> {
+interface Node<R> {
   literals?: Map<string, Node<R>>;
   param?: Node<R>;
   exact?: Slot<R>;
   wild?: Slot<R>;
 }
 
-const byMethod = <R extends Routable>(slot: Slot<R>, method: string): R | undefined =>
-  slot.find((route) => route.method === method || route.method === ALL);
-
 /** Routes by segment, so that the cost of a match doesn't grow with their number. */
 export class RouteTree<R extends Routable = Routable> {
-  private readonly root = new Node<R>();
+  private readonly root: Node<R> = {};
 
   constructor(private readonly settings: MatchSettings) {}
 
@@ -40,7 +37,7 @@ export class RouteTree<R extends Routable = Routable> {
   add(route: R): R | undefined {
     const { segments, wild, trailingSlash } = route.pattern;
     let node = this.root;
-    for (const { text, isParam } of segments) node = isParam ? (node.param ??= new Node()) : this.literal(node, text);
+    for (const { text, isParam } of segments) node = isParam ? (node.param ??= {}) : this.literal(node, text);
     if (trailingSlash && this.settings.strict) node = this.literal(node, '');
 
     const slot = wild ? (node.wild ??= []) : (node.exact ??= []);
@@ -52,27 +49,26 @@ export class RouteTree<R extends Routable = Routable> {
 
   /** The route that answers a request. */
   find(method: string, path: string): R | undefined {
-    const route = this.search(path, byMethod, method);
+    const route = this.search(path, (slot) => slot.find((each) => each.method === method || each.method === ALL));
     if (method !== 'HEAD' || route?.method === 'HEAD') return route;
-    const fallback = this.search(path, byMethod, 'GET');
+    const fallback = this.find('GET', path);
     return fallback?.method === 'GET' && fallback.autoHead ? fallback : route;
   }
 
-  /** The most specific route for a request among those that `accepts` allows. */
+  /** The most specific route that `accepts` allows. Unlike `find`, a specific GET route wins over a wider HEAD one. */
   findWhere(method: string, path: string, accepts: (route: R) => boolean): R | undefined {
-    const pick = (slot: Slot<R>): R | undefined =>
-      slot.find((route) => route.method === method && accepts(route)) ??
-      slot.find(
-        (route) =>
-          (route.method === ALL || (method === 'HEAD' && route.method === 'GET' && route.autoHead)) && accepts(route),
-      );
-    return this.search(path, pick, method);
+    const isFallback = (route: R): boolean | undefined =>
+      route.method === ALL || (method === 'HEAD' && route.method === 'GET' && route.autoHead);
+    return this.search(path, (slot) => {
+      const accepted = slot.filter(accepts);
+      return accepted.find((route) => route.method === method) ?? accepted.find(isFallback);
+    });
   }
 
   /** Every route whose pattern matches, whatever its method. */
   matching(path: string): R[] {
     const routes: R[] = [];
-    this.search(path, (slot) => void routes.push(...slot), '');
+    this.search(path, (slot) => void routes.push(...slot));
     return routes;
   }
 
@@ -87,26 +83,17 @@ export class RouteTree<R extends Routable = Routable> {
   }
 
   /** Every route, most specific first. */
-  list(): R[] {
-    const routes: R[] = [];
-    const collect = (slot?: Slot<R>): void => {
-      if (slot) routes.push(...slot);
-    };
-    const visit = ({ exact, literals, param, wild }: Node<R>): void => {
-      collect(exact);
-      if (literals) for (const key of [...literals.keys()].sort()) visit(literals.get(key)!);
-      if (param) visit(param);
-      collect(wild);
-    };
-    visit(this.root);
-    return routes;
+  list({ exact = [], literals, param, wild = [] }: Node<R> = this.root): R[] {
+    const children = [...(literals?.keys() ?? [])].sort().map((key) => literals!.get(key)!);
+    if (param) children.push(param);
+    return [...exact, ...children.flatMap((child) => this.list(child)), ...wild];
   }
 
   private literal(parent: Node<R>, text: string): Node<R> {
     const key = this.key(text);
     parent.literals ??= new Map();
     let node = parent.literals.get(key);
-    if (!node) parent.literals.set(key, (node = new Node()));
+    if (!node) parent.literals.set(key, (node = {}));
     return node;
   }
 
@@ -117,25 +104,19 @@ export class RouteTree<R extends Routable = Routable> {
   }
 
   /** Offers each matching slot to `pick`, most specific first, until it takes a route. */
-  private search(
-    path: string,
-    pick: (slot: Slot<R>, method: string) => R | undefined,
-    method: string,
-    node = this.root,
-    at = 0,
-  ): R | undefined {
+  private search(path: string, pick: (slot: Slot<R>) => R | undefined, node = this.root, at = 0): R | undefined {
     if (at === 0 && path[0] !== '/') return undefined;
     const left = path.length - at;
     const atEnd = left === 0 || (left === 1 && (at === 0 || !this.settings.strict));
-    let route = atEnd && node.exact ? pick(node.exact, method) : undefined;
+    let route = atEnd && node.exact ? pick(node.exact) : undefined;
 
     if (!route && left > 0) {
       const end = segmentEnd(path, at);
       // An empty segment is only ever the trailing slash of a strict route.
       const child = node.literals?.get(this.key(path.slice(at + 1, end)));
-      if (child) route = this.search(path, pick, method, child, end);
-      if (!route && node.param && end > at + 1) route = this.search(path, pick, method, node.param, end);
+      if (child) route = this.search(path, pick, child, end);
+      if (!route && node.param && end > at + 1) route = this.search(path, pick, node.param, end);
     }
-    return route ?? (node.wild && pick(node.wild, method));
+    return route ?? (node.wild && pick(node.wild));
   }
 }
