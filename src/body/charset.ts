@@ -38,12 +38,6 @@ export function readMark(bytes: Buffer, charset: string | undefined): [Buffer, s
   return [bytes, charset];
 }
 
-/** A file's text as UTF-8 with no byte-order mark. */
-export function toUtf8(file: Buffer, assumed: string | undefined, subject: string): Buffer {
-  const [rest, charset] = readMark(file, assumed);
-  return charset || !isUtf8(rest) ? Buffer.from(decodeText(rest, charset ?? 'UTF-8', subject)) : rest;
-}
-
 /** Decodes text. Invalid bytes are a 400 that names `subject`, never replacement characters. */
 export function decodeText(bytes: Buffer, charset: string | undefined, subject: string): string {
   checkCharset(charset);

@@ -1,4 +1,5 @@
-import { toUtf8 } from '../../../src/internal';
+import { isUtf8 } from 'node:buffer';
+import { decodeText, readMark } from '../../../src/internal';
 
 const [QUOTE, BACKSLASH, NEWLINE] = Buffer.from('"\\\n');
 const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]');
@@ -10,12 +11,18 @@ export function isWide(start: Buffer): boolean {
   return start[0] >= 0xfe || (start[0] === 0) !== (start[1] === 0);
 }
 
+/** A file's text as UTF-8 with no byte-order mark. */
+function toUtf8(file: Buffer): Buffer {
+  const [rest, charset] = readMark(file, isWide(file) ? 'utf-16' : undefined);
+  return charset || !isUtf8(rest) ? Buffer.from(decodeText(rest, charset ?? 'UTF-8', 'it')) : rest;
+}
+
 /**
  * Parses a JSON file. Most of a HAR is recorded responses, so its entries are parsed one at a time and put through
  * `slim`: the file is never held as one string, nor as one tree.
  */
 export function readJson(file: Buffer, slim: (entry: unknown) => unknown): unknown {
-  const bytes = toUtf8(file, isWide(file) ? 'utf-16' : undefined, 'it');
+  const bytes = toUtf8(file);
   const pieces: string[] = [];
   let from = 0;
   for (const [start, end] of /^\s*\{/.test(bytes.toString('latin1', 0, 1000)) ? entrySpans(bytes) : []) {
