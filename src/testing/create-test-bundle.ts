@@ -5,8 +5,7 @@ import type { Bundle, BundleContext } from '../model/bundle';
 import { Exchange } from '../pipeline/exchange';
 import { createMount, type MountOptions } from '../pipeline/mount';
 import { MemorySocket } from './memory-socket';
-import { applyExtras, REQUEST_OPTIONS, splitExtras, toTestRequest } from './test-request';
-import type { InjectOptions, WithExtras } from './test-request';
+import { applyExtras, splitExtras, toTestRequest, type InjectOptions, type WithExtras } from './test-request';
 
 /** A request, and what a route and earlier actions would have added. */
 export interface TestBundleOptions<Context = BundleContext> extends InjectOptions {
@@ -20,13 +19,9 @@ export interface TestBundleOptions<Context = BundleContext> extends InjectOption
 
 /** A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`. */
 export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bundle {
-  const [{ params = {}, context, cookieSecret, ...options }, extras] = splitExtras(given, [
-    ...REQUEST_OPTIONS,
-    'params',
-    'context',
-    'cookieSecret',
-  ]);
-  const { method, path, secure, headers, spellings, body } = toTestRequest('createTestBundle', options);
+  const [ownOptions, extras] = splitExtras(given, ['params', 'context', 'cookieSecret']);
+  const { params = {}, context, cookieSecret, ...options } = ownOptions;
+  const { method, path, secure, headers, body } = toTestRequest('createTestBundle', options);
   const socket = new MemorySocket(secure) as unknown as Socket;
 
   const req = Object.assign(new IncomingMessage(socket), {
@@ -37,8 +32,8 @@ export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bun
     httpVersionMinor: 1,
   });
   for (const [name, value] of Object.entries(headers)) {
-    req.headers[name] = [value].flat().join(name === 'cookie' ? '; ' : ', ');
-    for (const each of [value].flat()) req.rawHeaders.push(spellings[name] ?? name, each);
+    req.headers[name.toLowerCase()] = [value].flat().join(name.toLowerCase() === 'cookie' ? '; ' : ', ');
+    for (const each of [value].flat()) req.rawHeaders.push(name, each);
   }
   const end = (bytes: Buffer | undefined): void => {
     if (bytes) req.push(bytes);

@@ -6,8 +6,7 @@ import { toDictionaryMode } from '../express/app';
 import { InjectedResponse, parseResponse } from './injected-response';
 import { MemorySocket } from './memory-socket';
 import { toListener, type Target } from './target';
-import { applyExtras, REQUEST_OPTIONS, splitExtras, toTestRequest, wireHeaders } from './test-request';
-import type { InjectOptions, WithExtras } from './test-request';
+import { applyExtras, splitExtras, toTestRequest, type InjectOptions, type WithExtras } from './test-request';
 
 /** The options of `getResponse`. */
 export interface GetResponseOptions {
@@ -40,10 +39,9 @@ function nodeClientRequest(prototype: object = ClientRequest.prototype): typeof 
 
 /** Sends a request to an app in memory. */
 export function inject(target: Target, given: WithExtras<InjectOptions> = {}): Injection {
-  const [options, extras] = splitExtras(given, REQUEST_OPTIONS);
+  const [options, extras] = splitExtras(given);
   const listener = toListener('inject', target);
-  const request = toTestRequest('inject', options);
-  const { method, path, secure, body } = request;
+  const { method, path, secure, headers, body } = toTestRequest('inject', options);
   const [client, socket] = MemorySocket.pair(secure);
   const res = new InjectedResponse(() => req.destroy());
   const fail = (error: unknown): void => void res.destroy(error as Error);
@@ -51,7 +49,7 @@ export function inject(target: Target, given: WithExtras<InjectOptions> = {}): I
   const req: ClientRequest = new (nodeClientRequest())({
     method,
     path,
-    headers: wireHeaders(request),
+    headers,
     setHost: false,
     createConnection: () => client as unknown as Socket,
   });

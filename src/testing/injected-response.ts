@@ -17,7 +17,6 @@ export class InjectedResponse extends Readable {
   private source: IncomingMessage | undefined;
   private whole: Promise<Buffer> | undefined;
   private onOutcome: (() => void) | undefined;
-  private isComplete = false;
   /** How many chunks have come since the stream's buffer was full. */
   private unread = 0;
 
@@ -32,7 +31,7 @@ export class InjectedResponse extends Readable {
 
   /** Whether the whole response has arrived. */
   get writableEnded(): boolean {
-    return this.isComplete;
+    return this.source?.readableEnded ?? false;
   }
 
   /** The names of the headers, in lower case. */
@@ -67,7 +66,6 @@ export class InjectedResponse extends Readable {
       if (!this.whole && this.unread > MAX_UNREAD_CHUNKS) source.pause();
     });
     source.on('end', () => {
-      this.isComplete = true;
       this.onOutcome?.();
       this.push(null);
     });
@@ -81,7 +79,7 @@ export class InjectedResponse extends Readable {
     this.source?.resume();
     return (this.whole ??= new Promise((resolve, reject) => {
       this.onOutcome = () => {
-        if (this.isComplete) resolve(Buffer.concat(this.chunks));
+        if (this.writableEnded) resolve(Buffer.concat(this.chunks));
         else if (this.destroyed) reject(this.errored ?? new Error('The response was destroyed before it ended'));
       };
       this.onOutcome();
@@ -93,7 +91,7 @@ export class InjectedResponse extends Readable {
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    if (!this.isComplete) this.hangUp();
+    if (!this.writableEnded) this.hangUp();
     this.onOutcome?.();
     // A test that only calls getResponse learns of the error there.
     done(this.listenerCount('error') > 0 ? error : null);
@@ -103,10 +101,8 @@ export class InjectedResponse extends Readable {
 /** Parsed JSON, a string for `text/*`, or else the bytes. */
 export function parseResponse(sent: Buffer, headers: IncomingHttpHeaders): unknown {
   const bytes = decompress(sent, headers);
-  const {
-    type,
-    parameters: { charset = 'utf-8' },
-  } = parseHeader(headers['content-type'] ?? '');
+  const { type, parameters } = parseHeader(headers['content-type'] ?? '');
+  const { charset = 'utf-8' } = parameters;
   if (isJsonType(type)) return bytes.length === 0 ? undefined : JSON.parse(bytes.toString().replace(/^\ufeff/, ''));
   if (!type.startsWith('text/')) return bytes;
   const isOther = !isUtf8Charset(charset) && iconv().encodingExists(charset);

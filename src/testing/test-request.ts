@@ -31,22 +31,17 @@ export interface InjectOptions {
   body?: string | object | null;
 }
 
-/** A request as it goes on the wire. Header names are in lower case. */
+/** A request as it goes on the wire. Header names are in lower case, or as `rawHeaders` spelt them. */
 export interface TestRequest {
   method: string;
   path: string;
   secure: boolean;
   headers: Record<string, string | string[]>;
-  /** How `rawHeaders` spelt its names. */
-  spellings: Record<string, string>;
   body: Buffer | Promise<Buffer> | null | undefined;
 }
 
 const FORM = 'application/x-www-form-urlencoded';
 const OPTION_TYPES = { method: 'string', url: 'string', headers: 'object', rawHeaders: 'array', body: 'anything' };
-
-/** The names of those options. */
-export const REQUEST_OPTIONS = Object.keys(OPTION_TYPES);
 
 /** Fills in what a client would: the host, the type and the framing. */
 export function toTestRequest(caller: string, options: InjectOptions): TestRequest {
@@ -61,7 +56,7 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
     if (value !== undefined) headers[name.toLowerCase()] = Array.isArray(value) ? [...value] : String(value);
   }
 
-  const spellings: TestRequest['spellings'] = Object.create(null);
+  const spellings: Record<string, string> = Object.create(null);
   const { rawHeaders = [] } = options;
   if (rawHeaders.length % 2 !== 0) throw badArgument(caller, '"rawHeaders" needs a value for each name.');
   for (let at = 0; at < rawHeaders.length; at += 2) {
@@ -88,15 +83,9 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
     method: (options.method ?? 'GET').toUpperCase(),
     path: path.replace(/[^\x21-\x7e]+/g, encodeURIComponent),
     secure: scheme?.toLowerCase() === 'https',
-    headers,
-    spellings,
+    headers: Object.fromEntries(Object.entries(headers).map(([name, value]) => [spellings[name] ?? name, value])),
     body,
   };
-}
-
-/** The headers of a request under the names that go on the wire. */
-export function wireHeaders({ headers, spellings }: TestRequest): TestRequest['headers'] {
-  return Object.fromEntries(Object.entries(headers).map(([name, value]) => [spellings[name] ?? name, value]));
 }
 
 /** Whether a body is from the form-data package, which calls itself FormData but is a stream. */
@@ -149,8 +138,9 @@ const SYNONYMS = ['path', 'uri'];
 export type WithExtras<Options> = Options | (Options & Record<string, unknown>);
 
 /** Takes the extras out of options. A near miss of a name in `known` stays in, to be refused. */
-export function splitExtras<Options>(options: Options, known: readonly string[]): [Options, object] {
+export function splitExtras<Options>(options: Options, moreNames: string[] = []): [Options, object] {
   if (!hasFields(options)) return [options, {}];
+  const known = [...Object.keys(OPTION_TYPES), ...moreNames];
   const isOurs = ([key]: [string, unknown]): boolean =>
     SYNONYMS.includes(key) || known.some((name) => isNear(key.toLowerCase(), name.toLowerCase()));
   const entries = Object.entries(options);
