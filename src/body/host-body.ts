@@ -4,12 +4,14 @@ import { isUtf8Charset } from '../http/header-values';
 import { declaredSize } from './byte-reader';
 import { isWideCharset } from './charset';
 import { hasFields } from './fields';
-import { hostFields, hostFiles, toFilePart, type UploadRequest } from './host-files';
+import { hostFields, hostFiles, toFilePart } from './host-files';
 import { tooLarge } from './limits';
 import { cannotParse, checkDepth, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 
 /** What parsers leave on a request. */
-export interface BodyRequest extends IncomingMessage, UploadRequest {
+export interface BodyRequest extends IncomingMessage {
+  file?: unknown;
+  files?: unknown;
   body?: unknown;
   rawBody?: unknown;
   /** body-parser 1 sets this when it reads, and skips a request that has it. */
@@ -29,8 +31,7 @@ export interface ParseOptions {
 
 /** Whether someone has taken bytes from the stream. `req.body` doesn't tell: Express 4 fills it unread. */
 export function wasConsumed(req: BodyRequest): boolean {
-  if (!isStream(req)) return true;
-  return req.readableDidRead || (req._dumped === true && hasBytes(req));
+  return !isStream(req) || req.readableDidRead || (req._dumped === true && hasBytes(req));
 }
 
 function hasBytes({ headers }: BodyRequest): boolean {

@@ -24,14 +24,8 @@ interface HostFile {
   filepath?: string;
 }
 
-/** Where upload middleware leaves files. */
-export interface UploadRequest {
-  file?: HostFile;
-  files?: HostFile[] | Record<string, unknown> | null;
-}
-
 /** Every file, with the name of its field. */
-export function hostFiles({ file, files }: UploadRequest): HostFile[] {
+export function hostFiles({ file, files }: { file?: unknown; files?: unknown }): HostFile[] {
   return [...filesIn(file, ''), ...filesIn(files, '')];
 }
 

@@ -26,15 +26,12 @@ export interface BodyType {
 
 /** Reads a request's Content-Type. */
 export function bodyType(req: IncomingMessage): BodyType {
-  const {
-    type,
-    parameters: { charset, boundary },
-  } = parseHeader(req.headers['content-type'] ?? '');
+  const { type, parameters } = parseHeader(req.headers['content-type'] ?? '');
   let format: BodyType['format'];
   if (isJsonType(type)) format = 'json';
   else if (type === 'application/x-www-form-urlencoded') format = 'form';
   else if (type.startsWith('multipart/')) format = 'multipart';
-  return { format, type, charset, boundary };
+  return { format, type, charset: parameters.charset, boundary: parameters.boundary };
 }
 
 /** The refusal of a type that isn't parsed. */
