@@ -36,7 +36,7 @@ export { badArgument, checkOptions, setupError, shown } from './errors/setup-err
 export { printable } from './model/logger';
 export { resolveLocation } from './files/find-file';
 export { hasFields } from './body/fields';
-export { decodeText, readMark } from './body/charset';
+export { decodeText, stripBom } from './body/charset';
 export { decompress } from './http/content-coding';
 export { tryEncode } from './http/encode-text';
 export { formDisposition } from './http/header-values';

@@ -5,7 +5,7 @@ import { Ex } from '../errors/ex';
 import { nextTurn } from '../errors/promises';
 import { createDecoder, knownCodings } from '../http/content-coding';
 import { tooLarge } from './limits';
-import { discardRest, endForListeners, hasArrived, putBack } from './request-stream';
+import { discardRest, notifyEndListeners, hasArrived, putBack } from './request-stream';
 
 interface Waiter {
   limit: number;
@@ -38,7 +38,7 @@ export function isAbort(error: unknown): boolean {
  */
 export class ByteReader {
   /** Whether it left the stream to another reader after a refusal. */
-  hasYielded = false;
+  wasHandedOver = false;
   private readonly encoding: string | undefined;
   private readonly declared: number | undefined;
   /** The chunks as the stream gave them, where those aren't the body's own bytes. */
@@ -46,11 +46,11 @@ export class ByteReader {
   private waiters: Waiter[] = [];
   private chunks: Buffer[] = [];
   private decoder: Duplex | undefined;
-  private upToDate: Set<unknown> | undefined;
+  private replayedTo: Set<unknown> | undefined;
   private size = 0;
   private wireSize = 0;
-  private state: 'unread' | 'reading' | 'left' = 'unread';
-  private refused = false;
+  private state: 'unread' | 'reading' | 'detached' = 'unread';
+  private hasRejected = false;
   private bytes: Buffer | undefined;
   private error: unknown;
 
@@ -98,18 +98,18 @@ export class ByteReader {
   };
 
   /** Gives a 'data' listener that has come since the last read the bytes that it has missed. */
-  private catchUp(): void {
+  private replayToNewListeners(): void {
     for (const listener of this.req.rawListeners('data')) {
-      if ((this.upToDate ??= new Set()).has(listener)) continue;
-      this.upToDate.add(listener);
-      if (this.wireSize > 0) listener.call(this.req, this.taken());
+      if ((this.replayedTo ??= new Set()).has(listener)) continue;
+      this.replayedTo.add(listener);
+      if (this.wireSize > 0) listener.call(this.req, this.wireData());
     }
   }
 
   private readonly pull = (): void => {
     const { req } = this;
     if (this.state !== 'reading') return;
-    this.catchUp();
+    this.replayToNewListeners();
     while (
       this.state === 'reading' &&
       req.readableLength > 0 &&
@@ -117,31 +117,31 @@ export class ByteReader {
       !this.decoder?.writableNeedDrain
     )
       this.receive(req.read());
-    const isWhole = hasArrived(req) || (this.size > 0 && this.size === this.declared);
-    if (this.state !== 'reading' || req.readableLength > 0 || !isWhole) return;
+    const isComplete = hasArrived(req) || (this.size > 0 && this.size === this.declared);
+    if (this.state !== 'reading' || req.readableLength > 0 || !isComplete) return;
 
     // At once, or the stream would emit 'end'. Listeners go first, as a flowing stream would give them the bytes again.
-    endForListeners(req, this.res, this.mayDrain);
-    this.leave();
+    notifyEndListeners(req, this.res, this.mayDrain);
+    this.detach();
     if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
     else this.finish();
   };
 
-  private leave(): void {
+  private detach(): void {
     const { req } = this;
     if (this.state !== 'reading') return;
-    this.state = 'left';
+    this.state = 'detached';
     req.off('close', this.onClose);
     if (req.listeners('readable').includes(this.pull)) req.off('readable', this.pull);
     // A 'data' listener has had these bytes already.
-    if (req.listenerCount('data') === 0) putBack(req, this.taken());
+    if (req.listenerCount('data') === 0) putBack(req, this.wireData());
     this.wire = undefined;
   }
 
   /** All that was read, as the stream gave it. */
-  private taken(): Buffer | string {
+  private wireData(): Buffer | string {
     const { wire } = this;
-    if (!wire) return this.collected();
+    if (!wire) return this.concatChunks();
     return typeof wire[0] === 'string' ? wire.join('') : Buffer.concat(wire as Buffer[]);
   }
 
@@ -149,9 +149,9 @@ export class ByteReader {
   private handOver(): void {
     const { req } = this;
     const wasReading = this.state === 'reading';
-    this.leave();
+    this.detach();
     this.decoder?.destroy();
-    this.hasYielded = true;
+    this.wasHandedOver = true;
     // Node tells a new 'readable' listener nothing while it thinks that ours is still there.
     if (wasReading) nextTurn(() => req.emit('readable'));
   }
@@ -164,7 +164,7 @@ export class ByteReader {
     this.wire?.push(data);
     const chunk = this.toBytes(data);
     this.wireSize += chunk.length;
-    if (!this.encoding) return this.keep(chunk);
+    if (!this.encoding) return this.append(chunk);
 
     this.decoder ??= this.createDecoder(this.encoding, chunk);
     if (this.decoder && !this.decoder.readableEnded) this.decoder.write(chunk);
@@ -179,24 +179,24 @@ export class ByteReader {
     }
     return (
       decoder
-        ?.on('data', (chunk: Buffer) => this.keep(chunk))
+        ?.on('data', (chunk: Buffer) => this.append(chunk))
         .on('drain', this.pull)
         // The compressed data can end before the request does.
         .on('end', () => {
           decoder.destroy();
-          if (this.state === 'left') this.finish();
+          if (this.state === 'detached') this.finish();
           else this.pull();
         })
         .on('error', ({ message }) => this.fail(Ex.BadRequest(`The body is not valid ${encoding} data: ${message}`)))
     );
   }
 
-  private collected(): Buffer {
+  private concatChunks(): Buffer {
     if (this.chunks.length !== 1) this.chunks = [Buffer.concat(this.chunks)];
     return this.chunks[0];
   }
 
-  private keep(chunk: Buffer): void {
+  private append(chunk: Buffer): void {
     this.chunks.push(chunk);
     this.size += chunk.length;
     // The declared size has passed every limit already.
@@ -209,7 +209,7 @@ export class ByteReader {
     if (declared !== undefined && size !== declared) {
       return this.fail(Ex.BadRequest(`The body has ${size} bytes, but its Content-Length says ${declared}`));
     }
-    this.bytes = this.collected();
+    this.bytes = this.concatChunks();
     this.chunks = [];
     this.settle();
   }
@@ -224,22 +224,22 @@ export class ByteReader {
 
   private settle(): void {
     // Compressed input that yields nothing must not be read for ever either.
-    const known = Math.max(this.declared ?? 0, this.size, this.wireSize / 2 - 65_536);
+    const minimumSize = Math.max(this.declared ?? 0, this.size, this.wireSize / 2 - 65_536);
     this.waiters = this.waiters.filter(({ limit, resolve, reject }) => {
-      if (known > limit) reject(tooLarge(limit));
+      if (minimumSize > limit) reject(tooLarge(limit));
       else if (this.error) reject(this.error);
       else if (this.bytes) resolve(this.bytes);
       else return true;
       return false;
     });
-    if (this.waiters.length === 0 && !this.bytes) this.refuse();
+    if (this.waiters.length === 0 && !this.bytes) this.onAllRejected();
   }
 
-  private refuse(): void {
+  private onAllRejected(): void {
     const { req } = this;
     this.decoder?.pause();
-    if (this.refused) return;
-    this.refused = true;
+    if (this.hasRejected) return;
+    this.hasRejected = true;
 
     // An action may catch the refusal and pass the request on.
     const onListener = (event: string, listener: unknown): void => {
@@ -252,7 +252,7 @@ export class ByteReader {
     else req.on('newListener', onListener);
     discardRest(req, this.res, () => {
       req.off('newListener', onListener).off('readable', this.pull);
-      this.state = 'left';
+      this.state = 'detached';
       this.wire = undefined;
       this.fail(Ex.InternalServerError('The body was dropped when the response ended. Call getBody before that'));
     });

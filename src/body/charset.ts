@@ -28,7 +28,7 @@ function checkCharset(charset: string | undefined): void {
 }
 
 /** Takes a byte-order mark off. It says more about the bytes than a header does, so its charset wins. */
-export function readMark(bytes: Buffer, charset: string | undefined): [Buffer, string | undefined] {
+export function stripBom(bytes: Buffer, charset: string | undefined): [Buffer, string | undefined] {
   checkCharset(charset);
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return [bytes.subarray(3), undefined];
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return [bytes.subarray(2), 'utf-16be'];

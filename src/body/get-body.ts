@@ -4,7 +4,7 @@ import type { ServerEx } from '../errors/ex';
 import { badArgument, checkOptions } from '../errors/setup-error';
 import { isAbort } from './byte-reader';
 import { addFiles, type Fields } from './fields';
-import { withoutReading } from './host-body';
+import { skippedBody } from './host-body';
 import { DEFAULT_MAX_BYTES } from './limits';
 import { normalize } from './normalize';
 import type { BodyErrors, FilePart, GetBodyOptions } from './options';
@@ -49,14 +49,14 @@ export async function getBody(
   checkOptions('getBody', options, OPTION_TYPES);
   checkSchemaOptions(options);
   const { multipart = false, throws = true, schema, validate, skipNormalize } = options;
-  const source = RequestBody.of(req, res);
-  const { maxPayloadSize: limit = trustsParser && source.wasParsed ? Infinity : DEFAULT_MAX_BYTES } = options;
+  const requestBody = RequestBody.of(req, res);
+  const { maxPayloadSize: limit = trustsParser && requestBody.wasParsed ? Infinity : DEFAULT_MAX_BYTES } = options;
   if (!(limit >= 0)) {
     throw badArgument('getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   }
   // The app's validators have seen no fields of such a body, so none may come out of it.
-  const isSkippedByParser = trustsParser && source.wasSkippedByParser;
-  if (options.raw) return source.raw(limit, { multipart, exposes: !isSkippedByParser });
+  const isSkippedByParser = trustsParser && requestBody.wasSkippedByParser;
+  if (options.raw) return requestBody.raw(limit, { multipart, exposes: !isSkippedByParser });
 
   let parsed: Parsed = { value: undefined, files: [] };
   let absent: string[] = [];
@@ -64,10 +64,10 @@ export async function getBody(
   try {
     parsed =
       isSkippedByParser && !multipart
-        ? withoutReading(req, onSkippedByParser)
-        : await source.parse({ limit, withFiles: multipart, trustsParser });
+        ? skippedBody(req, onSkippedByParser)
+        : await requestBody.parse({ limit, withFiles: multipart, trustsParser });
     // A schema sees a JSON body whole. A form can't show that one value is a list, so its lists are named in `arrays`.
-    const isForm = source.type.format === 'form' || source.type.format === 'multipart';
+    const isForm = requestBody.type.format === 'form' || requestBody.type.format === 'multipart';
     const truncate = schema && !isForm ? undefined : (field: string) => onTruncate(field, isForm);
     if (!skipNormalize) absent = normalize(parsed, options, errors, truncate);
   } catch (error) {
@@ -89,9 +89,9 @@ export async function getBody(
 /** Adds the files for a schema to check. They aren't enumerable, so a strict schema that names no file still passes. */
 function withFiles(fields: Fields, files: FilePart[]): Fields {
   for (const file of files) {
-    const isListed = Object.prototype.propertyIsEnumerable.call(fields, file.name);
+    const isEnumerable = Object.prototype.propertyIsEnumerable.call(fields, file.name);
     addFiles(fields, [file]);
-    define(fields, file.name, fields[file.name], isListed);
+    define(fields, file.name, fields[file.name], isEnumerable);
   }
   return fields;
 }

@@ -31,16 +31,16 @@ export interface ParseOptions {
 
 /** Whether someone has taken bytes from the stream. `req.body` doesn't tell: Express 4 fills it unread. */
 export function wasConsumed(req: BodyRequest): boolean {
-  return !isStream(req) || req.readableDidRead || (req._dumped === true && hasBytes(req));
+  return !isStream(req) || req.readableDidRead || (req._dumped === true && declaresBody(req));
 }
 
-function hasBytes({ headers }: BodyRequest): boolean {
+function declaresBody({ headers }: BodyRequest): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
 /** What a handler finds where no parser took the body: no fields, but for those that middleware has made. */
-export function withoutReading(req: BodyRequest, onUnread: () => void): Parsed {
-  if (hasBytes(req) && Object.keys(req.body ?? {}).length === 0) onUnread();
+export function skippedBody(req: BodyRequest, onUnread: () => void): Parsed {
+  if (declaresBody(req) && Object.keys(req.body ?? {}).length === 0) onUnread();
   return { value: copyOf(req.body ?? {}), files: [] };
 }
 
@@ -64,8 +64,8 @@ export function keptBytes({ rawBody, body }: BodyRequest, { charset }: BodyType)
 }
 
 /** Why bytes that weren't kept can't be had. */
-export function bytesAreGone(req: BodyRequest, type: BodyType): ServerEx {
-  if (!wasParsed(req, type)) return drained();
+export function noRawBodyError(req: BodyRequest, type: BodyType): ServerEx {
+  if (!wasParsed(req, type)) return streamConsumedError();
   const fix =
     type.format === 'multipart'
       ? 'Take multer off this route, or whichever middleware reads the upload'
@@ -79,18 +79,18 @@ export function bytesAreGone(req: BodyRequest, type: BodyType): ServerEx {
  * The host's parse, as close to our own as what it kept allows. Files are read only if `withFiles`, and a type that
  * we don't parse is taken only with `trustsParser`.
  */
-export async function fromHostParse(
+export async function fromReqBody(
   req: BodyRequest,
   type: BodyType,
   { limit, withFiles, trustsParser }: ParseOptions,
 ): Promise<Parsed> {
-  const sent = req.body === undefined ? {} : req.body;
-  const isUpload = hasFields(sent) && (type.format === 'multipart' || (!isStream(req) && hostFiles(req).length > 0));
-  const body = isUpload ? hostFields(sent) : sent;
+  const reqBody = req.body === undefined ? {} : req.body;
+  const isUpload = hasFields(reqBody) && (type.format === 'multipart' || (!isStream(req) && hostFiles(req).length > 0));
+  const body = isUpload ? hostFields(reqBody) : reqBody;
   if (!isUpload && type.format !== 'form') checkDepth(body);
-  if (limit < Infinity && (declaredSize(req) ?? leastSize(body, req)) > limit) throw tooLarge(limit);
-  const isValue = typeof body === 'object' && (trustsParser || !isStream(req));
-  if (!type.format && !isValue) throw cannotParse(type);
+  if (limit < Infinity && (declaredSize(req) ?? minimumSize(body, req)) > limit) throw tooLarge(limit);
+  const isTrustedValue = typeof body === 'object' && (trustsParser || !isStream(req));
+  if (!type.format && !isTrustedValue) throw cannotParse(type);
 
   if (isUpload) return { value: body, files: withFiles ? await Promise.all(hostFiles(req).map(toFilePart)) : [] };
   if (typeof body === 'string' && !isJsonString(req, body, type)) return parseText(req, body, type);
@@ -103,12 +103,12 @@ async function parseText(req: BodyRequest, text: string, type: BodyType): Promis
   const keepsCharset = type.format === 'form' && bytes.length === text.length && !isWideCharset(type.charset);
   const decoded = keepsCharset ? type : { ...type, charset: undefined };
   if (type.format !== 'multipart') return parseBytes(bytes, decoded);
-  if (text.includes('\ufffd')) throw bytesAreGone(req, { ...type, format: undefined });
+  if (text.includes('\ufffd')) throw noRawBodyError(req, { ...type, format: undefined });
   return parseBytes(bytes, decoded, await splitParts(bytes, type));
 }
 
 /** The error for a stream that someone has read and left nothing of. */
-export function drained(): ServerEx {
+export function streamConsumedError(): ServerEx {
   return Ex.InternalServerError(
     "The request's stream was consumed before getBody, by middleware that left no req.body or " +
       'req.rawBody, or by the end of the response. Mount this route before that middleware, or have it keep the bytes',
@@ -132,11 +132,11 @@ function isJsonString(req: BodyRequest, body: string, { format }: BodyType): boo
 }
 
 // For a chunked or compressed body: the fewest bytes that could have held these values.
-function leastSize(value: unknown, req?: BodyRequest): number {
+function minimumSize(value: unknown, req?: BodyRequest): number {
   let size = req ? hostFiles(req).reduce((sum, file) => sum + (file.size ?? 0), 0) : 0;
   if (typeof value === 'string') return size + Buffer.byteLength(value);
   if (typeof value !== 'object' || value === null) return size + 1;
   for (const [key, child] of Object.entries(value))
-    size += 1 + (Array.isArray(value) ? 0 : key.length) + leastSize(child);
+    size += 1 + (Array.isArray(value) ? 0 : key.length) + minimumSize(child);
   return size;
 }

@@ -46,18 +46,20 @@ export function hostFields(value: unknown, depth = 1): unknown {
   if (Array.isArray(value)) return Object.values(value).map((item) => hostFields(item, depth + 1));
   // A sanitizer may have made a Date of a field.
   if (Object.prototype.toString.call(value) !== '[object Object]') return value;
-  return Object.fromEntries(Object.entries(value).map(([name, field]) => [asSent(name), hostFields(field, depth + 1)]));
+  return Object.fromEntries(
+    Object.entries(value).map(([name, field]) => [decodeName(name), hostFields(field, depth + 1)]),
+  );
 }
 
 // busboy reads names as Latin-1 by default, and older versions keep their escapes.
-function asSent(name: string): string {
+function decodeName(name: string): string {
   return unescapeFormName(rereadAsUtf8(name));
 }
 
 /** A file as a file part. No middleware keeps the headers, so they are written from what it did keep. */
 export async function toFilePart(file: HostFile): Promise<FilePart> {
-  const name = asSent(file.fieldname ?? '');
-  const filename = asSent(file.originalname ?? file.originalFilename ?? file.name ?? '').replace(/^.*[/\\]/s, '');
+  const name = decodeName(file.fieldname ?? '');
+  const filename = decodeName(file.originalname ?? file.originalFilename ?? file.name ?? '').replace(/^.*[/\\]/s, '');
   if (file.truncated)
     throw Ex.ContentTooLarge(`The file in "${name}" is larger than the limit of the upload middleware`);
   const contentType = file.mimetype ?? 'text/plain';
@@ -70,8 +72,8 @@ async function readData(file: HostFile): Promise<Buffer> {
   const path = file.tempFilePath || file.path || file.filepath;
   const bytes = file.buffer ?? (path ? undefined : file.data);
   if (bytes) return bytes;
-  const lost =
+  const noFileMessage =
     "The host's upload middleware left no file that getBody can read. Use its memory or disk storage, or read req.files";
-  if (!path) throw Ex.InternalServerError(lost);
-  return readFile(path).catch((error: unknown) => Promise.reject(Ex.InternalServerError(lost, { error })));
+  if (!path) throw Ex.InternalServerError(noFileMessage);
+  return readFile(path).catch((error: unknown) => Promise.reject(Ex.InternalServerError(noFileMessage, { error })));
 }

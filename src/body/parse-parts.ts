@@ -13,12 +13,16 @@ const WELL_QUOTED = /^[^"]*(?:"(?:[^"\\]|\\.)*"\s*(?:;[^"]*|$))*$/s;
 export function parseParts(parts: RawPart[], declared: string | undefined): { value: Fields; files: FilePart[] } {
   const value: Fields = {};
   const files: FilePart[] = [];
-  const named = parts.find(({ headers }) => /;\s*name="?_charset_"?\s*$/.test(headers['content-disposition'] ?? ''));
-  const charset = formCharset(named?.data.toString('latin1', 0, 40).trim()) ?? declared;
+  const charsetPart = parts.find(({ headers }) =>
+    /;\s*name="?_charset_"?\s*$/.test(headers['content-disposition'] ?? ''),
+  );
+  const charset = formCharset(charsetPart?.data.toString('latin1', 0, 40).trim()) ?? declared;
 
   parts.forEach((part, index) => {
     const { headers } = part;
-    const { name, filename } = readDisposition(inCharset(headers['content-disposition'] ?? '', named && charset));
+    const { name, filename } = readDisposition(
+      decodeHeader(headers['content-disposition'] ?? '', charsetPart && charset),
+    );
     if (name === undefined) {
       throw Ex.BadRequest(`The multipart body is broken: part ${index + 1} has no Content-Disposition with a name`);
     }
@@ -37,7 +41,7 @@ export function parseParts(parts: RawPart[], declared: string | undefined): { va
 }
 
 // A browser writes names in the form's charset too. A header that wasn't UTF-8 has one character for each byte.
-function inCharset(header: string, charset: string | undefined): string {
+function decodeHeader(header: string, charset: string | undefined): string {
   const isBytes = !isUtf8Charset(charset) && /[\x80-\xff]/.test(header) && !/[\u0100-\uffff]/.test(header);
   return isBytes ? decodeText(Buffer.from(header, 'latin1'), charset, "A part's name") : header;
 }

@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { parse as parseHeader } from 'content-type';
 import { Ex, type ServerEx } from '../errors/ex';
 import { isJsonType } from '../http/header-values';
-import { decodeText, formCharset, isWideCharset, readMark, unescapeBytes } from './charset';
+import { decodeText, formCharset, isWideCharset, stripBom, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import { MAX_FIELDS, MAX_JSON_DEPTH, MAX_LONG_KEYS, MAX_NAME_LENGTH, nameTooLong } from './limits';
 import type { FilePart, RawPart } from './options';
@@ -45,7 +45,7 @@ export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Pa
   if (bytes.length === 0) return { value: {}, files: [] };
   if (parts) return parseParts(parts, type.charset);
   if (type.format !== 'json' && type.format !== 'form') throw cannotParse(type);
-  const [rest, charset] = readMark(bytes, type.charset);
+  const [rest, charset] = stripBom(bytes, type.charset);
   return {
     value: type.format === 'json' ? parseJson(decodeText(rest, charset, 'The body')) : parseForm(rest, charset),
     files: [],
@@ -56,7 +56,7 @@ export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Pa
 export async function splitParts(bytes: Buffer, { format, type, boundary }: BodyType): Promise<RawPart[]> {
   if (bytes.length === 0) return [];
   if (format !== 'multipart') return [{ headers: type ? { 'content-type': type } : {}, data: bytes }];
-  const [rest, charset] = readMark(bytes, undefined);
+  const [rest, charset] = stripBom(bytes, undefined);
   // A hand-written body that an editor saved as UTF-16.
   return splitMultipart(charset ? Buffer.from(decodeText(rest, charset, 'The body')) : rest, boundary);
 }
@@ -64,7 +64,7 @@ export async function splitParts(bytes: Buffer, { format, type, boundary }: Body
 /** Parses JSON text, or throws a 400. */
 function parseJson(text: string): unknown {
   if (text === '') return {};
-  if (text.length > MAX_LONG_KEYS * MAX_NAME_LENGTH) checkNames(text);
+  if (text.length > MAX_LONG_KEYS * MAX_NAME_LENGTH) checkLongKeys(text);
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -77,7 +77,7 @@ function parseJson(text: string): unknown {
 }
 
 /** Refuses many keys that are past the limit of a name. `JSON.parse` would be slow with them, so this comes first. */
-function checkNames(text: string): void {
+function checkLongKeys(text: string): void {
   let count = 0;
   const colon = /\s*:/y;
   for (let start = text.indexOf('"'); start !== -1;) {

@@ -1,12 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import { ByteReader, contentEncoding } from './byte-reader';
 import { hasFields } from './fields';
-import { bytesAreGone, drained, fromHostParse, keptBytes, wasConsumed, wasParsed } from './host-body';
+import { noRawBodyError, streamConsumedError, fromReqBody, keptBytes, wasConsumed, wasParsed } from './host-body';
 import type { BodyRequest, ParseOptions } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
 import { bodyType, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
-import { exposeReqBody, replayForUploads, restoreReqBody, type Offer } from './shared-body';
+import { exposeReqBody, replayForUploads, restoreReqBody, type ExposedBody } from './exposed-body';
 
 const BODY: unique symbol = Symbol.for('arbor-express.body');
 
@@ -19,41 +19,41 @@ export class RequestBody {
   private readonly reader: ByteReader | undefined;
   private splitting: Promise<RawPart[]> | undefined;
   private parts: RawPart[] | undefined;
-  private offer: Offer | undefined;
+  private exposed: ExposedBody | undefined;
   /** Set by `withdraw`, so that a read which is still under way offers nothing. */
-  private isWithdrawn = false;
+  private isHidden = false;
 
   private constructor(
     private readonly req: BodyRequest,
     res: ServerResponse,
   ) {
     this.type = bodyType(req);
-    this.reader = wasConsumed(req) ? undefined : new ByteReader(req, res, () => !this.isWithdrawn);
+    this.reader = wasConsumed(req) ? undefined : new ByteReader(req, res, () => !this.isHidden);
   }
 
   static of(req: BodyRequest & { [BODY]?: RequestBody }, res: ServerResponse): RequestBody {
     // A read that was refused leaves the stream to others, and starts anew.
-    if (req[BODY]?.reader?.hasYielded) req[BODY] = undefined;
+    if (req[BODY]?.reader?.wasHandedOver) req[BODY] = undefined;
     const body = (req[BODY] ??= new RequestBody(req, res));
-    body.isWithdrawn = false;
+    body.isHidden = false;
     return body;
   }
 
-  withdraw(): void {
-    if (this.offer) restoreReqBody(this.req, this.offer);
-    this.offer = undefined;
-    this.isWithdrawn = true;
+  hide(): void {
+    if (this.exposed) restoreReqBody(this.req, this.exposed);
+    this.exposed = undefined;
+    this.isHidden = true;
   }
 
   /** Whether a parser of the host's has read the body, and so has applied its own limit. */
   get wasParsed(): boolean {
-    return !this.offer && wasConsumed(this.req) && wasParsed(this.req, this.type);
+    return !this.exposed && wasConsumed(this.req) && wasParsed(this.req, this.type);
   }
 
   /** Whether a parser of the host's has seen the request and left its body alone. Such a parser still makes the key. */
   get wasSkippedByParser(): boolean {
     const { req } = this;
-    return !this.offer && 'body' in req && (req.body == null || isParsedValue(req.body)) && !this.wasParsed;
+    return !this.exposed && 'body' in req && (req.body == null || isParsedValue(req.body)) && !this.wasParsed;
   }
 
   /** The decompressed bytes, or with `multipart` their parts. With `exposes`, `req.body` gets the parsed fields. */
@@ -62,8 +62,8 @@ export class RequestBody {
     { multipart, exposes }: { multipart: boolean; exposes: boolean },
   ): Promise<Buffer | RawPart[]> {
     const bytes = await this.bytes(limit);
-    if (!bytes) throw bytesAreGone(this.req, this.type);
-    if (exposes) this.share(bytes);
+    if (!bytes) throw noRawBodyError(this.req, this.type);
+    if (exposes) this.expose(bytes);
     if (multipart) return [...(await this.split(bytes))];
     // `req.body` needs the parts. A caller who asked for bytes gets them even if they are malformed.
     if (exposes && this.type.format === 'multipart') await this.split(bytes).catch(() => undefined);
@@ -74,12 +74,12 @@ export class RequestBody {
   async parse(options: ParseOptions): Promise<Parsed> {
     const { req, type } = this;
     const bytes = await this.bytes(options.limit);
-    if (bytes) this.share(bytes);
-    const fallsThroughToHost = options.trustsParser && (this.offer?.held || this.wasParsed) && isParsedValue(req.body);
-    if (!bytes && !this.wasParsed) throw drained();
-    if (!bytes || (fallsThroughToHost && type.format !== 'multipart')) return fromHostParse(req, type, options);
+    if (bytes) this.expose(bytes);
+    const usesReqBody = options.trustsParser && (this.exposed?.cached || this.wasParsed) && isParsedValue(req.body);
+    if (!bytes && !this.wasParsed) throw streamConsumedError();
+    if (!bytes || (usesReqBody && type.format !== 'multipart')) return fromReqBody(req, type, options);
     const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
-    return fallsThroughToHost ? { ...parsed, value: { ...(req.body as object) } } : parsed;
+    return usesReqBody ? { ...parsed, value: { ...(req.body as object) } } : parsed;
   }
 
   /** The decompressed bytes, unless the host's parser has read them and kept none. */
@@ -94,15 +94,14 @@ export class RequestBody {
     return (this.splitting ??= splitParts(bytes, this.type).then((parts) => (this.parts = parts)));
   }
 
-  private share(bytes: Buffer): void {
+  private expose(bytes: Buffer): void {
     const { req } = this;
-    if (!this.reader || this.offer || this.isWithdrawn || this.wasParsed) return;
-    this.offer = exposeReqBody(req, () => this.forHost(bytes));
-    if (this.type.format === 'multipart' && !contentEncoding(req))
-      replayForUploads(req, bytes, () => !this.isWithdrawn);
+    if (!this.reader || this.exposed || this.isHidden || this.wasParsed) return;
+    this.exposed = exposeReqBody(req, () => this.parseForReqBody(bytes));
+    if (this.type.format === 'multipart' && !contentEncoding(req)) replayForUploads(req, bytes, () => !this.isHidden);
   }
 
-  private forHost(bytes: Buffer): unknown {
+  private parseForReqBody(bytes: Buffer): unknown {
     if (this.type.type.startsWith('text/')) return bytes.toString();
     try {
       return parseBytes(bytes, this.type, this.type.format === 'multipart' ? this.parts : undefined).value;
@@ -114,7 +113,7 @@ export class RequestBody {
 
 /** Ends the `req.body` that was offered, so that the parsers further on decide what is in it. */
 export function hideReqBody(req: BodyRequest & { [BODY]?: RequestBody }): void {
-  req[BODY]?.withdraw();
+  req[BODY]?.hide();
 }
 
 function isParsedValue(body: unknown): boolean {

@@ -26,8 +26,8 @@ function drain(req: IncomingMessage): void {
  * Sees to it that nobody waits for ever on the 'end' of a stream whose whole body was put back. The stream itself is
  * not ended for them, or a parser further on would skip the request, and its `verify` with it.
  */
-export function endForListeners(req: IncomingMessage, res: ServerResponse, mayDrain: () => boolean): void {
-  const tell = (listeners: ReturnType<IncomingMessage['rawListeners']>): void => {
+export function notifyEndListeners(req: IncomingMessage, res: ServerResponse, mayDrain: () => boolean): void {
+  const callEndListeners = (listeners: ReturnType<IncomingMessage['rawListeners']>): void => {
     req.removeAllListeners('end');
     for (const listener of listeners) nextTurn(() => listener.call(req));
   };
@@ -37,13 +37,13 @@ export function endForListeners(req: IncomingMessage, res: ServerResponse, mayDr
     nextTurn(() => {
       if (req.listenerCount('data') > 0 || req.readableFlowing === false) return;
       if (res.writableEnded || res.destroyed || (wantsRealEnd() && mayDrain())) drain(req);
-      else if (!wantsRealEnd()) tell(req.rawListeners('end'));
+      else if (!wantsRealEnd()) callEndListeners(req.rawListeners('end'));
     });
 
   // Those who listened while we read have seen the whole body, and must not see it again.
   if (req.listenerCount('data') > 0) req.removeAllListeners('data');
   if (wantsRealEnd()) endUnlessRead();
-  else if (req.listenerCount('end') > 0) tell(req.rawListeners('end'));
+  else if (req.listenerCount('end') > 0) callEndListeners(req.rawListeners('end'));
   req.on('newListener', (event) => event === 'end' && !res.writableEnded && endUnlessRead());
   // Node drops an unread body by itself, but not one that was read and put back.
   if (res.destroyed) endUnlessRead();

@@ -10,20 +10,20 @@ const busboy = onFirstUse<typeof import('@fastify/busboy')>(() => require('@fast
 // RFC 2046 allows 70 characters; the parser's search takes about 250.
 const MAX_BOUNDARY_BYTES = 200;
 
-const broken = (problem: string): Error => Ex.BadRequest(`The multipart body is broken: ${problem}`);
+const malformed = (problem: string): Error => Ex.BadRequest(`The multipart body is broken: ${problem}`);
 
 /** Splits a whole multipart body into parts, whose data are views of `bytes`. */
 export async function splitMultipart(bytes: Buffer, boundary: string | undefined): Promise<RawPart[]> {
-  if (!boundary) throw broken('Content-Type names no boundary');
+  if (!boundary) throw malformed('Content-Type names no boundary');
   if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES)
-    throw broken(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
+    throw malformed(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
 
-  const asSent = split(withCrlfFraming(bytes, boundary), boundary);
+  const firstAttempt = split(withCrlfFraming(bytes, boundary), boundary);
   // Looking for padding is a second search of the whole body, so it waits until the first has gone wrong.
-  const parts = await asSent.catch(() => undefined);
+  const parts = await firstAttempt.catch(() => undefined);
   if (parts?.every(({ headers }) => headers['content-disposition'])) return parts;
   const unpadded = withoutPadding(bytes, boundary);
-  return unpadded === bytes ? asSent : split(withCrlfFraming(unpadded, boundary), boundary);
+  return unpadded === bytes ? firstAttempt : split(withCrlfFraming(unpadded, boundary), boundary);
 }
 
 async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
@@ -31,7 +31,7 @@ async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
   await new Promise<void>((resolve, reject) => {
     // Dicer cuts long headers short in silence, so it gets more room than the check below allows.
     const config = { boundary, maxHeaderSize: 4 * MAX_PART_HEADER_BYTES, maxHeaderPairs: MAX_PART_HEADER_BYTES };
-    const onTruncate = (): void => reject(broken('it ends before its closing boundary'));
+    const onEarlyEnd = (): void => reject(malformed('it ends before its closing boundary'));
     new (busboy().Dicer)(config)
       .on('part', (part) => {
         // The body is written in one piece, so a throw here stops the parser and rejects.
@@ -40,18 +40,18 @@ async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
         const piece: (typeof pieces)[number] = { chunks: [] };
         pieces.push(piece);
         part.on('header', (headers) => (piece.headers = headers as Record<string, string[]>));
-        part.on('data', (chunk: Buffer) => piece.chunks.push(chunk)).on('error', onTruncate);
+        part.on('data', (chunk: Buffer) => piece.chunks.push(chunk)).on('error', onEarlyEnd);
       })
       .once('trailer', (rest: Buffer) => {
-        if (!/\s/.test(rest.toString('latin1', 0, 1))) throw broken('its boundary appears inside a part');
+        if (!/\s/.test(rest.toString('latin1', 0, 1))) throw malformed('its boundary appears inside a part');
       })
-      .on('error', onTruncate)
+      .on('error', onEarlyEnd)
       .on('finish', resolve)
       .end(bytes);
   });
 
   return pieces.map(({ headers, chunks }, index) => {
-    if (!headers) throw broken(`part ${index + 1} has no empty line after its headers`);
+    if (!headers) throw malformed(`part ${index + 1} has no empty line after its headers`);
     return { headers: flatten(headers), data: chunks.length === 1 ? chunks[0] : Buffer.concat(chunks) };
   });
 }

@@ -107,26 +107,26 @@ function addError(errors: BodyErrors, name: string, verdict: unknown): void {
  */
 export function resultOf(
   body: unknown,
-  all: BodyErrors,
+  allErrors: BodyErrors,
   { throws = true, separator = ': ', message = '' } = {},
 ): unknown {
-  const names = Object.keys(all);
+  const names = Object.keys(allErrors);
   if (names.length === 0) return throws ? body : { ...(hasFields(body) ? body : {}), ok: true, body, data: body };
 
-  const problems = names.slice(0, MAX_PROBLEMS).map((name) => [shortened(name), shortened(String(all[name]))]);
+  const problems = names.slice(0, MAX_PROBLEMS).map((name) => [truncate(name), truncate(String(allErrors[name]))]);
   const errors = Object.fromEntries(problems);
   const more = names.length > MAX_PROBLEMS && `more problems than these ${MAX_PROBLEMS}`;
   if (!throws) return { ok: false, errors: { ...(more && { body: `has ${more}` }), ...errors } };
 
   const listed = [...problems.map((problem) => problem.join(separator)), ...(more ? [`and ${more}`] : [])];
-  const ex = Ex.UnprocessableContent(message ? shortened(message) : listed.join(', '), { cause: errors });
+  const ex = Ex.UnprocessableContent(message ? truncate(message) : listed.join(', '), { cause: errors });
   // Not enumerable: a body may hold a password, and `info` is often logged or sent whole.
   define(ex.info, 'errors', errors, false);
   define(ex.info, 'body', body, false);
   throw ex;
 }
 
-function shortened(text: string): string {
+function truncate(text: string): string {
   if (text.length <= MAX_PROBLEM_LENGTH) return text;
   return `${text.slice(0, MAX_PROBLEM_LENGTH - 1).replace(/[\ud800-\udbff]$/, '')}…`;
 }

@@ -32,14 +32,14 @@ export function statusText(statusCode: number): string {
 
 /** Whether the message was written for clients, by a call to `Ex`. */
 export function isMadeByEx(error: object): boolean {
-  return MADE_BY_EX in error || isPackagesEx(error as ServerEx);
+  return MADE_BY_EX in error || isKequappEx(error as ServerEx);
 }
 
 /**
  * The published Arbor package gives its errors no brand. They are of the class `Error` itself, are named for their status,
  * and list these four fields first. What `unknownToEx` adds to other errors is not enumerable, and so doesn't count.
  */
-function isPackagesEx(error: ServerEx): boolean {
+function isKequappEx(error: ServerEx): boolean {
   if (!isError(error) || !Object.keys(error).join().startsWith('name,statusCode,cause,info')) return false;
   const letters = (text: string): string => text.replace(/[^a-z]/gi, '').toLowerCase();
   const isNamedForStatus = letters(String(error.name)) === letters(STATUS_CODES[error.statusCode] ?? 'Error');

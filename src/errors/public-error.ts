@@ -12,14 +12,14 @@ export function publicError(ex: ServerEx): { statusCode: number; message: string
 
 /** An error handler's result, with each error and BigInt from `ex.cause` or `ex.info` as the built-in handler sends it. */
 export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
-  const causes = unsafeIn([ex.cause, ex.info], new Set([ex]));
+  const causes = errorsAndBigIntsIn([ex.cause, ex.info], new Set([ex]));
   if (causes.length === 0) return result;
 
   function clean(value: unknown, ancestors: unknown[]): unknown {
     if (causes.includes(value)) return isError(value) && isPrivate(ex) ? undefined : publicValue(value, [ex]);
     // One of ours that is returned as it is gets the built-in form later.
-    const opens = isContainer(value) || (value === ex && (value !== result || !isMadeByEx(ex)));
-    if (ancestors.includes(value) || !opens) return value;
+    const shouldDescend = isContainer(value) || (value === ex && (value !== result || !isMadeByEx(ex)));
+    if (ancestors.includes(value) || !shouldDescend) return value;
     const sent = Object.entries(value as object);
     const cleaned = sent.map(([key, child]) => [key, clean(child, [...ancestors, value])]);
     if (sent.every(([, child], at) => child === cleaned[at][1])) return value;
@@ -39,12 +39,12 @@ function isContainer(value: unknown): value is object {
   return Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]';
 }
 
-function unsafeIn(value: unknown, seen: Set<unknown>): unknown[] {
+function errorsAndBigIntsIn(value: unknown, seen: Set<unknown>): unknown[] {
   if (typeof value === 'bigint') return [value];
   if (seen.has(value)) return [];
   seen.add(value);
-  if (isError(value)) return [value, ...unsafeIn([value.cause, (value as AggregateError).errors], seen)];
-  return isContainer(value) ? Object.values(value).flatMap((child) => unsafeIn(child, seen)) : [];
+  if (isError(value)) return [value, ...errorsAndBigIntsIn([value.cause, (value as AggregateError).errors], seen)];
+  return isContainer(value) ? Object.values(value).flatMap((child) => errorsAndBigIntsIn(child, seen)) : [];
 }
 
 function publicValue(value: unknown, ancestors: object[]): unknown {

@@ -22,21 +22,21 @@ export function viewAsEx(thrown: unknown): ServerEx {
 function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx {
   try {
     const fields = (typeof thrown === 'object' && thrown !== null ? thrown : {}) as Fields;
-    const isOwn = isMadeByEx(fields);
-    const given = isOwn ? [fields.statusCode, fields.status] : [fields.status, fields.statusCode];
-    const statusCode = given.find((each) => isStatus(each, isOwn ? 200 : 400));
+    const isEx = isMadeByEx(fields);
+    const given = isEx ? [fields.statusCode, fields.status] : [fields.status, fields.statusCode];
+    const statusCode = given.find((each) => isStatus(each, isEx ? 200 : 400));
     const added: Fields = { statusCode: statusCode ?? 500 };
     // Apps often keep a word such as 'fail' in `status`, and send it to clients.
     if (typeof fields.status !== 'string') added.status = added.statusCode;
-    const infoFits = typeof fields.info === 'object' && fields.info !== null;
-    if (!infoFits) added.info = {};
+    const hasInfoObject = typeof fields.info === 'object' && fields.info !== null;
+    if (!hasInfoObject) added.info = {};
     // Headers without a status aren't meant for our client: they may be an upstream server's.
-    const strayHeaders = statusCode === undefined && fields.headers !== undefined;
-    if (strayHeaders) added.headers = undefined;
+    const hasForeignHeaders = statusCode === undefined && fields.headers !== undefined;
+    if (hasForeignHeaders) added.headers = undefined;
 
     if (!isError(thrown)) return withFields(fromValue(thrown, fields, statusCode ?? 500), added);
-    const losesNothing = (mayChange || isOwn) && !strayHeaders && (infoFits || fields.info == null);
-    return losesNothing && isWritable(thrown, added) ? withFields(thrown, added) : viewOf(thrown, added);
+    const mayMutate = (mayChange || isEx) && !hasForeignHeaders && (hasInfoObject || fields.info == null);
+    return mayMutate && isWritable(thrown, added) ? withFields(thrown, added) : viewOf(thrown, added);
   } catch {
     // A getter or proxy trap threw.
     return withFields(new Error(statusText(500)), { statusCode: 500, status: 500, info: { thrown } });
@@ -66,7 +66,7 @@ const isEnumerable = (error: Error, key: PropertyKey): boolean =>
 function viewOf(error: Error, added: Fields): ServerEx {
   const holderOf = (key: PropertyKey): object => (Object.hasOwn(added, key) ? added : error);
   // A proxy must agree with its target about a frozen field, so a frozen error lends its fields to another.
-  return new Proxy((isWritable(error, added) ? error : thawed(error)) as ServerEx, {
+  return new Proxy((isWritable(error, added) ? error : unfrozenCopy(error)) as ServerEx, {
     get(_target, key) {
       const value: unknown = Reflect.get(holderOf(key), key);
       const isMethod = typeof value === 'function' && key !== 'constructor' && !Object.hasOwn(error, key);
@@ -81,7 +81,7 @@ function viewOf(error: Error, added: Fields): ServerEx {
   });
 }
 
-function thawed(error: Error): Error {
+function unfrozenCopy(error: Error): Error {
   const target: Error = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error));
   for (const key of Reflect.ownKeys(error)) define(target, key, Reflect.get(error, key), isEnumerable(error, key));
   return target;

@@ -69,21 +69,22 @@ export async function findFile(root: string, requested: string, index: readonly 
 
   const path = join(root, ...names);
   const kind = await kindOf(path);
-  if (kind === 'file' && !endsInSlash) return confined(root, path);
+  if (kind === 'file' && !endsInSlash) return checkRealPath(root, path);
   if (kind === 'directory') {
-    for (const name of index) if ((await kindOf(join(path, name))) === 'file') return confined(root, join(path, name));
+    for (const name of index)
+      if ((await kindOf(join(path, name))) === 'file') return checkRealPath(root, join(path, name));
   }
   throw Ex.NotFound();
 }
 
-async function confined(root: string, path: string): Promise<string> {
+async function checkRealPath(root: string, path: string): Promise<string> {
   const [realRoot, realFile] = await Promise.all([promises.realpath(root), promises.realpath(path)]).catch((error) =>
     Promise.reject(fileError(error)),
   );
-  const [asked, real] = [relative(root, path), relative(realRoot, realFile)];
-  const leaves = !realFile.startsWith(join(realRoot, sep)) || real.split(sep).some(isForbiddenName);
+  const [requested, real] = [relative(root, path), relative(realRoot, realFile)];
+  const escapesRoot = !realFile.startsWith(join(realRoot, sep)) || real.split(sep).some(isForbiddenName);
   // Some file systems ignore case, or the way an accent is composed.
-  const respelt = asked !== real && asked.normalize().toLowerCase() === real.normalize().toLowerCase();
-  if (leaves || respelt) throw Ex.NotFound();
+  const isOtherSpelling = requested !== real && requested.normalize().toLowerCase() === real.normalize().toLowerCase();
+  if (escapesRoot || isOtherSpelling) throw Ex.NotFound();
   return path;
 }

@@ -41,7 +41,7 @@ export function sendFile(
   const path = resolveLocation(location);
   const given = typeof location === 'string' ? location.slice(path === location ? process.cwd().length : 0) : '';
   const isRefused = given.split(/[\\/]/).some((name) => name !== '.' && isForbiddenName(name));
-  return markAsHandled(isRefused ? Promise.reject(Ex.NotFound()) : sendOne(req, res, path, contentType));
+  return markAsHandled(isRefused ? Promise.reject(Ex.NotFound()) : checkAndSend(req, res, path, contentType));
 }
 
 /**
@@ -52,7 +52,7 @@ export function sendFile(
 export function staticFile(options: StaticFileOptions): Action {
   checkOptions('staticFile', options, { location: 'string or object', contentType: 'string' });
   const path = configuredLocation('staticFile', options.location);
-  return ({ req, res }) => sendOne(req, res, path, options.contentType);
+  return ({ req, res }) => checkAndSend(req, res, path, options.contentType);
 }
 
 /**
@@ -75,11 +75,11 @@ export function staticDirectory(options: StaticDirectoryOptions): Action {
     if (typeof params.wild !== 'string')
       throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
     const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
-    return sendApproved(req, res, path, types.get(extname(path).toLowerCase()));
+    return sendCheckedFile(req, res, path, types.get(extname(path).toLowerCase()));
   };
 }
 
-async function sendOne(
+async function checkAndSend(
   req: IncomingMessage,
   res: ServerResponse,
   path: string,
@@ -88,10 +88,10 @@ async function sendOne(
   // Later it would be set in a callback, where a throw can't be caught.
   if (contentType) validateHeaderValue('Content-Type', contentType);
   if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
-  return sendApproved(req, res, path, contentType);
+  return sendCheckedFile(req, res, path, contentType);
 }
 
-function sendApproved(req: IncomingMessage, res: ServerResponse, path: string, contentType?: string): Promise<void> {
+function sendCheckedFile(req: IncomingMessage, res: ServerResponse, path: string, contentType?: string): Promise<void> {
   // The file decides its type, not a branch's action that set one for its pages.
   const options = { root: dirname(path), dotfiles: 'allow', headers: { 'Content-Type': contentType } } as const;
   return sender().streamFile(req, res, encodeURIComponent(basename(path)), options);

@@ -34,7 +34,7 @@ export interface Cookies {
 }
 
 // 400 days, in seconds.
-const LONGEST_LIFE = 400 * 86_400;
+const MAX_AGE_LIMIT = 400 * 86_400;
 
 type ParsedRequest = IncomingMessage & { secret?: string; signedCookies?: Record<string, unknown> };
 
@@ -81,7 +81,7 @@ export function createCookies(
       }
       const text = options.signed ? `s:${sign(String(value), secrets()[0])}` : String(value);
       appendSetCookie(res, name, text, options);
-      if (Number(options.maxAge) > LONGEST_LIFE) onLongLife(name, Number(options.maxAge));
+      if (Number(options.maxAge) > MAX_AGE_LIMIT) onLongLife(name, Number(options.maxAge));
       changed.set(name, text);
     },
     remove(name, options) {

@@ -19,7 +19,7 @@ const refuse = (where: string, problem: string): Error => setupError('ARBOR_BAD_
 
 /** Checks a branch's own keys, not its routes and branches, and returns its whole url. */
 export function checkBranch(branch: BranchData, base: string): string {
-  const where = `Branch ${place(base, branch?.url)}`;
+  const where = `Branch ${describeUrl(base, branch?.url)}`;
   checkKeys(branch, BRANCH_KEYS, where);
   checkUrl(branch.url, where);
   const url = joinUrls(base, branch.url);
@@ -36,7 +36,7 @@ export function checkBranch(branch: BranchData, base: string): string {
 /** Checks a route, and returns its method and whole url. */
 export function checkRoute(route: RouteData, base: string): { method: string; url: string; pattern: Pattern } {
   const method = typeof route?.method === 'string' ? route.method.toUpperCase() : '';
-  const where = `Route ${method ? `${method} ` : ''}${place(base, route?.url)}`;
+  const where = `Route ${method ? `${method} ` : ''}${describeUrl(base, route?.url)}`;
   checkKeys(route, ROUTE_KEYS, where);
   if (!KNOWN_METHODS.has(method)) {
     throw refuse(where, `method must be an HTTP method such as 'GET', or 'ALL', not ${shown(route.method)}.`);
@@ -72,7 +72,7 @@ export function checkAction(action: unknown, name: string, where: string): void 
   }
 }
 
-function place(base: string, url: unknown): string {
+function describeUrl(base: string, url: unknown): string {
   if (typeof url !== 'string') return base;
   return url.startsWith('/') ? joinUrls(base, url) : `"${url}" in ${base}`;
 }

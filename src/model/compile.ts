@@ -71,20 +71,20 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
   let hasOptionsRoute = false;
   let count = 0;
 
-  function addRoutes(branch: BranchData, base: string, plan: BranchScope): void {
+  function addRoutes(branch: BranchData, base: string, scope: BranchScope): void {
     for (const data of (branch.routes ?? []).map(resolveTree)) {
       const { method, url, pattern } = checkRoute(data, base);
       const route: Route = {
-        actions: plan.actions.concat(expandActions(data.actions), traitsOf(data.actions?.at(-1)).atEnd ?? []),
-        renderers: plan.renderers,
-        errorHandlers: plan.errorHandlers,
-        log: plan.log.extend(data.logger),
-        autoHead: data.autoHead ?? plan.autoHead,
-        errorType: plan.errorType,
+        actions: scope.actions.concat(expandActions(data.actions), traitsOf(data.actions?.at(-1)).atEnd ?? []),
+        renderers: scope.renderers,
+        errorHandlers: scope.errorHandlers,
+        log: scope.log.extend(data.logger),
+        autoHead: data.autoHead ?? scope.autoHead,
+        errorType: scope.errorType,
         method,
         url,
         pattern,
-        branch: plan,
+        branch: scope,
         base,
         order: count++,
         expressBranch: wrappedOf(data.actions?.at(-1))?.stripsUrl ? { earlier: [] } : undefined,
@@ -92,19 +92,19 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       logs.add(route.log);
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
-      const sharesUrl = route.expressBranch && earlier?.expressBranch;
-      if (sharesUrl) sharesUrl.nextAtUrl = route;
-      if (route.expressBranch && (sharesUrl || !earlier)) {
+      const previousAtUrl = route.expressBranch && earlier?.expressBranch;
+      if (previousAtUrl) previousAtUrl.nextAtUrl = route;
+      if (route.expressBranch && (previousAtUrl || !earlier)) {
         route.expressBranch.earlier = expressBranches.filter(
-          (each) => each.branch.parent === plan.parent && overlap(each.pattern, pattern),
+          (each) => each.branch.parent === scope.parent && overlap(each.pattern, pattern),
         );
         expressBranches.push(route);
       }
-      const doubt =
-        earlier && !sharesUrl
+      const warning =
+        earlier && !previousAtUrl
           ? `duplicate of ${method} ${earlier.url}, which answers in its place. Remove one.`
           : patternWarning(pattern);
-      if (doubt) warnings.push({ log: route.log, message: `Route ${method} ${url}: ${doubt}` });
+      if (warning) warnings.push({ log: route.log, message: `Route ${method} ${url}: ${warning}` });
     }
   }
 
@@ -118,7 +118,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
     }
     const branch = resolveTree(child as BranchData);
     const url = checkBranch(branch, base);
-    const plan: BranchScope = {
+    const scope: BranchScope = {
       actions: parent.actions.concat(expandActions(branch.actions)),
       renderers: [...withMediaRanges(branch.renderers ?? [], url, settings), ...parent.renderers],
       errorHandlers: [...withMediaRanges(branch.errorHandlers ?? [], url, settings), ...parent.errorHandlers],
@@ -127,10 +127,10 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       errorType: branch[ERROR_TYPE] ?? parent.errorType,
       parent: ancestors.length > 0 ? parent : undefined,
     };
-    logs.add(plan.log);
-    addRoutes(branch, url, plan);
-    for (const each of branch.branches ?? []) addBranch(each, url, plan, [...ancestors, child]);
-    return plan;
+    logs.add(scope.log);
+    addRoutes(branch, url, scope);
+    for (const each of branch.branches ?? []) addBranch(each, url, scope, [...ancestors, child]);
+    return scope;
   }
 
   const top: BranchScope = {

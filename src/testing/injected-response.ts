@@ -15,12 +15,12 @@ export class InjectedResponse extends Readable {
   headers: IncomingHttpHeaders = {};
   private readonly chunks: Buffer[] = [];
   private source: IncomingMessage | undefined;
-  private whole: Promise<Buffer> | undefined;
+  private bodyPromise: Promise<Buffer> | undefined;
   private onOutcome: (() => void) | undefined;
   /** How many chunks have come since the stream's buffer was full. */
   private unread = 0;
 
-  constructor(private readonly hangUp: () => void) {
+  constructor(private readonly disconnect: () => void) {
     super();
   }
 
@@ -63,7 +63,7 @@ export class InjectedResponse extends Readable {
     source.on('data', (chunk: Buffer) => {
       this.chunks.push(chunk);
       this.unread = this.push(chunk) ? 0 : this.unread + 1;
-      if (!this.whole && this.unread > MAX_UNREAD_CHUNKS) source.pause();
+      if (!this.bodyPromise && this.unread > MAX_UNREAD_CHUNKS) source.pause();
     });
     source.on('end', () => {
       this.onOutcome?.();
@@ -77,7 +77,7 @@ export class InjectedResponse extends Readable {
   /** @internal The whole body, whether or not the stream is being read too. */
   collect(): Promise<Buffer> {
     this.source?.resume();
-    return (this.whole ??= new Promise((resolve, reject) => {
+    return (this.bodyPromise ??= new Promise((resolve, reject) => {
       this.onOutcome = () => {
         if (this.writableEnded) resolve(Buffer.concat(this.chunks));
         else if (this.destroyed) reject(this.errored ?? new Error('The response was destroyed before it ended'));
@@ -91,7 +91,7 @@ export class InjectedResponse extends Readable {
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    if (!this.writableEnded) this.hangUp();
+    if (!this.writableEnded) this.disconnect();
     this.onOutcome?.();
     // A test that only calls getResponse learns of the error there.
     done(this.listenerCount('error') > 0 ? error : null);

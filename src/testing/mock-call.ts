@@ -10,7 +10,7 @@ import type { Route } from '../model/compile';
 import type { Mount } from '../pipeline/mount';
 import { serve } from '../pipeline/serve';
 
-const ANSWERING = [
+const SENDING_METHODS = [
   'json',
   'jsonp',
   'send',
@@ -40,7 +40,7 @@ class MockHost extends HandlerHost {
   constructor(
     req: HostRequest,
     mock: Methods,
-    private readonly testsNext: Next | undefined,
+    private readonly mockNext: Next | undefined,
   ) {
     super(req, new ServerResponse(new IncomingMessage(undefined as never)), (given) => this.returnToHost(given));
     this.resForActions = mock as unknown as ServerResponse;
@@ -52,9 +52,9 @@ class MockHost extends HandlerHost {
   override exposeRoute(): void {}
 
   override returnToHost(given: unknown): void {
-    const returned = this.testsNext?.(...withoutUndefined([given]));
+    const returned = this.mockNext?.(...withoutUndefined([given]));
     this.result = () => {
-      if (given && !this.testsNext) throw given;
+      if (given && !this.mockNext) throw given;
       return returned;
     };
   }
@@ -69,7 +69,7 @@ class MockHost extends HandlerHost {
 
   /** Repeats on the real response the status and the answer that the mock gets. A proxy of a spy still works as that spy. */
   private observe(mock: Methods): void {
-    for (const name of [...ANSWERING, 'status'].filter((each) => typeof mock[each] === 'function')) {
+    for (const name of [...SENDING_METHODS, 'status'].filter((each) => typeof mock[each] === 'function')) {
       const [spy, wasOwn] = [mock[name], Object.hasOwn(mock, name)];
       const apply = (_spy: Method, self: unknown, args: unknown[]): unknown => {
         const returned = spy.apply(self, args);
@@ -94,7 +94,8 @@ class MockHost extends HandlerHost {
     let chained: Partial<Methods> | undefined;
     const targetOf = (name: string): Methods => (chained?.[name] ? (chained as Methods) : mock);
     res.status = (status) => (chained = mock.status(status) as typeof chained);
-    for (const name of [...ANSWERING, 'set']) res[name] = (...args) => targetOf(name)[name](...withoutUndefined(args));
+    for (const name of [...SENDING_METHODS, 'set'])
+      res[name] = (...args) => targetOf(name)[name](...withoutUndefined(args));
     // A mock need not have Node's own methods.
     res.end = (...args) => targetOf('end').end?.(...withoutUndefined(args));
     for (const name of ['getHeader', 'setHeader', 'write'].filter((each) => mock[each]))

@@ -28,10 +28,10 @@ export function toListener(caller: string, target: Target): RequestListener {
   if (handler[TEST_HOST]) return handler[TEST_HOST]();
   // An app has its own last handler, and would skip it if given `next`.
   if (TREE in handler || 'listen' in handler) return handler;
-  return (req, res) => handler(req, res, (error) => endOfHost(res, error));
+  return (req, res) => handler(req, res, (error) => finalHandler(res, error));
 }
 
-function endOfHost(res: ServerResponse, error: unknown): void {
+function finalHandler(res: ServerResponse, error: unknown): void {
   if (res.headersSent) return void res.destroy();
   res.statusCode = error ? unknownToEx(error).statusCode : 404;
   res.setHeader('Content-Type', 'text/plain').end(statusText(res.statusCode));

@@ -89,7 +89,7 @@ export function toTestRequest(caller: string, options: InjectOptions): TestReque
 }
 
 /** Whether a body is from the form-data package, which calls itself FormData but is a stream. */
-function isPackagedForm(body: unknown): body is Readable & { getBoundary(): string } {
+function isFormDataStream(body: unknown): body is Readable & { getBoundary(): string } {
   const { pipe, getBoundary } = body as Record<string, unknown>;
   return typeof pipe === 'function' && typeof getBoundary === 'function';
 }
@@ -114,7 +114,7 @@ function encodeBody(caller: string, body: unknown, givenType: string): [TestRequ
   if (types.isAnyArrayBuffer(body)) return [Buffer.from(body)];
   if (body instanceof URLSearchParams) return [Buffer.from(body.toString()), FORM];
 
-  if (isPackagedForm(body)) {
+  if (isFormDataStream(body)) {
     const bytes = new PassThrough();
     body.on('error', (error) => bytes.destroy(error)).pipe(bytes);
     return [buffer(bytes), `multipart/form-data; boundary=${body.getBoundary()}`];
@@ -141,12 +141,12 @@ export type WithExtras<Options> = Options | (Options & Record<string, unknown>);
 export function splitExtras<Options>(options: Options, moreNames: string[] = []): [Options, object] {
   if (!hasFields(options)) return [options, {}];
   const known = [...Object.keys(OPTION_TYPES), ...moreNames];
-  const isOurs = ([key]: [string, unknown]): boolean =>
-    SYNONYMS.includes(key) || known.some((name) => isNear(key.toLowerCase(), name.toLowerCase()));
+  const isOption = ([key]: [string, unknown]): boolean =>
+    SYNONYMS.includes(key) || known.some((name) => isWithinOneTypo(key.toLowerCase(), name.toLowerCase()));
   const entries = Object.entries(options);
-  const extras = entries.filter((entry) => !isOurs(entry));
+  const extras = entries.filter((entry) => !isOption(entry));
   if (extras.length === 0) return [options, {}];
-  const own = Object.fromEntries(entries.filter(isOurs));
+  const own = Object.fromEntries(entries.filter(isOption));
   // Fastify's name for the body. It stays on the request too, since express-jwt can be told to keep its claims there.
   if (own.body === undefined && !/^(?:GET|HEAD)$/i.test(String(own.method ?? 'GET'))) own.body = options.payload;
   const { cookies, ...others } = Object.fromEntries(extras);
@@ -166,7 +166,7 @@ export function applyExtras(req: IncomingMessage, extras: object): void {
 }
 
 /** Whether at most one letter is added, missing, changed, or swapped with the next. */
-function isNear(one: string, other: string): boolean {
+function isWithinOneTypo(one: string, other: string): boolean {
   let at = 0;
   while (at < one.length && one[at] === other[at]) at++;
   const [a, b] = [one.slice(at), other.slice(at)];

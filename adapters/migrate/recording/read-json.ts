@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeText, readMark } from '../../../src/internal';
+import { decodeText, stripBom } from '../../../src/internal';
 
 const [QUOTE, BACKSLASH, NEWLINE] = Buffer.from('"\\\n');
 const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]');
@@ -13,7 +13,7 @@ export function isWide(start: Buffer): boolean {
 
 /** A file's text as UTF-8 with no byte-order mark. */
 function toUtf8(file: Buffer): Buffer {
-  const [rest, charset] = readMark(file, isWide(file) ? 'utf-16' : undefined);
+  const [rest, charset] = stripBom(file, isWide(file) ? 'utf-16' : undefined);
   return charset || !isUtf8(rest) ? Buffer.from(decodeText(rest, charset ?? 'UTF-8', 'it')) : rest;
 }
 
