@@ -21,27 +21,27 @@ export function contentEncoding(req: IncomingMessage): string | undefined {
   return encoding && encoding !== 'identity' ? encoding : undefined;
 }
 
-/** The size of the decoded body, where the headers tell it. */
+/** The size of the decoded body, if Content-Length gives it. */
 export function declaredSize(req: IncomingMessage): number | undefined {
   const length = req.headers['content-length'];
   return length === undefined || contentEncoding(req) ? undefined : Number(length);
 }
 
-/** Whether an error says that the client went away, and not that its body is wrong. */
+/** Whether an error means that the client disconnected, rather than that the body is malformed. */
 export function isAbort(error: unknown): boolean {
   return (error as Error).message === ABORTED;
 }
 
 /**
- * Reads and decompresses a request's stream, once, and puts what it read back. Each caller has its own limit:
- * reading stops when it has passed them all, and goes on if a later caller allows more.
+ * Reads and decompresses a request's stream once, and puts the bytes back for later middleware. Each caller has its own
+ * size limit: reading pauses when the body exceeds every limit, and resumes if a later caller allows more.
  */
 export class ByteReader {
-  /** Whether it left the stream to another reader after a refusal. */
+  /** Whether the stream was handed over to another reader after the body was rejected. */
   wasHandedOver = false;
   private readonly encoding: string | undefined;
   private readonly declared: number | undefined;
-  /** The chunks as the stream gave them, where those aren't the body's own bytes. */
+  /** The chunks as the stream emitted them. Kept only if they are compressed, or are strings. */
   private wire: (Buffer | string)[] | undefined;
   private waiters: Waiter[] = [];
   private chunks: Buffer[] = [];
@@ -57,7 +57,7 @@ export class ByteReader {
   constructor(
     private readonly req: IncomingMessage,
     private readonly res: ServerResponse,
-    /** Whether the stream may be ended for someone who only waits for that. */
+    /** Whether the stream may be drained for a listener that only waits for its end. */
     private readonly mayDrain: () => boolean,
   ) {
     this.encoding = contentEncoding(req);
@@ -79,11 +79,11 @@ export class ByteReader {
   private start(): void {
     const { req } = this;
     if (req.readableEnded) return this.finish();
-    // A client may hang up once it has sent all, as beacons do. What arrived is still in the stream.
+    // A client may disconnect once it has sent everything, as beacons do. The stream still holds the body.
     if (req.destroyed && !hasArrived(req)) return this.fail(Ex.BadRequest(ABORTED));
     this.state = 'reading';
     if (this.encoding || req.readableEncoding) this.wire = [];
-    // A 'readable' listener alone would do this a tick later, when it could end the stream of an empty body.
+    // Starts reading now. A 'readable' listener would start a tick later, and could end the stream of an empty body.
     if (!hasArrived(req)) req.read(0);
     this.pull();
     if (this.state !== 'reading') return;
@@ -97,7 +97,7 @@ export class ByteReader {
     else this.fail(Ex.BadRequest(ABORTED));
   };
 
-  /** Gives a 'data' listener that has come since the last read the bytes that it has missed. */
+  /** Gives each 'data' listener that was added since the last read the bytes that it missed. */
   private replayToNewListeners(): void {
     for (const listener of this.req.rawListeners('data')) {
       if ((this.replayedTo ??= new Set()).has(listener)) continue;
@@ -120,7 +120,8 @@ export class ByteReader {
     const isComplete = hasArrived(req) || (this.size > 0 && this.size === this.declared);
     if (this.state !== 'reading' || req.readableLength > 0 || !isComplete) return;
 
-    // At once, or the stream would emit 'end'. Listeners go first, as a flowing stream would give them the bytes again.
+    // Put the bytes back in this tick, or the stream would emit 'end'. The listeners are dealt with first, because a
+    // flowing stream would send them the same bytes again.
     notifyEndListeners(req, this.res, this.mayDrain);
     this.detach();
     if (this.decoder && !this.decoder.readableEnded) this.decoder.end();
@@ -138,21 +139,21 @@ export class ByteReader {
     this.wire = undefined;
   }
 
-  /** All that was read, as the stream gave it. */
+  /** Everything that was read, as the stream emitted it. */
   private wireData(): Buffer | string {
     const { wire } = this;
     if (!wire) return this.concatChunks();
     return typeof wire[0] === 'string' ? wire.join('') : Buffer.concat(wire as Buffer[]);
   }
 
-  /** Leaves a refused body to another reader. */
+  /** Hands a rejected body over to another reader. */
   private handOver(): void {
     const { req } = this;
     const wasReading = this.state === 'reading';
     this.detach();
     this.decoder?.destroy();
     this.wasHandedOver = true;
-    // Node tells a new 'readable' listener nothing while it thinks that ours is still there.
+    // Node doesn't notify a new 'readable' listener while it believes that ours is still attached.
     if (wasReading) nextTurn(() => req.emit('readable'));
   }
 
@@ -199,7 +200,7 @@ export class ByteReader {
   private append(chunk: Buffer): void {
     this.chunks.push(chunk);
     this.size += chunk.length;
-    // The declared size has passed every limit already.
+    // The declared size was checked against every limit already, so only bytes beyond it need a check.
     if (this.size > (this.declared ?? 0)) this.settle();
   }
 
@@ -223,7 +224,7 @@ export class ByteReader {
   }
 
   private settle(): void {
-    // Compressed input that yields nothing must not be read for ever either.
+    // The wire size counts too, so that compressed input which decodes to nothing isn't read for ever.
     const minimumSize = Math.max(this.declared ?? 0, this.size, this.wireSize / 2 - 65_536);
     this.waiters = this.waiters.filter(({ limit, resolve, reject }) => {
       if (minimumSize > limit) reject(tooLarge(limit));
@@ -241,7 +242,7 @@ export class ByteReader {
     if (this.hasRejected) return;
     this.hasRejected = true;
 
-    // An action may catch the refusal and pass the request on.
+    // An action may catch the error and forward the request to code that reads the stream.
     const onListener = (event: string, listener: unknown): void => {
       if ((event !== 'data' && event !== 'readable') || listener === this.pull || this.waiters.length > 0) return;
       req.off('newListener', onListener);

@@ -1,3 +1,4 @@
+// Decodes the text of a request strictly. Node's own decoding knows few charsets, and hides invalid bytes.
 import { isUtf8 } from 'node:buffer';
 import { Ex } from '../errors/ex';
 import { iconv } from '../http/encode-text';
@@ -12,7 +13,7 @@ export function isWideCharset(charset: string | undefined): boolean {
   return charset !== undefined && /^(?:utf-?(?:16|32)|ucs)/i.test(charset);
 }
 
-/** The charset that a form names in its `_charset_` field, if a form can be in it. */
+/** The charset named by a form's `_charset_` field, unless it is unknown or wide. */
 export function formCharset(name: string | undefined): string | undefined {
   return name && isKnownCharset(name) && !isWideCharset(name) ? name : undefined;
 }
@@ -27,7 +28,7 @@ function checkCharset(charset: string | undefined): void {
   }
 }
 
-/** Takes a byte-order mark off. It says more about the bytes than a header does, so its charset wins. */
+/** Strips a byte-order mark, and returns the rest with its charset. A mark overrides the declared charset. */
 export function stripBom(bytes: Buffer, charset: string | undefined): [Buffer, string | undefined] {
   checkCharset(charset);
   if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return [bytes.subarray(3), undefined];
@@ -63,7 +64,7 @@ function tryDecode(bytes: Buffer, charset: string | undefined): string | undefin
   return text.includes('\ufffd') ? undefined : text;
 }
 
-/** Turns percent-escapes into bytes. `text` has one character per byte, and a stray "%" stays. */
+/** Turns percent-escapes into bytes. `text` has one character per byte, and a stray "%" is kept. */
 export function unescapeBytes(text: string): Buffer {
   return Buffer.from(
     text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
@@ -71,7 +72,7 @@ export function unescapeBytes(text: string): Buffer {
   );
 }
 
-/** Rereads a header that was taken as Latin-1, if its bytes are UTF-8. Text that is already decoded stays. */
+/** Decodes a Latin-1 header again as UTF-8, if its bytes are valid UTF-8. Decoded text is returned unchanged. */
 export function rereadAsUtf8(text: string): string {
   if (!/[\x80-\xff]/.test(text) || /[\u0100-\uffff]/.test(text)) return text;
   const bytes = Buffer.from(text, 'latin1');

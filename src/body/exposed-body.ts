@@ -1,3 +1,4 @@
+// After getBody has read the stream, `req.body` is a lazy getter, for middleware that expects a parser to have run.
 import { Readable } from 'node:stream';
 import { hasFields } from './fields';
 import type { BodyRequest } from './host-body';
@@ -6,25 +7,25 @@ const isEmpty = (value: unknown): boolean => value == null || (hasFields(value) 
 
 const EXPOSED: unique symbol = Symbol.for('arbor-express.offered-body');
 
-/** What stands behind an offered `req.body`. */
+/** The state behind an exposed `req.body`. */
 export interface ExposedBody {
   parse(): unknown;
   /** What `req.body` was, and whether `req` had that key. */
   previous: unknown;
   hadKey: boolean;
-  /** Set once anyone has read or written it. */
+  /** The current value, once `req.body` has been read or assigned. */
   cached: { value: unknown } | undefined;
-  /** Whether the value is someone else's, and owes nothing to our parse. */
+  /** Whether other code has set a value that doesn't derive from ours. */
   isReplaced: boolean;
 }
 
 type ExposingRequest = BodyRequest & { [EXPOSED]: ExposedBody };
 
-// A parser that adds its fields to those in `req.body` would double ours, so they hide while it gets the bytes.
+// A parser that merges into `req.body` would duplicate our fields, so they are hidden while that parser reads.
 const isBeingRead = (req: BodyRequest): boolean =>
   req.readableDidRead && !req.readableEnded && req.listenerCount('data') > 0;
 
-// One for all requests, so that they keep one hidden class.
+// All requests share this descriptor, so that they keep one hidden class in V8.
 const BODY_PROPERTY: PropertyDescriptor = {
   enumerable: true,
   configurable: true,
@@ -42,7 +43,7 @@ const BODY_PROPERTY: PropertyDescriptor = {
   },
 };
 
-/** Offers `req.body` to code that reads no stream. Nothing is parsed until it is read. */
+/** Defines `req.body` for code that doesn't read the stream. The body is parsed on first access. */
 export function exposeReqBody(req: BodyRequest, parse: () => unknown): ExposedBody {
   const exposed: ExposedBody = {
     parse,
@@ -51,21 +52,21 @@ export function exposeReqBody(req: BodyRequest, parse: () => unknown): ExposedBo
     cached: undefined,
     isReplaced: false,
   };
-  // Express 4's parsers leave `{}` unread. Anything else there is the host's.
+  // Express 4's parsers set `{}` without reading. Any other value belongs to the host, and stays.
   if (!isEmpty(exposed.previous)) return { ...exposed, cached: { value: exposed.previous }, isReplaced: true };
   (req as ExposingRequest)[EXPOSED] = exposed;
   Object.defineProperty(req, 'body', BODY_PROPERTY);
   return exposed;
 }
 
-/** Leaves `req.body` as it would be if it had never been offered. */
+/** Restores `req.body` to what it would be if it had never been exposed. */
 export function restoreReqBody(req: BodyRequest, { previous, hadKey, cached, isReplaced }: ExposedBody): void {
   if (Object.getOwnPropertyDescriptor(req, 'body')?.get !== BODY_PROPERTY.get) return;
   delete req.body;
   if (isReplaced || hadKey) req.body = isReplaced ? cached!.value : previous;
 }
 
-/** multer starts afresh and pipes the request, even if a catch-all parser before it has ended the stream. */
+/** Replays the bytes to multer, which pipes the request even if a catch-all parser has already ended the stream. */
 export function replayForUploads(req: BodyRequest, bytes: Buffer, isExposed: () => boolean): void {
   const { pipe } = req;
   const replaying: typeof pipe = (destination, options) =>

@@ -1,3 +1,4 @@
+// Reads and writes fields that a client has named, without ever touching the object's prototype.
 import { File } from 'node:buffer';
 import { define } from '../errors/define';
 import { MAX_NAME_LENGTH, nameTooLong } from './limits';
@@ -11,7 +12,7 @@ export function hasFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-/** A field that was sent. `constructor` and its like are absent unless they were. */
+/** Reads an own field, so that inherited names such as `constructor` count as absent. */
 export function getField<Value>(fields: Record<string, Value>, name: string): Value | undefined {
   return Object.hasOwn(fields, name) ? fields[name] : undefined;
 }

@@ -14,15 +14,15 @@ import { applySchema, applyValidators, checkSchemaOptions, resultOf } from './va
 
 export { hideReqBody } from './request-body';
 
-/** The request that a `getBody` reads, and how. */
+/** The request that `getBody` reads, and the settings of its mount. */
 export interface BodySource {
   req: IncomingMessage;
   res: ServerResponse;
-  /** Whether `req.body`, and the size limit of the parser that made it, come before the bytes. */
+  /** Whether `req.body`, and the size limit of the parser that set it, take precedence over the raw bytes. */
   trustsParser: boolean;
-  /** Told of each repeated field or JSON array that is cut to its first value. */
+  /** Called for each repeated field or JSON array that is truncated to its first value. */
   onTruncate(field: string, isForm: boolean): void;
-  /** Told when a body is left unread, because the host's parsers did not take its type. */
+  /** Called when a body is not read because the host's parsers skipped its Content-Type. */
   onSkippedByParser(): void;
 }
 
@@ -54,7 +54,7 @@ export async function getBody(
   if (!(limit >= 0)) {
     throw badArgument('getBody', `"maxPayloadSize" must be a count of bytes, not ${limit}.`);
   }
-  // The app's validators have seen no fields of such a body, so none may come out of it.
+  // The app's validators saw no fields in a body that its parsers skipped, so getBody must return none either.
   const isSkippedByParser = trustsParser && requestBody.wasSkippedByParser;
   if (options.raw) return requestBody.raw(limit, { multipart, exposes: !isSkippedByParser });
 
@@ -66,7 +66,7 @@ export async function getBody(
       isSkippedByParser && !multipart
         ? skippedBody(req, onSkippedByParser)
         : await requestBody.parse({ limit, withFiles: multipart, trustsParser });
-    // A schema sees a JSON body whole. A form can't show that one value is a list, so its lists are named in `arrays`.
+    // A schema gets JSON untruncated. A form can't mark a single value as a list, so a form still needs `arrays`.
     const isForm = requestBody.type.format === 'form' || requestBody.type.format === 'multipart';
     const truncate = schema && !isForm ? undefined : (field: string) => onTruncate(field, isForm);
     if (!skipNormalize) absent = normalize(parsed, options, errors, truncate);

@@ -1,3 +1,4 @@
+// Gets the body from `req.body` or `req.rawBody`, for when the host's parser has consumed the stream before getBody.
 import type { IncomingMessage } from 'node:http';
 import { Ex, type ServerEx } from '../errors/ex';
 import { isUtf8Charset } from '../http/header-values';
@@ -8,7 +9,7 @@ import { hostFields, hostFiles, toFilePart } from './host-files';
 import { tooLarge } from './limits';
 import { cannotParse, checkDepth, parseBytes, splitParts, type BodyType, type Parsed } from './parse';
 
-/** What parsers leave on a request. */
+/** A request, with the properties that body parsers and upload middleware set. */
 export interface BodyRequest extends IncomingMessage {
   file?: unknown;
   files?: unknown;
@@ -29,7 +30,7 @@ export interface ParseOptions {
   trustsParser: boolean;
 }
 
-/** Whether someone has taken bytes from the stream. `req.body` doesn't tell: Express 4 fills it unread. */
+/** Whether any code has read from the stream. `req.body` is no evidence: Express 4 sets it without reading. */
 export function wasConsumed(req: BodyRequest): boolean {
   return !isStream(req) || req.readableDidRead || (req._dumped === true && declaresBody(req));
 }
@@ -38,7 +39,7 @@ function declaresBody({ headers }: BodyRequest): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
-/** What a handler finds where no parser took the body: no fields, but for those that middleware has made. */
+/** The body as an Express handler sees it when every parser skipped it: only the fields that middleware set. */
 export function skippedBody(req: BodyRequest, onUnread: () => void): Parsed {
   if (declaresBody(req) && Object.keys(req.body ?? {}).length === 0) onUnread();
   return { value: copyOf(req.body ?? {}), files: [] };
@@ -57,13 +58,13 @@ function isStream(req: BodyRequest): boolean {
 export function keptBytes({ rawBody, body }: BodyRequest, { charset }: BodyType): Buffer | undefined {
   if (Buffer.isBuffer(rawBody)) return rawBody;
   if (Buffer.isBuffer(body)) return body;
-  // Text gives its bytes back only if decoding replaced none.
+  // A string can be turned back into its bytes only if decoding replaced no character.
   return typeof rawBody === 'string' && isUtf8Charset(charset) && !rawBody.includes('\ufffd')
     ? Buffer.from(rawBody)
     : undefined;
 }
 
-/** Why bytes that weren't kept can't be had. */
+/** The error for raw bytes that the host's parser read and didn't keep. */
 export function noRawBodyError(req: BodyRequest, type: BodyType): ServerEx {
   if (!wasParsed(req, type)) return streamConsumedError();
   const fix =
@@ -76,8 +77,8 @@ export function noRawBodyError(req: BodyRequest, type: BodyType): ServerEx {
 }
 
 /**
- * The host's parse, as close to our own as what it kept allows. Files are read only if `withFiles`, and a type that
- * we don't parse is taken only with `trustsParser`.
+ * Converts `req.body` to what our own parser would have returned, as nearly as possible. Files are read only with
+ * `withFiles`. A Content-Type that we don't parse is accepted only with `trustsParser`.
  */
 export async function fromReqBody(
   req: BodyRequest,
@@ -107,7 +108,7 @@ async function parseText(req: BodyRequest, text: string, type: BodyType): Promis
   return parseBytes(bytes, decoded, await splitParts(bytes, type));
 }
 
-/** The error for a stream that someone has read and left nothing of. */
+/** The error for a stream that was consumed by code which kept neither the bytes nor a parsed body. */
 export function streamConsumedError(): ServerEx {
   return Ex.InternalServerError(
     "The request's stream was consumed before getBody, by middleware that left no req.body or " +
@@ -115,13 +116,13 @@ export function streamConsumedError(): ServerEx {
   );
 }
 
-/** Whether whoever consumed the stream left a parse of it. */
+/** Whether the code that consumed the stream left a parsed body. */
 export function wasParsed(req: BodyRequest, { format }: BodyType): boolean {
   const { body } = req;
   if (!isStream(req) || (format === 'multipart' && req.files !== undefined)) return true;
   if (body === undefined) return false;
   if (req._body || !hasFields(body) || Object.keys(body).length > 0) return true;
-  // An empty object is a parse of an empty body, or what body-parser 1 leaves when it skips one.
+  // An empty object is either a parsed empty body, or what body-parser 1 leaves when it skips a request.
   if (format === 'multipart') return Object.getPrototypeOf(body) === null;
   return format !== undefined && (typeof req.param !== 'function' || declaredSize(req) === '{}'.length);
 }

@@ -1,4 +1,4 @@
-// The fields and files that upload middleware leaves on a request.
+// Reads the fields and files that upload middleware such as multer has left on a request, in place of the stream.
 import { readFile } from 'node:fs/promises';
 import { Ex } from '../errors/ex';
 import { formDisposition, unescapeFormName } from '../http/header-values';
@@ -8,7 +8,7 @@ import type { FilePart } from './options';
 
 const MAX_FILE_DEPTH = 6;
 
-/** A file under the names of multer, express-fileupload or formidable. */
+/** An uploaded file, with the property names of multer, express-fileupload and formidable. */
 interface HostFile {
   fieldname?: string;
   originalname?: string;
@@ -38,7 +38,7 @@ function filesIn(value: unknown, field: string, depth = 0): HostFile[] {
   return Object.entries(value).flatMap(([name, each]) => filesIn(each, field ? `${field}.${name}` : name, depth + 1));
 }
 
-/** A copy of the fields. In multer's, the name `a[999999999]` makes a huge array of holes, which is closed up here. */
+/** Copies the fields. Sparse arrays are compacted, because multer makes a huge one for the name `a[999999999]`. */
 export function hostFields(value: unknown, depth = 1): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (depth > MAX_JSON_DEPTH)
@@ -56,7 +56,7 @@ function decodeName(name: string): string {
   return unescapeFormName(rereadAsUtf8(name));
 }
 
-/** A file as a file part. No middleware keeps the headers, so they are written from what it did keep. */
+/** Converts an upload to a `FilePart`. No middleware keeps the part's headers, so they are rebuilt. */
 export async function toFilePart(file: HostFile): Promise<FilePart> {
   const name = decodeName(file.fieldname ?? '');
   const filename = decodeName(file.originalname ?? file.originalFilename ?? file.name ?? '').replace(/^.*[/\\]/s, '');
@@ -68,7 +68,7 @@ export async function toFilePart(file: HostFile): Promise<FilePart> {
 }
 
 async function readData(file: HostFile): Promise<Buffer> {
-  // Beside a temporary file, `data` is empty.
+  // When there is a temporary file, `data` is empty.
   const path = file.tempFilePath || file.path || file.filepath;
   const bytes = file.buffer ?? (path ? undefined : file.data);
   if (bytes) return bytes;

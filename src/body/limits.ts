@@ -1,12 +1,13 @@
+// The limits that keep a hostile body from using up memory or time.
 import { Ex, type ServerEx } from '../errors/ex';
 
 /** The default of `maxPayloadSize`. */
 export const DEFAULT_MAX_BYTES = 1e6;
 /** Fields of a urlencoded form. */
 export const MAX_FIELDS = 100_000;
-/** Characters of a field's name. V8 gives all longer texts of one length the same hash, so many take quadratic time. */
+/** Characters of a field's name. V8 hashes longer strings by length alone, so many of them take quadratic time. */
 export const MAX_NAME_LENGTH = 16_383;
-/** Longer keys in a JSON body, where data may be a key. */
+/** Keys of a JSON body that may exceed `MAX_NAME_LENGTH`. A few are allowed, because JSON may use data as keys. */
 export const MAX_LONG_KEYS = 10;
 /** Parts of a multipart body. */
 export const MAX_PARTS = 10_000;
@@ -19,12 +20,12 @@ export const MAX_PROBLEMS = 100;
 /** Characters of one problem, and of its field's name. */
 export const MAX_PROBLEM_LENGTH = 500;
 
-/** The refusal of a body that is past `limit` bytes. */
+/** The 413 for a body of more than `limit` bytes. */
 export function tooLarge(limit: number): ServerEx {
   return Ex.ContentTooLarge(`The body is larger than the limit of ${limit} bytes`);
 }
 
-/** The refusal of a field's name that is past its limit. */
+/** The 413 for a field whose name is too long. */
 export function nameTooLong(): ServerEx {
   return Ex.ContentTooLarge(`The name of a field is longer than the limit of ${MAX_NAME_LENGTH} characters`);
 }

@@ -40,7 +40,7 @@ export function normalize(
     setField(body, name, Array.isArray(field) ? [...field] : field == null ? [] : [field]);
   }
 
-  // Only a field in `arrays` is taken for a list. Under a schema another may hold one too.
+  // Only a field in `arrays` is converted item by item. With a schema, other fields may hold arrays too.
   const convert = (name: string, to: (value: unknown) => unknown): unknown =>
     arrays.includes(name) ? (body[name] as unknown[]).map(to) : to(body[name]);
   for (const name of required) {

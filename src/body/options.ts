@@ -1,6 +1,6 @@
 import type { StandardSchema } from './validate';
 
-/** A body that no type argument describes. */
+/** The type of a body when no type argument is given. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only the client knows its shape
 export type ParsedBody = any;
 
@@ -14,17 +14,17 @@ export interface RawPart {
 export interface FilePart extends RawPart {
   /** The form field's name. */
   name: string;
-  /** The client's name for the file, without folders. Still the client's text: don't use it as a path. */
+  /** The file's name without folders. The client chose this text, so don't use it as a path. */
   filename: string;
   /** The media type, without parameters. */
   contentType: string;
 }
 
-/** What a validator returns: a short text for a failure, or nothing. */
+/** What a validator returns: a short message on failure, and otherwise nothing. */
 export type Verdict = string | false | null | undefined | void;
 
 // `Extract` keeps the compiler from taking the named validators for the whole shape of the body.
-/** A validator for each field that needs one. It never sees an absent field. */
+/** A validator for each field that needs one. Validators are not called for absent fields. */
 export type FieldValidators<T> = {
   [Field in Extract<keyof T, PropertyKey>]?: (value: NonNullable<T[Field]>, body: T) => Verdict | Promise<Verdict>;
 };
@@ -37,7 +37,7 @@ export type BodyValidator<T> = (
 /** The problem of each field that failed. A problem of the whole body is under `body`. */
 export type BodyErrors = Record<string, string>;
 
-/** What `throws: false` gives. */
+/** What `getBody` returns with `throws: false`. */
 export type BodyResult<T> =
   { ok: false; errors: BodyErrors } | (Omit<T, 'ok' | 'body' | 'data'> & { ok: true; body: T; data: T });
 
@@ -49,18 +49,18 @@ export interface BodyJson {
   [field: string]: BodyJsonValue;
 }
 
-// A list that is written out is checked against the fields of T. A `string[]` from elsewhere can't be, and passes.
+// An array literal is checked against the fields of T. A plain `string[]` can't be checked, and is accepted.
 type FieldNames<T> = readonly (keyof T & string)[] | (readonly string[] & { 0?: never });
 
 /** The options of `getBody`. */
 export interface GetBodyOptions<T = Record<string, ParsedBody>> {
-  /** Give the bytes, decompressed. With `multipart`, give each part's headers and bytes. Default: `false`. */
+  /** Return the decompressed bytes. With `multipart`, return each part's headers and bytes. Default: `false`. */
   raw?: boolean;
-  /** Give `[body, files]`. Default: `false`. */
+  /** Return `[body, files]`. Default: `false`. */
   multipart?: boolean;
-  /** Give the fields as they were sent, and apply none of the rules below. Default: `false`. */
+  /** Return the fields as they were sent, and apply none of the rules below. Default: `false`. */
   skipNormalize?: boolean;
-  /** Fields that are always arrays. Every other field is cut to its first value, in JSON too. Default: none. */
+  /** Fields that are always arrays. Any other array is truncated to its first value, in JSON too. Default: none. */
   arrays?: FieldNames<T>;
   /** Fields that must be present and not null. Default: none. */
   required?: FieldNames<T>;
@@ -70,11 +70,11 @@ export interface GetBodyOptions<T = Record<string, ParsedBody>> {
   booleans?: FieldNames<T>;
   /** Trim strings, and drop those that are then empty. Default: `false`. */
   trim?: boolean;
-  /** Runs last. A returned text is a 422. Default: none. */
+  /** Validators that run after the rules above. Return a message to fail with a 422. Default: none. */
   validate?: FieldValidators<T> | BodyValidator<T>;
   /** A Standard Schema, such as zod's, that checks the body after the rules above. Its output is the result. Default: none. */
   schema?: StandardSchema | undefined;
-  /** `false`: give `{ ok, errors }` in place of throwing a 4xx. Default: `true`. */
+  /** With `false`, return `{ ok, errors }` instead of throwing a 4xx. Default: `true`. */
   throws?: boolean;
   /** The most bytes to accept, after decompression. Default: 1e6. */
   maxPayloadSize?: number;
@@ -89,9 +89,9 @@ type Fields = Record<string, ParsedBody>;
 type Checked<Output, Flags> = GetBodyOptions & Flags & { schema: StandardSchema<Output>; raw?: false };
 type Undecided = { raw: boolean } | { multipart: boolean } | { throws: boolean };
 
-/** Reads the body once, however often it is called. */
+/** Reads, parses and validates the body. The stream is read only once, however often you call this function. */
 export interface GetBody {
-  /** With `schema`, a Standard Schema checks the body, and its output is the result. It sees JSON with no array cut. */
+  /** With `schema`, returns the output of that Standard Schema. JSON arrays reach the schema untruncated. */
   <T>(options: Checked<T, { multipart?: false; throws?: true }>): Promise<T>;
   <T>(options: Checked<T, { multipart?: false; throws: false }>): Promise<BodyResult<T>>;
   <T>(options: Checked<T, { multipart: true; throws?: true }>): Promise<[T, FilePart[]]>;
@@ -104,6 +104,6 @@ export interface GetBody {
   <T = Fields>(options?: Mode<T, { raw?: false; multipart?: false; throws?: true }>): Promise<T>;
   /** Options whose mode is not known until run time. */
   <T = Fields>(options: Mode<T, Undecided>): Promise<unknown>;
-  /** Options in a variable are taken to ask for the fields, as in Arbor. */
+  /** Options passed in a variable are assumed to ask for the parsed fields, as in Arbor. */
   <T = Fields>(options?: GetBodyOptions<T>): Promise<T>;
 }

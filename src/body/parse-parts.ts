@@ -6,7 +6,7 @@ import { decodeText, formCharset, unescapeBytes } from './charset';
 import { addField, type Fields } from './fields';
 import type { FilePart, RawPart } from './options';
 
-// Every quoted string is closed, and ends its parameter, if a backslash is read as an escape.
+// Matches a header in which, reading backslashes as escapes, every quoted string is closed and ends its parameter.
 const WELL_QUOTED = /^[^"]*(?:"(?:[^"\\]|\\.)*"\s*(?:;[^"]*|$))*$/s;
 
 /** Sorts the parts of a form into fields and files. `declared` is the charset of fields that name none. */
@@ -33,7 +33,7 @@ export function parseParts(parts: RawPart[], declared: string | undefined): { va
     if (filename === undefined && type !== 'application/octet-stream') {
       addField(value, name, decodeText(data, parameters.charset ?? charset, subject));
     } else if (filename || data.length > 0) {
-      // What is left out is a browser's file input with nothing chosen.
+      // This condition skips a browser's file input in which no file was chosen.
       files.push({ headers, name, filename: baseName(filename ?? ''), contentType: type, data });
     }
   });
@@ -68,7 +68,7 @@ function baseName(path: string): string {
   return name === '.' || name === '..' ? '' : name;
 }
 
-/** A part's bytes, with its Content-Transfer-Encoding undone. `subject` names it in a refusal. */
+/** Decodes a part's Content-Transfer-Encoding. `subject` names the part in an error. */
 function decodePart({ headers, data }: RawPart, subject: string): Buffer {
   const encoding = headers['content-transfer-encoding']?.toLowerCase();
   if (!encoding || /^(?:[78]-?bit|binary)$/.test(encoding)) return data;
@@ -82,7 +82,7 @@ function decodePart({ headers, data }: RawPart, subject: string): Buffer {
       `${subject} has the Content-Transfer-Encoding ${JSON.stringify(encoding)}, which is not supported`,
     );
   }
-  // Node would skip what isn't base64 in silence.
+  // Node would silently skip characters that aren't base64.
   const digits = text.replace(/\s+/g, '').replace(/==?$/, '');
   if (/[^A-Za-z\d+/]/.test(digits) || digits.length % 4 === 1) throw Ex.BadRequest(`${subject} is not valid base64`);
   return Buffer.from(digits, 'base64');

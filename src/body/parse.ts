@@ -10,7 +10,7 @@ import type { FilePart, RawPart } from './options';
 import { parseParts } from './parse-parts';
 import { splitMultipart } from './split-multipart';
 
-/** A body as it was sent, before any rule. Its top level may be changed freely. */
+/** A parsed body, before `normalize`. The top level of `value` is a copy that the caller may change. */
 export interface Parsed {
   value: unknown;
   files: FilePart[];
@@ -34,13 +34,13 @@ export function bodyType(req: IncomingMessage): BodyType {
   return { format, type, charset: parameters.charset, boundary: parameters.boundary };
 }
 
-/** The refusal of a type that isn't parsed. */
+/** The 400 for a Content-Type that has no parser. */
 export function cannotParse({ type }: BodyType): ServerEx {
   const subject = type ? `of type ${JSON.stringify(type)}` : 'with no Content-Type';
   return Ex.BadRequest(`A body ${subject} can't be parsed. Send JSON, a urlencoded form or a multipart form`);
 }
 
-/** Parses bytes by their type, into a value that is the caller's own. A multipart body comes with its `parts`. */
+/** Parses bytes by their Content-Type into a new value. For a multipart body, pass its `parts`. */
 export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Parsed {
   if (bytes.length === 0) return { value: {}, files: [] };
   if (parts) return parseParts(parts, type.charset);
@@ -52,7 +52,7 @@ export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Pa
   };
 }
 
-/** The parts of a body. One that isn't multipart is a single part. */
+/** Splits a body into parts. A body that isn't multipart counts as a single part. */
 export async function splitParts(bytes: Buffer, { format, type, boundary }: BodyType): Promise<RawPart[]> {
   if (bytes.length === 0) return [];
   if (format !== 'multipart') return [{ headers: type ? { 'content-type': type } : {}, data: bytes }];
@@ -76,7 +76,7 @@ function parseJson(text: string): unknown {
   return value;
 }
 
-/** Refuses many keys that are past the limit of a name. `JSON.parse` would be slow with them, so this comes first. */
+/** Rejects JSON with many overlong keys. This check runs before `JSON.parse`, which such keys would slow down. */
 function checkLongKeys(text: string): void {
   let count = 0;
   const colon = /\s*:/y;
@@ -97,7 +97,7 @@ function closingQuote(text: string, start: number): number {
   }
 }
 
-/** Refuses a value that is nested past the limit. */
+/** Rejects a value that is nested too deeply. */
 export function checkDepth(value: unknown, depth = 1): void {
   if (typeof value !== 'object' || value === null) return;
   if (depth > MAX_JSON_DEPTH)

@@ -11,8 +11,8 @@ import { exposeReqBody, replayForUploads, restoreReqBody, type ExposedBody } fro
 const BODY: unique symbol = Symbol.for('arbor-express.body');
 
 /**
- * A request's body, from its stream or from the host's parser. Every mount that it passes shares one.
- * Each caller gets a parse of its own, so that what one changes no other sees.
+ * A request's body, read from the stream or taken from the host's parser. All mounts share one instance for a request.
+ * Each caller gets a freshly parsed value, so that one caller's changes never reach another.
  */
 export class RequestBody {
   readonly type: BodyType;
@@ -20,7 +20,7 @@ export class RequestBody {
   private splitting: Promise<RawPart[]> | undefined;
   private parts: RawPart[] | undefined;
   private exposed: ExposedBody | undefined;
-  /** Set by `withdraw`, so that a read which is still under way offers nothing. */
+  /** Set by `hide`, so that a read which is still running doesn't expose `req.body` afterwards. */
   private isHidden = false;
 
   private constructor(
@@ -32,7 +32,7 @@ export class RequestBody {
   }
 
   static of(req: BodyRequest & { [BODY]?: RequestBody }, res: ServerResponse): RequestBody {
-    // A read that was refused leaves the stream to others, and starts anew.
+    // After a rejected read has handed the stream to other code, start again with a new instance.
     if (req[BODY]?.reader?.wasHandedOver) req[BODY] = undefined;
     const body = (req[BODY] ??= new RequestBody(req, res));
     body.isHidden = false;
@@ -45,12 +45,12 @@ export class RequestBody {
     this.isHidden = true;
   }
 
-  /** Whether a parser of the host's has read the body, and so has applied its own limit. */
+  /** Whether the host's parser has read the body, and so has applied its own size limit. */
   get wasParsed(): boolean {
     return !this.exposed && wasConsumed(this.req) && wasParsed(this.req, this.type);
   }
 
-  /** Whether a parser of the host's has seen the request and left its body alone. Such a parser still makes the key. */
+  /** Whether the host's parser saw the request and skipped its body. Such a parser still creates the `body` key. */
   get wasSkippedByParser(): boolean {
     const { req } = this;
     return !this.exposed && 'body' in req && (req.body == null || isParsedValue(req.body)) && !this.wasParsed;
@@ -111,7 +111,7 @@ export class RequestBody {
   }
 }
 
-/** Ends the `req.body` that was offered, so that the parsers further on decide what is in it. */
+/** Removes the `req.body` that getBody exposed, so that the host's later parsers decide what it holds. */
 export function hideReqBody(req: BodyRequest & { [BODY]?: RequestBody }): void {
   req[BODY]?.hide();
 }

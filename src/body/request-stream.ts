@@ -5,7 +5,7 @@ import type { Http2ServerResponse } from 'node:http2';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { nextTurn } from '../errors/promises';
 
-/** Makes a stream look unread. It must be called before the stream emits 'end'. */
+/** Puts data back and makes the stream look unread. Call this before the stream emits 'end'. */
 export function putBack(req: IncomingMessage, data: Buffer | string): void {
   if (data.length > 0) req.unshift(data, req.readableEncoding ?? undefined);
   // Resets `req.readableDidRead`.
@@ -23,15 +23,15 @@ function drain(req: IncomingMessage): void {
 }
 
 /**
- * Sees to it that nobody waits for ever on the 'end' of a stream whose whole body was put back. The stream itself is
- * not ended for them, or a parser further on would skip the request, and its `verify` with it.
+ * Makes sure that no 'end' listener waits for ever on a stream whose body was put back. The listeners are called
+ * without ending the stream, because a later parser would skip an ended request, and skip its `verify` too.
  */
 export function notifyEndListeners(req: IncomingMessage, res: ServerResponse, mayDrain: () => boolean): void {
   const callEndListeners = (listeners: ReturnType<IncomingMessage['rawListeners']>): void => {
     req.removeAllListeners('end');
     for (const listener of listeners) nextTurn(() => listener.call(req));
   };
-  // Only the real end satisfies `stream.finished`, which shows by listening for 'finish' too.
+  // Only the real end satisfies `stream.finished`, which can be recognized because it also listens for 'finish'.
   const wantsRealEnd = (): boolean => req.listenerCount('finish') > 0;
   const endUnlessRead = (): void =>
     nextTurn(() => {
@@ -40,7 +40,7 @@ export function notifyEndListeners(req: IncomingMessage, res: ServerResponse, ma
       else if (!wantsRealEnd()) callEndListeners(req.rawListeners('end'));
     });
 
-  // Those who listened while we read have seen the whole body, and must not see it again.
+  // Listeners that were attached while we read have seen the whole body, and must not see it again.
   if (req.listenerCount('data') > 0) req.removeAllListeners('data');
   if (wantsRealEnd()) endUnlessRead();
   else if (req.listenerCount('end') > 0) callEndListeners(req.rawListeners('end'));
@@ -53,8 +53,8 @@ export function notifyEndListeners(req: IncomingMessage, res: ServerResponse, ma
 const LINGER_MS = 30_000;
 
 /**
- * Once the response has left, reads and drops the rest of a refused body. Closing a socket with
- * unread data resets it, and the client would lose the answer that says why it was refused.
+ * Once the response is sent, reads and discards the rest of a rejected body. Closing a socket with unread data resets
+ * the connection, and the client would lose the response that explains the rejection.
  */
 export function discardRest(req: IncomingMessage, res: ServerResponse, stopReading: () => void): void {
   const { socket } = req;
@@ -64,7 +64,7 @@ export function discardRest(req: IncomingMessage, res: ServerResponse, stopReadi
   };
   if (res.writableFinished || !socket) return drop();
 
-  // Under HTTP/2 the response says 'finish' only when its stream has closed, and that waits for the body to be read.
+  // Under HTTP/2, `res` emits 'finish' only once its stream has closed, and the stream waits for the body to be read.
   const stream = req.httpVersionMajor === 2 ? (res as unknown as Partial<Http2ServerResponse>).stream : undefined;
   stream?.once('finish', () => {
     drop();
@@ -72,7 +72,7 @@ export function discardRest(req: IncomingMessage, res: ServerResponse, stopReadi
     stream.once('close', () => clearTimeout(timer));
   });
 
-  // Before Node's own listener, which closes the socket of a "Connection: close" request.
+  // Runs before Node's own listener, which closes the socket of a "Connection: close" request.
   res.prependOnceListener('finish', () => {
     drop();
     // Under HTTP/2 the socket is shared with other requests, and no data is lost when one ends.
@@ -97,7 +97,7 @@ function stateOf(req: IncomingMessage): ReadableState {
   return (req as IncomingMessage & { _readableState: ReadableState })._readableState;
 }
 
-/** Whether the last byte is in the stream. `req.complete` won't do: HTTP/2 sets it later, and serverless hosts sooner. */
+/** Whether the last byte has arrived. HTTP/2 sets `req.complete` too late for this, and serverless hosts too early. */
 export function hasArrived(req: IncomingMessage): boolean {
   return stateOf(req).ended;
 }

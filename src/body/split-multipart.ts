@@ -1,3 +1,4 @@
+// Splits a multipart body with busboy's Dicer, and repairs the framing that Dicer would misread.
 import { Ex } from '../errors/ex';
 import { onFirstUse } from '../http/on-first-use';
 import { rereadAsUtf8 } from './charset';
@@ -19,7 +20,7 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
     throw malformed(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
 
   const firstAttempt = split(withCrlfFraming(bytes, boundary), boundary);
-  // Looking for padding is a second search of the whole body, so it waits until the first has gone wrong.
+  // Looking for padding means a second search of the whole body, so it is done only if the first attempt fails.
   const parts = await firstAttempt.catch(() => undefined);
   if (parts?.every(({ headers }) => headers['content-disposition'])) return parts;
   const unpadded = withoutPadding(bytes, boundary);
@@ -29,7 +30,7 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
 async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
   const pieces: { headers?: Record<string, string[]>; chunks: Buffer[] }[] = [];
   await new Promise<void>((resolve, reject) => {
-    // Dicer cuts long headers short in silence, so it gets more room than the check below allows.
+    // Dicer silently truncates long headers, so its limit is higher than the one that `flatten` enforces.
     const config = { boundary, maxHeaderSize: 4 * MAX_PART_HEADER_BYTES, maxHeaderPairs: MAX_PART_HEADER_BYTES };
     const onEarlyEnd = (): void => reject(malformed('it ends before its closing boundary'));
     new (busboy().Dicer)(config)

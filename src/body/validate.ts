@@ -25,7 +25,7 @@ export interface StandardSchema<Output = unknown> {
 export const isSchema = (value: unknown): value is StandardSchema =>
   typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
 
-/** Refuses a schema in a place where it would check nothing. */
+/** Rejects options that put a schema where it would check nothing. */
 export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions): void {
   const isMisplaced = (each: unknown): boolean => (typeof each === 'object' && each !== null) || isSchema(each);
   if (validate && (isSchema(validate) || (typeof validate === 'object' && Object.values(validate).some(isMisplaced))))
@@ -53,14 +53,14 @@ export async function applySchema(
       [...prefix, ...path].map((step) => String(typeof step === 'object' ? step.key : step)).join('.') || 'body';
     if (Object.hasOwn(errors, name)) continue;
     setField(errors, name, message);
-    // One past the limit shows that there are more.
+    // Collect one more than the limit, so that the 422 can say that there are more.
     if (++count > MAX_PROBLEMS) break;
   }
   return value;
 }
 
 /**
- * Checks any value with a Standard Schema. It gives the schema's output, or throws the 422 that `getBody` does.
+ * Validates any value with a Standard Schema. Returns the schema's output, or throws the same 422 as `getBody`.
  * @example
  * const Paging = z.object({ page: z.coerce.number().default(1) });
  * createAction(async ({ query }) => (await validate(Paging, query)).page);

@@ -36,18 +36,18 @@ export function isMadeByEx(error: object): boolean {
 }
 
 /**
- * The published Arbor package gives its errors no brand. They are of the class `Error` itself, are named for their status,
- * and list these four fields first. What `unknownToEx` adds to other errors is not enumerable, and so doesn't count.
+ * Recognizes an error of the published Arbor package, kequapp, which has no brand. Such an error is a plain `Error`, is
+ * named for its status, and lists these four fields first. Fields added by `unknownToEx` aren't enumerable.
  */
 function isKequappEx(error: ServerEx): boolean {
   if (!isError(error) || !Object.keys(error).join().startsWith('name,statusCode,cause,info')) return false;
   const letters = (text: string): string => text.replace(/[^a-z]/gi, '').toLowerCase();
   const isNamedForStatus = letters(String(error.name)) === letters(STATUS_CODES[error.statusCode] ?? 'Error');
-  // That package wraps a thrown value which is no error in one with no stack, and its text is not for clients.
+  // kequapp wraps a thrown non-error in an error with no stack, whose message is not meant for clients.
   return isNamedForStatus && Object.getPrototypeOf(error).name === 'Error' && error.stack !== undefined;
 }
 
-/** Recognizes errors of another realm too, which `instanceof` misses. */
+/** Whether a value is an error, even one from another realm, which `instanceof` misses. */
 export function isError(value: unknown): value is Error {
   if (typeof value !== 'object' || value === null) return false;
   // On Node 20, the error of an aborted signal is not a native one.
@@ -84,7 +84,7 @@ export function createExHelpers<Rest extends unknown[]>(
   return { ...Object.fromEntries(helpers), StatusCode };
 }
 
-/** Tells an error that was meant from a bug. */
+/** Distinguishes a deliberate HTTP error from a bug. */
 interface ExTest {
   /** Whether `Ex` or `getBody` made an error, here or in the published Arbor package. */
   is(error: ServerEx): boolean;
@@ -92,7 +92,7 @@ interface ExTest {
 }
 
 /**
- * Errors to throw: `Ex.NotFound('No such order', { cause, ...info })`. Clients see the message and `cause`.
+ * Creates HTTP errors: `Ex.NotFound('No such order', { cause, ...info })`. Clients see the message and `cause`.
  * @example
  * throw Ex.Conflict('Sold out', { cause: { item: 'assam' } });
  */

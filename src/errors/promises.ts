@@ -1,10 +1,10 @@
 // Handling of promises and ticks, so that no rejection goes unhandled and no fake timer holds a request.
 import { scheduler } from 'node:timers/promises';
 
-/** A listener for an error that nobody needs. */
+/** Does nothing. Use it as the listener for an error that can be ignored. */
 export function ignore(): void {}
 
-/** Marks a promise that may never be awaited, such as one handed to an action, so that its rejection can't crash the process. */
+/** Keeps a promise that may never be awaited, such as one given to an action, from crashing the process. */
 export function markAsHandled<T>(promise: Promise<T>): Promise<T> {
   promise.catch(ignore);
   return promise;
@@ -15,14 +15,14 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
 }
 
-/** The result of an option's function. A promise is truthy and has no keys, so it would turn a flag on in silence. */
+/** Rejects a promise from an option's callback. Being truthy and keyless, it would silently turn a flag on. */
 export function requireSync<T>(value: T, option: string): T {
   if (!isThenable(value)) return value;
   void markAsHandled(Promise.resolve(value));
   throw new TypeError(`The "${option}" option returned a promise. Do async work in middleware before the mount`);
 }
 
-/** Calls back on the next turn of the event loop. Fake timers replace `setImmediate`, in `node:timers` too, but not this. */
+/** Like `setImmediate`, but unaffected by fake timers, which replace that function even in `node:timers`. */
 export function nextTurn(callback: () => void): void {
   void scheduler.yield().then(callback);
 }

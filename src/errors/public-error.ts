@@ -1,3 +1,4 @@
+// Decides what a client may see of an error, so that stack traces and credentials don't leak into a response.
 import { isError, isMadeByEx, statusText, type ServerEx } from './ex';
 
 const STACK_FRAMES = /\n[ \t]+at .*/g;
@@ -10,14 +11,14 @@ export function publicError(ex: ServerEx): { statusCode: number; message: string
   return { statusCode, message: String(ex.message).replace(STACK_FRAMES, ''), cause: publicValue(ex.cause, [ex]) };
 }
 
-/** An error handler's result, with each error and BigInt from `ex.cause` or `ex.info` as the built-in handler sends it. */
+/** Sanitizes each error and BigInt that a handler's result took from `ex.cause` or `ex.info`, as `publicError` does. */
 export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
   const causes = errorsAndBigIntsIn([ex.cause, ex.info], new Set([ex]));
   if (causes.length === 0) return result;
 
   function clean(value: unknown, ancestors: unknown[]): unknown {
     if (causes.includes(value)) return isError(value) && isPrivate(ex) ? undefined : publicValue(value, [ex]);
-    // One of ours that is returned as it is gets the built-in form later.
+    // An `Ex` error that the handler returns unchanged is sanitized later, when it is sent.
     const shouldDescend = isContainer(value) || (value === ex && (value !== result || !isMadeByEx(ex)));
     if (ancestors.includes(value) || !shouldDescend) return value;
     const sent = Object.entries(value as object);
@@ -29,7 +30,7 @@ export function withoutPrivateCauses(result: unknown, ex: ServerEx): unknown {
   return clean(result, []);
 }
 
-// http-errors sets `expose: false` on every 5xx, so outside production that alone doesn't hide one from its developer.
+// http-errors sets `expose: false` on every 5xx, so that flag alone doesn't hide a 5xx outside production.
 function isPrivate(ex: ServerEx & { expose?: unknown }): boolean {
   const isUnexpected = ex.statusCode >= 500 && !isMadeByEx(ex);
   return isUnexpected ? process.env.NODE_ENV === 'production' : ex.expose === false;
@@ -57,7 +58,7 @@ function publicValue(value: unknown, ancestors: object[]): unknown {
 
   const inner = (child: unknown): unknown => publicValue(child, [...ancestors, value]);
   try {
-    // Before toJSON: HTTP clients' errors put their stack and credentials there.
+    // Errors are tested before `toJSON`, through which an HTTP client's error reveals its stack and credentials.
     if (isError(value)) return { name: inner(value.name), message: inner(value.message), cause: inner(value.cause) };
     if (Array.isArray(value)) return value.map(inner);
     if ('toJSON' in value && typeof value.toJSON === 'function') return inner(value.toJSON());

@@ -3,17 +3,17 @@ import { inspect } from 'node:util';
 /** The stable codes of set-up errors. */
 export const SETUP_CODES = ['ARBOR_BAD_TREE', 'ARBOR_BAD_URL', 'ARBOR_OLD_API', 'ARBOR_BAD_ARGUMENT'] as const;
 
-/** A misuse of the library: where it is, what is wrong and how to fix it. */
+/** An error for misuse of the library. The message says where the mistake is, what is wrong and how to fix it. */
 export function setupError(code: (typeof SETUP_CODES)[number], where: string, problem: string): TypeError {
   return Object.assign(new TypeError(`${where}: ${problem}`), { code });
 }
 
-/** The commonest of those. */
+/** A set-up error for an invalid argument. */
 export function badArgument(where: string, problem: string): TypeError {
   return setupError('ARBOR_BAD_ARGUMENT', where, problem);
 }
 
-/** A value as an error message shows it. */
+/** Formats a value briefly, for an error message. */
 export function shown(value: unknown): string {
   return inspect(value, { depth: 0, breakLength: Infinity, maxArrayLength: 3, maxStringLength: 80 });
 }

@@ -5,8 +5,8 @@ import { isStatus } from './statuses';
 type Fields = Record<string, unknown>;
 
 /**
- * Turns any thrown value into a `ServerEx`. An error keeps its identity where it can be
- * written to, so `instanceof` and `code` checks in older error middleware still hold.
+ * Converts any thrown value to a `ServerEx`. A writable error is extended and returned itself, so `instanceof` and
+ * `code` checks in existing error middleware still work.
  * @example
  * unknownToEx({ status: 409, message: 'Sold out' }).statusCode; // 409
  */
@@ -14,7 +14,7 @@ export function unknownToEx(thrown: unknown): ServerEx {
   return toEx(thrown, { mayChange: true });
 }
 
-/** `unknownToEx` for an error that must stay as it was thrown, because the host may get it next. */
+/** Like `unknownToEx`, but leaves the error unchanged, because it may be forwarded to the host next. */
 export function viewAsEx(thrown: unknown): ServerEx {
   return toEx(thrown, { mayChange: false });
 }
@@ -62,10 +62,10 @@ function isWritable(error: Error, added: Fields): boolean {
 const isEnumerable = (error: Error, key: PropertyKey): boolean =>
   Object.prototype.propertyIsEnumerable.call(error, key);
 
-/** The error itself, seen with other values for some fields. Its getters and methods still run on the error. */
+/** A proxy of the error that overrides the `added` fields. Getters and methods still run on the error itself. */
 function viewOf(error: Error, added: Fields): ServerEx {
   const holderOf = (key: PropertyKey): object => (Object.hasOwn(added, key) ? added : error);
-  // A proxy must agree with its target about a frozen field, so a frozen error lends its fields to another.
+  // A proxy can't override a frozen field of its target, so a frozen error needs a copy as the target.
   return new Proxy((isWritable(error, added) ? error : unfrozenCopy(error)) as ServerEx, {
     get(_target, key) {
       const value: unknown = Reflect.get(holderOf(key), key);

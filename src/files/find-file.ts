@@ -8,14 +8,14 @@ import { badArgument, shown } from '../errors/setup-error';
 /** A path from the working directory, with or without a leading slash, or a `file:` URL for anywhere else. */
 export type Location = string | URL;
 
-/** A location as an absolute path. A whole path into the working directory is understood too. */
+/** Resolves a location to an absolute path. An absolute path inside the working directory is accepted too. */
 export function resolveLocation(location: Location): string {
   if (typeof location !== 'string') return fileURLToPath(location);
   const joined = join(process.cwd(), location);
   return location.startsWith(process.cwd() + sep) && !existsSync(joined) ? location : joined;
 }
 
-/** `resolveLocation` at set-up, where a path that was meant from the disk's root can be pointed out. */
+/** `resolveLocation` for set-up, which also reports an absolute path that would be misread as a relative one. */
 export function configuredLocation(caller: string, location: Location): string {
   if (!location || (typeof location !== 'string' && location.protocol !== 'file:')) {
     throw badArgument(caller, `"location" must be a path or a file: URL, not ${shown(location)}.`);
@@ -33,7 +33,7 @@ export function configuredLocation(caller: string, location: Location): string {
 
 const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
 
-/** A failure of the file system as a client may see it, with no path in its message. */
+/** Converts a file system error to a 404 or 500 whose message reveals no path. */
 export function fileError(error: unknown): ServerEx {
   return (MISSING.has((error as NodeJS.ErrnoException).code ?? '') ? Ex.NotFound : Ex.InternalServerError)(undefined, {
     error,
@@ -45,7 +45,7 @@ export function isForbiddenName(name: string): boolean {
   return name.startsWith('.') || name.includes('\\') || name.includes('\0');
 }
 
-/** What is at a path, following links. A pipe or device counts as nothing: reading it could hang. */
+/** What is at a path, following symlinks. A pipe or device counts as nothing, because reading one could hang. */
 export async function kindOf(path: string): Promise<'file' | 'directory' | undefined> {
   try {
     const stats = await promises.stat(path);
@@ -58,8 +58,8 @@ export async function kindOf(path: string): Promise<'file' | 'directory' | undef
 }
 
 /**
- * The file in `root` that a decoded request path names. A path that is another spelling of a file's
- * own is refused, because an earlier action may have checked the path as it was written.
+ * Finds the file in `root` that a decoded request path names. Any other spelling of the file's path is a 404, because
+ * an earlier action may have authorized the path as it was written.
  */
 export async function findFile(root: string, requested: string, index: readonly string[]): Promise<string> {
   const names = requested.slice(1).split('/');

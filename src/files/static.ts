@@ -23,12 +23,13 @@ export interface StaticDirectoryOptions {
   location: Location;
   /** Files to try, in order, when the path is a folder. Default: none. */
   index?: readonly string[];
-  /** Types by extension, beyond the known ones: `{ '.menu': 'text/plain' }`. */
+  /** More content types by extension, such as `{ '.menu': 'text/plain' }`. */
   contentTypes?: Record<string, string>;
 }
 
 /**
- * Sends a file and ends the response; await it. A location with `..` or a dotfile in it is a 404, as it may hold a client's text.
+ * Sends a file and ends the response. Await or return the promise. A location that contains `..` or a dotfile is a 404,
+ * because the location may include text from the client.
  * @example
  * createAction(({ req, res }) => sendFile(req, res, 'menus/today.pdf'));
  */
@@ -85,14 +86,14 @@ async function checkAndSend(
   path: string,
   contentType: string | undefined,
 ): Promise<void> {
-  // Later it would be set in a callback, where a throw can't be caught.
+  // The header is set later in a callback, where a throw couldn't be caught.
   if (contentType) validateHeaderValue('Content-Type', contentType);
   if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
   return sendCheckedFile(req, res, path, contentType);
 }
 
 function sendCheckedFile(req: IncomingMessage, res: ServerResponse, path: string, contentType?: string): Promise<void> {
-  // The file decides its type, not a branch's action that set one for its pages.
+  // The file decides the Content-Type, even if a branch's action has set one for its pages.
   const options = { root: dirname(path), dotfiles: 'allow', headers: { 'Content-Type': contentType } } as const;
   return sender().streamFile(req, res, encodeURIComponent(basename(path)), options);
 }

@@ -1,3 +1,4 @@
+// Wraps the `send` package, which handles ranges and caching as it does for Express, in a promise.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import send from 'send';
 import { Ex } from '../errors/ex';
@@ -6,7 +7,7 @@ import { fileError } from './find-file';
 
 type SendError = Error & { status: number; headers?: Record<string, string> };
 
-/** The options of `send`, and headers to set once the file has been found. One that is `undefined` is removed. */
+/** The options of `send`, and headers to set once the file is found. An `undefined` header is removed. */
 export type FileOptions = send.SendOptions & { headers?: Record<string, unknown> };
 
 /** Sends a file by its percent-encoded path, and resolves when the response closes. */
@@ -32,7 +33,7 @@ export function streamFile(
         }
       })
       .on('error', (error: SendError) => {
-        // The error handler is chosen by the type that the actions set, and its answer must not be cached as the file.
+        // The actions' Content-Type selects the error handler, whose response must not be cached like the file.
         restoreHeaders(['Content-Type', 'Cache-Control', 'Accept-Ranges']);
         reject(
           'code' in error ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }),

@@ -1,3 +1,4 @@
+// Decompresses gzip, deflate, br and zstd, for the bodies of requests and of responses.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Duplex, Transform } from 'node:stream';
 import nodeZlib from 'node:zlib';
@@ -7,7 +8,7 @@ import { createZstdDecoder, zstdFrames } from './zstd-frames';
 const zlib: typeof nodeZlib & { createZstdDecompress?(): Transform; zstdDecompressSync?(bytes: Buffer): Buffer } =
   nodeZlib;
 
-/** The codings that this Node can undo, for a message. */
+/** The codings that this version of Node can decode, listed for an error message. */
 export function knownCodings(): string {
   return zlib.createZstdDecompress ? 'gzip, deflate, br or zstd' : 'gzip, deflate or br';
 }
@@ -15,7 +16,7 @@ export function knownCodings(): string {
 // Some senders leave out deflate's zlib header.
 const isRawDeflate = (first: Buffer): boolean => (first[0] & 0x0f) !== 8;
 
-/** A stream that undoes a coding, if Node knows it. `first` is the start of the data. */
+/** A decompressing stream, or `undefined` for an unknown coding. `first` is the first chunk of the data. */
 export function createDecoder(coding: string, first: Buffer): Duplex | undefined {
   if (coding === 'gzip' || coding === 'x-gzip') return zlib.createGunzip();
   if (coding === 'deflate') return isRawDeflate(first) ? zlib.createInflateRaw() : zlib.createInflate();
@@ -23,7 +24,7 @@ export function createDecoder(coding: string, first: Buffer): Duplex | undefined
   return coding === 'zstd' && zlib.createZstdDecompress ? createZstdDecoder(zlib.createZstdDecompress) : undefined;
 }
 
-/** Whether data could start with these bytes in a coding. In one that Node doesn't know, any could. */
+/** Whether data in this coding could start with these bytes. Always true for a coding that Node doesn't know. */
 export function startsAs(coding: string, first: Buffer): boolean {
   if (coding === 'gzip' || coding === 'x-gzip') return first[0] === 0x1f;
   if (coding === 'zstd') return first[0] === 0x28 || first[3] === 0x18;
@@ -39,7 +40,7 @@ export function startsAs(coding: string, first: Buffer): boolean {
   }
 }
 
-/** Undoes a response's Content-Encoding, if Node knows it. With `isPartial`, data that is cut short gives what it has. */
+/** Decompresses a response, if Node knows its coding. With `isPartial`, truncated data is decoded as far as it goes. */
 export function decompress(bytes: Buffer, headers: IncomingHttpHeaders, { isPartial = false } = {}): Buffer {
   const coding = headers['content-encoding']?.toLowerCase();
   if (!coding || bytes.length === 0) return bytes;

@@ -8,7 +8,7 @@ import { ownText } from './encode-text';
 export interface CookieOptions {
   /** In seconds. Express's `res.cookie` takes milliseconds. */
   maxAge?: number | null;
-  /** With neither this nor `maxAge`, the cookie lasts for the browser's session. `null`, `false` and 0 count as none. */
+  /** Without this or `maxAge`, the cookie lasts for the browser's session. `null`, `false` and 0 count as unset. */
   expires?: Date | string | number | false | null;
   domain?: string;
   /** Default: `/`. */
@@ -23,11 +23,11 @@ export interface CookieOptions {
   signed?: boolean;
 }
 
-/** The cookies of a request, and changes to them. */
+/** Reads the cookies of a request, and sets cookies on its response. */
 export interface Cookies {
-  /** A cookie's value, with this request's changes. With `signed`, a value that fails the check is `undefined`. */
+  /** A cookie's value, including this request's changes. With `signed`, a bad signature gives `undefined`. */
   get(name: string, options?: Pick<CookieOptions, 'signed'>): string | undefined;
-  /** Adds a Set-Cookie header beside those that are there. */
+  /** Adds a Set-Cookie header, and keeps any that are already set. */
   set(name: string, value: string, options?: CookieOptions): void;
   /** Expires a cookie. `path` and `domain` must be those it was set with. */
   remove(name: string, options?: Omit<CookieOptions, 'maxAge' | 'expires' | 'signed'>): void;
@@ -42,13 +42,13 @@ type ParsedRequest = IncomingMessage & { secret?: string; signedCookies?: Record
 export interface CookieSettings {
   /** The cookies that any mount has set or removed for this request. */
   changed: Map<string, string | undefined>;
-  /** The newest first. */
+  /** The signing secrets, newest first. */
   secret: string | readonly string[] | undefined;
-  /** Told of a `maxAge` that is longer than browsers allow. */
+  /** Called for a `maxAge` that is longer than browsers allow. */
   onLongLife(name: string, maxAge: number): void;
 }
 
-/** The Cookie header is parsed on first use. */
+/** Creates the bundle's `cookies`. The Cookie header is parsed on first use. */
 export function createCookies(
   req: ParsedRequest,
   res: ServerResponse,
@@ -68,7 +68,7 @@ export function createCookies(
       if (!options?.signed) return value;
       const accepted = secrets();
       if (!value?.startsWith('s:')) return undefined;
-      // cookie-parser shows only its first secret, but has tried the older ones too.
+      // cookie-parser puts only its first secret in `req.secret`, but has verified with the older ones too.
       const parsed = !secret && !isChanged && req.signedCookies?.[name];
       const isValid = parsed || parsed === '' || accepted.some((each) => unsign(value.slice(2), each) !== false);
       return isValid ? value.slice(2, value.lastIndexOf('.')) : undefined;
@@ -101,7 +101,7 @@ function decode(sent: string): string {
   }
 }
 
-// A number, or an id with a toString of its own, has always been taken as its text.
+// A number, or an id with its own `toString`, has always been accepted and converted to a string.
 function hasText(value: unknown): boolean {
   if (value == null || typeof value === 'function') return false;
   return typeof value !== 'object' || ownText(value) !== undefined;

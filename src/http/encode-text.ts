@@ -1,19 +1,20 @@
+// Encodes a response's text in the charset that its Content-Type declares.
 import type { ServerResponse } from 'node:http';
 import { isUtf8Charset } from './header-values';
 import { onFirstUse } from './on-first-use';
 
-/** The library of charsets. */
+/** iconv-lite, loaded on first use. */
 export const iconv = onFirstUse<typeof import('iconv-lite')>(() => require('iconv-lite'));
 
 const CHARSET = /;\s*charset\s*=\s*"?([^";\s]*)"?/i;
 
-/** The charset that a response's type names, unless it is UTF-8. */
+/** The charset in a response's Content-Type, or `undefined` for UTF-8. */
 export function otherCharset(res: ServerResponse): string | undefined {
   const charset = CHARSET.exec(String(res.getHeader('Content-Type')))?.[1];
   return isUtf8Charset(charset) ? undefined : charset;
 }
 
-/** Text in a charset, or `undefined` if that charset is unknown or lacks one of its characters. */
+/** Encodes text, or returns `undefined` if the charset is unknown or can't represent every character. */
 export function tryEncode(text: string, charset: string): Buffer | undefined {
   const { encodingExists, encode, decode } = iconv();
   if (!encodingExists(charset)) return undefined;
@@ -22,8 +23,8 @@ export function tryEncode(text: string, charset: string): Buffer | undefined {
 }
 
 /**
- * Text in the charset that the response names. If that would lose a character, the text stays UTF-8 and the header
- * is corrected. With `namesUtf8`, a header that names no charset gets one for text that isn't ASCII.
+ * Encodes text in the response's charset. If a character would be lost, the text stays UTF-8 and the header is
+ * corrected. With `namesUtf8`, a header without a charset gets `charset=utf-8` when the text isn't ASCII.
  */
 export function encodeForResponse(
   text: string,
@@ -39,7 +40,7 @@ export function encodeForResponse(
   return text;
 }
 
-/** The text of an object with a `toString` of its own, such as an id or a template's result. An array has none. */
+/** The text of an object with a custom `toString`, such as an id or a template's result. Arrays don't count. */
 export function ownText(value: object): string | undefined {
   if (Array.isArray(value) || !('toString' in value)) return undefined;
   const text = String(value);

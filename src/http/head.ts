@@ -1,10 +1,10 @@
-// The status and headers of a response that has not left yet.
+// Reads and changes the status and headers of a response before they are sent.
 import type { ServerResponse } from 'node:http';
 
-/** Gives a response an earlier status again, and the headers of these names, or else all. */
+/** Restores the saved status and the named headers, or all headers if no names are given. */
 export type RestoreHeaders = (names?: string[]) => void;
 
-/** Notes the status and headers, so that work which fails or is given up can be undone. */
+/** Saves the status and headers, so that they can be restored after work that fails or is abandoned. */
 export function saveHeaders(res: ServerResponse): RestoreHeaders {
   const { statusCode } = res;
   const headers = res.getHeaders();
@@ -21,17 +21,17 @@ export function saveHeaders(res: ServerResponse): RestoreHeaders {
   };
 }
 
-/** Removes those that are there. To remove a framing header that isn't would stop Node from adding its own. */
+/** Removes the headers that are set. Removing an unset framing header would stop Node from adding its own. */
 export function removeHeaders(res: ServerResponse, names: readonly string[]): void {
   for (const name of names) if (res.hasHeader(name)) res.removeHeader(name);
 }
 
-/** Sets the reason phrase. HTTP/2 has none, and warns of any use of it. */
+/** Sets the reason phrase, except under HTTP/2, which has none and warns when it is used. */
 export function setStatusMessage(res: ServerResponse, phrase: string): void {
   if (res.req?.httpVersionMajor !== 2) res.statusMessage = phrase;
 }
 
-/** The error that Node would throw for an invalid status at the first write, which for a stream is where nothing can catch it. */
+/** The error for an invalid status. Node throws it at the first write, where a stream's sender can't catch it. */
 export function invalidStatus({ statusCode }: ServerResponse): RangeError | undefined {
   return statusCode >= 100 && statusCode <= 999 ? undefined : new RangeError(`Invalid status code: ${statusCode}`);
 }

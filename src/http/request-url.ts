@@ -2,14 +2,14 @@ import type { IncomingMessage } from 'node:http';
 import { parse } from 'node:querystring';
 import type { TLSSocket } from 'node:tls';
 
-/** A parsed query string. A parser of the host's may nest it. */
+/** A parsed query string. Values may be nested if the host's query parser nests them. */
 export interface Query {
   [name: string]: undefined | string | Query | (string | Query)[];
 }
 
 const ABSOLUTE_FORM = /^[a-z][a-z\d+.-]*:\/\/[^/?#\\]*/i;
 
-/** The URL of a request whose target was `target`. It never throws: a bad Host header reads as `localhost`. */
+/** Builds a request's URL from its request target. Never throws: a malformed Host header becomes `localhost`. */
 export function requestUrl(req: IncomingMessage & { protocol?: string }, target: string, forwardedHost?: string): URL {
   const secure = req.protocol ? req.protocol.toLowerCase() === 'https' : (req.socket as TLSSocket | null)?.encrypted;
   const scheme = secure ? 'https://' : 'http://';

@@ -9,12 +9,12 @@ const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));
 export interface Output {
   req: IncomingMessage;
   res: ServerResponse & { flush?(): void };
-  /** Whether a bare value leaves through Express's methods, as a reply does. */
+  /** Whether a plain value is sent through Express's methods, as a `Reply` is. */
   prefersExpress: boolean;
   etag: boolean | undefined;
   /** The request's number, from `OpenRequest`. */
   request: number;
-  /** Has the response watched from now on, since a stream fails after its sender has returned. */
+  /** Starts watching the response. A stream needs this, because it can fail after its sender has returned. */
   watcher: { watch(): void };
 }
 
@@ -32,17 +32,17 @@ export function sendBody(body: string | Buffer, { req, res, etag }: Output): voi
     res.removeHeader('Transfer-Encoding');
     return void res.setHeader('Content-Length', 0).end();
   }
-  // Node would count it too, but not for HEAD, nor behind middleware that writes the headers early.
+  // Node would set the length too, but not for HEAD, nor behind middleware that writes the headers early.
   if (!res.hasHeader('transfer-encoding')) res.setHeader('Content-Length', Buffer.byteLength(body));
   res.end(req.method === 'HEAD' ? undefined : body);
 }
 
-/** Weak, like Express's default, so that the tags in clients' caches still match after the move. */
+/** A weak ETag, like Express's default, so that the tags in clients' caches still match after a migration. */
 export function weakEtag(body: string | Buffer): string {
   return entityTag()(body, { weak: true });
 }
 
-/** Tags a response, and makes it a 304 if the client has it already. */
+/** Sets the ETag, and changes the status to 304 if the client's cached copy is fresh. */
 function applyEtag(body: string | Buffer, req: IncomingMessage, res: ServerResponse): void {
   if (!res.hasHeader('ETag')) res.setHeader('ETag', weakEtag(body));
   const cacheable = (req.method === 'GET' || req.method === 'HEAD') && res.statusCode >= 200 && res.statusCode < 300;

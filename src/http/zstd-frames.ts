@@ -1,15 +1,15 @@
-// zstd's framing (RFC 8878). Node decodes only the first frame, and some Nodes take data that was cut short.
+// Splits zstd data into frames (RFC 8878). Node decodes only the first frame, and some versions accept truncated data.
 import { Duplex, type Transform } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 
 const MAGIC = 0xfd2fb528;
-/** Of a frame that decoders skip, less its last four bits. */
+/** The magic number of a skippable frame, without its last four bits. */
 const SKIPPABLE = 0x184d2a5;
 const REPEATED_BYTE = 1;
 /** Each frame needs a decoder of its own, so a body of empty frames would cost far more than its size. */
 const MAX_FRAMES = 1_000;
 
-/** The frames of some data. Unless `isPartial`, it throws if that stops inside one. A fault within one is the decoder's to find. */
+/** Splits data into frames. Truncated data throws unless `isPartial`. The decoder checks each frame's content. */
 export function zstdFrames(bytes: Buffer, { isPartial = false } = {}): Buffer[] {
   const frames: Buffer[] = [];
   // A line break may follow the last frame.
@@ -29,7 +29,7 @@ function isLineBreak(rest: Buffer): boolean {
   return rest.length <= 2 && /^\r?\n?$/.test(rest.toString('latin1'));
 }
 
-/** A stream that takes all of the data, and then decodes each frame in turn, as fast as it is read. */
+/** A stream that buffers its whole input, and then decodes one frame at a time, with backpressure. */
 export function createZstdDecoder(createForFrame: () => Transform): Duplex {
   return Duplex.from(async function* (source: AsyncIterable<Buffer>) {
     for (const frame of zstdFrames(await buffer(source))) yield* createForFrame().end(frame);

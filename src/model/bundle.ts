@@ -6,13 +6,13 @@ import type { Query } from '../http/request-url';
 /** The params of a request. */
 export type Params = Record<string, string>;
 
-/** A route, as `listRoutes` writes it. */
+/** A route's method and url, as `listRoutes` returns them. */
 export interface RouteLabel {
   method: string;
   url: string;
 }
 
-/** What the actions of one request share. Add to this interface to type `context` for a whole app. */
+/** What the actions of one request share. Augment this interface to type `context` for a whole app. */
 export interface BundleContext {
   [key: string]: unknown;
 }
@@ -23,7 +23,7 @@ export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = Se
   req: Req;
   /** The host's own response. */
   res: Res;
-  /** What the client asked for, mount path included. On Express it follows `trust proxy`. A bad Host header reads as `localhost`. */
+  /** The full URL, mount path included. On Express it follows `trust proxy`. A bad Host header gives `localhost`. */
   url: URL;
   /** Shared by the actions of this request. */
   context: Context;
@@ -35,10 +35,10 @@ export interface Bundle<Context = BundleContext, Req = IncomingMessage, Res = Se
   cookies: Cookies;
   /** Reads, parses and checks the request's body. */
   getBody: GetBody;
-  /** The host's `req.query`, or else the query string with repeated names as arrays. A spread leaves it out. */
+  /** The host's `req.query`, or else the parsed query string, with repeated names as arrays. Not copied by a spread. */
   query: Query;
-  /** The route that was matched; `undefined` for a 404. A spread leaves it out. */
+  /** The matched route, or `undefined` for a 404. Not copied by a spread. */
   route: RouteLabel | undefined;
-  /** Fires when the client goes away before the response has ended. A spread leaves it out. */
+  /** Aborts when the client disconnects before the response has ended. Not copied by a spread. */
   signal: AbortSignal;
 }

@@ -1,4 +1,4 @@
-// Renderers and error handlers are chosen by the type that a response has.
+// Selects renderers and error handlers by the Content-Type of the response.
 import { isJsonType, mediaType } from '../http/header-values';
 import { joinUrls, parsePattern } from '../routing/pattern';
 import { ALL, RouteTree, type MatchSettings } from '../routing/route-tree';
@@ -8,7 +8,7 @@ import { resolveTree, SCOPE } from './tree';
 export interface Typed<Item> {
   range: string;
   handler: Item;
-  /** The paths that it is for, if not all. */
+  /** The paths that the handler is limited to, if any. */
   scope: RouteTree | undefined;
 }
 
@@ -20,7 +20,7 @@ export function typeDistance(range: string, type: string): number {
   return range.endsWith('/*') && type.startsWith(range.slice(0, -1)) ? 2 : Infinity;
 }
 
-/** The renderers or error handlers of a branch at `url`. */
+/** Prepares the renderers or error handlers of the branch at `url` for `matchingType`. */
 export function withMediaRanges<Item extends { contentType: string; [SCOPE]?: string }>(
   handlers: readonly Item[],
   url: string,
@@ -34,7 +34,7 @@ export function withMediaRanges<Item extends { contentType: string; [SCOPE]?: st
   });
 }
 
-/** Those that take a type at a path: the most specific first, then the nearest. */
+/** The handlers that accept a type at a path: the most specific range first, then the nearest branch. */
 export function matchingType<Item>(all: readonly Typed<Item>[], type: string, path: string): Typed<Item>[] {
   return all
     .filter(({ range, scope }) => typeDistance(range, type) < Infinity && (!scope || scope.find(ALL, path)))

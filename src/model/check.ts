@@ -1,3 +1,4 @@
+// Checks the shape of branches and routes at set-up, so that a mistake fails at start and not on some later request.
 import { METHODS } from 'node:http';
 import { setupError, shown } from '../errors/setup-error';
 import { checkUrl, joinUrls, parsePattern, type Pattern } from '../routing/pattern';

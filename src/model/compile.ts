@@ -1,3 +1,4 @@
+// Flattens a tree of branches into routes at set-up, so that no request has to walk the tree.
 import { setupError } from '../errors/setup-error';
 import { overlap, patternWarning, type Pattern } from '../routing/pattern';
 import { RouteTree, type MatchSettings } from '../routing/route-tree';
@@ -11,14 +12,14 @@ import type { Action, BranchData, ErrorHandlerData, RendererData, Source } from 
 /** What a branch passes down, and all that the pipeline needs to run a request. */
 export interface BranchScope {
   actions: readonly Action[];
-  /** Its own first, and then those of each branch around it. */
+  /** The branch's own first, and then those of each enclosing branch. */
   renderers: readonly Typed<RendererData>[];
   errorHandlers: readonly Typed<ErrorHandlerData>[];
   log: Log;
   autoHead: boolean;
   /** The Content-Type of the built-in error handler. */
   errorType: string;
-  /** The branch around a branch. */
+  /** The enclosing branch. */
   parent?: BranchScope;
 }
 
@@ -27,34 +28,34 @@ export interface Route extends BranchScope {
   method: string;
   url: string;
   pattern: Pattern;
-  /** The branch that lists it, and that branch's whole url. */
+  /** The branch that lists this route. `base` is that branch's full url. */
   branch: BranchScope;
   base: string;
-  /** Its place in the order of declaration. */
+  /** The route's position in the order of declaration. */
   order: number;
-  /** Only on the route of an `expressBranch`, which stands for `app.use` and may pass any request on. */
+  /** Set only on the route of an `expressBranch`, which acts like `app.use` and may let any request fall through. */
   expressBranch: ExpressBranch | undefined;
   /** Only on a route made for one request, to answer OPTIONS with these methods. */
   allowed?: string[];
 }
 
-/** How an `expressBranch` stands to the others. */
+/** How an `expressBranch` relates to the other ones in its tree. */
 interface ExpressBranch {
-  /** Its siblings that were declared before it and share some of its paths. */
+  /** The siblings that were declared earlier and match some of the same paths. */
   earlier: Route[];
-  /** The next one at the same url. */
+  /** The next `expressBranch` with the same url. */
   nextAtUrl?: Route;
 }
 
 /** A compiled tree. */
 export interface RouteTable {
   routes: RouteTree<Route>;
-  /** Runs a request that has no route. */
+  /** The scope for a request that matches no route. */
   root: BranchScope;
   hasOptionsRoute: boolean;
   /** Every log that a request can end with. */
   logs: Log[];
-  /** The routes of its `expressBranch`es, in the order of declaration. */
+  /** The routes of the tree's `expressBranch`es, in the order of declaration. */
   expressBranches: Route[];
   warnings: { log: Log; message: string }[];
 }
@@ -62,7 +63,7 @@ export interface RouteTable {
 // Express's defaults.
 const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
 
-/** Checks a tree and flattens it into routes. A tree that is mounted in a route has that one's renderers and loggers. */
+/** Checks a tree and flattens it. A tree mounted inside a route inherits renderers and loggers from `outer`. */
 export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: BranchScope): RouteTable {
   const routes = new RouteTree<Route>(settings);
   const warnings: RouteTable['warnings'] = [];

@@ -1,4 +1,4 @@
-// The functions that users write a tree with. Each checks its argument, gives inline actions their types, and returns plain data.
+// The functions that users build a tree with. Each checks its argument, types inline actions, and returns plain data.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NoInferring } from '../body/options';
 import type { Bundle, BundleContext } from './bundle';
@@ -63,14 +63,14 @@ export function createErrorHandler(errorHandler: ErrorHandlerData): ErrorHandler
   return errorHandler;
 }
 
-/** A param of the url is always there. Any other may have come from a parent or a mount path. */
+/** The url's own params are always present. Any other param may come from a parent or a mount path. */
 type RouteParams<Url> = Record<ParamNames<Url>, string> & Record<string, string | undefined>;
 
 type RouteAction<Url, Adds, Req, Res> = Step<BundleBehind<Adds, Req, Res, RouteParams<Url>>>;
 
 /** Makes a route for one method. */
 export interface RouteMaker {
-  // No call has this form. Its presence has the compiler read a branch's guards before the routes inside that branch.
+  // Never called. This overload makes the compiler infer a branch's guards before the routes inside that branch.
   <Never>(this: never): () => Never;
   <Url extends string, Added extends List, Inherited = unknown, Req = IncomingMessage, Res = ServerResponse>(
     url: Url,

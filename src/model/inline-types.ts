@@ -1,4 +1,4 @@
-// The types that tell an inline action what its guards have added, and whose `req` and `res` it has.
+// The types that tell an inline action what its guards have added to `context`, and which `req` and `res` it gets.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { NoInferring } from '../body/options';
 import type { ServerEx } from '../errors/ex';
@@ -11,7 +11,7 @@ declare const BRINGS: unique symbol;
 declare const HOST: unique symbol;
 declare const AROUND: unique symbol;
 
-/** Stands among the additions to `context` where an action gives `req` and `res` other types. */
+/** Carried along with the additions to `context` when an action changes the types of `req` and `res`. */
 interface HostTypes<Req, Res> {
   [HOST]: { req: Req; res: Res };
 }
@@ -25,13 +25,13 @@ export interface HostAction<Req, Res> {
 /** The keys that an app has declared on `BundleContext`. */
 type Declared = { [Key in keyof BundleContext as string extends Key ? never : Key]: BundleContext[Key] };
 
-/** One object type, which a compiler's message shows by its keys. */
+/** Flattens an intersection, so that a compiler error shows its keys. */
 type Flat<Type> = { [Key in keyof Type]: Type[Key] } & {};
 
-/** `context` behind guards. It has no other keys, so that a misspelt one is an error. */
+/** `context` after guards have run. It has no other keys, so that a misspelt key is an error. */
 type Behind<Adds> = Flat<Declared & Adds>;
 
-/** `context` inside a guard, which has yet to put `More` there. */
+/** `context` inside a guard that has not yet added `More`. */
 export type Filling<Adds, More> = keyof (Adds & More) extends never ? BundleContext : Behind<Adds & Partial<More>>;
 
 type AnyBundle = Bundle<unknown, IncomingMessage, ServerResponse, Partial<Params>>;
@@ -40,39 +40,39 @@ type AnyBundle = Bundle<unknown, IncomingMessage, ServerResponse, Partial<Params
 export interface Guard<Adds = object, Req = IncomingMessage, Res = ServerResponse> {
   (bundle: AnyBundle): unknown;
   readonly [ADDS]: Adds;
-  /** An action that runs behind this guard, however it is called, and sees what the guard adds. */
+  /** Creates an action that always runs this guard first, however it is called, and sees what the guard adds. */
   action<Result>(
     action: (bundle: Bundle<Filling<Adds, object>, Req, Res>) => Result,
   ): (bundle: AnyBundle) => Promise<Awaited<Result>>;
-  /** What this guard has added, for an Express handler. It throws unless the guard has passed for this request. */
+  /** What this guard added, for use in an Express handler. Throws unless the guard has passed for this request. */
   contextOf(req: IncomingMessage): Adds;
-  /** A further guard, which runs behind this one and adds `More`. */
+  /** Creates another guard, which runs after this one and adds `More`. */
   guard<More extends object = object>(
     action: (bundle: Bundle<Filling<Adds, More>, Req, Res>) => unknown,
   ): Guard<Flat<Adds & More>, Req, Res>;
 }
 
-// The published package's action with a typed `context`. As in `TypedAction`, the second signature types no inline one.
+// A kequapp action with a typed `context`. As in `TypedAction`, the second signature keeps it from typing inline ones.
 type ForAnyContext = ((bundle: Bundle<never>) => unknown) & (<Unused>(bundle: never, unused: Unused) => unknown);
 
-// An action whose request has types of the app's own, such as `Request<{ id: number }>`, which are no kind of Express's.
+// An action with the app's own request type, such as `Request<{ id: number }>`, which is no subtype of Express's.
 type ForOwnRequest<ItsBundle> = ItsBundle extends { context: infer Context; req: { params: unknown } }
   ? ((bundle: Bundle<Context, never, never, never> & { query: never }) => unknown) &
       (<Unused>(bundle: never, unused: Unused) => unknown)
   : never;
 
-/** An action in a list. It is declared as a method, so that one which expects more of its bundle fits too. */
+/** An action in a list. Method parameters are bivariant, so an action that expects more of its bundle fits too. */
 export type Step<ItsBundle> =
   { action(bundle: ItsBundle): unknown }['action'] | TypedAction | ForAnyContext | ForOwnRequest<ItsBundle>;
 
-/** What all of a list's guards add, or those before the index `Stop`. */
+/** What all the guards in a list add to `context`, or only the guards before the index `Stop`. */
 export type AddedBy<Added, Stop = never, Seen extends unknown[] = []> = `${Seen['length']}` extends Stop
   ? unknown
   : Added extends readonly [infer First, ...infer Rest]
     ? NonNullable<First> & AddedBy<Rest, Stop, [...Seen, First]>
     : unknown;
 
-/** The bundle behind actions that have added `Adds`. */
+/** The bundle after earlier actions have added `Adds`. */
 export type BundleBehind<Adds, Req, Res, P = Params> = Bundle<
   Filling<{ [Key in keyof Adds as Exclude<Key, typeof HOST>]: Adds[Key] }, object>,
   Adds extends HostTypes<infer Brought, unknown> ? Brought : Req,
@@ -80,15 +80,15 @@ export type BundleBehind<Adds, Req, Res, P = Params> = Bundle<
   P
 >;
 
-/** What an action in a list may be, so that the compiler learns what it adds. */
+/** Matches a guard or a `HostAction` in a list, so that the compiler can infer what that action adds. */
 export type Adding<Adds> = { [ADDS]: Adds } | { [BRINGS]: Adds };
 
-/** What a route is told of the branch that it is written in. */
+/** Carries the types of the enclosing branch to a route that is written inside it. */
 export interface InBranch<Adds, Req, Res> {
   [AROUND]?: { adds: Adds; req: Req; res: Res };
 }
 
-/** Always `Result`. Its other form only lets the compiler read three type arguments off the branch around a call. */
+/** Always `Result`. The other arm only lets the compiler infer three type arguments from the enclosing branch. */
 export type ReadingBranch<Result, Adds, Req, Res> = [Req] extends [never] ? InBranch<Adds, Req, Res> : Result;
 
 type StepBehind<Adds, Req, Res> = Step<BundleBehind<Adds, Req, Res>>;
@@ -102,7 +102,7 @@ interface ChildOf<Adds, Req, Res> extends Inside<Adds, Req, Res> {
   actions?: readonly StepBehind<Adds, Req, Res>[];
 }
 
-/** What a branch holds, whose guards have added `Adds`. A renderer or error handler may run when a guard has failed. */
+/** A branch's contents, after guards that add `Adds`. Renderers and error handlers also run when a guard fails. */
 interface Inside<Adds, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'autoHead'>, InBranch<Adds, Req, Res> {
   routes?: readonly RouteOf<Adds, Req, Res>[];
   branches?: readonly (ChildOf<Adds, Req, Res> | TreeHolder)[];
@@ -116,10 +116,10 @@ interface Inside<Adds, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'au
   }[];
 }
 
-/** The empty tuple has the compiler keep each item's place. */
+/** An array. The empty tuple makes the compiler infer a tuple, which keeps each item's position. */
 export type List = readonly unknown[] | [];
 
-/** A branch as it is written. `Added` has what each of its actions adds, which the compiler reads off the guards. */
+/** The argument of `createBranch`. `Added` lists what each action adds, and is inferred from the guards. */
 export interface BranchWith<Added extends List, Req = IncomingMessage, Res = ServerResponse> extends Inside<
   NoInferring<AddedBy<Added>>,
   Req,

@@ -5,7 +5,7 @@ import { ignore, markAsHandled } from '../errors/promises';
 /** One method of a logger. */
 export type LoggerFn = (...args: unknown[]) => void;
 
-/** Where a branch logs. A method that is left out is taken from the parent branch, or from the default. */
+/** The logger of a branch. A method that you omit is inherited from the parent branch, or from the default logger. */
 export interface Logger {
   error?(...args: unknown[]): unknown;
   warn?(...args: unknown[]): unknown;
@@ -53,7 +53,7 @@ export class Log {
     return child ? new Log([child, ...this.loggers]) : this;
   }
 
-  /** A mounted branch leaves the access log to its host, unless it was given an `info` of its own. */
+  /** Whether to log each request. A mounted branch leaves that to its host, unless it has its own `info` method. */
   wantsRequests({ hasHost }: { hasHost: boolean }): boolean {
     return this.info ? this.info !== ignore : !hasHost;
   }
@@ -61,7 +61,7 @@ export class Log {
   /** Logs an error and the method and path of its request. */
   error(error: unknown, label: string): void {
     const owner = this.owner('error');
-    // A logger that is a stream of entries, as winston's are, takes its first argument for the text, whatever it is.
+    // A logger that is a stream, such as winston's, always treats its first argument as the message.
     const wantsText = typeof owner?.log === 'function' && typeof owner.write === 'function' && isError(error);
     this.write(
       'error',

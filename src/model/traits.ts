@@ -1,17 +1,17 @@
-// Some actions are more than a function to the pipeline: a guard, wrapped middleware, or a whole list of actions.
-// Such a function says so in its traits. Each one can also be called as it is, and then does the same.
+// Some actions need special handling in the pipeline: a guard, wrapped middleware, or a whole list of actions. Traits
+// are the metadata that marks such a function. Calling the function directly has the same effect.
 import type { Action, ListedAction, Source } from './tree';
 
-// Registered, for a second copy of this package.
+// `Symbol.for`, so that a second copy of this package finds the traits too.
 const TRAITS: unique symbol = Symbol.for('arbor-express.traits');
 
-/** What an action that is made of middleware tells of it. */
+/** Describes the middleware that an action wraps. */
 export interface Wrapped {
-  /** The middleware as it was given, where the commands look for routers. */
+  /** The original middleware, in which the migration commands look for routers. */
   handlers: readonly unknown[];
-  /** Those of them that are Arbor branches. */
+  /** The handlers that are Arbor branches. */
   branches: readonly Source[];
-  /** Whether any of it is a router or an app. */
+  /** Whether any handler is a router or an app. */
   holdsRouter: boolean;
   /** Whether its route's url is stripped from `req.url`, as by `app.use`. */
   stripsUrl: boolean;
@@ -20,7 +20,7 @@ export interface Wrapped {
 /** The check that a guard makes. */
 export interface GuardCheck {
   action: Action;
-  /** Whether a pass holds for its route and params, as for `createGuard`. Middleware runs wherever it is listed. */
+  /** Whether a pass is cached per route and params, as for `createGuard`. Middleware runs each time it is listed. */
   isOncePerRoute: boolean;
 }
 
@@ -28,7 +28,7 @@ export interface GuardCheck {
 export interface Traits {
   /** The actions that run in its place, as for the result of `toHandler`. */
   actions?: readonly Action[];
-  /** The action that follows it where it is the last of a route. Middleware that stands last passes the request on. */
+  /** Runs next when this action is the last of its route, so that middleware in last place falls through. */
   atEnd?: Action;
   middleware?: Wrapped;
   guard?: GuardCheck;
@@ -44,7 +44,7 @@ export function withTraits<Fn extends object>(fn: Fn, traits: Traits): Fn {
   return Object.assign(fn, { [TRAITS]: { self: fn, actions, atEnd, middleware, guard } });
 }
 
-/** The traits of a function. A proxy of it, or a wrapper with its properties, has none, and so it is called. */
+/** A function's traits. A proxy, or a wrapper that copied the properties, has none, and so is called normally. */
 export function traitsOf(fn: unknown): Traits {
   const traits = (fn as Marked | undefined)?.[TRAITS];
   return traits && traits.self === fn ? traits : NONE;
@@ -61,13 +61,13 @@ export function unguarded(action: Action): Action {
   return guard ? unguarded(guard.action) : action;
 }
 
-/** The functions that the user gave for an action, which is how a route's stack and `status` know it. */
+/** The user's original functions behind an action, which identify it in a route's stack and to `status`. */
 export function functionsOf(action: Action): readonly unknown[] {
   const { middleware, guard } = traitsOf(action);
   return middleware?.handlers ?? [guard && !guard.isOncePerRoute ? guard.action : action];
 }
 
-/** A list of actions as it runs. */
+/** Replaces each action that stands for a list of actions with that list. */
 export function expandActions(listed: readonly ListedAction[] = []): Action[] {
   return listed.flatMap((each) => traitsOf(each).actions ?? each);
 }

@@ -1,3 +1,4 @@
+// The plain data that describes an app: branches, routes, renderers and error handlers.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import type { Bundle, BundleContext, Params } from './bundle';
@@ -6,10 +7,10 @@ import type { Logger } from './logger';
 // An interface has no index signature, and so isn't a BundleContext until it is mapped.
 type Plain<Context> = { [Key in keyof Context]: Context[Key] };
 
-/** One step of a route. Return a value to render it, throw to fail, or return nothing to go on. */
+/** One step of a route. Return a value to render it, throw to fail, or return nothing to run the next action. */
 export type Action<Context = BundleContext> = (bundle: Bundle<Plain<Context>>) => unknown;
 
-/** An action in a list. It is declared as a method, so that one which expects more of `context` fits too. */
+/** An action in a list. Method parameters are bivariant, so an action that expects more of `context` fits too. */
 export type ListedAction<P = Params> = {
   action(bundle: Bundle<BundleContext, IncomingMessage, ServerResponse, P>): unknown;
 }['action'];
@@ -20,10 +21,10 @@ export type Renderer = (payload: unknown, bundle: Bundle) => unknown;
 /** The function of an error handler. */
 export type ErrorHandler = (ex: ServerEx, bundle: Bundle) => unknown;
 
-/** A url. */
+/** A url path, starting with a slash. */
 export type Pathname = `/${string}`;
 
-/** A url that takes the rest of the path. */
+/** A url that ends in `/**`, and so matches the rest of the path. */
 export type PathnameWild = Pathname & `${string}/**`;
 
 /** The names of the params in a literal url. */
@@ -79,9 +80,9 @@ export interface BranchData {
   url?: string;
   /** Run before the actions of every route inside. Default: none. */
   actions?: readonly ListedAction[];
-  /** Its own routes. Default: none. */
+  /** The branch's own routes. Default: none. */
   routes?: readonly RouteData[];
-  /** Children. An app can be one, though its options are not carried along. Default: none. */
+  /** Child branches. An app can be a child too, but its options are ignored. Default: none. */
   branches?: readonly Source[];
   /** Apply to everything inside. Default: none. */
   renderers?: readonly RendererData[];
@@ -95,7 +96,7 @@ export interface BranchData {
   [ERROR_TYPE]?: string;
 }
 
-/** The key under which an app, or a piece of the older APIs, offers its current form. */
+/** The key of a method that returns plain tree data, on an app or on an object of the older kequapp APIs. */
 export const TREE: unique symbol = Symbol.for('arbor-express.tree');
 
 /** The key of a url that narrows a renderer or error handler to the requests under it. */
@@ -104,10 +105,10 @@ export const SCOPE: unique symbol = Symbol.for('arbor-express.scope');
 /** The key of the Content-Type that the built-in error handler sends in a branch. */
 export const ERROR_TYPE: unique symbol = Symbol.for('arbor-express.error-type');
 
-/** The key under which a function that serves a mount shows it. */
+/** The key under which a request handler exposes the mount that it serves. */
 export const MOUNT: unique symbol = Symbol.for('arbor-express.mount');
 
-/** Something that holds a branch. */
+/** An object that can supply a branch, such as an app. */
 export interface TreeHolder {
   [TREE](): BranchData;
 }
@@ -115,7 +116,7 @@ export interface TreeHolder {
 /** A branch or an app. */
 export type Source = BranchData | TreeHolder;
 
-/** A branch, route, renderer or error handler in the current model. */
+/** Unwraps an app or an older kequapp object to plain tree data. Plain data is returned unchanged. */
 export function resolveTree<Piece>(piece: Piece): Piece {
   return (piece as { [TREE]?(): Piece } | undefined)?.[TREE]?.() ?? piece;
 }

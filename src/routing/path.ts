@@ -3,8 +3,8 @@ import parseurl from 'parseurl';
 import type { Pattern } from './pattern';
 
 /**
- * The path that is matched, or `undefined` for a target that can't be parsed. Express and Connect use
- * the same parser, so Arbor never sees another path than a guard before it saw.
+ * The path to match routes against, or `undefined` if the request target is malformed. Express and Connect use the same
+ * parser, so Arbor always sees the same path as the guards that ran before it.
  */
 export function requestPath(req: IncomingMessage): string | undefined {
   try {
@@ -16,7 +16,7 @@ export function requestPath(req: IncomingMessage): string | undefined {
   }
 }
 
-/** Where the segment ends whose leading slash is at `slash`. */
+/** The index at which a segment ends, given the index of its leading slash. */
 export function segmentEnd(path: string, slash: number): number {
   const end = path.indexOf('/', slash + 1);
   return end === -1 ? path.length : end;
@@ -26,11 +26,11 @@ export function segmentEnd(path: string, slash: number): number {
 export interface MalformedParam {
   name: string;
   value: string;
-  /** Whether a guard of the host's could not run because of it. */
+  /** Whether one of the host's guards was skipped because of this param. */
   hasSkippedGuard?: boolean;
 }
 
-/** Adds the params of a matching path to `params`. It stops at a param with a broken escape, and returns that. */
+/** Adds the params of a matching path to `params`. Stops at the first malformed param, and returns that one. */
 export function readParams(
   pattern: Pattern,
   path: string,
@@ -55,7 +55,7 @@ export function readParams(
   return undefined;
 }
 
-/** How much of a matching path the pattern's own segments take. */
+/** The length of the part of a matching path that comes before the pattern's wildcard. */
 export function prefixLength({ segments }: Pattern, path: string): number {
   return segments.reduce((at) => segmentEnd(path, at), 0);
 }

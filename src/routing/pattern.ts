@@ -1,3 +1,4 @@
+// Parses and checks the urls of routes and branches, at set-up.
 import { setupError, shown } from '../errors/setup-error';
 
 /** One segment of a url: a literal, or the name of a param. */
@@ -16,13 +17,13 @@ export interface Pattern {
 const EXPRESS_SYNTAX = /:[A-Za-z_$"]|[*+(){}[\]|^\\]/;
 const KEEP_PATH = 'To keep an Express path, leave the route in Express and give it toHandler(actions).';
 
-/** Puts a branch's url before a child's. */
+/** Joins a branch's url and its child's url. */
 export function joinUrls(base: string, url = '/'): string {
   if (url === '/') return base;
   return (base.endsWith('/') ? base.slice(0, -1) : base) + url;
 }
 
-/** Refuses what can't be joined to a parent's url. */
+/** Rejects a url that can't be joined to its parent's url. */
 export function checkUrl(url: unknown, where: string): asserts url is string | undefined {
   if (url === undefined || (typeof url === 'string' && url.startsWith('/'))) return;
   const fix =
@@ -30,7 +31,7 @@ export function checkUrl(url: unknown, where: string): asserts url is string | u
   throw setupError('ARBOR_BAD_URL', where, `url must be a string that starts with "/", not ${shown(url)}. ${fix}`);
 }
 
-/** Parses a whole url, or says what is wrong with it. */
+/** Parses a full url, or throws a set-up error that says what is wrong. */
 export function parsePattern(url: string, where: string): Pattern {
   const refuse = (problem: string): Error => setupError('ARBOR_BAD_URL', where, problem);
   const parts = url.slice(1).split('/');
@@ -64,7 +65,7 @@ export function parsePattern(url: string, where: string): Pattern {
   return { segments, wild, trailingSlash: endsInSlash && !wild && segments.length > 0 };
 }
 
-/** Whether an Express path has no equal among Arbor's urls, so that its route can only move by `toHandler`. */
+/** Whether no Arbor url is equivalent to an Express path, so that the route can migrate only with `toHandler`. */
 export function needsExpress(path: unknown): boolean {
   if (typeof path !== 'string' || !path.startsWith('/')) return true;
   try {

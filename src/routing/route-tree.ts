@@ -17,7 +17,7 @@ interface Routable {
   expressBranch?: object;
 }
 
-/** The routes of one pattern. Those for all methods come last. */
+/** The routes that share one pattern. Routes for `ALL` come last. */
 type Slot<R> = R[];
 
 interface Node<R> {
@@ -27,13 +27,16 @@ interface Node<R> {
   wild?: Slot<R>;
 }
 
-/** Routes by segment, so that the cost of a match doesn't grow with their number. */
+/** A trie of routes by path segment, so that matching doesn't slow down as routes are added. */
 export class RouteTree<R extends Routable = Routable> {
   private readonly root: Node<R> = {};
 
   constructor(private readonly settings: MatchSettings) {}
 
-  /** Adds a route. One with the same method and pattern is returned, and keeps it out unless both are `expressBranch`es. */
+  /**
+   * Adds a route. If an earlier route has the same method and pattern, returns the earlier route, and adds the new one
+   * only if both are `expressBranch`es.
+   */
   add(route: R): R | undefined {
     const { segments, wild, trailingSlash } = route.pattern;
     let node = this.root;
@@ -103,7 +106,7 @@ export class RouteTree<R extends Routable = Routable> {
     return key !== segment && segment.includes('\u212a') ? segment : key;
   }
 
-  /** Offers each matching slot to `pick`, most specific first, until it takes a route. */
+  /** Calls `pick` for each slot that matches, most specific first, until `pick` returns a route. */
   private search(path: string, pick: (slot: Slot<R>) => R | undefined, node = this.root, at = 0): R | undefined {
     if (at === 0 && path[0] !== '/') return undefined;
     const left = path.length - at;

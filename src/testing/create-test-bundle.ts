@@ -7,13 +7,13 @@ import { createMount, type MountOptions } from '../pipeline/mount';
 import { MemorySocket } from './memory-socket';
 import { applyExtras, splitExtras, toTestRequest, type InjectOptions, type WithExtras } from './test-request';
 
-/** A request, and what a route and earlier actions would have added. */
+/** The options of `createTestBundle`: a request, and what its route and earlier actions would have added. */
 export interface TestBundleOptions<Context = BundleContext> extends InjectOptions {
   /** Default: none. */
   params?: Record<string, string>;
-  /** With this, `guard.action(fn)` skips its guards, and `fn` sees what you give here. Default: empty. */
+  /** The bundle's `context`. If you set it, `guard.action(fn)` skips its guards and `fn` sees it. Default: empty. */
   context?: Context;
-  /** As the option of a mount. Default: none. */
+  /** The secret for signed cookies, as on a mount. Default: none. */
   cookieSecret?: MountOptions['cookieSecret'];
 }
 
@@ -47,7 +47,7 @@ export function createTestBundle(given: WithExtras<TestBundleOptions> = {}): Bun
 
   const res = new ServerResponse(req);
   res.assignSocket(socket);
-  // A server does these two.
+  // A real server would forward these two events.
   res.on('finish', () => socket.emit('close'));
   socket.on('drain', () => res.emit('drain'));
 

@@ -9,12 +9,12 @@ import type { Target } from './target';
 import type { InjectOptions, WithExtras } from './test-request';
 
 const testBundle = onFirstUse<typeof import('./create-test-bundle')>(() => require('./create-test-bundle'));
-/** What runs a handler for a hand-made `res`. */
+/** Loads the code that runs a handler against a mock `res`. */
 export const mockCall = onFirstUse<typeof import('./mock-call')>(() => require('./mock-call'));
 const testClient = onFirstUse<typeof import('./inject')>(() => require('./inject'));
 
 /**
- * Sends a request to an app in memory.
+ * Sends a request to an app in memory, without opening a port.
  * @example
  * const { res, getResponse } = inject({ routes: [{ method: 'GET', actions: [() => 'tea'] }] }, { url: '/' });
  * console.log(await getResponse(), res.statusCode); // tea 200
@@ -24,7 +24,7 @@ export function inject(target: Target, options?: WithExtras<InjectOptions>): Inj
 }
 
 /**
- * A bundle for calling one action directly. With `body: null`, feed the request with `req.push()`.
+ * Creates a bundle for calling one action directly. With `body: null`, supply the body with `req.push()`.
  * @example
  * const greet = createAction(({ params }) => `Hello, ${params['name']}`);
  * greet(createTestBundle({ params: { name: 'demo' } }));
@@ -35,7 +35,7 @@ export function createTestBundle<Context extends object = BundleContext>(
   return testBundle().createTestBundle(options as TestBundleOptions) as Bundle<Context & BundleContext>;
 }
 
-/** Whether a server made a response, be it of HTTP/1 or HTTP/2. */
+/** Whether `res` comes from an HTTP/1 or HTTP/2 server, and is not a mock. */
 export function isRealResponse(res: unknown): boolean {
   return res instanceof Stream && (res as ServerResponse).req !== undefined;
 }

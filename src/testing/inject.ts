@@ -21,15 +21,15 @@ export interface GetResponse {
   <T = ParsedBody>(options?: GetResponseOptions): Promise<T>;
 }
 
-/** A request under way. */
+/** What `inject` returns: a request in progress, and its response. */
 export interface Injection {
-  /** The client's side of the request: write to it after `body: null`, or destroy it to hang up. */
+  /** The client's side of the request: write to it after `body: null`, or destroy it to disconnect. */
   req: ClientRequest;
   res: InjectedResponse;
   getResponse: GetResponse;
 }
 
-// nock and msw put a proxy or a subclass in place of Node's class, and would take the request to a real connection.
+// nock and msw replace Node's class with a proxy or a subclass, which would open a real connection.
 function nodeClientRequest(prototype: object = ClientRequest.prototype): typeof ClientRequest {
   const parent: object = Object.getPrototypeOf(prototype);
   return parent === OutgoingMessage.prototype

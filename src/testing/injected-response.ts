@@ -17,7 +17,7 @@ export class InjectedResponse extends Readable {
   private source: IncomingMessage | undefined;
   private bodyPromise: Promise<Buffer> | undefined;
   private onOutcome: (() => void) | undefined;
-  /** How many chunks have come since the stream's buffer was full. */
+  /** How many chunks have arrived since the stream's buffer filled up. */
   private unread = 0;
 
   constructor(private readonly disconnect: () => void) {

@@ -12,7 +12,7 @@ export class MemorySocket extends Duplex {
   readonly localPort: number;
   bytesRead = 0;
   bytesWritten = 0;
-  /** What is written without a peer is dropped. */
+  /** The other end. Without one, written data is discarded. */
   private peer: MemorySocket | undefined;
   private idle: NodeJS.Timeout | undefined;
   private onRead: (() => void) | undefined;
@@ -44,7 +44,7 @@ export class MemorySocket extends Duplex {
     const bytes = Buffer.concat(writes.map(({ chunk }) => chunk));
     if (bytes.length === 0) return done();
     this.bytesWritten += bytes.length;
-    // A turn later, as on a real socket: an HTTP parser can't be entered twice, and timers must get to run.
+    // Delivered a turn later, as on a real socket: the HTTP parser isn't re-entrant, and timers must get to run.
     nextTurn(() => {
       const { peer } = this;
       this.idle?.refresh();

@@ -1,5 +1,5 @@
-// A unit test calls a moved handler with a mock of `res`, which may have no more than a few spies. The pipeline runs as
-// it does for any request, on a real response that passes each of Express's calls on to the mock.
+// A unit test may call a migrated handler with a mock `res` that has only a few spies. The pipeline then runs as usual,
+// on a real response that forwards each call of an Express method to the mock.
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
 import type { Method, Methods } from '../express/own-methods';
@@ -23,7 +23,7 @@ const SENDING_METHODS = [
   'format',
 ];
 
-/** Runs a handler's actions. It answers at once if they do, and otherwise gives a promise. */
+/** Runs a handler's actions: synchronously if they are all synchronous, and otherwise returning a promise. */
 export function serveMock(mount: Mount, route: Route, req: unknown, res: unknown, next: Next | undefined): unknown {
   const host = new MockHost((req ?? {}) as HostRequest, (res ?? {}) as Methods, next);
   // The mock stands for Express's response, whatever `compat` says.
@@ -34,7 +34,7 @@ export function serveMock(mount: Mount, route: Route, req: unknown, res: unknown
 class MockHost extends HandlerHost {
   override readonly awaited: Promise<void>[] = [];
   private readonly restores: (() => void)[] = [];
-  /** Gives what the handler's last call gave, as `return res.json(…)` does, or throws its error. */
+  /** Returns the result of the handler's last call, as `return res.json(…)` would, or throws its error. */
   private result = (): unknown => undefined;
 
   constructor(
@@ -59,7 +59,7 @@ class MockHost extends HandlerHost {
     };
   }
 
-  /** Waits for the steps, and gives the test its own spies back. */
+  /** Waits for the running steps, and then restores the test's own spies. */
   finish(): unknown {
     const step = this.awaited.shift();
     if (step) return step.then(() => this.finish());
@@ -67,7 +67,7 @@ class MockHost extends HandlerHost {
     return this.result();
   }
 
-  /** Repeats on the real response the status and the answer that the mock gets. A proxy of a spy still works as that spy. */
+  /** Mirrors the mock's status and ending on the real response. A proxy of a spy still works as that spy. */
   private observe(mock: Methods): void {
     for (const name of [...SENDING_METHODS, 'status'].filter((each) => typeof mock[each] === 'function')) {
       const [spy, wasOwn] = [mock[name], Object.hasOwn(mock, name)];
@@ -87,10 +87,10 @@ class MockHost extends HandlerHost {
     }
   }
 
-  /** Gives the real response Express's methods, each of which calls the mock's. */
+  /** Adds Express's methods to the real response. Each one forwards to the mock. */
   private forwardTo(mock: Methods): void {
     const res = this.res as unknown as Methods;
-    // A stub of `status` may give `res`, an object of its own, or nothing.
+    // A stub of `status` may return `res`, another object, or nothing.
     let chained: Partial<Methods> | undefined;
     const targetOf = (name: string): Methods => (chained?.[name] ? (chained as Methods) : mock);
     res.status = (status) => (chained = mock.status(status) as typeof chained);
@@ -103,7 +103,7 @@ class MockHost extends HandlerHost {
   }
 }
 
-// A spy tells `send()` from `send(undefined)`.
+// Drops trailing `undefined` arguments, because a spy distinguishes `send()` from `send(undefined)`.
 function withoutUndefined(args: unknown[]): unknown[] {
   return args.slice(0, args.findLastIndex((each) => each !== undefined) + 1);
 }

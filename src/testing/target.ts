@@ -10,14 +10,14 @@ import { createApp } from '../pipeline/serve';
 /** An Arbor app or branch, a whole Express or Connect app, a router, middleware, or a server. */
 export type Target = ((req: never, res: never, next: never) => unknown) | Source | Server;
 
-/** The key under which a router offers an app to run in, so that its actions find Express's methods. */
+/** The key of a method that wraps a router in an app, so that the router's actions find Express's methods. */
 export const TEST_HOST: unique symbol = Symbol.for('arbor-express.test-host');
 
 type TargetFunction = ((req: IncomingMessage, res: ServerResponse, next?: Next) => unknown) & {
   [TEST_HOST]?(): RequestListener;
 };
 
-/** A target as a node:http listener. */
+/** Converts a target to a node:http request listener. */
 export function toListener(caller: string, target: Target): RequestListener {
   if (target instanceof Server) return (req, res) => target.emit('request', req, res);
   if (typeof target === 'object' && target !== null && !('listen' in target)) return createApp(target);
@@ -26,7 +26,7 @@ export function toListener(caller: string, target: Target): RequestListener {
   }
   const handler = target as TargetFunction;
   if (handler[TEST_HOST]) return handler[TEST_HOST]();
-  // An app has its own last handler, and would skip it if given `next`.
+  // An app has its own final handler, which it would skip if it were given `next`.
   if (TREE in handler || 'listen' in handler) return handler;
   return (req, res) => handler(req, res, (error) => finalHandler(res, error));
 }

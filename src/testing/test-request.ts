@@ -1,5 +1,5 @@
-// Turns the options of `inject` and `createTestBundle` into a request as a client would send it.
-// Options that are none of ours go on `req`, as middleware would have put them there.
+// Turns the options of `inject` and `createTestBundle` into a request as a client would send it. Unknown options,
+// called extras, are set on `req`, as middleware would have set them.
 import type { IncomingMessage } from 'node:http';
 import { PassThrough, type Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
@@ -15,7 +15,7 @@ export type Header = string | number | string[] | undefined;
 /** Headers by name. */
 export type Headers = Record<string, Header>;
 
-/** A request to make up. */
+/** The request that `inject` sends. */
 export interface InjectOptions {
   /** Default: `GET`. */
   method?: string;
@@ -43,10 +43,10 @@ export interface TestRequest {
 const FORM = 'application/x-www-form-urlencoded';
 const OPTION_TYPES = { method: 'string', url: 'string', headers: 'object', rawHeaders: 'array', body: 'anything' };
 
-/** Fills in what a client would: the host, the type and the framing. */
+/** Builds the request, and adds the headers that a client would: Host, Content-Type and the body's framing. */
 export function toTestRequest(caller: string, options: InjectOptions): TestRequest {
   checkOptions(caller, options, { ...OPTION_TYPES, cookies: 'anything' });
-  // Not through URL, which would resolve the ".." that a test wants to send.
+  // Not parsed with `URL`, which would resolve a ".." that a test wants to send.
   const [, scheme, host = 'localhost', rest] = /^(?:(https?):\/\/([^/?#]*))?(.*)$/is.exec(options.url ?? '/')!;
   const path = rest.startsWith('/') || rest === '*' ? rest : `/${rest}`;
 
@@ -137,7 +137,7 @@ const SYNONYMS = ['path', 'uri'];
 /** Options, and more properties for the request, such as `user` or `socket: { remoteAddress }`. */
 export type WithExtras<Options> = Options | (Options & Record<string, unknown>);
 
-/** Takes the extras out of options. A near miss of a name in `known` stays in, to be refused. */
+/** Separates options from extras. A likely typo of an option's name stays with the options, to be rejected. */
 export function splitExtras<Options>(options: Options, moreNames: string[] = []): [Options, object] {
   if (!hasFields(options)) return [options, {}];
   const known = [...Object.keys(OPTION_TYPES), ...moreNames];
@@ -147,7 +147,7 @@ export function splitExtras<Options>(options: Options, moreNames: string[] = [])
   const extras = entries.filter((entry) => !isOption(entry));
   if (extras.length === 0) return [options, {}];
   const own = Object.fromEntries(entries.filter(isOption));
-  // Fastify's name for the body. It stays on the request too, since express-jwt can be told to keep its claims there.
+  // `payload` is Fastify's name for the body. It is set on `req` too, since express-jwt may keep its claims there.
   if (own.body === undefined && !/^(?:GET|HEAD)$/i.test(String(own.method ?? 'GET'))) own.body = options.payload;
   const { cookies, ...others } = Object.fromEntries(extras);
   if (hasFields(cookies)) own.cookies = cookies;
