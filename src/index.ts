@@ -22,5 +22,5 @@ export { validateRequest, type ValidateRequestOptions } from './pipeline/validat
 export { Reply, type ReplyHeaders, type ReplyInit, type SendFileOptions } from './response/reply';
 export type { TestBundleOptions } from './testing/create-test-bundle';
 export { createTestBundle, inject } from './testing/index';
-export type { GetResponse, GetResponseOptions, Injection, Injection as Inject } from './testing/inject';
-export type { Header, Headers, InjectOptions, InjectOptions as ReqOptions } from './testing/test-request';
+export type { GetResponse, GetResponseOptions, Inject, Injection } from './testing/inject';
+export type { Header, Headers, InjectOptions, ReqOptions } from './testing/test-request';

@@ -73,3 +73,9 @@ export function inject(target: Target, given: WithExtras<InjectOptions> = {}): I
   }
   return { req, res, getResponse: getResponse as GetResponse };
 }
+
+/**
+ * The older name of `Injection`.
+ * @deprecated Use `Injection`.
+ */
+export type Inject = Injection;

@@ -31,6 +31,12 @@ export interface InjectOptions {
   body?: string | object | null;
 }
 
+/**
+ * The older name of `InjectOptions`.
+ * @deprecated Use `InjectOptions`.
+ */
+export type ReqOptions = InjectOptions;
+
 /** A request as it goes on the wire. Header names are in lower case, or as `rawHeaders` spelt them. */
 export interface TestRequest {
   method: string;
