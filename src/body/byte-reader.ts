@@ -5,7 +5,7 @@ import { Ex } from '../errors/ex';
 import { nextTurn } from '../errors/promises';
 import { createDecoder, knownCodings } from '../http/content-coding';
 import { tooLarge } from './limits';
-import { discardRest, notifyEndListeners, hasArrived, putBack } from './request-stream';
+import { discardRest, enlargeBuffer, notifyEndListeners, hasArrived, putBack } from './request-stream';
 
 interface Waiter {
   limit: number;
@@ -87,6 +87,7 @@ export class ByteReader {
     if (!hasArrived(req)) req.read(0);
     this.pull();
     if (this.state !== 'reading') return;
+    enlargeBuffer(req);
     // Node emits 'error' for an abort only if someone listens, and 'close' always.
     req.on('readable', this.pull).on('close', this.onClose);
   }

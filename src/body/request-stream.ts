@@ -91,7 +91,7 @@ export function discardRest(req: IncomingMessage, res: ServerResponse, stopReadi
   });
 }
 
-type ReadableState = { ended: boolean; dataEmitted: boolean };
+type ReadableState = { ended: boolean; dataEmitted: boolean; highWaterMark: number };
 
 function stateOf(req: IncomingMessage): ReadableState {
   return (req as IncomingMessage & { _readableState: ReadableState })._readableState;
@@ -100,4 +100,9 @@ function stateOf(req: IncomingMessage): ReadableState {
 /** Whether the last byte has arrived. HTTP/2 sets `req.complete` too late for this, and serverless hosts too early. */
 export function hasArrived(req: IncomingMessage): boolean {
   return stateOf(req).ended;
+}
+
+/** Lets the stream buffer two socket reads. Otherwise Node pauses the socket after every 64 KB of an upload. */
+export function enlargeBuffer(req: IncomingMessage): void {
+  stateOf(req).highWaterMark = Math.max(req.readableHighWaterMark, 128 * 1024);
 }
