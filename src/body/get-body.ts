@@ -81,7 +81,7 @@ export async function getBody(
   const message = validate && !skipNormalize ? await applyValidators(validate, body, errors, absent) : undefined;
   const result =
     schema && Object.keys(errors).length === 0
-      ? resultOf(await applySchema(schema, withFiles(body, parsed.files), errors), errors, { throws })
+      ? resultOf((await applySchema(schema, withFiles(body, parsed.files), errors)).value, errors, { throws })
       : resultOf(body, errors, { throws, message, separator: ' ' });
   return multipart ? [result, parsed.files] : result;
 }

@@ -37,15 +37,15 @@ export function checkSchemaOptions({ schema, validate, raw }: GetBodyOptions): v
     throw badArgument('getBody', '"raw" gives bytes, which "schema" would not check. Call getBody once for each.');
 }
 
-/** Returns a schema's output. If `value` fails, adds the issues to `errors` under `prefix`, and returns `value`. */
+/** Runs a schema, and adds its issues to `errors` under `prefix`. The result holds the output, or else the input. */
 export async function applySchema(
   schema: StandardSchema,
   value: unknown,
   errors: BodyErrors,
   prefix: string[] = [],
-): Promise<unknown> {
+): Promise<{ value: unknown }> {
   const result = await schema['~standard'].validate(value);
-  if (!result.issues) return result.value;
+  if (!result.issues) return { value: result.value };
 
   let count = 0;
   for (const { message, path = [] } of result.issues.length > 0 ? result.issues : [{ message: 'is invalid' }]) {
@@ -56,7 +56,7 @@ export async function applySchema(
     // Collect one more than the limit, so that the 422 can say that there are more.
     if (++count > MAX_PROBLEMS) break;
   }
-  return value;
+  return { value };
 }
 
 /**
@@ -69,7 +69,7 @@ export async function validate<Output>(schema: StandardSchema<Output>, value: un
   if (!isSchema(schema))
     throw badArgument('validate', 'expected a Standard Schema first, such as one from zod 3.24 or later.');
   const errors: BodyErrors = {};
-  return resultOf(await applySchema(schema, value, errors), errors) as Output;
+  return resultOf((await applySchema(schema, value, errors)).value, errors) as Output;
 }
 
 /** Runs the `validate` option and adds its findings to `errors`. Returns the text of a failed whole-body validator. */

@@ -56,7 +56,7 @@ export function validateRequest<Outputs extends object>(
     const outputs: Fields = {};
     const errors: BodyErrors = {};
     for (const [part, schema] of parts)
-      outputs[part] = await applySchema(schema, await READERS[part](bundle, options), errors, [part]);
+      outputs[part] = (await applySchema(schema, await READERS[part](bundle, options), errors, [part])).value;
     Object.assign(bundle.context, resultOf(outputs, errors));
   }) as GuardOf<Outputs>;
 }
