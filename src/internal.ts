@@ -1,17 +1,14 @@
 // All that adapters may use beyond the public API. None of it is promised to users.
 
 // Mounts and steps
-export { createMount, HANDLER_OPTIONS, mountOf, routesOf, warnIfNoRoutes, type Mount } from './pipeline/mount';
-export { createListener, createRouteHandler, serveActions, serveBranch } from './pipeline/serve';
-export { callActions, middlewareAction } from './pipeline/call';
-export { asGuard } from './pipeline/guard';
-export type { MiddlewareStep } from './pipeline/middleware-step';
+export { createHandler, createMiddleware } from './handler';
+export { createMount, mountOf, routesOf, type Mount } from './pipeline/mount';
+export { createListener, createRouteHandler } from './pipeline/serve';
+export { listedMiddlewareAction, middlewareAction } from './pipeline/call';
 export { logOf } from './pipeline/bundle';
 export { traceChannel, type Mounted, type Trace } from './pipeline/trace';
-export { isRealResponse, mockCall } from './testing/index';
 export { TEST_HOST, toListener } from './testing/target';
-export type { WithExtras } from './testing/test-request';
-export { toTestRequest } from './testing/test-request';
+export { toTestRequest, type WithExtras } from './testing/test-request';
 
 export type { NoInferring } from './body/options';
 export type { BranchWith, List, Step } from './model/inline-types';
@@ -22,7 +19,7 @@ export { SKIPS_DICTIONARY_MODE, toDictionaryMode } from './express/app';
 export { appOf, isExpress4, isExpressApp, type ExpressApp } from './express/app';
 export type { Route } from './model/compile';
 export { allowedMethodsAt } from './express/nested-routers';
-export { expandActions, functionsOf, traitsOf, unguarded, withTraits, wrappedOf } from './model/traits';
+export { functionsOf, traitsOf, wrappedOf } from './model/traits';
 export { ERROR_TYPE, MOUNT, SCOPE, TREE } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
@@ -39,6 +36,5 @@ export { hasFields } from './body/fields';
 export { decodeText, stripBom } from './body/charset';
 export { decompress } from './http/content-coding';
 export { tryEncode } from './http/encode-text';
-export { formDisposition } from './http/header-values';
 export { onFirstUse } from './http/on-first-use';
-export { isJsonType, mediaType } from './http/header-values';
+export { formDisposition, isJsonType, mediaType } from './http/header-values';

@@ -1,30 +1,7 @@
-// Turns actions or a branch into a `(req, res, next)` function. A unit test may also call such a function with a mock of
-// `res`, and a branch may list it as an action.
+// Turns actions or a branch into a `(req, res, next)` function.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Action, BranchData, Bundle, MountOptions, Source } from '../../src/index';
-import {
-  asGuard,
-  badArgument,
-  callActions,
-  checkAction,
-  checkOptions,
-  createListener,
-  createMount,
-  expandActions,
-  HANDLER_OPTIONS,
-  isRealResponse,
-  mockCall,
-  MOUNT,
-  serveActions,
-  shown,
-  TREE,
-  unguarded,
-  warnIfNoRoutes,
-  withTraits,
-  wrappedOf,
-} from '../../src/internal';
-import type { Next } from '../../src/internal';
-import { toAction } from './from-middleware';
+import type { Action, BranchData, MountOptions, Source } from '../../src/index';
+import { createHandler, createListener, createMiddleware, createMount, TREE, type Next } from '../../src/internal';
 
 /** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
 export type Steps =
@@ -44,8 +21,6 @@ export type Handler = Action &
   // No call gets this far. It lets a handler stand for an interface's member, whatever that is said to return.
   ((req: IncomingMessage, res: ServerResponse, next?: Next) => never);
 
-const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
-
 /**
  * Actions as one `(req, res, next)` handler, for a route whose path, guards and order stay the host's.
  * @example
@@ -55,19 +30,7 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   steps: Steps,
   options: HandlerOptions<Req, Res> = {},
 ): Handler {
-  checkOptions('toHandler', options, HANDLER_OPTIONS);
-  return handlerOf('toHandler', toParts(steps), options, 'handler');
-}
-
-function toParts(steps: Steps): Pick<BranchData, 'actions'> {
-  const parts =
-    typeof steps === 'function' || Array.isArray(steps) ? { actions: [steps as Action].flat() } : (steps as BranchData);
-  if (!parts?.actions?.length) {
-    const problem = `expected an action, a list of actions, or { actions }, not ${shown(steps)}.`;
-    throw badArgument('toHandler', problem);
-  }
-  checkOptions('toHandler', parts, STEP_TYPES);
-  return parts;
+  return createHandler(steps as Action | BranchData, options) as Handler;
 }
 
 type Actions = NonNullable<BranchData['actions']>;
@@ -90,48 +53,7 @@ export function toMiddleware(
   source: Source | Actions[number] | Actions,
   options?: MountOptions,
 ): ReturnType<typeof createListener> {
-  if (Array.isArray(source)) return fromActions(source, options);
-  if (typeof source === 'function' && !(TREE in source)) return fromActions([source], options);
-  const mount = createMount('toMiddleware', source as Source, options);
-  warnIfNoRoutes('toMiddleware', mount);
-  return createListener(mount);
-}
-
-function fromActions(actions: Actions, options: MountOptions = {}): Handler {
-  if (options?.when !== undefined)
-    throw badArgument('toMiddleware', '"when" would let a request skip these actions. Put the condition in an action.');
-  const { when, ...optionTypes } = HANDLER_OPTIONS;
-  checkOptions('toMiddleware', options, optionTypes);
-  const handler = handlerOf('toMiddleware', { actions }, options, 'middleware');
-  return withTraits(handler, { atEnd: toAction([]) });
-}
-
-/** Actions as a `(req, res, next)` function. As middleware, it calls `next()` when they run out. */
-function handlerOf(
-  caller: string,
-  { actions = [], ...inherited }: Pick<BranchData, 'actions'>,
-  options: MountOptions,
-  kind: 'handler' | 'middleware',
-): Handler {
-  actions.forEach((action, index) => checkAction(action, `actions[${index}]`, caller));
-  const own = kind === 'middleware' ? expandActions(actions).map(asGuard) : expandActions(actions);
-  const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions: own }] };
-  const mount = createMount(caller, branch, options, { compat: options.compat ?? true, kind });
-  const [route] = mount.table.routes.list();
-  // Middleware, renderers and error handlers need more of `res` than a few spies, and get whatever it has.
-  const needsWholeResponse =
-    own.map(unguarded).some(wrappedOf) || route.renderers.length + route.errorHandlers.length > 0;
-  function handler(req: IncomingMessage, res: ServerResponse, next?: Next): unknown {
-    if (isRealResponse(res) || (needsWholeResponse && res)) return serveActions(mount, route, req, res, next);
-    if (res === undefined && 'getBody' in Object(req)) return callActions(own, req as unknown as Bundle);
-    return mockCall().serveMock(mount, route, req, res, next);
-  }
-
-  // Traces and listings of routes show this name.
-  Object.defineProperty(handler, 'name', { value: own.findLast((action) => !wrappedOf(action))?.name ?? '' });
-  // Options and error handlers hold only inside this mount, so a branch runs such a handler whole.
-  const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
-  withTraits(handler, { actions: isPlain ? own : [toAction([handler])] });
-  // status and record look for this symbol to tell that a route has moved.
-  return Object.assign(handler, kind === 'handler' && { [MOUNT]: mount }) as unknown as Handler;
+  if (Array.isArray(source)) return createMiddleware(source, options);
+  if (typeof source === 'function' && !(TREE in source)) return createMiddleware([source], options);
+  return createListener(createMount('toMiddleware', source as Source, options));
 }

@@ -1,8 +1,7 @@
 // Turns Express middleware, routers and apps into actions and branches. They work on node:http and Connect too.
 import type { Request, Response } from 'express';
 import { createBranch, type Action, type BranchData, type HostAction, type Source } from '../../src/index';
-import { badArgument, hasFields, isExpressApp } from '../../src/internal';
-import { toAction, toListedAction } from '../connect/from-middleware';
+import { badArgument, hasFields, isExpressApp, listedMiddlewareAction, middlewareAction } from '../../src/internal';
 import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/middleware';
 import { asSubApp, expressInitializer } from './internals/apps';
 
@@ -20,7 +19,7 @@ export function fromExpress(
 export function fromExpress(...middleware: unknown[]): Action {
   const given = flattenMiddleware('fromExpress', middleware);
   const stack = given.map((each) => asSubApp(each, { mayStay: true }));
-  return toListedAction(stack, { handlers: given, prepare: expressInitializer(given[0]) });
+  return listedMiddlewareAction(stack, { handlers: given, prepare: expressInitializer(given[0]) });
 }
 
 /**
@@ -37,6 +36,6 @@ export function expressBranch(url: string, ...handlers: (MiddlewareList<Request,
   const stack = given.map((each) =>
     typeof each === 'function' ? asSubApp(each, { mayStay: false }) : createBranch(each),
   );
-  const action = toAction(stack, { handlers: given, stripsUrl: true, prepare: expressInitializer(given[0]) });
+  const action = middlewareAction(stack, { handlers: given, stripsUrl: true, prepare: expressInitializer(given[0]) });
   return createBranch({ url, routes: [{ method: 'ALL', url: '/**', actions: [action] }] });
 }

@@ -1,11 +1,7 @@
 export { fromErrorMiddleware, fromMiddleware, keepRawBody } from '../connect/index';
 export type { ErrorMiddleware, Handler, HandlerOptions, Middleware, MountOptions, Steps } from '../connect/index';
-export { createExpressAction } from './to-handler';
-export { createServer } from './internals/create-server';
 export { createTestBundle } from './create-test-bundle';
-export { expressBranch } from './from-express';
-export type { ExpressBundle } from './to-handler';
-export { fromExpress } from './from-express';
+export { expressBranch, fromExpress } from './from-express';
+export { createServer } from './internals/create-server';
 export { mount, toRouter } from './mount';
-export { toHandler, type ExpressSteps } from './to-handler';
-export { toMiddleware } from './to-handler';
+export { createExpressAction, toHandler, toMiddleware, type ExpressBundle, type ExpressSteps } from './to-handler';

@@ -1,7 +1,6 @@
 import type { Request, Response, Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
-import { badArgument, createMount, TEST_HOST, warnIfNoRoutes } from '../../src/internal';
-import type { BranchWith, List, Mount } from '../../src/internal';
+import { badArgument, createMount, TEST_HOST, type BranchWith, type List, type Mount } from '../../src/internal';
 import { loadExpress } from './internals/apps';
 import { routerOf } from './internals/layers';
 import { fillRouter, register } from './internals/register';
@@ -49,7 +48,6 @@ export function mount<Host>(host: Host, source: unknown, options?: MountOptions<
 
 function compileForLayers(...args: Parameters<typeof createMount>): Mount {
   const compiled = createMount(...args);
-  warnIfNoRoutes(args[0], compiled);
   if (!compiled.options.before) return compiled;
   const problem = 'Express would choose the route before the "before" actions of this app. Use toMiddleware(app).';
   throw badArgument(args[0], problem);

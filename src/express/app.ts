@@ -25,6 +25,11 @@ export function isExpressApp(value: unknown): value is ExpressApp {
   return typeof value === 'function' && 'handle' in value && 'set' in value;
 }
 
+/** Whether middleware is a router or a whole app, either of which has routes of its own. */
+export function isRouter(middleware: unknown): boolean {
+  return typeof middleware === 'function' && 'handle' in middleware;
+}
+
 /** Whether Express 4 built an app. */
 export function isExpress4(app: ExpressApp): boolean {
   return app.lazyrouter !== undefined;

@@ -14,8 +14,8 @@ import type { Exchange } from './exchange';
 import { wholeUrl } from './mount';
 import { warnOfLongCookie, warnOfSkippedBody, warnOfTruncation } from './warnings';
 
-// Registered, so that an action from a second copy of this package, as test runners load, finds it too.
-const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
+/** A bundle's key for its exchange. It is registered, so that a second copy of this package, as test runners load, finds it. */
+export const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
 
 const bodyReader = onFirstUse<typeof import('../body/get-body')>(() => require('../body/get-body'));
 const cookieJar = onFirstUse<typeof import('../http/cookies')>(() => require('../http/cookies'));
@@ -135,18 +135,11 @@ export function logOf(bundle: Bundle): Log {
   return exchangeOf(bundle).scope.log;
 }
 
-/** The exchange behind a bundle or a spread of one. A bundle that a test has made by hand has none. */
-export function findExchange(bundle: Bundle): Exchange | undefined {
-  return (bundle as Partial<RequestBundle>)[EXCHANGE];
-}
-
-/** The exchange of a bundle that must have one. */
+/** The exchange behind a bundle or a spread of one. It throws for a bundle that a test has made by hand. */
 export function exchangeOf(bundle: Bundle): Exchange {
-  const exchange = findExchange(bundle);
-  if (!exchange) {
-    throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
-  }
-  return exchange;
+  const exchange = (bundle as Partial<RequestBundle>)[EXCHANGE];
+  if (exchange) return exchange;
+  throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
 }
 
 /** A signal that fires if the client goes away before the response has ended. */

@@ -1,18 +1,21 @@
 // The user's own function may call a guard, middleware or a handler, as a wrapper such as `withLog(action)` does.
 // Each then runs as the same step as in a list of actions, and the caller gets its outcome.
 import { AsyncResource } from 'node:async_hooks';
+import { IncomingMessage, ServerResponse } from 'node:http';
 import { isThenable, markAsHandled } from '../errors/promises';
+import { isRouter } from '../express/app';
+import { Host } from '../hosts/host';
 import type { Bundle } from '../model/bundle';
-import { traitsOf, unguarded, withTraits, wrappedOf } from '../model/traits';
+import { expandActions, traitsOf, unguarded, withTraits, wrappedOf } from '../model/traits';
 import type { Action } from '../model/tree';
 import { Reply } from '../response/reply';
-import { exchangeOf, findExchange } from './bundle';
-import type { Exchange } from './exchange';
+import { EXCHANGE, exchangeOf, type RequestBundle } from './bundle';
+import { Exchange } from './exchange';
 import { hasPassed } from './guard-step';
-import { MiddlewareStep, type MiddlewareRunner } from './middleware-step';
+import { MiddlewareStep, takesErrors, type MiddlewareStack, type StackEntry } from './middleware-step';
+import { compileMount } from './mount';
 import { StepHandle, type Outcome, type OutcomeListener, type Role } from './outcome';
 import { handleOutcome } from './pipeline';
-import { unservedExchange } from './serve';
 import { startStep } from './step';
 
 // Middleware may still call `next` once the client has gone. One that never does must not keep an action's `finally` from running.
@@ -20,9 +23,13 @@ const WAIT_AFTER_DISCONNECT_MS = 10_000;
 
 const TOO_LATE: Outcome = { kind: 'too late' };
 
-/** The exchange of a bundle. One that a test has made by hand gets a new one. */
+/** The exchange of a bundle. A bundle that a test has made by hand gets a new one, and may lack `req` or a real `res`. */
 export function exchangeFor(bundle: Bundle): Exchange {
-  return findExchange(bundle) ?? unservedExchange(bundle.req, bundle.res);
+  const known = (bundle as Partial<RequestBundle>)[EXCHANGE];
+  if (known) return known;
+  const { req = {} as IncomingMessage, res } = bundle;
+  const real = typeof res?.on === 'function' ? res : new ServerResponse(new IncomingMessage(undefined as never));
+  return new Exchange(compileMount({}, {}), new Host(req, real, undefined));
 }
 
 /** Runs an action as a step. The outcome comes at once if the action is synchronous. */
@@ -61,17 +68,24 @@ export function returnedValue(outcome: Outcome): unknown {
   return 'value' in outcome ? outcome.value : undefined;
 }
 
-/** Makes an action of middleware, or with the role 'error handler' the function of one. */
+/** How a list of middleware is run. `handlers` is needed only where the entries are not what the user gave. */
+export type WrapOptions = Partial<Pick<MiddlewareStack, 'handlers' | 'stripsUrl' | 'prepare'>>;
+
+/** Makes an action of middleware. With the role 'error handler', it makes the `action` of an error handler. */
 export function middlewareAction(
-  stack: MiddlewareRunner,
-  role: Role,
+  entries: readonly StackEntry[],
+  { handlers = entries, stripsUrl = false, prepare }: WrapOptions = {},
+  role: Role = 'action',
 ): (first: unknown, bundle?: Bundle) => Promise<void> {
+  const branches = entries.filter((each) => typeof each !== 'function');
+  const holdsRouter = branches.length > 0 || handlers.some(isRouter);
+  const stack: MiddlewareStack = { entries, handlers, branches, holdsRouter, stripsUrl, prepare };
   async function run(bundle: Bundle, error: unknown): Promise<void> {
     const exchange = exchangeOf(bundle);
     // The caller may be a guard, which has not passed if the middleware answers and still calls `next()`.
     exchange.watch();
     const outcome = await callMiddleware(exchange, (report) =>
-      stack.run(new MiddlewareStep(exchange, new StepHandle(exchange, role, report), stack), error),
+      new MiddlewareStep(exchange, new StepHandle(exchange, role, report), stack).advance(error),
     );
     if (outcome.kind === 'fails' && role === 'action') throw outcome.error;
     if (outcome.kind !== 'goes on') handleOutcome(exchange, role, outcome);
@@ -81,6 +95,20 @@ export function middlewareAction(
       ? (bundle: unknown) => run(bundle as Bundle, undefined)
       : (ex: unknown, bundle?: Bundle) => run(bundle!, ex);
   return withTraits(call, { middleware: stack });
+}
+
+/** As `middlewareAction`, but a result of `toHandler` in the list runs as its own actions, between the middleware. */
+export function listedMiddlewareAction(entries: readonly StackEntry[], options: WrapOptions = {}): Action {
+  const whole = middlewareAction(entries, options);
+  const at = entries.findIndex((each) => traitsOf(each).actions);
+  // Error middleware takes the errors of what is listed before it, so such a list stays one step.
+  if (at === -1 || entries.some(takesErrors)) return whole;
+  const part = (from: number, to?: number): Action =>
+    listedMiddlewareAction(entries.slice(from, to), { ...options, handlers: options.handlers?.slice(from, to) });
+  const before = at > 0 || options.prepare ? [part(0, at)] : [];
+  const after = at < entries.length - 1 ? [part(at + 1)] : [];
+  const actions = expandActions([...before, entries[at] as Action, ...after]);
+  return withTraits(whole, { actions, atEnd: traitsOf(entries.at(-1)).atEnd });
 }
 
 /** Middleware that answers reports nothing, so the promise also settles when the response is over. */

@@ -1,16 +1,17 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { isSkipSignal, type Next, type SkipSignal } from '../express/router';
 import type { Rules } from '../express/rules';
-import type { Host } from '../hosts/host';
+import { Host } from '../hosts/host';
 import type { Output } from '../http/send-body';
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { BranchScope, Route } from '../model/compile';
 import { printable } from '../model/logger';
 import type { GuardCheck } from '../model/traits';
-import type { Action } from '../model/tree';
+import type { Action, Source } from '../model/tree';
 import type { ResponseWatch, WatchOwner, Writer } from '../response/watch';
+import { requestPath } from '../routing/path';
 import { RequestBundle, withSpreadSupport } from './bundle';
-import { leaveRoute } from './dispatch';
+import { leaveRoute, routeFor, startRouting } from './dispatch';
 import type { GuardCall } from './guard';
 import type { Pass } from './guard-step';
 import type { Mount, MountOptions } from './mount';
@@ -104,7 +105,7 @@ export class Exchange implements WatchOwner {
   }
 
   /** What `next(signal)` means here. Outside a route, Express takes `next('route')` for `next()`. */
-  readSignal(signal: unknown, isInRoute = this.route !== undefined || !this.isServed): unknown {
+  resolveSignal(signal: unknown, isInRoute = this.route !== undefined || !this.isServed): unknown {
     if (signal !== 'route' || isInRoute) return signal;
     this.ignoredSkips++;
     return undefined;
@@ -193,6 +194,17 @@ export class Exchange implements WatchOwner {
   /** Goes on as if this route had not matched. */
   leave(signal?: SkipSignal): void {
     leaveRoute(this, signal);
+  }
+
+  /** Serves the request by an Arbor branch that the current `expressBranch` lists among its middleware. */
+  serveInnerBranch(branch: Source, next: Next): void {
+    const { req, res } = this.host;
+    const mount = this.mount.inner.get(this.route!)!.get(branch)!;
+    const path = requestPath(req);
+    const route = routeFor(mount, req, path);
+    // OPTIONS may get an answer without a route.
+    if (!route && req.method !== 'OPTIONS') return next();
+    startRouting(new Exchange(mount, new Host(req, res, next), this), route, path);
   }
 
   /** Ends the step that is under way, so that another can have the request. */

@@ -1,6 +1,12 @@
+// Runs wrapped middleware as one step. Middleware reports by calling `next`, perhaps late or twice, and it expects the
+// `req` that Express would give it. This file sets `req` up, runs the list, and turns the last `next` into an outcome.
 import type { ServerResponse } from 'node:http';
-import { stripMountPath, type HostRequest, type Next } from '../express/router';
+import { isThenable } from '../errors/promises';
+import { isRouter } from '../express/app';
+import { isSkipSignal, stripMountPath, type HostRequest, type Next } from '../express/router';
+import { expressRules } from '../express/rules';
 import type { Wrapped } from '../model/traits';
+import type { Source } from '../model/tree';
 import { prefixLength } from '../routing/path';
 import { hideReqBodyFromHost } from './bundle';
 import type { Exchange } from './exchange';
@@ -8,29 +14,36 @@ import { outcomeOfNextCall, type Outcome, type StepHandle } from './outcome';
 import { pullSharedContext } from './request-state';
 import { trace } from './trace';
 
-/** A list of middleware, as an adapter gives it. */
-export interface MiddlewareRunner extends Wrapped {
-  /** Runs before the middleware gets the request. It may throw. */
+/** Middleware, error middleware or an Arbor branch. */
+export type StackEntry = ((...args: never[]) => unknown) | Source;
+
+/** A list of middleware that runs as one step. */
+export interface MiddlewareStack extends Wrapped {
+  entries: readonly StackEntry[];
+  /** Gives `req` and `res` Express's methods before the middleware runs. It may throw. */
   prepare?(req: HostRequest, res: ServerResponse): void;
-  /** Calls the middleware. Error middleware is given the error. */
-  run(step: MiddlewareStep, error: unknown): void;
 }
 
-/** The request while middleware has it. It turns the last call of `next` into an outcome. */
+/** Whether an entry is error middleware. */
+export const takesErrors = (entry: StackEntry): boolean => typeof entry === 'function' && entry.length === 4;
+
+const errorIn = (signal: unknown): unknown => (isSkipSignal(signal) ? undefined : signal);
+
+/** Runs a list of middleware for one request, as an Express route runs its stack. */
 export class MiddlewareStep {
-  readonly req: HostRequest;
-  readonly res: ServerResponse;
+  /** The index of the entry that has the request. */
+  private index = -1;
+  private wasThrown = false;
+  /** Set only for middleware that is mounted at a path, as by `app.use`. */
   private readonly restoreUrl: (() => void) | undefined;
 
   constructor(
-    readonly exchange: Exchange,
+    private readonly exchange: Exchange,
     private readonly handle: StepHandle,
-    { prepare, stripsUrl }: MiddlewareRunner,
+    private readonly stack: MiddlewareStack,
   ) {
     const { host, mount, route, path, rules } = exchange;
-    this.req = host.req;
-    this.res = host.res;
-    prepare?.(host.req, host.res);
+    stack.prepare?.(host.req, host.res);
     host.req.originalUrl ??= host.target;
     // A router's error middleware has no params. In `toHandler` it stands for the route's own, which has.
     const hidesParams =
@@ -39,51 +52,85 @@ export class MiddlewareStep {
     const showsInner = handle.role === 'error handler' && route?.expressBranch;
     host.exposeRoute(showsInner ? undefined : route, hidesParams ? {} : exchange.rawBundle.params);
     exchange.middleware = this;
-    if (!stripsUrl) return;
+    if (!stack.stripsUrl) return;
     hideReqBodyFromHost(exchange);
     // The branch may be nested, so the whole pattern says how much to strip.
-    this.restoreUrl = stripMountPath(
-      host.req,
-      path,
-      route ? prefixLength(route.pattern, path) : 0,
-      rules.keepsUrlOrigin,
-    );
+    const length = route ? prefixLength(route.pattern, path) : 0;
+    this.restoreUrl = stripMountPath(host.req, path, length, rules.keepsUrlOrigin);
     trace(exchange, 'host', { isInside: true });
   }
 
-  /** What a call of `next` means. Mounted middleware has no route to skip. */
-  readSignal(signal: unknown): unknown {
-    return this.exchange.readSignal(signal, this.restoreUrl ? false : undefined);
+  /** Does what `next(given)` asks: calls the next entry that takes an error, or that takes none, or ends the step. */
+  advance(given: unknown): void {
+    const { entries } = this.stack;
+    // Mounted middleware has no route to skip.
+    const signal = this.exchange.resolveSignal(given, this.restoreUrl ? false : undefined);
+    const error = errorIn(signal);
+    const mayContinue = this.mayContinue(error);
+    if (!mayContinue && !error) return;
+
+    let index = mayContinue && (error || !signal) ? this.index + 1 : entries.length;
+    while (index < entries.length && takesErrors(entries[index]) !== Boolean(error)) index++;
+    if (index < entries.length) this.call(index, error);
+    else this.end(signal);
   }
 
   /** Whether more middleware may run after a `next` with this error, or with none. */
-  mayContinue(error: unknown): boolean {
+  private mayContinue(error: unknown): boolean {
     const { response, rules } = this.exchange;
     if (this.handle.isOver) return false;
     if (error) return true;
-    return response.isAnswered ? rules.continuesAfterResponse : rules.continuesAfterDisconnect || !this.res.destroyed;
+    return response.isAnswered
+      ? rules.continuesAfterResponse
+      : rules.continuesAfterDisconnect || !response.res.destroyed;
   }
 
-  /** Call this before each function of the list. */
-  beforeEachMiddleware(next: Next): void {
+  private call(index: number, error: unknown): void {
     const { host, response, rules } = this.exchange;
+    const entry = this.stack.entries[index];
+    let calls = 0;
+    const next: Next = (signal) => this.onNext(index, signal, ++calls);
+    this.index = index;
     host.setReqNext(next);
     this.exchange.setWriter('middleware');
     response.onMiddleware({ mustWatch: !rules.continuesAfterResponse });
+    try {
+      if (typeof entry !== 'function') return this.exchange.serveInnerBranch(entry, next);
+      const middleware = entry as (...args: unknown[]) => unknown;
+      const result = error ? middleware(error, host.req, host.res, next) : middleware(host.req, host.res, next);
+      if (isThenable(result)) result.then(undefined, (reason) => this.onThrow(expressRules.rejection(reason), next));
+    } catch (thrown) {
+      this.onThrow(thrown, next);
+    }
   }
 
-  /** Reports what `next` was called with at the end of the list, or an error that came after that. */
-  end(signal: unknown, { wasThrown, viaRouter }: { wasThrown: boolean; viaRouter: boolean }): void {
+  private onThrow(thrown: unknown, next: Next): void {
+    this.wasThrown = true;
+    next(thrown || new Error('Middleware failed without an error'));
+  }
+
+  private onNext(index: number, signal: unknown, calls: number): void {
+    // An error counts at any time: connect-timeout calls next(err) long after its next().
+    if ((index === this.index && calls === 1) || errorIn(signal)) return this.advance(signal);
+    // A first call comes from middleware that such an error has overtaken. That middleware is not at fault.
+    if (calls === 1) return;
+    const { scope, label } = this.exchange;
+    const entry = this.stack.entries[index];
+    const name = (typeof entry === 'function' && entry.name) || '<anonymous>';
+    scope.log.write('warn', [`${label}: middleware ${name} called next() again, which is ignored`]);
+  }
+
+  /** Reports what `next` was called with at the end of the list, or an error that came later. */
+  private end(signal: unknown): void {
     const { exchange, handle } = this;
-    const { lastNextFallsThrough: fallsThroughIfLast, throwGoesToNextErrorHandler } = exchange.rules;
-    const outcome: Outcome =
-      this.restoreUrl && !signal
-        ? { kind: 'leaves' }
-        : outcomeOfNextCall(signal, handle.role, {
-            fallsThroughIfLast,
-            declines: !wasThrown || throwGoesToNextErrorHandler,
-            origin: { viaRouter },
-          });
+    const { entries } = this.stack;
+    const outcome: Outcome = this.restoreUrl && !signal ? { kind: 'leaves' } : outcomeOfNextCall(signal, handle.role);
+    if (outcome.kind === 'goes on') outcome.fallsThroughIfLast = exchange.rules.lastNextFallsThrough;
+    if (outcome.kind === 'fails') {
+      outcome.origin = { viaRouter: isRouter(entries[this.index]) };
+      if (this.wasThrown && !exchange.rules.throwGoesToNextErrorHandler) outcome.passesErrorOn = false;
+    }
+    this.index = entries.length;
     if (this.restoreUrl && !handle.isOver && !exchange.innerFailure) trace(exchange, 'host', { isInside: true });
     this.regainRequest();
     handle.report(outcome);
@@ -95,20 +142,11 @@ export class MiddlewareStep {
     if (exchange.middleware !== this) return;
     exchange.middleware = undefined;
     this.restoreUrl?.();
-    if (this.handle.role === 'action') exchange.rawBundle.params = this.req.params ?? exchange.rawBundle.params;
-    else this.req.params = exchange.rawBundle.params;
+    const { host, rawBundle } = exchange;
+    if (this.handle.role === 'action') rawBundle.params = host.req.params ?? rawBundle.params;
+    else host.req.params = rawBundle.params;
     exchange.setWriter('arbor');
     exchange.keepWatching();
     pullSharedContext(exchange);
   }
-
-  warn(text: string): void {
-    this.exchange.scope.log.write('warn', [`${this.exchange.label}: ${text}`]);
-  }
-}
-
-/** Starts middleware as a step. It needs no promise, as `next` reports its outcome. */
-export function startMiddleware(exchange: Exchange, handle: StepHandle, stack: MiddlewareRunner): void {
-  const error = handle.role === 'action' ? undefined : exchange.recovery!.failure.forNext;
-  stack.run(new MiddlewareStep(exchange, handle, stack), error);
 }

@@ -96,6 +96,7 @@ export function createMount(
   if (!app) giveWarnings(mount);
   if (mountChannel.hasSubscribers)
     mountChannel.publish({ mount, routes: routesOf(mount), replaces: app } satisfies Mounted);
+  if (caller !== 'createApp') warnIfNoRoutes(caller, mount);
   return mount;
 }
 
@@ -119,7 +120,7 @@ function giveWarnings({ table, inner }: Mount): void {
 }
 
 /** Warns of a branch that is mounted as if it were a guard. Its actions run only for its routes, and it has none. */
-export function warnIfNoRoutes(caller: string, { table: { root, routes }, options }: Mount): void {
+function warnIfNoRoutes(caller: string, { table: { root, routes }, options }: Mount): void {
   if (root.actions.length === 0 || routes.list().length > 0 || options.before || options.fallthrough === false) return;
   const fix = 'To run them for every request, write toMiddleware([...actions]).';
   root.log.write('warn', [`${caller}: this branch has no route, so its actions never run and guard nothing. ${fix}`]);

@@ -83,10 +83,7 @@ export class StepHandle {
   }
 
   private giveNext(signal: unknown): void {
-    const outcome = outcomeOfNextCall(this.exchange.readSignal(signal), this.role, {
-      fallsThroughIfLast: true,
-      declines: true,
-    });
+    const outcome = outcomeOfNextCall(this.exchange.resolveSignal(signal), this.role);
     outcome.isExpressNext = true;
     this.report(outcome);
   }
@@ -115,15 +112,11 @@ export class StepHandle {
 }
 
 /** What a call of `next` means. From an error handler, one without an error gives the request up. */
-export function outcomeOfNextCall(
-  signal: unknown,
-  role: Role,
-  { fallsThroughIfLast, declines, origin }: { fallsThroughIfLast: boolean; declines: boolean; origin?: ErrorOrigin },
-): Outcome {
+export function outcomeOfNextCall(signal: unknown, role: Role): Outcome {
   const isHandler = role === 'error handler';
   if (isSkipSignal(signal)) return { kind: 'leaves', signal: isHandler ? undefined : signal };
-  if (signal) return { kind: 'fails', error: signal, origin, passesErrorOn: isHandler && declines };
-  return isHandler ? { kind: 'leaves' } : { kind: 'goes on', fallsThroughIfLast };
+  if (signal) return { kind: 'fails', error: signal, passesErrorOn: isHandler };
+  return isHandler ? { kind: 'leaves' } : { kind: 'goes on', fallsThroughIfLast: true };
 }
 
 const REFUSAL: unique symbol = Symbol.for('arbor-express.refusal');

@@ -1,9 +1,9 @@
 // The listeners and handlers that a host calls with a request.
-import { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requireSync } from '../errors/promises';
 import { allowedMethodsAt } from '../express/nested-routers';
 import type { HostRequest, Next } from '../express/router';
-import { HandlerHost, Host, LayerHost, MiddlewareHost } from '../hosts/host';
+import { Host, LayerHost } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import { MOUNT, resolveTree, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
@@ -11,7 +11,6 @@ import { requestPath } from '../routing/path';
 import { clearRouteCache } from './bundle';
 import { handoverOf, resumeHandover, routeFor, startRouting } from './dispatch';
 import { Exchange } from './exchange';
-import type { MiddlewareStep } from './middleware-step';
 import { compileMount, createMount, mountOf, routesOf, type AppOptions, type Mount } from './mount';
 import { runActions } from './pipeline';
 import { initContext } from './request-state';
@@ -49,27 +48,6 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
     else serve(mount, host, route, path);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
-}
-
-/** Serves a request by the actions of a `toHandler` or a `toMiddleware`, which are the one route of their mount. */
-export function serveActions(mount: Mount, route: Route, req: HostRequest, res: ServerResponse, next?: Next): void {
-  serve(mount, new (mount.kind === 'middleware' ? MiddlewareHost : HandlerHost)(req, res, next), route, '/');
-}
-
-/** An exchange for a test that calls an action itself. A bundle that is made by hand may lack `req` or a real `res`. */
-export function unservedExchange(req: IncomingMessage = {} as IncomingMessage, res?: ServerResponse): Exchange {
-  const real = typeof res?.on === 'function' ? res : new ServerResponse(new IncomingMessage(undefined as never));
-  return new Exchange(compileMount({}, {}), new Host(req, real, undefined));
-}
-
-/** Serves a request by a branch that an `expressBranch` lists among its middleware. */
-export function serveBranch({ exchange, req, res }: MiddlewareStep, branch: Source, next: Next): void {
-  const mount = exchange.mount.inner.get(exchange.route!)!.get(branch)!;
-  const path = requestPath(req);
-  const route = routeFor(mount, req, path);
-  // OPTIONS may get an answer without a route.
-  if (!route && req.method !== 'OPTIONS') return next();
-  startRouting(new Exchange(mount, new Host(req, res, next), exchange), route, path);
 }
 
 /** Serves a request that was matched to `route`, or to none. */

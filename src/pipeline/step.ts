@@ -5,7 +5,7 @@ import { traitsOf } from '../model/traits';
 import type { Action } from '../model/tree';
 import type { Exchange } from './exchange';
 import { guardListener, hasPassed } from './guard-step';
-import { startMiddleware, type MiddlewareRunner } from './middleware-step';
+import { MiddlewareStep, type MiddlewareStack } from './middleware-step';
 import { StepHandle, type OutcomeListener, type Role } from './outcome';
 
 /** Starts a step, from a list of actions or from a call in the user's own function. Only a promise is waited for. */
@@ -21,9 +21,11 @@ export function startStep(
     return startStep(exchange, role, guard.action, guardListener(exchange, guard, bundle, follow), bundle);
 
   const handle = new StepHandle(exchange, role, follow);
-  if (guard) handle.report({ kind: 'goes on' });
-  else if (middleware) startMiddleware(exchange, handle, middleware as MiddlewareRunner);
-  else callFunction(exchange, handle, work, bundle);
+  if (guard) return handle.report({ kind: 'goes on' });
+  if (!middleware) return callFunction(exchange, handle, work, bundle);
+  // Middleware needs no promise, as `next` reports its outcome.
+  const error = role === 'action' ? undefined : exchange.recovery!.failure.forNext;
+  new MiddlewareStep(exchange, handle, middleware as MiddlewareStack).advance(error);
 }
 
 function callFunction(exchange: Exchange, handle: StepHandle, work: Action, bundle: Bundle): void {
