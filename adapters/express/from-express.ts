@@ -2,7 +2,7 @@
 import type { Request, Response } from 'express';
 import { createBranch, type Action, type BranchData, type HostAction, type Source } from '../../src/index';
 import { badArgument, hasFields, isExpressApp, listedMiddlewareAction, middlewareAction } from '../../src/internal';
-import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/middleware';
+import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '../connect/from-middleware';
 import { asSubApp, expressInitializer } from './internals/apps';
 
 /**

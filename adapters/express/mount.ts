@@ -2,7 +2,7 @@ import type { Request, Response, Router } from 'express';
 import type { MountOptions, Source } from '../../src/index';
 import { badArgument, createMount, TEST_HOST, type BranchWith, type List, type Mount } from '../../src/internal';
 import { loadExpress } from './internals/apps';
-import { routerOf } from './internals/layers';
+import { PathMatcher, routerOf } from './internals/layers';
 import { fillRouter, register } from './internals/register';
 
 /**
@@ -42,7 +42,7 @@ export function mount<Host extends { route(path: string): unknown }>(
 export function mount<Host>(host: Host, source: unknown, options?: MountOptions<Request, Response>): Host {
   const router = routerOf(host);
   const settings = { caseSensitive: Boolean(router.caseSensitive), strict: Boolean(router.strict) };
-  register(host, router, compileForLayers('mount', source as Source, options, settings));
+  register(host, new PathMatcher(compileForLayers('mount', source as Source, options, settings)));
   return host;
 }
 

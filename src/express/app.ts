@@ -1,7 +1,7 @@
 // What Arbor reads of an Express app. Apps are known by duck type, since each brings its own release of Express,
 // which need not be the installed one.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Next } from './router';
+import type { HostRequest, Next } from './router';
 
 /** What is used of an Express 4 or 5 app. */
 export interface ExpressApp {
@@ -53,10 +53,7 @@ const PAYS = Number.parseInt(process.versions.v8) < 13;
  * into a dictionary, whose class is shared. The property is put back: only the order of keys changes.
  * On Node 20 that gains `toRouter` 36%.
  */
-export function toDictionaryMode(
-  req: IncomingMessage & { [SKIPS_DICTIONARY_MODE]?: boolean },
-  res: ServerResponse,
-): void {
+export function toDictionaryMode(req: HostRequest, res: ServerResponse): void {
   if (!PAYS || req[SKIPS_DICTIONARY_MODE]) return;
   readd(req, 'httpVersion');
   readd(res, 'sendDate');

@@ -1,9 +1,16 @@
 // Under `compat`, nested branches behave as nested Express routers. These functions tell which router an action or an
 // error handler would have belonged to, and so where Express would take a request next.
+import type { IncomingMessage } from 'node:http';
 import type { BranchScope, Route, RouteTable } from '../model/compile';
 import type { ErrorHandlerData } from '../model/tree';
 import { ALL } from '../routing/route-tree';
 import type { Rules } from './rules';
+
+/** The routes of a mount, and the rules that it follows. */
+type Tree = { table: RouteTable; rules: Rules };
+
+/** The routes and branches that a request has left. */
+type Left = readonly BranchScope[];
 
 /** Whether a branch is `ancestor`, or inside it. */
 export function isWithin(branch: BranchScope | undefined, ancestor: BranchScope): boolean {
@@ -31,10 +38,11 @@ export function ownerOfHandler(handler: ErrorHandlerData, branch: BranchScope): 
  * one, in the order of declaration. `branch` holds all of their routes, and the url has `depth` segments.
  */
 export function allowedMethodsAt(
-  { routes }: RouteTable,
+  { table: { routes }, rules }: Tree,
   path: string,
-  isOpen: (route: Route) => boolean = () => true,
+  left?: Left,
 ): { methods: string[]; branch: BranchScope; first: Route; depth: number } | undefined {
+  const isOpen = openTo(rules, left);
   const matching = routes.matching(path).filter((route) => route.method !== ALL && isOpen(route));
   if (matching.length === 0) return undefined;
   const depth = ({ base }: Route): number => base.match(/\/./g)?.length ?? 0;
@@ -48,25 +56,27 @@ export function allowedMethodsAt(
   };
 }
 
-/** The route that was found, or where mounts run in order, the first of its siblings that takes the path too. */
-export function firstDeclared(
-  { table, rules }: { table: RouteTable; rules: Rules },
-  found: Route | undefined,
-  path: string,
-  isOpen?: (route: Route) => boolean,
-): Route | undefined {
+/** The route that answers a request, of those that it has not left. Every adapter asks here, so all choose alike. */
+export function findRoute(tree: Tree, req: IncomingMessage, path: string | undefined, left?: Left): Route | undefined {
+  if (path === undefined) return undefined;
+  const { table, rules } = tree;
+  const method = req.method ?? 'GET';
+  const found = left ? table.routes.findWhere(method, path, openTo(rules, left)) : table.routes.find(method, path);
   const earlier = found?.expressBranch?.earlier;
   if (!earlier?.length || !rules.runsExpressBranchesInOrder) return found;
-  const matching = table.routes.matching(path);
-  return earlier.find((each) => matching.includes(each) && isOpen?.(each) !== false) ?? found;
+  // Of sibling `expressBranch`es that match, the one that was declared first has the request first.
+  const matching = table.routes.matching(path).filter(openTo(rules, left));
+  return earlier.find((each) => matching.includes(each)) ?? found;
 }
 
-/** Whether an `expressBranch` is listed before the one that a request has left. A changed url doesn't lead back to it. */
-export function comesBefore(route: Route, left: Partial<Route>): boolean {
-  return Boolean(
-    route.expressBranch &&
-    left.expressBranch &&
-    route.branch.parent === left.branch!.parent &&
-    route.order < left.order!,
-  );
+/** Makes the test for whether a request may still enter a route. */
+function openTo({ runsExpressBranchesInOrder: isInOrder }: Rules, left: Left = []): (route: Route) => boolean {
+  return (route) =>
+    !left.some((scope) => scope === route || isWithin(route.branch, scope) || (isInOrder && comesBefore(route, scope)));
+}
+
+/** Whether an `expressBranch` is listed before one that a request has left. A changed url doesn't lead back to it. */
+function comesBefore(route: Route, left: Partial<Route>): boolean {
+  if (!route.expressBranch || !left.expressBranch) return false;
+  return route.branch.parent === left.branch!.parent && route.order < left.order!;
 }

@@ -37,12 +37,8 @@ export function sendText(text: string, res: ServerResponse): unknown {
 
 /** Whether no override, header or status makes the answer a special case to `res.send`. */
 function isPlainAnswer(res: ExpressResponse): boolean {
-  if (
-    !isExpressMethod(res, 'send', res.send) ||
-    !isExpressMethod(res, 'set', res.set) ||
-    !isExpressMethod(res, 'get', res.get)
-  )
-    return false;
+  if (!isExpressMethod(res, 'send', res.send)) return false;
+  if (!isExpressMethod(res, 'set', res.set) || !isExpressMethod(res, 'get', res.get)) return false;
   const { headers, method } = res.req;
   const isConditional = headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;
   if (isConditional || method === 'HEAD' || WITHOUT_BODY.includes(res.statusCode)) return false;

@@ -4,10 +4,10 @@ import { validateHeaderName, validateHeaderValue, type IncomingMessage, type Ser
 import parseurl from 'parseurl';
 import type { ServerEx } from '../errors/ex';
 import type { Query } from '../http/request-url';
-import type { Params } from '../model/bundle';
+import type { Params, RouteLabel } from '../model/bundle';
 import type { Route } from '../model/compile';
 import { ALL } from '../routing/route-tree';
-import { appOf, isExpress4 } from './app';
+import { appOf, isExpress4, type SKIPS_DICTIONARY_MODE } from './app';
 import type { ExpressMethods } from './response-methods';
 
 /** Connect's third argument. */
@@ -29,10 +29,11 @@ export interface HostRequest extends IncomingMessage {
   query?: Query;
   route?: unknown;
   next?: Next;
+  [SKIPS_DICTIONARY_MODE]?: boolean;
 }
 
 /** What Express keeps in `req.route`. */
-export interface ExpressRoute {
+interface ExpressRoute {
   path: unknown;
   methods: Record<string, boolean>;
   stack: unknown[];
@@ -48,6 +49,20 @@ export function expressRoute(route: Route): ExpressRoute {
     cache.set(route, (shown = { path: route.url, methods: { [method]: true }, stack: [] }));
   }
   return shown;
+}
+
+/** The method and url under which a `req.route` of Express's has matched a request. */
+export function labelOfRoute(route: unknown, method = 'GET'): RouteLabel | undefined {
+  const { path, methods } = (route ?? {}) as Partial<ExpressRoute>;
+  const own = [method, method === 'HEAD' ? 'GET' : method].find((each) => methods?.[each.toLowerCase()]);
+  return methods && { method: own ?? ALL, url: String(path) };
+}
+
+/** The methods that a `req.route` of Express's answers. */
+export function methodsOfRoute(route: unknown): string[] {
+  const names = Object.keys((route as Partial<ExpressRoute> | undefined)?.methods ?? {});
+  const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
+  return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
 }
 
 /**

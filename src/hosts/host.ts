@@ -2,13 +2,13 @@
 // what the host has put on the request and how to give the request back.
 import type { ServerResponse } from 'node:http';
 import { toDictionaryMode } from '../express/app';
-import { expressRoute, isNextOfRoute, isSkipSignal } from '../express/router';
-import type { ExpressRoute, HostRequest, Next, SkipSignal } from '../express/router';
+import { expressRoute, isNextOfRoute, isSkipSignal, labelOfRoute, methodsOfRoute } from '../express/router';
+import type { HostRequest, Next, SkipSignal } from '../express/router';
+import type { Rules } from '../express/rules';
 import { saveHeaders, type RestoreHeaders } from '../http/head';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { Route, RouteTable } from '../model/compile';
 import { readParams, type MalformedParam } from '../routing/path';
-import { ALL } from '../routing/route-tree';
 
 /** The error for a guard that would skip a route where there is none. The request would go on as if it had passed. */
 export function nothingToSkipError(signal: SkipSignal): Error {
@@ -23,10 +23,8 @@ export function nothingToSkipError(signal: SkipSignal): Error {
  * and Express adds its fields of `req`. Wrapped middleware may bring Express at any step, so that is asked each time.
  */
 export class Host {
-  readonly req: HostRequest;
-  readonly res: ServerResponse;
-  /** Absent where nothing comes after Arbor. */
-  readonly next: Next | undefined;
+  /** Whether the request is in a route of the host's own. */
+  readonly matchesRoutes: boolean = false;
   /** What actions get as `res`. It differs only for a unit test's mock. */
   resForActions: ServerResponse;
   /** Collects the promises of async steps, for a host that must know when all are over. */
@@ -38,10 +36,13 @@ export class Host {
   private shownParams: Params | undefined;
   private restoreHeaders: RestoreHeaders | undefined;
 
-  constructor(req: HostRequest, res: ServerResponse, next: Next | undefined) {
-    this.req = req;
-    this.res = this.resForActions = res;
-    this.next = next;
+  constructor(
+    readonly req: HostRequest,
+    readonly res: ServerResponse,
+    /** Absent where nothing comes after Arbor. */
+    readonly next: Next | undefined,
+  ) {
+    this.resForActions = res;
     this.target = req.originalUrl ?? req.url ?? '/';
     this.original = { params: req.params, route: req.route, next: req.next };
     if (this.isExpress) toDictionaryMode(req, res);
@@ -52,19 +53,14 @@ export class Host {
     return this.req.baseUrl !== undefined;
   }
 
-  /** Whether the request is in a route of the host's own. */
-  get matchesRoutes(): boolean {
-    return false;
-  }
-
   /** The params that the request came with. */
   params(): Params {
     return Object.assign({}, this.original.params);
   }
 
   /** Adds a route's own params, or gives the one that has a broken escape. */
-  readParams(params: Params, route: Route, path: string, allowsMalformedWildcard: boolean): MalformedParam | undefined {
-    return readParams(route.pattern, path, params, allowsMalformedWildcard);
+  readParams(params: Params, route: Route, path: string, rules: Rules): MalformedParam | undefined {
+    return readParams(route.pattern, path, params, rules.allowsMalformedWildcard(route));
   }
 
   /** For `bundle.route`. */
@@ -117,22 +113,14 @@ export class Host {
 export class LayerHost extends Host {
   /** Whether its router has `param` callbacks for its params. */
   hasCallbacks: (() => boolean) | undefined;
+  override readonly matchesRoutes = true;
 
-  override get matchesRoutes(): boolean {
-    return true;
-  }
-
-  override readParams(
-    params: Params,
-    route: Route,
-    path: string,
-    allowsMalformedWildcard: boolean,
-  ): MalformedParam | undefined {
+  override readParams(params: Params, route: Route, path: string, rules: Rules): MalformedParam | undefined {
     // Express has read them, unless one has a broken escape.
     const { segments, wild } = route.pattern;
     if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))
       return undefined;
-    const broken = super.readParams(params, route, path, allowsMalformedWildcard);
+    const broken = super.readParams(params, route, path, rules);
     // What `router.param` callbacks changed stands.
     if (!broken) Object.assign(params, this.req.params, wild && { wild: params.wild });
     // They run despite a broken rest of the path, but not a broken param.
@@ -157,16 +145,11 @@ export class HandlerHost extends LayerHost {
   }
 
   override label(): RouteLabel | undefined {
-    const { path, methods } = (this.original.route ?? {}) as Partial<ExpressRoute>;
-    const { method = 'GET' } = this.req;
-    const own = [method, method === 'HEAD' ? 'GET' : method].find((each) => methods?.[each.toLowerCase()]);
-    return methods && { method: own ?? ALL, url: String(path) };
+    return labelOfRoute(this.original.route, this.req.method);
   }
 
   override methods(): string[] {
-    const names = Object.keys((this.original.route as Partial<ExpressRoute> | undefined)?.methods ?? {});
-    const methods = names.filter((name) => name !== '_all').map((name) => name.toUpperCase());
-    return methods.includes('GET') && !methods.includes('HEAD') ? [...methods, 'HEAD'] : methods;
+    return methodsOfRoute(this.original.route);
   }
 }
 

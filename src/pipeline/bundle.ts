@@ -101,8 +101,8 @@ for (const key of [...COPIED, 'query', 'route', 'signal']) {
   });
 }
 
-// A spread skips getters of the prototype, so they move when keys are listed. That gains 7% over defining them each time.
-const SPREADABLE: ProxyHandler<RequestBundle> = {
+/** A spread skips a prototype's getters, so they move to the bundle when its keys are listed: 7% faster than up front. */
+export const SPREADABLE: ProxyHandler<RequestBundle> = {
   ownKeys(bundle) {
     for (const key of COPIED) {
       if (Object.hasOwn(bundle, key)) continue;
@@ -112,11 +112,6 @@ const SPREADABLE: ProxyHandler<RequestBundle> = {
     return Reflect.ownKeys(bundle);
   },
 };
-
-/** A bundle as actions get it. The pipeline writes past the proxy, which gains 7% on node:http. */
-export function withSpreadSupport(bundle: RequestBundle): Bundle {
-  return new Proxy(bundle, SPREADABLE);
-}
 
 /** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
 export function hideReqBodyFromHost({ bundleCache, host, rules }: Exchange): void {

@@ -14,14 +14,12 @@ import { Exchange } from './exchange';
 import { hasPassed } from './guard-step';
 import { MiddlewareStep, takesErrors, type MiddlewareStack, type StackEntry } from './middleware-step';
 import { compileMount } from './mount';
-import { StepHandle, type Outcome, type OutcomeListener, type Role } from './outcome';
+import { StepHandle, type Outcome, type OnOutcome, type Role } from './outcome';
 import { handleOutcome } from './pipeline';
 import { startStep } from './step';
 
 // Middleware may still call `next` once the client has gone. One that never does must not keep an action's `finally` from running.
 const WAIT_AFTER_DISCONNECT_MS = 10_000;
-
-const TOO_LATE: Outcome = { kind: 'too late' };
 
 /** The exchange of a bundle. A bundle that a test has made by hand gets a new one, and may lack `req` or a real `res`. */
 export function exchangeFor(bundle: Bundle): Exchange {
@@ -36,7 +34,7 @@ export function exchangeFor(bundle: Bundle): Exchange {
 export function callStep(exchange: Exchange, action: Action, bundle: Bundle): Outcome | Promise<Outcome> {
   const { guard } = traitsOf(action);
   if (guard && hasPassed(exchange, guard, bundle)) return { kind: 'goes on' };
-  const start = (report: OutcomeListener): void => startStep(exchange, 'action', action, report, bundle);
+  const start = (report: OnOutcome): void => startStep(exchange, 'action', action, report, bundle);
   // The bundle's `res` may be used to answer, whether or not it was read from this exchange.
   exchange.watch();
   if (wrappedOf(unguarded(action))) return callMiddleware(exchange, start);
@@ -112,13 +110,13 @@ export function listedMiddlewareAction(entries: readonly StackEntry[], options: 
 }
 
 /** Middleware that answers reports nothing, so the promise also settles when the response is over. */
-function callMiddleware(exchange: Exchange, start: (report: OutcomeListener) => void): Promise<Outcome> {
+function callMiddleware(exchange: Exchange, start: (report: OnOutcome) => void): Promise<Outcome> {
   const { res } = exchange.host;
   return new Promise((resolve) => {
     let timer: NodeJS.Timeout | undefined;
     const stop = (): void => {
       exchange.ignoreRunningSteps();
-      resolve(TOO_LATE);
+      resolve({ kind: 'too late' });
     };
     const waitsOn = (): boolean => exchange.rules.continuesAfterDisconnect && !exchange.response.isAnswered;
     // After a hang-up, 'prefinish' is the only sign of middleware's answer.

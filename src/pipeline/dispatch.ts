@@ -1,19 +1,12 @@
 // Which route a request takes, and where it goes when it has none or leaves one.
 import { Ex } from '../errors/ex';
-import {
-  comesBefore,
-  firstDeclared,
-  isWithin,
-  ownerOfAction,
-  ownerOfHandler,
-  sharedBranch,
-} from '../express/nested-routers';
+import { findRoute, ownerOfAction, ownerOfHandler, sharedBranch } from '../express/nested-routers';
 import type { HostRequest, SkipSignal } from '../express/router';
 import { expressRules } from '../express/rules';
 import type { Host } from '../hosts/host';
 import type { BranchScope, Route } from '../model/compile';
 import { requestPath } from '../routing/path';
-import { clearRouteCache, hideReqBodyFromHost } from './bundle';
+import { clearRouteCache } from './bundle';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
 import { applyCorsDefaults, endOfOptions, withAutomaticOptions } from './options-method';
@@ -22,7 +15,7 @@ import { initContext } from './request-state';
 import { trace, traceLeaving } from './trace';
 
 /** A request that is being passed to another route of the same mount, through that route's Express layer. */
-export interface Handover {
+interface Handover {
   exchange: Exchange;
   route: Route;
   from: number;
@@ -30,18 +23,11 @@ export interface Handover {
 
 const HANDOVER: unique symbol = Symbol.for('arbor-express.handover');
 
-/** The route that answers a request. Every adapter asks here, so all choose alike. */
-export function routeFor(mount: Mount, req: HostRequest, path: string | undefined): Route | undefined {
-  return path === undefined
-    ? undefined
-    : firstDeclared(mount, mount.table.routes.find(req.method ?? 'GET', path), path);
-}
-
 /** Starts a request on the route that was found for it, or without one. */
 export function startRouting(exchange: Exchange, found: Route | undefined, path: string | undefined): void {
   const route = path === undefined ? undefined : withAutomaticOptions(exchange, found, path);
   if (route) return runRoute(exchange, route, path!, 0);
-  if (fallsThroughToHost(exchange)) return returnToHost(exchange);
+  if (fallsThroughToHost(exchange)) return fallThrough(exchange);
 
   // Arbor's own 404 comes after the root's actions.
   const { actions } = exchange.mount.table.root;
@@ -61,26 +47,21 @@ function runRoute(exchange: Exchange, route: Route, path: string, from: number):
   const { host, mount, rawBundle } = exchange;
   const rules = (exchange.rules = mount.rules);
   rawBundle.params = host.params();
-  const broken = host.readParams(rawBundle.params, route, path, rules.allowsMalformedWildcard(route));
+  const broken = host.readParams(rawBundle.params, route, path, rules);
   setRoute(exchange, route, path);
   if (broken) {
     const atEnd = (): void => fail(exchange, rules.malformedParamError(host.req, broken));
     return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
   }
-  const { actions } = route;
-  runActions(exchange, {
-    actions,
-    started: 0,
-    done: from,
-    atEnd: mount.kind === 'middleware' ? callNext : endOfOptions(route),
-  });
+  const atEnd = mount.kind === 'middleware' ? callNext : endOfOptions(route);
+  runActions(exchange, { actions: route.actions, started: 0, done: from, atEnd });
 }
 
 /** What follows the actions of a `toMiddleware`. It is Express's `next()`, so the headers that they have set stay. */
 function callNext(exchange: Exchange): void {
   if (exchange.response.isAnswered) return;
   exchange.rules = expressRules;
-  returnToHost(exchange);
+  fallThrough(exchange);
 }
 
 /** Gives a request its route, or none, and tells all who need to know. */
@@ -122,24 +103,11 @@ function goToNextRoute(exchange: Exchange, signal: SkipSignal | undefined): void
   // An `expressBranch` is no router: its middleware belongs to the branch around it.
   if (signal === 'router' && route.expressBranch && left === route.branch) left = left.parent ?? left;
   if (recovery?.handler) left = ownerOfHandler(recovery.handler, route.branch);
-  const closed = (exchange.leftScopes = [...(exchange.leftScopes ?? []), left]);
+  exchange.leftScopes = [...(exchange.leftScopes ?? []), left];
   exchange.recovery = undefined;
 
   const path = requestPath(host.req) ?? '';
-  const isOpen = (each: Route): boolean =>
-    !closed.some(
-      (plan) =>
-        plan === each ||
-        isWithin(each.branch, plan) ||
-        (mount.rules.runsExpressBranchesInOrder && comesBefore(each, plan)),
-    );
-  const found = firstDeclared(
-    mount,
-    mount.table.routes.findWhere(host.req.method ?? 'GET', path, isOpen),
-    path,
-    isOpen,
-  );
-  const following = withAutomaticOptions(exchange, found, path, isOpen);
+  const following = withAutomaticOptions(exchange, findRoute(mount, host.req, path, exchange.leftScopes), path);
   if (following) switchToRoute(exchange, following, path);
   else handleNoRoute(exchange, left === mount.table.root ? signal : undefined);
 }
@@ -154,7 +122,7 @@ function switchToRoute(exchange: Exchange, following: Route, path: string): void
   if (!host.matchesRoutes) return runRoute(exchange, following, path, from);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.
   Object.assign(host.req, { [HANDOVER]: { exchange, route: following, from } satisfies Handover });
-  returnToHost(exchange);
+  fallThrough(exchange);
 }
 
 /** The handover that a request is in, within this mount. */
@@ -172,7 +140,7 @@ export function resumeHandover({ exchange, route, from }: Handover, host: Host):
 
 /** Ends a request that no route wants. The root's actions have run by now. */
 function handleNoRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
-  if (fallsThroughToHost(exchange)) return returnToHost(exchange, signal);
+  if (fallsThroughToHost(exchange)) return fallThrough(exchange, signal);
   trace(exchange, 'arbor');
   if (exchange.recovery?.handler) return passErrorOn(exchange, Ex.NotFound(), { isNotFound: true });
   exchange.route = undefined;
@@ -184,10 +152,7 @@ function fallsThroughToHost({ host, mount }: Exchange): boolean {
   return host.next !== undefined && mount.options.fallthrough !== false;
 }
 
-function returnToHost(exchange: Exchange, signal?: SkipSignal): void {
-  exchange.setWriter('host');
-  hideReqBodyFromHost(exchange);
+function fallThrough(exchange: Exchange, signal?: SkipSignal): void {
   trace(exchange, 'host');
-  if (exchange.rules.restoresHeadersForHost) exchange.host.restoreForHost();
-  exchange.host.returnToHost(signal);
+  exchange.returnToHost(signal);
 }

@@ -3,7 +3,7 @@ import { nothingToSkipError } from '../hosts/host';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { wrappedOf, type GuardCheck } from '../model/traits';
 import type { Exchange } from './exchange';
-import type { Outcome, OutcomeListener } from './outcome';
+import type { Outcome, OnOutcome } from './outcome';
 import { changedKeys, shareContext } from './request-state';
 
 /** The `context` and `params` that a guard has passed, as it left them. */
@@ -23,12 +23,7 @@ export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundl
 }
 
 /** What follows a guard that is about to run: its slips become errors and its pass is noted, and then `follow` goes on. */
-export function guardListener(
-  exchange: Exchange,
-  guard: GuardCheck,
-  bundle: Bundle,
-  follow: OutcomeListener,
-): OutcomeListener {
+export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bundle, onOutcome: OnOutcome): OnOutcome {
   const { response, rawBundle, host, state, ignoredSkips } = exchange;
   // Middleware's answer must be seen, even where other middleware defers it.
   if (wrappedOf(guard.action)) exchange.watch();
@@ -41,10 +36,11 @@ export function guardListener(
   if (isForRequest) state.contextsByGuard?.delete(guard);
 
   function judge(outcome: Outcome): Outcome {
-    if (outcome.kind === 'gives' && !outcome.hasSetStatus) return slipIn(outcome.value, bundle, before) ?? outcome;
+    const mistake = outcome.kind === 'gives' && !outcome.hasSetStatus && mistakeIn(outcome.value, bundle, before);
+    if (mistake) return { kind: 'fails', error: new TypeError(`A guard returned ${mistake}`) };
     if (outcome.kind !== 'goes on') return outcome;
     // Middleware may refuse and still call `next()`.
-    if (response.isAnswered && response.attempts !== attempts) return { kind: 'answered' };
+    if (response.wasAnsweredSince(attempts)) return { kind: 'answered' };
     return exchange.ignoredSkips === ignoredSkips ? outcome : { kind: 'fails', error: nothingToSkipError('route') };
   }
 
@@ -57,21 +53,18 @@ export function guardListener(
       (exchange.passes ??= new Map()).set(guard, { context: bundle.context, params, values: { ...params } });
       if (isForRequest) (state.contextsByGuard ??= new Map()).set(guard, { ...bundle.context });
     }
-    follow(exchange, role, outcome);
+    onOutcome(exchange, role, outcome);
   };
 }
 
-/** A failure for a value that a guard can't have meant as its answer, and that would leave as a 200. */
-function slipIn(value: unknown, bundle: Bundle, before: BundleContext): Outcome | undefined {
-  const slip = (problem: string): Outcome => ({ kind: 'fails', error: new TypeError(`A guard returned ${problem}`) });
+/** Describes a return value that a guard can't have meant as its answer, and that would be sent as a 200. */
+function mistakeIn(value: unknown, bundle: Bundle, before: BundleContext): string | undefined {
   if (typeof value === 'boolean')
-    return slip(
-      `${value}. To refuse, throw an error such as Ex.Forbidden() or return a Reply. To go on, return nothing`,
-    );
+    return `${value}. To refuse, throw an error such as Ex.Forbidden() or return a Reply. To go on, return nothing`;
   if (!wasStored(value, bundle, before)) return undefined;
-  return slip(
+  return (
     'the value that it has stored, which would be sent to the client. ' +
-      'Put braces around the assignment: ({ context }) => { context.user = user; }. To send it, return Reply.json(value)',
+    'Put braces around the assignment: ({ context }) => { context.user = user; }. To send it, return Reply.json(value)'
   );
 }
 

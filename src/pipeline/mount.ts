@@ -74,12 +74,8 @@ export function mountOf(value: unknown): Mount | undefined {
 type Forced = MountOptions & Partial<Pick<Mount, 'kind'>>;
 
 /** Compiles a source. An app's own options hold unless `given` overrides them, and `forced` overrides both. */
-export function createMount(
-  caller: string,
-  source: Source,
-  given: AppOptions = {},
-  { kind = 'branch', ...forced }: Forced = {},
-): Mount {
+export function createMount(caller: string, source: Source, given: AppOptions = {}, forced: Forced = {}): Mount {
+  const { kind = 'branch', ...forcedOptions } = forced;
   checkOptions(caller, given, caller === 'createApp' ? { ...OPTION_TYPES, before: 'array' } : OPTION_TYPES);
   given.before?.forEach((action, index) => checkAction(action, `before[${index}]`, caller));
   const secrets = [given.cookieSecret ?? 'none given'].flat();
@@ -87,7 +83,7 @@ export function createMount(
     throw badArgument(caller, '"cookieSecret" must be a string that is not empty, or a list of such strings.');
   const app = mountOf(source);
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const options: AppOptions = { ...app?.options, ...defined, ...forced };
+  const options: AppOptions = { ...app?.options, ...defined, ...forcedOptions };
   // An app's own `before` may hold a guard, so more are added to it and never replace it.
   const before = [...expandActions(given.before), ...(app?.options.before ?? [])];
   options.before = before.length > 0 ? before : undefined;

@@ -11,15 +11,11 @@ import type { Exchange } from './exchange';
 import { runActions, type ActionQueue } from './pipeline';
 
 /** The route that was found, or one that gives the host's own answer to OPTIONS in its place. */
-export function withAutomaticOptions(
-  { host, mount, rules }: Exchange,
-  found: Route | undefined,
-  path: string,
-  isOpen?: (route: Route) => boolean,
-): Route | undefined {
+export function withAutomaticOptions(exchange: Exchange, found: Route | undefined, path: string): Route | undefined {
+  const { host, mount, rules, leftScopes } = exchange;
   if (host.req.method !== 'OPTIONS' || !rules.answersOptions(host)) return found;
   if (found && (host.next || !isCatchAll(found))) return found;
-  const allowed = allowedMethodsAt(mount.table, path, isOpen);
+  const allowed = allowedMethodsAt(mount, path, leftScopes);
   if (!allowed) return found;
 
   // The middleware that a branch starts with was its router's own, such as cors, and that sees OPTIONS too.

@@ -27,7 +27,7 @@ export type Outcome = {
 );
 
 /** What is done with an outcome. */
-export type OutcomeListener = (exchange: Exchange, role: Role, outcome: Outcome) => void;
+export type OnOutcome = (exchange: Exchange, role: Role, outcome: Outcome) => void;
 
 /** What a step reports its outcome through. It is spent once it has, or once its step was interrupted. */
 export class StepHandle {
@@ -39,7 +39,7 @@ export class StepHandle {
   constructor(
     private readonly exchange: Exchange,
     readonly role: Role,
-    private readonly follow: OutcomeListener,
+    private readonly onOutcome: OnOutcome,
   ) {
     this.interruptions = exchange.interruptions;
     this.attempts = exchange.response.attempts;
@@ -50,19 +50,13 @@ export class StepHandle {
     return this.hasReported || this.interruptions !== this.exchange.interruptions;
   }
 
-  /** Whether the response was answered during this step. A guard may be called when an answer is on its way already. */
-  private get hasAnswered(): boolean {
-    const { response } = this.exchange;
-    return response.isAnswered && response.attempts !== this.attempts;
-  }
-
   report(outcome: Outcome): void {
     const { exchange } = this;
     try {
       if (this.isOver) return this.handleLateOutcome(outcome);
       if (this.waitsForOutput(outcome)) return;
       this.hasReported = true;
-      this.follow(exchange, this.role, outcome);
+      this.onOutcome(exchange, this.role, outcome);
     } catch (error) {
       exchange.fail(error);
     }
@@ -70,22 +64,22 @@ export class StepHandle {
 
   /** Reports what a function has returned. */
   reportReturnValue(value: unknown): void {
-    if (isReply(value) && value.kind === 'next') return this.giveNext(value.signal);
-    const { res } = this.exchange.response;
+    if (isReply(value) && value.kind === 'next') {
+      const outcome = outcomeOfNextCall(this.exchange.resolveSignal(value.signal), this.role);
+      outcome.isExpressNext = true;
+      return this.report(outcome);
+    }
+    const { response, host } = this.exchange;
+    const { res } = response;
     // `({ res }) => res.setHeader(...)` returns the response by accident.
-    const isNothing = value === undefined || value === res || value === this.exchange.host.resForActions;
-    if (this.hasAnswered) return this.report({ kind: 'answered', value: isNothing ? undefined : value });
+    const isNothing = value === undefined || value === res || value === host.resForActions;
+    if (response.wasAnsweredSince(this.attempts))
+      return this.report({ kind: 'answered', value: isNothing ? undefined : value });
     if (isNothing) return this.report({ kind: 'goes on' });
     const hasSetStatus = statusSetOn(res) !== this.status;
     // `return Ex.Forbidden()` would be a 200.
     if (this.role === 'action' && !hasSetStatus && isError(value)) return this.report({ kind: 'fails', error: value });
     this.report({ kind: 'gives', value, hasSetStatus });
-  }
-
-  private giveNext(signal: unknown): void {
-    const outcome = outcomeOfNextCall(this.exchange.resolveSignal(signal), this.role);
-    outcome.isExpressNext = true;
-    this.report(outcome);
   }
 
   /** A step that has started a pipe or a view is not over until that is. */
@@ -104,7 +98,7 @@ export class StepHandle {
   private handleLateOutcome(outcome: Outcome): void {
     const { exchange } = this;
     if ('value' in outcome) destroyOnClose(outcome.value, exchange.response.res);
-    if (!this.hasReported) this.follow(exchange, this.role, { kind: 'too late' });
+    if (!this.hasReported) this.onOutcome(exchange, this.role, { kind: 'too late' });
     if (outcome.kind !== 'fails') return;
     if (this.hasReported && !exchange.recovery) exchange.fail(outcome.error);
     else exchange.logLateError(outcome.error);

@@ -8,10 +8,11 @@ import type { Action } from '../model/tree';
 import { isReply } from '../response/reply';
 import { sendReply } from '../response/send-reply';
 import { destroyOnClose } from '../response/send-stream';
-import { chooseRenderer, responseType, sendValue } from '../response/send-value';
+import { chooseRenderer, sendValue } from '../response/send-value';
 import type { Exchange } from './exchange';
 import type { Outcome, Role } from './outcome';
-import { beginRecovery, continueRecovery, type ErrorOrigin, type Recovery } from './recovery';
+import { endWithoutHandler, forwardError, isDisconnectError, notifyOfError, Recovery } from './recovery';
+import type { ErrorOrigin } from './recovery';
 import { startStep } from './step';
 import { warnOfNoAnswer } from './warnings';
 
@@ -59,9 +60,8 @@ export function handleOutcome(exchange: Exchange, role: Role, outcome: Outcome):
       return;
     case 'fails':
       if (isReply(outcome.error) && outcome.error.kind !== 'next') return render(exchange, outcome.error);
-      return outcome.passesErrorOn
-        ? passErrorOn(exchange, outcome.error)
-        : fail(exchange, outcome.error, outcome.origin);
+      if (outcome.passesErrorOn) return passErrorOn(exchange, outcome.error);
+      return fail(exchange, outcome.error, outcome.origin);
     case 'leaves':
       return exchange.leave(outcome.signal);
     case 'goes on':
@@ -81,7 +81,7 @@ function proceed(exchange: Exchange, role: Role, value: unknown): void {
 
 /** Sends a value by the renderer that fits the response's type. No value is an empty answer. */
 function render(exchange: Exchange, value: unknown): void {
-  const { response, route, scope, path } = exchange;
+  const { response, route } = exchange;
   const { res } = response;
   if (response.isAnswered) return;
   if (res.headersSent && isReply(value)) {
@@ -96,10 +96,9 @@ function render(exchange: Exchange, value: unknown): void {
     return void res.end();
   }
   if (isReply(value)) return failIfRejected(exchange, sendReply(value, exchange.output()));
-  const type = responseType(res);
-  const renderer = chooseRenderer(value, type, scope.renderers, path, res);
+  const renderer = chooseRenderer(value, res, exchange);
   if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), handleOutcome);
-  else failIfRejected(exchange, sendValue(value, type, exchange.output()));
+  else failIfRejected(exchange, sendValue(value, exchange.output()));
 }
 
 /** An async wrapper of `res.json` gives a promise, whose rejection is an error of the request. */
@@ -108,17 +107,32 @@ function failIfRejected(exchange: Exchange, sent: unknown): void {
   sent.then(undefined, (reason) => exchange.fail(exchange.rules.rejection(reason)));
 }
 
-/** Gives a thrown value to the first error handler, if the response can still take one. */
+/** Ends the step that failed. The error goes to the first error handler, unless it is too late for a handler to answer. */
 export function fail(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): void {
-  const recovery = beginRecovery(exchange, thrown, origin);
-  if (recovery) runErrorHandler(exchange, recovery);
+  const { host, response, rules, recovery } = exchange;
+  if (isDisconnectError(thrown, host.res)) return;
+  const failure = notifyOfError(exchange, thrown, origin);
+  const isOver = response.isEnded && !rules.handlesLateErrors;
+  if (exchange.writer === 'host' && host.next && !recovery && !isOver) return forwardError(exchange, failure);
+  if (exchange.writer === 'host' || isOver) return exchange.scope.log.error(failure.ex, exchange.label);
+
+  exchange.interrupt();
+  exchange.watch();
+  if (host.res.headersSent && !response.isEnded && rules.handlesLateErrors) response.refuseLaterAnswers();
+  else response.dropLaterAnswers(false);
+  if (recovery || (response.hasStarted && !rules.handlesLateErrors)) return endWithoutHandler(exchange, failure);
+  exchange.recovery = new Recovery(exchange, failure);
+  runErrorHandler(exchange, exchange.recovery);
 }
 
-/** Gives an error that a handler has declined to the next in line. */
+/** Ends the step of an error handler that has called `next(error)`, and gives the error to the next handler. */
 export function passErrorOn(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): void {
-  const recovery = continueRecovery(exchange, thrown, origin);
-  if (recovery) runErrorHandler(exchange, recovery);
-  else fail(exchange, thrown, origin);
+  const { recovery, response, rules } = exchange;
+  if (!recovery || (response.hasStarted && !rules.handlesLateErrors)) return fail(exchange, thrown, origin);
+  const { failure } = recovery;
+  if (thrown !== failure.thrown && thrown !== failure.ex) recovery.failure = notifyOfError(exchange, thrown, origin);
+  exchange.interrupt();
+  runErrorHandler(exchange, recovery);
 }
 
 function runErrorHandler(exchange: Exchange, recovery: Recovery): void {

@@ -9,7 +9,6 @@ import { wrappedOf } from '../model/traits';
 import type { Action, ErrorHandlerData } from '../model/tree';
 import { builtInErrorHandler, prepareForError, sendEmpty500 } from '../response/error-response';
 import { responseType } from '../response/send-value';
-import { hideReqBodyFromHost } from './bundle';
 import type { Exchange } from './exchange';
 import { trace } from './trace';
 
@@ -33,8 +32,6 @@ export interface Failure extends ErrorOrigin {
 export class Recovery {
   /** The handler that has the error now. */
   handler: ErrorHandlerData | undefined;
-  /** The index of the action that failed. */
-  readonly failedAt: number;
   private readonly untried: ErrorHandlerData[];
   private unlogged: Failure | undefined;
 
@@ -42,12 +39,10 @@ export class Recovery {
     private readonly exchange: Exchange,
     public failure: Failure,
   ) {
-    const { scope, host, path, queue } = exchange;
+    const { scope, host, path } = exchange;
     this.unlogged = failure;
-    this.failedAt = queue.started - 1;
-    this.untried = matchingType(scope.errorHandlers, responseType(host.res) ?? 'text/plain', path).map(
-      ({ handler }) => handler,
-    );
+    const fitting = matchingType(scope.errorHandlers, responseType(host.res) ?? 'text/plain', path);
+    this.untried = fitting.map(({ handler }) => handler);
   }
 
   /** The step that is next in line, with the response made ready for it. If there is none, the error has been dealt with. */
@@ -71,7 +66,7 @@ export class Recovery {
     const isWrapped = handler && wrappedOf(handler.action);
     if (isWrapped) this.logIfAnsweredAs5xx();
     else if (!(forwards && host.next)) this.log();
-    if (forwards) return forward(exchange, failure);
+    if (forwards) return forwardError(exchange, failure);
 
     const { ex } = failure;
     if (!isWrapped || rules.treatsErrorMiddlewareAsHandler) prepareForError(host.res, ex);
@@ -94,41 +89,14 @@ export class Recovery {
   }
 
   private accepts(handler: ErrorHandlerData): boolean {
-    const { response, rules, route, host } = this.exchange;
+    const { response, rules, route, host, queue } = this.exchange;
     if (!wrappedOf(handler.action)) return !response.hasStarted;
     if (isThrownResponse(this.failure)) return false;
     if (rules.treatsErrorMiddlewareAsHandler) return true;
     // On Express the end of the app is no error, and an error never enters a router that it wasn't thrown in.
     if (!route) return !this.failure.isNotFound || host.next !== undefined;
-    return isWithin(ownerOfAction(this.failedAt, route.branch), ownerOfHandler(handler, route.branch));
+    return isWithin(ownerOfAction(queue.started - 1, route.branch), ownerOfHandler(handler, route.branch));
   }
-}
-
-/** Ends the step that failed. Gives nothing if no error handler can have the error, which has then been dealt with. */
-export function beginRecovery(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): Recovery | void {
-  const { host, response, rules, recovery } = exchange;
-  if (isDisconnectError(thrown, host.res)) return;
-  const failure = notifyOfError(exchange, thrown, origin);
-  const isOver = response.isEnded && !rules.handlesLateErrors;
-  if (exchange.writer === 'host' && host.next && !recovery && !isOver) return forward(exchange, failure);
-  if (exchange.writer === 'host' || isOver) return exchange.scope.log.error(failure.ex, exchange.label);
-
-  exchange.interrupt();
-  exchange.watch();
-  if (host.res.headersSent && !response.isEnded && rules.handlesLateErrors) response.refuseLaterAnswers();
-  else response.dropLaterAnswers(false);
-  if (recovery || (response.hasStarted && !rules.handlesLateErrors)) return endWithoutHandler(exchange, failure);
-  return (exchange.recovery = new Recovery(exchange, failure));
-}
-
-/** Ends the step of an error handler that has declined. Gives nothing if it is too late for another. */
-export function continueRecovery(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): Recovery | undefined {
-  const { recovery, response, rules } = exchange;
-  if (!recovery || (response.hasStarted && !rules.handlesLateErrors)) return undefined;
-  const { failure } = recovery;
-  if (thrown !== failure.thrown && thrown !== failure.ex) recovery.failure = notifyOfError(exchange, thrown, origin);
-  exchange.interrupt();
-  return recovery;
 }
 
 /** Tells `onError`, and any tracer, of a new error. */
@@ -169,21 +137,18 @@ export function isDisconnectError(thrown: unknown, res: ServerResponse): boolean
 }
 
 /** Gives an error to the host, or where there is none, to the last handler of the Express app that is wrapped. */
-function forward(exchange: Exchange, failure: Failure): void {
-  const { host, outer, rules } = exchange;
+export function forwardError(exchange: Exchange, failure: Failure): void {
+  const { host, outer } = exchange;
   const error = failure.forNext;
-  exchange.setWriter('host');
-  hideReqBodyFromHost(exchange);
   if (outer) outer.innerFailure = failure;
   else if (host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
   // The host's error middleware chooses its own status and type. Other headers stay, as on Express.
-  if (rules.restoresHeadersForHost) host.restoreForHost(['content-type', 'content-length']);
-  host.returnToHost(error);
+  exchange.returnToHost(error, ['content-type', 'content-length']);
   if (!host.next) sendFinalHandlerPage(host.req, host.res, failure.isNotFound ? undefined : error);
 }
 
 /** Logs an error that no handler can have, and ends the response as well as it still can be. */
-function endWithoutHandler({ scope, label, response }: Exchange, { ex }: Failure): void {
+export function endWithoutHandler({ scope, label, response }: Exchange, { ex }: Failure): void {
   scope.log.error(ex, label);
   if (response.isEnded) return;
   if (response.res.headersSent) response.res.destroy();

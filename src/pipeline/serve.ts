@@ -1,7 +1,7 @@
 // The listeners and handlers that a host calls with a request.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requireSync } from '../errors/promises';
-import { allowedMethodsAt } from '../express/nested-routers';
+import { allowedMethodsAt, findRoute } from '../express/nested-routers';
 import type { HostRequest, Next } from '../express/router';
 import { Host, LayerHost } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
@@ -9,12 +9,12 @@ import type { Route } from '../model/compile';
 import { MOUNT, resolveTree, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
 import { requestPath } from '../routing/path';
 import { clearRouteCache } from './bundle';
-import { handoverOf, resumeHandover, routeFor, startRouting } from './dispatch';
+import { handoverOf, resumeHandover, startRouting } from './dispatch';
 import { Exchange } from './exchange';
 import { compileMount, createMount, mountOf, routesOf, type AppOptions, type Mount } from './mount';
 import { runActions } from './pipeline';
 import { initContext } from './request-state';
-import { tracePassing } from './trace';
+import { traceChannel, type Trace } from './trace';
 
 /** A node:http listener, which is also middleware when it is given `next`. */
 export type Listener = (req: IncomingMessage, res: ServerResponse, next?: Next) => void;
@@ -26,11 +26,11 @@ export function createListener(mount: Mount): Listener {
   function arbor(req: HostRequest, res: ServerResponse, given?: Next): void {
     const next = typeof given === 'function' ? given : undefined;
     const path = requestPath(req);
-    const route = before ? undefined : routeFor(mount, req, path);
+    const route = before ? undefined : findRoute(mount, req, path);
     // OPTIONS may get an answer without a route.
     const isOurs = route || !next || before || fallthrough === false || req.method === 'OPTIONS';
     if (isOurs) serve(mount, new Host(req, res, next), route, path);
-    else fallThrough(mount, req, next);
+    else skipMount(mount, req, next);
   }
   return Object.assign(arbor, { [MOUNT]: mount });
 }
@@ -41,7 +41,7 @@ export function createRouteHandler(mount: Mount, route: Route | undefined, hasCa
     const path = requestPath(req);
     const handover = handoverOf(mount, req);
     // Express also offers HEAD to every GET route, and a request that left one route to all the others.
-    if (route !== (handover?.route ?? routeFor(mount, req, path))) return next?.();
+    if (route !== (handover?.route ?? findRoute(mount, req, path))) return next?.();
     const host = new LayerHost(req, res, next);
     host.hasCallbacks = hasCallbacks;
     if (handover) resumeHandover(handover, host);
@@ -62,7 +62,7 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
   } catch (error) {
     refusal = { error };
   }
-  if (!isWanted && next) return fallThrough(mount, req, next);
+  if (!isWanted && next) return skipMount(mount, req, next);
 
   const exchange = new Exchange(mount, host);
   try {
@@ -70,8 +70,9 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
     exchange.path = path ?? '';
     if (!exchange.route || refusal) exchange.rawBundle.params = host.params();
     // After `before` any route may get the request.
-    const logs = before ? mount.table.logs : [exchange.scope.log];
-    if (logs.some((log) => log.wantsRequests({ hasHost: next !== undefined }))) logWhenDone(exchange);
+    const facts = { hasHost: next !== undefined };
+    if (before ? mount.table.logs.some((log) => log.wantsRequests(facts)) : exchange.scope.log.wantsRequests(facts))
+      logWhenDone(exchange);
     if (refusal) throw refusal.error;
     if (!before) return startRouting(exchange, exchange.route, path);
     initContext(exchange);
@@ -87,18 +88,18 @@ function routeAfterBefore(exchange: Exchange): void {
   const { req } = exchange.host;
   const path = requestPath(req);
   clearRouteCache(exchange);
-  startRouting(exchange, routeFor(exchange.mount, req, path), path);
+  startRouting(exchange, findRoute(exchange.mount, req, path), path);
 }
 
-// With no route of its own: as a 404, or as OPTIONS at a url that has others.
-function mayAnswer({ options, table, rules }: Mount, host: Host, path: string | undefined): boolean {
-  return (
-    options.fallthrough === false || (rules.answersOptions(host) && allowedMethodsAt(table, path ?? '') !== undefined)
-  );
+/** Whether a mount may answer a request that has no route: with a 404, or as OPTIONS at a url that has other routes. */
+function mayAnswer(mount: Mount, host: Host, path: string | undefined): boolean {
+  if (mount.options.fallthrough === false) return true;
+  return mount.rules.answersOptions(host) && allowedMethodsAt(mount, path ?? '') !== undefined;
 }
 
-function fallThrough(mount: Mount, req: HostRequest, next: Next): void {
-  tracePassing(mount, req);
+/** Leaves a request to the host before it has an exchange. */
+function skipMount(mount: Mount, req: HostRequest, next: Next): void {
+  if (traceChannel.hasSubscribers) traceChannel.publish({ req, mount, holder: 'host' } satisfies Trace);
   next();
 }
 

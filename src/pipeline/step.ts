@@ -6,21 +6,21 @@ import type { Action } from '../model/tree';
 import type { Exchange } from './exchange';
 import { guardListener, hasPassed } from './guard-step';
 import { MiddlewareStep, type MiddlewareStack } from './middleware-step';
-import { StepHandle, type OutcomeListener, type Role } from './outcome';
+import { StepHandle, type OnOutcome, type Role } from './outcome';
 
 /** Starts a step, from a list of actions or from a call in the user's own function. Only a promise is waited for. */
 export function startStep(
   exchange: Exchange,
   role: Role,
   work: Action,
-  follow: OutcomeListener,
+  onOutcome: OnOutcome,
   bundle = exchange.bundle,
 ): void {
   const { guard, middleware } = traitsOf(work);
   if (guard && !hasPassed(exchange, guard, bundle))
-    return startStep(exchange, role, guard.action, guardListener(exchange, guard, bundle, follow), bundle);
+    return startStep(exchange, role, guard.action, guardListener(exchange, guard, bundle, onOutcome), bundle);
 
-  const handle = new StepHandle(exchange, role, follow);
+  const handle = new StepHandle(exchange, role, onOutcome);
   if (guard) return handle.report({ kind: 'goes on' });
   if (!middleware) return callFunction(exchange, handle, work, bundle);
   // Middleware needs no promise, as `next` reports its outcome.
@@ -42,10 +42,10 @@ function callFunction(exchange: Exchange, handle: StepHandle, work: Action, bund
 }
 
 function awaitStep(exchange: Exchange, handle: StepHandle, result: PromiseLike<unknown>): void {
-  const followed = Promise.resolve(result).then(
+  const reported = Promise.resolve(result).then(
     (value) => exchange.runInAsyncScope(() => handle.reportReturnValue(value)),
     (reason) =>
       exchange.runInAsyncScope(() => handle.report({ kind: 'fails', error: exchange.rules.rejection(reason) })),
   );
-  exchange.host.awaited?.push(followed);
+  exchange.host.awaited?.push(reported);
 }

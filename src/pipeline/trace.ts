@@ -45,11 +45,6 @@ export function trace({ host, mount }: Exchange, holder: Trace['holder'], news?:
     traceChannel.publish({ req: host.req, mount, holder, host, ...news } satisfies Trace);
 }
 
-/** Tells of a request that a mount leaves to its host. */
-export function tracePassing(mount: Mount, req: HostRequest): void {
-  if (traceChannel.hasSubscribers) traceChannel.publish({ req, mount, holder: 'host' } satisfies Trace);
-}
-
 /** Tells of a request that leaves its route, if an action of that route has run. */
 export function traceLeaving(exchange: Exchange): void {
   const { route, queue } = exchange;

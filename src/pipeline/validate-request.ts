@@ -40,12 +40,7 @@ export function validateRequest<Outputs extends object>(
   schemas: { [Part in keyof Outputs]: Part extends keyof typeof READERS ? StandardSchema<Outputs[Part]> : never },
   options: ValidateRequestOptions = {},
 ): GuardOf<Outputs> {
-  checkOptions('validateRequest', schemas, {
-    params: 'anything',
-    query: 'anything',
-    headers: 'anything',
-    body: 'anything',
-  });
+  checkOptions('validateRequest', schemas, Object.fromEntries(Object.keys(READERS).map((part) => [part, 'anything'])));
   checkOptions('validateRequest', options, { maxPayloadSize: 'number' });
   const parts = Object.entries(schemas).map(([part, schema]) => {
     if (isSchema(schema)) return [part as keyof typeof READERS, schema] as const;

@@ -9,7 +9,8 @@ import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType, mediaType } from '../http/header-values';
 import { onFirstUse } from '../http/on-first-use';
 import { sendBody, type Output } from '../http/send-body';
-import { matchingType, typeDistance, type Typed } from '../model/by-type';
+import { matchingType, typeDistance } from '../model/by-type';
+import type { BranchScope } from '../model/compile';
 import type { RendererData } from '../model/tree';
 import { isStream, sendStream } from './send-stream';
 
@@ -19,16 +20,15 @@ export function responseType(res: ServerResponse): string | undefined {
   return header ? mediaType(String(header)) : undefined;
 }
 
+/** The route or branch that a request is in, and the path that was matched. */
+type Match = { scope: BranchScope; path: string };
+
 /** The branch's renderer that fits the response's type best, unless a built-in one fits better. */
-export function chooseRenderer(
-  payload: unknown,
-  given: string | undefined,
-  renderers: readonly Typed<RendererData>[],
-  path: string,
-  res: ServerResponse,
-): RendererData | undefined {
+export function chooseRenderer(payload: unknown, res: ServerResponse, match: Match): RendererData | undefined {
+  if (match.scope.renderers.length === 0) return undefined;
+  const given = responseType(res);
   const type = given ?? 'text/plain';
-  const custom = renderers.length > 0 ? matchingType(renderers, type, path)[0] : undefined;
+  const [custom] = matchingType(match.scope.renderers, type, match.path);
   // Node would send whatever a renderer wrote for a 205.
   if (!custom || res.statusCode === 205 || isFetchResponse(payload)) return undefined;
 
@@ -46,21 +46,22 @@ export function chooseRenderer(
 const fetchSender = onFirstUse<typeof import('./send-response')>(() => require('./send-response'));
 
 /** Whether a payload is a fetch `Response`, of any realm or library. */
-export function isFetchResponse(value: unknown): value is Response {
+function isFetchResponse(value: unknown): value is Response {
   return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
 /** Whether a payload is an object, array, Buffer or stream, and so has no form as plain text. */
-export function isData(payload: unknown): payload is object {
+function isData(payload: unknown): payload is object {
   return typeof payload === 'object' && payload !== null;
 }
 
 /**
- * The built-in renderers. Sends a payload as JSON, text or bytes, and ends the response. `type` is its media type, if
- * one was set. It gives what Express's method gave, as `sendReply` does.
+ * The built-in renderers. Sends a payload as JSON, text or bytes, and ends the response.
+ * It returns what Express's method returned, as `sendReply` does.
  */
-export function sendValue(value: unknown, type: string | undefined, output: Output): unknown {
+export function sendValue(value: unknown, output: Output): unknown {
   const { res } = output;
+  const type = responseType(res);
   if (isFetchResponse(value)) return fetchSender().sendResponse(value, output);
   const payload = isData(value) ? toSendable(value) : value;
   const isOpen = !res.headersSent;

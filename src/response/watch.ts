@@ -56,6 +56,11 @@ export class ResponseWatch {
     return this.res.writableEnded ? this.calls + 1 : this.calls;
   }
 
+  /** Whether the response was answered after `attempts` was read. A guard may run while an earlier answer is on its way. */
+  wasAnsweredSince(attempts: number): boolean {
+    return this.isAnswered && this.attempts !== attempts;
+  }
+
   /** Whether `end` was called. */
   get isEnded(): boolean {
     return this.progress === 'ended' || this.res.writableEnded;

@@ -1,21 +1,16 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
 import { functionsOf, type Next, type Route } from '../../../src/internal';
-import { skipLayer, type Layer, type LayerHandler, type NativeRoute, type NativeRouter } from './layers';
+import { expressPath, majorOf, routerOf, skipLayer, type LayerHandler, type LayerWithRoute } from './layers';
 
-type RouteEntry = Layer & { route: NativeRoute };
 type Verbs = Record<string, ((path: string, ...functions: LayerHandler[]) => unknown) | undefined>;
 
 /**
  * Adds a route, and gives its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
  * handler, as before the move. Only the last entry runs: it is `serve`, which takes the request through the pipeline.
  */
-export function addRoute(
-  host: unknown,
-  router: NativeRouter,
-  route: Route,
-  path: string,
-  serve: LayerHandler,
-): RouteEntry | undefined {
+export function addRoute(host: unknown, route: Route, serve: LayerHandler): LayerWithRoute | undefined {
+  const router = routerOf(host);
+  const path = expressPath(route.pattern, majorOf(router));
   // What an `expressBranch` holds was never in a route.
   const guards = route.expressBranch ? [] : (route.actions.flatMap(functionsOf) as LayerHandler[]);
   const last = guards.pop();
@@ -23,15 +18,16 @@ export function addRoute(
 
   const verb = route.method.toLowerCase();
   const from = router.stack.length;
-  function register(listed: LayerHandler[]): RouteEntry[] {
+  function register(listed: LayerHandler[]): LayerWithRoute[] {
     const verbs = ((host as Verbs)[verb] ? host : router) as Verbs;
     verbs[verb]?.(path, ...listed, serve);
-    return router.stack.slice(from).filter((layer): layer is RouteEntry => layer.route !== undefined);
+    return router.stack.slice(from).filter((layer): layer is LayerWithRoute => layer.route !== undefined);
   }
 
   let listed = guards;
   let added = register(listed);
-  const isListed = (guard: LayerHandler): boolean => added.every((each) => holds(each, guard));
+  const isListed = (guard: LayerHandler): boolean =>
+    added.every((each) => each.route.stack.some(({ handle }) => handle === guard));
   if (!guards.every(isListed)) {
     // A patch has wrapped the guards, so they can't be found and passed by, and would run twice.
     router.stack.length = from;
@@ -42,11 +38,8 @@ export function addRoute(
   for (const { stack } of added.map((each) => each.route)) {
     const own = stack.filter(({ method }) => method === stack[0].method);
     const places = own.map(({ handle }) => listed.indexOf(handle));
-    const between = places.slice(
-      places.findIndex((at) => at !== -1),
-      -1,
-    );
-    if (own.at(-1)?.handle === serve && places.some((at) => at !== -1) && between.includes(-1))
+    const firstGuard = places.findIndex((at) => at !== -1);
+    if (own.at(-1)?.handle === serve && firstGuard !== -1 && places.slice(firstGuard, -1).includes(-1))
       warn(`a patch of "${verb}" adds middleware after a guard, but it runs before this route's actions. ${FIX}`);
     for (const layer of stack)
       if (listed.includes(layer.handle)) skipLayer(layer, guards[listed.indexOf(layer.handle)]);
@@ -57,10 +50,6 @@ export function addRoute(
 }
 
 const FIX = 'Leave this route in Express, with toHandler.';
-
-function holds({ route }: RouteEntry, guard: LayerHandler): boolean {
-  return route.stack.some(({ handle }) => handle === guard);
-}
 
 /** A function with a guard's name and properties, which only passes the request on. */
 function passThroughProxy(guard: LayerHandler): LayerHandler {

@@ -5,7 +5,7 @@ import { isDeepStrictEqual } from 'node:util';
 import parseurl from 'parseurl';
 import { appOf, isExpress4, isExpressApp, onFirstUse, requestPath, toDictionaryMode } from '../../../src/internal';
 import type { ExpressApp, HostRequest } from '../../../src/internal';
-import type { Middleware } from '../../connect/middleware';
+import type { Middleware } from '../../connect/from-middleware';
 
 type ExpressResponse = ServerResponse & { locals?: object };
 
@@ -34,17 +34,7 @@ function initExpressRequest(req: HostRequest & { res?: ServerResponse }, res: Ex
   req.baseUrl = mountPath(req);
   res.locals ??= Object.create(null);
   // An app with layers does the rest when it runs.
-  if (!hasLayers(app)) setUp(req, res, app);
-}
-
-/** Takes a request from the app that stood in for Express to the user's own. */
-function replaceDefaultApp(req: HostRequest, res: ServerResponse, defaultApp: ExpressApp, app: ExpressApp): void {
-  // A query that middleware has changed stays: it may have been sanitized.
-  if (isExpress4(defaultApp) && isDeepStrictEqual(req.query, parseQuery(req, defaultApp))) delete req.query;
-  initExpressRequest(req, res, app);
-}
-
-function setUp(req: HostRequest, res: ServerResponse, app: ExpressApp): void {
+  if (hasLayers(app)) return;
   if (app.get('x-powered-by') && !res.headersSent) res.setHeader('X-Powered-By', 'Express');
   if (isExpress4(app)) req.query ??= parseQuery(req, app);
 }
@@ -76,10 +66,14 @@ export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean
   if (!isExpressApp(middleware)) return middleware;
   const app: ExpressApp = middleware;
 
-  const subApp: Middleware = (req, res, next) => {
+  const subApp: Middleware = (req: HostRequest, res, next) => {
     const host = appOf(req) ?? app;
     const isOutermost = host === defaultApp || host === app;
-    if (host === defaultApp) replaceDefaultApp(req, res, defaultApp, app);
+    if (host === defaultApp) {
+      // The user's app replaces the default one. A query that middleware has changed stays: it may have been sanitized.
+      if (isExpress4(host) && isDeepStrictEqual(req.query, parseQuery(req, host))) delete req.query;
+      initExpressRequest(req, res, app);
+    }
     if (!isOutermost && !app.parent) {
       app.parent = host;
       app.emit('mount', host);

@@ -1,6 +1,7 @@
 // What `mount` and `toRouter` rely on inside Express's router: its stack of layers, and its path syntax.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { badArgument, shown, type Next, type Route } from '../../../src/internal';
+import { allowedMethodsAt, badArgument, prefixLength, readParams, shown } from '../../../src/internal';
+import type { Mount, Next, Route } from '../../../src/internal';
 
 /** What a route or `use` takes. */
 export type LayerHandler = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
@@ -14,14 +15,17 @@ export interface Layer {
   route?: NativeRoute;
 }
 
+/** A layer that holds a route. */
+export type LayerWithRoute = Layer & { route: NativeRoute };
+
 /** One entry of a route's stack. */
-export interface RouteLayer {
+interface RouteLayer {
   method?: string;
   handle: LayerHandler;
 }
 
 /** One of Express's routes. */
-export interface NativeRoute {
+interface NativeRoute {
   path: unknown;
   stack: RouteLayer[];
   _options?(): string[];
@@ -57,58 +61,33 @@ export function majorOf(router: NativeRouter): 4 | 5 {
   return 'process_params' in router ? 4 : 5;
 }
 
-/**
- * A router's `handle` that offers a request only those of its `own` layers that `choose` gives, and then all
- * the others. Express still does the routing, so `router.param` and tracers see what they always saw.
- */
-export function handleMatchingLayers(
-  router: NativeRouter,
-  own: Set<Layer>,
-  choose: (req: IncomingMessage) => Layer[],
-): LayerHandler {
-  const { handle } = router;
-  const count = router.stack.findLastIndex((layer) => own.has(layer)) + 1;
-  const isAllOurs = router.stack.slice(0, count).every((layer) => own.has(layer));
-  const [first, last] = [router.stack[0], router.stack[count - 1]];
-  return (req, res, next) => {
-    const { stack } = router;
-    // Someone has put a layer before ours or among them, and it may change the url.
-    if (!isAllOurs || stack[0] !== first || stack[count - 1] !== last) return handle.call(router, req, res, next);
-    const chosen = choose(req);
-    for (let index = count; index < stack.length; index++) chosen.push(stack[index]);
-    if (chosen.length === 0) return next();
-    const narrowed: NativeRouter = Object.create(router);
-    narrowed.stack = chosen;
-    handle.call(narrowed, req, res, next);
-  };
+/** Matches paths against a mount's routes. Express offers one path to each layer in turn, so the last result is cached. */
+export class PathMatcher {
+  lastPath = '';
+  private lastMatches: Route[] = [];
+
+  constructor(readonly mount: Mount) {}
+
+  matching(path: string): Route[] {
+    if (path !== this.lastPath) this.lastMatches = this.mount.table.routes.matching((this.lastPath = path));
+    return this.lastMatches;
+  }
 }
 
-/** An Express route that stands for one of Arbor's. */
-export interface RouteSpec {
-  /** What `req.route.path` shows. */
-  label: string;
-  /** Whether a path that Express offers is this route's. */
-  accepts(path: string): boolean;
-  /** The methods for Express's own answer to OPTIONS, at the path that it has just offered. */
-  allowed(): string[];
-  /** The params of a path that it accepts, unless Express is to read them. */
-  paramsOf(path: string): object | undefined;
-  /** How much of a path that it accepts comes before `/**`. */
-  ownLength(path: string): number;
-  /** Whether a param with a broken escape is Express's to refuse, which it does for any method. */
-  expressRejectsMalformedParams: boolean;
+/** Whether Express is left to refuse a malformed param, which it does for any method. No code of the branch would see it. */
+function expressRejectsMalformedParams({ options, table }: Mount, { pattern, errorHandlers }: Route): boolean {
+  const isOnlyCompat = options.compat === true && !options.when && !options.onError && options.forwardErrors !== false;
+  return isOnlyCompat && !pattern.wild && errorHandlers.length + table.root.actions.length === 0;
 }
 
-/** Makes the layer of a route match as Arbor's tree does. */
-export function matchAsArbor(
-  router: NativeRouter,
-  layer: Layer & { route: NativeRoute },
-  { label, accepts, allowed, paramsOf, ownLength, expressRejectsMalformedParams }: RouteSpec,
-): void {
+/** Makes the layer of an Arbor route match as Arbor's tree does. */
+export function matchAsArbor(router: NativeRouter, layer: LayerWithRoute, own: Route, matcher: PathMatcher): void {
   const { route } = layer;
-  route.path = label;
+  const { mount } = matcher;
+  route.path = own.url;
 
-  // `listing` is router.listRoutes().
+  // Express asks for these methods when it answers OPTIONS itself. `listing` is set by router.listRoutes().
+  const allowed = (): string[] => (mount.options.compat && allowedMethodsAt(mount, matcher.lastPath)?.methods) || [];
   const listMethods = route._methods?.bind(route);
   if (listMethods) route._methods = (listing) => (listing ? listMethods(listing) : allowed());
   else route._options = allowed;
@@ -116,10 +95,10 @@ export function matchAsArbor(
   const match = layer.match.bind(layer);
   let matched: unknown;
   layer.match = (requested) => {
-    if (!accepts(requested)) return false;
+    if (!matcher.matching(requested).includes(own)) return false;
     // The tree has matched already, so Express's own matcher is run only for `router.param`. With the memo
     // of the last path, that gains `toRouter` 10%.
-    const params = matched && isEmpty(router.params) ? paramsOf(requested) : undefined;
+    const params = matched && isEmpty(router.params) ? paramsOf(own, requested) : undefined;
     if (params && typeof matched === 'object') return { ...matched, params, path: requested };
     if (params) return Boolean(Object.assign(layer, { params, path: requested }));
     try {
@@ -128,15 +107,18 @@ export function matchAsArbor(
       matched = typeof result === 'object' ? { ...result, params: undefined, keys: [] } : result;
       return result;
     } catch (error) {
-      if (expressRejectsMalformedParams) throw error;
-      // Express throws on a broken escape, whatever the method. Arbor judges the path itself.
-      const hasGuards = !isEmpty(router.params);
-      return (
-        (hasGuards && matchMalformedWildcard(match, requested, ownLength(requested))) ||
-        matchWithoutParams(layer, requested)
-      );
+      if (expressRejectsMalformedParams(mount, own)) throw error;
+      // Express throws on a malformed escape, whatever the method. Arbor judges the path itself.
+      const forCallbacks = !isEmpty(router.params) && matchMalformedWildcard(match, requested, own);
+      return forCallbacks || matchWithoutParams(layer, requested);
     }
   };
+}
+
+/** The params of a path, unless Express is to parse them: its `wild` is not Arbor's, and `when` sees Express's. */
+function paramsOf({ pattern }: Route, path: string): object | undefined {
+  const params = {};
+  return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
 }
 
 /** Leaves a function in a route's stack for those who read it, and has Express pass it by. */
@@ -158,7 +140,8 @@ export function hasCallbacks(router: NativeRouter, names: readonly string[]): bo
 }
 
 // Callbacks run only for a match of Express's own, which there is unless one of the params themselves is broken.
-function matchMalformedWildcard(match: Layer['match'], path: string, length: number): unknown {
+function matchMalformedWildcard(match: Layer['match'], path: string, { pattern }: Route): unknown {
+  const length = prefixLength(pattern, path);
   try {
     return match(path.slice(0, length) + path.slice(length).replaceAll('%', '%25'));
   } catch {

@@ -1,38 +1,45 @@
 // Gives each route of a branch a layer in an Express router, so that `router.param`, tracers and readers of the stack see it.
 import type { IncomingMessage } from 'node:http';
-import {
-  allowedMethodsAt,
-  createListener,
-  createRouteHandler,
-  prefixLength,
-  readParams,
-  requestPath,
-  toDictionaryMode,
-} from '../../../src/internal';
-import type { Mount, Route } from '../../../src/internal';
+import { allowedMethodsAt, createListener, createRouteHandler, requestPath } from '../../../src/internal';
+import { toDictionaryMode, type Mount, type Route } from '../../../src/internal';
 import { addRoute } from './add-route';
 import { loadExpress } from './apps';
-import { expressPath, handleMatchingLayers, hasCallbacks, majorOf, matchAsArbor, routerOf } from './layers';
-import type { Layer, LayerHandler, NativeRouter } from './layers';
+import { expressPath, hasCallbacks, majorOf, matchAsArbor, routerOf } from './layers';
+import { PathMatcher, type Layer, type LayerHandler, type NativeRouter } from './layers';
 
-/** Fills a router that holds nothing else, which lets it skip the layers whose url doesn't match. */
-export function fillRouter(router: unknown, compiled: Mount): void {
-  const native = routerOf(router);
-  const { routes } = compiled.table;
-  const { layers, matching } = register(router, native, compiled);
+/**
+ * Fills an empty router. The router then offers a request only those of our layers whose url matches, and after them any
+ * that were added later. Express still does the routing, so `router.param` and tracers see what they always saw.
+ */
+export function fillRouter(target: unknown, compiled: Mount): void {
+  const router = routerOf(target);
+  const matcher = new PathMatcher(compiled);
+  const layers = register(target, matcher);
+  const { handle } = router;
+  const ours = new Set(layers.values());
+  const count = router.stack.findLastIndex((layer) => ours.has(layer)) + 1;
+  const isAllOurs = router.stack.slice(0, count).every((layer) => ours.has(layer));
+  const [first, last] = [router.stack[0], router.stack[count - 1]];
+  const filledLength = router.stack.length;
 
-  const handle = handleMatchingLayers(native, new Set(layers.values()), (req) => {
-    const path = requestPath(req);
-    return path === undefined ? [] : inLayerOrder(compiled, matching(path)).flatMap((route) => layers.get(route) ?? []);
-  });
-  const ownCount = native.stack.length;
-  native.handle = (req, res, next) => {
+  router.handle = (req, res, next) => {
     toDictionaryMode(req, res);
+    const { stack } = router;
+    const path = requestPath(req);
     // Express's own answer to OPTIONS would pass no layer, so neither `when` nor the branch's middleware would run.
     const isAutomatic =
-      compiled.options.compat && req.method === 'OPTIONS' && !routes.find('OPTIONS', requestPath(req) ?? '');
-    if (isAutomatic && native.stack.length === ownCount) answerOptions(native, compiled, req)(req, res, next);
-    else handle(req, res, next);
+      compiled.options.compat && req.method === 'OPTIONS' && !compiled.table.routes.find('OPTIONS', path ?? '');
+    if (isAutomatic && stack.length === filledLength) return answerOptions(router, compiled, req)(req, res, next);
+    // Someone has put a layer before ours or among them, and that layer may change the url.
+    if (!isAllOurs || stack[0] !== first || stack[count - 1] !== last) return handle.call(router, req, res, next);
+
+    const routes = path === undefined ? [] : inLayerOrder(compiled, matcher.matching(path));
+    const chosen = routes.flatMap((route) => layers.get(route) ?? []);
+    for (let index = count; index < stack.length; index++) chosen.push(stack[index]);
+    if (chosen.length === 0) return next();
+    const narrowed: NativeRouter = Object.create(router);
+    narrowed.stack = chosen;
+    handle.call(narrowed, req, res, next);
   };
 }
 
@@ -43,7 +50,7 @@ function paramNames(segments: Route['pattern']['segments']): string[] {
 /** What serves such an OPTIONS. A branch's url was a mount path, and the callbacks for its params ran for any method. */
 function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessage): LayerHandler {
   const serve = createListener(compiled);
-  const allowed = allowedMethodsAt(compiled.table, requestPath(req) ?? '');
+  const allowed = allowedMethodsAt(compiled, requestPath(req) ?? '');
   const segments = allowed?.first.pattern.segments.slice(0, allowed.depth) ?? [];
   if (!hasCallbacks(router, paramNames(segments))) return serve;
   const { caseSensitive, params } = router;
@@ -53,52 +60,26 @@ function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessa
 }
 
 /** Adds the layers, and gives them by route. */
-export function register(
-  host: unknown,
-  router: NativeRouter,
-  compiled: Mount,
-): { layers: Map<Route, Layer>; matching(path: string): Route[] } {
-  const { table, options } = compiled;
-
-  // Express offers one path to each layer in turn, so the tree is asked once.
-  let lastPath = '';
-  let lastMatches: Route[] = [];
-  function matching(path: string): Route[] {
-    if (path !== lastPath) lastMatches = table.routes.matching((lastPath = path));
-    return lastMatches;
-  }
-
-  // With no other option, nothing of the branch's own would see such an error.
-  const isOnlyCompat = options.compat === true && !options.when && !options.onError && options.forwardErrors !== false;
+export function register(host: unknown, matcher: PathMatcher): Map<Route, Layer> {
+  const router = routerOf(host);
+  const compiled = matcher.mount;
   const layers = new Map<Route, Layer>();
-  for (const route of inLayerOrder(compiled, table.routes.list())) {
+  for (const route of inLayerOrder(compiled, compiled.table.routes.list())) {
     const known = layers.get(route);
     if (known) {
       router.stack.push(known);
       continue;
     }
-    const { url, pattern } = route;
+    const { pattern } = route;
     const names = [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])];
     const serve = createRouteHandler(compiled, route, () => hasCallbacks(router, names));
-    const layer = addRoute(host, router, route, expressPath(pattern, majorOf(router)), serve);
+    const layer = addRoute(host, route, serve);
     if (!layer) continue;
-    matchAsArbor(router, layer, {
-      label: url,
-      accepts: (path) => matching(path).includes(route),
-      allowed: () => (options.compat && allowedMethodsAt(table, lastPath)?.methods) || [],
-      paramsOf(path) {
-        const params = {};
-        // Express's `wild` is not Arbor's, and `when` has always seen the former.
-        return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
-      },
-      ownLength: (path) => prefixLength(pattern, path),
-      expressRejectsMalformedParams:
-        isOnlyCompat && !pattern.wild && route.errorHandlers.length + table.root.actions.length === 0,
-    });
+    matchAsArbor(router, layer, route, matcher);
     layers.set(route, layer);
   }
-  if (options.fallthrough === false) router.use(createRouteHandler(compiled, undefined));
-  return { layers, matching };
+  if (compiled.options.fallthrough === false) router.use(createRouteHandler(compiled, undefined));
+  return layers;
 }
 
 /** Routes in the order in which a request can meet them. Express only goes forward, so a mount may stand twice. */
