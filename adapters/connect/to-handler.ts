@@ -9,20 +9,20 @@ export type Steps =
   | NonNullable<BranchData['actions']>
   | Pick<BranchData, 'actions' | 'renderers' | 'errorHandlers' | 'logger'>;
 
-/** The options of `toHandler`. Those that concern matching are the host's here. */
+/** The options of `toHandler`: those of a mount, less the ones for matching, which the host does. */
 export type HandlerOptions<Req = IncomingMessage, Res = ServerResponse> = Omit<
   MountOptions<Req, Res>,
   'fallthrough' | 'caseSensitive' | 'strict'
 >;
 
-/** What `toHandler` gives: a handler for a route of the host's, which a branch also takes in its `actions`. */
+/** What `toHandler` returns: a handler for one of the host's routes. A branch can also list it in `actions`. */
 export type Handler = Action &
   ((req: IncomingMessage, res: ServerResponse, next?: Next) => void) &
-  // No call gets this far. It lets a handler stand for an interface's member, whatever that is said to return.
+  // No call resolves to this signature. It lets a handler implement an interface's method, whatever its return type.
   ((req: IncomingMessage, res: ServerResponse, next?: Next) => never);
 
 /**
- * Actions as one `(req, res, next)` handler, for a route whose path, guards and order stay the host's.
+ * Turns actions into one `(req, res, next)` handler. The route's path, middleware and order stay the host's.
  * @example
  * connect().use('/health', toHandler(() => 'ok'));
  */
@@ -36,7 +36,7 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
 type Actions = NonNullable<BranchData['actions']>;
 
 /**
- * Actions as middleware, which calls `next()` when they run out. What they put in `context` goes on with the request.
+ * Turns actions into middleware, which calls `next()` if none of them sends a response or fails. Later Arbor routes see what the actions put in `context`.
  * @example
  * connect().use(toMiddleware(({ req }) => (req.headers['x-key'] ? undefined : Reply.sendStatus(401))));
  */

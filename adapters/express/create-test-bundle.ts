@@ -6,7 +6,7 @@ import { appOf, isExpress4, isJsonType, mediaType, toTestRequest, type WithExtra
 import { expressInitializer } from './internals/apps';
 
 /**
- * A test bundle with the `req` and `res` of your Express. `req.body` holds JSON, a form or text, as parsers leave it.
+ * A test bundle whose `req` and `res` have the methods of your Express. `req.body` holds JSON, a form or text, as Express's parsers would leave it.
  * @example
  * const echo = createExpressAction(({ req }) => req.body);
  * echo(createTestBundle({ method: 'POST', body: { tea: 'assam' } }));

@@ -6,25 +6,25 @@ import { flattenMiddleware, type ErrorMiddleware, type MiddlewareList } from '..
 import { asSubApp, expressInitializer } from './internals/apps';
 
 /**
- * `fromMiddleware` for middleware that needs Express's `req` and `res`. It works on node:http and Connect too.
+ * An action that runs Express middleware, routers or apps. It gives `req` and `res` Express's methods, so it works on node:http and Connect too.
  * @example
  * createBranch({ actions: [fromExpress(express.json())] });
  */
 export function fromExpress(...middleware: MiddlewareList<Request, Response>[]): HostAction<Request, Response>;
-/** Middleware with types of its own for `params` or `query`, and error middleware after the first. */
+/** The same, for middleware with its own types for `params` or `query`, and for error middleware after the first function. */
 export function fromExpress(
   first: MiddlewareList,
   ...more: (MiddlewareList | ErrorMiddleware)[]
 ): HostAction<Request, Response>;
 export function fromExpress(...middleware: unknown[]): Action {
   const given = flattenMiddleware('fromExpress', middleware);
-  const stack = given.map((each) => asSubApp(each, { mayStay: true }));
+  const stack = given.map((each) => asSubApp(each, { mayBecomeHost: true }));
   return listedMiddlewareAction(stack, { handlers: given, prepare: expressInitializer(given[0]) });
 }
 
 /**
  * `app.use(url, ...handlers)` as a branch. Each handler is middleware, a router, an app or an Arbor branch, and sees
- * the request with `url` stripped. What it passes on goes to the next `expressBranch` in line.
+ * the request with `url` stripped. A request that they pass on goes to the next `expressBranch` that matches.
  * @example
  * createApp({ branches: [expressBranch('/assets', express.static('public'))] });
  */
@@ -34,7 +34,7 @@ export function expressBranch(url: string, ...handlers: (MiddlewareList<Request,
   for (const each of given) if (isExpressApp(each)) each.mountpath = url;
 
   const stack = given.map((each) =>
-    typeof each === 'function' ? asSubApp(each, { mayStay: false }) : createBranch(each),
+    typeof each === 'function' ? asSubApp(each, { mayBecomeHost: false }) : createBranch(each),
   );
   const action = middlewareAction(stack, { handlers: given, stripsUrl: true, prepare: expressInitializer(given[0]) });
   return createBranch({ url, routes: [{ method: 'ALL', url: '/**', actions: [action] }] });

@@ -8,7 +8,7 @@ import type { Next, NoInferring, Step } from '../../src/internal';
 import { toHandler as toConnectHandler, toMiddleware as toConnectMiddleware } from '../connect/to-handler';
 import type { Handler, HandlerOptions, Steps } from '../connect/to-handler';
 
-/** What an app's own request type says of its params or query, unless that is no more than Express says. */
+/** The type of `params` or `query` in an app's own request type, or `Otherwise` if that is no narrower than Express's. */
 type Own<Req, Key extends 'params' | 'query', Otherwise> =
   Req extends Record<Key, infer Value> ? (Request[Key] extends Value ? Otherwise : Value) : Otherwise;
 
@@ -23,7 +23,7 @@ export type ExpressBundle<
 type ContextFor<First> = 0 extends 1 & First ? First : BundleContext;
 
 /**
- * `createAction`, with `req` and `res` typed as Express's or the app's own. They are that on Express, and after `fromExpress` elsewhere.
+ * `createAction`, with `req` and `res` typed as Express's or the app's own. The types hold on Express, and on other hosts after a `fromExpress` action.
  * @example
  * createExpressAction<express.Request<{ id: string }>>(({ req, params }) => [req.ip, params.id]);
  */
@@ -40,7 +40,7 @@ export function createExpressAction(action: (bundle: never) => unknown): Action 
   return createAction(action as (bundle: Bundle) => unknown);
 }
 
-// Only a type argument sets the request's type. An action that is typed for less must not take Express's away.
+// Only a type argument sets the request's type. An action that is typed for a plain request must not hide Express's.
 type OneOrList<Item> = Item | readonly Item[];
 type ExpressStep<Req extends IncomingMessage, Res extends ServerResponse> = Step<ExpressBundle<Req, Res>>;
 
@@ -50,7 +50,7 @@ export type ExpressSteps<Req extends IncomingMessage = Request, Res extends Serv
   | ({ actions?: readonly ExpressStep<Req, Res>[] } & Pick<BranchData, 'renderers' | 'errorHandlers' | 'logger'>);
 
 /**
- * Actions as one `(req, res, next)` handler, for a route whose path, guards, `router.param` and order stay Express's.
+ * Turns actions into one `(req, res, next)` handler. The route's path, middleware, `router.param` and order stay Express's.
  * For an app's own request type, write `toHandler<AuthRequest>(…)`.
  * @example
  * express().get('/orders/:id', toHandler(({ params }) => Reply.json(params)));
@@ -63,7 +63,7 @@ export function toHandler<Req extends IncomingMessage = Request, Res extends Ser
 }
 
 /**
- * Actions as middleware, which calls `next()` when they run out. An inline action has Express's `req` and `res`.
+ * Turns actions into middleware, which calls `next()` if none of them sends a response or fails. An inline action has Express's `req` and `res`.
  * @example
  * const hasKey = toMiddleware(({ req }) => (req.get('X-Key') ? undefined : Reply.sendStatus(401)));
  * express().use('/admin', hasKey, express.Router());

@@ -41,11 +41,11 @@ export function appOf(req: IncomingMessage): ExpressApp | undefined {
   return typeof app === 'function' && app.request ? app : undefined;
 }
 
-/** The key of a request that needs no help: it has had it, or was made with its app's prototype. */
+/** Marks a request that `toDictionaryMode` skips: it has been converted, or was made with its app's prototype. */
 export const SKIPS_DICTIONARY_MODE: unique symbol = Symbol.for('arbor-express.settled');
 
 // V8 13, in Node 24, keeps the hidden classes of an object whose prototype was swapped.
-const PAYS = Number.parseInt(process.versions.v8) < 13;
+const IS_DICTIONARY_FASTER = Number.parseInt(process.versions.v8) < 13;
 
 /**
  * Express swaps the prototypes of `req` and `res`. From then on an older V8 makes a new hidden class for each property
@@ -54,13 +54,13 @@ const PAYS = Number.parseInt(process.versions.v8) < 13;
  * On Node 20 that gains `toRouter` 36%.
  */
 export function toDictionaryMode(req: HostRequest, res: ServerResponse): void {
-  if (!PAYS || req[SKIPS_DICTIONARY_MODE]) return;
-  readd(req, 'httpVersion');
-  readd(res, 'sendDate');
+  if (!IS_DICTIONARY_FASTER || req[SKIPS_DICTIONARY_MODE]) return;
+  deleteAndRestore(req, 'httpVersion');
+  deleteAndRestore(res, 'sendDate');
   req[SKIPS_DICTIONARY_MODE] = true;
 }
 
-function readd<T extends object>(object: T, key: keyof T): void {
+function deleteAndRestore<T extends object>(object: T, key: keyof T): void {
   const value = object[key];
   // Under HTTP/2 these are accessors of the prototype.
   if (!Object.hasOwn(object, key)) return;

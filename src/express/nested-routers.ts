@@ -17,17 +17,17 @@ export function isWithin(branch: BranchScope | undefined, ancestor: BranchScope)
   return branch !== undefined && (branch === ancestor || isWithin(branch.parent, ancestor));
 }
 
-/** The innermost branch that holds both. */
+/** The innermost branch that holds both of these branches. */
 export function sharedBranch(one: BranchScope, other: BranchScope): BranchScope {
   return isWithin(other, one) ? one : sharedBranch(one.parent!, other);
 }
 
-/** The branch that lists the action at `index` of a route in `branch`, or lists the route if the action is its own. */
+/** The branch that declares the action at `index` of a route in `branch`. For a route's own action, that is `branch`. */
 export function ownerOfAction(index: number, branch: BranchScope): BranchScope {
   return branch.parent && index < branch.parent.actions.length ? ownerOfAction(index, branch.parent) : branch;
 }
 
-/** The branch that lists an error handler which `branch` has. */
+/** The branch that declares an error handler: `branch` itself, or the ancestor that it inherits the handler from. */
 export function ownerOfHandler(handler: ErrorHandlerData, branch: BranchScope): BranchScope {
   const isInherited = branch.parent?.errorHandlers.some((each) => each.handler === handler);
   return isInherited ? ownerOfHandler(handler, branch.parent!) : branch;

@@ -1,5 +1,5 @@
-// Whether a method of `res` is still Express's own. Such a method answers before it returns and shows its value to no
-// other code, so Arbor need not watch it, and may do its work in its place. Any other method is watched, and called.
+// Tells whether a method of `res` is still Express's own. Such a method sends before it returns and shows its value to no
+// other code, so Arbor need not watch it, and may do its work directly. Any other method is watched and called.
 import { onFirstUse } from '../http/on-first-use';
 
 /** A method of `res`. */

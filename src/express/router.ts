@@ -109,10 +109,10 @@ export function sendAutomaticOptions(req: IncomingMessage, res: ServerResponse, 
   res.setHeader('X-Content-Type-Options', 'nosniff').end(list);
 }
 
-/** What an app answers when nothing else has: its 404, or its page for an error. */
+/** Sends what an app's final handler would: Express's 404 page, or its page for an error. */
 export function sendFinalHandlerPage(req: IncomingMessage, res: ServerResponse, error: unknown): void {
   const app = appOf(req)!;
-  // Express sets these once the request has been read, where a throw would end the process.
+  // Express sets an error's headers after the request has been read, where a throw would end the process.
   const { status, statusCode, headers } = (error ?? {}) as Partial<ServerEx> & { status?: unknown };
   for (const [name, value] of Object.entries(((status || statusCode) && headers) || {})) {
     validateHeaderName(name);

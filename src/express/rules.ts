@@ -32,13 +32,13 @@ export const arborRules = {
   sendsThroughExpress: false,
   /** Whether middleware's `next()` counts once the response has been sent. */
   continuesAfterResponse: false,
-  /** Whether it counts once the client has disconnected. A write or an unlock may be waiting behind a guard. */
+  /** Whether middleware's `next()` counts once the client has disconnected. A write or an unlock may wait behind a guard. */
   continuesAfterDisconnect: false,
   /** Whether a `next()` from a route's last action passes the request on, or ends the response. */
   lastNextFallsThrough: false,
   /** Whether a request that leaves its route goes to the next one that matches, or to the host. */
   triesNextRoute: false,
-  /** Whether the status, headers and `req.route` are put back for the host, or go on with the request. */
+  /** Whether the status, headers and `req.route` are restored when a request returns to the host. */
   restoresHeadersForHost: true,
   /** Whether an error is still passed along once the headers have been sent. */
   handlesLateErrors: false,

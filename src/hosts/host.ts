@@ -20,7 +20,7 @@ export function nothingToSkipError(signal: SkipSignal): Error {
 
 /**
  * The server around Arbor, for one request that Arbor's own tree matches. node:http adds nothing, Connect adds `next`,
- * and Express adds its fields of `req`. Wrapped middleware may bring Express at any step, so that is asked each time.
+ * and Express adds its fields of `req`. Wrapped middleware may bring Express at any step, so `isExpress` is never cached.
  */
 export class Host {
   /** Whether the request is in a route of the host's own. */
@@ -31,9 +31,9 @@ export class Host {
   declare readonly awaited?: Promise<void>[];
   /** The request target, mount path included. */
   readonly target: string;
-  /** These as the host handed them over. */
+  /** These fields of `req` as the host had set them. */
   protected readonly original: Pick<HostRequest, 'params' | 'route' | 'next'>;
-  private shownParams: Params | undefined;
+  private exposedParams: Params | undefined;
   private restoreHeaders: RestoreHeaders | undefined;
 
   constructor(
@@ -58,7 +58,7 @@ export class Host {
     return Object.assign({}, this.original.params);
   }
 
-  /** Adds a route's own params, or gives the one that has a broken escape. */
+  /** Parses a route's own params into `params`. If one has a malformed escape, that one is returned. */
   readParams(params: Params, route: Route, path: string, rules: Rules): MalformedParam | undefined {
     return readParams(route.pattern, path, params, rules.allowsMalformedWildcard(route));
   }
@@ -73,35 +73,35 @@ export class Host {
     return routes.methods(path);
   }
 
-  /** Tells middleware which route was matched. */
+  /** Sets `req.params` and `req.route`, where middleware expects to find the match. */
   exposeRoute(route: Route | undefined, params: Params): void {
-    this.req.params = this.shownParams = params;
+    this.req.params = this.exposedParams = params;
     if (route && !this.matchesRoutes) this.req.route = expressRoute(route);
   }
 
-  /** The params that code has put in the place of those shown, as a validator does. Each is given once. */
+  /** The new `req.params`, if code such as a validator has replaced the object since the last call or `exposeRoute`. */
   takeReplacedParams(): Params | undefined {
     const { params } = this.req;
-    return this.shownParams && params !== this.shownParams ? (this.shownParams = params) : undefined;
+    return this.exposedParams && params !== this.exposedParams ? (this.exposedParams = params) : undefined;
   }
 
-  /** Takes the failures of `res.render`, `res.sendFile` and `res.format`, which Express sends to `req.next`. */
+  /** Sets `req.next`, where Express sends the errors of `res.render`, `res.sendFile` and `res.format`. */
   setReqNext(next: Next): void {
     if (this.isExpress) this.req.next = next;
   }
 
-  /** Notes the status and headers, for `restore`. */
+  /** Saves the status and headers, for `restoreForHost`. */
   saveHeaders(): void {
     if (this.next) this.restoreHeaders = saveHeaders(this.res);
   }
 
-  /** Undoes what was done since to the status and to these headers. With no names, no sign of a route is left. */
+  /** Restores the saved status and the named headers. With no names, it restores every header and `req.route`. */
   restoreForHost(names?: string[]): void {
     if (!names) this.req.route = this.original.route;
     this.restoreHeaders?.(names);
   }
 
-  /** Gives the request back, with an error, a signal or nothing. Only a route of Express's knows the signals. */
+  /** Calls the host's `next` with an error, a signal or nothing. Only an Express route is given 'route' or 'router'. */
   returnToHost(given: unknown): void {
     this.req.params = this.original.params;
     this.req.next = this.original.next;
@@ -111,20 +111,20 @@ export class Host {
 
 /** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
 export class LayerHost extends Host {
-  /** Whether its router has `param` callbacks for its params. */
-  hasCallbacks: (() => boolean) | undefined;
+  /** Whether the router has `router.param` callbacks for this route's params. */
+  hasParamCallbacks: (() => boolean) | undefined;
   override readonly matchesRoutes = true;
 
   override readParams(params: Params, route: Route, path: string, rules: Rules): MalformedParam | undefined {
-    // Express has read them, unless one has a broken escape.
+    // Express has parsed the params already, unless one has a malformed escape.
     const { segments, wild } = route.pattern;
     if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))
       return undefined;
-    const broken = super.readParams(params, route, path, rules);
+    const malformed = super.readParams(params, route, path, rules);
     // What `router.param` callbacks changed stands.
-    if (!broken) Object.assign(params, this.req.params, wild && { wild: params.wild });
-    // They run despite a broken rest of the path, but not a broken param.
-    return broken && { ...broken, hasSkippedGuard: broken.name !== 'wild' && this.hasCallbacks?.() };
+    if (!malformed) Object.assign(params, this.req.params, wild && { wild: params.wild });
+    // The callbacks run despite a malformed wildcard, but a malformed param skips them, and one may be a guard.
+    return malformed && { ...malformed, hasSkippedGuard: malformed.name !== 'wild' && this.hasParamCallbacks?.() };
   }
 }
 
@@ -153,7 +153,7 @@ export class HandlerHost extends LayerHost {
   }
 }
 
-/** Whatever has called actions that stand as middleware: a route, or a `use`. */
+/** The caller of a `toMiddleware(actions)`: a route of the app's own, or a `use`. */
 export class MiddlewareHost extends HandlerHost {
   private get isInRoute(): boolean {
     return isNextOfRoute(this.next, this.original.route);

@@ -1,4 +1,4 @@
-// The bundle that actions get. Most actions read little of it, so each part is built when it is first read.
+// The bundle that actions get. Most actions read little of it, so each member is built when it is first read.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { BodySource } from '../body/get-body';
 import type { GetBody, GetBodyOptions } from '../body/options';
@@ -20,7 +20,7 @@ export const EXCHANGE: unique symbol = Symbol.for('arbor-express.exchange');
 const bodyReader = onFirstUse<typeof import('../body/get-body')>(() => require('../body/get-body'));
 const cookieJar = onFirstUse<typeof import('../http/cookies')>(() => require('../http/cookies'));
 
-/** A bundle whose parts are built when first read, and kept in the exchange. */
+/** A bundle whose members are built when first read, and cached in the exchange. */
 export class RequestBundle implements Bundle {
   context: BundleContext = {};
   /** Set before any action runs. */
@@ -32,7 +32,7 @@ export class RequestBundle implements Bundle {
   }
 
   get req(): IncomingMessage {
-    // `req.res` and `req.next` lead to the response.
+    // An action can reach the response through `req.res` and `req.next`, so reading `req` starts the watching too.
     return this[EXCHANGE].watch().req;
   }
 
@@ -113,7 +113,7 @@ export const SPREADABLE: ProxyHandler<RequestBundle> = {
   },
 };
 
-/** Where the app's parsers own `req.body`, ends the one that this bundle's `getBody` has offered. */
+/** Where the app's parsers own `req.body`, removes the `req.body` that this bundle's `getBody` has set. */
 export function hideReqBodyFromHost({ bundleCache, host, rules }: Exchange): void {
   if (rules.trustsParsers && bundleCache.getBody) bodyReader().hideReqBody(host.req);
 }
@@ -137,7 +137,7 @@ export function exchangeOf(bundle: Bundle): Exchange {
   throw new TypeError('This action needs the whole bundle: pass it on as it is, or use createTestBundle()');
 }
 
-/** A signal that fires if the client goes away before the response has ended. */
+/** A signal that aborts if the client disconnects before the response has ended. */
 function disconnectSignal(res: ServerResponse): AbortSignal {
   const controller = new AbortController();
   const onClose = (): void => void (res.writableEnded || controller.abort());

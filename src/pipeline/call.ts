@@ -1,5 +1,5 @@
 // The user's own function may call a guard, middleware or a handler, as a wrapper such as `withLog(action)` does.
-// Each then runs as the same step as in a list of actions, and the caller gets its outcome.
+// The called function then runs as the same step as in a list of actions, and the caller gets its outcome.
 import { AsyncResource } from 'node:async_hooks';
 import { IncomingMessage, ServerResponse } from 'node:http';
 import { isThenable, markAsHandled } from '../errors/promises';
@@ -18,7 +18,7 @@ import { StepHandle, type Outcome, type OnOutcome, type Role } from './outcome';
 import { handleOutcome } from './pipeline';
 import { startStep } from './step';
 
-// Middleware may still call `next` once the client has gone. One that never does must not keep an action's `finally` from running.
+// Middleware may still call `next` after a disconnect. If it never does, the calling action's `finally` must still run.
 const WAIT_AFTER_DISCONNECT_MS = 10_000;
 
 /** The exchange of a bundle. A bundle that a test has made by hand gets a new one, and may lack `req` or a real `res`. */
@@ -43,7 +43,7 @@ export function callStep(exchange: Exchange, action: Action, bundle: Bundle): Ou
   return known ?? coming;
 }
 
-/** Runs actions until one doesn't go on, and returns or throws what that one did. The caller passes it on. */
+/** Runs actions until one doesn't go on, and returns or throws what that action did, for the caller to pass on. */
 export function callActions([action, ...rest]: readonly Action[], bundle: Bundle): unknown {
   if (rest.length === 0 && !traitsOf(action).guard) return action?.(bundle);
   const exchange = exchangeFor(bundle);
@@ -80,7 +80,7 @@ export function middlewareAction(
   const stack: MiddlewareStack = { entries, handlers, branches, holdsRouter, stripsUrl, prepare };
   async function run(bundle: Bundle, error: unknown): Promise<void> {
     const exchange = exchangeOf(bundle);
-    // The caller may be a guard, which has not passed if the middleware answers and still calls `next()`.
+    // The caller may be a guard, which has not passed if the middleware sends a response and still calls `next()`.
     exchange.watch();
     const outcome = await callMiddleware(exchange, (report) =>
       new MiddlewareStep(exchange, new StepHandle(exchange, role, report), stack).advance(error),
@@ -109,7 +109,7 @@ export function listedMiddlewareAction(entries: readonly StackEntry[], options: 
   return withTraits(whole, { actions, atEnd: traitsOf(entries.at(-1)).atEnd });
 }
 
-/** Middleware that answers reports nothing, so the promise also settles when the response is over. */
+/** Waits for the outcome of middleware. Middleware that sends a response reports none, so the response's end counts too. */
 function callMiddleware(exchange: Exchange, start: (report: OnOutcome) => void): Promise<Outcome> {
   const { res } = exchange.host;
   return new Promise((resolve) => {
@@ -118,14 +118,14 @@ function callMiddleware(exchange: Exchange, start: (report: OnOutcome) => void):
       exchange.ignoreRunningSteps();
       resolve({ kind: 'too late' });
     };
-    const waitsOn = (): boolean => exchange.rules.continuesAfterDisconnect && !exchange.response.isAnswered;
-    // After a hang-up, 'prefinish' is the only sign of middleware's answer.
+    const keepsWaiting = (): boolean => exchange.rules.continuesAfterDisconnect && !exchange.response.isAnswered;
+    // After a disconnect, 'prefinish' is the only sign that middleware has sent a response.
     const onClose = (): void => {
-      if (!waitsOn()) return stop();
+      if (!keepsWaiting()) return stop();
       res.once('prefinish', stop);
       timer = setTimeout(stop, WAIT_AFTER_DISCONNECT_MS).unref();
     };
-    if (exchange.writer === 'host' || (res.destroyed && !waitsOn())) return stop();
+    if (exchange.writer === 'host' || (res.destroyed && !keepsWaiting())) return stop();
     if (res.destroyed) onClose();
     else res.once('close', onClose);
     start((_exchange, _role, outcome) => {

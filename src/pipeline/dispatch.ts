@@ -1,4 +1,4 @@
-// Which route a request takes, and where it goes when it has none or leaves one.
+// Starts a request on its route, and decides where the request goes when it has no route or leaves one.
 import { Ex } from '../errors/ex';
 import { findRoute, ownerOfAction, ownerOfHandler, sharedBranch } from '../express/nested-routers';
 import type { HostRequest, SkipSignal } from '../express/router';
@@ -18,7 +18,7 @@ import { trace, traceLeaving } from './trace';
 interface Handover {
   exchange: Exchange;
   route: Route;
-  from: number;
+  alreadyRun: number;
 }
 
 const HANDOVER: unique symbol = Symbol.for('arbor-express.handover');
@@ -34,7 +34,7 @@ export function startRouting(exchange: Exchange, found: Route | undefined, path:
   setRoute(exchange, undefined, path ?? '');
   const atEnd = (): void => {
     if (path === undefined) return fail(exchange, Ex.BadRequest('The request target is not a valid URL'));
-    // They may have brought Express, which answers OPTIONS.
+    // A root action may have run an Express app, and from then on OPTIONS gets Express's automatic answer.
     const options = withAutomaticOptions(exchange, undefined, path);
     if (options) runRoute(exchange, options, path, actions.length);
     else handleNoRoute(exchange, undefined);
@@ -42,35 +42,36 @@ export function startRouting(exchange: Exchange, found: Route | undefined, path:
   runActions(exchange, { actions, started: 0, atEnd });
 }
 
-/** Runs a route's actions. Of the first `from`, which have run for another route, only the guards run again. */
-function runRoute(exchange: Exchange, route: Route, path: string, from: number): void {
+/** Runs a route's actions. The first `alreadyRun` have run for another route, and only the guards among them run again. */
+function runRoute(exchange: Exchange, route: Route, path: string, alreadyRun: number): void {
   const { host, mount, rawBundle } = exchange;
   const rules = (exchange.rules = mount.rules);
   rawBundle.params = host.params();
-  const broken = host.readParams(rawBundle.params, route, path, rules);
+  const malformed = host.readParams(rawBundle.params, route, path, rules);
   setRoute(exchange, route, path);
-  if (broken) {
-    const atEnd = (): void => fail(exchange, rules.malformedParamError(host.req, broken));
-    return runActions(exchange, { actions: broken.hasSkippedGuard ? [] : mount.table.root.actions, started: 0, atEnd });
+  if (malformed) {
+    const atEnd = (): void => fail(exchange, rules.malformedParamError(host.req, malformed));
+    const actions = malformed.hasSkippedGuard ? [] : mount.table.root.actions;
+    return runActions(exchange, { actions, started: 0, atEnd });
   }
   const atEnd = mount.kind === 'middleware' ? callNext : endOfOptions(route);
-  runActions(exchange, { actions: route.actions, started: 0, done: from, atEnd });
+  runActions(exchange, { actions: route.actions, started: 0, alreadyRun, atEnd });
 }
 
-/** What follows the actions of a `toMiddleware`. It is Express's `next()`, so the headers that they have set stay. */
+/** Ends the actions of a `toMiddleware` as Express's `next()` would, so the headers that they have set stay. */
 function callNext(exchange: Exchange): void {
   if (exchange.response.isAnswered) return;
   exchange.rules = expressRules;
   fallThrough(exchange);
 }
 
-/** Gives a request its route, or none, and tells all who need to know. */
+/** Sets a request's route, or none, and updates `req`, tracers, the CORS headers and `context` to match. */
 function setRoute(exchange: Exchange, route: Route | undefined, path: string): void {
   const { host, mount, rawBundle, rules } = exchange;
   exchange.route = route;
   exchange.path = path;
   exchange.setWriter('arbor');
-  // What the `before` actions have done is no part of the route.
+  // Undoing the route must not undo what the `before` actions have set.
   if (exchange.wasResponseExposed && rules.restoresHeadersForHost) host.saveHeaders();
   if (rules.alwaysSetsReqRoute || host.isExpress) host.exposeRoute(route, rawBundle.params);
   trace(exchange, 'arbor', { route });
@@ -78,14 +79,14 @@ function setRoute(exchange: Exchange, route: Route | undefined, path: string): v
   initContext(exchange);
 }
 
-/** Takes a request out of its route, as if that had not matched. */
+/** Takes a request out of its route, as if the route had not matched. */
 export function leaveRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
   const { mount, route, recovery, response, rules } = exchange;
   if (exchange.writer === 'host' || (response.isAnswered && !rules.continuesAfterResponse)) return;
   exchange.interrupt();
   traceLeaving(exchange);
   const nextAtUrl = route?.expressBranch?.nextAtUrl;
-  // A handler is one of several in the host's route, and a signal must skip the others.
+  // A `toHandler` is one of several functions in the host's route, so the host needs the signal to skip the others.
   if (mount.kind !== 'branch') handleNoRoute(exchange, signal);
   else if (rules.triesNextRoute) goToNextRoute(exchange, signal);
   else if (nextAtUrl && !signal && !recovery) switchToRoute(exchange, nextAtUrl, exchange.path);
@@ -97,9 +98,9 @@ function goToNextRoute(exchange: Exchange, signal: SkipSignal | undefined): void
   const { host, mount, route, recovery } = exchange;
   if (!route) return handleNoRoute(exchange, signal);
 
-  // A branch is to its routes what a router is: 'router' leaves it, and so does getting past its error middleware.
-  const done = exchange.queue.started - 1;
-  let left: BranchScope = signal === 'router' || route.allowed ? ownerOfAction(done, route.branch) : route;
+  // A branch acts as a router. A request leaves the branch by `next('router')`, or by passing its error middleware.
+  const running = exchange.queue.started - 1;
+  let left: BranchScope = signal === 'router' || route.allowed ? ownerOfAction(running, route.branch) : route;
   // An `expressBranch` is no router: its middleware belongs to the branch around it.
   if (signal === 'router' && route.expressBranch && left === route.branch) left = left.parent ?? left;
   if (recovery?.handler) left = ownerOfHandler(recovery.handler, route.branch);
@@ -107,21 +108,21 @@ function goToNextRoute(exchange: Exchange, signal: SkipSignal | undefined): void
   exchange.recovery = undefined;
 
   const path = requestPath(host.req) ?? '';
-  const following = withAutomaticOptions(exchange, findRoute(mount, host.req, path, exchange.leftScopes), path);
-  if (following) switchToRoute(exchange, following, path);
+  const nextRoute = withAutomaticOptions(exchange, findRoute(mount, host.req, path, exchange.leftScopes), path);
+  if (nextRoute) switchToRoute(exchange, nextRoute, path);
   else handleNoRoute(exchange, left === mount.table.root ? signal : undefined);
 }
 
 /** Takes a request from its route to another. */
-function switchToRoute(exchange: Exchange, following: Route, path: string): void {
+function switchToRoute(exchange: Exchange, nextRoute: Route, path: string): void {
   const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
-  const done = Math.max(queue.done ?? 0, queue.started - 1);
-  const from = Math.min(sharedBranch(route!.branch, following.branch).actions.length, done);
+  const finished = Math.max(queue.alreadyRun ?? 0, queue.started - 1);
+  const alreadyRun = Math.min(sharedBranch(route!.branch, nextRoute.branch).actions.length, finished);
   clearRouteCache(exchange);
-  if (!host.matchesRoutes) return runRoute(exchange, following, path, from);
+  if (!host.matchesRoutes) return runRoute(exchange, nextRoute, path, alreadyRun);
   // Express must reach the route's layer itself, or `router.param` callbacks would be skipped.
-  Object.assign(host.req, { [HANDOVER]: { exchange, route: following, from } satisfies Handover });
+  Object.assign(host.req, { [HANDOVER]: { exchange, route: nextRoute, alreadyRun } satisfies Handover });
   fallThrough(exchange);
 }
 
@@ -131,14 +132,14 @@ export function handoverOf(mount: Mount, req: HostRequest & { [HANDOVER]?: Hando
   return handover?.exchange.mount === mount ? handover : undefined;
 }
 
-/** Ends a handover: the route's layer has the request. */
-export function resumeHandover({ exchange, route, from }: Handover, host: Host): void {
+/** Continues a request once Express has brought it to the layer of its new route. */
+export function resumeHandover({ exchange, route, alreadyRun }: Handover, host: Host): void {
   Object.assign(host.req, { [HANDOVER]: undefined });
   exchange.host = host;
-  runRoute(exchange, route, requestPath(host.req)!, from);
+  runRoute(exchange, route, requestPath(host.req)!, alreadyRun);
 }
 
-/** Ends a request that no route wants. The root's actions have run by now. */
+/** Falls through to the host, or fails with a 404. The root's actions have run by now. */
 function handleNoRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
   if (fallsThroughToHost(exchange)) return fallThrough(exchange, signal);
   trace(exchange, 'arbor');

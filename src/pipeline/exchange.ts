@@ -1,3 +1,4 @@
+// A request may pass several mounts, and gets an `Exchange` in each. What those mounts share is in request-state.ts.
 import type { AsyncResource } from 'node:async_hooks';
 import { findRoute } from '../express/nested-routers';
 import { isSkipSignal, type Next, type SkipSignal } from '../express/router';
@@ -23,55 +24,55 @@ import { stateFor, type RequestState } from './request-state';
 
 const NO_ACTIONS: ActionQueue = { actions: [], started: 0 };
 
-/** One request in one mount: its route, and its place in the actions. pipeline.ts and dispatch.ts move it along. */
+/** One request in one mount: its route, and its place in the actions. pipeline.ts and dispatch.ts advance it. */
 export class Exchange implements WatchOwner {
-  /** The mount's, but Express's while a `Reply.next` takes the request out of its route. */
+  /** The mount's rules, or Express's while a `Reply.next` takes the request out of its route. */
   rules: Rules;
   readonly state: RequestState;
   readonly response: ResponseWatch;
-  /** Whose turn it is, as far as this mount goes. `giveTo` changes it. */
+  /** Who may write the response now, as far as this mount knows. Only `setWriter` changes it. */
   writer: Writer = 'arbor';
   /** The bundle as user code gets it: a proxy, so that it can be spread. */
   readonly bundle: Bundle;
   /** The bundle behind the proxy. The pipeline writes to this one, which gains 7% on node:http. */
   readonly rawBundle: RequestBundle;
-  /** The parts of it that have been built. */
+  /** The members of the bundle that have been built so far. */
   readonly bundleCache: Partial<Bundle> = {};
   route: Route | undefined;
   /** The path that was matched, below the mount. */
   path = '';
   queue = NO_ACTIONS;
-  /** There once the request has failed. */
+  /** Set once the request has failed. */
   recovery: Recovery | undefined;
-  /** An error from the branch of an `expressBranch`, which has told `onError` of it. */
+  /** An error from a branch inside an `expressBranch`. That branch has called `onError` already. */
   innerFailure: Failure | undefined;
-  /** How often the request has failed, left its route or been stopped. Each of those spends every handle. */
+  /** How often the request has failed, left its route or been stopped. A step's result counts only if this is unchanged. */
   interruptions = 0;
-  /** The routes and branches that it has left. */
+  /** The routes and branches that the request has left, and may not enter again. */
   leftScopes: BranchScope[] | undefined;
   /** The middleware that has the request now. */
   middleware: { regainRequest(): void } | undefined;
   /** The async context in which the step after the current promise is to run. */
   asyncScope: AsyncResource | undefined;
-  /** Whether the mount's `context` option has been asked. */
+  /** Whether the mount's `context` option has been called. */
   hasRunContextOption = false;
-  /** What it has taken so far of the context that guards hand on. */
+  /** The shared context as it was when this mount last copied from it or added to it. */
   lastSharedContext: BundleContext | undefined;
-  /** What each guard has last passed. */
+  /** For each guard, the `context` and `params` that it last allowed. */
   passes: Map<GuardCheck, Pass> | undefined;
   /** The guards that calls of guarded actions are waiting for. */
   guardCalls: Map<Action, GuardCall> | undefined;
   /** A test bundle that was given a `context` skips the guards of a guarded action. */
   skipsGuards = false;
-  /** How often `next('route')` was taken for `next()`, as there was no route to skip. */
+  /** How often `next('route')` was treated as `next()`, because there was no route to skip. */
   ignoredSkips = 0;
-  /** The headers as the route's last action found them, if it has reached for `res` or `cookies`. */
+  /** The headers as the route's last action found them, if that action has read `res` or `cookies`. */
   headersBeforeLast: object | undefined;
   /** The mount whose middleware has called this one. */
   private readonly caller: Exchange | undefined;
   /** Whether an action or middleware has had the response. */
   wasResponseExposed = false;
-  /** What `req.next` is for actions. Made when one first reaches for `req` or `res`. */
+  /** What `req.next` is for actions. Set when an action first reads `req` or `res`, which also starts the watching. */
   private next: Next | undefined;
 
   constructor(
@@ -92,29 +93,29 @@ export class Exchange implements WatchOwner {
     this.lastSharedContext = outer.lastSharedContext;
   }
 
-  /** What its route has and inherits, or with no route the root's. */
+  /** The renderers, error handlers and logger of the route, or of the root branch if there is no route. */
   get scope(): BranchScope {
     return this.route ?? this.mount.table.root;
   }
 
-  /** Whether the pipeline runs it. A test that calls an action has an exchange too. */
+  /** Whether the pipeline is running this request. It is not when a test calls an action directly. */
   get isServed(): boolean {
     return this.queue !== NO_ACTIONS || this.recovery !== undefined;
   }
 
-  /** What `next(signal)` means here. Outside a route, Express takes `next('route')` for `next()`. */
+  /** The signal that `next(signal)` amounts to here. Outside a route, Express treats `next('route')` as `next()`. */
   resolveSignal(signal: unknown, isInRoute = this.route !== undefined || !this.isServed): unknown {
     if (signal !== 'route' || isInRoute) return signal;
     this.ignoredSkips++;
     return undefined;
   }
 
-  /** Whether nothing of its route comes after the action that is under way. */
+  /** Whether the running action is the last thing that its route does. */
   get isAtLastAction(): boolean {
     return this.queue.started === this.queue.actions.length && !this.queue.atEnd;
   }
 
-  /** The mount's own, or that of a mount around it. */
+  /** The mount's own secret, or that of a mount around it. */
   get cookieSecret(): MountOptions['cookieSecret'] {
     return this.mount.options.cookieSecret ?? this.caller?.cookieSecret;
   }
@@ -141,7 +142,7 @@ export class Exchange implements WatchOwner {
     };
   }
 
-  /** Watches all that an action could do with `req` and `res`. Many never reach for them, and are spared the cost. */
+  /** Starts watching what an action does with `req` and `res`. Many actions never read those, and are spared the cost. */
   watch(): Host {
     if (this.next) return this.host;
     const next: Next = (error) => (!error || isSkipSignal(error) ? this.leave() : this.fail(error));
@@ -157,14 +158,14 @@ export class Exchange implements WatchOwner {
     return this.watch();
   }
 
-  /** Renews that after other code has had the request. */
+  /** If the response is being watched, wraps its methods again and resets `req.next`. Other code may have replaced them. */
   keepWatching(): void {
     if (!this.next) return;
     this.response.watch();
     if (this.writer !== 'host') this.host.setReqNext(this.next);
   }
 
-  /** Says whose turn it is. The response belongs to this mount until the host has it back. */
+  /** Says who may write the response. The response belongs to this mount until the host has it back. */
   setWriter(writer: Writer): void {
     const { response } = this;
     this.writer = writer;
@@ -173,7 +174,7 @@ export class Exchange implements WatchOwner {
     else if (response.owner === this) response.owner = this.caller ?? this;
   }
 
-  /** Notes the status and headers as other code first finds them, in case the route has to be undone. */
+  /** Saves the status and headers before user code first gets the response, in case the route has to be undone. */
   private saveHeadersOnce(): void {
     if (!this.wasResponseExposed && this.rules.restoresHeadersForHost) this.host.saveHeaders();
     this.wasResponseExposed = true;
@@ -183,13 +184,13 @@ export class Exchange implements WatchOwner {
     fail(this, thrown);
   }
 
-  /** Tells `onError` and the log of an error that can't be sent. */
+  /** Reports an error that can no longer be sent to `onError` and to the log. */
   logLateError(thrown: unknown): void {
     if (!isDisconnectError(thrown, this.host.res) && !isRefusal(thrown))
       this.scope.log.error(notifyOfError(this, thrown).ex, this.label);
   }
 
-  /** Goes on as if this route had not matched. */
+  /** Continues as if this route had not matched. */
   leave(signal?: SkipSignal): void {
     leaveRoute(this, signal);
   }
@@ -213,19 +214,19 @@ export class Exchange implements WatchOwner {
     startRouting(new Exchange(mount, new Host(req, res, next), this), route, path);
   }
 
-  /** Ends the step that is under way, so that another can have the request. */
+  /** Ends the running step, so that another step can have the request. */
   interrupt(): void {
     this.ignoreRunningSteps();
     this.middleware?.regainRequest();
     this.response.reopen();
   }
 
-  /** Spends every handle. */
+  /** Ignores the results of steps that are still running. */
   ignoreRunningSteps(): void {
     this.interruptions++;
   }
 
-  /** Does work in `scope`, if there is one. */
+  /** Calls `work` in `asyncScope`, if that is set, and clears it. */
   runInAsyncScope(work: () => void): void {
     const { asyncScope } = this;
     this.asyncScope = undefined;

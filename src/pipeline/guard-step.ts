@@ -1,4 +1,4 @@
-// What the outcome of a guard's step means. A guard has passed only if that outcome is "goes on".
+// Decides whether a guard has passed, which it has only if its outcome is "goes on". Every run of a guard ends here.
 import { nothingToSkipError } from '../hosts/host';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { wrappedOf, type GuardCheck } from '../model/traits';
@@ -6,15 +6,15 @@ import type { Exchange } from './exchange';
 import type { Outcome, OnOutcome } from './outcome';
 import { changedKeys, shareContext } from './request-state';
 
-/** The `context` and `params` that a guard has passed, as it left them. */
+/** The `context` and `params` objects that a guard has allowed. */
 export interface Pass {
   context: BundleContext;
   params: Params;
-  /** What `params` held then. */
+  /** A copy of `params` as the guard left them. */
   values: Params;
 }
 
-/** Whether a guard has passed this bundle already, and so need not run again. */
+/** Whether a guard has passed already for this `context` and these `params`, and so need not run again. */
 export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundle): boolean {
   const pass = passes?.get(guard);
   if (!pass || pass.context !== bundle.context || pass.params !== bundle.params) return false;
@@ -22,15 +22,15 @@ export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundl
   return Object.keys({ ...pass.values, ...params }).every((name) => pass.values[name] === params[name]);
 }
 
-/** What follows a guard that is about to run: its slips become errors and its pass is noted, and then `follow` goes on. */
+/** Wraps `onOutcome` for a guard that is about to run, to turn the guard's mistakes into errors and to record a pass. */
 export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bundle, onOutcome: OnOutcome): OnOutcome {
   const { response, rawBundle, host, state, ignoredSkips } = exchange;
-  // Middleware's answer must be seen, even where other middleware defers it.
+  // A response that the middleware sends must be seen, even where other middleware defers `res.end`.
   if (wrappedOf(guard.action)) exchange.watch();
   const { attempts } = response;
   const { context } = bundle;
   const before = { ...context };
-  // A caller may try a guard on a context of its own, which says nothing of the request.
+  // A caller may try a guard on a context of its own. That result says nothing about the request.
   const isForRequest = context === rawBundle.context;
   exchange.passes?.delete(guard);
   if (isForRequest) state.contextsByGuard?.delete(guard);
@@ -39,7 +39,7 @@ export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bun
     const mistake = outcome.kind === 'gives' && !outcome.hasSetStatus && mistakeIn(outcome.value, bundle, before);
     if (mistake) return { kind: 'fails', error: new TypeError(`A guard returned ${mistake}`) };
     if (outcome.kind !== 'goes on') return outcome;
-    // Middleware may refuse and still call `next()`.
+    // Middleware may send a refusal and still call `next()`.
     if (response.wasAnsweredSince(attempts)) return { kind: 'answered' };
     return exchange.ignoredSkips === ignoredSkips ? outcome : { kind: 'fails', error: nothingToSkipError('route') };
   }
@@ -74,7 +74,7 @@ function wasStored(value: unknown, { context, req, res }: Bundle, before: Bundle
   if (value === context) return changedKeys(before, context).length > 0;
   const { locals = {} } = (res ?? {}) as { locals?: object };
   if (Object.values(context).includes(value) || Object.values(locals).includes(value)) return true;
-  // What the client has sent is no secret from it.
+  // What the client has sent is no secret from the client, so a guard may return it.
   const { body, query, params, headers, ...added } = { ...req } as Record<string, unknown>;
   return typeof value === 'object' && value !== null && (value === req || Object.values(added).includes(value));
 }

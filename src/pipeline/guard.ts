@@ -1,4 +1,4 @@
-// A guard is an action that may refuse a request, and that the actions behind it can't be run without.
+// A guard is an action that may refuse a request. An action behind a guard can't run without it, however it is called.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
 import { markAsHandled } from '../errors/promises';
@@ -21,7 +21,7 @@ export interface GuardCall {
 }
 
 /**
- * Makes a guard of an action that puts `Adds` in `context`, and that refuses by throwing or by returning an answer.
+ * Makes a guard: an action that puts `Adds` in `context`, or refuses the request by throwing or by returning a response.
  * @example
  * const hasBasket = createGuard<{ basket: string }>(({ cookies, context }) => {
  *   const basket = cookies.get('basket');
@@ -39,7 +39,7 @@ export function createGuard<Adds extends object = object, Req = IncomingMessage,
 
 function guardOf(earlier: readonly Action[], action: Action): Action {
   const guard = { action, isOncePerRoute: true };
-  const check = checkOf(guard);
+  const check = checkingAction(guard);
   const checks = [...earlier, check];
   return Object.assign(earlier.length > 0 ? guardedAction(earlier, check) : check, {
     action(given: Action): Action {
@@ -60,14 +60,14 @@ function guardOf(earlier: readonly Action[], action: Action): Action {
   });
 }
 
-/** An action of `toMiddleware` as a guard, so that it is one in a list of actions too. Wrapped middleware stays as it is. */
+/** Makes a guard of an action of `toMiddleware`, which then is one in a list of actions too. Middleware stays as it is. */
 export function asGuard(action: Action): Action {
   const { guard, middleware } = traitsOf(action);
-  return guard || middleware ? action : checkOf({ action, isOncePerRoute: false });
+  return guard || middleware ? action : checkingAction({ action, isOncePerRoute: false });
 }
 
-/** A function with the name of the user's own, which fails clearly where Express calls it as middleware. */
-function asAction(name: string, run: Action): Action {
+/** Wraps `run` under the name of the user's function. The wrapper throws a clear error if Express calls it as middleware. */
+function namedAction(name: string, run: Action): Action {
   function action(bundle: Bundle, ...rest: unknown[]): unknown {
     if (typeof rest[1] !== 'function') return run(bundle);
     const [what, wrapper] = 'contextOf' in action ? ['A guard', 'toMiddleware'] : ['An action', 'toHandler'];
@@ -77,12 +77,12 @@ function asAction(name: string, run: Action): Action {
   return action;
 }
 
-function checkOf(guard: GuardCheck): Action {
-  const check: Action = asAction(guard.action.name, (bundle) => callActions([check], bundle));
+function checkingAction(guard: GuardCheck): Action {
+  const check: Action = namedAction(guard.action.name, (bundle) => callActions([check], bundle));
   return withTraits(check, { guard });
 }
 
-/** In a list of actions, the pipeline runs the checks and then the action. This function does so for any other call. */
+/** An action behind guards. A list of actions expands it into steps, and `guarded` runs the same for a direct call. */
 function guardedAction(checks: readonly Action[], action: Action): Action {
   async function guarded(bundle: Bundle): Promise<unknown> {
     const exchange = exchangeFor(bundle);
@@ -93,11 +93,11 @@ function guardedAction(checks: readonly Action[], action: Action): Action {
       await inScope(() => requireSharedPass(exchange, check, bundle));
     return inScope(() => action(bundle));
   }
-  const call = asAction(action.name, (bundle) => markAsHandled(guarded(bundle)));
+  const call = namedAction(action.name, (bundle) => markAsHandled(guarded(bundle)));
   return withTraits(call, { actions: expandActions([...checks, action]) });
 }
 
-/** As `pass`, but calls that overlap share one run of the guard. */
+/** As `requirePass`, but calls that overlap share one run of the guard. */
 function requireSharedPass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
   const { context, params } = bundle;
   const calls = (exchange.guardCalls ??= new Map<Action, GuardCall>());
@@ -109,7 +109,7 @@ function requireSharedPass(exchange: Exchange, check: Action, bundle: Bundle): P
   return passed;
 }
 
-/** Resolves only if a guard goes on. Its answer takes the place of whatever the calling step may yet give. */
+/** Resolves only if a guard goes on. A guard's response replaces whatever the calling step may still return. */
 async function requirePass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
   const { interruptions, response } = exchange;
   const outcome = await callStep(exchange, check, bundle);

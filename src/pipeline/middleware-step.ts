@@ -45,10 +45,10 @@ export class MiddlewareStep {
     const { host, mount, route, path, rules } = exchange;
     stack.prepare?.(host.req, host.res);
     host.req.originalUrl ??= host.target;
-    // A router's error middleware has no params. In `toHandler` it stands for the route's own, which has.
+    // A router's error middleware has no params. In `toHandler` it stands for a route's error middleware, which has them.
     const hidesParams =
       handle.role === 'error handler' && !rules.treatsErrorMiddlewareAsHandler && mount.kind === 'branch';
-    // An `expressBranch` is no route to Express, so error middleware sees the one inside it that failed.
+    // An `expressBranch` is no route to Express, so error middleware sees the inner route that failed.
     const showsInner = handle.role === 'error handler' && route?.expressBranch;
     host.exposeRoute(showsInner ? undefined : route, hidesParams ? {} : exchange.rawBundle.params);
     exchange.middleware = this;
@@ -78,7 +78,7 @@ export class MiddlewareStep {
   /** Whether more middleware may run after a `next` with this error, or with none. */
   private mayContinue(error: unknown): boolean {
     const { response, rules } = this.exchange;
-    if (this.handle.isOver) return false;
+    if (this.handle.isSettled) return false;
     if (error) return true;
     return response.isAnswered
       ? rules.continuesAfterResponse
@@ -131,7 +131,7 @@ export class MiddlewareStep {
       if (this.wasThrown && !exchange.rules.throwGoesToNextErrorHandler) outcome.passesErrorOn = false;
     }
     this.index = entries.length;
-    if (this.restoreUrl && !handle.isOver && !exchange.innerFailure) trace(exchange, 'host', { isInside: true });
+    if (this.restoreUrl && !handle.isSettled && !exchange.innerFailure) trace(exchange, 'host', { isInside: true });
     this.regainRequest();
     handle.report(outcome);
   }

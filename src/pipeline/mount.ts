@@ -1,3 +1,4 @@
+// A mount is a branch compiled with its options. This file checks the options and compiles the branch, once, at set-up.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { ServerEx } from '../errors/ex';
 import { badArgument, checkOptions } from '../errors/setup-error';
@@ -12,25 +13,25 @@ import { mountChannel, type Mounted } from './trace';
 
 /** How a branch behaves inside its host. */
 export interface MountOptions<Req = IncomingMessage, Res = ServerResponse> {
-  /** Answer as Express would: through `res.json`, with errors as they were thrown. Default: `false`, but `true` in `toHandler`. */
+  /** Behave as Express would: values are sent through `res.json`, and errors are forwarded as they were thrown. Default: `false`, but `true` in `toHandler`. */
   compat?: boolean;
-  /** A request that has no route goes on to the host, with no action run, no header set and its body unread. With `false` it gets Arbor's 404. Default: `true`. */
+  /** A request that matches no route falls through to the host, with no action run, no header set and its body unread. With `false`, the request gets Arbor's 404. Default: `true`. */
   fallthrough?: boolean;
-  /** An error that no error handler claims goes to `next(err)`, and Arbor doesn't log it. Without `compat` it gains `status` and `statusCode`, though a `status` that is a word, such as `'fail'`, is left alone. Default: as `compat`. */
+  /** An error that no error handler takes is forwarded to `next(err)`, and Arbor doesn't log it. Without `compat` the error gains `status` and `statusCode`, though a `status` that is a word, such as `'fail'`, is left alone. Default: as `compat`. */
   forwardErrors?: boolean;
-  /** What this returns is copied into `context` before any action runs. It must be synchronous. Default: none. */
+  /** Returns values to copy into `context` before any action runs. The function must be synchronous. Default: none. */
   context?(req: Req, res: Res): object;
-  /** If this returns `false`, the request goes on to the host, whatever `fallthrough` says. It must be synchronous, and is called at most once for a request, so it may draw lots. Default: always. */
+  /** If this returns `false`, the request falls through to the host, whatever `fallthrough` says. The function must be synchronous. It is called at most once for a request, so it may choose at random. Default: always. */
   when?(req: Req): boolean;
   /** Built-in renderers send an ETag and answer 304, as `res.json()` does. Default: `false`, or with `compat` the app's setting. */
   etag?: boolean;
-  /** Signs cookies in cookie-parser's format. In a list the first signs, and all are accepted. Default: that of a mount around this one, or cookie-parser's. */
+  /** Signs cookies in cookie-parser's format. In a list, the first secret signs and every secret verifies. Default: the secret of a mount around this one, or cookie-parser's. */
   cookieSecret?: string | readonly string[] | undefined;
-  /** As on `express.Router()`. Default: `false`. */
+  /** Letter case counts when a path is matched, as on `express.Router()`. Default: `false`. */
   caseSensitive?: boolean;
-  /** As on `express.Router()`: a trailing slash counts. Default: `false`. */
+  /** A trailing slash counts when a path is matched, as on `express.Router()`. Default: `false`. */
   strict?: boolean;
-  /** Called once for each error, before any handler and whoever answers. Its own failure is only logged. Default: none. */
+  /** Called once for each error, before any error handler, whoever then sends the response. If this function fails, that failure is only logged. Default: none. */
   onError?(ex: ServerEx, bundle: Bundle): void;
 }
 
@@ -40,16 +41,16 @@ export interface AppOptions extends MountOptions {
   before?: readonly ListedAction[];
 }
 
-/** A compiled tree and its options. */
+/** A compiled branch and its options. */
 export interface Mount {
   table: RouteTable;
   options: AppOptions;
   rules: Rules;
-  /** A branch matches its own routes. The other two are lists of actions in a route of the host's, or for middleware under `use`. */
+  /** A 'branch' matches its own routes. The other kinds are the actions of a `toHandler` and of a `toMiddleware`. */
   kind: 'branch' | 'handler' | 'middleware';
   /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
   inner: Map<Route, Map<Source, Mount>>;
-  /** On such a mount: the one around it, and its url there. */
+  /** Set on an inner mount: the mount around it, and the url of its `expressBranch` there. */
   outer?: { mount: Mount; url: string };
 }
 
@@ -70,7 +71,7 @@ export function mountOf(value: unknown): Mount | undefined {
   return (value as { [MOUNT]?: Mount } | undefined)?.[MOUNT];
 }
 
-/** What the function that makes a mount decides for it. */
+/** The settings that the calling function decides, whatever the user has given. */
 type Forced = MountOptions & Partial<Pick<Mount, 'kind'>>;
 
 /** Compiles a source. An app's own options hold unless `given` overrides them, and `forced` overrides both. */
@@ -84,7 +85,7 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
   const app = mountOf(source);
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const options: AppOptions = { ...app?.options, ...defined, ...forcedOptions };
-  // An app's own `before` may hold a guard, so more are added to it and never replace it.
+  // An app's own `before` may hold a guard, so the given actions are added to that list and never replace it.
   const before = [...expandActions(given.before), ...(app?.options.before ?? [])];
   options.before = before.length > 0 ? before : undefined;
   const mount = Object.assign(compileMount(source, options), { kind });
@@ -122,7 +123,7 @@ function warnIfNoRoutes(caller: string, { table: { root, routes }, options }: Mo
   root.log.write('warn', [`${caller}: this branch has no route, so its actions never run and guard nothing. ${fix}`]);
 }
 
-/** A url of a mount, with those of the `expressBranch`es around it. */
+/** A url of a mount, prefixed with the urls of the `expressBranch`es around that mount. */
 export function wholeUrl({ outer }: Mount, url: string): string {
   return outer ? wholeUrl(outer.mount, joinUrls(outer.url, url)) : url;
 }

@@ -1,4 +1,4 @@
-// OPTIONS, which Arbor answers with CORS headers where it has a route, and Express by itself where it has none.
+// Answers to OPTIONS. Arbor adds CORS headers at a url with an OPTIONS route, and Express lists the methods at any other.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
 import { allowedMethodsAt } from '../express/nested-routers';
@@ -10,7 +10,7 @@ import { ALL } from '../routing/route-tree';
 import type { Exchange } from './exchange';
 import { runActions, type ActionQueue } from './pipeline';
 
-/** The route that was found, or one that gives the host's own answer to OPTIONS in its place. */
+/** Returns `found`, or where Express would answer OPTIONS by itself, a made-up route that sends the same response. */
 export function withAutomaticOptions(exchange: Exchange, found: Route | undefined, path: string): Route | undefined {
   const { host, mount, rules, leftScopes } = exchange;
   if (host.req.method !== 'OPTIONS' || !rules.answersOptions(host)) return found;
@@ -18,22 +18,22 @@ export function withAutomaticOptions(exchange: Exchange, found: Route | undefine
   const allowed = allowedMethodsAt(mount, path, leftScopes);
   if (!allowed) return found;
 
-  // The middleware that a branch starts with was its router's own, such as cors, and that sees OPTIONS too.
+  // The middleware at the start of a branch stands for a router's own, such as cors, which sees OPTIONS too.
   const { branch, methods, first } = allowed;
   const firstOwn = branch.actions.findIndex((action) => !wrappedOf(action));
   const actions = firstOwn === -1 ? branch.actions : branch.actions.slice(0, firstOwn);
   return { ...first, ...branch, method: 'OPTIONS', actions, branch, allowed: methods };
 }
 
-/** What ends the actions of a route for OPTIONS, where that is not the usual. */
+/** What runs after the actions of an automatic or bare OPTIONS route. Any other route needs nothing. */
 export function endOfOptions(route: Route): ActionQueue['atEnd'] {
   const { allowed } = route;
   if (allowed) return ({ host, response }) => response.isAnswered || sendAutomaticOptions(host.req, host.res, allowed);
-  // Its last action may be a branch's middleware, whose `next()` must not pass the request on.
+  // The last action may be a branch's middleware, whose `next()` must not make the request fall through.
   return isBarePreflight(route) ? (exchange) => runActions(exchange, { actions: [], started: 0 }) : undefined;
 }
 
-/** Opens a url that has an OPTIONS route to every origin, and prepares that route's answer. */
+/** Allows every origin at a url that has an OPTIONS route, and sets the default headers of that route's response. */
 export function applyCorsDefaults(exchange: Exchange): void {
   const { bundle, host, mount, route, path, rules } = exchange;
   if (host.res.headersSent || !mount.table.routes.matching(path).some(({ method }) => method === 'OPTIONS')) return;
@@ -41,7 +41,7 @@ export function applyCorsDefaults(exchange: Exchange): void {
   if (route?.method === 'OPTIONS' && (rules.addsDefaultHeaders || isBarePreflight(route))) preparePreflight(bundle);
 }
 
-/** Whether a route is there only for Arbor's default answer to OPTIONS, which it then gets on any host. */
+/** Whether an OPTIONS route has no action of its own. Such a route gets Arbor's default response on any host. */
 function isBarePreflight({ method, actions, branch, allowed }: Route): boolean {
   return method === 'OPTIONS' && !allowed && actions.length === branch.actions.length;
 }
@@ -54,9 +54,9 @@ function isCatchAll({ method, url, actions }: Route): boolean {
 const ALLOW_ORIGIN = 'Access-Control-Allow-Origin';
 
 /**
- * Opens a response to every origin, unless someone has decided already, or middleware goes on to decide. CORS middleware
- * refuses an origin by setting no header, which would leave our "*" in place. The one sign of it is that it reads the
- * request's Origin, so the "*" is taken back when middleware does that.
+ * Allows every origin, unless other code has decided already or middleware decides later. CORS middleware refuses
+ * an origin by setting no header, which would leave our "*" in place. The only sign of such middleware is that it reads
+ * the request's Origin header, so the "*" is removed when middleware reads that header.
  */
 function allowAnyOrigin({ headers }: IncomingMessage, res: ServerResponse, isInMiddleware: () => boolean): void {
   if (res.hasHeader(ALLOW_ORIGIN) || /(?:^|,)\s*origin\s*(?:,|$)/i.test(String(res.getHeader('Vary') ?? ''))) return;

@@ -1,4 +1,4 @@
-// How a step ends. Each step reports one outcome through its own handle, and whatever comes later doesn't count.
+// How a step ends. A step may finish late or twice, so each reports through its own handle, which counts one outcome.
 import { isError } from '../errors/ex';
 import { isSkipSignal, type SkipSignal } from '../express/router';
 import { statusSetOn } from '../http/head';
@@ -11,11 +11,11 @@ import type { ErrorOrigin } from './recovery';
 export type Role = 'action' | 'renderer' | 'error handler';
 
 /**
- * How a step has ended. An error handler that `declines` its error lets the next one have it. A step is
- * `too late` if the request has stopped waiting for it.
+ * How a step has ended: it `gives` a value to render, has `answered` by itself, or `leaves` its route. With
+ * `passesErrorOn`, the next error handler gets the error. A step is `too late` if the request no longer waits for it.
  */
 export type Outcome = {
-  /** Whether it comes from `Reply.next`, which is Express's `next` under any mount. */
+  /** Whether the outcome comes from `Reply.next`, which acts as Express's `next` in any mount. */
   isExpressNext?: boolean;
 } & (
   | { kind: 'goes on'; fallsThroughIfLast?: boolean }
@@ -26,10 +26,10 @@ export type Outcome = {
   | { kind: 'too late' }
 );
 
-/** What is done with an outcome. */
+/** Receives the outcome of a step. */
 export type OnOutcome = (exchange: Exchange, role: Role, outcome: Outcome) => void;
 
-/** What a step reports its outcome through. It is spent once it has, or once its step was interrupted. */
+/** What a step reports its outcome through. A report counts only if it is the first and the step was not interrupted. */
 export class StepHandle {
   private readonly interruptions: number;
   private readonly attempts: number;
@@ -46,14 +46,14 @@ export class StepHandle {
     this.status = statusSetOn(exchange.response.res);
   }
 
-  get isOver(): boolean {
+  get isSettled(): boolean {
     return this.hasReported || this.interruptions !== this.exchange.interruptions;
   }
 
   report(outcome: Outcome): void {
     const { exchange } = this;
     try {
-      if (this.isOver) return this.handleLateOutcome(outcome);
+      if (this.isSettled) return this.handleLateOutcome(outcome);
       if (this.waitsForOutput(outcome)) return;
       this.hasReported = true;
       this.onOutcome(exchange, this.role, outcome);
@@ -77,12 +77,12 @@ export class StepHandle {
       return this.report({ kind: 'answered', value: isNothing ? undefined : value });
     if (isNothing) return this.report({ kind: 'goes on' });
     const hasSetStatus = statusSetOn(res) !== this.status;
-    // `return Ex.Forbidden()` would be a 200.
+    // A returned error counts as thrown, or `return Ex.Forbidden()` would be sent as a 200.
     if (this.role === 'action' && !hasSetStatus && isError(value)) return this.report({ kind: 'fails', error: value });
     this.report({ kind: 'gives', value, hasSetStatus });
   }
 
-  /** A step that has started a pipe or a view is not over until that is. */
+  /** If the step has started a pipe or a view, puts the report off until that output is done, and returns `true`. */
   private waitsForOutput(outcome: Outcome): boolean {
     const { response } = this.exchange;
     if (!response.pending?.isBusy || response.attempts === this.attempts || response.isAnswered) return false;
@@ -94,7 +94,7 @@ export class StepHandle {
     return true;
   }
 
-  /** A stream is freed. An error counts if its step had gone on before, as connect-timeout does, and is the first. */
+  /** Destroys a late stream. A late error counts only if it is the first, from a step that has reported, as connect-timeout's is. */
   private handleLateOutcome(outcome: Outcome): void {
     const { exchange } = this;
     if ('value' in outcome) destroyOnClose(outcome.value, exchange.response.res);
@@ -105,17 +105,17 @@ export class StepHandle {
   }
 }
 
-/** What a call of `next` means. From an error handler, one without an error gives the request up. */
+/** The outcome of `next(signal)`. An error handler that calls `next` without an error leaves the route. */
 export function outcomeOfNextCall(signal: unknown, role: Role): Outcome {
-  const isHandler = role === 'error handler';
-  if (isSkipSignal(signal)) return { kind: 'leaves', signal: isHandler ? undefined : signal };
-  if (signal) return { kind: 'fails', error: signal, passesErrorOn: isHandler };
-  return isHandler ? { kind: 'leaves' } : { kind: 'goes on', fallsThroughIfLast: true };
+  const isErrorHandler = role === 'error handler';
+  if (isSkipSignal(signal)) return { kind: 'leaves', signal: isErrorHandler ? undefined : signal };
+  if (signal) return { kind: 'fails', error: signal, passesErrorOn: isErrorHandler };
+  return isErrorHandler ? { kind: 'leaves' } : { kind: 'goes on', fallsThroughIfLast: true };
 }
 
 const REFUSAL: unique symbol = Symbol.for('arbor-express.refusal');
 
-/** What a call of a guarded action rejects with when the guard has answered, so that its caller can't carry on. */
+/** What a call of a guarded action rejects with when the guard has sent a response, so that the caller stops too. */
 export class Refusal extends Error {
   readonly [REFUSAL] = true;
 

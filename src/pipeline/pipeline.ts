@@ -1,5 +1,5 @@
-// Arbor's model. Actions run in order until one gives a value, which is rendered. An error goes to an error handler,
-// whose value is rendered in the same way. Each of these is a step, and `follow` says what comes after it.
+// Arbor's model. Actions run in order until one returns a value, which is rendered. An error goes to an error handler,
+// whose value is rendered in the same way. Each of these is a step, and `handleOutcome` decides what comes after it.
 import { isThenable } from '../errors/promises';
 import { withoutPrivateCauses } from '../errors/public-error';
 import { expressRules } from '../express/rules';
@@ -19,15 +19,15 @@ import { warnOfNoAnswer } from './warnings';
 /** A list of actions, and how far a request has got in it. */
 export interface ActionQueue {
   actions: readonly Action[];
-  /** How many have been started. */
+  /** How many actions have been started. */
   started: number;
-  /** How many of them have run for an earlier route. Only the guards among those run again, as the params may differ. */
-  done?: number;
-  /** Takes the place of the empty answer when the actions run out. */
+  /** How many actions have run for an earlier route. Only the guards among those run again, as the params may differ. */
+  alreadyRun?: number;
+  /** Runs when the actions run out. Without it, an empty response is sent. */
   atEnd?: ((exchange: Exchange) => void) | undefined;
 }
 
-/** Runs actions in order, until one of them gives a value, answers, fails or leaves. */
+/** Runs actions in order, until one returns a value, sends a response, fails or leaves the route. */
 export function runActions(exchange: Exchange, queue: ActionQueue): void {
   exchange.queue = queue;
   runNextAction(exchange);
@@ -36,11 +36,11 @@ export function runActions(exchange: Exchange, queue: ActionQueue): void {
 function runNextAction(exchange: Exchange): void {
   const { queue, rawBundle, host } = exchange;
   if (queue.started > 0) rawBundle.params = host.takeReplacedParams() ?? rawBundle.params;
-  while (queue.started < (queue.done ?? 0) && !traitsOf(queue.actions[queue.started]).guard?.isOncePerRoute)
+  while (queue.started < (queue.alreadyRun ?? 0) && !traitsOf(queue.actions[queue.started]).guard?.isOncePerRoute)
     queue.started++;
   if (queue.started < queue.actions.length) {
     const action = queue.actions[queue.started++];
-    // Only middleware runs after the answer, as it does on Express.
+    // Once the response has been sent only middleware still runs, as it does on Express.
     if (!exchange.response.isAnswered || wrappedOf(action)) startStep(exchange, 'action', action, handleOutcome);
     return;
   }
@@ -49,9 +49,9 @@ function runNextAction(exchange: Exchange): void {
   render(exchange, undefined);
 }
 
-/** Says what follows the outcome of a step. */
+/** Decides what comes after a step. */
 export function handleOutcome(exchange: Exchange, role: Role, outcome: Outcome): void {
-  // Express's rules take a request that Express's `next` sends out of its route, until it enters another.
+  // A request that `Reply.next` sends out of its route follows Express's rules until it enters another route.
   if (outcome.isExpressNext && (outcome.kind !== 'goes on' || exchange.isAtLastAction)) exchange.rules = expressRules;
   switch (outcome.kind) {
     case 'answered':
@@ -79,13 +79,13 @@ function proceed(exchange: Exchange, role: Role, value: unknown): void {
   else render(exchange, value);
 }
 
-/** Sends a value by the renderer that fits the response's type. No value is an empty answer. */
+/** Sends a value with the renderer that fits the response's type. `undefined` ends the response with no body. */
 function render(exchange: Exchange, value: unknown): void {
   const { response, route } = exchange;
   const { res } = response;
   if (response.isAnswered) return;
   if (res.headersSent && isReply(value)) {
-    // Node refuses it if it sets a header, as on Express. To drop only the header would add its body to a half-sent one.
+    // A reply that sets a header now throws, as on Express. Dropping only the header would append to a half-sent body.
     response.refuseLaterAnswers();
     failIfRejected(exchange, sendReply(value, exchange.output()));
     return response.dropLaterAnswers(false);
@@ -101,7 +101,7 @@ function render(exchange: Exchange, value: unknown): void {
   else failIfRejected(exchange, sendValue(value, exchange.output()));
 }
 
-/** An async wrapper of `res.json` gives a promise, whose rejection is an error of the request. */
+/** An async wrapper of `res.json` returns a promise, whose rejection is an error of the request. */
 function failIfRejected(exchange: Exchange, sent: unknown): void {
   if (sent === exchange.response.res || !isThenable(sent)) return;
   sent.then(undefined, (reason) => exchange.fail(exchange.rules.rejection(reason)));

@@ -1,4 +1,4 @@
-// Who gets an error: the error handlers that fit, and then the host or the built-in handler.
+// Chooses who gets an error: the error handlers that fit, and then the host or the built-in handler.
 import type { ServerResponse } from 'node:http';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
@@ -14,9 +14,9 @@ import { trace } from './trace';
 
 /** Where an error comes from. */
 export interface ErrorOrigin {
-  /** Whether it is Arbor's own 404 for a request that no route took. */
+  /** Whether the error is Arbor's own 404 for a request that no route took. */
   isNotFound?: boolean;
-  /** Whether it came out of a wrapped router or app, where a tracer may have seen it. */
+  /** Whether the error came out of a wrapped router or app, where a tracer may have seen it. */
   viaRouter?: boolean;
 }
 
@@ -45,7 +45,7 @@ export class Recovery {
     this.untried = fitting.map(({ handler }) => handler);
   }
 
-  /** The step that is next in line, with the response made ready for it. If there is none, the error has been dealt with. */
+  /** Prepares the response for the next error handler, and returns its step. With none left, forwards or logs the error. */
   nextHandler(): Action | void {
     const { exchange, failure } = this;
     const { host, mount, scope, response, rules } = exchange;
@@ -53,8 +53,8 @@ export class Recovery {
     while (this.handler && !this.accepts(this.handler));
     const { handler } = this;
 
-    // A thrown redirect is an answer, which a host would turn into a 500. With no host, `Reply.next` has nowhere to
-    // take an error, and the mount's own rules choose the last answer.
+    // A thrown redirect is a response, which a host would turn into a 500. With no host, `Reply.next` has nowhere to
+    // forward an error to, so the mount's own rules decide who sends the response.
     const forwards =
       !handler &&
       !isThrownResponse(failure) &&
@@ -81,7 +81,7 @@ export class Recovery {
     if (unlogged && unlogged.ex.statusCode >= 500) exchange.scope.log.error(unlogged.ex, exchange.label);
   }
 
-  // An error with no status is a 500 to Arbor, but error middleware often knows it for a 400.
+  // An error with no status is a 500 to Arbor, but error middleware often answers it with a 400, which needs no log.
   private logIfAnsweredAs5xx(): void {
     const { res } = this.exchange.host;
     const judge = (): void => (res.statusCode >= 500 || !res.writableEnded ? this.log() : undefined);
@@ -93,18 +93,18 @@ export class Recovery {
     if (!wrappedOf(handler.action)) return !response.hasStarted;
     if (isThrownResponse(this.failure)) return false;
     if (rules.treatsErrorMiddlewareAsHandler) return true;
-    // On Express the end of the app is no error, and an error never enters a router that it wasn't thrown in.
+    // On Express, reaching the end of the app is no error, and an error never enters a router that it wasn't thrown in.
     if (!route) return !this.failure.isNotFound || host.next !== undefined;
     return isWithin(ownerOfAction(queue.started - 1, route.branch), ownerOfHandler(handler, route.branch));
   }
 }
 
-/** Tells `onError`, and any tracer, of a new error. */
+/** Reports a new error to `onError` and to any tracer, and returns it as a `Failure`. */
 export function notifyOfError(exchange: Exchange, thrown: unknown, origin?: ErrorOrigin): Failure {
   const known = exchange.innerFailure;
   if (known && (thrown === known.thrown || thrown === known.ex)) return known;
   const ex = exchange.rules.toEx(thrown);
-  // `next` would not take a falsy value or 'route' for an error.
+  // Error middleware gets `ex` for a falsy value or 'route', which `next` would not treat as an error.
   const keepsThrown = !exchange.rules.treatsErrorMiddlewareAsHandler && thrown && !isSkipSignal(thrown);
   const failure = { ...origin, thrown, ex, forNext: keepsThrown ? thrown : ex };
   const log = (error: unknown): void => exchange.scope.log.error(error, exchange.label);
@@ -118,7 +118,7 @@ export function notifyOfError(exchange: Exchange, thrown: unknown, origin?: Erro
   return failure;
 }
 
-/** Whether what was thrown is an answer such as a redirect, which only `Ex` can make. */
+/** Whether what was thrown is a response such as a redirect, which only `Ex` can make. */
 function isThrownResponse(failure: Failure): boolean {
   try {
     return isMadeByEx(Object(failure.thrown)) && failure.ex.statusCode < 400;
@@ -127,7 +127,7 @@ function isThrownResponse(failure: Failure): boolean {
   }
 }
 
-/** Whether an error only says that work was aborted for a client that has gone. */
+/** Whether an error only says that work was aborted because the client disconnected. */
 export function isDisconnectError(thrown: unknown, res: ServerResponse): boolean {
   try {
     return res.destroyed && !res.writableEnded && (thrown as Error | undefined)?.name === 'AbortError';
@@ -136,7 +136,7 @@ export function isDisconnectError(thrown: unknown, res: ServerResponse): boolean
   }
 }
 
-/** Gives an error to the host, or where there is none, to the last handler of the Express app that is wrapped. */
+/** Forwards an error to the host, or if there is no host, to the final handler of the wrapped Express app. */
 export function forwardError(exchange: Exchange, failure: Failure): void {
   const { host, outer } = exchange;
   const error = failure.forNext;
@@ -147,7 +147,7 @@ export function forwardError(exchange: Exchange, failure: Failure): void {
   if (!host.next) sendFinalHandlerPage(host.req, host.res, failure.isNotFound ? undefined : error);
 }
 
-/** Logs an error that no handler can have, and ends the response as well as it still can be. */
+/** Logs an error that no handler can take. An unfinished response becomes an empty 500, or is cut off if it has begun. */
 export function endWithoutHandler({ scope, label, response }: Exchange, { ex }: Failure): void {
   scope.log.error(ex, label);
   if (response.isEnded) return;

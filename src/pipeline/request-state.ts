@@ -44,18 +44,18 @@ export function contextLeftBy(guard: GuardCheck, req: Holder | undefined): Bundl
   return req?.[STATE]?.contextsByGuard?.get(guard);
 }
 
-/** Gives `context` its first contents. The option is asked once for a request. */
+/** Fills `context` from the `context` option, which is called once for a request, and from earlier mounts' guards. */
 export function initContext(exchange: Exchange): void {
   const { mount, rawBundle } = exchange;
   if (mount.options.context && !exchange.hasRunContextOption) {
-    // First, so that an option which throws is not asked again.
+    // Set first, so that an option which throws is not called again.
     exchange.hasRunContextOption = true;
     Object.assign(rawBundle.context, requireSync(mount.options.context(rawBundle.req, rawBundle.res), 'context'));
   }
   pullSharedContext(exchange);
 }
 
-/** Adds to `context` what the guards of other mounts have handed on since the last call. */
+/** Copies into `context` what the guards of other mounts have shared since the last call. */
 export function pullSharedContext(exchange: Exchange): void {
   const { state, rawBundle, lastSharedContext } = exchange;
   if (!state.context || state.context === lastSharedContext) return;
@@ -63,7 +63,7 @@ export function pullSharedContext(exchange: Exchange): void {
   exchange.lastSharedContext = state.context;
 }
 
-/** Hands on to later mounts what a guard has changed in `context`, which was `before` when that guard began. */
+/** Shares with later mounts what a guard has changed in `context`. `before` is a copy from when the guard began. */
 export function shareContext(exchange: Exchange, before: BundleContext): void {
   const { state, rawBundle } = exchange;
   const keys = changedKeys(before, rawBundle.context);

@@ -1,4 +1,4 @@
-// The listeners and handlers that a host calls with a request.
+// Where a request enters Arbor: the functions that a host calls, and the `when` and `before` options that come first.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requireSync } from '../errors/promises';
 import { allowedMethodsAt, findRoute } from '../express/nested-routers';
@@ -35,15 +35,15 @@ export function createListener(mount: Mount): Listener {
   return Object.assign(arbor, { [MOUNT]: mount });
 }
 
-/** The function in the Express layer of `route`, or with no route in a router's last layer. */
-export function createRouteHandler(mount: Mount, route: Route | undefined, hasCallbacks?: () => boolean): Listener {
+/** The function in the Express layer of `route`. With no route, it is for a router's last layer, which sends the 404. */
+export function createLayerListener(mount: Mount, route?: Route, hasParamCallbacks?: () => boolean): Listener {
   function arbor(req: HostRequest, res: ServerResponse, next?: Next): void {
     const path = requestPath(req);
     const handover = handoverOf(mount, req);
     // Express also offers HEAD to every GET route, and a request that left one route to all the others.
     if (route !== (handover?.route ?? findRoute(mount, req, path))) return next?.();
     const host = new LayerHost(req, res, next);
-    host.hasCallbacks = hasCallbacks;
+    host.hasParamCallbacks = hasParamCallbacks;
     if (handover) resumeHandover(handover, host);
     else serve(mount, host, route, path);
   }
@@ -55,12 +55,12 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
   const { when, before } = mount.options;
   const { req, next } = host;
   let isWanted = true;
-  let refusal: { error: unknown } | undefined;
+  let whenThrew: { error: unknown } | undefined;
   try {
     if (when && (route || before || !next || mayAnswer(mount, host, path)))
       isWanted = Boolean(requireSync(when(req), 'when'));
   } catch (error) {
-    refusal = { error };
+    whenThrew = { error };
   }
   if (!isWanted && next) return skipMount(mount, req, next);
 
@@ -68,12 +68,12 @@ export function serve(mount: Mount, host: Host, route: Route | undefined, path: 
   try {
     exchange.route = isWanted ? route : undefined;
     exchange.path = path ?? '';
-    if (!exchange.route || refusal) exchange.rawBundle.params = host.params();
-    // After `before` any route may get the request.
+    if (!exchange.route || whenThrew) exchange.rawBundle.params = host.params();
+    // With `before`, the route is not known yet, so any route's logger may want the request.
     const facts = { hasHost: next !== undefined };
     if (before ? mount.table.logs.some((log) => log.wantsRequests(facts)) : exchange.scope.log.wantsRequests(facts))
       logWhenDone(exchange);
-    if (refusal) throw refusal.error;
+    if (whenThrew) throw whenThrew.error;
     if (!before) return startRouting(exchange, exchange.route, path);
     initContext(exchange);
     const atEnd = isWanted ? routeAfterBefore : () => startRouting(exchange, undefined, path);
@@ -117,7 +117,7 @@ function logWhenDone(exchange: Exchange): void {
   });
 }
 
-/** A listener that can also be mounted or nested as a branch. */
+/** What `createApp` returns: a request listener that can also be mounted in a host, or nested as a branch. */
 export type App = Listener & TreeHolder;
 
 /**

@@ -1,4 +1,4 @@
-// A step is an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
+// Starts a step: an action, a renderer, an error handler, or middleware in the place of one. Each ends in one outcome.
 import { isThenable } from '../errors/promises';
 import type { Bundle } from '../model/bundle';
 import { traitsOf } from '../model/traits';
@@ -8,7 +8,7 @@ import { guardListener, hasPassed } from './guard-step';
 import { MiddlewareStep, type MiddlewareStack } from './middleware-step';
 import { StepHandle, type OnOutcome, type Role } from './outcome';
 
-/** Starts a step, from a list of actions or from a call in the user's own function. Only a promise is waited for. */
+/** Starts a step, for a list of actions or for a call by the user's own function. It is synchronous unless `work` isn't. */
 export function startStep(
   exchange: Exchange,
   role: Role,

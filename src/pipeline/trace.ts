@@ -1,3 +1,4 @@
+// Publishes what happens to a request on diagnostics channels, so that tracers and the commands need no hook in Arbor.
 import { channel } from 'node:diagnostics_channel';
 import type { ServerResponse } from 'node:http';
 import type { HostRequest } from '../express/router';
@@ -15,18 +16,18 @@ export interface Trace {
   holder: 'arbor' | 'host';
   /** Absent for a request that only passed the mount. */
   host?: { res: ServerResponse; next: unknown; matchesRoutes: boolean; label(route: Route): RouteLabel | undefined };
-  /** The route that it has entered. */
+  /** The route that the request has entered. */
   route?: Route;
   /** An error that is new, or that now goes to the host. */
   failure?: Failure;
   isForwarded?: boolean;
-  /** Whether the host's code that has it is mounted inside the route, by `expressBranch`. */
+  /** Whether the host's code that holds the request is mounted inside the route, by `expressBranch`. */
   isInside?: boolean;
-  /** Whether it is leaving a route whose own action has done its work. */
+  /** Whether the request is leaving a route after one of the route's own actions has run. */
   hasActed?: boolean;
 }
 
-/** A mount that was just made. `replaces` is the app that it was made of. */
+/** A mount that was just made. If it was made from an app, `replaces` is that app's mount. */
 export interface Mounted {
   mount: Mount;
   routes: (RouteLabel & { route: Route })[];
@@ -39,13 +40,13 @@ export const mountChannel = channel('arbor-express:mount');
 /** What the commands and `instrument` listen to. A channel also reaches them from another installed copy of this package. */
 export const traceChannel = channel('arbor-express:trace');
 
-/** Costs one property read while nobody listens. */
+/** Publishes an event of a request. It costs one property read while nobody listens. */
 export function trace({ host, mount }: Exchange, holder: Trace['holder'], news?: Partial<Trace>): void {
   if (traceChannel.hasSubscribers)
     traceChannel.publish({ req: host.req, mount, holder, host, ...news } satisfies Trace);
 }
 
-/** Tells of a request that leaves its route, if an action of that route has run. */
+/** Publishes that a request leaves its route, if one of the route's own actions has run. */
 export function traceLeaving(exchange: Exchange): void {
   const { route, queue } = exchange;
   if (!traceChannel.hasSubscribers || !route) return;

@@ -13,7 +13,7 @@ export interface ValidateRequestOptions {
   maxPayloadSize?: number;
 }
 
-// The schemas get copies, since one that has nothing to change may give its input back.
+// The schemas get copies, since a schema that has nothing to change may return its input.
 const READERS = {
   params: ({ params }: Bundle) => ({ ...params }),
   query: ({ query }: Bundle) => ({ ...query }),
@@ -27,7 +27,7 @@ const READERS = {
   },
 };
 
-// The compiler puts off a generic call that plainly returns a function, and the next inline action would not see it.
+// TypeScript defers a generic call that plainly returns a function, and the next inline action would miss its types.
 type GuardOf<Outputs> = Outputs extends unknown ? Guard<Outputs> : never;
 
 /**

@@ -1,4 +1,4 @@
-// Slips in rewriting a handler that show only when a request comes. Each is told once for its route.
+// Warnings of mistakes in a rewritten handler that show only when a request comes. Each is logged once for its route.
 import { isDeepStrictEqual } from 'node:util';
 import { statusSetOn } from '../http/head';
 import { mediaType } from '../http/header-values';
@@ -7,24 +7,24 @@ import { printable } from '../model/logger';
 import { wrappedOf } from '../model/traits';
 import type { Exchange } from './exchange';
 
-// Clients choose the names, so neither their number nor their length may be theirs to choose.
+// Clients choose the field names, so their number and their length are limited.
 const MAX_FIELDS = 20;
 const MAX_NAME_LENGTH = 64;
 
-const told = new WeakMap<BranchScope, string[]>();
+const warned = new WeakMap<BranchScope, string[]>();
 const quoted = (name: string): string => JSON.stringify(name.slice(0, MAX_NAME_LENGTH));
 
 function warnOnce({ scope, bundle }: Exchange, topic: string, text: string): void {
-  const topics = told.get(scope) ?? [];
+  const topics = warned.get(scope) ?? [];
   if (topics.includes(topic)) return;
-  told.set(scope, [...topics, topic]);
+  warned.set(scope, [...topics, topic]);
   const { route } = bundle;
   scope.log.write('warn', [printable(`${route ? `Route ${route.method} ${route.url}` : 'An action'}: ${text}`)]);
 }
 
 /** Warns that `getBody` cut a repeated field or an array, once for each field. */
 export function warnOfTruncation(exchange: Exchange, field: string, isForm: boolean): void {
-  const count = told.get(exchange.scope)?.filter((topic) => topic.startsWith('"')).length;
+  const count = warned.get(exchange.scope)?.filter((topic) => topic.startsWith('"')).length;
   const name = quoted(field);
   const text =
     `getBody cut the ${isForm ? 'repeated form field' : 'JSON array'} ${name} to its first value. ` +

@@ -40,7 +40,7 @@ export function sendEmpty500(res: ServerResponse): void {
   }
 }
 
-/** Answers with `{ error: { statusCode, message, cause } }`. */
+/** The error handler of last choice, which sends `{ error: { statusCode, message, cause } }`. */
 export function builtInErrorHandler(ex: ServerEx, { res }: Bundle, contentType: string): unknown {
   res.setHeader('Content-Type', contentType);
   return { error: publicError(ex) };

@@ -1,11 +1,13 @@
+// `pipe`, `res.render` and `res.sendFile` return before they have written. A step that starts one must be waited for,
+// or the pipeline would take its silence for "go on" and end the response.
 import type { ServerResponse } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import { ignore, nextTurn } from '../errors/promises';
 import type { Method, Methods } from '../express/own-methods';
 
-/** The pipes, views and files that are on their way into a response. Their methods return before they are done. */
+/** The pipes, views and files that are still being written to a response. */
 export class Pending {
-  /** For each, the function that cancels it. */
+  /** For each pending output, the function that cancels it. */
   private work: (() => void)[] = [];
   private waiting: (() => void)[] = [];
 
@@ -60,15 +62,15 @@ export class Pending {
   }
 
   /**
-   * Follows a stream that was piped into the response. Its error counts while `isOpen` says so. An old handler that
-   * listens for that error deals with it alone, as on Express.
+   * Tracks a stream that was piped into the response. The stream's error is reported while `isOpen` returns true.
+   * Middleware that listens for that error handles it alone, as on Express.
    */
   pipe(source: Readable, isOpen: () => boolean, { isOurs }: { isOurs: boolean }): void {
     const { res } = this;
     const cancel = (): void => void source.unpipe?.(res);
     const done = this.add(cancel);
     let isHandled = false;
-    // The first of the listeners, so that it still counts one that was added by `once`. Two of them are Arbor's.
+    // This listener runs first, so that it still counts one that was added by `once`. Two of the listeners are Arbor's.
     const countListeners = (): void => void (isHandled = !isOurs && source.listenerCount('error') > 2);
     source.prependListener('error', countListeners);
     // Deferred, so that the action's own listeners act first.

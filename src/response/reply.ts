@@ -1,10 +1,10 @@
 import { checkOptions } from '../errors/setup-error';
 import { WithSnapshot, type SnapshotKind } from './snapshot';
 
-/** Headers by name. One that is `undefined` is not set. */
+/** Response headers by name. A header whose value is `undefined` is not set. */
 export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
 
-/** A status, or a status and headers. Without a status, the one on `res` stands. */
+/** A status, or a status and headers. Without a status, the response keeps `res.statusCode`. */
 export type ReplyInit = number | { status?: number; headers?: ReplyHeaders };
 
 // Registered, for a second copy of this package. No parsed JSON can have it.
@@ -12,9 +12,9 @@ const REPLY: unique symbol = Symbol.for('arbor-express.reply');
 
 /** The options of `Reply.sendFile` and `Reply.download`, as Express's methods take them. */
 export interface SendFileOptions {
-  /** The folder of a relative path. A path that leads out of it is a 403. */
+  /** The folder that a relative path is resolved in. A path that leads out of the folder gets a 403. */
   root?: string;
-  /** Set once the file has been found. */
+  /** Headers to set once the file has been found. */
   headers?: ReplyHeaders;
   /** For Cache-Control, in milliseconds or as text such as `'1d'`. Default: 0. */
   maxAge?: number | string;
@@ -22,33 +22,33 @@ export interface SendFileOptions {
   cacheControl?: boolean;
   lastModified?: boolean;
   acceptRanges?: boolean;
-  /** Default: `'ignore'`, which is a 404. */
+  /** How to treat a file or folder whose name starts with a dot. Default: `'ignore'`, which is a 404. */
   dotfiles?: 'allow' | 'deny' | 'ignore';
 }
 
 /** The kinds of reply that `move` writes. Its table must have a row for each. */
 export type ReplyKind = Exclude<Reply['kind'], 'sendFile' | 'download'>;
 
-/** An answer as a value. `kind` names the method of Express that it stands for. */
+/** A response as a value, for an action to return. The functions of `Reply` make one. */
 export interface Reply {
   readonly [REPLY]: true;
-  /** The method of Express that it stands for. */
+  /** The method of Express that this reply stands for. */
   readonly kind: 'json' | 'send' | 'sendStatus' | 'end' | 'redirect' | 'render' | 'sendFile' | 'download' | 'next';
-  /** Without one, the status on `res` stands. */
+  /** The status to send. Without one, the response keeps `res.statusCode`. */
   readonly status?: number;
-  /** Set before the answer is sent. */
+  /** Headers to set before the response is sent. */
   readonly headers?: ReplyHeaders;
-  /** Of `json` and `send`. */
+  /** The value given to `Reply.json` or `Reply.send`. */
   readonly body?: unknown;
-  /** Of `redirect`. */
+  /** The url given to `Reply.redirect`. */
   readonly url?: string;
-  /** Of `render`. */
+  /** The view given to `Reply.render`. */
   readonly view?: string;
-  /** Of `render`. */
+  /** The locals given to `Reply.render`. */
   readonly locals?: object;
-  /** Of `sendFile` and `download`. */
+  /** The arguments of `Reply.sendFile` or `Reply.download`. */
   readonly file?: { path: string; filename?: string; options: SendFileOptions };
-  /** Of `next`. */
+  /** The argument of `Reply.next`. */
   readonly signal?: unknown;
 }
 
@@ -69,12 +69,12 @@ function withSnapshot(reply: Reply & { kind: SnapshotKind }, value: unknown, ini
 }
 
 /**
- * Answers to return, each exactly as one of Express's: `return Reply.json(order, 201)`.
+ * Responses for an action to return. Each is sent as by Express's method of the same name: `return Reply.json(order, 201)`.
  * @example
  * createAction(() => Reply.json({ id: 7 }, { status: 201, headers: { Location: '/orders/7' } }));
  */
 export const Reply = {
-  /** As `res.json(value)`, for any value, which `Reply.json<Order>` checks. It is sent as it is now, unless a wrapper or replacer must see it. */
+  /** As `res.json(value)`. `Reply.json<Order>(value)` checks the value's type. The value is sent as it is at this call, unless a wrapper of `res.json` or a replacer must see it. */
   json: <Body = unknown>(body: Body | undefined, init?: ReplyInit): Reply =>
     withSnapshot({ kind: 'json', body, [REPLY]: true }, body, init),
   /** As `res.send(body)`: a string is HTML unless a type was set. */

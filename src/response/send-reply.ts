@@ -3,17 +3,21 @@ import { shown } from '../errors/setup-error';
 import { sendJsonText, sendText } from '../express/plain-send';
 import { expressMethods, withoutExpress, type ExpressMethods } from '../express/response-methods';
 import type { Output } from '../http/send-body';
-import type { Reply } from './reply';
+import type { Reply, ReplyHeaders } from './reply';
 import { snapshotOf, textFor, valueFor } from './snapshot';
 import { headersSentError } from './watch';
 
 /**
- * Sends a reply by Express's own methods, or by their equivalents where there is no Express. It gives what the method
- * gave, which is a promise if the app has wrapped it in an async function.
+ * Sends a reply with Express's own methods, or with their equivalents where there is no Express. It returns the
+ * method's result, which is a promise if the app has wrapped that method in an async function.
  */
 export function sendReply(reply: Reply, output: Output): unknown {
   const { kind, status } = reply;
-  const headers = checkHead(reply);
+  // Checked before any is set. Middleware may send from a callback, where Node's own error would end the process.
+  if ((status !== undefined || kind === 'sendStatus') && !(status! >= 200 && status! <= 999)) {
+    throw new RangeError(`Reply.${kind} takes a status from 200 to 999, not ${shown(status)}`);
+  }
+  const headers = checkHeaders(kind, reply.headers);
   // A view or file is sent from a callback, where Node's refusal would end the process.
   if (output.res.headersSent && (kind === 'render' || reply.file)) throw headersSentError();
   const res = expressMethods(output) ?? withoutExpress(output);
@@ -30,7 +34,7 @@ export function sendReply(reply: Reply, output: Output): unknown {
     case 'end':
       return output.res.end();
     case 'render': {
-      // A view fails later, by `req.next`.
+      // A view reports its error later, through `req.next`.
       output.watcher.watch();
       const snapshot = snapshotOf(reply, reply.locals, output.request);
       return res.render(reply.view!, snapshot ? valueFor(snapshot) : reply.locals);
@@ -38,11 +42,9 @@ export function sendReply(reply: Reply, output: Output): unknown {
     case 'sendFile':
     case 'download': {
       const { path, filename, options } = reply.file!;
-      // Express writes to the options.
-      const own = {
-        ...options,
-        ...(options.headers && { headers: Object.fromEntries(checkHead({ ...reply, headers: options.headers })) }),
-      };
+      // A copy, because Express changes the options.
+      const own = { ...options };
+      if (options.headers) own.headers = Object.fromEntries(checkHeaders(kind, options.headers)) as ReplyHeaders;
       output.watcher.watch();
       return kind === 'sendFile' ? res.sendFile(path, own) : res.download(path, filename, own);
     }
@@ -64,11 +66,8 @@ function sendBodyOf(reply: Reply, kind: 'json' | 'send', res: ExpressMethods, ou
   return sendJsonText(text, output.res, isExpress ? undefined : res);
 }
 
-// Before any of it is set: middleware may defer the answer to a callback, where Node's own refusal would end the process.
-function checkHead({ kind, status, headers }: Reply): [string, unknown][] {
-  if ((status !== undefined || kind === 'sendStatus') && !(status! >= 200 && status! <= 999)) {
-    throw new RangeError(`Reply.${kind} takes a status from 200 to 999, not ${shown(status)}`);
-  }
+/** Throws for an invalid header, and returns the headers that have a value. */
+function checkHeaders(kind: Reply['kind'], headers: ReplyHeaders | undefined): [string, unknown][] {
   if (!headers) return [];
   if (Symbol.iterator in headers) throw new TypeError(`Reply.${kind} takes its headers as a plain object`);
   const given = Object.entries(headers).filter(([, value]) => value !== undefined);

@@ -1,3 +1,4 @@
+// Sends a fetch `Response`. One from an upstream server has headers that may no longer fit its body or this connection.
 import type { ServerResponse } from 'node:http';
 import { Transform } from 'node:stream';
 import { knownCodings, startsAs } from '../http/content-coding';
@@ -11,7 +12,7 @@ const FRAMING = ['content-encoding', 'content-length'];
 // What Node can write as a reason phrase.
 const PHRASE = /^[\t\x20-\x7e\x80-\xff]+$/;
 
-/** Sends a fetch `Response`. If it fails before its first byte, the error's answer has nothing of it. */
+/** Sends a fetch `Response`. If the body fails before its first byte, the error response keeps none of its headers. */
 export function sendResponse(response: Response, output: Output): void {
   const { req, res } = output;
   if (response.bodyUsed) throw new TypeError('An action returned a Response whose body was read. Return a clone()');
@@ -24,12 +25,12 @@ export function sendResponse(response: Response, output: Output): void {
   try {
     destroyOnClose(body, res);
     copyHead(response, res);
-    const describesOther = req.method === 'HEAD' || res.statusCode === 304;
+    const describesUnsentBody = req.method === 'HEAD' || res.statusCode === 304;
     // An upstream's answer to HEAD has the length of a body that never comes.
-    if ((!body && !describesOther) || wasDecoded(response)) removeHeaders(res, FRAMING);
+    if ((!body && !describesUnsentBody) || wasDecoded(response)) removeHeaders(res, FRAMING);
     if (!body || Buffer.isBuffer(body)) return void res.end(body ?? undefined);
     res.once('unpipe', undo);
-    sendStream(body, output, asDeclared(res));
+    sendStream(body, output, checkAgainstHeaders(res));
   } catch (error) {
     undo();
     throw error;
@@ -70,8 +71,8 @@ function wasDecoded({ type, headers }: Response): boolean {
   return codings.every((coding) => /^(?:(?:x-)?gzip|deflate|br)$/.test(coding) || (coding === 'zstd' && knowsZstd));
 }
 
-/** Holds a body against its headers. Any library may have decoded it, and only the bytes tell. */
-function asDeclared(res: ServerResponse): Transform {
+/** Checks a body against its declared length and encoding. Any library may have decoded it, and only the bytes tell. */
+function checkAgainstHeaders(res: ServerResponse): Transform {
   let size = 0;
   let declared = Infinity;
   const mismatch = (): Error =>

@@ -16,24 +16,24 @@ export function isStream(value: unknown): value is Stream {
   return typeof (value as Readable).pipe === 'function' || typeof (value as ReadableStream).getReader === 'function';
 }
 
-function free(stream: Stream): void {
+function destroy(stream: Stream): void {
   if ('pipe' in stream) stream.on('error', ignore).destroy?.();
   else stream.cancel().catch(ignore);
 }
 
-/** Frees a returned stream when the response closes. No sooner: compression's `res.end()` returns the stream that is sending the body. */
+/** Destroys a returned stream when the response closes. No sooner: compression's `res.end()` returns the stream that is sending the body. */
 export function destroyOnClose(value: unknown, res: ServerResponse): void {
   if (!isStream(value)) return;
-  if (res.destroyed) return free(value);
+  if (res.destroyed) return destroy(value);
   if ('pipe' in value) value.on('error', ignore);
-  res.once('close', () => free(value));
+  res.once('close', () => destroy(value));
 }
 
-/** Pipes a returned stream, and frees it when the response closes. The watch reports its errors. */
+/** Pipes a returned stream, and destroys it when the response closes. `ResponseWatch` reports the stream's errors. */
 export function sendStream(stream: Stream, { req, res, watcher }: Output, check?: Transform): void {
   watcher.watch();
   if (req.method === 'HEAD' || res.destroyed || [204, 205, 304].includes(res.statusCode)) {
-    free(stream);
+    destroy(stream);
     if (res.statusCode === 205 && !res.headersSent) res.setHeader('Content-Length', 0);
     return void res.end();
   }

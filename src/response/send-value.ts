@@ -38,7 +38,7 @@ export function chooseRenderer(payload: unknown, res: ServerResponse, match: Mat
       ? Infinity
       : Math.min(typeDistance('application/json', type), typeDistance('text/*', type));
   if (typeDistance(custom.range, type) > builtIn) return undefined;
-  // Else a text renderer that calls res.send() would label users' text as HTML.
+  // Without a type, a text renderer that calls res.send() would label users' text as HTML.
   if (!given && !res.headersSent && custom.range.startsWith('text/')) res.setHeader('Content-Type', type);
   return custom.handler;
 }
@@ -97,7 +97,7 @@ export function sendValue(value: unknown, output: Output): unknown {
   sendBody(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), output);
 }
 
-// As JSON these would be an empty object, or show an error's `info`.
+// Converts the values that JSON would turn into an empty object, and hides an error's `info`.
 function toSendable(value: object): unknown {
   if (value instanceof Error && isMadeByEx(value)) return publicError(value as ServerEx);
   const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];

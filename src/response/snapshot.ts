@@ -9,7 +9,7 @@ import { isExpressMethod } from '../express/own-methods';
 /** The kinds of reply whose value can change. */
 export type SnapshotKind = 'json' | 'send' | 'render';
 
-/** Whether the app's code, such as a wrapper or a replacer, sees the value of no reply, of `send` alone, or of all. */
+/** Which replies show their value to the app's code, such as a wrapper or a replacer: none, only `send`, or all. */
 type Exposure = typeof NONE | typeof SEND | typeof ALL;
 const [NONE, SEND, ALL] = [0, 1, 2] as const;
 
@@ -18,10 +18,10 @@ type Spaces = string | number | undefined;
 /** A value at the moment when a reply was made of it. */
 interface Snapshot {
   value: object;
-  /** Its JSON, for a request where no app code sees the value. */
+  /** The value's JSON, for a request where no app code sees the value. */
   text: string | undefined;
   spaces: Spaces;
-  /** Its own fields, for any other request. */
+  /** A shallow copy, for any other request. */
   copy: object | undefined;
   /** How many requests had begun by then. */
   requests: number;
@@ -57,7 +57,7 @@ export class OpenRequest {
   }
 }
 
-/** What a reply with a snapshot is made of. The field is private, so that equal replies stay equal in a test. */
+/** The base of a reply that has a snapshot. The field is private, so that equal replies stay equal in a test. */
 export class WithSnapshot {
   readonly #snapshot: Snapshot | undefined;
 
@@ -124,7 +124,7 @@ function stringify(value: object, spaces: Spaces): string | undefined {
   try {
     return JSON.stringify(value, null, spaces);
   } catch {
-    // The error comes when the reply is sent, where it is that request's.
+    // The error is thrown again when the reply is sent, where it fails the right request.
     return undefined;
   }
 }
@@ -136,7 +136,7 @@ function copyOf(value: object, kind: SnapshotKind): object | undefined {
   if (kind === 'render') return Object.setPrototypeOf({ ...value }, prototype);
   if (types.isProxy(value)) return undefined;
   if (Array.isArray(value)) return Array.isArray(prototype) ? value.slice() : undefined;
-  // By its shape, as a test runner gives each file an `Object` of its own.
+  // A plain object is recognised by its prototype's shape, as a test runner gives each file an `Object` of its own.
   if (prototype && (Object.getPrototypeOf(prototype) || !Object.hasOwn(prototype, 'hasOwnProperty'))) return undefined;
   for (const key of Reflect.ownKeys(value)) {
     const field = Object.getOwnPropertyDescriptor(value, key);

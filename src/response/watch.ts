@@ -5,7 +5,7 @@ import { Pending } from './pending';
 /** Whose turn it is to write the response. */
 export type Writer = 'arbor' | 'middleware' | 'host';
 
-/** How far the answer has got. It is `given` once `res.json` or the like was called, though a wrapper may defer `end`. */
+/** How far the response has got. It is `given` once `res.json` or the like was called, though a wrapper may defer `end`. */
 type Progress = 'open' | 'given' | 'ended';
 
 /** The mount that has the response now, or had it last. */
@@ -13,9 +13,9 @@ export interface WatchOwner {
   readonly writer: Writer;
   /** Whether a body with no type gets `text/plain`. */
   readonly addsDefaultType: boolean;
-  /** An error that the response may still take. */
+  /** Takes an error that may still be sent as the response. */
   fail(error: unknown): void;
-  /** One that it can't. */
+  /** Takes an error that comes too late to be sent. */
   logLateError(error: unknown): void;
 }
 
@@ -30,10 +30,10 @@ const TOO_LATE =
  * compression defers `end`. A request has one watch, which wraps only the methods that could hide an answer.
  */
 export class ResponseWatch {
-  /** There once the response is watched. */
+  /** Set once the response is watched. */
   pending: Pending | undefined;
   private progress: Progress = 'open';
-  /** What becomes of a second answer. From a callback, where it often comes, a throw would end the process. */
+  /** What happens to a second response. It often comes from a callback, where a throw would end the process. */
   private secondAnswer: 'throws' | 'is dropped' | 'was dropped' = 'throws';
   private hadMiddleware = false;
   private calls = 0;
@@ -46,7 +46,7 @@ export class ResponseWatch {
     public owner: WatchOwner,
   ) {}
 
-  /** Whether someone has given the answer, though it may not have left yet. */
+  /** Whether any code has sent a response, though middleware may still be holding it back. */
   get isAnswered(): boolean {
     return this.progress !== 'open' || this.res.writableEnded;
   }
@@ -95,7 +95,7 @@ export class ResponseWatch {
     if (mustWatch || this.pending) this.watch();
   }
 
-  /** Says that the answer to come is the last. An empty one may be followed by middleware's own, from a callback. */
+  /** Drops any response after the one that is about to be sent. Middleware may follow an empty one with its own, from a callback. */
   dropLaterAnswers(isEmpty: boolean): void {
     if (this.progress === 'ended') return;
     if (this.secondAnswer === 'throws') this.secondAnswer = 'is dropped';
@@ -103,12 +103,12 @@ export class ResponseWatch {
     if (isShared || this.res.headersSent) this.wrapEnd();
   }
 
-  /** Lets a second answer throw again. To drop only its headers would add its body to a half-sent one. */
+  /** Makes a second response throw again. Dropping only its headers would append its body to a half-sent one. */
   refuseLaterAnswers(): void {
     this.secondAnswer = 'throws';
   }
 
-  /** Forgets an answer that has not been ended, so that an error's can take its place. */
+  /** Forgets a response that has not been ended, so that an error response can take its place. */
   reopen(): void {
     this.pending?.cancel();
     if (this.progress === 'given') this.progress = 'open';
@@ -205,7 +205,7 @@ export class ResponseWatch {
     const { res } = this;
     const isEmpty = this.ending?.isEmpty;
     if (Array.isArray(args.at(-1))) setHeaderList(res, args.pop() as unknown[]);
-    // A late answer came while middleware held our empty one back. Its length would keep the client waiting.
+    // A late response came while middleware held our empty one back. The late Content-Length would keep the client waiting.
     const wasOverwritten = this.dropsLater && this.progress === 'ended' && isEmpty && res.req.method !== 'HEAD';
     if (wasOverwritten && Number(res.getHeader('content-length')) > 0) res.removeHeader('Content-Length');
 
@@ -215,7 +215,7 @@ export class ResponseWatch {
     if (needsType && !res.hasHeader('content-type')) res.setHeader('Content-Type', 'text/plain');
   }
 
-  // No sooner: middleware that holds the headers back must still be able to change them.
+  // Ignores header changes only once the headers are sent: middleware that holds them back must be able to change them.
   private muteHeadersOnceSent(): void {
     if (!this.dropsLater || !this.res.headersSent) return;
     const res = this.res as unknown as Methods;
@@ -232,7 +232,7 @@ export class ResponseWatch {
   }
 }
 
-/** What Node throws at a header that comes too late. */
+/** The error that Node throws for a header that is set too late. */
 export function headersSentError(): Error {
   const error = new Error('Cannot set headers after they are sent to the client');
   return Object.assign(error, { code: 'ERR_HTTP_HEADERS_SENT' });

@@ -1,24 +1,24 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
 import { functionsOf, type Next, type Route } from '../../../src/internal';
-import { expressPath, majorOf, routerOf, skipLayer, type LayerHandler, type LayerWithRoute } from './layers';
+import { expressPath, majorOf, routerOf, skipLayer, type LayerFunction, type LayerWithRoute } from './layers';
 
-type Verbs = Record<string, ((path: string, ...functions: LayerHandler[]) => unknown) | undefined>;
+type Verbs = Record<string, ((path: string, ...functions: LayerFunction[]) => unknown) | undefined>;
 
 /**
- * Adds a route, and gives its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
+ * Adds a route, and returns its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
  * handler, as before the move. Only the last entry runs: it is `serve`, which takes the request through the pipeline.
  */
-export function addRoute(host: unknown, route: Route, serve: LayerHandler): LayerWithRoute | undefined {
+export function addRoute(host: unknown, route: Route, serve: LayerFunction): LayerWithRoute | undefined {
   const router = routerOf(host);
   const path = expressPath(route.pattern, majorOf(router));
   // What an `expressBranch` holds was never in a route.
-  const guards = route.expressBranch ? [] : (route.actions.flatMap(functionsOf) as LayerHandler[]);
+  const guards = route.expressBranch ? [] : (route.actions.flatMap(functionsOf) as LayerFunction[]);
   const last = guards.pop();
   if (last) Object.defineProperty(Object.assign(serve, { ...last }, { ...serve }), 'name', { value: last.name });
 
   const verb = route.method.toLowerCase();
   const from = router.stack.length;
-  function register(listed: LayerHandler[]): LayerWithRoute[] {
+  function register(listed: LayerFunction[]): LayerWithRoute[] {
     const verbs = ((host as Verbs)[verb] ? host : router) as Verbs;
     verbs[verb]?.(path, ...listed, serve);
     return router.stack.slice(from).filter((layer): layer is LayerWithRoute => layer.route !== undefined);
@@ -26,10 +26,10 @@ export function addRoute(host: unknown, route: Route, serve: LayerHandler): Laye
 
   let listed = guards;
   let added = register(listed);
-  const isListed = (guard: LayerHandler): boolean =>
+  const isListed = (guard: LayerFunction): boolean =>
     added.every((each) => each.route.stack.some(({ handle }) => handle === guard));
   if (!guards.every(isListed)) {
-    // A patch has wrapped the guards, so they can't be found and passed by, and would run twice.
+    // A patch has wrapped the guards, so their layers can't be found and skipped, and each guard would run twice.
     router.stack.length = from;
     added = register((listed = guards.map(passThroughProxy)));
   }
@@ -52,8 +52,8 @@ export function addRoute(host: unknown, route: Route, serve: LayerHandler): Laye
 const FIX = 'Leave this route in Express, with toHandler.';
 
 /** A function with a guard's name and properties, which only passes the request on. */
-function passThroughProxy(guard: LayerHandler): LayerHandler {
-  const apply = (_guard: LayerHandler, _this: unknown, args: unknown[]): void =>
+function passThroughProxy(guard: LayerFunction): LayerFunction {
+  const apply = (_guard: LayerFunction, _this: unknown, args: unknown[]): void =>
     guard.length === 4 ? (args[3] as Next)(args[0]) : (args[2] as Next)();
   return new Proxy(guard, { apply });
 }

@@ -21,7 +21,7 @@ function switchApp(req: IncomingMessage, res: ServerResponse, app: ExpressApp): 
   Object.setPrototypeOf(res, app.response);
 }
 
-/** Makes a request Express's, at once. Passing it through an app would take a turn of the event loop. */
+/** Sets a request up as an Express app would, but synchronously. Passing it through an app would take a turn of the event loop. */
 function initExpressRequest(req: HostRequest & { res?: ServerResponse }, res: ExpressResponse, app: ExpressApp): void {
   if (req.httpVersionMajor === 2 && 'stream' in req) {
     throw new TypeError("Express can't take a request from node:http2. Use fromMiddleware, or serve it over HTTP/1.1");
@@ -48,7 +48,7 @@ let defaultApp: ExpressApp | undefined;
 const getDefaultApp = (): ExpressApp =>
   (defaultApp ??= loadExpress()().disable('x-powered-by') as unknown as ExpressApp);
 
-/** What gives `req` and `res` Express's methods on a host that isn't Express. If `first` is an app, they are that app's. */
+/** Makes a function that gives `req` and `res` Express's methods on another host: those of `first`, if it is an app. */
 export function expressInitializer(first: unknown): (req: IncomingMessage, res: ServerResponse) => void {
   const owner = isExpressApp(first) ? first : undefined;
   return (req, res) => {
@@ -60,9 +60,9 @@ export function expressInitializer(first: unknown): (req: IncomingMessage, res: 
 
 /**
  * Treats an Express app as `app.use` would: it inherits the settings of its host, and `req.app` is the host again
- * afterwards. With no app around it, it has its own settings, and with `mayStay` it becomes the host.
+ * afterwards. With no app around it, the app keeps its own settings, and with `mayBecomeHost` the request keeps the app.
  */
-export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean }): Middleware {
+export function asSubApp(middleware: Middleware, { mayBecomeHost }: { mayBecomeHost: boolean }): Middleware {
   if (!isExpressApp(middleware)) return middleware;
   const app: ExpressApp = middleware;
 
@@ -79,7 +79,7 @@ export function asSubApp(middleware: Middleware, { mayStay }: { mayStay: boolean
       app.emit('mount', host);
     }
     const after = (signal?: unknown): void => {
-      if (isOutermost && !mayStay) initExpressRequest(req, res, getDefaultApp());
+      if (isOutermost && !mayBecomeHost) initExpressRequest(req, res, getDefaultApp());
       else switchApp(req, res, isOutermost ? app : host);
       next(signal);
     };
@@ -101,5 +101,5 @@ export function mountPath(req: HostRequest): string {
   return rest === '/' ? whole : '';
 }
 
-/** Express, loaded when it is first needed: a tracer sees it only if it starts first, and our import may stand above that. */
+/** Loads Express on first use. A tracer can patch Express only if it starts first, and our import may stand above the tracer's. */
 export const loadExpress = onFirstUse<typeof import('express')>(() => require('express'));

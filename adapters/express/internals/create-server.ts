@@ -24,7 +24,7 @@ export function createServer(app: RequestListener, options: ServerOptions = {}):
   const server = createPlainServer({ ...options, ...classes }, app);
   const { prototype } = options.IncomingMessage ?? IncomingMessage;
   server.emit = (event: string, ...args: unknown[]): boolean => {
-    // These never enter the app. Its getters, such as `req.query`, would refuse what their listeners assign.
+    // These requests never enter the app, whose getters, such as `req.query`, would refuse what a listener assigns.
     if (event === 'upgrade' || event === 'connect') Object.setPrototypeOf(args[0], prototype);
     return Object.getPrototypeOf(server).emit.call(server, event, ...args);
   };
@@ -34,13 +34,13 @@ export function createServer(app: RequestListener, options: ServerOptions = {}):
 function withPrototype<Base extends Constructor>(base: Base, prototype: object, fields?: object): Base {
   // A class can't be given a prototype that exists already.
   const isClass = /^class\b/.test(String(base));
-  function Born(this: object, ...args: unknown[]): object {
+  function Subclass(this: object, ...args: unknown[]): object {
     // On Node 20 `Reflect.construct` makes a new hidden class each time, so Node's own constructors are simply called.
-    if (isClass) return Object.assign(Reflect.construct(base, args, Born), fields);
+    if (isClass) return Object.assign(Reflect.construct(base, args, Subclass), fields);
     Reflect.apply(base, this, args);
     return Object.assign(this, fields);
   }
-  Born.prototype = prototype;
+  Subclass.prototype = prototype;
   // V8 sizes an instance by the constructors above this one.
-  return Object.setPrototypeOf(Born, base);
+  return Object.setPrototypeOf(Subclass, base);
 }

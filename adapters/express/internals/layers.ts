@@ -4,7 +4,7 @@ import { allowedMethodsAt, badArgument, prefixLength, readParams, shown } from '
 import type { Mount, Next, Route } from '../../../src/internal';
 
 /** What a route or `use` takes. */
-export type LayerHandler = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
+export type LayerFunction = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
 
 /** One entry of a router's stack. */
 export interface Layer {
@@ -21,7 +21,7 @@ export type LayerWithRoute = Layer & { route: NativeRoute };
 /** One entry of a route's stack. */
 interface RouteLayer {
   method?: string;
-  handle: LayerHandler;
+  handle: LayerFunction;
 }
 
 /** One of Express's routes. */
@@ -39,8 +39,8 @@ export interface NativeRouter {
   strict?: boolean;
   params: Record<string, unknown>;
   route(path: string): unknown;
-  use(handler: LayerHandler): unknown;
-  handle: LayerHandler;
+  use(handler: LayerFunction): unknown;
+  handle: LayerFunction;
 }
 
 /** The router of an app, or the router itself. */
@@ -56,7 +56,7 @@ export function routerOf(target: unknown): NativeRouter {
   );
 }
 
-/** Which path syntax a router reads. */
+/** The major version of Express that made a router, which decides its path syntax. */
 export function majorOf(router: NativeRouter): 4 | 5 {
   return 'process_params' in router ? 4 : 5;
 }
@@ -96,8 +96,8 @@ export function matchAsArbor(router: NativeRouter, layer: LayerWithRoute, own: R
   let matched: unknown;
   layer.match = (requested) => {
     if (!matcher.matching(requested).includes(own)) return false;
-    // The tree has matched already, so Express's own matcher is run only for `router.param`. With the memo
-    // of the last path, that gains `toRouter` 10%.
+    // The tree has matched already, so Express's own matcher is run only for `router.param`. With the cache
+    // in `PathMatcher`, skipping that matcher gains `toRouter` 10%.
     const params = matched && isEmpty(router.params) ? paramsOf(own, requested) : undefined;
     if (params && typeof matched === 'object') return { ...matched, params, path: requested };
     if (params) return Boolean(Object.assign(layer, { params, path: requested }));
@@ -121,8 +121,8 @@ function paramsOf({ pattern }: Route, path: string): object | undefined {
   return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
 }
 
-/** Leaves a function in a route's stack for those who read it, and has Express pass it by. */
-export function skipLayer(layer: RouteLayer, shown: LayerHandler): void {
+/** Makes Express skip a layer of a route. The layer still shows `shown` to tools that read the stack. */
+export function skipLayer(layer: RouteLayer, shown: LayerFunction): void {
   const request = (_req: unknown, _res: unknown, next: Next): void => next();
   const error = (given: unknown, _req: unknown, _res: unknown, next: Next): void => next(given);
   if (layer.handle !== shown) layer.handle = shown;
@@ -135,11 +135,11 @@ function isEmpty(object: object): boolean {
 }
 
 /** Whether `router.param` was given any of these names. */
-export function hasCallbacks(router: NativeRouter, names: readonly string[]): boolean {
+export function hasParamCallbacks(router: NativeRouter, names: readonly string[]): boolean {
   return names.some((name) => Object.hasOwn(router.params, name));
 }
 
-// Callbacks run only for a match of Express's own, which there is unless one of the params themselves is broken.
+// `router.param` callbacks run only for Express's own match. Escaping the wildcard gets one, unless a param is malformed.
 function matchMalformedWildcard(match: Layer['match'], path: string, { pattern }: Route): unknown {
   const length = prefixLength(pattern, path);
   try {
@@ -149,7 +149,7 @@ function matchMalformedWildcard(match: Layer['match'], path: string, { pattern }
   }
 }
 
-// The route then refuses the request itself, through its own error handlers.
+// Matches a path that Express can't parse, so that the route refuses the request itself, through its own error handlers.
 function matchWithoutParams(layer: Layer, path: string): unknown {
   layer.params = {};
   layer.path = path;

@@ -1,19 +1,19 @@
 // Gives each route of a branch a layer in an Express router, so that `router.param`, tracers and readers of the stack see it.
 import type { IncomingMessage } from 'node:http';
-import { allowedMethodsAt, createListener, createRouteHandler, requestPath } from '../../../src/internal';
+import { allowedMethodsAt, createListener, createLayerListener, requestPath } from '../../../src/internal';
 import { toDictionaryMode, type Mount, type Route } from '../../../src/internal';
 import { addRoute } from './add-route';
 import { loadExpress } from './apps';
-import { expressPath, hasCallbacks, majorOf, matchAsArbor, routerOf } from './layers';
-import { PathMatcher, type Layer, type LayerHandler, type NativeRouter } from './layers';
+import { expressPath, hasParamCallbacks, majorOf, matchAsArbor, routerOf } from './layers';
+import { PathMatcher, type Layer, type LayerFunction, type NativeRouter } from './layers';
 
 /**
  * Fills an empty router. The router then offers a request only those of our layers whose url matches, and after them any
  * that were added later. Express still does the routing, so `router.param` and tracers see what they always saw.
  */
-export function fillRouter(target: unknown, compiled: Mount): void {
+export function fillRouter(target: unknown, mount: Mount): void {
   const router = routerOf(target);
-  const matcher = new PathMatcher(compiled);
+  const matcher = new PathMatcher(mount);
   const layers = register(target, matcher);
   const { handle } = router;
   const ours = new Set(layers.values());
@@ -28,12 +28,12 @@ export function fillRouter(target: unknown, compiled: Mount): void {
     const path = requestPath(req);
     // Express's own answer to OPTIONS would pass no layer, so neither `when` nor the branch's middleware would run.
     const isAutomatic =
-      compiled.options.compat && req.method === 'OPTIONS' && !compiled.table.routes.find('OPTIONS', path ?? '');
-    if (isAutomatic && stack.length === filledLength) return answerOptions(router, compiled, req)(req, res, next);
+      mount.options.compat && req.method === 'OPTIONS' && !mount.table.routes.find('OPTIONS', path ?? '');
+    if (isAutomatic && stack.length === filledLength) return answerOptions(router, mount, req)(req, res, next);
     // Someone has put a layer before ours or among them, and that layer may change the url.
     if (!isAllOurs || stack[0] !== first || stack[count - 1] !== last) return handle.call(router, req, res, next);
 
-    const routes = path === undefined ? [] : inLayerOrder(compiled, matcher.matching(path));
+    const routes = path === undefined ? [] : inLayerOrder(mount, matcher.matching(path));
     const chosen = routes.flatMap((route) => layers.get(route) ?? []);
     for (let index = count; index < stack.length; index++) chosen.push(stack[index]);
     if (chosen.length === 0) return next();
@@ -47,24 +47,25 @@ function paramNames(segments: Route['pattern']['segments']): string[] {
   return segments.filter(({ isParam }) => isParam).map(({ text }) => text);
 }
 
-/** What serves such an OPTIONS. A branch's url was a mount path, and the callbacks for its params ran for any method. */
-function answerOptions(router: NativeRouter, compiled: Mount, req: IncomingMessage): LayerHandler {
-  const serve = createListener(compiled);
-  const allowed = allowedMethodsAt(compiled, requestPath(req) ?? '');
+/** Answers OPTIONS when no OPTIONS route matches. */
+function answerOptions(router: NativeRouter, mount: Mount, req: IncomingMessage): LayerFunction {
+  const serve = createListener(mount);
+  const allowed = allowedMethodsAt(mount, requestPath(req) ?? '');
   const segments = allowed?.first.pattern.segments.slice(0, allowed.depth) ?? [];
-  if (!hasCallbacks(router, paramNames(segments))) return serve;
+  // A branch's url stands for a mount path, whose `router.param` callbacks run for any method.
+  if (!hasParamCallbacks(router, paramNames(segments))) return serve;
   const { caseSensitive, params } = router;
   const guarded = Object.assign(loadExpress().Router({ mergeParams: true, caseSensitive }), { params });
   const path = expressPath({ segments, wild: true, trailingSlash: false }, majorOf(router));
-  return guarded.options(path, serve) as unknown as LayerHandler;
+  return guarded.options(path, serve) as unknown as LayerFunction;
 }
 
-/** Adds the layers, and gives them by route. */
+/** Adds a layer for each route of a mount, and returns the layers by route. */
 export function register(host: unknown, matcher: PathMatcher): Map<Route, Layer> {
   const router = routerOf(host);
-  const compiled = matcher.mount;
+  const mount = matcher.mount;
   const layers = new Map<Route, Layer>();
-  for (const route of inLayerOrder(compiled, compiled.table.routes.list())) {
+  for (const route of inLayerOrder(mount, mount.table.routes.list())) {
     const known = layers.get(route);
     if (known) {
       router.stack.push(known);
@@ -72,17 +73,17 @@ export function register(host: unknown, matcher: PathMatcher): Map<Route, Layer>
     }
     const { pattern } = route;
     const names = [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])];
-    const serve = createRouteHandler(compiled, route, () => hasCallbacks(router, names));
+    const serve = createLayerListener(mount, route, () => hasParamCallbacks(router, names));
     const layer = addRoute(host, route, serve);
     if (!layer) continue;
     matchAsArbor(router, layer, route, matcher);
     layers.set(route, layer);
   }
-  if (compiled.options.fallthrough === false) router.use(createRouteHandler(compiled, undefined));
+  if (mount.options.fallthrough === false) router.use(createLayerListener(mount));
   return layers;
 }
 
-/** Routes in the order in which a request can meet them. Express only goes forward, so a mount may stand twice. */
+/** Routes in the order in which a request can meet them. Express only goes forward, so an `expressBranch` may stand twice. */
 function inLayerOrder({ table, rules }: Mount, routes: Route[]): Route[] {
   if (table.expressBranches.length < 2 || !rules.runsExpressBranchesInOrder) return routes;
   const toCome = new Set(routes);
