@@ -32,9 +32,9 @@ test('the analysis is plain data', () => {
   const analysis = analyse(projectOf({ 'app.js': TWO }));
   expect(JSON.parse(JSON.stringify(analysis))).toEqual(analysis);
   expect(analysis.handlers[0].change).toMatchObject({ answers: [{ method: 'json', line: 2 }], uses: { params: true } });
-  expect(analysis.routers.map(({ options, entries }) => [options, entries.map(({ method }) => method)])).toEqual([
-    [{}, ['USE', 'GET', 'GET']],
-    [{ strict: true }, ['PARAM']],
+  expect(analysis.routers.map(({ entries }) => entries.map(({ method }) => method))).toEqual([
+    ['USE', 'GET', 'GET'],
+    ['PARAM'],
   ]);
 });
 

@@ -61,7 +61,7 @@ function learn(project: Project): Known {
   const own = all.filter(({ file }) => !isTest(file, project.root));
   const habits = new Set(own.flatMap((module) => module.habits));
   const hasApp = own.some(({ middleware, routes }) => [...middleware, ...routes].some((call) => origins.isOnApp(call)));
-  const stackReads = findStackReads(all, flow, origins);
+  const stackReads = findStackReads(all, origins);
   const helpers = new Helpers(project, values);
   return { project, modules, unread, flow, values, origins, mayThrowNonError, habits, hasApp, stackReads, helpers };
 }

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import type { Problem } from '../project/problems';
-import { foldersUp } from '../project/settings';
+import { foldersUp, installedAt } from '../project/settings';
 
 /** Its script, and the folder of its configuration. */
 export interface Biome {
@@ -15,8 +15,8 @@ export interface Biome {
 export function findBiome(file: string): Biome | undefined {
   const folders = foldersUp(dirname(file));
   const folder = folders.find((each) => ['biome.json', 'biome.jsonc'].some((name) => existsSync(join(each, name))));
-  const script = folder && folders.map((each) => join(each, 'node_modules/@biomejs/biome/bin/biome')).find(existsSync);
-  return folder && script ? { script, folder } : undefined;
+  const installed = folder && installedAt('@biomejs/biome', dirname(file));
+  return folder && installed ? { script: join(installed, 'bin/biome'), folder } : undefined;
 }
 
 function run(

@@ -33,7 +33,6 @@ interface Message {
   severity: number;
   line?: number;
   message: string;
-  fatal?: boolean;
   fix?: { range: [number, number]; text: string };
 }
 

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { note } from '../../terminal/outcome';
 import type { Project } from '../project/project';
-import { foldersUp } from '../project/settings';
+import { foldersUp, installedAt } from '../project/settings';
 import { shownPath } from '../project/shown-path';
 import { styleIn } from '../project/style';
 import { findBiome, fixWithBiome } from './biome';
@@ -92,8 +92,7 @@ async function findPrettier(
   { settings }: Project,
 ): Promise<{ format: Format; hasConfig: boolean; isChosen: boolean } | undefined> {
   const folders = foldersUp(dirname(file));
-  if (!folders.some((folder) => existsSync(join(folder, 'node_modules/prettier'))) && !process.versions.pnp)
-    return undefined;
+  if (!installedAt('prettier', dirname(file)) && !process.versions.pnp) return undefined;
   const prettier = createRequire(file)('prettier') as Prettier;
   for (const ignorePath of folders.map((folder) => join(folder, '.prettierignore')).filter(existsSync))
     if ((await prettier.getFileInfo(file, { ignorePath })).ignored) return undefined;

@@ -7,7 +7,7 @@ import { groupBy } from '../../lists/groups';
 import { note } from '../../terminal/outcome';
 import type { Problem } from '../project/problems';
 import type { Project } from '../project/project';
-import { foldersUp, manifestIn } from '../project/settings';
+import { installedAt, manifestIn } from '../project/settings';
 import { checkWithBiome, findBiome } from './biome';
 import type { Linted, LintJob } from './eslint-child';
 
@@ -115,10 +115,8 @@ export class Linters {
   private findTool(folder: string): Tool | undefined {
     const names = existsSync(folder) ? readdirSync(folder) : [];
     const manifest = manifestIn(folder);
-    const isInstalled = (name: string): boolean =>
-      foldersUp(folder).some((each) => existsSync(join(each, 'node_modules', name)));
     const standard = STANDARDS.find(
-      (name) => name in { ...manifest?.dependencies, ...manifest?.devDependencies } && isInstalled(name),
+      (name) => name in { ...manifest?.dependencies, ...manifest?.devDependencies } && installedAt(name, folder),
     );
     const isFlat = names.some((name) => /^eslint\.config\.[cm]?[jt]s$/.test(name));
     const isTop = dirname(folder) === folder || names.includes('.git');
@@ -126,7 +124,7 @@ export class Linters {
     // An older configuration in a folder only adds to that of its package.
     const isOlder =
       (names.some((name) => name.startsWith('.eslintrc')) || manifest?.eslintConfig) && (manifest || !outer);
-    if ((isFlat || isOlder) && isInstalled('eslint')) return { name: 'eslint', isFlat, folder };
+    if ((isFlat || isOlder) && installedAt('eslint', folder)) return { name: 'eslint', isFlat, folder };
     return standard ? { name: standard, isFlat, folder } : outer;
   }
 }

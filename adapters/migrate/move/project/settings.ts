@@ -35,6 +35,13 @@ export function manifestIn(folder: string): Manifest | undefined {
   }
 }
 
+/** The folder of a package, as code in another folder would find it. */
+export function installedAt(name: string, from: string): string | undefined {
+  return foldersUp(from)
+    .map((folder) => join(folder, 'node_modules', name))
+    .find(existsSync);
+}
+
 /** Reads each once. */
 export class Settings {
   private readonly configs = new Map<string, TsConfig[]>();
@@ -60,10 +67,7 @@ export class Settings {
 
   /** Whether a package is listed or installed for a file. */
   hasPackage(name: string, file: string): boolean {
-    return (
-      this.packagesOf(file).includes(name) ||
-      foldersUp(dirname(file)).some((folder) => existsSync(join(folder, 'node_modules', name)))
-    );
+    return this.packagesOf(file).includes(name) || installedAt(name, dirname(file)) !== undefined;
   }
 
   /** The configs in a folder and above it, the nearest first. One such as tsconfig.app.json comes after tsconfig.json. */

@@ -2,7 +2,7 @@
 import type { Form } from '../analyse/handlers/forms';
 import type { Change } from '../analyse/handlers/function';
 import type { ReplyForm } from '../analyse/handlers/reply-form';
-import { REPLIES } from '../analyse/handlers/res-methods';
+import { REPLIES } from '../analyse/values/res-methods';
 import { indentAt, insert, lineStart, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
 import type { Setting } from './pass';

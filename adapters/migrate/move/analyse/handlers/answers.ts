@@ -13,9 +13,9 @@ import {
   withCasts,
 } from '../../project/nodes';
 import type { Position } from '../values/facts';
+import { isAnswering, roleOf } from '../values/res-methods';
 import { isLeft, leave, type Left } from '../verdicts/reasons';
 import { chainAround, chainsTo, type Chain } from './chains';
-import { isAnswering, roleOf } from './res-methods';
 
 /** A call that answers or passes the request on. */
 export interface Answer {

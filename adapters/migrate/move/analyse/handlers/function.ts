@@ -16,13 +16,13 @@ import {
 import { isTypeScript, type Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import type { Position } from '../values/facts';
+import { isAnswering } from '../values/res-methods';
 import { isLeft, leave, type Left } from '../verdicts/reasons';
 import { findAnswers, type Answer, type ErrorHelperOf, type HelperOf } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
 import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
 import { sortRequestUses, type RequestUses } from './request-uses';
-import { isAnswering } from './res-methods';
 import { readHoisting, readShape } from './shape';
 import { canDrop, triesOf } from './tries';
 

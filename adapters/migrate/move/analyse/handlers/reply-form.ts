@@ -14,9 +14,9 @@ import {
   type Span,
 } from '../../project/nodes';
 import { isTypeScript } from '../../project/source';
+import { hasReply, REPLIES } from '../values/res-methods';
 import type { Answer } from './answers';
 import type { Within } from './forms';
-import { hasReply, REPLIES } from './res-methods';
 import { canSetStatusLast, statusCallOf } from './status';
 import { isConstant, isSureStatus, lastNameOf, literalOf, mayBeStatus } from './status-value';
 

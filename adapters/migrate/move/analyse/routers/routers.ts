@@ -7,8 +7,6 @@ import { nameOf } from '../values/places';
 export interface Router extends Position {
   /** The calls that may have made it. */
   makers: CallValue[];
-  /** Such as `strict`, as far as they are written where it is made. */
-  options: Record<string, boolean>;
   /** Its routes, middleware, children and `param` callbacks, in the order of the text. */
   entries: (RouteCall | RouterCall)[];
 }
@@ -30,7 +28,7 @@ export function findRouters({ project, modules, origins }: Known): Router[] {
       return [...groupBy(calls, keyOfRouter).values()].map((entries) => {
         const makers = origins.routersAt(entries[0].router);
         const { line, start } = makers.find((each) => each.file === file) ?? entries[0];
-        return { file, line, start, makers, options: makers[0]?.flags ?? {}, entries };
+        return { file, line, start, makers, entries };
       });
     });
 }

@@ -1,37 +1,30 @@
 // A branch shows its routes and their middleware in the stack, but in its own order and with a layer of its own.
-import { PACKAGE } from '../../project/project';
 import type { Known } from '../handlers/known';
 import type { CallValue, Position } from '../values/facts';
-import { nameOf, type Place } from '../values/places';
+import { nameOf } from '../values/places';
 import type { Router } from './routers';
 
 /** Gives a function that says where code relies on the places of a router's layers, or replaces its methods, if anywhere. */
-export function stackReaders({
-  modules,
-  origins,
-  flow,
-  stackReads: reads,
-}: Known): (router: Router) => Position | undefined {
+export function stackReaders({ modules, origins, stackReads }: Known): (router: Router) => Position | undefined {
   const all = [...modules.values()];
-  const packageOf = (place: Place): string | undefined =>
-    flow.heldAt(flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
-  const routersAt = (place: Place | undefined): CallValue[] => (place ? origins.routersAt(place) : []);
   // A router that has no `use` has no children, so only its own stack can be read through it.
-  const parents = new Set(all.flatMap(({ middleware }) => middleware).flatMap(({ router }) => routersAt(router)));
+  const parents = new Set(
+    all.flatMap(({ middleware }) => middleware).flatMap(({ router }) => origins.routersAt(router)),
+  );
   const patched = all
     .flatMap(({ assigned }) => assigned)
     .filter(({ place }) => /^(?:get|post|put|patch|delete|route)$/.test(place[place.length - 1]))
     .map(({ place }) => place.slice(0, -1));
-  const patchedRouters = new Set<unknown>([...patched.map(nameOf), ...patched.flatMap(routersAt)]);
+  const patchedRouters = new Set<unknown>([
+    ...patched.map(nameOf),
+    ...patched.flatMap((each) => origins.routersAt(each)),
+  ]);
   return (router) => {
     const { makers, entries } = router;
-    const isPlain = makers.every(({ callee }) => /^(?:arbor-)?express(?:\/|$)/.test(packageOf(callee) ?? ''));
+    const isPlain = makers.every(({ callee }) => /^(?:arbor-)?express(?:\/|$)/.test(origins.packageOf(callee) ?? ''));
     if (!isPlain || [nameOf(entries[0].router), ...makers].some((each) => patchedRouters.has(each)))
       return makers[0] ?? router;
-    return reads
-      .filter(({ does }) => does)
-      .find(
-        ({ routers }) => routers.length === 0 || routers.some((each) => makers.includes(each) || parents.has(each)),
-      );
+    const mayReach = (read: CallValue): boolean => makers.includes(read) || parents.has(read);
+    return stackReads.find(({ does, routers }) => does && (routers.length === 0 || routers.some(mayReach)));
   };
 }

@@ -14,9 +14,7 @@ import {
   walk,
   withCasts,
 } from '../../project/nodes';
-
-/** The methods of `res` that answer. */
-export const ANSWERS = /^(?:json|jsonp|send|sendStatus|end|redirect|render|sendFile|download)$/;
+import { isAnswering } from './res-methods';
 
 /** Whether a name is what a `catch` was given. */
 export function isCatchParameter(path: NodePath): boolean {
@@ -43,7 +41,7 @@ function returnsOnlyAnswers(body: Node): boolean {
   const isAnswer = (node: Node | null | undefined): boolean =>
     node?.type === 'CallExpression' &&
     node.callee.type === 'MemberExpression' &&
-    ANSWERS.test(identifierOf(node.callee.property) ?? '');
+    isAnswering(identifierOf(node.callee.property));
   if (body.type !== 'BlockStatement') return isAnswer(body);
   const returned: (Node | null | undefined)[] = [];
   walk(body, (node) => !isFunction(node) && void (node.type === 'ReturnStatement' && returned.push(node.argument)));

@@ -50,11 +50,10 @@ export interface FunctionValue extends Made {
   reroutes: boolean;
 }
 
-/** What a call or `new` gives. `flags` are those in its first argument. */
+/** What a call or `new` gives. */
 export interface CallValue extends Made {
   kind: 'call' | 'new';
   callee: Place;
-  flags?: Record<string, boolean>;
   /** Whether a cast or an annotation around it gives it another type. */
   isRetyped: boolean;
 }

@@ -12,7 +12,7 @@ import {
   startOf,
   withCasts,
 } from '../../project/nodes';
-import { ANSWERS } from './conduct';
+import { isAnswering } from './res-methods';
 
 /** One such thing. A plainer form of a handler is the same only in a project that lacks it. */
 export type Habit =
@@ -45,7 +45,7 @@ export function habitsOf(fn: NodePath<FunctionNode>): Habit[] {
       name ? isSet && /^(?:params|query|url)$/.test(name) : /^(?:assign|definePropert)/.test(methodOf(parentOf(top))),
     );
   const chains = usesAt(at).map(chainOf);
-  const answers = chains.filter((chain) => !chain.isSet && chain.names.some((name) => ANSWERS.test(name)));
+  const answers = chains.filter((chain) => !chain.isSet && chain.names.some(isAnswering));
   const loose = chains.filter((chain) => !answers.includes(chain));
   const isError = (use: NodePath): boolean => isCalled(use) && argumentsOf(parentOf(use)).length > 0;
   const goesOn = answers.length === 0 || !usesAt(at + 1).every(isError);

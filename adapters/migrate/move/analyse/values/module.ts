@@ -8,7 +8,6 @@ import {
   contains,
   identifierOf,
   isChaining,
-  keyOf,
   memberOf,
   receiverOf,
   textOf,
@@ -20,7 +19,7 @@ import { readClass, readParameter, readThis } from './classes';
 import { letsThrough, mayPassOn, reroutes } from './conduct';
 import { typingOf } from './declared-type';
 import { throwsNonError } from './effects';
-import { positionOf, type CallValue, type Module, type Reader } from './facts';
+import { positionOf, type Module, type Reader } from './facts';
 import { habitsOf } from './habits';
 import { readMountedRoutes } from './mounted';
 import { Places, type Place, type Resolve } from './places';
@@ -131,7 +130,6 @@ function readCall(reader: Reader, call: NodePath): void {
       ...position,
       places: holders,
       callee: callee ?? [],
-      flags: flagsIn(args[0]?.node),
       isRetyped: isRetyped(call),
     });
 }
@@ -170,15 +168,4 @@ function readStack({ source, module, places }: Reader, member: NodePath): void {
   const isPicked = use.key === 'left' || (use.key === 'object' && PICKS.test(memberOf(use) ?? 'at'));
   const does = memberOf(use) === 'length' ? 'counts' : isPicked || HANDLES.test(source.text) ? 'handles' : undefined;
   module.stackReads.push({ ...positionOf(source.file, member), place: places.of(object), isOfRequest, does });
-}
-
-function flagsIn(node: Node | undefined): CallValue['flags'] {
-  if (node?.type !== 'ObjectExpression') return undefined;
-  return Object.fromEntries(
-    node.properties.flatMap((each) =>
-      each.type === 'ObjectProperty' && each.value.type === 'BooleanLiteral'
-        ? [[keyOf(each.key, each.computed), each.value.value]]
-        : [],
-    ),
-  );
 }

@@ -50,9 +50,14 @@ export class Origins {
     return this.has(this.values.at(router), /^express @result/);
   }
 
+  /** The package that a place may come from. */
+  packageOf(place: Place): string | undefined {
+    return this.flow.heldAt(this.flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
+  }
+
   /** The calls that may have made the router at a place. */
-  routersAt(place: Place): CallValue[] {
-    const calls = this.values.at(place).values.filter((each): each is CallValue => 'callee' in each);
+  routersAt(place: Place | undefined): CallValue[] {
+    const calls = place ? this.values.at(place).values.filter((each): each is CallValue => 'callee' in each) : [];
     return calls.filter(({ callee }) => callee.length > 0 && this.has(this.values.at(callee), ROUTER_MAKER));
   }
 

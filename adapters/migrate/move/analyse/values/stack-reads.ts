@@ -2,28 +2,25 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { PACKAGE } from '../../project/project';
 import type { CallValue, Module, Position, StackUse } from './facts';
-import type { Flow } from './flow';
 import type { Origins } from './origins';
-import type { Place } from './places';
 
 /** Such a place, with the routers that it is known to read. With none, it may be any. */
 export type StackRead = Position & { routers: CallValue[]; does?: StackUse };
 
 /** Finds them all. */
-export function findStackReads(modules: Module[], flow: Flow, origins: Origins): StackRead[] {
-  const packageOf = (place: Place): string | undefined =>
-    flow.heldAt(flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
-  const routersAt = (place: Place | undefined): CallValue[] => (place ? origins.routersAt(place) : []);
+export function findStackReads(modules: Module[], origins: Origins): StackRead[] {
   return [
     ...modules
       .flatMap(({ stackReads }) => stackReads)
-      .filter(({ place, isOfRequest }) => isOfRequest || routersAt(place).length > 0),
+      .filter(({ place, isOfRequest }) => isOfRequest || origins.routersAt(place).length > 0),
     ...modules
       .flatMap(({ passed }) => passed)
-      .filter(({ place, callee, file }) => readsRoutes(packageOf(callee), file) && routersAt(place).length > 0),
-  ].map((read) => ({ ...read, routers: routersAt(read.place) }));
+      .filter(
+        ({ place, callee, file }) =>
+          readsRoutes(origins.packageOf(callee), file) && origins.routersAt(place).length > 0,
+      ),
+  ].map((read) => ({ ...read, routers: origins.routersAt(read.place) }));
 }
 
 const readers = new Map<string, boolean>();
