@@ -35,8 +35,8 @@ mount(router, {
       const user = await users.add(req.body);
       return Reply.send(user, httpStatus.CREATED);
     }] },
-    { method: 'GET', url: '/', actions: [fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all)] },
-    { method: 'DELETE', url: '/:id', actions: [auth('edit'), () => Reply.end(204)] },
+    { method: 'GET', url: '/', actions: [fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all, 200)] },
+    { method: 'DELETE', url: '/:id', actions: [auth('edit'), () => Reply.send(undefined, 204)] },
     { method: 'PUT', url: '/:id', actions: [count] },
   ],
 }, { compat: true });

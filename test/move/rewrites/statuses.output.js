@@ -4,16 +4,18 @@ const { toHandler } = require('arbor-express/express');
 const app = express();
 
 app.get('/usual', toHandler(async ({ req, params }) => {
-  return Reply.json(await find(params.id, req.user));
+  return Reply.json(await find(params.id, req.user), 200);
 }));
 
-app.post('/stays-on-an-error', toHandler(async ({ req }) => {
-  return Reply.json(await create(req.body), 201);
+app.post('/stays-on-an-error', toHandler(async ({ req, res }) => {
+  res.status(201);
+  return Reply.json(await create(req.body));
 }));
 
-app.post('/own-catch', toHandler(async ({ req }) => {
+app.post('/own-catch', toHandler(async ({ req, res }) => {
   try {
-    return Reply.json(await create(req.body), 201);
+    res.status(201);
+    return Reply.json(await create(req.body));
   } catch (error) {
     console.error(error);
     return Reply.json({

@@ -59,9 +59,8 @@ function learn(project: Project): Known {
   const origins = new Origins(flow, values, project);
   const mayThrowNonError = project.withImporters(all.filter((each) => each.throwsNonError).map(({ file }) => file));
   const own = all.filter(({ file }) => !isTest(file, project.root));
-  const habits = new Set(own.flatMap((module) => module.habits));
-  const hasApp = own.some(({ middleware, routes }) => [...middleware, ...routes].some((call) => origins.isOnApp(call)));
+  const mayFindStatus = own.some(({ leavesStatus }) => leavesStatus);
   const stackReads = findStackReads(all, origins);
   const helpers = new Helpers(project, values);
-  return { project, modules, unread, flow, values, origins, mayThrowNonError, habits, hasApp, stackReads, helpers };
+  return { project, modules, unread, flow, values, origins, mayThrowNonError, mayFindStatus, stackReads, helpers };
 }

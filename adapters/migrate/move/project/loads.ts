@@ -1,7 +1,7 @@
 // What a call of `require` or `import` loads, also where its path is worked out.
 import { dirname, join, resolve, sep } from 'node:path';
 import type { NodePath } from '@babel/traverse';
-import { argumentsOf, childOf, identifierOf, methodOf, withoutCasts } from './nodes';
+import { argumentsOf, childOf, constantOf, identifierOf, methodOf, withoutCasts } from './nodes';
 
 const UNKNOWN = '\0';
 
@@ -39,16 +39,9 @@ function valueOf(given: NodePath, file: string | undefined, depth: number): stri
     const parts = childOf<NodePath[]>(path, 'expressions').map(of);
     return node.quasis.map(({ value }, at) => value.cooked + (parts[at] ?? '')).join('');
   }
-  if (node.type === 'Identifier') {
-    if (node.name === '__dirname' && file) return dirname(file);
-    const binding = path.scope.getBinding(node.name);
-    const isPlain =
-      binding?.constant &&
-      binding.path.isVariableDeclarator() &&
-      binding.path.node.id === binding.identifier &&
-      binding.path.node.init;
-    return isPlain ? of(childOf(binding.path, 'init')) : UNKNOWN;
-  }
+  if (identifierOf(node) === '__dirname' && file) return dirname(file);
+  const value = constantOf(path);
+  if (value) return of(value);
   const callee = node.type === 'CallExpression' ? (identifierOf(node.callee) ?? methodOf(path)) : '';
   return file && /^(?:join|resolve)$/.test(callee)
     ? join(...argumentsOf(path).map(of)).replace(/^(?=\w+(?:\/|$))/, './')

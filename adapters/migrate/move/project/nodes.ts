@@ -69,6 +69,14 @@ export function annotationOf(node: Node | undefined, text: string): string | und
   return type ? textOf(type, text) : undefined;
 }
 
+/** What a variable was declared with, if nothing assigns to it. */
+export function constantOf(path: NodePath): NodePath | undefined {
+  const binding = path.scope.getBinding(identifierOf(path.node) ?? '');
+  if (!binding?.constant || !binding.path.isVariableDeclarator()) return undefined;
+  const { id, init } = binding.path.node;
+  return id === binding.identifier && init ? childOf(binding.path, 'init') : undefined;
+}
+
 /** The name of an identifier. */
 export const identifierOf = (node: Node | null | undefined): string | undefined =>
   node?.type === 'Identifier' ? node.name : undefined;

@@ -52,17 +52,15 @@ function writeReply(form: ReplyForm, type: string | undefined, text: string, set
   const isChecked = type && given > 0 && (kind === 'json' || kind === 'send');
   const open = `${setting.use('Reply')}.${kind}${isChecked ? `<${type}>` : ''}(`;
   if (!split) return [{ ...head, text: open }, ...tail, ...realigned(form, text)];
-  const { statement, needsBlock } = split;
-  const indent = indentAt(text, statement.start);
-  const isOwnLine = lineStart(text, statement.start) + indent.length === statement.start && !needsBlock;
+  const indent = indentAt(text, split.statement);
+  const isOwnLine = lineStart(text, split.statement) + indent.length === split.statement;
   const gap = isOwnLine ? setting.semicolon + setting.eol + indent : '; ';
   return [
     ...tail,
     ...realigned(form, text),
-    { start: statement.start, end: split.chain, text: needsBlock ? '{ ' : '' },
+    { start: split.statement, end: split.chain, text: '' },
     { ...head, text: `${gap}return ${open}` },
     ...(split.status ? [{ ...split.status, text: '' }] : []),
-    ...(needsBlock ? [insert(statement.end, ' }')] : []),
   ];
 }
 

@@ -1,8 +1,7 @@
 import type { NodePath } from '@babel/traverse';
-import { childOf, identifierOf, keyOf } from '../../project/nodes';
+import { childOf, identifierOf, keyOf, memberOf } from '../../project/nodes';
 import { isCatchParameter } from '../values/conduct';
 import type { Within } from './forms';
-import { isConstant } from './status-value';
 
 /** Whether working out a value can neither fail nor do anything. */
 export function cannotThrow(path: NodePath, given: Pick<Within, 'names' | 'catchesErrors'>): boolean {
@@ -47,4 +46,11 @@ export function cannotThrow(path: NodePath, given: Pick<Within, 'names' | 'catch
     default:
       return node.type.endsWith('Literal');
   }
+}
+
+/** Whether an expression is a number, or an entry of a table at the top of its file, such as `httpStatus.CREATED`. */
+export function isConstant(path: NodePath): boolean {
+  if (!path.isMemberExpression({ computed: false })) return path.isNumericLiteral();
+  const table = path.scope.getBinding(identifierOf(path.node.object) ?? '');
+  return Boolean(table?.constant && table.scope.path.isProgram() && /^[A-Z]/.test(memberOf(path.get('object')) ?? ''));
 }

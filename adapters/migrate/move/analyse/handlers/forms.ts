@@ -44,8 +44,6 @@ export interface AnswerFact {
 export interface Within extends Around {
   fn: NodePath;
   names: Change['names'];
-  /** Whether it sets or reads `res` besides its answers. */
-  usesRes: boolean;
   answers: Answer[];
   dropped: Set<Node>;
   source: Source;

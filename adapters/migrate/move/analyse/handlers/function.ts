@@ -3,12 +3,11 @@ import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import {
   annotationOf,
-  childOf,
+  argumentsOf,
   contains,
-  eachName,
   endOf,
   identifierOf,
-  memberOf,
+  methodOf,
   spanOf,
   startOf,
   type Span,
@@ -58,9 +57,7 @@ export interface Change {
 }
 
 /** What the rest of the project says of a function. */
-export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pick<Known, 'habits' | 'hasApp'> {
-  /** Whether a test calls it, perhaps with a hand-made `res`. */
-  isTested: boolean;
+export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pick<Known, 'mayFindStatus'> {
   /** Whether it is to move as a guard, for which `next()` is a plain return. */
   isGuard: boolean;
   /** Whether such a return must have a value. */
@@ -68,8 +65,6 @@ export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pi
   typesQuery: boolean;
   helperOf: HelperOf;
   errorHelperOf: ErrorHelperOf;
-  /** Whether an argument goes to a function of the project's own. */
-  isOwnCall(argument: NodePath): boolean;
 }
 
 /** Reads a handler, or gives why it is left. */
@@ -87,7 +82,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   const problem = goesOnAfter(answers) ?? paths.find((each): each is Left => isLeft(each));
   if (problem) return problem;
   const leftOver = paths.flatMap((each) => (isLeft(each) ? [] : each));
-  const uses = readRequestUses(fn, names[0], source, around, found.callbacks);
+  const uses = sortRequestUses(fn, source, around.typesQuery);
   if (isLeft(uses)) return uses;
   const losesHoisting = !isAtRoutes && readHoisting(fn);
   if (isLeft(losesHoisting)) return losesHoisting;
@@ -95,7 +90,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   const tries = triesOf(fn);
   const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
   const dropped = new Set<Node>(droppedTries.map((at) => tries[at].node));
-  const facts = answers.map((each) => describeAnswer(each, { ...around, ...found, fn, names, dropped, source }));
+  const facts = answers.map((each) => describeAnswer(each, { ...around, answers, fn, names, dropped, source }));
   const odd = facts.find(({ method, form }) => method === 'next' && form.is === 'call');
   if (odd) return { reason: 'comment', line: odd.line };
   const isDropped = ({ node }: NodePath): boolean =>
@@ -123,32 +118,6 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   };
 }
 
-function readRequestUses(
-  fn: NodePath<FunctionNode>,
-  name: string | undefined,
-  { file, text }: Source,
-  { habits, isOwnCall, typesQuery }: Around,
-  callbacks: NodePath[],
-): RequestUses | Left {
-  const [first] = fn.node.params;
-  const taken = new Set<string>();
-  eachName(fn.node, (each) => taken.add(each));
-  const isFree = (each: string): boolean =>
-    !(typesQuery && each === 'query') &&
-    !taken.has(each) &&
-    !fn.scope.hasBinding(each) &&
-    annotationOf(first, text) !== 'any';
-  const keepsInput = (use: NodePath): boolean => !habits.has('replacesInput') && isOwnCall(use);
-  const uses = sortRequestUses(fn.scope.getOwnBinding(name ?? ''), {
-    isFree,
-    isTyped: isTypeScript(file),
-    keepsInput,
-    callbacks,
-  });
-  const isTakenApart = first?.type === 'ObjectPattern' && !isLeft(uses);
-  return isTakenApart ? { ...uses, keepsReq: true, mayReadParams: true, keepsReqParams: true } : uses;
-}
-
 function spareEndOf({ call, spareEnd }: Answer): Change['spare'] {
   if (!spareEnd) return [];
   const isStatement = spareEnd.isStatement();
@@ -158,18 +127,11 @@ function spareEndOf({ call, spareEnd }: Answer): Change['spare'] {
 /** Whether a function lets a request go on, and answers only to turn one away. */
 function onlyRefuses(answers: Answer[]): boolean {
   const passes = ({ method, call }: Answer): boolean => method === 'next' && call.node.arguments.length === 0;
+  const mayBeError = ({ node }: NodePath): boolean => node.type !== 'NumericLiteral' || node.value >= 400;
   const refuses = ({ method, call, setters }: Answer): boolean =>
-    /^(?:next|chain)$/.test(method) ||
-    method === 'redirect' ||
-    [
-      ...setters.filter((each) => memberOf(childOf(each, 'callee.object')) === 'status'),
-      ...(method === 'sendStatus' ? [call] : []),
-    ].some(
-      ({
-        node: {
-          arguments: [status],
-        },
-      }) => status?.type !== 'NumericLiteral' || status.value >= 400,
+    /^(?:next|chain|redirect)$/.test(method) ||
+    [...setters, call].some(
+      (each) => /^(?:status|sendStatus)$/.test(methodOf(each)) && argumentsOf(each).some(mayBeError),
     );
   return answers.some(passes) && answers.every(refuses);
 }

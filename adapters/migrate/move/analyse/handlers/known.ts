@@ -1,7 +1,6 @@
 import type { Project } from '../../project/project';
 import type { Module } from '../values/facts';
 import type { Flow } from '../values/flow';
-import type { Habit } from '../values/habits';
 import type { Origins } from '../values/origins';
 import type { StackRead } from '../values/stack-reads';
 import type { Values } from '../values/values';
@@ -20,10 +19,8 @@ export interface Known {
   unread: Unread[];
   /** The files that import, directly or not, code which throws or rejects with what is no error. */
   mayThrowNonError: Set<string>;
-  /** Those of all files but tests. */
-  habits: Set<Habit>;
-  /** Whether the app is made in the project, whose error middleware is then all that there is. */
-  hasApp: boolean;
+  /** Whether any code sets a status and leaves the answer to later code. */
+  mayFindStatus: boolean;
   stackReads: StackRead[];
   flow: Flow;
   values: Values;

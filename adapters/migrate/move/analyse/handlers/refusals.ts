@@ -19,7 +19,7 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 
 /** What the function itself allows. */
 export function readCandidate(
-  { project, flow, helpers, mayThrowNonError, habits, hasApp }: Known,
+  { project, flow, helpers, mayThrowNonError, mayFindStatus }: Known,
   { definition, places, listed, isByName }: Candidate,
   isGuard: boolean,
 ): Change | Refusal {
@@ -48,12 +48,9 @@ export function readCandidate(
       (mayTypeQuery(fn, source.text) || listed.some(({ call }) => call.listings.some(givesTypes))),
     returnsValues: project.needsReturnValues(file),
     catchesErrors: !mayThrowNonError.has(file),
-    habits,
-    hasApp,
-    isTested: places.some((place) => flow.callsOf(place).length > 0),
+    mayFindStatus,
     helperOf: helpers.in(file),
     errorHelperOf: (argument) => helpers.returnsFor(argument, file),
-    isOwnCall: (argument) => helpers.calleesOf(argument, file).length > 0,
   });
   return isLeft(read) ? placed(read, definition) : read;
 }

@@ -1,6 +1,20 @@
 // What a handler reads of `req`, and which of that the bundle has under a name of its own.
-import type { Binding, NodePath } from '@babel/traverse';
-import { identifierOf, keyOf, memberOf, parentOf, spanOf, startOf, withCasts, type Span } from '../../project/nodes';
+import type { NodePath } from '@babel/traverse';
+import type { Function as FunctionNode } from '@babel/types';
+import {
+  annotationOf,
+  eachName,
+  identifierOf,
+  isCalled,
+  keyOf,
+  memberOf,
+  methodOf,
+  parentOf,
+  spanOf,
+  withCasts,
+  type Span,
+} from '../../project/nodes';
+import { isTypeScript, type Source } from '../../project/source';
 import { leave, type Left } from '../verdicts/reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
@@ -12,95 +26,71 @@ export interface RequestUses {
   keepsReq: boolean;
   /** Whether it reads the params, or hands `req` to code that may. */
   mayReadParams: boolean;
-  keepsReqParams: boolean;
   /** The params that it reads by name. */
   paramNames: string[];
 }
 
 const READING = /^(?:get|header|is|accepts\w*|range)$/;
 
-/** What decides that, besides the uses. */
-interface Given {
-  /** Whether a name can be given to a new parameter. */
-  isFree(name: string): boolean;
-  isTyped: boolean;
-  /** The functions in it that run before it has answered. */
-  callbacks: NodePath[];
-  /** Whether the code that a use hands `req` to is known to leave its params and url alone. */
-  keepsInput(use: NodePath): boolean;
-}
-
-/** Sorts the uses of `req`. */
+/** Sorts the uses of a handler's `req`. If it `typesQuery`, the bundle's `query` would lose that type. */
 export function sortRequestUses(
-  req: Binding | undefined,
-  { isFree, isTyped, keepsInput, callbacks }: Given,
+  fn: NodePath<FunctionNode>,
+  { file, text }: Source,
+  typesQuery: boolean,
 ): RequestUses | Left {
-  const own = req?.scope.path;
-  const references = req?.referencePaths ?? [];
-  const takenApart = (path: NodePath): (string | undefined)[] => {
-    const { parent } = withCasts(path);
-    const pattern =
-      parent.type === 'VariableDeclarator' && parent.id.type === 'ObjectPattern' ? parent.id.properties : undefined;
-    return (
-      pattern?.map((each) => (each.type === 'ObjectProperty' ? keyOf(each.key, each.computed) : undefined)) ?? [
-        memberOf(withCasts(path)),
-      ]
-    );
-  };
-  const members = references.flatMap(takenApart);
-  const reaching = references.find((each) => takenApart(each).some((name) => name === 'res' || name === 'next'));
+  const [first] = fn.node.params;
+  const references = fn.scope.getOwnBinding(identifierOf(first) ?? '')?.referencePaths ?? [];
+  const members = references.flatMap(membersRead);
+  const reaching = references.find((each) => membersRead(each).some((name) => name === 'res' || name === 'next'));
   if (reaching) return leave('reachesRes', reaching);
-  // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its url.
+  // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its query.
   const callsUnknown = (path: NodePath): boolean =>
     withCasts(parentOf(path)).key === 'callee' && !READING.test(memberOf(path) ?? '');
-  const handed = references.filter((each) => takenApart(each).includes(undefined) || callsUnknown(withCasts(each)));
-  const isHandedOn = handed.length > 0;
-  const isStraight = (path: NodePath): boolean => path.findParent((each) => each.isLoop() || each.isFunction()) === own;
-  const mayBeReplaced = (read: NodePath): boolean =>
-    handed.some(
-      (each) =>
-        !(isStraight(read) && isStraight(each) && startOf(read.node) < startOf(each.node)) &&
-        !keepsInput(withCasts(each)),
-    );
+  const isHandedOn = members.includes(undefined) || references.map(withCasts).some(callsUnknown);
 
-  const usesOf = (name: string): NodePath[] => {
-    const paths = references.filter((each) => memberOf(each) === name).map((each) => parentOf(each));
-    const isWhole = paths.length === members.filter((member) => member === name).length;
-    return isWhole && isFree(name) && !paths.some((each) => isWritten(withCasts(each)) || mayBeReplaced(each))
-      ? paths
-      : [];
-  };
-  // Express gives `req` other params once the request has gone on, and a callback may run after that.
-  const isAtOnce = (path: NodePath): boolean => [own, ...callbacks].some((each) => each === path.getFunctionParent());
-  const isField = (path: NodePath): boolean => takenApart(path).every((name) => name !== undefined);
-  const ofParams = usesOf('params');
-  const params = ofParams.every((each) => isAtOnce(each) && (!isTyped || isField(each))) ? ofParams : [];
+  const readsOf = (name: string): NodePath[] =>
+    references.filter((each) => memberOf(each) === name).map((each) => parentOf(each));
+  const taken = new Set<string>();
+  eachName(fn.node, (each) => taken.add(each));
+  // A nested function may run once the request has gone on, and has other params.
+  const canShorten = (name: string): boolean =>
+    !(isHandedOn || taken.has(name) || fn.scope.hasBinding(name) || annotationOf(first, text) === 'any') &&
+    readsOf(name).length === members.filter((member) => member === name).length &&
+    readsOf(name).every((each) => each.getFunctionParent() === fn && !isWritten(withCasts(each)));
+
+  const [params, query] = [readsOf('params'), readsOf('query')];
+  const keepsTypes = !isTypeScript(file) || !params.flatMap(membersRead).includes(undefined);
   // Express 5 parses the query anew at each read, so a change to one result is not in the next.
-  const read = usesOf('query');
-  const changesUrl = references.some((each) => memberOf(each) === 'url' && isWritten(parentOf(each)));
-  const query =
-    !changesUrl &&
-    (read.every(isOnlyRead) ||
-      (read.length === 1 && !read[0].findParent((each) => each.isLoop()) && read[0].getFunctionParent() === own))
-      ? read
-      : [];
-  const keepsReqParams = isHandedOn || (members.includes('params') && params.length === 0);
+  const isReadOnce = query.length === 1 && !query[0].findParent((each) => each.isLoop());
+  const isSameQuery = (isReadOnce || query.every(isOnlyRead)) && !readsOf('url').some(isWritten);
+  const shortened = [
+    ...(canShorten('params') && keepsTypes ? params : []),
+    ...(canShorten('query') && isSameQuery && !typesQuery ? query : []),
+  ];
+  const isTakenApart = first?.type === 'ObjectPattern';
   return {
-    params: params.length > 0,
-    query: query.length > 0,
-    shortened: [...params, ...query].map((each) => {
+    params: shortened.includes(params[0]),
+    query: shortened.includes(query[0]),
+    shortened: shortened.map((each) => {
       const name = params.includes(each) ? 'params' : 'query';
       const { parent } = each;
       const isOwnKey = parent.type === 'ObjectProperty' && !parent.computed && identifierOf(parent.key) === name;
       return { ...spanOf(isOwnKey ? parent : each.node), name };
     }),
-    keepsReq: params.length + query.length < references.length,
-    mayReadParams: keepsReqParams || params.length > 0,
-    keepsReqParams,
-    paramNames: references
-      .filter((each) => memberOf(each) === 'params')
-      .flatMap((each) => takenApart(parentOf(each)).flatMap((name) => name ?? [])),
+    keepsReq: isTakenApart || shortened.length < references.length,
+    mayReadParams: isTakenApart || isHandedOn || members.includes('params'),
+    paramNames: params.flatMap(membersRead).filter((name) => name !== undefined),
   };
+}
+
+/** The members that a use of an object reads. One that is `undefined` stands for any other use. */
+function membersRead(given: NodePath): (string | undefined)[] {
+  const path = withCasts(given);
+  const { parent } = path;
+  if (parent.type !== 'VariableDeclarator' || parent.id.type !== 'ObjectPattern') return [memberOf(path)];
+  return parent.id.properties.map((each) =>
+    each.type === 'ObjectProperty' ? keyOf(each.key, each.computed) : undefined,
+  );
 }
 
 function isWritten(path: NodePath): boolean {
@@ -120,9 +110,6 @@ function isOnlyRead(given: NodePath): boolean {
   let top = path;
   while (top.key === 'object') top = withCasts(parentOf(top));
   const changesList =
-    top.key === 'callee' &&
-    /^(?:push|pop|shift|unshift|splice|sort|reverse|fill)$/.test(
-      keyOf((top.node as { property: NodePath['node'] }).property, false) ?? '',
-    );
+    /^(?:push|pop|shift|unshift|splice|sort|reverse|fill)$/.test(methodOf(parentOf(top))) && isCalled(top);
   return top !== path && !isWritten(top) && !changesList;
 }

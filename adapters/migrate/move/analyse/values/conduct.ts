@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import {
   argumentsOf,
+  childOf,
   contains,
   identifierOf,
   isCalled,
@@ -13,13 +14,16 @@ import {
   parentOf,
   walk,
   withCasts,
+  withoutCasts,
 } from '../../project/nodes';
-import { isAnswering } from './res-methods';
+import { isAnswering, roleOf } from './res-methods';
 
-/** Whether a name is what a `catch` was given. */
+/** Whether a name is what a `catch` was given, that of a `try` or of a promise. */
 export function isCatchParameter(path: NodePath): boolean {
-  const binding = path.isIdentifier() ? path.scope.getBinding(path.node.name) : undefined;
-  return Boolean(binding?.constant && (binding.path.node as { param?: Node }).param === binding.identifier);
+  const binding = path.scope.getBinding(identifierOf(path.node) ?? '');
+  if (!binding?.constant) return false;
+  const isOfPromise = binding.path.node === binding.identifier && methodOf(parentOf(binding.path, 2)) === 'catch';
+  return isOfPromise || (binding.path.node as { param?: Node }).param === binding.identifier;
 }
 
 /** False only if a handler gives `next` nothing but errors, or an action returns nothing but answers. */
@@ -77,4 +81,15 @@ export function letsThrough(fn: NodePath<FunctionNode>): boolean {
       : methodOf(parentOf(use)) === 'catch';
   };
   return Boolean(next && !next.referencePaths.every(givesError));
+}
+
+/** Whether a member of any object is used to set a status, with no answer in the same chain of calls. */
+export function leavesStatus(member: NodePath): boolean {
+  const object = withoutCasts(childOf(member, 'object'));
+  const name = memberOf(withCasts(object));
+  if (name === 'statusCode')
+    return member.key === 'left' && member.parentPath?.isAssignmentExpression() === true && !object.isThisExpression();
+  let link = name === 'status' && isCalled(member) ? parentOf(member) : undefined;
+  while (link && roleOf(memberOf(link)) === 'setter') link = parentOf(link, 2);
+  return link !== undefined && !isAnswering(memberOf(link));
 }

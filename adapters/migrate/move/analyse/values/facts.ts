@@ -4,7 +4,6 @@ import type { Node } from '@babel/types';
 import { lineOf, startOf, type Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import type { Typing } from './declared-type';
-import type { Habit } from './habits';
 import type { Place, Places } from './places';
 
 /** A place in a file. */
@@ -166,8 +165,8 @@ export interface Module {
   throwsNonError: boolean;
   /** Whether it has the text 'route' as a value, by which `next` skips to the next route. */
   skipsRoutes: boolean;
-  /** Those of its functions. */
-  habits: Habit[];
+  /** Whether it sets a status apart from an answer. */
+  leavesStatus: boolean;
   /** Whether it reads `req.route`. */
   readsRoute: boolean;
 }

@@ -16,11 +16,10 @@ import {
 } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
-import { letsThrough, mayPassOn, reroutes } from './conduct';
+import { leavesStatus, letsThrough, mayPassOn, reroutes } from './conduct';
 import { typingOf } from './declared-type';
 import { throwsNonError } from './effects';
 import { positionOf, type Module, type Reader } from './facts';
-import { habitsOf } from './habits';
 import { readMountedRoutes } from './mounted';
 import { Places, type Place, type Resolve } from './places';
 import { readArgument, readModuleSyntax, readValue } from './reads';
@@ -40,7 +39,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
     ...{ definitions: [], routes: [], middleware: [], aliases: [], unknown: [], assigned: [], calls: [], uses: [] },
     ...{ inspected: [], passed: [], bound: [], annotated: [], stackReads: [] },
     throwsNonError: throwsNonError(program.node),
-    habits: source.functions.flatMap(habitsOf),
+    leavesStatus: false,
     skipsRoutes: false,
     readsRoute: READS_ROUTE.test(text),
   };
@@ -54,7 +53,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
     Expression: (path) => readWrite(reader, path),
     SpreadElement: (path) => readWrite(reader, path),
     'CallExpression|NewExpression': (call: NodePath) => readCall(reader, call),
-    'MemberExpression|OptionalMemberExpression': (path: NodePath) => readStack(reader, path),
+    'MemberExpression|OptionalMemberExpression': (path: NodePath) => readMember(reader, path),
     StringLiteral: ({ node, key }) => void (module.skipsRoutes ||= node.value === 'route' && key !== 'key'),
     'ThisExpression|Super': (path: NodePath) => readValue(reader, path),
     Class: (path) => readClass(reader, path),
@@ -156,6 +155,11 @@ function argumentAt({ places, module, source }: Reader, given: NodePath): Place 
   module.definitions.push({ kind: 'object', ...positionOf(source.file, path), places: [place] });
   module.unknown.push(place);
   return place;
+}
+
+function readMember(reader: Reader, member: NodePath): void {
+  reader.module.leavesStatus ||= leavesStatus(member);
+  readStack(reader, member);
 }
 
 function readStack({ source, module, places }: Reader, member: NodePath): void {

@@ -1,7 +1,7 @@
 // The routes that are written out in a call of `mount`, as an earlier run leaves them.
 import type { NodePath } from '@babel/traverse';
 import { constantText } from '../../project/loads';
-import { argumentsOf, calleeName, childOf, flattened, keyOf } from '../../project/nodes';
+import { argumentsOf, calleeName, childOf, constantOf, flattened, keyOf } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { positionOf, type Reader } from './facts';
 import { listedIn, listingOf } from './routes';
@@ -23,8 +23,7 @@ export function mountedBy(call: NodePath): MountedRoute[] {
   const isCompat = Boolean(options && fieldOf(options, 'compat')?.isBooleanLiteral({ value: true }));
   return flattened(routes ? [routes] : []).flatMap((route) => {
     const [method, url, given] = ['method', 'url', 'actions'].map((name) => fieldOf(route, name));
-    const named = given?.isIdentifier() ? given.scope.getBinding(given.node.name)?.path : undefined;
-    const actions = named?.isVariableDeclarator() ? childOf(named, 'init') : given;
+    const actions = given && (constantOf(given) ?? given);
     return method?.isStringLiteral() && url && actions?.node
       ? { router, method: method.node.value, url, actions, isCompat }
       : [];

@@ -45,11 +45,6 @@ export class Origins {
     return this.otherThanRouters(held).every(isMock) && (isLikely || this.has(held, ROUTER));
   }
 
-  /** Whether a call may be on what `express()` has made. */
-  isOnApp({ router }: RouterCall): boolean {
-    return this.has(this.values.at(router), /^express @result/);
-  }
-
   /** The package that a place may come from. */
   packageOf(place: Place): string | undefined {
     return this.flow.heldAt(this.flow.sourcesOf(place)).fromPackages[0]?.[0].slice(PACKAGE.length);
