@@ -19,7 +19,7 @@ function hasKey(req, res, next) {
   res.sendStatus(401);
 }
 
-// This one is last in a route, and must pass the request on.
+// This stays: it never refuses a request.
 const count = (req, res, next) => {
   counts.add(req.path);
   next();

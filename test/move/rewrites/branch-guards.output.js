@@ -17,10 +17,11 @@ function hasKey({ query }) {
   return Reply.sendStatus(401);
 }
 
-// This one is last in a route, and must pass the request on.
-const count = toMiddleware(({ req }) => {
+// This stays: it never refuses a request.
+const count = (req, res, next) => {
   counts.add(req.path);
-});
+  next();
+};
 
 // This stays: it works after next().
 function timed(req, res, next) {
@@ -37,6 +38,6 @@ mount(router, {
     }] },
     { method: 'GET', url: '/', actions: [fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all, 200)] },
     { method: 'DELETE', url: '/:id', actions: [auth('edit'), () => Reply.send(undefined, 204)] },
-    { method: 'PUT', url: '/:id', actions: [count] },
+    { method: 'PUT', url: '/:id', actions: [fromExpress(count)] },
   ],
 }, { compat: true });

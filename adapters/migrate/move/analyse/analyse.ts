@@ -1,5 +1,4 @@
 import { showProgress } from '../../terminal/outcome';
-import { isTest } from '../project/files';
 import type { Project } from '../project/project';
 import { findHandlers, type Handler } from './handlers/handlers';
 import { Helpers } from './handlers/helpers';
@@ -10,6 +9,7 @@ import type { Module } from './values/facts';
 import { Flow } from './values/flow';
 import { readModule } from './values/module';
 import { Origins } from './values/origins';
+import { Places } from './values/places';
 import { findStackReads } from './values/stack-reads';
 import { Values } from './values/values';
 
@@ -47,7 +47,7 @@ function learn(project: Project): Known {
   for (const file of project.wanted) {
     showProgress(`Read ${modules.size} of ${project.wanted.length} files`);
     try {
-      modules.set(file, readModule(project.source(file), project.resolverFor(file)));
+      modules.set(file, readModule(project.source(file), Places.in(project, file)));
     } catch (error) {
       unread.push({ file, reason: (error as Error).message.split('\n', 1)[0] });
     }
@@ -55,12 +55,18 @@ function learn(project: Project): Known {
   showProgress('');
   const all = [...modules.values()];
   const flow = new Flow(all);
-  const values = new Values(flow, all, (file) => isTest(file, project.root));
+  const values = new Values(flow, all, project);
   const origins = new Origins(flow, values, project);
   const mayThrowNonError = project.withImporters(all.filter((each) => each.throwsNonError).map(({ file }) => file));
-  const own = all.filter(({ file }) => !isTest(file, project.root));
-  const mayFindStatus = own.some(({ leavesStatus }) => leavesStatus);
-  const stackReads = findStackReads(all, origins);
+  // A script for the browser may stand in the same project, and says nothing of the server.
+  const own = all.filter(({ file }) => !project.isTest(file));
+  const routing = own.filter(({ routes, middleware }) =>
+    [...routes, ...middleware].some((call) => origins.mayBeOnRouter(call)),
+  );
+  const entries = [...project.withImporters(routing.map(({ file }) => file))].filter((file) => !project.isTest(file));
+  const served = project.withImports([...entries, ...flow.loadedByPath]);
+  const server = all.filter(({ file }) => served.has(file));
+  const stackReads = findStackReads(all, served, origins);
   const helpers = new Helpers(project, values);
-  return { project, modules, unread, flow, values, origins, mayThrowNonError, mayFindStatus, stackReads, helpers };
+  return { project, modules, unread, flow, values, origins, mayThrowNonError, server, stackReads, helpers };
 }

@@ -17,8 +17,8 @@ const SOURCE = /(?<!\.d)\.[cm]?[jt]sx?$/;
 const TEST =
   /(?:^|[\\/])(?:__(?:tests|mocks|fixtures)__|tests?|specs?|e2e|cypress)(?:[\\/]|$)|[._-](?:test|spec|cy)\.[^\\/]+$|(?:^|[\\/])tests?\.\w+$/;
 
-/** Whether a file or folder of a project belongs to its tests. */
-export const isTest = (path: string, root: string): boolean => TEST.test(relative(root, path));
+/** Whether a file or folder of a project is named as tests are. */
+export const isNamedAsTest = (path: string, root: string): boolean => TEST.test(relative(root, path));
 
 const isWithin = (path: string, folder: string): boolean => path === folder || path.startsWith(join(folder, sep));
 
@@ -34,7 +34,9 @@ export function findFiles(given: string[]): Files {
     .sort();
   // A test's routes are moved only if the path that was given is itself a test or a folder of tests.
   const chosen = new Set(
-    files.filter((file) => paths.some((path) => isWithin(file, path) && (isTest(path, root) || !isTest(file, root)))),
+    files.filter((file) =>
+      paths.some((path) => isWithin(file, path) && (isNamedAsTest(path, root) || !isNamedAsTest(file, root))),
+    ),
   );
   if (chosen.size === 0)
     throw new Error(

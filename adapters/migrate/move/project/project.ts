@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import { basename } from 'node:path';
 import { addTo } from '../../lists/groups';
-import type { Files } from './files';
-import { finder } from './resolve';
+import { isNamedAsTest, type Files } from './files';
+import { finder, withoutEnding } from './resolve';
 import { Settings } from './settings';
 import { decode, isTypeScript, readSource, type Source } from './source';
 import { commonStyle, styleIn, type Style } from './style';
@@ -15,6 +16,9 @@ export const ANY_FILE = 'any:';
 
 const LOAD = /\b(?:from|import\w*|\w*quire\w*|rewire)\s*\(?\s*['"]([^'"\n]+)['"]/g;
 const COMPUTED_LOAD = /\b(?:require|import)\((?!\s*(['"])[^'"\n]*\1\s*[),]|\))/;
+// As in `jest.mock('./auth')`, and in `proxyquire('./app', { './auth': standIn })`.
+const MOCK =
+  /(?:mock\w*|\.replace\w*|require\.resolve)(?:<.*>)?\(\s*(?:import\()?['"`]([^'"`\n]+)|['"](\.\.?\/[^'"\n]+)['"]:/gi;
 const LOOKALIKE = /^(?:fastify|restify|polka|hyper-express|@tinyhttp\/app)$/;
 
 // A tree takes some hundred times the memory of its text, and to parse it again costs less than to collect around it.
@@ -27,8 +31,11 @@ export class Project {
   /** The chosen files, those that import them, as a test may call a handler, and what all those import. */
   readonly wanted: string[];
   readonly imports = new Map<string, Set<string>>();
-  /** The files that load a module which can't be told from their text alone. */
-  readonly loadsAny = new Set<string>();
+  /** The files that a test puts a stand-in in the place of. */
+  readonly mocked = new Set<string>();
+  /** A file that calls `enterWith`, by which an `AsyncLocalStorage` gets a store for the code that follows. */
+  entersContext: string | undefined;
+  private readonly program: Set<string>;
   readonly settings = new Settings();
   /** What the project's own tools ask: the files that a formatter rewrites, and those in which each return needs a value. */
   rules = { formatted: new Set<string>(), needValues: new Set<string>() };
@@ -46,18 +53,35 @@ export class Project {
   ) {
     const { root, chosen } = files;
     [this.root, this.chosen, this.find] = [root, chosen, finder(files.files, this.settings)];
+    const loadsAny: string[] = [];
     for (const file of files.files) {
       const text = read(file).toString('latin1').replaceAll('\0', '');
       const names = [...text.matchAll(LOAD)].map(([, name]) => name);
-      this.imports.set(file, new Set(names.flatMap((name) => this.find(name, file) ?? [])));
-      for (const each of this.imports.get(file)!) addTo(this.importers, each, file);
+      const imported = new Set(names.flatMap((name) => this.find(name, file) ?? []));
+      this.imports.set(file, imported);
+      for (const each of imported) addTo(this.importers, each, file);
       this.importsLookalike ||= names.some((name) => LOOKALIKE.test(name));
-      if (COMPUTED_LOAD.test(text) || names.some((name) => this.resolve(name, file) === ANY_FILE))
-        this.loadsAny.add(file);
+      if (COMPUTED_LOAD.test(text) || names.some((name) => this.resolve(name, file) === ANY_FILE)) loadsAny.push(file);
+      if (/\benterWith\b/.test(text)) this.entersContext ??= file;
+      if (isNamedAsTest(file, root) || /\b(?:jest|vi)\./.test(text))
+        for (const [, name, key] of text.matchAll(MOCK)) this.noteMock(name ?? key, file);
     }
-    const wanted = new Set([...this.withImporters(chosen), ...this.loadsAny]);
-    for (const file of wanted) for (const each of this.imports.get(file)!) wanted.add(each);
-    this.wanted = [...wanted].sort();
+    this.wanted = [...this.withImports([...this.withImporters(chosen), ...loadsAny])].sort();
+    this.program = this.withImports(files.files.filter((file) => !isNamedAsTest(file, root)));
+  }
+
+  /** A specifier that only the test runner can resolve may mean any file of that name. */
+  private noteMock(name: string, from: string): void {
+    const found = this.resolve(name, from);
+    if (found.startsWith(PACKAGE)) return;
+    const stemOf = (path: string): string => basename(withoutEnding(path).replace(/[\\/]index$/, ''));
+    const files = this.find(name, from) ? [found] : this.files.files.filter((file) => stemOf(file) === stemOf(name));
+    for (const file of files) this.mocked.add(file);
+  }
+
+  /** Whether a file is named as a test is, and only tests import it. */
+  isTest(file: string): boolean {
+    return !this.program.has(file);
   }
 
   /** This project, once some files have other texts. */
@@ -78,11 +102,6 @@ export class Project {
     const isPackage =
       !/[/~#$]/.test(name) || isBuiltin(name) || own === 'arbor-express' || this.settings.hasPackage(own, from);
     return isPackage ? PACKAGE + name : ANY_FILE;
-  }
-
-  /** A `resolve` for the specifiers of one file. With no specifier, it gives that file. */
-  resolverFor(file: string): (name?: string) => string {
-    return (name) => (name === undefined ? file : this.resolve(name, file));
   }
 
   /** Whether TypeScript checks a JavaScript file, in which a parameter has no room for a type. */
@@ -134,15 +153,17 @@ export class Project {
 
   /** Some files, and all that import them, directly or not. */
   withImporters(files: Iterable<string>): Set<string> {
-    const reached = new Set(files);
-    for (const file of reached) for (const each of this.importers.get(file) ?? []) reached.add(each);
-    return reached;
+    return closureOf(files, this.importers);
   }
 
-  /** The files that a file imports, directly or not. It is among them only if it is in a circle. */
-  dependenciesOf(file: string): Set<string> {
-    const reached = new Set(this.imports.get(file));
-    for (const each of reached) for (const next of this.imports.get(each) ?? []) reached.add(next);
-    return reached;
+  /** Some files, and all that they import, directly or not. */
+  withImports(files: Iterable<string>): Set<string> {
+    return closureOf(files, this.imports);
   }
+}
+
+function closureOf(files: Iterable<string>, links: Map<string, Iterable<string>>): Set<string> {
+  const reached = new Set(files);
+  for (const file of reached) for (const each of links.get(file) ?? []) reached.add(each);
+  return reached;
 }

@@ -32,6 +32,9 @@ export interface Answer {
   spareEnd?: NodePath;
 }
 
+/** Whether an answer is a plain `next()`. */
+export const passes = ({ method, call }: Answer): boolean => method === 'next' && call.node.arguments.length === 0;
+
 /** What a function does with the `res` that it is given: it always answers before it is done, or never. */
 export interface Helper {
   answers: boolean;

@@ -17,7 +17,7 @@ import {
 } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { isCatchParameter } from '../values/conduct';
-import type { Answer } from './answers';
+import { passes, type Answer } from './answers';
 import type { Around, Change } from './function';
 import { passFor, type PassForm } from './passing';
 import { replyFor, type ReplyForm } from './reply-form';
@@ -62,12 +62,10 @@ export function describeAnswer(answer: Answer, within: Within): AnswerFact {
 function formOf(answer: Answer, within: Within): Form {
   const { isGuard, returnsValues, answers, source } = within;
   if (answer.method === 'chain') return chainFor(answer, within);
-  const passes = ({ method, call }: Answer): boolean =>
-    isGuard && method === 'next' && call.node.arguments.length === 0;
   const thrown = (each: Answer): Form | undefined => (each.method === 'next' ? throwFor(each, within) : undefined);
   const returnsValue = (each: Answer): boolean =>
     passes(each) ? each.whole.parentPath !== each.holder : !thrown(each);
-  if (passes(answer)) return passFor(answer, returnsValues && answers.some(returnsValue), source);
+  if (isGuard && passes(answer)) return passFor(answer, returnsValues && answers.some(returnsValue), source);
   return thrown(answer) ?? replyFor(answer, within) ?? { is: 'call' };
 }
 

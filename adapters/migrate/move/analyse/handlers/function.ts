@@ -16,10 +16,9 @@ import { isTypeScript, type Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import type { Position } from '../values/facts';
 import { isAnswering } from '../values/res-methods';
-import { isLeft, leave, type Left } from '../verdicts/reasons';
-import { findAnswers, type Answer, type ErrorHelperOf, type HelperOf } from './answers';
+import { isLeft, leave, type Left, type Reason } from '../verdicts/reasons';
+import { findAnswers, passes, type Answer, type ErrorHelperOf, type HelperOf } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
-import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { readHoisting, readShape } from './shape';
@@ -40,8 +39,8 @@ export interface Change {
   handedNext: Span[];
   /** The statements of other functions that must return what that gives. */
   helperReturns: Position[];
-  /** Whether it has the text 'route' or 'router'. */
-  maySkipRoute: boolean;
+  /** Whether it has a `throw` of its own. */
+  throws: boolean;
   uses: RequestUses;
   /** Which of the `try` statements in its body only pass an error on, and can go. */
   droppedTries: number[];
@@ -57,7 +56,9 @@ export interface Change {
 }
 
 /** What the rest of the project says of a function. */
-export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pick<Known, 'mayFindStatus'> {
+export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'> {
+  /** Whether any code sets a status and leaves the answer to later code. */
+  mayFindStatus: boolean;
   /** Whether it is to move as a guard, for which `next()` is a plain return. */
   isGuard: boolean;
   /** Whether such a return must have a value. */
@@ -65,6 +66,8 @@ export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'>, Pi
   typesQuery: boolean;
   helperOf: HelperOf;
   errorHelperOf: ErrorHelperOf;
+  /** Whether any code calls `enterWith`. */
+  entersContext: boolean;
 }
 
 /** Reads a handler, or gives why it is left. */
@@ -77,10 +80,11 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   const { answers } = found;
   if (!isGuard && onlyRefuses(answers)) return leave('middleware');
   if (isGuard && found.isLater) return leave('refusesLater');
-  if (isGuard && contains(fn.node, (node) => identifierOf(node) === 'enterWith')) return leave('setsContext');
   const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
   const problem = goesOnAfter(answers) ?? paths.find((each): each is Left => isLeft(each));
   if (problem) return problem;
+  const asGuard = isGuard && reasonAgainstGuard(fn, answers, around);
+  if (asGuard) return leave(asGuard);
   const leftOver = paths.flatMap((each) => (isLeft(each) ? [] : each));
   const uses = sortRequestUses(fn, source, around.typesQuery);
   if (isLeft(uses)) return uses;
@@ -106,7 +110,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
       found.usesRes || facts.some(({ method, form }) => isAnswering(method) && (form.is !== 'reply' || form.split)),
     handedNext: found.handedNext.filter((each) => !isDropped(each)).map(({ node }) => spanOf(node)),
     helperReturns: found.helperReturns,
-    maySkipRoute: contains(fn.node, (node) => node.type === 'StringLiteral' && /^router?$/.test(node.value)),
+    throws: contains(fn.node, ({ type }) => type === 'ThrowStatement'),
     isAtRoutes,
     uses,
     droppedTries,
@@ -118,6 +122,14 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   };
 }
 
+function reasonAgainstGuard({ node }: NodePath<FunctionNode>, answers: Answer[], around: Around): Reason | undefined {
+  if (contains(node, (each) => each.type === 'StringLiteral' && /^router?$/.test(each.value))) return 'skipsRoute';
+  // A store that is entered after an `await` is gone once the function has returned, and an action goes on only then.
+  const isAsync = node.async || answers.some(({ method }) => method === 'chain');
+  const entersContext = isAsync ? around.entersContext : contains(node, (each) => identifierOf(each) === 'enterWith');
+  return entersContext ? 'setsContext' : undefined;
+}
+
 function spareEndOf({ call, spareEnd }: Answer): Change['spare'] {
   if (!spareEnd) return [];
   const isStatement = spareEnd.isStatement();
@@ -126,7 +138,6 @@ function spareEndOf({ call, spareEnd }: Answer): Change['spare'] {
 
 /** Whether a function lets a request go on, and answers only to turn one away. */
 function onlyRefuses(answers: Answer[]): boolean {
-  const passes = ({ method, call }: Answer): boolean => method === 'next' && call.node.arguments.length === 0;
   const mayBeError = ({ node }: NodePath): boolean => node.type !== 'NumericLiteral' || node.value >= 400;
   const refuses = ({ method, call, setters }: Answer): boolean =>
     /^(?:next|chain|redirect)$/.test(method) ||

@@ -3,6 +3,7 @@ import type { FunctionValue, Listing, Position, RouteCall, RouterCall, Wrapping 
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
 import { isLeft, refusal, type Refusal } from '../verdicts/reasons';
+import { earlyAnswerers } from './answers-early';
 import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
@@ -24,6 +25,7 @@ import {
 interface Found extends Position {
   routes: RouterCall[];
   isGuard: boolean;
+  name?: string;
 }
 
 /** A guard, or the last handler of one or more routes, and the verdict on it. */
@@ -50,20 +52,25 @@ export function findHandlers(known: Known, withGuards: boolean): Handler[] {
   const { project, modules } = known;
   const tracer = new Tracer(known);
   const candidates = tracer.candidates();
+  const answererOf = earlyAnswerers(known, candidates);
   const claimed = new Set(candidates.flatMap(({ routes }) => routes));
   const routes = [...modules.values()].flatMap((module) => module.routes);
   const guardsLater = guardingRoutes(routes.filter(({ isMounted }) => !isMounted));
   const isBefore = (each: Listed): boolean => !endsRoute(each) || guardsLater.has(each.call);
+  function judgeAs(candidate: Candidate, isGuard: boolean): Handler | undefined {
+    const handler = judge(known, tracer, candidate, isGuard);
+    const answerer = candidate.listed.map((each) => answererOf(each, isGuard)).find(Boolean);
+    return handler && !handler.left && answerer ? { ...handler, left: refusal('behindAnswer', answerer) } : handler;
+  }
   function judgeEither(candidate: Candidate): Handler | undefined {
     const { definition, listed, routes: ended } = candidate;
     // `next(problemWith(req))` may be given nothing. Under `use`, that is rather the app's own 404.
     const standsInRoute =
       definition.parameters.length === 3 && listed.some((each) => 'last' in each.call && !endsRoute(each));
     const mayGuard = withGuards && (definition.letsThrough || (definition.mayPassOn && standsInRoute));
-    const handler =
-      ended.length > 0 && !(mayGuard && listed.some(isBefore)) ? judge(known, tracer, candidate, false) : undefined;
+    const handler = ended.length > 0 && !(mayGuard && listed.some(isBefore)) ? judgeAs(candidate, false) : undefined;
     return mayGuard && (handler ? handler.left?.reason === 'middleware' : listed.some(isBefore))
-      ? judge(known, tracer, candidate, true)
+      ? judgeAs(candidate, true)
       : handler;
   }
   return [
@@ -83,12 +90,12 @@ export function findHandlers(known: Known, withGuards: boolean): Handler[] {
 function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: boolean): Handler | undefined {
   const { origins } = known;
   const { definition } = candidate;
-  const { file, line, start, index } = definition;
+  const { file, line, start, index, name } = definition;
   const takes = (each: Listed | undefined): boolean =>
     Boolean(each && (isGuard ? each.call.method !== 'PARAM' : endsRoute(each)));
   const listed = candidate.listed.filter(takes);
   const routes = [...new Set(listed.map(({ call }) => call))];
-  const found = { file, line, start, routes, isGuard };
+  const found = { file, line, start, routes, isGuard, name };
   const change = readCandidate(known, candidate, isGuard);
   // A callback of something that is no router is no handler, unless it reads like one.
   if (!routes.some((route) => origins.mayBeOnRouter(route) || (!isLeft(change) && route.path?.startsWith('/'))))
@@ -99,14 +106,14 @@ function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: bool
   const isExpected = (place: Place): boolean => takes(tracer.at(place));
   const left =
     around ??
-    (isGuard ? refusalOfGuard(known, candidate, change) : undefined) ??
     refusalToUnwrap(known, candidate, change) ??
     refusalToUnhoist(known, candidate, change) ??
     refusalOfHelpers(known, change) ??
     (candidate.isByName
-      ? otherUseOfName(known, candidate, change)
+      ? otherUseOfName(known, candidate)
       : // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
         otherUse(known, candidate, { takesTests: !change.isAtRoutes, isExpected })) ??
+    (isGuard ? refusalOfGuard(known, candidate, change) : undefined) ??
     (change.isAtRoutes ? refusalAtRoutes(known, candidate) : undefined);
   if (left) return { ...found, left };
   const route = listed.find(

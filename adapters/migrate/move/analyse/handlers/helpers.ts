@@ -42,8 +42,7 @@ export class Helpers {
   calleesOf(argument: NodePath, file: string): FunctionValue[] {
     const isPlaced =
       argument.listKey === 'arguments' && !argument.getAllPrevSiblings().some((each) => each.isSpreadElement());
-    const place =
-      isPlaced && new Places(file, this.project.resolverFor(file)).of(childOf(parentOf(argument), 'callee'));
+    const place = isPlaced && Places.in(this.project, file).of(childOf(parentOf(argument), 'callee'));
     return (place && onlyFunctions(this.values.at(place))) || [];
   }
 

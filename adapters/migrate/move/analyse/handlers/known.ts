@@ -19,8 +19,8 @@ export interface Known {
   unread: Unread[];
   /** The files that import, directly or not, code which throws or rejects with what is no error. */
   mayThrowNonError: Set<string>;
-  /** Whether any code sets a status and leaves the answer to later code. */
-  mayFindStatus: boolean;
+  /** The files that the server loads. */
+  server: Module[];
   stackReads: StackRead[];
   flow: Flow;
   values: Values;

@@ -1,13 +1,14 @@
 // Why a function that is a route's handler must stay, as far as that depends on the rest of the project.
-import { isTest } from '../../project/files';
 import { identifierOf } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import { mayTypeQuery } from '../values/declared-type';
-import type { Listing, Passing, Position, RouterCall, Use, Wrapping } from '../values/facts';
+import type { Listing, Passing, Position, RouterCall, Wrapping } from '../values/facts';
+import { functionsIn, isFromPackage } from '../values/flow';
+import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
 import { isLeft, placed, refusal, type Refusal } from '../verdicts/reasons';
-import { memberNameOf, type Candidate, type Traced } from './candidates';
+import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
 import { canBeProperty, implementsInterface } from './shape';
@@ -19,7 +20,7 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 
 /** What the function itself allows. */
 export function readCandidate(
-  { project, flow, helpers, mayThrowNonError, mayFindStatus }: Known,
+  { project, flow, helpers, mayThrowNonError, server }: Known,
   { definition, places, listed, isByName }: Candidate,
   isGuard: boolean,
 ): Change | Refusal {
@@ -38,6 +39,8 @@ export function readCandidate(
   const isAtRoutes = fn.parentPath.isClassBody()
     ? !((isByName || implementsInterface(fn)) && canBeProperty(fn) && !flow.isLent(memberNameOf(definition)))
     : isBound;
+  // A caller that was missed would get nothing from a bare action, and take that for a pass.
+  if (isGuard && (isAtRoutes || fn.parentPath.isClassBody())) return refusal('guardMethod', definition);
   const givesTypes = ({ place }: Listing): boolean =>
     flow.functionsAt(place).some((each) => each.typing && each !== definition);
   const read = readHandler(fn, source, {
@@ -48,7 +51,8 @@ export function readCandidate(
       (mayTypeQuery(fn, source.text) || listed.some(({ call }) => call.listings.some(givesTypes))),
     returnsValues: project.needsReturnValues(file),
     catchesErrors: !mayThrowNonError.has(file),
-    mayFindStatus,
+    mayFindStatus: server.some(({ leavesStatus }) => leavesStatus),
+    entersContext: project.entersContext !== undefined,
     helperOf: helpers.in(file),
     errorHelperOf: (argument) => helpers.returnsFor(argument, file),
   });
@@ -87,12 +91,14 @@ export function refusalToUnwrap(
 /** In a circle of imports, another file may read a file's exports before that has run. */
 export function refusalToUnhoist({ project }: Known, { definition }: Candidate, change: Change): Refusal | undefined {
   const { file } = definition;
-  return change.losesHoisting && project.dependenciesOf(file).has(file) ? refusal('hoisted', definition) : undefined;
+  return change.losesHoisting && project.withImports(project.imports.get(file) ?? []).has(file)
+    ? refusal('hoisted', definition)
+    : undefined;
 }
 
 /** Where a value is used, or may be, for anything but the listings that `isExpected`. A test may call it if it `takesTests`. */
 export function otherUse(
-  { project, modules, unread, flow, values, origins }: Known,
+  { project, modules, unread, flow, origins }: Known,
   { definition, places, isCut }: Traced & { definition: Position },
   { takesTests, isExpected }: { takesTests: boolean; isExpected(place: Place): boolean },
 ): Refusal | undefined {
@@ -102,12 +108,12 @@ export function otherUse(
   ).places;
   const call = [...places, ...ofAnyFile]
     .flatMap((place) => flow.callsOf(place))
-    .find(({ file }) => !takesTests || !isTest(file, project.root));
+    .find(({ file }) => !takesTests || !project.isTest(file));
   const inUnread = unread.find((each) => exported.some(([root]) => project.imports.get(each.file)?.has(root)));
   // `fromExpress` takes what `toHandler` and `toMiddleware` give.
   const isWrapped = (use: Position): boolean => 'callee' in use && origins.isFromExpress((use as Passing).callee);
   const useOf = (place: Place): Position | undefined =>
-    flow.usesOf(place, origins.mayWrap).find((use) => !(takesTests && isWrapped(use))) ?? values.storedAt(place);
+    flow.usesOf(place, origins.mayWrap).find((use) => !(takesTests && isWrapped(use)));
   const use =
     call ??
     places
@@ -120,33 +126,54 @@ export function otherUse(
   return use && refusal('usedElsewhere', use);
 }
 
-/** A route may be given `toHandler` only if nothing but this function can come to it. */
-export function refusalAtRoutes(
-  { project, origins }: Known,
-  { definition, listed, wrappings }: Candidate,
+/** Where the name of a member or an export is used on an object that can't be followed. It may be this function there. */
+export function unknownUse(
+  { project, server, values }: Known,
+  { definition, places }: Traced & { definition: Position },
 ): Refusal | undefined {
+  const files = new Set([...server.map(({ file }) => file), ...project.withImporters([definition.file])]);
+  const use = values.unknownUse(places, files);
+  return use && refusal('unknownUse', use);
+}
+
+/** A method becomes a bare action only if all its uses are known, and nothing else can come to its routes. */
+export function refusalAtRoutes(known: Known, candidate: Candidate): Refusal | undefined {
+  const { project, values, origins } = known;
+  const { definition, listed, wrappings } = candidate;
   const outside = listed.find(({ call }) => !project.chosen.has(call.file))?.call;
-  if (outside) return refusal(isTest(outside.file, project.root) ? 'usedElsewhere' : 'outside', outside);
+  if (outside) return refusal(project.isTest(outside.file) ? 'usedElsewhere' : 'outside', outside);
   const wrapped = new Set(wrappings.flatMap(({ results }) => results.map(nameOf)));
-  const unsure = listed.find(
-    ({ listing: { place } }) => !wrapped.has(nameOf(place)) && !origins.holdsOnly(place, definition),
-  );
-  return unsure && refusal('method', unsure.listing);
+  const isUnsure = (place: Place): boolean =>
+    values.isMocked(place) || (!wrapped.has(nameOf(place)) && !origins.holdsOnly(place, definition));
+  const unsure = listed.find(({ listing }) => isUnsure(listing.place));
+  return unsure ? refusal('method', unsure.listing) : unknownUse(known, candidate);
 }
 
 /** Why a guard stays, although a handler like it could move. */
-export function refusalOfGuard(
-  { stackReads }: Known,
-  { definition, listed }: Candidate,
-  change: Change,
-): Refusal | undefined {
-  const reader = stackReads.find(({ does }) => does !== 'counts');
+export function refusalOfGuard(known: Known, candidate: Candidate, change: Change): Refusal | undefined {
+  const { definition, listed } = candidate;
+  const reader = known.stackReads.find(({ does }) => does !== 'counts');
   if (reader) return refusal('foundInStack', reader);
   if (definition.typing && listed.some(({ call }) => 'last' in call)) return refusal('givesTypes', definition);
-  if (definition.reroutes) return refusal('reroutes', definition);
-  // Outside a route, Express takes `next('route')` for `next()`, and `toMiddleware` for a mistake.
-  const outside = listed.find(({ call }) => call.method === 'USE');
-  return outside && change.maySkipRoute ? refusal('skipsRoute', outside.listing) : undefined;
+  if (definition.reroutes.includes(0)) return refusal('reroutes', definition);
+  const staysWrapped = ({ call, listing }: Listed): boolean =>
+    call.isMounted === true &&
+    call.listings.indexOf(listing) < call.listings.findLastIndex((each) => mayTakeErrors(known, each, call));
+  const wrapped = listed.find(staysWrapped);
+  if (wrapped) return refusal('errorMiddleware', wrapped.listing);
+  if (!change.throws && change.answers.every(({ method, form }) => method === 'chain' || form.is === 'pass'))
+    return refusal('neverRefuses', definition);
+  // `toMiddleware` gives a thrown error to `next`, and a caller's own callback may take that for a pass.
+  return change.throws ? unknownUse(known, candidate) : undefined;
+}
+
+/** Whether a listing that is no action may be error middleware. A package's is last, or has a name that says so. */
+export function mayTakeErrors({ values, origins }: Known, listing: Listing, { listings }: RouterCall): boolean {
+  const held = values.at(listing.place);
+  if (listing.isAction || origins.mayHaveMoved(listing.place)) return false;
+  if (isFromPackage(held))
+    return listing === listings.at(-1) || held.fromPackages.some((each) => /error/i.test(wordsOf(each)));
+  return functionsIn(held).length === 0 || !held.isComplete || origins.takesErrors(listing.place);
 }
 
 /** A helper that gets `Reply.next` must return what that gives, and so may need an edit. */
@@ -156,19 +183,12 @@ export function refusalOfHelpers({ project }: Known, { helperReturns }: Change):
 }
 
 /** Where a member that routes get through an interface is used, on any object, for anything but a route. */
-export function otherUseOfName(
-  { project, modules }: Known,
-  { definition }: Candidate,
-  change: Change,
-): Refusal | undefined {
-  if (change.isAtRoutes) return refusal('method', definition);
+export function otherUseOfName({ project, modules }: Known, { definition, listed }: Candidate): Refusal | undefined {
   const name = memberNameOf(definition);
-  const isOwn = ({ file, place }: Use): boolean =>
-    place.length > 1 && place.at(-1) === name && !isTest(file, project.root);
-  for (const { calls, uses, passed, inspected } of modules.values()) {
-    const use = [...calls.filter(({ args, givesRes }) => !args || givesRes), ...uses, ...passed, ...inspected].find(
-      isOwn,
-    );
-    if (use) return refusal('usedElsewhere', use);
-  }
+  const isListed = ({ file, start }: Position): boolean =>
+    listed.some(({ listing }) => listing.file === file && listing.span.start <= start && start < listing.span.end);
+  const use = [...modules.values()]
+    .flatMap(({ file, members }) => (project.isTest(file) ? [] : members))
+    .find((each) => each.name === name && !each.lacksResponse && !isListed(each));
+  return use && refusal('usedElsewhere', use);
 }

@@ -8,6 +8,7 @@ import { onlyFunctions } from '../values/flow';
 import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
 import { isLeft, leave, placed, refusal, type Reason, type Refusal } from '../verdicts/reasons';
+import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
 import { mountedBefore } from './mounts';
 import { covers, PathIndex } from './order';
@@ -48,9 +49,10 @@ export function planBranches(known: Known, routers: Router[]): Branches {
     .filter(({ method }) => method === 'PARAM')
     .map(({ router }) => origins.routersAt(router));
   const surroundings = {
-    routeReader: all.find(({ readsRoute }) => readsRoute)?.file,
+    routeRead: known.server.find(({ routeRead }) => routeRead)?.routeRead,
+    mayAddRoutes: routeAdders(known),
     rerouterOf: rerouters(known, tracer),
-    skipsRoutes: all.some((module) => module.skipsRoutes),
+    skipsRoutes: known.server.some((module) => module.skipsRoutes),
   };
   const plans = routers.flatMap((router) => {
     const { makers, entries } = router;

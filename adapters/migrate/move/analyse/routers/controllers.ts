@@ -5,7 +5,7 @@ import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } fr
 import type { Source } from '../../project/source';
 import { endsRoute, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
-import { otherUse } from '../handlers/refusals';
+import { otherUse, unknownUse } from '../handlers/refusals';
 import type { Listing } from '../values/facts';
 import type { Maker } from '../values/origins';
 import type { Place } from '../values/places';
@@ -54,9 +54,14 @@ export function findControllers(known: Known, tracer: Tracer): Controller[] {
       const isLast = makerNamed(calleeName(calls[index])) === 'toHandler';
       const isExpected = (place: Place): boolean =>
         [tracer.at(place) ?? []].flat().some((each) => 'last' in each.call && endsRoute(each) === isLast);
+      // An object may take a guard to callers that were missed, and those would let every request through a bare action.
+      const isShared = (place: Place): boolean =>
+        modules.has(place[0]) || place.slice(1).some((step) => step !== '@result');
+      if (!isLast && traced.places.some(isShared)) return [];
       const isWrapped = traced.places.some((place) => known.flow.wrappingsOf(place).length > 0);
       const listings = traced.listed.map(({ listing }) => listing).filter(({ isAction }) => !isAction);
-      const isUsed = isWrapped || otherUse(known, { ...traced, definition }, { takesTests: false, isExpected });
+      const value = { ...traced, definition };
+      const isUsed = isWrapped || otherUse(known, value, { takesTests: false, isExpected }) || unknownUse(known, value);
       return isUsed || listings.length === 0 ? [] : { file, index, listings };
     });
   });

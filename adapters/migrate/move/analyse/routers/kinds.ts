@@ -3,37 +3,26 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
 import type { Known } from '../handlers/known';
-import type { Listing } from '../values/facts';
-import { functionsIn, isFromPackage } from '../values/flow';
-import { wordsOf } from '../values/origins';
+import { mayTakeErrors } from '../handlers/refusals';
+import type { Listing, RouteCall } from '../values/facts';
 import { Places } from '../values/places';
 
 /** The action in a `call` of `toHandler` or `toMiddleware`, what one of those has `made`, or what needs `fromExpress`. */
 export type Kind = 'call' | 'made' | 'express';
 
-/** Whether a listing is seen to be error middleware. */
-export function takesErrors({ values }: Known, { place }: Listing): boolean {
-  return functionsIn(values.at(place)).some(({ parameters }) => parameters.length > 3);
-}
-
 /** The kinds of a route's listings, which are written at `paths`. */
-export function kindsOf(known: Known, listings: Listing[], paths: NodePath[]): Kind[] {
-  const last = listings.length - 1;
-  const kinds = listings.map((listing, at) => kindOf(known, listing, paths[at], at === last));
-  // Error middleware must stay in one list with all that it is there for. A package's is last, or has a name that says so.
-  const mayTakeErrors = (listing: Listing, at: number): boolean => {
-    const held = known.values.at(listing.place);
-    if (kinds[at] !== 'express' || known.origins.hasMoved(listing.place)) return false;
-    if (isFromPackage(held)) return at === last || held.fromPackages.some((each) => /error/i.test(wordsOf(each)));
-    return functionsIn(held).length === 0 || !held.isComplete || takesErrors(known, listing);
-  };
-  return kinds.fill('express', 0, listings.findLastIndex(mayTakeErrors) + 1);
+export function kindsOf(known: Known, route: RouteCall, paths: NodePath[]): Kind[] {
+  const kinds = route.listings.map((listing, at) => kindOf(known, listing, paths[at], listing === route.last));
+  // Error middleware must stay in one list with all that it is there for.
+  return kinds.fill('express', 0, route.listings.findLastIndex((each) => mayTakeErrors(known, each, route)) + 1);
 }
 
 function kindOf({ project, flow, values, origins }: Known, listing: Listing, path: NodePath, isLast: boolean): Kind {
   const { file, place } = listing;
   if (listing.isAction) return 'made';
-  const places = new Places(file, project.resolverFor(file));
+  // A test's stand-in is an Express function.
+  if (values.isMocked(place)) return 'express';
+  const places = Places.in(project, file);
   const maker = path.isCallExpression() ? origins.makerAt(places.of(childOf(path, 'callee'))) : undefined;
   if (maker) {
     const [action, ...more] = argumentsOf(path);

@@ -1,41 +1,42 @@
 // After `req.url = '/'; next()`, Express tries only later routes, and a branch tries all of its own.
-import { isTest } from '../../project/files';
-import type { Tracer } from '../handlers/candidates';
+import type { Listed, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
-import type { Position, RouteCall, RouterCall } from '../values/facts';
+import type { FunctionValue, Position, RouteCall, RouterCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
+import type { Place } from '../values/places';
 
 /** Gives a function that says where a route's request may get another url or method, and then be passed on. */
 export function rerouters(known: Known, tracer: Tracer): (route: RouteCall) => Position | undefined {
-  const { project, modules, flow, values, origins } = known;
+  const { modules, flow, values, origins } = known;
+  const listedOf = (value: FunctionValue): Listed[] => tracer.trace(value.places, origins.mayWrap).listed;
+  /** Whether a place is the first parameter of a function that routes list, or the `req` of its bundle. */
+  function isRequest([root, ...members]: Place): boolean {
+    const parameter = flow.parameterAt(root);
+    return parameter?.index === 0 && /^(?:req)?$/.test(members.join()) && listedOf(parameter.owner).length > 0;
+  }
   const byCall = new Map<RouterCall, Position>();
   let anywhere: Position | undefined;
-  for (const { file, definitions } of modules.values()) {
-    for (const value of isTest(file, project.root) ? [] : definitions) {
-      if (value.kind !== 'function' || !value.reroutes) continue;
-      const { places, listed } = tracer.trace(value.places, origins.mayWrap);
+  for (const value of [...modules.values()].flatMap(({ definitions }) => definitions)) {
+    if (value.kind !== 'function') continue;
+    for (const parameter of value.reroutes.map((at) => value.parameters[at] ?? [])) {
+      const listed = parameter === value.parameters[0] ? listedOf(value) : [];
       for (const { call } of listed) byCall.set(call, value);
-      // Any handler may call a helper, and a `param` callback runs for any route.
-      const isHelper = places.some(
-        (place) => !tracer.at(place) && flow.callsOf(place).length + flow.escapesOf(place, origins.mayWrap).length > 0,
-      );
-      if (isHelper || listed.some(({ call }) => call.method === 'PARAM')) anywhere ??= value;
+      // Any handler may call a helper, middleware may run inside other middleware, and a `param` callback runs for any route.
+      const isHelper = values.at(parameter).sources.slice(1).some(isRequest);
+      const isNested = listed.length === 0 && value.letsThrough && known.server.some(({ file }) => file === value.file);
+      if (isHelper || isNested || listed.some(({ call }) => call.method === 'PARAM')) anywhere ??= value;
     }
   }
-  return (route) =>
-    byCall.get(route) ?? (anywhere && !alwaysAnswers({ values, flow, origins }, route) ? anywhere : undefined);
+  return (route) => byCall.get(route) ?? (anywhere && !alwaysAnswers(known, route) ? anywhere : undefined);
 }
 
 /** Whether a route's handler is sure never to pass a request on. */
-export function alwaysAnswers(
-  { values, flow, origins }: Pick<Known, 'values' | 'flow' | 'origins'>,
-  { last }: RouteCall,
-): boolean {
-  const places = origins.hasMoved(last.place)
-    ? flow.wrappingsAt(last.place).map(({ argument }) => argument)
-    : [last.place];
+export function alwaysAnswers({ values, flow, origins }: Known, { last }: RouteCall): boolean {
+  const wrappings = origins.hasMoved(last.place) ? flow.wrappingsAt(last.place) : undefined;
+  // A guard passes a request on by returning nothing.
+  if (wrappings?.some(({ callee }) => origins.makerAt(callee) !== 'toHandler')) return false;
+  const places = wrappings?.map(({ argument }) => argument) ?? [last.place];
   return (
-    places.length > 0 &&
-    places.every((place) => onlyFunctions(values.at(place))?.every(({ mayPassOn: goesOn }) => !goesOn))
+    places.length > 0 && places.every((place) => onlyFunctions(values.at(place))?.every(({ mayPassOn }) => !mayPassOn))
   );
 }

@@ -6,6 +6,7 @@ import { directivesAt, reachOf } from '../../project/directives';
 import { constantText } from '../../project/loads';
 import {
   argumentsOf,
+  calleeName,
   childOf,
   contains,
   endOf,
@@ -23,10 +24,12 @@ import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import type { Known } from '../handlers/known';
 import type { Listing, Position, RouteCall } from '../values/facts';
+import { onlyFunctions } from '../values/flow';
 import { Places } from '../values/places';
 import { partsOf } from '../values/routes';
 import { isLeft, leave, placed, refusal, type Left, type Refusal } from '../verdicts/reasons';
-import { kindsOf, takesErrors, type Kind } from './kinds';
+import { makerNamed } from './controllers';
+import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
 
 /** A route as it will be written. */
@@ -42,17 +45,18 @@ export interface RoutePlan {
 
 /** What the rest of the project says of any route. */
 export interface Surroundings {
-  /** A file that reads `req.route`. */
-  routeReader: string | undefined;
+  /** Where `req.route` may be read. */
+  routeRead: Position | undefined;
   /** Says where code changes the url or method of a request that a route passes on. */
   rerouterOf(route: RouteCall): Position | undefined;
+  mayAddRoutes(route: RouteCall): boolean;
 }
 
 /** Plans a route, or gives why it stays Express's. */
 export function planRoute(
   known: Known,
   route: RouteCall,
-  { routeReader, rerouterOf }: Surroundings,
+  { routeRead, rerouterOf, mayAddRoutes }: Surroundings,
 ): RoutePlan | Refusal {
   const { project, origins } = known;
   const { file, index, method, listings } = route;
@@ -64,17 +68,32 @@ export function planRoute(
   if (!origins.isOnRouter(route)) return refusal('unsureRouter', route);
   const paths = pathsOf(known, route, call);
   if (isLeft(paths)) return placed(paths, route);
-  if (paths.length > 1 && routeReader) return refusal('routeIsRead', route);
+  if (paths.length > 1 && routeRead) return refusal('routeIsRead', routeRead);
   const rerouter = rerouterOf(route);
   if (rerouter) return refusal('reroutes', rerouter);
 
   const handlers = flattened(given);
-  if (handlers.length !== listings.length || takesErrors(known, listings[0])) return refusal('unusual', route);
+  if (handlers.length !== listings.length) return refusal('unusual', route);
+  if (mayAddRoutes(route)) return refusal('addsRoutes', route);
   if (owner.node.arguments[0]?.type === 'SpreadElement') return refusal('unknownPath', route);
   // Each is written and made once, however many paths it has.
   const isName = (each: NodePath): boolean =>
     isBind(each) || !contains(each.node, ({ type }) => /Call|Function|New/.test(type));
-  const kinds = kindsOf(known, listings, handlers);
+  const kinds = kindsOf(known, route, handlers);
+  // `fromExpress` can't start with error middleware, and would only wrap an action a second time.
+  const keepsRoute = (each: NodePath, at: number): boolean => {
+    const { place } = listings[at];
+    const isInList =
+      each.isSpreadElement() || each.parentPath?.isArrayExpression() || !onlyFunctions(known.values.at(place));
+    const takesErrors = origins.takesErrors(
+      (each.isSpreadElement() && Places.in(project, file).valueOf(childOf(each, 'argument'))) || place,
+    );
+    return (
+      (takesErrors && (at === 0 || isInList)) ||
+      (kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined)
+    );
+  };
+  if (handlers.some(keepsRoute)) return refusal('errorMiddleware', route);
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
   if (paths.length > 1 && !written.every(isName)) return refusal('severalPaths', route);
 
@@ -106,8 +125,6 @@ function losesDirective(project: Project, file: string, call: NodePath, written:
   });
 }
 
-const placesIn = (project: Project, file: string): Places => new Places(file, project.resolverFor(file));
-
 function pathsOf(
   { project, origins }: Known,
   { file, method }: RouteCall,
@@ -116,7 +133,7 @@ function pathsOf(
   const { path } = partsOf(call);
   const paths: string[] = [];
   for (const each of flattened(path ? [path] : [])) {
-    const place = each.node && placesIn(project, file).of(each);
+    const place = each.node && Places.in(project, file).of(each);
     const text = each.node && (constantText(each) ?? (place && origins.textAt(place)));
     if (text == null) return leave(each.isRegExpLiteral() ? 'path' : 'unknownPath');
     // Express 4 reads these as in a regular expression.
@@ -132,7 +149,7 @@ function conditionAround(call: NodePath): NodePath | undefined {
     (each) =>
       each.isFunction() ||
       each.isLoop() ||
-      /^(?:If|Switch)Statement$|^(?:Conditional|Logical)Expression$/.test(each.type),
+      /^(?:If|Switch|Try)Statement$|^(?:Conditional|Logical)Expression$/.test(each.type),
   );
   if (!found?.isFunction()) return found ?? undefined;
   const isCallback =

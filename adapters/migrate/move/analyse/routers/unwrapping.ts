@@ -12,12 +12,13 @@ export function planUnwrapping(known: Known): Unwrapping[] {
   const { project, modules } = known;
   return [...modules.values()].flatMap(({ file, routes: all }) => {
     const routes = project.chosen.has(file) ? all.filter(({ isMounted }) => isMounted) : [];
-    const unwrapped = routes.flatMap(({ index, method, path, listings }): RoutePlan[] => {
+    const unwrapped = routes.flatMap((call): RoutePlan[] => {
+      const { index, method, path, listings } = call;
       const source = project.source(file);
       const route = mountedIn(source)[index];
       const kinds = kindsOf(
         known,
-        listings,
+        call,
         listedBy(route).map((each) => each.path),
       );
       const gains = kinds.some((kind, at) => kind !== 'express' && !listings[at].isAction);

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
 import { childOf, contains, identifierOf, parentOf } from '../../project/nodes';
 import type { Reader } from './facts';
-import type { Place } from './places';
+import { memberNameIn, type Place } from './places';
 import { takeApart } from './reads';
 import { hasUnknownKey } from './writes';
 
@@ -39,9 +39,11 @@ export function readThis({ places, module }: Reader, fn: NodePath<FunctionNode>,
   if (fn.parentPath.isClassBody()) return own;
   const made = [own[0], '@new'];
   module.aliases.push([made, own]);
-  for (const holder of holders)
-    module.aliases.push(holder.length > 1 ? [holder.slice(0, -1), own] : [made, [...holder, '@new']]);
-  for (const holder of holders) if (holder.length > 1) module.aliases.push([made, holder.slice(0, -1)]);
+  for (const holder of holders) {
+    const object = memberNameIn(holder) === holder.at(-1) ? holder.slice(0, -1) : undefined;
+    if (object) module.aliases.push([object, own], [made, object]);
+    else module.aliases.push([made, [...holder, '@new']]);
+  }
   return own;
 }
 

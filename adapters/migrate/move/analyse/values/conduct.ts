@@ -1,6 +1,6 @@
 // What a function may do with a request, as far as its own text shows.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node } from '@babel/types';
+import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import {
   argumentsOf,
   childOf,
@@ -33,7 +33,7 @@ export function mayPassOn(fn: NodePath<FunctionNode>): boolean {
     identifierOf(node) === 'arguments' ||
     (node.type === 'MemberExpression' && keyOf(node.property, node.computed) === 'next');
   if (params.length > 3 || params.some(({ type }) => type === 'RestElement')) return true;
-  if (params.length < 2) return !returnsOnlyAnswers(body);
+  if (params.length < 2) return returnedBy(body).length === 0 || !returnedBy(body).map(calledMethod).every(isAnswering);
   const next = params[2] && fn.scope.getOwnBinding(identifierOf(params[2]) ?? '');
   const givesError = (use: NodePath): boolean =>
     isCalled(use) &&
@@ -41,33 +41,47 @@ export function mayPassOn(fn: NodePath<FunctionNode>): boolean {
   return (params.length === 3 && !next?.referencePaths.every(givesError)) || contains(body, isHidden);
 }
 
-function returnsOnlyAnswers(body: Node): boolean {
-  const isAnswer = (node: Node | null | undefined): boolean =>
-    node?.type === 'CallExpression' &&
-    node.callee.type === 'MemberExpression' &&
-    isAnswering(identifierOf(node.callee.property));
-  if (body.type !== 'BlockStatement') return isAnswer(body);
+/** What a function returns. A `return` with no value gives nothing. */
+function returnedBy(body: Node): (Node | null | undefined)[] {
+  if (body.type !== 'BlockStatement') return [body];
   const returned: (Node | null | undefined)[] = [];
   walk(body, (node) => !isFunction(node) && void (node.type === 'ReturnStatement' && returned.push(node.argument)));
-  return returned.length > 0 && returned.every(isAnswer);
+  return returned;
 }
 
-/** Whether a function changes the url or method of a request that it is given. */
-export function reroutes(fn: NodePath<FunctionNode>): boolean {
+const calledMethod = (node: Node | null | undefined): string | undefined =>
+  node?.type === 'CallExpression' && node.callee.type === 'MemberExpression'
+    ? identifierOf(node.callee.property)
+    : undefined;
+
+/** Whether a function is sure to return an object that it has made. */
+export function makesObject({ node: { body, async } }: NodePath<FunctionNode>): boolean {
+  const isMade = (node: Node | null | undefined): boolean =>
+    calledMethod(node) === 'assign'
+      ? isMade((node as CallExpression).arguments[0])
+      : /^(?:New|Object)Expression$/.test(node?.type ?? '');
+  const endsInReturn = body.type !== 'BlockStatement' || body.body.at(-1)?.type === 'ReturnStatement';
+  return !async && endsInReturn && returnedBy(body).every(isMade);
+}
+
+/** Where a function reads a parameter. */
+export const usesOf = (fn: NodePath, parameter: Node | undefined): NodePath[] =>
+  fn.scope.getOwnBinding(identifierOf(parameter) ?? '')?.referencePaths.map(withCasts) ?? [];
+
+/** Whether a function uses a parameter as a response, or hands it on. */
+export function answersBy(fn: NodePath, parameter: Node | undefined): boolean {
+  return usesOf(fn, parameter).some((use) => use.listKey === 'arguments' || roleOf(memberOf(use)));
+}
+
+/** Whether a function sets the `url` or `method` of a parameter. */
+export function reroutes(fn: NodePath, parameter: Node): boolean {
   const isRouting = (name: string | undefined): boolean => name === 'url' || name === 'method';
-  const requests = Object.values(fn.scope.bindings).filter(
-    ({ kind, identifier }) =>
-      kind === 'param' &&
-      (/^_?req/i.test(identifier.name) || (identifier === fn.node.params[0] && fn.node.params.length === 3)),
-  );
-  return requests
-    .flatMap(({ referencePaths }) => referencePaths.map(withCasts))
-    .some((use) => {
-      if (isRouting(memberOf(use)))
-        return parentOf(use).key === 'left' && parentOf(use).parent.type === 'AssignmentExpression';
-      const isChanged = use.key === 0 && /^(?:assign|defineProperty)$/.test(methodOf(parentOf(use)));
-      return isChanged && contains(use.parent, (node) => isRouting(keyOf(node, false)));
-    });
+  return usesOf(fn, parameter).some((use) => {
+    if (isRouting(memberOf(use)))
+      return parentOf(use).key === 'left' && parentOf(use).parent.type === 'AssignmentExpression';
+    const isChanged = use.key === 0 && /^(?:assign|defineProperty)$/.test(methodOf(parentOf(use)));
+    return isChanged && contains(use.parent, (node) => isRouting(keyOf(node, false)));
+  });
 }
 
 /** Whether a function is middleware that may call `next` with no error. */
@@ -89,7 +103,10 @@ export function leavesStatus(member: NodePath): boolean {
   const name = memberOf(withCasts(object));
   if (name === 'statusCode')
     return member.key === 'left' && member.parentPath?.isAssignmentExpression() === true && !object.isThisExpression();
-  let link = name === 'status' && isCalled(member) ? parentOf(member) : undefined;
-  while (link && roleOf(memberOf(link)) === 'setter') link = parentOf(link, 2);
-  return link !== undefined && !isAnswering(memberOf(link));
+  return name === 'status' && isCalled(member) && !isAnswering(memberOf(afterSetters(parentOf(member))));
+}
+
+/** What is left of a chain on `res` after calls such as `.status(201)`, which give `res` again. */
+export function afterSetters(res: NodePath): NodePath {
+  return roleOf(memberOf(res)) === 'setter' && isCalled(parentOf(res)) ? afterSetters(parentOf(res, 2)) : res;
 }

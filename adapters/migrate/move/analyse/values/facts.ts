@@ -31,10 +31,14 @@ export interface FunctionValue extends Made {
   kind: 'function';
   /** Among the functions of its file. */
   index: number;
+  /** Its own name, or that of the factory which returns it. */
+  name?: string;
+  /** Whether it is in no function and no class. */
+  isTopLevel: boolean;
   /** The places of its parameters, and of its `this` if it uses that. A rest parameter has none. */
   parameters: (Place | undefined)[];
   thisPlace?: Place;
-  /** Whether its second parameter is named as a response is. */
+  /** Whether it uses its second parameter as a response, or hands that on. */
   takesRes: boolean;
   /** Whether it is what a wrapper returns, and calls the wrapper's handler. */
   isWrapping: boolean;
@@ -45,8 +49,10 @@ export interface FunctionValue extends Made {
   /** Whether it has three parameters, and may call the third with no error. */
   letsThrough: boolean;
   typing?: Typing;
-  /** Whether it changes the url or method of the request that it is given. */
-  reroutes: boolean;
+  /** The indexes of the parameters whose `url` or `method` it sets. */
+  reroutes: number[];
+  /** Whether all that it returns is an object that it has made, such as an error. */
+  makesObject: boolean;
 }
 
 /** What a call or `new` gives. */
@@ -66,6 +72,8 @@ export interface TextValue extends Made {
 /** An object, an array or a class. */
 export interface ObjectValue extends Made {
   kind: 'object';
+  /** Those of an array. */
+  items?: Place[];
 }
 
 /** Any value that a file makes. */
@@ -90,6 +98,8 @@ export interface RouterCall extends Position {
   /** Where a path is kept that is not written in this file. */
   pathAt?: Place;
   router: Place;
+  /** Where the function starts that it is in. */
+  within?: number;
   /** What the source says of the router, for where it can't be followed. */
   hint: 'typed' | 'named' | 'none';
   listings: Listing[];
@@ -129,8 +139,14 @@ export interface Passing extends Use {
 /** A call or `new` of a place. An argument that can't be followed has no place, and after a spread none is known. */
 export interface Call extends Use {
   args: (Place | undefined)[] | undefined;
-  /** Whether its second argument is named as a response is. */
-  givesRes: boolean;
+}
+
+/** A use of a member that may be a function. Its `object` has no place if that can't be followed at all. */
+export interface MemberUse extends Position {
+  name: string;
+  object: Place | undefined;
+  /** Whether it is a call that gives nothing which could be a response. */
+  lacksResponse: boolean;
 }
 
 /** Code that does more with a stack than list it `counts` its layers, or `handles` them: by position, or to change or call one. */
@@ -157,6 +173,7 @@ export interface Module {
   /** The places whose own members are set, or whose name or length is read. */
   inspected: Use[];
   passed: Passing[];
+  members: MemberUse[];
   /** The functions that it binds. */
   bound: Place[];
   /** Where it reads a `stack`, with the place of what has it. */
@@ -167,8 +184,8 @@ export interface Module {
   skipsRoutes: boolean;
   /** Whether it sets a status apart from an answer. */
   leavesStatus: boolean;
-  /** Whether it reads `req.route`. */
-  readsRoute: boolean;
+  /** Where it reads a member `route`, as of a request. */
+  routeRead?: Position;
 }
 
 /** A file while it is being read. */

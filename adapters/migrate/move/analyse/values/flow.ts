@@ -21,6 +21,8 @@ export type Through = (wrapping: Wrapping) => boolean;
 
 /** The facts of all files, by place: where values go, where they come from, and what is done with them. */
 export class Flow {
+  /** The files that a path may load which is worked out at run time. */
+  readonly loadedByPath = new Set<string>();
   private readonly forward: ByPlace<Place> = new Map();
   private readonly backward: ByPlace<Place> = new Map();
   private readonly defined: ByPlace<Definition> = new Map();
@@ -49,7 +51,10 @@ export class Flow {
     // `require('./jobs/' + name)` may give any file of that folder.
     for (const root of new Set(read.filter((each) => each.startsWith(ANY_FILE) && each !== ANY_FILE)))
       for (const file of this.files)
-        if (file.startsWith(root.slice(ANY_FILE.length))) addTo(this.forward, file, [root]);
+        if (file.startsWith(root.slice(ANY_FILE.length))) {
+          addTo(this.forward, file, [root]);
+          this.loadedByPath.add(file);
+        }
   }
 
   /** Every place that a value gets to from these, also in the project's own functions. */
@@ -131,8 +136,10 @@ export class Flow {
   /** Where a place, or something that holds it, is read for anything but a call. */
   usesOf(place: Place, through?: Through): Position[] {
     // A list's own methods, such as `map`, reach its items.
-    const ofList = place.at(-1) === '@last' ? this.calledOn.get(nameOf(place.slice(0, -1))) : undefined;
-    const own = [...(ofList ?? []), ...(this.inspected.get(nameOf(place)) ?? []), ...this.escapesOf(place, through)];
+    const ofLists = place.flatMap(
+      (step, at) => (step === '@last' && this.calledOn.get(nameOf(place.slice(0, at)))) || [],
+    );
+    const own = [...ofLists, ...(this.inspected.get(nameOf(place)) ?? []), ...this.escapesOf(place, through)];
     return [...own, ...prefixesOf(place.slice(0, -1)).flatMap((holder) => this.escapesOf(holder))];
   }
 

@@ -8,42 +8,38 @@ import {
   contains,
   identifierOf,
   isChaining,
+  keyOf,
   memberOf,
   receiverOf,
-  textOf,
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
-import { leavesStatus, letsThrough, mayPassOn, reroutes } from './conduct';
+import { answersBy, letsThrough, makesObject, mayPassOn, reroutes } from './conduct';
 import { typingOf } from './declared-type';
 import { throwsNonError } from './effects';
 import { positionOf, type Module, type Reader } from './facts';
+import { readMember, readPattern } from './members';
 import { readMountedRoutes } from './mounted';
-import { Places, type Place, type Resolve } from './places';
+import { Places, type Place } from './places';
 import { readArgument, readModuleSyntax, readValue } from './reads';
 import { partsOf, readListingCall } from './routes';
 import { isWrapping, readWrapper } from './wrappers';
 import { readAssignment, readBinding, readWrite } from './writes';
 
-const PICKS = /^(?:at|slice|splice|push|pop|shift|unshift|sort|reverse|findIndex|indexOf)$/;
-const HANDLES = /\.handle(?:_?[rR]equest)?\s*(?:\(|=[^=]|\.(?:call|apply)\b)/;
-const READS_ROUTE = /\breq(?:uest)?\??\.route\b|\broute\b[^{};]*\} = req/;
-
 /** Reads a file. */
-export function readModule(source: Source, resolve: Resolve): Module {
-  const { file, text, program } = source;
+export function readModule(source: Source, places: Places): Module {
+  const { file, program } = source;
   const module: Module = {
     file,
     ...{ definitions: [], routes: [], middleware: [], aliases: [], unknown: [], assigned: [], calls: [], uses: [] },
-    ...{ inspected: [], passed: [], bound: [], annotated: [], stackReads: [] },
+    ...{ inspected: [], passed: [], members: [], bound: [], annotated: [], stackReads: [] },
     throwsNonError: throwsNonError(program.node),
     leavesStatus: false,
     skipsRoutes: false,
-    readsRoute: READS_ROUTE.test(text),
   };
-  const reader: Reader = { source, module, places: new Places(file, resolve), routers: new Set(), followed: new Set() };
+  const reader: Reader = { source, module, places, routers: new Set(), followed: new Set() };
   source.listingCalls.forEach((call, index) => readListingCall(reader, call, index));
   readMountedRoutes(reader);
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));
@@ -54,6 +50,7 @@ export function readModule(source: Source, resolve: Resolve): Module {
     SpreadElement: (path) => readWrite(reader, path),
     'CallExpression|NewExpression': (call: NodePath) => readCall(reader, call),
     'MemberExpression|OptionalMemberExpression': (path: NodePath) => readMember(reader, path),
+    ObjectPattern: (path) => readPattern(reader, path),
     StringLiteral: ({ node, key }) => void (module.skipsRoutes ||= node.value === 'route' && key !== 'key'),
     'ThisExpression|Super': (path: NodePath) => readValue(reader, path),
     Class: (path) => readClass(reader, path),
@@ -82,15 +79,18 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     ...positionOf(source.file, fn),
     places,
     index,
+    name: reader.places.listed.has(fn.node) ? undefined : nameOfFunction(fn),
+    isTopLevel: !fn.findParent((each) => each.isFunction() || each.isClass()),
     parameters: parameters.map((each) => readParameter(reader, each)),
     thisPlace,
-    takesRes: isNamedRes(parameters[1]?.node),
+    takesRes: answersBy(fn, parameters[1]?.node),
     isWrapping: isWrapping(fn),
     forwards: readWrapper(fn, source.text),
     mayPassOn: mayPassOn(fn),
     letsThrough: letsThrough(fn),
     typing: isTypeScript(source.file) ? typingOf(fn, source.text) : undefined,
-    reroutes: reroutes(fn),
+    reroutes: parameters.flatMap(({ node }, at) => (reroutes(fn, node) ? at : [])),
+    makesObject: makesObject(fn),
   });
   const { listKey, parent } = withCasts(fn);
   if (listKey === 'arguments' && parent.type === 'CallExpression' && !reader.places.listed.has(fn.node))
@@ -109,7 +109,7 @@ function readCall(reader: Reader, call: NodePath): void {
     const known = args.some((each) => each.isSpreadElement())
       ? undefined
       : args.map((each) => argumentAt(reader, each));
-    module.calls.push({ ...position, place: callee, args: known, givesRes: isNamedRes(args[1]?.node) });
+    module.calls.push({ ...position, place: callee, args: known });
   }
   const isLink = CHAINING.test(memberOf(withCasts(call)) ?? '');
   const result = isNew ? places.of(call) : isLink && isChaining(call) ? undefined : places.resultOf(call);
@@ -133,7 +133,14 @@ function readCall(reader: Reader, call: NodePath): void {
     });
 }
 
-const isNamedRes = (node: Node | undefined): boolean => /^_?res/i.test(identifierOf(node) ?? '');
+function nameOfFunction(fn: NodePath): string | undefined {
+  const named = fn.find(
+    ({ node }) => ['id', 'key', 'left'].some((key) => (node as never)[key]) || node.type === 'ExpressionStatement',
+  );
+  const { id, key, left } = (named?.node ?? {}) as Record<string, Node | undefined>;
+  const name = id ?? key ?? (left?.type === 'MemberExpression' ? left.property : left);
+  return name && keyOf(name, false);
+}
 
 function isRetyped(call: NodePath): boolean {
   const holder = call.findParent((each) => !each.isObjectExpression() && !each.isObjectProperty()) ?? call;
@@ -155,21 +162,4 @@ function argumentAt({ places, module, source }: Reader, given: NodePath): Place 
   module.definitions.push({ kind: 'object', ...positionOf(source.file, path), places: [place] });
   module.unknown.push(place);
   return place;
-}
-
-function readMember(reader: Reader, member: NodePath): void {
-  reader.module.leavesStatus ||= leavesStatus(member);
-  readStack(reader, member);
-}
-
-function readStack({ source, module, places }: Reader, member: NodePath): void {
-  const object = withoutCasts(childOf(member, 'object'));
-  if (memberOf(withCasts(object)) !== 'stack') return;
-  const written = textOf(object.node, source.text);
-  // A request leads to every router of its app.
-  const isOfRequest = /(?:_router|\bapp\??\.router)$/.test(written) || (/\broute$/.test(written) && module.readsRoute);
-  const use = withCasts(member);
-  const isPicked = use.key === 'left' || (use.key === 'object' && PICKS.test(memberOf(use) ?? 'at'));
-  const does = memberOf(use) === 'length' ? 'counts' : isPicked || HANDLES.test(source.text) ? 'handles' : undefined;
-  module.stackReads.push({ ...positionOf(source.file, member), place: places.of(object), isOfRequest, does });
 }

@@ -1,6 +1,5 @@
 // What the names of a project stand for. A question is answered yes only if every value that a name can hold qualifies,
 // unless its own name says "may".
-import { isTest } from '../../project/files';
 import { CHAINING } from '../../project/nodes';
 import { PACKAGE, Project } from '../../project/project';
 import type { CallValue, Definition, Forwarding, FunctionValue, RouterCall, Wrapping } from './facts';
@@ -15,6 +14,7 @@ const ROUTER_MAKER = new RegExp(`^${MAKER}$`);
 const TO_HANDLER = /^arbor-express\/(?:express|connect) toHandler$/;
 const TO_MIDDLEWARE = /^arbor-express\/(?:express|connect) toMiddleware$/;
 const MOVED = /^arbor-express\/(?:express|connect) to(?:Handler|Middleware) @result$/;
+const ERROR_MAKER = /^(?:http-errors(?: [A-Z]\w+)?|(?:@hapi\/)?boom (?!is)\w+|arbor-express Ex \w+)$/;
 const ASYNC_HANDLER: Forwarding = { needsPromise: false, hasOwnTypes: false };
 
 /** What makes an Express function of an action. */
@@ -40,7 +40,7 @@ export class Origins {
   /** Whether nothing speaks against that. It is enough for `toHandler`, which gives a handler like any other. */
   mayBeOnRouter({ file, router, hint }: RouterCall): boolean {
     const held = this.values.at(router);
-    const isMock = (other: Definition | Place): boolean => 'file' in other && isTest(other.file, this.project.root);
+    const isMock = (other: Definition | Place): boolean => 'file' in other && this.project.isTest(other.file);
     const isLikely = hint === 'typed' || (hint === 'named' && !this.project.hasLookalike(file));
     return this.otherThanRouters(held).every(isMock) && (isLikely || this.has(held, ROUTER));
   }
@@ -97,16 +97,34 @@ export class Origins {
     return onlyFunctions(this.values.surelyAt(place))?.every((each) => each === value) ?? false;
   }
 
-  /** How a wrapper passes a handler's errors on, if that is all it does. */
+  /**
+   * How a wrapper passes a handler's errors on, if that is all it does. It must be a known package's, or a top-level
+   * function that nothing reassigns. What comes by `this` or a parameter may be another, which checks the request.
+   */
   forwarding(wrapper: Place): Forwarding | undefined {
     const held = this.values.surelyAt(wrapper);
-    const all = [
-      ...writtenIn(held).map((each) => (each.kind === 'function' ? each.forwards : undefined)),
-      ...held.fromPackages.map((each) => (wordsOf(each) === 'express-async-handler' ? ASYNC_HANDLER : undefined)),
-    ];
-    if (!held.isComplete || all.length === 0 || !all.every((each) => each !== undefined)) return undefined;
-    const any = (key: keyof Forwarding): boolean => all.some((each) => each[key]);
-    return { needsPromise: any('needsPromise'), hasOwnTypes: any('hasOwnTypes'), withholdsNext: any('withholdsNext') };
+    const [own, ...others] = [...held.values, ...held.fromPackages];
+    const isIndirect = (source: Place): boolean =>
+      source.some((step) => /^@(?:this|new|result)$/.test(step) || this.flow.parameterAt(step));
+    if (!own || others.length > 0 || !held.isComplete || held.sources.some(isIndirect)) return undefined;
+    if (!('kind' in own)) return wordsOf(own) === 'express-async-handler' ? ASYNC_HANDLER : undefined;
+    return own.kind === 'function' && own.isTopLevel ? own.forwards : undefined;
+  }
+
+  /** Whether a call of what a place holds is sure to give an object, which `next` takes for an error. */
+  makesError(callee: Place): boolean {
+    const held = this.values.surelyAt(callee);
+    return this.isOnly(held, ERROR_MAKER) || Boolean(onlyFunctions(held)?.every(({ makesObject }) => makesObject));
+  }
+
+  /** Whether a place is seen to hold error middleware, by itself or in a list. */
+  takesErrors(place: Place, seen = new Set<Definition>()): boolean {
+    return this.values.at(place).values.some((each) => {
+      if (each.kind === 'function') return each.parameters.length > 3;
+      return (
+        each.kind === 'object' && !seen.has(each) && each.items?.some((item) => this.takesErrors(item, seen.add(each)))
+      );
+    });
   }
 
   /** The functions that a place may hold, or that a wrapper there may have been given. */

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { loadedBy } from '../../project/loads';
 import { childOf, isBind, isChaining, keyOf, parentOf, receiverOf, withCasts, withoutCasts } from '../../project/nodes';
-import { ANY_FILE } from '../../project/project';
+import { ANY_FILE, Project } from '../../project/project';
 
 /**
  * A root, and the members below it. Besides names there are `@new` for an instance, `@this` for one as its class's own
@@ -20,10 +20,15 @@ export class Places {
   /** The expressions that a route or `use` lists. Each has a place that is made up. */
   readonly listed = new Set<Node>();
 
-  constructor(
+  private constructor(
     private readonly file: string,
     readonly resolve: Resolve,
   ) {}
+
+  /** For a file of a project. */
+  static in(project: Project, file: string): Places {
+    return new Places(file, (name) => (name === undefined ? file : project.resolve(name, file)));
+  }
 
   /** The place that an expression reads. */
   of(given: NodePath): Place | undefined {
@@ -125,7 +130,8 @@ export class Places {
       case 'SpreadElement':
         return parentPath.parent.type === 'ObjectExpression' ? this.takenBy(parentOf(path, 2)) : [];
       case 'ArrayExpression':
-        return key === parent.elements.length - 1 ? within(parentPath, '@last') : [];
+        if (key === parent.elements.length - 1) return within(parentPath, '@last');
+        return given.isFunction() ? [this.madeUp(given)] : [];
       case 'ReturnStatement':
       case 'ArrowFunctionExpression': {
         const fn = path.getFunctionParent();
@@ -174,6 +180,10 @@ const below = (place: Place | undefined, step: string): Place | undefined => pla
 
 /** A place and each that holds it, the outermost first. */
 export const prefixesOf = (place: Place): Place[] => place.map((_, at) => place.slice(0, at + 1));
+
+/** The name of the innermost member that a place is in. */
+export const memberNameIn = (place: Place): string | undefined =>
+  place.slice(1).findLast((step) => !step.startsWith('@'));
 
 /** A place as a key. */
 export function nameOf(place: Place): string {

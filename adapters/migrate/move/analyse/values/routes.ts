@@ -77,6 +77,7 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
     path: path && constantText(path),
     pathAt: path && places.of(path),
     router: places.of(router) ?? places.madeUp(router),
+    within: call.getFunctionParent()?.node.start ?? undefined,
     hint: hintFor(router, path, source.text),
     listings,
   };

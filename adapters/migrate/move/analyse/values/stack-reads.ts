@@ -9,11 +9,13 @@ import type { Origins } from './origins';
 export type StackRead = Position & { routers: CallValue[]; does?: StackUse };
 
 /** Finds them all. */
-export function findStackReads(modules: Module[], origins: Origins): StackRead[] {
+export function findStackReads(modules: Module[], served: Set<string>, origins: Origins): StackRead[] {
   return [
     ...modules
       .flatMap(({ stackReads }) => stackReads)
-      .filter(({ place, isOfRequest }) => isOfRequest || origins.routersAt(place).length > 0),
+      .filter(
+        ({ file, place, isOfRequest }) => (isOfRequest && served.has(file)) || origins.routersAt(place).length > 0,
+      ),
     ...modules
       .flatMap(({ passed }) => passed)
       .filter(

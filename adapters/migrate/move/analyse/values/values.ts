@@ -1,7 +1,8 @@
-import { addTo } from '../../../lists/groups';
-import type { Definition, FunctionValue, Module, Position, Use } from './facts';
+import { addTo, groupBy } from '../../../lists/groups';
+import { Project } from '../../project/project';
+import type { Definition, FunctionValue, MemberUse, Module, Position } from './facts';
 import { Flow, functionsIn, isOfPackage, writtenIn, type Held } from './flow';
-import { nameOf, prefixesOf, type Place } from './places';
+import { memberNameIn, nameOf, prefixesOf, type Place } from './places';
 
 /** The arguments that a parameter gets. They are all only if `isComplete`. */
 interface Given {
@@ -15,24 +16,27 @@ export class Values {
   private readonly known = new Map<string, Held>();
   /** For a member, the other names under which it is set. */
   private readonly setAs = new Map<string, Place[]>();
-  /** The members that are set on an object which is not the project's own, such as `app.locals`. */
-  private readonly foreign = new Map<string, Use>();
+  /** The members that a test sets. */
+  private readonly stubbed = new Set<string>();
+  private readonly members: Map<string, MemberUse[]>;
   private readonly replaceable = new Map<Definition, boolean>();
 
   constructor(
     private readonly flow: Flow,
     modules: Module[],
-    private readonly isTest: (file: string) => boolean,
+    private readonly project: Project,
   ) {
     const assigned = modules.flatMap((module) => module.assigned).filter(({ place }) => place.at(-2) !== '@new');
-    const holders = assigned.map(({ place }) => this.at(place.slice(0, -1)));
-    assigned.forEach((use, at) => {
-      const { sources, isComplete, fromPackages } = holders[at];
-      const isExports = use.place.length === 2 && use.place[0] === use.file;
-      if (!isExports && (!isComplete || fromPackages.length > 0)) this.foreign.set(nameOf(use.place), use);
-      if (isTest(use.file)) return;
-      for (const source of sources.slice(1)) addTo(this.setAs, nameOf([...source, ...use.place.slice(-1)]), use.place);
+    const holders = assigned.map(({ place }) => this.at(place.slice(0, -1)).sources);
+    assigned.forEach(({ file, place }, at) => {
+      const names = holders[at].map((source) => nameOf([...source, ...place.slice(-1)]));
+      if (project.isTest(file)) for (const name of names) this.stubbed.add(name);
+      else for (const name of names.slice(1)) addTo(this.setAs, name, place);
     });
+    this.members = groupBy(
+      modules.flatMap(({ members }) => members),
+      ({ name }) => name,
+    );
     this.known.clear();
   }
 
@@ -58,11 +62,34 @@ export class Values {
       : held;
   }
 
-  /** Where a place, or something that holds it, is put in an object that unseen code may read. */
-  storedAt(place: Place): Position | undefined {
-    return prefixesOf(place)
-      .map((each) => this.foreign.get(nameOf(each)))
-      .find(Boolean);
+  /** Where a member that one of these places is in is used on an object that can't be followed. Only some `files` count. */
+  unknownUse(places: Place[], files: Set<string>): Position | undefined {
+    const followed = new Set(places.flatMap(prefixesOf).map(nameOf));
+    const isUnknown = ({ file, name, object }: MemberUse): boolean =>
+      files.has(file) && !(object && (followed.has(nameOf([...object, name])) || this.at(object).isComplete));
+    const usesAt = (place: Place): MemberUse[] => {
+      const name = memberNameIn(place);
+      // A factory is called with no response, and gives the function.
+      return this.members.get(name ?? '')?.filter(({ lacksResponse }) => !lacksResponse || name !== place.at(-1)) ?? [];
+    };
+    return [...new Set(places.flatMap(usesAt))].find(isUnknown);
+  }
+
+  /** Whether a test may put a stand-in at a place: by a mock of its module, or by a stub on an object that holds it. */
+  isMocked(place: Place): boolean {
+    const isGivenAway = (holder: Place): boolean =>
+      this.flow
+        .reach([holder])
+        .places.some((each) => this.flow.escapesOf(each).some(({ file }) => this.project.isTest(file)));
+    return this.flow
+      .sourcesOf(place)
+      .places.flatMap(prefixesOf)
+      .some(
+        (each) =>
+          this.project.mocked.has(each[0]) ||
+          this.stubbed.has(nameOf(each)) ||
+          (this.project.imports.has(each[0]) && isGivenAway(each)),
+      );
   }
 
   /** Whether a source is the result of a call whose function is unknown, as `list.pop()` is. */
@@ -82,7 +109,7 @@ export class Values {
         .reach(value.places)
         .places.filter((place) => place.length > 1 && !place.includes('@result'))
         .flatMap((place) => prefixesOf(place.slice(0, -1)))
-        .some((holder) => this.flow.escapesOf(holder).some(({ file }) => !this.isTest(file)));
+        .some((holder) => this.flow.escapesOf(holder).some(({ file }) => !this.project.isTest(file)));
     this.replaceable.set(value, isReplaceable);
     return isReplaceable;
   }

@@ -1,8 +1,9 @@
 // Every way in which a place gets a value. What is not followed elsewhere is noted here as unknown.
 import type { Binding, NodePath } from '@babel/traverse';
 import type { AssignmentExpression, Node } from '@babel/types';
-import { childOf, identifierOf, keyOf, withoutCasts } from '../../project/nodes';
+import { childOf, flattened, identifierOf, keyOf, withoutCasts } from '../../project/nodes';
 import { positionOf, type Reader } from './facts';
+import { Places, type Place } from './places';
 
 /** Notes the value of an expression at the places that it is put in. */
 export function readWrite({ places, module, source }: Reader, path: NodePath): void {
@@ -16,11 +17,19 @@ export function readWrite({ places, module, source }: Reader, path: NodePath): v
   if (node.type === 'StringLiteral' && node.value.startsWith('/')) {
     module.definitions.push({ kind: 'text', ...made, text: node.value });
   } else if (/^(?:Object|Array|Class)Expression$/.test(node.type)) {
-    module.definitions.push({ kind: 'object', ...made });
+    const elements = path.isArrayExpression() ? flattened([path]).filter((each) => each.node) : [];
+    const items = elements.flatMap((each) => [placeOfItem(places, each)].filter((place) => place !== undefined));
+    module.definitions.push({ kind: 'object', ...made, items });
     if (node.type === 'ObjectExpression' && node.properties.some(hasUnknownKey)) module.unknown.push(...holders);
   } else if (node.type !== 'AssignmentExpression' || node.operator !== '=' || !places.setBy(childOf(path, 'left'))) {
     module.unknown.push(...holders);
   }
+}
+
+function placeOfItem(places: Places, item: NodePath): Place | undefined {
+  return item.isFunction()
+    ? places.takenBy(item)[0]
+    : places.valueOf(item.isSpreadElement() ? childOf(item, 'argument') : item);
 }
 
 /** Whether a member of an object or class may have any name. */

@@ -1,0 +1,56 @@
+// After `res.json(…); next()`, Express still runs what follows, such as an audit line. An action would not run.
+import type { NodePath } from '@babel/traverse';
+import { isCalled, memberOf, parentOf } from '../../project/nodes';
+import { afterSetters, usesOf } from '../values/conduct';
+import type { FunctionValue, Position, RouterCall } from '../values/facts';
+import { nameOf } from '../values/places';
+import { isAnswering } from '../values/res-methods';
+import { isLeft } from '../verdicts/reasons';
+import type { Candidate, Listed } from './candidates';
+import type { Known } from './known';
+
+/** Gives a function that finds what may answer a request, and then pass it on to a listing. */
+export function earlyAnswerers(
+  known: Known,
+  candidates: Candidate[],
+): (later: Listed, isGuard: boolean) => Position | undefined {
+  const early = candidates
+    .filter(({ definition }) => definition.letsThrough && answersAndGoesOn(known, definition))
+    .flatMap(({ definition, listed }) => listed.map((each) => ({ ...each, definition })));
+  // A handler of another route would answer a second time, which no app relies on.
+  return (later, isGuard) =>
+    early.find((first) => (isGuard || first.call === later.call) && mayFollow(later, first))?.definition;
+}
+
+/** Only the order within one router is known. */
+function mayFollow(later: Listed, first: Listed): boolean {
+  const [one, other] = [first.call, later.call];
+  if (one.file !== other.file || nameOf(one.router) !== nameOf(other.router) || one.within !== other.within)
+    return true;
+  const areApart = [one, other].every(({ path }) => /^[\w/-]+$/.test(path ?? '')) && 'last' in one && 'last' in other;
+  const pathOf = ({ path = '' }: RouterCall): string => path.toLowerCase().replace(/\/$/, '');
+  return first.listing.start < later.listing.start && !(areApart && pathOf(one) !== pathOf(other));
+}
+
+function answersAndGoesOn({ project, helpers }: Known, { file, index }: FunctionValue): boolean {
+  const fn = project.source(file).functions[index];
+  const [, res, next] = fn.node.params.map((each) => usesOf(fn, each));
+  const answers = (use: NodePath): boolean => {
+    if (use.listKey !== 'arguments')
+      return isAnswering(memberOf(afterSetters(use))) && isCalled(parentOf(afterSetters(use)));
+    const helper = helpers.in(file)(use);
+    return !isLeft(helper) && helper.answers;
+  };
+  return res.filter(answers).some((answer) => next.some((use) => isCalled(use) && leadsTo(answer, use)));
+}
+
+/** Whether code may be reached after other code, with no `return` or `throw` between them. */
+function leadsTo(from: NodePath, to: NodePath): boolean {
+  for (let at = from; !at.isFunction(); at = parentOf(at)) {
+    const later = at.inList ? at.getAllNextSiblings() : [];
+    const end = later.find((each) => each.isAncestor(to) || each.isCompletionStatement());
+    if (at.isCompletionStatement()) return false;
+    if (end && !at.isSwitchCase()) return end.isAncestor(to);
+  }
+  return false;
+}

@@ -1,0 +1,57 @@
+// The arguments of all routes in a `mount` are worked out before any of those is added to the router.
+import type { NodePath } from '@babel/traverse';
+import { childOf, contains, isBind, textOf } from '../../project/nodes';
+import type { Known } from '../handlers/known';
+import type { RouteCall, RouterCall } from '../values/facts';
+import { functionsIn, isFromPackage } from '../values/flow';
+import { Places } from '../values/places';
+import { partsOf } from '../values/routes';
+
+/** Gives a function that says whether a call among a route's arguments may itself add to the route's router. */
+export function routeAdders({ project, modules, flow, origins }: Known): (route: RouteCall) => boolean {
+  // A function that takes its router as a parameter must be given it, which shows in the call.
+  const isReachable = (call: RouterCall): boolean =>
+    call.within !== undefined &&
+    flow.parameterAt(call.router[0])?.owner.start !== call.within &&
+    origins.mayBeOnRouter(call);
+  const inFunctions = new Map(
+    [...modules].map(([file, { routes, middleware }]) => [
+      file,
+      [...routes, ...middleware].filter((each) => isReachable(each)),
+    ]),
+  );
+  function addsTo(route: RouteCall, file: string): boolean {
+    const own = origins.routersAt(route.router);
+    return (inFunctions.get(file) ?? []).some(({ within, router }) => {
+      if (file === route.file && within === route.within) return false;
+      const other = origins.routersAt(router);
+      return own.length === 0 || other.length === 0 || other.some((each) => own.includes(each));
+    });
+  }
+
+  return (route) => {
+    const { text, listingCalls } = project.source(route.file);
+    const { router, handlers } = partsOf(listingCalls[route.index]);
+    const [places, name] = [Places.in(project, route.file), textOf(router.node, text)];
+    return handlers.flatMap(callsIn).some((call) => {
+      const callee = places.valueOf(childOf(call, 'callee'));
+      if (isBind(call) || origins.makerAt(callee)) return false;
+      if (contains(call.node, (node) => textOf(node, text) === name)) return true;
+      const held = callee && flow.heldAt(flow.sourcesOf(callee));
+      if (held && isFromPackage(held)) return false;
+      const files = project.withImports(held ? functionsIn(held).map(({ file }) => file) : []);
+      return (files.size > 0 ? [...files] : [route.file]).some((file) => addsTo(route, file));
+    });
+  };
+}
+
+/** The calls that are made when an expression is worked out. */
+function callsIn(path: NodePath): NodePath[] {
+  if (path.isFunction()) return [];
+  const calls: NodePath[] = path.isCallExpression() || path.isNewExpression() ? [path] : [];
+  path.traverse({
+    Function: (fn) => fn.skip(),
+    'CallExpression|NewExpression': (call: NodePath) => void calls.push(call),
+  });
+  return calls;
+}
