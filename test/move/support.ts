@@ -23,13 +23,14 @@ const isMovable = ({ left }) => !left;
 export function moveFiles(given, { branches = false, guards = false } = {}) {
   const original = projectOf(given);
   const { handlers } = analyse(original, { guards });
-  const texts = { ...given, ...byName(rewriteHandlers(original, handlers.filter(isMovable))) };
+  const moved = handlers.filter(isMovable);
+  const texts = { ...given, ...byName(rewriteHandlers(original, moved)) };
   const reasons = handlers.map(({ left }) => left?.reason);
   if (!branches) return { texts, reasons };
   const project = projectOf(texts);
   const { routers, controllers } = analyseBranches(project);
   return {
-    texts: { ...texts, ...byName(rewriteRouters(project, routers.filter(isMovable), controllers, sameGuards)) },
+    texts: { ...texts, ...byName(rewriteRouters(project, routers.filter(isMovable), controllers, sameGuards, moved)) },
     reasons: [...reasons, ...routers.flatMap(({ routesLeft }) => routesLeft.map(({ left }) => left.reason))],
     routers,
   };

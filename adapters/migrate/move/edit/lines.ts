@@ -1,10 +1,10 @@
 // Pieces of a file, taken to another depth of indentation.
-import type { Node } from '@babel/types';
-import { endOf, startOf, walk } from '../project/nodes';
-import { applyEdits, indentAt, type Edit } from './spans';
+import type { BlockStatement, Node } from '@babel/types';
+import { endOf, startOf, walk, type Span } from '../project/nodes';
+import { applyEdits, indentAt, lineStart, removal, type Edit } from './spans';
 
 /** The nodes in which a line break is data, and so is the white space after it. */
-export function literalsIn(root: Node): Node[] {
+function literalsIn(root: Node): Node[] {
   const literals: Node[] = [];
   walk(root, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
   return literals;
@@ -40,4 +40,26 @@ export function between(before: string, lines: string[], after: string): string[
 /** Pieces in a row, each going on from the last line of the one before. */
 export function joined(pieces: string[][], separator: string): string[] {
   return pieces.reduce((all, piece) => [...all.slice(0, -1), ...between(all.at(-1) + separator, piece, '')]);
+}
+
+/** Leaves of a span only what is inside a block in it. Those lines come to stand where the first line of the span did. */
+export function withoutBraces(block: BlockStatement, span: Pick<Node, 'start' | 'end'>, text: string): Edit[] {
+  const [open, close] = [
+    removal(text, startOf(span), startOf(block) + 1),
+    removal(text, endOf(block) - 1, endOf(span)),
+  ];
+  const inside = { start: open.end, end: lineStart(text, endOf(block) - 1) };
+  return [open, close, ...dedented(text, inside, [startOf(span), startOf(block.body[0])], block)];
+}
+
+/** Gives the lines in a span that are as deep as one position the indentation of another. `root` is the node around them. */
+export function dedented(text: string, span: Span, [to, from]: number[], root: Node): Edit[] {
+  const [outer, inner] = [indentAt(text, to), indentAt(text, from)];
+  const literals = literalsIn(root);
+  const starts = [...text.slice(span.start - 1, span.end).matchAll(/[\r\n](?=[ \t])/g)].map(
+    ({ index }) => span.start + index,
+  );
+  return (inner !== outer && inner.startsWith(outer) ? starts : [])
+    .filter((at) => text.startsWith(inner, at) && !literals.some((each) => startOf(each) <= at && at <= endOf(each)))
+    .map((at) => ({ start: at, end: at + inner.length - outer.length, text: '' }));
 }

@@ -77,6 +77,15 @@ export function constantOf(path: NodePath): NodePath | undefined {
   return id === binding.identifier && init ? childOf(binding.path, 'init') : undefined;
 }
 
+/** The name of the nearest declaration, member or export that has a value, or has the factory which returns it. */
+export function holderName(path: NodePath): string | undefined {
+  if (path.parent.type === 'ExportDefaultDeclaration') return 'default';
+  const { id, key, left } = path.node as { id?: Node; key?: Node; left?: Node };
+  const name = id ?? key ?? (left?.type === 'MemberExpression' ? left.property : left);
+  if (name) return keyOf(name, false);
+  return path.isProgram() || isChaining(path) ? undefined : holderName(parentOf(path));
+}
+
 /** The name of an identifier. */
 export const identifierOf = (node: Node | null | undefined): string | undefined =>
   node?.type === 'Identifier' ? node.name : undefined;

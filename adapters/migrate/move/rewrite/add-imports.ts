@@ -10,7 +10,10 @@ import type { Setting } from './pass';
 
 // Comments that speak of the whole file, and so must stay above its first statement.
 const OF_FILE =
-  /^\/\s*<reference|@(?:ts-nocheck|ts-check|flow|jest-|vitest-|jsx|file|license|format|preserve|module)|copyright|^\s*(?:eslint(?!-disable-(?:next-)?line)|globals? |istanbul ignore file)/i;
+  /^\/\s*<reference|@(?:ts-nocheck|ts-check|flow|jest-|vitest-|jsx|file|license|format|preserve|module)|copyright|istanbul ignore file/i;
+const LINT_SETTING = /^\s*(?:eslint(?!-disable-(?:next-)?line)|globals? )/;
+
+const isCode = (node: Node): boolean => /Function|Class|Method$/.test(node.type);
 
 /** The edits that import the names which a file lacks. */
 export function addImports(
@@ -92,7 +95,6 @@ function placeAmong(
 /** The statements that load a module before any can run code of this file. */
 function earlyLoads(body: Statement[], ours: Set<string>): Statement[] {
   const own = new Set(ours).add('exports');
-  const isCode = (node: Node): boolean => /Function|Class|Method$/.test(node.type);
   for (const statement of body) {
     if (!contains(statement, isCode)) continue;
     walk(statement, (node) => {
@@ -115,14 +117,17 @@ function earlyLoads(body: Statement[], ours: Set<string>): Statement[] {
 }
 
 /** Where a statement starts, with the comments that belong to it. */
-export function topOf(statement: Pick<Node, 'start'> | undefined, { comments }: File, text: string): number {
+export function topOf(statement: Pick<Node, 'start'> | undefined, { comments, program }: File, text: string): number {
   let at = statement?.start ?? 0;
   for (const comment of (comments ?? []).toReversed()) {
     const { start, end, value } = { ...comment, ...spanOf(comment) };
     if (end > at) continue;
     if (text.slice(lineStart(text, start), start).trim() !== '' || reachOf(comment) === 'block') break;
-    const isForNext = /(?:next-line|@ts-(?:ignore|expect-error)|@type\b|@param)/.test(value);
-    if (OF_FILE.test(value) || (start <= 1 && !isForNext) || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(end, at))) break;
+    // The first comment of a file is about that, unless it stands right above a function or a class.
+    const isAboveCode = program.body.some((each) => each.start === statement?.start && contains(each, isCode));
+    const isForNext = isAboveCode || /next-line|@ts-(?:ignore|expect-error)|@type\b/.test(value);
+    const isOfFile = OF_FILE.test(value) || (comment.type === 'CommentBlock' && LINT_SETTING.test(value));
+    if (isOfFile || (start <= 1 && !isForNext) || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(end, at))) break;
     at = start;
   }
   return Math.min(at, lineStart(text, at) + indentAt(text, at).length);

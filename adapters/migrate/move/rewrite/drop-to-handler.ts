@@ -1,36 +1,59 @@
 // A controller that only branches use ends as a plain action.
+import type { NodePath } from '@babel/traverse';
+import type { CallExpression } from '@babel/types';
+import { groupBy } from '../../lists/groups';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
 import { namedHandlersIn, type Controller } from '../analyse/routers/controllers';
-import { endOf, identifierOf, startOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { Edit } from '../edit/spans';
+import { contains, endOf, holderName, keyOf, parentOf, startOf, textOf } from '../project/nodes';
 import { typeBundle } from './bare-action';
 import type { Pass } from './pass';
 
-/** The pass for some controllers, each of which is listed under one of the routers that use it. */
-export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>): Pass<RouterPlan> {
+/** The pass for some controllers, each of which is listed under one of the routers that use it. `moved` are this run's handlers. */
+export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>, moved: Movable[]): Pass<RouterPlan> {
   const ownIn = (router: RouterPlan, file: string): Controller[] =>
     byRouter.get(router)?.filter((each) => each.file === file) ?? [];
-  // Many routers may share one file of controllers.
-  const callsIn = new WeakMap<Source, ReturnType<typeof namedHandlersIn>>();
+  const reformed = groupBy(moved, ({ file }) => file);
   return {
     isFor: (router, file) => ownIn(router, file).length > 0,
-    edits(router, source, setting) {
-      if (!callsIn.has(source)) callsIn.set(source, namedHandlersIn(source));
-      const calls = callsIn.get(source)!;
-      return ownIn(router, source.file).flatMap(({ index }) => {
-        const { node, parent } = calls[index];
-        const [action] = node.arguments;
-        const isShorthand =
-          parent.type === 'ObjectProperty' &&
-          !parent.computed &&
-          action.type === 'Identifier' &&
-          identifierOf(parent.key) === action.name;
+    edits: (router, source, setting) =>
+      ownIn(router, source.file).flatMap(({ index }) => {
+        const call = namedHandlersIn(source)[index];
+        const name = holderName(call);
+        const old = reformed.get(source.file)?.find(({ change }) => name && change.formName === name);
         return [
-          { start: isShorthand ? startOf(parent) : startOf(node), end: startOf(action), text: '' },
-          ...typeBundle(calls[index], source.text, setting),
-          { start: endOf(action), end: endOf(node), text: '' },
+          ...typeBundle(call, source.text, setting),
+          ...((old && withOldForm(call, old, source.text)) ?? withoutCall(call)),
         ];
-      });
-    },
+      }),
   };
+}
+
+function withoutCall({ node, parent }: NodePath<CallExpression>): Edit[] {
+  const [action] = node.arguments;
+  const isShorthand =
+    parent.type === 'ObjectProperty' &&
+    action.type === 'Identifier' &&
+    keyOf(parent.key, parent.computed) === action.name;
+  return [
+    { start: startOf(isShorthand ? parent : node), end: startOf(action), text: '' },
+    { start: endOf(action), end: endOf(node), text: '' },
+  ];
+}
+
+/** Makes a declaration or a method again of the arrow function that the first pass has written for it. */
+function withOldForm(call: NodePath<CallExpression>, { name = '' }: Movable, text: string): Edit[] | undefined {
+  const { node, parent } = call;
+  const [action] = node.arguments;
+  const usesThis = contains(action, ({ type }) => type === 'ThisExpression');
+  if (action.type !== 'ArrowFunctionExpression' || action.body.type !== 'BlockStatement' || usesThis) return undefined;
+  const head = parent.type === 'ObjectProperty' ? textOf(parent.key, text) : `function ${name}`;
+  const whole = parent.type === 'VariableDeclarator' ? parentOf(call, 2).node : parent;
+  const start = startOf(parent.type === 'ExportDefaultDeclaration' ? node : whole);
+  return [
+    { start, end: text.indexOf('(', startOf(action)), text: (action.async ? 'async ' : '') + head },
+    { start: text.lastIndexOf('=>', startOf(action.body)), end: startOf(action.body), text: '' },
+    { start: endOf(action), end: endOf(whole), text: '' },
+  ];
 }

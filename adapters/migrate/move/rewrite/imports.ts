@@ -1,5 +1,5 @@
 // The last pass: a file imports what its new text needs, and no longer what only the old one did.
-import type { File, Node } from '@babel/types';
+import type { Comment, File, Node } from '@babel/types';
 import { loadsQuietly } from '../analyse/values/effects';
 import { declarationOf, withoutUnused, type Declaration } from '../edit/declarations';
 import type { Needed } from '../edit/header';
@@ -11,11 +11,11 @@ import type { Setting } from './pass';
 
 /** `edited` is what the other passes have made of `original`. To parse it also shows that it is sound. */
 export function withImports(original: Source, edited: string, setting: Setting, needed: Set<Needed>): string {
-  const before = countNames(original.program.node);
+  const before = countNames(original.program.node, original.comments);
   // A wrapper that goes may leave the types that only it used, so this is done until nothing more is found.
   for (let text = edited; ;) {
     const tree = parseTree(original.file, text);
-    const after = countNames(tree.program);
+    const after = countNames(tree.program, tree.comments ?? []);
     const declarations = tree.program.body.flatMap((statement) => declarationOf(statement) ?? []);
     const names = declarations.flatMap(({ whole, listed }) => [...whole, ...listed]).map(({ name }) => name);
     const unused = new Set(names.filter((name) => before.get(name)! > 1 && after.get(name) === 1));
@@ -29,9 +29,13 @@ export function withImports(original: Source, edited: string, setting: Setting, 
   }
 }
 
-function countNames(root: Node): Map<string, number> {
+/** A type in a doc comment is a use too. */
+function countNames(root: Node, comments: Comment[]): Map<string, number> {
   const counts = new Map<string, number>();
-  eachName(root, (name) => counts.set(name, (counts.get(name) ?? 0) + 1));
+  const count = (name: string): unknown => counts.set(name, (counts.get(name) ?? 0) + 1);
+  eachName(root, count);
+  for (const { value } of comments)
+    for (const [, type] of value.matchAll(/@\w+ +\{(.*)\}/g)) type.match(/(?<![\w$.'"/-])[\w$]+/g)?.forEach(count);
   return counts;
 }
 

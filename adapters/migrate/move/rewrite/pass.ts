@@ -17,6 +17,8 @@ export interface Pass<Unit> {
   isFor(unit: Unit, file: string): boolean;
   /** Whether it asks nothing about variables, to find which is a third of a parse. */
   noScope?: boolean;
+  /** Whether it is run again until it has no edits. */
+  repeats?: boolean;
   edits(unit: Unit, source: Source, setting: Setting): Edit[];
 }
 

@@ -1,8 +1,10 @@
 // Each answer is the handler's last act, so it is returned, in the form that the analysis has found for it.
+import type { Node } from '@babel/types';
 import type { Form } from '../analyse/handlers/forms';
 import type { Change } from '../analyse/handlers/function';
 import type { ReplyForm } from '../analyse/handlers/reply-form';
 import { REPLIES } from '../analyse/values/res-methods';
+import { dedented } from '../edit/lines';
 import { indentAt, insert, lineStart, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
 import type { Setting } from './pass';
@@ -11,19 +13,20 @@ import type { Setting } from './pass';
 export function writeAnswers(
   { answers, spare, handedNext }: Change,
   type: string | undefined,
+  fn: Node,
   text: string,
   setting: Setting,
 ): Edit[] {
   const returns = new Set(answers.flatMap(({ returnAt }) => returnAt ?? []));
   return [
     ...[...returns].map((at) => insert(at, 'return ')),
-    ...answers.flatMap(({ form }) => writeForm(form, type, text, setting)),
+    ...answers.flatMap(({ form }) => writeForm(form, type, fn, text, setting)),
     ...handedNext.map((span) => ({ ...span, text: `${setting.use('Reply')}.next` })),
     ...spare.map(({ start, end, isStatement }) => (isStatement ? removal(text, start, end) : { start, end, text: '' })),
   ];
 }
 
-function writeForm(form: Form, type: string | undefined, text: string, setting: Setting): Edit[] {
+function writeForm(form: Form, type: string | undefined, fn: Node, text: string, setting: Setting): Edit[] {
   switch (form.is) {
     case 'call':
       return [];
@@ -37,12 +40,12 @@ function writeForm(form: Form, type: string | undefined, text: string, setting: 
         { start: form.error.end, end: form.statement.end, text: '' },
       ];
     case 'reply':
-      return writeReply(form, type, text, setting);
+      return writeReply(form, type, fn, text, setting);
   }
 }
 
-function writeReply(form: ReplyForm, type: string | undefined, text: string, setting: Setting): Edit[] {
-  const { kind, head, given, givenEnd, status, split } = form;
+function writeReply(form: ReplyForm, type: string | undefined, fn: Node, text: string, setting: Setting): Edit[] {
+  const { kind, head, given, givenEnd, status, split, call } = form;
   const needed = status ? (REPLIES[kind].statusAt ?? 1) : Number(kind === 'json');
   const added = [
     ...Array<string>(Math.max(needed - given, 0)).fill(kind === 'render' ? '{}' : 'undefined'),
@@ -51,26 +54,17 @@ function writeReply(form: ReplyForm, type: string | undefined, text: string, set
   const tail = added.length > 0 ? [insert(givenEnd, (given > 0 ? ', ' : '') + added.join(', '))] : [];
   const isChecked = type && given > 0 && (kind === 'json' || kind === 'send');
   const open = `${setting.use('Reply')}.${kind}${isChecked ? `<${type}>` : ''}(`;
-  if (!split) return [{ ...head, text: open }, ...tail, ...realigned(form, text)];
+  // A chain that was broken over lines is now one call, so the lines of its arguments lose the chain's indentation.
+  const realigned = dedented(text, { start: head.end, end: call.end }, [call.start, head.end - 1], fn);
+  if (!split) return [{ ...head, text: open }, ...tail, ...realigned];
   const indent = indentAt(text, split.statement);
   const isOwnLine = lineStart(text, split.statement) + indent.length === split.statement;
   const gap = isOwnLine ? setting.semicolon + setting.eol + indent : '; ';
   return [
     ...tail,
-    ...realigned(form, text),
+    ...realigned,
     { start: split.statement, end: split.chain, text: '' },
     { ...head, text: `${gap}return ${open}` },
     ...(split.status ? [{ ...split.status, text: '' }] : []),
   ];
-}
-
-/** A chain that was broken over lines is now one call, so the lines of its arguments lose the chain's indentation. */
-function realigned({ call, head: { end: open } }: ReplyForm, text: string): Edit[] {
-  const [outer, inner] = [call.start, open - 1].map((at) => indentAt(text, at));
-  const rest = text.slice(open, call.end);
-  // White space inside a template is data.
-  if (inner.length <= outer.length || /`|\\\r?\n/.test(rest)) return [];
-  return [...rest.matchAll(/(?<=\n)[ \t]+/g)]
-    .filter(([space]) => space.startsWith(inner))
-    .map(({ index }) => ({ start: open + index, end: open + index + inner.length - outer.length, text: '' }));
 }

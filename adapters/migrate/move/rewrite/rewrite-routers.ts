@@ -1,4 +1,5 @@
 import { addTo } from '../../lists/groups';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
 import type { Controller } from '../analyse/routers/controllers';
 import type { Listing } from '../analyse/values/facts';
@@ -15,6 +16,7 @@ export function rewriteRouters(
   routers: RouterPlan[],
   controllers: Controller[],
   check: Pass<RouterPlan>,
+  moved: Movable[] = [],
 ): Map<string, string> {
   const owners = new Map<Listing, RouterPlan>();
   for (const router of routers)
@@ -30,5 +32,5 @@ export function rewriteRouters(
   for (const router of routers)
     for (const file of new Set([router, ...(freed.get(router) ?? [])].map((each) => each.file)))
       addTo(byFile, file, router);
-  return runPasses(project, [unwrap, toBranch, check, dropToHandler(freed)], byFile);
+  return runPasses(project, [unwrap, toBranch, check, dropToHandler(freed, moved)], byFile);
 }

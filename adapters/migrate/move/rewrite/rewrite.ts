@@ -1,6 +1,7 @@
 import { addTo } from '../../lists/groups';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { Project } from '../project/project';
+import { dropElse } from './drop-else';
 import { dropTry } from './drop-try';
 import { runPasses } from './run-passes';
 import { filesOf, toAction } from './to-action';
@@ -9,5 +10,5 @@ import { filesOf, toAction } from './to-action';
 export function rewriteHandlers(project: Project, handlers: Movable[]): Map<string, string> {
   const byFile = new Map<string, Movable[]>();
   for (const handler of handlers) for (const file of filesOf(handler)) addTo(byFile, file, handler);
-  return runPasses(project, [toAction, dropTry], byFile);
+  return runPasses(project, [toAction, dropTry, dropElse], byFile);
 }

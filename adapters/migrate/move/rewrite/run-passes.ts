@@ -40,12 +40,12 @@ function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[],
   const setting: Setting = { ...header, project, use: (name) => (needed.add(name), header.names[name]) };
   for (const pass of passes) {
     const own = units.filter((unit) => pass.isFor(unit, file));
-    if (own.length === 0) continue;
-    if (source.text !== text || !source.program.scope) source = readSource(file, text, pass);
-    text = applyEdits(
-      text,
-      own.flatMap((unit) => pass.edits(unit, source, setting)),
-    );
+    for (let hasWork = own.length > 0; hasWork;) {
+      if (source.text !== text || !source.program.scope) source = readSource(file, text, pass);
+      const edits = own.flatMap((unit) => pass.edits(unit, source, setting));
+      text = applyEdits(text, edits);
+      hasWork = pass.repeats === true && edits.length > 0;
+    }
   }
   return withImports(project.source(file), text, setting, needed);
 }

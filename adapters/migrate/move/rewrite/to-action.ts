@@ -62,7 +62,7 @@ function editFunction(handler: Movable, source: Source, setting: Setting): Edit[
   const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
   return [
     ...(isBare ? editDocComment(fn, names, bundle !== '', source, setting) : []),
-    ...writeAnswers(change, types?.answer, text, setting),
+    ...writeAnswers(change, types?.answer, fn.node, text, setting),
     ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
     ...(types?.edits ?? []),
     ...putInToHandler(fn, bundle, types?.typeArguments ?? '', handler, text, setting),

@@ -1,8 +1,9 @@
 // The form that each answer takes in an action, with the spans that a pass needs to write it.
 import type { NodePath } from '@babel/traverse';
-import type { Node } from '@babel/types';
+import type { IfStatement, Node } from '@babel/types';
 import {
   argumentsOf,
+  constantOf,
   endOf,
   identifierOf,
   isParenthesized,
@@ -13,10 +14,11 @@ import {
   spanOf,
   startOf,
   textOf,
+  withoutCasts,
   type Span,
 } from '../../project/nodes';
 import type { Source } from '../../project/source';
-import { isCatchParameter } from '../values/conduct';
+import { isCatchParameter, isMade } from '../values/conduct';
 import { passes, type Answer } from './answers';
 import type { Around, Change } from './function';
 import { passFor, type PassForm } from './passing';
@@ -70,21 +72,37 @@ function formOf(answer: Answer, within: Within): Form {
 }
 
 /** `throw error` for `next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
-function throwFor({ call, whole, holder }: Answer, { fn, catchesErrors, dropped, source }: Within): Form | undefined {
+function throwFor({ call, whole, holder }: Answer, within: Within): Form | undefined {
+  const { fn, dropped, source } = within;
   const [error, ...more] = argumentsOf(call);
   if (!error || more.length > 0 || !holder.isStatement() || whole.parentPath !== holder) return undefined;
   const statement = { start: startOf(holder.node), end: endOf(whole.node) };
   const hasComment =
     source.hasComment(statement.start, startOf(error.node)) || source.hasComment(endOf(error.node), statement.end);
   if (hasComment || [whole, call, error].some(isParenthesized)) return undefined;
-  // `catch (error) { throw error }` reads as a mistake.
+  // `catch (error) { throw error }` reads as a mistake, but in a guard a lost `return` would let the request through.
   const isOnlyForwarded = parentOf(holder).parent.type === 'CatchClause' && holder.key === 0;
-  if (!error.isNewExpression() && !(catchesErrors && isCatchParameter(error) && !isOnlyForwarded)) return undefined;
+  const isCaught = within.catchesErrors && isCatchParameter(error) && (within.isGuard || !isOnlyForwarded);
+  if (!error.isNewExpression() && !isCaught && !(within.isGuard && isError(error, within))) return undefined;
   const catcher = holder.find(
     (each) =>
       each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !dropped.has(each.parent)),
   );
   return catcher === fn ? { is: 'throw', statement, error: spanOf(error.node) } : undefined;
+}
+
+/** Whether a value is sure to be one that `next` takes for an error. */
+function isError(given: NodePath, within: Within): boolean {
+  const path = withoutCasts(given);
+  if (isMade(path.node) || (path.isStringLiteral() && path.node.value !== '')) return true;
+  if (path.isCallExpression()) return within.makesError(path);
+  const [name, value] = [identifierOf(path.node), constantOf(path)];
+  const tested = path.find(
+    (each) => each.key === 'consequent' && identifierOf((each.parent as IfStatement).test) === name,
+  );
+  const binding = path.scope.getBinding(name ?? '');
+  const isTested = binding?.constant && tested && parentOf(tested).scope.getBinding(name ?? '') === binding;
+  return isTested || (value !== undefined && isError(value, within));
 }
 
 /** A last `.catch(next)` goes where the rejection of the action is the same. */

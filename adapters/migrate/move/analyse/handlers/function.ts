@@ -6,6 +6,7 @@ import {
   argumentsOf,
   contains,
   endOf,
+  holderName,
   identifierOf,
   methodOf,
   spanOf,
@@ -53,6 +54,8 @@ export interface Change {
   infersRequest: boolean;
   /** Whether it was hoisted, and no longer is. */
   losesHoisting: boolean;
+  /** The name of a declaration or a method that is an arrow function for as long as it has its `toHandler`. */
+  formName?: string;
 }
 
 /** What the rest of the project says of a function. */
@@ -66,6 +69,7 @@ export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'> {
   typesQuery: boolean;
   helperOf: HelperOf;
   errorHelperOf: ErrorHelperOf;
+  makesError(call: NodePath): boolean;
   /** Whether any code calls `enterWith`. */
   entersContext: boolean;
 }
@@ -119,6 +123,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
     isAsync: Boolean(fn.node.async),
     infersRequest: isTypeScript(source.file) && !annotationOf(fn.node.params[0], source.text) && uses.keepsReq,
     losesHoisting,
+    formName: losesHoisting || (fn.isObjectMethod() && !isAtRoutes) ? holderName(fn) : undefined,
   };
 }
 

@@ -1,12 +1,12 @@
 // Why a function that is a route's handler must stay, as far as that depends on the rest of the project.
-import { identifierOf } from '../../project/nodes';
+import { childOf, identifierOf } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import { mayTypeQuery } from '../values/declared-type';
 import type { Listing, Passing, Position, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
-import { nameOf, type Place } from '../values/places';
+import { nameOf, Places, type Place } from '../values/places';
 import { isLeft, placed, refusal, type Refusal } from '../verdicts/reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
@@ -20,7 +20,7 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 
 /** What the function itself allows. */
 export function readCandidate(
-  { project, flow, helpers, mayThrowNonError, server }: Known,
+  { project, flow, origins, helpers, mayThrowNonError, server }: Known,
   { definition, places, listed, isByName }: Candidate,
   isGuard: boolean,
 ): Change | Refusal {
@@ -53,6 +53,7 @@ export function readCandidate(
     catchesErrors: !mayThrowNonError.has(file),
     mayFindStatus: server.some(({ leavesStatus }) => leavesStatus),
     entersContext: project.entersContext !== undefined,
+    makesError: (call) => origins.makesError(Places.in(project, file).of(childOf(call, 'callee'))),
     helperOf: helpers.in(file),
     errorHelperOf: (argument) => helpers.returnsFor(argument, file),
   });

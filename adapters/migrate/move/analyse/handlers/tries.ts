@@ -1,5 +1,5 @@
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, TryStatement } from '@babel/types';
+import type { BlockStatement, Function as FunctionNode, Node, TryStatement } from '@babel/types';
 import { directivesAt } from '../../project/directives';
 import { childOf, contains, eachName, endOf, spanOf, startOf } from '../../project/nodes';
 import type { Source } from '../../project/source';
@@ -22,23 +22,31 @@ export function canDrop(
   const { block } = statement.node;
   const { start, end } = spanOf(statement.node);
   if (directivesAt(source, { start, end: start }).length > 0) return false;
-  if (!onlyForwards(statement.node, next) || block.body.length === 0) return false;
+  if (!onlyForwards(statement.node, next)) return false;
   if (hasComment(start, startOf(block)) || hasComment(endOf(block), end)) return false;
+  return canUnwrap(childOf(statement, 'block'), statement.getPrevSibling().node, fn, text);
+}
+
+/** Whether the statements of a block mean the same without its braces, where they follow `before`. */
+export function canUnwrap(
+  block: NodePath<BlockStatement>,
+  before: Node | undefined,
+  fn: NodePath,
+  text: string,
+): boolean {
+  const { body } = block.node;
   // Without a semicolon before it, such a statement would continue the one above. A text would be a directive.
-  const opening = text[startOf(block.body[0])];
-  const before = statement.getPrevSibling().node;
-  if (before ? /[[(`+\-/<]/.test(opening) && text[endOf(before) - 1] !== ';' : /['"]/.test(opening)) return false;
-  if (
-    contains(
-      block,
-      (node) => node.type === 'FunctionDeclaration' || (node.type === 'VariableDeclaration' && node.kind === 'var'),
-    )
-  )
+  const opening = body.length > 0 && text[startOf(body[0])];
+  if (!opening || (before ? /[[(`+\-/<]/.test(opening) && text[endOf(before) - 1] !== ';' : /['"]/.test(opening)))
     return false;
+  const isHoisted = (node: Node): boolean =>
+    node.type === 'FunctionDeclaration' || ('kind' in node && node.kind === 'var');
+  if (contains(block.node, isHoisted)) return false;
   // Its variables join the handler's own, and must hide none.
-  const own = new Set(Object.keys(childOf(statement, 'block').scope.bindings));
-  for (const each of block.body)
+  const own = new Set(Object.keys(block.scope.bindings));
+  for (const each of body)
     if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
+  const { start, end } = spanOf(block.node);
   let clashes = false;
   eachName(fn.node, (name, node) => void (clashes ||= own.has(name) && (startOf(node) < start || startOf(node) > end)));
   return !clashes;

@@ -1,6 +1,7 @@
 // A controller or guard whose every use comes to stand in a branch needs its `toHandler` or `toMiddleware` no more.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Class as ClassNode } from '@babel/types';
+import { memoized } from '../../../lists/memoized';
 import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { endsRoute, Tracer } from '../handlers/candidates';
@@ -26,15 +27,13 @@ export function makerNamed(name: string | undefined): Maker | undefined {
 }
 
 /** The calls of `toHandler` that are in no list of handlers or actions. No pass before their own changes these. */
-export function namedHandlersIn({ program }: Source): NodePath<CallExpression>[] {
+export const namedHandlersIn = memoized(({ program }: Source): NodePath<CallExpression>[] => {
   const calls: NodePath<CallExpression>[] = [];
   program.traverse({
-    CallExpression(call) {
-      if (makerNamed(calleeName(call)) && !call.inList) calls.push(call);
-    },
+    CallExpression: (call) => void (makerNamed(calleeName(call)) && !call.inList && calls.push(call)),
   });
   return calls;
-}
+});
 
 /** The calls of `toHandler` under a name that only routes use. */
 export function findControllers(known: Known, tracer: Tracer): Controller[] {

@@ -1,6 +1,6 @@
 // What a function may do with a request, as far as its own text shows.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
+import type { Function as FunctionNode, Node } from '@babel/types';
 import {
   argumentsOf,
   childOf,
@@ -54,12 +54,14 @@ const calledMethod = (node: Node | null | undefined): string | undefined =>
     ? identifierOf(node.callee.property)
     : undefined;
 
-/** Whether a function is sure to return an object that it has made. */
+/** Whether an expression makes an object. */
+export function isMade(node: Node | null | undefined): boolean {
+  const isAssign = node?.type === 'CallExpression' && calledMethod(node) === 'assign';
+  return isAssign ? isMade(node.arguments[0]) : /^(?:New|Object)Expression$/.test(node?.type ?? '');
+}
+
+/** Whether a function is sure to return such an object. */
 export function makesObject({ node: { body, async } }: NodePath<FunctionNode>): boolean {
-  const isMade = (node: Node | null | undefined): boolean =>
-    calledMethod(node) === 'assign'
-      ? isMade((node as CallExpression).arguments[0])
-      : /^(?:New|Object)Expression$/.test(node?.type ?? '');
   const endsInReturn = body.type !== 'BlockStatement' || body.body.at(-1)?.type === 'ReturnStatement';
   return !async && endsInReturn && returnedBy(body).every(isMade);
 }

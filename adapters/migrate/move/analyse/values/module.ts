@@ -6,9 +6,9 @@ import {
   CHAINING,
   childOf,
   contains,
+  holderName,
   identifierOf,
   isChaining,
-  keyOf,
   memberOf,
   receiverOf,
   withCasts,
@@ -79,7 +79,7 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     ...positionOf(source.file, fn),
     places,
     index,
-    name: reader.places.listed.has(fn.node) ? undefined : nameOfFunction(fn),
+    name: identifierOf((fn.node as { id?: Node }).id) ?? holderName(fn),
     isTopLevel: !fn.findParent((each) => each.isFunction() || each.isClass()),
     parameters: parameters.map((each) => readParameter(reader, each)),
     thisPlace,
@@ -131,15 +131,6 @@ function readCall(reader: Reader, call: NodePath): void {
       callee: callee ?? [],
       isRetyped: isRetyped(call),
     });
-}
-
-function nameOfFunction(fn: NodePath): string | undefined {
-  const named = fn.find(
-    ({ node }) => ['id', 'key', 'left'].some((key) => (node as never)[key]) || node.type === 'ExpressionStatement',
-  );
-  const { id, key, left } = (named?.node ?? {}) as Record<string, Node | undefined>;
-  const name = id ?? key ?? (left?.type === 'MemberExpression' ? left.property : left);
-  return name && keyOf(name, false);
 }
 
 function isRetyped(call: NodePath): boolean {

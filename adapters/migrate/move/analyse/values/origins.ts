@@ -112,7 +112,8 @@ export class Origins {
   }
 
   /** Whether a call of what a place holds is sure to give an object, which `next` takes for an error. */
-  makesError(callee: Place): boolean {
+  makesError(callee: Place | undefined): boolean {
+    if (!callee) return false;
     const held = this.values.surelyAt(callee);
     return this.isOnly(held, ERROR_MAKER) || Boolean(onlyFunctions(held)?.every(({ makesObject }) => makesObject));
   }

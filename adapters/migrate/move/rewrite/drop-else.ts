@@ -1,0 +1,37 @@
+// A guard's `if (ok) { next(); } else { … }` has become `if (ok) { return; } else { … }`, which needs no `else`.
+import type { NodePath } from '@babel/traverse';
+import type { IfStatement, Node } from '@babel/types';
+import { canUnwrap } from '../analyse/handlers/tries';
+import { withoutBraces } from '../edit/lines';
+import { indentAt } from '../edit/spans';
+import { childOf, endOf, identifierOf, startOf } from '../project/nodes';
+import type { HandlerPass } from './pass';
+
+/** Drops one `else` of each guard at a time, as one may stand inside another. */
+export const dropElse: HandlerPass = {
+  repeats: true,
+  isFor: ({ file, isGuard }, edited) => isGuard && file === edited,
+  edits({ index }, { functions, text, hasComment }, { eol }) {
+    const fn = functions[index];
+    const found: NodePath<IfStatement>[] = [];
+    fn.traverse({ IfStatement: (path) => void (path.inList && hasNeedlessElse(path.node) && found.push(path)) });
+    for (const statement of found) {
+      const [{ consequent }, alternate] = [statement.node, childOf(statement, 'alternate')];
+      const gap = { start: endOf(consequent), end: startOf(alternate.node) };
+      if (hasComment(gap.start, gap.end)) continue;
+      if (!alternate.isBlockStatement()) return [{ ...gap, text: eol + indentAt(text, startOf(statement.node)) }];
+      if (canUnwrap(alternate, consequent, fn, text))
+        return withoutBraces(alternate.node, { ...gap, end: endOf(alternate.node) }, text);
+    }
+    return [];
+  },
+};
+
+/** Whether an `else` follows a plain return, in this statement or in a chain of `else if` whose earlier branches all exit. */
+function hasNeedlessElse({ consequent, alternate }: IfStatement): boolean {
+  const body: Node[] = consequent.type === 'BlockStatement' ? consequent.body : [consequent];
+  const last = body.at(-1);
+  if (!alternate || (last?.type !== 'ReturnStatement' && last?.type !== 'ThrowStatement')) return false;
+  const isPlain = !last.argument || identifierOf(last.argument) === 'undefined';
+  return isPlain || (alternate.type === 'IfStatement' && hasNeedlessElse(alternate));
+}
