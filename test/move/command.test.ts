@@ -45,10 +45,10 @@ test('it moves controllers, proves what the suite reaches, and changes nothing t
   const files = project(SHOP);
   committed(files);
   expect(outcomes(await move(files, 'src', '--json', ...SUITE))).toEqual([
-    ['src/app.js:7', 'moved', false],
-    ['src/orders.js:1', 'moved', true],
-    ['src/orders.js:2', 'moved', true],
-    ['src/orders.js:3', 'left', undefined],
+    ['src/app.js:9', 'moved', false],
+    ['src/orders.js:4', 'moved', true],
+    ['src/orders.js:5', 'moved', true],
+    ['src/orders.js:6', 'left', undefined],
   ]);
   const moved = read(files, 'src/orders.js');
   expect(moved).toContain("exports.show = toHandler(() => Reply.send('shown', 201));");
@@ -135,7 +135,7 @@ test('it leaves what it cannot read, what git ignores and node_modules, and runs
   const result = await move(files, '.', '--force', '--json');
   expect([result.status, outcomes(result), result.stderr]).toEqual([
     0,
-    [['good.js:1', 'moved', undefined]],
+    [['good.js:4', 'moved', undefined]],
     expect.stringMatching(/broken\.js can't be read.*\(1:\d+\)\nlatin\.js .*not UTF-8/),
   ]);
   expect([
@@ -217,8 +217,8 @@ test.each([
     'job.js': `require('${name}').b(request, response);`,
   });
   expect(outcomes(await move(files, '.', '--force', '--json'))).toEqual([
-    ['lib/orders.js:1', 'moved', undefined],
-    ['lib/orders.js:2', 'left', undefined],
+    ['lib/orders.js:4', 'moved', undefined],
+    ['lib/orders.js:5', 'left', undefined],
   ]);
 });
 
@@ -428,10 +428,10 @@ ask.get('/good/a').then(() => ask.get('/a'));`,
     (await move(files, 'src', '--branches', '--force', '--json', '--', process.execPath, 'suite.js')).stdout,
   );
   expect(routers).toMatchObject([
-    { file: 'src/dead.js', reason: expect.stringContaining('never be reached'), at: { line: 2 } },
+    { file: 'src/dead.js', reason: expect.stringContaining('never be reached'), at: { line: 4 } },
     { file: 'src/good.js', outcome: 'moved', proven: true },
     { file: 'src/odd.js', reason: expect.stringContaining('changed an answer') },
-    { file: 'src/read.js', reason: expect.stringContaining('stack is read'), at: { line: 3 } },
+    { file: 'src/read.js', reason: expect.stringContaining('stack is read'), at: { line: 5 } },
   ]);
   expect(['good', 'odd'].map((name) => read(files, `src/${name}.js`).includes('mount('))).toEqual([true, false]);
 }, 90_000);

@@ -182,7 +182,7 @@ const checked = <Body>(): RequestHandler<{}, unknown, Body> => (req, res, next) 
 express().post('/', checked<Order>(), (req, res) => res.json(req.body)).get('/', wrap((req, res) => res.end()));`,
   });
   expect((await move(files)).stdout).toMatch(
-    /^Warning: swagger-autogen[^]*Warning: .*src\/app\.ts:4[^]*Moved 2 of 2[^]*`wrap` \(src\/wrap\.ts:1\) has no users/,
+    /^Warning: swagger-autogen[^]*Warning: .*src\/app\.ts:5[^]*Moved 2 of 2[^]*`wrap` \(src\/wrap\.ts:1\) has no users/,
   );
 });
 

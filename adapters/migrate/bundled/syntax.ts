@@ -2,5 +2,5 @@
 export { parse } from '@babel/parser';
 export { default as traverse } from '@babel/traverse';
 export { default as MagicString } from 'magic-string';
-export { diffLines, structuredPatch } from 'diff';
+export { diffArrays, diffLines, structuredPatch } from 'diff';
 export { VISITOR_KEYS } from '@babel/types';

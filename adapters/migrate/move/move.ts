@@ -2,19 +2,15 @@ import { ignoredBy } from '../compare';
 import { note, type Outcome } from '../terminal/outcome';
 import { analyse, analyseBranches } from './analyse/analyse';
 import type { Movable } from './analyse/handlers/handlers';
-import type { RouterPlan } from './analyse/routers/branches';
-import type { Router } from './analyse/routers/routers';
-import type { Refusal } from './analyse/verdicts/reasons';
+import type { Branches } from './analyse/routers/branches';
 import { Editor, type EditOptions } from './edit/editor';
 import { findFiles } from './project/files';
 import { Project } from './project/project';
 import { shownPath } from './project/shown-path';
-import { settle, type Checks, type Settled } from './prove/checks';
-import { handlerStage } from './prove/handler-stage';
+import { settle } from './prove/checks';
+import { HandlerStage } from './prove/handler-stage';
 import { Proof } from './prove/prove';
-import { routerStage } from './prove/router-stage';
-import type { Proven } from './report/moves';
-import { atOldLines } from './report/old-lines';
+import { movesOf } from './report/moves';
 import { report } from './report/report';
 
 /** The flags of `move`. */
@@ -28,57 +24,27 @@ export interface MoveOptions extends EditOptions {
 
 /** The whole command: read, analyse, rewrite, prove, report. */
 export async function move(paths: string[], options: MoveOptions): Promise<Outcome> {
-  const { command, isDry, skipsTypes, skipsLint } = options;
+  const { command, isDry, skipsTypes, skipsLint, branches = false } = options;
   const project = new Project(findFiles(paths));
   const editor = new Editor(project, options);
   const proof = command.length > 0 ? new Proof(command, ignoredBy(options)) : undefined;
   const checks = { editor, proof, checksTypes: !isDry && !skipsTypes, checksLint: !isDry && !skipsLint };
   await editor.readRules();
 
-  const { handlers: found, routers: before, hasFromExpress, unread } = analyse(project, options);
-  const handlers = found.filter(({ left }) => left?.reason !== 'middleware');
+  const { handlers: found, hasFromExpress, unread } = analyse(project, options);
+  const verdicts = found.filter(({ left }) => left?.reason !== 'middleware');
   for (const { file, reason } of unread) note(`${shownPath(file)} can't be read, and is left: ${reason}`);
-  const movable = handlers.filter((each): each is Movable => !each.left);
-  const settled = await settle(project, handlerStage(project, editor, movable), checks);
-  const routers = options.branches || hasFromExpress ? await moveRouters(project, before, checks, options) : [];
+  const handlers = new HandlerStage(
+    project,
+    editor,
+    verdicts.filter((each): each is Movable => !each.left),
+  );
+  const plan = (moved: Project): Branches =>
+    branches || hasFromExpress ? analyseBranches(moved, { branches }) : { routers: [], controllers: [] };
+  const routers = await settle(handlers, plan, checks);
   await editor.keep();
 
-  const all = outcomesOf(handlers, settled);
-  const moves = {
-    handlers: all.filter(({ isGuard }) => !isGuard),
-    guards: options.guards ? all.filter(({ isGuard }) => isGuard) : undefined,
-    routers: routers.filter(({ unwrapped }) => unwrapped.length === 0),
-    mounts: routers.filter(({ unwrapped }) => unwrapped.length > 0),
-    dropped: movable.filter((each) => !settled.putBack.has(each)).flatMap(({ wrappings }) => wrappings),
-    ...{ unread, project, texts: editor.texts },
-  };
   const suite = proof && { hasRecorded: proof.hasRecorded };
-  return { output: report({ ...moves, suite }, options), status: 0 };
-}
-
-/** Turns routes into branches, in the files with their handlers moved. */
-async function moveRouters(
-  original: Project,
-  before: Router[],
-  checks: Checks,
-  { branches: makesBranches = false }: MoveOptions,
-): Promise<Proven<RouterPlan>[]> {
-  const project = original.withTexts(checks.editor.texts);
-  const branches = analyseBranches(project, { branches: makesBranches });
-  const settled = await settle(project, routerStage(project, checks.editor, branches), checks);
-  const routes = before.flatMap(({ entries }) => entries).filter((entry) => 'last' in entry);
-  return atOldLines(outcomesOf(branches.routers, settled), original, project, routes);
-}
-
-/** The verdicts of the analysis, with what the checks have added. */
-function outcomesOf<Each extends { left?: Refusal }>(
-  units: Each[],
-  { putBack, proven, refusing }: Settled<Each>,
-): Proven<Each>[] {
-  return units.map((unit) => ({
-    ...unit,
-    left: unit.left ?? putBack.get(unit),
-    isProven: proven.has(unit),
-    hasRefused: refusing.has(unit),
-  }));
+  const moves = movesOf(verdicts, handlers, routers, { unread, suite, project, texts: editor.texts });
+  return { output: report({ ...moves, guards: options.guards ? moves.guards : undefined }, options), status: 0 };
 }

@@ -1,12 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { note } from '../../terminal/outcome';
-import { mayHaveDirectives } from '../project/directives';
 import { checkCommitted } from '../project/git';
 import type { Project } from '../project/project';
-import { Formatter } from './format';
+import { shownPath } from '../project/shown-path';
+import { Formatter, type OnFiles, type Texts } from './format';
 import { formatCopies, runFormatter } from './format-command';
+import { firstLost } from './intact';
 import { Journal } from './journal';
 import { Linters } from './lint';
 import { Workspace } from './workspace';
@@ -31,7 +31,11 @@ export class Editor {
   readonly linters: Linters;
   private readonly workspace: Workspace;
   private readonly formatter: Formatter;
-  private readonly checked = new Set<string>();
+  /** The last text that each file was given, and what the tools have made of that. */
+  private readonly finished = new Map<string, [given: string, finished: string]>();
+
+  private readonly onFiles: OnFiles = (texts, work) =>
+    this.options.isDry ? formatCopies(texts, work) : this.workspace.format(texts, work);
 
   constructor(
     private readonly project: Project,
@@ -39,7 +43,7 @@ export class Editor {
   ) {
     new Journal(project.root).checkFinished();
     this.workspace = new Workspace(project);
-    this.formatter = new Formatter(project);
+    this.formatter = new Formatter(project, this.onFiles);
     this.linters = new Linters(project);
   }
 
@@ -47,13 +51,9 @@ export class Editor {
   async readRules(): Promise<void> {
     const { chosen, rules } = this.project;
     const { format, guards } = this.options;
-    const having = (test: (text: string) => boolean): string[] =>
-      [...chosen].filter((file) => test(readFileSync(file, 'latin1')));
-    for (const file of format === 'none' ? [] : having(mayHaveDirectives))
+    for (const file of format === 'none' ? [] : chosen)
       if (format !== undefined || (await this.formatter.isFor(file))) rules.formatted.add(file);
-    if (guards && this.usesLinters)
-      for (const file of this.linters.needingValues(having((text) => /\bnext\b/.test(text))))
-        rules.needValues.add(file);
+    if (guards && this.usesLinters) rules.needValues = new Set(await this.linters.needingValues([...chosen]));
   }
 
   private get usesLinters(): boolean {
@@ -62,33 +62,48 @@ export class Editor {
   }
 
   /** Throws unless these files can be edited and the result can run. Says whether this package is installed. */
-  check(files: string[]): boolean {
+  async check(files: string[]): Promise<boolean> {
     const { isDry, force, command } = this.options;
     const isInstalled = files.every(canImportUs);
-    if (this.usesLinters) this.linters.learn(files);
+    if (this.usesLinters) await this.linters.learn(files);
     if (isDry) return isInstalled;
-    if (!force)
-      checkCommitted(
-        this.project.root,
-        files.filter((file) => !this.checked.has(file)),
-      );
+    if (!force) checkCommitted(this.project.root, files);
     if (!isInstalled && command.length > 0) throw new Error(`${NOT_INSTALLED} first`);
-    if (!isInstalled && this.checked.size === 0) note(`${NOT_INSTALLED}.`);
-    for (const file of files) this.checked.add(file);
+    if (!isInstalled) note(`${NOT_INSTALLED}.`);
     return isInstalled;
   }
 
   /** Gives these files their new text, and all others their old one. */
-  async write(given: Map<string, string>): Promise<void> {
-    const { isDry, format } = this.options;
-    const command = format === 'none' ? undefined : format;
-    this.put(format === undefined ? await this.formatter.format(given) : given);
-    // A rule may read other files, so the linter comes once they are written.
-    if (format === undefined && this.usesLinters) this.put(await this.formatter.format(this.linters.fix(this.texts)));
-    if (command === undefined) return;
-    this.texts = isDry
-      ? formatCopies(command, given)
-      : this.workspace.format([...given.keys()], (files) => runFormatter(command, files));
+  async write(given: Texts): Promise<void> {
+    const { format } = this.options;
+    const fresh = new Map([...given].filter(([file, text]) => this.finished.get(file)?.[0] !== text));
+    const current = (): Texts =>
+      new Map([...given.keys()].map((file) => [file, fresh.get(file) ?? this.finished.get(file)![1]]));
+    const apply = (texts: Texts, tool: string): void => {
+      for (const [file, text] of texts) {
+        const lost = firstLost(file, fresh.get(file) ?? text, text);
+        if (lost === undefined) fresh.set(file, text);
+        else
+          note(
+            `The ${tool} would lose ${JSON.stringify(lost)} in ${shownPath(file)}, so its changes to that file are left out.`,
+          );
+      }
+    };
+    if (format === undefined) apply(await this.formatter.format(fresh), 'formatter');
+    else if (format !== 'none' && fresh.size > 0)
+      apply(
+        this.onFiles(fresh, (files) => runFormatter(format, files)),
+        'command of --format',
+      );
+    if (format === undefined && this.usesLinters) {
+      // A rule may read other files, so the linter comes once they are written.
+      this.put(current());
+      const fixed = await this.linters.fix(fresh);
+      apply(fixed, 'linter');
+      apply(await this.formatter.format(new Map([...fresh].filter(([file]) => fixed.has(file)))), 'formatter');
+    }
+    for (const [file, text] of fresh) this.finished.set(file, [given.get(file) ?? text, text]);
+    this.put(current());
   }
 
   private put(texts: Map<string, string>): void {

@@ -1,9 +1,11 @@
 // Runs ESLint or standard in a process of its own, as a configuration may print, exit or depend on its folder.
-import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { Socket } from 'node:net';
+import { json } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
 import type { Problem } from '../project/problems';
-import { changedSpans } from './own-lines';
+import { editsBetween } from './merge';
 import { applyEdits, type Edit } from './spans';
 
 /** What the parent asks. */
@@ -12,8 +14,6 @@ export interface LintJob {
   name: string;
   isFlat: boolean;
   countsWarnings: boolean;
-  /** Where the answers go. */
-  out: string;
   /** Each file's text, if that is to be linted. With `fix`, what it was before. */
   files: { file: string; text?: string; fix?: { original: string; rules: string[] } }[];
 }
@@ -63,7 +63,7 @@ function fixesFor(
   text: string,
   { original, rules }: { original: string; rules: string[] },
 ): Edit[] {
-  const ours = changedSpans(original, text);
+  const ours = editsBetween(text, original);
   const shift = Number(text.startsWith('\ufeff'));
   const edits = messages.flatMap(({ fix, ruleId }) => {
     const edit = fix && { start: fix.range[0] + shift, end: fix.range[1] + shift, text: fix.text };
@@ -100,14 +100,16 @@ async function lint(
   };
 }
 
-async function main(job: LintJob): Promise<void> {
+async function main(): Promise<void> {
+  const job = (await json(process.stdin)) as LintJob;
   const engine = await load(job);
   const all: Linted[] = [];
   for (const each of job.files) all.push(await lint(engine, job, each));
-  writeFileSync(job.out, JSON.stringify(all));
+  // A configuration may print to the standard output.
+  await pipeline([JSON.stringify(all)], new Socket({ fd: 3, readable: false }));
 }
 
-main(JSON.parse(readFileSync(process.argv[2], 'utf8'))).then(
+main().then(
   () => process.exit(0),
   (error: Error) => process.stderr.write(`\n\0${error.message}`, () => process.exit(1)),
 );

@@ -5,7 +5,6 @@ import { shownPath } from '../project/shown-path';
 
 /** Runs the command of `--format` on some files. Their names are arguments, which no shell reads. */
 export function runFormatter(command: string, files: string[]): void {
-  if (files.length === 0) return;
   const names = files.map((file) => shownPath(file).replace(/^-/, './-'));
   const [program, ...args] =
     process.platform === 'win32' ? command.split(/\s+/) : ['sh', '-c', `${command} "$@"`, 'sh'];
@@ -19,12 +18,12 @@ export function runFormatter(command: string, files: string[]): void {
     );
 }
 
-/** Runs that command for a dry run. It gets copies that stand beside the files, where the same settings hold. */
-export function formatCopies(command: string, texts: Map<string, string>): Map<string, string> {
+/** Runs a formatter for a dry run. It gets copies that stand beside the files, where the same settings hold. */
+export function formatCopies(texts: Map<string, string>, work: (files: string[]) => void): Map<string, string> {
   const copies = new Map([...texts.keys()].map((file) => [file, file.replace(/\.\w+$/, `.dry-${process.pid}$&`)]));
   try {
     for (const [file, copy] of copies) writeFileSync(copy, texts.get(file) ?? '', { flag: 'wx' });
-    runFormatter(command, [...copies.values()]);
+    work([...copies.values()]);
     return new Map([...copies].map(([file, copy]) => [file, readFileSync(copy, 'utf8')]));
   } finally {
     for (const copy of copies.values()) rmSync(copy, { force: true });

@@ -2,102 +2,119 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { note } from '../../terminal/outcome';
-import type { Project } from '../project/project';
-import { foldersUp, installedAt } from '../project/settings';
-import { shownPath } from '../project/shown-path';
+import { Project } from '../project/project';
+import { foldersUp } from '../project/settings';
 import { styleIn } from '../project/style';
-import { findBiome, fixWithBiome } from './biome';
+import { byBiome, runBiome } from './biome';
 import { withOwnLinesFormatted } from './own-lines';
+
+/** The text of each of some files. */
+export type Texts = Map<string, string>;
+
+/** Writes some texts, gives their files to a program, and reads what that has made of them. */
+export type OnFiles = (texts: Texts, work: (files: string[]) => void) => Texts;
 
 /** What is used of Prettier 1, 2 or 3. */
 interface Prettier {
   getFileInfo(file: string, options: { ignorePath: string }): Promise<{ ignored: boolean }>;
   resolveConfig(file: string, options: { editorconfig: boolean }): Promise<object | null>;
-  resolveConfigFile?(file: string): Promise<string | null>;
+  resolveConfigFile(file: string): Promise<string | null>;
   format(text: string, options: object): string | Promise<string>;
 }
 
-type Format = (text: string) => Promise<string>;
+/** The Prettier for one file. It `isChosen` if the project configures or lists it, and may else have come with another package. */
+interface FilePrettier {
+  format(text: string): Promise<string | undefined>;
+  hasConfig: boolean;
+  isChosen: boolean;
+}
 
 /** Formats changed files. In one that was not clean before, it leaves the lines that `move` has not written. */
 export class Formatter {
-  private readonly formats = new Map<string, Promise<Format | undefined>>();
-  private readonly last = new Map<string, [given: string, formatted: string]>();
-  private readonly told = new Set<string>();
+  /** What the tools make of each file as it was. */
+  private readonly clean: Texts = new Map();
 
-  constructor(private readonly project: Project) {}
+  constructor(
+    private readonly project: Project,
+    private readonly onFiles: OnFiles,
+  ) {}
 
   async isFor(file: string): Promise<boolean> {
-    return (await this.formatFor(file).catch(() => undefined)) !== undefined;
+    return this.hasBiome(file) || (await this.prettierFor(file)) !== undefined;
   }
 
-  async format(texts: Map<string, string>): Promise<Map<string, string>> {
-    const all = new Map<string, string>();
-    for (const [file, text] of texts) {
-      const known = this.last.get(file);
-      const formatted = known?.includes(text) ? known[1] : await this.formatOne(file, text);
-      this.last.set(file, [text, formatted]);
-      all.set(file, formatted);
-    }
-    return all;
-  }
+  /** The formatted texts. A file that has no formatter is not among them. */
+  async format(given: Texts): Promise<Texts> {
+    const { project } = this;
+    const unseen = [...given.keys()].filter((file) => !this.clean.has(file));
+    for (const [file, text] of await this.run(new Map(unseen.map((file) => [file, project.text(file)]))))
+      this.clean.set(file, text);
+    const texts: Texts = new Map();
+    for (const [file, text] of given) if (await this.isMeantFor(file)) texts.set(file, text);
 
-  private async formatOne(file: string, text: string): Promise<string> {
-    try {
-      return (await (await this.formatFor(file))?.(text)) ?? text;
-    } catch (error) {
-      const problem = (error as Error).message.split('\n', 1)[0];
-      if (!this.told.has(problem)) note(`The project's formatter can't format ${shownPath(file)}: ${problem}`);
-      this.told.add(problem);
-      return text;
-    }
-  }
-
-  private formatFor(file: string): Promise<Format | undefined> {
-    const format = this.formats.get(file) ?? this.findFormat(file);
-    this.formats.set(file, format);
-    return format;
-  }
-
-  private async findFormat(file: string): Promise<Format | undefined> {
-    const biome = findBiome(file);
-    const prettier = await findPrettier(file, this.project);
-    const fix: Format | undefined = biome && (async (text) => fixWithBiome(biome, file, text));
-    const tools = [fix, prettier && (prettier.isChosen || !biome) ? prettier.format : undefined].filter(
-      (each) => each !== undefined,
-    );
-    if (tools.length === 0) return undefined;
-    const once: Format = (text) => tools.reduce((given, tool) => given.then(tool), Promise.resolve(text));
     // A formatter may need a second run to settle, and its check must pass.
-    const whole: Format = async (text) => once(await once(text));
-    const original = this.project.text(file);
-    const clean = await once(original);
-    if (clean === original) return whole;
-    // Lines in another indentation than their neighbours' would be worse than none. Other quotes show that the settings are elsewhere.
-    const [own, wanted] = [original, clean].map(styleIn);
-    const isMeant = biome ?? (prettier?.hasConfig || (prettier?.isChosen && own.quote === wanted.quote));
-    if (!isMeant || own.unit !== wanted.unit) return undefined;
-    return async (text) => {
-      const formatted = await whole(text);
-      const mixed = withOwnLinesFormatted(original, clean, text, formatted);
-      return (await whole(mixed).catch(() => undefined)) === formatted ? mixed : text;
-    };
+    const formatted = await this.run(await this.run(texts));
+    const mixed: Texts = new Map();
+    for (const [file, text] of texts) {
+      const [original, clean = original] = [project.text(file), this.clean.get(file)];
+      if (clean !== original)
+        mixed.set(file, withOwnLinesFormatted(original, clean, text, formatted.get(file) ?? text));
+    }
+    for (const [file, again] of await this.run(await this.run(mixed))) {
+      if (again === formatted.get(file)) formatted.set(file, mixed.get(file) ?? again);
+      else formatted.delete(file);
+    }
+    return formatted;
   }
-}
 
-/** One that is installed. It `isChosen` if the project configures or lists it, and may else have come with another package. */
-async function findPrettier(
-  file: string,
-  { settings }: Project,
-): Promise<{ format: Format; hasConfig: boolean; isChosen: boolean } | undefined> {
-  const folders = foldersUp(dirname(file));
-  if (!installedAt('prettier', dirname(file)) && !process.versions.pnp) return undefined;
-  const prettier = createRequire(file)('prettier') as Prettier;
-  for (const ignorePath of folders.map((folder) => join(folder, '.prettierignore')).filter(existsSync))
-    if ((await prettier.getFileInfo(file, { ignorePath })).ignored) return undefined;
-  const options = { ...(await prettier.resolveConfig(file, { editorconfig: true })), filepath: file };
-  const hasConfig = Boolean(await prettier.resolveConfigFile?.(file));
-  const isChosen = hasConfig || settings.packagesOf(file).includes('prettier');
-  return { format: async (text) => prettier.format(text, options), hasConfig, isChosen };
+  /** Lines in another indentation than their neighbours' would be worse than none. Other quotes show that the settings are elsewhere. */
+  private async isMeantFor(file: string): Promise<boolean> {
+    const [original, clean = original] = [this.project.text(file), this.clean.get(file)];
+    if (clean === original) return true;
+    const [own, wanted] = [original, clean].map(styleIn);
+    const { hasConfig, isChosen } = (await this.prettierFor(file)) ?? {};
+    return (
+      own.unit === wanted.unit && Boolean(this.hasBiome(file) || hasConfig || (isChosen && own.quote === wanted.quote))
+    );
+  }
+
+  private async run(given: Texts): Promise<Texts> {
+    const { tools } = this.project;
+    const texts = new Map(given);
+    for (const [biome, files] of byBiome([...given.keys()], tools)) {
+      const own = new Map([...given].filter(([file]) => files.includes(file)));
+      const fixed = await tools.attempt(biome, () =>
+        this.onFiles(own, (paths) => runBiome(biome, ['check', '--write'], paths)),
+      );
+      fixed?.forEach((text, file) => texts.set(file, text));
+    }
+    for (const [file, text] of texts) {
+      const prettier = await this.prettierFor(file);
+      if (prettier && (prettier.isChosen || !this.hasBiome(file)))
+        texts.set(file, (await prettier.format(text)) ?? text);
+    }
+    return texts;
+  }
+
+  private hasBiome(file: string): boolean {
+    return byBiome([file], this.project.tools).length > 0;
+  }
+
+  private async prettierFor(file: string): Promise<FilePrettier | undefined> {
+    const { tools, settings } = this.project;
+    const tool = tools.find('prettier', file);
+    if (!tool) return undefined;
+    return tools.attempt(tool, async () => {
+      const prettier = createRequire(file)('prettier') as Prettier;
+      for (const ignorePath of foldersUp(dirname(file))
+        .map((folder) => join(folder, '.prettierignore'))
+        .filter(existsSync))
+        if ((await prettier.getFileInfo(file, { ignorePath })).ignored) return undefined;
+      const options = { ...(await prettier.resolveConfig(file, { editorconfig: true })), filepath: file };
+      const hasConfig = Boolean(await prettier.resolveConfigFile(file));
+      const format = (text: string): Promise<string | undefined> =>
+        tools.attempt(tool, () => prettier.format(text, options));
+      return { format, hasConfig, isChosen: hasConfig || settings.packagesOf(file).includes('prettier') };
+    });
+  }
 }

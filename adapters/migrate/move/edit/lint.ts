@@ -1,104 +1,78 @@
 // The project's own linters, found from its files and installed packages.
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { readdirSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { groupBy } from '../../lists/groups';
-import { note } from '../../terminal/outcome';
 import type { Problem } from '../project/problems';
 import type { Project } from '../project/project';
-import { installedAt, manifestIn } from '../project/settings';
-import { checkWithBiome, findBiome } from './biome';
+import { manifestIn, packagesIn } from '../project/settings';
+import type { Tool } from '../project/tools';
+import { byBiome, runBiome } from './biome';
 import type { Linted, LintJob } from './eslint-child';
+import type { Texts } from './format';
 
-/** ESLint or one of its kin, and the folder that it is run in. */
-type Tool = Pick<LintJob, 'name' | 'isFlat'> & { folder: string };
+/** ESLint or one of its kin. */
+type Linter = Tool & Pick<LintJob, 'isFlat'>;
 
 const STANDARDS = ['standard', 'semistandard', 'ts-standard'];
 
 /** Fixes and checks new texts. No text is linted twice. */
 export class Linters {
-  private readonly tools = new Map<string, Tool | undefined>();
-  private readonly results = new Map<string, Map<string, Linted>>();
-  private readonly fixed = new Map<string, [given: string, fixed: string]>();
-  private readonly broken = new Set<string>();
+  private readonly linters = new Map<string, Linter | undefined>();
+  private readonly results = new Map<string, Linted>();
 
   constructor(private readonly project: Project) {}
 
-  isFor(file: string): boolean {
-    return Boolean(this.toolIn(dirname(file)) ?? findBiome(file));
-  }
-
   /** Those of some files in which a function must return a value on all paths or on none. */
-  needingValues(files: string[]): string[] {
-    return [...this.run(files.map((file) => ({ file })))].flatMap(([file, { needsValues }]) =>
-      needsValues ? file : [],
-    );
+  async needingValues(files: string[]): Promise<string[]> {
+    const all = await this.run(files.map((file) => ({ file })));
+    return files.filter((file) => all.get(file)?.needsValues);
   }
 
   /** Lints some files as they were. That must come before they are written, as a rule may read other files. */
-  learn(files: string[]): void {
-    this.lint(new Map(files.map((file) => [file, this.project.text(file)])));
+  async learn(files: string[]): Promise<void> {
+    await this.lint(new Map(files.map((file) => [file, this.project.text(file)])));
   }
 
-  /** New texts with the safe fixes of what `move` has written. Biome's are the formatter's to make. */
-  fix(texts: Map<string, string>): Map<string, string> {
-    const jobs = [...texts]
-      .filter(([file, text]) => !this.fixed.get(file)?.includes(text))
-      .map(([file, text]) => {
-        const original = this.project.text(file);
-        return { file, text, fix: { original, rules: this.results.get(file)?.get(original)?.rules ?? [] } };
-      });
-    const all = this.run(jobs);
-    for (const { file, text } of jobs) this.fixed.set(file, [text, all.get(file)?.text ?? text]);
-    return new Map([...texts].map(([file, text]) => [file, this.fixed.get(file)?.[1] ?? text]));
-  }
-
-  /** What is wrong in some files, which have these texts on disk. */
-  check(texts: Map<string, string>): Problem[] {
-    const byBiome = groupBy([...texts.keys()], (file) => findBiome(file)?.folder);
-    const ofBiome = [...byBiome.values()].flatMap((files) => {
-      const biome = findBiome(files[0]);
-      return (
-        (biome &&
-          this.unlessBroken('Biome', biome.folder, () =>
-            checkWithBiome(biome, files, this.countsWarnings(files[0])),
-          )) ??
-        []
-      );
+  /** The texts that change by the safe fixes of what `move` has written. Biome's are the formatter's to make. */
+  async fix(texts: Texts): Promise<Texts> {
+    const jobs = [...texts].map(([file, text]) => {
+      const original = this.project.text(file);
+      return { file, text, fix: { original, rules: this.results.get(file + original)?.rules ?? [] } };
     });
-    return [...this.lint(texts), ...ofBiome];
+    const all = [...(await this.run(jobs))];
+    return new Map(all.flatMap(([file, { text }]) => (text === texts.get(file) ? [] : [[file, text]])));
   }
 
-  private lint(texts: Map<string, string>): Problem[] {
-    this.run(
-      [...texts].filter(([file, text]) => !this.results.get(file)?.has(text)).map(([file, text]) => ({ file, text })),
-    );
-    return [...texts].flatMap(([file, text]) => this.results.get(file)?.get(text)?.problems ?? []);
+  /** What is wrong in some files, which have these texts on disk. Gives nothing if no linter has run. */
+  async check(texts: Texts): Promise<Problem[] | undefined> {
+    const { tools } = this.project;
+    const found = await this.lint(texts);
+    for (const [biome, files] of byBiome([...texts.keys()], tools)) {
+      const problems = await tools.attempt(biome, () => runBiome(biome, ['ci'], files, this.countsWarnings(files[0])));
+      if (problems) found.push(problems);
+    }
+    return found.length > 0 ? found.flat() : undefined;
   }
 
-  private run(all: LintJob['files']): Map<string, Linted> {
+  private async lint(texts: Texts): Promise<Problem[][]> {
+    await this.run([...texts].flatMap(([file, text]) => (this.results.has(file + text) ? [] : { file, text })));
+    return [...texts]
+      .map(([file, text]) => this.results.get(file + text)?.problems)
+      .filter((each) => each !== undefined);
+  }
+
+  private async run(all: LintJob['files']): Promise<Map<string, Linted>> {
     const found = new Map<string, Linted>();
-    for (const [tool, files] of groupBy(all, ({ file }) => this.toolIn(dirname(file)))) {
-      const countsWarnings = this.countsWarnings(files[0].file);
-      const linted = tool && this.unlessBroken(tool.name, tool.folder, () => runChild(tool, { countsWarnings, files }));
+    for (const [linter, files] of groupBy(all, ({ file }) => this.linterIn(dirname(file)))) {
+      const job = { countsWarnings: this.countsWarnings(files[0].file), files };
+      const linted = linter && (await this.project.tools.attempt(linter, () => runChild(linter, job)));
       linted?.forEach((each, at) => {
-        const { file } = files[at];
-        found.set(file, each);
-        this.results.set(file, (this.results.get(file) ?? new Map<string, Linted>()).set(each.text, each));
+        found.set(files[at].file, each);
+        this.results.set(files[at].file + each.text, each);
       });
     }
     return found;
-  }
-
-  /** A linter that can't run is reported once, and blames nothing. */
-  private unlessBroken<Result>(name: string, folder: string, work: () => Result): Result | undefined {
-    try {
-      return this.broken.has(name + folder) ? undefined : work();
-    } catch (error) {
-      this.broken.add(name + folder);
-      note(`The project's ${name} can't run, so the new code is not linted: ${(error as Error).message}`);
-    }
   }
 
   /** Whether a script of the project's fails at a warning. */
@@ -107,50 +81,38 @@ export class Linters {
     return scripts.some((script) => /--max-warnings|--error-on-warnings/.test(script));
   }
 
-  private toolIn(folder: string): Tool | undefined {
-    if (!this.tools.has(folder)) this.tools.set(folder, this.findTool(folder));
-    return this.tools.get(folder);
+  private linterIn(folder: string): Linter | undefined {
+    if (!this.linters.has(folder)) this.linters.set(folder, this.findLinter(folder));
+    return this.linters.get(folder);
   }
 
-  private findTool(folder: string): Tool | undefined {
-    const names = existsSync(folder) ? readdirSync(folder) : [];
-    const manifest = manifestIn(folder);
-    const standard = STANDARDS.find(
-      (name) => name in { ...manifest?.dependencies, ...manifest?.devDependencies } && installedAt(name, folder),
-    );
-    const isFlat = names.some((name) => /^eslint\.config\.[cm]?[jt]s$/.test(name));
+  private findLinter(folder: string): Linter | undefined {
+    const [names, manifest] = [readdirSync(folder), manifestIn(folder)];
     const isTop = dirname(folder) === folder || names.includes('.git');
-    const outer = isTop ? undefined : this.toolIn(dirname(folder));
+    const outer = isTop ? undefined : this.linterIn(dirname(folder));
+    const isFlat = names.some((name) => /^eslint\.config\.[cm]?[jt]s$/.test(name));
     // An older configuration in a folder only adds to that of its package.
     const isOlder =
       (names.some((name) => name.startsWith('.eslintrc')) || manifest?.eslintConfig) && (manifest || !outer);
-    if ((isFlat || isOlder) && installedAt('eslint', folder)) return { name: 'eslint', isFlat, folder };
-    return standard ? { name: standard, isFlat, folder } : outer;
+    const wanted = [
+      ...(isFlat || isOlder ? ['eslint'] : []),
+      ...STANDARDS.filter((name) => name in packagesIn(manifest)),
+    ];
+    const tool = wanted.map((name) => this.project.tools.find(name, folder)).find(Boolean);
+    return tool ? { ...tool, isFlat } : outer;
   }
 }
 
-function runChild({ folder, ...tool }: Tool, rest: Pick<LintJob, 'countsWarnings' | 'files'>): Linted[] {
-  const scratch = mkdtempSync(join(tmpdir(), 'arbor-move-'));
-  const [given, out] = [join(scratch, 'job'), join(scratch, 'out')];
-  try {
-    writeFileSync(given, JSON.stringify({ ...tool, ...rest, out } satisfies LintJob));
+function runChild({ name, isFlat, place }: Linter, job: Pick<LintJob, 'countsWarnings' | 'files'>): Linted[] {
+  const { stderr, output } = spawnSync(process.execPath, [require.resolve('./eslint-child')], {
+    cwd: place,
+    input: JSON.stringify({ name, isFlat, ...job } satisfies LintJob),
     // In CI, typescript-eslint would read each file only once, and from disk.
-    const env = { ...process.env, TSESTREE_SINGLE_RUN: 'false' };
-    const { stderr } = spawnSync(process.execPath, [require.resolve('./eslint-child'), given], {
-      cwd: folder,
-      env,
-      encoding: 'utf8',
-      maxBuffer: Infinity,
-    });
-    if (!existsSync(out))
-      throw new Error(
-        stderr
-          .slice(stderr.indexOf('\0') + 1)
-          .trim()
-          .split('\n', 1)[0],
-      );
-    return JSON.parse(readFileSync(out, 'utf8'));
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+    env: { ...process.env, TSESTREE_SINGLE_RUN: 'false' },
+    stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  if (!output?.[3]) throw new Error(stderr.slice(stderr.indexOf('\0') + 1));
+  return JSON.parse(output[3]);
 }

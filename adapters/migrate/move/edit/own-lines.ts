@@ -8,19 +8,14 @@ const essenceOf = (text: string): string => text.replace(/[\s,;()'"\\|]+/g, '').
 
 const linesIn = (text: string): string[] => text.split(/(?<=\n)/);
 
-/** The spans of `text` that `original` did not have. A line that is gone is an empty span. */
-export function changedSpans(original: string, text: string): Span[] {
-  return editsBetween(text, original);
-}
-
-/** Whether an edit is in the lines of one of those. */
+/** Whether an edit is in the lines of one of some spans. */
 function touches(spans: Span[], { start, end }: Span): boolean {
   return spans.some((span) => span.start < span.end && span.start < Math.max(end, start + 1) && start < span.end);
 }
 
 /** `text` as it is `formatted`, but for what was not `clean` in the `original` and is still there. */
 export function withOwnLinesFormatted(original: string, clean: string, text: string, formatted: string): string {
-  const ours = changedSpans(original, text);
+  const ours = editsBetween(text, original);
   const theirs = new Set(changesOf(original, clean).map((edit) => textOf(edit, original)));
   const isTheirs = (edit: Edit): boolean => theirs.has(textOf(edit, text)) && !touches(ours, edit);
   return applyEdits(

@@ -34,6 +34,12 @@ export function lineBreakOf(text: string): string {
   return crlf > lf ? '\r\n' : cr > lf ? '\r' : '\n';
 }
 
+/** Where each line of a text starts. */
+export const lineStarts = (text: string): number[] => [
+  0,
+  ...[...text.matchAll(/\r\n?|\n/g)].map(({ 0: eol, index }) => index + eol.length),
+];
+
 /** Where the line of a position starts. */
 export function lineStart(text: string, at: number): number {
   let start = at;

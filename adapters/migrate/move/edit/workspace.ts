@@ -33,9 +33,11 @@ export class Workspace {
       this.writeFile(file, texts.get(file) ?? this.project.text(file));
   }
 
-  /** Takes what a formatter has made of our text for ours. `work` runs it, and gets the files. */
-  format(files: string[], work: (files: string[]) => void): Map<string, string> {
+  /** Writes some texts, and takes what a formatter makes of them for ours. `work` runs it, and gets the files. */
+  format(texts: Map<string, string>, work: (files: string[]) => void): Map<string, string> {
     const read = (file: string): string => readFileSync(file, 'utf8');
+    const files = [...texts.keys()];
+    for (const [file, text] of texts) this.writeFile(file, text, true);
     const own = files.filter((file) => read(file) === this.written.get(file));
     try {
       work(files);
@@ -50,9 +52,10 @@ export class Workspace {
     this.journal.close();
   }
 
-  private writeFile(file: string, text: string): void {
+  /** A file that `isHandedOn` to a formatter needs its copy, even if we have yet to change it. */
+  private writeFile(file: string, text: string, isHandedOn = false): void {
     const last = this.written.get(file) ?? this.project.text(file);
-    if (text === last) return;
+    if (text === last && !isHandedOn) return;
     const merged = existsSync(file) ? merge(last, text, readFileSync(file, 'utf8')) : undefined;
     if (merged === undefined) {
       const rest = last === this.project.text(file) ? '' : ', with handlers in it moved but not proven';

@@ -18,9 +18,6 @@ const REACHES: [Reach, RegExp][] = [
   ['node', /^[\s*]*(?:(?:[cv]8|istanbul|node:coverage) ignore (?!file)|prettier-ignore)/],
 ];
 
-/** Whether a text may have any. */
-export const mayHaveDirectives = (text: string): boolean => /disable|ignore|@ts-expect|NOSONAR/.test(text);
-
 /** What a comment is for, if it is a directive. */
 export const reachOf = ({ value }: Comment): Reach | undefined => REACHES.find(([, form]) => form.test(value))?.[0];
 

@@ -7,6 +7,7 @@ import { finder, withoutEnding } from './resolve';
 import { Settings } from './settings';
 import { decode, isTypeScript, readSource, type Source } from './source';
 import { commonStyle, styleIn, type Style } from './style';
+import { Tools } from './tools';
 
 /** The root of a package's exports, as against a file's. */
 export const PACKAGE = 'package:';
@@ -33,9 +34,10 @@ export class Project {
   readonly imports = new Map<string, Set<string>>();
   /** The files that a test puts a stand-in in the place of. */
   readonly mocked = new Set<string>();
-  /** A file that calls `enterWith`, by which an `AsyncLocalStorage` gets a store for the code that follows. */
-  entersContext: string | undefined;
+  /** Whether any file calls `enterWith`, by which an `AsyncLocalStorage` gets a store for the code that follows. */
+  entersContext = false;
   private readonly program: Set<string>;
+  readonly tools = new Tools();
   readonly settings = new Settings();
   /** What the project's own tools ask: the files that a formatter rewrites, and those in which each return needs a value. */
   rules = { formatted: new Set<string>(), needValues: new Set<string>() };
@@ -62,7 +64,7 @@ export class Project {
       for (const each of imported) addTo(this.importers, each, file);
       this.importsLookalike ||= names.some((name) => LOOKALIKE.test(name));
       if (COMPUTED_LOAD.test(text) || names.some((name) => this.resolve(name, file) === ANY_FILE)) loadsAny.push(file);
-      if (/\benterWith\b/.test(text)) this.entersContext ??= file;
+      this.entersContext ||= /\benterWith\b/.test(text);
       if (isNamedAsTest(file, root) || /\b(?:jest|vi)\./.test(text))
         for (const [, name, key] of text.matchAll(MOCK)) this.noteMock(name ?? key, file);
     }
@@ -107,14 +109,14 @@ export class Project {
   /** Whether TypeScript checks a JavaScript file, in which a parameter has no room for a type. */
   isCheckedScript(file: string): boolean {
     const isChecked =
-      this.settings.tsconfigOf(file)?.config.compilerOptions?.checkJs || this.text(file).includes('@ts-check');
+      this.settings.tsconfigsOf(file)[0]?.config.compilerOptions?.checkJs || this.text(file).includes('@ts-check');
     return isChecked && !isTypeScript(file);
   }
 
   /** Whether a function that returns a value on one path must do so on all. */
   needsReturnValues(file: string): boolean {
     const isChecked = isTypeScript(file) || this.isCheckedScript(file);
-    const { noImplicitReturns } = this.settings.tsconfigOf(file)?.config.compilerOptions ?? {};
+    const { noImplicitReturns } = this.settings.tsconfigsOf(file)[0]?.config.compilerOptions ?? {};
     return this.rules.needValues.has(file) || (isChecked && Boolean(noImplicitReturns));
   }
 

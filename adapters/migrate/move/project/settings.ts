@@ -1,5 +1,6 @@
 // The tsconfig.json and package.json that hold for a file.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type { TsConfigResult } from 'get-tsconfig';
 import { createFilesMatcher, createPathsMatcher, parseTsconfig } from '../../bundled/resolving';
@@ -13,6 +14,7 @@ export interface TsConfig extends TsConfigResult {
 
 /** What is read of a package.json. */
 export interface Manifest {
+  version?: string;
   type?: string;
   workspaces?: unknown;
   scripts?: Record<string, string>;
@@ -35,8 +37,16 @@ export function manifestIn(folder: string): Manifest | undefined {
   }
 }
 
+/** The packages that a package.json lists. */
+export const packagesIn = (manifest?: Manifest): object => ({
+  ...manifest?.dependencies,
+  ...manifest?.devDependencies,
+});
+
 /** The folder of a package, as code in another folder would find it. */
 export function installedAt(name: string, from: string): string | undefined {
+  const listed = foldersUp(from).some((folder) => process.versions.pnp && name in packagesIn(manifestIn(folder)));
+  if (listed) return dirname(createRequire(join(from, 'index.js')).resolve(`${name}/package.json`));
   return foldersUp(from)
     .map((folder) => join(folder, 'node_modules', name))
     .find(existsSync);
@@ -47,9 +57,9 @@ export class Settings {
   private readonly configs = new Map<string, TsConfig[]>();
   private readonly manifests = new Map<string, Manifest[]>();
 
-  /** The nearest config that includes a file. */
-  tsconfigOf(file: string): TsConfig | undefined {
-    return this.configsAbove(dirname(file)).find((config) => config.includes(file));
+  /** The configs that include a file, the nearest first. */
+  tsconfigsOf(file: string): TsConfig[] {
+    return this.configsAbove(dirname(file)).filter((config) => config.includes(file));
   }
 
   /** Each package.json above a file, the nearest first. */
@@ -62,7 +72,7 @@ export class Settings {
 
   /** The packages that those list. */
   packagesOf(file: string): string[] {
-    return this.manifestsOf(file).flatMap((each) => Object.keys({ ...each.dependencies, ...each.devDependencies }));
+    return this.manifestsOf(file).flatMap((each) => Object.keys(packagesIn(each)));
   }
 
   /** Whether a package is listed or installed for a file. */

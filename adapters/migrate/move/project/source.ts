@@ -4,6 +4,7 @@ import type { ParserPlugin } from '@babel/parser';
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Comment, File, Function as FunctionNode, Program } from '@babel/types';
 import { parse, traverse } from '../../bundled/syntax';
+import { firstIndex } from '../../lists/sorted';
 import { methodOf, startOf, VERBS } from './nodes';
 
 /** One parse of a file. No pass adds or removes a function or a route, so each keeps its index from parse to parse. */
@@ -63,15 +64,7 @@ const listsHandlers = (call: NodePath): boolean => VERBS.test(methodOf(call)) ||
 export function readSource(file: string, text: string, { noScope = false } = {}): Source {
   const tree = parseTree(file, text);
   const comments = tree.comments ?? [];
-  const commentAt = (start: number): number => {
-    let [low, high] = [0, comments.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (startOf(comments[middle]) < start) low = middle + 1;
-      else high = middle;
-    }
-    return low;
-  };
+  const commentAt = (start: number): number => firstIndex(comments, (each) => startOf(each) >= start);
   const hasComment = (start: number, end: number): boolean => commentAt(start) < commentAt(end);
   const source = { file, text, comments, commentAt, hasComment, functions: [], listingCalls: [] } as unknown as Source;
   traverse(tree, {

@@ -6,7 +6,12 @@ import type { Project } from '../project/project';
 import { withoutEnding } from '../project/resolve';
 import { shownPath } from '../project/shown-path';
 import { isTypeScript } from '../project/source';
-import type { Site } from './locate';
+
+/** A call of `toHandler` or `toMiddleware`, with the handler that it holds if that has just moved. */
+export interface Site {
+  line: number;
+  handler: Movable | undefined;
+}
 
 const partsOf = (path: string): string[] => withoutEnding(path).split(/[\\/]/).reverse();
 

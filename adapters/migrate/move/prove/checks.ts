@@ -1,16 +1,19 @@
+import type { Branches } from '../analyse/routers/branches';
 import { refusal } from '../analyse/verdicts/reasons';
 import type { Editor } from '../edit/editor';
+import type { Texts } from '../edit/format';
 import { isReadOnly } from '../edit/whole-file';
-import type { Problem } from '../project/problems';
 import type { Project } from '../project/project';
 import { RewriteError } from '../rewrite/run-passes';
+import { HandlerStage } from './handler-stage';
 import type { Proof } from './prove';
+import { RouterStage } from './router-stage';
 import { findFaulty } from './search';
 import type { PutBack, Stage, Unit } from './stage';
-import { passCheck, type StaticCheck } from './static-check';
-import { typeCheck } from './types';
+import { StaticCheck } from './static-check';
+import { checkTypes } from './types';
 
-/** What a stage is checked with. */
+/** What the edits are checked with. */
 export interface Checks {
   editor: Editor;
   checksTypes: boolean;
@@ -18,45 +21,59 @@ export interface Checks {
   proof: Proof | undefined;
 }
 
-/** What has become of a stage's units: those that were put back, and those that the suite has reached. */
-export interface Settled<Each> {
-  putBack: PutBack<Each>;
-  proven: Set<Each>;
-  /** The guards that it has seen refuse a request. */
-  refusing: Set<Each>;
-}
-
-/** Leaves moved those units that can be rewritten, and that pass the linter, the type check and then the suite. */
-export async function settle<Each extends Unit>(
-  project: Project,
-  stage: Stage<Each>,
+/** Leaves moved what can be rewritten, and passes the linter, the type check and the suite. `plan` finds the routers. */
+export async function settle(
+  handlers: HandlerStage,
+  plan: (project: Project) => Branches,
   { editor, checksTypes, checksLint, proof }: Checks,
-): Promise<Settled<Each>> {
-  const putBack = await findUnwritable(stage);
-  const rest = (): Stage<Each> => ({ ...stage, units: stage.units.filter((unit) => !putBack.has(unit)) });
-  const add = (more: PutBack<Each> | undefined): void => more?.forEach((reason, unit) => putBack.set(unit, reason));
-  const locked = new Set([...new Set(stage.units.flatMap(stage.filesOf))].filter(isReadOnly));
-  for (const unit of locked.size > 0 ? stage.units : []) {
-    const file = stage.filesOf(unit).find((each) => locked.has(each));
-    if (file) putBack.set(unit, refusal('readOnly', { file, line: 1 }));
-  }
-  if (rest().units.length === 0) return { putBack, proven: new Set(), refusing: new Set() };
+): Promise<RouterStage> {
+  const { project } = handlers;
+  const planRouters = (): Promise<RouterStage> => writable(new RouterStage(handlers, editor, plan));
+  await writable(handlers);
+  let routers = await planRouters();
+  // What the routers can do depends on which handlers have moved.
+  const update = async (): Promise<unknown> =>
+    routers.handlers.length === handlers.units.length || (routers = await planRouters());
 
-  const files = [...new Set(rest().units.flatMap(stage.filesOf))];
-  const isInstalled = editor.check(files);
-  const all = [checksLint && lintCheck(project, editor, files), checksTypes && typeCheck(project, files)];
-  for (const check of isInstalled ? all : []) if (check && rest().units.length > 0) add(await passCheck(rest(), check));
-  const bySuite = rest().units.length > 0 ? await proof?.prove(rest()) : undefined;
-  add(bySuite?.putBack);
-  await stage.write(rest().units);
-  return { proven: new Set(), refusing: new Set(), ...bySuite, putBack };
+  const files = [...routers.rewrite(routers.units).keys()];
+  if (files.length === 0) return routers;
+  const isInstalled = await editor.check(files);
+  const written = (): Texts => new Map(files.map((file) => [file, editor.texts.get(file) ?? project.text(file)]));
+  const checks = [
+    ...(isInstalled && checksLint ? [new StaticCheck('lintError', 'lint', () => editor.linters.check(written()))] : []),
+    ...(isInstalled && checksTypes ? [new StaticCheck('typeError', 'types', () => checkTypes(project, files))] : []),
+  ];
+  for (const check of checks) await check.learn();
+
+  /** Each of these says whether it has put anything back, after which the final text is another. */
+  async function runChecks(): Promise<boolean> {
+    for (const check of checks) {
+      if (!(await check.putsBack(handlers, routers))) continue;
+      await update();
+      await runChecks();
+      return true;
+    }
+    return false;
+  }
+  async function runSuite(suite: Proof): Promise<boolean> {
+    const hasFaultyHandlers = await suite.putsBack(handlers);
+    await update();
+    return (await suite.putsBack(routers)) || hasFaultyHandlers;
+  }
+  await runChecks();
+  while (proof && (await runSuite(proof)) && (await runChecks()));
+  await routers.write(routers.units);
+  return routers;
 }
 
-function lintCheck(project: Project, editor: Editor, all: string[]): StaticCheck | undefined {
-  const files = all.filter((file) => editor.linters.isFor(file));
-  const run = async (): Promise<Problem[]> =>
-    editor.linters.check(new Map(files.map((file) => [file, editor.texts.get(file) ?? project.text(file)])));
-  return files.length > 0 ? { reason: 'lintError', noun: 'lint', run } : undefined;
+/** Puts back the units that can't be written. */
+async function writable<Each extends Unit, Own extends Stage<Each>>(stage: Own & Stage<Each>): Promise<Own> {
+  for (const unit of stage.units) {
+    const file = stage.filesOf(unit).find(isReadOnly);
+    if (file) stage.putBack.set(unit, refusal('readOnly', { file, line: 1 }));
+  }
+  for (const [unit, reason] of await findUnwritable<Each>(stage)) stage.putBack.set(unit, reason);
+  return stage;
 }
 
 /** The units at which a pass of ours fails, each with that error and the place in our code that threw it. */

@@ -3,7 +3,6 @@ import { compareRecordings, describeDifference, type Ignored } from '../../compa
 import { whyNothingRecorded } from '../../record';
 import type { MovedRoute } from '../../recording/spool';
 import { counted, note } from '../../terminal/outcome';
-import type { Settled } from './checks';
 import { findFaulty } from './search';
 import type { Fault, Stage, Unit } from './stage';
 import { failureIn, lastLines, Suite, type Run } from './suite';
@@ -38,54 +37,57 @@ export class Proof {
     return Boolean(this.before?.entries.length) && this.pairsUp;
   }
 
-  /** Says which units must be put back, and which of the others the suite has reached. */
-  async prove<Each extends Unit>(stage: Stage<Each>): Promise<Settled<Each>> {
-    if (!this.before) await this.recordOld(stage);
-    let proven = new Set<Each>();
-    let refusing = new Set<Each>();
+  /** Puts back the units that change an outcome, and says whether there were any. Notes what the suite has reached. */
+  async putsBack<Each extends Unit>(stage: Stage<Each>): Promise<boolean> {
+    const { units } = stage;
+    if (units.length === 0) return false;
+    const before = this.before ?? (await this.recordOld(stage));
     let vainRuns = 0;
-    const putBack = await findFaulty(stage.units, async (kept, group) => {
-      const { run, fault } = await this.attempt(stage, kept, group);
-      const behind = stage.behind(run.routes);
-      if (!fault) {
-        const doubtful = new Set(this.pairsUp ? this.judge(run).doubtful.flatMap(behind) : stage.units);
-        proven = new Set(
-          run.routes
-            .filter(({ isReached }) => isReached)
-            .flatMap(behind)
-            .filter((unit) => !doubtful.has(unit)),
-        );
-        const guards = stage.guardsAt?.(run.guards);
-        const having = (key: 'hasRun' | 'hasRefused'): Each[] =>
-          run.guards.flatMap((each) => (each[key] && guards?.get(each.site)) || []);
-        for (const guard of having('hasRun')) proven.add(guard);
-        refusing = new Set(having('hasRefused'));
-      } else if (
-        fault.reason === 'failed' &&
-        kept.length === 0 &&
-        run.routes.length + run.guards.length <= this.before!.routes.length + this.before!.guards.length
-      ) {
+    const faulty = await findFaulty(units, async (kept, group) => {
+      const { run, fault } = await this.attempt(stage, kept, group, group === units);
+      const mountsIn = ({ routes, guards }: Run): number => routes.length + guards.length;
+      if (!fault) this.noteReached(stage, run);
+      else if (fault.reason === 'failed' && kept.length === 0 && mountsIn(run) <= mountsIn(before)) {
         // It failed before it had loaded any of the new code.
         const namesUs = /arbor-express(?![^\n]*preload)/.test(run.output);
-        if (namesUs || (group.length === 1 && stage.units.length > 1 && ++vainRuns === 2))
+        if (namesUs || (group.length === 1 && units.length > 1 && ++vainRuns === 2))
           throw new Error(
             `The suite can't load the moved code, whichever ${stage.noun} that is. Every file is as it was. Its own error:\n${failureIn(run)}\n\nIts last output:\n${lastLines(run)}`,
           );
       }
       return fault;
     });
-    return { putBack, proven, refusing };
+    faulty.forEach((reason, unit) => stage.putBack.set(unit, reason));
+    return faulty.size > 0;
   }
 
-  private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<void> {
-    await stage.write([]);
-    this.before = await this.suite.runPassing('Running the suite as it is');
-    if (!this.hasRecorded)
-      return note(`${whyNothingRecorded(this.before.output)} So it can only be seen whether the suite passes.`);
-    this.learnFrom(await this.suite.runPassing('Running it again, to learn what varies by itself'));
-    const all = this.baselines.flatMap((again) => [
-      ...compareRecordings(this.before as Run, again, [again], this.ignored),
+  private noteReached<Each extends Unit>(stage: Stage<Each>, run: Run): void {
+    const [behind, guardAt] = [stage.behind(run.routes, 'toHandler'), stage.behind(run.guards, 'toMiddleware')];
+    const doubtful = new Set(
+      this.judge(run)
+        .doubtful.flatMap(behind)
+        .flatMap(({ reached }) => reached),
+    );
+    const routes = run.routes.filter(({ isReached }) => isReached && this.pairsUp).flatMap(behind);
+    const guardsThat = (key: 'hasRun' | 'hasRefused'): Each[] =>
+      run.guards
+        .filter((each) => each[key])
+        .flatMap(guardAt)
+        .map(({ unit }) => unit);
+    stage.proven = new Set([
+      ...routes.flatMap(({ reached }) => reached).filter((each) => !doubtful.has(each)),
+      ...guardsThat('hasRun'),
     ]);
+    stage.refusing = new Set(guardsThat('hasRefused'));
+  }
+
+  private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<Run> {
+    await stage.write([]);
+    const before = (this.before = await this.suite.runPassing('Running the suite as it is'));
+    if (this.hasRecorded)
+      this.learnFrom(await this.suite.runPassing('Running it again, to learn what varies by itself'));
+    else note(`${whyNothingRecorded(before.output)} So it can only be seen whether the suite passes.`);
+    const all = this.baselines.flatMap((again) => [...compareRecordings(before, again, [again], this.ignored)]);
     const single = all.filter(({ result }) => result.differences.some(({ kind }) => kind === 'request'));
     this.pairsUp = single.length * 2 <= all.length;
     if (!this.pairsUp)
@@ -93,6 +95,7 @@ export class Proof {
         `Two runs of the unchanged code don't pair up: ${single.length} of their ${all.length} requests are in only one, as in "${single[0].result.test}". ` +
           'Tests that are named anew in each run, or random urls, do that. So it can only be seen whether the suite passes.',
       );
+    return before;
   }
 
   // A task runner may replay a run from its cache, which then has no requests.
@@ -104,6 +107,7 @@ export class Proof {
     stage: Stage<Each>,
     kept: Each[],
     group: Each[],
+    isAll: boolean,
   ): Promise<{ run: Run; fault?: Fault<Each> }> {
     const moved = [...kept, ...group];
     const runMoved = async (progress: string, mayRepeat: boolean): Promise<Run> => {
@@ -118,10 +122,7 @@ export class Proof {
       return this.suite.runPassing(progress, `with the ${stage.noun} in doubt put back`);
     };
     const isAlone = group.length === 1;
-    let run = await runMoved(
-      `Running it with ${counted(moved.length, stage.noun)} moved`,
-      isAlone || group === stage.units,
-    );
+    let run = await runMoved(`Running it with ${counted(moved.length, stage.noun)} moved`, isAlone || isAll);
     if (run.status !== 0) {
       const fault = {
         reason: 'failed' as const,
@@ -160,7 +161,12 @@ export class Proof {
   }
 
   private suspects<Each extends Unit>(stage: Stage<Each>, run: Run, { changes }: Judged): Set<Each> {
-    return new Set([...changes.values()].map(({ route }) => route).flatMap(stage.behind(run.routes)));
+    return new Set(
+      [...changes.values()]
+        .map(({ route }) => route)
+        .flatMap(stage.behind(run.routes, 'toHandler'))
+        .map(({ unit }) => unit),
+    );
   }
 
   private judge(run: Run, hasFailed = false): Judged {

@@ -1,43 +1,65 @@
 import { addTo } from '../../lists/groups';
 import { fileOf } from '../../recording/spool';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { Branches, RouterPlan } from '../analyse/routers/branches';
+import type { Controller } from '../analyse/routers/controllers';
+import type { RoutePlan } from '../analyse/routers/route-plan';
 import type { Listing } from '../analyse/values/facts';
-import type { Editor } from '../edit/editor';
-import type { Project } from '../project/project';
+import { Editor } from '../edit/editor';
+import type { Texts } from '../edit/format';
+import { Project } from '../project/project';
 import { rewriteRouters } from '../rewrite/rewrite-routers';
 import { sourceOf } from './attribute';
 import { sameGuards } from './guards';
-import { writing, type Stage } from './stage';
+import { HandlerStage } from './handler-stage';
+import { Stage } from './stage';
+/** Routers as what is proven. They are found in the texts that have the handlers moved, which no tool has seen. */
+export class RouterStage extends Stage<RouterPlan> {
+  readonly noun = 'router';
+  /** The verdicts on all routers, also on those that can't move. */
+  readonly plans: RouterPlan[];
+  readonly handlers: Movable[];
+  private readonly moved: Texts;
+  private readonly controllers: Controller[];
+  private readonly freedIn = new Map<Listing, string[]>();
 
-/** Routers as what is proven. `project` has the handlers moved, and those texts stay. */
-export function routerStage(project: Project, editor: Editor, { routers, controllers }: Branches): Stage<RouterPlan> {
-  const moved = editor.texts;
-  const freedIn = new Map<Listing, string[]>();
-  for (const { file, listings } of controllers) for (const listing of listings) addTo(freedIn, listing, file);
-  const view = writing(
-    editor,
-    (units: RouterPlan[]) => new Map([...moved, ...rewriteRouters(project, units, controllers, sameGuards)]),
-  );
-  return {
-    noun: 'router',
-    units: routers.filter(({ left }) => !left),
-    rewrite: view.rewrite,
-    write: view.write,
-    filesOf: ({ file, routes }) => [
-      ...new Set([file, ...routes.flatMap(({ listings }) => listings).flatMap((each) => freedIn.get(each) ?? [])]),
-    ],
-    atLine(file) {
-      const [only, ...others] = view.written().filter((router) => router.file === file);
-      return others.length === 0 ? only : undefined;
-    },
-    behind: () => (route) => {
-      const file = route && sourceOf(project, fileOf(route.site));
-      const has = ({ runs }: RouterPlan): boolean =>
-        runs.some(({ routes }) =>
-          routes.some(({ method, paths }) => method === route!.method && paths.includes(route!.url!)),
+  constructor(stage: HandlerStage, editor: Editor, plan: (project: Project) => Branches) {
+    const moved = stage.rewrite(stage.units);
+    const project = stage.project.withTexts(moved);
+    const { routers, controllers } = plan(project);
+    super(
+      project,
+      editor,
+      routers.filter(({ left }) => !left),
+    );
+    [this.plans, this.handlers, this.moved, this.controllers] = [routers, stage.units, moved, controllers];
+    for (const { file, listings } of controllers) for (const listing of listings) addTo(this.freedIn, listing, file);
+  }
+
+  filesOf({ file, routes }: RouterPlan): string[] {
+    return [
+      ...new Set([file, ...routes.flatMap(({ listings }) => listings).flatMap((each) => this.freedIn.get(each) ?? [])]),
+    ];
+  }
+
+  behind(): ReturnType<Stage<RouterPlan>['behind']> {
+    return (route) => {
+      const file = route && sourceOf(this.project, fileOf(route.site));
+      const isIt = ({ method, paths }: RoutePlan): boolean =>
+        method === route?.method && paths.includes(route.url ?? '');
+      const found = this.written
+        .filter((unit) => unit.file === file)
+        .flatMap((unit) =>
+          unit.runs.flatMap(({ routes }) => routes.filter(isIt)).map((own) => ({ unit, reached: [unit, own] })),
         );
-      const found = view.written().filter((router) => router.file === file && has(router));
-      return found.length === 1 ? found : [];
-    },
-  };
+      return new Set(found.map(({ unit }) => unit)).size === 1 ? found.slice(0, 1) : [];
+    };
+  }
+
+  protected textsWith(units: RouterPlan[]): Texts {
+    return new Map([
+      ...this.moved,
+      ...rewriteRouters(this.project, units, this.controllers, sameGuards, this.handlers),
+    ]);
+  }
 }

@@ -1,58 +1,84 @@
-// Runs a tool of the project's before and after the edits, and puts back what brings a new problem.
-import { counted, note } from '../../terminal/outcome';
+// Runs a tool of the project's on the text that would stay, and puts back what brings a new problem.
+import { note, showProgress } from '../../terminal/outcome';
 import { newAmong, type Problem } from '../project/problems';
 import { shownPath } from '../project/shown-path';
+import { HandlerStage } from './handler-stage';
+import { RouterStage } from './router-stage';
 import { findFaulty } from './search';
-import { blame, type PutBack, type Stage, type Unit } from './stage';
-
-/** The compiler or the linters. */
-export interface StaticCheck {
-  reason: 'typeError' | 'lintError';
-  /** As in "Checking types". */
-  noun: string;
-  /** The problems of the files as they are written now. */
-  run(): Promise<Problem[]>;
-}
+import { blame, Stage, type Fault, type Unit } from './stage';
 
 const CANNOT_IMPORT = /^TS2307$|unresolved|extraneous|missing|undeclared/i;
 
-/** A problem as one line. */
-const describeProblem = ({ file, line, code, text }: Problem): string => `${shownPath(file)}:${line} ${code}: ${text}`;
+/** The compiler or the linters. */
+export class StaticCheck {
+  private known: Problem[] | undefined;
 
-/** Gives the units that bring a new problem. */
-export async function passCheck<Each extends Unit>(
-  stage: Stage<Each>,
-  { reason, noun, run }: StaticCheck,
-): Promise<PutBack<Each>> {
-  const putBack: PutBack<Each> = new Map();
-  const check = async (moved: Each[]): Promise<Problem[]> => {
-    await stage.write(moved);
-    note(`Checking ${noun} with ${moved.length > 0 ? counted(moved.length, stage.noun) : `no ${stage.noun}`} moved…`);
-    return run();
-  };
-  const known = await check([]);
+  /** `run` gives the problems of the files as they are written now, or nothing if the project has no such tool that runs. */
+  constructor(
+    private readonly reason: 'typeError' | 'lintError',
+    private readonly noun: 'types' | 'lint',
+    private readonly run: () => Promise<Problem[] | undefined>,
+  ) {}
 
-  // A problem in a unit's own code needs no search.
-  for (let units = stage.units; units.length > 0; units = units.filter((unit) => !putBack.has(unit))) {
-    const problems = newAmong(await check(units), known);
-    if (problems.length === 0) break;
+  /** Call this before any file is edited. */
+  async learn(): Promise<void> {
+    showProgress(`Checking ${this.noun} with nothing moved`);
+    this.known = await this.run();
+    showProgress('');
+  }
+
+  /** Puts back some of what is at fault for the new problems of the final text. Says whether there was any. */
+  async putsBack(handlers: HandlerStage, routers: RouterStage): Promise<boolean> {
+    const keyOf = ({ file, line, code }: Problem): string => [file, code, handlers.atLine(file, line)?.start].join();
+    const final = await this.problemsWith(routers, routers.units);
+    const wanted = new Set(final.map(keyOf));
+    // A handler is at fault only for what it also brings by itself. What only the step between has is of no concern.
+    const finder =
+      <Each extends Unit>(stage: Stage<Each>) =>
+      async (units: Each[]): Promise<Problem[]> =>
+        (await this.problemsWith(stage, units)).filter((each) => wanted.has(keyOf(each)));
+    if (final.length === 0) return false;
+    const own = routers.units.length > 0 ? await finder(handlers)(handlers.units) : final;
+    if (own.length === 0) return this.search(routers, final, finder(routers));
+
+    // A problem in a handler's own code needs no search.
+    const blamed = own.map((problem) => ({ problem, unit: handlers.atLine(problem.file, problem.line) }));
+    for (const { problem, unit } of blamed.toReversed())
+      if (unit) handlers.putBack.set(unit, blame(unit, this.faultOf(problem)));
+    return blamed.some(({ unit }) => unit) || this.search(handlers, own, finder(handlers));
+  }
+
+  private async search<Each extends Unit>(
+    stage: Stage<Each>,
+    all: Problem[],
+    find: (units: Each[]) => Promise<Problem[]>,
+  ): Promise<boolean> {
+    const { units } = stage;
+    const edited = new Set(units.flatMap((unit) => stage.filesOf(unit)));
+    const found = await findFaulty(units, async (kept, group) => {
+      const own = group === units ? all : await find([...kept, ...group]);
+      const suspects = new Set(group.filter((unit) => own.some(({ file }) => stage.filesOf(unit).includes(file))));
+      return own[0] && { ...this.faultOf(own[0]), at: edited.has(own[0].file) ? undefined : own[0], suspects };
+    });
+    found.forEach((reason, unit) => stage.putBack.set(unit, reason));
+    return found.size > 0;
+  }
+
+  private faultOf({ code, text }: Problem): Omit<Fault<Unit>, 'suspects'> {
+    return { reason: this.reason, detail: `${code}: ${text}` };
+  }
+
+  private async problemsWith<Each extends Unit>(stage: Stage<Each>, units: Each[]): Promise<Problem[]> {
+    if (!this.known) return [];
+    await stage.write(units);
+    note(`Checking ${this.noun}…`);
+    const problems = newAmong((await this.run()) ?? [], this.known);
     // That would put every unit back, one by one.
     const ours = problems.find(({ code, text }) => CANNOT_IMPORT.test(code) && /['"]arbor-express/.test(text));
-    if (ours)
-      throw new Error(
-        `The project's ${reason === 'typeError' ? 'tsc' : 'linter'} can't find this package. Every file is as it was. --skip-${noun} goes on without it.\n${describeProblem(ours)}`,
-      );
-    for (const problem of problems) {
-      const unit = stage.atLine(problem.file, problem.line);
-      if (unit && !putBack.has(unit)) putBack.set(unit, blame(unit, { reason, detail: describeProblem(problem) }));
-    }
-    if (units.some((unit) => putBack.has(unit))) continue;
-    const found = await findFaulty(units, async (kept, group) => {
-      const own = group === units ? problems : newAmong(await check([...kept, ...group]), known);
-      const suspects = new Set(group.filter((unit) => own.some(({ file }) => stage.filesOf(unit).includes(file))));
-      return own[0] && { reason, detail: describeProblem(own[0]), suspects };
-    });
-    return new Map([...putBack, ...found]);
+    if (!ours) return problems;
+    throw new Error(
+      `The project's ${this.noun === 'types' ? 'tsc' : 'linter'} can't find this package. Every file is as it was. ` +
+        `--skip-${this.noun} goes on without it.\n${shownPath(ours.file)} ${this.faultOf(ours).detail}`,
+    );
   }
-  return putBack;
 }

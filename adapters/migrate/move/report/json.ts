@@ -2,7 +2,7 @@ import { toJson } from '../../terminal/outcome';
 import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Unit } from '../prove/stage';
-import type { Moves } from './moves';
+import { detailOf, type Moves } from './moves';
 import { warningsOf } from './warnings';
 
 /** For a program to read. */
@@ -12,7 +12,7 @@ export function movesAsJson(moves: Moves): string {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
     if (!left) return { ...place, outcome: 'moved', proven: suite && unit.isProven };
-    const reason = [`It ${REASONS[left.reason].join('. ')}`, left.detail ?? []].flat().join('\n');
+    const reason = [`It ${REASONS[left.reason].join('. ')}`, ...detailOf(left)].join('\n');
     return { ...place, outcome: 'left', reason, at: { file: shownPath(left.at.file), line: left.at.line } };
   };
   return toJson({

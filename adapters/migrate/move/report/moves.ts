@@ -3,6 +3,11 @@ import type { Unread } from '../analyse/handlers/known';
 import type { RouterPlan } from '../analyse/routers/branches';
 import type { Refusal } from '../analyse/verdicts/reasons';
 import type { Project } from '../project/project';
+import { where } from '../project/shown-path';
+import { HandlerStage } from '../prove/handler-stage';
+import { RouterStage } from '../prove/router-stage';
+import { Stage, type Unit } from '../prove/stage';
+import { toLinesOnDisk } from './lines';
 
 /** A handler or router, and whether the suite has reached it since it moved. */
 export type Proven<Each> = Omit<Each, 'left'> & { left?: Refusal; isProven: boolean; hasRefused: boolean };
@@ -13,6 +18,8 @@ export interface Moves {
   /** There with `--guards`. */
   guards: Proven<Handler>[] | undefined;
   routers: Proven<RouterPlan>[];
+  /** How many of their routes the suite has reached in a branch. */
+  routesReached: number;
   /** The files in whose mounts something was to come out of `fromExpress`. */
   mounts: Proven<RouterPlan>[];
   /** The calls of wrappers that are gone. */
@@ -23,4 +30,44 @@ export interface Moves {
   project: Project;
   /** The new text of each file that has changed. */
   texts: Map<string, string>;
+}
+
+/** The verdicts of the analysis with what the checks have added, at the lines that the files now have. */
+export function movesOf(
+  verdicts: Handler[],
+  handlers: HandlerStage,
+  routers: RouterStage,
+  rest: Pick<Moves, 'unread' | 'suite' | 'project' | 'texts'>,
+): Moves {
+  const [ofHandler, ofRouter] = [handlers, routers].map(({ project }) => toLinesOnDisk(project, rest.texts));
+  const all = verdicts.map((each) => ofHandler(outcomeOf<Handler>(each, handlers)));
+  const plans = routers.plans.map((each) => ({
+    ...ofRouter(outcomeOf(each, routers)),
+    routesLeft: each.routesLeft.map(ofRouter),
+  }));
+  const inBranches = routers.units.flatMap(({ runs }) => runs).flatMap(({ routes }) => routes);
+  return {
+    ...rest,
+    handlers: all.filter(({ isGuard }) => !isGuard),
+    guards: all.filter(({ isGuard }) => isGuard),
+    routers: plans.filter(({ unwrapped }) => unwrapped.length === 0),
+    routesReached: inBranches.filter((route) => routers.proven.has(route)).length,
+    mounts: plans.filter(({ unwrapped }) => unwrapped.length > 0),
+    dropped: handlers.units
+      .flatMap(({ wrappings }) => wrappings)
+      .map((each) => ({ ...each, own: each.own && ofHandler(each.own) })),
+  };
+}
+
+function outcomeOf<Each extends Unit & { left?: Refusal }>(
+  unit: Each,
+  { putBack, proven, refusing }: Pick<Stage<Each>, 'putBack' | 'proven' | 'refusing'>,
+): Each & Proven<Each> {
+  return { ...unit, left: unit.left ?? putBack.get(unit), isProven: proven.has(unit), hasRefused: refusing.has(unit) };
+}
+
+/** What a tool has found. Its own line was of a text that is gone, so a problem gets the place of the reason. */
+export function detailOf({ reason, at, detail }: Refusal): string[] {
+  const place = reason === 'typeError' || reason === 'lintError' ? `${where(at)} ` : '';
+  return detail === undefined ? [] : (place + detail).split('\n');
 }

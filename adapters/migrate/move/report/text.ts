@@ -4,41 +4,57 @@ import { counted } from '../../terminal/outcome';
 import type { Handler } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
 import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
-import { shownPath } from '../project/shown-path';
-import type { Moves } from './moves';
+import { where } from '../project/shown-path';
+import { detailOf, type Moves } from './moves';
 import { warningsOf } from './warnings';
 
-type Listed = Pick<Handler, 'file' | 'line' | 'routes'> & { left?: Refusal; isGuard?: boolean };
+type Listed = Pick<Handler, 'file' | 'line' | 'routes' | 'name'> & { left?: Refusal; isGuard?: boolean };
 
-const where = ({ file, line }: Refusal['at']): string => `${shownPath(file)}:${line}`;
+/** Those that are left for one reason, and by one cause if that is known. */
+type Group = (Listed & { left: Refusal })[];
+
+/** A cause that keeps this many is named at the top. */
+const MANY = 10;
 
 /** For a person. */
 export function formatMoves(moves: Moves, isDry: boolean): string {
-  const warningLines = (): string[] => warningsOf(moves).flatMap((warning) => [`Warning: ${warning}`, '']);
-  return [warningLines, handlerLines, guardLines, routerLines, restLines]
+  return [topLines, handlerLines, guardLines, routerLines, restLines]
     .flatMap((lines) => lines(moves, isDry))
     .map(printable)
     .join('\n');
 }
 
-function routerLines({ routers, suite }: Moves, isDry: boolean): string[] {
+/** The warnings, and the few edits that would let the most move. */
+function topLines(moves: Moves): string[] {
+  const lists = { handler: moves.handlers, guard: moves.guards ?? [], route: routesLeftIn(moves) };
+  const causes = Object.entries(lists).flatMap(([noun, list]) =>
+    groupsOf(list)
+      .filter(isAtTop)
+      .map((group) => headOf(group, noun)),
+  );
+  return [...warningsOf(moves).map((warning) => `Warning: ${warning}`), ...causes].flatMap((line) => [line, '']);
+}
+
+const routesLeftIn = ({ routers }: Moves): Listed[] =>
+  routers.flatMap(({ routesLeft }) => routesLeft).map((route) => ({ ...route, routes: [route] }));
+
+function routerLines(moves: Moves, isDry: boolean): string[] {
+  const { routers, routesReached, suite } = moves;
   if (routers.length === 0) return [];
   const moved = routers.filter(({ left }) => !left);
   const countOf = (list: RouterPlan[]): number => list.flatMap(({ routes }) => routes).length;
   const inBranches = countOf(moved) - moved.flatMap(({ routesLeft }) => routesLeft).length;
   const unproven = suite?.hasRecorded ? moved.filter(({ isProven }) => !isProven) : [];
   const putBack = routers.filter(({ left, runs }) => left && runs.length > 0);
-  const routes = routers.flatMap(({ routesLeft }) => routesLeft).map((route) => ({ ...route, routes: [route] }));
+  const routes = routesLeftIn(moves);
   const reached =
-    suite?.hasRecorded && moved.length > 0
-      ? ` The suite reached ${moved.length - unproven.length} of them, and no answer changed.`
-      : '';
+    suite?.hasRecorded && moved.length > 0 ? ` The suite reached ${routesReached} of them, and no answer changed.` : '';
   return [
     '',
     `${isDry ? 'Would make' : 'Made'} branches in ${moved.length} of ${counted(routers.length, 'router')}, with ${inBranches} of ${counted(countOf(routers), 'route')}.${reached}`,
-    ...(unproven.length > 0 ? ['Not reached by the suite:', ...unproven.flatMap(linesOf)] : []),
-    ...(putBack.length > 0 ? [`Routers put back: ${putBack.length}.`, ...grouped(putBack)] : []),
-    ...(routes.length > 0 ? [`Routes that stay Express's: ${routes.length}.`, ...grouped(routes)] : []),
+    ...(unproven.length > 0 ? ['Routers that the suite has not reached:', ...unproven.flatMap(linesOf)] : []),
+    ...(putBack.length > 0 ? [`Routers put back: ${putBack.length}.`, ...grouped(putBack, 'router')] : []),
+    ...(routes.length > 0 ? [`Routes that stay Express's: ${routes.length}.`, ...grouped(routes, 'route')] : []),
   ];
 }
 
@@ -54,7 +70,7 @@ function guardLines({ guards, suite }: Moves, isDry: boolean): string[] {
     '',
     `${isDry ? 'Would move' : 'Moved'} ${moved.length} of ${counted(guards.length, 'guard')}.`,
     ...moved.map((guard) => linesOf(guard)[0] + seen(guard)),
-    ...(left > 0 ? [`Guards left as they were: ${left}.`, ...grouped(guards)] : []),
+    ...(left > 0 ? [`Guards left as they were: ${left}.`, ...grouped(guards, 'guard')] : []),
   ];
 }
 
@@ -67,7 +83,7 @@ function restLines({ mounts, dropped }: Moves, isDry: boolean): string[] {
     ...(count > 0
       ? [`${isDry ? 'Would take' : 'Took'} the actions of ${counted(count, 'route')} out of fromExpress.`]
       : []),
-    ...(mounts.some(({ left }) => left) ? ['Still in fromExpress:', ...grouped(mounts)] : []),
+    ...(mounts.some(({ left }) => left) ? ['Still in fromExpress:', ...grouped(mounts, 'file')] : []),
     ...unused.map(
       ([at, [{ name }]]) => `\`${name}\` (${at}) ${isDry ? 'would have' : 'has'} no users left, and can be deleted.`,
     ),
@@ -90,35 +106,44 @@ function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string
     summary,
     ...(suite?.hasRecorded && unproven.length > 0 ? ['Not reached by the suite:', ...unproven.flatMap(linesOf)] : []),
     ...(left.length > 0 ? [`Left as they were: ${left.length}.`] : []),
-    ...grouped(left),
+    ...grouped(left, 'handler'),
   ];
 }
 
 /** By what one edit would cure, the largest group first. */
-function grouped(left: Listed[]): string[] {
-  const nameOf = ({ cause }: Refusal): string =>
-    cause ? `\`${cause.name}\`${cause.at ? ` (${where(cause.at)})` : ''}` : '';
-  const all = left.flatMap((each) => (each.left ? { ...each, left: each.left } : []));
-  const keyOf = ({ left: own }: { left: Refusal }): string =>
-    own.reason + (own.cause?.at ? where(own.cause.at) : nameOf(own));
-  const groups = [...groupBy(all, keyOf).values()].sort((a, b) => b.length - a.length);
-  return groups.flatMap((list) => {
-    const [own, isOne] = [list[0].left, list.length === 1];
-    const lead = own.cause
-      ? `${nameOf(own)} keeps ${counted(list.length, list[0].isGuard ? 'guard' : 'handler')}. ${isOne ? 'It' : 'Each'}`
-      : `${list.length} ${isOne ? 'that' : 'where each'}`;
-    return [`  ${lead} ${REASONS[own.reason].join('. ')}`, ...list.flatMap(linesOf)];
-  });
+function groupsOf(list: Listed[]): Group[] {
+  const all = list.flatMap((each) => (each.left ? { ...each, left: each.left } : []));
+  const keyOf = ({ left: { reason, cause } }: Group[number]): string =>
+    reason + (cause?.at ? where(cause.at) : cause?.name);
+  return [...groupBy(all, keyOf).values()].sort((a, b) => b.length - a.length);
 }
 
-function linesOf(handler: Listed): string[] {
-  const {
-    left,
-    routes: [{ method, path }],
-  } = handler;
-  const at = left && where(left.at) !== where(handler) ? `  (see ${where(left.at)})` : '';
+const isAtTop = (group: Group): boolean => group.length >= MANY && group[0].left.cause !== undefined;
+
+function headOf([{ left }, ...more]: Group, noun: string): string {
+  const { reason, cause } = left;
+  const [count, advice] = [more.length + 1, REASONS[reason].join('. ')];
+  if (!cause) return `${count} ${count === 1 ? 'that' : 'where each'} ${advice}`;
+  const name = `${cause.name ? `\`${cause.name}\`` : 'Code'}${cause.at ? ` (${where(cause.at)})` : ''}`;
+  return `${name} keeps ${counted(count, noun)}. ${count === 1 ? 'It' : 'Each'} ${advice}`;
+}
+
+function grouped(list: Listed[], noun: string): string[] {
+  return groupsOf(list).flatMap((group) => [
+    isAtTop(group)
+      ? `  ${group.length} where each ${REASONS[group[0].left.reason][0]}, as said at the top.`
+      : `  ${headOf(group, noun)}`,
+    ...group.flatMap(linesOf),
+  ]);
+}
+
+function linesOf(listed: Listed): string[] {
+  const { left, isGuard, name, routes } = listed;
+  const label = (isGuard && name) || `${routes[0].method} ${routes[0].path ?? ''}`.trim();
+  const isShown = !left || [listed, left.cause?.at ?? listed].map(where).includes(where(left.at));
+  const details = left ? detailOf(left) : [];
   return [
-    `    ${where(handler)}  ${`${method} ${path ?? ''}`.trim()}${at}`,
-    ...(left?.detail?.split('\n') ?? []).map((line) => `      ${line}`),
+    `    ${where(listed)}  ${label}${isShown ? '' : `  (see ${where(left.at)})`}`,
+    ...details.map((line) => `      ${line}`),
   ];
 }

@@ -1,6 +1,6 @@
 // What a move takes away that no check can see.
 import type { Movable } from '../analyse/handlers/handlers';
-import { shownPath } from '../project/shown-path';
+import { where } from '../project/shown-path';
 import type { Moves } from './moves';
 
 // These read routes from the source text. Nothing but its name tells such a package.
@@ -12,7 +12,7 @@ export function warningsOf({ project, texts, handlers }: Moves): string[] {
   const losing = handlers.filter(
     (each) => !each.left && 'inline' in each && (each as Pick<Movable, 'inline'>).inline?.inferred === 'lost',
   );
-  const places = losing.map(({ file, line }) => `${shownPath(file)}:${line}`).join(', ');
+  const places = losing.map(where).join(', ');
   return [
     ...[...packages]
       .filter((name) => SOURCE_READERS.test(name))

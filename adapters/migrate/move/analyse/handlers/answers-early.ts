@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
 import { afterSetters, usesOf } from '../values/conduct';
-import type { FunctionValue, Position, RouterCall } from '../values/facts';
+import type { FunctionValue, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
 import { isLeft } from '../verdicts/reasons';
@@ -13,7 +13,7 @@ import type { Known } from './known';
 export function earlyAnswerers(
   known: Known,
   candidates: Candidate[],
-): (later: Listed, isGuard: boolean) => Position | undefined {
+): (later: Listed, isGuard: boolean) => FunctionValue | undefined {
   const early = candidates
     .filter(({ definition }) => definition.letsThrough && answersAndGoesOn(known, definition))
     .flatMap(({ definition, listed }) => listed.map((each) => ({ ...each, definition })));

@@ -2,7 +2,7 @@
 import type { FunctionValue, Listing, Position, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
-import { isLeft, refusal, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
 import { earlyAnswerers } from './answers-early';
 import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
@@ -35,6 +35,7 @@ export type Handler = Movable | (Found & { left: Refusal });
 export interface Movable extends Found {
   /** Of its function in its file. */
   index: number;
+  end: number;
   change: Change;
   listings: Listing[];
   /** The wrappers that go. */
@@ -60,7 +61,7 @@ export function findHandlers(known: Known, withGuards: boolean): Handler[] {
   function judgeAs(candidate: Candidate, isGuard: boolean): Handler | undefined {
     const handler = judge(known, tracer, candidate, isGuard);
     const answerer = candidate.listed.map((each) => answererOf(each, isGuard)).find(Boolean);
-    return handler && !handler.left && answerer ? { ...handler, left: refusal('behindAnswer', answerer) } : handler;
+    return handler && !handler.left && answerer ? { ...handler, left: refusalBy('behindAnswer', answerer) } : handler;
   }
   function judgeEither(candidate: Candidate): Handler | undefined {
     const { definition, listed, routes: ended } = candidate;
@@ -90,7 +91,7 @@ export function findHandlers(known: Known, withGuards: boolean): Handler[] {
 function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: boolean): Handler | undefined {
   const { origins } = known;
   const { definition } = candidate;
-  const { file, line, start, index, name } = definition;
+  const { file, line, start, end, index, name } = definition;
   const takes = (each: Listed | undefined): boolean =>
     Boolean(each && (isGuard ? each.call.method !== 'PARAM' : endsRoute(each)));
   const listed = candidate.listed.filter(takes);
@@ -125,7 +126,7 @@ function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: bool
     inferred: inferredFor(known, route, definition),
   };
   const wrappings = candidate.wrappings.map((each) => ({ ...each, own: exportedWrapper(known, each) }));
-  return { ...found, index, change, listings: listed.map(({ listing }) => listing), wrappings, inline };
+  return { ...found, index, end, change, listings: listed.map(({ listing }) => listing), wrappings, inline };
 }
 
 const wrappers = new WeakMap<FunctionValue, DroppedWrapping['own']>();

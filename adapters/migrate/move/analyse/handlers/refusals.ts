@@ -7,7 +7,7 @@ import type { Listing, Passing, Position, RouterCall, Wrapping } from '../values
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, Places, type Place } from '../values/places';
-import { isLeft, placed, refusal, type Refusal } from '../verdicts/reasons';
+import { isLeft, placed, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
@@ -52,7 +52,7 @@ export function readCandidate(
     returnsValues: project.needsReturnValues(file),
     catchesErrors: !mayThrowNonError.has(file),
     mayFindStatus: server.some(({ leavesStatus }) => leavesStatus),
-    entersContext: project.entersContext !== undefined,
+    entersContext: project.entersContext,
     makesError: (call) => origins.makesError(Places.in(project, file).of(childOf(call, 'callee'))),
     helperOf: helpers.in(file),
     errorHelperOf: (argument) => helpers.returnsFor(argument, file),
@@ -154,7 +154,7 @@ export function refusalAtRoutes(known: Known, candidate: Candidate): Refusal | u
 export function refusalOfGuard(known: Known, candidate: Candidate, change: Change): Refusal | undefined {
   const { definition, listed } = candidate;
   const reader = known.stackReads.find(({ does }) => does !== 'counts');
-  if (reader) return refusal('foundInStack', reader);
+  if (reader) return refusalBy('foundInStack', reader);
   if (definition.typing && listed.some(({ call }) => 'last' in call)) return refusal('givesTypes', definition);
   if (definition.reroutes.includes(0)) return refusal('reroutes', definition);
   const staysWrapped = ({ call, listing }: Listed): boolean =>

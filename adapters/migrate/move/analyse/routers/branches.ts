@@ -7,7 +7,7 @@ import type { Position, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
-import { isLeft, leave, placed, refusal, type Reason, type Refusal } from '../verdicts/reasons';
+import { isLeft, leave, placed, refusal, refusalBy, type Reason, type Refusal } from '../verdicts/reasons';
 import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
 import { mountedBefore } from './mounts';
@@ -144,7 +144,7 @@ function judgeRoutes(
   for (const route of routes) {
     const plan = planRoute(known, route, around);
     if ('reason' in plan || around.reader) {
-      verdicts.set(route, 'reason' in plan ? plan : refusal('stack', around.reader ?? route));
+      verdicts.set(route, 'reason' in plan ? plan : refusalBy('stack', around.reader ?? route));
       continue;
     }
     const shadow = mountedBefore(source, route, plan);

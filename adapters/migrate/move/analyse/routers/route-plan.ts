@@ -27,7 +27,7 @@ import type { Listing, Position, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { Places } from '../values/places';
 import { partsOf } from '../values/routes';
-import { isLeft, leave, placed, refusal, type Left, type Refusal } from '../verdicts/reasons';
+import { isLeft, leave, placed, refusal, refusalBy, type Left, type Refusal } from '../verdicts/reasons';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
@@ -68,9 +68,9 @@ export function planRoute(
   if (!origins.isOnRouter(route)) return refusal('unsureRouter', route);
   const paths = pathsOf(known, route, call);
   if (isLeft(paths)) return placed(paths, route);
-  if (paths.length > 1 && routeRead) return refusal('routeIsRead', routeRead);
+  if (paths.length > 1 && routeRead) return refusalBy('routeIsRead', { ...routeRead, name: 'req.route' });
   const rerouter = rerouterOf(route);
-  if (rerouter) return refusal('reroutes', rerouter);
+  if (rerouter) return refusalBy('reroutes', rerouter);
 
   const handlers = flattened(given);
   if (handlers.length !== listings.length) return refusal('unusual', route);

@@ -31,6 +31,7 @@ export interface FunctionValue extends Made {
   kind: 'function';
   /** Among the functions of its file. */
   index: number;
+  end: number;
   /** Its own name, or that of the factory which returns it. */
   name?: string;
   /** Whether it is in no function and no class. */

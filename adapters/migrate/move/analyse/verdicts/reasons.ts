@@ -148,6 +148,11 @@ export function refusal(reason: Reason, { file, line }: Refusal['at'], cause?: C
   };
 }
 
+/** A reason that lies in other code, which may hold back many routes or handlers. */
+export function refusalBy(reason: Reason, cause: Refusal['at'] & { name?: string }): Refusal {
+  return refusal(reason, cause, { name: cause.name ?? '', at: cause });
+}
+
 /** A function's own reason, placed in its file. */
 export function placed({ reason, line, cause }: Left, at: Refusal['at']): Refusal {
   return refusal(reason, { file: at.file, line: line ?? at.line }, cause);

@@ -1,0 +1,52 @@
+// Which place of one version of a file is which of another. Passes and formatters keep most words, in their order.
+import { diffArrays } from '../../bundled/syntax';
+import { groupBy } from '../../lists/groups';
+import { firstIndex } from '../../lists/sorted';
+
+/** A word of the first text, and where it is in the second. */
+interface Pair {
+  from: number;
+  to: number;
+}
+
+/** The words that two texts share. */
+export class Alignment {
+  private readonly pairs: Pair[] = [];
+
+  constructor(before: string, after: string) {
+    const [olds, news] = [before, after].map((text) => [...text.matchAll(/[\w$]+|=>/g)]);
+    // To compare whole files word by word takes quadratic time, so words that each has only once cut them into pieces.
+    const [inOld, inNew] = [olds, news].map((words) => groupBy([...words.keys()], (at) => words[at][0]));
+    const isSingle = ([word]: RegExpExecArray): boolean =>
+      inOld.get(word)?.length === 1 && inNew.get(word)?.length === 1;
+    let [from, to] = [0, 0];
+    for (const [[word]] of [...shared(olds.filter(isSingle), news.filter(isSingle)), [['']]]) {
+      const [[oldEnd] = [olds.length], [newEnd] = [news.length]] = [inOld.get(word), inNew.get(word)];
+      for (const [one, other] of shared(olds.slice(from, oldEnd + 1), news.slice(to, newEnd + 1)))
+        this.pairs.push({ from: one.index, to: other.index });
+      [from, to] = [oldEnd + 1, newEnd + 1];
+    }
+  }
+
+  /** Where the first shared word at or after a position has gone. */
+  next(position: number): number | undefined {
+    return this.pairs[firstIndex(this.pairs, ({ from }) => from >= position)]?.to;
+  }
+
+  /** Where the last shared word before a position has gone. */
+  previous(position: number): number | undefined {
+    return this.pairs[firstIndex(this.pairs, ({ from }) => from >= position) - 1]?.to;
+  }
+}
+
+function shared(olds: RegExpExecArray[], news: RegExpExecArray[]): [RegExpExecArray, RegExpExecArray][] {
+  let [from, to] = [0, 0];
+  return diffArrays(olds.map(String), news.map(String)).flatMap(({ added, removed, count }) => {
+    const pairs =
+      added || removed
+        ? []
+        : olds.slice(from, from + count).map((each, at): [RegExpExecArray, RegExpExecArray] => [each, news[to + at]]);
+    [from, to] = [from + (added ? 0 : count), to + (removed ? 0 : count)];
+    return pairs;
+  });
+}
