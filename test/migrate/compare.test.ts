@@ -5,6 +5,7 @@ import express from 'express';
 import { createApp, silentLogger } from 'arbor-express';
 import { expressBranch, fromMiddleware, toMiddleware } from 'arbor-express/express';
 import { compare } from 'arbor-express/migrate';
+import { Mask } from '../../adapters/migrate/compare/mask';
 import requests from '../../examples/migration/requests.json';
 import { createShop as step0 } from '../../examples/migration/step0';
 import { createShop as step2 } from '../../examples/migration/step2';
@@ -243,4 +244,32 @@ test('a bad request is refused before any is sent', async () => {
     await expect(compare(answering(handler), answering(handler), [{}, bad])).rejects.toThrow(/^compare, request 2: /);
   }
   expect(handler).not.toHaveBeenCalled();
+});
+
+test.each(['localhost:3000/a', 'localhost/a', '127.0.0.1:3000', 'shop.example/a', '[::1]:3000/a', 'ws://localhost/a'])(
+  'the url %s is not sent as a path',
+  async (url) => {
+    const app = answering((res) => res.end());
+    await expect(compare(app, app, [{ url }])).rejects.toThrow(`request 1: ${url} would be sent as a path`);
+  },
+);
+
+test.each([
+  ['http://localhost:3000/a', '/a'],
+  ['/a:b/c.d/e', '/a:b/c.d/e'],
+  ['favicon.ico?at=1:2', '/favicon.ico?at=1:2'],
+])('the url %s is sent as %s', async (url, path) => {
+  const [before, after] = [answering((res, req) => res.json(req.url)), answering((res) => res.json(path))];
+  expect((await compare(before, after, [{ url }])).results[0].differences).toEqual([]);
+});
+
+test('a Set-Cookie value that a test sends back masks its value, and none of its attributes', () => {
+  const mask = new Mask();
+  mask.learn(
+    'cookie',
+    'sid=s3cr3t-value; Max-Age=3600000; Path=/orders; HttpOnly; SameSite=Strict; other=second-secret',
+  );
+  expect(mask.value('s3cr3t-value second-secret; Max-Age=3600000; Path=/orders; HttpOnly; SameSite=Strict')).toBe(
+    '*** ***; Max-Age=3600000; Path=/orders; HttpOnly; SameSite=Strict',
+  );
 });

@@ -3,6 +3,8 @@ import { decoded, JWT, readJwt } from './diff/tokens';
 
 const SECRET_HEADER = /^(?:set-cookie|cookie|(?:proxy-)?authorization|x-api-key|x-[\w-]*token)$/i;
 const SECRET_FIELD = /(?:token|secret|password|passwd|api_?key|authorization)$/i;
+const COOKIE_ATTRIBUTE =
+  /^\s*(?:(?:max-age|expires|domain|path|samesite|priority)\s*=|(?:httponly|secure|partitioned)\s*$)/i;
 const MASK = '***';
 // A shorter value, such as the "1" of a consent cookie, would be found all over the output.
 const SHORTEST_SEARCHED = 6;
@@ -41,7 +43,10 @@ export class Mask {
   learn(name: string, header: unknown): void {
     if (!SECRET_HEADER.test(name)) return;
     for (const text of [header].flat().map(String)) {
-      const pairs = text.split(';', name === 'set-cookie' ? 1 : undefined);
+      // A test may send a whole Set-Cookie value back, whose attributes are no secrets.
+      const pairs = text
+        .split(';', name === 'set-cookie' ? 1 : undefined)
+        .filter((pair, at) => at === 0 || !COOKIE_ATTRIBUTE.test(pair));
       const values = name.endsWith('cookie')
         ? pairs.map((pair) => pair.slice(pair.indexOf('=') + 1))
         : [text.replace(/^\w+ +/, '')];

@@ -5,9 +5,13 @@ import { diffAnswers, ignoredBy } from './diff/answers';
 import type { CompareOptions, CompareResult } from './report';
 import type { Recorded } from './requests/recorded';
 import { Client } from './sides/client';
+import { isUrl } from './sides/url-side';
 import type { Side, TestRequest, WholeRequest } from '../app/side';
 import { checkTimeout } from '../terminal/timeout';
 import { whyUnproven } from './unproven';
+
+// As in `localhost:3000/a`, `shop.example/a` and `ws://shop.example`, but not in `favicon.ico`.
+const STARTS_WITH_HOST = /^\s*(?:[^/?#]*:|[^/?#]+\.[^/?#]+\/|localhost(?:[/?#]|$))/i;
 
 /** The old app, the new one, and any more copies of the old. */
 export type Sides = readonly [before: Side, after: Side, ...baselines: Side[]];
@@ -68,6 +72,8 @@ export async function runComparison(
 function prepare(where: string, options: InjectOptions): TestRequest {
   const request = toTestRequest(where, options);
   try {
+    if (STARTS_WITH_HOST.test(options.url ?? '') && !isUrl(options.url ?? ''))
+      throw new Error(`${options.url} would be sent as a path. Start it with http:// or https://, or with a slash`);
     if (request.body === null) throw new Error('body: null would leave the request open. Leave "body" out');
     if (!METHODS.includes(request.method)) throw new Error(`${request.method} is not an HTTP method`);
     for (const [name, value] of Object.entries(request.headers)) {
