@@ -194,7 +194,7 @@ test('a controller that is imported by name is an action', () => {
     },
     { branches: true },
   );
-  expect(Object.values(texts).join()).toMatch(/^(?![^]*(?:toHandler|fromExpress))[^]*\[list\][^]*\[show\]/);
+  expect(Object.values(texts).join()).toMatch(/^(?![^]*(?:toHandler|fromExpress))[^]*, list\)[^]*, show\)/);
 });
 
 test('a test that only makes an instance is no use of its methods', () => {

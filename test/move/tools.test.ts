@@ -96,13 +96,13 @@ test("with no tool, a branch has the project's indent, commas and quotes", () =>
     { branches: true },
   );
   expect(texts['app.js']).toContain(
-    '\troutes: [\n\t\t{ method: "GET", url: "/", actions: [() => Reply.end()] }\n\t]\n}',
+    'const routes = [\n\troute.get("/", () => Reply.end())\n]\nmount(app, { routes }, { compat: true })\n',
   );
 });
 
 test.each([
-  ['// eslint-disable-next-line no-undef\n', '', /no-undef\n *\{ method.*unknown/],
-  ['// @ts-expect-error\n', '', /error\n *\{ method.*unknown/],
+  ['// eslint-disable-next-line no-undef\n', '', /no-undef\n *route\.get.*unknown/],
+  ['// @ts-expect-error\n', '', /error\n *route\.get.*unknown/],
   ['', ' // eslint-disable-line no-undef', /unknown.*disable-line/],
   ['/* eslint-disable no-undef */\n', '\n/* eslint-enable no-undef */', /disable no-undef \*\/\n.*unknown[^]*enable/],
   ['/* istanbul ignore next */\n', '', /next \*\/\napp\.get\('\/a'/],

@@ -1,6 +1,6 @@
 const express = require('express');
 const httpStatus = require('http-status');
-const { Reply } = require('arbor-express');
+const { Reply, route } = require('arbor-express');
 const { toMiddleware, fromExpress, mount } = require('arbor-express/express');
 const router = express.Router();
 
@@ -30,14 +30,13 @@ function timed(req, res, next) {
 }
 
 router.use('/admin', toMiddleware(hasKey));
-mount(router, {
-  routes: [
-    { method: 'POST', url: '/', actions: [auth('edit'), hasKey, async ({ req }) => {
-      const user = await users.add(req.body);
-      return Reply.send(user, httpStatus.CREATED);
-    }] },
-    { method: 'GET', url: '/', actions: [fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all, 200)] },
-    { method: 'DELETE', url: '/:id', actions: [auth('edit'), () => Reply.send(undefined, 204)] },
-    { method: 'PUT', url: '/:id', actions: [fromExpress(count)] },
-  ],
-}, { compat: true });
+const routes = [
+  route.post('/', auth('edit'), hasKey, async ({ req }) => {
+    const user = await users.add(req.body);
+    return Reply.send(user, httpStatus.CREATED);
+  }),
+  route.get('/', fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all, 200)),
+  route.delete('/:id', auth('edit'), () => Reply.send(undefined, 204)),
+  route.put('/:id', fromExpress(count)),
+];
+mount(router, { routes }, { compat: true });

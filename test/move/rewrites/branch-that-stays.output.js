@@ -1,13 +1,12 @@
 const router = require('express').Router()
-const { Reply } = require('arbor-express')
+const { Reply, route } = require('arbor-express')
 const { fromExpress, mount } = require('arbor-express/express')
 
-mount(router, {
-  routes: [
-    { method: 'GET', url: '/a', actions: [fromExpress(a)] },
-    { method: 'GET', url: '/:id', actions: [({ params }) => Reply.json(params.id)] },
-  ],
-}, { compat: true })
+const routes = [
+  route.get('/a', fromExpress(a)),
+  route.get('/:id', ({ params }) => Reply.json(params.id)),
+]
+mount(router, { routes }, { compat: true })
 router.get('/export', never)
 router.put('/:id', mayGoOn)
 router.put('/all', all)

@@ -1,5 +1,5 @@
 const express = require('express');
-const { Reply } = require('arbor-express');
+const { Reply, route } = require('arbor-express');
 const { toHandler, fromExpress, mount } = require('arbor-express/express');
 
 const orders = {
@@ -15,14 +15,13 @@ function show({ params }) {
 
 const router = express.Router();
 router.use(requireLogin);
-mount(router, {
-  routes: [
-    // Newest first
-    { method: 'GET', url: '/', actions: [orders.list] },
-    { method: 'GET', url: '/:id', actions: [orders.show] },
-    { method: 'DELETE', url: '/:id', actions: [fromExpress(isAdmin, orders.remove)] }, // By id
-  ],
-}, { compat: true });
+const routes = [
+  // Newest first
+  route.get('/', orders.list),
+  route.get('/:id', orders.show),
+  route.delete('/:id', fromExpress(isAdmin, orders.remove)), // By id
+];
+mount(router, { routes }, { compat: true });
 
 /** Its own helper. */
 const noteOf = (order) => `Order

@@ -11,6 +11,7 @@ export const MODULES = {
   Request: 'express',
   Response: 'express',
   Reply: 'arbor-express',
+  route: 'arbor-express',
   ExpressBundle: 'arbor-express/express',
   fromExpress: 'arbor-express/express',
   mount: 'arbor-express/express',
@@ -38,14 +39,11 @@ export interface Header extends Style {
 }
 
 /** Reads that from a file. */
-export function readHeader({ file, program, text }: Source, project: Project): Header {
+export function readHeader(source: Source, project: Project): Header {
+  const { file, program, text } = source;
   const { settings } = project;
   const { body } = program.node;
   const declarations = body.flatMap((statement) => declarationOf(statement) ?? []);
-  const isTaken = (name: string): boolean =>
-    program.scope.hasReference(name) ||
-    program.scope.hasGlobal(name) ||
-    (text.includes(name) && new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|]\\s*)${name}\\b`).test(text));
   const has: Needed[] = [];
   const names = {} as Header['names'];
   for (const name of Object.keys(MODULES) as Needed[]) {
@@ -61,8 +59,8 @@ export function readHeader({ file, program, text }: Source, project: Project): H
             /^(to|from)?(.)/,
             (_, verb = '', first) => `${verb}${verb || first < 'a' ? 'A' : 'a'}rbor${first.toUpperCase()}`,
           );
-    names[name] = own?.name ?? (isTaken(name) ? other : name);
-    while (!own && isTaken(names[name])) names[name] += '_';
+    names[name] = own?.name ?? (isTaken(source, name) ? other : name);
+    while (!own && isTaken(source, names[name])) names[name] += '_';
   }
 
   const isTyped = isTypeScript(file);
@@ -81,6 +79,12 @@ export function readHeader({ file, program, text }: Source, project: Project): H
     names,
     has,
   };
+}
+
+/** Whether a file has a variable or a type of this name, in any scope. */
+export function isTaken({ program: { scope }, text }: Source, name: string): boolean {
+  const asType = new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|][ \\t]*)${name}\\b`);
+  return scope.hasReference(name) || scope.hasGlobal(name) || (/^[A-Z]/.test(name) && asType.test(text));
 }
 
 function typeImportsIn(body: Statement[]): Header['typeImports'] {

@@ -32,6 +32,10 @@ export function linesOf(text: string, span: Pick<Node, 'start' | 'end'>, root?: 
 export const indented = (lines: string[], unit: string): string[] =>
   lines.map((line) => (line.trim() ? unit + line : ''));
 
+/** Lines as a text that starts in a line with this indentation. */
+export const atIndent = (lines: string[], indent: string, eol: string): string =>
+  lines.map((line, at) => (at > 0 && line ? indent + line : line)).join(eol);
+
 /** Lines with a text before the first and another after the last. */
 export function between(before: string, lines: string[], after: string): string[] {
   return lines.map((line, at) => (at === 0 ? before : '') + line + (at === lines.length - 1 ? after : ''));

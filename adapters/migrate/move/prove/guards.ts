@@ -2,44 +2,38 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { addTo } from '../../lists/groups';
+import { memoized } from '../../lists/memoized';
 import type { RouterPlan } from '../analyse/routers/branches';
+import { makerNamed } from '../analyse/routers/controllers';
 import { endOfChain } from '../analyse/routers/route-plan';
-import { mountedBy } from '../analyse/values/mounted';
-import { partsOf } from '../analyse/values/routes';
+import { isFromExpress, mountedBy } from '../analyse/values/mounted';
+import { isRouteMaker, listedIn, partsOf } from '../analyse/values/routes';
 import { argumentsOf, calleeName, flattened, isFunction, methodOf, textOf, VERBS } from '../project/nodes';
 import type { Source } from '../project/source';
-import type { Pass, Setting } from '../rewrite/pass';
-
-const listed = new WeakMap<Source, string>();
+import type { Pass } from '../rewrite/pass';
 
 /** Edits nothing. Throws unless a file still has the same routes and middleware in the same order, each route with the same guards. */
 export const sameGuards: Pass<RouterPlan> = {
   isFor: ({ file }, edited) => file === edited,
-  edits(_router, source, setting) {
-    const [before, after] = [setting.project.source(source.file), source].map((each) => {
-      if (!listed.has(each)) listed.set(each, entriesIn(each, setting).join('\n'));
-      return listed.get(each);
-    });
+  edits(_router, source, { project }) {
+    const [before, after] = [project.source(source.file), source].map(entriesIn);
     if (before !== after) throw new Error('its routes would have other guards, or another order');
     return [];
   },
 };
 
 /** A line for each route and each call of `use` or `param`, in the order that they are made. */
-function entriesIn({ program, text }: Source, { names }: Setting): string[] {
+const entriesIn = memoized(({ program, text }: Source): string => {
   // A router that is written inside a call has lines of its own.
   const holders = new Set<Node>();
   const brief = (path: NodePath): string => {
     if (!path.node || holders.has(path.node)) return path.node ? 'router' : '';
     // A guard may lose its `toMiddleware`, and its parameter gain a type.
-    const { node } =
-      (path.isCallExpression() && calleeName(path) === names.toMiddleware && argumentsOf(path)[0]) || path;
+    const { node } = (path.isCallExpression() && makerNamed(calleeName(path)) && argumentsOf(path)[0]) || path;
     return textOf(isFunction(node) ? node.body : node, text).replace(/\s+/g, '');
   };
   const opened = (handlers: NodePath[]): NodePath[] =>
-    flattened(handlers).flatMap((each) =>
-      each.isCallExpression() && calleeName(each) === names.fromExpress ? opened(argumentsOf(each)) : each,
-    );
+    listedIn(handlers).flatMap((each) => (isFromExpress(each) ? opened(argumentsOf(each)) : each));
   const linesFor = (method: string, path: NodePath, handlers: NodePath[]): string[] =>
     flattened([path]).map((each) => [method, brief(each), ...opened(handlers).slice(0, -1).map(brief)].join(' '));
 
@@ -48,9 +42,9 @@ function entriesIn({ program, text }: Source, { names }: Setting): string[] {
   function read(call: NodePath<CallExpression>): string[] {
     const method = methodOf(call);
     if (/^(?:use|param)$/.test(method)) return [[method, ...argumentsOf(call).map(brief)].join(' ')];
-    const parts = VERBS.test(method) ? partsOf(call) : undefined;
+    const parts = VERBS.test(method) && !isRouteMaker(call) ? partsOf(call) : undefined;
     if (parts?.path && parts.handlers.length > 0) return linesFor(method.toUpperCase(), parts.path, parts.handlers);
-    return mountedBy(call).flatMap((route) => linesFor(route.method, route.url, [route.actions]));
+    return mountedBy(call).flatMap((route) => linesFor(route.method, route.url, route.actions ?? []));
   }
   program.traverse({
     CallExpression: {
@@ -62,5 +56,8 @@ function entriesIn({ program, text }: Source, { names }: Setting): string[] {
       },
     },
   });
-  return [...lines.values()].map((own) => own.join('\n')).sort();
-}
+  return [...lines.values()]
+    .map((own) => own.join('\n'))
+    .sort()
+    .join('\n');
+});

@@ -1,10 +1,11 @@
 // One Express route, as the lines of a route in a branch.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
+import { actionIn, type Kind } from '../analyse/routers/kinds';
 import type { RoutePlan } from '../analyse/routers/route-plan';
 import { partsOf } from '../analyse/values/routes';
 import { between, joined, linesOf } from '../edit/lines';
-import { flattened, textOf } from '../project/nodes';
+import { flattened, identifierOf, isFunction, textOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Setting } from './pass';
@@ -19,33 +20,43 @@ export interface WrittenRoute {
 /** Writes a route on one line, but for the lines of its functions. It is the formatter's to break. */
 export function writeRoute(
   { index, method, kinds }: RoutePlan,
+  isApart: boolean,
   source: Source,
   setting: Setting,
-  isLast: boolean,
 ): WrittenRoute {
-  const { text } = source;
-  const { quote } = setting;
   const { handlers, path } = partsOf(source.listingCalls[index]);
-  const kept: Node[] = [];
-  const actions = flattened(handlers).map((given, at) => {
-    const call = given as NodePath<CallExpression>;
-    const node = kinds[at] === 'call' ? call.node.arguments[0] : given.node;
-    // `mount` types an inline action as `toHandler` did, unless that had type arguments.
-    const edits = kinds[at] === 'call' && call.node.typeParameters ? typeBundle(call, text, setting) : [];
-    const own = linesOf(text, node, node, edits);
+  const [given, urls] = [flattened(handlers), flattened(path ? [path] : []).map(({ node }) => node)];
+  const actions = joined(writeActions(given, kinds, isApart, source, setting), ', ');
+  const open = `${setting.use('route')}.${method.toLowerCase()}(`;
+  return {
+    lines: urls.flatMap((url) => between(`${open}${textOf(url, source.text)}, `, actions, '),')),
+    kept: [...given.map((each, at) => actionIn(each, kinds[at])), ...urls],
+  };
+}
+
+/** The lines of each of a route's actions. `mount` types one that is written inside it, and a list that `isApart` does not. */
+export function writeActions(
+  paths: NodePath[],
+  kinds: Kind[],
+  isApart: boolean,
+  { text }: Source,
+  setting: Setting,
+): string[][] {
+  return paths.map((path, at) => {
+    const node = actionIn(path, kinds[at]);
+    const call = path as NodePath<CallExpression>;
+    const needsType = kinds[at] === 'call' && (call.node.typeParameters || (isApart && takesExpress(node)));
+    const own = linesOf(text, node, node, needsType ? typeBundle(call, text, setting) : []);
     const lines = node.type === 'SequenceExpression' ? between('(', own, ')') : own;
-    kept.push(node);
     if (kinds[at] !== 'express') return lines;
     const open = kinds[at - 1] === 'express' ? '' : `${setting.use('fromExpress')}(`;
     return between(open, lines, kinds[at + 1] === 'express' ? '' : ')');
   });
-  const urls = flattened(path ? [path] : []).map(({ node }) => node);
-  const lines = urls.flatMap((url, at) =>
-    between(
-      `{ method: ${quote}${method}${quote}, url: ${textOf(url, text)}, actions: [`,
-      joined(actions, ', '),
-      `] }${isLast && at === urls.length - 1 ? setting.comma : ','}`,
-    ),
-  );
-  return { lines, kept: [...kept, ...urls] };
+}
+
+/** Whether an action may take `req` or `res` from its bundle. */
+export function takesExpress(action: Node): boolean {
+  const [bundle] = isFunction(action) ? action.params : [];
+  const isOwn = (field: Node): boolean => 'key' in field && /^(?:params|query)$/.test(identifierOf(field.key) ?? '');
+  return bundle !== undefined && !(bundle.type === 'ObjectPattern' && bundle.properties.every(isOwn));
 }

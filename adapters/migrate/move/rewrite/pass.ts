@@ -9,6 +9,8 @@ export interface Setting extends Header {
   project: Project;
   /** What a name of ours is called in this file. It is then imported. */
   use(name: Needed): string;
+  /** A name for a new variable, which is this one unless the file has that. */
+  declare(name: string): string;
 }
 
 /** One small change to a handler or router, after which the program behaves as before. */

@@ -1,4 +1,4 @@
-import { readHeader, type Needed } from '../edit/header';
+import { isTaken, readHeader, type Needed } from '../edit/header';
 import { applyEdits } from '../edit/spans';
 import type { Project } from '../project/project';
 import { readSource, type Source } from '../project/source';
@@ -37,7 +37,13 @@ function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[],
   let { text } = source;
   const header = readHeader(source, project);
   const needed = new Set<Needed>();
-  const setting: Setting = { ...header, project, use: (name) => (needed.add(name), header.names[name]) };
+  const declared = new Set<string>();
+  function declare(stem: string, count = 1): string {
+    const name = count === 1 ? stem : stem + count;
+    if (declared.has(name) || isTaken(project.source(file), name)) return declare(stem, count + 1);
+    return (declared.add(name), name);
+  }
+  const setting: Setting = { ...header, project, declare, use: (name) => (needed.add(name), header.names[name]) };
   for (const pass of passes) {
     const own = units.filter((unit) => pass.isFor(unit, file));
     for (let hasWork = own.length > 0; hasWork;) {

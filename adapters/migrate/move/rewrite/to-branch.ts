@@ -2,13 +2,15 @@
 import type { NodePath } from '@babel/traverse';
 import type { Comment, Node } from '@babel/types';
 import type { RouterPlan } from '../analyse/routers/branches';
+import { actionIn } from '../analyse/routers/kinds';
+import type { RoutePlan } from '../analyse/routers/route-plan';
 import { statementOf, type Run } from '../analyse/routers/runs';
 import { partsOf } from '../analyse/values/routes';
-import { between, indented, linesOf } from '../edit/lines';
+import { atIndent, between, indented, linesOf } from '../edit/lines';
 import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
-import { childOf, endOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
+import { childOf, endOf, flattened, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { Source } from '../project/source';
-import { writeRoute } from './branch-route';
+import { takesExpress, writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
 
 /** A route, or a declaration between two, with the lines that are written for it. */
@@ -31,8 +33,15 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
   const calls = routes.map(({ index }) => listingCalls[index]);
   const { owner, router } = partsOf(calls[0]);
   const receiver = childOf(owner, 'callee.object').node;
+  // Checked JavaScript has no room for the type of an inline action, which gets that only inside `mount`.
+  const needsMount = ({ kinds }: RoutePlan, at: number): boolean =>
+    flattened(partsOf(calls[at]).handlers).some(
+      (each, index) => kinds[index] === 'call' && takesExpress(actionIn(each, 'call')),
+    );
+  const isApart = !isInChain && !(setting.project.isCheckedScript(source.file) && routes.some(needsMount));
   const pieces = routes.map((plan, at): Piece => {
-    const { lines, kept } = writeRoute(plan, source, setting, at === routes.length - 1);
+    const { lines, kept } = writeRoute(plan, isApart, source, setting);
+    if (at === routes.length - 1) lines.push(lines.pop()!.slice(0, -1) + setting.comma);
     const statement = isInChain ? undefined : statementOf(calls[at])!;
     const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
     const start = opens
@@ -52,22 +61,25 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
   );
 
   const indent = indentAt(text, first ? startOf(first.node) : startOf(owner.node));
-  const joined = (lines: string[]): string =>
-    lines.map((line, at) => (at > 0 && line ? indent + line : line)).join(eol);
-  const rest = [
-    ', {',
-    `${unit}routes: [`,
-    ...indented(inside, unit + unit),
-    `${unit}]${setting.comma}`,
-    '}, { compat: true })',
-  ];
+  const list = indented(inside, unit);
   const open = `${setting.use('mount')}(`;
-  if (!first)
-    return [insert(startOf(owner.node), open), ...onOneLine(receiver, source), { start, end, text: joined(rest) }];
+  const nested = [', { routes: [', ...list, '] }, { compat: true })'];
+  if (!last)
+    return [
+      insert(startOf(owner.node), open),
+      ...onOneLine(receiver, source),
+      { start, end, text: atIndent(nested, indent, eol) },
+    ];
   // Without semicolons, the one before a `[` or `(` is read as the end of the statement above.
-  const isGuarding = text[endOf(last!.node) - 1] === ';' && /[\r\n]\s*;$/.test(textOf(last!.node, text));
-  const closing = isGuarding ? `${eol}${indent};` : text[endOf(last!.node) - 1] === ';' ? ';' : semicolon;
-  return [{ start, end, text: joined([...above, ...between(open + textOf(router.node, text), rest, closing)]) }];
+  const ending = /(?:[\r\n]\s*)?;$/.exec(textOf(last.node, text))?.[0] ?? semicolon;
+  const head = open + textOf(router.node, text);
+  // A formatter indents a list three levels deep inside `mount`, and one level beside it.
+  const name = isApart ? setting.declare('routes') : undefined;
+  const branch = name === 'routes' ? '{ routes }' : `{ routes: ${name} }`;
+  const lines = name
+    ? [`const ${name} = [`, ...list, `]${semicolon}`, `${head}, ${branch}, { compat: true })${ending}`]
+    : between(head, nested, ending);
+  return [{ start, end, text: atIndent([...above, ...lines], indent, eol) }];
 }
 
 /** The short start of a chain, such as `express.Router()`, needs no line for each link once it is an argument. */

@@ -65,7 +65,7 @@ export function planBranches(known: Known, routers: Router[]): Branches {
       : [];
   });
   return {
-    routers: [...plans, ...planUnwrapping(known).map((each) => ({ ...each, runs: [], routesLeft: [] }))],
+    routers: [...plans, ...planUnwrapping(known)],
     controllers: findControllers(known, tracer),
   };
 }

@@ -1,6 +1,6 @@
 // What each function that a route lists becomes in a branch.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression } from '@babel/types';
+import type { CallExpression, Node } from '@babel/types';
 import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
 import type { Known } from '../handlers/known';
 import { mayTakeErrors } from '../handlers/refusals';
@@ -9,6 +9,9 @@ import { Places } from '../values/places';
 
 /** The action in a `call` of `toHandler` or `toMiddleware`, what one of those has `made`, or what needs `fromExpress`. */
 export type Kind = 'call' | 'made' | 'express';
+
+/** What is written of a listing in a branch. */
+export const actionIn = (path: NodePath, kind: Kind): Node => (kind === 'call' ? argumentsOf(path)[0] : path).node;
 
 /** The kinds of a route's listings, which are written at `paths`. */
 export function kindsOf(known: Known, route: RouteCall, paths: NodePath[]): Kind[] {

@@ -1,19 +1,23 @@
 // The routes that are written out in a call of `mount`, as an earlier run leaves them.
 import type { NodePath } from '@babel/traverse';
+import { memoized } from '../../../lists/memoized';
 import { constantText } from '../../project/loads';
-import { argumentsOf, calleeName, childOf, constantOf, flattened, keyOf } from '../../project/nodes';
+import { argumentsOf, calleeName, childOf, constantOf, flattened, keyOf, methodOf } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { positionOf, type Reader } from './facts';
-import { listedIn, listingOf } from './routes';
+import { isRouteMaker, listedIn, listingOf } from './routes';
 
 /** One of those. */
 export interface MountedRoute {
   router: NodePath;
   method: string;
   url: NodePath;
-  actions: NodePath;
+  /** There if they are written out. */
+  actions: NodePath[] | undefined;
   /** Whether its mount has Express's rules, and no other option. */
   isCompat: boolean;
+  /** Whether it is in a list that stands outside that call. */
+  isApart: boolean;
 }
 
 /** The routes of a call, if it is one of `mount`. */
@@ -21,33 +25,31 @@ export function mountedBy(call: NodePath): MountedRoute[] {
   const [router, branch, options] = /^(?:mount|arborMount_*)$/.test(calleeName(call)) ? argumentsOf(call) : [];
   const routes = branch && fieldOf(branch, 'routes');
   const isCompat = Boolean(options && fieldOf(options, 'compat')?.isBooleanLiteral({ value: true }));
+  const common = { router, isCompat, isApart: routes !== undefined && !call.isAncestor(routes) };
   return flattened(routes ? [routes] : []).flatMap((route) => {
-    const [method, url, given] = ['method', 'url', 'actions'].map((name) => fieldOf(route, name));
-    const actions = given && (constantOf(given) ?? given);
-    return method?.isStringLiteral() && url && actions?.node
-      ? { router, method: method.node.value, url, actions, isCompat }
-      : [];
+    const [first, ...rest] = isRouteMaker(route) ? argumentsOf(route) : [];
+    if (first) return { ...common, method: methodOf(route).toUpperCase(), url: first, actions: listedIn(rest) };
+    const [method, url, list] = ['method', 'url', 'actions'].map((name) => fieldOf(route, name));
+    const actions = list?.isArrayExpression() ? listedIn([list]) : undefined;
+    return method?.isStringLiteral() && url ? { ...common, method: method.node.value, url, actions } : [];
   });
 }
 
-const known = new WeakMap<Source, MountedRoute[]>();
-
 /** The routes of each `mount` in a file. */
-export function mountedIn(source: Source): MountedRoute[] {
-  const routes = known.get(source) ?? [];
-  if (!known.has(source) && /mount_*\(/i.test(source.text) && source.text.includes('arbor-express/express'))
-    source.program.traverse({ CallExpression: (call) => void routes.push(...mountedBy(call)) });
-  known.set(source, routes);
+export const mountedIn = memoized(({ text, program }: Source): MountedRoute[] => {
+  const routes: MountedRoute[] = [];
+  if (text.includes('arbor-express/express'))
+    program.traverse({ CallExpression: (call) => void routes.push(...mountedBy(call)) });
   return routes;
-}
+});
 
 /** Whether an action is a call of `fromExpress`. */
 export const isFromExpress = (action: NodePath): boolean =>
   action.isCallExpression() && /^from(?:Arbor)?Express_*$/.test(calleeName(action));
 
 /** What a route lists, in order: its actions, and the middleware in each `fromExpress`. */
-export function listedBy({ actions }: MountedRoute): { path: NodePath; isAction: boolean }[] {
-  return listedIn([actions]).flatMap((action) =>
+export function listedBy({ actions = [] }: MountedRoute): { path: NodePath; isAction: boolean }[] {
+  return actions.flatMap((action) =>
     isFromExpress(action)
       ? listedIn(argumentsOf(action)).map((path) => ({ path, isAction: false }))
       : { path: action, isAction: true as boolean },
@@ -57,7 +59,7 @@ export function listedBy({ actions }: MountedRoute): { path: NodePath; isAction:
 /** Notes those routes, so that what is left of Express in them can still move. */
 export function readMountedRoutes({ places, module, source }: Reader): void {
   mountedIn(source).forEach((route, index) => {
-    const listed = route.isCompat && route.actions.isArrayExpression() ? listedBy(route) : [];
+    const listed = route.isCompat ? listedBy(route) : [];
     // Several routes may share one named list.
     if (listed.length === 0 || places.listed.has(listed[0].path.node)) return;
     const listings = listed.map(({ path, isAction }) => ({ ...listingOf(places, source.file, path), isAction }));
@@ -75,8 +77,11 @@ export function readMountedRoutes({ places, module, source }: Reader): void {
   });
 }
 
+/** A field of an object, or the list that it names. */
 function fieldOf(object: NodePath, name: string): NodePath | undefined {
   const fields = object.isObjectExpression() ? object.get('properties') : [];
   const found = fields.find(({ node }) => node.type === 'ObjectProperty' && keyOf(node.key, node.computed) === name);
-  return found && childOf(found, 'value');
+  const value = found && childOf(found, 'value');
+  const named = value && constantOf(value);
+  return named?.isArrayExpression() ? named : value;
 }

@@ -1,6 +1,7 @@
 // The calls that declare routes and middleware.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
+import { declarationOf } from '../../edit/declarations';
 import { constantText } from '../../project/loads';
 import {
   annotationOf,
@@ -60,6 +61,13 @@ export function listedIn(handlers: NodePath[]): NodePath[] {
     .map(withoutCasts);
 }
 
+/** Whether a call is one such as this package's `route.get(…)`, which adds to no router. */
+export function isRouteMaker(call: NodePath): boolean {
+  const binding = VERBS.test(methodOf(call)) && call.scope.getBinding(identifierOf(receiverOf(call).node) ?? '');
+  const statement = binding ? binding.path.getStatementParent() : undefined;
+  return statement != null && declarationOf(statement.node)?.module === 'arbor-express';
+}
+
 /** Notes a call that looks like a route, a `use` or a `param`. */
 export function readListingCall(reader: Reader, call: NodePath<CallExpression>, index: number): void {
   const { places, module, routers, source } = reader;
@@ -67,7 +75,7 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   const all = listedIn(handlers);
   const isData = (each: NodePath): boolean => each.isLiteral() || each.isObjectExpression();
   const isRoute = VERBS.test(methodOf(call));
-  if (isRoute && all.slice(-1).every(isData)) return;
+  if (isRoute && (all.slice(-1).every(isData) || isRouteMaker(call))) return;
 
   routers.add(router.node);
   const listings = all.filter((each) => !isData(each)).map((each) => listingOf(places, source.file, each));
