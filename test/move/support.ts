@@ -1,3 +1,4 @@
+import * as asyncHooks from 'node:async_hooks';
 import { relative, resolve } from 'node:path';
 import * as arbor from 'arbor-express';
 import { analyse, analyseBranches } from '../../adapters/migrate/move/analyse/analyse';
@@ -52,12 +53,12 @@ export function branchText(text, name = 'app.js') {
 export async function answersOf(files, { express, adapter }, requests) {
   const log = [];
   const scope = { app: express(), isOff: false, work: (name) => (log.push(name), name) };
-  const loaded = { express, 'arbor-express': arbor, 'arbor-express/express': adapter };
+  const loaded = { express, 'node:async_hooks': asyncHooks, 'arbor-express': arbor, 'arbor-express/express': adapter };
   function load(name) {
     if (name in loaded) return loaded[name];
     const module = { exports: {} };
     const given = { ...scope, module, exports: module.exports, require: load };
-    new Function(...Object.keys(given), files[`${name.slice(2)}.js`])(...Object.values(given));
+    new Function(...Object.keys(given), files[`${name.slice(2)}.js`]).apply(module.exports, Object.values(given));
     return (loaded[name] = module.exports);
   }
   load('./app');

@@ -2,6 +2,7 @@
 import { diffArrays } from '../../bundled/syntax';
 import { groupBy } from '../../lists/groups';
 import { firstIndex } from '../../lists/sorted';
+import type { Span } from '../project/nodes';
 
 /** A word of the first text, and where it is in the second. */
 interface Pair {
@@ -30,12 +31,21 @@ export class Alignment {
 
   /** Where the first shared word at or after a position has gone. */
   next(position: number): number | undefined {
-    return this.pairs[firstIndex(this.pairs, ({ from }) => from >= position)]?.to;
+    return this.pairs[this.indexAt(position)]?.to;
+  }
+
+  /** Where the shared word in the middle of a span has gone. One at its edge may have been paired with a neighbour's. */
+  middle({ start, end }: Span): number | undefined {
+    return this.pairs[Math.floor((this.indexAt(start) + this.indexAt(end)) / 2)]?.to;
   }
 
   /** Where the last shared word before a position has gone. */
   previous(position: number): number | undefined {
-    return this.pairs[firstIndex(this.pairs, ({ from }) => from >= position) - 1]?.to;
+    return this.pairs[this.indexAt(position) - 1]?.to;
+  }
+
+  private indexAt(position: number): number {
+    return firstIndex(this.pairs, ({ from }) => from >= position);
   }
 }
 

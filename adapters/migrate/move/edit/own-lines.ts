@@ -18,10 +18,13 @@ export function withOwnLinesFormatted(original: string, clean: string, text: str
   const ours = editsBetween(text, original);
   const theirs = new Set(changesOf(original, clean).map((edit) => textOf(edit, original)));
   const isTheirs = (edit: Edit): boolean => theirs.has(textOf(edit, text)) && !touches(ours, edit);
-  return applyEdits(
-    text,
-    changesOf(text, formatted).filter((edit) => !isTheirs(edit)),
-  );
+  const edits: Edit[] = [];
+  for (const edit of changesOf(text, formatted)) {
+    // A line that follows one of ours into another block takes that block's indentation.
+    const follows = edits.at(-1)?.end === edit.start && edit.text.trim() === textOf(edit, text).trim();
+    if (follows || !isTheirs(edit)) edits.push(edit);
+  }
+  return applyEdits(text, edits);
 }
 
 /** A formatter's changes, each of as few lines as can be told apart. */

@@ -1,7 +1,7 @@
 import type { MovedRoute } from '../../recording/spool';
 import type { Position } from '../analyse/values/facts';
 import type { Maker } from '../analyse/values/origins';
-import type { Reason, Refusal } from '../analyse/verdicts/reasons';
+import type { At, Reason, Refusal } from '../analyse/verdicts/reasons';
 import { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import { Project } from '../project/project';
@@ -13,7 +13,7 @@ export interface Fault<Each> {
   reason: Extract<Reason, 'ourFault' | 'failed' | 'changed' | 'typeError' | 'lintError'>;
   detail: string;
   /** Where it shows, if that is in a file which `move` has not edited. */
-  at?: Refusal['at'];
+  at?: At;
   suspects: Set<Each>;
 }
 

@@ -24,6 +24,8 @@ export function editDocComment(
       .slice(startOf(comment), endOf(comment))
       .matchAll(/^[ \t]*\* *(@param +(?:\{(.*)\} +)?\[?([\w$]+)(?![\w$.]).*?)(?=\s*\*\/|\r?$)/gm),
   ].filter((tag) => names.includes(tag[3]));
+  const rest = tags.reduce((left, [line]) => left.replace(line, ''), comment.value);
+  if (!hasBundle && tags.length > 0 && /^[\s*]*$/.test(rest)) return [removal(text, startOf(comment), endOf(comment))];
   const type = tags.find((tag) => tag[3] === names[0])?.[2];
   const isOwn = type && !/^(?:\*|any|object|(?:.*\.)?Request)$/i.test(type);
   const bundle = tags.some((tag) => tag[2])

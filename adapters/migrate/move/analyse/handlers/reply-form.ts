@@ -12,6 +12,7 @@ import {
   startOf,
   type Span,
 } from '../../project/nodes';
+import { isTypeScript } from '../../project/source';
 import { hasReply, REPLIES } from '../values/res-methods';
 import type { Answer } from './answers';
 import { isConstant } from './cannot-throw';
@@ -37,7 +38,7 @@ export interface ReplyForm {
 /** The `Reply` for an answer, if it has one. */
 export function replyFor(answer: Answer, within: Within): ReplyForm | undefined {
   const { call, method, whole, holder } = answer;
-  const { text, hasComment } = within.source;
+  const { file, text, hasComment } = within.source;
   const args = argumentsOf(call);
   if (!hasReply(method) || call.node.typeParameters || args.some((each) => each.isSpreadElement())) return undefined;
   const { takes, statusAt } = REPLIES[method];
@@ -61,7 +62,7 @@ export function replyFor(answer: Answer, within: Within): ReplyForm | undefined 
     head: { start: from, end: open },
     given: args.length,
     givenEnd: last ? outerSpanOf(last, text).end : open,
-    status: status && { ...spanOf(status.node), isUnsure: !isSureStatus(status) },
+    status: status && { ...spanOf(status.node), isUnsure: !isSureStatus(status, isTypeScript(file)) },
     split: lastSetter && {
       statement: startOf(holder.node),
       chain: startOf(call.node),

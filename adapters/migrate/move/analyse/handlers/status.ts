@@ -1,6 +1,7 @@
 // `res.status(404)` is set before the answer's value is worked out, and stays on an error that this throws.
 import type { NodePath } from '@babel/traverse';
-import { argumentsOf, childOf, constantOf, contains, methodOf, withoutCasts } from '../../project/nodes';
+import { argumentsOf, childOf, constantOf, contains, identifierOf, methodOf, withoutCasts } from '../../project/nodes';
+import { isCatchParameter } from '../values/conduct';
 import type { Answer } from './answers';
 import { cannotThrow, isConstant } from './cannot-throw';
 import type { Within } from './forms';
@@ -29,11 +30,19 @@ export function mayBeStatus(path: NodePath): boolean {
 }
 
 /** Whether a status is sure to be there. `res.status(undefined)` fails, but a `Reply` without one is a 200. */
-export function isSureStatus(given: NodePath): boolean {
+export function isSureStatus(given: NodePath, isTyped: boolean): boolean {
   const path = withoutCasts(given);
-  const isSure = (key: string): boolean => isSureStatus(childOf(path, key));
+  const isSure = (key: string): boolean => isSureStatus(childOf(path, key), isTyped);
   if (path.isConditionalExpression()) return isSure('consequent') && isSure('alternate');
   if (path.isLogicalExpression()) return path.node.operator !== '&&' && isSure('right');
   const value = constantOf(path);
-  return value ? isSureStatus(value) : isConstant(path);
+  if (value) return isSureStatus(value, isTyped);
+  // The compiler has checked that it is a number, unless it comes from an error or a parameter, which may be `any`.
+  const root = rootOf(path);
+  const isChecked =
+    isTyped && !isCatchParameter(root) && root.scope.getBinding(identifierOf(root.node) ?? '')?.kind !== 'param';
+  return isChecked || isConstant(path);
 }
+
+const rootOf = (path: NodePath): NodePath =>
+  /MemberExpression$/.test(path.type) ? rootOf(withoutCasts(childOf(path, 'object'))) : path;

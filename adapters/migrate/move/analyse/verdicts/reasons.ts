@@ -107,16 +107,23 @@ export const REASONS = {
 /** One of those. */
 export type Reason = keyof typeof REASONS;
 
+/** A line of a file, and the position in its text if that is known. */
+export interface At {
+  file: string;
+  line: number;
+  start?: number;
+}
+
 /** A helper or wrapper that keeps handlers from moving, and where it is defined if that is known. */
 export interface Cause {
   name: string;
-  at?: { file: string; line: number };
+  at?: At;
 }
 
 /** Why something is left, and the place that gave the reason. */
 export interface Refusal {
   reason: Reason;
-  at: { file: string; line: number };
+  at: At;
   /** What was seen: the difference, the failing test or the type error. */
   detail?: string;
   cause?: Cause;
@@ -140,20 +147,17 @@ export function isLeft(result: unknown): result is Left {
 }
 
 /** A reason with its place. */
-export function refusal(reason: Reason, { file, line }: Refusal['at'], cause?: Cause): Refusal {
-  return {
-    reason,
-    at: { file, line },
-    ...(cause && { cause: { name: cause.name, at: cause.at && { file: cause.at.file, line: cause.at.line } } }),
-  };
+export function refusal(reason: Reason, at: At, cause?: Cause): Refusal {
+  const plain = ({ file, line, start }: At): At => ({ file, line, start });
+  return { reason, at: plain(at), cause: cause && { name: cause.name, at: cause.at && plain(cause.at) } };
 }
 
 /** A reason that lies in other code, which may hold back many routes or handlers. */
-export function refusalBy(reason: Reason, cause: Refusal['at'] & { name?: string }): Refusal {
+export function refusalBy(reason: Reason, cause: At & { name?: string }): Refusal {
   return refusal(reason, cause, { name: cause.name ?? '', at: cause });
 }
 
 /** A function's own reason, placed in its file. */
-export function placed({ reason, line, cause }: Left, at: Refusal['at']): Refusal {
-  return refusal(reason, { file: at.file, line: line ?? at.line }, cause);
+export function placed({ reason, line, cause }: Left, at: At): Refusal {
+  return refusal(reason, line === undefined ? at : { file: at.file, line }, cause);
 }
