@@ -1,9 +1,9 @@
 // After `move`, a project's own checks pass, and still check.
 import { spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { scratch, start } from '../support/command';
-import { branchText, moveFiles } from './support';
+import { branchText, moveFiles, moveText } from './support';
 
 jest.setTimeout(180_000);
 const project = scratch();
@@ -42,7 +42,7 @@ test('ESLint fixes what was written, and what still breaks a rule is put back', 
     'moved',
     expect.stringMatching(/lint error[^]*no-restricted-properties/),
   ]);
-  expect(read(files, 'src/app.js')).toMatch(/\{Reply\} = [^]*\.\/store[^]*return undefined;[^]*"unfixed"/);
+  expect(read(files, 'src/app.js')).toMatch(/\{Reply, route\} = [^]*\.\/store[^]*return undefined;[^]*"unfixed"/);
   expect(tool(files, 'eslint', 'src').stdout).toContain('1 problem');
   expect(outcomes(await move(project(given), '--skip-lint', '--json'))).toEqual(['moved', 'moved']);
 });
@@ -204,4 +204,90 @@ require('child_process').execFileSync(process.execPath, [name]);`,
       stdout: expect.stringMatching(/^Moved 1 of 1.*no answer was compared/),
       stderr: expect.stringMatching(/run 2\)…\nTwo runs of the unchanged code don't pair up(?![^]*run 4)/),
     }));
+});
+
+const PLAIN = "const app = require('express')();\n// ✔ done\napp.get('/', (req, res) => res.json('नमस्ते'));\n";
+
+test('Biome sorts the imports, and changes no string or comment, also in a dry run', async () => {
+  const files = project({
+    'biome.json': {},
+    'src/app.js': `import express from "express";
+import { all } from "./store.js";
+
+// ✔ done
+express().get("/", (_req, res) => res.json([all, "नमस्ते"]));
+`,
+  });
+  const expected = /"arbor-express"[^]*"express"[^]*\.\/store[^]*✔ done[^]*Reply\.json\(\[all, "नमस्ते"\]/;
+  expect((await move(files, '--dry')).stdout).toMatch(expected);
+  await move(files);
+  expect([read(files, 'src/app.js'), readdirSync(files('src'))]).toEqual([expect.stringMatching(expected), ['app.js']]);
+});
+
+test.each([
+  ["json('नमस्ते')", "json('नमस')", '"नमस्ते"'],
+  ['✔', '√', '"✔done"'],
+  ['app.get', 'app.put', '"get"'],
+  ['));', ');', 'its syntax'],
+])('a formatter that makes of %s %s is left out', async (old, changed, lost) => {
+  const files = project({
+    'src/app.js': PLAIN,
+    'format.js': `const fs = require('fs'), file = process.argv[2];
+fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(...${JSON.stringify([old, changed])}));`,
+  });
+  const { stderr } = await move(files, '--format', `${JSON.stringify(process.execPath)} format.js`);
+  expect([stderr, read(files, 'src/app.js')]).toEqual([expect.stringContaining(lost), moveText(PLAIN).text]);
+});
+
+test('a lint error counts only if the final text has it', async () => {
+  const rules = { 'no-restricted-syntax': [2, 'CallExpression[callee.name="toHandler"]'] };
+  const files = project({
+    'eslint.config.js': `module.exports = [{ rules: ${JSON.stringify(rules)} }];`,
+    'src/app.js': `${APP}router.get(/c/, (req, res) => res.end());\n`,
+  });
+  expect(outcomes(await move(files, '--branches', '--json'))).toEqual([
+    'moved',
+    'moved',
+    expect.stringContaining('lint error'),
+  ]);
+  expect(tool(files, 'eslint', 'src').status).toBe(0);
+});
+
+test('a tool that is too old gets one line, and nothing is said to be checked', async () => {
+  const files = project({
+    '.eslintrc.json': {},
+    'node_modules/eslint/package.json': { name: 'eslint', version: '6.8.0' },
+    'src/app.js': PLAIN,
+  });
+  expect((await move(files, '--branches')).stderr).toBe(
+    "The project's eslint can't run, and is left out: it is version 6.8.0, and move needs 7.0 or later\n",
+  );
+});
+
+test.each([
+  ['has a file that imports it', {}],
+  ['refers to its project', { references: [{ path: './tsconfig.app.json' }] }],
+])('a moved file is checked under a tsconfig that %s', async (_, more) => {
+  const compilerOptions = {
+    strict: true,
+    skipLibCheck: true,
+    module: 'node16',
+    types: [],
+    composite: 'references' in more,
+  };
+  const files = project({
+    'tsconfig.app.json': { compilerOptions, include: ['src'] },
+    'tsconfig.spec.json': { compilerOptions, include: ['test'], ...more },
+    'src/app.ts': `import { Router, type Request, type Response } from 'express';
+export const a = (_req: Request, res: Response): Response => res.json(1);
+export const b = (_req: Request, res: Response): Response => res.json(2);
+Router().get('/a', a).get('/b', b);`,
+    'test/app.spec.ts':
+      "import type { a } from '../src/app';\nexport const status = (res: ReturnType<typeof a>): number => [res][0].statusCode;",
+  });
+  expect(outcomes(await move(files, '--json'))).toEqual([
+    expect.stringMatching(/type error[^]*test\/app\.spec\.ts:2 TS/),
+    'moved',
+  ]);
+  expect(readdirSync(files()).filter((name) => name.startsWith('tsconfig'))).toHaveLength(2);
 });

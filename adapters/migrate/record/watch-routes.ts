@@ -1,6 +1,6 @@
 // Which Arbor routes there are, and which of them a request enters. The library tells both on channels.
 import { subscribe } from 'node:diagnostics_channel';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Mount, Mounted, Trace } from '../../../src/internal';
 import { methodsIn, type NativeRoute } from '../app/express-shapes';
@@ -96,7 +96,17 @@ function callSite(): string | undefined {
   const first = frames.findIndex(({ file }, index) => index > at && !isOurs(file));
   if (first === -1 || /testing.[\w-]+\.\w+$/.test(frames[first - 1].file)) return undefined;
   const { frame, file } = frames[first];
-  return `${fromRoot(file)}:${frame.getLineNumber()}:${frame.getColumnNumber()}`;
+  return `${fromRoot(file)}:${inSource(frame, file) ?? `${frame.getLineNumber()}:${frame.getColumnNumber()}`}`;
+}
+
+/** A frame's line and column as a stack trace shows them. A loader such as ts-node maps those back to the source. */
+function inSource(frame: NodeJS.CallSite, file: string): string | undefined {
+  try {
+    const shown = String(Error.prepareStackTrace?.(new Error(), [frame]));
+    return shown.includes(basename(file)) ? /:(\d+:\d+)\)?$/.exec(shown)?.[1] : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 function pathOf(name: string): string {

@@ -1,11 +1,11 @@
-// Which handler is behind a route of a recording. What ran may be compiled, so neither its folder nor its lines are the source's.
+// Which handler is behind a route of a recording. What ran may be compiled, with other folders and lines than the source.
 import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Movable } from '../analyse/handlers/handlers';
+import type { RouterCall } from '../analyse/values/facts';
 import type { Project } from '../project/project';
 import { withoutEnding } from '../project/resolve';
 import { shownPath } from '../project/shown-path';
-import { isTypeScript } from '../project/source';
 
 /** A call of `toHandler` or `toMiddleware`, with the handler that it holds if that has just moved. */
 export interface Site {
@@ -26,17 +26,16 @@ export function attribute(
     const source = sourceOf(project, ran) ?? '';
     const written = sitesIn(source);
     const sites = [...groupBy(own, ({ site }) => site)];
+    const atLineOf = (site: string): Site[] =>
+      written.filter(({ line }) => site.startsWith(`${shownPath(source)}:${line}:`));
+    const hasSourceLines = sites.every(([site]) => atLineOf(site).length > 0);
     sites.forEach(([site, served], at) => {
-      // A guard has no route of its own to be known by.
-      const fits = ({ handler, line }: Site): boolean =>
-        handler?.isGuard
-          ? site.startsWith(`${shownPath(source)}:${line}:`) && !isTypeScript(source)
-          : served.some(({ method, url }) =>
-              handler?.routes.some((route) => route.method === method && route.path === url),
-            );
+      const isServed = ({ method, path }: RouterCall): boolean =>
+        served.some((each) => each.method === method && each.url === path);
+      const fitting = hasSourceLines ? atLineOf(site) : written.filter(({ handler }) => handler?.routes.some(isServed));
       // If the calls that ran are all that the file has, they are in the same order.
       const [first, ...others] = new Set(
-        (sites.length === written.length ? [written[at]] : written.filter(fits)).map(({ handler }) => handler),
+        (sites.length === written.length ? [written[at]] : fitting).map(({ handler }) => handler),
       );
       if (first && others.length === 0) found.set(site, first);
     });
