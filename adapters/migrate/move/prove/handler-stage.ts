@@ -25,7 +25,7 @@ export class HandlerStage extends Stage<Movable> {
 
   behind(seen: MovedRoute[], maker: Maker): ReturnType<Stage<Movable>['behind']> {
     const bySite = attribute(this.project, seen, (file) => this.sitesIn(file, maker));
-    return (route) => [bySite.get(route?.site ?? '') ?? []].flat().map((unit) => ({ unit, reached: [unit] }));
+    return (route) => [bySite.get(route?.site ?? '') ?? []].flat().map((unit) => ({ unit, reached: unit }));
   }
 
   protected textsWith(units: Movable[]): Texts {

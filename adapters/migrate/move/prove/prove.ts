@@ -63,21 +63,14 @@ export class Proof {
 
   private noteReached<Each extends Unit>(stage: Stage<Each>, run: Run): void {
     const [behind, guardAt] = [stage.behind(run.routes, 'toHandler'), stage.behind(run.guards, 'toMiddleware')];
-    const doubtful = new Set(
-      this.judge(run)
-        .doubtful.flatMap(behind)
-        .flatMap(({ reached }) => reached),
-    );
+    const doubtful = this.judge(run)
+      .doubtful.flatMap(behind)
+      .map(({ reached }) => reached);
     const routes = run.routes.filter(({ isReached }) => isReached && this.pairsUp).flatMap(behind);
+    const sure = routes.filter(({ reached }) => !doubtful.includes(reached));
     const guardsThat = (key: 'hasRun' | 'hasRefused'): Each[] =>
-      run.guards
-        .filter((each) => each[key])
-        .flatMap(guardAt)
-        .map(({ unit }) => unit);
-    stage.proven = new Set([
-      ...routes.flatMap(({ reached }) => reached).filter((each) => !doubtful.has(each)),
-      ...guardsThat('hasRun'),
-    ]);
+      run.guards.flatMap((each) => (each[key] && guardAt(each)[0]?.unit) || []);
+    stage.proven = new Set([...sure.flatMap(({ unit, reached }) => [unit, reached]), ...guardsThat('hasRun')]);
     stage.refusing = new Set(guardsThat('hasRefused'));
   }
 

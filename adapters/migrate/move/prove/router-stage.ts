@@ -50,7 +50,7 @@ export class RouterStage extends Stage<RouterPlan> {
       const found = this.written
         .filter((unit) => unit.file === file)
         .flatMap((unit) =>
-          unit.runs.flatMap(({ routes }) => routes.filter(isIt)).map((own) => ({ unit, reached: [unit, own] })),
+          unit.runs.flatMap(({ routes }) => routes.filter(isIt)).map((own) => ({ unit, reached: own })),
         );
       return new Set(found.map(({ unit }) => unit)).size === 1 ? found.slice(0, 1) : [];
     };

@@ -68,7 +68,7 @@ export abstract class Stage<Each extends Unit> {
   abstract behind(
     seen: MovedRoute[],
     maker: Maker,
-  ): (site: MovedRoute | undefined) => { unit: Each; reached: object[] }[];
+  ): (site: MovedRoute | undefined) => { unit: Each; reached: object }[];
 
   protected abstract textsWith(units: Each[]): Texts;
 }
