@@ -45,7 +45,7 @@ export function writeActions(
   return paths.map((path, at) => {
     const node = actionIn(path, kinds[at]);
     const call = path as NodePath<CallExpression>;
-    const needsType = kinds[at] === 'call' && (call.node.typeParameters || (isApart && takesExpress(node)));
+    const needsType = kinds[at] === 'call' && (call.node.typeParameters || (isApart && needsMount(paths, kinds, at)));
     const own = linesOf(text, node, node, needsType ? typeBundle(call, text, setting) : []);
     const lines = node.type === 'SequenceExpression' ? between('(', own, ')') : own;
     if (kinds[at] !== 'express') return lines;
@@ -54,9 +54,11 @@ export function writeActions(
   });
 }
 
-/** Whether an action may take `req` or `res` from its bundle. */
-export function takesExpress(action: Node): boolean {
-  const [bundle] = isFunction(action) ? action.params : [];
+/** Whether an inline action may take `req` or `res` from its bundle, with no `fromExpress` before it to give their types. */
+export function needsMount(paths: NodePath[], kinds: Kind[], at: number): boolean {
+  const action = actionIn(paths[at], kinds[at]);
+  const [bundle] =
+    kinds[at] === 'call' && isFunction(action) && !kinds.slice(0, at).includes('express') ? action.params : [];
   const isOwn = (field: Node): boolean => 'key' in field && /^(?:params|query)$/.test(identifierOf(field.key) ?? '');
   return bundle !== undefined && !(bundle.type === 'ObjectPattern' && bundle.properties.every(isOwn));
 }

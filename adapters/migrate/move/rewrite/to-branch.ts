@@ -2,7 +2,6 @@
 import type { NodePath } from '@babel/traverse';
 import type { Comment, Node } from '@babel/types';
 import type { RouterPlan } from '../analyse/routers/branches';
-import { actionIn } from '../analyse/routers/kinds';
 import type { RoutePlan } from '../analyse/routers/route-plan';
 import { statementOf, type Run } from '../analyse/routers/runs';
 import { partsOf } from '../analyse/values/routes';
@@ -10,7 +9,7 @@ import { atIndent, between, indented, linesOf } from '../edit/lines';
 import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
 import { childOf, endOf, flattened, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { Source } from '../project/source';
-import { takesExpress, writeRoute } from './branch-route';
+import { needsMount, writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
 
 /** A route, or a declaration between two, with the lines that are written for it. */
@@ -34,11 +33,9 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
   const { owner, router } = partsOf(calls[0]);
   const receiver = childOf(owner, 'callee.object').node;
   // Checked JavaScript has no room for the type of an inline action, which gets that only inside `mount`.
-  const needsMount = ({ kinds }: RoutePlan, at: number): boolean =>
-    flattened(partsOf(calls[at]).handlers).some(
-      (each, index) => kinds[index] === 'call' && takesExpress(actionIn(each, 'call')),
-    );
-  const isApart = !isInChain && !(setting.project.isCheckedScript(source.file) && routes.some(needsMount));
+  const staysInside = ({ kinds }: RoutePlan, at: number): boolean =>
+    flattened(partsOf(calls[at]).handlers).some((_, index, all) => needsMount(all, kinds, index));
+  const isApart = !isInChain && !(setting.project.isCheckedScript(source.file) && routes.some(staysInside));
   const pieces = routes.map((plan, at): Piece => {
     const { lines, kept } = writeRoute(plan, isApart, source, setting);
     if (at === routes.length - 1) lines.push(lines.pop()!.slice(0, -1) + setting.comma);
