@@ -35,6 +35,9 @@ const CALLERS = {
   'a getter and a computed key': (call) => ({
     own: `const box = { get all() { return guards; } };\nexports.other = (req, res, next) => box.all['au' + 'th']${call};`,
   }),
+  'another name for its module': (call) => ({
+    beside: `const self = module;\nexports.other = (req, res, next) => self.exports.auth${call};`,
+  }),
   'a table': (call) => ({
     own: `const table = [{ check: guards.auth }];\nexports.other = (req, res, next) => table.forEach(({ check }) => check${call});`,
   }),
@@ -47,6 +50,7 @@ const CALLERS = {
 const CALLS = {
   'hands next on': '(req, res, next)',
   'has a callback': "(req, res, (error) => (error ? next(error) : next(void work('passed'))))",
+  'has a callback that takes no error': "(req, res, () => next(void work('passed')))",
 };
 
 function guardProgram({ body, definition, caller, call }) {

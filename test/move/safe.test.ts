@@ -101,17 +101,18 @@ router.get('/a/:id', (req, res) => { parse(req, 'params'); res.json(req.params.i
   ],
   ['an inline guard before error middleware', 'errorMiddleware', two(`${GUARD}, ${RECOVER}, `)],
   [
-    'a method that is called on the result of a getter',
+    'a method that is called on an object that cannot be followed',
     'unknownUse',
     `class Orders { show(req, res) { res.json('shown'); } }
 const orders = new Orders();
-const box = { get orders() { return orders; } };
+const self = module;
+exports.orders = orders;
 router.get('/a', orders.show.bind(orders));
-router.get('/b', (req, res) => setImmediate(() => box.orders.show(req, res)));`,
+router.get('/b', (req, res) => setImmediate(() => self.exports.orders.show(req, res)));`,
   ],
   [
     'an export that is called on this',
-    undefined,
+    'usedElsewhere',
     `exports.show = ${say('shown')};
 router.get('/a', exports.show);
 router.get('/b', (req, res, next) => setImmediate(() => this.show(req, res, next)));`,

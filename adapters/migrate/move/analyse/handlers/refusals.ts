@@ -165,7 +165,7 @@ export function refusalOfGuard(known: Known, candidate: Candidate, change: Chang
   if (!change.throws && change.answers.every(({ method, form }) => method === 'chain' || form.is === 'pass'))
     return refusal('neverRefuses', definition);
   // `toMiddleware` gives a thrown error to `next`, and a caller's own callback may take that for a pass.
-  return change.throws ? unknownUse(known, candidate) : undefined;
+  return unknownUse(known, candidate);
 }
 
 /** Whether a listing that is no action may be error middleware. A package's is last, or has a name that says so. */

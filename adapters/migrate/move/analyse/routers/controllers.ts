@@ -53,9 +53,11 @@ export function findControllers(known: Known, tracer: Tracer): Controller[] {
       const isLast = makerNamed(calleeName(calls[index])) === 'toHandler';
       const isExpected = (place: Place): boolean =>
         [tracer.at(place) ?? []].flat().some((each) => 'last' in each.call && endsRoute(each) === isLast);
-      // An object may take a guard to callers that were missed, and those would let every request through a bare action.
+      // An object or a call may take a guard to callers that were missed, and those would let every request through a bare action.
       const isShared = (place: Place): boolean =>
-        modules.has(place[0]) || place.slice(1).some((step) => step !== '@result');
+        modules.has(place[0]) ||
+        known.flow.parameterAt(place[0]) !== undefined ||
+        place.slice(1).some((step) => step !== '@result');
       if (!isLast && traced.places.some(isShared)) return [];
       const isWrapped = traced.places.some((place) => known.flow.wrappingsOf(place).length > 0);
       const listings = traced.listed.map(({ listing }) => listing).filter(({ isAction }) => !isAction);

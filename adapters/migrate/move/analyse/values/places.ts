@@ -57,7 +57,8 @@ export class Places {
     const owner = path.findParent(
       (each) => each.parent.type === 'ClassBody' || (each.isFunction() && !each.isArrowFunctionExpression()),
     );
-    if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : undefined;
+    // At the top of a CommonJS file, `this` is its exports.
+    if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : [this.resolve()];
     const parent = parentOf(owner).isClassBody() ? this.of(childOf(parentOf(owner, 2), 'superClass')) : undefined;
     return path.key === 'callee' || isStatic(owner) ? parent : below(parent, '@new');
   }
@@ -135,7 +136,8 @@ export class Places {
       case 'ReturnStatement':
       case 'ArrowFunctionExpression': {
         const fn = path.getFunctionParent();
-        return fn && key !== 'params' ? within(fn, '@result') : [];
+        // What a getter returns is read with no call.
+        return fn && key !== 'params' && !fn.isMethod({ kind: 'get' }) ? within(fn, '@result') : [];
       }
       case 'CallExpression':
         return path.listKey === 'arguments' && given.isFunction() ? [this.madeUp(given)] : [];
