@@ -30,7 +30,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
       'ignore-header': LIST,
     },
   });
-  const { dry: isDry = false, branches, guards, force, json, format, 'skip-types': skipsTypes } = values;
+  const { dry: isDry = false, format, 'skip-types': skipsTypes, 'skip-lint': skipsLint } = values;
   if (values.restore) {
     if (words.length > positionals.length + 1) throw new Error('--restore takes no other option, and no command');
     return restore(positionals);
@@ -45,19 +45,8 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
 
   // Most trees are soon garbage, and V8 would let the heap grow to four times what is in use.
   setFlagsFromString('--heap-growing-percent=50');
-  return move(positionals, {
-    command,
-    isDry,
-    branches,
-    guards,
-    force,
-    json,
-    format,
-    skipsTypes,
-    skipsLint: values['skip-lint'],
-    ignorePaths: values['ignore-path'],
-    ignoreHeaders: values['ignore-header'],
-  });
+  const ignored = { ignorePaths: values['ignore-path'], ignoreHeaders: values['ignore-header'] };
+  return move(positionals, { ...values, ...ignored, command, isDry, skipsTypes, skipsLint });
 }
 
 function restore(paths: string[]): Outcome {

@@ -1,25 +1,19 @@
 // The statements at the top of a file that can go once nothing uses their names.
 import type { Node, Statement } from '@babel/types';
 import { identifierOf, isFunction, keyOf, spanOf, type Span } from '../project/nodes';
-import { removal, type Edit } from './spans';
+import type { Edit } from './spans';
 
-interface Name {
-  start: number;
-  end: number;
+interface Name extends Span {
   name: string;
   imported?: string;
 }
 
 /** An import, a `require`, a function or a type. `listed` are the names in its braces. */
-export interface Declaration {
-  start: number;
-  end: number;
+export interface Declaration extends Span {
   module: string | undefined;
   whole: Name[];
   listed: Name[];
   isForTypes: boolean;
-  /** What goes if it goes, where that is more than itself. */
-  outer?(): Span;
 }
 
 /** The module that a plain `require` names. */
@@ -62,20 +56,12 @@ export function declarationOf(statement: Statement): Declaration | undefined {
   return listed.length === fields.length ? { ...base, module, listed } : undefined;
 }
 
-/** Takes the unused names out of a declaration, and the declaration away if it has no other. */
+/** Takes the unused names out of a declaration that has others too. */
 export function withoutUnused(declaration: Declaration, text: string, unused: Set<string>): Edit[] {
   const { whole, listed } = declaration;
   const all = [...whole, ...listed];
   const kept = all.filter(({ name }) => !unused.has(name));
   if (kept.length === all.length) return [];
-  if (kept.length === 0) {
-    const { start, end } = declaration.outer?.() ?? declaration;
-    const line = removal(text, start, end);
-    // Of an empty line above and another below, one goes.
-    const isParted = /(?:^|\n[ \t]*\r?\n)$/.test(text.slice(Math.max(line.start - 40, 0), line.start));
-    const [below = ''] = (isParted && /^[ \t]*\r?\n/.exec(text.slice(line.end, line.end + 40))) || [];
-    return [{ ...line, end: line.end + below.length }];
-  }
   const lastKept = kept.at(-1)!;
   return all.flatMap((each, index): Edit[] => {
     if (kept.includes(each)) return [];

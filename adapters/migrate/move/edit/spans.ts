@@ -1,9 +1,11 @@
+import type { Comment } from '@babel/types';
 import { MagicString } from '../../bundled/syntax';
+import { firstIndex } from '../../lists/sorted';
+import { endOf, startOf, type Span } from '../project/nodes';
+import type { Source } from '../project/source';
 
 /** Replaces a span of a text. */
-export interface Edit {
-  start: number;
-  end: number;
+export interface Edit extends Span {
   text: string;
   /** Whether several changes may each ask for it, and it is made once. */
   isShared?: boolean;
@@ -26,6 +28,12 @@ export function applyEdits(text: string, edits: Edit[]): string {
 
 /** Adds text at a place. */
 export const insert = (at: number, text: string): Edit => ({ start: at, end: at, text });
+
+/** Removes all of one span but for another inside it. */
+export const leaveOnly = (inner: Span, outer: Span): Edit[] => [
+  { start: outer.start, end: inner.start, text: '' },
+  { start: inner.end, end: outer.end, text: '' },
+];
 
 /** The line break that a text has most of. */
 export function lineBreakOf(text: string): string {
@@ -59,4 +67,29 @@ export function removal(text: string, start: number, end: number): Edit {
   if (rest && text.slice(from, start).trim() === '') return { start: from, end: end + rest[0].length, text: '' };
   const lead = /(?<=\S)[ \t]*$/.exec(text.slice(from, start))?.[0] ?? '';
   return { start: start - lead.length, end, text: '' };
+}
+
+/** Removes a span with its line. Of an empty line above it and another below, one goes too. */
+export function removalOfParagraph(text: string, start: number, end: number): Edit {
+  const line = removal(text, start, end);
+  const isParted = /(?:^|\n[ \t]*\r?\n)$/.test(text.slice(Math.max(line.start - 40, 0), line.start));
+  const [below = ''] = (isParted && /^[ \t]*\r?\n/.exec(text.slice(line.end, line.end + 40))) || [];
+  return { ...line, end: line.end + below.length };
+}
+
+/** Where the comments start that stand right above a position on lines of their own, as long as each `belongs` there. */
+export function startWithComments(
+  start: number,
+  { text, comments }: Pick<Source, 'text' | 'comments'>,
+  belongs: (comment: Comment) => boolean,
+): number {
+  const comment = comments[firstIndex(comments, (each) => startOf(each) >= start) - 1] as Comment | undefined;
+  if (!comment || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(endOf(comment), start)) || !belongs(comment)) return start;
+  const opensLine = text.slice(lineStart(text, startOf(comment)), startOf(comment)).trim() === '';
+  return opensLine ? startWithComments(startOf(comment), { text, comments }, belongs) : start;
+}
+
+/** Where a comment ends that follows a position on its line, or else that position. */
+export function endWithComment(end: number, text: string): number {
+  return end + (/^[ \t]*(?:\/\/.*|\/\*.*?\*\/(?=[ \t]*[\r\n]))/.exec(text.slice(end))?.[0].length ?? 0);
 }

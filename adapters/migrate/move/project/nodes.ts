@@ -170,6 +170,18 @@ export const spanOf = (node: Placed): Span => ({ start: startOf(node), end: endO
 /** The line on which a node starts. */
 export const lineOf = ({ loc }: Pick<Node, 'loc'>): number => loc?.start.line ?? 1;
 
+/** A place in a file. */
+export interface Position {
+  file: string;
+  line: number;
+  start: number;
+}
+
+/** Where a node is in its project. */
+export function positionOf({ node }: { node: Node }): Position {
+  return { file: node.loc?.filename ?? '', line: lineOf(node), start: startOf(node) };
+}
+
 /** The path around a path, or `levels` further out. The program is its own parent. */
 export function parentOf(path: NodePath, levels = 1): NodePath {
   return levels === 0 ? path : parentOf(path.parentPath ?? path, levels - 1);
@@ -179,7 +191,7 @@ export function parentOf(path: NodePath, levels = 1): NodePath {
 export const isParenthesized = ({ node }: NodePath): boolean => Boolean(node.extra?.parenthesized);
 
 /** Where an expression is, with the parentheses around it. */
-export function outerSpanOf({ node }: NodePath, text: string): Span {
+export function outerSpanOf({ node }: { node: Node }, text: string): Span {
   const start = (node.extra?.parenStart as number | undefined) ?? startOf(node);
   let end = endOf(node);
   for (const char of text.slice(start, startOf(node))) if (char === '(') end = text.indexOf(')', end) + 1;

@@ -50,6 +50,7 @@ function parseWith(file: string, text: string, decorators: ParserPlugin): File {
     : ['jsx'];
   // Babel takes a shebang only at the very start.
   return parse(text.replace(/^\ufeff#!/, ' //'), {
+    sourceFilename: file,
     sourceType: 'unambiguous',
     allowReturnOutsideFunction: true,
     allowUndeclaredExports: true,

@@ -1,9 +1,9 @@
 import type { MovedRoute } from '../../recording/spool';
-import type { Position } from '../analyse/values/facts';
 import type { Maker } from '../analyse/values/origins';
 import type { At, Reason, Refusal } from '../analyse/verdicts/reasons';
 import { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
+import type { Position } from '../project/nodes';
 import { Project } from '../project/project';
 /** A handler or a router: what is rewritten, or put back, as a whole. */
 export type Unit = Position;

@@ -12,7 +12,7 @@ export function movesAsJson(moves: Moves): string {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
     if (!left) return { ...place, outcome: 'moved', proven: suite && unit.isProven };
-    const reason = [`It ${REASONS[left.reason].join('. ')}`, ...detailOf(left)].join('\n');
+    const reason = [`It ${REASONS[left.reason]}`, ...detailOf(left)].join('\n');
     return { ...place, outcome: 'left', reason, at: { file: shownPath(left.at.file), line: left.at.line } };
   };
   return toJson({

@@ -122,7 +122,7 @@ const isAtTop = (group: Group): boolean => group.length >= MANY && group[0].left
 
 function headOf([{ left }, ...more]: Group, noun: string): string {
   const { reason, cause } = left;
-  const [count, advice] = [more.length + 1, REASONS[reason].join('. ')];
+  const [count, advice] = [more.length + 1, REASONS[reason]];
   if (!cause) return `${count} ${count === 1 ? 'that' : 'where each'} ${advice}`;
   const name = `${cause.name ? `\`${cause.name}\`` : 'Code'}${cause.at ? ` (${where(cause.at)})` : ''}`;
   return `${name} keeps ${counted(count, noun)}. ${count === 1 ? 'It' : 'Each'} ${advice}`;
@@ -131,7 +131,7 @@ function headOf([{ left }, ...more]: Group, noun: string): string {
 function grouped(list: Listed[], noun: string): string[] {
   return groupsOf(list).flatMap((group) => [
     isAtTop(group)
-      ? `  ${group.length} where each ${REASONS[group[0].left.reason][0]}, as said at the top.`
+      ? `  ${group.length} where each ${REASONS[group[0].left.reason].split('. ')[0]}, as said at the top.`
       : `  ${headOf(group, noun)}`,
     ...group.flatMap(linesOf),
   ]);

@@ -2,9 +2,9 @@
 import type { File, Node, Statement } from '@babel/types';
 import { declarationOf, type Declaration } from '../edit/declarations';
 import { isType, MODULES, type Needed } from '../edit/header';
-import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
+import { endWithComment, insert, startWithComments, type Edit } from '../edit/spans';
 import { reachOf } from '../project/directives';
-import { contains, eachName, endOf, identifierOf, spanOf, walk } from '../project/nodes';
+import { contains, eachName, endOf, identifierOf, startOf, walk } from '../project/nodes';
 import { PACKAGE, Project } from '../project/project';
 import type { Setting } from './pass';
 
@@ -58,8 +58,7 @@ export function addImports(
   if (before) return [...edits, insert(topOf(before, tree, text), lines.join(eol) + eol)];
   const above = after ?? tree.program.directives.at(-1) ?? tree.program.interpreter;
   if (!above) return [...edits, insert(topOf(tree.program.body[0], tree, text), lines.join(eol) + eol + eol)];
-  const [rest = ''] = /^[ \t]*(?:\/\/.*|\/\*.*?\*\/[ \t]*(?=[\r\n]))?/.exec(text.slice(endOf(above))) ?? [];
-  const at = endOf(above) + rest.length;
+  const at = endWithComment(endOf(above), text);
   return [...edits, insert(at, eol + lines.join(eol) + (/^(?:[\r\n]|$)/.test(text.slice(at, at + 1)) ? '' : eol))];
 }
 
@@ -118,17 +117,12 @@ function earlyLoads(body: Statement[], ours: Set<string>): Statement[] {
 
 /** Where a statement starts, with the comments that belong to it. */
 export function topOf(statement: Pick<Node, 'start'> | undefined, { comments, program }: File, text: string): number {
-  let at = statement?.start ?? 0;
-  for (const comment of (comments ?? []).toReversed()) {
-    const { start, end, value } = { ...comment, ...spanOf(comment) };
-    if (end > at) continue;
-    if (text.slice(lineStart(text, start), start).trim() !== '' || reachOf(comment) === 'block') break;
+  const isAboveCode = program.body.some((each) => each.start === statement?.start && contains(each, isCode));
+  return startWithComments(statement?.start ?? 0, { text, comments: comments ?? [] }, (comment) => {
+    const { type, value } = comment;
+    if (OF_FILE.test(value) || (type === 'CommentBlock' && LINT_SETTING.test(value)) || reachOf(comment) === 'block')
+      return false;
     // The first comment of a file is about that, unless it stands right above a function or a class.
-    const isAboveCode = program.body.some((each) => each.start === statement?.start && contains(each, isCode));
-    const isForNext = isAboveCode || /next-line|@ts-(?:ignore|expect-error)|@type\b/.test(value);
-    const isOfFile = OF_FILE.test(value) || (comment.type === 'CommentBlock' && LINT_SETTING.test(value));
-    if (isOfFile || (start <= 1 && !isForNext) || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(end, at))) break;
-    at = start;
-  }
-  return Math.min(at, lineStart(text, at) + indentAt(text, at).length);
+    return startOf(comment) > 1 || isAboveCode || /next-line|@ts-(?:ignore|expect-error)|@type\b/.test(value);
+  });
 }

@@ -10,20 +10,13 @@ import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Setting } from './pass';
 
-/** What is written for a route. */
-export interface WrittenRoute {
-  lines: string[];
-  /** The nodes that are in those as they were, with any comments inside them. */
-  kept: Node[];
-}
-
 /** Writes a route on one line, but for the lines of its functions. It is the formatter's to break. */
 export function writeRoute(
   { index, method, kinds }: RoutePlan,
   isApart: boolean,
   source: Source,
   setting: Setting,
-): WrittenRoute {
+): { lines: string[]; kept: Node[] } {
   const { handlers, path } = partsOf(source.listingCalls[index]);
   const [given, urls] = [flattened(handlers), flattened(path ? [path] : []).map(({ node }) => node)];
   const actions = joined(writeActions(given, kinds, isApart, source, setting), ', ');

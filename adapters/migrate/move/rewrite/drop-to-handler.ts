@@ -5,8 +5,8 @@ import { groupBy } from '../../lists/groups';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
 import { namedHandlersIn, type Controller } from '../analyse/routers/controllers';
-import type { Edit } from '../edit/spans';
-import { contains, endOf, holderName, keyOf, parentOf, startOf, textOf } from '../project/nodes';
+import { leaveOnly, type Edit } from '../edit/spans';
+import { contains, endOf, holderName, keyOf, parentOf, spanOf, startOf, textOf } from '../project/nodes';
 import { typeBundle } from './bare-action';
 import type { Pass } from './pass';
 
@@ -36,10 +36,7 @@ function withoutCall({ node, parent }: NodePath<CallExpression>): Edit[] {
     parent.type === 'ObjectProperty' &&
     action.type === 'Identifier' &&
     keyOf(parent.key, parent.computed) === action.name;
-  return [
-    { start: startOf(isShorthand ? parent : node), end: startOf(action), text: '' },
-    { start: endOf(action), end: endOf(node), text: '' },
-  ];
+  return leaveOnly(spanOf(action), spanOf(isShorthand ? parent : node));
 }
 
 /** Makes a declaration or a method again of the arrow function that the first pass has written for it. */

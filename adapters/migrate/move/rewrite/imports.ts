@@ -1,9 +1,10 @@
 // The last pass: a file imports what its new text needs, and no longer what only the old one did.
+import type { NodePath } from '@babel/traverse';
 import type { Comment, File, Node } from '@babel/types';
 import { loadsQuietly } from '../analyse/values/effects';
 import { declarationOf, withoutUnused, type Declaration } from '../edit/declarations';
 import type { Needed } from '../edit/header';
-import { applyEdits, type Edit } from '../edit/spans';
+import { applyEdits, endWithComment, removalOfParagraph, type Edit } from '../edit/spans';
 import { eachName } from '../project/nodes';
 import { parseTree, type Source } from '../project/source';
 import { addImports, topOf } from './add-imports';
@@ -24,7 +25,7 @@ export function withImports(original: Source, edited: string, setting: Setting, 
       return applyEdits(text, addImports(tree, text, declarations, missing, original.file, setting));
     text = applyEdits(
       text,
-      declarations.flatMap((each) => dropUnused(withComments(each, tree, text), unused, text, original, setting)),
+      declarations.flatMap((each) => dropUnused(each, unused, tree, text, original, setting)),
     );
   }
 }
@@ -39,37 +40,32 @@ function countNames(root: Node, comments: Comment[]): Map<string, number> {
   return counts;
 }
 
+const isOfTypes = (path: NodePath): boolean => path.isTSType() || path.isTSInterfaceDeclaration();
+
 /** A module that may do something as it loads is still loaded. */
 function dropUnused(
   declaration: Declaration,
   unused: Set<string>,
+  tree: File,
   text: string,
   original: Source,
   setting: Setting,
 ): Edit[] {
   const { start, end, module, whole, listed, isForTypes } = declaration;
   const names = [...whole, ...listed].map(({ name }) => name);
-  const isAllGone = module !== undefined && names.length > 0 && names.every((name) => unused.has(name));
+  const isAllGone = names.length > 0 && names.every((name) => unused.has(name));
   // TypeScript never loaded a module of which only types were used.
   const isValue = (name: string): boolean =>
-    Boolean(
-      original.program.scope
-        .getBinding(name)
-        ?.referencePaths.some(
-          (each) => !each.findParent((outer) => outer.isTSType() || outer.isTSInterfaceDeclaration()),
-        ),
-    );
-  if (!isAllGone || isForTypes || !names.some(isValue) || loadsQuietly(setting.project, module, original.file))
-    return withoutUnused(declaration, text, unused);
+    original.program.scope.getBinding(name)?.referencePaths.some((each) => !each.findParent(isOfTypes)) ?? false;
+  if (!isAllGone) return withoutUnused(declaration, text, unused);
+  // A declaration that goes takes its own comments along, which would else stand for the next line.
+  if (
+    module === undefined ||
+    isForTypes ||
+    !names.some(isValue) ||
+    loadsQuietly(setting.project, module, original.file)
+  )
+    return [removalOfParagraph(text, topOf(declaration, tree, text), endWithComment(end, text))];
   const from = setting.quote + module + setting.quote;
   return [{ start, end, text: (setting.isModule ? `import ${from}` : `require(${from})`) + setting.semicolon }];
-}
-
-/** A declaration that goes takes its own comments along, which would else stand for the next line. */
-function withComments(declaration: Declaration, tree: File, text: string): Declaration {
-  const [beside = ''] = /^[ \t]*\/\/.*/.exec(text.slice(declaration.end, declaration.end + 300)) ?? [];
-  return {
-    ...declaration,
-    outer: () => ({ start: topOf(declaration, tree, text), end: declaration.end + beside.length }),
-  };
 }

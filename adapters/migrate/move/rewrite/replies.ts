@@ -5,7 +5,7 @@ import type { Change } from '../analyse/handlers/function';
 import type { ReplyForm } from '../analyse/handlers/reply-form';
 import { REPLIES } from '../analyse/values/res-methods';
 import { dedented } from '../edit/lines';
-import { indentAt, insert, lineStart, removal, type Edit } from '../edit/spans';
+import { indentAt, insert, leaveOnly, lineStart, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
@@ -30,15 +30,12 @@ function writeForm(form: Form, type: string | undefined, fn: Node, text: string,
   switch (form.is) {
     case 'call':
       return [];
-    case 'chain':
-      return form.dropped ? [{ ...form.dropped, text: '' }] : [];
+    case 'dropCatch':
+      return [{ ...form.span, text: '' }];
     case 'pass':
       return [{ ...form.span, text: form.as === 'nothing' ? '' : form.as }];
     case 'throw':
-      return [
-        { start: form.statement.start, end: form.error.start, text: 'throw ' },
-        { start: form.error.end, end: form.statement.end, text: '' },
-      ];
+      return [insert(form.statement.start, 'throw '), ...leaveOnly(form.error, form.statement)];
     case 'reply':
       return writeReply(form, type, fn, text, setting);
   }

@@ -1,10 +1,9 @@
 // A handler becomes an action in `toHandler`, and a guard one in `toMiddleware`. It takes a bundle and returns its answers.
 import type { Movable } from '../analyse/handlers/handlers';
-import { insert, type Edit } from '../edit/spans';
+import { insert, leaveOnly, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import { editDocComment } from './doc-comment';
-import { dropWrappers } from './drop-wrapper';
 import { readTypes } from './handler-types';
 import type { HandlerPass, Setting } from './pass';
 import { writeAnswers } from './replies';
@@ -14,7 +13,7 @@ import { makerOf, putInToHandler } from './signature';
 export const toAction: HandlerPass = {
   isFor: (handler, edited) => filesOf(handler).includes(edited),
   edits(handler, source, setting) {
-    const { change, listings } = handler;
+    const { change, listings, wrappings } = handler;
     const inRoutes = listings
       .filter(({ file }) => change.isAtRoutes && file === source.file)
       .flatMap(({ span }) => [insert(span.start, `${setting.use(makerOf(handler))}(`), insert(span.end, ')')]);
@@ -23,7 +22,10 @@ export const toAction: HandlerPass = {
       ...change.helperReturns
         .filter(({ file }) => file === source.file)
         .map(({ start }) => ({ ...insert(start, 'return '), isShared: true })),
-      ...dropWrappers(handler, source.file),
+      // A wrapper around the function itself is where `toHandler` goes. Of any other, only its argument is left.
+      ...wrappings
+        .filter(({ file, isInline }) => file === source.file && !isInline)
+        .flatMap(({ spans }) => leaveOnly(spans.argument, spans.call)),
       ...(handler.file === source.file ? editFunction(handler, source, setting) : []),
     ];
   },

@@ -6,18 +6,17 @@ import type { RoutePlan } from '../analyse/routers/route-plan';
 import { statementOf, type Run } from '../analyse/routers/runs';
 import { partsOf } from '../analyse/values/routes';
 import { atIndent, between, indented, linesOf } from '../edit/lines';
-import { indentAt, insert, lineStart, type Edit } from '../edit/spans';
-import { childOf, endOf, flattened, spanOf, startOf, textOf, type Span } from '../project/nodes';
+import { endWithComment, indentAt, insert, startWithComments, type Edit } from '../edit/spans';
+import { childOf, endOf, flattened, outerSpanOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { Source } from '../project/source';
 import { needsMount, writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
 
-/** A route, or a declaration between two, with the lines that are written for it. */
-interface Piece {
-  start: number;
-  end: number;
+/** A route, a declaration between two or a comment, with the lines that are written for it. */
+interface Piece extends Span {
+  is: 'route' | 'declaration' | 'comment';
   lines: string[];
-  isRoute: boolean;
+  /** The nodes that are in those as they were, with any comments inside them. */
   kept: Node[];
 }
 
@@ -44,18 +43,16 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
     const start = opens
       ? startOf(statement.node)
       : startOf(childOf(at === 0 ? owner : calls[at], 'callee.property').node);
-    return { start, end: endOf(calls[at].node), lines, isRoute: true, kept };
+    return { is: 'route', start, end: endOf(calls[at].node), lines, kept };
   });
 
   const [first, last] = [calls[0], calls.at(-1)!].map((call) => (isInChain ? undefined : statementOf(call)));
   if (first && last) pieces.push(...declarationsBetween(first, last, calls, text));
-  const start = first ? withLeadingComments(startOf(first.node), source) : endOfGroup(receiver, text);
-  const end = last ? withTrailingComment(endOf(last.node), source) : endOf(calls.at(-1)!.node);
-  const { inside, above } = withComments(
-    pieces.sort((a, b) => a.start - b.start),
-    { start, end },
-    source,
-  );
+  const start = first
+    ? startWithComments(startOf(first.node), source, ({ start: at }) => Number(at) > 1)
+    : outerSpanOf({ node: receiver }, text).end;
+  const end = last ? endWithComment(endOf(last.node), text) : endOf(calls.at(-1)!.node);
+  const { inside, above } = withComments(pieces, { start, end }, source);
 
   const indent = indentAt(text, first ? startOf(first.node) : startOf(owner.node));
   const list = indented(inside, unit);
@@ -96,81 +93,33 @@ function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[],
   const others = (first.container as Node[])
     .slice(first.key as number, last.key as number)
     .filter((node) => !own.has(node) && node.type !== 'EmptyStatement');
-  return others.map((node) => ({
-    start: startOf(node),
-    end: endOf(node),
-    lines: linesOf(text, node, node),
-    isRoute: false,
-    kept: [node],
-  }));
+  return others.map((node) => ({ is: 'declaration', ...spanOf(node), lines: linesOf(text, node, node), kept: [node] }));
 }
 
 /** The lines of the routes and of what goes above them. Each piece keeps the comments before it, in it and beside it. */
 function withComments(
   pieces: Piece[],
-  span: { start: number; end: number },
+  span: Span,
   { text, comments, commentAt }: Source,
-): { inside: string[]; above: string[] } {
+): Record<'inside' | 'above', string[]> {
   const within = (outer: Span): Comment[] => comments.slice(commentAt(outer.start), commentAt(outer.end));
-  const copied = new Set(
-    pieces
-      .flatMap(({ kept }) => kept)
-      .map(spanOf)
-      .flatMap(within),
-  );
-  // The next one is last.
+  const copied = new Set(pieces.flatMap(({ kept }) => kept.map(spanOf).flatMap(within)));
   const loose = within(span)
     .filter((each) => !copied.has(each))
-    .reverse();
-  const take = (test: (comment: Comment) => boolean): Comment | undefined =>
-    loose.slice(-1).some(test) ? loose.pop() : undefined;
-  const [inside, above]: string[][] = [[], []];
-  let reached = span.start;
-  pieces.forEach((piece, at) => {
-    const lines = piece.isRoute ? inside : above;
-    const add = (start: number, end: number, added: string[]): void => {
-      if (start >= reached && /\n\s*\n/.test(text.slice(reached, start)) && lines.length > 0 && lines.at(-1) !== '')
-        lines.push('');
-      lines.push(...added);
-      reached = Math.max(reached, end);
-    };
-    const isAbove = (comment: Comment): boolean => startOf(comment) < piece.end;
-    for (let comment = take(isAbove); comment; comment = take(isAbove)) {
-      add(Math.min(startOf(comment), piece.start), endOf(comment), linesOf(text, comment));
-    }
-    add(piece.start, piece.end, piece.lines);
-    const isBeside = (comment: Comment): boolean =>
-      startOf(comment) < (pieces[at + 1]?.start ?? Infinity) &&
-      (at === pieces.length - 1 || /^[ \t;]*$/.test(text.slice(reached, startOf(comment))));
-    for (let comment = take(isBeside); comment; comment = take(isBeside)) {
-      const [beside, ...more] = linesOf(text, comment);
-      if (/[\r\n]/.test(text.slice(reached, startOf(comment)))) lines.push(beside, ...more);
-      else lines.push(`${lines.pop()} ${beside}`, ...more);
-      reached = endOf(comment);
-    }
-    if (!piece.isRoute) lines.push('');
-  });
-  return { inside, above };
-}
-
-/** Where the comments start that stand right above a statement, each on lines of its own. */
-function withLeadingComments(start: number, { text, comments, commentAt }: Source): number {
-  let at = start;
-  for (let index = commentAt(start) - 1; index >= 0; index--) {
-    const comment = comments[index];
-    const opensLine = text.slice(lineStart(text, startOf(comment)), startOf(comment)).trim() === '';
-    if (!opensLine || startOf(comment) <= 1 || !/^[ \t]*\r?\n?[ \t]*$/.test(text.slice(endOf(comment), at))) break;
-    at = startOf(comment);
+    .map((each): Piece => ({ is: 'comment', ...spanOf(each), lines: linesOf(text, each), kept: [] }));
+  const [inside, above, waiting]: string[][] = [[], [], []];
+  let [reached, previous] = [span.start, [] as string[]];
+  // In the order of their ends, a comment among a route's arguments comes before that route.
+  for (const { is, start, end, lines } of [...pieces, ...loose].sort((a, b) => a.end - b.end)) {
+    const gap = text.slice(reached, Math.max(reached, start));
+    const isBeside = is === 'comment' && waiting.length === 0 && previous.length > 0 && /^[ \t;]*$/.test(gap);
+    if (isBeside) previous.push(...between(`${previous.pop()} `, lines, ''));
+    else waiting.push(...(/\n\s*\n/.test(gap) ? [''] : []), ...lines);
+    reached = end;
+    if (is === 'comment') continue;
+    previous = is === 'route' ? inside : above;
+    if (previous.length === 0 && waiting[0] === '') waiting.shift();
+    previous.push(...waiting.splice(0));
   }
-  return at;
-}
-
-function withTrailingComment(end: number, { text, comments, commentAt }: Source): number {
-  const next = comments.at(commentAt(end));
-  return next?.type === 'CommentLine' && /^[ \t]*$/.test(text.slice(end, startOf(next))) ? endOf(next) : end;
-}
-
-/** Where an expression ends, with the parentheses around it. */
-function endOfGroup(node: Node, text: string): number {
-  return endOf(node) + (node.extra?.parenthesized ? /^(?:\s*\))*/.exec(text.slice(endOf(node)))![0].length : 0);
+  return { inside: [...inside, ...waiting], above: above.length > 0 ? [...above, ''] : [] };
 }

@@ -38,7 +38,7 @@ function answersAndGoesOn({ project, helpers }: Known, { file, index }: Function
   const answers = (use: NodePath): boolean => {
     if (use.listKey !== 'arguments')
       return isAnswering(memberOf(afterSetters(use))) && isCalled(parentOf(afterSetters(use)));
-    const helper = helpers.in(file)(use);
+    const helper = helpers.of(use);
     return !isLeft(helper) && helper.answers;
   };
   return res.filter(answers).some((answer) => next.some((use) => isCalled(use) && leadsTo(answer, use)));

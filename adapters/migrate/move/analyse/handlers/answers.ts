@@ -11,10 +11,10 @@ import {
   parentOf,
   startOf,
   withCasts,
+  type Position,
 } from '../../project/nodes';
-import type { Position } from '../values/facts';
 import { isAnswering, roleOf } from '../values/res-methods';
-import { isLeft, leave, type Left } from '../verdicts/reasons';
+import { isLeft, refusal, type Refusal } from '../verdicts/reasons';
 import { chainAround, chainsTo, type Chain } from './chains';
 
 /** A call that answers or passes the request on. */
@@ -45,7 +45,7 @@ export interface Helper {
 }
 
 /** Tells that of the function which a call gives `res` as an argument, or why the caller is left. */
-export type HelperOf = (argument: NodePath) => Helper | Left;
+export type HelperOf = (argument: NodePath) => Helper | Refusal;
 
 /** Where a function that only gives errors to its `next` has yet to return that call, or nothing if it does more. */
 export type ErrorHelperOf = (argument: NodePath) => Position[] | undefined;
@@ -77,7 +77,7 @@ export function findAnswers(
   names: (string | undefined)[],
   helperOf: HelperOf,
   errorHelperOf?: ErrorHelperOf,
-): Answers | Left {
+): Answers | Refusal {
   const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
   const lists = { answers: [], callbacks: [], handedNext: [], helperReturns: [] };
   const search: Search = { fn, next: names[2], ...lists, usesRes: false, givesRes: false, isLater: false };
@@ -93,7 +93,7 @@ export function findAnswers(
 }
 
 /** Adds one use of `res` to what was found, unless it is a reason to leave. */
-function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): Left | undefined {
+function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): Refusal | undefined {
   const setters: Answer['setters'] = [];
   let path = withCasts(reference);
   for (; roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path)); path = parentOf(path, 2))
@@ -109,37 +109,37 @@ function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): 
     const isWaitedFor =
       call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
     const isInCallback = !helper.answers && call.getFunctionParent() !== search.fn;
-    if (isInCallback || (helper.isAsync && !isWaitedFor)) return leave('callback', call);
+    if (isInCallback || (helper.isAsync && !isWaitedFor)) return refusal('callback', call);
     search.isLater ||= helper.isLater;
     if (helper.answers) return addAnswer(search, call, 'helper');
-    return helper.givesRes && !isOnlyTested(withPrefix(call)) ? leave('passesRes', call) : undefined;
+    return helper.givesRes && !isOnlyTested(withPrefix(call)) ? refusal('passesRes', call) : undefined;
   }
   // A chain of setters gives `res`.
   if (setters.length > 0 && /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(path.parent.type))
     return void (search.givesRes = true);
   if (roleOf(member) === 'field' || isOnlyTested(withPrefix(path))) return undefined;
-  return leave(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
+  return refusal(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
 }
 
-function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Left | undefined {
+function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Refusal | undefined {
   const call = callAround(use);
   if (isCalled(use))
-    return call.node.arguments.length > 1 ? leave('nextArguments', use) : addAnswer(search, call, 'next');
+    return call.node.arguments.length > 1 ? refusal('nextArguments', use) : addAnswer(search, call, 'next');
   search.handedNext.push(use);
   if (/^(?:then|catch)$/.test(methodOf(call))) {
     const chain = chainAround(use, search.next);
-    return chain ? addChain(search, chain) : leave('callback', use);
+    return chain ? addChain(search, chain) : refusal('callback', use);
   }
   const returns = errorHelperOf?.(use);
-  if (!returns || isVoid(call) || search.answers.some((each) => each.call === call)) return leave('passesNext', use);
+  if (!returns || isVoid(call) || search.answers.some((each) => each.call === call)) return refusal('passesNext', use);
   search.helperReturns.push(...returns);
   return addAnswer(search, call, 'error helper');
 }
 
-function addChain(search: Search, { call, callbacks }: Chain): Left | undefined {
+function addChain(search: Search, { call, callbacks }: Chain): Refusal | undefined {
   if (search.callbacks.includes(callbacks[0])) return undefined;
   search.callbacks.push(...callbacks);
-  return isVoid(call) ? leave('callback', call) : addAnswer(search, call, 'chain');
+  return isVoid(call) ? refusal('callback', call) : addAnswer(search, call, 'chain');
 }
 
 function addAnswer(
@@ -147,11 +147,11 @@ function addAnswer(
   call: NodePath<CallExpression>,
   method: string,
   setters: Answer['setters'] = [],
-): Left | undefined {
+): Refusal | undefined {
   const { answers, fn, next } = search;
   const chains = chainsTo(call, fn, next);
   const takesCallback = isAnswering(method) && call.node.arguments.some(isFunction);
-  if (!chains || takesCallback) return leave('callback', call);
+  if (!chains || takesCallback) return refusal('callback', call);
   const problem = chains[0] && addChain(search, chains[0]);
   const answer = problem ?? readAnswer(call, method, setters);
   if (isLeft(answer)) return answer;
@@ -173,7 +173,7 @@ const callAround = (path: NodePath): NodePath<CallExpression> => parentOf(path) 
 
 const isBareEnd = (call: NodePath): boolean => methodOf(call) === 'end' && argumentsOf(call).length === 0;
 
-function readAnswer(call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer | Left {
+function readAnswer(call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer | Refusal {
   const chained = parentOf(call, 2);
   const spareEnd = roleOf(method) === 'ends' && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
   const whole = withPrefix(spareEnd ?? call);
@@ -181,7 +181,7 @@ function readAnswer(call: NodePath<CallExpression>, method: string, setters: Ans
   while (top.parent.type === 'ConditionalExpression' && top.key !== 'test') top = withPrefix(parentOf(top));
   const holder = parentOf(top);
   if (!holder.isFunction() && !holder.isReturnStatement() && !holder.isExpressionStatement())
-    return leave('goesOn', call);
+    return refusal('goesOn', call);
   return { call, method, setters, whole, holder, spareEnd };
 }
 

@@ -19,15 +19,16 @@ import {
 } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { isCatchParameter, isMade } from '../values/conduct';
+import { placeOf } from '../values/places';
 import { passes, type Answer } from './answers';
 import type { Around, Change } from './function';
 import { passFor, type PassForm } from './passing';
 import { replyFor, type ReplyForm } from './reply-form';
 
-/** An answer stays the call or the chain that it was, or becomes a throw of its error, a `Reply` or a guard's return. */
+/** An answer stays the call that it was, loses its last `catch`, or becomes a throw of its error, a `Reply` or a guard's return. */
 export type Form =
   | { is: 'call' }
-  | { is: 'chain'; dropped?: Span }
+  | { is: 'dropCatch'; span: Span }
   | { is: 'throw'; statement: Span; error: Span }
   | ReplyForm
   | PassForm;
@@ -43,7 +44,9 @@ export interface AnswerFact {
 }
 
 /** The function that an answer is in. `dropped` are its `try` statements that go. */
-export interface Within extends Around {
+export interface Within extends Pick<Around, 'known' | 'isGuard'> {
+  /** Whether nothing that it may call is seen to throw what is no error. */
+  catchesErrors: boolean;
   fn: NodePath;
   names: Change['names'];
   answers: Answer[];
@@ -62,12 +65,13 @@ export function describeAnswer(answer: Answer, within: Within): AnswerFact {
 }
 
 function formOf(answer: Answer, within: Within): Form {
-  const { isGuard, returnsValues, answers, source } = within;
+  const { known, isGuard, answers, source } = within;
   if (answer.method === 'chain') return chainFor(answer, within);
   const thrown = (each: Answer): Form | undefined => (each.method === 'next' ? throwFor(each, within) : undefined);
   const returnsValue = (each: Answer): boolean =>
     passes(each) ? each.whole.parentPath !== each.holder : !thrown(each);
-  if (isGuard && passes(answer)) return passFor(answer, returnsValues && answers.some(returnsValue), source);
+  if (isGuard && passes(answer))
+    return passFor(answer, known.project.needsReturnValues(source.file) && answers.some(returnsValue), source);
   return thrown(answer) ?? replyFor(answer, within) ?? { is: 'call' };
 }
 
@@ -95,7 +99,8 @@ function throwFor({ call, whole, holder }: Answer, within: Within): Form | undef
 function isError(given: NodePath, within: Within): boolean {
   const path = withoutCasts(given);
   if (isMade(path.node) || (path.isStringLiteral() && path.node.value !== '')) return true;
-  if (path.isCallExpression()) return within.makesError(path);
+  if (path.isCallExpression())
+    return within.known.origins.makesError(placeOf(within.known.project, path.get('callee')));
   const [name, value] = [identifierOf(path.node), constantOf(path)];
   const tested = path.find(
     (each) => each.key === 'consequent' && identifierOf((each.parent as IfStatement).test) === name,
@@ -111,8 +116,7 @@ function chainFor({ call }: Answer, { fn, names, catchesErrors, dropped, source 
   const isForward = methodOf(call) === 'catch' && identifierOf(call.node.arguments[0]) === names[2];
   const catcher = call.findParent((each) => each.isFunction() || (each.isTryStatement() && !dropped.has(each.node)));
   const isPlain = /^\s*\./.test(textOf(span, source.text)) && !source.hasComment(span.start, span.end);
-  return {
-    is: 'chain',
-    dropped: isForward && names[2] && catchesErrors && catcher === fn && isPlain ? span : undefined,
-  };
+  return isForward && names[2] && catchesErrors && catcher === fn && isPlain
+    ? { is: 'dropCatch', span }
+    : { is: 'call' };
 }

@@ -11,15 +11,16 @@ import {
   methodOf,
   spanOf,
   startOf,
+  type Position,
   type Span,
 } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
-import type { Position } from '../values/facts';
 import { isAnswering } from '../values/res-methods';
-import { isLeft, leave, type Left, type Reason } from '../verdicts/reasons';
-import { findAnswers, passes, type Answer, type ErrorHelperOf, type HelperOf } from './answers';
+import { isLeft, refusal, type Reason, type Refusal } from '../verdicts/reasons';
+import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
+import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { readHoisting, readShape } from './shape';
@@ -45,8 +46,6 @@ export interface Change {
   uses: RequestUses;
   /** Which of the `try` statements in its body only pass an error on, and can go. */
   droppedTries: number[];
-  /** Whether nothing that it may call is seen to throw what is no error. */
-  catchesErrors: boolean;
   /** Whether it is itself seen to reject with what is no error. */
   throwsNonError: boolean;
   isAsync: boolean;
@@ -58,37 +57,31 @@ export interface Change {
   formName?: string;
 }
 
-/** What the rest of the project says of a function. */
-export interface Around extends Pick<Change, 'catchesErrors' | 'isAtRoutes'> {
-  /** Whether any code sets a status and leaves the answer to later code. */
-  mayFindStatus: boolean;
+/** How a function is to move. */
+export interface Around {
+  known: Known;
   /** Whether it is to move as a guard, for which `next()` is a plain return. */
   isGuard: boolean;
-  /** Whether such a return must have a value. */
-  returnsValues: boolean;
+  isAtRoutes: boolean;
   typesQuery: boolean;
-  helperOf: HelperOf;
-  errorHelperOf: ErrorHelperOf;
-  makesError(call: NodePath): boolean;
-  /** Whether any code calls `enterWith`. */
-  entersContext: boolean;
 }
 
 /** Reads a handler, or gives why it is left. */
-export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: Around): Change | Left {
-  const { catchesErrors, isAtRoutes, isGuard, helperOf, errorHelperOf } = around;
+export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: Around): Change | Refusal {
+  const { known, isAtRoutes, isGuard } = around;
+  const catchesErrors = !known.mayThrowNonError.has(source.file);
   const names = readShape(fn, source, isAtRoutes);
   if (isLeft(names)) return names;
-  const found = findAnswers(fn, names, helperOf, isGuard ? undefined : errorHelperOf);
+  const found = findAnswers(fn, names, known.helpers.of, isGuard ? undefined : known.helpers.returnsFor);
   if (isLeft(found)) return found;
   const { answers } = found;
-  if (!isGuard && onlyRefuses(answers)) return leave('middleware');
-  if (isGuard && found.isLater) return leave('refusesLater');
+  if (!isGuard && onlyRefuses(answers)) return refusal('middleware', fn);
+  if (isGuard && found.isLater) return refusal('refusesLater', fn);
   const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
-  const problem = goesOnAfter(answers) ?? paths.find((each): each is Left => isLeft(each));
+  const problem = goesOnAfter(answers) ?? paths.find((each): each is Refusal => isLeft(each));
   if (problem) return problem;
   const asGuard = isGuard && reasonAgainstGuard(fn, answers, around);
-  if (asGuard) return leave(asGuard);
+  if (asGuard) return refusal(asGuard, fn);
   const leftOver = paths.flatMap((each) => (isLeft(each) ? [] : each));
   const uses = sortRequestUses(fn, source, around.typesQuery);
   if (isLeft(uses)) return uses;
@@ -98,27 +91,25 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   const tries = triesOf(fn);
   const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
   const dropped = new Set<Node>(droppedTries.map((at) => tries[at].node));
-  const facts = answers.map((each) => describeAnswer(each, { ...around, answers, fn, names, dropped, source }));
-  const odd = facts.find(({ method, form }) => method === 'next' && form.is === 'call');
-  if (odd) return { reason: 'comment', line: odd.line };
-  const isDropped = ({ node }: NodePath): boolean =>
-    facts.some(
-      ({ form }) =>
-        form.is === 'chain' && form.dropped && form.dropped.start < startOf(node) && endOf(node) < form.dropped.end,
-    );
+  const facts = answers.map((each) =>
+    describeAnswer(each, { known, isGuard, catchesErrors, answers, fn, names, dropped, source }),
+  );
+  const odd = answers.find(({ method }, at) => method === 'next' && facts[at].form.is === 'call');
+  if (odd) return refusal('comment', odd.call);
+  // The `next` of a last `.catch(next)` may go with that.
+  const droppedNext = answers.flatMap(({ call }, at) => (facts[at].form.is === 'dropCatch' ? argumentsOf(call) : []));
   return {
     names,
     answers: facts,
     spare: [...answers.flatMap(spareEndOf), ...leftOver.map(({ node }) => ({ ...spanOf(node), isStatement: true }))],
     usesRes:
       found.usesRes || facts.some(({ method, form }) => isAnswering(method) && (form.is !== 'reply' || form.split)),
-    handedNext: found.handedNext.filter((each) => !isDropped(each)).map(({ node }) => spanOf(node)),
+    handedNext: found.handedNext.filter((each) => !droppedNext.includes(each)).map(({ node }) => spanOf(node)),
     helperReturns: found.helperReturns,
     throws: contains(fn.node, ({ type }) => type === 'ThrowStatement'),
     isAtRoutes,
     uses,
     droppedTries,
-    catchesErrors,
     throwsNonError: throwsNonError(fn.node),
     isAsync: Boolean(fn.node.async),
     infersRequest: isTypeScript(source.file) && !annotationOf(fn.node.params[0], source.text) && uses.keepsReq,
@@ -131,7 +122,9 @@ function reasonAgainstGuard({ node }: NodePath<FunctionNode>, answers: Answer[],
   if (contains(node, (each) => each.type === 'StringLiteral' && /^router?$/.test(each.value))) return 'skipsRoute';
   // A store that is entered after an `await` is gone once the function has returned, and an action goes on only then.
   const isAsync = node.async || answers.some(({ method }) => method === 'chain');
-  const entersContext = isAsync ? around.entersContext : contains(node, (each) => identifierOf(each) === 'enterWith');
+  const entersContext = isAsync
+    ? around.known.project.entersContext
+    : contains(node, (each) => identifierOf(each) === 'enterWith');
   return entersContext ? 'setsContext' : undefined;
 }
 

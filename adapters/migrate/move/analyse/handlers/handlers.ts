@@ -1,5 +1,7 @@
 // Which handlers there are, and for each its change or the reason to leave it.
-import type { FunctionValue, Listing, Position, RouteCall, RouterCall, Wrapping } from '../values/facts';
+import { memoized } from '../../../lists/memoized';
+import type { Position } from '../../project/nodes';
+import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
 import { isLeft, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
@@ -8,18 +10,7 @@ import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './cand
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
-import {
-  otherUse,
-  otherUseOfName,
-  readCandidate,
-  refusalAround,
-  refusalAtRoutes,
-  refusalFor,
-  refusalOfGuard,
-  refusalOfHelpers,
-  refusalToUnhoist,
-  refusalToUnwrap,
-} from './refusals';
+import { readCandidate, refusalAround, refusalFor, refusalOfChange, refusalOfGuard } from './refusals';
 
 /** What is known of each. `routes` are the calls that list it, which for a guard may be of `use`. */
 interface Found extends Position {
@@ -107,15 +98,8 @@ function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: bool
   const isExpected = (place: Place): boolean => takes(tracer.at(place));
   const left =
     around ??
-    refusalToUnwrap(known, candidate, change) ??
-    refusalToUnhoist(known, candidate, change) ??
-    refusalOfHelpers(known, change) ??
-    (candidate.isByName
-      ? otherUseOfName(known, candidate)
-      : // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
-        otherUse(known, candidate, { takesTests: !change.isAtRoutes, isExpected })) ??
-    (isGuard ? refusalOfGuard(known, candidate, change) : undefined) ??
-    (change.isAtRoutes ? refusalAtRoutes(known, candidate) : undefined);
+    refusalOfChange(known, candidate, change, isExpected) ??
+    (isGuard ? refusalOfGuard(known, candidate, change) : undefined);
   if (left) return { ...found, left };
   const route = listed.find(
     ({ listing: { span }, call }) => call.file === file && !call.isMounted && span.start <= start && start < span.end,
@@ -125,21 +109,20 @@ function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: bool
     path: route.path ?? (route.pathAt && origins.textAt(route.pathAt)),
     inferred: inferredFor(known, route, definition),
   };
-  const wrappings = candidate.wrappings.map((each) => ({ ...each, own: exportedWrapper(known, each) }));
+  const wrappings = candidate.wrappings.map((each) => ({
+    ...each,
+    own: known.flow.functionsAt(each.callee).map(exportedWrappers(known))[0],
+  }));
   return { ...found, index, end, change, listings: listed.map(({ listing }) => listing), wrappings, inline };
 }
 
-const wrappers = new WeakMap<FunctionValue, DroppedWrapping['own']>();
-
-function exportedWrapper({ flow, modules }: Known, { callee }: Wrapping): DroppedWrapping['own'] {
-  const [wrapper] = flow.functionsAt(callee);
-  if (!wrapper || wrappers.has(wrapper)) return wrappers.get(wrapper);
-  const { places } = flow.reach(wrapper.places);
-  const calls = places.flatMap((place) => [...flow.callsOf(place), ...flow.escapesOf(place)]).length;
-  const { file, line, start } = wrapper;
-  wrappers.set(wrapper, places.some(([root]) => modules.has(root)) ? { file, line, start, calls } : undefined);
-  return wrappers.get(wrapper);
-}
+const exportedWrappers = memoized(({ flow, modules }: Known) =>
+  memoized(({ file, line, start, places: own }: FunctionValue): DroppedWrapping['own'] => {
+    const { places } = flow.reach(own);
+    const calls = places.flatMap((place) => [...flow.callsOf(place), ...flow.escapesOf(place)]).length;
+    return places.some(([root]) => modules.has(root)) ? { file, line, start, calls } : undefined;
+  }),
+);
 
 /** A route whose function was not found. */
 function unfollowed(known: Known, route: RouteCall): Handler | undefined {

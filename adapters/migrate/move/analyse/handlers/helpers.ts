@@ -1,14 +1,14 @@
 // What the functions do that a handler gives `res` to, across files. They are left as they are.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { calleeName, childOf, contains, identifierOf, parentOf } from '../../project/nodes';
+import { calleeName, childOf, contains, identifierOf, parentOf, positionOf } from '../../project/nodes';
 import type { Project } from '../../project/project';
-import { positionOf, type FunctionValue, type Position } from '../values/facts';
+import type { FunctionValue } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
-import { Places } from '../values/places';
+import { placeOf } from '../values/places';
 import type { Values } from '../values/values';
-import { isLeft, leave } from '../verdicts/reasons';
-import { findAnswers, type Answer, type Helper, type HelperOf } from './answers';
+import { isLeft, refusal } from '../verdicts/reasons';
+import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
 
 /** Judges each parameter of each function once. */
@@ -20,29 +20,23 @@ export class Helpers {
     private readonly values: Values,
   ) {}
 
-  /** For the calls in one file. */
-  in(file: string): HelperOf {
-    return (argument) => {
-      const definitions = this.calleesOf(argument, file);
-      const found = definitions.map((each) => this.judge(each, argument.key as number));
-      const [first] = found;
-      if (first && found.every((each) => each?.answers === first.answers))
-        return {
-          answers: first.answers,
-          isAsync: found.some((each) => each?.isAsync),
-          isLater: found.some((each) => each?.isLater),
-          givesRes: found.some((each) => each?.givesRes),
-        };
-      const name = calleeName(parentOf(argument));
-      return leave('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
-    };
-  }
+  /** What the functions do that an argument goes to, if they are alike in whether they answer. */
+  readonly of: HelperOf = (argument) => {
+    const definitions = this.calleesOf(argument);
+    const found = definitions.map((each) => this.judge(each, argument.key as number));
+    const [first] = found;
+    const any = (key: keyof Helper): boolean => found.some((each) => each?.[key]);
+    if (first && found.every((each) => each?.answers === first.answers))
+      return { answers: first.answers, isAsync: any('isAsync'), isLater: any('isLater'), givesRes: any('givesRes') };
+    const name = calleeName(parentOf(argument));
+    return refusal('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
+  };
 
   /** The functions that an argument goes to, or none if any of them is unknown. */
-  calleesOf(argument: NodePath, file: string): FunctionValue[] {
+  private calleesOf(argument: NodePath): FunctionValue[] {
     const isPlaced =
       argument.listKey === 'arguments' && !argument.getAllPrevSiblings().some((each) => each.isSpreadElement());
-    const place = isPlaced && Places.in(this.project, file).of(childOf(parentOf(argument), 'callee'));
+    const place = isPlaced && placeOf(this.project, childOf(parentOf(argument), 'callee'));
     return (place && onlyFunctions(this.values.at(place))) || [];
   }
 
@@ -55,10 +49,10 @@ export class Helpers {
   }
 
   /** Where the functions that are given `next` have yet to return its call, if all that they do with it is give it an error. */
-  returnsFor(argument: NodePath, file: string): Position[] | undefined {
-    const all = this.calleesOf(argument, file).map((definition) => {
+  readonly returnsFor: ErrorHelperOf = (argument) => {
+    const all = this.calleesOf(argument).map((definition) => {
       const { fn, name } = this.parameterOf(definition, argument.key as number) ?? {};
-      const found = fn && findAnswers(fn, [undefined, undefined, name], () => leave('passesRes'));
+      const found = fn && findAnswers(fn, [undefined, undefined, name], (use) => refusal('passesRes', use));
       if (!found || isLeft(found) || goesOnAfter(found.answers) || isLeft(followPaths(fn, found.answers)))
         return undefined;
       const isError = ({ call, whole }: Answer): boolean => call.node.arguments.length === 1 && whole === call;
@@ -67,10 +61,10 @@ export class Helpers {
         found.answers.length > 0 &&
         found.answers.every(isError) &&
         !statements.some((each) => each.inList && each.getNextSibling().node);
-      return isPlain ? [...new Set(statements)].map((each) => positionOf(definition.file, each)) : undefined;
+      return isPlain ? [...new Set(statements)].map(positionOf) : undefined;
     });
     return all.length > 0 && all.every((each) => each !== undefined) ? all.flat() : undefined;
-  }
+  };
 
   /** A function and the name of a parameter, if all uses of that are in its own body. A callback may run at any time. */
   private parameterOf(
@@ -92,12 +86,12 @@ export class Helpers {
   private read(definition: FunctionValue, at: number): Helper | undefined {
     const { fn, name } = this.parameterOf(definition, at) ?? {};
     if (!fn) return undefined;
-    const helperOf = this.in(definition.file);
     let isAsync = Boolean(fn.node.async);
     const found = findAnswers(fn, [undefined, name], (argument: NodePath) => {
-      const inner = helperOf(argument);
+      const inner = this.of(argument);
       if (isLeft(inner)) return inner;
-      if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement') return leave('callback');
+      if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement')
+        return refusal('callback', argument);
       isAsync ||= inner.isAsync;
       return inner;
     });

@@ -2,17 +2,17 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
-import { leave, type Left } from '../verdicts/reasons';
+import { refusal, type Refusal } from '../verdicts/reasons';
 import type { Answer } from './answers';
 
 /** Where a handler goes on after one of its answers, if anywhere. */
-export function goesOnAfter(answers: Answer[]): Left | undefined {
+export function goesOnAfter(answers: Answer[]): Refusal | undefined {
   const found = answers.find(({ holder, spareEnd }) => {
     if (!holder.isExpressionStatement()) return false;
     const last = spareEnd?.isStatement() ? spareEnd : holder;
     return !answersAlways(childOf(holder, 'expression'), answers) || !(last.isReturnStatement() || isLastAct(last));
   });
-  return found && leave('goesOn', found.holder);
+  return found && refusal('goesOn', found.holder);
 }
 
 function answersAlways(path: NodePath, answers: Answer[]): boolean {
@@ -21,7 +21,7 @@ function answersAlways(path: NodePath, answers: Answer[]): boolean {
 }
 
 /** Each `return` or `break` after an answer, if every path through a function comes to an answer or a throw. */
-export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] | Left {
+export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] | Refusal {
   let emptyReturn: NodePath | undefined;
   const leftOver: NodePath[] = [];
   const always = (path: NodePath): boolean => answersAlways(path, answers);
@@ -60,7 +60,7 @@ export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): Node
   }
   const body = childOf(fn, 'body');
   const fallsOut = body.isBlockStatement() ? completes(body) : !always(body);
-  return emptyReturn || fallsOut ? leave('mayNotAnswer', emptyReturn) : leftOver;
+  return emptyReturn || fallsOut ? refusal('mayNotAnswer', emptyReturn ?? fn) : leftOver;
 }
 
 const brokenBy = (path: NodePath): NodePath =>

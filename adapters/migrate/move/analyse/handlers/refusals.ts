@@ -1,13 +1,13 @@
 // Why a function that is a route's handler must stay, as far as that depends on the rest of the project.
-import { childOf, identifierOf } from '../../project/nodes';
+import { identifierOf, type Position } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import { mayTypeQuery } from '../values/declared-type';
-import type { Listing, Passing, Position, RouterCall, Wrapping } from '../values/facts';
+import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
-import { nameOf, Places, type Place } from '../values/places';
-import { isLeft, placed, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
+import { nameOf, type Place } from '../values/places';
+import { refusal, refusalBy, type Refusal } from '../verdicts/reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
@@ -19,11 +19,9 @@ export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
 }
 
 /** What the function itself allows. */
-export function readCandidate(
-  { project, flow, origins, helpers, mayThrowNonError, server }: Known,
-  { definition, places, listed, isByName }: Candidate,
-  isGuard: boolean,
-): Change | Refusal {
+export function readCandidate(known: Known, candidate: Candidate, isGuard: boolean): Change | Refusal {
+  const { project, flow } = known;
+  const { definition, places, listed, isByName } = candidate;
   const { file, index, thisPlace } = definition;
   if (!project.chosen.has(file)) return refusal('outside', definition);
   const source = project.source(file);
@@ -43,21 +41,9 @@ export function readCandidate(
   if (isGuard && (isAtRoutes || fn.parentPath.isClassBody())) return refusal('guardMethod', definition);
   const givesTypes = ({ place }: Listing): boolean =>
     flow.functionsAt(place).some((each) => each.typing && each !== definition);
-  const read = readHandler(fn, source, {
-    isAtRoutes,
-    isGuard,
-    typesQuery:
-      isTypeScript(file) &&
-      (mayTypeQuery(fn, source.text) || listed.some(({ call }) => call.listings.some(givesTypes))),
-    returnsValues: project.needsReturnValues(file),
-    catchesErrors: !mayThrowNonError.has(file),
-    mayFindStatus: server.some(({ leavesStatus }) => leavesStatus),
-    entersContext: project.entersContext,
-    makesError: (call) => origins.makesError(Places.in(project, file).of(childOf(call, 'callee'))),
-    helperOf: helpers.in(file),
-    errorHelperOf: (argument) => helpers.returnsFor(argument, file),
-  });
-  return isLeft(read) ? placed(read, definition) : read;
+  const typesQuery =
+    isTypeScript(file) && (mayTypeQuery(fn, source.text) || listed.some(({ call }) => call.listings.some(givesTypes)));
+  return readHandler(fn, source, { known, isAtRoutes, isGuard, typesQuery });
 }
 
 /** What its routers and its wrappers allow, whatever the function is like. */
@@ -69,12 +55,32 @@ export function refusalAround(known: Known, { wrappings }: Candidate, routes: Ro
   return opaque && refusalFor(known, opaque);
 }
 
-/** Why a wrapper that only forwards errors can't be taken off. */
-export function refusalToUnwrap(
+/** What the rest of the project allows of a change. `isExpected` says which places are the listings that it is for. */
+export function refusalOfChange(
   known: Known,
-  { definition, wrappings }: Candidate,
+  candidate: Candidate,
   change: Change,
+  isExpected: (place: Place) => boolean,
 ): Refusal | undefined {
+  const { project } = known;
+  const { definition, isByName } = candidate;
+  // In a circle of imports, another file may read a file's exports before that has run.
+  const isInCircle = (file: string): boolean => project.withImports(project.imports.get(file) ?? []).has(file);
+  if (change.losesHoisting && isInCircle(definition.file)) return refusal('hoisted', definition);
+  // A helper that gets `Reply.next` must return what that gives, and so may need an edit.
+  const outside = change.helperReturns.find(({ file }) => !project.chosen.has(file));
+  if (outside) return refusal('outside', outside);
+  // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
+  const takesTests = !change.isAtRoutes;
+  return (
+    refusalToUnwrap(known, candidate, change) ??
+    (isByName ? otherUseOfName(known, candidate) : otherUse(known, candidate, { takesTests, isExpected })) ??
+    (change.isAtRoutes ? refusalAtRoutes(known, candidate) : undefined)
+  );
+}
+
+/** Why a wrapper that only forwards errors can't be taken off. */
+function refusalToUnwrap(known: Known, { definition, wrappings }: Candidate, change: Change): Refusal | undefined {
   const { project, origins } = known;
   for (const wrapping of wrappings) {
     const { needsPromise, withholdsNext, hasOwnTypes } = origins.forwarding(wrapping.callee) ?? {};
@@ -87,14 +93,6 @@ export function refusalToUnwrap(
     if (!project.chosen.has(wrapping.file)) return refusal('outside', wrapping);
     if (change.throwsNonError) return refusal('noError', definition);
   }
-}
-
-/** In a circle of imports, another file may read a file's exports before that has run. */
-export function refusalToUnhoist({ project }: Known, { definition }: Candidate, change: Change): Refusal | undefined {
-  const { file } = definition;
-  return change.losesHoisting && project.withImports(project.imports.get(file) ?? []).has(file)
-    ? refusal('hoisted', definition)
-    : undefined;
 }
 
 /** Where a value is used, or may be, for anything but the listings that `isExpected`. A test may call it if it `takesTests`. */
@@ -115,15 +113,12 @@ export function otherUse(
   const isWrapped = (use: Position): boolean => 'callee' in use && origins.isFromExpress((use as Passing).callee);
   const useOf = (place: Place): Position | undefined =>
     flow.usesOf(place, origins.mayWrap).find((use) => !(takesTests && isWrapped(use)));
+  const escape = [
+    ...places.filter((place) => !isExpected(place)).map(useOf),
+    ...ofAnyFile.flatMap((place) => flow.escapesOf(place)),
+  ];
   const use =
-    call ??
-    places
-      .filter((place) => !isExpected(place))
-      .map(useOf)
-      .find(Boolean) ??
-    ofAnyFile.map((place) => flow.escapesOf(place)[0]).find(Boolean) ??
-    (inUnread && { ...inUnread, line: 1 }) ??
-    (isCut ? definition : undefined);
+    call ?? escape.find(Boolean) ?? (inUnread && { ...inUnread, line: 1 }) ?? (isCut ? definition : undefined);
   return use && refusal('usedElsewhere', use);
 }
 
@@ -138,7 +133,7 @@ export function unknownUse(
 }
 
 /** A method becomes a bare action only if all its uses are known, and nothing else can come to its routes. */
-export function refusalAtRoutes(known: Known, candidate: Candidate): Refusal | undefined {
+function refusalAtRoutes(known: Known, candidate: Candidate): Refusal | undefined {
   const { project, values, origins } = known;
   const { definition, listed, wrappings } = candidate;
   const outside = listed.find(({ call }) => !project.chosen.has(call.file))?.call;
@@ -177,14 +172,8 @@ export function mayTakeErrors({ values, origins }: Known, listing: Listing, { li
   return functionsIn(held).length === 0 || !held.isComplete || origins.takesErrors(listing.place);
 }
 
-/** A helper that gets `Reply.next` must return what that gives, and so may need an edit. */
-export function refusalOfHelpers({ project }: Known, { helperReturns }: Change): Refusal | undefined {
-  const outside = helperReturns.find(({ file }) => !project.chosen.has(file));
-  return outside && refusal('outside', outside);
-}
-
 /** Where a member that routes get through an interface is used, on any object, for anything but a route. */
-export function otherUseOfName({ project, modules }: Known, { definition, listed }: Candidate): Refusal | undefined {
+function otherUseOfName({ project, modules }: Known, { definition, listed }: Candidate): Refusal | undefined {
   const name = memberNameOf(definition);
   const isListed = ({ file, start }: Position): boolean =>
     listed.some(({ listing }) => listing.file === file && listing.span.start <= start && start < listing.span.end);

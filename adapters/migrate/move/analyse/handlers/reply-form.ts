@@ -15,9 +15,8 @@ import {
 import { isTypeScript } from '../../project/source';
 import { hasReply, REPLIES } from '../values/res-methods';
 import type { Answer } from './answers';
-import { isConstant } from './cannot-throw';
 import type { Within } from './forms';
-import { isSureStatus, mayBeStatus, statusToFold } from './status';
+import { isConstant, isSureStatus, mayBeStatus, statusToFold } from './status';
 
 /** A `Reply` in place of a call. What is inside the arguments stays as it is. */
 export interface ReplyForm {

@@ -15,7 +15,7 @@ import {
   type Span,
 } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
-import { leave, type Left } from '../verdicts/reasons';
+import { refusal, type Refusal } from '../verdicts/reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
 export interface RequestUses {
@@ -37,12 +37,12 @@ export function sortRequestUses(
   fn: NodePath<FunctionNode>,
   { file, text }: Source,
   typesQuery: boolean,
-): RequestUses | Left {
+): RequestUses | Refusal {
   const [first] = fn.node.params;
   const references = fn.scope.getOwnBinding(identifierOf(first) ?? '')?.referencePaths ?? [];
   const members = references.flatMap(membersRead);
   const reaching = references.find((each) => membersRead(each).some((name) => name === 'res' || name === 'next'));
-  if (reaching) return leave('reachesRes', reaching);
+  if (reaching) return refusal('reachesRes', reaching);
   // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its query.
   const callsUnknown = (path: NodePath): boolean =>
     withCasts(parentOf(path)).key === 'callee' && !READING.test(memberOf(path) ?? '');

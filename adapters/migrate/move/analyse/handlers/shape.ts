@@ -5,35 +5,35 @@ import { directivesAt, reachOf } from '../../project/directives';
 import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
-import { leave, type Left } from '../verdicts/reasons';
+import { refusal, type Refusal } from '../verdicts/reasons';
 
 /** The names of `req`, `res` and `next`, if a function has the shape of a handler. */
 export function readShape(
   fn: NodePath<FunctionNode>,
   source: Source,
   keepsThis: boolean,
-): (string | undefined)[] | Left {
+): (string | undefined)[] | Refusal {
   const { params, generator, body } = fn.node;
   const { kind = 'method', decorators } = fn.node as { kind?: string; decorators?: unknown[] };
   const isDecorated =
     fn.parentPath.isClassBody() &&
     Boolean(decorators?.length || (fn.parentPath.parent as { decorators?: unknown[] }).decorators?.length);
-  if (kind !== 'method' || isDecorated) return leave('method');
-  if (params.length > 3) return leave('middleware');
+  if (kind !== 'method' || isDecorated) return refusal('method', fn);
+  if (params.length > 3) return refusal('middleware', fn);
   const isPlain = params.every((each, at) =>
     each.type === 'Identifier'
       ? each.name !== 'this' && fn.scope.getOwnBinding(each.name)?.constant
       : at === 0 && each.type === 'ObjectPattern',
   );
-  if (!isPlain || generator || fn.node.typeParameters) return leave('parameters');
+  if (!isPlain || generator || fn.node.typeParameters) return refusal('parameters', fn);
   const start = startOf(fn.node);
-  if (source.hasComment(start, startOf(body))) return leave('comment');
+  if (source.hasComment(start, startOf(body))) return refusal('comment', fn);
   // It would be for the call of `toHandler`, which coverage tools pass over.
   const isMarked =
     fn.inList &&
     fn.isExpression() &&
     directivesAt(source, { start, end: start }).some((each) => reachOf(each) === 'node');
-  if (isMarked) return leave('directive');
+  if (isMarked) return refusal('directive', fn);
   const [first] = params;
   if (
     first?.type === 'ObjectPattern' &&
@@ -41,11 +41,11 @@ export function readShape(
       (each) => each.type !== 'ObjectProperty' || /^(?:res|next)$/.test(keyOf(each.key, each.computed) ?? 'res'),
     )
   )
-    return leave('reachesRes');
+    return refusal('reachesRes', fn);
   if (fn.isFunctionExpression() && fn.node.id && fn.scope.getOwnBinding(fn.node.id.name)?.referenced)
-    return leave('usedElsewhere');
+    return refusal('usedElsewhere', fn);
 
-  const problems: Left[] = [];
+  const problems: Refusal[] = [];
   const check = (root: Node, ownsThis: boolean, isTop: boolean): void =>
     walk(root, (node, parent, key) => {
       if (node !== root && /Function|Method$/.test(node.type)) {
@@ -57,7 +57,7 @@ export function readShape(
         node.type === 'TryStatement'
           ? node.finalizer
           : node.type === 'VariableDeclaration' && node.kind.includes('using');
-      if (cleansUp && isTop) problems.push(leave('finally', { node }));
+      if (cleansUp && isTop) problems.push(refusal('finally', { node }));
       if (
         /^(?:ThisExpression|Super)$/.test(node.type) &&
         ownsThis &&
@@ -65,27 +65,27 @@ export function readShape(
         !fn.isArrowFunctionExpression() &&
         !fn.isClassMethod()
       )
-        problems.push(leave('this', { node }));
-      if (name === 'eval' || (name === 'arguments' && ownsThis)) problems.push(leave('arguments', { node }));
+        problems.push(refusal('this', { node }));
+      if (name === 'eval' || (name === 'arguments' && ownsThis)) problems.push(refusal('arguments', { node }));
       // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
-      if (parent?.type === 'ThrowStatement' && throwsNonError(parent)) problems.push(leave('mayNotAnswer', { node }));
+      if (parent?.type === 'ThrowStatement' && throwsNonError(parent)) problems.push(refusal('mayNotAnswer', { node }));
     });
   check(fn.node, true, true);
   return problems[0] ?? params.map((each) => (each.type === 'Identifier' ? each.name : undefined));
 }
 
 /** Whether a function is no longer hoisted once it is given to `toHandler`, if it can be given at all. */
-export function readHoisting(fn: NodePath<FunctionNode>): boolean | Left {
+export function readHoisting(fn: NodePath<FunctionNode>): boolean | Refusal {
   const { node } = fn;
   if (node.type !== 'FunctionDeclaration') return false;
   const binding = node.id ? fn.parentPath.scope.getBinding(node.id.name) : undefined;
   const references = binding?.referencePaths.filter((each) => each.isIdentifier()) ?? [];
-  if (binding && !binding.constant) return leave('usedElsewhere');
+  if (binding && !binding.constant) return refusal('usedElsewhere', fn);
   if (!fn.parentPath.isExportDeclaration() && !references.some(({ parent }) => parent.type === 'ExportSpecifier'))
     return false;
   const isEarly = (each: NodePath): boolean => startOf(each.node) < endOf(node) || each.getFunctionParent() !== null;
   const early = references.find((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each));
-  if (early) return leave('hoisted', early);
+  if (early) return refusal('hoisted', early);
   return true;
 }
 

@@ -1,9 +1,18 @@
 // `res.status(404)` is set before the answer's value is worked out, and stays on an error that this throws.
 import type { NodePath } from '@babel/traverse';
-import { argumentsOf, childOf, constantOf, contains, identifierOf, methodOf, withoutCasts } from '../../project/nodes';
+import { VISITOR_KEYS } from '../../../bundled/syntax';
+import {
+  argumentsOf,
+  childOf,
+  constantOf,
+  contains,
+  identifierOf,
+  memberOf,
+  methodOf,
+  withoutCasts,
+} from '../../project/nodes';
 import { isCatchParameter } from '../values/conduct';
 import type { Answer } from './answers';
-import { cannotThrow, isConstant } from './cannot-throw';
 import type { Within } from './forms';
 
 /** The call of `status` in an answer's chain, if no client can tell when it is made only once the value is there. */
@@ -16,10 +25,47 @@ export function statusToFold({ call, setters }: Answer, within: Within): NodePat
   if (hasEffect || later.some((each) => methodOf(each).startsWith('write'))) return undefined;
   // A 200 stands anyway, unless other code has left a status, or the answer follows one that has failed.
   const isFirstTry = call.findParent((each) => each.isCatchClause() || each.isFunction()) === within.fn;
-  const standsAnyway = status.isNumericLiteral({ value: 200 }) && isFirstTry && !within.mayFindStatus;
+  const standsAnyway =
+    status.isNumericLiteral({ value: 200 }) &&
+    isFirstTry &&
+    !within.known.server.some(({ leavesStatus }) => leavesStatus);
   return standsAnyway || [...later, call].flatMap(argumentsOf).every((each) => cannotThrow(each, within))
     ? set
     : undefined;
+}
+
+/** Whether working out a value can neither fail nor do anything. */
+function cannotThrow(path: NodePath, within: Within): boolean {
+  const { node } = path;
+  if (node.type === 'Identifier') return node.name === 'undefined' || path.scope.hasBinding(node.name);
+  if ('computed' in node && node.computed) return false;
+  if (node.type === 'MemberExpression') {
+    const object = childOf(path, 'object');
+    const owner =
+      object.isMemberExpression() && /^(?:params|query)$/.test(memberOf(object.get('object')) ?? '')
+        ? object.node.object
+        : object.node;
+    const isOfRequest = within.names[0] !== undefined && identifierOf(owner) === within.names[0];
+    return isOfRequest || isConstant(path) || (within.catchesErrors && isCatchParameter(object));
+  }
+  const isHarmless =
+    /Literal$|^(?:Object|Array|Logical|Conditional)Expression$|^(?:ObjectProperty|TemplateElement)$/.test(node.type) ||
+    (node.type === 'BinaryExpression' && !node.operator.startsWith('in')) ||
+    (node.type === 'SpreadElement' && path.parent.type === 'ObjectExpression') ||
+    path.isUnaryExpression({ operator: '!' }) ||
+    path.isOptionalMemberExpression({ optional: true });
+  const operands = VISITOR_KEYS[node.type].filter((key) => key !== 'key' && key !== 'property');
+  return (
+    isHarmless &&
+    operands.flatMap((key) => childOf<NodePath[]>(path, key)).every((each) => !each.node || cannotThrow(each, within))
+  );
+}
+
+/** Whether an expression is a number, or an entry of a table at the top of its file, such as `httpStatus.CREATED`. */
+export function isConstant(path: NodePath): boolean {
+  if (!path.isMemberExpression({ computed: false })) return path.isNumericLiteral();
+  const table = path.scope.getBinding(identifierOf(path.node.object) ?? '');
+  return Boolean(table?.constant && table.scope.path.isProgram() && /^[A-Z]/.test(memberOf(path.get('object')) ?? ''));
 }
 
 /** Whether an expression may be a status that `Reply` takes. */

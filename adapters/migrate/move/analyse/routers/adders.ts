@@ -4,7 +4,7 @@ import { childOf, contains, isBind, textOf } from '../../project/nodes';
 import type { Known } from '../handlers/known';
 import type { RouteCall, RouterCall } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
-import { Places } from '../values/places';
+import { placeOf } from '../values/places';
 import { partsOf } from '../values/routes';
 
 /** Gives a function that says whether a call among a route's arguments may itself add to the route's router. */
@@ -32,9 +32,9 @@ export function routeAdders({ project, modules, flow, origins }: Known): (route:
   return (route) => {
     const { text, listingCalls } = project.source(route.file);
     const { router, handlers } = partsOf(listingCalls[route.index]);
-    const [places, name] = [Places.in(project, route.file), textOf(router.node, text)];
+    const name = textOf(router.node, text);
     return handlers.flatMap(callsIn).some((call) => {
-      const callee = places.valueOf(childOf(call, 'callee'));
+      const callee = placeOf(project, childOf(call, 'callee'));
       if (isBind(call) || origins.makerAt(callee)) return false;
       if (contains(call.node, (node) => textOf(node, text) === name)) return true;
       const held = callee && flow.heldAt(flow.sourcesOf(callee));

@@ -1,13 +1,13 @@
 // For each router: the runs of routes that become a `mount`, and why the others stay.
 import { groupBy } from '../../../lists/groups';
-import { identifierOf, textOf } from '../../project/nodes';
+import { identifierOf, textOf, type Position } from '../../project/nodes';
 import { Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
-import type { Position, RouteCall } from '../values/facts';
+import type { RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
-import { isLeft, leave, placed, refusal, refusalBy, type Reason, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, refusalBy, type Reason, type Refusal } from '../verdicts/reasons';
 import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
 import { mountedBefore } from './mounts';
@@ -111,16 +111,8 @@ function planRouter(known: Known, router: Router, routes: RouteCall[], around: A
   });
   const kept = runs.filter((run) => !reasons.get(run.routes[0].index));
   const gravest = routesLeft.find(({ left }) => !/^(?:alone|order|noAction)$/.test(left.reason)) ?? routesLeft[0];
-  return {
-    file,
-    line,
-    start,
-    routes,
-    runs: kept,
-    unwrapped: [],
-    routesLeft,
-    left: kept.length > 0 ? undefined : gravest.left,
-  };
+  const left = kept.length > 0 ? undefined : gravest.left;
+  return { file, line, start, routes, runs: kept, unwrapped: [], routesLeft, left };
 }
 
 /** Why a run that could be a `mount` is not made one. */
@@ -151,10 +143,7 @@ function judgeRoutes(
     const isOneRouter = router.makers.length === 1 && !around.skipsRoutes && !around.hasCallbacks;
     const [taker] =
       (isOneRouter && earlier.near(plan.paths).find((each) => takesAll(known, each, [route, plan]))) || [];
-    verdicts.set(
-      route,
-      shadow ? placed(leave('behindBranch', shadow), route) : taker ? refusal('unreachable', taker) : plan,
-    );
+    verdicts.set(route, shadow ? refusal('behindBranch', shadow) : taker ? refusal('unreachable', taker) : plan);
     for (const path of shadow || taker ? [] : plan.paths) earlier.add(path, [route, plan]);
   }
   return verdicts;
@@ -168,20 +157,13 @@ function takesAll(
 ): boolean {
   if (!plan.paths.every((path) => own.paths.some((first) => covers({ ...own, path: first }, { ...plan, path }))))
     return false;
-  const { listingCalls } = known.project.source(earlier.file);
-  const [first, second] = [earlier, later].map(({ index }) => listingCalls[index]);
+  const { listingCalls, text } = known.project.source(earlier.file);
+  const [first, second] = [earlier, later].map(({ index }) => partsOf(listingCalls[index]));
   // Each call of a function that makes a router gives another.
   const isSameName =
-    textOf(partsOf(first).router.node, known.project.text(earlier.file)) ===
-    textOf(partsOf(second).router.node, known.project.text(later.file));
-  const isReassigned = first.scope.getBinding(identifierOf(partsOf(first).router.node) ?? '')?.constant === false;
-  if (
-    !isSameName ||
-    isReassigned ||
-    first.getFunctionParent() !== second.getFunctionParent() ||
-    partsOf(first).owner === partsOf(second).owner
-  )
-    return false;
+    textOf(first.router.node, text) === textOf(second.router.node, text) && earlier.within === later.within;
+  const isReassigned = first.router.scope.getBinding(identifierOf(first.router.node) ?? '')?.constant === false;
+  if (!isSameName || isReassigned || first.owner === second.owner) return false;
   // A package's guard may skip the route.
   const hasOwnGuards = earlier.listings.slice(0, -1).every(({ place }) => onlyFunctions(known.values.at(place)));
   return hasOwnGuards && alwaysAnswers(known, earlier);

@@ -5,7 +5,7 @@ import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
 import type { Known } from '../handlers/known';
 import { mayTakeErrors } from '../handlers/refusals';
 import type { Listing, RouteCall } from '../values/facts';
-import { Places } from '../values/places';
+import { placeOf } from '../values/places';
 
 /** The action in a `call` of `toHandler` or `toMiddleware`, what one of those has `made`, or what needs `fromExpress`. */
 export type Kind = 'call' | 'made' | 'express';
@@ -25,11 +25,10 @@ function kindOf({ project, flow, values, origins }: Known, listing: Listing, pat
   if (listing.isAction) return 'made';
   // A test's stand-in is an Express function.
   if (values.isMocked(place)) return 'express';
-  const places = Places.in(project, file);
-  const maker = path.isCallExpression() ? origins.makerAt(places.of(childOf(path, 'callee'))) : undefined;
+  const maker = path.isCallExpression() ? origins.makerAt(placeOf(project, childOf(path, 'callee'))) : undefined;
   if (maker) {
     const [action, ...more] = argumentsOf(path);
-    const given = action && places.of(action);
+    const given = action && placeOf(project, action);
     const isAction = action?.isFunction() || (given && flow.functionsAt(given).length > 0);
     if (!isAction) return maker === 'toHandler' ? 'made' : 'express';
     // Last in its route, a guard must still pass the request on, which `toMiddleware` does.

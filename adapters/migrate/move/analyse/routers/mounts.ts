@@ -1,4 +1,5 @@
 import type { NodePath } from '@babel/traverse';
+import { memoized } from '../../../lists/memoized';
 import { constantText } from '../../project/loads';
 import { startOf, textOf } from '../../project/nodes';
 import type { Source } from '../../project/source';
@@ -8,14 +9,11 @@ import { partsOf } from '../values/routes';
 import { covers, PathIndex } from './order';
 import type { RoutePlan } from './route-plan';
 
-const indexes = new WeakMap<Source, PathIndex<MountedRoute>>();
-
-function indexOf(source: Source): PathIndex<MountedRoute> {
-  const index = indexes.get(source) ?? new PathIndex<MountedRoute>();
-  if (!indexes.has(source)) for (const route of mountedIn(source)) index.add(constantText(route.url) ?? '', route);
-  indexes.set(source, index);
+const indexOf = memoized((source: Source): PathIndex<MountedRoute> => {
+  const index = new PathIndex<MountedRoute>();
+  for (const route of mountedIn(source)) index.add(constantText(route.url) ?? '', route);
   return index;
-}
+});
 
 /** The url of a mounted route that stands before a route on the same router, and takes its requests. */
 export function mountedBefore(source: Source, route: RouteCall, { method, paths }: RoutePlan): NodePath | undefined {

@@ -1,7 +1,8 @@
 // After `req.url = '/'; next()`, Express tries only later routes, and a branch tries all of its own.
+import type { Position } from '../../project/nodes';
 import type { Listed, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
-import type { FunctionValue, Position, RouteCall, RouterCall } from '../values/facts';
+import type { FunctionValue, RouteCall, RouterCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import type { Place } from '../values/places';
 

@@ -19,15 +19,16 @@ import {
   parentOf,
   startOf,
   withoutCasts,
+  type Position,
 } from '../../project/nodes';
 import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import type { Known } from '../handlers/known';
-import type { Listing, Position, RouteCall } from '../values/facts';
+import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
-import { Places } from '../values/places';
+import { placeOf, Places } from '../values/places';
 import { partsOf } from '../values/routes';
-import { isLeft, leave, placed, refusal, refusalBy, type Left, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
@@ -63,11 +64,11 @@ export function planRoute(
   const call = project.source(file).listingCalls[index];
   const { handlers: given, owner } = partsOf(call);
   const condition = conditionAround(call);
-  if (condition) return placed(leave('conditional', condition), route);
+  if (condition) return refusal('conditional', condition);
   if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return refusal('otherMethod', route);
   if (!origins.isOnRouter(route)) return refusal('unsureRouter', route);
   const paths = pathsOf(known, route, call);
-  if (isLeft(paths)) return placed(paths, route);
+  if (isLeft(paths)) return paths;
   if (paths.length > 1 && routeRead) return refusalBy('routeIsRead', { ...routeRead, name: 'req.route' });
   const rerouter = rerouterOf(route);
   if (rerouter) return refusalBy('reroutes', rerouter);
@@ -82,16 +83,12 @@ export function planRoute(
   const kinds = kindsOf(known, route, handlers);
   // `fromExpress` can't start with error middleware, and would only wrap an action a second time.
   const keepsRoute = (each: NodePath, at: number): boolean => {
-    const { place } = listings[at];
-    const isInList =
-      each.isSpreadElement() || each.parentPath?.isArrayExpression() || !onlyFunctions(known.values.at(place));
-    const takesErrors = origins.takesErrors(
-      (each.isSpreadElement() && Places.in(project, file).valueOf(childOf(each, 'argument'))) || place,
-    );
-    return (
-      (takesErrors && (at === 0 || isInList)) ||
-      (kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined)
-    );
+    const spread = each.isSpreadElement() ? Places.in(project, file).valueOf(childOf(each, 'argument')) : undefined;
+    const place = spread ?? listings[at].place;
+    const isFirstOrInList =
+      at === 0 || each.parent.type === 'ArrayExpression' || !onlyFunctions(known.values.at(place));
+    const isWrapped = kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined;
+    return isWrapped || (isFirstOrInList && origins.takesErrors(place));
   };
   if (handlers.some(keepsRoute)) return refusal('errorMiddleware', route);
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
@@ -125,23 +122,20 @@ function losesDirective(project: Project, file: string, call: NodePath, written:
   });
 }
 
-function pathsOf(
-  { project, origins }: Known,
-  { file, method }: RouteCall,
-  call: NodePath<CallExpression>,
-): string[] | Left {
+function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<CallExpression>): string[] | Refusal {
+  const { method } = route;
   const { path } = partsOf(call);
   const paths: string[] = [];
   for (const each of flattened(path ? [path] : [])) {
-    const place = each.node && Places.in(project, file).of(each);
+    const place = each.node && placeOf(project, each);
     const text = each.node && (constantText(each) ?? (place && origins.textAt(place)));
-    if (text == null) return leave(each.isRegExpLiteral() ? 'path' : 'unknownPath');
+    if (text == null) return refusal(each.isRegExpLiteral() ? 'path' : 'unknownPath', route);
     // Express 4 reads these as in a regular expression.
-    if (needsExpress(text) || /[$!]/.test(text)) return leave('path');
-    if (paths.some((other) => overlap({ method, path: text }, { method, path: other }))) return leave('path');
+    if (needsExpress(text) || /[$!]/.test(text)) return refusal('path', route);
+    if (paths.some((other) => overlap({ method, path: text }, { method, path: other }))) return refusal('path', route);
     paths.push(text);
   }
-  return paths.length > 0 ? paths : leave('path');
+  return paths.length > 0 ? paths : refusal('path', route);
 }
 
 function conditionAround(call: NodePath): NodePath | undefined {

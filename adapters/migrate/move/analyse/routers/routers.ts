@@ -1,6 +1,7 @@
 import { groupBy } from '../../../lists/groups';
+import type { Position } from '../../project/nodes';
 import type { Known } from '../handlers/known';
-import type { CallValue, Position, RouteCall, RouterCall } from '../values/facts';
+import type { CallValue, RouteCall, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 
 /** A router or app as one file knows it. One that is given to several files is a router in each. */

@@ -1,6 +1,7 @@
 // A branch shows its routes and their middleware in the stack, but in its own order and with a layer of its own.
+import type { Position } from '../../project/nodes';
 import type { Known } from '../handlers/known';
-import type { CallValue, Position } from '../values/facts';
+import type { CallValue } from '../values/facts';
 import { nameOf } from '../values/places';
 import type { Router } from './routers';
 

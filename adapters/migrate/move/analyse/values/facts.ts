@@ -1,17 +1,9 @@
 // What is known of one file, as plain data.
-import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
-import { lineOf, startOf, type Span } from '../../project/nodes';
+import type { Position, Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import type { Typing } from './declared-type';
 import type { Place, Places } from './places';
-
-/** A place in a file. */
-export interface Position {
-  file: string;
-  line: number;
-  start: number;
-}
 
 /** How a wrapper passes a handler's errors to `next`. */
 export interface Forwarding {
@@ -198,9 +190,4 @@ export interface Reader {
   routers: Set<Node>;
   /** The identifiers of the variables whose first value is among the facts. */
   followed: Set<Node>;
-}
-
-/** Where a node is. */
-export function positionOf(file: string, { node }: NodePath): Position {
-  return { file, line: lineOf(node), start: startOf(node) };
 }

@@ -1,6 +1,7 @@
 import { addTo } from '../../../lists/groups';
+import type { Position } from '../../project/nodes';
 import { ANY_FILE, PACKAGE } from '../../project/project';
-import type { Call, Definition, FunctionValue, Module, Passing, Position, Use, Wrapping } from './facts';
+import type { Call, Definition, FunctionValue, Module, Passing, Use, Wrapping } from './facts';
 import { nameOf, prefixesOf, type Place } from './places';
 import { search, type Found } from './search';
 

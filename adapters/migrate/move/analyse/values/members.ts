@@ -9,12 +9,13 @@ import {
   keyOf,
   memberOf,
   parentOf,
+  positionOf,
   textOf,
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
 import { leavesStatus } from './conduct';
-import { positionOf, type Reader } from './facts';
+import type { Reader } from './facts';
 import { roleOf } from './res-methods';
 
 const PICKS = /^(?:at|slice|splice|push|pop|shift|unshift|sort|reverse|findIndex|indexOf)$/;
@@ -25,7 +26,7 @@ export function readMember({ source, module, places, routers }: Reader, member: 
   const object = withoutCasts(childOf(member, 'object'));
   const [name, use] = [memberOf(withCasts(object)), withCasts(member)];
   if (name === undefined) return;
-  const position = positionOf(source.file, member);
+  const position = positionOf(member);
   module.leavesStatus ||= leavesStatus(member);
   if (name === 'route' && !isCalled(use)) module.routeRead ??= position;
   if (name === 'stack') {
@@ -41,12 +42,12 @@ export function readMember({ source, module, places, routers }: Reader, member: 
 }
 
 /** Notes the members that a pattern takes out. */
-export function readPattern({ source, module, places }: Reader, pattern: NodePath<ObjectPattern>): void {
+export function readPattern({ module, places }: Reader, pattern: NodePath<ObjectPattern>): void {
   const init = pattern.key === 'id' ? childOf(parentOf(pattern), 'init') : undefined;
   const object = pattern.listKey === 'params' ? places.madeUp(pattern) : init?.node && places.valueOf(init);
   for (const field of pattern.get('properties')) {
     const name = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
-    const position = positionOf(source.file, field);
+    const position = positionOf(field);
     if (name === 'route') module.routeRead ??= position;
     if (name) module.members.push({ ...position, name, object, lacksResponse: false });
   }

@@ -11,6 +11,7 @@ import {
   identifierOf,
   isChaining,
   memberOf,
+  positionOf,
   receiverOf,
   withCasts,
   withoutCasts,
@@ -20,7 +21,7 @@ import { readClass, readParameter, readThis } from './classes';
 import { answersBy, letsThrough, makesObject, mayPassOn, reroutes } from './conduct';
 import { typingOf } from './declared-type';
 import { throwsNonError } from './effects';
-import { positionOf, type Module, type Reader } from './facts';
+import type { Module, Reader } from './facts';
 import { readMember, readPattern } from './members';
 import { readMountedRoutes } from './mounted';
 import { Places, type Place } from './places';
@@ -77,7 +78,7 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
   if (fn.node.returnType) module.annotated.push(...places.map((place) => [...place, '@result']));
   module.definitions.push({
     kind: 'function',
-    ...positionOf(source.file, fn),
+    ...positionOf(fn),
     places,
     index,
     end: endOf(fn.node),
@@ -100,12 +101,12 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
 }
 
 function readCall(reader: Reader, call: NodePath): void {
-  const { places, module, source } = reader;
+  const { places, module } = reader;
   const isNew = call.isNewExpression();
   if (!isNew && places.of(call)) return readValue(reader, call);
   const callee = places.valueOf(childOf(call, 'callee'));
   const args = argumentsOf(call);
-  const position = positionOf(source.file, call);
+  const position = positionOf(call);
   // The links of a chain are calls on a router, which nothing follows.
   if (callee && !(isChaining(call) && isChaining(receiverOf(call)))) {
     const known = args.some((each) => each.isSpreadElement())
@@ -148,11 +149,11 @@ const isConstCast = (node: Node): boolean =>
   node.type === 'TSAsExpression' && contains(node.typeAnnotation, (each) => identifierOf(each) === 'const');
 
 /** The place of an argument. An object that is written there has one whose members are unknown. */
-function argumentAt({ places, module, source }: Reader, given: NodePath): Place | undefined {
+function argumentAt({ places, module }: Reader, given: NodePath): Place | undefined {
   const path = withoutCasts(given);
   if (!path.isObjectExpression()) return path.isFunction() ? places.madeUp(path) : places.valueOf(path);
   const place = places.madeUp(path);
-  module.definitions.push({ kind: 'object', ...positionOf(source.file, path), places: [place] });
+  module.definitions.push({ kind: 'object', ...positionOf(path), places: [place] });
   module.unknown.push(place);
   return place;
 }

@@ -2,9 +2,18 @@
 import type { NodePath } from '@babel/traverse';
 import { memoized } from '../../../lists/memoized';
 import { constantText } from '../../project/loads';
-import { argumentsOf, calleeName, childOf, constantOf, flattened, keyOf, methodOf } from '../../project/nodes';
+import {
+  argumentsOf,
+  calleeName,
+  childOf,
+  constantOf,
+  flattened,
+  keyOf,
+  methodOf,
+  positionOf,
+} from '../../project/nodes';
 import type { Source } from '../../project/source';
-import { positionOf, type Reader } from './facts';
+import type { Reader } from './facts';
 import { isRouteMaker, listedIn, listingOf } from './routes';
 
 /** One of those. */
@@ -62,11 +71,11 @@ export function readMountedRoutes({ places, module, source }: Reader): void {
     const listed = route.isCompat ? listedBy(route) : [];
     // Several routes may share one named list.
     if (listed.length === 0 || places.listed.has(listed[0].path.node)) return;
-    const listings = listed.map(({ path, isAction }) => ({ ...listingOf(places, source.file, path), isAction }));
+    const listings = listed.map(({ path, isAction }) => ({ ...listingOf(places, path), isAction }));
     const last = listings[listings.length - 1];
     const facts = { method: route.method, path: constantText(route.url), router: places.madeUp(route.router) };
     module.routes.push({
-      ...positionOf(source.file, listed[listed.length - 1].path),
+      ...positionOf(listed[listed.length - 1].path),
       ...facts,
       index,
       isMounted: true,

@@ -2,7 +2,17 @@
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { loadedBy } from '../../project/loads';
-import { childOf, isBind, isChaining, keyOf, parentOf, receiverOf, withCasts, withoutCasts } from '../../project/nodes';
+import {
+  childOf,
+  isBind,
+  isChaining,
+  keyOf,
+  parentOf,
+  positionOf,
+  receiverOf,
+  withCasts,
+  withoutCasts,
+} from '../../project/nodes';
 import { ANY_FILE, Project } from '../../project/project';
 
 /**
@@ -169,6 +179,10 @@ export class Places {
     return name === undefined ? [] : [[...own, ...(isStatic(path) ? [] : ['@new']), name]];
   }
 }
+
+/** The place that an expression of a project reads. */
+export const placeOf = (project: Project, path: NodePath): Place | undefined =>
+  Places.in(project, positionOf(path).file).of(path);
 
 const isStatic = ({ node }: NodePath): boolean =>
   node.type === 'StaticBlock' || Boolean((node as { static?: boolean }).static);

@@ -12,12 +12,13 @@ import {
   keyOf,
   memberOf,
   parentOf,
+  positionOf,
   spanOf,
   startOf,
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
-import { positionOf, type Reader, type Use, type Wrapping } from './facts';
+import type { Reader, Use, Wrapping } from './facts';
 import { memberAt, nameOf, type Place } from './places';
 
 /** Follows a variable, a `require` or a `this` through its members to what is done with it. */
@@ -37,7 +38,7 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const { parent, key } = path;
   const isSet = parent.type === 'AssignmentExpression' && key === 'left';
   if (place.length > 1 && (isSet || /^(?:name|length|toString)$/.test(place.at(-1)!)))
-    facts.inspected.push(useOf(reader, path, place.slice(0, -1)));
+    facts.inspected.push(useOf(path, place.slice(0, -1)));
   if (
     isSet ||
     key === 'superClass' ||
@@ -51,7 +52,7 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
   else if (targets.length > 0) facts.aliases.push(...targets);
   else if (path.listKey === 'arguments') readArgument(reader, path, place);
-  else if (!isCalled(path) && !isOnlyTested(path)) facts.uses.push(useOf(reader, path, place));
+  else if (!isCalled(path) && !isOnlyTested(path)) facts.uses.push(useOf(path, place));
 }
 
 /** Follows a value into the call that it is an argument of. */
@@ -64,14 +65,14 @@ export function readArgument(reader: Reader, path: NodePath, place: Place): void
   // A method's `this` is its own object anyway.
   if (isBind(call) && callee && nameOf(callee.slice(0, -1)) === nameOf(place)) return;
   const isKnown = callee && !argumentsOf(call).some((each) => each.isSpreadElement());
-  const use = useOf(reader, path, place);
+  const use = useOf(path, place);
   if (!isKnown) facts.uses.push(use);
   else if (isBind(call)) facts.passed.push({ ...use, callee, index: 'this' });
   else
     facts.passed.push({ ...use, callee, index: path.key as number, wrapping: wrappingOf(reader, path, place, callee) });
 }
 
-function wrappingOf({ places, source }: Reader, path: NodePath, argument: Place, callee: Place): Wrapping | undefined {
+function wrappingOf({ places }: Reader, path: NodePath, argument: Place, callee: Place): Wrapping | undefined {
   const call = parentOf(path);
   const { node } = call;
   const results = node.type === 'CallExpression' && node.arguments.length === 1 ? places.takenBy(call) : [];
@@ -79,7 +80,7 @@ function wrappingOf({ places, source }: Reader, path: NodePath, argument: Place,
   if (node.type !== 'CallExpression' || results.length === 0) return undefined;
   const calleeSpan = { start: startOf(node), end: endOf(node.typeParameters ?? node.callee) };
   return {
-    ...positionOf(source.file, call),
+    ...positionOf(call),
     callee,
     name: calleeName(call),
     argument,
@@ -91,18 +92,18 @@ function wrappingOf({ places, source }: Reader, path: NodePath, argument: Place,
   };
 }
 
-const useOf = ({ source }: Reader, path: NodePath, place: Place): Use => ({ ...positionOf(source.file, path), place });
+const useOf = (path: NodePath, place: Place): Use => ({ ...positionOf(path), place });
 
 /** Follows the fields of a pattern. */
 export function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
   const { places, module: facts } = reader;
   if (pattern.isIdentifier()) reader.followed.add(pattern.node);
   if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern) ?? places.madeUp(pattern)]);
-  if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(reader, pattern, from));
+  if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(pattern, from));
   for (const field of pattern.get('properties')) {
     const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
-    if (key === 'stack') facts.stackReads.push(useOf(reader, field, from));
-    if (key === undefined) facts.uses.push(useOf(reader, pattern, from));
+    if (key === 'stack') facts.stackReads.push(useOf(field, from));
+    if (key === undefined) facts.uses.push(useOf(pattern, from));
     else takeApart(reader, childOf(field, 'value'), memberAt(from, key));
   }
 }

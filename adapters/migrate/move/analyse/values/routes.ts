@@ -12,13 +12,14 @@ import {
   isChaining,
   keyOf,
   methodOf,
+  positionOf,
   receiverOf,
   spanOf,
   startOf,
   VERBS,
   withoutCasts,
 } from '../../project/nodes';
-import { positionOf, type Listing, type Reader, type RouterCall } from './facts';
+import type { Listing, Reader, RouterCall } from './facts';
 import type { Places } from './places';
 
 const ROUTER_NAME = /^(?:r|api|server|routes?|.*(?:app|router))$/i;
@@ -78,7 +79,7 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   if (isRoute && (all.slice(-1).every(isData) || isRouteMaker(call))) return;
 
   routers.add(router.node);
-  const listings = all.filter((each) => !isData(each)).map((each) => listingOf(places, source.file, each));
+  const listings = all.filter((each) => !isData(each)).map((each) => listingOf(places, each));
   const facts = {
     index,
     method: methodOf(call).toUpperCase(),
@@ -91,13 +92,13 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   };
   const last = listings[listings.length - 1];
   if (isRoute) module.routes.push({ file: last.file, line: last.line, start: last.start, ...facts, last });
-  else module.middleware.push({ ...positionOf(source.file, childOf(call, 'callee.property')), ...facts });
+  else module.middleware.push({ ...positionOf(childOf(call, 'callee.property')), ...facts });
 }
 
 /** Gives an expression that a call lists a place of its own. */
-export function listingOf(places: Places, file: string, path: NodePath): Listing {
+export function listingOf(places: Places, path: NodePath): Listing {
   places.listed.add(path.node);
-  return { ...positionOf(file, path), place: places.madeUp(path), span: spanOf(path.node) };
+  return { ...positionOf(path), place: places.madeUp(path), span: spanOf(path.node) };
 }
 
 function hintFor(router: NodePath, path: NodePath | undefined, text: string): RouterCall['hint'] {

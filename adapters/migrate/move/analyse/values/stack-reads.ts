@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import type { CallValue, Module, Position, StackUse } from './facts';
+import type { Position } from '../../project/nodes';
+import type { CallValue, Module, StackUse } from './facts';
 import type { Origins } from './origins';
 
 /** Such a place, with the routers that it is known to read. With none, it may be any. */

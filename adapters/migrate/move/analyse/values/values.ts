@@ -1,6 +1,7 @@
 import { addTo, groupBy } from '../../../lists/groups';
+import type { Position } from '../../project/nodes';
 import { Project } from '../../project/project';
-import type { Definition, FunctionValue, MemberUse, Module, Position } from './facts';
+import type { Definition, FunctionValue, MemberUse, Module } from './facts';
 import { Flow, functionsIn, isOfPackage, writtenIn, type Held } from './flow';
 import { memberNameIn, nameOf, prefixesOf, type Place } from './places';
 

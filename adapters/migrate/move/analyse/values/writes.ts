@@ -1,19 +1,19 @@
 // Every way in which a place gets a value. What is not followed elsewhere is noted here as unknown.
 import type { Binding, NodePath } from '@babel/traverse';
 import type { AssignmentExpression, Node } from '@babel/types';
-import { childOf, flattened, identifierOf, keyOf, withoutCasts } from '../../project/nodes';
-import { positionOf, type Reader } from './facts';
+import { childOf, flattened, identifierOf, keyOf, positionOf, withoutCasts } from '../../project/nodes';
+import type { Reader } from './facts';
 import { Places, type Place } from './places';
 
 /** Notes the value of an expression at the places that it is put in. */
-export function readWrite({ places, module, source }: Reader, path: NodePath): void {
+export function readWrite({ places, module }: Reader, path: NodePath): void {
   // A function is a definition, and a cast is what is inside it.
   if (path.isFunction() || withoutCasts(path) !== path) return;
   const holders = places.takenBy(path);
   const { node } = path;
   const isNothing = node.type === 'NullLiteral' || identifierOf(node) === 'undefined';
   if (holders.length === 0 || isNothing || places.valueOf(path)) return;
-  const made = { ...positionOf(source.file, path), places: holders };
+  const made = { ...positionOf(path), places: holders };
   if (node.type === 'StringLiteral' && node.value.startsWith('/')) {
     module.definitions.push({ kind: 'text', ...made, text: node.value });
   } else if (/^(?:Object|Array|Class)Expression$/.test(node.type)) {
@@ -38,10 +38,10 @@ export function hasUnknownKey(member: Node): boolean {
 }
 
 /** Notes the target of an assignment. Its value is followed as any other. */
-export function readAssignment({ places, module, source }: Reader, path: NodePath<AssignmentExpression>): void {
+export function readAssignment({ places, module }: Reader, path: NodePath<AssignmentExpression>): void {
   const place = places.setBy(path.get('left'));
   if (place && path.node.operator !== '=') module.unknown.push(place);
-  if (place && place.length > 1) module.assigned.push({ ...positionOf(source.file, path), place });
+  if (place && place.length > 1) module.assigned.push({ ...positionOf(path), place });
 }
 
 /** Notes a variable that gets a value in a way that is not followed, as from a loop, an array's pattern or a `catch`. */
