@@ -5,6 +5,8 @@ app.get('/usual', async (req, res) => {
   res.status(200).json(await find(req.params.id, req.user));
 });
 
+app.get('/job', (req, res) => res.status(200).json(job.status()));
+
 app.post('/stays-on-an-error', async (req, res) => {
   res.status(201).json(await create(req.body));
 });

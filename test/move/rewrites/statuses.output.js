@@ -7,6 +7,8 @@ app.get('/usual', toHandler(async ({ req, params }) => {
   return Reply.json(await find(params.id, req.user), 200);
 }));
 
+app.get('/job', toHandler(() => Reply.json(job.status(), 200)));
+
 app.post('/stays-on-an-error', toHandler(async ({ req, res }) => {
   res.status(201);
   return Reply.json(await create(req.body));

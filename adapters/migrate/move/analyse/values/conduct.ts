@@ -105,7 +105,8 @@ export function leavesStatus(member: NodePath): boolean {
   const name = memberOf(withCasts(object));
   if (name === 'statusCode')
     return member.key === 'left' && member.parentPath?.isAssignmentExpression() === true && !object.isThisExpression();
-  return name === 'status' && isCalled(member) && !isAnswering(memberOf(afterSetters(parentOf(member))));
+  const setsStatus = name === 'status' && isCalled(member) && argumentsOf(parentOf(member)).length > 0;
+  return setsStatus && !isAnswering(memberOf(afterSetters(parentOf(member))));
 }
 
 /** What is left of a chain on `res` after calls such as `.status(201)`, which give `res` again. */

@@ -12,7 +12,7 @@ export const REASONS = {
     'refuses by a view or a file, which is sent later. Move it by hand, and return Reply.render or an error.',
   setsContext: 'may call enterWith, whose store an action would lose. It works as it is.',
   skipsRoute: "may call next('route') or next('router'). It works as it is.",
-  neverRefuses: 'never refuses a request. It would gain nothing as an action.',
+  neverRefuses: 'only calls next, with no refusal of its own. It would gain nothing as an action.',
   guardMethod: 'is a method, which has no place for toMiddleware. Make it a function, and run move again.',
   behindAnswer: 'may run behind a function that answers and then calls next. An action would be skipped there.',
   unknownUse: "has a name that is also used on an object which can't be followed. Move it by hand, or rename it.",
