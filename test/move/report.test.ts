@@ -69,11 +69,12 @@ export const app = express();
 export const signedIn = ${guard};
 export const isAdmin = () => ${guard};
 export const addAdmin = () => app.use('/admin', isAdmin(), (req, res) => res.end());
-${times(3, (at) => `app.get('/${at}', signedIn, (req, res) => res.json(${at}));`)}`,
+${times(3, (at) => `app.get('/${at}', signedIn, (req, res) => res.json(${at}));`)}
+app.use('/other', express.Router().get('/0', (req, res) => res.end()).get('/9', (req, res) => res.end()));`,
     'suite.js': `const ask = require('supertest')(require('./src/app.ts').app);
 (async () => { await ask.get('/0'); for (const url of ['/0', '/1']) await ask.get(url).set('key', '1'); })();`,
   });
   expect((await move(files, '--', process.execPath, '--import', 'tsx', 'suite.js')).stdout).toMatch(
-    /signedIn {2}refused a request[^]*isAdmin {2}was not seen[^]*3 of 3 routes\. The suite reached 2 of them/,
+    /signedIn {2}refused a request[^]*isAdmin {2}was not seen[^]*5 of 5 routes\. The suite reached 2 of them/,
   );
 });

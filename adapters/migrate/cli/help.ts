@@ -15,7 +15,7 @@ says which it left and why. With a command, such as "npm test", it records that
 before and after, and puts back each handler that changes an answer or fails a test.
 
   --branches              then turn each run of routes into a branch, in one mount()
-  --guards                also turn the app's own guards into actions
+  --guards                also turn the app's own guards into actions, if they can refuse
   --dry                   print the diff, and write nothing
   --force                 go on although git shows uncommitted changes, or there is no git
   --format <command>      format the changed files with this, in place of the project's

@@ -1,5 +1,5 @@
-import { addTo } from '../../lists/groups';
-import { fileOf } from '../../recording/spool';
+import { addTo, groupBy } from '../../lists/groups';
+import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { Branches, RouterPlan } from '../analyse/routers/branches';
 import type { Controller } from '../analyse/routers/controllers';
@@ -42,17 +42,25 @@ export class RouterStage extends Stage<RouterPlan> {
     ];
   }
 
-  behind(): ReturnType<Stage<RouterPlan>['behind']> {
+  behind(seen: MovedRoute[]): ReturnType<Stage<RouterPlan>['behind']> {
+    const runs = this.written.flatMap((unit) => unit.runs.map(({ routes }) => ({ unit, routes })));
+    const planOf = (routes: RoutePlan[], { method, url = '' }: MovedRoute): RoutePlan | undefined =>
+      routes.find((each) => each.method === method && each.paths.includes(url));
+    // A call of `mount` is known by its file and all its routes, as two in one file may both have `GET /`.
+    const runAt = new Map(
+      [...groupBy(seen, ({ site }) => site)].map(([site, own]) => {
+        const file = sourceOf(this.project, fileOf(site));
+        const fits = ({ unit, routes }: (typeof runs)[number]): boolean =>
+          unit.file === file &&
+          routes.flatMap(({ paths }) => paths).length === own.length &&
+          own.every((each) => planOf(routes, each));
+        return [site, runs.filter(fits)];
+      }),
+    );
     return (route) => {
-      const file = route && sourceOf(this.project, fileOf(route.site));
-      const isIt = ({ method, paths }: RoutePlan): boolean =>
-        method === route?.method && paths.includes(route.url ?? '');
-      const found = this.written
-        .filter((unit) => unit.file === file)
-        .flatMap((unit) =>
-          unit.runs.flatMap(({ routes }) => routes.filter(isIt)).map((own) => ({ unit, reached: own })),
-        );
-      return new Set(found.map(({ unit }) => unit)).size === 1 ? found.slice(0, 1) : [];
+      const [run, ...others] = runAt.get(route?.site ?? '') ?? [];
+      const reached = route && run && others.length === 0 && planOf(run.routes, route);
+      return reached ? [{ unit: run.unit, reached }] : [];
     };
   }
 
