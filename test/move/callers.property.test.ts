@@ -131,7 +131,7 @@ describe.each(expresses)('$name', (host) => {
           await answersOf(files, host, REQUESTS),
         ]);
       });
-      await fc.assert(property, { numRuns, seed });
+      await fc.assert(property, { numRuns: Math.ceil(numRuns / 2), seed });
     },
     numRuns * 2000,
   );

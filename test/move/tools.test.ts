@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { firstLost } from '../../adapters/migrate/move/edit/intact';
 import { scratch, start } from '../support/command';
 import { branchText, moveFiles, moveText } from './support';
 
@@ -225,18 +226,23 @@ express().get("/", (_req, res) => res.json([all, "नमस्ते"]));
 });
 
 test.each([
-  ["json('नमस्ते')", "json('नमस')", '"नमस्ते"'],
-  ['✔', '√', '"✔done"'],
-  ['app.get', 'app.put', '"get"'],
-  ['));', ');', 'its syntax'],
-])('a formatter that makes of %s %s is left out', async (old, changed, lost) => {
+  ['नमस्ते', 'नमस', 'नमस्ते'],
+  ['✔', '√', '✔done'],
+  ['app.get', 'app.put', 'get'],
+  ['));', ');', expect.stringContaining('its syntax')],
+  ["'/', ", '\n  "/",\n  ', undefined],
+])('a text with %j as %j has lost %s', (old, changed, lost) =>
+  expect(firstLost('app.js', PLAIN, PLAIN.replace(old, changed))).toEqual(lost),
+);
+
+test('the changes of a formatter that loses any of those are left out', async () => {
   const files = project({
     'src/app.js': PLAIN,
     'format.js': `const fs = require('fs'), file = process.argv[2];
-fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(...${JSON.stringify([old, changed])}));`,
+fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace('नमस्ते', 'नमस'));`,
   });
   const { stderr } = await move(files, '--format', `${JSON.stringify(process.execPath)} format.js`);
-  expect([stderr, read(files, 'src/app.js')]).toEqual([expect.stringContaining(lost), moveText(PLAIN).text]);
+  expect([stderr, read(files, 'src/app.js')]).toEqual([expect.stringContaining('"नमस्ते"'), moveText(PLAIN).text]);
 });
 
 test('a lint error counts only if the final text has it', async () => {
@@ -264,30 +270,17 @@ test('a tool that is too old gets one line, and nothing is said to be checked', 
   );
 });
 
-test.each([
-  ['has a file that imports it', {}],
-  ['refers to its project', { references: [{ path: './tsconfig.app.json' }] }],
-])('a moved file is checked under a tsconfig that %s', async (_, more) => {
-  const compilerOptions = {
-    strict: true,
-    skipLibCheck: true,
-    module: 'node16',
-    types: [],
-    composite: 'references' in more,
-  };
+test('a moved file is checked under a tsconfig whose files import it, also through a reference', async () => {
+  const compilerOptions = { skipLibCheck: true, module: 'node16', types: [], lib: ['es2020'], composite: true };
   const files = project({
     'tsconfig.app.json': { compilerOptions, include: ['src'] },
-    'tsconfig.spec.json': { compilerOptions, include: ['test'], ...more },
-    'src/app.ts': `import { Router, type Request, type Response } from 'express';
-export const a = (_req: Request, res: Response): Response => res.json(1);
-export const b = (_req: Request, res: Response): Response => res.json(2);
-Router().get('/a', a).get('/b', b);`,
-    'test/app.spec.ts':
-      "import type { a } from '../src/app';\nexport const status = (res: ReturnType<typeof a>): number => [res][0].statusCode;",
+    'tsconfig.spec.json': { compilerOptions, include: ['test'], references: [{ path: './tsconfig.app.json' }] },
+    'src/app.ts':
+      "export const show = (_req, res): number => res.json(1);\nexport const add = (app) => app.get('/', show);",
+    'test/app.spec.ts': "import type { show } from '../src/app';\nexport const sent: ReturnType<typeof show> = 1;",
   });
   expect(outcomes(await move(files, '--json'))).toEqual([
     expect.stringMatching(/type error[^]*test\/app\.spec\.ts:2 TS/),
-    'moved',
   ]);
   expect(readdirSync(files()).filter((name) => name.startsWith('tsconfig'))).toHaveLength(2);
 });
