@@ -17,7 +17,7 @@ export class Values {
   private readonly known = new Map<string, Held>();
   /** For a member, the other names under which it is set. */
   private readonly setAs = new Map<string, Place[]>();
-  /** The members that a test sets. */
+  /** The members that a test sets, and the exports that it hands to other code, as in `stub(auth, 'check')`. */
   private readonly stubbed = new Set<string>();
   private readonly members: Map<string, MemberUse[]>;
   private readonly replaceable = new Map<Definition, boolean>();
@@ -34,6 +34,10 @@ export class Values {
       if (project.isTest(file)) for (const name of names) this.stubbed.add(name);
       else for (const name of names.slice(1)) addTo(this.setAs, name, place);
     });
+    for (const { file, uses, passed } of modules)
+      for (const { place } of project.isTest(file) ? [...uses, ...passed] : [])
+        for (const source of flow.sourcesOf(place).places)
+          if (project.imports.has(source[0])) this.stubbed.add(nameOf(source));
     this.members = groupBy(
       modules.flatMap(({ members }) => members),
       ({ name }) => name,
@@ -78,19 +82,8 @@ export class Values {
 
   /** Whether a test may put a stand-in at a place: by a mock of its module, or by a stub on an object that holds it. */
   isMocked(place: Place): boolean {
-    const isGivenAway = (holder: Place): boolean =>
-      this.flow
-        .reach([holder])
-        .places.some((each) => this.flow.escapesOf(each).some(({ file }) => this.project.isTest(file)));
-    return this.flow
-      .sourcesOf(place)
-      .places.flatMap(prefixesOf)
-      .some(
-        (each) =>
-          this.project.mocked.has(each[0]) ||
-          this.stubbed.has(nameOf(each)) ||
-          (this.project.imports.has(each[0]) && isGivenAway(each)),
-      );
+    const holders = this.flow.sourcesOf(place).places.flatMap(prefixesOf);
+    return holders.some((each) => this.project.mocked.has(each[0]) || this.stubbed.has(nameOf(each)));
   }
 
   /** Whether a source is the result of a call whose function is unknown, as `list.pop()` is. */
