@@ -14,7 +14,7 @@ import { Exchange } from './exchange';
 import { hasPassed } from './guard-step';
 import { MiddlewareStep, takesErrors, type MiddlewareStack, type StackEntry } from './middleware-step';
 import { compileMount } from './mount';
-import { StepHandle, type Outcome, type OnOutcome, type Role } from './outcome';
+import { Refusal, StepHandle, type Outcome, type OnOutcome, type Role } from './outcome';
 import { handleOutcome } from './pipeline';
 import { startStep } from './step';
 
@@ -50,6 +50,8 @@ export function callActions([action, ...rest]: readonly Action[], bundle: Bundle
   function conclude(outcome: Outcome): unknown {
     if (outcome.kind === 'goes on' && rest.length > 0) return callActions(rest, bundle);
     if (outcome.kind === 'fails' && !outcome.isExpressNext) throw outcome.error;
+    // Returning nothing would tell the caller that the guard has passed.
+    if (outcome.kind === 'too late' && exchange.isServed) throw new Refusal(undefined);
     // Middleware's `next('route')` takes effect by itself.
     if (outcome.kind === 'leaves' && !outcome.isExpressNext && exchange.isServed) exchange.leave(outcome.signal);
     return returnedValue(outcome);

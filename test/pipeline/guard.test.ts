@@ -30,6 +30,20 @@ describe.each(expresses)('$name', ({ express, adapter: { fromExpress, toHandler,
       expect(work).not.toHaveBeenCalled();
     });
 
+    test("a direct call of a bare guard rejects after a hang-up, so the code after it doesn't run", async () => {
+      const work = jest.fn();
+      const ended = jest.fn();
+      let response;
+      const signedIn = createGuard(fromExpress((req, res) => void (response = res).once('close', () => res.end())));
+      const action = async (bundle) => (await signedIn(bundle)) ?? work();
+      const handler = toHandler((bundle) => action(bundle).finally(ended));
+      const { req } = inject(express().get('/', handler));
+      await until(() => response);
+      req.destroy();
+      await until(() => ended.mock.calls.length > 0);
+      expect(work).not.toHaveBeenCalled();
+    });
+
     test("doesn't run after next('route'), though the fallback is async", async () => {
       const work = jest.fn();
       const remove = createGuard(fromExpress((req, res, next) => next('route'))).action(work);
