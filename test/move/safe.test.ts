@@ -99,6 +99,13 @@ router.get('/a/:id', (req, res) => { parse(req, 'params'); res.json(req.params.i
     'errorMiddleware',
     `const recover = ${RECOVER};\nconst list = [[recover], ${GUARD}];\n${two('...list, ')}`,
   ],
+  [
+    'a toMiddleware of what may be a branch',
+    'wrappedTwice',
+    `const { toMiddleware } = require('arbor-express/express');
+const open = require('arbor-express').createGuard(() => undefined);
+${two('toMiddleware(open), ')}`,
+  ],
   ['an inline guard before error middleware', 'errorMiddleware', two(`${GUARD}, ${RECOVER}, `)],
   [
     'a method that is called on an object that cannot be followed',

@@ -81,16 +81,18 @@ export function planRoute(
   const isName = (each: NodePath): boolean =>
     isBind(each) || !contains(each.node, ({ type }) => /Call|Function|New/.test(type));
   const kinds = kindsOf(known, route, handlers);
-  // `fromExpress` can't start with error middleware, and would only wrap an action a second time.
+  // `fromExpress` can't start with error middleware.
   const keepsRoute = (each: NodePath, at: number): boolean => {
     const spread = each.isSpreadElement() ? Places.in(project, file).valueOf(childOf(each, 'argument')) : undefined;
     const place = spread ?? listings[at].place;
     const isFirstOrInList =
       at === 0 || each.parent.type === 'ArrayExpression' || !onlyFunctions(known.values.at(place));
-    const isWrapped = kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined;
-    return isWrapped || (isFirstOrInList && origins.takesErrors(place));
+    return isFirstOrInList && origins.takesErrors(place);
   };
   if (handlers.some(keepsRoute)) return refusal('errorMiddleware', route);
+  const isWrappedTwice = (each: NodePath, at: number): boolean =>
+    kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined;
+  if (handlers.some(isWrappedTwice)) return refusal('wrappedTwice', route);
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
   if (paths.length > 1 && !written.every(isName)) return refusal('severalPaths', route);
 

@@ -17,6 +17,7 @@ export const REASONS = {
   behindAnswer: 'may run behind a function that answers and then calls next. An action would be skipped there.',
   unknownUse: "has a name that is also used on an object which can't be followed. Move it by hand, or rename it.",
   errorMiddleware: 'is in a list that may hold error middleware. It works as it is.',
+  wrappedTwice: 'would need fromExpress around a toMiddleware or toHandler. List those actions in a branch by hand.',
   addsRoutes: 'has an argument that may add to its router. Give that a name above the routes, and run move again.',
   foundInStack: "is a guard that code may look for in a router's stack. That code would not find an action.",
   comment: 'has a comment among its parameters, or inside a call of next. Move the comment, and run move again.',
