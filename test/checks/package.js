@@ -144,7 +144,7 @@ try {
   // The suite runs on the newest Sentry. No name may be worse on any release than it is without instrument().
   for (const major of [8, 9, 10]) {
     const folder = project(`the tarball with Sentry ${major}`, tarball, 'express@4', `@sentry/node@${major}`);
-    cpSync(join(root, 'test/monitoring/fixtures'), folder, { recursive: true });
+    cpSync(join(root, 'test/adapters/opentelemetry/fixtures'), folder, { recursive: true });
     run(folder, 'node', 'sentry-names.js');
   }
   console.log('\nThe package works as installed.');

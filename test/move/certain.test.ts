@@ -1,6 +1,6 @@
 // A name that can hold several values allows only what all of them allow.
 import fc from 'fast-check';
-import { numRuns, seed } from '../compat/search';
+import { numRuns, seed } from '../support/search';
 import { expresses } from '../support/hosts';
 import { answersOf, moveFiles } from './support';
 

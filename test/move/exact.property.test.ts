@@ -1,7 +1,7 @@
 // Generated handlers answer alike, and do their work in the same order, before and after `move`.
 import fc from 'fast-check';
 import * as arbor from 'arbor-express';
-import { numRuns, seed } from '../compat/search';
+import { numRuns, seed } from '../support/search';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
 import { moveText } from './support';
@@ -177,7 +177,7 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
     const failure = () => Object.assign(new Error('planned'), { status: 409 });
     const scope = {
       require: (name) => ({ express, 'arbor-express': arbor, 'arbor-express/express': adapter })[name],
-      app: express().set('views', 'test/bridge/fixtures').set('view engine', 'ejs'),
+      app: express().set('views', 'test/support/fixtures').set('view engine', 'ejs'),
       work: (name) => (log.push(name), name),
       risky: () => (log.push('risky'), isRisky ? JSON.parse('{') : 'safe'),
       failure,

@@ -1,6 +1,6 @@
 // Generated guards and promise chains treat guests and users alike before and after `move --guards`.
 import fc from 'fast-check';
-import { numRuns, seed } from '../compat/search';
+import { numRuns, seed } from '../support/search';
 import { expresses } from '../support/hosts';
 import { answersOf, moveFiles } from './support';
 
@@ -13,7 +13,7 @@ function denyLater(res) { setImmediate(() => res.sendStatus(403)); }
 async function denySoon(res) { await null; res.sendStatus(403); }
 function giveUp(next) { next(failure(410)); }
 const safe = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);
-app.set('views', 'test/bridge/fixtures').set('view engine', 'ejs');
+app.set('views', 'test/support/fixtures').set('view engine', 'ejs');
 `;
 const refusal = fc.constantFrom(
   'res.sendStatus(401)',

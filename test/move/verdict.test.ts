@@ -1,6 +1,6 @@
 // What `move` concludes from a suite.
 import { appendFileSync, readFileSync } from 'node:fs';
-import { numRuns } from '../compat/search';
+import { numRuns } from '../support/search';
 import { until } from '../support/clients';
 import { scratch, start } from '../support/command';
 

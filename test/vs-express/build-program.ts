@@ -130,7 +130,7 @@ export function builders({ express, major, adapter }) {
 
   function newApp({ settings }) {
     // Outside production the page of an unhandled error shows its stack, which no move can keep.
-    const app = express().set('env', 'production').set('views', 'test/bridge/fixtures').set('view engine', 'ejs');
+    const app = express().set('env', 'production').set('views', 'test/support/fixtures').set('view engine', 'ejs');
     for (const [name, value] of Object.entries(settings)) app.set(name, SETTINGS[value] ?? value);
     return app;
   }

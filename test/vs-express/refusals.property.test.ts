@@ -6,7 +6,7 @@ import { createApp, createGuard, Reply, silentLogger } from 'arbor-express';
 import { FORM, JSON_TYPE, multipart, MULTIPART } from '../support/bodies';
 import { rawRequest, viaInject, withServer } from '../support/clients';
 import { expresses } from '../support/hosts';
-import { numRuns, seed } from './search';
+import { numRuns, seed } from '../support/search';
 
 const BODIES = {
   none: () => ({}),

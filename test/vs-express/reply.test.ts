@@ -33,7 +33,7 @@ const renderers = [{ contentType: '*', action: throws('not for a reply') }];
 
 describe.each(expresses)('$name', ({ express, adapter: { fromExpress, toHandler, toMiddleware, toRouter } }) => {
   const newApp = () =>
-    express().set('json spaces', 1).set('views', 'test/bridge/fixtures').set('view engine', 'ejs').set('env', 'test');
+    express().set('json spaces', 1).set('views', 'test/support/fixtures').set('view engine', 'ejs').set('env', 'test');
   const showError = (error, req, res, _next) => res.status(500).json(error.message);
 
   describe.each([true, false])('compat %s', (compat) => {

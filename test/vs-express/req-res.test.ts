@@ -33,7 +33,7 @@ const BEFORE = {
 
 describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
   async function ask(handlers, request = {}, etag = true) {
-    const app = express().set('etag', etag).set('views', 'test/bridge/fixtures').set('view engine', 'ejs');
+    const app = express().set('etag', etag).set('views', 'test/support/fixtures').set('view engine', 'ejs');
     app.get('/', ...handlers).use((error, req, res, _next) => res.status(500).send(error.code ?? 'failed'));
     const { status, headers, bytes } = await send(app, { url: '/', ...request });
     return { status, headers: Object.entries({ ...headers, date: undefined }), body: bytes.toString('hex') };

@@ -78,7 +78,7 @@ describe.each(expresses)('$name', ({ express, major, adapter: { toHandler, toRou
 
   test.each([{}, new User()])('two requests that share the locals %p each get their own', async (page) => {
     const cached = new Promise((resolve) => setTimeout(resolve, 50, page));
-    const app = express().set('views', 'test/bridge/fixtures').set('view engine', 'ejs');
+    const app = express().set('views', 'test/support/fixtures').set('view engine', 'ejs');
     app.use(toHandler(async ({ query }) => Reply.render('page', Object.assign(await cached, { title: query.name }))));
     const answers = await Promise.all(['ann', 'bob'].map((name) => send(app, `/?name=${name}`)));
     expect(answers.map(({ text }) => text)).toEqual([expect.stringContaining('ann'), expect.stringContaining('bob')]);

@@ -2,9 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createTestBundle, Ex, inject } from 'arbor-express';
 import { fromErrorMiddleware, fromMiddleware } from 'arbor-express/connect';
-import { get, only, spyLogger, throws, type } from '../support/branches';
-import { until, viaInject as send } from '../support/clients';
-import { hosts, mountingHosts, quiet } from '../support/hosts';
+import { get, only, spyLogger, throws, type } from '../../support/branches';
+import { until, viaInject as send } from '../../support/clients';
+import { hosts, mountingHosts, quiet } from '../../support/hosts';
 
 const passing = (signal?) => (req, res, next) => next(signal);
 

@@ -1,7 +1,7 @@
 // The answers under "Where it ends" in docs/migration.md.
 import { execFileSync } from 'node:child_process';
-import { viaInject as send } from '../support/clients';
-import { get } from '../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { get } from '../../support/branches';
 
 jest.mock('express', () => {
   throw new Error('Express is not installed');

@@ -1,5 +1,5 @@
-import { viaInject as send } from '../support/clients';
-import { expresses } from '../support/hosts';
+import { viaInject as send } from '../../support/clients';
+import { expresses } from '../../support/hosts';
 
 describe.each(expresses)('$name', ({ express, adapter: { createTestBundle, toHandler } }) => {
   const action = async ({ req, res, params, query, getBody }) => [

@@ -1,8 +1,8 @@
 import connect from 'connect';
 import { createApp, Ex } from 'arbor-express';
-import { get } from '../support/branches';
-import { rawRequest, viaInject as send, withServer } from '../support/clients';
-import { expresses, expressHosts, quiet } from '../support/hosts';
+import { get } from '../../support/branches';
+import { rawRequest, viaInject as send, withServer } from '../../support/clients';
+import { expresses, expressHosts, quiet } from '../../support/hosts';
 
 const report = (req, res) => res.json([req.method, req.url, req.baseUrl, req.originalUrl, req.params, req.query]);
 

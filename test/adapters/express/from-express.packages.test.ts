@@ -18,9 +18,9 @@ import { Registry } from 'prom-client';
 import serveStatic from 'serve-static';
 import supertest from 'supertest';
 import { createApp, Ex } from 'arbor-express';
-import { get, only, post, throws } from '../support/branches';
-import { until } from '../support/clients';
-import { expresses, expressHosts, quiet } from '../support/hosts';
+import { get, only, post, throws } from '../../support/branches';
+import { until } from '../../support/clients';
+import { expresses, expressHosts, quiet } from '../../support/hosts';
 
 const fixtures = join(__dirname, 'fixtures');
 const withViews = (app) => app.engine('ejs', ejs.renderFile).set('view engine', 'ejs').set('views', fixtures);

@@ -1,7 +1,7 @@
 import connect from 'connect';
-import { get, only, post } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { expresses } from '../support/hosts';
+import { get, only, post } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { expresses } from '../../support/hosts';
 
 describe.each(expresses)('$name', ({ express, major, adapter: { mount, toRouter } }) => {
   test('toRouter gives a router of the installed Express, with one route each', () => {

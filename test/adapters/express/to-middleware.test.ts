@@ -2,10 +2,10 @@
 import connect from 'connect';
 import { createMocks } from 'node-mocks-http';
 import { createApp, createGuard, createTestBundle, Ex, Reply } from 'arbor-express';
-import { statusOf } from '../../adapters/migrate/status/status';
-import { get, only, spyLogger, throws } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { statusOf } from '../../../adapters/migrate/status/status';
+import { get, only, spyLogger, throws } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 const seen = ({ status, headers: { date, ...headers }, text }) => ({ status, headers, text });
 const error = Ex.Unauthorized();

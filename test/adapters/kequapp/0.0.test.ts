@@ -2,9 +2,9 @@ import express from 'express';
 import { listRoutes, silentLogger } from 'arbor-express';
 import { toRouter } from 'arbor-express/express';
 import { createApp, Ex, inject, sendFile, staticFiles } from 'arbor-express/kequapp/0.0';
-import { throws, type } from '../support/branches';
-import { viaInject } from '../support/clients';
-import { FIXTURES, throughEveryAdapter } from './every-api';
+import { throws, type } from '../../support/branches';
+import { viaInject } from '../../support/clients';
+import { FIXTURES, throughEveryAdapter } from './every-adapter';
 
 test('route chains on its branch, and branch gives a new one', () => {
   const app = createApp();

@@ -10,9 +10,9 @@ import {
   sendFile,
   staticFiles,
 } from 'arbor-express/kequapp/0.2';
-import { throws, type } from '../support/branches';
-import { viaInject } from '../support/clients';
-import { FIXTURES, throughEveryAdapter } from './every-api';
+import { throws, type } from '../../support/branches';
+import { viaInject } from '../../support/clients';
+import { FIXTURES, throughEveryAdapter } from './every-adapter';
 
 const ending =
   (name) =>

@@ -2,9 +2,9 @@
 import * as v06 from 'arbor-express/kequapp';
 import * as v02 from 'arbor-express/kequapp/0.2';
 import * as v00 from 'arbor-express/kequapp/0.0';
-import { FORM, multipart, MULTIPART } from '../support/bodies';
-import { throws, type } from '../support/branches';
-import { throughEveryAdapter } from './every-api';
+import { FORM, multipart, MULTIPART } from '../../support/bodies';
+import { throws, type } from '../../support/branches';
+import { throughEveryAdapter } from './every-adapter';
 
 const apis = [
   {

@@ -1,8 +1,8 @@
 import { createApp, silentLogger } from 'arbor-express';
-import { viaInject } from '../support/clients';
-import { mountingHosts } from '../support/hosts';
+import { viaInject } from '../../support/clients';
+import { mountingHosts } from '../../support/hosts';
 
-export const FIXTURES = '/test/kequapp/fixtures';
+export const FIXTURES = '/test/adapters/kequapp/fixtures';
 
 /** Declares a suite for each way to run an older app. `serve(app)` gives a function that sends a request. */
 export function throughEveryAdapter(suite) {

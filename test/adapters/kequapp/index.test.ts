@@ -11,8 +11,8 @@ import {
   staticDirectory,
   staticFile,
 } from 'arbor-express/kequapp';
-import { throws, type } from '../support/branches';
-import { FIXTURES, throughEveryAdapter } from './every-api';
+import { throws, type } from '../../support/branches';
+import { FIXTURES, throughEveryAdapter } from './every-adapter';
 
 const route = (url, ...handles) => ({ method: 'GET', url, handles });
 const LEVELS = ['error', 'warn', 'info', 'http', 'verbose', 'debug', 'silly', 'log'];

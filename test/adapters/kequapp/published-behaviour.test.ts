@@ -3,8 +3,8 @@ import * as current from 'arbor-express';
 import * as v06 from 'arbor-express/kequapp';
 import * as v00 from 'arbor-express/kequapp/0.0';
 import * as v02 from 'arbor-express/kequapp/0.2';
-import { throws } from '../support/branches';
-import { viaInject as send } from '../support/clients';
+import { throws } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
 
 const logger = current.silentLogger;
 afterEach(() => jest.restoreAllMocks());

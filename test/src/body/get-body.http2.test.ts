@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:http2';
 import { gzipSync } from 'node:zlib';
 import { createApp, silentLogger } from 'arbor-express';
-import { until } from '../support/clients';
+import { until } from '../../support/clients';
 
 // More than the stream's buffers and its flow-control window hold.
 const LARGE = randomBytes(300_000);

@@ -2,7 +2,7 @@ import { setImmediate as turn } from 'node:timers/promises';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { createTestBundle } from 'arbor-express';
-import { FORM, JSON_TYPE, multipart, MULTIPART } from '../support/bodies';
+import { FORM, JSON_TYPE, multipart, MULTIPART } from '../../support/bodies';
 
 // Each array that is cut gets a warning.
 beforeAll(() => void jest.spyOn(console, 'warn').mockImplementation());

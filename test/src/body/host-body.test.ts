@@ -4,10 +4,10 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import multer from 'multer';
 import { keepRawBody, toMiddleware } from 'arbor-express/connect';
-import { FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../support/bodies';
-import { post } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../../support/bodies';
+import { post } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 const dest = mkdtempSync(join(tmpdir(), 'arbor-multer-'));
 afterAll(() => rmSync(dest, { recursive: true }));

@@ -3,10 +3,10 @@ import { Agent, request } from 'node:http';
 import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { createApp, createTestBundle, inject } from 'arbor-express';
-import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../support/bodies';
-import { post } from '../support/branches';
-import { until, viaInject as send, withServer } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../../support/bodies';
+import { post } from '../../support/branches';
+import { until, viaInject as send, withServer } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 const app = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody({ maxPayloadSize: 1000 }))] }));
 const refusal = (status, message) => ({ status, message: expect.stringMatching(message) });

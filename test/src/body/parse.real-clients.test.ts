@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { createApp } from 'arbor-express';
-import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../support/bodies';
-import { withServer } from '../support/clients';
+import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../../support/bodies';
+import { withServer } from '../../support/clients';
 
 const typed = (type) => ({ 'Content-Type': type });
 const utf16 = (text) => Buffer.from(text, 'utf16le');

@@ -1,9 +1,9 @@
 import zlib from 'node:zlib';
 import { createApp, inject } from 'arbor-express';
 import { compare } from 'arbor-express/migrate';
-import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, readBody } from '../support/bodies';
-import { post, spyLogger } from '../support/branches';
-import { viaInject as send } from '../support/clients';
+import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, readBody } from '../../support/bodies';
+import { post, spyLogger } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
 
 const latin1 = (text) => Buffer.from(text, 'latin1');
 const encoded = (encoding, data, more = '') =>

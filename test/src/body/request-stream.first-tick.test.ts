@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { createApp } from 'arbor-express';
-import { post } from '../support/branches';
-import { clients } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { post } from '../../support/branches';
+import { clients } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 test('on plain Node, a body that comes with its headers reaches getBody and every other reader', () => {
   const args = ['--test-reporter=tap', require.resolve('./fixtures/first-tick.js')];

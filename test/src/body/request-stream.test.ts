@@ -4,9 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { z } from 'zod';
 import { createApp, createTestBundle, inject } from 'arbor-express';
-import { post } from '../support/branches';
-import { until, viaInject as send, withServer } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { post } from '../../support/branches';
+import { until, viaInject as send, withServer } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 const serve = (action) => createApp(quiet({ routes: [post('/', action)] }));
 

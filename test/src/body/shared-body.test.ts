@@ -12,10 +12,10 @@ import multer from 'multer';
 import { createMocks } from 'node-mocks-http';
 import { createApp, inject } from 'arbor-express';
 import { fromMiddleware, toHandler, toMiddleware } from 'arbor-express/connect';
-import { FORM, JSON_TYPE, multipart, MULTIPART, probe } from '../support/bodies';
-import { post } from '../support/branches';
-import { until, viaInject as send, withServer } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { FORM, JSON_TYPE, multipart, MULTIPART, probe } from '../../support/bodies';
+import { post } from '../../support/branches';
+import { until, viaInject as send, withServer } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 const folder = mkdtempSync(join(tmpdir(), 'arbor-uploads-'));
 afterAll(() => rmSync(folder, { recursive: true }));

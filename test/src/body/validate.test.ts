@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { z } from 'zod';
 import { createTestBundle, Ex, unknownToEx, validate } from 'arbor-express';
-import { FORM, multipart, MULTIPART } from '../support/bodies';
+import { FORM, multipart, MULTIPART } from '../../support/bodies';
 
 const read = (options, body, headers?) => createTestBundle({ method: 'POST', body, headers }).getBody(options);
 

@@ -2,8 +2,8 @@ import multer from 'multer';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { fromExpress } from 'arbor-express/express';
-import { multipart, MULTIPART, probe } from '../support/bodies';
-import { viaInject as send } from '../support/clients';
+import { multipart, MULTIPART, probe } from '../../support/bodies';
+import { viaInject as send } from '../../support/clients';
 
 const title = { name: 'title', data: 'Tea' };
 const photo = (data) => ({ name: 'photo', filename: 'a.png', type: 'image/png', data });

@@ -1,7 +1,7 @@
 import { createApp, Ex } from 'arbor-express';
-import { only, throws } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { only, throws } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 const error = Object.assign(new Error('upstream'), { config: { headers: { Authorization: 'secret' } } });
 const info = { tried: [error], id: 7n };

@@ -5,9 +5,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createApp, staticDirectory, staticFile } from 'arbor-express';
-import { get, only } from '../support/branches';
-import { until, viaInject, withServer } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { get, only } from '../../support/branches';
+import { until, viaInject, withServer } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 const folder = fs.mkdtempSync(join(tmpdir(), 'arbor-static-'));
 fs.writeFileSync(join(folder, 'large'), Buffer.alloc(30e6));

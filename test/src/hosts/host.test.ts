@@ -1,7 +1,7 @@
 import cookieParser from 'cookie-parser';
-import { get, only, post } from '../support/branches';
-import { rawRequest, viaInject as send, withServer } from '../support/clients';
-import { expressHosts, hosts, quiet } from '../support/hosts';
+import { get, only, post } from '../../support/branches';
+import { rawRequest, viaInject as send, withServer } from '../../support/clients';
+import { expressHosts, hosts, quiet } from '../../support/hosts';
 
 describe.each(expressHosts)('$name', ({ express, translate }) => {
   test('a later Express route on the same path gets its own method', async () => {

@@ -2,9 +2,9 @@ import cookieParser from 'cookie-parser';
 import express from 'express';
 import { createApp, createTestBundle } from 'arbor-express';
 import { expressBranch, toHandler, toMiddleware, toRouter } from 'arbor-express/express';
-import { only } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { only } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 const setBy = async (app) => (await send(app, '/')).headers['set-cookie'];
 

@@ -8,8 +8,8 @@ import {
   listRoutes,
 } from 'arbor-express';
 import { toMiddleware, toRouter } from 'arbor-express/express';
-import { get, post, spyLogger } from '../support/branches';
-import { viaInject as send } from '../support/clients';
+import { get, post, spyLogger } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
 
 const cyclic = { url: '/loop', branches: [] };
 cyclic.branches.push(cyclic);

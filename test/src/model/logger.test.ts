@@ -2,8 +2,8 @@ import { Writable } from 'node:stream';
 import pino from 'pino';
 import winston from 'winston';
 import { createApp, logger, silentLogger } from 'arbor-express';
-import { get, throws } from '../support/branches';
-import { until, viaInject as send } from '../support/clients';
+import { get, throws } from '../../support/branches';
+import { until, viaInject as send } from '../../support/clients';
 
 const withWinston = (stream, format?) =>
   winston.createLogger({ format, transports: [new winston.transports.Stream({ stream })] });

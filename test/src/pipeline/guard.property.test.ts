@@ -4,10 +4,10 @@ import { setImmediate as turn } from 'node:timers/promises';
 import compression from 'compression';
 import fc from 'fast-check';
 import { createGuard, Ex, inject, Reply } from 'arbor-express';
-import { numRuns, seed } from '../compat/search';
-import { get } from '../support/branches';
-import { until } from '../support/clients';
-import { expresses, hosts, quiet } from '../support/hosts';
+import { numRuns, seed } from '../../support/search';
+import { get } from '../../support/branches';
+import { until } from '../../support/clients';
+import { expresses, hosts, quiet } from '../../support/hosts';
 
 const REFUSALS = {
   'throws an Ex': () => {

@@ -2,9 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as turn } from 'node:timers/promises';
 import compression from 'compression';
 import { createApp, createGuard, createTestBundle, Ex, inject, Reply } from 'arbor-express';
-import { get, only, spyLogger, throws } from '../support/branches';
-import { until, viaInject as send } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { get, only, spyLogger, throws } from '../../support/branches';
+import { until, viaInject as send } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 const withLog = (action) => async (bundle) => action(bundle);
 const showError = (error, req, res, _next) => res.status(error.status ?? 500).json(error.message);

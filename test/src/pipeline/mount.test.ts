@@ -1,8 +1,8 @@
 import express from 'express';
 import { createApp, Ex } from 'arbor-express';
-import { get, only, post, throws, type } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { mountingHosts, quiet } from '../support/hosts';
+import { get, only, post, throws, type } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { mountingHosts, quiet } from '../../support/hosts';
 
 const legacy = (req, res) => res.end(`legacy ${req.method} ${req.url}`);
 const adapters = [...mountingHosts, { name: 'createApp in Express', create: () => express(), translate: createApp }];

@@ -2,9 +2,9 @@ import cors from 'cors';
 import helmet from 'helmet';
 import { createApp } from 'arbor-express';
 import { fromMiddleware } from 'arbor-express/connect';
-import { get } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { quiet } from '../support/hosts';
+import { get } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 async function allowed(middleware, method, origin) {
   const app = createApp(

@@ -1,7 +1,7 @@
 import { createApp, Reply } from 'arbor-express';
-import { only, throws } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { only, throws } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 class Locked extends Error {
   #key = 'k';

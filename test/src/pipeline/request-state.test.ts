@@ -2,9 +2,9 @@
 import { createReadStream } from 'node:fs';
 import { setImmediate as turn } from 'node:timers/promises';
 import { createApp, createGuard, Reply } from 'arbor-express';
-import { only } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { only } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 describe.each(expresses)('$name', ({ express, adapter }) => {
   const { expressBranch, fromExpress, toHandler, toMiddleware, toRouter } = adapter;

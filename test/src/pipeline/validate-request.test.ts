@@ -2,9 +2,9 @@ import multer from 'multer';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { route, validateRequest } from 'arbor-express';
-import { FORM, JSON_TYPE, multipart, MULTIPART } from '../support/bodies';
-import { viaInject as send } from '../support/clients';
-import { expresses, hosts } from '../support/hosts';
+import { FORM, JSON_TYPE, multipart, MULTIPART } from '../../support/bodies';
+import { viaInject as send } from '../../support/clients';
+import { expresses, hosts } from '../../support/hosts';
 
 const asSent = z.any();
 const photo = (data) => ({ name: 'photo', filename: '報告.png', type: 'image/png', data });

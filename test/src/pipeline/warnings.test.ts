@@ -3,9 +3,9 @@ import helmet from 'helmet';
 import { z } from 'zod';
 import { createApp, createGuard, route } from 'arbor-express';
 import { toRouter } from 'arbor-express/express';
-import { FORM, multipart, MULTIPART } from '../support/bodies';
-import { spyLogger, type } from '../support/branches';
-import { viaInject as send } from '../support/clients';
+import { FORM, multipart, MULTIPART } from '../../support/bodies';
+import { spyLogger, type } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
 
 describe.each([
   ['createApp', (branch) => createApp(branch)],

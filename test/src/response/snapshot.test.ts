@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { inject, Reply } from 'arbor-express';
-import { until, viaInject as send } from '../support/clients';
-import { expresses } from '../support/hosts';
+import { until, viaInject as send } from '../../support/clients';
+import { expresses } from '../../support/hosts';
 
 test('Reply.json sends its value as it was, whatever Error.stackTraceLimit is', () => {
   const script = `Error.stackTraceLimit = 0;

@@ -5,9 +5,9 @@ import compression from 'compression';
 import timeout from 'connect-timeout';
 import mung from 'express-mung';
 import { fromMiddleware } from 'arbor-express/connect';
-import { only, spyLogger, throws } from '../support/branches';
-import { until, viaInject as send } from '../support/clients';
-import { expressHosts, hosts, quiet } from '../support/hosts';
+import { only, spyLogger, throws } from '../../support/branches';
+import { until, viaInject as send } from '../../support/clients';
+import { expressHosts, hosts, quiet } from '../../support/hosts';
 
 const deferring = (name) => (req, res, next) => {
   const original = res[name];

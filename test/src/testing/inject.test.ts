@@ -7,9 +7,9 @@ import compression from 'compression';
 import express from 'express';
 import { createApp, createTestBundle, inject } from 'arbor-express';
 import { toMiddleware, toRouter } from 'arbor-express/express';
-import { get, only, post, type } from '../support/branches';
-import { until, withServer } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { get, only, post, type } from '../../support/branches';
+import { until, withServer } from '../../support/clients';
+import { expresses, quiet } from '../../support/hosts';
 
 const echo = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody())] }));
 
@@ -228,7 +228,7 @@ test("a form of the form-data package is sent, and so is Fastify's payload", asy
   const ask = (options) => inject(quiet({ routes }), { method: 'POST', ...options }).getResponse();
   const form = new (require('form-data'))();
   form.append('title', 'Menu');
-  form.append('file', require('node:fs').createReadStream('test/bridge/fixtures/note.txt'));
+  form.append('file', require('node:fs').createReadStream('test/support/fixtures/note.txt'));
   expect(await ask({ body: form })).toMatchObject([{ title: 'Menu' }, [{ filename: 'note.txt' }]]);
   expect(await ask({ payload: { a: 1 } })).toEqual([{ a: 1 }, []]);
   expect(await ask({ payload: { a: 1 }, body: { b: 2 } })).toEqual([{ b: 2 }, []]);

@@ -3,7 +3,7 @@ import { createMocks } from 'node-mocks-http';
 import sinon from 'sinon';
 import { createTestBundle, Reply } from 'arbor-express';
 import { toHandler } from 'arbor-express/express';
-import { throws } from '../support/branches';
+import { throws } from '../../support/branches';
 
 const error = new Error('planned');
 const PAIRS = [

@@ -6,7 +6,7 @@ import PackagedForm from 'form-data';
 import supertest from 'supertest';
 import { createTestBundle, inject } from 'arbor-express';
 import * as onExpress from 'arbor-express/express';
-import { FORM } from '../support/bodies';
+import { FORM } from '../../support/bodies';
 
 const echo = express().use(express.urlencoded({ extended: true }), (req, res) =>
   res.json({ header: req.headers.cookie, cookies: req.cookies, key: req.get('X-Key'), body: req.body }),

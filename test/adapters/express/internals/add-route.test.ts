@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import openapi from '@wesleytodd/openapi';
 import listEndpoints from 'express-list-endpoints';
 import { inject, Reply } from 'arbor-express';
-import { get, spyLogger } from '../support/branches';
-import { until, viaInject as send } from '../support/clients';
-import { expresses } from '../support/hosts';
+import { get, spyLogger } from '../../../support/branches';
+import { until, viaInject as send } from '../../../support/clients';
+import { expresses } from '../../../support/hosts';
 
 describe.each(expresses)('$name', ({ express, major, adapter: { fromExpress, mount, toHandler, toRouter } }) => {
   const compat = { compat: true };

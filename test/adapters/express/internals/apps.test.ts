@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:http2';
 import serverlessExpress from '@codegenie/serverless-express';
 import { createApp } from 'arbor-express';
-import { get, only, post } from '../support/branches';
-import { viaInject as send } from '../support/clients';
-import { expresses, quiet } from '../support/hosts';
+import { get, only, post } from '../../../support/branches';
+import { viaInject as send } from '../../../support/clients';
+import { expresses, quiet } from '../../../support/hosts';
 
 const passing = (req, res, next) => next();
 

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { IncomingMessage, request, ServerResponse } from 'node:http';
 import supertest from 'supertest';
 import { createApp, inject } from 'arbor-express';
-import { only } from '../support/branches';
-import { expresses, quiet } from '../support/hosts';
+import { only } from '../../../support/branches';
+import { expresses, quiet } from '../../../support/hosts';
 
 describe.each(expresses)('$name', ({ express, adapter: { createServer, toMiddleware } }) => {
   test("requests are born with the app's prototypes, and extensions and sub-apps work", async () => {
