@@ -1,5 +1,4 @@
-// The answers under "Where it ends" in docs/migration.md.
-import { execFileSync } from 'node:child_process';
+// An app that has finished its move can uninstall Express.
 import { viaInject as send } from '../../support/clients';
 import { get } from '../../support/branches';
 
@@ -23,16 +22,4 @@ test('an app with middleware, a guard and replies runs with no Express', async (
   const headers = { 'access-control-allow-origin': '*', 'x-content-type-options': 'nosniff' };
   expect(await send(app, '/?key=1')).toMatchObject({ status: 201, json: [1], headers });
   expect([(await send(app, '/')).status, (await send(app, '/page')).status]).toEqual([401, 500]);
-});
-
-test('the published package ignores our additions, `before` among them', () => {
-  expect(
-    JSON.parse(execFileSync(process.execPath, [`${__dirname}/fixtures/leaving.mjs`], { encoding: 'utf8' })),
-  ).toEqual({
-    reply: '200 [object Object]',
-    schema: '200 many',
-    signed: '200 forged',
-    bundle: '200 undefined,undefined,undefined',
-    object: '200 [object Object]',
-  });
 });

@@ -22,7 +22,7 @@ import { get, only, post, throws } from '../../support/branches';
 import { until } from '../../support/clients';
 import { expresses, expressHosts, quiet } from '../../support/hosts';
 
-const fixtures = join(__dirname, 'fixtures');
+const fixtures = join(__dirname, '../../support/fixtures');
 const withViews = (app) => app.engine('ejs', ejs.renderFile).set('view engine', 'ejs').set('views', fixtures);
 const wrap = (branch, action) => quiet({ actions: [action], branches: [branch] });
 

@@ -167,7 +167,7 @@ describe.each(apis.slice(1))('$name', ({ api, app }) => {
       [{ a: 1 }, 'b'],
       [1],
     ]);
-    expect(ex.stack.split('\n')[1]).toContain('shared-behaviour');
+    expect(ex.stack.split('\n')[1]).toContain('all-versions');
   });
 
   test('a malformed piece fails when it is made', () => {

@@ -53,3 +53,15 @@ test.each(['header', 'Headers', 'metohd', 'rawheaders', 'uri', 'bdy'])('%s is re
   expect(() => inject(express(), { [name]: 'a' })).toThrow(`unknown option "${name}"`);
   expect(() => createTestBundle({ [name]: 'a' })).toThrow(`unknown option "${name}"`);
 });
+
+test('the published package ignores our additions, `before` among them', () => {
+  expect(
+    JSON.parse(execFileSync(process.execPath, [`${__dirname}/fixtures/leaving.mjs`], { encoding: 'utf8' })),
+  ).toEqual({
+    reply: '200 [object Object]',
+    schema: '200 many',
+    signed: '200 forged',
+    bundle: '200 undefined,undefined,undefined',
+    object: '200 [object Object]',
+  });
+});

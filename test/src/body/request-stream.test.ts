@@ -2,42 +2,12 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { z } from 'zod';
-import { createApp, createTestBundle, inject } from 'arbor-express';
+import { createApp, inject } from 'arbor-express';
 import { post } from '../../support/branches';
 import { until, viaInject as send, withServer } from '../../support/clients';
 import { quiet } from '../../support/hosts';
 
 const serve = (action) => createApp(quiet({ routes: [post('/', action)] }));
-
-describe('a 422', () => {
-  const schema = z.object({ tags: z.array(z.string()) });
-  const body = { tags: Array(5000).fill(1) };
-
-  test('lists the first 100 problems, and says that there were more', async () => {
-    const { status, json } = await send(
-      serve(({ getBody }) => getBody({ schema })),
-      { method: 'POST', body },
-    );
-    expect([status, Object.keys(json.error.cause).length]).toEqual([422, 100]);
-    expect(json.error.message).toMatch(/^tags\.0: .*tags\.99: [^:]*:[^:]*more problems/);
-    const { errors } = await createTestBundle({ method: 'POST', body }).getBody({ schema, throws: false });
-    expect([Object.keys(errors).length, errors.body]).toEqual([101, expect.stringMatching(/more problems/)]);
-  });
-
-  test.each([
-    { schema: z.strictObject({}) },
-    { schema: z.record(z.string(), z.string()) },
-    { validate: (fields) => Object.fromEntries(Object.keys(fields).map((name) => [name, name])) },
-    { validate: (fields) => Object.keys(fields).join() },
-  ])('does not grow with the names that a client sends %#', async (options) => {
-    const { status, text } = await send(
-      serve(({ getBody }) => getBody(options)),
-      { method: 'POST', body: { ['a'.repeat(1e5)]: 1 } },
-    );
-    expect([status, text.length < 2500]).toEqual([422, true]);
-  });
-});
 
 describe('a client that hangs up before getBody is called', () => {
   async function outcome(headers, bytes) {

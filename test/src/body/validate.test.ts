@@ -1,7 +1,10 @@
 import * as v from 'valibot';
 import { z } from 'zod';
-import { createTestBundle, Ex, unknownToEx, validate } from 'arbor-express';
+import { createApp, createTestBundle, Ex, unknownToEx, validate } from 'arbor-express';
 import { FORM, multipart, MULTIPART } from '../../support/bodies';
+import { post } from '../../support/branches';
+import { viaInject as send } from '../../support/clients';
+import { quiet } from '../../support/hosts';
 
 const read = (options, body, headers?) => createTestBundle({ method: 'POST', body, headers }).getBody(options);
 
@@ -96,4 +99,34 @@ test("validate gives a schema's output, or the 422 of getBody", async () => {
   expect(refusal).toMatchObject({ statusCode: 422, message, cause });
   expect([refusal, new Error(), unknownToEx(new Error()), null].map(Ex.is)).toEqual([true, false, false, false]);
   await expect(validate(body, schema)).rejects.toThrow(/Standard Schema first/);
+});
+
+describe('a 422', () => {
+  const serve = (action) => createApp(quiet({ routes: [post('/', action)] }));
+  const schema = z.object({ tags: z.array(z.string()) });
+  const body = { tags: Array(5000).fill(1) };
+
+  test('lists the first 100 problems, and says that there were more', async () => {
+    const { status, json } = await send(
+      serve(({ getBody }) => getBody({ schema })),
+      { method: 'POST', body },
+    );
+    expect([status, Object.keys(json.error.cause).length]).toEqual([422, 100]);
+    expect(json.error.message).toMatch(/^tags\.0: .*tags\.99: [^:]*:[^:]*more problems/);
+    const { errors } = await createTestBundle({ method: 'POST', body }).getBody({ schema, throws: false });
+    expect([Object.keys(errors).length, errors.body]).toEqual([101, expect.stringMatching(/more problems/)]);
+  });
+
+  test.each([
+    { schema: z.strictObject({}) },
+    { schema: z.record(z.string(), z.string()) },
+    { validate: (fields) => Object.fromEntries(Object.keys(fields).map((name) => [name, name])) },
+    { validate: (fields) => Object.keys(fields).join() },
+  ])('does not grow with the names that a client sends %#', async (options) => {
+    const { status, text } = await send(
+      serve(({ getBody }) => getBody(options)),
+      { method: 'POST', body: { ['a'.repeat(1e5)]: 1 } },
+    );
+    expect([status, text.length < 2500]).toEqual([422, true]);
+  });
 });

@@ -27,7 +27,7 @@ test.each([
   jest.spyOn(console, 'info').mockImplementation();
   await send(app, '/orders/7');
   await until(() => lines.length > 0);
-  for (const part of ['Out of tea', 'loggers.test.ts', 'GET /orders/7']) expect(lines[0]).toContain(part);
+  for (const part of ['Out of tea', 'logger.test.ts', 'GET /orders/7']) expect(lines[0]).toContain(part);
 });
 
 test('after "before", a request is logged by the one branch that wants it', async () => {
