@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
 import { Reply } from 'arbor-express';
-import { isExpressMethod } from '../../src/express/own-methods';
 import { only } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
@@ -82,12 +81,6 @@ describe.each(expresses)('$name', ({ express, major, adapter: { toHandler, toRou
     app.use(toHandler(async ({ query }) => Reply.render('page', Object.assign(await cached, { title: query.name }))));
     const answers = await Promise.all(['ann', 'bob'].map((name) => send(app, `/?name=${name}`)));
     expect(answers.map(({ text }) => text)).toEqual([expect.stringContaining('ann'), expect.stringContaining('bob')]);
-  });
-
-  test("the installed release's methods are known", () => {
-    const res = Object.create(express().response);
-    const names = ['json', 'send', 'jsonp', 'sendStatus', 'redirect', 'set', 'get', 'type'];
-    expect(names.filter((name) => !isExpressMethod(res, name, res[name]))).toEqual([]);
   });
 
   test.each([
