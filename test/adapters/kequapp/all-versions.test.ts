@@ -94,6 +94,8 @@ describe.each(apis)('$name', ({ api, app }) => {
     });
 
     test('getBody normalizes and validates', async () => {
+      // A repeated field that is cut gets a warning, and 0.2 takes no logger.
+      jest.spyOn(console, 'warn').mockImplementation();
       expect(await read({ arrays: ['a', 'none'], numbers: ['a'], booleans: ['b'] }, 'a=1&b=false&c=x&c=y')).toEqual({
         a: [1],
         none: [],

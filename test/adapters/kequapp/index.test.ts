@@ -85,7 +85,8 @@ throughEveryAdapter((serve) => {
     const [outer, inner] = [{ debug: jest.fn(), http: jest.fn() }, { debug: jest.fn() }];
     await serve(
       createApp({
-        logger: outer,
+        // The route returns nothing, which gets a warning.
+        logger: { ...outer, warn: current.silentLogger.warn },
         routes: [
           {
             ...route('/', ({ logger }) => ['debug', 'http', 'silly'].forEach((level) => logger[level](level))),

@@ -8,6 +8,8 @@ import { quiet } from '../../support/hosts';
 
 const read = (options, body, headers?) => createTestBundle({ method: 'POST', body, headers }).getBody(options);
 
+afterEach(() => jest.restoreAllMocks());
+
 describe.each([
   {
     name: 'zod',
@@ -59,6 +61,8 @@ describe.each([
   });
 
   test('sees a form after the field rules, with or without files', async () => {
+    // A repeated field that is cut gets a warning, and a test bundle takes no logger.
+    jest.spyOn(console, 'warn').mockImplementation();
     const options = { schema: form, arrays: ['tags'], numbers: ['count'] };
     const expected = { title: 'a', tags: ['x'], count: 2 };
     const text = 'title=a&title=b&tags=x&count=2';
