@@ -13,8 +13,7 @@ const config: import('jest').Config = {
   testTimeout: 30_000,
   // Jest's default leaves one core idle, and the tests of the commands mostly wait for other processes.
   maxWorkers: availableParallelism() + 2,
-  // Tests are transpiled, not type-checked; CommonJS output lets Jest's module registry see every import.
-  transform: { '\\.ts$': ['ts-jest', { tsconfig: 'tsconfig.json', diagnostics: { ignoreCodes: [151002] } }] },
+  transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
   moduleNameMapper: {
     '^arbor-express$': '<rootDir>/src/index.ts',
     '^arbor-express/(.*)$': '<rootDir>/adapters/$1/index.ts',

@@ -1,5 +1,4 @@
 // An app that has finished its move can uninstall Express.
-import { viaInject as send } from '../../support/clients';
 import { get } from '../../support/branches';
 
 jest.mock('express', () => {
@@ -9,6 +8,7 @@ jest.mock('express', () => {
 test('an app with middleware, a guard and replies runs with no Express', async () => {
   const { createApp, createGuard, Reply, silentLogger } = require('arbor-express');
   const { fromMiddleware } = require('arbor-express/connect');
+  const { viaInject: send } = require('../../support/clients');
   const guard = createGuard(({ query }) => (query.key ? undefined : Reply.sendStatus(401)));
   const routes = [
     get(
