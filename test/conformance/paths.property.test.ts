@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { Agent, createServer, request as send } from 'node:http';
 import fc from 'fast-check';
 import { hosts, mountingHosts, quiet } from '../support/hosts';
+import { quickOrAll } from '../support/matrix';
 
 const pattern = fc
   .tuple(
@@ -55,6 +56,8 @@ beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
 const agent = new Agent({ keepAlive: true });
 afterAll(() => void [agent.destroy(), server.close()]);
 
+const numRuns = quickOrAll(10, 60);
+
 const branchOf = (routes) => ({
   routes: routes.map((route) => ({
     ...route,
@@ -90,9 +93,9 @@ test('every host chooses the same route', async () => {
         }
       },
     ),
-    { seed: 20261, numRuns: 60 },
+    { seed: 20261, numRuns },
   );
-  expect(matched).toBeGreaterThan(150);
+  expect(matched).toBeGreaterThan((150 * numRuns) / 60);
 });
 
 test("no request reaches a route under /admin without passing app.use('/admin', guard)", async () => {
@@ -119,7 +122,7 @@ test("no request reaches a route under /admin without passing app.use('/admin', 
         }
       }
     }),
-    { seed: 20262, numRuns: 60 },
+    { seed: 20262, numRuns },
   );
-  expect(guarded).toBeGreaterThan(200);
+  expect(guarded).toBeGreaterThan((200 * numRuns) / 60);
 });

@@ -4,6 +4,7 @@ import express4 from 'express4';
 import { createApp, silentLogger } from 'arbor-express';
 import { toMiddleware } from 'arbor-express/connect';
 import * as adapter5 from 'arbor-express/express';
+import { sample } from './matrix';
 
 // The adapter as a project with Express 4 installed loads it: same files, and the real Express 4 under its usual name.
 function adapterOn4() {
@@ -36,8 +37,7 @@ export const mountingHosts = [
 
 export const quiet = (branch) => ({ logger: silentLogger, ...branch });
 
-/** Every host. `build` gives a listener in which Arbor answers every request. */
-export const hosts = [
+const everyHost = [
   { name: 'node:http', adapter: adapter5, build: (branch, options?) => createApp(quiet(branch), options) },
   ...mountingHosts.map(({ name, translate, create, adapter }) => ({
     name,
@@ -45,3 +45,9 @@ export const hosts = [
     build: (branch, options?) => create().use(translate(quiet(branch), { fallthrough: false, ...options })),
   })),
 ];
+
+/**
+ * Every host. `build` gives a listener in which Arbor answers every request. Under `npm test`, Connect stands for the
+ * three hosts that take `toMiddleware`.
+ */
+export const hosts = sample(everyHost, ({ name }) => !name.endsWith('middleware'));

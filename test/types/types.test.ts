@@ -1,6 +1,7 @@
 // These compile against the built declarations, as a user's project does.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, writeFileSync } from 'node:fs';
+import { slowTest } from '../support/matrix';
 
 const tsc = (...args) =>
   spawnSync(process.execPath, [require.resolve('typescript/lib/tsc.js'), ...args], { encoding: 'utf8' });
@@ -39,7 +40,7 @@ createBranch({ routes: [
   );
 }, 120_000);
 
-test.each([
+slowTest.each([
   [
     'createRoute',
     1000,

@@ -2,6 +2,7 @@
 import { Reply } from 'arbor-express';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
+import { sample } from '../support/matrix';
 
 const circular = {};
 circular.self = circular;
@@ -73,10 +74,13 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
   beforeAll(() => jest.spyOn(console, 'error').mockImplementation());
   afterAll(() => jest.restoreAllMocks());
 
-  describe.each(Object.entries(SETUPS))('%s', (_, setUp) => {
+  describe.each(Object.entries(SETUPS))('%s', (setUpName, setUp) => {
+    // Under `npm test`, HEAD and the conditional request go only to the app as it comes.
+    const requests = sample(REQUESTS, (_, at) => at === 0 || setUpName === 'as it comes');
+
     test('res.json in an action is as on Express', async () => {
       for (const [name, call] of Object.entries(CALLS)) {
-        for (const request of REQUESTS) {
+        for (const request of requests) {
           const moved = await ask(setUp, [toHandler(({ res }) => void call(res))], request);
           expect([name, moved]).toEqual([name, await ask(setUp, [(req, res) => call(res)], request)]);
         }
@@ -100,7 +104,7 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
 
     test('a bare value is as res.json', async () => {
       for (const value of [{ a: 'thé <b>' }, ['a'.repeat(2000)], { a: 1n }, circular, { toJSON: () => undefined }]) {
-        for (const request of REQUESTS) {
+        for (const request of requests) {
           const moved = await ask(setUp, [toHandler(() => value)], request);
           expect(moved).toEqual(await ask(setUp, [(req, res) => res.json(value)], request));
         }
@@ -109,7 +113,7 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
 
     test('Reply.send of text is as res.send', async () => {
       for (const text of ['', 'thé <b>', 'é'.repeat(2000), 'half a pair \ud83c']) {
-        for (const request of REQUESTS) {
+        for (const request of requests) {
           const old = await ask(setUp, [(req, res) => res.send(text)], request);
           expect(await ask(setUp, [toHandler(() => Reply.send(text))], request)).toEqual(old);
           expect(await ask(setUp, [toHandler(async ({ req }) => req && Reply.send(text))], request)).toEqual(old);

@@ -4,6 +4,7 @@ import { createApp, createTestBundle, Ex, Reply, silentLogger } from 'arbor-expr
 import { get, only, spyLogger, throws } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses, quiet } from '../support/hosts';
+import { sample } from '../support/matrix';
 
 const VALUES = [true, false, 0, 7, '', 'thé <b>', null, undefined, Buffer.from('raw'), [1], { a: 1 }, new Date(0)];
 const headers = { 'X-A': ['1', '2'], 'Content-Type': 'text/csv; charset=utf-8' };
@@ -45,7 +46,9 @@ describe.each(expresses)('$name', ({ express, adapter: { fromExpress, toHandler,
         .use(showError);
       const branch = quiet({ renderers, ...only(action) });
       const { etag } = (await send(plain, '/')).headers;
-      for (const request of [...REQUESTS, { headers: { Accept: 'text/html', 'If-None-Match': etag } }]) {
+      const requests = [...REQUESTS, { headers: { Accept: 'text/html', 'If-None-Match': etag } }];
+      // Under `npm test`, each mode takes every second request.
+      for (const request of sample(requests, (_, at) => at % 2 === (compat ? 0 : 1))) {
         for (const moved of [newApp().get('/', toHandler(action, options)), newApp().use(toRouter(branch, options))])
           expect(seen(await send(moved.use(showError), request))).toEqual(seen(await send(plain, request)));
       }

@@ -21,6 +21,7 @@ import { createApp, Ex } from 'arbor-express';
 import { get, only, post, throws } from '../../support/branches';
 import { until } from '../../support/clients';
 import { expresses, expressHosts, quiet } from '../../support/hosts';
+import { sample } from '../../support/matrix';
 
 const fixtures = join(__dirname, '../../support/fixtures');
 const withViews = (app) => app.engine('ejs', ejs.renderFile).set('view engine', 'ejs').set('views', fixtures);
@@ -65,7 +66,7 @@ class SlowStore extends session.MemoryStore {
 }
 const sessions = () => session({ secret: 'test', resave: false, saveUninitialized: false, store: new SlowStore() });
 
-describe.each(placements)('$name', ({ express, build }) => {
+describe.each(sample(placements, ({ name }) => !name.includes('middleware')))('$name', ({ express, build }) => {
   test('cookie-parser, signed too', async () => {
     const agent = supertest.agent(
       build(cookieParser('test'), {

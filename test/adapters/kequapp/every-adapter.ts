@@ -1,6 +1,7 @@
 import { createApp, silentLogger } from 'arbor-express';
 import { viaInject } from '../../support/clients';
 import { mountingHosts } from '../../support/hosts';
+import { sample } from '../../support/matrix';
 
 export const FIXTURES = '/test/adapters/kequapp/fixtures';
 
@@ -18,7 +19,7 @@ export function throughEveryAdapter(suite) {
       build: (app) => create().use(translate(app, { fallthrough: false })),
     })),
   ];
-  describe.each(ways)('$name', ({ build, nested }) => {
+  describe.each(sample(ways, ({ name }) => !name.endsWith('middleware')))('$name', ({ build, nested }) => {
     beforeEach(() => ['info', 'error'].forEach((level) => jest.spyOn(console, level).mockImplementation()));
     afterEach(() => jest.restoreAllMocks());
     suite(

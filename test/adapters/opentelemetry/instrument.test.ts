@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { sample, slowTest } from '../../support/matrix';
 
 const ROUTES = {
   '/orders/7': '/orders/:id',
@@ -39,23 +40,28 @@ describe.each([
   ['Express 4', project4],
   ['Express 5', '.'],
 ])('%s', (_, cwd) => {
-  test.each([
+  const setUps = [
     ['opentelemetry', 'alone'],
     ['sentry', 'alone'],
     ['sentry', 'onError'],
     ['opentelemetry', 'mounted'],
     ['sentry', 'mounted'],
-  ])('%s %s: each request has its route, and each 5xx one report', (script, mode) => {
-    const seen = observe(cwd, script, mode);
-    const expected = seen.map(({ mounting, url }) => {
-      const route = `/t/:tenant${ROUTES[url]}`;
-      return { mounting, url, route, name: `GET ${route}`, errors: errorsAt(url) };
-    });
-    expect(seen).toEqual(expected);
-  });
+  ];
+  // Each starts a process, so `npm test` has one for each tracer.
+  test.each(sample(setUps, (row) => ['opentelemetry alone', 'sentry mounted'].includes(row.join(' '))))(
+    '%s %s: each request has its route, and each 5xx one report',
+    (script, mode) => {
+      const seen = observe(cwd, script, mode);
+      const expected = seen.map(({ mounting, url }) => {
+        const route = `/t/:tenant${ROUTES[url]}`;
+        return { mounting, url, route, name: `GET ${route}`, errors: errorsAt(url) };
+      });
+      expect(seen).toEqual(expected);
+    },
+  );
 });
 
-test('with the http instrumentation alone, Arbor’s routes still have labels and errors', () => {
+slowTest('with the http instrumentation alone, Arbor’s routes still have labels and errors', () => {
   const seen = observe('.', 'opentelemetry', 'http-only').filter(
     ({ mounting, url }) => mounting !== 'toHandler' && !url.includes('posts'),
   );
@@ -64,7 +70,7 @@ test('with the http instrumentation alone, Arbor’s routes still have labels an
   );
 });
 
-test('Sentry without tracing gets each 5xx once', () => {
+slowTest('Sentry without tracing gets each 5xx once', () => {
   const seen = observe('.', 'sentry', 'no-tracing');
   expect(seen).toMatchObject(seen.map(({ mounting, url }) => ({ mounting, url, errors: errorsAt(url) })));
 });

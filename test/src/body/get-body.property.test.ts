@@ -3,6 +3,7 @@ import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { createTestBundle } from 'arbor-express';
 import { FORM, JSON_TYPE, multipart, MULTIPART } from '../../support/bodies';
+import { quickOrAll } from '../../support/matrix';
 
 // Each array that is cut gets a warning.
 beforeAll(() => void jest.spyOn(console, 'warn').mockImplementation());
@@ -56,7 +57,7 @@ test('any chunking gives the same result', () =>
         expect(await read(chunks, headers, options)).toEqual(await read([bytes], type, options));
       },
     ),
-    { seed: 301, numRuns: 400 },
+    { seed: 301, numRuns: quickOrAll(60, 400) },
   ));
 
 test('generated forms round-trip', () => {
@@ -91,7 +92,7 @@ test('generated forms round-trip', () => {
         expect(files.map((file) => [file.name, file.filename, new Uint8Array(file.data)])).toEqual(uploads);
       },
     ),
-    { seed: 302, numRuns: 200 },
+    { seed: 302, numRuns: quickOrAll(40, 200) },
   );
 });
 
@@ -115,7 +116,7 @@ test('a mutated body gives a result or a 4xx', async () => {
       expect([200, 400, 413, 415]).toContain(outcome);
       outcomes.add(outcome);
     }),
-    { seed: 303, numRuns: 4000 },
+    { seed: 303, numRuns: quickOrAll(400, 4000) },
   );
   expect([...outcomes]).toEqual(expect.arrayContaining([200, 400]));
 });

@@ -8,6 +8,7 @@ import { FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../../su
 import { post } from '../../support/branches';
 import { viaInject as send } from '../../support/clients';
 import { expresses, quiet } from '../../support/hosts';
+import { sample } from '../../support/matrix';
 
 const dest = mkdtempSync(join(tmpdir(), 'arbor-multer-'));
 afterAll(() => rmSync(dest, { recursive: true }));
@@ -82,6 +83,15 @@ const PARSERS = [
   ...multers,
 ];
 
+// One for each kind of result that a parser leaves on the request.
+const QUICK_PARSERS = [
+  'json',
+  'extended urlencoded',
+  'text for every type',
+  'raw for every type',
+  'multer disk fields',
+];
+
 // multer keeps no part headers, so those of its files are written anew.
 const withoutHeaders = (outcome, options) =>
   options.multipart && !options.raw && Array.isArray(outcome)
@@ -112,24 +122,27 @@ describe.each(expresses)('$name', ({ express }) => {
     return seen;
   }
 
-  describe.each(PARSERS)('behind $name', ({ make, keeps, refuses = [] }) => {
-    test.each(Object.keys(BODIES).filter((name) => !refuses.includes(name)))(
-      '%s gives what it gives alone, in every mode',
-      async (name) => {
-        for (const options of MODES) {
-          const { outcome, consumed, before, after } = await behind(make(express), options, ...BODIES[name]);
-          if (consumed) expect(after).toEqual(before);
-          if (options.raw && consumed && !keeps) {
-            expect(outcome).toEqual({ status: 500, message: expect.stringMatching(/keepRawBody|Take multer off/) });
-          } else {
-            expect(withoutHeaders(outcome, options)).toEqual(
-              withoutHeaders(alone.get(JSON.stringify([name, options])), options),
-            );
+  describe.each(sample(PARSERS, ({ name }) => QUICK_PARSERS.includes(name)))(
+    'behind $name',
+    ({ make, keeps, refuses = [] }) => {
+      test.each(Object.keys(BODIES).filter((name) => !refuses.includes(name)))(
+        '%s gives what it gives alone, in every mode',
+        async (name) => {
+          for (const options of MODES) {
+            const { outcome, consumed, before, after } = await behind(make(express), options, ...BODIES[name]);
+            if (consumed) expect(after).toEqual(before);
+            if (options.raw && consumed && !keeps) {
+              expect(outcome).toEqual({ status: 500, message: expect.stringMatching(/keepRawBody|Take multer off/) });
+            } else {
+              expect(withoutHeaders(outcome, options)).toEqual(
+                withoutHeaders(alone.get(JSON.stringify([name, options])), options),
+              );
+            }
           }
-        }
-      },
-    );
-  });
+        },
+      );
+    },
+  );
 
   test("a parser's reshaped keys stand, unless the bytes were kept", async () => {
     const outcome = async (options) =>

@@ -7,6 +7,7 @@ import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from
 import { post } from '../../support/branches';
 import { until, viaInject as send, withServer } from '../../support/clients';
 import { quiet } from '../../support/hosts';
+import { sample } from '../../support/matrix';
 
 const app = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody({ maxPayloadSize: 1000 }))] }));
 const refusal = (status, message) => ({ status, message: expect.stringMatching(message) });
@@ -106,7 +107,7 @@ test('fields: 100,000', async () => {
   expect(await readBody({}, form(100_001), FORM)).toEqual(refusal(413, /100000 fields/));
 });
 
-test.each(['\r\n', '\n'])('parts: 10,000, with line ends %j', async (eol) => {
+test.each(sample(['\r\n', '\n'], (eol) => eol === '\r\n'))('parts: 10,000, with line ends %j', async (eol) => {
   const read = (count) =>
     readBody({ arrays: ['a'] }, multipart(Array(count).fill({ name: 'a', data: '1' }), eol), MULTIPART);
   expect((await read(10_000)).a).toHaveLength(10_000);

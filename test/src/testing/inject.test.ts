@@ -10,6 +10,7 @@ import { toMiddleware, toRouter } from 'arbor-express/express';
 import { get, only, post, type } from '../../support/branches';
 import { until, withServer } from '../../support/clients';
 import { expresses, quiet } from '../../support/hosts';
+import { quickOrAll } from '../../support/matrix';
 
 const echo = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody())] }));
 
@@ -194,7 +195,7 @@ test('createTestBundle gives a bundle for one action', async () => {
 });
 
 describe.each(['nock', 'msw', 'node:test timers', 'sinon timers'])('beside %s', (tool) => {
-  test.each(['first', 'last'])('set up %s, inject answers and opens no socket', (order) => {
+  test.each(quickOrAll(['first'], ['first', 'last']))('set up %s, inject answers and opens no socket', (order) => {
     const script = require.resolve('./fixtures/beside-tools.js');
     const { status, stdout } = spawnSync(process.execPath, [script, tool, order], {
       encoding: 'utf8',
