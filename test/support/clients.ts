@@ -1,7 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { connect } from 'node:net';
-import supertest from 'supertest';
 import { inject } from 'arbor-express';
 
 function answer(status, headers, bytes) {
@@ -21,6 +20,8 @@ export async function viaInject(app, request) {
 
 export async function viaSupertest(app, request) {
   const { method = 'GET', url = '/', headers = {}, body } = optionsOf(request);
+  // Most test files never come here, and each would load the package anew.
+  const supertest = require('supertest');
   const call = supertest(app)[method.toLowerCase()](url).set(headers).responseType('blob');
   if (Buffer.isBuffer(body)) call.serialize((bytes) => bytes);
   const res = await (body === undefined ? call : call.send(body));

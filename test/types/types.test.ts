@@ -24,8 +24,10 @@ function compile(name, source, ...flags) {
 const HEAD = `import { createBranch, createGuard, createRoute, route } from 'arbor-express';
 const signedIn = createGuard<{ user: string }>(() => undefined);`;
 
-test('a mistake in a route is one short error, at the action that is wrong', () => {
-  const source = `${HEAD}
+slowTest(
+  'a mistake in a route is one short error, at the action that is wrong',
+  () => {
+    const source = `${HEAD}
 createBranch({ routes: [
   route.get('/:id', signedIn,
     ({ params }) => params.idd.length),
@@ -34,11 +36,13 @@ createBranch({ routes: [
   route.get('/', signedIn,
     'no action'),
 ] });`;
-  const errors = compile('mistakes', source).stdout.trim().split('\n');
-  expect(errors.map((line) => [Number(/\((\d+),/.exec(line)?.[1]), line.length < 250])).toEqual(
-    [5, 7, 9].map((at) => [at, true]),
-  );
-}, 120_000);
+    const errors = compile('mistakes', source).stdout.trim().split('\n');
+    expect(errors.map((line) => [Number(/\((\d+),/.exec(line)?.[1]), line.length < 250])).toEqual(
+      [5, 7, 9].map((at) => [at, true]),
+    );
+  },
+  120_000,
+);
 
 slowTest.each([
   [

@@ -4,6 +4,7 @@ import { compare } from 'arbor-express/migrate';
 import { get, spyLogger, throws } from '../support/branches';
 import { rawRequest, viaInject as send, withServer } from '../support/clients';
 import { expresses, quiet } from '../support/hosts';
+import { sample } from '../support/matrix';
 
 describe.each(expresses)('$name', ({ express, major, adapter }) => {
   const { expressBranch, fromErrorMiddleware, fromExpress, mount, toMiddleware, toRouter } = adapter;
@@ -53,12 +54,13 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
     'a moved router behind a guard in the same call': () => [['/:tenant', pass, moved, saying('after')]],
   };
 
-  describe.each([
+  const MOVES = [
     ['createApp', (root) => createApp(root, { ...compat, before: [fromExpress(express())] })],
     ['toMiddleware', (root) => express().use(toMiddleware(root, compat))],
     ['toRouter', (root) => express().use(toRouter(root, compat))],
     ['mount', (root) => mount(express(), root, compat)],
-  ])('by %s', (_, build) => {
+  ];
+  describe.each(sample(MOVES, ([name]) => ['createApp', 'toRouter'].includes(name)))('by %s', (_, build) => {
     test.each(Object.keys(APPS))('%s', async (name) => {
       const logger = spyLogger();
       const atStep2 = (each) => (typeof each === 'object' ? toRouter(each, compat) : each);

@@ -57,6 +57,7 @@ const SETUPS = {
   'a type from middleware': (app) => app.use((req, res, next) => (res.type('application/xml'), next())),
   'a status without a body': (app) => app.use((req, res, next) => (res.status(204), next())),
 };
+const QUICK_SETUPS = ['as it comes', 'without ETags', 'json replacer', 'a wrapped send', 'a type from middleware'];
 const REQUESTS = [{}, { method: 'HEAD' }, { headers: { 'if-none-match': '*' } }];
 
 describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
@@ -74,7 +75,7 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
   beforeAll(() => jest.spyOn(console, 'error').mockImplementation());
   afterAll(() => jest.restoreAllMocks());
 
-  describe.each(Object.entries(SETUPS))('%s', (setUpName, setUp) => {
+  describe.each(sample(Object.entries(SETUPS), ([name]) => QUICK_SETUPS.includes(name)))('%s', (setUpName, setUp) => {
     // Under `npm test`, HEAD and the conditional request go only to the app as it comes.
     const requests = sample(REQUESTS, (_, at) => at === 0 || setUpName === 'as it comes');
 

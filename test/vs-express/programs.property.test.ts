@@ -3,7 +3,7 @@ import { inject } from 'arbor-express';
 import { expresses } from '../support/hosts';
 import { builders } from './build-program';
 import { program, requestsFor } from './programs';
-import { numRuns, seed } from '../support/search';
+import { numRuns, searchTimeout, seed } from '../support/search';
 
 async function answerOf(app, request) {
   const { res, getResponse } = inject(app, request);
@@ -49,6 +49,6 @@ describe.each(expresses)('$name', (release) => {
         }),
         { numRuns, seed },
       ),
-    numRuns * 1000,
+    searchTimeout,
   );
 });

@@ -6,7 +6,7 @@ import { createApp, createGuard, Reply, silentLogger } from 'arbor-express';
 import { FORM, JSON_TYPE, multipart, MULTIPART } from '../support/bodies';
 import { rawRequest, viaInject, withServer } from '../support/clients';
 import { expresses } from '../support/hosts';
-import { numRuns, seed } from '../support/search';
+import { numRuns, searchTimeout, seed } from '../support/search';
 
 const BODIES = {
   none: () => ({}),
@@ -155,6 +155,6 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
         }),
         { numRuns, seed },
       ),
-    numRuns * 1000,
+    searchTimeout,
   );
 });

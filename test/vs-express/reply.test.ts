@@ -47,8 +47,8 @@ describe.each(expresses)('$name', ({ express, adapter: { fromExpress, toHandler,
       const branch = quiet({ renderers, ...only(action) });
       const { etag } = (await send(plain, '/')).headers;
       const requests = [...REQUESTS, { headers: { Accept: 'text/html', 'If-None-Match': etag } }];
-      // Under `npm test`, each mode takes every second request.
-      for (const request of sample(requests, (_, at) => at % 2 === (compat ? 0 : 1))) {
+      // Under `npm test`, compat takes the plain request, and the default mode the conditional one.
+      for (const request of sample(requests, (_, at) => at === (compat ? 0 : requests.length - 1))) {
         for (const moved of [newApp().get('/', toHandler(action, options)), newApp().use(toRouter(branch, options))])
           expect(seen(await send(moved.use(showError), request))).toEqual(seen(await send(plain, request)));
       }

@@ -57,7 +57,7 @@ test('any chunking gives the same result', () =>
         expect(await read(chunks, headers, options)).toEqual(await read([bytes], type, options));
       },
     ),
-    { seed: 301, numRuns: quickOrAll(60, 400) },
+    { seed: 301, numRuns: quickOrAll(30, 400) },
   ));
 
 test('generated forms round-trip', () => {
@@ -92,7 +92,7 @@ test('generated forms round-trip', () => {
         expect(files.map((file) => [file.name, file.filename, new Uint8Array(file.data)])).toEqual(uploads);
       },
     ),
-    { seed: 302, numRuns: quickOrAll(40, 200) },
+    { seed: 302, numRuns: quickOrAll(20, 200) },
   );
 });
 
@@ -116,7 +116,7 @@ test('a mutated body gives a result or a 4xx', async () => {
       expect([200, 400, 413, 415]).toContain(outcome);
       outcomes.add(outcome);
     }),
-    { seed: 303, numRuns: quickOrAll(400, 4000) },
+    { seed: 303, numRuns: quickOrAll(200, 4000) },
   );
   expect([...outcomes]).toEqual(expect.arrayContaining([200, 400]));
 });

@@ -83,14 +83,8 @@ const PARSERS = [
   ...multers,
 ];
 
-// One for each kind of result that a parser leaves on the request.
-const QUICK_PARSERS = [
-  'json',
-  'extended urlencoded',
-  'text for every type',
-  'raw for every type',
-  'multer disk fields',
-];
+// These leave an object, a nested object, bytes and files on the request.
+const QUICK_PARSERS = ['json', 'extended urlencoded', 'raw for every type', 'multer disk fields'];
 
 // multer keeps no part headers, so those of its files are written anew.
 const withoutHeaders = (outcome, options) =>

@@ -107,7 +107,7 @@ test('fields: 100,000', async () => {
   expect(await readBody({}, form(100_001), FORM)).toEqual(refusal(413, /100000 fields/));
 });
 
-test.each(sample(['\r\n', '\n'], (eol) => eol === '\r\n'))('parts: 10,000, with line ends %j', async (eol) => {
+test.each(sample(['\r\n', '\n'], (eol) => eol === '\n'))('parts: 10,000, with line ends %j', async (eol) => {
   const read = (count) =>
     readBody({ arrays: ['a'] }, multipart(Array(count).fill({ name: 'a', data: '1' }), eol), MULTIPART);
   expect((await read(10_000)).a).toHaveLength(10_000);
