@@ -1,6 +1,6 @@
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-const isLong = ({ path }) => /\b(?:property|tracers|types)\.test\.ts$/.test(path);
+const isLong = ({ path }) => /\b(?:property|instrument|prove|types)\.test\.ts$/.test(path);
 
 // With no times from an earlier run, Jest starts the largest files first. These are small files that run long, and
 // would be left to end alone on one core.
