@@ -8,7 +8,7 @@ export default ts.config(
       'dist',
       'build',
       'coverage',
-      'test/move/rewrites',
+      'test/adapters/migrate/move/rewrites',
       'kequapp',
       '{connect,express,migrate,opentelemetry}.js',
     ],

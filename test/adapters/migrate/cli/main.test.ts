@@ -2,13 +2,13 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { bin } from '../../package.json';
+import { bin } from '../../../../package.json';
 
 const folder = mkdtempSync(join(tmpdir(), 'arbor-cli-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 const [before, after, branch] = ['before.js', 'after.mjs', 'branch.mjs'].map((name) =>
-  join(__dirname, 'fixtures', name),
+  join(__dirname, '../fixtures', name),
 );
 const run = (...args) =>
   spawnSync(process.execPath, [bin['arbor-express'], ...args], { encoding: 'utf8', timeout: 20_000 });

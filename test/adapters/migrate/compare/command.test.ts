@@ -1,5 +1,5 @@
-import { withServer } from '../support/clients';
-import { harOf, run, scratch } from '../support/command';
+import { withServer } from '../../../support/clients';
+import { harOf, run, scratch } from '../../../support/command';
 
 const project = scratch();
 const appOf = (source, name = 'express') =>

@@ -5,13 +5,13 @@ import express from 'express';
 import { createApp, silentLogger } from 'arbor-express';
 import { expressBranch, fromMiddleware, toMiddleware } from 'arbor-express/express';
 import { compare } from 'arbor-express/migrate';
-import { Mask } from '../../adapters/migrate/compare/mask';
-import requests from '../../examples/migration/requests.json';
-import { createShop as step0 } from '../../examples/migration/step0';
-import { createShop as step2 } from '../../examples/migration/step2';
-import { createShop as step3 } from '../../examples/migration/step3';
-import { get, post } from '../support/branches';
-import { expressHosts, quiet } from '../support/hosts';
+import { Mask } from '../../../../adapters/migrate/compare/mask';
+import requests from '../../../../examples/migration/requests.json';
+import { createShop as step0 } from '../../../../examples/migration/step0';
+import { createShop as step2 } from '../../../../examples/migration/step2';
+import { createShop as step3 } from '../../../../examples/migration/step3';
+import { get, post } from '../../../support/branches';
+import { expressHosts, quiet } from '../../../support/hosts';
 
 const answering = (handler) => express().use((req, res) => handler(res, req));
 const differences = async (before, after, options?) =>

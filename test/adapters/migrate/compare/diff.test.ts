@@ -1,5 +1,5 @@
 // The rules of noise, on made-up answers: two old runs and a new one.
-import { diffAnswers, ignoredBy } from '../../adapters/migrate/compare/diff/answers';
+import { diffAnswers, ignoredBy } from '../../../../adapters/migrate/compare/diff/answers';
 
 const DAY = 86_400_000;
 const NOW = Date.parse('2026-03-04T12:00:00Z');

@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
-import { readRequests } from '../../adapters/migrate/compare/requests/read-requests';
-import { harOf, run, scratch } from '../support/command';
+import { readRequests } from '../../../../adapters/migrate/compare/requests/read-requests';
+import { harOf, run, scratch } from '../../../support/command';
 
 const project = scratch();
 const posting = (postData, headers = {}) => ({

@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { harOf, scratch, start } from '../support/command';
+import { harOf, scratch, start } from '../../../support/command';
 
 const project = scratch();
-const fixture = (name) => readFileSync(`${__dirname}/fixtures/${name}`, 'utf8');
+const fixture = (name) => readFileSync(`${__dirname}/../fixtures/${name}`, 'utf8');
 const FILES = { 'noisy-app.js': fixture('noisy-app.js'), 'noisy-suite.js': fixture('noisy-suite.js') };
 const command = (files, args, env = {}) => start(args, { cwd: files(), env: { ...process.env, ...env } }).done;
 const record = (files, out, words, env?) => command(files, ['record', '--out', out, '--', ...words], env);
@@ -80,7 +80,7 @@ describe('two recordings', () => {
   });
 
   test.each([
-    [`${__dirname}/fixtures/recorded-v1.har`, /format 1, which kept no response bodies/],
+    [`${__dirname}/../fixtures/recorded-v1.har`, /format 1, which kept no response bodies/],
     ['browser.har', /not written by "arbor-express record"/],
     ['again.har', /its own baseline/],
     ['none.har', /Can't use none\.har/],
@@ -90,7 +90,7 @@ describe('two recordings', () => {
   });
 
   test('a stored recording of format 2 is a side', async () => {
-    const sample = `${__dirname}/fixtures/recorded-v2.har`;
+    const sample = `${__dirname}/../fixtures/recorded-v2.har`;
     expect((await command(files, ['compare', sample, sample])).stdout).toMatch(
       /same recording[^]*13 same, 0 different/,
     );

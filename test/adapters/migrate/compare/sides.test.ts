@@ -1,8 +1,8 @@
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { until, withServer } from '../support/clients';
-import { run, scratch, start } from '../support/command';
+import { until, withServer } from '../../../support/clients';
+import { run, scratch, start } from '../../../support/command';
 
 const project = scratch();
 const ONE = project({ 'list.json': [{ url: '/' }] })('list.json');

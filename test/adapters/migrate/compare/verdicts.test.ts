@@ -1,7 +1,7 @@
 import { statSync, truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { compare } from 'arbor-express/migrate';
-import { harOf, run, scratch } from '../support/command';
+import { harOf, run, scratch } from '../../../support/command';
 
 const project = scratch();
 const listener = (body) => project({ 'app.js': `module.exports = async (req, res) => { ${body} };` })('app.js');

@@ -1,5 +1,5 @@
 // Where a missed fact could change an answer or let a request through, `move` takes the plain way.
-import { expresses } from '../support/hosts';
+import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
 
 const BOTH = { guards: true, branches: true };

@@ -1,7 +1,7 @@
 // A name that can hold several values allows only what all of them allow.
 import fc from 'fast-check';
-import { numRuns, seed } from '../support/search';
-import { expresses } from '../support/hosts';
+import { numRuns, seed } from '../../../support/search';
+import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
 
 const TOP = `const express = require('express');

@@ -1,9 +1,9 @@
 // Generated routers answer alike, and do their work in the same order, before and after `move --branches`.
 import fc from 'fast-check';
 import * as arbor from 'arbor-express';
-import { numRuns, seed } from '../support/search';
-import { viaInject as send } from '../support/clients';
-import { expresses } from '../support/hosts';
+import { numRuns, seed } from '../../../support/search';
+import { viaInject as send } from '../../../support/clients';
+import { expresses } from '../../../support/hosts';
 import { branchText } from './support';
 
 const path = fc.constantFrom(

@@ -3,8 +3,8 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import js from '@eslint/js';
 import { Linter } from 'eslint';
-import { until } from '../support/clients';
-import { scratch, start } from '../support/command';
+import { until } from '../../../support/clients';
+import { scratch, start } from '../../../support/command';
 
 const project = scratch();
 const move = (files, ...args) => start(['move', ...args], { cwd: files() }).done;
@@ -163,7 +163,7 @@ test('TypeScript that type-checked still does, with no unused name, and so does 
     'src/wrap.ts': `import type { RequestHandler } from 'express';
       export const wrap = (fn: RequestHandler): RequestHandler => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);`,
     'src/orders.ts': `import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { wrap } from './wrap';
+import { wrap } from '../../../move/wrap';
 interface AuthRequest extends Request { account?: string }
 export async function show(req: Request<{ id: string }>, res: Response, next: NextFunction): Promise<void> {
   try {
@@ -180,7 +180,7 @@ function hoisted(req: AuthRequest, res: Response<string>) { res.cookie('a', 'b')
     'src/index.ts': "export * from './orders';",
     'src/app.ts': `import { Router } from 'express';
 import { add, me, show } from '.';
-import orders from './orders';
+import orders from '../../../move/orders';
 const check = (given: { params: { id: string } }): string => given.params.id;
 export default Router().get('/:id', show).get('/me', me).post('/', add).get('/', orders.list).put('/', orders.hoisted)
   .get('/a/:id', (req, res) => void res.json(check(req)))
@@ -297,7 +297,7 @@ test("the project's Prettier formats what was clean, and --format runs another o
 });
 
 test('what passed the usual lint rules and a strict tsc still does, and a handler that brings an error is put back', async () => {
-  const fixtures = readdirSync('test/move/rewrites').filter((name) => name.endsWith('.input.js'));
+  const fixtures = readdirSync('test/adapters/migrate/move/rewrites').filter((name) => name.endsWith('.input.js'));
   const rules = {
     ...js.configs.recommended.rules,
     'no-undef': 0,
@@ -307,7 +307,7 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
   };
   const brokenIn = (name) =>
     new Linter()
-      .verify(readFileSync(`test/move/rewrites/${name}`, 'utf8'), {
+      .verify(readFileSync(`test/adapters/migrate/move/rewrites/${name}`, 'utf8'), {
         rules,
         languageOptions: { sourceType: 'commonjs' },
       })
@@ -321,7 +321,7 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
     noPropertyAccessFromIndexSignature: true,
     noUnusedLocals: true,
   };
-  const typed = readFileSync('test/move/rewrites/typed.input.ts', 'utf8')
+  const typed = readFileSync('test/adapters/migrate/move/rewrites/typed.input.ts', 'utf8')
     .replace('@sealed ', '')
     .replace('const PATH', "import { check, PATH } from './paths';\n//");
   const given = {
@@ -331,7 +331,10 @@ test('what passed the usual lint rules and a strict tsc still does, and a handle
       compilerOptions: { skipLibCheck: true, module: 'node16', target: 'es2022', types: ['node'] },
     },
     'typed.ts': `${typed}app.get('/file/:id', (req, res) => { if (req.params.id) res.sendFile(req.params.id); else res.json(1); });`,
-    'old.cts': readFileSync('test/move/rewrites/commonjs.input.cts', 'utf8').replace('.page', "['page']"),
+    'old.cts': readFileSync('test/adapters/migrate/move/rewrites/commonjs.input.cts', 'utf8').replace(
+      '.page',
+      "['page']",
+    ),
     'paths.ts':
       "export const PATH = '/whole/:id';\nexport const check = (given: { id: string }): string => given.id;\nexport const wrong: number = '';",
     'odd.ts':

@@ -2,8 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { firstLost } from '../../adapters/migrate/move/edit/intact';
-import { scratch, start } from '../support/command';
+import { firstLost } from '../../../../adapters/migrate/move/edit/intact';
+import { scratch, start } from '../../../support/command';
 import { branchText, moveFiles, moveText } from './support';
 
 jest.setTimeout(180_000);
@@ -178,7 +178,7 @@ test('it warns of lost types and of a reader of the source, and names a wrapper 
     'package.json': { devDependencies: { 'swagger-autogen': '2' } },
     'src/wrap.ts': 'export const wrap = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);',
     'src/app.ts': `import express, { type RequestHandler } from 'express';
-import { wrap } from './wrap';
+import { wrap } from '../../../move/wrap';
 const checked = <Body>(): RequestHandler<{}, unknown, Body> => (req, res, next) => next();
 express().post('/', checked<Order>(), (req, res) => res.json(req.body)).get('/', wrap((req, res) => res.end()));`,
   });

@@ -1,7 +1,7 @@
 // However a guard or a wrapper is reached, and whether or not `move` can follow that, a guest is refused as before.
 import fc from 'fast-check';
-import { numRuns, seed } from '../compat/search';
-import { expresses } from '../support/hosts';
+import { numRuns, seed } from '../../../support/search';
+import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
 
 const say = (word) => `(req, res) => res.json(work('${word}'))`;

@@ -1,7 +1,7 @@
 // Generated guards and promise chains treat guests and users alike before and after `move --guards`.
 import fc from 'fast-check';
-import { numRuns, seed } from '../support/search';
-import { expresses } from '../support/hosts';
+import { numRuns, seed } from '../../../support/search';
+import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
 
 const HELPERS = `const express = require('express');

@@ -1,7 +1,7 @@
 // `move` never loses a file.
 import { chmodSync, chownSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { Journal } from '../../adapters/migrate/move/edit/journal';
-import { scratch, start } from '../support/command';
+import { Journal } from '../../../../adapters/migrate/move/edit/journal';
+import { scratch, start } from '../../../support/command';
 
 const project = scratch();
 const move = (files, ...args) => start(['move', ...args], { cwd: files() }).done;

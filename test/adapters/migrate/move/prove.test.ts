@@ -1,8 +1,8 @@
 // What `move` concludes from a suite.
 import { appendFileSync, readFileSync } from 'node:fs';
-import { numRuns } from '../support/search';
-import { until } from '../support/clients';
-import { scratch, start } from '../support/command';
+import { numRuns } from '../../../support/search';
+import { until } from '../../../support/clients';
+import { scratch, start } from '../../../support/command';
 
 jest.setTimeout(180_000);
 const project = scratch();

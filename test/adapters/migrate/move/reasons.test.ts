@@ -2,7 +2,7 @@
 import express from 'express';
 import * as arbor from 'arbor-express';
 import * as adapter from 'arbor-express/express';
-import { viaInject as send } from '../support/clients';
+import { viaInject as send } from '../../../support/clients';
 import { moveText } from './support';
 
 const route = (handler, rest = '') => `${rest}\napp.get('/', ${handler});`;

@@ -1,6 +1,6 @@
 // The report is a list of things to do, so its places and counts must be true of the files as they now are.
 import { readFileSync } from 'node:fs';
-import { scratch, start } from '../support/command';
+import { scratch, start } from '../../../support/command';
 
 const project = scratch();
 const move = (files, ...args) =>

@@ -2,12 +2,12 @@
 // With WRITE_OUTPUTS=1 the outputs are written anew, for review.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { applyEdits } from '../../adapters/migrate/move/edit/spans';
-import { analyse } from '../../adapters/migrate/move/analyse/analyse';
-import { Project } from '../../adapters/migrate/move/project/project';
-import { findUnwritable } from '../../adapters/migrate/move/prove/checks';
-import { sameGuards } from '../../adapters/migrate/move/prove/guards';
-import { runPasses } from '../../adapters/migrate/move/rewrite/run-passes';
+import { applyEdits } from '../../../../adapters/migrate/move/edit/spans';
+import { analyse } from '../../../../adapters/migrate/move/analyse/analyse';
+import { Project } from '../../../../adapters/migrate/move/project/project';
+import { findUnwritable } from '../../../../adapters/migrate/move/prove/checks';
+import { sameGuards } from '../../../../adapters/migrate/move/prove/guards';
+import { runPasses } from '../../../../adapters/migrate/move/rewrite/run-passes';
 import { moveFiles, projectOf } from './support';
 
 const FOLDER = join(__dirname, 'rewrites');

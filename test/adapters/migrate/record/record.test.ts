@@ -1,7 +1,7 @@
 import { cpSync, readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { until } from '../support/clients';
-import { run, scratch, start } from '../support/command';
+import { until } from '../../../support/clients';
+import { run, scratch, start } from '../../../support/command';
 
 const project = scratch();
 const APP = `const express = require('express');
@@ -89,7 +89,7 @@ describe('the example shop', () => {
     return (step) => files(`app/step${step}.js`);
   }
   // Written by the first version of the format. It must stay readable as it is.
-  const SAMPLE = resolve(__dirname, 'fixtures/recorded-v1.har');
+  const SAMPLE = resolve(__dirname, '../fixtures/recorded-v1.har');
 
   test('status, then record of its suite, then compare --strict between two checkouts', async () => {
     const [old, moved] = [checkout(), checkout()];

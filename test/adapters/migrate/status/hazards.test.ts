@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { createApp, silentLogger } from 'arbor-express';
-import { routerIn, USE_PATH } from '../../adapters/migrate/app/express-shapes';
-import { statusOf } from '../../adapters/migrate/status/status';
-import { numRuns, seed } from '../support/search';
-import { viaInject as send } from '../support/clients';
-import { run, scratch } from '../support/command';
-import { expresses } from '../support/hosts';
+import { routerIn, USE_PATH } from '../../../../adapters/migrate/app/express-shapes';
+import { statusOf } from '../../../../adapters/migrate/status/status';
+import { numRuns, seed } from '../../../support/search';
+import { viaInject as send } from '../../../support/clients';
+import { run, scratch } from '../../../support/command';
+import { expresses } from '../../../support/hosts';
 
 const project = scratch();
 

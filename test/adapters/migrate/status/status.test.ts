@@ -1,4 +1,4 @@
-import { run, scratch } from '../support/command';
+import { run, scratch } from '../../../support/command';
 
 const project = scratch();
 
