@@ -13,3 +13,6 @@ export function sample(rows, isQuick) {
 
 /** `test`, for a slow variant of a feature that another test runs too. `npm test` reports it as skipped. */
 export const slowTest = quickOrAll(test.skip, test);
+
+/** The same for `test.concurrent`. */
+export const slowConcurrentTest = quickOrAll(test.skip, test.concurrent);

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { harOf, scratch, start } from '../../../support/command';
+import { sample, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const fixture = (name) => readFileSync(`${__dirname}/../fixtures/${name}`, 'utf8');
@@ -10,12 +11,17 @@ const record = (files, out, words, env?) => command(files, ['record', '--out', o
 const logOf = (file) => JSON.parse(readFileSync(file, 'utf8')).log;
 const bin = (name) => [process.execPath, resolve('node_modules', name)];
 
-test.each([
-  ['Jest', "require('./noisy-suite')(it);", bin('jest/bin/jest.js')],
-  ['Mocha', "require('./noisy-suite')(it);", [...bin('mocha/bin/mocha.js'), 'a.test.js']],
-  ['node:test', "require('./noisy-suite')(require('node:test').it);", [process.execPath, '--test', 'a.test.js']],
-  ['Vitest', "require('./noisy-suite')(it);", [...bin('vitest/vitest.mjs'), 'run', '--globals']],
-])('under %s each request has its test, its route and its answer', async (_, source, words) => {
+test.each(
+  sample(
+    [
+      ['Jest', "require('./noisy-suite')(it);", bin('jest/bin/jest.js')],
+      ['Mocha', "require('./noisy-suite')(it);", [...bin('mocha/bin/mocha.js'), 'a.test.js']],
+      ['node:test', "require('./noisy-suite')(require('node:test').it);", [process.execPath, '--test', 'a.test.js']],
+      ['Vitest', "require('./noisy-suite')(it);", [...bin('vitest/vitest.mjs'), 'run', '--globals']],
+    ],
+    ([runner]) => runner === 'node:test',
+  ),
+)('under %s each request has its test, its route and its answer', async (_, source, words) => {
   const files = project({ ...FILES, 'a.test.js': source });
   expect((await record(files, 'out.har', words, { MOVED: '1' })).status).toBe(0);
   const { creator, entries, _routes } = logOf(files('out.har'));
@@ -123,7 +129,7 @@ describe('record', () => {
     ]);
   });
 
-  test('holds one body at a time, and leaves no spool', async () => {
+  slowTest('holds one body at a time, and leaves no spool', async () => {
     const files = serving("for (let n = 0; n < 12; n++) await ask(port, 'POST', '/', Buffer.alloc(1e7, 200));");
     const env = { NODE_OPTIONS: '--max-old-space-size=96', TMPDIR: files('tmp') };
     expect(await record(files, 'out.har', [process.execPath, 'app.js'], env)).toMatchObject({

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { until, withServer } from '../../../support/clients';
 import { run, scratch, start } from '../../../support/command';
+import { sample } from '../../../support/matrix';
 
 const project = scratch();
 const ONE = project({ 'list.json': [{ url: '/' }] })('list.json');
@@ -142,19 +143,22 @@ test('without tsx, TypeScript loads where Node strips types, and is a clear refu
   );
 });
 
-test.each(['its end', 'SIGINT', 'SIGKILL'])('no process outlives the command after %s', async (ending) => {
-  const app = project({
-    'app.js': `const worker = require('child_process').spawn(process.execPath, ['-e', 'setTimeout(() => {}, 60000)']);
+test.each(sample(['its end', 'SIGINT', 'SIGKILL'], (_, at) => at === 0))(
+  'no process outlives the command after %s',
+  async (ending) => {
+    const app = project({
+      'app.js': `const worker = require('child_process').spawn(process.execPath, ['-e', 'setTimeout(() => {}, 60000)']);
       process.on('SIGINT', () => {}).on('SIGTERM', () => {});
       module.exports = (req, res) => { console.log('pids', process.pid, worker.pid); ${ending === 'its end' ? 'res.end();' : ''} };`,
-  })('app.js');
-  const { child, output, done } = start(['compare', app, reference, '--requests', ONE]);
-  await until(() => /pids.*\n/.test(output.stderr));
-  if (ending !== 'its end') child.kill(ending);
-  expect((await done).status).toBe({ 'its end': 1, SIGINT: 130, SIGKILL: null }[ending]);
-  const pids = /pids (\d+) (\d+)/.exec(output.stderr).slice(1).map(Number);
-  await until(() => !pids.some(isAlive));
-});
+    })('app.js');
+    const { child, output, done } = start(['compare', app, reference, '--requests', ONE]);
+    await until(() => /pids.*\n/.test(output.stderr));
+    if (ending !== 'its end') child.kill(ending);
+    expect((await done).status).toBe({ 'its end': 1, SIGINT: 130, SIGKILL: null }[ending]);
+    const pids = /pids (\d+) (\d+)/.exec(output.stderr).slice(1).map(Number);
+    await until(() => !pids.some(isAlive));
+  },
+);
 
 describe('a URL', () => {
   test('gets reads only unless --writes is given, and nothing else is contacted', () =>

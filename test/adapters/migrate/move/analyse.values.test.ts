@@ -1,8 +1,9 @@
 // A name that can hold several values allows only what all of them allow.
 import fc from 'fast-check';
-import { numRuns, seed } from '../../../support/search';
+import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
+import { sample } from '../../../support/matrix';
 
 const TOP = `const express = require('express');
 const guard = (req, res, next) => (req.headers.key ? next() : res.sendStatus(401));
@@ -120,7 +121,8 @@ describe.each(expresses)('$name', (host) => {
     return hasChanged;
   }
 
-  test.each(Object.entries(SAMPLES))('%s', async (_, code) => {
+  // Under `npm test` the two releases take the samples in turn.
+  test.each(sample(Object.entries(SAMPLES), (_, at) => at % 2 === host.major % 2))('%s', async (_, code) => {
     const files = { 'app.js': TOP + code };
     await check(files);
     expect(moveFiles(files, { branches: true }).reasons).not.toContain('unreachable');
@@ -134,6 +136,6 @@ describe.each(expresses)('$name', (host) => {
       await fc.assert(property, { numRuns: numRuns * 2, seed });
       expect(changed).toBeGreaterThan(numRuns / 2);
     },
-    numRuns * 2000,
+    searchTimeout,
   );
 });

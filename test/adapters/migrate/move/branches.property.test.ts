@@ -1,7 +1,7 @@
 // Generated routers answer alike, and do their work in the same order, before and after `move --branches`.
 import fc from 'fast-check';
 import * as arbor from 'arbor-express';
-import { numRuns, seed } from '../../../support/search';
+import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { viaInject as send } from '../../../support/clients';
 import { expresses } from '../../../support/hosts';
 import { branchText } from './support';
@@ -151,6 +151,6 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
       );
       expect(mounts).toBeGreaterThan(runs / 2);
     },
-    numRuns * 2000,
+    searchTimeout,
   );
 });

@@ -5,6 +5,7 @@ import js from '@eslint/js';
 import { Linter } from 'eslint';
 import { until } from '../../../support/clients';
 import { scratch, start } from '../../../support/command';
+import { slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const move = (files, ...args) => start(['move', ...args], { cwd: files() }).done;
@@ -59,7 +60,7 @@ test('it moves controllers, proves what the suite reaches, and changes nothing t
   expect(read(files, 'src/orders.js')).toBe(moved);
 });
 
-test.each([
+slowTest.each([
   ['changes an answer', "res.json(new Error().stack.includes('pipeline'))", '', /changed an answer/],
   [
     'fails the suite',
@@ -87,7 +88,7 @@ test.each([
   60_000,
 );
 
-test('a suite that fails from the start, or an interruption, leaves every file as it was', async () => {
+slowTest('a suite that fails from the start, or an interruption, leaves every file as it was', async () => {
   const waiting =
     "if (require('fs').readFileSync('src/app.js', 'utf8').includes('toHandler')) setTimeout(() => {}, 20000);";
   const files = project({ ...SHOP, 'test/suite.js': waiting + SHOP['test/suite.js'] });
@@ -121,7 +122,7 @@ test('--dry prints a diff that gives the same files, and it asks for git and a c
   });
 });
 
-test('it leaves what it cannot read, what git ignores and node_modules, and runs nothing', async () => {
+slowTest('it leaves what it cannot read, what git ignores and node_modules, and runs nothing', async () => {
   const route = "require('express')().get('/', (req, res) => res.send('é')); process.exit(9);";
   const files = project({
     '.gitignore': 'out',
@@ -147,22 +148,24 @@ test('it leaves what it cannot read, what git ignores and node_modules, and runs
     expect((await move(files, ...args)).status).toBe(2);
 });
 
-test('TypeScript that type-checked still does, with no unused name, and so does the shop, which still works', async () => {
-  const compilerOptions = {
-    strict: true,
-    noUnusedLocals: true,
-    noImplicitReturns: true,
-    skipLibCheck: true,
-    module: 'node16',
-    types: ['node'],
-    rootDir: '.',
-    outDir: 'build',
-  };
-  const files = project({
-    'tsconfig.json': { compilerOptions },
-    'src/wrap.ts': `import type { RequestHandler } from 'express';
+slowTest(
+  'TypeScript that type-checked still does, with no unused name, and so does the shop, which still works',
+  async () => {
+    const compilerOptions = {
+      strict: true,
+      noUnusedLocals: true,
+      noImplicitReturns: true,
+      skipLibCheck: true,
+      module: 'node16',
+      types: ['node'],
+      rootDir: '.',
+      outDir: 'build',
+    };
+    const files = project({
+      'tsconfig.json': { compilerOptions },
+      'src/wrap.ts': `import type { RequestHandler } from 'express';
       export const wrap = (fn: RequestHandler): RequestHandler => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);`,
-    'src/orders.ts': `import type { NextFunction, Request, RequestHandler, Response } from 'express';
+      'src/orders.ts': `import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { wrap } from '../../../move/wrap';
 interface AuthRequest extends Request { account?: string }
 export async function show(req: Request<{ id: string }>, res: Response, next: NextFunction): Promise<void> {
@@ -177,27 +180,29 @@ export const add: RequestHandler<object, unknown, { count: number }> = (req, res
 export default { list: wrap(async (req, res) => { res.send(req.query.page); }), hoisted };
 function hoisted(req: AuthRequest, res: Response<string>) { res.cookie('a', 'b').send(req.account); }
 `,
-    'src/index.ts': "export * from './orders';",
-    'src/app.ts': `import { Router } from 'express';
+      'src/index.ts': "export * from './orders';",
+      'src/app.ts': `import { Router } from 'express';
 import { add, me, show } from '.';
 import orders from '../../../move/orders';
 const check = (given: { params: { id: string } }): string => given.params.id;
 export default Router().get('/:id', show).get('/me', me).post('/', add).get('/', orders.list).put('/', orders.hoisted)
   .get('/a/:id', (req, res) => void res.json(check(req)))
   .get('/b/*rest', (req, res) => void res.json(req.params.rest.join('/')));`,
-  });
-  cpSync('examples/migration', files('examples/migration'), { recursive: true });
-  const { stdout } = await move(files, 'src', 'examples', '--force');
-  expect(stdout).toMatch(/^Moved 14 of 16 handlers in 3 files[^]*answers from a callback/);
-  const tsc = spawnSync(process.execPath, [resolve('node_modules/typescript/lib/tsc.js')], {
-    cwd: files(),
-    encoding: 'utf8',
-  });
-  expect([tsc.stdout, read(files, 'src/orders.ts')]).toEqual(['', expect.not.stringMatching(/NextFunction|wrap/)]);
-  expect(spawnSync(process.execPath, ['examples/migration/suite.js'], { cwd: files() }).status).toBe(0);
-}, 90_000);
+    });
+    cpSync('examples/migration', files('examples/migration'), { recursive: true });
+    const { stdout } = await move(files, 'src', 'examples', '--force');
+    expect(stdout).toMatch(/^Moved 14 of 16 handlers in 3 files[^]*answers from a callback/);
+    const tsc = spawnSync(process.execPath, [resolve('node_modules/typescript/lib/tsc.js')], {
+      cwd: files(),
+      encoding: 'utf8',
+    });
+    expect([tsc.stdout, read(files, 'src/orders.ts')]).toEqual(['', expect.not.stringMatching(/NextFunction|wrap/)]);
+    expect(spawnSync(process.execPath, ['examples/migration/suite.js'], { cwd: files() }).status).toBe(0);
+  },
+  90_000,
+);
 
-test.each([
+slowTest.each([
   [
     'paths of an extended tsconfig',
     '@app/orders',
@@ -225,7 +230,7 @@ test.each([
 const APP = (route) => `const app = require('express')();\n${route}\nmodule.exports = app;\n`;
 const reasonsOf = ({ stdout }) => JSON.parse(stdout).handlers.map(({ reason }) => reason);
 
-test('a module that may do more than wrap is still loaded, and one that does not is not', async () => {
+slowTest('a module that may do more than wrap is still loaded, and one that does not is not', async () => {
   const wrap = 'module.exports = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);';
   const route = (name) => APP(`const wrap = require('./${name}');\napp.get('/', wrap((req, res) => res.end()));`);
   const files = project({
@@ -241,7 +246,7 @@ test('a module that may do more than wrap is still loaded, and one that does not
   ]);
 });
 
-test.each([
+slowTest.each([
   "require(require('path').join(__dirname, '..', 'src', 'orders')).direct(a, b);",
   'for (const name of names) require(`../src/${name}`).direct(a, b);',
   'const loaded = require(process.argv[2]); loaded.direct(a, b);',
@@ -254,7 +259,7 @@ test.each([
   ]);
 });
 
-test('the routes of tests move only when they are named, and --json lists what could not be read', async () => {
+slowTest('the routes of tests move only when they are named, and --json lists what could not be read', async () => {
   const text = APP("app.get('/', (req, res) => res.end());");
   const files = project({ 'src/a.js': text, 'src/a.test.js': text, 'src/__tests__/b.js': text, 'src/bad.js': '{' });
   const result = await move(files, 'src', '--dry', '--json');
@@ -265,7 +270,7 @@ test('the routes of tests move only when they are named, and --json lists what c
   expect(outcomes(await move(files, 'src/a.test.js', 'src/__tests__', '--dry', '--json'))).toHaveLength(2);
 });
 
-test("the project's Prettier formats what was clean, and --format runs another or none", async () => {
+slowTest("the project's Prettier formats what was clean, and --format runs another or none", async () => {
   const clean = 'const app = require("express")()\napp.get("/a-long-path", (req, res) => res.json(1))\n';
   const given = {
     '.prettierrc': { semi: false, printWidth: 50 },
@@ -296,60 +301,64 @@ test("the project's Prettier formats what was clean, and --format runs another o
   expect(read(other, 'messy.js')).toMatch(/toHandler[^]*formatted$/);
 });
 
-test('what passed the usual lint rules and a strict tsc still does, and a handler that brings an error is put back', async () => {
-  const fixtures = readdirSync('test/adapters/migrate/move/rewrites').filter((name) => name.endsWith('.input.js'));
-  const rules = {
-    ...js.configs.recommended.rules,
-    'no-undef': 0,
-    'consistent-return': 2,
-    'no-shadow': 2,
-    'no-use-before-define': 2,
-  };
-  const brokenIn = (name) =>
-    new Linter()
-      .verify(readFileSync(`test/adapters/migrate/move/rewrites/${name}`, 'utf8'), {
-        rules,
-        languageOptions: { sourceType: 'commonjs' },
-      })
-      .map(({ ruleId }) => ruleId);
-  for (const name of fixtures)
-    expect([name, brokenIn(name)]).toEqual([name, expect.arrayContaining(brokenIn(name.replace('input', 'output')))]);
+slowTest(
+  'what passed the usual lint rules and a strict tsc still does, and a handler that brings an error is put back',
+  async () => {
+    const fixtures = readdirSync('test/adapters/migrate/move/rewrites').filter((name) => name.endsWith('.input.js'));
+    const rules = {
+      ...js.configs.recommended.rules,
+      'no-undef': 0,
+      'consistent-return': 2,
+      'no-shadow': 2,
+      'no-use-before-define': 2,
+    };
+    const brokenIn = (name) =>
+      new Linter()
+        .verify(readFileSync(`test/adapters/migrate/move/rewrites/${name}`, 'utf8'), {
+          rules,
+          languageOptions: { sourceType: 'commonjs' },
+        })
+        .map(({ ruleId }) => ruleId);
+    for (const name of fixtures)
+      expect([name, brokenIn(name)]).toEqual([name, expect.arrayContaining(brokenIn(name.replace('input', 'output')))]);
 
-  const flags = {
-    strict: true,
-    noImplicitReturns: true,
-    noPropertyAccessFromIndexSignature: true,
-    noUnusedLocals: true,
-  };
-  const typed = readFileSync('test/adapters/migrate/move/rewrites/typed.input.ts', 'utf8')
-    .replace('@sealed ', '')
-    .replace('const PATH', "import { check, PATH } from './paths';\n//");
-  const given = {
-    'base.json': { compilerOptions: flags },
-    'tsconfig.json': {
-      extends: './base.json',
-      compilerOptions: { skipLibCheck: true, module: 'node16', target: 'es2022', types: ['node'] },
-    },
-    'typed.ts': `${typed}app.get('/file/:id', (req, res) => { if (req.params.id) res.sendFile(req.params.id); else res.json(1); });`,
-    'old.cts': readFileSync('test/adapters/migrate/move/rewrites/commonjs.input.cts', 'utf8').replace(
-      '.page',
-      "['page']",
-    ),
-    'paths.ts':
-      "export const PATH = '/whole/:id';\nexport const check = (given: { id: string }): string => given.id;\nexport const wrong: number = '';",
-    'odd.ts':
-      "import express from 'express';\nexpress().get('/', (req: { body: unknown }, res) => void res.json(req.body));",
-  };
-  const files = project(given);
-  expect(reasonsOf(await move(files, '.', '--force', '--json'))).toEqual([
-    expect.stringMatching(/type error[^]*odd\.ts:\d+ TS2344/),
-    ...Array(5),
-  ]);
-  expect(read(files, 'odd.ts')).toBe(given['odd.ts']);
-  expect(reasonsOf(await move(files, '.', '--force', '--json', '--skip-types'))).toEqual([undefined]);
-}, 120_000);
+    const flags = {
+      strict: true,
+      noImplicitReturns: true,
+      noPropertyAccessFromIndexSignature: true,
+      noUnusedLocals: true,
+    };
+    const typed = readFileSync('test/adapters/migrate/move/rewrites/typed.input.ts', 'utf8')
+      .replace('@sealed ', '')
+      .replace('const PATH', "import { check, PATH } from './paths';\n//");
+    const given = {
+      'base.json': { compilerOptions: flags },
+      'tsconfig.json': {
+        extends: './base.json',
+        compilerOptions: { skipLibCheck: true, module: 'node16', target: 'es2022', types: ['node'] },
+      },
+      'typed.ts': `${typed}app.get('/file/:id', (req, res) => { if (req.params.id) res.sendFile(req.params.id); else res.json(1); });`,
+      'old.cts': readFileSync('test/adapters/migrate/move/rewrites/commonjs.input.cts', 'utf8').replace(
+        '.page',
+        "['page']",
+      ),
+      'paths.ts':
+        "export const PATH = '/whole/:id';\nexport const check = (given: { id: string }): string => given.id;\nexport const wrong: number = '';",
+      'odd.ts':
+        "import express from 'express';\nexpress().get('/', (req: { body: unknown }, res) => void res.json(req.body));",
+    };
+    const files = project(given);
+    expect(reasonsOf(await move(files, '.', '--force', '--json'))).toEqual([
+      expect.stringMatching(/type error[^]*odd\.ts:\d+ TS2344/),
+      ...Array(5),
+    ]);
+    expect(read(files, 'odd.ts')).toBe(given['odd.ts']);
+    expect(reasonsOf(await move(files, '.', '--force', '--json', '--skip-types'))).toEqual([undefined]);
+  },
+  120_000,
+);
 
-test('a handler that a test calls with a hand-made res moves, and the test passes unchanged', async () => {
+slowTest('a handler that a test calls with a hand-made res moves, and the test passes unchanged', async () => {
   const files = project({
     'src/http.js':
       'exports.sendOk = (res, data) => res.status(200).json({ data });\nexports.maybe = (res) => { if (a) res.end(); };',
@@ -381,60 +390,68 @@ new Api();
   expect(stdout).toMatch(/^Moved 3 of 5 handlers[^]*`maybe` \(src\/http\.js:2\) keeps 2 handlers/);
 });
 
-test('--branches takes the shop to branches with its suite, and status and compare agree', async () => {
-  const compilerOptions = {
-    strict: true,
-    skipLibCheck: true,
-    module: 'node16',
-    target: 'es2022',
-    types: ['node'],
-    rootDir: '.',
-    outDir: 'build',
-  };
-  const files = project({ 'tsconfig.json': { compilerOptions, include: ['examples'] } });
-  cpSync('examples/migration', files('examples/migration'), { recursive: true });
-  const esbuild = JSON.stringify(resolve('node_modules/.bin/esbuild'));
-  const build = `${esbuild} examples/migration/*.ts --format=cjs --outdir=build/examples/migration --log-level=error`;
-  const sources = ['express-routes.ts', 'middleware.ts'].map((name) => `examples/migration/${name}`);
-  const suite = ['--', 'sh', '-c', `${build} && node examples/migration/suite.js`];
-  const result = await start(['move', ...sources, '--branches', '--guards', '--force', '--json', ...suite], {
-    cwd: files(),
-    timeout: 500_000,
-  }).done;
-  expect(JSON.parse(result.stdout).routers).toMatchObject([
-    ...Array(2).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
-    { outcome: 'left', reason: expect.stringContaining('has no action') },
-  ]);
-  expect(JSON.parse(result.stdout).guards).toMatchObject([{ outcome: 'moved', proven: true, refused: true }]);
-  expect(read(files, sources[0]).match(/fromExpress\(\w+\)/g)).toEqual(['fromExpress(upload)']);
-  expect((await move(files, ...sources, '--branches', '--guards', '--dry')).stdout).toMatch(
-    /^Would move 0 of 2 handlers in 0 files/,
-  );
+slowTest(
+  '--branches takes the shop to branches with its suite, and status and compare agree',
+  async () => {
+    const compilerOptions = {
+      strict: true,
+      skipLibCheck: true,
+      module: 'node16',
+      target: 'es2022',
+      types: ['node'],
+      rootDir: '.',
+      outDir: 'build',
+    };
+    const files = project({ 'tsconfig.json': { compilerOptions, include: ['examples'] } });
+    cpSync('examples/migration', files('examples/migration'), { recursive: true });
+    const esbuild = JSON.stringify(resolve('node_modules/.bin/esbuild'));
+    const build = `${esbuild} examples/migration/*.ts --format=cjs --outdir=build/examples/migration --log-level=error`;
+    const sources = ['express-routes.ts', 'middleware.ts'].map((name) => `examples/migration/${name}`);
+    const suite = ['--', 'sh', '-c', `${build} && node examples/migration/suite.js`];
+    const result = await start(['move', ...sources, '--branches', '--guards', '--force', '--json', ...suite], {
+      cwd: files(),
+      timeout: 500_000,
+    }).done;
+    expect(JSON.parse(result.stdout).routers).toMatchObject([
+      ...Array(2).fill({ outcome: 'moved', proven: true, routesLeft: [] }),
+      { outcome: 'left', reason: expect.stringContaining('has no action') },
+    ]);
+    expect(JSON.parse(result.stdout).guards).toMatchObject([{ outcome: 'moved', proven: true, refused: true }]);
+    expect(read(files, sources[0]).match(/fromExpress\(\w+\)/g)).toEqual(['fromExpress(upload)']);
+    expect((await move(files, ...sources, '--branches', '--guards', '--dry')).stdout).toMatch(
+      /^Would move 0 of 2 handlers in 0 files/,
+    );
 
-  const [before, after] = [resolve('build/examples/migration/step0.js'), files('build/examples/migration/step0.js')];
-  expect((await start(['status', after, '--check']).done).stdout).toMatch(/7 of 9 routes moved\..* No hazards/);
-  expect((await start(['compare', before, after, '--guests']).done).status).toBe(0);
-}, 600_000);
+    const [before, after] = [resolve('build/examples/migration/step0.js'), files('build/examples/migration/step0.js')];
+    expect((await start(['status', after, '--check']).done).stdout).toMatch(/7 of 9 routes moved\..* No hazards/);
+    expect((await start(['compare', before, after, '--guests']).done).status).toBe(0);
+  },
+  600_000,
+);
 
-test('a router that changes an answer is put back, and one whose stack is read stays', async () => {
-  const routerOf = (handler) =>
-    `module.exports = require('express').Router().get('/a', ${handler}).get('/b', ${handler});`;
-  const files = project({
-    'src/good.js': routerOf('(req, res) => res.end()'),
-    'src/odd.js': routerOf("(req, res) => res.json(/mount\\(/.test(require('fs').readFileSync(__filename)))"),
-    'src/read.js': `const router = require('express').Router();\nrouter.get('/', (req, res) => res.end());\nconsole.log(router.stack.length);`,
-    'src/dead.js': `const router = require('express').Router();\nrouter.get('/:id', (req, res) => res.end());\nrouter.get('/export', a);`,
-    'suite.js': `const ask = require('supertest')(require('express')().use('/good', require('./src/good')).use(require('./src/odd')));
+slowTest(
+  'a router that changes an answer is put back, and one whose stack is read stays',
+  async () => {
+    const routerOf = (handler) =>
+      `module.exports = require('express').Router().get('/a', ${handler}).get('/b', ${handler});`;
+    const files = project({
+      'src/good.js': routerOf('(req, res) => res.end()'),
+      'src/odd.js': routerOf("(req, res) => res.json(/mount\\(/.test(require('fs').readFileSync(__filename)))"),
+      'src/read.js': `const router = require('express').Router();\nrouter.get('/', (req, res) => res.end());\nconsole.log(router.stack.length);`,
+      'src/dead.js': `const router = require('express').Router();\nrouter.get('/:id', (req, res) => res.end());\nrouter.get('/export', a);`,
+      'suite.js': `const ask = require('supertest')(require('express')().use('/good', require('./src/good')).use(require('./src/odd')));
 ask.get('/good/a').then(() => ask.get('/a'));`,
-  });
-  const { routers } = JSON.parse(
-    (await move(files, 'src', '--branches', '--force', '--json', '--', process.execPath, 'suite.js')).stdout,
-  );
-  expect(routers).toMatchObject([
-    { file: 'src/dead.js', reason: expect.stringContaining('never be reached'), at: { line: 4 } },
-    { file: 'src/good.js', outcome: 'moved', proven: true },
-    { file: 'src/odd.js', reason: expect.stringContaining('changed an answer') },
-    { file: 'src/read.js', reason: expect.stringContaining('stack is read'), at: { line: 5 } },
-  ]);
-  expect(['good', 'odd'].map((name) => read(files, `src/${name}.js`).includes('mount('))).toEqual([true, false]);
-}, 90_000);
+    });
+    const { routers } = JSON.parse(
+      (await move(files, 'src', '--branches', '--force', '--json', '--', process.execPath, 'suite.js')).stdout,
+    );
+    expect(routers).toMatchObject([
+      { file: 'src/dead.js', reason: expect.stringContaining('never be reached'), at: { line: 4 } },
+      { file: 'src/good.js', outcome: 'moved', proven: true },
+      { file: 'src/odd.js', reason: expect.stringContaining('changed an answer') },
+      { file: 'src/read.js', reason: expect.stringContaining('stack is read'), at: { line: 5 } },
+    ]);
+    expect(['good', 'odd'].map((name) => read(files, `src/${name}.js`).includes('mount('))).toEqual([true, false]);
+  },
+  90_000,
+);

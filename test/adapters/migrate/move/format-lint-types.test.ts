@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { firstLost } from '../../../../adapters/migrate/move/edit/intact';
 import { scratch, start } from '../../../support/command';
 import { branchText, moveFiles, moveText } from './support';
+import { slowTest } from '../../../support/matrix';
 
 jest.setTimeout(180_000);
 const project = scratch();
@@ -27,7 +28,7 @@ router.get('/b', (req, res) => res.sendStatus(418));
 module.exports = router;
 `;
 
-test('ESLint fixes what was written, and what still breaks a rule is put back', async () => {
+slowTest('ESLint fixes what was written, and what still breaks a rule is put back', async () => {
   const rules = {
     'consistent-return': 2,
     'no-restricted-properties': [2, { object: 'Reply', property: 'sendStatus' }],
@@ -48,7 +49,7 @@ test('ESLint fixes what was written, and what still breaks a rule is put back', 
   expect(outcomes(await move(project(given), '--skip-lint', '--json'))).toEqual(['moved', 'moved']);
 });
 
-test('a linter that cannot run is reported, and blames nothing', async () => {
+slowTest('a linter that cannot run is reported, and blames nothing', async () => {
   const result = await move(
     project({ 'eslint.config.js': "throw new Error('no plugin');", 'src/app.js': APP }),
     '--json',
@@ -113,7 +114,7 @@ test.each([
   expect(branchText(source).text).toMatch(expected);
 });
 
-test('a route stays if the formatter would part it from its directive', async () => {
+slowTest('a route stays if the formatter would part it from its directive', async () => {
   const files = project({
     '.prettierrc': { singleQuote: true },
     'src/app.js': APP.replace("router.get('/a'", '// eslint-disable-next-line no-undef\n$&'),
@@ -151,7 +152,7 @@ router.get('/h', table.a);
 router.get('/i', own.count);
 `;
 
-test('typed code moves whole, and tsc finds each typo that it found', async () => {
+slowTest('typed code moves whole, and tsc finds each typo that it found', async () => {
   const compilerOptions = { strict: true, skipLibCheck: true, module: 'node16', types: ['node'], noEmit: true };
   const files = project({ 'tsconfig.json': { compilerOptions }, 'src/app.ts': TYPED });
   const errorsWithTypos = () => {
@@ -173,7 +174,7 @@ test('typed code moves whole, and tsc finds each typo that it found', async () =
   expect([before.length, errorsWithTypos()]).toEqual([8, before]);
 });
 
-test('it warns of lost types and of a reader of the source, and names a wrapper without users', async () => {
+slowTest('it warns of lost types and of a reader of the source, and names a wrapper without users', async () => {
   const files = project({
     'package.json': { devDependencies: { 'swagger-autogen': '2' } },
     'src/wrap.ts': 'export const wrap = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);',
@@ -197,19 +198,21 @@ require('child_process').execFileSync(process.execPath, [name]);`,
   });
   const run = (rename) => move(project(suite(rename)), '--', process.execPath, 'run.js');
 
-  test('pairs up if that puts the real one in its place, as nyc does', async () =>
-    expect((await run("process.argv[1] = require.resolve('./suite');")).stdout).toContain('reached 1 of them'));
+  slowTest('pairs up if that puts the real one in its place, as nyc does', async () =>
+    expect((await run("process.argv[1] = require.resolve('./suite');")).stdout).toContain('reached 1 of them'),
+  );
 
-  test('is otherwise reported at once, and no handler is blamed', async () =>
+  slowTest('is otherwise reported at once, and no handler is blamed', async () =>
     expect(await run('')).toMatchObject({
       stdout: expect.stringMatching(/^Moved 1 of 1.*no answer was compared/),
       stderr: expect.stringMatching(/run 2\)…\nTwo runs of the unchanged code don't pair up(?![^]*run 4)/),
-    }));
+    }),
+  );
 });
 
 const PLAIN = "const app = require('express')();\n// ✔ done\napp.get('/', (req, res) => res.json('नमस्ते'));\n";
 
-test('Biome sorts the imports, and changes no string or comment, also in a dry run', async () => {
+slowTest('Biome sorts the imports, and changes no string or comment, also in a dry run', async () => {
   const files = project({
     'biome.json': {},
     'src/app.js': `import express from "express";
@@ -259,7 +262,7 @@ test('a lint error counts only if the final text has it', async () => {
   expect(tool(files, 'eslint', 'src').status).toBe(0);
 });
 
-test('a tool that is too old gets one line, and nothing is said to be checked', async () => {
+slowTest('a tool that is too old gets one line, and nothing is said to be checked', async () => {
   const files = project({
     '.eslintrc.json': {},
     'node_modules/eslint/package.json': { name: 'eslint', version: '6.8.0' },

@@ -1,6 +1,6 @@
 // However a guard or a wrapper is reached, and whether or not `move` can follow that, a guest is refused as before.
 import fc from 'fast-check';
-import { numRuns, seed } from '../../../support/search';
+import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
 
@@ -133,6 +133,6 @@ describe.each(expresses)('$name', (host) => {
       });
       await fc.assert(property, { numRuns: Math.ceil(numRuns / 2), seed });
     },
-    numRuns * 2000,
+    searchTimeout,
   );
 });

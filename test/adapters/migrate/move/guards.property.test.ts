@@ -1,6 +1,6 @@
 // Generated guards and promise chains treat guests and users alike before and after `move --guards`.
 import fc from 'fast-check';
-import { numRuns, seed } from '../../../support/search';
+import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
 
@@ -106,6 +106,6 @@ describe.each(expresses)('$name', (host) => {
       );
       expect(moved).toBeGreaterThan(numRuns / 2);
     },
-    numRuns * 3000,
+    searchTimeout,
   );
 });

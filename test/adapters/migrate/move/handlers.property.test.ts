@@ -1,7 +1,7 @@
 // Generated handlers answer alike, and do their work in the same order, before and after `move`.
 import fc from 'fast-check';
 import * as arbor from 'arbor-express';
-import { numRuns, seed } from '../../../support/search';
+import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { viaInject as send } from '../../../support/clients';
 import { expresses } from '../../../support/hosts';
 import { moveText } from './support';
@@ -234,6 +234,6 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
       );
       expect(moved).toBeGreaterThan(3 * guards);
     },
-    numRuns * 1000,
+    searchTimeout,
   );
 });

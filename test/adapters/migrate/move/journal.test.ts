@@ -2,6 +2,7 @@
 import { chmodSync, chownSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { Journal } from '../../../../adapters/migrate/move/edit/journal';
 import { scratch, start } from '../../../support/command';
+import { sample, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const move = (files, ...args) => start(['move', ...args], { cwd: files() }).done;
@@ -26,7 +27,7 @@ test('--restore puts back the files of a killed run, and keeps what the user has
   expect((await move(files, '--restore')).stdout).toContain('Nothing');
 });
 
-test.each([
+slowTest.each([
   ['empty', () => ''],
   ['changed', (text) => text.replace('res.end', 'res.send')],
 ])('a copy that is %s is not put back', async (_, damage) => {
@@ -46,10 +47,15 @@ test('a copy without a process is of no running move', () => {
   expect(new Journal(files()).restore()).toEqual([files('a.js')]);
 });
 
-test.each([
-  ['INT', 130],
-  ['TERM', 143],
-])('with no suite, SIG%s after the first write leaves every file as it was', async (signal, status) => {
+test.each(
+  sample(
+    [
+      ['INT', 130],
+      ['TERM', 143],
+    ],
+    (_, at) => at === 0,
+  ),
+)('with no suite, SIG%s after the first write leaves every file as it was', async (signal, status) => {
   const files = project({ 'a.js': APP });
   const result = await move(files, '.', '--force', '--format', `kill -${signal} $PPID; true`);
   expect([result.status, read(files, 'a.js')]).toEqual([status, APP]);

@@ -3,6 +3,7 @@ import { appendFileSync, readFileSync } from 'node:fs';
 import { numRuns } from '../../../support/search';
 import { until } from '../../../support/clients';
 import { scratch, start } from '../../../support/command';
+import { slowConcurrentTest, slowTest } from '../../../support/matrix';
 
 jest.setTimeout(180_000);
 const project = scratch();
@@ -33,7 +34,7 @@ const PLAIN = [
   "await ask.get('/a'); await ask.get('/b');",
 ];
 
-test('a test that fails once blames nobody, and one that fails with a handler is shown', async () => {
+slowTest('a test that fails once blames nobody, and one that fails with a handler is shown', async () => {
   expect(verdicts(await move(project(shop(...PLAIN, 'if (run === 1 || run === 4) process.exitCode = 1;'))))).toEqual([
     true,
     true,
@@ -57,7 +58,7 @@ test('a changed answer is shown with its request, unless it is ignored', async (
   expect(verdicts(await move(files(), '--ignore-header', 'x-a', '--ignore-path', 'is'))).toEqual([true]);
 });
 
-test("a suite that can't load this package is found in a few runs", async () => {
+slowTest("a suite that can't load this package is found in a few runs", async () => {
   const refusing =
     "const M = require('module'), { _load } = M; M._load = (...args) => { if (/^arbor-express/.test(args[0])) throw new Error('Cannot find module ' + args[0]); return _load(...args); };";
   const given = shop(...PLAIN, refusing);
@@ -69,7 +70,7 @@ test("a suite that can't load this package is found in a few runs", async () => 
   expect([read(files, 'runs'), read(files, 'src/app.js')]).toEqual(['....', given['src/app.js']]);
 });
 
-test('a handler gets no credit for a file of the same name', async () => {
+slowTest('a handler gets no credit for a file of the same name', async () => {
   const files = project({
     ...shop("app.use('/orders', require('./orders/routes'));", "await ask.get('/orders');"),
     'src/orders/routes.js':
@@ -79,7 +80,7 @@ test('a handler gets no credit for a file of the same name', async () => {
   expect(verdicts(await move(files))).toEqual([false]);
 });
 
-test('it says why nothing was recorded, and why a suite never ends', async () => {
+slowTest('it says why nothing was recorded, and why a suite never ends', async () => {
   const cached = project({ ...shop(...PLAIN), 'suite.js': "console.log('cache hit, replaying logs')" });
   expect(await start(['move', 'src', '--force', ...SUITE], { cwd: cached() }).done).toMatchObject({
     stdout: expect.stringContaining('no answer was compared'),
@@ -99,7 +100,7 @@ test('it says why nothing was recorded, and why a suite never ends', async () =>
   expect((await done).stderr).toContain('--forceExit');
 });
 
-test("the user's edit during a run stays, and a killed run is found by the next", async () => {
+slowTest("the user's edit during a run stays, and a killed run is found by the next", async () => {
   const editing = "if (run === 3) fs.appendFileSync('src/app.js', '// mine\\n');";
   const files = project(
     shop(`${PLAIN[0]}\n\napp.get('/c', (req, res) => res.json(moved()));`, `${PLAIN[1]} await ask.get('/c');`, editing),
@@ -143,11 +144,11 @@ app.get('/busy', (req, res) => res.sendStatus(${or('busy', 500, 'process.env.COI
       typeof each === 'string' ? at : [],
     );
 
-  test.concurrent.each(Array.from({ length: Math.ceil(numRuns / 6) }, (_, at) => at + 1))(
+  slowConcurrentTest.each(Array.from({ length: Math.ceil(numRuns / 6) }, (_, at) => at + 1))(
     'raises no false alarm with seed %i',
     async (seed) => expect(await leftBy(seed)).toEqual([]),
   );
-  test.concurrent.each([
+  slowConcurrentTest.each([
     ['status', 0],
     ['field', 0],
     ['swap', 0],

@@ -2,6 +2,7 @@ import { cpSync, readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { until } from '../../../support/clients';
 import { run, scratch, start } from '../../../support/command';
+import { sample } from '../../../support/matrix';
 
 const project = scratch();
 const APP = `const express = require('express');
@@ -11,10 +12,15 @@ const entriesOf = (file) => JSON.parse(readFileSync(file, 'utf8')).log.entries;
 const bodyOf = ({ request: { postData } }) => Buffer.from(postData.text, postData.encoding ?? 'utf8');
 const record = (files, ...command) => start(['record', '--out', 'out.har', '--', ...command], { cwd: files() });
 
-test.each([
-  ["Jest's workers", ['jest/bin/jest.js', '--maxWorkers=2', '--no-cache']],
-  ['Mocha', ['mocha/bin/mocha.js', '*.test.js']],
-])('records a suite under %s, and passes on its status', async (_, [runner, ...flags]) => {
+test.each(
+  sample(
+    [
+      ["Jest's workers", ['jest/bin/jest.js', '--maxWorkers=2', '--no-cache']],
+      ['Mocha', ['mocha/bin/mocha.js', '*.test.js']],
+    ],
+    ([runner]) => runner === 'Mocha',
+  ),
+)('records a suite under %s, and passes on its status', async (_, [runner, ...flags]) => {
   const suite = (name, status) => `it('${name}', async () => {
     for (const step of [1, 2]) await require('supertest')(require('./app')).get('/${name}?step=' + step).expect(${status}); });`;
   const files = project({

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { createApp, silentLogger } from 'arbor-express';
 import { routerIn, USE_PATH } from '../../../../adapters/migrate/app/express-shapes';
 import { statusOf } from '../../../../adapters/migrate/status/status';
-import { numRuns, seed } from '../../../support/search';
+import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { viaInject as send } from '../../../support/clients';
 import { run, scratch } from '../../../support/command';
 import { expresses } from '../../../support/hosts';
@@ -104,7 +104,7 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
         }),
         { numRuns, seed },
       ),
-    numRuns * 1000,
+    searchTimeout,
   );
 });
 
