@@ -12,7 +12,7 @@ const config: import('jest').Config = {
   testMatch: ['**/*.test.ts'],
   testTimeout: 30_000,
   // Jest's default leaves one core idle, and the tests of the commands mostly wait for other processes.
-  maxWorkers: availableParallelism() + 2,
+  maxWorkers: availableParallelism() + 1,
   transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
   moduleNameMapper: {
     '^arbor-express$': '<rootDir>/src/index.ts',

@@ -56,7 +56,7 @@ beforeAll(() => once(server.listen(0, '127.0.0.1'), 'listening'));
 const agent = new Agent({ keepAlive: true });
 afterAll(() => void [agent.destroy(), server.close()]);
 
-const numRuns = quickOrAll(6, 60);
+const numRuns = quickOrAll(10, 60);
 
 const branchOf = (routes) => ({
   routes: routes.map((route) => ({

@@ -11,6 +11,9 @@ export function sample(rows, isQuick) {
   return quickOrAll(picked, rows);
 }
 
+/** Under `npm test`, every second row. With Express's major as `turn`, the two releases take the rows in turn. */
+export const everySecond = (rows, turn = 0) => sample(rows, (_, at) => at % 2 === turn % 2);
+
 /** `test`, for a slow variant of a feature that another test runs too. `npm test` reports it as skipped. */
 export const slowTest = quickOrAll(test.skip, test);
 

@@ -5,6 +5,7 @@ import { createApp, Ex, silentLogger } from 'arbor-express';
 import { get, post, spyLogger, throws } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
+import { sample } from '../support/matrix';
 
 const comparable = ({ status, headers: { date, ...headers }, text }) => ({ status, headers, text });
 
@@ -30,7 +31,7 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
   });
   const withHandler = (parts, handler) => around(parts, express.Router()[parts.method ?? 'get']('/:id', handler));
 
-  describe.each([
+  const MOVES = [
     [
       'toHandler',
       (parts) => withHandler(parts, toHandler({ actions: [parts.action], logger: silentLogger }, parts.options)),
@@ -50,7 +51,9 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
           { compat: true, before: [fromExpress(newApp(parts), parts.use ?? [])], ...parts.options },
         ),
     ],
-  ])('%s', (_, move) => {
+  ];
+  // `mount` shares its code with `toRouter`, and `createApp` with `toMiddleware`.
+  describe.each(sample(MOVES, ([name]) => name.startsWith('to')))('%s', (_, move) => {
     async function same(parts, request: object = {}) {
       const whole = { url: '/api/7', method: parts.method, ...request };
       const answer = await send(move(parts), whole);

@@ -4,7 +4,7 @@ import { createApp, createTestBundle, Ex, Reply, silentLogger } from 'arbor-expr
 import { get, only, spyLogger, throws } from '../support/branches';
 import { viaInject as send } from '../support/clients';
 import { expresses, quiet } from '../support/hosts';
-import { sample } from '../support/matrix';
+import { everySecond, sample } from '../support/matrix';
 
 const VALUES = [true, false, 0, 7, '', 'thé <b>', null, undefined, Buffer.from('raw'), [1], { a: 1 }, new Date(0)];
 const headers = { 'X-A': ['1', '2'], 'Content-Type': 'text/csv; charset=utf-8' };
@@ -40,15 +40,15 @@ describe.each(expresses)('$name', ({ express, adapter: { fromExpress, toHandler,
   describe.each([true, false])('compat %s', (compat) => {
     const options = { compat, forwardErrors: true };
 
-    test.each([...PAIRS, ...VIEWS])('%s', async (old, action) => {
+    test.each(everySecond([...PAIRS, ...VIEWS], compat ? 0 : 1))('%s', async (old, action) => {
       const plain = newApp()
         .get('/', (req, res) => void old(res))
         .use(showError);
       const branch = quiet({ renderers, ...only(action) });
       const { etag } = (await send(plain, '/')).headers;
       const requests = [...REQUESTS, { headers: { Accept: 'text/html', 'If-None-Match': etag } }];
-      // Under `npm test`, compat takes the plain request, and the default mode the conditional one.
-      for (const request of sample(requests, (_, at) => at === (compat ? 0 : requests.length - 1))) {
+      // Under `npm test`, the two modes share the pairs, and send only the plain and the conditional request.
+      for (const request of sample(requests, (_, at) => at === 0 || at === requests.length - 1)) {
         for (const moved of [newApp().get('/', toHandler(action, options)), newApp().use(toRouter(branch, options))])
           expect(seen(await send(moved.use(showError), request))).toEqual(seen(await send(plain, request)));
       }

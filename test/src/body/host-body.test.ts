@@ -8,7 +8,7 @@ import { FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from '../../su
 import { post } from '../../support/branches';
 import { viaInject as send } from '../../support/clients';
 import { expresses, quiet } from '../../support/hosts';
-import { sample } from '../../support/matrix';
+import { everySecond, sample } from '../../support/matrix';
 
 const dest = mkdtempSync(join(tmpdir(), 'arbor-multer-'));
 afterAll(() => rmSync(dest, { recursive: true }));
@@ -99,7 +99,7 @@ beforeAll(async () => {
     for (const options of MODES) alone.set(JSON.stringify([name, options]), await readBody(options, ...BODIES[name]));
 });
 
-describe.each(expresses)('$name', ({ express }) => {
+describe.each(expresses)('$name', ({ express, major }) => {
   async function behind(parser, options, body, headers) {
     const { seen, branch } = probe(options);
     const app = express().use(
@@ -119,22 +119,24 @@ describe.each(expresses)('$name', ({ express }) => {
   describe.each(sample(PARSERS, ({ name }) => QUICK_PARSERS.includes(name)))(
     'behind $name',
     ({ make, keeps, refuses = [] }) => {
-      test.each(Object.keys(BODIES).filter((name) => !refuses.includes(name)))(
-        '%s gives what it gives alone, in every mode',
-        async (name) => {
-          for (const options of MODES) {
-            const { outcome, consumed, before, after } = await behind(make(express), options, ...BODIES[name]);
-            if (consumed) expect(after).toEqual(before);
-            if (options.raw && consumed && !keeps) {
-              expect(outcome).toEqual({ status: 500, message: expect.stringMatching(/keepRawBody|Take multer off/) });
-            } else {
-              expect(withoutHeaders(outcome, options)).toEqual(
-                withoutHeaders(alone.get(JSON.stringify([name, options])), options),
-              );
-            }
+      test.each(
+        everySecond(
+          Object.keys(BODIES).filter((name) => !refuses.includes(name)),
+          major,
+        ),
+      )('%s gives what it gives alone, in every mode', async (name) => {
+        for (const options of MODES) {
+          const { outcome, consumed, before, after } = await behind(make(express), options, ...BODIES[name]);
+          if (consumed) expect(after).toEqual(before);
+          if (options.raw && consumed && !keeps) {
+            expect(outcome).toEqual({ status: 500, message: expect.stringMatching(/keepRawBody|Take multer off/) });
+          } else {
+            expect(withoutHeaders(outcome, options)).toEqual(
+              withoutHeaders(alone.get(JSON.stringify([name, options])), options),
+            );
           }
-        },
-      );
+        }
+      });
     },
   );
 

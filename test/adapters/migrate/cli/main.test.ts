@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bin } from '../../../../package.json';
+import { everySecond, sample } from '../../../support/matrix';
 
 const folder = mkdtempSync(join(tmpdir(), 'arbor-cli-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -64,7 +65,7 @@ const har = {
 const received = (report, path) =>
   report.results.map(({ differences }) => differences.find((each) => each.path === path)?.before);
 
-test.each(['1', '2', '3'])("exits 0 between the shop's steps 0 and %s", (step) => {
+test.each(sample(['1', '2', '3'], (step) => step === '3'))("exits 0 between the shop's steps 0 and %s", (step) => {
   const shop = (name) => `build/examples/migration/step${name}.js`;
   expect(run('compare', shop(0), shop(step), '--requests', 'examples/migration/requests.json')).toMatchObject({
     status: 0,
@@ -159,20 +160,22 @@ test('help says that requests really run', () => {
   });
 });
 
-test.each([
-  [() => [], /No command/],
-  [() => ['compare', before], /two modules/],
-  [() => ['compare', before, after, '--request', 'a'], /Unknown option/],
-  [() => ['compare', before, after, '--requests', 'none.har'], /Can't use none.har/],
-  [() => ['compare', before, after, '--requests', file('[\n{"token-secret" 1}]')], /not valid JSON at line 2/],
-  [() => ['compare', before, after, '--requests', file([])], /no HTTP requests/],
-  [() => ['compare', before, after, '--requests', file({})], /neither a HAR/],
-  [() => ['compare', before, after, '--requests', file([{ uri: '/' }])], /request 1: unknown option "uri"/],
-  [() => ['compare', before, after, '--requests', file(har), '--origin', 'https://none.example'], /Its origins are/],
-  [() => ['compare', before, after, '--requests', file([{}]), '--timeout', 'soon'], /"timeout" must be/],
-  [() => ['routes', 'none.js'], /Can't load none.js/],
-  [() => ['routes', file('module.exports = () => 1', 'js')], /exports no app/],
-  [() => ['routes', file('await new Promise(() => {})', 'mjs')], /never finished loading/],
-])('misuse %# exits 2', (args, message) => {
+test.each(
+  everySecond([
+    [() => [], /No command/],
+    [() => ['compare', before], /two modules/],
+    [() => ['compare', before, after, '--request', 'a'], /Unknown option/],
+    [() => ['compare', before, after, '--requests', 'none.har'], /Can't use none.har/],
+    [() => ['compare', before, after, '--requests', file('[\n{"token-secret" 1}]')], /not valid JSON at line 2/],
+    [() => ['compare', before, after, '--requests', file([])], /no HTTP requests/],
+    [() => ['compare', before, after, '--requests', file({})], /neither a HAR/],
+    [() => ['compare', before, after, '--requests', file([{ uri: '/' }])], /request 1: unknown option "uri"/],
+    [() => ['compare', before, after, '--requests', file(har), '--origin', 'https://none.example'], /Its origins are/],
+    [() => ['compare', before, after, '--requests', file([{}]), '--timeout', 'soon'], /"timeout" must be/],
+    [() => ['routes', 'none.js'], /Can't load none.js/],
+    [() => ['routes', file('module.exports = () => 1', 'js')], /exports no app/],
+    [() => ['routes', file('await new Promise(() => {})', 'mjs')], /never finished loading/],
+  ]),
+)('misuse %# exits 2', (args, message) => {
   expect(run(...args())).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
 });

@@ -1,5 +1,6 @@
 import { withServer } from '../../../support/clients';
 import { harOf, run, scratch } from '../../../support/command';
+import { slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const appOf = (source, name = 'express') =>
@@ -72,7 +73,7 @@ describe('replay under --strict', () => {
     });
   });
 
-  test('fails with the sides swapped, and credits an action that passes the request on', async () => {
+  slowTest('fails with the sides swapped, and credits an action that passes the request on', async () => {
     const [before, after] = ["express().get('/', old)", "express().get('/', toHandler(() => Reply.next()), old)"].map(
       (each) => appOf(each),
     );
@@ -83,14 +84,14 @@ describe('replay under --strict', () => {
     });
   });
 
-  test('passes behind a listener that a library has put in front, as socket.io does', async () => {
+  slowTest('passes behind a listener that a library has put in front, as socket.io does', async () => {
     const after = appOf(`express().get('/', moved);
       const server = module.exports = require('http').createServer(app);
       server.removeAllListeners('request').on('request', (req, res) => app.call(server, req, res))`);
     expect((await replay(appOf("express().get('/', old)"), after, [{}])).status).toBe(0);
   });
 
-  test('compares what has arrived of an event stream that stays open', async () => {
+  slowTest('compares what has arrived of an event stream that stays open', async () => {
     const streaming = (text) =>
       appOf(
         `express().get('/', toHandler(({ res }) => new Promise(() => res.type('text/event-stream').write('data: ${text}\\n\\n'))))`,

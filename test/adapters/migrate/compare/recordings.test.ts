@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { harOf, scratch, start } from '../../../support/command';
-import { sample, slowTest } from '../../../support/matrix';
+import { slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const fixture = (name) => readFileSync(`${__dirname}/../fixtures/${name}`, 'utf8');
@@ -76,7 +76,7 @@ describe('two recordings', () => {
     expect([secrets.length, secrets.filter((secret) => (stdout + json).includes(secret))]).toEqual([2, []]);
   });
 
-  test('say that a baseline would help, and that swapped sides prove nothing', async () => {
+  slowTest('say that a baseline would help, and that swapped sides prove nothing', async () => {
     expect(await command(files, ['compare', 'before.har', 'moved.har'])).toMatchObject({
       status: 1,
       stdout: expect.stringContaining('given as --baseline'),
@@ -115,7 +115,7 @@ describe('record', () => {
   const serving = (run, more = {}) =>
     project({ 'app.js': `${SERVER}\nasync function run(port) { ${run} }`, 'tmp/.keep': '', ...more });
 
-  test('keeps OPTIONS *, and the last answer of a server that is killed', async () => {
+  slowTest('keeps OPTIONS *, and the last answer of a server that is killed', async () => {
     const files = serving("await ask(port, 'OPTIONS', '*'); await ask(port, 'GET', '/last');");
     await record(files, 'out.har', [process.execPath, 'app.js']);
     const answers = logOf(files('out.har')).entries.map(({ request, response }) => [
@@ -139,7 +139,7 @@ describe('record', () => {
     expect(readdirSync(files('tmp'))).toEqual(['.keep']);
   });
 
-  test('reaches a script that sets NODE_OPTIONS, and fails with the fix if nothing is recorded', async () => {
+  slowTest('reaches a script that sets NODE_OPTIONS, and fails with the fix if nothing is recorded', async () => {
     const files = serving("await ask(port, 'GET', '/');");
     expect((await record(files, 'out.har', ['sh', '-c', 'NODE_OPTIONS=--no-warnings node app.js'])).stderr).toContain(
       'Recorded 1 request',

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { until, withServer } from '../../../support/clients';
 import { run, scratch, start } from '../../../support/command';
-import { sample } from '../../../support/matrix';
+import { everySecond, sample, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const ONE = project({ 'list.json': [{ url: '/' }] })('list.json');
@@ -44,14 +44,14 @@ describe('two checkouts share nothing', () => {
       'src/app.js',
     ));
 
-  test('not a module that both load', () => {
+  slowTest('not a module that both load', () => {
     const shared = project({ 'state.js': 'module.exports = {};' })('state.js');
     const source = (name) => `const state = require(${JSON.stringify(shared)}); state.name = '${name}';
       module.exports = (req, res) => res.end(state.name);`;
     return differenceBetween((name) => ({ 'app.js': source(name) }), 'app.js');
   });
 
-  test("not tsconfig's paths", () =>
+  slowTest("not tsconfig's paths", () =>
     differenceBetween(
       (name) => ({
         'tsconfig.json': { compilerOptions: { baseUrl: '.', paths: { '@/*': ['src/*'] } } },
@@ -59,48 +59,51 @@ describe('two checkouts share nothing', () => {
         'src/app.ts': "import { name } from '@/name'; export default (req: unknown, res: any) => res.end(name);",
       }),
       'src/app.ts',
-    ));
+    ),
+  );
 });
 
 describe('what people have loads', () => {
   const once = "if (globalThis.ran) throw new Error('ran twice'); globalThis.ran = true;";
-  test.each([
-    ['listen', 'a.js', `${CJS} const server = app.listen(PORT, () => console.log(server.address().port));`],
-    ['listen after a wait', 'a.js', `${CJS} setInterval(() => {}, 1000); setTimeout(() => app.listen(PORT), 400);`],
-    [
-      'routes added just before listen',
-      'a.js',
-      `const app = module.exports = require('express')();
+  test.each(
+    everySecond([
+      ['listen', 'a.js', `${CJS} const server = app.listen(PORT, () => console.log(server.address().port));`],
+      ['listen after a wait', 'a.js', `${CJS} setInterval(() => {}, 1000); setTimeout(() => app.listen(PORT), 400);`],
+      [
+        'routes added just before listen',
+        'a.js',
+        `const app = module.exports = require('express')();
       setTimeout(() => app.get('/', (req, res) => res.json({ ready: true })).listen(PORT), 400);`,
-    ],
-    ['a module.parent guard', 'a.js', `${CJS} if (!module.parent) app.listen(PORT);`],
-    ['a require.main guard', 'a.js', `${CJS} if (require.main === module) app.listen(PORT);`],
-    [
-      'a guard that fails',
-      'a.js',
-      `${CJS} module.exports = app; if (require.main === module) throw new Error('Set PORT');`,
-    ],
-    [
-      'an ES module with a guard',
-      'a.mjs',
-      `${ESM} if (process.argv[1] === new URL(import.meta.url).pathname) app.listen(PORT);`,
-    ],
-    ['a listener with names of its own', 'a.js', `${CJS} module.exports = (message, reply) => app(message, reply);`],
-    ['a server', 'a.js', `${CJS} module.exports = require('http').createServer(app);`],
-    [
-      'a second server',
-      'a.js',
-      `${CJS} require('http').createServer((req, res) => res.end('metrics')).listen(PORT); app.listen(PORT);`,
-    ],
-    ['a factory', 'a.js', `${CJS} module.exports = (options = {}) => app;`],
-    ['an async factory', 'a.mjs', `${ESM} export const port = 1; export async function createApp() { return app; }`],
-    [
-      'TypeScript',
-      'a.ts',
-      `${ESM} const port: number = PORT; export { app }; if (require.main === module) app.listen(port);`,
-    ],
-    ['TypeScript as an ES module', 'a.mts', `${ESM} export default app as object;`],
-  ])('%s, and binds no port', (_, name, source) =>
+      ],
+      ['a module.parent guard', 'a.js', `${CJS} if (!module.parent) app.listen(PORT);`],
+      ['a require.main guard', 'a.js', `${CJS} if (require.main === module) app.listen(PORT);`],
+      [
+        'a guard that fails',
+        'a.js',
+        `${CJS} module.exports = app; if (require.main === module) throw new Error('Set PORT');`,
+      ],
+      [
+        'an ES module with a guard',
+        'a.mjs',
+        `${ESM} if (process.argv[1] === new URL(import.meta.url).pathname) app.listen(PORT);`,
+      ],
+      ['a listener with names of its own', 'a.js', `${CJS} module.exports = (message, reply) => app(message, reply);`],
+      ['a server', 'a.js', `${CJS} module.exports = require('http').createServer(app);`],
+      [
+        'a second server',
+        'a.js',
+        `${CJS} require('http').createServer((req, res) => res.end('metrics')).listen(PORT); app.listen(PORT);`,
+      ],
+      ['a factory', 'a.js', `${CJS} module.exports = (options = {}) => app;`],
+      ['an async factory', 'a.mjs', `${ESM} export const port = 1; export async function createApp() { return app; }`],
+      [
+        'TypeScript',
+        'a.ts',
+        `${ESM} const port: number = PORT; export { app }; if (require.main === module) app.listen(port);`,
+      ],
+      ['TypeScript as an ES module', 'a.mts', `${ESM} export default app as object;`],
+    ]),
+  )('%s, and binds no port', (_, name, source) =>
     // The port is taken, so a real listen would fail.
     withServer(undefined, async (port) => {
       const { status, stdout, stderr } = await against(name, `const PORT = ${port}; ${once}\n${source}`);
@@ -108,23 +111,29 @@ describe('what people have loads', () => {
     }),
   );
 
-  test.each([
-    [
-      'createApp(config, deps)',
-      'module.exports = function createApp(config, deps) {};',
-      /createApp\(config, deps\), a factory/,
-    ],
-    ['a minified factory', "module.exports = (a, b) => require('express')();", /a factory that needs arguments/],
-    ['a crash', "console.log('connecting'); throw new Error('No database');", /connecting[^]*No database[^]*status 1/],
-    ['an exit', 'process.exit(0);', /exited, with status 0/],
-    [
-      'a crash at a request',
-      "module.exports = (req, res) => setImmediate(() => { throw new Error('Late'); });",
-      /Late[^]*crashed/,
-    ],
-    ['an app that is never ready', 'setInterval(() => {}, 1000);', /never finished loading in 5000 ms/],
-    ['two apps', `${CJS} app.listen(1); express().use(app).listen(2);`, /starts 2 servers/],
-  ])('%s is exit 2, and says so', async (_, source, message) => {
+  test.each(
+    everySecond([
+      [
+        'createApp(config, deps)',
+        'module.exports = function createApp(config, deps) {};',
+        /createApp\(config, deps\), a factory/,
+      ],
+      ['a minified factory', "module.exports = (a, b) => require('express')();", /a factory that needs arguments/],
+      [
+        'a crash',
+        "console.log('connecting'); throw new Error('No database');",
+        /connecting[^]*No database[^]*status 1/,
+      ],
+      ['an exit', 'process.exit(0);', /exited, with status 0/],
+      [
+        'a crash at a request',
+        "module.exports = (req, res) => setImmediate(() => { throw new Error('Late'); });",
+        /Late[^]*crashed/,
+      ],
+      ['an app that is never ready', 'setInterval(() => {}, 1000);', /never finished loading in 5000 ms/],
+      ['two apps', `${CJS} app.listen(1); express().use(app).listen(2);`, /starts 2 servers/],
+    ]),
+  )('%s is exit 2, and says so', async (_, source, message) => {
     expect(await against('a.js', source, '--timeout', '500')).toMatchObject({
       status: 2,
       stdout: '',

@@ -1,7 +1,7 @@
 // Where a missed fact could change an answer or let a request through, `move` takes the plain way.
 import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
-import { sample } from '../../../support/matrix';
+import { everySecond } from '../../../support/matrix';
 
 const BOTH = { guards: true, branches: true };
 const TOP = "const express = require('express');\nconst router = express.Router();\napp.use(router);\n";
@@ -133,8 +133,7 @@ router.get('/b', (req, res, next) => setImmediate(() => this.show(req, res, next
 ];
 
 describe.each(expresses)('$name', (host) => {
-  // Under `npm test` the two releases take the samples in turn.
-  test.each(sample(SAMPLES, (_, at) => at % 2 === host.major % 2))('%s', async (_, reason, code) => {
+  test.each(everySecond(SAMPLES, host.major))('%s', async (_, reason, code) => {
     const files = { 'app.js': TOP + code };
     const { texts, reasons } = moveFiles(files, BOTH);
     expect([texts, await answersOf(texts, host, REQUESTS)]).toEqual([texts, await answersOf(files, host, REQUESTS)]);

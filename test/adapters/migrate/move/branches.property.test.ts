@@ -137,7 +137,7 @@ describe.each(expresses)('$name', ({ express, adapter }) => {
     'a router in branches gives the status, headers, body and order of effects that it gave',
     async () => {
       let mounts = 0;
-      const runs = Math.ceil(numRuns / 4);
+      const runs = Math.max(2, Math.ceil(numRuns / 4));
       await fc.assert(
         fc.asyncProperty(program, async (source) => {
           const { text, routers } = branchText(source);

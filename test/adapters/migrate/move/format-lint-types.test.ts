@@ -273,7 +273,7 @@ slowTest('a tool that is too old gets one line, and nothing is said to be checke
   );
 });
 
-test('a moved file is checked under a tsconfig whose files import it, also through a reference', async () => {
+slowTest('a moved file is checked under a tsconfig whose files import it, also through a reference', async () => {
   const compilerOptions = { skipLibCheck: true, module: 'node16', types: [], lib: ['es2020'], composite: true };
   const files = project({
     'tsconfig.app.json': { compilerOptions, include: ['src'] },
@@ -286,4 +286,18 @@ test('a moved file is checked under a tsconfig whose files import it, also throu
     expect.stringMatching(/type error[^]*test\/app\.spec\.ts:2 TS/),
   ]);
   expect(readdirSync(files()).filter((name) => name.startsWith('tsconfig'))).toHaveLength(2);
+});
+
+test("a handler whose move breaks its caller's types is put back", async () => {
+  const app =
+    "export const show = (_req, res): number => res.json(1);\nexport const add = (app) => app.get('/', show);";
+  const files = project({
+    'tsconfig.json': { compilerOptions: { skipLibCheck: true, module: 'node16', types: [], lib: ['es2020'] } },
+    'src/app.ts': app,
+    'test/app.spec.ts': "import type { show } from '../src/app';\nexport const sent: ReturnType<typeof show> = 1;",
+  });
+  expect(outcomes(await move(files, '--json'))).toEqual([
+    expect.stringMatching(/type error[^]*test\/app\.spec\.ts:2 TS/),
+  ]);
+  expect(read(files, 'src/app.ts')).toBe(app);
 });

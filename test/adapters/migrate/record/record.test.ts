@@ -2,7 +2,7 @@ import { cpSync, readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { until } from '../../../support/clients';
 import { run, scratch, start } from '../../../support/command';
-import { sample } from '../../../support/matrix';
+import { sample, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const APP = `const express = require('express');
@@ -67,7 +67,7 @@ test('records a server until Ctrl-C, with every byte, read or not', async () => 
   expect([unread.response.status, large.request.postData, large.request._bodyMissing]).toEqual([401, undefined, true]);
 });
 
-test('a run with no requests keeps an older file, and a misuse runs nothing', async () => {
+slowTest('a run with no requests keeps an older file, and a misuse runs nothing', async () => {
   const files = project({ 'out.har': 'older' });
   expect(await record(files, process.execPath, '-e', 'process.exit(7)', '--', '--help').done).toMatchObject({
     status: 7,

@@ -6,6 +6,7 @@ import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { viaInject as send } from '../../../support/clients';
 import { run, scratch } from '../../../support/command';
 import { expresses } from '../../../support/hosts';
+import { everySecond } from '../../../support/matrix';
 
 const project = scratch();
 
@@ -125,29 +126,31 @@ function status(source, args = []) {
   );
 }
 
-test.each([
-  ['skips-middleware', "front('/orders/:id').get('/orders/:id', requireLogin, old)"],
-  ['skips-middleware', "front('/admin/users').get('/admin/*rest', requireLogin).get('/admin/users', old)"],
-  ['skips-middleware', "front('/admin/users').get('/admin/*rest', requireLogin)"],
-  ['captures', "front('/orders/:id').get('/orders/export', requireLogin, toHandler(() => 1))"],
-  ['skips-middleware', "front('/orders').get('/orders{/:id}', requireLogin, old)"],
-  ['skips-middleware', "express().get('/orders', toHandler(() => 1), requireLogin, old)"],
-  [
-    'skips-middleware',
-    "createApp({ ...branch('/api/a'), branches: [expressBranch('/api', requireLogin)] }, { compat: true })",
-  ],
-  [
-    'skips-middleware',
-    "createApp({ branches: [expressBranch('/api', requireLogin), expressBranch('/api/admin', branch('/'))] })",
-  ],
-  [
-    undefined,
-    "createApp({ branches: [expressBranch('/api', requireLogin), expressBranch('/api/admin', branch('/')), expressBranch('/', notFound)] }, { compat: true })",
-  ],
-  [undefined, "createApp({ ...branch('/a'), branches: [expressBranch('/', notFound)] }, { compat: true })"],
-  [undefined, "express().get('/admin/*rest', requireLogin).use(toRouter(branch('/admin/users')))"],
-  [undefined, "front('/api/login').use('/api', requireLogin).get('/api/orders', old).use(express.static('.'))"],
-])('the hazard is %s in %s', async (kind, source) => {
+test.each(
+  everySecond([
+    ['skips-middleware', "front('/orders/:id').get('/orders/:id', requireLogin, old)"],
+    ['skips-middleware', "front('/admin/users').get('/admin/*rest', requireLogin).get('/admin/users', old)"],
+    ['skips-middleware', "front('/admin/users').get('/admin/*rest', requireLogin)"],
+    ['captures', "front('/orders/:id').get('/orders/export', requireLogin, toHandler(() => 1))"],
+    ['skips-middleware', "front('/orders').get('/orders{/:id}', requireLogin, old)"],
+    ['skips-middleware', "express().get('/orders', toHandler(() => 1), requireLogin, old)"],
+    [
+      'skips-middleware',
+      "createApp({ ...branch('/api/a'), branches: [expressBranch('/api', requireLogin)] }, { compat: true })",
+    ],
+    [
+      'skips-middleware',
+      "createApp({ branches: [expressBranch('/api', requireLogin), expressBranch('/api/admin', branch('/'))] })",
+    ],
+    [
+      undefined,
+      "createApp({ branches: [expressBranch('/api', requireLogin), expressBranch('/api/admin', branch('/')), expressBranch('/', notFound)] }, { compat: true })",
+    ],
+    [undefined, "createApp({ ...branch('/a'), branches: [expressBranch('/', notFound)] }, { compat: true })"],
+    [undefined, "express().get('/admin/*rest', requireLogin).use(toRouter(branch('/admin/users')))"],
+    [undefined, "front('/api/login').use('/api', requireLogin).get('/api/orders', old).use(express.static('.'))"],
+  ]),
+)('the hazard is %s in %s', async (kind, source) => {
   expect((await status(`module.exports = ${source};`)).hazards.map((hazard) => hazard.kind)).toEqual(
     kind ? [kind] : [],
   );

@@ -1,8 +1,11 @@
 import { run, scratch } from '../../../support/command';
+import { everySecond } from '../../../support/matrix';
 
 const project = scratch();
 
 describe.each(['express4', 'express'])('%s', (name) => {
+  const major = name === 'express4' ? 4 : 5;
+
   function status(source, ...flags) {
     const app = project({
       'app.js': `const express = require('${name}');
@@ -46,19 +49,27 @@ describe.each(['express4', 'express'])('%s', (name) => {
     expect(printed.stdout.match(/needs toHandler/g)).toHaveLength(1);
   });
 
-  test.each([
-    ['shadowed', "express().get('/o/:name', old).use('/o', layers('/:id'))"],
-    ['shadowed', "express().use('/o', express().get('/:any', old), toMiddleware(branch('/:id')))"],
-    ['shadowed', "express().get('/o/:id', old, toHandler(() => 1))"],
-    ['captures', "express().use('/o', layers('/:id'), Router().get('/export', old))"],
-    ['captures', "createApp({ ...branch('/o/:id'), branches: [expressBranch('/o', Router().get('/export', old))] })"],
-    ['skips-middleware', "express().use('/o', toMiddleware(branch('/:id')), Router().use(auth).get('/:id', old))"],
-    ['skips-middleware', "express().use('/o', layers('/:id'), Router().param('id', auth).get('/:id', old))"],
-    [
-      'skips-middleware',
-      "createApp({ ...branch('/o/:id'), branches: [expressBranch('/o', auth, Router().get('/:id', old))] })",
-    ],
-  ])('finds %s in %s', async (kind, source) => {
+  test.each(
+    everySecond(
+      [
+        ['shadowed', "express().get('/o/:name', old).use('/o', layers('/:id'))"],
+        ['shadowed', "express().use('/o', express().get('/:any', old), toMiddleware(branch('/:id')))"],
+        ['shadowed', "express().get('/o/:id', old, toHandler(() => 1))"],
+        ['captures', "express().use('/o', layers('/:id'), Router().get('/export', old))"],
+        [
+          'captures',
+          "createApp({ ...branch('/o/:id'), branches: [expressBranch('/o', Router().get('/export', old))] })",
+        ],
+        ['skips-middleware', "express().use('/o', toMiddleware(branch('/:id')), Router().use(auth).get('/:id', old))"],
+        ['skips-middleware', "express().use('/o', layers('/:id'), Router().param('id', auth).get('/:id', old))"],
+        [
+          'skips-middleware',
+          "createApp({ ...branch('/o/:id'), branches: [expressBranch('/o', auth, Router().get('/:id', old))] })",
+        ],
+      ],
+      major,
+    ),
+  )('finds %s in %s', async (kind, source) => {
     const { status: code, stdout } = await status(source, '--json', '--check');
     expect([code, JSON.parse(stdout).hazards]).toEqual([
       1,
@@ -66,16 +77,21 @@ describe.each(['express4', 'express'])('%s', (name) => {
     ]);
   });
 
-  test.each([
-    "express().use('/o', Router().get('/export', old).post('/:id', old), layers('/:id'))",
-    "express().use('/o', layers('/:id', '/export'), Router().get('/export', old).post('/new', old).get('/:a/:b', old))",
-    "express().use('/o', layers('/new'), Router().get('/:id', old))",
-    "express().all('/o/:id', auth).use('/o', layers('/:id'))",
-    "express().use('/o', mount(Router().use(auth).param('id', auth), branch('/:id')).get('/:id', old))",
-    "express().use('/o', toMiddleware({ ...branch('/:id'), actions: [fromExpress(auth)] }), Router().use(auth).get('/:id', old))",
-    "express().use('/o', layers('/:id'), Router().use('/a/b', auth).get('/:id', old).use(auth))",
-    "express().use('/o', Router().use(auth).get('/:id', toHandler(() => 1, { when: () => true }), old))",
-  ])('finds no hazard in %s', async (source) => {
+  test.each(
+    everySecond(
+      [
+        "express().use('/o', Router().get('/export', old).post('/:id', old), layers('/:id'))",
+        "express().use('/o', layers('/:id', '/export'), Router().get('/export', old).post('/new', old).get('/:a/:b', old))",
+        "express().use('/o', layers('/new'), Router().get('/:id', old))",
+        "express().all('/o/:id', auth).use('/o', layers('/:id'))",
+        "express().use('/o', mount(Router().use(auth).param('id', auth), branch('/:id')).get('/:id', old))",
+        "express().use('/o', toMiddleware({ ...branch('/:id'), actions: [fromExpress(auth)] }), Router().use(auth).get('/:id', old))",
+        "express().use('/o', layers('/:id'), Router().use('/a/b', auth).get('/:id', old).use(auth))",
+        "express().use('/o', Router().use(auth).get('/:id', toHandler(() => 1, { when: () => true }), old))",
+      ],
+      major,
+    ),
+  )('finds no hazard in %s', async (source) => {
     expect((await jsonOf(source)).hazards).toEqual([]);
   });
 });
