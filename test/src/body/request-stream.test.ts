@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { createApp, inject } from 'arbor-express';
 import { post } from '../../support/branches';
-import { until, viaInject as send, withServer } from '../../support/clients';
+import { until, withServer } from '../../support/clients';
 import { quiet } from '../../support/hosts';
 
 const serve = (action) => createApp(quiet({ routes: [post('/', action)] }));

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { harOf, scratch, start } from '../../../support/command';
-import { slowTest } from '../../../support/matrix';
+import { sample, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const fixture = (name) => readFileSync(`${__dirname}/../fixtures/${name}`, 'utf8');
@@ -96,8 +96,8 @@ describe('two recordings', () => {
   });
 
   test('a stored recording of format 2 is a side', async () => {
-    const sample = `${__dirname}/../fixtures/recorded-v2.har`;
-    expect((await command(files, ['compare', sample, sample])).stdout).toMatch(
+    const stored = `${__dirname}/../fixtures/recorded-v2.har`;
+    expect((await command(files, ['compare', stored, stored])).stdout).toMatch(
       /same recording[^]*13 same, 0 different/,
     );
   });
