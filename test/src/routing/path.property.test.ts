@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Agent, createServer, request as send } from 'node:http';
 import fc from 'fast-check';
-import { hosts, mountingHosts, quiet } from '../support/hosts';
-import { quickOrAll } from '../support/matrix';
+import { hosts, mountingHosts, quiet } from '../../support/hosts';
+import { quickOrAll } from '../../support/matrix';
 
 const pattern = fc
   .tuple(
