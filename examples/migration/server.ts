@@ -12,7 +12,7 @@ const STEPS = new Map([
   ['3', { app: step3, about: 'Arbor on node:http, with middleware wrapped' }],
 ]);
 
-const chosen = process.argv[2] ?? '1';
+const chosen = process.argv[2] ?? '2';
 const step = STEPS.get(chosen);
 if (!step) {
   console.error('Usage: npm start -- [0|1|2|3]');

@@ -1,9 +1,9 @@
-// An Express app as it was, with two branches mounted in it. The branches' guard protects an old route too.
 import cookieParser from 'cookie-parser';
 import express, { type ErrorRequestHandler } from 'express';
 import { toMiddleware, toRouter } from 'arbor-express/express';
 import { notes } from './notes';
-import { session, signedIn } from './session';
+import { session } from './session';
+import { signedIn } from './signed-in';
 
 const showError: ErrorRequestHandler = (error, _req, res, _next) => void res.sendStatus(error.status ?? 500);
 

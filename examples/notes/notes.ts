@@ -1,8 +1,7 @@
-// A new feature, written as a branch. It needs nothing of Express.
 import { writeFile } from 'node:fs/promises';
 import { z } from 'zod';
 import { createBranch, Ex, Reply, route, validateRequest } from 'arbor-express';
-import { signedIn } from './session';
+import { signedIn } from './signed-in';
 import { add, find, notesOf, pathOf } from './store';
 
 const NewNote = z.object({ text: z.string().trim().min(1, 'is required'), tags: z.array(z.string()).default([]) });

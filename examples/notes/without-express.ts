@@ -1,12 +1,19 @@
-// The same app once Express has gone. A cookie that the Express app has signed stays valid.
-import { createApp, route } from 'arbor-express';
+import { createApp, createGuard, Ex, route, silentLogger } from 'arbor-express';
 import { notes } from './notes';
-import { session, signedIn } from './session';
+import { session } from './session';
+import { signedIn } from './signed-in';
+
+// A page on another site can post a form, but not JSON.
+const jsonOnly = createGuard(({ req }) => {
+  if (req.method === 'POST' && !req.headers['content-type']?.startsWith('application/json'))
+    throw Ex.UnsupportedMediaType('Send JSON');
+});
 
 export const app = createApp(
   {
+    logger: { info: silentLogger.info },
     branches: [
-      { url: '/session', branches: [session] },
+      { url: '/session', actions: [jsonOnly], branches: [session] },
       { url: '/notes', branches: [notes] },
     ],
     routes: [route.get('/profile', signedIn, ({ context }) => context.user)],

@@ -7,7 +7,6 @@ import { app as withoutExpress } from '../../examples/notes/without-express';
 const login = { name: 'demo', password: 'green tea' };
 const note = { id: 1, owner: 'demo', text: 'Buy tea', tags: [] };
 
-beforeAll(() => jest.spyOn(console, 'info').mockImplementation());
 beforeEach(() => void allNotes.splice(0, Infinity, { ...note }, { ...note, id: 2, owner: 'other' }));
 
 async function signIn(target) {
