@@ -1,31 +1,28 @@
-// Writes docs/reference.md from the built declarations and their doc comments. With --check, it fails if that page is stale.
+// Writes docs/reference/api.md from the built declarations and their doc comments. With --check, it fails if that page is stale.
 const { readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const ts = require('typescript');
 const manifest = require('../package.json');
 
 process.chdir(join(__dirname, '..'));
-const PAGE = 'docs/reference.md';
+const PAGE = 'docs/reference/api.md';
 // The guide for an export is the first whose pattern fits its file and name.
 const GUIDES = [
   [/kequapp/, 'Older kequapp', 'kequapp.md'],
   [/opentelemetry/, 'Monitoring', 'monitoring.md'],
   [/migrate/, 'Comparing', 'compare.md#the-function'],
   [/testing/, 'Testing', 'testing.md'],
+  [/validate|[sS]chema|body/, 'Bodies and validation', 'bodies.md'],
   [/[gG]uard/, 'Guards', 'guards.md'],
-  [/schema|BodyResult|validate/, 'Validation', 'validation.md'],
-  [/body/, 'Bodies', 'bodies.md'],
-  [/files/, 'Files', 'files.md'],
-  [/from-|express-branch|connect\/middleware/, 'Middleware', 'middleware.md'],
-  [/express-bundle|express-action/, 'Types', 'mounting.md#types'],
-  [/adapters|pipeline\/mount/, 'Mounting', 'mounting.md'],
-  [/reply/, 'Replies', 'model.md#replies'],
-  [/errors|ErrorHandler/, 'Errors', 'model.md#errors'],
-  [/Renderer/, 'Renderers', 'model.md#renderers'],
-  [/logger/, 'Logging', 'model.md#logging'],
-  [/cookies/, 'Cookies', 'model.md#cookies'],
-  [/bundle|request-url/, 'The bundle', 'model.md#the-bundle'],
-  [/./, 'The model', 'model.md'],
+  [/ExpressBundle|ExpressAction|HostAction/, 'Types', 'routing.md#types'],
+  [/adapters|pipeline\/mount|App$/, 'Mounting and middleware', 'mounting.md'],
+  [/files/, 'Files', 'responses.md#files'],
+  [/reply/, 'Replies', 'responses.md#replies'],
+  [/errors|ErrorHandler/, 'Errors', 'responses.md#errors'],
+  [/Renderer/, 'Renderers', 'responses.md#renderers'],
+  [/logger/, 'Logging', 'responses.md#logging'],
+  [/cookies/, 'Cookies', 'responses.md#cookies'],
+  [/./, 'Routing', 'routing.md'],
 ];
 
 const entries = Object.entries(manifest.exports).filter(([, target]) => target.types);
@@ -146,6 +143,6 @@ const contents = entries
   .join('\n');
 const intro =
   'Each export of each entry point. `npm run reference` writes this page from the doc comments, so edit those.';
-const text = `${['# Reference', intro, contents, ...sections].join('\n\n')}\n`;
+const text = `${['# API', intro, contents, ...sections].join('\n\n')}\n`;
 if (!process.argv.includes('--check')) writeFileSync(PAGE, text);
 else if (readFileSync(PAGE, 'utf8') !== text) throw new Error(`${PAGE} is stale. Run npm run reference`);

@@ -6,12 +6,12 @@ import { brokenLinks, pagesIn } from '../checks/links';
 const read = (page) => readFileSync(page, 'utf8');
 
 test('the docs list the codes of set-up errors', () => {
-  expect(read('docs/model.md').match(/ARBOR_\w+/g)).toEqual(SETUP_CODES);
+  expect(read('docs/reference/routing.md').match(/ARBOR_\w+/g)).toEqual(SETUP_CODES);
 });
 
 test('the docs state each limit of getBody', () => {
   for (const limit of Object.values(limits).filter(Number.isFinite))
-    expect(read('docs/bodies.md')).toContain(` ${limit.toLocaleString('en')} `);
+    expect(read('docs/reference/bodies.md')).toContain(` ${limit.toLocaleString('en')} `);
 });
 
 test.each(pagesIn('.'))('the links in %s lead somewhere', (page) => expect(brokenLinks(page)).toEqual([]));

@@ -19,7 +19,9 @@ function anchorsOf(page) {
 
 /** The pages of the manual in a checkout or an installed copy. */
 const pagesIn = (root) =>
-  ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)].map((name) => join(root, name));
+  ['README.md', ...readdirSync(join(root, 'docs'), { recursive: true }).map((name) => `docs/${name}`)]
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => join(root, name));
 
 /** The links of a page that lead nowhere. */
 function brokenLinks(page) {

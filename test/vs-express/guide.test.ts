@@ -1,4 +1,4 @@
-// Runs the tables of docs/migration.md, as they are printed.
+// Runs the tables of docs/guide/5-migrating.md, as they are printed.
 import { readFileSync } from 'node:fs';
 import cookieParser from 'cookie-parser';
 import { z } from 'zod';
@@ -6,7 +6,7 @@ import { Ex, Reply, silentLogger } from 'arbor-express';
 import { viaInject as send } from '../support/clients';
 import { expresses } from '../support/hosts';
 
-const guide = readFileSync('docs/migration.md', 'utf8');
+const guide = readFileSync('docs/guide/5-migrating.md', 'utf8');
 const rowsUnder = (heading) =>
   [
     ...guide

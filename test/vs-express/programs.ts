@@ -1,4 +1,4 @@
-// Small Express programs, as data. What they leave out is listed in docs/differences.md, under "From Express".
+// Small Express programs, as data. What they leave out is listed in docs/reference/differences.md, under "From Express".
 import fc from 'fast-check';
 
 const effect = fc.oneof(

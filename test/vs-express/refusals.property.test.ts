@@ -20,7 +20,7 @@ const PARSERS = ['json', 'verify', 'urlencoded', 'multer'];
 const checks = fc.array(fc.constantFrom(...PARSERS, 'validator', 'validator', 'listener'), { maxLength: 3 });
 
 const program = fc.record({
-  // Upload middleware alone leaves no sign that it has passed a body over: see docs/bodies.md.
+  // Upload middleware alone leaves no sign that it has passed a body over: see docs/reference/compat.md.
   parser: fc.constantFrom('json', 'verify', 'urlencoded'),
   isParserFirst: fc.boolean(),
   outer: checks,

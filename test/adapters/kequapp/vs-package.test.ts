@@ -4,7 +4,7 @@ import express from 'express';
 
 const both = (value) => [value, value];
 
-test('this matches the package, or differs as docs/differences.md says', () => {
+test('this matches the package, or differs as docs/reference/differences.md says', () => {
   expect(
     JSON.parse(execFileSync(process.execPath, [`${__dirname}/fixtures/beside-package.mjs`], { encoding: 'utf8' })),
   ).toEqual({
