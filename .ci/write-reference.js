@@ -44,7 +44,9 @@ const codeOf = (node) =>
 
 function membersOf(node) {
   const { members } = ts.isVariableDeclaration(node) ? (node.type ?? {}) : ts.isInterfaceDeclaration(node) ? node : {};
-  return (members ?? []).filter(({ name }) => name && !ts.isComputedPropertyName(name));
+  const named = (members ?? []).filter(({ name }) => name && !ts.isComputedPropertyName(name));
+  // Members that have no comments read better as code than as a table.
+  return named.some(({ name }) => textOf(checker.getSymbolAtLocation(name))) ? named : [];
 }
 
 function tableOf(members) {
@@ -81,6 +83,11 @@ function exampleOf(symbol, entry) {
   return [`\`\`\`ts\n${[...others, ...own, '', code].join('\n')}\n\`\`\``];
 }
 
+function deprecationOf(symbol) {
+  const tag = symbol.getJsDocTags(checker).find(({ name }) => name === 'deprecated');
+  return tag ? [`**Deprecated.** ${ts.displayPartsToString(tag.text)}`] : [];
+}
+
 function entryOf(name, symbol, entry) {
   const { declarations } = symbol;
   const where = `${declarations[0].getSourceFile().fileName.replace(/.*dist\//, '')} ${name}`;
@@ -98,6 +105,7 @@ function entryOf(name, symbol, entry) {
   return [
     `\`\`\`typescript\n${code.join('\n')}\n\`\`\``,
     `${textOf(symbol)} See [${title}](${page}).`,
+    ...deprecationOf(symbol),
     ...example,
     ...tables,
   ];
