@@ -46,7 +46,7 @@ describe.each(expresses)('$name', ({ express, adapter: { toHandler } }) => {
     });
   async function ask(handler, request = REQUESTS[0]) {
     const app = express()
-      .set('views', 'test/bridge/fixtures')
+      .set('views', 'test/support/fixtures')
       .set('view engine', 'ejs')
       .use(express.json(), cookieParser(), (req, res, next) => next(void (req.user = 'jo')))
       .post('/:id', handler, (req, res) => res.json(['same route', res.locals.value]))

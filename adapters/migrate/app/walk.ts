@@ -58,7 +58,8 @@ export function walk(value: unknown, place: Place = TOP): Stop[] {
   const inside = { ...place, around: [...place.around, value] };
   const mount = mountOf(value);
   const router = routerIn(value);
-  if (mount?.kind === 'handler') return [{ ...arborStop(place, mount.table.routes.list()[0]), kind: 'handler', key: mount }];
+  if (mount?.kind === 'handler')
+    return [{ ...arborStop(place, mount.table.routes.list()[0]), kind: 'handler', key: mount }];
   if (mount) return walkMount(mount, inside);
   if (router) return walkRouter(router, inside);
   const isMiddleware = typeof value === 'function' && value.length < 4 && !('handle' in value);
@@ -100,9 +101,8 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, us
     const mount = mountOf(handlers[at]);
     if (!mount) return handlers.length > 0 ? [old] : [];
 
-    const route = mount.kind !== 'branch'
-      ? mount.table.routes.list()[0]
-      : routeOfLayer(mount, `${method} ${native.path}`, used);
+    const route =
+      mount.kind !== 'branch' ? mount.table.routes.list()[0] : routeOfLayer(mount, `${method} ${native.path}`, used);
     if (!route) return walk(handlers[at], place);
     // The layer has matched the whole path, and a router inside needs the part of it after the branch's url.
     const outside = {

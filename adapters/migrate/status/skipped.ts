@@ -68,7 +68,11 @@ function isInSameTree(stop: Stop, moved: Stop): boolean {
 
 /** Whether a stop is the middleware of an expressBranch that the tree passes by for a more specific route. */
 function isGoneAround(stop: Stop, moved: Stop): boolean {
-  if (stop.kind !== 'middleware' || !differingRoutes(stop, moved)?.[0].route.expressBranch || siblingOrder(stop, moved) > 0)
+  if (
+    stop.kind !== 'middleware' ||
+    !differingRoutes(stop, moved)?.[0].route.expressBranch ||
+    siblingOrder(stop, moved) > 0
+  )
     return false;
   // What never goes on is a catch-all, and is meant to come last.
   return goesOn(stop.handlers[0]) !== 'no';
