@@ -24,6 +24,7 @@ import {
 import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import type { Known } from '../handlers/known';
+import { mayTakeErrors } from '../handlers/refusals';
 import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
@@ -92,7 +93,9 @@ export function planRoute(
   if (handlers.some(keepsRoute)) return refusal('errorMiddleware', route);
   const isWrappedTwice = (each: NodePath, at: number): boolean =>
     kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined;
-  if (handlers.some(isWrappedTwice)) return refusal('wrappedTwice', route);
+  const takesErrors = (listing: Listing): boolean => mayTakeErrors(known, listing, route);
+  if (handlers.some(isWrappedTwice))
+    return refusal(listings.some(takesErrors) ? 'errorMiddleware' : 'wrappedTwice', route);
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
   if (paths.length > 1 && !written.every(isName)) return refusal('severalPaths', route);
 
