@@ -14,6 +14,9 @@ export function sample(rows, isQuick) {
 /** Under `npm test`, every second row. With Express's major as `turn`, the two releases take the rows in turn. */
 export const everySecond = (rows, turn = 0) => sample(rows, (_, at) => at % 2 === turn % 2);
 
+/** Under `npm test`, every fourth row, for a table whose rows each start a process. */
+export const everyFourth = (rows, turn = 0) => sample(rows, (_, at) => at % 4 === turn % 4);
+
 /** `test`, for a slow variant of a feature that another test runs too. `npm test` reports it as skipped. */
 export const slowTest = quickOrAll(test.skip, test);
 

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { bin } from '../../../../package.json';
-import { everySecond, sample } from '../../../support/matrix';
+import { everyFourth, sample } from '../../../support/matrix';
 
 const folder = mkdtempSync(join(tmpdir(), 'arbor-cli-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -98,12 +98,17 @@ Arbor routes that no request reached (untested, or shadowed by an older route):
   });
 });
 
-test.each([
-  ['UTF-8', (text) => text],
-  ['a byte-order mark', (text) => `\ufeff${text}`],
-  ['UTF-16LE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
-  ['UTF-16BE with no mark', (text) => Buffer.from(text, 'utf16le').swap16()],
-])('reads a HAR in %s', (_, encode) => {
+test.each(
+  everyFourth(
+    [
+      ['UTF-8', (text) => text],
+      ['a byte-order mark', (text) => `\ufeff${text}`],
+      ['UTF-16LE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+      ['UTF-16BE with no mark', (text) => Buffer.from(text, 'utf16le').swap16()],
+    ],
+    2,
+  ),
+)('reads a HAR in %s', (_, encode) => {
   const { stdout, stderr } = run(
     'compare',
     before,
@@ -138,7 +143,7 @@ test('--origin narrows a HAR', () => {
   ).toHaveLength(1);
 });
 
-test.each([[[]], [['--json']]])(
+test.each(everyFourth([[[]], [['--json']]]))(
   'masks cookie and authorization values, also where a body repeats them, with %j',
   (flags) => {
     const { stdout, stderr } = run('compare', before, after, '--requests', file(har), ...flags);
@@ -161,7 +166,7 @@ test('help says that requests really run', () => {
 });
 
 test.each(
-  everySecond([
+  everyFourth([
     [() => [], /No command/],
     [() => ['compare', before], /two modules/],
     [() => ['compare', before, after, '--request', 'a'], /Unknown option/],

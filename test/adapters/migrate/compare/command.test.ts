@@ -36,7 +36,7 @@ describe('--guests', () => {
     expect((await run('compare', before, build(['guard,', 'toLogin,'], 'moved'), '--guests')).status).toBe(0);
   });
 
-  test('sends a URL no write unless asked to', () => {
+  slowTest('sends a URL no write unless asked to', () => {
     const seen = [];
     return withServer(
       (req, res) => res.end(String(seen.push(req.method))),
@@ -102,7 +102,7 @@ describe('replay under --strict', () => {
     );
   });
 
-  test("takes a redirect's random id and the paths of an error page for noise", async () => {
+  slowTest("takes a redirect's random id and the paths of an error page for noise", async () => {
     const source = `express().get('/', (req, res) => res.redirect('/o/' + require('crypto').randomUUID()))
       .get('/fail', toHandler(() => require('fs').readFileSync(__dirname + '/none'))).set('env', 'test')`;
     const before = appOf(source);

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { until, withServer } from '../../../support/clients';
 import { run, scratch, start } from '../../../support/command';
-import { everySecond, sample, slowTest } from '../../../support/matrix';
+import { everyFourth, sample, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const ONE = project({ 'list.json': [{ url: '/' }] })('list.json');
@@ -66,7 +66,7 @@ describe('two checkouts share nothing', () => {
 describe('what people have loads', () => {
   const once = "if (globalThis.ran) throw new Error('ran twice'); globalThis.ran = true;";
   test.each(
-    everySecond([
+    everyFourth([
       ['listen', 'a.js', `${CJS} const server = app.listen(PORT, () => console.log(server.address().port));`],
       ['listen after a wait', 'a.js', `${CJS} setInterval(() => {}, 1000); setTimeout(() => app.listen(PORT), 400);`],
       [
@@ -112,7 +112,7 @@ describe('what people have loads', () => {
   );
 
   test.each(
-    everySecond([
+    everyFourth([
       [
         'createApp(config, deps)',
         'module.exports = function createApp(config, deps) {};',

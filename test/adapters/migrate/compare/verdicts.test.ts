@@ -2,6 +2,7 @@ import { statSync, truncateSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { compare } from 'arbor-express/migrate';
 import { harOf, run, scratch } from '../../../support/command';
+import { everyFourth, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const listener = (body) => project({ 'app.js': `module.exports = async (req, res) => { ${body} };` })('app.js');
@@ -37,12 +38,12 @@ describe('--baseline', () => {
     });
   });
 
-  test('excuses a path only where it is noisy, and not its loss', async () => {
+  slowTest('excuses a path only where it is noisy, and not its loss', async () => {
     expect(await paths(noisy('id: 2'))).toEqual([[], ['$.id']]);
     expect(await paths(listener(json("req.url === '/random' ? {} : { id: 1 }")))).toEqual([['x-id', '$.id'], ['x-id']]);
   });
 
-  test('never excuses a status', async () => {
+  slowTest('never excuses a status', async () => {
     const failing = listener(`res.statusCode = 500; ${json('{}')}`);
     expect((await paths(failing, failing))[0]).toEqual(expect.arrayContaining(['status', 'status of the baseline']));
   });
@@ -75,7 +76,7 @@ describe('unproven', () => {
     ]);
   });
 
-  test('a run that Arbor served none of says so', async () => {
+  slowTest('a run that Arbor served none of says so', async () => {
     expect((await compareWith([{ url: '/200' }])).stdout).toContain('Arbor served none of the requests');
   });
 });
@@ -169,13 +170,15 @@ describe('HAR files as tools write them', () => {
     ]));
 
   const entry = '{\n"request": { "method": "GET", "url": "http://a.example/" }\n}';
-  test.each([
-    ['[\n{},\n{ "url": secret }\n]', 3],
-    ['[\n{},\n]', 3],
-    ['[\n{ "url": "/"', 2],
-    [`{ "log": { "entries": [\n${entry},\n${entry.replace('"GET"', 'secret')}\n] } }`, 6],
-    [`{ "log": { "entries": [\n${entry}\n${entry}\n] } }`, 5],
-  ])('broken JSON %# names its line, and quotes nothing', async (text, line) => {
+  test.each(
+    everyFourth([
+      ['[\n{},\n{ "url": secret }\n]', 3],
+      ['[\n{},\n]', 3],
+      ['[\n{ "url": "/"', 2],
+      [`{ "log": { "entries": [\n${entry},\n${entry.replace('"GET"', 'secret')}\n] } }`, 6],
+      [`{ "log": { "entries": [\n${entry}\n${entry}\n] } }`, 5],
+    ]),
+  )('broken JSON %# names its line, and quotes nothing', async (text, line) => {
     const { status, stderr } = await run('compare', echo, empty, '--requests', requestsFile(text));
     expect([status, stderr.includes('secret'), /not valid JSON at line (\d+)/.exec(stderr)?.[1]]).toEqual([
       2,

@@ -238,7 +238,7 @@ test.each([
   expect(firstLost('app.js', PLAIN, PLAIN.replace(old, changed))).toEqual(lost),
 );
 
-test('the changes of a formatter that loses any of those are left out', async () => {
+slowTest('the changes of a formatter that loses any of those are left out', async () => {
   const files = project({
     'src/app.js': PLAIN,
     'format.js': `const fs = require('fs'), file = process.argv[2];

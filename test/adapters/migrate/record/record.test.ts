@@ -97,22 +97,26 @@ describe('the example shop', () => {
   // Written by the first version of the format. It must stay readable as it is.
   const SAMPLE = resolve(__dirname, '../fixtures/recorded-v1.har');
 
-  test('status, then record of its suite, then compare --strict between two checkouts', async () => {
-    const [old, moved] = [checkout(), checkout()];
-    expect(await run('status', moved('1'), '--check')).toMatchObject({
-      status: 0,
-      stdout: expect.stringContaining('4 of 9 routes moved'),
-    });
-    const har = project({})('shop.har');
-    expect((await run('record', '--out', har, '--', 'npm', 'run', 'test:shop')).status).toBe(0);
-    for (const step of ['1', '2', '3']) {
-      const { status, stdout } = await run('compare', old(0), moved(step), '--requests', har, '--strict');
-      expect([status, stdout]).toEqual([
-        0,
-        expect.stringMatching(/^13 same, 0 different\. Arbor served \d+ of 13\.\n$/),
-      ]);
-    }
-  }, 90_000);
+  slowTest(
+    'status, then record of its suite, then compare --strict between two checkouts',
+    async () => {
+      const [old, moved] = [checkout(), checkout()];
+      expect(await run('status', moved('1'), '--check')).toMatchObject({
+        status: 0,
+        stdout: expect.stringContaining('4 of 9 routes moved'),
+      });
+      const har = project({})('shop.har');
+      expect((await run('record', '--out', har, '--', 'npm', 'run', 'test:shop')).status).toBe(0);
+      for (const step of ['1', '2', '3']) {
+        const { status, stdout } = await run('compare', old(0), moved(step), '--requests', har, '--strict');
+        expect([status, stdout]).toEqual([
+          0,
+          expect.stringMatching(/^13 same, 0 different\. Arbor served \d+ of 13\.\n$/),
+        ]);
+      }
+    },
+    90_000,
+  );
 
   test('a stored recording replays, and each client keeps its own login, so a lost guard shows', async () => {
     const [old, unguarded] = [

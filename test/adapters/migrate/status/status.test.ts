@@ -1,5 +1,5 @@
 import { run, scratch } from '../../../support/command';
-import { everySecond } from '../../../support/matrix';
+import { everyFourth } from '../../../support/matrix';
 
 const project = scratch();
 
@@ -50,7 +50,7 @@ describe.each(['express4', 'express'])('%s', (name) => {
   });
 
   test.each(
-    everySecond(
+    everyFourth(
       [
         ['shadowed', "express().get('/o/:name', old).use('/o', layers('/:id'))"],
         ['shadowed', "express().use('/o', express().get('/:any', old), toMiddleware(branch('/:id')))"],
@@ -78,7 +78,7 @@ describe.each(['express4', 'express'])('%s', (name) => {
   });
 
   test.each(
-    everySecond(
+    everyFourth(
       [
         "express().use('/o', Router().get('/export', old).post('/:id', old), layers('/:id'))",
         "express().use('/o', layers('/:id', '/export'), Router().get('/export', old).post('/new', old).get('/:a/:b', old))",
