@@ -1,4 +1,5 @@
-// The process that holds one app, and answers the command's questions about it.
+// The entry point of the child process that loads one app. ModuleSide forks it and calls it over IPC, so that two
+// versions of an app share no modules and no environment.
 import type { RequestListener } from 'node:http';
 import { createRequire } from 'node:module';
 import { createApp, listRoutes, type Source } from '../../../src/index';

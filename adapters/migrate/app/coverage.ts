@@ -1,3 +1,4 @@
+// Tracks which Arbor routes a comparison has reached, so that the report can list the untested ones.
 import { mountOf, routesOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
 import { methodsIn, type NativeRoute } from './express-shapes';
 import { functionsIn, layersOf } from './stack';

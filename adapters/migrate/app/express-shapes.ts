@@ -1,13 +1,13 @@
-// The inside of Express's and Connect's routers, as far as the commands read it.
+// Types and accessors for the internals of Express and Connect routers, which have no public API for listing routes.
 import { METHODS } from 'node:http';
 
-/** The key under which a layer has the path that `use` was given. Most Express releases keep only a regular expression. */
+/** The key where we store a layer's `use` path. Most Express releases keep only a regular expression. */
 export const USE_PATH: unique symbol = Symbol.for('arbor-express.use-path');
 
-/** The key under which a layer has its sub-app, which Express hides in a closure. */
+/** The key where we store a layer's sub-app, which Express hides in a closure. */
 export const SUB_APP: unique symbol = Symbol.for('arbor-express.sub-app');
 
-/** The key under which a layer has the function that it was given. Some packages put a wrapper in its place. */
+/** The key where we store a layer's original function. Some packages replace `handle` with a wrapper. */
 export const GIVEN: unique symbol = Symbol.for('arbor-express.given');
 
 /** Middleware or a handler. */
@@ -52,13 +52,13 @@ export function routerIn(value: unknown): Router | undefined {
   return Array.isArray(router.stack) ? router : undefined;
 }
 
-/** The methods that some handlers of a route take. `app.all` adds a handler for each, which count as `ALL`. */
+/** The HTTP methods of some of a route's handlers. `app.all` adds one per method, and these count as `ALL`. */
 export function methodsIn(stack: NativeRoute['stack']): string[] {
   const methods = [...new Set(stack.flatMap(({ method }) => method?.toUpperCase() ?? []))];
   return methods.length === 0 || METHODS.every((method) => methods.includes(method)) ? ['ALL'] : methods;
 }
 
-/** What a layer leaves of a path that it takes. */
+/** Matches a path against a layer, and returns the rest of the path. */
 export function restAfter(layer: Layer, path: string): string | undefined {
   let taken: string | undefined;
   try {

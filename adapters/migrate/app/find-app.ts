@@ -1,4 +1,4 @@
-// Which of a module's exports is its app.
+// Finds the app among a module's exports, so that users can point a command at their entry file as it is.
 import { hasFields, mountOf, TREE } from '../../../src/internal';
 import type { Target } from './target';
 import { isServer } from './take-servers';

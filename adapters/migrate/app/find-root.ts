@@ -1,3 +1,4 @@
+// Finds the app behind a request listener. A server may be given a plain function that hides the app and its routes.
 import { mountOf } from '../../../src/internal';
 import { walk } from './walk';
 import { routerIn } from './express-shapes';
@@ -5,7 +6,7 @@ import { made } from './note-mounts';
 
 const MOUNT = Symbol.for('arbor-express.mount');
 
-/** What has the routes behind a listener. For a plain function, that is the one app which no other holds. */
+/** Returns the app that holds a listener's routes. For a plain function, that is the only top-level app. */
 export function findRoot(listener: unknown): unknown {
   if (mountOf(listener) || routerIn(listener) || 'lazyrouter' in Object(listener)) return listener;
   const apps = [

@@ -1,3 +1,4 @@
+// Loads a user's module and waits for its app. The module may export an app or a factory, or only call `listen`.
 import { readFileSync } from 'node:fs';
 import type { Server } from 'node:http';
 import Module from 'node:module';
@@ -15,7 +16,7 @@ const SHORT_WAIT_MS = 150;
 const servers = new Set<Server>();
 let onListen: (() => void) | undefined;
 
-/** Runs a module, and gives its app once it is ready. A throw says what is wrong, after "Can't load <file>: ". */
+/** Runs a module, and returns its app once it is ready. Error messages are written to follow "Can't load <file>: ". */
 export async function loadApp(
   file: string,
   { asMain, patience, args }: { asMain: boolean; patience: number; args: string[] },

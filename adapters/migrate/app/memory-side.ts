@@ -6,7 +6,7 @@ import { Coverage } from './coverage';
 import { readAnswer } from './read-answer';
 import type { Reply, Side, Unreached, WholeRequest } from './side';
 
-/** An app in this process. */
+/** A side of a comparison that runs in this process. Requests are injected, with no socket. */
 export class MemorySide implements Side {
   readonly coverage = new Coverage();
 

@@ -1,4 +1,4 @@
-// Where a module is, and how Node is to run it.
+// Resolves a module name to a file, and works out the directory and Node flags needed to run it.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -15,7 +15,10 @@ export interface Launch {
   env: NodeJS.ProcessEnv;
 }
 
-/** How to start each of some modules. Those of different packages run from their own, with their own `.env` and tsconfig. */
+/**
+ * Returns how to start each module. Modules of different packages each run from their own package, with its `.env` and
+ * tsconfig.
+ */
 export function launchesFor(names: readonly string[]): Launch[] {
   const files = names.map(resolveModule);
   const homes = files.map((file) => nearest(file, 'package.json', isPackage));

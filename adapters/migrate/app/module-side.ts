@@ -1,3 +1,4 @@
+// The parent's end of child.ts: starts the child process, calls it over IPC, and stops it.
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import type { Message, Questions } from './protocol';

@@ -1,4 +1,5 @@
-// Express keeps too little of what it is told. In a process of our own, its methods are made to note the rest.
+// Patches Express in the child process to record mount paths, sub-apps and original handlers. Express discards or hides
+// them, and the commands need them to list an app's routes.
 import { subscribe } from 'node:diagnostics_channel';
 import { METHODS } from 'node:http';
 import Module from 'node:module';
@@ -14,7 +15,7 @@ export const made = { apps: new Set<unknown>(), mounts: new Set<Mount>() };
 const VERBS = [...METHODS.map((method) => method.toLowerCase()), 'all'];
 const patched = new WeakSet<object>();
 
-/** From now on, each Express release that is loaded notes on its layers what it was given. */
+/** Patches every copy of Express that is loaded from now on, so that its layers keep their original arguments. */
 export function noteMounts(): void {
   subscribe('arbor-express:mount', (message) => made.mounts.add((message as Mounted).mount));
   const loader = Module as unknown as { _load(...args: unknown[]): unknown };

@@ -1,7 +1,8 @@
-// The paths that a stop takes, roughly, so that each is held only against the few that it may share a path with.
+// Indexes routes and middleware by an approximate path pattern, so that each is compared only with the few that could
+// match the same path.
 import type { Stop } from './walk';
 
-/** Segments, of which `undefined` is any one. With `isOpen`, more may follow. */
+/** An approximate path pattern. An `undefined` segment matches anything. With `isOpen`, more segments may follow. */
 export interface Shape {
   segments: (string | undefined)[];
   isOpen: boolean;
@@ -23,7 +24,7 @@ export function variantsOf(path: string): string[] {
   return variants;
 }
 
-/** The shapes of a stop. They take all that it does, and may take more. */
+/** The approximate patterns of a route or middleware. They match every path that it does, and maybe more. */
 export function shapesOf({ path, kind, hasRegExp, steps, key }: Stop): Shape[] {
   if (hasRegExp) return [{ segments: [], isOpen: true }];
   const isPrefix = kind === 'middleware' || steps.length === 0 || (kind === 'handler' && 'table' in Object(key));
@@ -46,7 +47,7 @@ interface Node {
 
 const newNode = (): Node => ({ children: new Map(), exact: [], open: [] });
 
-/** The stops of an app, by shape. */
+/** An app's routes and middleware, indexed by approximate path pattern. */
 export class StopIndex {
   private readonly root = newNode();
   readonly shapes = new Map<Stop, Shape[]>();

@@ -1,10 +1,11 @@
+// The IPC messages between a command (module-side.ts) and the process that runs an app (child.ts).
 import type { RouteLabel } from '../../../src/index';
 import type { Sample } from './samples';
 import type { Reply, Unreached, WholeRequest } from './side';
 
-/** What the command can ask of the process that holds an app. */
+/** The calls that a command can make to the child process. */
 export interface Questions {
-  /** `asMain` runs the module as `node <file>` would. `patience` is how long to wait for a `listen` that may not come. */
+  /** `asMain` runs the module as `node <file>` would. `patience` is how long to wait for a possible `listen`. */
   load(file: string, options: { asMain: boolean; patience: number; args: string[] }): Promise<void>;
   send(request: WholeRequest, timeout: number): Promise<Reply>;
   unreached(): Promise<Unreached[]>;

@@ -9,7 +9,7 @@ const LISTEN_MS = 1000;
 const isEventStream = (headers: IncomingHttpHeaders): boolean =>
   /^\s*text\/event-stream/i.test(headers['content-type'] ?? '');
 
-/** Reads a response to its end. An event stream need have none, so it is cut after a second, or half the timeout. */
+/** Reads a whole response. An event stream may never end, so it is cut off after a second or half the timeout. */
 export async function readAnswer(
   res: Readable & { statusCode?: number; headers: IncomingHttpHeaders },
   timeout: number,

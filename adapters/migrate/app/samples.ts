@@ -1,3 +1,4 @@
+// Generates sample requests from route patterns, for the checks that have no recorded requests to use.
 import { variantsOf } from './path-shapes';
 import { takes, type Stop } from './walk';
 
@@ -19,10 +20,12 @@ const FOR_PATTERNS = [
   'zz',
 ];
 
-/** Values for a param. The first is like no literal; the others are for params that have a pattern. */
+/**
+ * Sample values for a param. The first is unlikely to equal a literal segment. The rest are for params with a pattern.
+ */
 export const UNLIKE_LITERALS = ['any~value', ...FOR_PATTERNS];
 
-/** Paths that a route takes: one for each of its variants. Each param has the first of `values` that fits. */
+/** Returns one matching path for each variant of a route. Each param gets the first of `values` that fits. */
 export function pathsFor(stop: Stop, values = UNLIKE_LITERALS): string[] {
   // Of a regular expression only the literal parts are known, and the first of each choice.
   const literal = stop.path
@@ -44,7 +47,7 @@ export function pathsFor(stop: Stop, values = UNLIKE_LITERALS): string[] {
   });
 }
 
-/** One request for each route of an app, and each variant of its path. A route for all methods gets a read and a write. */
+/** One request for each route and each variant of its path. A route for all methods gets a read and a write. */
 export function samplesOf(stops: Stop[]): Sample[] {
   return stops
     .filter(({ kind, isBehindHandler }) => kind !== 'middleware' && kind !== 'miss' && !isBehindHandler)

@@ -1,10 +1,12 @@
+// A "side" is one of the apps in a comparison: the old one, the new one or a baseline. These types let `compare` treat
+// an app in memory, a child process and a URL alike.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { toTestRequest } from '../../../src/internal';
 
 /** A request as it goes on the wire. */
 export type TestRequest = ReturnType<typeof toTestRequest>;
 
-/** A request whose body is at hand. */
+/** A request whose body is buffered. */
 export type WholeRequest = Omit<TestRequest, 'body'> & { body: Buffer | undefined };
 
 /** A whole response, with its body decompressed. */
@@ -28,7 +30,7 @@ export interface Answer {
   root?: string;
 }
 
-/** What came of a request. `answer` is a text that says why there is none, if there is none. */
+/** The result of sending a request. If no response came, `answer` is a string that says why. */
 export interface Reply {
   answer: Answer | string;
   /** The cookies that were set, even if the answer was cut. */

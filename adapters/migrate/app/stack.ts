@@ -1,4 +1,4 @@
-// The one walk through Express's stack. The recorder uses it too, so it loads nothing that an app might load itself.
+// Walks an Express router's stack. The recorder uses this file too, so it imports nothing that an app might import.
 import { givenTo, routerIn, SUB_APP, USE_PATH, type Layer, type NativeRoute, type Router } from './express-shapes';
 
 /** What a layer holds: a route, or else what `use` was given. */
@@ -27,7 +27,7 @@ export function entriesOf({ stack }: Router): Entry[] {
   });
 }
 
-/** A value and every function below it, each with the route that lists it. What is in `seen` is not entered again. */
+/** Yields a value and every function nested in it, each with its route. Skips whatever is in `seen`. */
 export function* functionsIn(
   value: unknown,
   seen: WeakSet<object>,

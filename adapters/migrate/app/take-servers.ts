@@ -1,3 +1,4 @@
+// Mocks `listen`, so that loading an app's entry file opens no port and hands us its server.
 import { Server as HttpServer } from 'node:http';
 import { Server as HttpsServer } from 'node:https';
 import { Server } from 'node:net';
@@ -7,7 +8,7 @@ export function isServer(value: unknown): value is HttpServer {
   return value instanceof HttpServer || value instanceof HttpsServer;
 }
 
-/** From now on an HTTP server that is told to listen acts as if it did, binds no port, and is given to `onListen`. */
+/** Patches `listen` on HTTP servers: it reports success, binds no port, and passes the server to `onListen`. */
 export function takeServers(onListen: (server: HttpServer) => void): void {
   const { listen } = Server.prototype;
   Server.prototype.listen = function (this: Server, ...args: unknown[]) {

@@ -1,4 +1,4 @@
-// An app as one list of routes and middleware, in the order that a request meets them.
+// Flattens an app into one list of routes and middleware ("stops"), in the order that a request meets them.
 import type { Source } from '../../../src/index';
 import {
   functionsOf,
@@ -27,7 +27,7 @@ interface Place {
   via: { mount: Mount; route: Route }[];
 }
 
-/** A route or middleware. A `miss` is the 404 of a mount that lets nothing fall through. */
+/** A route or middleware that a request can reach. A `miss` is the 404 of a mount that lets nothing fall through. */
 export interface Stop extends Place {
   kind: 'express' | 'arbor' | 'handler' | 'middleware' | 'miss';
   method: string;
@@ -46,13 +46,13 @@ export interface Stop extends Place {
 const TOP: Place = { path: '', steps: [], params: [], around: [], via: [] };
 const byLabel = new WeakMap<Mount, Map<string, Route[]>>();
 
-/** Whether a request for a path gets to a stop, if nothing before it answers. */
+/** Whether a request for a path reaches a stop, if nothing responds earlier. */
 export function takes({ steps }: Stop, path: string): boolean {
   let rest: string | undefined = path;
   return steps.every((step) => (rest = step(rest!)) !== undefined);
 }
 
-/** The stops of an app, a router or middleware. */
+/** Lists the routes and middleware of an app, a router or a middleware function. */
 export function walk(value: unknown, place: Place = TOP): Stop[] {
   if (place.around.includes(value)) return [];
   const inside = { ...place, around: [...place.around, value] };

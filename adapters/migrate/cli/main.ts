@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The `arbor-express` executable: picks the command, prints its output and sets the exit status.
 import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
 import { HELP } from './help';

@@ -1,3 +1,4 @@
+// Parses the arguments of `compare`, runs one of its three modes, and prints the report.
 import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { note, toJson, type Outcome } from '../terminal/outcome';

@@ -1,3 +1,4 @@
+// The mode of `compare` that reads files written by `record`, and starts no app.
 import { realpathSync } from 'node:fs';
 import { fileOf } from '../recording/spool';
 import { ignoredBy } from './diff/answers';

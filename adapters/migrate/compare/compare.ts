@@ -1,3 +1,4 @@
+// The public `compare` function, for use in a project's own tests.
 import type { InjectOptions } from '../../../src/index';
 import { badArgument, checkOptions, toListener } from '../../../src/internal';
 import type { Target } from '../app/target';

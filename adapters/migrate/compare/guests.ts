@@ -1,3 +1,4 @@
+// `compare --guests`: finds routes whose authentication has changed, with no need for recorded requests.
 import { toTestRequest } from '../../../src/internal';
 import { ModuleSide } from '../app/module-side';
 import { note, showProgress } from '../terminal/outcome';

@@ -1,3 +1,4 @@
+// Keeps credentials out of reports, which often end up in CI logs.
 import { hasFields } from '../../../src/internal';
 import { decoded, JWT, readJwt } from './diff/tokens';
 
@@ -9,7 +10,7 @@ const MASK = '***';
 // A shorter value, such as the "1" of a consent cookie, would be found all over the output.
 const SHORTEST_SEARCHED = 6;
 
-/** Learns the cookie and authorization values of a run, to keep them out of its output, also where a body repeats them. */
+/** Collects the cookie and authorization values of a run and masks them in output, also where a body repeats them. */
 export class Mask {
   private readonly secrets = new Set<string>();
   /** The lengths of the secrets that start alike, longest first, so that a search doesn't grow with their number. */

@@ -1,3 +1,4 @@
+// Formats the results of a comparison for the terminal, with secrets masked.
 import { printable } from '../../../src/internal';
 import type { CompareResult, Difference } from './report';
 import type { Unreached } from '../app/side';
@@ -10,7 +11,7 @@ import { columns, counted } from '../terminal/outcome';
 const MAX_LISTED = 12;
 const MAX_WIDTH = 100;
 
-/** What is said of a run that never entered Arbor. */
+/** The warning for a run in which no request reached Arbor. */
 export const NONE_SERVED = 'Arbor served none of the requests, so this run says nothing about a moved route.';
 
 /** Whether a run is known not to have entered Arbor. */
@@ -93,7 +94,7 @@ export function formatReport(results: CompareResult[], unreached: Unreached[], r
     .join('\n');
 }
 
-/** Says so if some of the differences look like chance, on which old runs can agree. */
+/** Returns advice if some differences look random, since the old runs may have agreed by chance. */
 export function baselineAdvice(results: CompareResult[], baselines: number): string[] {
   const mayBeChance = ({ kind, path, before, after }: Difference): boolean => {
     if (kind === 'request') return true;

@@ -1,3 +1,4 @@
+// `compare --requests`: starts the apps, and replays a file of requests against them.
 import { note, showProgress } from '../terminal/outcome';
 import { timeoutFlag } from '../terminal/timeout';
 import type { Mask } from './mask';

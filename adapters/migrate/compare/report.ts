@@ -1,3 +1,4 @@
+// The public option and result types of `compare`.
 import type { InjectOptions } from '../../../src/index';
 
 /** One thing that a client could notice. A value that one side lacks is `undefined`. */

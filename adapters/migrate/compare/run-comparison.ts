@@ -1,3 +1,4 @@
+// The loop that the `compare` function and `compare --requests` share: send a request to each side, then diff.
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import type { InjectOptions } from '../../../src/index';
 import { badArgument, toTestRequest } from '../../../src/internal';

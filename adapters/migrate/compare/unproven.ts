@@ -1,3 +1,4 @@
+// Detects matching responses that prove nothing, such as a 401 from both sides because the recorded login has expired.
 import { withoutIds } from './diff/tokens';
 import type { Recorded } from './requests/recorded';
 import type { Answer, WholeRequest } from '../app/side';
@@ -9,7 +10,7 @@ export function destination(location: string | undefined): string | undefined {
   return [withoutIds(pathname), ...[...searchParams.keys()].sort()].join(' ');
 }
 
-/** Why an answer that both sides gave alike proves nothing, if it doesn't: the recorded request got another status or redirect. */
+/** If both sides agree but the recording has another status or redirect, explains why the match proves nothing. */
 export function whyUnproven(recorded: Recorded, { headers }: WholeRequest, answer: Answer): string | undefined {
   const { status: was = 0, location, lacksBody } = recorded;
   const { status } = answer;

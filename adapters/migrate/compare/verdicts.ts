@@ -1,4 +1,4 @@
-// What the three ways to compare have in common.
+// The types that the three modes of `compare` share: recordings, `--requests` and `--guests`.
 import type { CompareOptions, CompareResult } from './report';
 import type { Unreached } from '../app/side';
 

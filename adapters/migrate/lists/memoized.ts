@@ -1,4 +1,4 @@
-/** A function that works out its result once for each object, and keeps that only as long as the object lives. */
+/** Caches a function's result for each object, for as long as that object lives. */
 export function memoized<Key extends object, Result>(work: (key: Key) => Result): (key: Key) => Result {
   const results = new WeakMap<Key, Result>();
   return (key) => {

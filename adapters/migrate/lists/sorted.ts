@@ -1,4 +1,4 @@
-/** The first index at which a test holds, in a list where it then holds for all the rest. With none, it is the length. */
+/** Binary search: the first index that passes `test`, or the length if none does. All later items must pass too. */
 export function firstIndex<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
   let [low, high] = [0, items.length];
   while (low < high) {

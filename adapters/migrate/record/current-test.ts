@@ -1,4 +1,4 @@
-// Which test is running. No runner has an interface for that, so each is read where it keeps its own state.
+// Finds the test that is running. No test runner has an API for that, so this file reads each runner's internal state.
 import { createHook, executionAsyncResource } from 'node:async_hooks';
 import { EventEmitter } from 'node:events';
 import { relative } from 'node:path';
@@ -28,7 +28,7 @@ let sandboxes: WeakRef<Globals>[] = [];
 let mocha: { currentRunnable?: { file?: string; parent?: { file?: string }; fullTitle(): string } } | undefined;
 const nodeTests = new WeakMap<object, Task>();
 
-/** A path as it is in every checkout. */
+/** Makes a path relative to the project root, so that it is the same in every checkout. */
 export function fromRoot(file: string): string {
   return relative(root, file).replaceAll('\\', '/');
 }

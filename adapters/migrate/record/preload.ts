@@ -1,4 +1,4 @@
-// Loaded into every Node process of a recorded command. It loads nothing that the app might load itself.
+// Preloaded into every Node process of a recorded command. It imports nothing that the app might import.
 import { followTests } from './current-test';
 import { SPOOL_VARIABLE } from '../recording/spool';
 import { watchClients, watchServers } from './watch-requests';

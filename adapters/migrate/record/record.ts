@@ -1,3 +1,4 @@
+// Runs a command with the recorder, and merges what its processes recorded into one HAR file.
 import { closeSync, mkdtempSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';

@@ -1,10 +1,11 @@
+// Spawns the user's command with preload.ts in NODE_OPTIONS, and forwards signals to it.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 import { spawn } from '../bundled/spawn';
 import { ROOT_VARIABLE, SPOOL_VARIABLE } from '../recording/spool';
 
-/** How a command ended. `interruption` is the signal that we were sent meanwhile. */
+/** How a command ended. `interruption` is the signal that this process received meanwhile. */
 export interface Ending {
   status: number;
   interruption?: NodeJS.Signals;
@@ -13,7 +14,7 @@ export interface Ending {
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const isWindows = process.platform === 'win32';
 
-/** How a command is run for another command of ours. */
+/** Options for when another command, such as `move`, runs the recorder. */
 export interface RunOptions {
   /** The file that its output goes to, in place of our own. */
   output?: number;
@@ -70,7 +71,7 @@ export function runCommand(
   });
 }
 
-/** A script may set NODE_OPTIONS anew. So `node` on the PATH becomes one that puts the recorder back. Gives its folder. */
+/** Writes a `node` shim that restores the recorder if a script overwrites NODE_OPTIONS. Returns its folder. */
 function writeNodeShim(folder: string, preload: string): string {
   const quoted = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`;
   const onPath = (process.env.PATH ?? '').split(delimiter).map((each) => join(each, 'node'));

@@ -1,3 +1,4 @@
+// Records a process's HTTP traffic by hooking into node:http, so that the app and its tests need no changes.
 import { subscribe } from 'node:diagnostics_channel';
 import { ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
@@ -60,7 +61,7 @@ function watchBody(req: IncomingMessage, id: number): void {
   });
 }
 
-// Every byte of a response passes `_send` before the socket, and a client that has its answer may kill the server at once.
+// Every response byte passes `_send` before the socket. Once a client has its response, it may kill the server.
 function watchAnswer(res: ServerResponse, id: number, startedAt: number): void {
   const inside = res as unknown as { _header: string; _send(...args: unknown[]): boolean };
   const { _send: send } = inside;

@@ -1,4 +1,5 @@
-// Which Arbor routes there are, and which of them a request enters. The library tells both on channels.
+// Records which Arbor routes exist and which ones each request enters. The library publishes both on diagnostics
+// channels.
 import { subscribe } from 'node:diagnostics_channel';
 import { basename, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -18,7 +19,7 @@ const searched = new WeakSet<object>();
 const held = new WeakMap<object, string>();
 const credited = new WeakSet<object>();
 
-/** Records those. */
+/** Subscribes to the channels, and records mounts and the routes that requests enter. */
 export function watchRoutes(): void {
   subscribe('arbor-express:mount', (message) => onMount(message as Mounted));
   subscribe('arbor-express:trace', (message) => onTrace(message as Trace));

@@ -1,3 +1,5 @@
+// Appends to this process's spool files (see recording/spool.ts). Writes are synchronous, in case the process is
+// killed.
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
@@ -29,12 +31,12 @@ function append(ending: string, bytes: Uint8Array): void {
   }
 }
 
-/** Writes a line at once. */
+/** Appends a line to the spool, synchronously. */
 export function spool(line: Line): void {
   append('', Buffer.from(`${JSON.stringify(line)}\n`));
 }
 
-/** Writes a piece of a body at once, and says where it is. */
+/** Appends a chunk of a body, synchronously, and returns its offset and length. */
 export function spoolBytes(bytes: Uint8Array): Span {
   append(BYTES, bytes);
   return [(offset += bytes.length) - bytes.length, bytes.length];

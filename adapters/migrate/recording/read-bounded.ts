@@ -1,3 +1,4 @@
+// Reads a file of requests with a size limit, so that a huge one gets a clear error.
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from 'node:fs';
 import { isWide } from './read-json';
 

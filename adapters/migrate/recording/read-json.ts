@@ -1,3 +1,4 @@
+// Parses JSON files that may be very large or in UTF-16, as HAR exports can be.
 import { isUtf8 } from 'node:buffer';
 import { decodeText, stripBom } from '../../../src/internal';
 
@@ -6,7 +7,7 @@ const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]')
 // An entry of a HAR is inside the file's object, `log` and `entries`.
 const ENTRY_DEPTH = 3;
 
-/** Whether a file is in UTF-16. JSON starts with an ASCII character, so a zero beside it says so even without a mark. */
+/** Whether a file is UTF-16. JSON starts with an ASCII character, so a zero byte beside it tells even with no BOM. */
 export function isWide(start: Buffer): boolean {
   return start[0] >= 0xfe || (start[0] === 0) !== (start[1] === 0);
 }

@@ -1,3 +1,4 @@
+// Parses and validates a HAR file that `record` wrote.
 import { createHash } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import { hasFields } from '../../../src/internal';
@@ -59,7 +60,7 @@ interface Log {
 
 const LONGEST_BODY = 100_000;
 
-/** Reads a recording that is to be a side. */
+/** Reads a recording, for use as one side of a comparison. */
 export function readRecording(file: string): Recording {
   try {
     const { log } = (readJson(readBounded(file), withShortBody) ?? {}) as { log?: Log };

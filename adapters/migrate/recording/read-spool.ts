@@ -1,3 +1,4 @@
+// Merges the spool files of all recorded processes (see spool.ts) into one ordered list of requests.
 import { closeSync, createReadStream, openSync, readdirSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -7,7 +8,7 @@ import { BYTES, type GuardRun, type Line, type MovedRoute, type Span, type Spool
 /** A request whose bodies are still in `file`. */
 export type Found = Spooled & { file: string };
 
-/** All that the processes of a command wrote, but for the bodies. */
+/** Everything that the processes of a command recorded, except the bodies. */
 export interface Spools {
   /** In the order of their arrival. */
   requests: Found[];

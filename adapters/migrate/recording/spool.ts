@@ -1,13 +1,13 @@
-// What each recorded process writes as it goes, since a test runner may kill it at any moment. It has two files: lines
-// of JSON, and beside them the bytes of the bodies.
+// The format of a "spool": the temporary files that each recorded process appends to as it runs, since a test runner
+// may kill it at any moment. One file has JSON lines, and the other has the bytes of the bodies.
 
 /** The variable that names the folder for these files. */
 export const SPOOL_VARIABLE = 'ARBOR_EXPRESS_RECORD';
 
-/** The one that names the folder in which the command was started. */
+/** The environment variable that names the folder in which the command was started. */
 export const ROOT_VARIABLE = 'ARBOR_EXPRESS_ROOT';
 
-/** The ending of the file of bytes. */
+/** The extension of the file that holds the bodies. */
 export const BYTES = '.bytes';
 
 /** The most that is kept of one body. */
@@ -24,7 +24,9 @@ export interface TestName {
   name?: string;
 }
 
-/** An Arbor route. `site` is the call that mounted it, as `file:line:column`. A `toHandler` may be known by that alone. */
+/**
+ * An Arbor route. `site` is the call site of its mount, as `file:line:column`. A `toHandler` may have only a `site`.
+ */
 export interface MovedRoute {
   site: string;
   method?: string;
@@ -73,7 +75,7 @@ export interface Spooled {
   servedBy?: 'arbor' | 'host';
 }
 
-/** One line: of a request, of the test that is about to send one from a port, of a guard, or of routes that were mounted. */
+/** A line of a spool. It describes a request, the test that sends from a port, a guard, or newly mounted routes. */
 export type Line =
   | (Partial<Spooled> & { id: number })
   | { sender: TestName; port: number; order: string }

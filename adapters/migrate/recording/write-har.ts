@@ -1,3 +1,4 @@
+// Converts the spools of a recorded command into the HAR file that `compare` reads.
 import { isUtf8 } from 'node:buffer';
 import { writeFileSync } from 'node:fs';
 import { decompress } from '../../../src/internal';

@@ -1,3 +1,4 @@
+// The `status` and `routes` commands: each loads an app in a child process, and prints its routes.
 import { parseArgs } from 'node:util';
 import { printable } from '../../../src/internal';
 import type { Status } from './status';

@@ -1,4 +1,6 @@
-/** Whether a function lets a request go on, as far as its source shows. */
+// Guesses from a function's source text whether it calls `next()`, since `status` never runs a handler.
+
+/** Whether a function passes the request on, as far as its source shows. */
 export type GoesOn = 'yes' | 'no' | 'maybe';
 
 const known = new Map<string, GoesOn>();

@@ -1,9 +1,10 @@
+// Finds the mistakes of a partial migration: shadowed routes, skipped middleware and unparsed bodies.
 import { whatIsSkipped } from './skipped';
 import { whoFindsNoBody } from './unparsed-body';
 import type { Stop } from '../app/walk';
 import { App, covers, isArbors, isGuard, label } from './matching';
 
-/** A change in who answers, caused by a move. `method` and `path` are those of the route that answers wrongly or not at all. */
+/** A change in routing that a move has caused. `method` and `path` name the route that responds wrongly or never. */
 export interface Hazard {
   kind: 'shadowed' | 'captures' | 'skips-middleware' | 'unparsed-body';
   method: string;

@@ -1,4 +1,4 @@
-// No request is sent. For each of a few paths, the app's own matchers say which stops it would meet.
+// Works out which routes and middleware a path would reach. It calls the app's own matchers, and sends no request.
 import { goesOn } from './goes-on';
 import { pathsFor } from '../app/samples';
 import { StopIndex } from '../app/path-shapes';
@@ -6,13 +6,13 @@ import { takes, type Stop } from '../app/walk';
 
 /** A stop's method and path. */
 export const label = ({ method, path }: Stop): string => `${method} ${path || '/'}`;
-/** Whether a stop has moved. */
+/** Whether a route has moved to Arbor. */
 export const isArbors = ({ kind }: Stop): boolean => kind === 'arbor' || kind === 'handler';
-/** Whether a stop takes a method. */
+/** Whether a route or middleware handles an HTTP method. */
 export const covers = (stop: Stop, method: string): boolean =>
   stop.method === method || stop.method === 'ALL' || (stop.method === 'GET' && method === 'HEAD');
 
-/** Whether a request goes on from a stop. `app.get('/admin/:page', requireLogin)` is middleware in all but name. */
+/** Whether a stop passes requests on. A route such as `app.get('/admin/:page', requireLogin)` acts as middleware. */
 export function isGuard({ kind, method, handlers }: Stop): boolean {
   if (kind !== 'express') return kind === 'middleware';
   return method === 'ALL'
@@ -62,7 +62,7 @@ export function differingRoutes(one: Stop, other: Stop): [Stop['via'][number], S
   return at !== -1 && one.via[at].mount === other.via[at]?.mount ? [one.via[at], other.via[at]] : undefined;
 }
 
-/** Less than 0 if a stop is in an expressBranch that was declared before the other's sibling one, and 0 if they are none. */
+/** Compares the declaration order of two stops in sibling expressBranches. Returns 0 if they are not in siblings. */
 export function siblingOrder(one: Stop, other: Stop): number {
   const [a, b] = differingRoutes(one, other)?.map(({ route }) => route) ?? [];
   return a?.expressBranch && b?.expressBranch && a.branch.parent === b.branch.parent ? a.order - b.order : 0;

@@ -1,3 +1,4 @@
+// Finds middleware, such as a login check, that ran before the old route and that the moved route bypasses.
 import { functionsOf, traitsOf } from '../../../src/internal';
 import { goesOn } from './goes-on';
 import { UNLIKE_LITERALS } from '../app/samples';
@@ -5,7 +6,7 @@ import type { Shape } from '../app/path-shapes';
 import { takes, type Stop } from '../app/walk';
 import { covers, isArbors, isGuard, differingRoutes, label, siblingOrder, type App } from './matching';
 
-/** Says what a request for a route would have passed before the old one, and no longer does. */
+/** Describes the middleware that a moved route's requests no longer pass through, if there is any. */
 export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): string | undefined {
   const skipped = new Set<string>();
   let oldRoute: Stop | undefined;
@@ -22,7 +23,7 @@ export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): strin
       ...later.filter((stop) => isGoneAround(stop, moved) || (!old && isArbors(moved) && guardsNothing(app, stop))),
     ];
 
-    // Two calls of one factory, such as express.json(), count as different: requireRole('admin') is not requireRole('user').
+    // Two calls of one factory count as different: requireRole('admin') is not requireRole('user').
     const ran = new Set(
       passed.flatMap(({ handlers, params }) => [
         ...handlers.flatMap(partsOf),

@@ -1,3 +1,4 @@
+// Builds the result of `status`. It runs in the app's child process, which loads this file by its path.
 import { findHazards, type Hazard } from './hazards';
 import { walk } from '../app/walk';
 

@@ -1,4 +1,4 @@
-// Middleware such as a sanitizer reads `req.body`. Once `getBody` has replaced the parser, it finds nothing there.
+// Finds middleware, such as a sanitizer, that reads `req.body` and gets nothing once `getBody` replaces the parser.
 import type { Stop } from '../app/walk';
 import { covers, isGuard, type App } from './matching';
 

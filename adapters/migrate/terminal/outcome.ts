@@ -1,3 +1,4 @@
+// What the commands share for terminal input and output: results, notes, tables and progress.
 import { printable } from '../../../src/internal';
 
 /** What to print on standard output, and the exit status. */
@@ -6,12 +7,12 @@ export interface Outcome {
   status: number;
 }
 
-/** JSON leaves some control characters as they are, and `printable` writes escapes that JSON reads. */
+/** Formats JSON for a terminal. Control characters that `JSON.stringify` keeps are escaped too. */
 export function toJson(value: unknown): string {
   return JSON.stringify(value, undefined, 2).split('\n').map(printable).join('\n');
 }
 
-/** Tells the user something that is not the result. */
+/** Prints a message on standard error, apart from the command's result. */
 export function note(text: string): void {
   console.error(printable(text));
 }

@@ -1,6 +1,7 @@
+// Validates the request timeout, for both the `timeout` option and the `--timeout` flag.
 import { badArgument } from '../../../src/internal';
 
-/** Node fires a longer timer at once. */
+/** The longest delay of a timer. Node fires a longer one at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** How long each side has for a request. */

@@ -1,3 +1,5 @@
+// Compares the old and new responses to one request. A difference that also shows between runs of the old app is
+// "noise", and is not counted as a change.
 import type { CompareOptions, Difference } from '../report';
 import type { Answer } from '../../app/side';
 import { diffBody } from './body';
@@ -10,7 +12,7 @@ export interface Ignored {
   isPath(path: JsonPath): boolean;
 }
 
-/** That, from a comparison's options. */
+/** Reads the ignored headers and JSON paths from a comparison's options. */
 export function ignoredBy({
   ignoreHeaders = [],
   ignorePaths = [],
@@ -25,8 +27,9 @@ export interface Comparison {
 }
 
 /**
- * All that a client could tell apart. `olds` has the old side's answer, and then those of its baselines. A text stands
- * for an answer that never came. Noise is learnt for each request alone: `$.id` may be random at only one url.
+ * Returns every difference that a client could notice. `olds` has the old side's response, then those of its baselines.
+ * A string stands for a response that never came. Noise is learnt per request, because `$.id` may be random at only one
+ * url.
  */
 export function diffAnswers(olds: (Answer | string)[], after: Answer | string, ignored: Ignored): Comparison {
   const [first, ...baselines] = olds;
@@ -45,7 +48,7 @@ export function diffAnswers(olds: (Answer | string)[], after: Answer | string, i
   return { differences: [...outcome, ...differences, ...own], noise };
 }
 
-/** A difference in the status, or in whether the answer came and ended. No answer is one even on both sides. */
+/** Compares the status, and whether the response came and ended. A missing response always counts as a difference. */
 export function diffOutcome(before: Answer | string, after: Answer | string): Difference[] {
   if (typeof before !== 'string' && typeof after !== 'string' && !before.isOpen === !after.isOpen) {
     return before.status === after.status

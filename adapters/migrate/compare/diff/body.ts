@@ -8,7 +8,7 @@ import type { JsonPath } from './json-path';
 import { judgeText, judgeVarying } from './text';
 import { withoutPlaces } from './tokens';
 
-/** How a body is not as in the old runs: JSON by value, text by token, and anything else by bytes. */
+/** Compares a body with those of the old runs: JSON by value, text by token, and anything else by bytes. */
 export function diffBody(given: Answer[], givenAfter: Answer, isIgnored: (path: JsonPath) => boolean): Finding[] {
   const [after, ...olds] = asFarAsAllGot([givenAfter, ...given]);
   if (olds[0].body.equals(after.body)) return [];

@@ -1,3 +1,4 @@
+// Compares Set-Cookie headers by meaning, because session ids and expiry dates differ in every run.
 import { expiryOf, readSetCookie } from '../sides/cookie-jar';
 import type { Answer } from '../../app/side';
 import { judgeJson, type Finding } from './json';
@@ -51,7 +52,7 @@ function judgeCookie(olds: CookieShape[], now: CookieShape): Verdict {
   return isKnown ? judgeText(olds, now, judgeJson) : 'same';
 }
 
-/** The cookies that are not as in the old runs. No value is shown. */
+/** Returns the cookies that differ from the old runs. Their values are masked. */
 export function diffCookies(olds: Answer[], after: Answer): Finding[] {
   const sides = [after, ...olds].map(shapesOf);
   return [...new Set([...sides[1], ...sides[0]].map(({ name }) => name))].map((name): Finding => {

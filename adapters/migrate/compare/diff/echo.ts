@@ -1,4 +1,5 @@
-// A value that came from a request is judged against its own request.
+// Recognises response values that echo the request. If a test sends other data in each run, the echo differs too,
+// although the app has not changed.
 import { decoded, type Seen, type Verdict } from './tokens';
 
 // A shorter value may be in a request by chance, and counts only under the same name.

@@ -1,3 +1,4 @@
+// Compares response headers, and skips those that differ in every run or only describe the transport.
 import { isAscii } from 'node:buffer';
 import { parse as parseHeader } from 'content-type';
 import { isJsonType } from '../../../../src/internal';
@@ -9,7 +10,7 @@ import type { Seen } from './tokens';
 
 const ALWAYS_IGNORED = ['date', 'connection', 'keep-alive', 'content-length', 'transfer-encoding', 'content-encoding'];
 
-/** The headers that are not as in the old runs, in a way that a client could notice. */
+/** Returns the headers that differ from the old runs in a way that a client could notice. */
 export function diffHeaders(olds: Answer[], after: Answer, ignored: readonly string[]): Finding[] {
   const [before] = olds;
   const skipped = new Set([...ALWAYS_IGNORED, ...ignored.map((name) => name.toLowerCase())]);

@@ -1,3 +1,5 @@
+// Formats and matches JSON paths such as `$.items[0].id`, for reports and for `ignorePaths`.
+
 /** The keys and indexes that lead to a value. */
 export type JsonPath = readonly (string | number)[];
 

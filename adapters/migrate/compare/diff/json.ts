@@ -1,3 +1,4 @@
+// Compares JSON bodies value by value, so that a report can name the path that changed.
 import { hasFields } from '../../../../src/internal';
 import type { Difference } from '../report';
 import { judgeEcho } from './echo';
@@ -6,7 +7,7 @@ import { gravest, judgeText, judgeVarying } from './text';
 import { judgeTime } from './times';
 import { looksRandom, type Seen, type Verdict } from './tokens';
 
-/** A place where the new side is not as the old. */
+/** A difference between the old and new sides, with the verdict on whether it is noise. */
 export interface Finding extends Difference {
   verdict: Verdict;
 }
@@ -24,7 +25,7 @@ export function judgeJson(olds: Seen[], now: Seen): Verdict {
   return gravest(diffJson(olds, now, [], () => false).map(({ verdict }) => verdict));
 }
 
-/** Where a JSON value is not as in the old runs, the first of which is the old side. */
+/** Returns where a JSON value differs from the old runs. The first of those runs is the old side. */
 export function diffJson(all: Seen[], now: Seen, path: JsonPath, isIgnored: (path: JsonPath) => boolean): Finding[] {
   const [before, after] = [all[0].value, now.value];
   if (before === after || isIgnored(path)) return [];

@@ -1,4 +1,4 @@
-// Text is judged token by token, so that a random code in it excuses nothing else.
+// Compares text token by token, so that one random token does not hide a real change elsewhere in the text.
 import { judgeEcho } from './echo';
 import { judgeTime } from './times';
 import { decoded, readJwt, tokensOf, withoutPlaces, type Seen, type Verdict } from './tokens';
@@ -9,7 +9,7 @@ export type JudgeClaims = (olds: Seen[], now: Seen) => Verdict;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const MARKUP = /([\n<>&?"])/;
 
-/** The gravest of some verdicts. */
+/** Returns the worst verdict: `differs`, then `noise`, then `same`. */
 export function gravest(verdicts: Verdict[]): Verdict {
   return verdicts.includes('differs') ? 'differs' : verdicts.includes('noise') ? 'noise' : 'same';
 }
@@ -90,7 +90,10 @@ function judgeToken(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeC
   return keepsPrefix && keepsKind && /[\p{L}\p{N}]/u.test(now.value) ? judgeVarying(olds, now) : 'differs';
 }
 
-/** Judges a value that has no parts. It is noise if the old runs disagree on it, unless it is lost or stops echoing. */
+/**
+ * Compares a value as a whole. If the old runs disagree it is noise, unless it is now missing or no longer echoes the
+ * request.
+ */
 export function judgeVarying(olds: Seen<string>[], now: Seen<string>): Verdict {
   const values = olds.map(({ value }) => value);
   if (agree(values)) return 'differs';

@@ -1,7 +1,8 @@
-// A time is compared as its distance from the request, so that a day's lifetime is not an hour's on any date.
+// Compares timestamps by their offset from the request. Two runs then agree on "expires in a day", whatever their
+// dates.
 import { DATE, type Seen, type Verdict } from './tokens';
 
-/** Many times count whole seconds, from a moment a little before the answer. */
+/** How far two offsets may differ. Timestamps are often rounded to seconds, and taken just before the response. */
 export const TOLERANCE_MS = 2500;
 
 const DAY_MS = 86_400_000;

@@ -1,14 +1,14 @@
-// Text as the pieces in which it may vary from run to run.
+// Splits text into tokens, and recognises those that vary from run to run: ids, dates, JWTs, ports and file paths.
 import { hasFields } from '../../../../src/internal';
 import type { Answer } from '../../app/side';
 
-/** A value, and the answer that it is part of. */
+/** A value, and the response that it came from. */
 export interface Seen<Value = unknown> {
   value: Value;
   answer: Answer;
 }
 
-/** `noise` differs, but no more than the old runs do among themselves. */
+/** The result of comparing a value. `noise` means that it differs, but no more than between the old runs. */
 export type Verdict = 'same' | 'noise' | 'differs';
 
 /** A JSON Web Token. */
@@ -63,7 +63,7 @@ export function readJwt(token: string): object | undefined {
   }
 }
 
-/** Text with its percent-escapes undone, if they are sound. */
+/** Decodes percent-escapes, or returns the text unchanged if they are malformed. */
 export function decoded(text: string): string {
   try {
     return decodeURIComponent(text);

@@ -1,3 +1,4 @@
+// Pairs the requests of two recordings and compares their responses. Both `compare` and `move` use it.
 import { diffAnswers, diffOutcome, type Comparison, type Ignored } from '../diff/answers';
 import { withoutIds } from '../diff/tokens';
 import type { CompareResult } from '../report';
@@ -5,7 +6,7 @@ import { inputsOf, replacedInputs } from './inputs';
 import { masked, pair } from './pair';
 import type { Entry, Recording } from '../../recording/read-recording';
 
-/** A result, and the request of the new side that it is about, or else the old side's. */
+/** A result and its request: the new side's request, or the old side's if the new side has none. */
 export interface Compared {
   result: CompareResult;
   entry: Entry;

@@ -1,4 +1,5 @@
-// Test data may be made up anew in each run. An answer that holds it has not changed if its request has changed with it.
+// Extracts the values that a request sent. Tests may generate new data in each run, and a response that only echoes
+// that data has not changed.
 import { addTo } from '../../lists/groups';
 import type { Entry } from '../../recording/read-recording';
 import type { Answer } from '../../app/side';

@@ -1,4 +1,5 @@
-// An id in a request is known by the answer that issued it, whatever its value in this run.
+// Identifies each id in a request by the earlier response that issued it. Requests can then be paired across runs,
+// although their generated ids differ.
 import { createHash } from 'node:crypto';
 import { decoded, looksRandom, withoutRandom } from '../diff/tokens';
 import type { Entry } from '../../recording/read-recording';

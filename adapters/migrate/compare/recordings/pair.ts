@@ -1,9 +1,10 @@
+// Matches each request of one test run with the same request in another. Their order and their ids may differ.
 import { groupBy } from '../../lists/groups';
 import { withoutRandom } from '../diff/tokens';
 import { nameByIssuer } from './issued-ids';
 import type { Entry } from '../../recording/read-recording';
 
-/** The request of another run that stands for one of the old side. */
+/** The request in another run that corresponds to a request of the old side. */
 export interface Partner {
   entry: Entry;
   /** Whether the two differ in their url or body. */
@@ -14,12 +15,12 @@ type Key = (entry: Entry) => string;
 
 const exact: Key = ({ method, url, body }) => `${method} ${url}\n${body}`;
 
-/** What a request is called with its random ids masked. */
+/** A request's key for pairing, with its random ids masked. */
 export const masked: Key = (entry) => withoutRandom(exact(entry));
 
 /**
- * Pairs the requests of two runs. Those for which `mayVary` holds are at last paired by method and path alone, as
- * test data such as a made-up name doesn't look random.
+ * Pairs the requests of two runs. Requests for which `mayVary` is true fall back to pairing by method and path alone,
+ * because generated test data, such as a name, doesn't look random.
  */
 export function pair(olds: Entry[], others: Entry[], mayVary: (old: Entry) => boolean): Map<Entry, Partner> {
   const names = new Map([...nameByIssuer(olds), ...nameByIssuer(others)]);
@@ -65,7 +66,7 @@ export function pair(olds: Entry[], others: Entry[], mayVary: (old: Entry) => bo
   return partners;
 }
 
-/** Pairs requests that are alike, in order. Where some ran at the same time their order is chance, and their answers decide. */
+/** Pairs identical requests in order. Concurrent ones have no fixed order, so their responses decide. */
 function inOrder(olds: Entry[], others: Entry[]): [Entry, Entry][] {
   const overlap = (list: Entry[]): boolean =>
     list.some((entry, at) => at > 0 && entry.startedAt + 1 < list[at - 1].answer.receivedAt);

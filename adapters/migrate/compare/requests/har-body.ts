@@ -1,11 +1,11 @@
-// The bytes of a recorded body. Each tool that writes HAR files has its own way of turning them into text.
+// Rebuilds the bytes of a request body from a HAR file. Each tool that writes HAR encodes bodies differently.
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { decompress, formDisposition, isJsonType, tryEncode } from '../../../../src/internal';
 import type { HarParam, PostData } from '../../recording/format';
 import { Unsendable } from './recorded';
 
-/** What else the recording says. `size` is the body's length on the wire, where it is known. */
+/** Hints for decoding a body. `size` is its length on the wire, if known. */
 export interface Clues {
   size: number | undefined;
   prefersLatin1: boolean;

@@ -1,3 +1,4 @@
+// Converts the entries of a HAR file, as browsers and proxies export it, into requests that can be replayed.
 import { METHODS } from 'node:http';
 import { hasFields } from '../../../../src/internal';
 import { bodyOf, isMultipart, toForm } from './har-body';
@@ -9,7 +10,7 @@ interface Entry {
   response?: { status?: number; headers?: HarParam[]; redirectURL?: string };
 }
 
-// Framing is written anew. Conditional headers refer to the recorded server's cache tags, and would hide bodies behind a 304.
+// Framing is regenerated. Conditional headers name the recorded server's ETags, and would hide bodies behind a 304.
 const DROPPED =
   /^(?::.*|content-length|transfer-encoding|connection|keep-alive|upgrade|te|expect|if-none-match|if-modified-since)$/;
 
@@ -22,7 +23,7 @@ const valuesOf = (list: unknown, wanted: string): string[] =>
     .filter((each) => String(each?.name).toLowerCase() === wanted)
     .map(({ value }) => value ?? '');
 
-/** An entry without what a replay has no use for. Anything else passes as it is. */
+/** Strips a HAR entry to the fields that a replay needs. Any other value is returned unchanged. */
 export function slimEntry(entry: unknown): unknown {
   if (!hasFields(entry) || !hasFields(entry.request)) return entry;
   const { request, response } = entry as unknown as Entry;

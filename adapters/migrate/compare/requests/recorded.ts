@@ -1,3 +1,4 @@
+// The types of requests that were read from a file for replay.
 import type { InjectOptions } from '../../../../src/index';
 
 /** A request, and what its recording says of the answer. */

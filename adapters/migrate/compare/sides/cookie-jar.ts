@@ -1,3 +1,4 @@
+// A minimal cookie jar. Each side issues its own session cookies, so a replay can't just send the recorded ones.
 import { parseSetCookie, type SetCookie } from 'cookie';
 
 interface Stored {

@@ -1,3 +1,4 @@
+// Starts the apps that are named on the command line. Each name is a module or a URL.
 import { launchesFor } from '../../app/module-place';
 import { ModuleSide } from '../../app/module-side';
 import { note } from '../../terminal/outcome';
@@ -6,7 +7,7 @@ import { isUrl, UrlSide } from './url-side';
 
 const READS = ['GET', 'HEAD', 'OPTIONS'];
 
-/** Whether a request is not to be sent. No side gets a write that a URL doesn't, or its later answers would differ. */
+/** Whether to skip a request. If a write can't go to a URL it goes to no side, or later responses would differ. */
 export function isSkipped(method: string, names: string[], { writes }: { writes?: boolean }): boolean {
   return names.some(isUrl) && !writes && !READS.includes(method);
 }

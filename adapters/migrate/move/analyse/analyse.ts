@@ -13,7 +13,7 @@ import { Places } from './values/places';
 import { findStackReads } from './values/stack-reads';
 import { Values } from './values/values';
 
-/** All that is known of a project, as plain data. */
+/** The result of analysing a project, as plain data. */
 export interface Analysis {
   routers: Router[];
   handlers: Handler[];
@@ -22,7 +22,7 @@ export interface Analysis {
   unread: Unread[];
 }
 
-/** Reads each file, follows its values across the project, and gives the verdicts. */
+/** Parses each file, traces values across the project, and decides which handlers can move. */
 export function analyse(project: Project, { guards = false } = {}): Analysis {
   const known = learn(project);
   return {
@@ -35,7 +35,7 @@ export function analyse(project: Project, { guards = false } = {}): Analysis {
   };
 }
 
-/** Reads a project whose handlers have moved, and gives the verdict on each router. Without `branches`, it only unwraps. */
+/** Plans each router, once handlers have moved. Without `branches`, it only plans to remove `fromExpress` calls. */
 export function analyseBranches(project: Project, { branches = true } = {}): Branches {
   const known = learn(project);
   return planBranches(known, branches ? findRouters(known) : []);

@@ -1,4 +1,4 @@
-// Which place of one version of a file is which of another. Passes and formatters keep most words, in their order.
+// Maps positions between two versions of a file by the words they share. Rewrites and formatters keep most words.
 import { diffArrays } from '../../bundled/syntax';
 import { groupBy } from '../../lists/groups';
 import { firstIndex } from '../../lists/sorted';
@@ -34,7 +34,7 @@ export class Alignment {
     return this.pairs[this.indexAt(position)]?.to;
   }
 
-  /** Where the shared word in the middle of a span has gone. One at its edge may have been paired with a neighbour's. */
+  /** Where the shared word in the middle of a span has gone. Words at the edges may be paired wrongly. */
   middle({ start, end }: Span): number | undefined {
     return this.pairs[Math.floor((this.indexAt(start) + this.indexAt(end)) / 2)]?.to;
   }

@@ -1,4 +1,4 @@
-// The project's Biome, which formats, sorts imports and lints in one command. It gets files, as it mangles what it prints.
+// Runs the project's Biome to format, sort imports and lint. It works on files, as Biome mangles what it prints.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
@@ -7,7 +7,7 @@ import type { Problem } from '../project/problems';
 import { foldersUp } from '../project/settings';
 import { Tools, type Tool } from '../project/tools';
 
-/** Some files by the Biome that is configured and installed for them. */
+/** Groups files by the Biome that is configured and installed for them. */
 export function byBiome(files: string[], tools: Tools): [Tool, string[]][] {
   const hasConfig = (folder: string): boolean =>
     ['biome.json', 'biome.jsonc'].some((name) => existsSync(join(folder, name)));
@@ -19,7 +19,7 @@ export function byBiome(files: string[], tools: Tools): [Tool, string[]][] {
   );
 }
 
-/** Runs Biome on some files as they are on disk, and gives what it finds. `check --write` also formats and fixes them. */
+/** Runs Biome on files on disk, and returns the problems. `check --write` also formats and fixes them. */
 export function runBiome(
   { installed, place }: Tool,
   command: string[],

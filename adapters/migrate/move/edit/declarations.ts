@@ -1,4 +1,4 @@
-// The statements at the top of a file that can go once nothing uses their names.
+// Parses top-level imports and declarations, so that those which a rewrite leaves unused can be removed.
 import type { Node, Statement } from '@babel/types';
 import { identifierOf, isFunction, keyOf, spanOf, type Span } from '../project/nodes';
 import type { Edit } from './spans';
@@ -23,7 +23,7 @@ export function requiredBy(given: Node | null | undefined): string | undefined {
   return first?.type === 'StringLiteral' ? first.value : undefined;
 }
 
-/** A statement as one of those. */
+/** Parses a statement as a `Declaration`, if it is one. */
 export function declarationOf(statement: Statement): Declaration | undefined {
   const base = { ...spanOf(statement), module: undefined, whole: [], listed: [], isForTypes: false };
   const named = (id: Node | null | undefined): Name[] => [{ ...spanOf(statement), name: identifierOf(id)! }];

@@ -1,4 +1,4 @@
-// Runs ESLint or standard in a process of its own, as a configuration may print, exit or depend on its folder.
+// Runs ESLint or standard in a child process, as a config may print, exit or depend on the working directory.
 import { createRequire } from 'node:module';
 import { Socket } from 'node:net';
 import { json } from 'node:stream/consumers';
@@ -8,7 +8,7 @@ import type { Problem } from '../project/problems';
 import { editsBetween } from './merge';
 import { applyEdits, type Edit } from './spans';
 
-/** What the parent asks. */
+/** The request that the parent process sends. */
 export interface LintJob {
   /** The package, and whether its configuration is of the flat kind. */
   name: string;
@@ -18,7 +18,7 @@ export interface LintJob {
   files: { file: string; text?: string; fix?: { original: string; rules: string[] } }[];
 }
 
-/** What it gets for each file. */
+/** The result for one file. */
 export interface Linted {
   text: string;
   problems: Problem[];

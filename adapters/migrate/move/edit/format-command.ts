@@ -1,4 +1,4 @@
-// The command after --format.
+// Runs the formatter command that the user gave with `--format`.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { spawn } from '../../bundled/spawn';
 import { shownPath } from '../project/shown-path';
@@ -18,7 +18,7 @@ export function runFormatter(command: string, files: string[]): void {
     );
 }
 
-/** Runs a formatter for a dry run. It gets copies that stand beside the files, where the same settings hold. */
+/** Formats temporary copies, for a dry run. They sit beside the originals, so that the same settings apply. */
 export function formatCopies(texts: Map<string, string>, work: (files: string[]) => void): Map<string, string> {
   const copies = new Map([...texts.keys()].map((file) => [file, file.replace(/\.\w+$/, `.dry-${process.pid}$&`)]));
   try {

@@ -1,4 +1,4 @@
-// The project's own formatter: its Biome or its Prettier.
+// Formats rewritten files with the project's own Biome or Prettier.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -8,10 +8,10 @@ import { styleIn } from '../project/style';
 import { byBiome, runBiome } from './biome';
 import { withOwnLinesFormatted } from './own-lines';
 
-/** The text of each of some files. */
+/** File contents, by path. */
 export type Texts = Map<string, string>;
 
-/** Writes some texts, gives their files to a program, and reads what that has made of them. */
+/** Writes texts to disk, runs a tool on the files, and reads them back. */
 export type OnFiles = (texts: Texts, work: (files: string[]) => void) => Texts;
 
 /** What is used of Prettier 1, 2 or 3. */
@@ -22,14 +22,14 @@ interface Prettier {
   format(text: string, options: object): string | Promise<string>;
 }
 
-/** The Prettier for one file. It `isChosen` if the project configures or lists it, and may else have come with another package. */
+/** The Prettier for one file. It `isChosen` if the project configures or lists it, and it isn't just transitive. */
 interface FilePrettier {
   format(text: string): Promise<string | undefined>;
   hasConfig: boolean;
   isChosen: boolean;
 }
 
-/** Formats changed files. In one that was not clean before, it leaves the lines that `move` has not written. */
+/** Formats changed files. In a file that was unformatted before, it touches only the lines that `move` wrote. */
 export class Formatter {
   /** What the tools make of each file as it was. */
   private readonly clean: Texts = new Map();
@@ -67,7 +67,7 @@ export class Formatter {
     return formatted;
   }
 
-  /** Lines in another indentation than their neighbours' would be worse than none. Other quotes show that the settings are elsewhere. */
+  /** Mismatched indentation is worse than no formatting. Different quotes show that the settings are elsewhere. */
   private async isMeantFor(file: string): Promise<boolean> {
     const [original, clean = original] = [this.project.text(file), this.clean.get(file)];
     if (clean === original) return true;

@@ -1,4 +1,4 @@
-// How a file is written, and what our names are called in it.
+// Detects a file's code style and module syntax, and picks names for new imports that don't clash with its own.
 import type { Statement } from '@babel/types';
 import type { Project } from '../project/project';
 import { isTypeScript, type Source } from '../project/source';
@@ -21,7 +21,7 @@ export const MODULES = {
 
 export type Needed = keyof typeof MODULES;
 
-/** Those that are only types. */
+/** Whether a needed import is only a type. */
 export const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
 
 /** A file's style. */
@@ -38,7 +38,7 @@ export interface Header extends Style {
   has: Needed[];
 }
 
-/** Reads that from a file. */
+/** Detects a file's style, and the names to use for new imports. */
 export function readHeader(source: Source, project: Project): Header {
   const { file, program, text } = source;
   const { settings } = project;

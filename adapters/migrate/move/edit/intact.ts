@@ -1,4 +1,4 @@
-// A formatter may have faults of its own, and must not change the program.
+// Checks that a formatter has not changed the program, since formatters have bugs too.
 import type { Node } from '@babel/types';
 import { groupBy } from '../../lists/groups';
 import { walk } from '../project/nodes';

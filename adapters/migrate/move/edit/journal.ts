@@ -1,4 +1,4 @@
-// A SIGKILL runs no clean-up, so the old text of each edited file is also kept on disk until the run has ended.
+// Backs up each edited file on disk until the run ends, so that `--restore` works even after a SIGKILL.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -50,7 +50,7 @@ export class Journal {
     writeWhole(join(this.folder, `${hashOf(file)}.json`), JSON.stringify(copy));
   }
 
-  /** Puts back the files of a killed run, with any later edits of the user's, and gives them. Throws if some must stay. */
+  /** Restores and returns the files of a killed run, keeping the user's later edits. Throws if some can't be. */
   restore(): string[] {
     const { edited, damaged } = this.read();
     const problems = damaged.map((path) => `The copy ${path} is damaged.`);

@@ -1,4 +1,4 @@
-// Pieces of a file, taken to another depth of indentation.
+// Extracts and re-indents pieces of source code, without changing multi-line strings.
 import type { BlockStatement, Node } from '@babel/types';
 import { endOf, startOf, walk, type Span } from '../project/nodes';
 import { applyEdits, indentAt, lineStart, removal, type Edit } from './spans';
@@ -10,7 +10,7 @@ function literalsIn(root: Node): Node[] {
   return literals;
 }
 
-/** A span of a text with some edits made in it, as lines that have lost the indentation of its first. */
+/** Applies edits to a span, and returns its lines without the indentation of the first. */
 export function linesOf(text: string, span: Pick<Node, 'start' | 'end'>, root?: Node, edits: Edit[] = []): string[] {
   const [start, end] = [startOf(span), endOf(span)];
   const indent = indentAt(text, start);
@@ -41,12 +41,12 @@ export function between(before: string, lines: string[], after: string): string[
   return lines.map((line, at) => (at === 0 ? before : '') + line + (at === lines.length - 1 ? after : ''));
 }
 
-/** Pieces in a row, each going on from the last line of the one before. */
+/** Joins multi-line pieces. Each continues on the last line of the one before. */
 export function joined(pieces: string[][], separator: string): string[] {
   return pieces.reduce((all, piece) => [...all.slice(0, -1), ...between(all.at(-1) + separator, piece, '')]);
 }
 
-/** Leaves of a span only what is inside a block in it. Those lines come to stand where the first line of the span did. */
+/** Replaces a span with the contents of a block inside it, at the indentation of the span's first line. */
 export function withoutBraces(block: BlockStatement, span: Pick<Node, 'start' | 'end'>, text: string): Edit[] {
   const [open, close] = [
     removal(text, startOf(span), startOf(block) + 1),
@@ -56,7 +56,7 @@ export function withoutBraces(block: BlockStatement, span: Pick<Node, 'start' | 
   return [open, close, ...dedented(text, inside, [startOf(span), startOf(block.body[0])], block)];
 }
 
-/** Gives the lines in a span that are as deep as one position the indentation of another. `root` is the node around them. */
+/** Re-indents the lines of a span from the depth of one position to that of another. `root` is the enclosing node. */
 export function dedented(text: string, span: Span, [to, from]: number[], root: Node): Edit[] {
   const [outer, inner] = [indentAt(text, to), indentAt(text, from)];
   const literals = literalsIn(root);

@@ -1,4 +1,4 @@
-// The project's own linters, found from its files and installed packages.
+// Finds the project's own linters, and runs them to fix and check rewritten files.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { dirname } from 'node:path';

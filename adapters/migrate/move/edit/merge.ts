@@ -1,7 +1,7 @@
 import { diffLines } from '../../bundled/syntax';
 import { applyEdits, type Edit } from './spans';
 
-/** A text with the changes of two others to it. Gives nothing if both have changed the same lines. */
+/** A three-way merge. Returns `undefined` if both sides changed the same lines. */
 export function merge(base: string, ours: string, theirs: string): string | undefined {
   if (theirs === base || theirs === ours) return ours;
   try {
@@ -11,7 +11,7 @@ export function merge(base: string, ours: string, theirs: string): string | unde
   }
 }
 
-/** The edits, of whole lines, that make one text of another. */
+/** The whole-line edits that turn one text into another. */
 export function editsBetween(before: string, after: string): Edit[] {
   const edits: Edit[] = [];
   let at = 0;

@@ -13,7 +13,7 @@ function touches(spans: Span[], { start, end }: Span): boolean {
   return spans.some((span) => span.start < span.end && span.start < Math.max(end, start + 1) && start < span.end);
 }
 
-/** `text` as it is `formatted`, but for what was not `clean` in the `original` and is still there. */
+/** Returns `formatted`, except for the lines that were unformatted in `original` and that `move` didn't touch. */
 export function withOwnLinesFormatted(original: string, clean: string, text: string, formatted: string): string {
   const ours = editsBetween(text, original);
   const theirs = new Set(changesOf(original, clean).map((edit) => textOf(edit, original)));

@@ -69,7 +69,7 @@ export function removal(text: string, start: number, end: number): Edit {
   return { start: start - lead.length, end, text: '' };
 }
 
-/** Removes a span with its line. Of an empty line above it and another below, one goes too. */
+/** Removes a span and its line. If there are blank lines both above and below, it removes one of them too. */
 export function removalOfParagraph(text: string, start: number, end: number): Edit {
   const line = removal(text, start, end);
   const isParted = /(?:^|\n[ \t]*\r?\n)$/.test(text.slice(Math.max(line.start - 40, 0), line.start));
@@ -77,7 +77,7 @@ export function removalOfParagraph(text: string, start: number, end: number): Ed
   return { ...line, end: line.end + below.length };
 }
 
-/** Where the comments start that stand right above a position on lines of their own, as long as each `belongs` there. */
+/** Extends a position back over the whole-line comments right above it, while `belongs` accepts them. */
 export function startWithComments(
   start: number,
   { text, comments }: Pick<Source, 'text' | 'comments'>,

@@ -1,6 +1,6 @@
 import { chmodSync, chownSync, existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 
-/** Writes a file whole or not at all, by a rename. One that is there keeps its mode and its owner. */
+/** Writes a file atomically, by a rename. An existing file keeps its mode and its owner. */
 export function writeWhole(file: string, content: string | Buffer): void {
   const draft = `${file}.${process.pid}.tmp`;
   try {
@@ -16,7 +16,7 @@ export function writeWhole(file: string, content: string | Buffer): void {
   }
 }
 
-/** Whether a file has no write permission, or one that this user can't give to its new text. Root could write it anyway. */
+/** Whether a file lacks write permission (even for root), or has an owner that this user couldn't preserve. */
 export function isReadOnly(file: string): boolean {
   const { mode, uid } = statSync(file);
   const user = process.getuid?.() ?? uid;

@@ -6,9 +6,9 @@ import { Journal } from './journal';
 import { merge } from './merge';
 import { writeWhole } from './whole-file';
 
-/** The files that are being edited. Unless `keep` is called, all are as they were when the process ends. */
+/** The files being edited. Unless `keep` is called, all of them are restored when the process exits. */
 export class Workspace {
-  /** Our last text for each file. What differs from it on disk is the user's own edit, which goes into each new text. */
+  /** The text last written to each file. Any difference on disk is a user's edit, and is merged into new texts. */
   private readonly written = new Map<string, string>();
   private readonly journal: Journal;
   private readonly restore = (): void => {

@@ -1,4 +1,4 @@
-// Comments that tell a linter, a compiler or a coverage tool to pass over some code.
+// Finds directive comments, such as `eslint-disable` or `@ts-ignore`, whose target a rewrite must not change.
 import type { Comment } from '@babel/types';
 import { endOf, type Span } from './nodes';
 import type { Source } from './source';

@@ -1,4 +1,4 @@
-// Which files a project has.
+// Finds the project's root and lists its source files.
 import { existsSync, lstatSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, relative, sep } from 'node:path';
@@ -45,7 +45,7 @@ export function findFiles(given: string[]): Files {
   return { root, files: [...new Set(files)], chosen };
 }
 
-/** The working directory if it holds the paths, widened to its package, or to its workspace, whose other packages may call a handler. */
+/** The package or workspace around the paths or the working directory. Sibling packages may call a handler. */
 export function rootOf(given: string[]): string {
   const missing = given.find((path) => !existsSync(path));
   if (missing !== undefined) throw new Error(`There is no ${missing}`);

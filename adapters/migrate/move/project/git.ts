@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { shownPath } from './shown-path';
 
-/** What a git command prints, split at its zero bytes. Gives nothing if it fails. */
+/** Runs git, and splits its output at NUL bytes. Returns `undefined` if it fails. */
 export function git(cwd: string, ...args: string[]): string[] | undefined {
   const { status, stdout } = spawnSync('git', ['--literal-pathspecs', ...args], {
     cwd,
@@ -12,7 +12,7 @@ export function git(cwd: string, ...args: string[]): string[] | undefined {
   return status === 0 ? stdout.split('\0').filter(Boolean) : undefined;
 }
 
-/** Refuses files whose present text git could not bring back. */
+/** Throws if any of the files has uncommitted changes, which git could not restore. */
 export function checkCommitted(root: string, files: string[]): void {
   const [top] = git(root, 'rev-parse', '--show-toplevel') ?? [];
   const changes = git(root, 'status', '--porcelain', '-z', '--untracked-files=all', '--no-renames');

@@ -1,4 +1,4 @@
-// What a call of `require` or `import` loads, also where its path is worked out.
+// Works out which module a `require` or `import()` loads, even when its path is computed.
 import { dirname, join, resolve, sep } from 'node:path';
 import type { NodePath } from '@babel/traverse';
 import { argumentsOf, childOf, constantOf, identifierOf, methodOf, withoutCasts } from './nodes';
@@ -22,7 +22,7 @@ export function loadedBy(call: NodePath, file: string): { name: string } | { sta
   return { start: /^[./]/.test(start) ? resolve(dirname(file), start) + (/[\\/]$/.test(start) ? sep : '') : '' };
 }
 
-/** The text that an expression is sure to give, if it is written in its file. */
+/** The value of an expression, if it is a constant string defined in the same file. */
 export function constantText(path: NodePath): string | undefined {
   const text = valueOf(path, undefined, 0);
   return text.includes(UNKNOWN) ? undefined : text;

@@ -1,4 +1,4 @@
-// Small questions about the nodes of a tree.
+// Small queries on Babel's AST, shared by the analysis and the rewrite.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import { VISITOR_KEYS } from '../../bundled/syntax';
@@ -9,7 +9,7 @@ export const VERBS = /^(?:get|post|put|patch|delete|head|options|all)$/;
 /** The methods that give the router or route which they were called on. */
 export const CHAINING = /^(?:get|post|put|patch|delete|head|options|all|use|route|param|set|enable|disable)$/;
 
-/** Whether a path is a call of one of those. */
+/** Whether a path is a call of a `CHAINING` method. */
 export const isChaining = (path: NodePath): boolean => CHAINING.test(methodOf(path));
 
 /** What a method is called on, without its casts. */
@@ -45,7 +45,7 @@ export function methodOf({ node }: NodePath): string {
   );
 }
 
-/** `path.get`. Its own types take the compiler seconds for each call on a path of any kind of node. */
+/** `path.get` with simpler types. Babel's own take the compiler seconds per call on a generic `NodePath`. */
 export function childOf<Child = NodePath>(path: object, key: string): Child {
   return (path as { get(key: string): Child }).get(key);
 }
@@ -57,7 +57,7 @@ export function withCasts(path: NodePath): NodePath {
   return path.parentPath && CAST.test(path.parent.type) ? withCasts(path.parentPath) : path;
 }
 
-/** An expression without them. */
+/** An expression without the casts around it. */
 export function withoutCasts(path: NodePath): NodePath {
   return CAST.test(path.type ?? '') ? withoutCasts(childOf(path, 'expression')) : path;
 }
@@ -90,7 +90,7 @@ export function holderName(path: NodePath): string | undefined {
 export const identifierOf = (node: Node | null | undefined): string | undefined =>
   node?.type === 'Identifier' ? node.name : undefined;
 
-/** Calls `visit` for a node and all below it, until that says `false` for a branch. It is much faster than `traverse`. */
+/** Visits a node and its descendants, and skips a subtree if `visit` returns `false`. Much faster than `traverse`. */
 export function walk(
   node: Node,
   visit: (node: Node, parent: Node | undefined, key: string) => unknown,

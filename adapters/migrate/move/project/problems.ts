@@ -9,7 +9,7 @@ export interface Problem {
   text: string;
 }
 
-/** Lines move, and an old problem may name other things now. So one is new if its file has more of its code than before. */
+/** Returns the problems not in `known`. Lines and messages can shift, so they are counted by file and code. */
 export function newAmong(problems: Problem[], known: Problem[]): Problem[] {
   const keyOf = ({ file, code }: Problem): string => `${code} ${file}`;
   const old = groupBy(known, keyOf);

@@ -9,10 +9,10 @@ import { decode, isTypeScript, readSource, type Source } from './source';
 import { commonStyle, styleIn, type Style } from './style';
 import { Tools } from './tools';
 
-/** The root of a package's exports, as against a file's. */
+/** The prefix of a place that is in a package's exports, and not in a project file's. */
 export const PACKAGE = 'package:';
 
-/** The root of a module that may be any file. What is known of the start of its path follows. */
+/** The prefix of a place in a module whose path is computed. The known start of the path follows. */
 export const ANY_FILE = 'any:';
 
 const LOAD = /\b(?:from|import\w*|\w*quire\w*|rewire)\s*\(?\s*['"]([^'"\n]+)['"]/g;
@@ -25,7 +25,7 @@ const LOOKALIKE = /^(?:fastify|restify|polka|hyper-express|@tinyhttp\/app)$/;
 // A tree takes some hundred times the memory of its text, and to parse it again costs less than to collect around it.
 const MOST_KEPT_CHARACTERS = 3e5;
 
-/** The texts and trees of a project, and what its imports name. */
+/** A project's source files: their texts, their cached ASTs, and what their imports resolve to. */
 export class Project {
   readonly root: string;
   readonly chosen: Set<string>;
@@ -39,7 +39,7 @@ export class Project {
   private readonly program: Set<string>;
   readonly tools = new Tools();
   readonly settings = new Settings();
-  /** What the project's own tools ask: the files that a formatter rewrites, and those in which each return needs a value. */
+  /** What the project's tools require: the files a formatter rewrites, and those where each return needs a value. */
   rules = { formatted: new Set<string>(), needValues: new Set<string>() };
   private common: Style | undefined;
   private readonly importers = new Map<string, string[]>();

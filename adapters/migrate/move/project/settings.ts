@@ -1,4 +1,4 @@
-// The tsconfig.json and package.json that hold for a file.
+// Finds and reads the tsconfig.json and package.json that apply to a file.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
@@ -52,7 +52,7 @@ export function installedAt(name: string, from: string): string | undefined {
     .find(existsSync);
 }
 
-/** Reads each once. */
+/** Reads the config files of a project, and caches them. */
 export class Settings {
   private readonly configs = new Map<string, TsConfig[]>();
   private readonly manifests = new Map<string, Manifest[]>();
@@ -80,7 +80,7 @@ export class Settings {
     return this.packagesOf(file).includes(name) || installedAt(name, dirname(file)) !== undefined;
   }
 
-  /** The configs in a folder and above it, the nearest first. One such as tsconfig.app.json comes after tsconfig.json. */
+  /** The configs in a folder and above it, nearest first. tsconfig.json comes before tsconfig.app.json. */
   configsAbove(folder: string): TsConfig[] {
     if (!this.configs.has(folder)) {
       const isTop = dirname(folder) === folder || existsSync(join(folder, '.git'));

@@ -1,4 +1,4 @@
-// A file as text and as a tree.
+// Decodes and parses a source file, and indexes its functions, router calls and comments.
 import { isUtf8 } from 'node:buffer';
 import type { ParserPlugin } from '@babel/parser';
 import type { NodePath } from '@babel/traverse';

@@ -1,4 +1,4 @@
-// How a project writes its code, as far as a text shows it.
+// Detects a project's quotes, indentation and trailing commas, so that new code matches.
 import { groupBy } from '../../lists/groups';
 
 /** What new code must follow. */
@@ -22,14 +22,14 @@ const READERS: Record<keyof Style, (text: string) => string | undefined> = {
   },
 };
 
-/** What a text shows of that. */
+/** The style settings that can be detected in one text. */
 export function styleIn(text: string): Partial<Style> {
   return Object.fromEntries(
     Object.entries(READERS).flatMap(([key, read]) => (read(text) === undefined ? [] : [[key, read(text)]])),
   );
 }
 
-/** What most of some texts show. */
+/** The most common style among some texts. */
 export function commonStyle(texts: string[]): Style {
   const styles = texts.map(styleIn);
   const mostOf = (key: keyof Style): string => {

@@ -1,4 +1,4 @@
-// The project's own formatters, linters and compiler.
+// Locates the project's own formatters, linters and compiler, and checks that their versions are supported.
 import { basename } from 'node:path';
 import { note } from '../../terminal/outcome';
 import { installedAt, manifestIn } from './settings';

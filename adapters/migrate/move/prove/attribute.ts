@@ -1,4 +1,4 @@
-// Which handler is behind a route of a recording. What ran may be compiled, with other folders and lines than the source.
+// Maps recorded call sites to handlers. The code that ran may be compiled, with other paths and lines than the source.
 import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Movable } from '../analyse/handlers/handlers';

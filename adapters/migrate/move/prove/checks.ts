@@ -21,7 +21,7 @@ export interface Checks {
   proof: Proof | undefined;
 }
 
-/** Leaves moved what can be rewritten, and passes the linter, the type check and the suite. `plan` finds the routers. */
+/** Rewrites, then reverts what fails the linter, the type check or the tests. `plan` finds the routers to move. */
 export async function settle(
   handlers: HandlerStage,
   plan: (project: Project) => Branches,
@@ -76,7 +76,7 @@ async function writable<Each extends Unit, Own extends Stage<Each>>(stage: Own &
   return stage;
 }
 
-/** The units at which a pass of ours fails, each with that error and the place in our code that threw it. */
+/** Finds the handlers or routers on which a rewrite pass throws, each with the error and where it was thrown. */
 export function findUnwritable<Each extends Unit>(
   stage: Pick<Stage<Each>, 'units' | 'rewrite' | 'filesOf'>,
 ): Promise<PutBack<Each>> {

@@ -1,4 +1,4 @@
-// A suite rarely sends a guest or a wrong method. So each route's guards are also read from the old text and the new.
+// Checks statically that each route keeps its guards, since tests rarely send unauthenticated requests.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { addTo } from '../../lists/groups';
@@ -12,7 +12,7 @@ import { argumentsOf, calleeName, flattened, isFunction, methodOf, textOf, VERBS
 import type { Source } from '../project/source';
 import type { Pass } from '../rewrite/pass';
 
-/** Edits nothing. Throws unless a file still has the same routes and middleware in the same order, each route with the same guards. */
+/** A pass that edits nothing. It throws if a file's routes, middleware or guards differ, or have changed order. */
 export const sameGuards: Pass<RouterPlan> = {
   isFor: ({ file }, edited) => file === edited,
   edits(_router, source, { project }) {

@@ -1,4 +1,4 @@
-// Runs the app's own suite before and after the edits, and puts back what changes its outcome.
+// Runs the app's test suite before and after the edits, and reverts each edit that changes a result or a response.
 import { compareRecordings, describeDifference, type Ignored } from '../../compare';
 import { whyNothingRecorded } from '../../record';
 import type { MovedRoute } from '../../recording/spool';
@@ -18,7 +18,7 @@ interface Judged {
 const REPEATS = 2;
 const MOST_BASELINES = 3;
 
-/** The old runs of a suite, against which each stage is judged. */
+/** Runs the test suite, and compares each stage with the runs of the original code. */
 export class Proof {
   private readonly suite: Suite;
   private before: Run | undefined;

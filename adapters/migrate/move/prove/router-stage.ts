@@ -13,7 +13,7 @@ import { sourceOf } from './attribute';
 import { sameGuards } from './guards';
 import { HandlerStage } from './handler-stage';
 import { Stage } from './stage';
-/** Routers as what is proven. They are found in the texts that have the handlers moved, which no tool has seen. */
+/** The second stage of a move: rewrites routers. It reads the first stage's output, before any formatting. */
 export class RouterStage extends Stage<RouterPlan> {
   readonly noun = 'router';
   /** The verdicts on all routers, also on those that can't move. */

@@ -3,7 +3,7 @@ import { blame, type Fault, type PutBack, type Unit } from './stage';
 /** Tries the units that have passed and a group of others together. */
 export type Attempt<Each> = (kept: Each[], group: Each[]) => Promise<Fault<Each> | undefined>;
 
-/** Finds the units that make a check fail, by halves. */
+/** Bisects the handlers or routers to find those that make a check fail. */
 export async function findFaulty<Each extends Unit>(units: Each[], attempt: Attempt<Each>): Promise<PutBack<Each>> {
   let kept: Each[] = [];
   const faulty: PutBack<Each> = new Map();

@@ -5,7 +5,7 @@ import { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import type { Position } from '../project/nodes';
 import { Project } from '../project/project';
-/** A handler or a router: what is rewritten, or put back, as a whole. */
+/** A handler or a router: the smallest thing that is rewritten or reverted. */
 export type Unit = Position;
 
 /** Why a check has failed with some units moved, and which of them are likely at fault. */
@@ -17,7 +17,7 @@ export interface Fault<Each> {
   suspects: Set<Each>;
 }
 
-/** The units that a check has put back, each with its reason. */
+/** The units that a check has reverted, each with the reason. */
 export type PutBack<Each> = Map<Each, Refusal>;
 
 /** The reason for a unit that a fault is blamed on. */
@@ -25,7 +25,7 @@ export function blame(unit: Unit, { reason, detail, at = unit }: Omit<Fault<Unit
   return { reason, at, detail };
 }
 
-/** The handlers or the routers that are to be proven, each of which can be put back alone. */
+/** A set of handlers or routers to rewrite and check. Each of them can be reverted on its own. */
 export abstract class Stage<Each extends Unit> {
   abstract readonly noun: string;
   readonly putBack: PutBack<Each> = new Map();
@@ -64,7 +64,7 @@ export abstract class Stage<Each extends Unit> {
   /** The files that a unit's change is in. */
   abstract filesOf(unit: Each): string[];
 
-  /** Gives a function that finds the unit behind one of a recording's routes or guards, and what of it that has reached. */
+  /** Returns a lookup from a recorded route or guard to its unit, and to the part of the unit that was reached. */
   abstract behind(
     seen: MovedRoute[],
     maker: Maker,

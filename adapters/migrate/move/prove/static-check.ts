@@ -1,4 +1,4 @@
-// Runs a tool of the project's on the text that would stay, and puts back what brings a new problem.
+// Runs the project's compiler or linters on the rewritten files, and reverts each edit that adds a problem.
 import { note, showProgress } from '../../terminal/outcome';
 import { newAmong, type Problem } from '../project/problems';
 import { shownPath } from '../project/shown-path';
@@ -13,7 +13,7 @@ const CANNOT_IMPORT = /^TS2307$|unresolved|extraneous|missing|undeclared/i;
 export class StaticCheck {
   private known: Problem[] | undefined;
 
-  /** `run` gives the problems of the files as they are written now, or nothing if the project has no such tool that runs. */
+  /** `run` returns the problems in the files on disk, or `undefined` if the project has no such working tool. */
   constructor(
     private readonly reason: 'typeError' | 'lintError',
     private readonly noun: 'types' | 'lint',

@@ -1,4 +1,4 @@
-// The user's command. Its recordings hold credentials, and last only as long as this process.
+// Runs the user's test command with the recorder. Recordings hold credentials, so they are deleted on exit.
 import { closeSync, mkdtempSync, openSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { readRecording, type Recording } from '../../recording/read-recording';
 import type { GuardRun } from '../../recording/spool';
 import { note } from '../../terminal/outcome';
 
-/** One run of it. */
+/** One run of the test command. */
 export interface Run extends Recording {
   guards: GuardRun[];
   output: string;

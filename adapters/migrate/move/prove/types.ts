@@ -1,4 +1,4 @@
-// The project's own tsc.
+// Type-checks the edits with the project's own tsc.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -9,7 +9,7 @@ import type { TsConfig } from '../project/settings';
 import { shownPath } from '../project/shown-path';
 import type { Tool } from '../project/tools';
 
-/** The type errors under each tsconfig that has one of some files, or a file that imports one. Gives nothing if no tsc has run. */
+/** The type errors under each tsconfig that covers the files or their importers. `undefined` if no tsc ran. */
 export async function checkTypes(project: Project, files: string[]): Promise<Problem[] | undefined> {
   const { settings, tools } = project;
   const found: Problem[][] = [];
@@ -25,7 +25,7 @@ async function runTsc({ installed }: Tool, { path, config }: TsConfig): Promise<
   // An incremental build would write its state into the project.
   const scratch = mkdtempSync(join(tmpdir(), 'arbor-move-'));
   const flags = ['--noEmit', '--pretty', 'false', '--incremental', '--tsBuildInfoFile', join(scratch, 'state')];
-  // Through a reference, tsc reads what an earlier build has left. A config that extends this one has none, and reads the sources.
+  // Through a reference, tsc reads old build output. A config that extends this one has none, and reads the sources.
   const unbuilt = config.references?.length ? `${path}.${process.pid}.json` : undefined;
   const compilerOptions = { composite: false, rootDir: parse(path).root };
   if (unbuilt) writeFileSync(unbuilt, JSON.stringify({ extends: path, compilerOptions }));

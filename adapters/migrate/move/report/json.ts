@@ -5,7 +5,7 @@ import type { Unit } from '../prove/stage';
 import { detailOf, type Moves } from './moves';
 import { warningsOf } from './warnings';
 
-/** For a program to read. */
+/** Formats the report as JSON, for `--json`. */
 export function movesAsJson(moves: Moves): string {
   const { handlers, guards = [], routers, unread, suite } = moves;
   const entryOf = (unit: Unit & { left?: Refusal; isProven?: boolean }): object => {

@@ -1,4 +1,4 @@
-// The analysis has read other texts than those that the user will open.
+// Corrects the line numbers in the report. The analysis saw each file before it was rewritten and formatted.
 import { readFileSync } from 'node:fs';
 import { firstIndex } from '../../lists/sorted';
 import type { At, Refusal } from '../analyse/verdicts/reasons';
@@ -7,7 +7,7 @@ import type { Texts } from '../edit/format';
 import { lineStarts } from '../edit/spans';
 import { Project } from '../project/project';
 
-/** Gives a function that takes a verdict from the texts of a project to the lines that its files have on disk. */
+/** Returns a function that maps a verdict's line numbers to those of the files now on disk. */
 export function toLinesOnDisk(
   project: Project,
   edited: Texts,

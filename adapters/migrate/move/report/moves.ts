@@ -12,7 +12,7 @@ import { toLinesOnDisk } from './lines';
 /** A handler or router, and whether the suite has reached it since it moved. */
 export type Proven<Each> = Omit<Each, 'left'> & { left?: Refusal; isProven: boolean; hasRefused: boolean };
 
-/** What a run has done. */
+/** The data of the report: what moved, what didn't, and why. */
 export interface Moves {
   handlers: Proven<Handler>[];
   /** There with `--guards`. */
@@ -66,7 +66,7 @@ function outcomeOf<Each extends Unit & { left?: Refusal }>(
   return { ...unit, left: unit.left ?? putBack.get(unit), isProven: proven.has(unit), hasRefused: refusing.has(unit) };
 }
 
-/** What a tool has found. Its own line was of a text that is gone, so a problem gets the place of the reason. */
+/** The message of a failed check. Its line referred to reverted text, so the refusal's position is shown instead. */
 export function detailOf({ reason, at, detail }: Refusal): string[] {
   const place = reason === 'typeError' || reason === 'lintError' ? `${where(at)} ` : '';
   return detail === undefined ? [] : (place + detail).split('\n');

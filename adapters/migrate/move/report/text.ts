@@ -16,7 +16,7 @@ type Group = (Listed & { left: Refusal })[];
 /** A cause that keeps this many is named at the top. */
 const MANY = 10;
 
-/** For a person. */
+/** Formats the report for the terminal. */
 export function formatMoves(moves: Moves, isDry: boolean): string {
   return [topLines, handlerLines, guardLines, routerLines, restLines]
     .flatMap((lines) => lines(moves, isDry))

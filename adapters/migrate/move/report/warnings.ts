@@ -1,4 +1,4 @@
-// What a move takes away that no check can see.
+// Warns about losses that no check can detect, such as API docs that are generated from the routes' source.
 import type { Movable } from '../analyse/handlers/handlers';
 import { where } from '../project/shown-path';
 import type { Moves } from './moves';
@@ -6,7 +6,7 @@ import type { Moves } from './moves';
 // These read routes from the source text. Nothing but its name tells such a package.
 const SOURCE_READERS = /swagger-autogen|^express-openapi-gen$/;
 
-/** What the user must know before the counts. */
+/** The warnings to print at the top of the report. */
 export function warningsOf({ project, texts, handlers }: Moves): string[] {
   const packages = new Set([...texts.keys()].flatMap((file) => project.settings.packagesOf(file)));
   const losing = handlers.filter(

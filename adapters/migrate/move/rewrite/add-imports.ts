@@ -1,4 +1,4 @@
-// Where and how the imports of this package are written.
+// Adds the imports that rewritten code needs, in the file's own style.
 import type { File, Node, Statement } from '@babel/types';
 import { declarationOf, type Declaration } from '../edit/declarations';
 import { isType, MODULES, type Needed } from '../edit/header';
@@ -62,7 +62,7 @@ export function addImports(
   return [...edits, insert(at, eol + lines.join(eol) + (/^(?:[\r\n]|$)/.test(text.slice(at, at + 1)) ? '' : eol))];
 }
 
-/** Ours go after the packages, and before the project's own files. They follow Express, and so the start of a tracer. */
+/** New imports go between packages and the project's files, so that they load after Express and any tracer. */
 function placeAmong(
   loads: Statement[],
   body: Statement[],

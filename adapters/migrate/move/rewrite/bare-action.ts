@@ -4,7 +4,7 @@ import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf, textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
-/** `toHandler` gave the action in it the type of its bundle. Without that, the action must say it itself. */
+/** Annotates an action's bundle parameter, which is no longer inferred once `toHandler` is removed. */
 export function typeBundle({ node }: NodePath<CallExpression>, text: string, setting: Setting): Edit[] {
   const [action] = node.arguments;
   const [bundle] = 'params' in action ? action.params : [];

@@ -1,4 +1,4 @@
-// One Express route, as the lines of a route in a branch.
+// Writes one Express route as a route in a branch.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { actionIn, type Kind } from '../analyse/routers/kinds';
@@ -10,7 +10,7 @@ import type { Source } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Setting } from './pass';
 
-/** Writes a route on one line, but for the lines of its functions. It is the formatter's to break. */
+/** Writes a route on one line, apart from multi-line functions. The formatter wraps it later. */
 export function writeRoute(
   { index, method, kinds }: RoutePlan,
   isApart: boolean,
@@ -27,7 +27,7 @@ export function writeRoute(
   };
 }
 
-/** The lines of each of a route's actions. `mount` types one that is written inside it, and a list that `isApart` does not. */
+/** Writes a route's actions. They infer their types inside `mount`, but not in a list that `isApart` from it. */
 export function writeActions(
   paths: NodePath[],
   kinds: Kind[],
@@ -47,7 +47,7 @@ export function writeActions(
   });
 }
 
-/** Whether an inline action may take `req` or `res` from its bundle, with no `fromExpress` before it to give their types. */
+/** Whether an inline action may use its bundle's `req` or `res`, with no earlier `fromExpress` to type them. */
 export function needsMount(paths: NodePath[], kinds: Kind[], at: number): boolean {
   const action = actionIn(paths[at], kinds[at]);
   const [bundle] =

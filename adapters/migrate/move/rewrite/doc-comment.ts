@@ -5,7 +5,7 @@ import { endOf, startOf } from '../project/nodes';
 import type { Source } from '../project/source';
 import type { Setting } from './pass';
 
-/** A function that now takes a bundle says so in its doc comment, in place of `req`, `res` and `next`. */
+/** Updates a function's JSDoc: the `@param` tags of `req`, `res` and `next` become one for the bundle. */
 export function editDocComment(
   fn: NodePath,
   names: (string | undefined)[],

@@ -27,7 +27,7 @@ export const dropElse: HandlerPass = {
   },
 };
 
-/** Whether an `else` follows a plain return, in this statement or in a chain of `else if` whose earlier branches all exit. */
+/** Whether an `else` follows a plain return, here or in an `else if` chain whose earlier branches all exit. */
 function hasNeedlessElse({ consequent, alternate }: IfStatement): boolean {
   const body: Node[] = consequent.type === 'BlockStatement' ? consequent.body : [consequent];
   const last = body.at(-1);

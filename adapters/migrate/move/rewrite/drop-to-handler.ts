@@ -1,4 +1,4 @@
-// A controller that only branches use ends as a plain action.
+// Removes the `toHandler(…)` around a controller once every route that uses it is in a branch.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { groupBy } from '../../lists/groups';
@@ -10,7 +10,7 @@ import { contains, endOf, holderName, keyOf, parentOf, spanOf, startOf, textOf }
 import { typeBundle } from './bare-action';
 import type { Pass } from './pass';
 
-/** The pass for some controllers, each of which is listed under one of the routers that use it. `moved` are this run's handlers. */
+/** Creates the pass. `byRouter` has each controller under one router that uses it. `moved` moved in this run. */
 export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>, moved: Movable[]): Pass<RouterPlan> {
   const ownIn = (router: RouterPlan, file: string): Controller[] =>
     byRouter.get(router)?.filter((each) => each.file === file) ?? [];

@@ -1,4 +1,4 @@
-// The types that a handler had, as the type arguments of its action.
+// Carries a handler's TypeScript types over to its action, as type arguments.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import type { RequestUses } from '../analyse/handlers/request-uses';
@@ -29,7 +29,7 @@ export interface Types {
   edits: Edit[];
 }
 
-/** Reads those from a handler's annotations, or else from its route. */
+/** Reads an action's types from the handler's annotations, or else from its route. */
 export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Source, setting: Setting): Types {
   const { text } = source;
   const { uses, usesRes, route, middleware } = needs;
@@ -40,7 +40,7 @@ export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Sour
   const declared = declaredType(fn, text);
   const isOwn = declared && !isExpress(declared.type, /\b(?:Request)?Handler$/);
   const whole = isOwn ? declared.type : middleware;
-  // `RequestHandler` and `router.get` both take Params, Answer, Body, Query and Locals. The latter may have the path first.
+  // `RequestHandler` and `router.get` both take Params, Answer, Body, Query and Locals. `get` may take the path first.
   const ofRoute = ((route?.node.typeParameters?.params ?? []) as Node[])
     .map((each) => textOf(each, text))
     .filter((type, at) => at > 0 || !/^(?:['"`]|string$|typeof )/.test(type));

@@ -1,4 +1,4 @@
-// The last pass: a file imports what its new text needs, and no longer what only the old one did.
+// The last pass: adds the imports that a rewritten file needs, and removes those that it no longer uses.
 import type { NodePath } from '@babel/traverse';
 import type { Comment, File, Node } from '@babel/types';
 import { loadsQuietly } from '../analyse/values/effects';
@@ -10,7 +10,7 @@ import { parseTree, type Source } from '../project/source';
 import { addImports, topOf } from './add-imports';
 import type { Setting } from './pass';
 
-/** `edited` is what the other passes have made of `original`. To parse it also shows that it is sound. */
+/** Updates the imports of `edited`, the rewrite of `original`. Parsing it also checks its syntax. */
 export function withImports(original: Source, edited: string, setting: Setting, needed: Set<Needed>): string {
   const before = countNames(original.program.node, original.comments);
   // A wrapper that goes may leave the types that only it used, so this is done until nothing more is found.

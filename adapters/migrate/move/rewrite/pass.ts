@@ -4,7 +4,7 @@ import type { Edit } from '../edit/spans';
 import type { Project } from '../project/project';
 import type { Source } from '../project/source';
 
-/** What a pass knows of the file besides its tree. */
+/** What a pass knows about a file besides its AST. */
 export interface Setting extends Header {
   project: Project;
   /** What a name of ours is called in this file. It is then imported. */

@@ -1,4 +1,4 @@
-// Each answer is the handler's last act, so it is returned, in the form that the analysis has found for it.
+// Rewrites a handler's responses as `return` statements, in the forms that the analysis chose.
 import type { Node } from '@babel/types';
 import type { Form } from '../analyse/handlers/forms';
 import type { Change } from '../analyse/handlers/function';

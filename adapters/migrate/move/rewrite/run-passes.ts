@@ -5,7 +5,7 @@ import { readSource, type Source } from '../project/source';
 import { withImports } from './imports';
 import type { Pass, Setting } from './pass';
 
-/** A fault of ours in the rewriting of one file. Its message is that of the error behind it. */
+/** A bug in `move` while it rewrote one file. The message is that of the underlying error. */
 export class RewriteError extends Error {
   constructor(
     readonly file: string,

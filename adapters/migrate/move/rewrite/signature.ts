@@ -6,10 +6,10 @@ import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
 import type { Setting } from './pass';
 
-/** What makes an Express function of a handler's or a guard's action. */
+/** The function to wrap an action in: `toMiddleware` for a guard, and otherwise `toHandler`. */
 export const makerOf = ({ isGuard }: Movable): Maker => (isGuard ? 'toMiddleware' : 'toHandler');
 
-/** Gives the function its one parameter, and puts it in `toHandler`. */
+/** Replaces a function's parameters with the bundle, and wraps the function in `toHandler` or `toMiddleware`. */
 export function putInToHandler(
   fn: NodePath<FunctionNode>,
   bundle: string,

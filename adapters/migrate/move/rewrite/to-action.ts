@@ -1,4 +1,4 @@
-// A handler becomes an action in `toHandler`, and a guard one in `toMiddleware`. It takes a bundle and returns its answers.
+// Rewrites a handler or guard as an action, which takes a bundle and returns its response.
 import type { Movable } from '../analyse/handlers/handlers';
 import { insert, leaveOnly, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';

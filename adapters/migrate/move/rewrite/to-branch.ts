@@ -1,4 +1,4 @@
-// Each run of routes becomes one `mount`, where it stood.
+// Replaces each run of consecutive routes with one `mount` call, in the same position.
 import type { NodePath } from '@babel/traverse';
 import type { Comment, Node } from '@babel/types';
 import type { RouterPlan } from '../analyse/routers/branches';
@@ -96,7 +96,7 @@ function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[],
   return others.map((node) => ({ is: 'declaration', ...spanOf(node), lines: linesOf(text, node, node), kept: [node] }));
 }
 
-/** The lines of the routes and of what goes above them. Each piece keeps the comments before it, in it and beside it. */
+/** The lines of the routes and of what goes above them. Each keeps the comments before, in and beside it. */
 function withComments(
   pieces: Piece[],
   span: Span,

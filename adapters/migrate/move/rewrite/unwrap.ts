@@ -1,4 +1,4 @@
-// What has moved since it was put in `fromExpress` comes out of that.
+// Removes the `fromExpress(…)` around functions that have become actions since an earlier run wrapped them.
 import type { RouterPlan } from '../analyse/routers/branches';
 import { isFromExpress, listedBy, mountedIn } from '../analyse/values/mounted';
 import { atIndent, joined } from '../edit/lines';

@@ -1,4 +1,4 @@
-// After `res.json(…); next()`, Express still runs what follows, such as an audit line. An action would not run.
+// Finds middleware that responds and then calls `next()`. Express runs what follows, but would skip an action.
 import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
 import { afterSetters, usesOf } from '../values/conduct';
@@ -9,7 +9,7 @@ import { isLeft } from '../verdicts/reasons';
 import type { Candidate, Listed } from './candidates';
 import type { Known } from './known';
 
-/** Gives a function that finds what may answer a request, and then pass it on to a listing. */
+/** Returns a lookup for a function that may respond and then pass the request on to a given handler. */
 export function earlyAnswerers(
   known: Known,
   candidates: Candidate[],

@@ -1,4 +1,4 @@
-// What a function does with `res` and `next`.
+// Finds a function's "answers": the calls on `res` or `next` that respond or pass the request on.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode } from '@babel/types';
 import {
@@ -35,7 +35,7 @@ export interface Answer {
 /** Whether an answer is a plain `next()`. */
 export const passes = ({ method, call }: Answer): boolean => method === 'next' && call.node.arguments.length === 0;
 
-/** What a function does with the `res` that it is given: it always answers before it is done, or never. */
+/** What a helper function does with its `res` argument. It either always responds before it finishes, or never. */
 export interface Helper {
   answers: boolean;
   isAsync: boolean;
@@ -44,10 +44,10 @@ export interface Helper {
   givesRes: boolean;
 }
 
-/** Tells that of the function which a call gives `res` as an argument, or why the caller is left. */
+/** Analyses the function that `res` is passed to, or returns why its caller can't move. */
 export type HelperOf = (argument: NodePath) => Helper | Refusal;
 
-/** Where a function that only gives errors to its `next` has yet to return that call, or nothing if it does more. */
+/** For a helper that only passes errors to `next`, finds the calls that need a `return`. Otherwise `undefined`. */
 export type ErrorHelperOf = (argument: NodePath) => Position[] | undefined;
 
 /** A function's answers. */
@@ -71,7 +71,7 @@ interface Search extends Answers {
   next: string | undefined;
 }
 
-/** Finds them. `names` are those of `req`, `res` and `next`. */
+/** Finds the calls by which a function responds. `names` are its names for `req`, `res` and `next`. */
 export function findAnswers(
   fn: NodePath<FunctionNode>,
   names: (string | undefined)[],

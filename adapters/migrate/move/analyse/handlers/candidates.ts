@@ -1,4 +1,4 @@
-// Which functions get to which routes.
+// Traces each function to the routes that use it, through variables, imports and wrappers.
 import { groupBy } from '../../../lists/groups';
 import { isTypeScript } from '../../project/source';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
@@ -6,13 +6,13 @@ import type { Through } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
 import type { Known } from './known';
 
-/** A listing, and the call that has it. */
+/** A handler argument, and the router call that it is passed to. */
 export interface Listed {
   listing: Listing;
   call: RouterCall;
 }
 
-/** A value, every place that it gets to, and the wrappers and listings among those. */
+/** Every place that a value flows to, with the wrappers and router calls that it reaches. */
 export interface Traced {
   places: Place[];
   isCut: boolean;
@@ -20,7 +20,7 @@ export interface Traced {
   listed: Listed[];
 }
 
-/** A function that routes or `use` list. */
+/** A function that is passed to a route or to `use`. */
 export interface Candidate extends Traced {
   definition: FunctionValue;
   /** The routes that it ends. */
@@ -29,14 +29,14 @@ export interface Candidate extends Traced {
   isByName: boolean;
 }
 
-/** Whether a listing is the last of a route. */
+/** Whether an argument is the last handler of a route. */
 export const endsRoute = (listed: Listed): listed is Listed & { call: RouteCall } =>
   'last' in listed.call && listed.call.last === listed.listing;
 
-/** Where a listed function may be. A controller may be a list of middleware that ends in its handler. */
+/** The places that may hold a route argument's function. The argument may be an array that ends in the handler. */
 export const placesOf = ({ place }: Listing): Place[] => [place, [...place, '@last']];
 
-/** Follows values to the listings of a project. */
+/** Traces values to the router calls that they are passed to. */
 export class Tracer {
   private readonly listedAt = new Map<string, Listed>();
 
@@ -64,7 +64,7 @@ export class Tracer {
   candidates(): Candidate[] {
     const { modules, origins } = this.known;
     const all = [...new Set(this.listedAt.values())].filter(({ listing }) => !listing.isAction);
-    // To follow a function into calls is slow, so that is done only for those that a listing names or that read like handlers.
+    // Tracing into calls is slow, so it is done only for functions that a route names or that look like handlers.
     const behind = all.map(({ listing }) => placesOf(listing).flatMap((place) => origins.functionsBehind(place)));
     const named = new Set(behind.flat());
     const traced = [...modules.values()]

@@ -1,4 +1,4 @@
-// A promise chain whose last callbacks answer: `find().then((order) => res.json(order)).catch(next)`.
+// Recognises promise chains that end by responding: `find().then((order) => res.json(order)).catch(next)`.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode } from '@babel/types';
 import {
@@ -12,7 +12,7 @@ import {
   receiverOf,
 } from '../../project/nodes';
 
-/** The end of such a chain. An answer in an earlier `then` is no part of it, as a later one would answer again. */
+/** The end of a promise chain. An earlier `then` is excluded: if it responded, a later one would respond again. */
 export interface Chain {
   /** Its last call. */
   call: NodePath<CallExpression>;
@@ -37,7 +37,7 @@ export function chainAround(argument: NodePath, next: string | undefined): Chain
   return isWhole && given.includes(argument) ? { call: call as NodePath<CallExpression>, callbacks } : undefined;
 }
 
-/** The chains between a handler and a place in it, innermost first, or nothing if another kind of callback is between. */
+/** The promise chains around a node in a handler, innermost first. `undefined` if another callback is around it. */
 export function chainsTo(path: NodePath, fn: NodePath, next: string | undefined): Chain[] | undefined {
   const inner = path.getFunctionParent();
   if (!inner || inner === fn) return [];

@@ -1,4 +1,4 @@
-// The form that each answer takes in an action, with the spans that a pass needs to write it.
+// Decides how each response call is rewritten in an action, and records the text spans that the rewrite needs.
 import type { NodePath } from '@babel/traverse';
 import type { IfStatement, Node } from '@babel/types';
 import {
@@ -25,7 +25,7 @@ import type { Around, Change } from './function';
 import { passFor, type PassForm } from './passing';
 import { replyFor, type ReplyForm } from './reply-form';
 
-/** An answer stays the call that it was, loses its last `catch`, or becomes a throw of its error, a `Reply` or a guard's return. */
+/** How a call is rewritten: kept, stripped of its last `catch`, or made a `throw`, a `Reply` or a guard's return. */
 export type Form =
   | { is: 'call' }
   | { is: 'dropCatch'; span: Span }
@@ -43,7 +43,7 @@ export interface AnswerFact {
   returnAt?: number;
 }
 
-/** The function that an answer is in. `dropped` are its `try` statements that go. */
+/** The function that contains an answer. `dropped` are the `try` statements that will be removed. */
 export interface Within extends Pick<Around, 'known' | 'isGuard'> {
   /** Whether nothing that it may call is seen to throw what is no error. */
   catchesErrors: boolean;

@@ -1,4 +1,4 @@
-// What one function does, if it is a handler that can move.
+// Analyses the body of one handler, and returns either the plan to rewrite it or the reason that it can't move.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import {
@@ -26,7 +26,7 @@ import { sortRequestUses, type RequestUses } from './request-uses';
 import { readHoisting, readShape } from './shape';
 import { canDrop, triesOf } from './tries';
 
-/** What is known of a handler that can move. */
+/** The plan for rewriting a handler as an action. */
 export interface Change {
   /** Those of `req`, `res` and `next`. */
   names: (string | undefined)[];
@@ -57,7 +57,7 @@ export interface Change {
   formName?: string;
 }
 
-/** How a function is to move. */
+/** What the rest of the project determines about how a function moves. */
 export interface Around {
   known: Known;
   /** Whether it is to move as a guard, for which `next()` is a plain return. */
@@ -66,7 +66,7 @@ export interface Around {
   typesQuery: boolean;
 }
 
-/** Reads a handler, or gives why it is left. */
+/** Plans the rewrite of a handler, or returns why it can't move. */
 export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: Around): Change | Refusal {
   const { known, isAtRoutes, isGuard } = around;
   const catchesErrors = !known.mayThrowNonError.has(source.file);

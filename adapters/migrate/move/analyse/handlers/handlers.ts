@@ -1,4 +1,4 @@
-// Which handlers there are, and for each its change or the reason to leave it.
+// Finds a project's handlers, and gives each either a rewrite plan or the reason that it can't move.
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
@@ -12,7 +12,7 @@ import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
 import { readCandidate, refusalAround, refusalFor, refusalOfChange, refusalOfGuard } from './refusals';
 
-/** What is known of each. `routes` are the calls that list it, which for a guard may be of `use`. */
+/** What is known of every handler. `routes` are the calls that register it, which for a guard may be `use`. */
 interface Found extends Position {
   routes: RouterCall[];
   isGuard: boolean;
@@ -22,7 +22,7 @@ interface Found extends Position {
 /** A guard, or the last handler of one or more routes, and the verdict on it. */
 export type Handler = Movable | (Found & { left: Refusal });
 
-/** One that can move. */
+/** A handler or guard that can be rewritten as an action. */
 export interface Movable extends Found {
   /** Of its function in its file. */
   index: number;
@@ -36,10 +36,10 @@ export interface Movable extends Found {
   left?: undefined;
 }
 
-/** A wrapper's call that goes. `own` is there if the project exports that wrapper, and has only so many calls of it. */
+/** A wrapper call to remove. If the project exports the wrapper, `own` has its position and number of calls. */
 export type DroppedWrapping = Wrapping & { own?: Position & { calls: number } };
 
-/** The handlers of the chosen files, and `withGuards` their guards, in source order. Those that have moved are not among them. */
+/** The handlers in the chosen files that have not moved yet, in source order. `withGuards` adds their guards. */
 export function findHandlers(known: Known, withGuards: boolean): Handler[] {
   const { project, modules } = known;
   const tracer = new Tracer(known);

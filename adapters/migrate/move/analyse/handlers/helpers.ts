@@ -1,4 +1,4 @@
-// What the functions do that a handler gives `res` to, across files. They are left as they are.
+// Analyses the helper functions that handlers pass `res` to, across files. It tells whether a helper responds.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
 import { calleeName, childOf, contains, identifierOf, parentOf, positionOf } from '../../project/nodes';
@@ -11,7 +11,7 @@ import { isLeft, refusal } from '../verdicts/reasons';
 import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
 
-/** Judges each parameter of each function once. */
+/** Analyses helper functions, and caches the result for each parameter. */
 export class Helpers {
   private readonly known = new Map<FunctionValue, Map<number, Helper | undefined>>();
 
@@ -48,7 +48,7 @@ export class Helpers {
     return known.get(index);
   }
 
-  /** Where the functions that are given `next` have yet to return its call, if all that they do with it is give it an error. */
+  /** If the functions that receive `next` only call it with errors, finds the calls that need a `return`. */
   readonly returnsFor: ErrorHelperOf = (argument) => {
     const all = this.calleesOf(argument).map((definition) => {
       const { fn, name } = this.parameterOf(definition, argument.key as number) ?? {};
@@ -66,7 +66,7 @@ export class Helpers {
     return all.length > 0 && all.every((each) => each !== undefined) ? all.flat() : undefined;
   };
 
-  /** A function and the name of a parameter, if all uses of that are in its own body. A callback may run at any time. */
+  /** A function and a parameter's name, if no callback uses that parameter. A callback may run at any time. */
   private parameterOf(
     { file, index }: FunctionValue,
     at: number,

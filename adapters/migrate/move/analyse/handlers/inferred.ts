@@ -1,14 +1,14 @@
-// Express's types give an inline handler the body, query and locals of typed middleware in its route.
+// Express's types infer an inline handler's body, query and locals from earlier middleware. An action's don't.
 import { annotationOf, contains, identifierOf, textOf } from '../../project/nodes';
 import { isTypeScript } from '../../project/source';
 import type { FunctionValue, Listing, RouterCall } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import type { Known } from './known';
 
-/** The type of that middleware, or a note that an action can't be given it. */
+/** The type of the middleware to infer from, or `lost` if an action can't be given that type. */
 export type Inferred = { from: string } | 'lost';
 
-/** What a handler that is written in `route` has inferred, if it reads any of those. */
+/** Where an inline handler of `route` infers its types from, if it reads `body`, `query` or `locals`. */
 export function inferredFor(
   known: Known,
   route: RouterCall,

@@ -12,7 +12,7 @@ export interface Unread {
   reason: string;
 }
 
-/** What the verdicts are drawn from. */
+/** The project-wide facts from which the analysis decides what can move. */
 export interface Known {
   project: Project;
   modules: Map<string, Module>;

@@ -1,11 +1,11 @@
-// Whether each answer of a function is its last act.
+// Checks that a handler does nothing after it responds, because an action responds by returning.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
 import { refusal, type Refusal } from '../verdicts/reasons';
 import type { Answer } from './answers';
 
-/** Where a handler goes on after one of its answers, if anywhere. */
+/** Returns a refusal if a handler runs more code after it responds. */
 export function goesOnAfter(answers: Answer[]): Refusal | undefined {
   const found = answers.find(({ holder, spareEnd }) => {
     if (!holder.isExpressionStatement()) return false;
@@ -20,7 +20,7 @@ function answersAlways(path: NodePath, answers: Answer[]): boolean {
   return answersAlways(path.get('consequent'), answers) && answersAlways(path.get('alternate'), answers);
 }
 
-/** Each `return` or `break` after an answer, if every path through a function comes to an answer or a throw. */
+/** Checks that every code path responds or throws. Returns each `return` or `break` that follows a response. */
 export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] | Refusal {
   let emptyReturn: NodePath | undefined;
   const leftOver: NodePath[] = [];

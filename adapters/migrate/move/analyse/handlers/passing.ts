@@ -1,17 +1,17 @@
-// A guard's `next()` is a plain return.
+// Decides how a guard's `next()` is rewritten. An action passes the request on by returning nothing.
 import type { NodePath } from '@babel/traverse';
 import { childOf, endOf, isParenthesized, parentOf, spanOf, startOf, type Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import type { Answer } from './answers';
 
-/** A guard's `next()`. It is left out, or is a return, or where it is no statement the value `undefined`. */
+/** The rewrite of a guard's `next()`: it is removed, or becomes a `return`, or in an expression `undefined`. */
 export interface PassForm {
   is: 'pass';
   span: Span;
   as: 'nothing' | 'return' | 'return undefined' | 'undefined';
 }
 
-/** The form of a call of `next` with no argument. It `needsValue` if other paths return one, and a tool minds. */
+/** Rewrites a plain `next()`. `needsValue` is true if other paths return a value and a tool wants all to. */
 export function passFor({ whole, holder }: Answer, needsValue: boolean, { text, hasComment }: Source): PassForm {
   const isWhole = holder.isStatement() && whole.parentPath === holder && !isParenthesized(whole);
   const span = { start: startOf(holder.node), end: endOf(whole.node) };

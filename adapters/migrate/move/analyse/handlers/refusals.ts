@@ -1,4 +1,4 @@
-// Why a function that is a route's handler must stay, as far as that depends on the rest of the project.
+// Finds the reasons outside a handler's body that keep it from moving, such as a wrapper or another caller.
 import { identifierOf, type Position } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
@@ -13,12 +13,12 @@ import { readHandler, type Change } from './function';
 import type { Known } from './known';
 import { canBeProperty, implementsInterface } from './shape';
 
-/** A wrapper as the reason. */
+/** The refusal that blames a wrapper. */
 export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
   return refusal('wrapper', wrapping, { name: wrapping.name, at: flow.functionsAt(wrapping.callee)[0] });
 }
 
-/** What the function itself allows. */
+/** Plans the rewrite of a function, or returns why the function itself can't move. */
 export function readCandidate(known: Known, candidate: Candidate, isGuard: boolean): Change | Refusal {
   const { project, flow } = known;
   const { definition, places, listed, isByName } = candidate;
@@ -46,7 +46,7 @@ export function readCandidate(known: Known, candidate: Candidate, isGuard: boole
   return readHandler(fn, source, { known, isAtRoutes, isGuard, typesQuery });
 }
 
-/** What its routers and its wrappers allow, whatever the function is like. */
+/** Returns why a function's routers or wrappers keep it from moving, if they do. */
 export function refusalAround(known: Known, { wrappings }: Candidate, routes: RouterCall[]): Refusal | undefined {
   const { origins } = known;
   const stray = routes.find((route) => !origins.mayBeOnRouter(route));
@@ -55,7 +55,7 @@ export function refusalAround(known: Known, { wrappings }: Candidate, routes: Ro
   return opaque && refusalFor(known, opaque);
 }
 
-/** What the rest of the project allows of a change. `isExpected` says which places are the listings that it is for. */
+/** Returns why other code rules out a rewrite, if it does. `isExpected` picks the uses that the rewrite covers. */
 export function refusalOfChange(
   known: Known,
   candidate: Candidate,
@@ -95,7 +95,7 @@ function refusalToUnwrap(known: Known, { definition, wrappings }: Candidate, cha
   }
 }
 
-/** Where a value is used, or may be, for anything but the listings that `isExpected`. A test may call it if it `takesTests`. */
+/** Finds a possible use of a value that `isExpected` does not cover. With `takesTests`, a test may call it. */
 export function otherUse(
   { project, modules, unread, flow, origins }: Known,
   { definition, places, isCut }: Traced & { definition: Position },
@@ -122,7 +122,7 @@ export function otherUse(
   return use && refusal('usedElsewhere', use);
 }
 
-/** Where the name of a member or an export is used on an object that can't be followed. It may be this function there. */
+/** Finds the function's name used as a member of an object that can't be traced. That may be the same function. */
 export function unknownUse(
   { project, server, values }: Known,
   { definition, places }: Traced & { definition: Position },
@@ -163,7 +163,7 @@ export function refusalOfGuard(known: Known, candidate: Candidate, change: Chang
   return unknownUse(known, candidate);
 }
 
-/** Whether a listing that is no action may be error middleware. A package's is last, or has a name that says so. */
+/** Whether a route argument may be error middleware. One from a package counts if it is last, or named like one. */
 export function mayTakeErrors({ values, origins }: Known, listing: Listing, { listings }: RouterCall): boolean {
   const held = values.at(listing.place);
   if (listing.isAction || origins.mayHaveMoved(listing.place)) return false;

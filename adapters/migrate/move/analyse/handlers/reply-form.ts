@@ -1,4 +1,4 @@
-// Which `Reply` takes the place of a call of `res`.
+// Chooses the `Reply` that replaces a call such as `res.json(…)`.
 import type { ReplyKind } from '../../../../../src/internal';
 import { directivesAt, reachOf } from '../../project/directives';
 import {

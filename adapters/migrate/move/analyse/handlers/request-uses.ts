@@ -1,4 +1,4 @@
-// What a handler reads of `req`, and which of that the bundle has under a name of its own.
+// Finds how a handler uses `req`, and which of those uses can read `params` or `query` from the bundle.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
 import {
@@ -32,7 +32,7 @@ export interface RequestUses {
 
 const READING = /^(?:get|header|is|accepts\w*|range)$/;
 
-/** Sorts the uses of a handler's `req`. If it `typesQuery`, the bundle's `query` would lose that type. */
+/** Classifies the uses of `req`. `typesQuery` says that `req.query` has a type, which the bundle's would lose. */
 export function sortRequestUses(
   fn: NodePath<FunctionNode>,
   { file, text }: Source,

@@ -1,4 +1,4 @@
-// What a function must be like, for an action to do the same.
+// Checks that a function's signature and declaration allow it to become an action.
 import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
 import { directivesAt, reachOf } from '../../project/directives';
@@ -94,7 +94,7 @@ export function implementsInterface(method: NodePath): boolean {
   return Boolean((parentOf(method, 2).node as ClassNode).implements?.length);
 }
 
-/** Whether a method can be a property. That is there only once a parent's constructor and the properties above it have run. */
+/** Whether a method can become a property, which is set only after `super()` and the properties above it. */
 export function canBeProperty(method: NodePath): boolean {
   const { superClass, body } = parentOf(method, 2).node as ClassNode;
   const usesThis = (member: Node): boolean =>

@@ -1,4 +1,4 @@
-// `res.status(404)` is set before the answer's value is worked out, and stays on an error that this throws.
+// Decides if `res.status(…)` can merge into a `Reply`. Express keeps the status even if computing the body throws.
 import type { NodePath } from '@babel/traverse';
 import { VISITOR_KEYS } from '../../../bundled/syntax';
 import {
@@ -15,7 +15,7 @@ import { isCatchParameter } from '../values/conduct';
 import type { Answer } from './answers';
 import type { Within } from './forms';
 
-/** The call of `status` in an answer's chain, if no client can tell when it is made only once the value is there. */
+/** The `status` call in a response chain, if it is safe to set the status only after the body is computed. */
 export function statusToFold({ call, setters }: Answer, within: Within): NodePath | undefined {
   const set = setters.findLast((each) => methodOf(each) === 'status');
   const [status, ...more] = set ? argumentsOf(set) : [];
@@ -75,7 +75,7 @@ export function mayBeStatus(path: NodePath): boolean {
   return Number.isInteger(value) && value >= 200 && value <= 999;
 }
 
-/** Whether a status is sure to be there. `res.status(undefined)` fails, but a `Reply` without one is a 200. */
+/** Whether a status is never undefined. `res.status(undefined)` fails, but a `Reply` without a status is a 200. */
 export function isSureStatus(given: NodePath, isTyped: boolean): boolean {
   const path = withoutCasts(given);
   const isSure = (key: string): boolean => isSureStatus(childOf(path, key), isTyped);

@@ -1,4 +1,4 @@
-// The arguments of all routes in a `mount` are worked out before any of those is added to the router.
+// Finds route arguments that add routes themselves. A `mount` evaluates all arguments first, which would reorder them.
 import type { NodePath } from '@babel/traverse';
 import { childOf, contains, isBind, textOf } from '../../project/nodes';
 import type { Known } from '../handlers/known';
@@ -7,7 +7,7 @@ import { functionsIn, isFromPackage } from '../values/flow';
 import { placeOf } from '../values/places';
 import { partsOf } from '../values/routes';
 
-/** Gives a function that says whether a call among a route's arguments may itself add to the route's router. */
+/** Returns a test for whether a call in a route's arguments may add to the same router. */
 export function routeAdders({ project, modules, flow, origins }: Known): (route: RouteCall) => boolean {
   // A function that takes its router as a parameter must be given it, which shows in the call.
   const isReachable = (call: RouterCall): boolean =>

@@ -1,4 +1,4 @@
-// For each router: the runs of routes that become a `mount`, and why the others stay.
+// Plans `--branches` for each router: which consecutive routes become a `mount`, and why the others stay.
 import { groupBy } from '../../../lists/groups';
 import { identifierOf, textOf, type Position } from '../../project/nodes';
 import { Tracer } from '../handlers/candidates';
@@ -19,10 +19,10 @@ import { findRuns, fitTogether, statementOf, type Run } from './runs';
 import { stackReaders } from './stack-readers';
 import { planUnwrapping } from './unwrapping';
 
-/** A route that stays Express's. */
+/** A route that stays in Express, with the reason. */
 export type RouteLeft = RouteCall & { left: Refusal };
 
-/** The verdict on a router. It has `left` if none of its routes can move. */
+/** The plan for one router. `left` has the reason if none of its routes can move. */
 export interface RouterPlan extends Position {
   routes: RouteCall[];
   runs: Run[];

@@ -1,4 +1,4 @@
-// A controller or guard whose every use comes to stand in a branch needs its `toHandler` or `toMiddleware` no more.
+// Finds controllers and guards that can lose their `toHandler` or `toMiddleware` once only branches use them.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Class as ClassNode } from '@babel/types';
 import { memoized } from '../../../lists/memoized';
@@ -20,13 +20,13 @@ export interface Controller {
   listings: Listing[];
 }
 
-/** The maker that a name stands for, also one that it is imported under where its own is taken. */
+/** Returns `toHandler` or `toMiddleware` if a name is one of them, or an alias that `move` imports it under. */
 export function makerNamed(name: string | undefined): Maker | undefined {
   const kind = /^to(?:Arbor)?(Handler|Middleware)_*$/.exec(name ?? '')?.[1];
   return (kind && (`to${kind}` as Maker)) || undefined;
 }
 
-/** The calls of `toHandler` that are in no list of handlers or actions. No pass before their own changes these. */
+/** The `toHandler` calls outside any handler or action list. Earlier passes don't change them. */
 export const namedHandlersIn = memoized(({ program }: Source): NodePath<CallExpression>[] => {
   const calls: NodePath<CallExpression>[] = [];
   program.traverse({
@@ -53,7 +53,7 @@ export function findControllers(known: Known, tracer: Tracer): Controller[] {
       const isLast = makerNamed(calleeName(calls[index])) === 'toHandler';
       const isExpected = (place: Place): boolean =>
         [tracer.at(place) ?? []].flat().some((each) => 'last' in each.call && endsRoute(each) === isLast);
-      // An object or a call may take a guard to callers that were missed, and those would let every request through a bare action.
+      // An object or a call may pass a guard to untraced callers, where a bare action would let every request through.
       const isShared = (place: Place): boolean =>
         modules.has(place[0]) ||
         known.flow.parameterAt(place[0]) !== undefined ||

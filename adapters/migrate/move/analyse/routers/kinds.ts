@@ -1,4 +1,4 @@
-// What each function that a route lists becomes in a branch.
+// Decides how each handler or middleware of a route is written in a branch.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
@@ -7,13 +7,13 @@ import { mayTakeErrors } from '../handlers/refusals';
 import type { Listing, RouteCall } from '../values/facts';
 import { placeOf } from '../values/places';
 
-/** The action in a `call` of `toHandler` or `toMiddleware`, what one of those has `made`, or what needs `fromExpress`. */
+/** `call`: unwrap an inline `toHandler` or `toMiddleware`. `made`: keep as is. `express`: wrap in `fromExpress`. */
 export type Kind = 'call' | 'made' | 'express';
 
-/** What is written of a listing in a branch. */
+/** The node that a branch keeps of a route argument. */
 export const actionIn = (path: NodePath, kind: Kind): Node => (kind === 'call' ? argumentsOf(path)[0] : path).node;
 
-/** The kinds of a route's listings, which are written at `paths`. */
+/** Classifies each handler argument of a route. `paths` are their AST paths. */
 export function kindsOf(known: Known, route: RouteCall, paths: NodePath[]): Kind[] {
   const kinds = route.listings.map((listing, at) => kindOf(known, listing, paths[at], listing === route.last));
   // Error middleware must stay in one list with all that it is there for.

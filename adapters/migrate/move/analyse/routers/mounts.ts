@@ -15,7 +15,7 @@ const indexOf = memoized((source: Source): PathIndex<MountedRoute> => {
   return index;
 });
 
-/** The url of a mounted route that stands before a route on the same router, and takes its requests. */
+/** The url of an earlier mounted route on the same router that shadows this route, if there is one. */
 export function mountedBefore(source: Source, route: RouteCall, { method, paths }: RoutePlan): NodePath | undefined {
   const own = partsOf(source.listingCalls[route.index]).router;
   const isSame = (router: NodePath): boolean =>

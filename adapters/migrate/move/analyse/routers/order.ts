@@ -1,4 +1,4 @@
-// Express runs the first route that takes a request, and Arbor the most specific.
+// Checks that a branch keeps the routing order. Express runs the first matching route, and Arbor the most specific.
 
 /** A route for one path. */
 export interface Endpoint {
@@ -10,7 +10,7 @@ export interface Endpoint {
 const segmentsOf = ({ path }: Pick<Endpoint, 'path'>): string[] => path.toLowerCase().split('/').filter(Boolean);
 const isParam = (segment: string): boolean => segment.startsWith(':');
 
-/** Whether some request is for both. */
+/** Whether any request matches both routes. */
 export function overlap(one: Endpoint, other: Endpoint): boolean {
   const [a, b] = [one, other].map(segmentsOf);
   return (
@@ -20,7 +20,7 @@ export function overlap(one: Endpoint, other: Endpoint): boolean {
   );
 }
 
-/** Whether one mount would try two routes in their order. `hasCallbacks` says if `router.param` may skip the earlier. */
+/** Whether one mount keeps two routes in order. `hasCallbacks` says that `router.param` may skip the earlier. */
 export function keepOrder(earlier: Endpoint, later: Endpoint, hasCallbacks: boolean): boolean {
   const [a, b] = [earlier, later].map(segmentsOf);
   // HEAD runs the callbacks of a route for any method, in the order of the stack.
@@ -31,7 +31,7 @@ export function keepOrder(earlier: Endpoint, later: Endpoint, hasCallbacks: bool
   return at !== -1 && !isParam(a[at]) && !(hasCallbacks && a.some(isParam));
 }
 
-/** Whether every request for the later is for the earlier too, on a router with any options. */
+/** Whether the earlier route matches every request that the later one does, whatever the router's options. */
 export function covers(earlier: Endpoint, later: Endpoint): boolean {
   const [a, b] = [earlier, later].map(({ path }) => path.split('/'));
   return (
@@ -47,7 +47,7 @@ class Segment<Item> {
   readonly items: Item[] = [];
 }
 
-/** Items by path, so that a route is held only against those that share a request with it. */
+/** Indexes items by path, so that a route is compared only with those that could match the same request. */
 export class PathIndex<Item> {
   private readonly root = new Segment<Item>();
 

@@ -1,4 +1,4 @@
-// After `req.url = '/'; next()`, Express tries only later routes, and a branch tries all of its own.
+// Finds code like `req.url = '/'; next()`. Express then tries only later routes, but a branch tries all of its own.
 import type { Position } from '../../project/nodes';
 import type { Listed, Tracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
@@ -6,7 +6,7 @@ import type { FunctionValue, RouteCall, RouterCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import type { Place } from '../values/places';
 
-/** Gives a function that says where a route's request may get another url or method, and then be passed on. */
+/** Returns a lookup for the code that may change the url or method of a route's request and then pass it on. */
 export function rerouters(known: Known, tracer: Tracer): (route: RouteCall) => Position | undefined {
   const { modules, flow, values, origins } = known;
   const listedOf = (value: FunctionValue): Listed[] => tracer.trace(value.places, origins.mayWrap).listed;
@@ -22,7 +22,7 @@ export function rerouters(known: Known, tracer: Tracer): (route: RouteCall) => P
     for (const parameter of value.reroutes.map((at) => value.parameters[at] ?? [])) {
       const listed = parameter === value.parameters[0] ? listedOf(value) : [];
       for (const { call } of listed) byCall.set(call, value);
-      // Any handler may call a helper, middleware may run inside other middleware, and a `param` callback runs for any route.
+      // Any handler may call a helper, middleware may be nested, and a `param` callback runs for any route.
       const isHelper = values.at(parameter).sources.slice(1).some(isRequest);
       const isNested = listed.length === 0 && value.letsThrough && known.server.some(({ file }) => file === value.file);
       if (isHelper || isNested || listed.some(({ call }) => call.method === 'PARAM')) anywhere ??= value;

@@ -1,4 +1,4 @@
-// Whether one route can stand in a branch, wherever it stands.
+// Decides whether one route can move into a branch. runs.ts then checks it against its neighbours.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { needsExpress } from '../../../../../src/internal';
@@ -54,7 +54,7 @@ export interface Surroundings {
   mayAddRoutes(route: RouteCall): boolean;
 }
 
-/** Plans a route, or gives why it stays Express's. */
+/** Plans a route, or returns why it stays in Express. */
 export function planRoute(
   known: Known,
   route: RouteCall,
@@ -156,7 +156,7 @@ function conditionAround(call: NodePath): NodePath | undefined {
   return isCallback ? found : undefined;
 }
 
-/** The call that a chain goes on with after this one. */
+/** The next call in a method chain. */
 export function nextLink(call: NodePath): NodePath | undefined {
   return memberOf(call) !== undefined && isCalled(parentOf(call)) ? parentOf(call, 2) : undefined;
 }

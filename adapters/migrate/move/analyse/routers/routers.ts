@@ -4,7 +4,7 @@ import type { Known } from '../handlers/known';
 import type { CallValue, RouteCall, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 
-/** A router or app as one file knows it. One that is given to several files is a router in each. */
+/** A router or app as one file uses it. A router that several files add to counts once in each. */
 export interface Router extends Position {
   /** The calls that may have made it. */
   makers: CallValue[];

@@ -1,4 +1,4 @@
-// Which routes stand together, so that one `mount` can take their place.
+// Groups a router's routes into "runs": consecutive routes that one `mount` can replace.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { directivesAt, reachOf } from '../../project/directives';
@@ -17,13 +17,13 @@ export interface Run {
   isCutByOrder: boolean;
 }
 
-/** The statement that a chain of calls is, if its value goes nowhere. */
+/** The statement that consists of a method chain, if the chain's value is unused. */
 export function statementOf(call: NodePath): NodePath | undefined {
   const statement = parentOf(endOfChain(call));
   return statement.isExpressionStatement() && statement.inList ? statement : undefined;
 }
 
-/** Divides a router's routes. Each of `groups` is one route, or all those of one `route()`, which can't be parted. */
+/** Splits routes into runs. Each of `groups` is one route, or all those of one `route()`, which stay together. */
 export function findRuns(groups: RoutePlan[][], source: Source, hasCallbacks: boolean): Run[] {
   const { listingCalls, text } = source;
   const indexes = new Map<Run, PathIndex<RoutePlan>>();
@@ -98,7 +98,7 @@ function areNeighbours(first: NodePath | undefined, second: NodePath | undefined
   return between.every((node) => node.type !== 'ExpressionStatement' && isInert(node) && isTimeless(node, first));
 }
 
-/** Whether a declaration means the same above the routes before it. They may have read a `var`, or changed a variable that it reads. */
+/** Whether a declaration can move above earlier routes. They may read its `var`, or change a variable it reads. */
 function isTimeless(declaration: Node, { scope }: NodePath): boolean {
   let isSame = true;
   walk(declaration, (node) => {

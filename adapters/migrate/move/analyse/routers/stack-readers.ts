@@ -1,11 +1,11 @@
-// A branch shows its routes and their middleware in the stack, but in its own order and with a layer of its own.
+// Finds code that depends on the layout of `router.stack`. A branch reorders the layers, and adds one of its own.
 import type { Position } from '../../project/nodes';
 import type { Known } from '../handlers/known';
 import type { CallValue } from '../values/facts';
 import { nameOf } from '../values/places';
 import type { Router } from './routers';
 
-/** Gives a function that says where code relies on the places of a router's layers, or replaces its methods, if anywhere. */
+/** Returns a lookup for the code that relies on the positions of a router's layers, or patches its methods. */
 export function stackReaders({ modules, origins, stackReads }: Known): (router: Router) => Position | undefined {
   const all = [...modules.values()];
   // A router that has no `use` has no children, so only its own stack can be read through it.

@@ -1,4 +1,4 @@
-// A second run goes on where the first has stopped.
+// Lets a second `move` continue from the first: finds `fromExpress` calls whose functions have since become actions.
 import type { NodePath } from '@babel/traverse';
 import { argumentsOf, endOf, startOf } from '../../project/nodes';
 import type { Source } from '../../project/source';

@@ -1,4 +1,4 @@
-// Where values go through classes, parameters and `this`.
+// Records how values flow through classes, parameters and `this`.
 import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
 import { childOf, contains, identifierOf, parentOf } from '../../project/nodes';

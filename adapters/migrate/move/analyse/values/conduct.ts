@@ -1,4 +1,4 @@
-// What a function may do with a request, as far as its own text shows.
+// Checks what a function may do with a request, such as respond or call `next`, from its own AST alone.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import {
@@ -70,7 +70,7 @@ export function makesObject({ node: { body, async } }: NodePath<FunctionNode>): 
 export const usesOf = (fn: NodePath, parameter: Node | undefined): NodePath[] =>
   fn.scope.getOwnBinding(identifierOf(parameter) ?? '')?.referencePaths.map(withCasts) ?? [];
 
-/** Whether a function uses a parameter as a response, or hands it on. */
+/** Whether a function uses a parameter as a response, or passes it to another function. */
 export function answersBy(fn: NodePath, parameter: Node | undefined): boolean {
   return usesOf(fn, parameter).some((use) => use.listKey === 'arguments' || roleOf(memberOf(use)));
 }
@@ -99,7 +99,7 @@ export function letsThrough(fn: NodePath<FunctionNode>): boolean {
   return Boolean(next && !next.referencePaths.every(givesError));
 }
 
-/** Whether a member of any object is used to set a status, with no answer in the same chain of calls. */
+/** Whether a member access sets a status without responding in the same method chain. */
 export function leavesStatus(member: NodePath): boolean {
   const object = withoutCasts(childOf(member, 'object'));
   const name = memberOf(withCasts(object));
@@ -109,7 +109,7 @@ export function leavesStatus(member: NodePath): boolean {
   return setsStatus && !isAnswering(memberOf(afterSetters(parentOf(member))));
 }
 
-/** What is left of a chain on `res` after calls such as `.status(201)`, which give `res` again. */
+/** Skips the calls that return `res` again, such as `.status(201)`, and returns the rest of the chain. */
 export function afterSetters(res: NodePath): NodePath {
   return roleOf(memberOf(res)) === 'setter' && isCalled(parentOf(res)) ? afterSetters(parentOf(res, 2)) : res;
 }

@@ -1,4 +1,4 @@
-// The types that a function has been given.
+// Reads the TypeScript types declared for a handler, so that its action can keep them.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node, TSTypeAnnotation } from '@babel/types';
 import {
@@ -14,10 +14,10 @@ import {
 } from '../../project/nodes';
 import { parseTree } from '../../project/source';
 
-/** Middleware that `gives` Express's types a body, a query or locals to infer. A `generic` one's depend on its call. */
+/** `gives`: middleware from which Express infers a body, query or locals. `generic`: they depend on its call. */
 export type Typing = 'gives' | 'generic';
 
-/** Whether the handlers that are written behind a function get types from it. */
+/** Whether the handlers after a middleware function infer types from it. */
 export function typingOf(fn: NodePath<FunctionNode>, text: string): Typing | undefined {
   const [req, res] = fn.node.params.map((each) => annotationOf(each, text));
   const gives = (type: string | undefined, from: number): boolean => typeArgumentsOf(type).slice(from).some(isTelling);
@@ -33,7 +33,7 @@ export function mayTypeQuery(fn: NodePath<FunctionNode>, text: string): boolean 
   return (route?.typeParameters?.params.length ?? 0) > 3;
 }
 
-/** Whether a type checks anything. */
+/** Whether a type is specific enough to check anything, unlike `any` or `object`. */
 export const isTelling = (type: string): boolean =>
   !/^(?:any|unknown|never|object|\{\}|Record<string, any>)$/.test(type);
 
@@ -49,7 +49,7 @@ export function typeArgumentsOf(type = ''): string[] {
   return given ? given.params.map((each) => textOf(each, text)) : [];
 }
 
-/** The type that a function gets from its cast, its variable, its factory or its object, and the annotations that say only that. */
+/** A function's type from its cast, variable, factory or object, and the annotations that only declare it. */
 export function declaredType(
   own: NodePath<FunctionNode>,
   text: string,

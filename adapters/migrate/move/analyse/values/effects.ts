@@ -1,11 +1,11 @@
-// What code may do besides giving its value.
+// Detects side effects and unusual throws, which make some rewrites unsafe.
 import { isBuiltin } from 'node:module';
 import type { Node } from '@babel/types';
 import { requiredBy } from '../../edit/declarations';
 import { contains, identifierOf, keyOf } from '../../project/nodes';
 import { PACKAGE, Project } from '../../project/project';
 
-/** Whether a statement or expression only declares or makes a value. `isQuiet` says that of loading a module. */
+/** Whether a statement or expression has no side effects. `isQuiet` answers the same for an imported module. */
 export function isInert(node: Node | null | undefined, isQuiet: (name: string) => boolean = () => false): boolean {
   const all = (...nodes: (Node | null | undefined)[]): boolean => nodes.every((each) => isInert(each, isQuiet));
   if (!node || /Literal$|Function|^ObjectMethod|^Identifier|^EmptyStatement|^TS(?:Interface|TypeAlias)/.test(node.type))
@@ -42,7 +42,7 @@ export function isInert(node: Node | null | undefined, isQuiet: (name: string) =
   }
 }
 
-/** Whether loading a module is known to do nothing that an app could miss. */
+/** Whether importing a module is known to have no side effect that an app relies on. */
 export function loadsQuietly(project: Project, name: string, from: string, seen = new Set<string>()): boolean {
   const file = project.resolve(name, from);
   if (file.startsWith(PACKAGE))
@@ -56,7 +56,7 @@ export function loadsQuietly(project: Project, name: string, from: string, seen 
   }
 }
 
-/** Whether code is seen to throw or reject with something that `next` takes for no error, or for a signal. */
+/** Whether code throws or rejects with a value that `next` would take as success, or as a signal like 'route'. */
 export function throwsNonError(root: Node): boolean {
   const isNoError = (node: Node | undefined): boolean =>
     !node ||

@@ -1,4 +1,4 @@
-// What is known of one file, as plain data.
+// The types of the facts that the analysis collects from one file. They are plain data, so the AST can be freed.
 import type { Node } from '@babel/types';
 import type { Position, Span } from '../../project/nodes';
 import type { Source } from '../../project/source';
@@ -72,7 +72,7 @@ export interface ObjectValue extends Made {
 /** Any value that a file makes. */
 export type Definition = FunctionValue | CallValue | TextValue | ObjectValue;
 
-/** One of the handlers or middleware that a call lists. Its place is made up, and has whatever is listed there. */
+/** A handler or middleware argument of a router call. It has a synthetic place, which holds the argument's value. */
 export interface Listing extends Position {
   place: Place;
   span: Span;
@@ -129,7 +129,7 @@ export interface Passing extends Use {
   wrapping?: Wrapping;
 }
 
-/** A call or `new` of a place. An argument that can't be followed has no place, and after a spread none is known. */
+/** A call or `new` expression. An argument has no place if it can't be traced, or comes after a spread. */
 export interface Call extends Use {
   args: (Place | undefined)[] | undefined;
 }
@@ -142,7 +142,7 @@ export interface MemberUse extends Position {
   lacksResponse: boolean;
 }
 
-/** Code that does more with a stack than list it `counts` its layers, or `handles` them: by position, or to change or call one. */
+/** How code depends on a router's stack: it `counts` the layers, or `handles` one by index, change or call. */
 export type StackUse = 'counts' | 'handles';
 
 /** The facts of one file. */

@@ -7,7 +7,7 @@ import { search, type Found } from './search';
 
 type ByPlace<Item> = Map<string, Item[]>;
 
-/** What a place can hold. Only if it `isComplete` are these all, and only then do they show what it must hold. */
+/** The values that a place can hold. Unless `isComplete`, there may be others. */
 export interface Held {
   values: Definition[];
   /** What comes from a package, such as `['package:express', 'Router', '@result']`. */
@@ -17,10 +17,10 @@ export interface Held {
   isComplete: boolean;
 }
 
-/** Says which wrappers a function is followed through, to their result, and not into. */
+/** Picks the wrappers where tracing continues at the call's result, instead of inside the wrapper. */
 export type Through = (wrapping: Wrapping) => boolean;
 
-/** The facts of all files, by place: where values go, where they come from, and what is done with them. */
+/** The project's data-flow graph: for each place, where its values come from, where they go and how they are used. */
 export class Flow {
   /** The files that a path may load which is worked out at run time. */
   readonly loadedByPath = new Set<string>();
@@ -76,7 +76,7 @@ export class Flow {
     return found;
   }
 
-  /** What is at the end of a search for sources. A parameter counts as unknown unless `isGiven` says that its arguments were followed. */
+  /** The values that a search for sources ends at. A parameter is unknown unless `isGiven` says it was traced. */
   heldAt({ places, isCut }: Found, isGiven: (name: string) => boolean = () => false): Held {
     const values = [...new Set(places.flatMap((place) => this.defined.get(nameOf(place)) ?? []))];
     const own = values.filter(({ kind }) => kind !== 'call' && kind !== 'new');
@@ -208,7 +208,7 @@ export function functionsIn({ values }: Held): FunctionValue[] {
   return values.filter((each) => each.kind === 'function');
 }
 
-/** The values that are written out. A call is left out, since what it gives is among the others. */
+/** The values that are defined in the source. Calls are skipped, since their results are among the others. */
 export function writtenIn({ values }: Held): Definition[] {
   return values.filter(({ kind }) => kind !== 'call');
 }

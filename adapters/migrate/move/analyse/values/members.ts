@@ -1,4 +1,4 @@
-// The members that a file uses, by name, whether or not their objects can be followed.
+// Records every member access by name, so that a use is noticed even when its object can't be traced.
 import type { NodePath } from '@babel/traverse';
 import type { Node, ObjectPattern } from '@babel/types';
 import {

@@ -1,4 +1,4 @@
-// One file as plain facts: its routes, what it defines, and where its values go.
+// Walks one file's AST and collects its facts: its routes, its definitions, and where its values flow.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import {
@@ -118,7 +118,7 @@ function readCall(reader: Reader, call: NodePath): void {
   const result = isNew ? places.of(call) : isLink && isChaining(call) ? undefined : places.resultOf(call);
   if (result && !isNew && call.parent.type !== 'ExpressionStatement') readValue(reader, call, result);
 
-  // The routes of a chain such as `express().use(…)` are on its first link, and later ones on the name that it is given.
+  // The routes of a chain like `express().use(…)` are on its first link, and later routes are on its variable.
   if (isChaining(call)) {
     const first = isLink ? undefined : partsOf(call as NodePath<CallExpression>).router;
     if (!first?.isCallExpression() && !first?.isNewExpression()) return;

@@ -1,4 +1,4 @@
-// The routes that are written out in a call of `mount`, as an earlier run leaves them.
+// Parses the routes inside existing `mount` calls, so that a later `move` can continue from an earlier one.
 import type { NodePath } from '@babel/traverse';
 import { memoized } from '../../../lists/memoized';
 import { constantText } from '../../project/loads';
@@ -16,7 +16,7 @@ import type { Source } from '../../project/source';
 import type { Reader } from './facts';
 import { isRouteMaker, listedIn, listingOf } from './routes';
 
-/** One of those. */
+/** A route that is written out in a `mount` call. */
 export interface MountedRoute {
   router: NodePath;
   method: string;
@@ -65,7 +65,7 @@ export function listedBy({ actions = [] }: MountedRoute): { path: NodePath; isAc
   );
 }
 
-/** Notes those routes, so that what is left of Express in them can still move. */
+/** Records a file's mounted routes, so that the Express functions still in them can move. */
 export function readMountedRoutes({ places, module, source }: Reader): void {
   mountedIn(source).forEach((route, index) => {
     const listed = route.isCompat ? listedBy(route) : [];

@@ -1,5 +1,5 @@
-// What the names of a project stand for. A question is answered yes only if every value that a name can hold qualifies,
-// unless its own name says "may".
+// Answers questions about what a variable holds, such as "is it an Express router?". The answer is yes only if it is
+// true of every possible value, except in methods with "may" in their name.
 import { CHAINING } from '../../project/nodes';
 import { PACKAGE, Project } from '../../project/project';
 import type { CallValue, Definition, Forwarding, FunctionValue, RouterCall, Wrapping } from './facts';
@@ -17,13 +17,13 @@ const MOVED = /^arbor-express\/(?:express|connect) to(?:Handler|Middleware) @res
 const ERROR_MAKER = /^(?:http-errors(?: [A-Z]\w+)?|(?:@hapi\/)?boom (?!is)\w+|arbor-express Ex \w+)$/;
 const ASYNC_HANDLER: Forwarding = { needsPromise: false, hasOwnTypes: false };
 
-/** What makes an Express function of an action. */
+/** The functions that turn an action into an Express handler or middleware. */
 export type Maker = 'toHandler' | 'toMiddleware';
 
 /** A place in a package as words, such as `express Router @result`. */
 export const wordsOf = (place: Place): string => place.join(' ').slice(PACKAGE.length);
 
-/** The questions that a plan asks of a name. */
+/** Tells where a variable's values come from, such as `express.Router()` or `toHandler`. */
 export class Origins {
   constructor(
     private readonly flow: Flow,
@@ -31,7 +31,7 @@ export class Origins {
     private readonly project: Project,
   ) {}
 
-  /** Whether a call is sure to be on an Express app or router. Where values can't be followed, Express's type counts. */
+  /** Whether a call is certainly on an Express app or router. If tracing fails, Express's type is enough. */
   isOnRouter({ router, hint }: RouterCall): boolean {
     const held = this.values.at(router);
     return this.otherThanRouters(held).length === 0 && (hint === 'typed' || this.isOnly(held, ROUTER));

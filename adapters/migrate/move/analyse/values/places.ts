@@ -1,4 +1,4 @@
-// Where a value is kept: in a variable or a module's exports, and then perhaps in a member of that.
+// Defines a "place", the unit of data-flow analysis: a variable or a module's exports, plus a path of members.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { loadedBy } from '../../project/loads';
@@ -22,7 +22,7 @@ import { ANY_FILE, Project } from '../../project/project';
  */
 export type Place = readonly string[];
 
-/** The root of a module's exports, from how a file names that module. `undefined` names the file itself. */
+/** Resolves an import specifier to the root place of that module's exports. `undefined` means the file itself. */
 export type Resolve = (specifier?: string) => string;
 
 /** Finds places in one file. */
@@ -194,14 +194,14 @@ export function memberAt(place: Place, step: string): Place {
 
 const below = (place: Place | undefined, step: string): Place | undefined => place && memberAt(place, step);
 
-/** A place and each that holds it, the outermost first. */
+/** A place and all of its parents, the outermost first. */
 export const prefixesOf = (place: Place): Place[] => place.map((_, at) => place.slice(0, at + 1));
 
 /** The name of the innermost member that a place is in. */
 export const memberNameIn = (place: Place): string | undefined =>
   place.slice(1).findLast((step) => !step.startsWith('@'));
 
-/** A place as a key. */
+/** Serialises a place for use as a map key. */
 export function nameOf(place: Place): string {
   return place.join('\0');
 }

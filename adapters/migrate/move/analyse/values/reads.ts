@@ -1,4 +1,4 @@
-// Where the values of a file go.
+// Records where each value that a file reads flows to: a call, another variable or an export.
 import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import {
@@ -94,7 +94,7 @@ function wrappingOf({ places }: Reader, path: NodePath, argument: Place, callee:
 
 const useOf = (path: NodePath, place: Place): Use => ({ ...positionOf(path), place });
 
-/** Follows the fields of a pattern. */
+/** Traces the fields of a destructuring pattern. */
 export function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
   const { places, module: facts } = reader;
   if (pattern.isIdentifier()) reader.followed.add(pattern.node);

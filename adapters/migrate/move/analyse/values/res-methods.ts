@@ -1,4 +1,4 @@
-// What each member of `res` does. A new kind of `Reply` needs a row here, and the compiler asks for it.
+// A table of what each member of `res` does. The compiler requires a row here for each kind of `Reply`.
 import type { ReplyKind } from '../../../../../src/internal';
 
 /** How a call that answers is written as a `Reply`. */

@@ -1,4 +1,4 @@
-// The calls that declare routes and middleware.
+// Recognises and parses the calls that register routes and middleware, such as `router.get(…)` and `app.use(…)`.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { declarationOf } from '../../edit/declarations';
@@ -47,7 +47,7 @@ function startOfChain(call: NodePath): { router: NodePath; route: NodePath | und
   return start;
 }
 
-/** Takes a call apart. */
+/** Splits a route call into its router, path and handlers. */
 export function partsOf(call: NodePath<CallExpression>): RouteParts {
   const { router, route = call } = startOfChain(call);
   const owner = route as NodePath<CallExpression>;
@@ -55,7 +55,7 @@ export function partsOf(call: NodePath<CallExpression>): RouteParts {
   return { router, owner, path: argumentsOf(owner)[0], handlers: argumentsOf(call).slice(Number(skipsPath)) };
 }
 
-/** The handlers that a call lists, out of their arrays and casts. */
+/** The handler arguments of a call, with arrays flattened and casts removed. */
 export function listedIn(handlers: NodePath[]): NodePath[] {
   return flattened(handlers.map(withoutCasts))
     .filter(({ node }) => node)
@@ -95,7 +95,7 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   else module.middleware.push({ ...positionOf(childOf(call, 'callee.property')), ...facts });
 }
 
-/** Gives an expression that a call lists a place of its own. */
+/** Creates a synthetic place for a handler argument, so that values can be traced to it. */
 export function listingOf(places: Places, path: NodePath): Listing {
   places.listed.add(path.node);
   return { ...positionOf(path), place: places.madeUp(path), span: spanOf(path.node) };

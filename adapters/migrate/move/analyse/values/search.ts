@@ -1,4 +1,4 @@
-// Code such as `node = node.next` gives a value no end of places. A search that meets too many says that it is cut.
+// A bounded search of the data-flow graph. Without the bound, code such as `node = node.next` would never finish.
 import { nameOf, type Place } from './places';
 
 const DEEPEST = 9;
@@ -10,7 +10,7 @@ export interface Found {
   isCut: boolean;
 }
 
-/** Every place that follows from these, where a step for a place is one for its members too. */
+/** Finds every place reachable from `starts`. An edge from a place also applies to its members. */
 export function search(starts: Place[], stepsFrom: (name: string, isWhole: boolean) => Place[]): Found {
   const found = new Map(starts.map((place) => [nameOf(place), place]));
   let isCut = false;

@@ -1,4 +1,4 @@
-// Where a project, or a package that it gives a router to, reads a router's stack.
+// Finds where a project reads `router.stack`, directly or through a package that it passes a router to.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
@@ -6,10 +6,10 @@ import type { Position } from '../../project/nodes';
 import type { CallValue, Module, StackUse } from './facts';
 import type { Origins } from './origins';
 
-/** Such a place, with the routers that it is known to read. With none, it may be any. */
+/** A read of a router's stack. If `routers` is empty, it may be of any router. */
 export type StackRead = Position & { routers: CallValue[]; does?: StackUse };
 
-/** Finds them all. */
+/** Finds every read of a router's stack in a project. */
 export function findStackReads(modules: Module[], served: Set<string>, origins: Origins): StackRead[] {
   return [
     ...modules

@@ -11,7 +11,7 @@ interface Given {
   isComplete: boolean;
 }
 
-/** All that a name can hold: through parameters, and through a member that is set by way of another name. */
+/** Resolves every value that a variable can hold, including arguments, and members assigned through an alias. */
 export class Values {
   private readonly given = new Map<FunctionValue, Given[]>();
   private readonly known = new Map<string, Held>();
@@ -67,7 +67,7 @@ export class Values {
       : held;
   }
 
-  /** Where a member that one of these places is in is used on an object that can't be followed. Only some `files` count. */
+  /** Finds a use, in `files`, of a member that contains one of these places, on an object that can't be traced. */
   unknownUse(places: Place[], files: Set<string>): Position | undefined {
     const followed = new Set(places.flatMap(prefixesOf).map(nameOf));
     const isUnknown = ({ file, name, object }: MemberUse): boolean =>

@@ -1,4 +1,4 @@
-// A wrapper is judged by what it does, however it is spelled.
+// Evaluates a wrapper such as `catchAsync` symbolically, to recognise it by its behaviour however it is written.
 import type { Node, TryStatement } from '@babel/types';
 import { contains, identifierOf, isFunction, keyOf } from '../../project/nodes';
 
@@ -12,7 +12,7 @@ export const ARGUMENTS: Value[] = ['req', 'res', 'next'];
 /** Thrown at whatever a wrapper does besides forwarding. */
 class DoesMore {}
 
-/** Runs the function that a wrapper returns, on names in place of values. */
+/** Evaluates the function that a wrapper returns, with symbolic values. */
 export class WrapperRun {
   calls = 0;
   forwardsRejection = false;
@@ -140,7 +140,7 @@ function fail(): never {
   throw new DoesMore();
 }
 
-/** The result of some work with a run, or nothing if the wrapper does more than forward. */
+/** Returns the result of an evaluation, or `undefined` if the wrapper does more than forward errors. */
 export function unlessMore<Result>(work: () => Result): Result | undefined {
   try {
     return work();

@@ -1,4 +1,4 @@
-// Code whose only job is to pass an error to `next`. An action's errors go there anyway.
+// Recognises wrappers and `catch` blocks that only forward errors to `next`. An action needs neither.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node, TryStatement } from '@babel/types';
 import { contains, identifierOf, isFunction, startOf } from '../../project/nodes';

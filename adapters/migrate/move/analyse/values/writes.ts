@@ -1,4 +1,4 @@
-// Every way in which a place gets a value. What is not followed elsewhere is noted here as unknown.
+// Records every write to a place. A write that can't be traced marks the place as unknown.
 import type { Binding, NodePath } from '@babel/traverse';
 import type { AssignmentExpression, Node } from '@babel/types';
 import { childOf, flattened, identifierOf, keyOf, positionOf, withoutCasts } from '../../project/nodes';
@@ -44,7 +44,7 @@ export function readAssignment({ places, module }: Reader, path: NodePath<Assign
   if (place && place.length > 1) module.assigned.push({ ...positionOf(path), place });
 }
 
-/** Notes a variable that gets a value in a way that is not followed, as from a loop, an array's pattern or a `catch`. */
+/** Records a binding whose value isn't traced, such as one from a loop, an array pattern or a `catch`. */
 export function readBinding({ module, source, followed }: Reader, binding: Binding): void {
   const isPlain = ({ node, parentPath }: NodePath): boolean =>
     node.type === 'VariableDeclarator'

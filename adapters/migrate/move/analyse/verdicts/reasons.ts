@@ -1,7 +1,7 @@
 import type { Node } from '@babel/types';
 import { positionOf } from '../../project/nodes';
 
-/** Why a handler is left, and what a person could do. Each follows "it", as in "it uses finally". */
+/** Why a handler can't move, and what the user can do. Each text follows "it", as in "it uses finally". */
 export const REASONS = {
   passesRes:
     'passes res to a function that may answer only sometimes or later. Have that function always answer before it returns, or never.',
@@ -75,7 +75,7 @@ export const REASONS = {
   failed: 'made the suite fail when it was moved. Move it by hand.',
 };
 
-/** One of those. */
+/** A key of `REASONS`. */
 export type Reason = keyof typeof REASONS;
 
 /** A line of a file, and the position in its text if that is known. */
@@ -91,7 +91,7 @@ export interface Cause {
   at?: At;
 }
 
-/** Why something is left, and the place that gave the reason. */
+/** Why a handler or route can't move, and the code that causes it. */
 export interface Refusal {
   reason: Reason;
   at: At;
@@ -100,12 +100,12 @@ export interface Refusal {
   cause?: Cause;
 }
 
-/** Whether a result is a reason to leave. */
+/** Whether a result is a `Refusal`. */
 export function isLeft(result: unknown): result is Refusal {
   return typeof result === 'object' && result !== null && 'reason' in result;
 }
 
-/** A reason with its place, or the node that gave it. */
+/** Creates a `Refusal` at a position or an AST node. */
 export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause): Refusal {
   const plain = ({ file, line, start }: At): At => ({ file, line, start });
   return {
@@ -115,7 +115,7 @@ export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause):
   };
 }
 
-/** A reason that lies in other code, which may hold back many routes or handlers. */
+/** Creates a `Refusal` whose cause is in other code, and may block many routes or handlers. */
 export function refusalBy(reason: Reason, cause: At & { name?: string }): Refusal {
   return refusal(reason, cause, { name: cause.name ?? '', at: cause });
 }
