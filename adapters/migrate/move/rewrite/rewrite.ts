@@ -1,10 +1,22 @@
 import { addTo } from '../../lists/groups';
 import type { Movable } from '../analyse/handlers/handlers';
+import { triesOf } from '../analyse/handlers/tries';
+import { withoutBraces } from '../edit/lines';
 import type { Project } from '../project/project';
 import { dropElse } from './drop-else';
-import { dropTry } from './drop-try';
+import type { HandlerPass } from './pass';
 import { runPasses } from './run-passes';
 import { filesOf, toAction } from './to-action';
+
+/** Removes each `try` that only forwards errors to `next`, since an action's errors go there anyway. */
+const dropTry: HandlerPass = {
+  noScope: true,
+  isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
+  edits({ index, change }, { functions, text }) {
+    const tries = triesOf(functions[index]);
+    return change.droppedTries.flatMap((at) => withoutBraces(tries[at].node.block, tries[at].node, text));
+  },
+};
 
 /** The new text of each file, with these handlers moved. */
 export function rewriteHandlers(project: Project, handlers: Movable[]): Map<string, string> {
