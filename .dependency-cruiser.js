@@ -50,7 +50,7 @@ module.exports = {
     },
     {
       name: 'no files import each other in a circle',
-      from: { path: '^src/' },
+      from: { path: '^(src|adapters)/' },
       to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only', 'type-import'] } },
     },
     { name: 'every import is followed', from: {}, to: { couldNotResolve: true, pathNot: '^arbor-express/package' } },
