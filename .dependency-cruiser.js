@@ -15,7 +15,7 @@ const LAYERS = {
     'bundled',
   ],
   'adapters/migrate/move': ['report', 'prove', 'rewrite', 'analyse', 'edit', 'project'],
-  'adapters/migrate/move/analyse': ['routers', 'handlers', 'values', 'verdicts'],
+  'adapters/migrate/move/analyse': ['routers', 'handlers', 'values'],
 };
 const COMMANDS = 'move|status|compare|record';
 

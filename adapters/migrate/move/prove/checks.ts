@@ -1,5 +1,5 @@
 import type { Branches } from '../analyse/routers/branches';
-import { refusal } from '../analyse/verdicts/reasons';
+import { refusal } from '../analyse/handlers/reasons';
 import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import { isReadOnly } from '../edit/whole-file';

@@ -1,6 +1,6 @@
 import type { MovedRoute } from '../../recording/spool';
 import type { Maker } from '../analyse/values/origins';
-import type { At, Reason, Refusal } from '../analyse/verdicts/reasons';
+import type { At, Reason, Refusal } from '../analyse/handlers/reasons';
 import { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import type { Position } from '../project/nodes';

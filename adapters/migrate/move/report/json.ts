@@ -1,5 +1,5 @@
 import { toJson } from '../../terminal/outcome';
-import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
+import { REASONS, type Refusal } from '../analyse/handlers/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Unit } from '../prove/stage';
 import { detailOf, type Moves } from './moves';

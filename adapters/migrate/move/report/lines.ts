@@ -1,7 +1,7 @@
 // Corrects the line numbers in the report. The analysis saw each file before it was rewritten and formatted.
 import { readFileSync } from 'node:fs';
 import { firstIndex } from '../../lists/sorted';
-import type { At, Refusal } from '../analyse/verdicts/reasons';
+import type { At, Refusal } from '../analyse/handlers/reasons';
 import { Alignment } from '../edit/alignment';
 import type { Texts } from '../edit/format';
 import { lineStarts } from '../edit/spans';

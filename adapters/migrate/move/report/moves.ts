@@ -1,7 +1,7 @@
 import type { DroppedWrapping, Handler } from '../analyse/handlers/handlers';
 import type { Unread } from '../analyse/handlers/known';
 import type { RouterPlan } from '../analyse/routers/branches';
-import type { Refusal } from '../analyse/verdicts/reasons';
+import type { Refusal } from '../analyse/handlers/reasons';
 import type { Project } from '../project/project';
 import { where } from '../project/shown-path';
 import { HandlerStage } from '../prove/handler-stage';

@@ -3,7 +3,7 @@ import { groupBy } from '../../lists/groups';
 import { counted } from '../../terminal/outcome';
 import type { Handler } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
-import { REASONS, type Refusal } from '../analyse/verdicts/reasons';
+import { REASONS, type Refusal } from '../analyse/handlers/reasons';
 import { where } from '../project/shown-path';
 import { detailOf, type Moves } from './moves';
 import { warningsOf } from './warnings';

@@ -5,7 +5,7 @@ import { afterSetters, usesOf } from '../values/conduct';
 import type { FunctionValue, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
-import { isLeft } from '../verdicts/reasons';
+import { isLeft } from './reasons';
 import type { Candidate, Listed } from './candidates';
 import type { Known } from './known';
 

@@ -14,7 +14,7 @@ import {
   type Position,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from '../values/res-methods';
-import { isLeft, refusal, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, type Refusal } from './reasons';
 import { chainAround, chainsTo, type Chain } from './chains';
 
 /** A call that answers or passes the request on. */

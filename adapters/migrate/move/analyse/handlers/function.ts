@@ -17,7 +17,7 @@ import {
 import { isTypeScript, type Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import { isAnswering } from '../values/res-methods';
-import { isLeft, refusal, type Reason, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, type Reason, type Refusal } from './reasons';
 import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
 import type { Known } from './known';

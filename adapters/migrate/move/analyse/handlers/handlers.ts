@@ -4,7 +4,7 @@ import type { Position } from '../../project/nodes';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
-import { isLeft, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, refusalBy, type Refusal } from './reasons';
 import { earlyAnswerers } from './answers-early';
 import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';

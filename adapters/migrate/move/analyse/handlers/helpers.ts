@@ -7,7 +7,7 @@ import type { FunctionValue } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf } from '../values/places';
 import type { Values } from '../values/values';
-import { isLeft, refusal } from '../verdicts/reasons';
+import { isLeft, refusal } from './reasons';
 import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
 

@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
-import { refusal, type Refusal } from '../verdicts/reasons';
+import { refusal, type Refusal } from './reasons';
 import type { Answer } from './answers';
 
 /** Returns a refusal if a handler runs more code after it responds. */

@@ -7,7 +7,7 @@ import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
-import { refusal, refusalBy, type Refusal } from '../verdicts/reasons';
+import { refusal, refusalBy, type Refusal } from './reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';

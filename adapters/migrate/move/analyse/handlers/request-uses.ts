@@ -15,7 +15,7 @@ import {
   type Span,
 } from '../../project/nodes';
 import { isTypeScript, type Source } from '../../project/source';
-import { refusal, type Refusal } from '../verdicts/reasons';
+import { refusal, type Refusal } from './reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
 export interface RequestUses {

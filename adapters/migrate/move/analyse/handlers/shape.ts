@@ -5,7 +5,7 @@ import { directivesAt, reachOf } from '../../project/directives';
 import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
 import type { Source } from '../../project/source';
 import { throwsNonError } from '../values/effects';
-import { refusal, type Refusal } from '../verdicts/reasons';
+import { refusal, type Refusal } from './reasons';
 
 /** The names of `req`, `res` and `next`, if a function has the shape of a handler. */
 export function readShape(

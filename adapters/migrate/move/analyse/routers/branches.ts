@@ -7,7 +7,7 @@ import type { RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
-import { isLeft, refusal, refusalBy, type Reason, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, refusalBy, type Reason, type Refusal } from '../handlers/reasons';
 import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
 import { mountedBefore } from './mounts';

@@ -29,7 +29,7 @@ import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
 import { partsOf } from '../values/routes';
-import { isLeft, refusal, refusalBy, type Refusal } from '../verdicts/reasons';
+import { isLeft, refusal, refusalBy, type Refusal } from '../handlers/reasons';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
