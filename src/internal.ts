@@ -17,7 +17,7 @@ export type { BranchWith, List, Step } from './model/inline-types';
 export type { HostRequest, Next } from './express/router';
 export { SKIPS_DICTIONARY_MODE, toDictionaryMode } from './express/app';
 export { appOf, isExpress4, isExpressApp, type ExpressApp } from './express/app';
-export type { Route } from './model/compile';
+export type { CompiledRoute } from './model/compile';
 export { allowedMethodsAt } from './express/nested-routers';
 export { functionsOf, traitsOf, wrappedOf } from './model/traits';
 export { ERROR_TYPE, MOUNT, SCOPE, TREE } from './model/tree';

@@ -1,17 +1,17 @@
 import { AsyncResource } from 'node:async_hooks';
 import type { ServerResponse } from 'node:http';
 import type { HostRequest, Trace } from '../../src/internal';
-import { RouteLabeller, type Host } from './route-label';
+import { RouteLabeller, type TracedHost } from './route-label';
 import { currentTracers, type Failure, type Tracer } from './tracers';
 
 /** An error, and whether it has passed a layer of Express. */
-type Pending = Failure & { passedLayer: boolean };
+type PendingFailure = Failure & { passedLayer: boolean };
 
 /** One request, as the tracers are to see it. */
 export class Observation {
   private readonly tracers: Tracer[];
   private readonly labeller: RouteLabeller;
-  private readonly pending = new Map<unknown, Pending>();
+  private readonly pending = new Map<unknown, PendingFailure>();
   private isOver: boolean;
 
   constructor(req: HostRequest, res: ServerResponse) {
@@ -27,7 +27,7 @@ export class Observation {
   }
 
   /** Follows what has happened to the request. */
-  note(news: Trace, host: Host): void {
+  note(news: Trace, host: TracedHost): void {
     const { failure, isForwarded } = news;
     this.labeller.note(news, host);
     if (isForwarded && failure?.viaRouter) for (const tracer of this.tracers) tracer.leaveLayer();

@@ -1,10 +1,10 @@
-import type { HostRequest, Mount, Route, Trace } from '../../src/internal';
+import type { HostRequest, Mount, CompiledRoute, Trace } from '../../src/internal';
 import { expressPath } from '../express/internals/layers';
 import { mountPath } from '../express/internals/apps';
 import type { Tracer } from './tracers';
 
 /** The server around a mount. */
-export type Host = NonNullable<Trace['host']>;
+export type TracedHost = NonNullable<Trace['host']>;
 
 // A mount path may hold ids that nothing tells from literals. Past this many spellings it is left out.
 const MAX_PREFIXES = 20;
@@ -31,7 +31,7 @@ export class RouteLabeller {
   ) {}
 
   /** Follows what has happened to the request. */
-  note({ mount, route, holder, isInside }: Trace, host: Host): void {
+  note({ mount, route, holder, isInside }: Trace, host: TracedHost): void {
     const { req } = this;
     if (mount.kind === 'middleware') return;
     if (isInside) {
@@ -65,7 +65,7 @@ export class RouteLabeller {
     this.set(join(own.replace(/\/\*\*$/, ''), rest));
   }
 
-  private baseOf(mount: Mount, route: Route, { next, matchesRoutes }: Host): string {
+  private baseOf(mount: Mount, route: CompiledRoute, { next, matchesRoutes }: TracedHost): string {
     if (!next) return '';
     if (mount.outer) return join(this.bases.get(mount.outer.mount) ?? '', mount.outer.url);
     const actual = mountPath(this.req);

@@ -85,7 +85,7 @@ export type NoInferring<Type> = [Type][Type extends unknown ? 0 : never];
 
 // `required: ['name']` must not be taken for the whole shape of the body.
 type Mode<T, Flags> = GetBodyOptions<NoInferring<T>> & Flags;
-type Fields = Record<string, ParsedBody>;
+type ParsedFields = Record<string, ParsedBody>;
 type Checked<Output, Flags> = GetBodyOptions & Flags & { schema: StandardSchema<Output>; raw?: false };
 type Undecided = { raw: boolean } | { multipart: boolean } | { throws: boolean };
 
@@ -98,12 +98,14 @@ export interface GetBody {
   <T>(options: Checked<T, { multipart: true; throws: false }>): Promise<[BodyResult<T>, FilePart[]]>;
   (options: { raw: true; multipart: true; maxPayloadSize?: number }): Promise<RawPart[]>;
   (options: { raw: true; multipart?: false; maxPayloadSize?: number }): Promise<Buffer>;
-  <T = Fields>(options: Mode<T, { raw?: false; multipart: true; throws: false }>): Promise<[BodyResult<T>, FilePart[]]>;
-  <T = Fields>(options: Mode<T, { raw?: false; multipart: true; throws?: true }>): Promise<[T, FilePart[]]>;
-  <T = Fields>(options: Mode<T, { raw?: false; multipart?: false; throws: false }>): Promise<BodyResult<T>>;
-  <T = Fields>(options?: Mode<T, { raw?: false; multipart?: false; throws?: true }>): Promise<T>;
+  <T = ParsedFields>(
+    options: Mode<T, { raw?: false; multipart: true; throws: false }>,
+  ): Promise<[BodyResult<T>, FilePart[]]>;
+  <T = ParsedFields>(options: Mode<T, { raw?: false; multipart: true; throws?: true }>): Promise<[T, FilePart[]]>;
+  <T = ParsedFields>(options: Mode<T, { raw?: false; multipart?: false; throws: false }>): Promise<BodyResult<T>>;
+  <T = ParsedFields>(options?: Mode<T, { raw?: false; multipart?: false; throws?: true }>): Promise<T>;
   /** Options whose mode is not known until run time. */
-  <T = Fields>(options: Mode<T, Undecided>): Promise<unknown>;
+  <T = ParsedFields>(options: Mode<T, Undecided>): Promise<unknown>;
   /** Options passed in a variable are assumed to ask for the parsed fields, as in Arbor. */
-  <T = Fields>(options?: GetBodyOptions<T>): Promise<T>;
+  <T = ParsedFields>(options?: GetBodyOptions<T>): Promise<T>;
 }

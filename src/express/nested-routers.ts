@@ -1,7 +1,7 @@
 // Under `compat`, nested branches behave as nested Express routers. These functions tell which router an action or an
 // error handler would have belonged to, and so where Express would take a request next.
 import type { IncomingMessage } from 'node:http';
-import type { BranchScope, Route, RouteTable } from '../model/compile';
+import type { BranchScope, CompiledRoute, RouteTable } from '../model/compile';
 import type { ErrorHandlerData } from '../model/tree';
 import { ALL } from '../routing/route-tree';
 import type { Rules } from './rules';
@@ -41,11 +41,11 @@ export function allowedMethodsAt(
   { table: { routes }, rules }: Tree,
   path: string,
   left?: Left,
-): { methods: string[]; branch: BranchScope; first: Route; depth: number } | undefined {
+): { methods: string[]; branch: BranchScope; first: CompiledRoute; depth: number } | undefined {
   const isOpen = openTo(rules, left);
   const matching = routes.matching(path).filter((route) => route.method !== ALL && isOpen(route));
   if (matching.length === 0) return undefined;
-  const depth = ({ base }: Route): number => base.match(/\/./g)?.length ?? 0;
+  const depth = ({ base }: CompiledRoute): number => base.match(/\/./g)?.length ?? 0;
   const deepest = Math.max(...matching.map(depth));
   const innermost = matching.filter((route) => depth(route) === deepest).sort((a, b) => a.order - b.order);
   return {
@@ -57,7 +57,12 @@ export function allowedMethodsAt(
 }
 
 /** The route that answers a request, of those that it has not left. Every adapter asks here, so all choose alike. */
-export function findRoute(tree: Tree, req: IncomingMessage, path: string | undefined, left?: Left): Route | undefined {
+export function findRoute(
+  tree: Tree,
+  req: IncomingMessage,
+  path: string | undefined,
+  left?: Left,
+): CompiledRoute | undefined {
   if (path === undefined) return undefined;
   const { table, rules } = tree;
   const method = req.method ?? 'GET';
@@ -70,13 +75,13 @@ export function findRoute(tree: Tree, req: IncomingMessage, path: string | undef
 }
 
 /** Makes the test for whether a request may still enter a route. */
-function openTo({ runsExpressBranchesInOrder: isInOrder }: Rules, left: Left = []): (route: Route) => boolean {
+function openTo({ runsExpressBranchesInOrder: isInOrder }: Rules, left: Left = []): (route: CompiledRoute) => boolean {
   return (route) =>
     !left.some((scope) => scope === route || isWithin(route.branch, scope) || (isInOrder && comesBefore(route, scope)));
 }
 
 /** Whether an `expressBranch` is listed before one that a request has left. A changed url doesn't lead back to it. */
-function comesBefore(route: Route, left: Partial<Route>): boolean {
+function comesBefore(route: CompiledRoute, left: Partial<CompiledRoute>): boolean {
   if (!route.expressBranch || !left.expressBranch) return false;
   return route.branch.parent === left.branch!.parent && route.order < left.order!;
 }

@@ -5,7 +5,7 @@ import parseurl from 'parseurl';
 import type { ServerEx } from '../errors/ex';
 import type { Query } from '../http/request-url';
 import type { Params, RouteLabel } from '../model/bundle';
-import type { Route } from '../model/compile';
+import type { CompiledRoute } from '../model/compile';
 import { ALL } from '../routing/route-tree';
 import { appOf, isExpress4, type SKIPS_DICTIONARY_MODE } from './app';
 import type { ExpressMethods } from './response-methods';
@@ -39,10 +39,10 @@ interface ExpressRoute {
   stack: unknown[];
 }
 
-const cache = new WeakMap<Route, ExpressRoute>();
+const cache = new WeakMap<CompiledRoute, ExpressRoute>();
 
 /** A route as metrics and tracing middleware expect to find it in `req.route`. */
-export function expressRoute(route: Route): ExpressRoute {
+export function expressRoute(route: CompiledRoute): ExpressRoute {
   let shown = cache.get(route);
   if (!shown) {
     const method = route.method === ALL ? '_all' : route.method.toLowerCase();

@@ -2,7 +2,7 @@
 // asks that one. No other code asks whether `compat` is on.
 import { Ex } from '../errors/ex';
 import { unknownToEx, viewAsEx } from '../errors/unknown-to-ex';
-import type { Route } from '../model/compile';
+import type { CompiledRoute } from '../model/compile';
 import { wrappedOf } from '../model/traits';
 import type { MalformedParam } from '../routing/path';
 import { ALL } from '../routing/route-tree';
@@ -50,7 +50,7 @@ export const arborRules = {
   toEx: unknownToEx,
 
   /** Whether a route takes a path whose `/**` part has a malformed escape. `ALL` stands for `app.use`, which does. */
-  allowsMalformedWildcard: ({ method }: Route): boolean => method === ALL,
+  allowsMalformedWildcard: ({ method }: CompiledRoute): boolean => method === ALL,
   /** The error for a param with a malformed escape. */
   malformedParamError: (_req: HostRequest, { name }: MalformedParam): Error =>
     Ex.BadRequest(`The param "${name}" has a broken percent-escape`),

@@ -7,7 +7,7 @@ import type { HostRequest, Next, SkipSignal } from '../express/router';
 import type { Rules } from '../express/rules';
 import { saveHeaders, type RestoreHeaders } from '../http/head';
 import type { Params, RouteLabel } from '../model/bundle';
-import type { Route, RouteTable } from '../model/compile';
+import type { CompiledRoute, RouteTable } from '../model/compile';
 import { readParams, type MalformedParam } from '../routing/path';
 
 /** The error for a guard that would skip a route where there is none. The request would go on as if it had passed. */
@@ -59,7 +59,7 @@ export class Host {
   }
 
   /** Parses a route's own params into `params`. If one has a malformed escape, that one is returned. */
-  readParams(params: Params, route: Route, path: string, rules: Rules): MalformedParam | undefined {
+  readParams(params: Params, route: CompiledRoute, path: string, rules: Rules): MalformedParam | undefined {
     return readParams(route.pattern, path, params, rules.allowsMalformedWildcard(route));
   }
 
@@ -74,7 +74,7 @@ export class Host {
   }
 
   /** Sets `req.params` and `req.route`, where middleware expects to find the match. */
-  exposeRoute(route: Route | undefined, params: Params): void {
+  exposeRoute(route: CompiledRoute | undefined, params: Params): void {
     this.req.params = this.exposedParams = params;
     if (route && !this.matchesRoutes) this.req.route = expressRoute(route);
   }
@@ -115,7 +115,7 @@ export class LayerHost extends Host {
   hasParamCallbacks: (() => boolean) | undefined;
   override readonly matchesRoutes = true;
 
-  override readParams(params: Params, route: Route, path: string, rules: Rules): MalformedParam | undefined {
+  override readParams(params: Params, route: CompiledRoute, path: string, rules: Rules): MalformedParam | undefined {
     // Express has parsed the params already, unless one has a malformed escape.
     const { segments, wild } = route.pattern;
     if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))

@@ -24,7 +24,7 @@ export interface BranchScope {
 }
 
 /** A route with everything that it inherits. */
-export interface Route extends BranchScope {
+export interface CompiledRoute extends BranchScope {
   method: string;
   url: string;
   pattern: Pattern;
@@ -42,21 +42,21 @@ export interface Route extends BranchScope {
 /** How an `expressBranch` relates to the other ones in its tree. */
 interface ExpressBranch {
   /** The siblings that were declared earlier and match some of the same paths. */
-  earlier: Route[];
+  earlier: CompiledRoute[];
   /** The next `expressBranch` with the same url. */
-  nextAtUrl?: Route;
+  nextAtUrl?: CompiledRoute;
 }
 
 /** A compiled tree. */
 export interface RouteTable {
-  routes: RouteTree<Route>;
+  routes: RouteTree<CompiledRoute>;
   /** The scope for a request that matches no route. */
   root: BranchScope;
   hasOptionsRoute: boolean;
   /** Every log that a request can end with. */
   logs: Log[];
   /** The routes of the tree's `expressBranch`es, in the order of declaration. */
-  expressBranches: Route[];
+  expressBranches: CompiledRoute[];
   warnings: { log: Log; message: string }[];
 }
 
@@ -65,9 +65,9 @@ const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
 
 /** Checks a tree and flattens it. A tree mounted inside a route inherits renderers and loggers from `outer`. */
 export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: BranchScope): RouteTable {
-  const routes = new RouteTree<Route>(settings);
+  const routes = new RouteTree<CompiledRoute>(settings);
   const warnings: RouteTable['warnings'] = [];
-  const expressBranches: Route[] = [];
+  const expressBranches: CompiledRoute[] = [];
   const logs = new Set<Log>();
   let hasOptionsRoute = false;
   let count = 0;
@@ -75,7 +75,7 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
   function addRoutes(branch: BranchData, base: string, scope: BranchScope): void {
     for (const data of (branch.routes ?? []).map(resolveTree)) {
       const { method, url, pattern } = checkRoute(data, base);
-      const route: Route = {
+      const route: CompiledRoute = {
         actions: scope.actions.concat(expandActions(data.actions), traitsOf(data.actions?.at(-1)).atEnd ?? []),
         renderers: scope.renderers,
         errorHandlers: scope.errorHandlers,

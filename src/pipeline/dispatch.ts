@@ -4,7 +4,7 @@ import { findRoute, ownerOfAction, ownerOfHandler, sharedBranch } from '../expre
 import type { HostRequest, SkipSignal } from '../express/router';
 import { expressRules } from '../express/rules';
 import type { Host } from '../hosts/host';
-import type { BranchScope, Route } from '../model/compile';
+import type { BranchScope, CompiledRoute } from '../model/compile';
 import { requestPath } from '../routing/path';
 import { clearRouteCache } from './bundle';
 import type { Exchange } from './exchange';
@@ -17,14 +17,14 @@ import { trace, traceLeaving } from './trace';
 /** A request that is being passed to another route of the same mount, through that route's Express layer. */
 interface Handover {
   exchange: Exchange;
-  route: Route;
+  route: CompiledRoute;
   alreadyRun: number;
 }
 
 const HANDOVER: unique symbol = Symbol.for('arbor-express.handover');
 
 /** Starts a request on the route that was found for it, or without one. */
-export function startRouting(exchange: Exchange, found: Route | undefined, path: string | undefined): void {
+export function startRouting(exchange: Exchange, found: CompiledRoute | undefined, path: string | undefined): void {
   const route = path === undefined ? undefined : withAutomaticOptions(exchange, found, path);
   if (route) return runRoute(exchange, route, path!, 0);
   if (fallsThroughToHost(exchange)) return fallThrough(exchange);
@@ -43,7 +43,7 @@ export function startRouting(exchange: Exchange, found: Route | undefined, path:
 }
 
 /** Runs a route's actions. The first `alreadyRun` have run for another route, and only the guards among them run again. */
-function runRoute(exchange: Exchange, route: Route, path: string, alreadyRun: number): void {
+function runRoute(exchange: Exchange, route: CompiledRoute, path: string, alreadyRun: number): void {
   const { host, mount, rawBundle } = exchange;
   const rules = (exchange.rules = mount.rules);
   rawBundle.params = host.params();
@@ -66,7 +66,7 @@ function callNext(exchange: Exchange): void {
 }
 
 /** Sets a request's route, or none, and updates `req`, tracers, the CORS headers and `context` to match. */
-function setRoute(exchange: Exchange, route: Route | undefined, path: string): void {
+function setRoute(exchange: Exchange, route: CompiledRoute | undefined, path: string): void {
   const { host, mount, rawBundle, rules } = exchange;
   exchange.route = route;
   exchange.path = path;
@@ -114,7 +114,7 @@ function goToNextRoute(exchange: Exchange, signal: SkipSignal | undefined): void
 }
 
 /** Takes a request from its route to another. */
-function switchToRoute(exchange: Exchange, nextRoute: Route, path: string): void {
+function switchToRoute(exchange: Exchange, nextRoute: CompiledRoute, path: string): void {
   const { host, route, queue } = exchange;
   // What the two routes inherit alike has run, and must not run twice.
   const finished = Math.max(queue.alreadyRun ?? 0, queue.started - 1);

@@ -6,7 +6,7 @@ import type { Rules } from '../express/rules';
 import { Host } from '../hosts/host';
 import type { Output } from '../http/send-body';
 import type { Bundle, BundleContext } from '../model/bundle';
-import type { BranchScope, Route } from '../model/compile';
+import type { BranchScope, CompiledRoute } from '../model/compile';
 import { printable } from '../model/logger';
 import type { GuardCheck } from '../model/traits';
 import type { Action, Source } from '../model/tree';
@@ -15,7 +15,7 @@ import { requestPath } from '../routing/path';
 import { hideReqBodyFromHost, RequestBundle, SPREADABLE } from './bundle';
 import { leaveRoute, startRouting } from './dispatch';
 import type { GuardCall } from './guard';
-import type { Pass } from './guard-step';
+import type { GuardPass } from './guard-step';
 import type { Mount, MountOptions } from './mount';
 import { isRefusal } from './outcome';
 import { fail, type ActionQueue } from './pipeline';
@@ -38,7 +38,7 @@ export class Exchange implements WatchOwner {
   readonly rawBundle: RequestBundle;
   /** The members of the bundle that have been built so far. */
   readonly bundleCache: Partial<Bundle> = {};
-  route: Route | undefined;
+  route: CompiledRoute | undefined;
   /** The path that was matched, below the mount. */
   path = '';
   queue = NO_ACTIONS;
@@ -59,7 +59,7 @@ export class Exchange implements WatchOwner {
   /** The shared context as it was when this mount last copied from it or added to it. */
   lastSharedContext: BundleContext | undefined;
   /** For each guard, the `context` and `params` that it last allowed. */
-  passes: Map<GuardCheck, Pass> | undefined;
+  passes: Map<GuardCheck, GuardPass> | undefined;
   /** The guards that calls of guarded actions are waiting for. */
   guardCalls: Map<Action, GuardCall> | undefined;
   /** A test bundle that was given a `context` skips the guards of a guarded action. */

@@ -7,7 +7,7 @@ import type { Outcome, OnOutcome } from './outcome';
 import { changedKeys, shareContext } from './request-state';
 
 /** The `context` and `params` objects that a guard has allowed. */
-export interface Pass {
+export interface GuardPass {
   context: BundleContext;
   params: Params;
   /** A copy of `params` as the guard left them. */

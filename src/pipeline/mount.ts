@@ -5,7 +5,7 @@ import { badArgument, checkOptions } from '../errors/setup-error';
 import { arborRules, expressRules, type Rules } from '../express/rules';
 import type { Bundle, RouteLabel } from '../model/bundle';
 import { checkAction } from '../model/check';
-import { compile, type Route, type RouteTable } from '../model/compile';
+import { compile, type CompiledRoute, type RouteTable } from '../model/compile';
 import { expandActions, wrappedOf } from '../model/traits';
 import { MOUNT, type ListedAction, type Source } from '../model/tree';
 import { joinUrls } from '../routing/pattern';
@@ -49,7 +49,7 @@ export interface Mount {
   /** A 'branch' matches its own routes. The other kinds are the actions of a `toHandler` and of a `toMiddleware`. */
   kind: 'branch' | 'handler' | 'middleware';
   /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
-  inner: Map<Route, Map<Source, Mount>>;
+  inner: Map<CompiledRoute, Map<Source, Mount>>;
   /** Set on an inner mount: the mount around it, and the url of its `expressBranch` there. */
   outer?: { mount: Mount; url: string };
 }
@@ -98,7 +98,11 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
 }
 
 /** Compiles a source with options that have been checked. */
-export function compileMount(source: Source, options: AppOptions, outer?: { mount: Mount; route: Route }): Mount {
+export function compileMount(
+  source: Source,
+  options: AppOptions,
+  outer?: { mount: Mount; route: CompiledRoute },
+): Mount {
   const { caseSensitive = false, strict = false, compat, etag, onError } = options;
   const table = compile(source, { caseSensitive, strict }, outer?.route);
   const mount: Mount = { kind: 'branch', table, options, rules: compat ? expressRules : arborRules, inner: new Map() };
@@ -129,7 +133,7 @@ export function wholeUrl({ outer }: Mount, url: string): string {
 }
 
 /** The routes of a mount, most specific first, with those of an inner branch in its place. */
-export function routesOf(mount: Mount): (RouteLabel & { mount: Mount; route: Route })[] {
+export function routesOf(mount: Mount): (RouteLabel & { mount: Mount; route: CompiledRoute })[] {
   return mount.table.routes.list().flatMap((route) => {
     const inner = [...(mount.inner.get(route)?.values() ?? [])];
     const holdsOnlyBranches = inner.length > 0 && inner.length === wrappedOf(route.actions.at(-1))!.handlers.length;

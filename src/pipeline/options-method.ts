@@ -4,14 +4,18 @@ import { define } from '../errors/define';
 import { allowedMethodsAt } from '../express/nested-routers';
 import { sendAutomaticOptions } from '../express/router';
 import type { Bundle } from '../model/bundle';
-import type { Route } from '../model/compile';
+import type { CompiledRoute } from '../model/compile';
 import { wrappedOf } from '../model/traits';
 import { ALL } from '../routing/route-tree';
 import type { Exchange } from './exchange';
 import { runActions, type ActionQueue } from './pipeline';
 
 /** Returns `found`, or where Express would answer OPTIONS by itself, a made-up route that sends the same response. */
-export function withAutomaticOptions(exchange: Exchange, found: Route | undefined, path: string): Route | undefined {
+export function withAutomaticOptions(
+  exchange: Exchange,
+  found: CompiledRoute | undefined,
+  path: string,
+): CompiledRoute | undefined {
   const { host, mount, rules, leftScopes } = exchange;
   if (host.req.method !== 'OPTIONS' || !rules.answersOptions(host)) return found;
   if (found && (host.next || !isCatchAll(found))) return found;
@@ -26,7 +30,7 @@ export function withAutomaticOptions(exchange: Exchange, found: Route | undefine
 }
 
 /** What runs after the actions of an automatic or bare OPTIONS route. Any other route needs nothing. */
-export function endOfOptions(route: Route): ActionQueue['atEnd'] {
+export function endOfOptions(route: CompiledRoute): ActionQueue['atEnd'] {
   const { allowed } = route;
   if (allowed) return ({ host, response }) => response.isAnswered || sendAutomaticOptions(host.req, host.res, allowed);
   // The last action may be a branch's middleware, whose `next()` must not make the request fall through.
@@ -42,12 +46,12 @@ export function applyCorsDefaults(exchange: Exchange): void {
 }
 
 /** Whether an OPTIONS route has no action of its own. Such a route gets Arbor's default response on any host. */
-function isBarePreflight({ method, actions, branch, allowed }: Route): boolean {
+function isBarePreflight({ method, actions, branch, allowed }: CompiledRoute): boolean {
   return method === 'OPTIONS' && !allowed && actions.length === branch.actions.length;
 }
 
 // An app's catch-all comes after its routers, each of which answers OPTIONS first. A wrapped router gets its own turn.
-function isCatchAll({ method, url, actions }: Route): boolean {
+function isCatchAll({ method, url, actions }: CompiledRoute): boolean {
   return method === ALL && url === '/**' && !wrappedOf(actions.at(-1))?.holdsRouter;
 }
 

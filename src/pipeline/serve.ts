@@ -5,7 +5,7 @@ import { allowedMethodsAt, findRoute } from '../express/nested-routers';
 import type { HostRequest, Next } from '../express/router';
 import { Host, LayerHost } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
-import type { Route } from '../model/compile';
+import type { CompiledRoute } from '../model/compile';
 import { MOUNT, resolveTree, TREE, type BranchData, type Source, type TreeHolder } from '../model/tree';
 import { requestPath } from '../routing/path';
 import { clearRouteCache } from './bundle';
@@ -36,7 +36,7 @@ export function createListener(mount: Mount): Listener {
 }
 
 /** The function in the Express layer of `route`. With no route, it is for a router's last layer, which sends the 404. */
-export function createLayerListener(mount: Mount, route?: Route, hasParamCallbacks?: () => boolean): Listener {
+export function createLayerListener(mount: Mount, route?: CompiledRoute, hasParamCallbacks?: () => boolean): Listener {
   function arbor(req: HostRequest, res: ServerResponse, next?: Next): void {
     const path = requestPath(req);
     const handover = handoverOf(mount, req);
@@ -51,7 +51,7 @@ export function createLayerListener(mount: Mount, route?: Route, hasParamCallbac
 }
 
 /** Serves a request that was matched to `route`, or to none. */
-export function serve(mount: Mount, host: Host, route: Route | undefined, path: string | undefined): void {
+export function serve(mount: Mount, host: Host, route: CompiledRoute | undefined, path: string | undefined): void {
   const { when, before } = mount.options;
   const { req, next } = host;
   let isWanted = true;

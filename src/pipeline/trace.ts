@@ -3,7 +3,7 @@ import { channel } from 'node:diagnostics_channel';
 import type { ServerResponse } from 'node:http';
 import type { HostRequest } from '../express/router';
 import type { RouteLabel } from '../model/bundle';
-import type { Route } from '../model/compile';
+import type { CompiledRoute } from '../model/compile';
 import { wrappedOf } from '../model/traits';
 import type { Exchange } from './exchange';
 import type { Mount } from './mount';
@@ -15,9 +15,14 @@ export interface Trace {
   mount: Mount;
   holder: 'arbor' | 'host';
   /** Absent for a request that only passed the mount. */
-  host?: { res: ServerResponse; next: unknown; matchesRoutes: boolean; label(route: Route): RouteLabel | undefined };
+  host?: {
+    res: ServerResponse;
+    next: unknown;
+    matchesRoutes: boolean;
+    label(route: CompiledRoute): RouteLabel | undefined;
+  };
   /** The route that the request has entered. */
-  route?: Route;
+  route?: CompiledRoute;
   /** An error that is new, or that now goes to the host. */
   failure?: Failure;
   isForwarded?: boolean;
@@ -30,7 +35,7 @@ export interface Trace {
 /** A mount that was just made. If it was made from an app, `replaces` is that app's mount. */
 export interface Mounted {
   mount: Mount;
-  routes: (RouteLabel & { route: Route })[];
+  routes: (RouteLabel & { route: CompiledRoute })[];
   replaces: Mount | undefined;
 }
 

@@ -6,7 +6,7 @@ import type { Method, Methods } from '../express/own-methods';
 import type { HostRequest, Next } from '../express/router';
 import { expressRules } from '../express/rules';
 import { HandlerHost } from '../hosts/host';
-import type { Route } from '../model/compile';
+import type { CompiledRoute } from '../model/compile';
 import type { Mount } from '../pipeline/mount';
 import { serve } from '../pipeline/serve';
 
@@ -24,7 +24,13 @@ const SENDING_METHODS = [
 ];
 
 /** Runs a handler's actions: synchronously if they are all synchronous, and otherwise returning a promise. */
-export function serveMock(mount: Mount, route: Route, req: unknown, res: unknown, next: Next | undefined): unknown {
+export function serveMock(
+  mount: Mount,
+  route: CompiledRoute,
+  req: unknown,
+  res: unknown,
+  next: Next | undefined,
+): unknown {
   const host = new MockHost((req ?? {}) as HostRequest, (res ?? {}) as Methods, next);
   // The mock stands for Express's response, whatever `compat` says.
   serve({ ...mount, rules: expressRules }, host, route, '/');

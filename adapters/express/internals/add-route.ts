@@ -1,5 +1,5 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
-import { functionsOf, type Next, type Route } from '../../../src/internal';
+import { functionsOf, type Next, type CompiledRoute } from '../../../src/internal';
 import { expressPath, majorOf, routerOf, skipLayer, type LayerFunction, type LayerWithRoute } from './layers';
 
 type Verbs = Record<string, ((path: string, ...functions: LayerFunction[]) => unknown) | undefined>;
@@ -8,7 +8,7 @@ type Verbs = Record<string, ((path: string, ...functions: LayerFunction[]) => un
  * Adds a route, and returns its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
  * handler, as before the move. Only the last entry runs: it is `serve`, which takes the request through the pipeline.
  */
-export function addRoute(host: unknown, route: Route, serve: LayerFunction): LayerWithRoute | undefined {
+export function addRoute(host: unknown, route: CompiledRoute, serve: LayerFunction): LayerWithRoute | undefined {
   const router = routerOf(host);
   const path = expressPath(route.pattern, majorOf(router));
   // What an `expressBranch` holds was never in a route.

@@ -1,7 +1,7 @@
 // What `mount` and `toRouter` rely on inside Express's router: its stack of layers, and its path syntax.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { allowedMethodsAt, badArgument, prefixLength, readParams, shown } from '../../../src/internal';
-import type { Mount, Next, Route } from '../../../src/internal';
+import type { Mount, Next, CompiledRoute } from '../../../src/internal';
 
 /** What a route or `use` takes. */
 export type LayerFunction = (req: IncomingMessage, res: ServerResponse, next: Next) => void;
@@ -64,24 +64,29 @@ export function majorOf(router: NativeRouter): 4 | 5 {
 /** Matches paths against a mount's routes. Express offers one path to each layer in turn, so the last result is cached. */
 export class PathMatcher {
   lastPath = '';
-  private lastMatches: Route[] = [];
+  private lastMatches: CompiledRoute[] = [];
 
   constructor(readonly mount: Mount) {}
 
-  matching(path: string): Route[] {
+  matching(path: string): CompiledRoute[] {
     if (path !== this.lastPath) this.lastMatches = this.mount.table.routes.matching((this.lastPath = path));
     return this.lastMatches;
   }
 }
 
 /** Whether Express is left to refuse a malformed param, which it does for any method. No code of the branch would see it. */
-function expressRejectsMalformedParams({ options, table }: Mount, { pattern, errorHandlers }: Route): boolean {
+function expressRejectsMalformedParams({ options, table }: Mount, { pattern, errorHandlers }: CompiledRoute): boolean {
   const isOnlyCompat = options.compat === true && !options.when && !options.onError && options.forwardErrors !== false;
   return isOnlyCompat && !pattern.wild && errorHandlers.length + table.root.actions.length === 0;
 }
 
 /** Makes the layer of an Arbor route match as Arbor's tree does. */
-export function matchAsArbor(router: NativeRouter, layer: LayerWithRoute, own: Route, matcher: PathMatcher): void {
+export function matchAsArbor(
+  router: NativeRouter,
+  layer: LayerWithRoute,
+  own: CompiledRoute,
+  matcher: PathMatcher,
+): void {
   const { route } = layer;
   const { mount } = matcher;
   route.path = own.url;
@@ -116,7 +121,7 @@ export function matchAsArbor(router: NativeRouter, layer: LayerWithRoute, own: R
 }
 
 /** The params of a path, unless Express is to parse them: its `wild` is not Arbor's, and `when` sees Express's. */
-function paramsOf({ pattern }: Route, path: string): object | undefined {
+function paramsOf({ pattern }: CompiledRoute, path: string): object | undefined {
   const params = {};
   return pattern.wild || readParams(pattern, path, params, false) ? undefined : params;
 }
@@ -140,7 +145,7 @@ export function hasParamCallbacks(router: NativeRouter, names: readonly string[]
 }
 
 // `router.param` callbacks run only for Express's own match. Escaping the wildcard gets one, unless a param is malformed.
-function matchMalformedWildcard(match: Layer['match'], path: string, { pattern }: Route): unknown {
+function matchMalformedWildcard(match: Layer['match'], path: string, { pattern }: CompiledRoute): unknown {
   const length = prefixLength(pattern, path);
   try {
     return match(path.slice(0, length) + path.slice(length).replaceAll('%', '%25'));
@@ -161,7 +166,7 @@ function matchWithoutParams(layer: Layer, path: string): unknown {
  * A pattern in the path syntax of Express 4 or 5. It gives Express the params' names, for `router.param`,
  * and may match more than the pattern does: Arbor's tree has the last word.
  */
-export function expressPath({ segments, wild, trailingSlash }: Route['pattern'], major: 4 | 5): string {
+export function expressPath({ segments, wild, trailingSlash }: CompiledRoute['pattern'], major: 4 | 5): string {
   const escape = major === 4 ? escapeFor4 : escapeFor5;
   const base = segments.map(({ text, isParam }) => (isParam ? `/:${text}` : `/${escape(text)}`)).join('');
   if (!wild) return trailingSlash || base === '' ? `${base}/` : base;

@@ -1,7 +1,7 @@
 // Gives each route of a branch a layer in an Express router, so that `router.param`, tracers and readers of the stack see it.
 import type { IncomingMessage } from 'node:http';
 import { allowedMethodsAt, createListener, createLayerListener, requestPath } from '../../../src/internal';
-import { toDictionaryMode, type Mount, type Route } from '../../../src/internal';
+import { toDictionaryMode, type Mount, type CompiledRoute } from '../../../src/internal';
 import { addRoute } from './add-route';
 import { loadExpress } from './apps';
 import { expressPath, hasParamCallbacks, majorOf, matchAsArbor, routerOf } from './layers';
@@ -43,7 +43,7 @@ export function fillRouter(target: unknown, mount: Mount): void {
   };
 }
 
-function paramNames(segments: Route['pattern']['segments']): string[] {
+function paramNames(segments: CompiledRoute['pattern']['segments']): string[] {
   return segments.filter(({ isParam }) => isParam).map(({ text }) => text);
 }
 
@@ -61,10 +61,10 @@ function answerOptions(router: NativeRouter, mount: Mount, req: IncomingMessage)
 }
 
 /** Adds a layer for each route of a mount, and returns the layers by route. */
-export function register(host: unknown, matcher: PathMatcher): Map<Route, Layer> {
+export function register(host: unknown, matcher: PathMatcher): Map<CompiledRoute, Layer> {
   const router = routerOf(host);
   const mount = matcher.mount;
-  const layers = new Map<Route, Layer>();
+  const layers = new Map<CompiledRoute, Layer>();
   for (const route of inLayerOrder(mount, mount.table.routes.list())) {
     const known = layers.get(route);
     if (known) {
@@ -84,7 +84,7 @@ export function register(host: unknown, matcher: PathMatcher): Map<Route, Layer>
 }
 
 /** Routes in the order in which a request can meet them. Express only goes forward, so an `expressBranch` may stand twice. */
-function inLayerOrder({ table, rules }: Mount, routes: Route[]): Route[] {
+function inLayerOrder({ table, rules }: Mount, routes: CompiledRoute[]): CompiledRoute[] {
   if (table.expressBranches.length < 2 || !rules.runsExpressBranchesInOrder) return routes;
   const toCome = new Set(routes);
   return routes.flatMap((route) => {

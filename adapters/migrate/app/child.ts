@@ -11,7 +11,7 @@ import { walk } from './walk';
 import { MemorySide } from './memory-side';
 import { isApp } from './find-app';
 import { loadApp } from './load-app';
-import type { Message, Questions } from './protocol';
+import type { IpcMessage, Questions } from './protocol';
 import { isServer } from './take-servers';
 
 const send = process.send!.bind(process);
@@ -84,12 +84,12 @@ function watchedForFactory(listener: RequestListener): RequestListener {
   };
 }
 
-process.on('message', (message: Partial<Message> | null) => {
+process.on('message', (message: Partial<IpcMessage> | null) => {
   const asked = message?.arborExpress;
   if (!asked || !('question' in asked)) return;
   (questions[asked.question] as (...args: unknown[]) => Promise<unknown>)(...asked.args).then(
-    (result) => send({ arborExpress: { result } } satisfies Message),
-    (error: Error) => send({ arborExpress: { problem: error?.message ?? String(error) } } satisfies Message),
+    (result) => send({ arborExpress: { result } } satisfies IpcMessage),
+    (error: Error) => send({ arborExpress: { problem: error?.message ?? String(error) } } satisfies IpcMessage),
   );
 });
 

@@ -1,5 +1,5 @@
 // Tracks which Arbor routes a comparison has reached, so that the report can list the untested ones.
-import { mountOf, routesOf, wrappedOf, type Mount, type Route } from '../../../src/internal';
+import { mountOf, routesOf, wrappedOf, type Mount, type CompiledRoute } from '../../../src/internal';
 import { methodsIn, type NativeRoute } from './express-shapes';
 import { functionsIn, layersOf } from './stack';
 
@@ -18,7 +18,7 @@ export class Coverage {
   private readonly searched = new WeakSet<object>();
 
   /** Notes a mount that a request passed, the route that it entered, and its `req.route`. */
-  note(mount: Mount, route: Route | undefined, native: unknown): Covered | undefined {
+  note(mount: Mount, route: CompiledRoute | undefined, native: unknown): Covered | undefined {
     const routes = this.add(mount);
     // A handler may be in a route that could not be seen from outside, as behind a wrapper.
     const { path } = (native ?? {}) as Partial<NativeRoute>;

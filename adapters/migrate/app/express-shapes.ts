@@ -11,10 +11,10 @@ export const SUB_APP: unique symbol = Symbol.for('arbor-express.sub-app');
 export const GIVEN: unique symbol = Symbol.for('arbor-express.given');
 
 /** Middleware or a handler. */
-export type Handler = ((...args: never[]) => unknown) & { [GIVEN]?: Handler };
+export type LayerHandle = ((...args: never[]) => unknown) & { [GIVEN]?: LayerHandle };
 
 /** The function of a layer as the app wrote it. */
-export function givenTo(layer: { handle: Handler; [GIVEN]?: Handler }): Handler {
+export function givenTo(layer: { handle: LayerHandle; [GIVEN]?: LayerHandle }): LayerHandle {
   return layer[GIVEN] ?? layer.handle;
 }
 
@@ -22,14 +22,14 @@ export function givenTo(layer: { handle: Handler; [GIVEN]?: Handler }): Handler 
 export interface NativeRoute {
   path: unknown;
   methods: Record<string, boolean>;
-  stack: { method?: string; handle: Handler; [GIVEN]?: Handler }[];
+  stack: { method?: string; handle: LayerHandle; [GIVEN]?: LayerHandle }[];
 }
 
 /** One entry of a router's stack. In Connect, `route` is the mount path. */
 export interface Layer {
   name?: string;
-  handle: Handler;
-  [GIVEN]?: Handler;
+  handle: LayerHandle;
+  [GIVEN]?: LayerHandle;
   route?: NativeRoute | string;
   path?: string;
   rawPath?: unknown;
@@ -39,16 +39,16 @@ export interface Layer {
 }
 
 /** An Express router, or a Connect app. */
-export interface Router {
+export interface HostRouter {
   stack: Layer[];
-  params?: Record<string, Handler[]>;
+  params?: Record<string, LayerHandle[]>;
 }
 
 /** The router of an app, or a router itself. */
-export function routerIn(value: unknown): Router | undefined {
-  const holder = (value ?? {}) as { lazyrouter?: unknown; _router?: Router; router?: Router };
+export function routerIn(value: unknown): HostRouter | undefined {
+  const holder = (value ?? {}) as { lazyrouter?: unknown; _router?: HostRouter; router?: HostRouter };
   // Reading `router` throws on an Express 4 app.
-  const router = (holder.lazyrouter ? holder._router : holder.router) ?? (holder as Router);
+  const router = (holder.lazyrouter ? holder._router : holder.router) ?? (holder as HostRouter);
   return Array.isArray(router.stack) ? router : undefined;
 }
 

@@ -4,7 +4,7 @@ import { inject } from '../../../src/index';
 import { traceChannel, type Trace } from '../../../src/internal';
 import { Coverage } from './coverage';
 import { readAnswer } from './read-answer';
-import type { Reply, Side, Unreached, WholeRequest } from './side';
+import type { SendResult, Side, Unreached, WholeRequest } from './side';
 
 /** A side of a comparison that runs in this process. Requests are injected, with no socket. */
 export class MemorySide implements Side {
@@ -18,9 +18,9 @@ export class MemorySide implements Side {
     this.coverage.search(root);
   }
 
-  async send({ method, path, secure, headers, body }: WholeRequest, timeout: number): Promise<Reply> {
+  async send({ method, path, secure, headers, body }: WholeRequest, timeout: number): Promise<SendResult> {
     let current: (IncomingMessage & { app?: unknown }) | undefined;
-    let servedBy: Reply['servedBy'] = 'host';
+    let servedBy: SendResult['servedBy'] = 'host';
     let isCredited = false;
     let label: string | undefined;
     const onTrace = (message: unknown): void => {
@@ -43,7 +43,7 @@ export class MemorySide implements Side {
     });
     const timer = setTimeout(() => res.destroy(new Error(`No answer within ${timeout} ms`)), timeout);
     traceChannel.subscribe(onTrace);
-    let answer: Reply['answer'];
+    let answer: SendResult['answer'];
     try {
       answer = await readAnswer(res, timeout);
     } catch (error) {

@@ -1,10 +1,10 @@
 // The parent's end of child.ts: starts the child process, calls it over IPC, and stops it.
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import type { Message, Questions } from './protocol';
+import type { IpcMessage, Questions } from './protocol';
 import { LONGEST_TIMER_MS } from '../terminal/timeout';
 import type { Launch } from './module-place';
-import type { Reply, Side, Unreached, WholeRequest } from './side';
+import type { SendResult, Side, Unreached, WholeRequest } from './side';
 
 const LEAST_START_MS = 5000;
 
@@ -36,7 +36,7 @@ export class ModuleSide implements Side {
     const onEnd = (problem: string): void =>
       this.onOutcome?.({ problem: (this.crash ??= problem) }) ?? void (this.crash ??= problem);
     this.child
-      .on('message', (message: Partial<Message> | null) => {
+      .on('message', (message: Partial<IpcMessage> | null) => {
         if (message?.arborExpress && !('question' in message.arborExpress)) this.onOutcome?.(message.arborExpress);
       })
       .on('error', ({ message }) => onEnd(`it crashed (${message}). Its output is above`))
@@ -62,7 +62,7 @@ export class ModuleSide implements Side {
     }
   }
 
-  async send(request: WholeRequest, timeout: number): Promise<Reply> {
+  async send(request: WholeRequest, timeout: number): Promise<SendResult> {
     const reply = await this.ask('send', request, timeout);
     if (typeof reply.answer !== 'string') reply.answer.root = this.launch.root;
     return reply;
@@ -86,7 +86,7 @@ export class ModuleSide implements Side {
         else reject(new Error(`Can't ${isLoading ? 'load' : 'use'} ${launch.name}: ${outcome.problem}`));
       };
       if (this.crash) this.onOutcome({ problem: this.crash });
-      else this.child.send({ arborExpress: { question, args } } satisfies Message);
+      else this.child.send({ arborExpress: { question, args } } satisfies IpcMessage);
     }) as ReturnType<Questions[Name]>;
   }
 

@@ -4,9 +4,17 @@ import { subscribe } from 'node:diagnostics_channel';
 import { METHODS } from 'node:http';
 import Module from 'node:module';
 import { isExpressApp, type Mount, type Mounted } from '../../../src/internal';
-import { GIVEN, routerIn, SUB_APP, USE_PATH, type Handler, type NativeRoute, type Router } from './express-shapes';
+import {
+  GIVEN,
+  routerIn,
+  SUB_APP,
+  USE_PATH,
+  type LayerHandle,
+  type NativeRoute,
+  type HostRouter,
+} from './express-shapes';
 
-type Method = (this: unknown, ...args: unknown[]) => unknown;
+type ExpressMethod = (this: unknown, ...args: unknown[]) => unknown;
 type Note = (holder: unknown, args: unknown[]) => void;
 
 /** Every Express app that was set up, and every Arbor mount that was made. */
@@ -22,26 +30,29 @@ export function noteMounts(): void {
   const { _load: load } = loader;
   loader._load = function (...args) {
     const loaded = load.apply(this, args);
-    const parts = (typeof loaded === 'function' ? loaded : {}) as Record<string, { use?: Method; prototype: object }>;
+    const parts = (typeof loaded === 'function' ? loaded : {}) as Record<
+      string,
+      { use?: ExpressMethod; prototype: object }
+    >;
     const { application, Router, Route } = parts;
     if (!application?.use || !Router || !Route || patched.has(application)) return loaded;
     patched.add(application);
     const router = Router.use ? Router : Router.prototype;
     // An app gets copies of these.
     Object.assign(application, { use: noting(application.use, noteUse) });
-    const { init } = application as unknown as { init: Method };
+    const { init } = application as unknown as { init: ExpressMethod };
     Object.assign(application, { init: noting(init, (app) => made.apps.add(app)) });
     watch(router, 'use', noteUse);
     watch(router, 'param', noteParam);
     for (const verb of VERBS) {
-      watch(router, verb, (holder, given) => noteHandlers((holder as Router).stack.at(-1)?.route, given.slice(1)));
+      watch(router, verb, (holder, given) => noteHandlers((holder as HostRouter).stack.at(-1)?.route, given.slice(1)));
       watch(Route.prototype, verb, noteHandlers);
     }
     return loaded;
   };
 }
 
-function noting(method: Method, note: Note): Method {
+function noting(method: ExpressMethod, note: Note): ExpressMethod {
   return function (...args) {
     const result = method.apply(this, args);
     note(this, args);
@@ -51,7 +62,7 @@ function noting(method: Method, note: Note): Method {
 
 // A package may replace a method on one router, to wrap each handler. Ours goes around that too, and so notes last.
 function watch(prototype: object, name: string, note: Note): void {
-  const method = (prototype as Record<string, Method | undefined>)[name];
+  const method = (prototype as Record<string, ExpressMethod | undefined>)[name];
   if (!method) return;
   const watched = noting(method, note);
   Object.defineProperty(prototype, name, {
@@ -67,7 +78,7 @@ function watch(prototype: object, name: string, note: Note): void {
 
 function noteUse(holder: unknown, args: unknown[]): void {
   const hasPath = typeof [args[0]].flat(Infinity)[0] !== 'function';
-  const handlers = args.slice(hasPath ? 1 : 0).flat(Infinity) as Handler[];
+  const handlers = args.slice(hasPath ? 1 : 0).flat(Infinity) as LayerHandle[];
   routerIn(holder)
     ?.stack.slice(-handlers.length)
     .forEach((layer, index) => {
@@ -77,7 +88,7 @@ function noteUse(holder: unknown, args: unknown[]): void {
 }
 
 function noteHandlers(route: unknown, args: unknown[]): void {
-  const handlers = args.flat(Infinity) as Handler[];
+  const handlers = args.flat(Infinity) as LayerHandle[];
   if (handlers.length === 0) return;
   (route as NativeRoute | undefined)?.stack
     ?.slice(-handlers.length)
@@ -85,6 +96,6 @@ function noteHandlers(route: unknown, args: unknown[]): void {
 }
 
 function noteParam(holder: unknown, [name, callback]: unknown[]): void {
-  const kept = (holder as Router).params?.[String(name)]?.at(-1);
-  if (kept && kept !== callback) kept[GIVEN] = callback as Handler;
+  const kept = (holder as HostRouter).params?.[String(name)]?.at(-1);
+  if (kept && kept !== callback) kept[GIVEN] = callback as LayerHandle;
 }

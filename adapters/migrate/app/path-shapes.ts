@@ -39,13 +39,13 @@ export function shapesOf({ path, kind, hasRegExp, steps, key }: Stop): Shape[] {
   });
 }
 
-interface Node {
-  children: Map<string | undefined, Node>;
+interface ShapeNode {
+  children: Map<string | undefined, ShapeNode>;
   exact: Stop[];
   open: Stop[];
 }
 
-const newNode = (): Node => ({ children: new Map(), exact: [], open: [] });
+const newNode = (): ShapeNode => ({ children: new Map(), exact: [], open: [] });
 
 /** An app's routes and middleware, indexed by approximate path pattern. */
 export class StopIndex {
@@ -69,7 +69,7 @@ export class StopIndex {
   /** The stops that may share a path with a shape, in no order. */
   overlapping({ segments, isOpen }: Shape): Set<Stop> {
     const found = new Set<Stop>();
-    const visit = (node: Node | undefined, at: number): void => {
+    const visit = (node: ShapeNode | undefined, at: number): void => {
       if (!node) return;
       for (const stop of at < segments.length ? node.open : [...node.open, ...node.exact]) found.add(stop);
       if (at >= segments.length && !isOpen) return;

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders } from 'node:http';
 import type { Readable } from 'node:stream';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { decompress } from '../../../src/internal';
-import type { Answer } from './side';
+import type { HttpAnswer } from './side';
 
 const LISTEN_MS = 1000;
 
@@ -13,7 +13,7 @@ const isEventStream = (headers: IncomingHttpHeaders): boolean =>
 export async function readAnswer(
   res: Readable & { statusCode?: number; headers: IncomingHttpHeaders },
   timeout: number,
-): Promise<Answer> {
+): Promise<HttpAnswer> {
   const chunks: Buffer[] = [];
   let timer: NodeJS.Timeout | undefined;
   const isOpen = await new Promise<boolean>((resolve, reject) => {

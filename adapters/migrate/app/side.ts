@@ -10,7 +10,7 @@ export type TestRequest = ReturnType<typeof toTestRequest>;
 export type WholeRequest = Omit<TestRequest, 'body'> & { body: Buffer | undefined };
 
 /** A whole response, with its body decompressed. */
-export interface Answer {
+export interface HttpAnswer {
   status: number;
   headers: IncomingHttpHeaders;
   body: Buffer;
@@ -31,8 +31,8 @@ export interface Answer {
 }
 
 /** The result of sending a request. If no response came, `answer` is a string that says why. */
-export interface Reply {
-  answer: Answer | string;
+export interface SendResult {
+  answer: HttpAnswer | string;
   /** The cookies that were set, even if the answer was cut. */
   setCookies: string[];
   servedBy: 'arbor' | 'host' | 'unknown';
@@ -52,6 +52,6 @@ export interface Unreached {
 /** One of the apps that are compared, wherever it runs. */
 export interface Side {
   /** Rejects only if the app can't be asked any more. */
-  send(request: WholeRequest, timeout: number): Promise<Reply>;
+  send(request: WholeRequest, timeout: number): Promise<SendResult>;
   unreached(): Promise<Unreached[]>;
 }

@@ -1,8 +1,8 @@
 // Walks an Express router's stack. The recorder uses this file too, so it imports nothing that an app might import.
-import { givenTo, routerIn, SUB_APP, USE_PATH, type Layer, type NativeRoute, type Router } from './express-shapes';
+import { givenTo, routerIn, SUB_APP, USE_PATH, type Layer, type NativeRoute, type HostRouter } from './express-shapes';
 
 /** What a layer holds: a route, or else what `use` was given. */
-export interface Entry {
+export interface LayerEntry {
   layer: Layer;
   /** Each is a text or a regular expression. */
   paths: unknown[];
@@ -11,7 +11,7 @@ export interface Entry {
 }
 
 /** The entries of a router, in the order that a request meets them. */
-export function entriesOf({ stack }: Router): Entry[] {
+export function entriesOf({ stack }: HostRouter): LayerEntry[] {
   // Express 4 starts each app with these two.
   const isBuiltIn = (layer: Layer): boolean =>
     (layer === stack[0] || layer === stack[1]) &&

@@ -7,14 +7,14 @@ import {
   prefixLength,
   wrappedOf,
   type Mount,
-  type Route,
+  type CompiledRoute,
 } from '../../../src/internal';
-import { GIVEN, givenTo, methodsIn, restAfter, routerIn, type NativeRoute, type Router } from './express-shapes';
-import { entriesOf, type Entry } from './stack';
+import { GIVEN, givenTo, methodsIn, restAfter, routerIn, type NativeRoute, type HostRouter } from './express-shapes';
+import { entriesOf, type LayerEntry } from './stack';
 import { groupBy } from '../lists/groups';
 
 /** A place in an app: its full path, the tests that lead there, and the `router.param` callbacks that run before it. */
-interface Place {
+interface AppLocation {
   path: string;
   /** Whether a part of that path is a regular expression. */
   hasRegExp?: boolean;
@@ -24,11 +24,11 @@ interface Place {
   /** The routers and mounts around it, against a cycle. */
   around: unknown[];
   /** The Arbor routes that it is, or is inside of. */
-  via: { mount: Mount; route: Route }[];
+  via: { mount: Mount; route: CompiledRoute }[];
 }
 
 /** A route or middleware that a request can reach. A `miss` is the 404 of a mount that lets nothing fall through. */
-export interface Stop extends Place {
+export interface Stop extends AppLocation {
   kind: 'express' | 'arbor' | 'handler' | 'middleware' | 'miss';
   method: string;
   /** The Express functions and the actions that it runs. In a route the last one answers. */
@@ -43,8 +43,8 @@ export interface Stop extends Place {
   key?: unknown;
 }
 
-const TOP: Place = { path: '', steps: [], params: [], around: [], via: [] };
-const byLabel = new WeakMap<Mount, Map<string, Route[]>>();
+const TOP: AppLocation = { path: '', steps: [], params: [], around: [], via: [] };
+const byLabel = new WeakMap<Mount, Map<string, CompiledRoute[]>>();
 
 /** Whether a request for a path reaches a stop, if nothing responds earlier. */
 export function takes({ steps }: Stop, path: string): boolean {
@@ -53,7 +53,7 @@ export function takes({ steps }: Stop, path: string): boolean {
 }
 
 /** Lists the routes and middleware of an app, a router or a middleware function. */
-export function walk(value: unknown, place: Place = TOP): Stop[] {
+export function walk(value: unknown, place: AppLocation = TOP): Stop[] {
   if (place.around.includes(value)) return [];
   const inside = { ...place, around: [...place.around, value] };
   const mount = mountOf(value);
@@ -66,14 +66,20 @@ export function walk(value: unknown, place: Place = TOP): Stop[] {
   return isMiddleware ? [{ ...place, kind: 'middleware', method: 'ALL', handlers: [value] }] : [];
 }
 
-function walkRouter(router: Router, place: Place): Stop[] {
+function walkRouter(router: HostRouter, place: AppLocation): Stop[] {
   const entries = entriesOf(router);
   const own = new Set(entries.flatMap(({ route }) => route?.stack.map((layer) => mountOf(givenTo(layer))) ?? []));
-  const used = new Set<Route>();
+  const used = new Set<CompiledRoute>();
   return entries.flatMap((entry) => walkEntry(entry, router, place, own, used));
 }
 
-function walkEntry(entry: Entry, router: Router, place: Place, ownMounts: Set<unknown>, used: Set<Route>): Stop[] {
+function walkEntry(
+  entry: LayerEntry,
+  router: HostRouter,
+  place: AppLocation,
+  ownMounts: Set<unknown>,
+  used: Set<CompiledRoute>,
+): Stop[] {
   const { layer, route, paths } = entry;
   return paths.flatMap((path) => {
     const names = [...String(path).matchAll(/[:*](\w+)/g)].map(([, name]) => name);
@@ -89,7 +95,7 @@ function walkEntry(entry: Entry, router: Router, place: Place, ownMounts: Set<un
   });
 }
 
-function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, used: Set<Route>): Stop[] {
+function routeStops(native: NativeRoute, place: AppLocation, needsHandler: boolean, used: Set<CompiledRoute>): Stop[] {
   if (native.stack.length === 0) return [];
   return methodsIn(native.stack).flatMap((method): Stop[] => {
     const layers = native.stack.filter(
@@ -127,7 +133,7 @@ function routeStops(native: NativeRoute, place: Place, needsHandler: boolean, us
 }
 
 /** The route that a layer stands for. Several `expressBranch`es may have one url, and their layers come in order. */
-function routeOfLayer(mount: Mount, label: string, used: Set<Route>): Route | undefined {
+function routeOfLayer(mount: Mount, label: string, used: Set<CompiledRoute>): CompiledRoute | undefined {
   if (!byLabel.has(mount)) {
     const routes = groupBy(mount.table.routes.list(), ({ method, url }) => `${method} ${url}`);
     byLabel.set(mount, routes);
@@ -140,7 +146,7 @@ function routeOfLayer(mount: Mount, label: string, used: Set<Route>): Route | un
   return route;
 }
 
-function walkMount(mount: Mount, place: Place): Stop[] {
+function walkMount(mount: Mount, place: AppLocation): Stop[] {
   const before = (mount.options.before ?? []).flatMap((action) => wrappedOf(action)?.handlers ?? []);
   const seen = new Set<unknown>();
   return [
@@ -150,7 +156,7 @@ function walkMount(mount: Mount, place: Place): Stop[] {
   ];
 }
 
-function treeStops(mount: Mount, route: Route, outer: Place, seen: Set<unknown>): Stop[] {
+function treeStops(mount: Mount, route: CompiledRoute, outer: AppLocation, seen: Set<unknown>): Stop[] {
   const step = (path: string): string | undefined =>
     mount.table.routes.matching(path).includes(route)
       ? path.slice(prefixLength(route.pattern, path)) || '/'
@@ -184,17 +190,17 @@ function treeStops(mount: Mount, route: Route, outer: Place, seen: Set<unknown>)
   return [...routers, ...first, ...mounted];
 }
 
-function arborStop(place: Place, route: Route): Stop {
+function arborStop(place: AppLocation, route: CompiledRoute): Stop {
   const handlers = route.actions.flatMap(functionsOf);
   const isWrapped = route.actions.length > route.branch.actions.length && wrappedOf(route.actions.at(-1)) !== undefined;
   return { ...place, kind: 'arbor', method: route.method, handlers, isWrapped, key: route };
 }
 
-function missStop(place: Place): Stop {
+function missStop(place: AppLocation): Stop {
   return { ...place, path: `${place.path}/**`, kind: 'miss', method: 'ALL', handlers: [] };
 }
 
-function below(place: Place, path: unknown, step: Place['steps'][number]): Place {
+function below(place: AppLocation, path: unknown, step: AppLocation['steps'][number]): AppLocation {
   const text = String(path);
   const own = text === '/' ? '' : /^(?:[/{]|$)/.test(text) ? text : `/${text}`;
   const hasRegExp = place.hasRegExp || typeof path !== 'string';

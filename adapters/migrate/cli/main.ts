@@ -3,10 +3,10 @@
 import { constants } from 'node:os';
 import { printable } from '../../../src/internal';
 import { HELP } from './help';
-import { splitAtDashes, type Outcome } from '../terminal/outcome';
+import { splitAtDashes, type CommandResult } from '../terminal/outcome';
 
 // Only the command that runs is loaded.
-const COMMANDS = new Map<string, () => (args: string[]) => Promise<Outcome>>([
+const COMMANDS = new Map<string, () => (args: string[]) => Promise<CommandResult>>([
   ['move', () => require('../move').moveCommand],
   ['status', () => require('../status').statusCommand],
   ['record', () => require('../record').recordCommand],
@@ -15,7 +15,7 @@ const COMMANDS = new Map<string, () => (args: string[]) => Promise<Outcome>>([
 ]);
 
 /** Runs a command line. A throw is a misuse. */
-async function run(words: string[]): Promise<Outcome> {
+async function run(words: string[]): Promise<CommandResult> {
   const [name, ...args] = words;
   const [own] = splitAtDashes(words);
   if (name === 'help' || own.some((word) => word === '--help' || word === '-h')) return { output: HELP, status: 0 };

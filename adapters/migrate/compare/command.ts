@@ -1,7 +1,7 @@
 // Parses the arguments of `compare`, runs one of its three modes, and prints the report.
 import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { note, toJson, type Outcome } from '../terminal/outcome';
+import { note, toJson, type CommandResult } from '../terminal/outcome';
 import { compareFiles } from './compare-files';
 import { compareGuests } from './guests';
 import { Mask } from './mask';
@@ -24,7 +24,7 @@ const OPTIONS = {
 } as const;
 
 /** `compare <before> <after>`: two recordings, or two apps with `--requests` or `--guests`. */
-export async function compareCommand(args: string[]): Promise<Outcome> {
+export async function compareCommand(args: string[]): Promise<CommandResult> {
   const { values, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
   const { baseline: baselines = [], requests, guests, strict, json } = values;
   const usage = 'compare takes two recordings, or two modules or URLs and either --requests <file> or --guests';

@@ -5,7 +5,7 @@ import { note, showProgress } from '../terminal/outcome';
 import { timeoutFlag } from '../terminal/timeout';
 import { diffOutcome } from './diff/answers';
 import type { CompareResult, Difference } from './report';
-import type { Answer } from '../app/side';
+import type { HttpAnswer } from '../app/side';
 import { isSkipped, startSides } from './sides/start-sides';
 import { isUrl } from './sides/url-side';
 import { destination } from './unproven';
@@ -53,7 +53,7 @@ export async function compareGuests(names: string[], flags: Flags): Promise<Verd
 }
 
 // A guard's redirect to the login page has the status of a form's own.
-function diffRedirect(before: Answer | string, after: Answer | string): Difference[] {
+function diffRedirect(before: HttpAnswer | string, after: HttpAnswer | string): Difference[] {
   if (typeof before === 'string' || typeof after === 'string' || before.status !== after.status || before.status < 300)
     return [];
   const [was, is] = [before, after].map(({ headers }) => headers.location);

@@ -18,7 +18,7 @@ const STARTS_WITH_HOST = /^\s*(?:[^/?#]*:|[^/?#]+\.[^/?#]+\/|localhost(?:[/?#]|$
 export type Sides = readonly [before: Side, after: Side, ...baselines: Side[]];
 
 /** The function's options, and those that only the command has. */
-export interface RunOptions extends CompareOptions {
+export interface ComparisonOptions extends CompareOptions {
   skips?(method: string): boolean;
   namesRoutes?: boolean;
   /** Told of each header that is sent or received. */
@@ -34,7 +34,7 @@ export function prepareAll(recorded: readonly Recorded[]): [Recorded, TestReques
 export async function runComparison(
   sides: Sides,
   requests: [Recorded, TestRequest][],
-  options: RunOptions,
+  options: ComparisonOptions,
 ): Promise<CompareResult[]> {
   const ignored = ignoredBy(options);
   const timeout = checkTimeout(options.timeout);

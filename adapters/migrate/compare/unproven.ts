@@ -1,7 +1,7 @@
 // Detects matching responses that prove nothing, such as a 401 from both sides because the recorded login has expired.
 import { withoutIds } from './diff/tokens';
 import type { Recorded } from './requests/recorded';
-import type { Answer, WholeRequest } from '../app/side';
+import type { HttpAnswer, WholeRequest } from '../app/side';
 
 /** Where a redirect leads, without what another run would change: the origin, ids, and the values of the query. */
 export function destination(location: string | undefined): string | undefined {
@@ -11,7 +11,7 @@ export function destination(location: string | undefined): string | undefined {
 }
 
 /** If both sides agree but the recording has another status or redirect, explains why the match proves nothing. */
-export function whyUnproven(recorded: Recorded, { headers }: WholeRequest, answer: Answer): string | undefined {
+export function whyUnproven(recorded: Recorded, { headers }: WholeRequest, answer: HttpAnswer): string | undefined {
   const { status: was = 0, location, lacksBody } = recorded;
   const { status } = answer;
   const isRedirect = status >= 300 && status < 400 && status !== 304;

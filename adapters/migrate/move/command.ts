@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { setFlagsFromString } from 'node:v8';
 import { printable } from '../../../src/internal';
-import { counted, splitAtDashes, type Outcome } from '../terminal/outcome';
+import { counted, splitAtDashes, type CommandResult } from '../terminal/outcome';
 import { Journal } from './edit/journal';
 import { move } from './move';
 import { rootOf } from './project/files';
@@ -11,7 +11,7 @@ const FLAG = { type: 'boolean' } as const;
 const LIST = { type: 'string', multiple: true } as const;
 
 /** `move <paths…> [-- <command>]`. */
-export async function moveCommand(words: string[]): Promise<Outcome> {
+export async function moveCommand(words: string[]): Promise<CommandResult> {
   const [args, command] = splitAtDashes(words);
   const { values, positionals } = parseArgs({
     args,
@@ -49,7 +49,7 @@ export async function moveCommand(words: string[]): Promise<Outcome> {
   return move(positionals, { ...values, ...ignored, command, isDry, skipsTypes, skipsLint });
 }
 
-function restore(paths: string[]): Outcome {
+function restore(paths: string[]): CommandResult {
   const files = new Journal(rootOf(paths.length > 0 ? paths : ['.'])).restore().map(shownPath);
   const lines = files.length > 0 ? [`Put back ${counted(files.length, 'file')}:`, ...files] : ['Nothing to put back.'];
   return { output: lines.map(printable).join('\n  '), status: 0 };

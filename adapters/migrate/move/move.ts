@@ -1,5 +1,5 @@
 import { ignoredBy } from '../compare';
-import { note, type Outcome } from '../terminal/outcome';
+import { note, type CommandResult } from '../terminal/outcome';
 import { analyse, analyseBranches } from './analyse/analyse';
 import type { Movable } from './analyse/handlers/handlers';
 import type { Branches } from './analyse/routers/branches';
@@ -23,7 +23,7 @@ export interface MoveOptions extends EditOptions {
 }
 
 /** The whole command: read, analyse, rewrite, prove, report. */
-export async function move(paths: string[], options: MoveOptions): Promise<Outcome> {
+export async function move(paths: string[], options: MoveOptions): Promise<CommandResult> {
   const { command, isDry, skipsTypes, skipsLint, branches = false } = options;
   const project = new Project(findFiles(paths));
   const editor = new Editor(project, options);

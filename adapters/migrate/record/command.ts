@@ -1,12 +1,12 @@
 import { existsSync, statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { counted, note, splitAtDashes, type Outcome } from '../terminal/outcome';
+import { counted, note, splitAtDashes, type CommandResult } from '../terminal/outcome';
 import { MAX_FILE_MIB } from '../recording/read-bounded';
 import { record, whyNothingRecorded } from './record';
 import { MAX_BODY_BYTES, MAX_BODY_MIB } from '../recording/spool';
 
 /** `record --out <file> -- <command>`. */
-export async function recordCommand(words: string[]): Promise<Outcome> {
+export async function recordCommand(words: string[]): Promise<CommandResult> {
   const [args, command] = splitAtDashes(words);
   const out = command.length > 0 ? parseArgs({ args, options: { out: { type: 'string' } } }).values.out : undefined;
   if (!out) throw new Error('record takes --out <file>, then -- and a command');

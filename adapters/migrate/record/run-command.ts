@@ -15,7 +15,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const isWindows = process.platform === 'win32';
 
 /** Options for when another command, such as `move`, runs the recorder. */
-export interface RunOptions {
+export interface RecordOptions {
   /** The file that its output goes to, in place of our own. */
   output?: number;
   /** Gets the folder that it records in. */
@@ -28,7 +28,7 @@ export interface RunOptions {
 export function runCommand(
   [program, ...args]: string[],
   folder: string,
-  { output, onStart, signal: stop }: RunOptions,
+  { output, onStart, signal: stop }: RecordOptions,
 ): Promise<Ending> {
   const preload = `--require ${JSON.stringify(require.resolve('./preload'))}`;
   const env = {

@@ -3,7 +3,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
-import { BYTES, SPOOL_VARIABLE, type Line, type Span } from '../recording/spool';
+import { BYTES, SPOOL_VARIABLE, type Line, type ByteRange } from '../recording/spool';
 
 // Taken now, before a test can fake the clock or the file system.
 const { openSync, writeSync } = fs;
@@ -37,7 +37,7 @@ export function spool(line: Line): void {
 }
 
 /** Appends a chunk of a body, synchronously, and returns its offset and length. */
-export function spoolBytes(bytes: Uint8Array): Span {
+export function spoolBytes(bytes: Uint8Array): ByteRange {
   append(BYTES, bytes);
   return [(offset += bytes.length) - bytes.length, bytes.length];
 }

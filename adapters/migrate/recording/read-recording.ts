@@ -4,11 +4,11 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { hasFields } from '../../../src/internal';
 import type { Spools } from './read-spool';
 import type { MovedRoute, TestName } from './spool';
-import type { Run } from './write-har';
+import type { RecordedRun } from './write-har';
 import { readJson } from './read-json';
 import { readBounded } from './read-bounded';
 import { CREATOR, FORMAT, type HarParam, type HarRequest } from './format';
-import type { Answer } from '../app/side';
+import type { HttpAnswer } from '../app/side';
 
 /** A request of a recording, with its answer. */
 export interface Entry {
@@ -21,7 +21,7 @@ export interface Entry {
   body: string;
   startedAt: number;
   /** The status is 0 if none was sent. */
-  answer: Answer;
+  answer: HttpAnswer;
   lacksAnswerBody: boolean;
   servedBy: 'arbor' | 'host';
   route: (MovedRoute & { baseUrl: string }) | undefined;
@@ -51,10 +51,10 @@ interface HarEntry {
   _route?: Entry['route'];
 }
 
-interface Log {
+interface HarLog {
   creator?: { name?: string; version?: string };
   entries?: HarEntry[];
-  _run: Run;
+  _run: RecordedRun;
   _routes: Spools['routes'];
 }
 
@@ -63,7 +63,7 @@ const LONGEST_BODY = 100_000;
 /** Reads a recording, for use as one side of a comparison. */
 export function readRecording(file: string): Recording {
   try {
-    const { log } = (readJson(readBounded(file), withShortBody) ?? {}) as { log?: Log };
+    const { log } = (readJson(readBounded(file), withShortBody) ?? {}) as { log?: HarLog };
     const version =
       log?.creator?.name === CREATOR && Array.isArray(log.entries) ? Number(log.creator.version) : undefined;
     if (version !== FORMAT) throw new Error(whyNot(version));
@@ -96,7 +96,7 @@ function withShortBody(entry: unknown): unknown {
   return entry;
 }
 
-function toEntry(entry: HarEntry, index: number, run: Run): Entry {
+function toEntry(entry: HarEntry, index: number, run: RecordedRun): Entry {
   if (!entry?.request?.url || !entry.response?.content || !entry._test)
     throw new Error(`entry ${index + 1} is not whole`);
   const { request, response } = entry;
@@ -106,7 +106,7 @@ function toEntry(entry: HarEntry, index: number, run: Run): Entry {
   const startedAt = Date.parse(entry.startedDateTime);
   const { text = '', encoding } = response.content;
   const { host, cookie, ...sent } = headers;
-  const answer: Answer = {
+  const answer: HttpAnswer = {
     status: response.status,
     headers: headersOf(response.headers),
     body: Buffer.from(text, encoding === 'base64' ? 'base64' : 'utf8'),

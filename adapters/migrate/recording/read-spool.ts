@@ -3,21 +3,21 @@ import { closeSync, createReadStream, openSync, readdirSync, readSync } from 'no
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { addTo } from '../lists/groups';
-import { BYTES, type GuardRun, type Line, type MovedRoute, type Span, type Spooled, type TestName } from './spool';
+import { BYTES, type GuardRun, type Line, type MovedRoute, type ByteRange, type Spooled, type TestName } from './spool';
 
 /** A request whose bodies are still in `file`. */
-export type Found = Spooled & { file: string };
+export type SpooledRequest = Spooled & { file: string };
 
 /** Everything that the processes of a command recorded, except the bodies. */
 export interface Spools {
   /** In the order of their arrival. */
-  requests: Found[];
+  requests: SpooledRequest[];
   routes: (MovedRoute & { isReached: boolean })[];
   /** In the order of their sites. */
   guards: GuardRun[];
 }
 
-type Sender = { sender: TestName; order: string };
+type PortUse = { sender: TestName; order: string };
 
 const byOrder = (a: { order: string }, b: { order: string }): number => Number(BigInt(a.order) - BigInt(b.order));
 const bySite = (a: { site: string }, b: { site: string }): number =>
@@ -26,13 +26,13 @@ const keyOf = ({ site, method, url }: MovedRoute): string => JSON.stringify([sit
 
 /** Reads the spools in a folder. */
 export async function readSpools(folder: string): Promise<Spools> {
-  const requests: Found[] = [];
-  const senders = new Map<number, Sender[]>();
+  const requests: SpooledRequest[] = [];
+  const senders = new Map<number, PortUse[]>();
   const mounted = new Map<string, MovedRoute>();
   const guards = new Map<string, GuardRun>();
   const replaced = new Set<string | undefined>();
   for (const name of readdirSync(folder).filter((each) => /^[\d-]+$/.test(each))) {
-    const byId = new Map<number, Found>();
+    const byId = new Map<number, SpooledRequest>();
     for await (const text of createInterface({ input: createReadStream(join(folder, name)) })) {
       const line = parseLine(text);
       if (!line) continue;
@@ -45,8 +45,13 @@ export async function readSpools(folder: string): Promise<Spools> {
         replaced.add(line.replacedSite);
       } else {
         const { received = [], sent = [], routes = [], ...fields } = line;
-        const fresh = { file: join(folder, name + BYTES), received: [], sent: [], routes: [] } as Partial<Found>;
-        const request = Object.assign(byId.get(line.id) ?? fresh, fields) as Required<Found>;
+        const fresh = {
+          file: join(folder, name + BYTES),
+          received: [],
+          sent: [],
+          routes: [],
+        } as Partial<SpooledRequest>;
+        const request = Object.assign(byId.get(line.id) ?? fresh, fields) as Required<SpooledRequest>;
         request.received.push(...received);
         request.sent.push(...sent);
         request.routes.push(...routes);
@@ -76,7 +81,7 @@ function parseLine(text: string): Line | undefined {
 }
 
 /** Gives each request the test that last said, before it came, that it would send from that port. */
-function nameSenders(requests: Found[], senders: Map<number, Sender[]>): void {
+function nameSenders(requests: SpooledRequest[], senders: Map<number, PortUse[]>): void {
   for (const list of senders.values()) list.sort(byOrder);
   for (const request of requests) {
     const list = senders.get(request.clientPort ?? 0) ?? [];
@@ -87,7 +92,7 @@ function nameSenders(requests: Found[], senders: Map<number, Sender[]>): void {
   }
 }
 
-function listRoutes(mounted: MovedRoute[], requests: Found[]): Spools['routes'] {
+function listRoutes(mounted: MovedRoute[], requests: SpooledRequest[]): Spools['routes'] {
   const reached = new Map(requests.flatMap(({ routes = [] }) => routes).map((route) => [keyOf(route), route]));
   const all = [...new Map([...mounted.map((route) => [keyOf(route), route] as const), ...reached]).values()];
   const labelled = new Set(all.filter(({ method }) => method).map(({ site }) => site));
@@ -98,7 +103,7 @@ function listRoutes(mounted: MovedRoute[], requests: Found[]): Spools['routes'] 
 }
 
 /** The bytes of one body. */
-export function readSpans(file: string, spans: Span[] = []): Buffer {
+export function readSpans(file: string, spans: ByteRange[] = []): Buffer {
   const bytes = Buffer.alloc(spans.reduce((sum, [, length]) => sum + length, 0));
   if (bytes.length === 0) return bytes;
   const descriptor = openSync(file, 'r');

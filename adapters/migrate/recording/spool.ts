@@ -16,7 +16,7 @@ export const MAX_BODY_MIB = 16;
 export const MAX_BODY_BYTES = MAX_BODY_MIB * 2 ** 20;
 
 /** Where some bytes are in their file. */
-export type Span = [offset: number, length: number];
+export type ByteRange = [offset: number, length: number];
 
 /** A test. Where the runner is unknown, `file` is the process's script and there is no name. */
 export interface TestName {
@@ -58,13 +58,13 @@ export interface Spooled {
   clientPort?: number;
   test: TestName;
   /** The pieces of the request's body. Lines add to this list. */
-  received?: Span[];
+  received?: ByteRange[];
   /** Set once the whole body has arrived. */
   bodySize?: number;
   /** The status line and headers, as they were sent. */
   responseHead?: string;
   /** The pieces that followed the response's head on the wire. */
-  sent?: Span[];
+  sent?: ByteRange[];
   isTooLarge?: boolean;
   isEnded?: boolean;
   milliseconds?: number;

@@ -3,20 +3,20 @@ import { isUtf8 } from 'node:buffer';
 import { writeFileSync } from 'node:fs';
 import { decompress } from '../../../src/internal';
 import { CREATOR, FORMAT } from './format';
-import { readSpans, type Found, type Spools } from './read-spool';
+import { readSpans, type SpooledRequest, type Spools } from './read-spool';
 import { MAX_BODY_BYTES, MAX_BODY_MIB, type Spooled } from './spool';
 
-type Pair = { name: string; value: string };
+type NameValue = { name: string; value: string };
 
 /** What is known of the command that was recorded. */
-export interface Run {
+export interface RecordedRun {
   root: string;
   startedAt: number;
   status: number;
 }
 
 /** Writes requests to an open file as HAR 1.2, one entry a line. Only one entry's bodies are in memory at a time. */
-export function writeHar(descriptor: number, { requests, routes }: Spools, run: Run): void {
+export function writeHar(descriptor: number, { requests, routes }: Spools, run: RecordedRun): void {
   const log = { version: '1.2', creator: { name: CREATOR, version: String(FORMAT) }, _run: run, _routes: routes };
   writeFileSync(descriptor, `{"log":${JSON.stringify(log).slice(0, -1)},"entries":[`);
   requests.forEach((request, index) =>
@@ -25,7 +25,7 @@ export function writeHar(descriptor: number, { requests, routes }: Spools, run: 
   writeFileSync(descriptor, '\n]}}\n');
 }
 
-function toEntry(spooled: Found): object {
+function toEntry(spooled: SpooledRequest): object {
   const { startedAt, method, target, httpVersion, rawHeaders, responseHead = '', milliseconds = 0 } = spooled;
   const headers = rawHeaders.flatMap((name, at) => (at % 2 ? [] : { name, value: rawHeaders[at + 1] }));
   const url = urlOf(spooled, valueOf(headers, 'host'));
@@ -74,7 +74,11 @@ function asText(bytes: Buffer, mayBeText = true): { text: string; encoding?: str
     : { text: bytes.toString('base64'), encoding: 'base64' };
 }
 
-function contentFields({ file, sent, isTooLarge, isEnded }: Found, headers: Pair[], hasNoBody: boolean): object {
+function contentFields(
+  { file, sent, isTooLarge, isEnded }: SpooledRequest,
+  headers: NameValue[],
+  hasNoBody: boolean,
+): object {
   const mimeType = valueOf(headers, 'content-type') ?? '';
   if (isTooLarge) return { content: { size: -1, mimeType }, _bodyMissing: true };
   const wire = readSpans(file, sent);
@@ -107,7 +111,7 @@ function withoutChunks(wire: Buffer): [Buffer, boolean] {
   return [Buffer.concat(chunks), size === 0];
 }
 
-function bodyFields({ file, received, bodySize }: Found, headers: Pair[]): object {
+function bodyFields({ file, received, bodySize }: SpooledRequest, headers: NameValue[]): object {
   const hasBody = bodySize ?? (Number(valueOf(headers, 'content-length')) || valueOf(headers, 'transfer-encoding'));
   if (!hasBody) return { bodySize: 0 };
   if (bodySize === undefined || bodySize > MAX_BODY_BYTES) {
@@ -128,6 +132,6 @@ function urlOf({ isSecure, target }: Spooled, host = ''): string {
   return origin + (target.startsWith('/') ? target : `/${target.replace(/^\*$/, '')}`);
 }
 
-function valueOf(pairs: Pair[], wanted: string): string | undefined {
+function valueOf(pairs: NameValue[], wanted: string): string | undefined {
   return pairs.find(({ name }) => name.toLowerCase() === wanted)?.value;
 }

@@ -5,12 +5,12 @@ import type { Status } from './status';
 import { launchesFor } from '../app/module-place';
 import { ModuleSide } from '../app/module-side';
 import { timeoutFlag } from '../terminal/timeout';
-import { columns, counted, note, splitAtDashes, toJson, type Outcome } from '../terminal/outcome';
+import { columns, counted, note, splitAtDashes, toJson, type CommandResult } from '../terminal/outcome';
 
 const OPTIONS = { json: { type: 'boolean' }, timeout: { type: 'string' } } as const;
 
 /** `routes <module>`. */
-export async function routesCommand(words: string[]): Promise<Outcome> {
+export async function routesCommand(words: string[]): Promise<CommandResult> {
   const [args, forModule] = splitAtDashes(words);
   const { values, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
   const side = await startOne('routes', positionals, values.timeout, forModule);
@@ -21,7 +21,7 @@ export async function routesCommand(words: string[]): Promise<Outcome> {
 }
 
 /** `status <module>`. */
-export async function statusCommand(words: string[]): Promise<Outcome> {
+export async function statusCommand(words: string[]): Promise<CommandResult> {
   const [args, forModule] = splitAtDashes(words);
   const { values, positionals } = parseArgs({
     args,

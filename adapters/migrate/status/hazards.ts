@@ -2,7 +2,7 @@
 import { whatIsSkipped } from './skipped';
 import { whoFindsNoBody } from './unparsed-body';
 import type { Stop } from '../app/walk';
-import { App, covers, isArbors, isGuard, label } from './matching';
+import { AppMatcher, covers, isArbors, isGuard, label } from './matching';
 
 /** A change in routing that a move has caused. `method` and `path` name the route that responds wrongly or never. */
 export interface Hazard {
@@ -14,7 +14,7 @@ export interface Hazard {
 
 /** The hazards of an app. */
 export function findHazards(stops: Stop[]): Hazard[] {
-  const app = new App(stops);
+  const app = new AppMatcher(stops);
   const routes = stops.filter((stop) => !isGuard(stop));
   const captured = new Set<Stop>();
   const answering = routes.flatMap((route) => whoAnswers(app, route, captured));
@@ -32,7 +32,7 @@ export function findHazards(stops: Stop[]): Hazard[] {
 }
 
 /** Says if another route answers in the place of this one. */
-function whoAnswers(app: App, route: Stop, captured: Set<Stop>): Hazard[] {
+function whoAnswers(app: AppMatcher, route: Stop, captured: Set<Stop>): Hazard[] {
   const [path] = app.pathsFor(route);
   if (path === undefined || route.kind === 'miss') return [];
   const competes = (stop: Stop): boolean =>

@@ -21,7 +21,7 @@ export function isGuard({ kind, method, handlers }: Stop): boolean {
 }
 
 /** The stops of an app, and which of them a request meets. */
-export class App {
+export class AppMatcher {
   readonly index: StopIndex;
   readonly order: Map<Stop, number>;
   private readonly samples = new Map<Stop, string[]>();

@@ -4,10 +4,10 @@ import { goesOn } from './goes-on';
 import { UNLIKE_LITERALS } from '../app/samples';
 import type { Shape } from '../app/path-shapes';
 import { takes, type Stop } from '../app/walk';
-import { covers, isArbors, isGuard, differingRoutes, label, siblingOrder, type App } from './matching';
+import { covers, isArbors, isGuard, differingRoutes, label, siblingOrder, type AppMatcher } from './matching';
 
 /** Describes the middleware that a moved route's requests no longer pass through, if there is any. */
-export function whatIsSkipped(app: App, moved: Stop, captured: Set<Stop>): string | undefined {
+export function whatIsSkipped(app: AppMatcher, moved: Stop, captured: Set<Stop>): string | undefined {
   const skipped = new Set<string>();
   let oldRoute: Stop | undefined;
   for (const [method, path] of requestsFor(app, moved)) {
@@ -53,7 +53,7 @@ function partsOf(handler: unknown): readonly unknown[] {
 }
 
 /** Whether a later stop is one that could have answered before the move. */
-function isOldRoute(app: App, stop: Stop, moved: Stop): boolean {
+function isOldRoute(app: AppMatcher, stop: Stop, moved: Stop): boolean {
   if (stop.kind === 'middleware' || stop.kind === 'miss' || isInSameTree(stop, moved)) return false;
   if (isArbors(stop)) return true;
   const last = goesOn(stop.handlers.at(-1));
@@ -80,14 +80,14 @@ function isGoneAround(stop: Stop, moved: Stop): boolean {
 }
 
 /** Whether a stop is a guard for some paths that has no route behind it: all that it guarded has moved in front. */
-function guardsNothing(app: App, stop: Stop): boolean {
+function guardsNothing(app: AppMatcher, stop: Stop): boolean {
   const mayGuard = stop.kind === 'express' || (stop.kind === 'middleware' && stop.path !== '' && stop.via.length === 0);
   return mayGuard && goesOn(stop.handlers.at(-1)) !== 'no' && !hasRouteBehind(app, stop);
 }
 
 const behind = new WeakMap<Stop, boolean>();
 
-function hasRouteBehind(app: App, guard: Stop): boolean {
+function hasRouteBehind(app: AppMatcher, guard: Stop): boolean {
   if (!behind.has(guard)) {
     const isBehind = (stop: Stop): boolean =>
       app.order.get(stop)! > app.order.get(guard)! &&
@@ -104,7 +104,7 @@ function hasRouteBehind(app: App, guard: Stop): boolean {
 }
 
 /** A route's own paths, and each that it shares with a stop that has a literal where it has a param. */
-function requestsFor(app: App, route: Stop): [method: string, path: string][] {
+function requestsFor(app: AppMatcher, route: Stop): [method: string, path: string][] {
   const paths = new Set(app.pathsFor(route));
   const methods = new Set([route.method === 'ALL' ? 'GET' : route.method]);
   for (const shape of app.index.shapes.get(route)!) {

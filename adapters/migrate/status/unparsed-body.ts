@@ -1,6 +1,6 @@
 // Finds middleware, such as a sanitizer, that reads `req.body` and gets nothing once `getBody` replaces the parser.
 import type { Stop } from '../app/walk';
-import { covers, isGuard, type App } from './matching';
+import { covers, isGuard, type AppMatcher } from './matching';
 
 // body-parser and multer are known by their functions' names, and a parser of the app's own by its reading the stream.
 const PARSER_NAME = /^(?:(?:json|urlencoded|text|raw)Parser|multerMiddleware)$/;
@@ -8,7 +8,7 @@ const READS_STREAM = /\.on\(\s*['"]data['"]|\.pipe\(|\bfor await\b/;
 const READS_BODY = /\b(?:req|request)\.body\b|['"]body['"]|\bbody\b[^;=]*\}\s*=\s*req/;
 
 /** Says which middleware before a route's `getBody` reads a `req.body` that no parser has set. */
-export function whoFindsNoBody(app: App, route: Stop): string | undefined {
+export function whoFindsNoBody(app: AppMatcher, route: Stop): string | undefined {
   const [path] = app.pathsFor(route);
   const callsGetBody = (handler: unknown): boolean => /\bgetBody\b/.test(String(handler));
   if (path === undefined || !route.handlers.some(callsGetBody)) return undefined;

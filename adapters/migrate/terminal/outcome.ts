@@ -2,7 +2,7 @@
 import { printable } from '../../../src/internal';
 
 /** What to print on standard output, and the exit status. */
-export interface Outcome {
+export interface CommandResult {
   output?: string;
   status: number;
 }

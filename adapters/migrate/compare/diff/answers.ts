@@ -1,7 +1,7 @@
 // Compares the old and new responses to one request. A difference that also shows between runs of the old app is
 // "noise", and is not counted as a change.
 import type { CompareOptions, Difference } from '../report';
-import type { Answer } from '../../app/side';
+import type { HttpAnswer } from '../../app/side';
 import { diffBody } from './body';
 import { diffHeaders } from './headers';
 import { pathMatcher, type JsonPath } from './json-path';
@@ -31,7 +31,7 @@ export interface Comparison {
  * A string stands for a response that never came. Noise is learnt per request, because `$.id` may be random at only one
  * url.
  */
-export function diffAnswers(olds: (Answer | string)[], after: Answer | string, ignored: Ignored): Comparison {
+export function diffAnswers(olds: (HttpAnswer | string)[], after: HttpAnswer | string, ignored: Ignored): Comparison {
   const [first, ...baselines] = olds;
   const unsteady = baselines.flatMap((baseline) => diffOutcome(first, baseline)).slice(0, 1);
   // Where old runs give different answers altogether, the new one is held against those of its own kind.
@@ -41,7 +41,7 @@ export function diffAnswers(olds: (Answer | string)[], after: Answer | string, i
   const outcome = diffOutcome(first, after);
   if (typeof before === 'string' || typeof after === 'string') return { differences: [...outcome, ...own], noise: [] };
 
-  const runs = (alike.length > 0 ? alike : unsteady.length > 0 ? [before] : olds) as Answer[];
+  const runs = (alike.length > 0 ? alike : unsteady.length > 0 ? [before] : olds) as HttpAnswer[];
   const findings = [...diffHeaders(runs, after, ignored.headers), ...diffBody(runs, after, ignored.isPath)];
   const differences = findings.filter(({ verdict }) => verdict === 'differs').map(({ verdict, ...rest }) => rest);
   const noise = findings.filter(({ verdict }) => verdict === 'noise').map(({ kind, path }) => ({ kind, path }));
@@ -49,7 +49,7 @@ export function diffAnswers(olds: (Answer | string)[], after: Answer | string, i
 }
 
 /** Compares the status, and whether the response came and ended. A missing response always counts as a difference. */
-export function diffOutcome(before: Answer | string, after: Answer | string): Difference[] {
+export function diffOutcome(before: HttpAnswer | string, after: HttpAnswer | string): Difference[] {
   if (typeof before !== 'string' && typeof after !== 'string' && !before.isOpen === !after.isOpen) {
     return before.status === after.status
       ? []

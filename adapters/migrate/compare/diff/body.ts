@@ -2,14 +2,18 @@ import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { parse as parseHeader } from 'content-type';
 import { isJsonType } from '../../../../src/internal';
-import type { Answer } from '../../app/side';
+import type { HttpAnswer } from '../../app/side';
 import { diffJson, judgeJson, type Finding } from './json';
 import type { JsonPath } from './json-path';
 import { judgeText, judgeVarying } from './text';
 import { withoutPlaces } from './tokens';
 
 /** Compares a body with those of the old runs: JSON by value, text by token, and anything else by bytes. */
-export function diffBody(given: Answer[], givenAfter: Answer, isIgnored: (path: JsonPath) => boolean): Finding[] {
+export function diffBody(
+  given: HttpAnswer[],
+  givenAfter: HttpAnswer,
+  isIgnored: (path: JsonPath) => boolean,
+): Finding[] {
   const [after, ...olds] = asFarAsAllGot([givenAfter, ...given]);
   if (olds[0].body.equals(after.body)) return [];
   // Express's answer to OPTIONS repeats its Allow header, which is judged as a header.
@@ -29,14 +33,14 @@ export function diffBody(given: Answer[], givenAfter: Answer, isIgnored: (path: 
 }
 
 // How many events of an open stream have arrived is a matter of timing. That none has is not.
-function asFarAsAllGot(answers: Answer[]): Answer[] {
+function asFarAsAllGot(answers: HttpAnswer[]): HttpAnswer[] {
   if (!answers.every(({ isOpen }) => isOpen)) return answers;
   const events = answers.map(({ body }) => body.toString('latin1').split(/(?<=\n\r?\n)/));
   const count = Math.min(...events.map(({ length }) => length));
   return answers.map((answer, at) => ({ ...answer, body: Buffer.from(events[at].slice(0, count).join(''), 'latin1') }));
 }
 
-function readJson({ headers, body }: Answer): unknown {
+function readJson({ headers, body }: HttpAnswer): unknown {
   if (!isJsonType(parseHeader(headers['content-type'] ?? '').type) || !isUtf8(body)) return undefined;
   try {
     return JSON.parse(keepLongIntegers(body.toString()));

@@ -1,10 +1,10 @@
 // Compares Set-Cookie headers by meaning, because session ids and expiry dates differ in every run.
 import { expiryOf, readSetCookie } from '../sides/cookie-jar';
-import type { Answer } from '../../app/side';
+import type { HttpAnswer } from '../../app/side';
 import { judgeJson, type Finding } from './json';
 import { gravest, judgeText } from './text';
 import { TOLERANCE_MS } from './times';
-import { decoded, JWT, readJwt, type Seen, type Verdict } from './tokens';
+import { decoded, JWT, readJwt, type Seen, type DiffVerdict } from './tokens';
 
 interface CookieShape extends Seen<string> {
   name: string;
@@ -15,7 +15,7 @@ interface CookieShape extends Seen<string> {
   shown: string;
 }
 
-function shapesOf(answer: Answer): CookieShape[] {
+function shapesOf(answer: HttpAnswer): CookieShape[] {
   const { headers, receivedAt } = answer;
   const shapes = (headers['set-cookie'] ?? []).map((header) => {
     const cookie = readSetCookie(header);
@@ -42,7 +42,7 @@ function hasSameAttributes(a: CookieShape, b: CookieShape): boolean {
   return a.attributes === b.attributes && sameLife;
 }
 
-function judgeCookie(olds: CookieShape[], now: CookieShape): Verdict {
+function judgeCookie(olds: CookieShape[], now: CookieShape): DiffVerdict {
   if (!olds.some((old) => hasSameAttributes(old, now))) return 'differs';
   const isLost = ({ value }: CookieShape): boolean =>
     /^(?:[sj]:)?(?:undefined|null|NaN|\[object Object\]|)(?:\.[\w+/]+)?$/.test(decoded(value));
@@ -53,12 +53,12 @@ function judgeCookie(olds: CookieShape[], now: CookieShape): Verdict {
 }
 
 /** Returns the cookies that differ from the old runs. Their values are masked. */
-export function diffCookies(olds: Answer[], after: Answer): Finding[] {
+export function diffCookies(olds: HttpAnswer[], after: HttpAnswer): Finding[] {
   const sides = [after, ...olds].map(shapesOf);
   return [...new Set([...sides[1], ...sides[0]].map(({ name }) => name))].map((name): Finding => {
     const [now, ...runs] = sides.map((side) => side.filter((each) => each.name === name));
     const alike = runs.filter(({ length }) => length === now.length);
-    let verdict: Verdict = alike.length === 0 ? 'differs' : 'noise';
+    let verdict: DiffVerdict = alike.length === 0 ? 'differs' : 'noise';
     if (alike[0] === runs[0])
       verdict = gravest(
         now.map((cookie, at) =>

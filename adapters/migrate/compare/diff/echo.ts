@@ -1,6 +1,6 @@
 // Recognises response values that echo the request. If a test sends other data in each run, the echo differs too,
 // although the app has not changed.
-import { decoded, type Seen, type Verdict } from './tokens';
+import { decoded, type Seen, type DiffVerdict } from './tokens';
 
 // A shorter value may be in a request by chance, and counts only under the same name.
 const TELLING_LENGTH = 4;
@@ -8,7 +8,7 @@ const TELLING_LENGTH = 4;
 const plain = (text: string | undefined): string | undefined => text?.trim().toLowerCase();
 
 /** The verdict on a value that has changed, if the old one came from a request. `key` is its name in the answer. */
-export function judgeEcho(olds: Seen<string>[], now: Seen<string>, key?: string | number): Verdict | undefined {
+export function judgeEcho(olds: Seen<string>[], now: Seen<string>, key?: string | number): DiffVerdict | undefined {
   const [first] = olds;
   const mayBeFrom = (place: string): boolean => first.value.length >= TELLING_LENGTH || place.endsWith(`.${key}`);
   const echoes = ({ value, answer }: Seen<string>, place: string): boolean =>

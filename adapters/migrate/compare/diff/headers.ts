@@ -2,7 +2,7 @@
 import { isAscii } from 'node:buffer';
 import { parse as parseHeader } from 'content-type';
 import { isJsonType } from '../../../../src/internal';
-import type { Answer } from '../../app/side';
+import type { HttpAnswer } from '../../app/side';
 import { diffCookies } from './cookies';
 import { judgeJson, type Finding } from './json';
 import { judgeText } from './text';
@@ -11,7 +11,7 @@ import type { Seen } from './tokens';
 const ALWAYS_IGNORED = ['date', 'connection', 'keep-alive', 'content-length', 'transfer-encoding', 'content-encoding'];
 
 /** Returns the headers that differ from the old runs in a way that a client could notice. */
-export function diffHeaders(olds: Answer[], after: Answer, ignored: readonly string[]): Finding[] {
+export function diffHeaders(olds: HttpAnswer[], after: HttpAnswer, ignored: readonly string[]): Finding[] {
   const [before] = olds;
   const skipped = new Set([...ALWAYS_IGNORED, ...ignored.map((name) => name.toLowerCase())]);
   const names = [...new Set([...Object.keys(before.headers), ...Object.keys(after.headers)])].filter(
@@ -27,7 +27,7 @@ export function diffHeaders(olds: Answer[], after: Answer, ignored: readonly str
   });
 }
 
-function meaning(name: string, { headers, body }: Answer): string | undefined {
+function meaning(name: string, { headers, body }: HttpAnswer): string | undefined {
   if (headers[name] === undefined) return undefined;
   const value = String(headers[name]);
   // A file's time is that of its checkout.

@@ -5,11 +5,11 @@ import { judgeEcho } from './echo';
 import { formatPath, type JsonPath } from './json-path';
 import { gravest, judgeText, judgeVarying } from './text';
 import { judgeTime } from './times';
-import { looksRandom, type Seen, type Verdict } from './tokens';
+import { looksRandom, type Seen, type DiffVerdict } from './tokens';
 
 /** A difference between the old and new sides, with the verdict on whether it is noise. */
 export interface Finding extends Difference {
-  verdict: Verdict;
+  verdict: DiffVerdict;
 }
 
 const FRAME = /^\s*at .*(?::\d+:\d+|native|<anonymous>|index \d+)\)?$/;
@@ -21,7 +21,7 @@ const mapped = <From, To>(seen: Seen<From>, change: (value: From) => To): Seen<T
 });
 
 /** The verdict on a whole JSON value. */
-export function judgeJson(olds: Seen[], now: Seen): Verdict {
+export function judgeJson(olds: Seen[], now: Seen): DiffVerdict {
   return gravest(diffJson(olds, now, [], () => false).map(({ verdict }) => verdict));
 }
 
@@ -29,7 +29,7 @@ export function judgeJson(olds: Seen[], now: Seen): Verdict {
 export function diffJson(all: Seen[], now: Seen, path: JsonPath, isIgnored: (path: JsonPath) => boolean): Finding[] {
   const [before, after] = [all[0].value, now.value];
   if (before === after || isIgnored(path)) return [];
-  const found = (verdict: Verdict): Finding[] =>
+  const found = (verdict: DiffVerdict): Finding[] =>
     verdict === 'same' ? [] : [{ kind: 'json', path: formatPath(path), before, after, verdict }];
   const inner = (olds: Seen[], own: Seen, step: string | number): Finding[] =>
     diffJson(olds, own, [...path, step], isIgnored);
@@ -76,7 +76,7 @@ function diffArrays(
   given: Seen<unknown[]>[],
   givenNow: Seen<unknown[]>,
   inner: (olds: Seen[], now: Seen, index: number) => Finding[],
-  found: (verdict: Verdict) => Finding[],
+  found: (verdict: DiffVerdict) => Finding[],
 ): Finding[] {
   // A stack that was split into lines.
   const isFrame = (item: unknown): boolean => typeof item === 'string' && FRAME.test(item);

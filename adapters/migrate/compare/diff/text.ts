@@ -1,16 +1,16 @@
 // Compares text token by token, so that one random token does not hide a real change elsewhere in the text.
 import { judgeEcho } from './echo';
 import { judgeTime } from './times';
-import { decoded, readJwt, tokensOf, withoutPlaces, type Seen, type Verdict } from './tokens';
+import { decoded, readJwt, tokensOf, withoutPlaces, type Seen, type DiffVerdict } from './tokens';
 
 /** Judges the claims of JWTs, as JSON. */
-export type JudgeClaims = (olds: Seen[], now: Seen) => Verdict;
+export type JudgeClaims = (olds: Seen[], now: Seen) => DiffVerdict;
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const MARKUP = /([\n<>&?"])/;
 
 /** Returns the worst verdict: `differs`, then `noise`, then `same`. */
-export function gravest(verdicts: Verdict[]): Verdict {
+export function gravest(verdicts: DiffVerdict[]): DiffVerdict {
   return verdicts.includes('differs') ? 'differs' : verdicts.includes('noise') ? 'noise' : 'same';
 }
 
@@ -18,7 +18,7 @@ const withValue = <Value>({ answer }: Seen, value: Value): Seen<Value> => ({ val
 const agree = (values: unknown[]): boolean => values.every((value) => value === values[0]);
 
 /** Judges a text against what the old runs gave, the first of which is the old side. */
-export function judgeText(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): Verdict {
+export function judgeText(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): DiffVerdict {
   if (olds[0].value === now.value) return 'same';
   const placeless = (seen: Seen<string>): Seen<string> => withValue(seen, withoutPlaces(seen));
   return judgeEcho(olds, now) ?? judgePiece(olds.map(placeless), placeless(now), judgeClaims);
@@ -29,8 +29,8 @@ function byPieces(
   olds: Seen<string>[],
   now: Seen<string>,
   split: (text: string) => string[],
-  judge: (olds: Seen<string>[], now: Seen<string>) => Verdict,
-): Verdict | undefined {
+  judge: (olds: Seen<string>[], now: Seen<string>) => DiffVerdict,
+): DiffVerdict | undefined {
   const [own, ...lists] = [now, ...olds].map(({ value }) => split(value));
   if (!agree(lists.map(({ length }) => length))) return undefined;
   if (own.length !== lists[0].length) return 'differs';
@@ -40,7 +40,7 @@ function byPieces(
   );
 }
 
-function judgePiece(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): Verdict {
+function judgePiece(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): DiffVerdict {
   if (olds[0].value === now.value) return 'same';
   const lists = olds.map(({ value }) => tokensOf(value));
   // Random words, as test data has, come in any number.
@@ -72,7 +72,7 @@ function judgePiece(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeC
   return keepsEdge((at) => at) && keepsEdge((at) => -1 - at) ? judgeVarying(olds, now) : 'differs';
 }
 
-function judgeToken(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): Verdict {
+function judgeToken(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeClaims): DiffVerdict {
   const [claims, ...oldClaims] = [now, ...olds].map((seen) => withValue(seen, readJwt(seen.value)));
   if (oldClaims.every(({ value }) => value)) return claims.value ? judgeClaims(oldClaims, claims) : 'differs';
   const asTime = judgeTime(olds, now);
@@ -94,7 +94,7 @@ function judgeToken(olds: Seen<string>[], now: Seen<string>, judgeClaims: JudgeC
  * Compares a value as a whole. If the old runs disagree it is noise, unless it is now missing or no longer echoes the
  * request.
  */
-export function judgeVarying(olds: Seen<string>[], now: Seen<string>): Verdict {
+export function judgeVarying(olds: Seen<string>[], now: Seen<string>): DiffVerdict {
   const values = olds.map(({ value }) => value);
   if (agree(values)) return 'differs';
   if (/^(?:|undefined|null|NaN)$/.test(now.value) && !values.includes(now.value)) return 'differs';

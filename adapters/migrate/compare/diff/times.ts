@@ -1,6 +1,6 @@
 // Compares timestamps by their offset from the request. Two runs then agree on "expires in a day", whatever their
 // dates.
-import { DATE, type Seen, type Verdict } from './tokens';
+import { DATE, type Seen, type DiffVerdict } from './tokens';
 
 /** How far two offsets may differ. Timestamps are often rounded to seconds, and taken just before the response. */
 export const TOLERANCE_MS = 2500;
@@ -44,7 +44,7 @@ function isAsFar(a: Time, b: Time): boolean {
 }
 
 /** The verdict on a value that has changed, if the old ones are times that follow the clock. */
-export function judgeTime(olds: Seen<string>[], seen: Seen<string>): Verdict | undefined {
+export function judgeTime(olds: Seen<string>[], seen: Seen<string>): DiffVerdict | undefined {
   const [now, ...times] = [seen, ...olds].map(readTime);
   const [first] = times;
   if (!first || !times.every((time) => time && (time.at === first.at || isAsFar(first, time)))) return undefined;

@@ -1,15 +1,15 @@
 // Splits text into tokens, and recognises those that vary from run to run: ids, dates, JWTs, ports and file paths.
 import { hasFields } from '../../../../src/internal';
-import type { Answer } from '../../app/side';
+import type { HttpAnswer } from '../../app/side';
 
 /** A value, and the response that it came from. */
 export interface Seen<Value = unknown> {
   value: Value;
-  answer: Answer;
+  answer: HttpAnswer;
 }
 
 /** The result of comparing a value. `noise` means that it differs, but no more than between the old runs. */
-export type Verdict = 'same' | 'noise' | 'differs';
+export type DiffVerdict = 'same' | 'noise' | 'differs';
 
 /** A JSON Web Token. */
 export const JWT = /(?<![\w-])eyJ[\w-]+\.eyJ[\w-]+\.[\w-]*/;

@@ -2,7 +2,7 @@
 // that data has not changed.
 import { addTo } from '../../lists/groups';
 import type { Entry } from '../../recording/read-recording';
-import type { Answer } from '../../app/side';
+import type { HttpAnswer } from '../../app/side';
 import { decoded } from '../diff/tokens';
 import type { Partner } from './pair';
 
@@ -32,8 +32,8 @@ export function inputsOf({ url, body, headers }: Entry): Map<string, string> {
 }
 
 /** For each value that the old run sent, what the new run sent in its place. A later answer may show it too. */
-export function replacedInputs(partners: Map<Entry, Partner>): NonNullable<Answer['replaced']> {
-  const replaced: NonNullable<Answer['replaced']> = new Map();
+export function replacedInputs(partners: Map<Entry, Partner>): NonNullable<HttpAnswer['replaced']> {
+  const replaced: NonNullable<HttpAnswer['replaced']> = new Map();
   for (const [old, { entry, varies }] of partners) {
     const now = varies ? inputsOf(entry) : undefined;
     for (const [place, value] of now ? inputsOf(old) : []) {

@@ -5,7 +5,7 @@ import { bodyOf, isMultipart, toForm } from './har-body';
 import { CREATOR, type HarParam, type HarRequest } from '../../recording/format';
 import { Unsendable, type Recorded, type RequestList } from './recorded';
 
-interface Entry {
+interface ReplayEntry {
   request: HarRequest;
   response?: { status?: number; headers?: HarParam[]; redirectURL?: string };
 }
@@ -26,7 +26,7 @@ const valuesOf = (list: unknown, wanted: string): string[] =>
 /** Strips a HAR entry to the fields that a replay needs. Any other value is returned unchanged. */
 export function slimEntry(entry: unknown): unknown {
   if (!hasFields(entry) || !hasFields(entry.request)) return entry;
-  const { request, response } = entry as unknown as Entry;
+  const { request, response } = entry as unknown as ReplayEntry;
   const headers = valuesOf(response?.headers, 'set-cookie').map((value) => ({ name: 'set-cookie', value }));
   const redirectURL = valuesOf(response?.headers, 'location')[0] ?? response?.redirectURL;
   return { request, response: { status: response?.status, headers, redirectURL } };
@@ -53,7 +53,7 @@ export function fromHar(entries: unknown[], creator: string, origins: readonly s
 
     let each: Recorded;
     try {
-      each = toRecorded(entry as Entry, creator, folder);
+      each = toRecorded(entry as ReplayEntry, creator, folder);
     } catch (error) {
       if (!(error instanceof Unsendable)) throw error;
       return void skipped.push(`Entry ${index + 1}, ${request.method} ${pathname}, is skipped: ${error.message}.`);
@@ -79,7 +79,7 @@ export function fromHar(entries: unknown[], creator: string, origins: readonly s
   return { recorded, notes, skipped };
 }
 
-function toRecorded({ request, response }: Entry, creator: string, folder: string): Recorded {
+function toRecorded({ request, response }: ReplayEntry, creator: string, folder: string): Recorded {
   const headers = headersOf(request);
   const [length] = valuesOf(request.headers, 'content-length');
   const isOwn = creator === CREATOR;

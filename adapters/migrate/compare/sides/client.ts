@@ -1,6 +1,6 @@
 import type { Recorded } from '../requests/recorded';
 import { CookieJar, readSetCookie } from './cookie-jar';
-import type { Reply, Side, WholeRequest } from '../../app/side';
+import type { SendResult, Side, WholeRequest } from '../../app/side';
 
 /** Talks to one side, with that side's own cookies, so that logins work. */
 export class Client {
@@ -17,7 +17,7 @@ export class Client {
   ) {}
 
   /** Sends a request, and keeps the cookies that come back. */
-  async ask(request: WholeRequest, { setCookies: recordedCookies }: Recorded): Promise<Reply> {
+  async ask(request: WholeRequest, { setCookies: recordedCookies }: Recorded): Promise<SendResult> {
     const { cookie: sent = [], ...others } = request.headers;
     const host = String(others.host).replace(/:\d+$/, '').toLowerCase();
     const [path] = request.path.split('?', 1);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { readAnswer } from '../../app/read-answer';
-import type { Reply, Side, Unreached, WholeRequest } from '../../app/side';
+import type { SendResult, Side, Unreached, WholeRequest } from '../../app/side';
 
 const UNREACHABLE = /^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(?:HOST|NET)UNREACH|EPROTO)$|CERT|TLS|SSL|SIGNATURE/;
 
@@ -23,7 +23,7 @@ export class UrlSide implements Side {
     this.base = base;
   }
 
-  async send({ method, path, headers, body }: WholeRequest, timeout: number): Promise<Reply> {
+  async send({ method, path, headers, body }: WholeRequest, timeout: number): Promise<SendResult> {
     const { base } = this;
     const { request, Agent } = base.protocol === 'https:' ? https : http;
     const signal = AbortSignal.timeout(timeout);

@@ -1,10 +1,10 @@
 import { showProgress } from '../../terminal/outcome';
 import type { Project } from '../project/project';
-import { findHandlers, type Handler } from './handlers/handlers';
+import { findHandlers, type HandlerVerdict } from './handlers/handlers';
 import { Helpers } from './handlers/helpers';
 import type { Known, Unread } from './handlers/known';
 import { planBranches, type Branches } from './routers/branches';
-import { findRouters, type Router } from './routers/routers';
+import { findRouters, type RouterInFile } from './routers/routers';
 import type { Module } from './values/facts';
 import { Flow } from './values/flow';
 import { readModule } from './values/module';
@@ -15,8 +15,8 @@ import { Values } from './values/values';
 
 /** The result of analysing a project, as plain data. */
 export interface Analysis {
-  routers: Router[];
-  handlers: Handler[];
+  routers: RouterInFile[];
+  handlers: HandlerVerdict[];
   /** Whether an earlier run has left something in `fromExpress`. */
   hasFromExpress: boolean;
   unread: Unread[];

@@ -5,14 +5,14 @@ import { firstIndex } from '../../lists/sorted';
 import type { Span } from '../project/nodes';
 
 /** A word of the first text, and where it is in the second. */
-interface Pair {
+interface WordMatch {
   from: number;
   to: number;
 }
 
 /** The words that two texts share. */
 export class Alignment {
-  private readonly pairs: Pair[] = [];
+  private readonly pairs: WordMatch[] = [];
 
   constructor(before: string, after: string) {
     const [olds, news] = [before, after].map((text) => [...text.matchAll(/[\w$]+|=>/g)]);

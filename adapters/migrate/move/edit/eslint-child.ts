@@ -28,7 +28,7 @@ export interface Linted {
   needsValues: boolean;
 }
 
-interface Message {
+interface LintMessage {
   ruleId: string | null;
   severity: number;
   line?: number;
@@ -37,7 +37,7 @@ interface Message {
 }
 
 interface Engine {
-  lintText(text: string, options: object): Promise<{ messages: Message[] }[]>;
+  lintText(text: string, options: object): Promise<{ messages: LintMessage[] }[]>;
   calculateConfigForFile?(file: string): Promise<{ rules?: Record<string, unknown[]> } | undefined>;
 }
 
@@ -59,7 +59,7 @@ async function load({ name, isFlat, files: [{ file }] }: LintJob): Promise<Engin
 
 /** The fixes that are for our lines, or of a rule that the file did not break before. No two overlap. */
 function fixesFor(
-  messages: Message[],
+  messages: LintMessage[],
   text: string,
   { original, rules }: { original: string; rules: string[] },
 ): Edit[] {
@@ -80,7 +80,7 @@ async function lint(
   { file, text: given, fix }: LintJob['files'][number],
 ): Promise<Linted> {
   const options = job.name === 'eslint' ? { filePath: file } : { filename: file };
-  let [text, messages] = [given ?? '', [] as Message[]];
+  let [text, messages] = [given ?? '', [] as LintMessage[]];
   for (let round = 1; given !== undefined; round++) {
     messages = (await engine.lintText(text, options))[0]?.messages ?? [];
     const edits = fix && round < MOST_ROUNDS ? fixesFor(messages, text, fix) : [];

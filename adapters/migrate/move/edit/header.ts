@@ -1,7 +1,7 @@
 // Detects a file's code style and module syntax, and picks names for new imports that don't clash with its own.
 import type { Statement } from '@babel/types';
 import type { Project } from '../project/project';
-import { isTypeScript, type Source } from '../project/source';
+import { isTypeScript, type FileAst } from '../project/source';
 import type { Style } from '../project/style';
 import { declarationOf } from './declarations';
 import { lineBreakOf } from './spans';
@@ -25,7 +25,7 @@ export type Needed = keyof typeof MODULES;
 export const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
 
 /** A file's style. */
-export interface Header extends Style {
+export interface FileStyle extends Style {
   /** Whether it loads by `import`, and not by `require`. */
   isModule: boolean;
   isTyped: boolean;
@@ -39,13 +39,13 @@ export interface Header extends Style {
 }
 
 /** Detects a file's style, and the names to use for new imports. */
-export function readHeader(source: Source, project: Project): Header {
+export function readHeader(source: FileAst, project: Project): FileStyle {
   const { file, program, text } = source;
   const { settings } = project;
   const { body } = program.node;
   const declarations = body.flatMap((statement) => declarationOf(statement) ?? []);
   const has: Needed[] = [];
-  const names = {} as Header['names'];
+  const names = {} as FileStyle['names'];
   for (const name of Object.keys(MODULES) as Needed[]) {
     const own = declarations
       .filter(({ module, isForTypes }) => module === MODULES[name] && (!isForTypes || isType(name)))
@@ -82,12 +82,12 @@ export function readHeader(source: Source, project: Project): Header {
 }
 
 /** Whether a file has a variable or a type of this name, in any scope. */
-export function isTaken({ program: { scope }, text }: Source, name: string): boolean {
+export function isTaken({ program: { scope }, text }: FileAst, name: string): boolean {
   const asType = new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|][ \\t]*)${name}\\b`);
   return scope.hasReference(name) || scope.hasGlobal(name) || (/^[A-Z]/.test(name) && asType.test(text));
 }
 
-function typeImportsIn(body: Statement[]): Header['typeImports'] {
+function typeImportsIn(body: Statement[]): FileStyle['typeImports'] {
   const imports = body.filter((node) => node.type === 'ImportDeclaration');
   const named = imports.flatMap(({ importKind, specifiers }) => (importKind === 'type' ? [] : specifiers));
   if (named.some((each) => each.type === 'ImportSpecifier' && each.importKind === 'type')) return 'marked';

@@ -2,7 +2,7 @@ import type { Comment } from '@babel/types';
 import { MagicString } from '../../bundled/syntax';
 import { firstIndex } from '../../lists/sorted';
 import { endOf, startOf, type Span } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 
 /** Replaces a span of a text. */
 export interface Edit extends Span {
@@ -80,7 +80,7 @@ export function removalOfParagraph(text: string, start: number, end: number): Ed
 /** Extends a position back over the whole-line comments right above it, while `belongs` accepts them. */
 export function startWithComments(
   start: number,
-  { text, comments }: Pick<Source, 'text' | 'comments'>,
+  { text, comments }: Pick<FileAst, 'text' | 'comments'>,
   belongs: (comment: Comment) => boolean,
 ): number {
   const comment = comments[firstIndex(comments, (each) => startOf(each) >= start) - 1] as Comment | undefined;

@@ -1,7 +1,7 @@
 // Finds directive comments, such as `eslint-disable` or `@ts-ignore`, whose target a rewrite must not change.
 import type { Comment } from '@babel/types';
 import { endOf, type Span } from './nodes';
-import type { Source } from './source';
+import type { FileAst } from './source';
 
 /** What a directive is for: the `line` that it is on or above, the `node` after it, or a `block` up to its partner. */
 export type Reach = 'line' | 'node' | 'block';
@@ -22,7 +22,7 @@ const REACHES: [Reach, RegExp][] = [
 export const reachOf = ({ value }: Comment): Reach | undefined => REACHES.find(([, form]) => form.test(value))?.[0];
 
 /** The directives in a span, on the rest of its last line, and among the comments right before it. */
-export function directivesAt({ text, comments, commentAt }: Source, { start, end }: Span): Comment[] {
+export function directivesAt({ text, comments, commentAt }: FileAst, { start, end }: Span): Comment[] {
   let first = commentAt(start);
   const startAt = (index: number): number => Math.min(comments[index]?.start ?? start, start);
   while (first > 0 && text.slice(endOf(comments[first - 1]), startAt(first)).trim() === '') first--;

@@ -5,7 +5,7 @@ import { addTo } from '../../lists/groups';
 import { isNamedAsTest, type Files } from './files';
 import { finder, withoutEnding } from './resolve';
 import { Settings } from './settings';
-import { decode, isTypeScript, readSource, type Source } from './source';
+import { decode, isTypeScript, readSource, type FileAst } from './source';
 import { commonStyle, styleIn, type Style } from './style';
 import { Tools } from './tools';
 
@@ -46,7 +46,7 @@ export class Project {
   private importsLookalike = false;
   private readonly find: ReturnType<typeof finder>;
   private readonly texts = new Map<string, string>();
-  private readonly sources = new Map<string, Source>();
+  private readonly sources = new Map<string, FileAst>();
   private keptCharacters = 0;
 
   constructor(
@@ -138,7 +138,7 @@ export class Project {
   }
 
   /** A file's text as a tree. Throws why it has none. */
-  source(file: string): Source {
+  source(file: string): FileAst {
     const known = this.sources.get(file);
     // The one that was used last goes last.
     if (known && this.sources.delete(file)) return (this.sources.set(file, known), known);

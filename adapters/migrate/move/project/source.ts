@@ -8,7 +8,7 @@ import { firstIndex } from '../../lists/sorted';
 import { methodOf, startOf, VERBS } from './nodes';
 
 /** One parse of a file. No pass adds or removes a function or a route, so each keeps its index from parse to parse. */
-export interface Source {
+export interface FileAst {
   file: string;
   text: string;
   program: NodePath<Program>;
@@ -62,12 +62,12 @@ function parseWith(file: string, text: string, decorators: ParserPlugin): File {
 const listsHandlers = (call: NodePath): boolean => VERBS.test(methodOf(call)) || /^(?:use|param)$/.test(methodOf(call));
 
 /** Parses a file, and finds its variables, functions and routes. */
-export function readSource(file: string, text: string, { noScope = false } = {}): Source {
+export function readSource(file: string, text: string, { noScope = false } = {}): FileAst {
   const tree = parseTree(file, text);
   const comments = tree.comments ?? [];
   const commentAt = (start: number): number => firstIndex(comments, (each) => startOf(each) >= start);
   const hasComment = (start: number, end: number): boolean => commentAt(start) < commentAt(end);
-  const source = { file, text, comments, commentAt, hasComment, functions: [], listingCalls: [] } as unknown as Source;
+  const source = { file, text, comments, commentAt, hasComment, functions: [], listingCalls: [] } as unknown as FileAst;
   traverse(tree, {
     noScope,
     Program: (path) => void (source.program = path),

@@ -9,7 +9,7 @@ import { endOfChain } from '../analyse/routers/route-plan';
 import { isFromExpress, mountedBy } from '../analyse/values/mounted';
 import { isRouteMaker, listedIn, partsOf } from '../analyse/values/routes';
 import { argumentsOf, calleeName, flattened, isFunction, methodOf, textOf, VERBS } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 import type { Pass } from '../rewrite/pass';
 
 /** A pass that edits nothing. It throws if a file's routes, middleware or guards differ, or have changed order. */
@@ -23,7 +23,7 @@ export const sameGuards: Pass<RouterPlan> = {
 };
 
 /** A line for each route and each call of `use` or `param`, in the order that they are made. */
-const entriesIn = memoized(({ program, text }: Source): string => {
+const entriesIn = memoized(({ program, text }: FileAst): string => {
   // A router that is written inside a call has lines of its own.
   const holders = new Set<Node>();
   const brief = (path: NodePath): string => {

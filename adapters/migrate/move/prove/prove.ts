@@ -5,7 +5,7 @@ import type { MovedRoute } from '../../recording/spool';
 import { counted, note } from '../../terminal/outcome';
 import { findFaulty } from './search';
 import type { Fault, Stage, Unit } from './stage';
-import { failureIn, lastLines, Suite, type Run } from './suite';
+import { failureIn, lastLines, Suite, type SuiteRun } from './suite';
 
 /** The differences of a run from the old ones, each under a key that is the same in every run. */
 interface Judged {
@@ -21,9 +21,9 @@ const MOST_BASELINES = 3;
 /** Runs the test suite, and compares each stage with the runs of the original code. */
 export class Proof {
   private readonly suite: Suite;
-  private before: Run | undefined;
+  private before: SuiteRun | undefined;
   private pairsUp = true;
-  private readonly baselines: Run[] = [];
+  private readonly baselines: SuiteRun[] = [];
 
   constructor(
     command: string[],
@@ -45,7 +45,7 @@ export class Proof {
     let vainRuns = 0;
     const faulty = await findFaulty(units, async (kept, group) => {
       const { run, fault } = await this.attempt(stage, kept, group, group === units);
-      const mountsIn = ({ routes, guards }: Run): number => routes.length + guards.length;
+      const mountsIn = ({ routes, guards }: SuiteRun): number => routes.length + guards.length;
       if (!fault) this.noteReached(stage, run);
       else if (fault.reason === 'failed' && kept.length === 0 && mountsIn(run) <= mountsIn(before)) {
         // It failed before it had loaded any of the new code.
@@ -61,7 +61,7 @@ export class Proof {
     return faulty.size > 0;
   }
 
-  private noteReached<Each extends Unit>(stage: Stage<Each>, run: Run): void {
+  private noteReached<Each extends Unit>(stage: Stage<Each>, run: SuiteRun): void {
     const [behind, guardAt] = [stage.behind(run.routes, 'toHandler'), stage.behind(run.guards, 'toMiddleware')];
     const doubtful = this.judge(run)
       .doubtful.flatMap(behind)
@@ -74,7 +74,7 @@ export class Proof {
     stage.refusing = new Set(guardsThat('hasRefused'));
   }
 
-  private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<Run> {
+  private async recordOld<Each extends Unit>(stage: Stage<Each>): Promise<SuiteRun> {
     await stage.write([]);
     const before = (this.before = await this.suite.runPassing('Running the suite as it is'));
     if (this.hasRecorded)
@@ -92,7 +92,7 @@ export class Proof {
   }
 
   // A task runner may replay a run from its cache, which then has no requests.
-  private learnFrom(run: Run): void {
+  private learnFrom(run: SuiteRun): void {
     if (run.entries.length > 0) this.baselines.push(run);
   }
 
@@ -101,16 +101,16 @@ export class Proof {
     kept: Each[],
     group: Each[],
     isAll: boolean,
-  ): Promise<{ run: Run; fault?: Fault<Each> }> {
+  ): Promise<{ run: SuiteRun; fault?: Fault<Each> }> {
     const moved = [...kept, ...group];
-    const runMoved = async (progress: string, mayRepeat: boolean): Promise<Run> => {
+    const runMoved = async (progress: string, mayRepeat: boolean): Promise<SuiteRun> => {
       await stage.write(moved);
       const run = await this.suite.run(progress);
       return run.status !== 0 && mayRepeat && !run.hangs
         ? this.suite.run('It failed. Running it again, to rule out chance')
         : run;
     };
-    const runWithout = async (units: Each[], progress: string): Promise<Run> => {
+    const runWithout = async (units: Each[], progress: string): Promise<SuiteRun> => {
       await stage.write(units);
       return this.suite.runPassing(progress, `with the ${stage.noun} in doubt put back`);
     };
@@ -153,7 +153,7 @@ export class Proof {
     };
   }
 
-  private suspects<Each extends Unit>(stage: Stage<Each>, run: Run, { changes }: Judged): Set<Each> {
+  private suspects<Each extends Unit>(stage: Stage<Each>, run: SuiteRun, { changes }: Judged): Set<Each> {
     return new Set(
       [...changes.values()]
         .map(({ route }) => route)
@@ -162,7 +162,7 @@ export class Proof {
     );
   }
 
-  private judge(run: Run, hasFailed = false): Judged {
+  private judge(run: SuiteRun, hasFailed = false): Judged {
     const judged: Judged = { changes: new Map(), doubtful: [] };
     if (!this.hasRecorded) return judged;
     for (const { result, entry, index, hasOldStatus } of compareRecordings(

@@ -1,6 +1,6 @@
 import type { MovedRoute } from '../../recording/spool';
 import type { Maker } from '../analyse/values/origins';
-import type { At, Reason, Refusal } from '../analyse/handlers/reasons';
+import type { At, Reason, Blocker } from '../analyse/handlers/reasons';
 import { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import type { Position } from '../project/nodes';
@@ -18,10 +18,10 @@ export interface Fault<Each> {
 }
 
 /** The units that a check has reverted, each with the reason. */
-export type PutBack<Each> = Map<Each, Refusal>;
+export type PutBack<Each> = Map<Each, Blocker>;
 
 /** The reason for a unit that a fault is blamed on. */
-export function blame(unit: Unit, { reason, detail, at = unit }: Omit<Fault<Unit>, 'suspects'>): Refusal {
+export function blame(unit: Unit, { reason, detail, at = unit }: Omit<Fault<Unit>, 'suspects'>): Blocker {
   return { reason, at, detail };
 }
 

@@ -9,7 +9,7 @@ import type { GuardRun } from '../../recording/spool';
 import { note } from '../../terminal/outcome';
 
 /** One run of the test command. */
-export interface Run extends Recording {
+export interface SuiteRun extends Recording {
   guards: GuardRun[];
   output: string;
   /** Whether it was stopped, as it did not end. */
@@ -35,7 +35,7 @@ export class Suite {
     process.on('exit', () => rmSync(this.folder, { recursive: true, force: true }));
   }
 
-  async run(progress: string): Promise<Run> {
+  async run(progress: string): Promise<SuiteRun> {
     note(`${progress} (run ${++this.runs})…`);
     const [file, output] = [join(this.folder, `${this.runs}.har`), openSync(this.log, 'w')];
     const [stopper, startedAt] = [new AbortController(), Date.now()];
@@ -61,7 +61,7 @@ export class Suite {
   }
 
   /** A run that must pass, as no change of ours is on trial. A test that fails once gets a second chance. */
-  async runPassing(progress: string, state = 'with no handler moved'): Promise<Run> {
+  async runPassing(progress: string, state = 'with no handler moved'): Promise<SuiteRun> {
     let run = await this.run(progress);
     if (run.status !== 0 && !run.hangs) run = await this.run('It failed. Running it again, to rule out chance');
     if (run.status === 0) return run;
@@ -97,12 +97,12 @@ export class Suite {
 }
 
 /** The end of a run's output. */
-export function lastLines({ output }: Run): string {
+export function lastLines({ output }: SuiteRun): string {
   return output.trimEnd().split('\n').slice(-20).join('\n');
 }
 
 /** The lines of a run's output that name its first failure, as far as they can be told. */
-export function failureIn(run: Run): string {
+export function failureIn(run: SuiteRun): string {
   if (run.hangs) return 'The suite did not end.';
   const lines = run.output
     .split('\n')

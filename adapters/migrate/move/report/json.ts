@@ -1,5 +1,5 @@
 import { toJson } from '../../terminal/outcome';
-import { REASONS, type Refusal } from '../analyse/handlers/reasons';
+import { REASONS, type Blocker } from '../analyse/handlers/reasons';
 import { shownPath } from '../project/shown-path';
 import type { Unit } from '../prove/stage';
 import { detailOf, type Moves } from './moves';
@@ -8,7 +8,7 @@ import { warningsOf } from './warnings';
 /** Formats the report as JSON, for `--json`. */
 export function movesAsJson(moves: Moves): string {
   const { handlers, guards = [], routers, unread, suite } = moves;
-  const entryOf = (unit: Unit & { left?: Refusal; isProven?: boolean }): object => {
+  const entryOf = (unit: Unit & { left?: Blocker; isProven?: boolean }): object => {
     const { file, line, left } = unit;
     const place = { file: shownPath(file), line };
     if (!left) return { ...place, outcome: 'moved', proven: suite && unit.isProven };

@@ -1,7 +1,7 @@
 // Corrects the line numbers in the report. The analysis saw each file before it was rewritten and formatted.
 import { readFileSync } from 'node:fs';
 import { firstIndex } from '../../lists/sorted';
-import type { At, Refusal } from '../analyse/handlers/reasons';
+import type { At, Blocker } from '../analyse/handlers/reasons';
 import { Alignment } from '../edit/alignment';
 import type { Texts } from '../edit/format';
 import { lineStarts } from '../edit/spans';
@@ -11,7 +11,7 @@ import { Project } from '../project/project';
 export function toLinesOnDisk(
   project: Project,
   edited: Texts,
-): <Each extends At & { left?: Refusal }>(verdict: Each) => Each {
+): <Each extends At & { left?: Blocker }>(verdict: Each) => Each {
   const finders = new Map<string, (place: At) => number>();
   function moved<Place extends At>(place: Place): Place {
     const { file } = place;

@@ -1,7 +1,7 @@
-import type { DroppedWrapping, Handler } from '../analyse/handlers/handlers';
+import type { DroppedWrapping, HandlerVerdict } from '../analyse/handlers/handlers';
 import type { Unread } from '../analyse/handlers/known';
 import type { RouterPlan } from '../analyse/routers/branches';
-import type { Refusal } from '../analyse/handlers/reasons';
+import type { Blocker } from '../analyse/handlers/reasons';
 import type { Project } from '../project/project';
 import { where } from '../project/shown-path';
 import { HandlerStage } from '../prove/handler-stage';
@@ -10,13 +10,13 @@ import { Stage, type Unit } from '../prove/stage';
 import { toLinesOnDisk } from './lines';
 
 /** A handler or router, and whether the suite has reached it since it moved. */
-export type Proven<Each> = Omit<Each, 'left'> & { left?: Refusal; isProven: boolean; hasRefused: boolean };
+export type Proven<Each> = Omit<Each, 'left'> & { left?: Blocker; isProven: boolean; hasRefused: boolean };
 
 /** The data of the report: what moved, what didn't, and why. */
 export interface Moves {
-  handlers: Proven<Handler>[];
+  handlers: Proven<HandlerVerdict>[];
   /** There with `--guards`. */
-  guards: Proven<Handler>[] | undefined;
+  guards: Proven<HandlerVerdict>[] | undefined;
   routers: Proven<RouterPlan>[];
   /** How many of their routes the suite has reached in a branch. */
   routesReached: number;
@@ -34,13 +34,13 @@ export interface Moves {
 
 /** The verdicts of the analysis with what the checks have added, at the lines that the files now have. */
 export function movesOf(
-  verdicts: Handler[],
+  verdicts: HandlerVerdict[],
   handlers: HandlerStage,
   routers: RouterStage,
   rest: Pick<Moves, 'unread' | 'suite' | 'project' | 'texts'>,
 ): Moves {
   const [ofHandler, ofRouter] = [handlers, routers].map(({ project }) => toLinesOnDisk(project, rest.texts));
-  const all = verdicts.map((each) => ofHandler(outcomeOf<Handler>(each, handlers)));
+  const all = verdicts.map((each) => ofHandler(outcomeOf<HandlerVerdict>(each, handlers)));
   const plans = routers.plans.map((each) => ({
     ...ofRouter(outcomeOf(each, routers)),
     routesLeft: each.routesLeft.map(ofRouter),
@@ -59,7 +59,7 @@ export function movesOf(
   };
 }
 
-function outcomeOf<Each extends Unit & { left?: Refusal }>(
+function outcomeOf<Each extends Unit & { left?: Blocker }>(
   unit: Each,
   { putBack, proven, refusing }: Pick<Stage<Each>, 'putBack' | 'proven' | 'refusing'>,
 ): Each & Proven<Each> {
@@ -67,7 +67,7 @@ function outcomeOf<Each extends Unit & { left?: Refusal }>(
 }
 
 /** The message of a failed check. Its line referred to reverted text, so the refusal's position is shown instead. */
-export function detailOf({ reason, at, detail }: Refusal): string[] {
+export function detailOf({ reason, at, detail }: Blocker): string[] {
   const place = reason === 'typeError' || reason === 'lintError' ? `${where(at)} ` : '';
   return detail === undefined ? [] : (place + detail).split('\n');
 }

@@ -1,17 +1,17 @@
 import { printable } from '../../../../src/internal';
 import { groupBy } from '../../lists/groups';
 import { counted } from '../../terminal/outcome';
-import type { Handler } from '../analyse/handlers/handlers';
+import type { HandlerVerdict } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
-import { REASONS, type Refusal } from '../analyse/handlers/reasons';
+import { REASONS, type Blocker } from '../analyse/handlers/reasons';
 import { where } from '../project/shown-path';
 import { detailOf, type Moves } from './moves';
 import { warningsOf } from './warnings';
 
-type Listed = Pick<Handler, 'file' | 'line' | 'routes' | 'name'> & { left?: Refusal; isGuard?: boolean };
+type ReportItem = Pick<HandlerVerdict, 'file' | 'line' | 'routes' | 'name'> & { left?: Blocker; isGuard?: boolean };
 
 /** Those that are left for one reason, and by one cause if that is known. */
-type Group = (Listed & { left: Refusal })[];
+type Group = (ReportItem & { left: Blocker })[];
 
 /** A cause that keeps this many is named at the top. */
 const MANY = 10;
@@ -35,7 +35,7 @@ function topLines(moves: Moves): string[] {
   return [...warningsOf(moves).map((warning) => `Warning: ${warning}`), ...causes].flatMap((line) => [line, '']);
 }
 
-const routesLeftIn = ({ routers }: Moves): Listed[] =>
+const routesLeftIn = ({ routers }: Moves): ReportItem[] =>
   routers.flatMap(({ routesLeft }) => routesLeft).map((route) => ({ ...route, routes: [route] }));
 
 function routerLines(moves: Moves, isDry: boolean): string[] {
@@ -111,7 +111,7 @@ function handlerLines({ handlers, suite, texts }: Moves, isDry: boolean): string
 }
 
 /** By what one edit would cure, the largest group first. */
-function groupsOf(list: Listed[]): Group[] {
+function groupsOf(list: ReportItem[]): Group[] {
   const all = list.flatMap((each) => (each.left ? { ...each, left: each.left } : []));
   const keyOf = ({ left: { reason, cause } }: Group[number]): string =>
     reason + (cause?.at ? where(cause.at) : cause?.name);
@@ -128,7 +128,7 @@ function headOf([{ left }, ...more]: Group, noun: string): string {
   return `${name} keeps ${counted(count, noun)}. ${count === 1 ? 'It' : 'Each'} ${advice}`;
 }
 
-function grouped(list: Listed[], noun: string): string[] {
+function grouped(list: ReportItem[], noun: string): string[] {
   return groupsOf(list).flatMap((group) => [
     isAtTop(group)
       ? `  ${group.length} where each ${REASONS[group[0].left.reason].split('. ')[0]}, as said at the top.`
@@ -137,7 +137,7 @@ function grouped(list: Listed[], noun: string): string[] {
   ]);
 }
 
-function linesOf(listed: Listed): string[] {
+function linesOf(listed: ReportItem): string[] {
   const { left, isGuard, name, routes } = listed;
   const label = (isGuard && name) || `${routes[0].method} ${routes[0].path ?? ''}`.trim();
   const isShown = !left || [listed, left.cause?.at ?? listed].map(where).includes(where(left.at));

@@ -6,7 +6,7 @@ import type { RoutePlan } from '../analyse/routers/route-plan';
 import { partsOf } from '../analyse/values/routes';
 import { between, joined, linesOf } from '../edit/lines';
 import { flattened, identifierOf, isFunction, textOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 import { typeBundle } from './bare-action';
 import type { Setting } from './pass';
 
@@ -14,7 +14,7 @@ import type { Setting } from './pass';
 export function writeRoute(
   { index, method, kinds }: RoutePlan,
   isApart: boolean,
-  source: Source,
+  source: FileAst,
   setting: Setting,
 ): { lines: string[]; kept: Node[] } {
   const { handlers, path } = partsOf(source.listingCalls[index]);
@@ -32,7 +32,7 @@ export function writeActions(
   paths: NodePath[],
   kinds: Kind[],
   isApart: boolean,
-  { text }: Source,
+  { text }: FileAst,
   setting: Setting,
 ): string[][] {
   return paths.map((path, at) => {

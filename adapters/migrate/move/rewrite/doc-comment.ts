@@ -2,7 +2,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Comment } from '@babel/types';
 import { removal, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 import type { Setting } from './pass';
 
 /** Updates a function's JSDoc: the `@param` tags of `req`, `res` and `next` become one for the bundle. */
@@ -10,7 +10,7 @@ export function editDocComment(
   fn: NodePath,
   names: (string | undefined)[],
   hasBundle: boolean,
-  { text, comments, commentAt }: Source,
+  { text, comments, commentAt }: FileAst,
   { quote }: Setting,
 ): Edit[] {
   const statement = fn.getStatementParent();

@@ -5,7 +5,7 @@ import type { RequestUses } from '../analyse/handlers/request-uses';
 import { declaredType, isTelling, typeArgumentsOf } from '../analyse/values/declared-type';
 import type { Edit } from '../edit/spans';
 import { annotationOf, spanOf, textOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 import type { Setting } from './pass';
 
 /** What decides them. */
@@ -30,7 +30,7 @@ export interface Types {
 }
 
 /** Reads an action's types from the handler's annotations, or else from its route. */
-export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: Source, setting: Setting): Types {
+export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: FileAst, setting: Setting): Types {
   const { text } = source;
   const { uses, usesRes, route, middleware } = needs;
   const isExpress = (type: string, names: RegExp): boolean =>

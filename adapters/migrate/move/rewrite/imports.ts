@@ -6,12 +6,12 @@ import { declarationOf, withoutUnused, type Declaration } from '../edit/declarat
 import type { Needed } from '../edit/header';
 import { applyEdits, endWithComment, removalOfParagraph, type Edit } from '../edit/spans';
 import { eachName } from '../project/nodes';
-import { parseTree, type Source } from '../project/source';
+import { parseTree, type FileAst } from '../project/source';
 import { addImports, topOf } from './add-imports';
 import type { Setting } from './pass';
 
 /** Updates the imports of `edited`, the rewrite of `original`. Parsing it also checks its syntax. */
-export function withImports(original: Source, edited: string, setting: Setting, needed: Set<Needed>): string {
+export function withImports(original: FileAst, edited: string, setting: Setting, needed: Set<Needed>): string {
   const before = countNames(original.program.node, original.comments);
   // A wrapper that goes may leave the types that only it used, so this is done until nothing more is found.
   for (let text = edited; ;) {
@@ -48,7 +48,7 @@ function dropUnused(
   unused: Set<string>,
   tree: File,
   text: string,
-  original: Source,
+  original: FileAst,
   setting: Setting,
 ): Edit[] {
   const { start, end, module, whole, listed, isForTypes } = declaration;

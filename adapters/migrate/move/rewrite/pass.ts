@@ -1,11 +1,11 @@
 import type { Movable } from '../analyse/handlers/handlers';
-import type { Header, Needed } from '../edit/header';
+import type { FileStyle, Needed } from '../edit/header';
 import type { Edit } from '../edit/spans';
 import type { Project } from '../project/project';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 
 /** What a pass knows about a file besides its AST. */
-export interface Setting extends Header {
+export interface Setting extends FileStyle {
   project: Project;
   /** What a name of ours is called in this file. It is then imported. */
   use(name: Needed): string;
@@ -21,7 +21,7 @@ export interface Pass<Unit> {
   noScope?: boolean;
   /** Whether it is run again until it has no edits. */
   repeats?: boolean;
-  edits(unit: Unit, source: Source, setting: Setting): Edit[];
+  edits(unit: Unit, source: FileAst, setting: Setting): Edit[];
 }
 
 export type HandlerPass = Pass<Movable>;

@@ -1,7 +1,7 @@
 import { isTaken, readHeader, type Needed } from '../edit/header';
 import { applyEdits } from '../edit/spans';
 import type { Project } from '../project/project';
-import { readSource, type Source } from '../project/source';
+import { readSource, type FileAst } from '../project/source';
 import { withImports } from './imports';
 import type { Pass, Setting } from './pass';
 
@@ -33,7 +33,7 @@ export function runPasses<Unit>(
 }
 
 function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[], units: Unit[]): string {
-  let source: Source = project.source(file);
+  let source: FileAst = project.source(file);
   let { text } = source;
   const header = readHeader(source, project);
   const needed = new Set<Needed>();

@@ -2,7 +2,7 @@
 import type { Movable } from '../analyse/handlers/handlers';
 import { insert, leaveOnly, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 import { editDocComment } from './doc-comment';
 import { readTypes } from './handler-types';
 import type { HandlerPass, Setting } from './pass';
@@ -41,7 +41,7 @@ export function filesOf({ file, change, listings, wrappings }: Movable): string[
   ];
 }
 
-function editFunction(handler: Movable, source: Source, setting: Setting): Edit[] {
+function editFunction(handler: Movable, source: FileAst, setting: Setting): Edit[] {
   const { index, change, inline } = handler;
   const { text, functions, listingCalls } = source;
   const fn = functions[index];

@@ -3,12 +3,12 @@ import type { NodePath } from '@babel/traverse';
 import type { Comment, Node } from '@babel/types';
 import type { RouterPlan } from '../analyse/routers/branches';
 import type { RoutePlan } from '../analyse/routers/route-plan';
-import { statementOf, type Run } from '../analyse/routers/runs';
+import { statementOf, type RouteRun } from '../analyse/routers/runs';
 import { partsOf } from '../analyse/values/routes';
 import { atIndent, between, indented, linesOf } from '../edit/lines';
 import { endWithComment, indentAt, insert, startWithComments, type Edit } from '../edit/spans';
 import { childOf, endOf, flattened, outerSpanOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
-import type { Source } from '../project/source';
+import type { FileAst } from '../project/source';
 import { needsMount, writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
 
@@ -25,7 +25,7 @@ export const toBranch: Pass<RouterPlan> = {
   edits: ({ runs }, source, setting) => runs.flatMap((run) => writeRun(run, source, setting)),
 };
 
-function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting): Edit[] {
+function writeRun({ routes, isInChain }: RouteRun, source: FileAst, setting: Setting): Edit[] {
   const { text, listingCalls } = source;
   const { unit, eol, semicolon } = setting;
   const calls = routes.map(({ index }) => listingCalls[index]);
@@ -77,7 +77,7 @@ function writeRun({ routes, isInChain }: Run, source: Source, setting: Setting):
 }
 
 /** The short start of a chain, such as `express.Router()`, needs no line for each link once it is an argument. */
-function onOneLine(node: Node, { text, hasComment }: Source): Edit[] {
+function onOneLine(node: Node, { text, hasComment }: FileAst): Edit[] {
   const { start, end } = spanOf(node);
   const own = text.slice(start, end);
   if (hasComment(start, end) || /[`'"]|=>/.test(own) || own.replace(/\s+/g, '').length > 60) return [];
@@ -100,7 +100,7 @@ function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[],
 function withComments(
   pieces: Piece[],
   span: Span,
-  { text, comments, commentAt }: Source,
+  { text, comments, commentAt }: FileAst,
 ): Record<'inside' | 'above', string[]> {
   const within = (outer: Span): Comment[] => comments.slice(commentAt(outer.start), commentAt(outer.end));
   const copied = new Set(pieces.flatMap(({ kept }) => kept.map(spanOf).flatMap(within)));

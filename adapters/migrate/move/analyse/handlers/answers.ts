@@ -14,7 +14,7 @@ import {
   type Position,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from '../values/res-methods';
-import { isLeft, refusal, type Refusal } from './reasons';
+import { isLeft, refusal, type Blocker } from './reasons';
 import { chainAround, chainsTo, type Chain } from './chains';
 
 /** A call that answers or passes the request on. */
@@ -45,7 +45,7 @@ export interface Helper {
 }
 
 /** Analyses the function that `res` is passed to, or returns why its caller can't move. */
-export type HelperOf = (argument: NodePath) => Helper | Refusal;
+export type HelperOf = (argument: NodePath) => Helper | Blocker;
 
 /** For a helper that only passes errors to `next`, finds the calls that need a `return`. Otherwise `undefined`. */
 export type ErrorHelperOf = (argument: NodePath) => Position[] | undefined;
@@ -77,7 +77,7 @@ export function findAnswers(
   names: (string | undefined)[],
   helperOf: HelperOf,
   errorHelperOf?: ErrorHelperOf,
-): Answers | Refusal {
+): Answers | Blocker {
   const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
   const lists = { answers: [], callbacks: [], handedNext: [], helperReturns: [] };
   const search: Search = { fn, next: names[2], ...lists, usesRes: false, givesRes: false, isLater: false };
@@ -93,7 +93,7 @@ export function findAnswers(
 }
 
 /** Adds one use of `res` to what was found, unless it is a reason to leave. */
-function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): Refusal | undefined {
+function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): Blocker | undefined {
   const setters: Answer['setters'] = [];
   let path = withCasts(reference);
   for (; roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path)); path = parentOf(path, 2))
@@ -121,7 +121,7 @@ function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): 
   return refusal(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
 }
 
-function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Refusal | undefined {
+function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Blocker | undefined {
   const call = callAround(use);
   if (isCalled(use))
     return call.node.arguments.length > 1 ? refusal('nextArguments', use) : addAnswer(search, call, 'next');
@@ -136,7 +136,7 @@ function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelper
   return addAnswer(search, call, 'error helper');
 }
 
-function addChain(search: Search, { call, callbacks }: Chain): Refusal | undefined {
+function addChain(search: Search, { call, callbacks }: Chain): Blocker | undefined {
   if (search.callbacks.includes(callbacks[0])) return undefined;
   search.callbacks.push(...callbacks);
   return isVoid(call) ? refusal('callback', call) : addAnswer(search, call, 'chain');
@@ -147,7 +147,7 @@ function addAnswer(
   call: NodePath<CallExpression>,
   method: string,
   setters: Answer['setters'] = [],
-): Refusal | undefined {
+): Blocker | undefined {
   const { answers, fn, next } = search;
   const chains = chainsTo(call, fn, next);
   const takesCallback = isAnswering(method) && call.node.arguments.some(isFunction);
@@ -173,7 +173,7 @@ const callAround = (path: NodePath): NodePath<CallExpression> => parentOf(path) 
 
 const isBareEnd = (call: NodePath): boolean => methodOf(call) === 'end' && argumentsOf(call).length === 0;
 
-function readAnswer(call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer | Refusal {
+function readAnswer(call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer | Blocker {
   const chained = parentOf(call, 2);
   const spareEnd = roleOf(method) === 'ends' && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
   const whole = withPrefix(spareEnd ?? call);

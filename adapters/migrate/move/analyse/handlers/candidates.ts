@@ -37,7 +37,7 @@ export const endsRoute = (listed: Listed): listed is Listed & { call: RouteCall 
 export const placesOf = ({ place }: Listing): Place[] => [place, [...place, '@last']];
 
 /** Traces values to the router calls that they are passed to. */
-export class Tracer {
+export class ValueTracer {
   private readonly listedAt = new Map<string, Listed>();
 
   constructor(private readonly known: Known) {

@@ -17,11 +17,11 @@ import {
   withoutCasts,
   type Span,
 } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import { isCatchParameter, isMade } from '../values/conduct';
 import { placeOf } from '../values/places';
 import { passes, type Answer } from './answers';
-import type { Around, Change } from './function';
+import type { MoveMode, Change } from './function';
 import { passFor, type PassForm } from './passing';
 import { replyFor, type ReplyForm } from './reply-form';
 
@@ -44,14 +44,14 @@ export interface AnswerFact {
 }
 
 /** The function that contains an answer. `dropped` are the `try` statements that will be removed. */
-export interface Within extends Pick<Around, 'known' | 'isGuard'> {
+export interface Within extends Pick<MoveMode, 'known' | 'isGuard'> {
   /** Whether nothing that it may call is seen to throw what is no error. */
   catchesErrors: boolean;
   fn: NodePath;
   names: Change['names'];
   answers: Answer[];
   dropped: Set<Node>;
-  source: Source;
+  source: FileAst;
 }
 
 /** An answer as plain data. */

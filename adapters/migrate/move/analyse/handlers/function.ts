@@ -14,10 +14,10 @@ import {
   type Position,
   type Span,
 } from '../../project/nodes';
-import { isTypeScript, type Source } from '../../project/source';
+import { isTypeScript, type FileAst } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import { isAnswering } from '../values/res-methods';
-import { isLeft, refusal, type Reason, type Refusal } from './reasons';
+import { isLeft, refusal, type Reason, type Blocker } from './reasons';
 import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
 import type { Known } from './known';
@@ -58,7 +58,7 @@ export interface Change {
 }
 
 /** What the rest of the project determines about how a function moves. */
-export interface Around {
+export interface MoveMode {
   known: Known;
   /** Whether it is to move as a guard, for which `next()` is a plain return. */
   isGuard: boolean;
@@ -67,7 +67,7 @@ export interface Around {
 }
 
 /** Plans the rewrite of a handler, or returns why it can't move. */
-export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: Around): Change | Refusal {
+export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around: MoveMode): Change | Blocker {
   const { known, isAtRoutes, isGuard } = around;
   const catchesErrors = !known.mayThrowNonError.has(source.file);
   const names = readShape(fn, source, isAtRoutes);
@@ -78,7 +78,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   if (!isGuard && onlyRefuses(answers)) return refusal('middleware', fn);
   if (isGuard && found.isLater) return refusal('refusesLater', fn);
   const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
-  const problem = goesOnAfter(answers) ?? paths.find((each): each is Refusal => isLeft(each));
+  const problem = goesOnAfter(answers) ?? paths.find((each): each is Blocker => isLeft(each));
   if (problem) return problem;
   const asGuard = isGuard && reasonAgainstGuard(fn, answers, around);
   if (asGuard) return refusal(asGuard, fn);
@@ -118,7 +118,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: Source, around: 
   };
 }
 
-function reasonAgainstGuard({ node }: NodePath<FunctionNode>, answers: Answer[], around: Around): Reason | undefined {
+function reasonAgainstGuard({ node }: NodePath<FunctionNode>, answers: Answer[], around: MoveMode): Reason | undefined {
   if (contains(node, (each) => each.type === 'StringLiteral' && /^router?$/.test(each.value))) return 'skipsRoute';
   // A store that is entered after an `await` is gone once the function has returned, and an action goes on only then.
   const isAsync = node.async || answers.some(({ method }) => method === 'chain');

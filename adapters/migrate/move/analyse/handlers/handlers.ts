@@ -4,26 +4,26 @@ import type { Position } from '../../project/nodes';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
-import { isLeft, refusal, refusalBy, type Refusal } from './reasons';
+import { isLeft, refusal, refusalBy, type Blocker } from './reasons';
 import { earlyAnswerers } from './answers-early';
-import { endsRoute, placesOf, Tracer, type Candidate, type Listed } from './candidates';
+import { endsRoute, placesOf, ValueTracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
 import { readCandidate, refusalAround, refusalFor, refusalOfChange, refusalOfGuard } from './refusals';
 
 /** What is known of every handler. `routes` are the calls that register it, which for a guard may be `use`. */
-interface Found extends Position {
+interface HandlerInfo extends Position {
   routes: RouterCall[];
   isGuard: boolean;
   name?: string;
 }
 
 /** A guard, or the last handler of one or more routes, and the verdict on it. */
-export type Handler = Movable | (Found & { left: Refusal });
+export type HandlerVerdict = Movable | (HandlerInfo & { left: Blocker });
 
 /** A handler or guard that can be rewritten as an action. */
-export interface Movable extends Found {
+export interface Movable extends HandlerInfo {
   /** Of its function in its file. */
   index: number;
   end: number;
@@ -40,21 +40,21 @@ export interface Movable extends Found {
 export type DroppedWrapping = Wrapping & { own?: Position & { calls: number } };
 
 /** The handlers in the chosen files that have not moved yet, in source order. `withGuards` adds their guards. */
-export function findHandlers(known: Known, withGuards: boolean): Handler[] {
+export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[] {
   const { project, modules } = known;
-  const tracer = new Tracer(known);
+  const tracer = new ValueTracer(known);
   const candidates = tracer.candidates();
   const answererOf = earlyAnswerers(known, candidates);
   const claimed = new Set(candidates.flatMap(({ routes }) => routes));
   const routes = [...modules.values()].flatMap((module) => module.routes);
   const guardsLater = guardingRoutes(routes.filter(({ isMounted }) => !isMounted));
   const isBefore = (each: Listed): boolean => !endsRoute(each) || guardsLater.has(each.call);
-  function judgeAs(candidate: Candidate, isGuard: boolean): Handler | undefined {
+  function judgeAs(candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
     const handler = judge(known, tracer, candidate, isGuard);
     const answerer = candidate.listed.map((each) => answererOf(each, isGuard)).find(Boolean);
     return handler && !handler.left && answerer ? { ...handler, left: refusalBy('behindAnswer', answerer) } : handler;
   }
-  function judgeEither(candidate: Candidate): Handler | undefined {
+  function judgeEither(candidate: Candidate): HandlerVerdict | undefined {
     const { definition, listed, routes: ended } = candidate;
     // `next(problemWith(req))` may be given nothing. Under `use`, that is rather the app's own 404.
     const standsInRoute =
@@ -71,7 +71,7 @@ export function findHandlers(known: Known, withGuards: boolean): Handler[] {
       .flatMap((candidate) => judgeEither(candidate) ?? []),
     ...routes.flatMap((route) => (claimed.has(route) ? [] : (unfollowed(known, route) ?? []))),
   ]
-    .map((each): Handler =>
+    .map((each): HandlerVerdict =>
       each.left && !each.isGuard && each.routes.every((route) => guardsLater.has(route))
         ? { ...each, left: refusal('middleware', each) }
         : each,
@@ -79,7 +79,7 @@ export function findHandlers(known: Known, withGuards: boolean): Handler[] {
     .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
 }
 
-function judge(known: Known, tracer: Tracer, candidate: Candidate, isGuard: boolean): Handler | undefined {
+function judge(known: Known, tracer: ValueTracer, candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
   const { origins } = known;
   const { definition } = candidate;
   const { file, line, start, end, index, name } = definition;
@@ -125,7 +125,7 @@ const exportedWrappers = memoized(({ flow, modules }: Known) =>
 );
 
 /** A route whose function was not found. */
-function unfollowed(known: Known, route: RouteCall): Handler | undefined {
+function unfollowed(known: Known, route: RouteCall): HandlerVerdict | undefined {
   const { project, flow, values, origins } = known;
   const { file, line, start, last } = route;
   if (!project.chosen.has(file) || last.isAction || !origins.mayBeOnRouter(route)) return undefined;

@@ -2,11 +2,11 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
-import { refusal, type Refusal } from './reasons';
+import { refusal, type Blocker } from './reasons';
 import type { Answer } from './answers';
 
 /** Returns a refusal if a handler runs more code after it responds. */
-export function goesOnAfter(answers: Answer[]): Refusal | undefined {
+export function goesOnAfter(answers: Answer[]): Blocker | undefined {
   const found = answers.find(({ holder, spareEnd }) => {
     if (!holder.isExpressionStatement()) return false;
     const last = spareEnd?.isStatement() ? spareEnd : holder;
@@ -21,7 +21,7 @@ function answersAlways(path: NodePath, answers: Answer[]): boolean {
 }
 
 /** Checks that every code path responds or throws. Returns each `return` or `break` that follows a response. */
-export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] | Refusal {
+export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): NodePath[] | Blocker {
   let emptyReturn: NodePath | undefined;
   const leftOver: NodePath[] = [];
   const always = (path: NodePath): boolean => answersAlways(path, answers);

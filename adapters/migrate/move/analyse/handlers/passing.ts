@@ -1,7 +1,7 @@
 // Decides how a guard's `next()` is rewritten. An action passes the request on by returning nothing.
 import type { NodePath } from '@babel/traverse';
 import { childOf, endOf, isParenthesized, parentOf, spanOf, startOf, type Span } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import type { Answer } from './answers';
 
 /** The rewrite of a guard's `next()`: it is removed, or becomes a `return`, or in an expression `undefined`. */
@@ -12,7 +12,7 @@ export interface PassForm {
 }
 
 /** Rewrites a plain `next()`. `needsValue` is true if other paths return a value and a tool wants all to. */
-export function passFor({ whole, holder }: Answer, needsValue: boolean, { text, hasComment }: Source): PassForm {
+export function passFor({ whole, holder }: Answer, needsValue: boolean, { text, hasComment }: FileAst): PassForm {
   const isWhole = holder.isStatement() && whole.parentPath === holder && !isParenthesized(whole);
   const span = { start: startOf(holder.node), end: endOf(whole.node) };
   if (!isWhole || hasComment(span.start, span.end)) return { is: 'pass', span: spanOf(whole.node), as: 'undefined' };

@@ -92,7 +92,7 @@ export interface Cause {
 }
 
 /** Why a handler or route can't move, and the code that causes it. */
-export interface Refusal {
+export interface Blocker {
   reason: Reason;
   at: At;
   /** What was seen: the difference, the failing test or the type error. */
@@ -101,12 +101,12 @@ export interface Refusal {
 }
 
 /** Whether a result is a `Refusal`. */
-export function isLeft(result: unknown): result is Refusal {
+export function isLeft(result: unknown): result is Blocker {
   return typeof result === 'object' && result !== null && 'reason' in result;
 }
 
 /** Creates a `Refusal` at a position or an AST node. */
-export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause): Refusal {
+export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause): Blocker {
   const plain = ({ file, line, start }: At): At => ({ file, line, start });
   return {
     reason,
@@ -116,6 +116,6 @@ export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause):
 }
 
 /** Creates a `Refusal` whose cause is in other code, and may block many routes or handlers. */
-export function refusalBy(reason: Reason, cause: At & { name?: string }): Refusal {
+export function refusalBy(reason: Reason, cause: At & { name?: string }): Blocker {
   return refusal(reason, cause, { name: cause.name ?? '', at: cause });
 }

@@ -7,19 +7,19 @@ import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
-import { refusal, refusalBy, type Refusal } from './reasons';
+import { refusal, refusalBy, type Blocker } from './reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
 import { canBeProperty, implementsInterface } from './shape';
 
 /** The refusal that blames a wrapper. */
-export function refusalFor({ flow }: Known, wrapping: Wrapping): Refusal {
+export function refusalFor({ flow }: Known, wrapping: Wrapping): Blocker {
   return refusal('wrapper', wrapping, { name: wrapping.name, at: flow.functionsAt(wrapping.callee)[0] });
 }
 
 /** Plans the rewrite of a function, or returns why the function itself can't move. */
-export function readCandidate(known: Known, candidate: Candidate, isGuard: boolean): Change | Refusal {
+export function readCandidate(known: Known, candidate: Candidate, isGuard: boolean): Change | Blocker {
   const { project, flow } = known;
   const { definition, places, listed, isByName } = candidate;
   const { file, index, thisPlace } = definition;
@@ -47,7 +47,7 @@ export function readCandidate(known: Known, candidate: Candidate, isGuard: boole
 }
 
 /** Returns why a function's routers or wrappers keep it from moving, if they do. */
-export function refusalAround(known: Known, { wrappings }: Candidate, routes: RouterCall[]): Refusal | undefined {
+export function refusalAround(known: Known, { wrappings }: Candidate, routes: RouterCall[]): Blocker | undefined {
   const { origins } = known;
   const stray = routes.find((route) => !origins.mayBeOnRouter(route));
   if (stray) return refusal('noRouter', stray);
@@ -61,7 +61,7 @@ export function refusalOfChange(
   candidate: Candidate,
   change: Change,
   isExpected: (place: Place) => boolean,
-): Refusal | undefined {
+): Blocker | undefined {
   const { project } = known;
   const { definition, isByName } = candidate;
   // In a circle of imports, another file may read a file's exports before that has run.
@@ -80,7 +80,7 @@ export function refusalOfChange(
 }
 
 /** Why a wrapper that only forwards errors can't be taken off. */
-function refusalToUnwrap(known: Known, { definition, wrappings }: Candidate, change: Change): Refusal | undefined {
+function refusalToUnwrap(known: Known, { definition, wrappings }: Candidate, change: Change): Blocker | undefined {
   const { project, origins } = known;
   for (const wrapping of wrappings) {
     const { needsPromise, withholdsNext, hasOwnTypes } = origins.forwarding(wrapping.callee) ?? {};
@@ -100,7 +100,7 @@ export function otherUse(
   { project, modules, unread, flow, origins }: Known,
   { definition, places, isCut }: Traced & { definition: Position },
   { takesTests, isExpected }: { takesTests: boolean; isExpected(place: Place): boolean },
-): Refusal | undefined {
+): Blocker | undefined {
   const exported = places.filter(([root]) => modules.has(root));
   const ofAnyFile = flow.reach(
     exported.filter(({ length }) => length > 1).map(([, ...members]) => [ANY_FILE, ...members]),
@@ -126,14 +126,14 @@ export function otherUse(
 export function unknownUse(
   { project, server, values }: Known,
   { definition, places }: Traced & { definition: Position },
-): Refusal | undefined {
+): Blocker | undefined {
   const files = new Set([...server.map(({ file }) => file), ...project.withImporters([definition.file])]);
   const use = values.unknownUse(places, files);
   return use && refusal('unknownUse', use);
 }
 
 /** A method becomes a bare action only if all its uses are known, and nothing else can come to its routes. */
-function refusalAtRoutes(known: Known, candidate: Candidate): Refusal | undefined {
+function refusalAtRoutes(known: Known, candidate: Candidate): Blocker | undefined {
   const { project, values, origins } = known;
   const { definition, listed, wrappings } = candidate;
   const outside = listed.find(({ call }) => !project.chosen.has(call.file))?.call;
@@ -146,7 +146,7 @@ function refusalAtRoutes(known: Known, candidate: Candidate): Refusal | undefine
 }
 
 /** Why a guard stays, although a handler like it could move. */
-export function refusalOfGuard(known: Known, candidate: Candidate, change: Change): Refusal | undefined {
+export function refusalOfGuard(known: Known, candidate: Candidate, change: Change): Blocker | undefined {
   const { definition, listed } = candidate;
   const reader = known.stackReads.find(({ does }) => does !== 'counts');
   if (reader) return refusalBy('foundInStack', reader);
@@ -173,7 +173,7 @@ export function mayTakeErrors({ values, origins }: Known, listing: Listing, { li
 }
 
 /** Where a member that routes get through an interface is used, on any object, for anything but a route. */
-function otherUseOfName({ project, modules }: Known, { definition, listed }: Candidate): Refusal | undefined {
+function otherUseOfName({ project, modules }: Known, { definition, listed }: Candidate): Blocker | undefined {
   const name = memberNameOf(definition);
   const isListed = ({ file, start }: Position): boolean =>
     listed.some(({ listing }) => listing.file === file && listing.span.start <= start && start < listing.span.end);

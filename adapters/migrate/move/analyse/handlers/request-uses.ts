@@ -14,8 +14,8 @@ import {
   withCasts,
   type Span,
 } from '../../project/nodes';
-import { isTypeScript, type Source } from '../../project/source';
-import { refusal, type Refusal } from './reasons';
+import { isTypeScript, type FileAst } from '../../project/source';
+import { refusal, type Blocker } from './reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
 export interface RequestUses {
@@ -35,9 +35,9 @@ const READING = /^(?:get|header|is|accepts\w*|range)$/;
 /** Classifies the uses of `req`. `typesQuery` says that `req.query` has a type, which the bundle's would lose. */
 export function sortRequestUses(
   fn: NodePath<FunctionNode>,
-  { file, text }: Source,
+  { file, text }: FileAst,
   typesQuery: boolean,
-): RequestUses | Refusal {
+): RequestUses | Blocker {
   const [first] = fn.node.params;
   const references = fn.scope.getOwnBinding(identifierOf(first) ?? '')?.referencePaths ?? [];
   const members = references.flatMap(membersRead);

@@ -3,16 +3,16 @@ import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
 import { directivesAt, reachOf } from '../../project/directives';
 import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import { throwsNonError } from '../values/effects';
-import { refusal, type Refusal } from './reasons';
+import { refusal, type Blocker } from './reasons';
 
 /** The names of `req`, `res` and `next`, if a function has the shape of a handler. */
 export function readShape(
   fn: NodePath<FunctionNode>,
-  source: Source,
+  source: FileAst,
   keepsThis: boolean,
-): (string | undefined)[] | Refusal {
+): (string | undefined)[] | Blocker {
   const { params, generator, body } = fn.node;
   const { kind = 'method', decorators } = fn.node as { kind?: string; decorators?: unknown[] };
   const isDecorated =
@@ -45,7 +45,7 @@ export function readShape(
   if (fn.isFunctionExpression() && fn.node.id && fn.scope.getOwnBinding(fn.node.id.name)?.referenced)
     return refusal('usedElsewhere', fn);
 
-  const problems: Refusal[] = [];
+  const problems: Blocker[] = [];
   const check = (root: Node, ownsThis: boolean, isTop: boolean): void =>
     walk(root, (node, parent, key) => {
       if (node !== root && /Function|Method$/.test(node.type)) {
@@ -75,7 +75,7 @@ export function readShape(
 }
 
 /** Whether a function is no longer hoisted once it is given to `toHandler`, if it can be given at all. */
-export function readHoisting(fn: NodePath<FunctionNode>): boolean | Refusal {
+export function readHoisting(fn: NodePath<FunctionNode>): boolean | Blocker {
   const { node } = fn;
   if (node.type !== 'FunctionDeclaration') return false;
   const binding = node.id ? fn.parentPath.scope.getBinding(node.id.name) : undefined;

@@ -2,7 +2,7 @@ import type { NodePath } from '@babel/traverse';
 import type { BlockStatement, Function as FunctionNode, Node, TryStatement } from '@babel/types';
 import { directivesAt } from '../../project/directives';
 import { childOf, contains, eachName, endOf, spanOf, startOf } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import { onlyForwards } from '../values/wrappers';
 
 /** The `try` statements that stand directly in a function's body. */
@@ -16,7 +16,7 @@ export function canDrop(
   statement: NodePath<TryStatement>,
   fn: NodePath,
   next: string | undefined,
-  source: Source,
+  source: FileAst,
 ): boolean {
   const { text, hasComment } = source;
   const { block } = statement.node;

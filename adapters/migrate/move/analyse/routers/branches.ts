@@ -1,35 +1,35 @@
 // Plans `--branches` for each router: which consecutive routes become a `mount`, and why the others stay.
 import { groupBy } from '../../../lists/groups';
 import { identifierOf, textOf, type Position } from '../../project/nodes';
-import { Tracer } from '../handlers/candidates';
+import { ValueTracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import type { RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
-import { isLeft, refusal, refusalBy, type Reason, type Refusal } from '../handlers/reasons';
+import { isLeft, refusal, refusalBy, type Reason, type Blocker } from '../handlers/reasons';
 import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
 import { mountedBefore } from './mounts';
 import { covers, PathIndex } from './order';
 import { alwaysAnswers, rerouters } from './reroutes';
-import { nextLink, planRoute, type RoutePlan, type Surroundings } from './route-plan';
-import type { Router } from './routers';
-import { findRuns, fitTogether, statementOf, type Run } from './runs';
+import { nextLink, planRoute, type RoutePlan, type RouteContext } from './route-plan';
+import type { RouterInFile } from './routers';
+import { findRuns, fitTogether, statementOf, type RouteRun } from './runs';
 import { stackReaders } from './stack-readers';
 import { planUnwrapping } from './unwrapping';
 
 /** A route that stays in Express, with the reason. */
-export type RouteLeft = RouteCall & { left: Refusal };
+export type RouteLeft = RouteCall & { left: Blocker };
 
 /** The plan for one router. `left` has the reason if none of its routes can move. */
 export interface RouterPlan extends Position {
   routes: RouteCall[];
-  runs: Run[];
+  runs: RouteRun[];
   /** Routes of a `mount` that have an action in `fromExpress`. A plan that has these has no other routes. */
   unwrapped: RoutePlan[];
   routesLeft: RouteLeft[];
-  left?: Refusal;
+  left?: Blocker;
 }
 
 /** All that `--branches` can do. */
@@ -39,9 +39,9 @@ export interface Branches {
 }
 
 /** Gives the verdict on each router that has routes. */
-export function planBranches(known: Known, routers: Router[]): Branches {
+export function planBranches(known: Known, routers: RouterInFile[]): Branches {
   const { origins } = known;
-  const tracer = new Tracer(known);
+  const tracer = new ValueTracer(known);
   const readerOf = stackReaders(known);
   const all = [...known.modules.values()];
   const withCallbacks = all
@@ -71,13 +71,13 @@ export function planBranches(known: Known, routers: Router[]): Branches {
 }
 
 /** What the rest of the project says of a router. */
-interface Around extends Surroundings {
+interface RouterContext extends RouteContext {
   reader: Position | undefined;
   hasCallbacks: boolean;
   skipsRoutes: boolean;
 }
 
-function planRouter(known: Known, router: Router, routes: RouteCall[], around: Around): RouterPlan {
+function planRouter(known: Known, router: RouterInFile, routes: RouteCall[], around: RouterContext): RouterPlan {
   const { file, line, start } = router;
   const source = known.project.source(file);
   const verdicts = judgeRoutes(known, router, routes, around);
@@ -94,7 +94,7 @@ function planRouter(known: Known, router: Router, routes: RouteCall[], around: A
         [...calls, undefined].every((call, at) => call === nextLink(calls[at - 1] ?? owner)) &&
         own.every((later, at) => own.slice(0, at).every((earlier) => fitTogether(earlier, later, false))));
     const refused =
-      all.find((each): each is Refusal => isLeft(each)) ?? (isWhole ? undefined : refusal('unusual', group[0]));
+      all.find((each): each is Blocker => isLeft(each)) ?? (isWhole ? undefined : refusal('unusual', group[0]));
     if (refused) for (const route of group) verdicts.set(route, refused);
     else groups.push(own);
   }
@@ -116,7 +116,7 @@ function planRouter(known: Known, router: Router, routes: RouteCall[], around: A
 }
 
 /** Why a run that could be a `mount` is not made one. */
-function reasonAgainst({ routes, isCutByOrder }: Run, isOnlyRoute: boolean): Reason | undefined {
+function reasonAgainst({ routes, isCutByOrder }: RouteRun, isOnlyRoute: boolean): Reason | undefined {
   if (routes.every(({ kinds }) => kinds.every((kind) => kind === 'express'))) return 'noAction';
   // A row of one-route mounts reads worse than the routes did.
   if (routes.length > 1 || routes[0].paths.length > 1 || isOnlyRoute) return undefined;
@@ -126,12 +126,12 @@ function reasonAgainst({ routes, isCutByOrder }: Run, isOnlyRoute: boolean): Rea
 /** The plan for each route by itself, unless a route before it takes its requests. */
 function judgeRoutes(
   known: Known,
-  router: Router,
+  router: RouterInFile,
   routes: RouteCall[],
-  around: Around,
-): Map<RouteCall, RoutePlan | Refusal> {
+  around: RouterContext,
+): Map<RouteCall, RoutePlan | Blocker> {
   const source = known.project.source(router.file);
-  const verdicts = new Map<RouteCall, RoutePlan | Refusal>();
+  const verdicts = new Map<RouteCall, RoutePlan | Blocker>();
   const earlier = new PathIndex<[RouteCall, RoutePlan]>();
   for (const route of routes) {
     const plan = planRoute(known, route, around);

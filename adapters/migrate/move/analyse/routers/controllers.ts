@@ -3,8 +3,8 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Class as ClassNode } from '@babel/types';
 import { memoized } from '../../../lists/memoized';
 import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } from '../../project/nodes';
-import type { Source } from '../../project/source';
-import { endsRoute, Tracer } from '../handlers/candidates';
+import type { FileAst } from '../../project/source';
+import { endsRoute, ValueTracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import { otherUse, unknownUse } from '../handlers/refusals';
 import type { Listing } from '../values/facts';
@@ -27,7 +27,7 @@ export function makerNamed(name: string | undefined): Maker | undefined {
 }
 
 /** The `toHandler` calls outside any handler or action list. Earlier passes don't change them. */
-export const namedHandlersIn = memoized(({ program }: Source): NodePath<CallExpression>[] => {
+export const namedHandlersIn = memoized(({ program }: FileAst): NodePath<CallExpression>[] => {
   const calls: NodePath<CallExpression>[] = [];
   program.traverse({
     CallExpression: (call) => void (makerNamed(calleeName(call)) && !call.inList && calls.push(call)),
@@ -36,7 +36,7 @@ export const namedHandlersIn = memoized(({ program }: Source): NodePath<CallExpr
 });
 
 /** The calls of `toHandler` under a name that only routes use. */
-export function findControllers(known: Known, tracer: Tracer): Controller[] {
+export function findControllers(known: Known, tracer: ValueTracer): Controller[] {
   const { project, modules, origins } = known;
   return [...modules.values()].flatMap(({ file, definitions }) => {
     const own = project.chosen.has(file)

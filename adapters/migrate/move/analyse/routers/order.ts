@@ -41,20 +41,20 @@ export function covers(earlier: Endpoint, later: Endpoint): boolean {
   );
 }
 
-class Segment<Item> {
-  readonly literals = new Map<string, Segment<Item>>();
-  param: Segment<Item> | undefined;
+class PathNode<Item> {
+  readonly literals = new Map<string, PathNode<Item>>();
+  param: PathNode<Item> | undefined;
   readonly items: Item[] = [];
 }
 
 /** Indexes items by path, so that a route is compared only with those that could match the same request. */
 export class PathIndex<Item> {
-  private readonly root = new Segment<Item>();
+  private readonly root = new PathNode<Item>();
 
   add(path: string, item: Item): void {
     let at = this.root;
     for (const text of segmentsOf({ path })) {
-      const next = (isParam(text) ? at.param : at.literals.get(text)) ?? new Segment<Item>();
+      const next = (isParam(text) ? at.param : at.literals.get(text)) ?? new PathNode<Item>();
       if (isParam(text)) at.param = next;
       else at.literals.set(text, next);
       at = next;
@@ -64,7 +64,7 @@ export class PathIndex<Item> {
 
   /** The items whose path overlaps one of these, for any method. */
   near(paths: string[]): Item[] {
-    const below = (at: Segment<Item>, text: string): Segment<Item>[] =>
+    const below = (at: PathNode<Item>, text: string): PathNode<Item>[] =>
       [...(isParam(text) ? at.literals.values() : [at.literals.get(text)]), at.param].filter(
         (each) => each !== undefined,
       );

@@ -1,13 +1,13 @@
 // Finds code like `req.url = '/'; next()`. Express then tries only later routes, but a branch tries all of its own.
 import type { Position } from '../../project/nodes';
-import type { Listed, Tracer } from '../handlers/candidates';
+import type { Listed, ValueTracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import type { FunctionValue, RouteCall, RouterCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import type { Place } from '../values/places';
 
 /** Returns a lookup for the code that may change the url or method of a route's request and then pass it on. */
-export function rerouters(known: Known, tracer: Tracer): (route: RouteCall) => Position | undefined {
+export function rerouters(known: Known, tracer: ValueTracer): (route: RouteCall) => Position | undefined {
   const { modules, flow, values, origins } = known;
   const listedOf = (value: FunctionValue): Listed[] => tracer.trace(value.places, origins.mayWrap).listed;
   /** Whether a place is the first parameter of a function that routes list, or the `req` of its bundle. */

@@ -29,7 +29,7 @@ import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
 import { partsOf } from '../values/routes';
-import { isLeft, refusal, refusalBy, type Refusal } from '../handlers/reasons';
+import { isLeft, refusal, refusalBy, type Blocker } from '../handlers/reasons';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
@@ -46,7 +46,7 @@ export interface RoutePlan {
 }
 
 /** What the rest of the project says of any route. */
-export interface Surroundings {
+export interface RouteContext {
   /** Where `req.route` may be read. */
   routeRead: Position | undefined;
   /** Says where code changes the url or method of a request that a route passes on. */
@@ -58,8 +58,8 @@ export interface Surroundings {
 export function planRoute(
   known: Known,
   route: RouteCall,
-  { routeRead, rerouterOf, mayAddRoutes }: Surroundings,
-): RoutePlan | Refusal {
+  { routeRead, rerouterOf, mayAddRoutes }: RouteContext,
+): RoutePlan | Blocker {
   const { project, origins } = known;
   const { file, index, method, listings } = route;
   const call = project.source(file).listingCalls[index];
@@ -127,7 +127,7 @@ function losesDirective(project: Project, file: string, call: NodePath, written:
   });
 }
 
-function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<CallExpression>): string[] | Refusal {
+function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<CallExpression>): string[] | Blocker {
   const { method } = route;
   const { path } = partsOf(call);
   const paths: string[] = [];

@@ -5,7 +5,7 @@ import type { CallValue, RouteCall, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 
 /** A router or app as one file uses it. A router that several files add to counts once in each. */
-export interface Router extends Position {
+export interface RouterInFile extends Position {
   /** The calls that may have made it. */
   makers: CallValue[];
   /** Its routes, middleware, children and `param` callbacks, in the order of the text. */
@@ -13,7 +13,7 @@ export interface Router extends Position {
 }
 
 /** The routers of the chosen files. */
-export function findRouters({ project, modules, origins }: Known): Router[] {
+export function findRouters({ project, modules, origins }: Known): RouterInFile[] {
   const keyOfRouter = ({ router }: RouterCall): string =>
     origins
       .routersAt(router)

@@ -3,14 +3,14 @@ import type { NodePath } from '@babel/traverse';
 import type { Node } from '@babel/types';
 import { directivesAt, reachOf } from '../../project/directives';
 import { childOf, identifierOf, isFunction, parentOf, startOf, textOf, walk } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import { isInert } from '../values/effects';
 import { partsOf } from '../values/routes';
 import { keepOrder, PathIndex } from './order';
 import { endOfChain, nextLink, type RoutePlan } from './route-plan';
 
 /** Routes for one `mount`. They are whole statements, or else links of one chain. */
-export interface Run {
+export interface RouteRun {
   routes: RoutePlan[];
   isInChain: boolean;
   /** Whether it began or ended since Arbor would have changed the order. */
@@ -24,10 +24,10 @@ export function statementOf(call: NodePath): NodePath | undefined {
 }
 
 /** Splits routes into runs. Each of `groups` is one route, or all those of one `route()`, which stay together. */
-export function findRuns(groups: RoutePlan[][], source: Source, hasCallbacks: boolean): Run[] {
+export function findRuns(groups: RoutePlan[][], source: FileAst, hasCallbacks: boolean): RouteRun[] {
   const { listingCalls, text } = source;
-  const indexes = new Map<Run, PathIndex<RoutePlan>>();
-  function extend(run: Run, more: RoutePlan[]): Run {
+  const indexes = new Map<RouteRun, PathIndex<RoutePlan>>();
+  function extend(run: RouteRun, more: RoutePlan[]): RouteRun {
     const index = indexes.get(run) ?? new PathIndex<RoutePlan>();
     indexes.set(run, index);
     for (const route of more) {
@@ -36,18 +36,18 @@ export function findRuns(groups: RoutePlan[][], source: Source, hasCallbacks: bo
     }
     return run;
   }
-  const fits = (run: Run, more: RoutePlan[]): boolean =>
+  const fits = (run: RouteRun, more: RoutePlan[]): boolean =>
     more.every((later) =>
       indexes
         .get(run)
         ?.near(later.paths)
         .every((earlier) => fitTogether(earlier, later, hasCallbacks)),
     );
-  const lastCallOf = ({ routes }: Run): NodePath => listingCalls[routes[routes.length - 1].index];
+  const lastCallOf = ({ routes }: RouteRun): NodePath => listingCalls[routes[routes.length - 1].index];
   const ownerOf = ([route]: RoutePlan[]): NodePath => partsOf(listingCalls[route.index]).owner;
   const routerOf = ([route]: RoutePlan[]): NodePath => partsOf(listingCalls[route.index]).router;
 
-  const chains: Run[] = [];
+  const chains: RouteRun[] = [];
   for (const group of groups) {
     const run = chains.at(-1);
     const follows = run && nextLink(lastCallOf(run)) === ownerOf(group);
@@ -57,7 +57,7 @@ export function findRuns(groups: RoutePlan[][], source: Source, hasCallbacks: bo
     if (run && isCutByOrder) run.isCutByOrder = true;
   }
 
-  const runs: Run[] = [];
+  const runs: RouteRun[] = [];
   for (const chain of chains) {
     const [last, router] = [lastCallOf(chain), routerOf(chain.routes)];
     const isName = /^[\w$.#]+$/.test(textOf(router.node, text));
@@ -89,7 +89,7 @@ export function fitTogether(earlier: RoutePlan, later: RoutePlan, hasCallbacks: 
 }
 
 /** Whether only declarations with no effect stand between two statements. Those go above the mount. */
-function areNeighbours(first: NodePath | undefined, second: NodePath | undefined, source: Source): boolean {
+function areNeighbours(first: NodePath | undefined, second: NodePath | undefined, source: FileAst): boolean {
   if (!first || !second || first.container !== second.container) return false;
   const between = (first.container as Node[]).slice((first.key as number) + 1, second.key as number);
   // A declaration must not leave a block in which a rule is off, nor enter one.

@@ -3,10 +3,10 @@ import type { Position } from '../../project/nodes';
 import type { Known } from '../handlers/known';
 import type { CallValue } from '../values/facts';
 import { nameOf } from '../values/places';
-import type { Router } from './routers';
+import type { RouterInFile } from './routers';
 
 /** Returns a lookup for the code that relies on the positions of a router's layers, or patches its methods. */
-export function stackReaders({ modules, origins, stackReads }: Known): (router: Router) => Position | undefined {
+export function stackReaders({ modules, origins, stackReads }: Known): (router: RouterInFile) => Position | undefined {
   const all = [...modules.values()];
   // A router that has no `use` has no children, so only its own stack can be read through it.
   const parents = new Set(

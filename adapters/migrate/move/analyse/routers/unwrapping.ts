@@ -1,7 +1,7 @@
 // Lets a second `move` continue from the first: finds `fromExpress` calls whose functions have since become actions.
 import type { NodePath } from '@babel/traverse';
 import { argumentsOf, endOf, startOf } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import type { Known } from '../handlers/known';
 import { isFromExpress, listedBy, mountedIn } from '../values/mounted';
 import { listedIn } from '../values/routes';
@@ -33,7 +33,7 @@ export function planUnwrapping(known: Known): RouterPlan[] {
 }
 
 /** Whether a call's arguments are in no array or cast, and have no comment among them. */
-function isPlainList(call: NodePath, { hasComment }: Source): boolean {
+function isPlainList(call: NodePath, { hasComment }: FileAst): boolean {
   const args = argumentsOf(call);
   const ends = [startOf(call.node), ...args.map(({ node }) => endOf(node))];
   const starts = [...args.map(({ node }) => startOf(node)), endOf(call.node)];

@@ -1,7 +1,7 @@
 // The types of the facts that the analysis collects from one file. They are plain data, so the AST can be freed.
 import type { Node } from '@babel/types';
 import type { Position, Span } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import type { Typing } from './declared-type';
 import type { Place, Places } from './places';
 
@@ -130,7 +130,7 @@ export interface Passing extends Use {
 }
 
 /** A call or `new` expression. An argument has no place if it can't be traced, or comes after a spread. */
-export interface Call extends Use {
+export interface CallFact extends Use {
   args: (Place | undefined)[] | undefined;
 }
 
@@ -160,7 +160,7 @@ export interface Module {
   annotated: Place[];
   /** The members that it assigns to. */
   assigned: Use[];
-  calls: Call[];
+  calls: CallFact[];
   /** The places that it reads for anything but a call, an argument or a list of handlers. */
   uses: Use[];
   /** The places whose own members are set, or whose name or length is read. */
@@ -183,7 +183,7 @@ export interface Module {
 
 /** A file while it is being read. */
 export interface Reader {
-  source: Source;
+  source: FileAst;
   places: Places;
   module: Module;
   /** The expressions that are the router of a route or of middleware. */

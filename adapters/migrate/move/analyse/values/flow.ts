@@ -1,9 +1,9 @@
 import { addTo } from '../../../lists/groups';
 import type { Position } from '../../project/nodes';
 import { ANY_FILE, PACKAGE } from '../../project/project';
-import type { Call, Definition, FunctionValue, Module, Passing, Use, Wrapping } from './facts';
+import type { CallFact, Definition, FunctionValue, Module, Passing, Use, Wrapping } from './facts';
 import { nameOf, prefixesOf, type Place } from './places';
-import { search, type Found } from './search';
+import { search, type SearchResult } from './search';
 
 type ByPlace<Item> = Map<string, Item[]>;
 
@@ -32,7 +32,7 @@ export class Flow {
   private readonly wrapped: ByPlace<Wrapping> = new Map();
   private readonly used: ByPlace<Position> = new Map();
   private readonly inspected: ByPlace<Use> = new Map();
-  private readonly called: ByPlace<Call> = new Map();
+  private readonly called: ByPlace<CallFact> = new Map();
   private readonly calledOn: ByPlace<Use> = new Map();
   private readonly bound = new Set<string>();
   private readonly lent = new Set<string | undefined>();
@@ -40,7 +40,7 @@ export class Flow {
   private readonly unknown = new Set<string>();
   private readonly parameters = new Map<string, { owner: FunctionValue; index: number }>();
   private readonly files = new Set<string>();
-  private readonly sources = new Map<string, Found>();
+  private readonly sources = new Map<string, SearchResult>();
   private readonly targets = new WeakMap<Passing, Place[] | undefined>();
 
   constructor(modules: Module[]) {
@@ -59,7 +59,7 @@ export class Flow {
   }
 
   /** Every place that a value gets to from these, also in the project's own functions. */
-  reach(starts: Place[], through?: Through): Found {
+  reach(starts: Place[], through?: Through): SearchResult {
     return search(starts, (name, isWhole) => [
       ...(this.forward.get(name) ?? []),
       ...(this.passed.get(name) ?? []).flatMap((each) =>
@@ -69,7 +69,7 @@ export class Flow {
   }
 
   /** Every place that the value at one may have come from. `more` gives further steps back from a place's name. */
-  sourcesOf(place: Place, more?: (name: string) => Place[]): Found {
+  sourcesOf(place: Place, more?: (name: string) => Place[]): SearchResult {
     if (more) return search([place], (name) => [...(this.backward.get(name) ?? []), ...more(name)]);
     const found = this.sources.get(nameOf(place)) ?? search([place], (name) => this.backward.get(name) ?? []);
     this.sources.set(nameOf(place), found);
@@ -77,7 +77,7 @@ export class Flow {
   }
 
   /** The values that a search for sources ends at. A parameter is unknown unless `isGiven` says it was traced. */
-  heldAt({ places, isCut }: Found, isGiven: (name: string) => boolean = () => false): Held {
+  heldAt({ places, isCut }: SearchResult, isGiven: (name: string) => boolean = () => false): Held {
     const values = [...new Set(places.flatMap((place) => this.defined.get(nameOf(place)) ?? []))];
     const own = values.filter(({ kind }) => kind !== 'call' && kind !== 'new');
     // A class that extends one of a package's has its own members first.
@@ -130,7 +130,7 @@ export class Flow {
   }
 
   /** Where a place is called. */
-  callsOf(place: Place): Call[] {
+  callsOf(place: Place): CallFact[] {
     return this.called.get(nameOf(place)) ?? [];
   }
 

@@ -16,7 +16,7 @@ import {
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
-import { isTypeScript, type Source } from '../../project/source';
+import { isTypeScript, type FileAst } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
 import { answersBy, letsThrough, makesObject, mayPassOn, reroutes } from './conduct';
 import { typingOf } from './declared-type';
@@ -31,7 +31,7 @@ import { isWrapping, readWrapper } from './wrappers';
 import { readAssignment, readBinding, readWrite } from './writes';
 
 /** Reads a file. */
-export function readModule(source: Source, places: Places): Module {
+export function readModule(source: FileAst, places: Places): Module {
   const { file, program } = source;
   const module: Module = {
     file,

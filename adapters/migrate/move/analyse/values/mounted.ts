@@ -12,7 +12,7 @@ import {
   methodOf,
   positionOf,
 } from '../../project/nodes';
-import type { Source } from '../../project/source';
+import type { FileAst } from '../../project/source';
 import type { Reader } from './facts';
 import { isRouteMaker, listedIn, listingOf } from './routes';
 
@@ -45,7 +45,7 @@ export function mountedBy(call: NodePath): MountedRoute[] {
 }
 
 /** The routes of each `mount` in a file. */
-export const mountedIn = memoized(({ text, program }: Source): MountedRoute[] => {
+export const mountedIn = memoized(({ text, program }: FileAst): MountedRoute[] => {
   const routes: MountedRoute[] = [];
   if (text.includes('arbor-express/express'))
     program.traverse({ CallExpression: (call) => void routes.push(...mountedBy(call)) });

@@ -21,7 +21,7 @@ export const REPLIES: Record<ReplyKind, ReplyShape> = {
 };
 
 /** A method that `ends` has answered when it returns, and gives `res`. A `setter` gives `res` too. */
-type Role = 'ends' | 'answers' | 'setter' | 'field';
+type ResRole = 'ends' | 'answers' | 'setter' | 'field';
 
 const ANSWERING = {
   json: 'ends',
@@ -33,11 +33,11 @@ const ANSWERING = {
   jsonp: 'ends',
   sendFile: 'answers',
   download: 'answers',
-} satisfies Record<Exclude<ReplyKind, 'next'>, Role> & Record<string, Role>;
+} satisfies Record<Exclude<ReplyKind, 'next'>, ResRole> & Record<string, ResRole>;
 
-const having = (role: Role, names: string): [string, Role][] => names.split(' ').map((name) => [name, role]);
+const having = (role: ResRole, names: string): [string, ResRole][] => names.split(' ').map((name) => [name, role]);
 
-const ROLES = new Map<string | undefined, Role>([
+const ROLES = new Map<string | undefined, ResRole>([
   ...Object.entries(ANSWERING),
   ...having(
     'setter',
@@ -52,7 +52,7 @@ const ROLES = new Map<string | undefined, Role>([
 ]);
 
 /** What a member of `res` does, if it is one of Express's that `move` knows. */
-export const roleOf = (member: string | undefined): Role | undefined => ROLES.get(member);
+export const roleOf = (member: string | undefined): ResRole | undefined => ROLES.get(member);
 
 /** Whether a method of `res` answers. */
 export const isAnswering = (member: string | undefined): boolean => /^(?:ends|answers)$/.test(roleOf(member) ?? '');

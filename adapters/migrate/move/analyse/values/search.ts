@@ -5,13 +5,13 @@ const DEEPEST = 9;
 const MOST_PLACES = 300;
 
 /** The places that a search has found. If it `isCut`, there may be more. */
-export interface Found {
+export interface SearchResult {
   places: Place[];
   isCut: boolean;
 }
 
 /** Finds every place reachable from `starts`. An edge from a place also applies to its members. */
-export function search(starts: Place[], stepsFrom: (name: string, isWhole: boolean) => Place[]): Found {
+export function search(starts: Place[], stepsFrom: (name: string, isWhole: boolean) => Place[]): SearchResult {
   const found = new Map(starts.map((place) => [nameOf(place), place]));
   let isCut = false;
   // Many steps from one place are no sign of a circle: a guard may be listed in every route.

@@ -6,14 +6,14 @@ import { Flow, functionsIn, isOfPackage, writtenIn, type Held } from './flow';
 import { memberNameIn, nameOf, prefixesOf, type Place } from './places';
 
 /** The arguments that a parameter gets. They are all only if `isComplete`. */
-interface Given {
+interface Arguments {
   places: Place[];
   isComplete: boolean;
 }
 
 /** Resolves every value that a variable can hold, including arguments, and members assigned through an alias. */
 export class Values {
-  private readonly given = new Map<FunctionValue, Given[]>();
+  private readonly given = new Map<FunctionValue, Arguments[]>();
   private readonly known = new Map<string, Held>();
   /** For a member, the other names under which it is set. */
   private readonly setAs = new Map<string, Place[]>();
@@ -108,7 +108,7 @@ export class Values {
     return isReplaceable;
   }
 
-  private givenTo(name: string): Given {
+  private givenTo(name: string): Arguments {
     const parameter = this.flow.parameterAt(name);
     if (!parameter) return NOT_GIVEN;
     const given = this.given.get(parameter.owner) ?? this.findGiven(parameter.owner);
@@ -116,7 +116,7 @@ export class Values {
     return given[parameter.index];
   }
 
-  private findGiven(owner: FunctionValue): Given[] {
+  private findGiven(owner: FunctionValue): Arguments[] {
     const { places, isCut } = this.flow.reach(owner.places);
     const calls = places.flatMap((place) => this.flow.callsOf(place));
     const hasAllCalls =
@@ -129,4 +129,4 @@ export class Values {
   }
 }
 
-const NOT_GIVEN: Given = { places: [], isComplete: false };
+const NOT_GIVEN: Arguments = { places: [], isComplete: false };
