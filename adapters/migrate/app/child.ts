@@ -4,24 +4,24 @@ import type { RequestListener } from 'node:http';
 import { createRequire } from 'node:module';
 import { createApp, listRoutes, type Source } from '../../../src/index';
 import { mountOf, toListener, TREE } from '../../../src/internal';
-import { noteMounts } from './note-mounts';
+import { patchExpress } from './patch-express';
 import { findRoot } from './find-root';
 import { samplesOf } from './samples';
 import { walk } from './walk';
 import { MemorySide } from './memory-side';
 import { isApp } from './find-app';
 import { loadApp } from './load-app';
-import type { IpcMessage, Questions } from './protocol';
-import { isServer } from './take-servers';
+import type { IpcMessage, ChildApi } from './protocol';
+import { isServer } from './mock-listen';
 
 const send = process.send!.bind(process);
 let root: unknown;
 let side: MemorySide;
 let isFactory = false;
 
-const questions: Questions = {
+const questions: ChildApi = {
   async load(file, options) {
-    noteMounts();
+    patchExpress();
     // So that Node says when the app has nothing left to run.
     process.channel?.unref();
     const app = await loadApp(file, options).finally(() => process.channel?.ref());

@@ -8,28 +8,28 @@ export const USE_PATH: unique symbol = Symbol.for('arbor-express.use-path');
 export const SUB_APP: unique symbol = Symbol.for('arbor-express.sub-app');
 
 /** The key where we store a layer's original function. Some packages replace `handle` with a wrapper. */
-export const GIVEN: unique symbol = Symbol.for('arbor-express.given');
+export const ORIGINAL: unique symbol = Symbol.for('arbor-express.given');
 
 /** Middleware or a handler. */
-export type LayerHandle = ((...args: never[]) => unknown) & { [GIVEN]?: LayerHandle };
+export type LayerHandle = ((...args: never[]) => unknown) & { [ORIGINAL]?: LayerHandle };
 
 /** The function of a layer as the app wrote it. */
-export function givenTo(layer: { handle: LayerHandle; [GIVEN]?: LayerHandle }): LayerHandle {
-  return layer[GIVEN] ?? layer.handle;
+export function originalHandle(layer: { handle: LayerHandle; [ORIGINAL]?: LayerHandle }): LayerHandle {
+  return layer[ORIGINAL] ?? layer.handle;
 }
 
 /** One of Express's routes. */
 export interface NativeRoute {
   path: unknown;
   methods: Record<string, boolean>;
-  stack: { method?: string; handle: LayerHandle; [GIVEN]?: LayerHandle }[];
+  stack: { method?: string; handle: LayerHandle; [ORIGINAL]?: LayerHandle }[];
 }
 
 /** One entry of a router's stack. In Connect, `route` is the mount path. */
 export interface Layer {
   name?: string;
   handle: LayerHandle;
-  [GIVEN]?: LayerHandle;
+  [ORIGINAL]?: LayerHandle;
   route?: NativeRoute | string;
   path?: string;
   rawPath?: unknown;

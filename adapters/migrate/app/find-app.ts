@@ -1,7 +1,7 @@
 // Finds the app among a module's exports, so that users can point a command at their entry file as it is.
 import { hasFields, mountOf, TREE } from '../../../src/internal';
 import type { Target } from './target';
-import { isServer } from './take-servers';
+import { isServer } from './mock-listen';
 
 type Callable = (...args: never[]) => unknown;
 

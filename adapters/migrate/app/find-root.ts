@@ -2,7 +2,7 @@
 import { mountOf } from '../../../src/internal';
 import { walk } from './walk';
 import { routerIn } from './express-shapes';
-import { made } from './note-mounts';
+import { made } from './patch-express';
 
 const MOUNT = Symbol.for('arbor-express.mount');
 

@@ -8,7 +8,7 @@ import { hasFields } from '../../../src/internal';
 import type { Target } from './target';
 import { routerIn } from './express-shapes';
 import { findExport, isApp, parametersOf } from './find-app';
-import { takeServers } from './take-servers';
+import { mockListen } from './mock-listen';
 
 // How long to wait for a `listen` that nothing in the source suggests, and for a second server after the first.
 const SHORT_WAIT_MS = 150;
@@ -22,7 +22,7 @@ export async function loadApp(
   { asMain, patience, args }: { asMain: boolean; patience: number; args: string[] },
 ): Promise<Target> {
   process.argv.splice(2, Infinity, ...args);
-  takeServers((server) => {
+  mockListen((server) => {
     servers.add(server);
     onListen?.();
   });

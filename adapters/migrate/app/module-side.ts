@@ -1,7 +1,7 @@
 // The parent's end of child.ts: starts the child process, calls it over IPC, and stops it.
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import type { IpcMessage, Questions } from './protocol';
+import type { IpcMessage, ChildApi } from './protocol';
 import { LONGEST_TIMER_MS } from '../terminal/timeout';
 import type { Launch } from './module-place';
 import type { SendResult, Side, Unreached, WholeRequest } from './side';
@@ -73,7 +73,7 @@ export class ModuleSide implements Side {
   }
 
   /** Asks the process one question. It rejects if the app is unusable. */
-  ask<Name extends keyof Questions>(question: Name, ...args: Parameters<Questions[Name]>): ReturnType<Questions[Name]> {
+  ask<Name extends keyof ChildApi>(question: Name, ...args: Parameters<ChildApi[Name]>): ReturnType<ChildApi[Name]> {
     const { launch, limit } = this;
     const isLoading = question === 'load';
     return new Promise<unknown>((resolve, reject) => {
@@ -87,7 +87,7 @@ export class ModuleSide implements Side {
       };
       if (this.crash) this.onOutcome({ problem: this.crash });
       else this.child.send({ arborExpress: { question, args } } satisfies IpcMessage);
-    }) as ReturnType<Questions[Name]>;
+    }) as ReturnType<ChildApi[Name]>;
   }
 
   /** Ends the process, and all that it has started. */

@@ -4,7 +4,7 @@ import type { Sample } from './samples';
 import type { SendResult, Unreached, WholeRequest } from './side';
 
 /** The calls that a command can make to the child process. */
-export interface Questions {
+export interface ChildApi {
   /** `asMain` runs the module as `node <file>` would. `patience` is how long to wait for a possible `listen`. */
   load(file: string, options: { asMain: boolean; patience: number; args: string[] }): Promise<void>;
   send(request: WholeRequest, timeout: number): Promise<SendResult>;
@@ -17,5 +17,5 @@ export interface Questions {
 
 /** A message of ours. The app may send its own, such as the 'ready' that a process manager waits for. */
 export interface IpcMessage {
-  arborExpress: { question: keyof Questions; args: unknown[] } | { result: unknown } | { problem: string };
+  arborExpress: { question: keyof ChildApi; args: unknown[] } | { result: unknown } | { problem: string };
 }

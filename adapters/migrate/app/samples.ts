@@ -1,6 +1,6 @@
 // Generates sample requests from route patterns, for the checks that have no recorded requests to use.
 import { variantsOf } from './path-shapes';
-import { takes, type Stop } from './walk';
+import { reaches, type Stop } from './walk';
 
 /** A request for a route. It has no `url` if no path could be made. */
 export interface Sample {
@@ -23,10 +23,10 @@ const FOR_PATTERNS = [
 /**
  * Sample values for a param. The first is unlikely to equal a literal segment. The rest are for params with a pattern.
  */
-export const UNLIKE_LITERALS = ['any~value', ...FOR_PATTERNS];
+export const SAMPLE_VALUES = ['any~value', ...FOR_PATTERNS];
 
 /** Returns one matching path for each variant of a route. Each param gets the first of `values` that fits. */
-export function pathsFor(stop: Stop, values = UNLIKE_LITERALS): string[] {
+export function pathsFor(stop: Stop, values = SAMPLE_VALUES): string[] {
   // Of a regular expression only the literal parts are known, and the first of each choice.
   const literal = stop.path
     .replace(/\/\^|\$?\/[a-z]*$/g, '')
@@ -42,7 +42,7 @@ export function pathsFor(stop: Stop, values = UNLIKE_LITERALS): string[] {
       )
       .replace(/\*+\w*/g, `${value}/${value}`) || '/';
   return known.flatMap((variant) => {
-    const value = values.find((each) => /^\/[^\\^$]*$/.test(fill(variant, each)) && takes(stop, fill(variant, each)));
+    const value = values.find((each) => /^\/[^\\^$]*$/.test(fill(variant, each)) && reaches(stop, fill(variant, each)));
     return value === undefined ? [] : fill(variant, value);
   });
 }

@@ -9,7 +9,15 @@ import {
   type Mount,
   type CompiledRoute,
 } from '../../../src/internal';
-import { GIVEN, givenTo, methodsIn, restAfter, routerIn, type NativeRoute, type HostRouter } from './express-shapes';
+import {
+  ORIGINAL,
+  originalHandle,
+  methodsIn,
+  restAfter,
+  routerIn,
+  type NativeRoute,
+  type HostRouter,
+} from './express-shapes';
 import { entriesOf, type LayerEntry } from './stack';
 import { groupBy } from '../lists/groups';
 
@@ -47,7 +55,7 @@ const TOP: AppLocation = { path: '', steps: [], params: [], around: [], via: [] 
 const byLabel = new WeakMap<Mount, Map<string, CompiledRoute[]>>();
 
 /** Whether a request for a path reaches a stop, if nothing responds earlier. */
-export function takes({ steps }: Stop, path: string): boolean {
+export function reaches({ steps }: Stop, path: string): boolean {
   let rest: string | undefined = path;
   return steps.every((step) => (rest = step(rest!)) !== undefined);
 }
@@ -68,7 +76,9 @@ export function walk(value: unknown, place: AppLocation = TOP): Stop[] {
 
 function walkRouter(router: HostRouter, place: AppLocation): Stop[] {
   const entries = entriesOf(router);
-  const own = new Set(entries.flatMap(({ route }) => route?.stack.map((layer) => mountOf(givenTo(layer))) ?? []));
+  const own = new Set(
+    entries.flatMap(({ route }) => route?.stack.map((layer) => mountOf(originalHandle(layer))) ?? []),
+  );
   const used = new Set<CompiledRoute>();
   return entries.flatMap((entry) => walkEntry(entry, router, place, own, used));
 }
@@ -84,11 +94,11 @@ function walkEntry(
   return paths.flatMap((path) => {
     const names = [...String(path).matchAll(/[:*](\w+)/g)].map(([, name]) => name);
     const params = names.flatMap((name) =>
-      (router.params?.[name] ?? []).map((each) => ({ name, callback: each[GIVEN] ?? each })),
+      (router.params?.[name] ?? []).map((each) => ({ name, callback: each[ORIGINAL] ?? each })),
     );
     const here = { ...below(place, path, (rest) => restAfter(layer, rest)), params: [...place.params, ...params] };
     if (route) return routeStops(route, here, needsExpress(path), used);
-    const mount = mountOf(givenTo(layer));
+    const mount = mountOf(originalHandle(layer));
     // The last layer of a router's own mount, whose routes are the layers before it.
     const isMiss = mount && mount.kind === 'branch' && ownMounts.has(mount);
     return isMiss ? [missStop(here)] : walk(entry.used, here);
@@ -101,7 +111,7 @@ function routeStops(native: NativeRoute, place: AppLocation, needsHandler: boole
     const layers = native.stack.filter(
       (layer) => method === 'ALL' || !layer.method || layer.method === method.toLowerCase(),
     );
-    const handlers = [...new Set(layers.map(givenTo))].filter(({ length }) => length < 4);
+    const handlers = [...new Set(layers.map(originalHandle))].filter(({ length }) => length < 4);
     const at = handlers.findLastIndex(mountOf);
     const old: Stop = { ...place, kind: 'express', method, handlers, needsHandler };
     const mount = mountOf(handlers[at]);

@@ -7,7 +7,7 @@ import { Editor, type EditOptions } from './edit/editor';
 import { findFiles } from './project/files';
 import { Project } from './project/project';
 import { shownPath } from './project/shown-path';
-import { settle } from './prove/checks';
+import { rewriteAndCheck } from './prove/checks';
 import { HandlerStage } from './prove/handler-stage';
 import { Proof } from './prove/prove';
 import { movesOf } from './report/moves';
@@ -41,7 +41,7 @@ export async function move(paths: string[], options: MoveOptions): Promise<Comma
   );
   const plan = (moved: Project): Branches =>
     branches || hasFromExpress ? analyseBranches(moved, { branches }) : { routers: [], controllers: [] };
-  const routers = await settle(handlers, plan, checks);
+  const routers = await rewriteAndCheck(handlers, plan, checks);
   await editor.keep();
 
   const suite = proof && { hasRecorded: proof.hasRecorded };

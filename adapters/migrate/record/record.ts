@@ -3,7 +3,7 @@ import { closeSync, mkdtempSync, openSync, renameSync, rmSync, statSync } from '
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readSpools, type Spools } from '../recording/read-spool';
-import { runCommand, type Ending, type RecordOptions } from './run-command';
+import { runCommand, type CommandExit, type RecordOptions } from './run-command';
 import { writeHar } from '../recording/write-har';
 
 const CACHE =
@@ -23,7 +23,11 @@ export function whyNothingRecorded(output = ''): string {
 }
 
 /** Runs a command, and writes its requests to `out`. With none, no file is written. */
-export async function record(command: string[], out: string, options: RecordOptions = {}): Promise<Ending & Spools> {
+export async function record(
+  command: string[],
+  out: string,
+  options: RecordOptions = {},
+): Promise<CommandExit & Spools> {
   // Opened first, so that a bad path costs no test run. It is a new file, so that no wider mode of an old one stays.
   const draft = `${out}.${process.pid}.tmp`;
   const descriptor = openDraft(out, draft);

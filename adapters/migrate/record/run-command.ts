@@ -6,7 +6,7 @@ import { spawn } from '../bundled/spawn';
 import { ROOT_VARIABLE, SPOOL_VARIABLE } from '../recording/spool';
 
 /** How a command ended. `interruption` is the signal that this process received meanwhile. */
-export interface Ending {
+export interface CommandExit {
   status: number;
   interruption?: NodeJS.Signals;
 }
@@ -29,7 +29,7 @@ export function runCommand(
   [program, ...args]: string[],
   folder: string,
   { output, onStart, signal: stop }: RecordOptions,
-): Promise<Ending> {
+): Promise<CommandExit> {
   const preload = `--require ${JSON.stringify(require.resolve('./preload'))}`;
   const env = {
     ...process.env,
@@ -58,7 +58,7 @@ export function runCommand(
   for (const signal of SIGNALS) process.on(signal, passOn);
   for (const [signal, listeners] of usual) for (const listener of listeners) process.off(signal, listener);
 
-  return new Promise<Ending>((resolve, reject) => {
+  return new Promise<CommandExit>((resolve, reject) => {
     child.on('error', (error) => reject(new Error(`Can't run ${program}: ${error.message}`)));
     child.on('exit', (status, signal) => resolve({ status: status ?? 128 + constants.signals[signal!], interruption }));
   }).finally(() => {

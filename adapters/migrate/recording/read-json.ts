@@ -8,13 +8,13 @@ const [OPEN_OBJECT, CLOSE_OBJECT, OPEN_ARRAY, CLOSE_ARRAY] = Buffer.from('{}[]')
 const ENTRY_DEPTH = 3;
 
 /** Whether a file is UTF-16. JSON starts with an ASCII character, so a zero byte beside it tells even with no BOM. */
-export function isWide(start: Buffer): boolean {
+export function isUtf16(start: Buffer): boolean {
   return start[0] >= 0xfe || (start[0] === 0) !== (start[1] === 0);
 }
 
 /** A file's text as UTF-8 with no byte-order mark. */
 function toUtf8(file: Buffer): Buffer {
-  const [rest, charset] = stripBom(file, isWide(file) ? 'utf-16' : undefined);
+  const [rest, charset] = stripBom(file, isUtf16(file) ? 'utf-16' : undefined);
   return charset || !isUtf8(rest) ? Buffer.from(decodeText(rest, charset ?? 'UTF-8', 'it')) : rest;
 }
 

@@ -1,8 +1,8 @@
 // Finds the mistakes of a partial migration: shadowed routes, skipped middleware and unparsed bodies.
-import { whatIsSkipped } from './skipped';
-import { whoFindsNoBody } from './unparsed-body';
+import { findSkippedMiddleware } from './skipped';
+import { findUnparsedBody } from './unparsed-body';
 import type { Stop } from '../app/walk';
-import { AppMatcher, covers, isArbors, isGuard, label } from './matching';
+import { AppMatcher, covers, isMoved, isGuard, label } from './matching';
 
 /** A change in routing that a move has caused. `method` and `path` name the route that responds wrongly or never. */
 export interface Hazard {
@@ -19,13 +19,13 @@ export function findHazards(stops: Stop[]): Hazard[] {
   const captured = new Set<Stop>();
   const answering = routes.flatMap((route) => whoAnswers(app, route, captured));
   // A router in an expressBranch has not moved, but Arbor chooses it.
-  const chosenByArbor = routes.filter((route) => isArbors(route) || (route.kind === 'express' && route.via.length > 0));
+  const chosenByArbor = routes.filter((route) => isMoved(route) || (route.kind === 'express' && route.via.length > 0));
   const skipping = chosenByArbor.flatMap((route) => {
-    const message = whatIsSkipped(app, route, captured);
+    const message = findSkippedMiddleware(app, route, captured);
     return message ? hazard('skips-middleware', route, message) : [];
   });
-  const unparsed = routes.filter(isArbors).flatMap((route) => {
-    const message = whoFindsNoBody(app, route);
+  const unparsed = routes.filter(isMoved).flatMap((route) => {
+    const message = findUnparsedBody(app, route);
     return message ? hazard('unparsed-body', route, message) : [];
   });
   return [...answering, ...skipping, ...unparsed];
@@ -41,7 +41,7 @@ function whoAnswers(app: AppMatcher, route: Stop, captured: Set<Stop>): Hazard[]
   if (!first || first === route) return [];
   if (first.kind === 'express') {
     const fix = 'Delete the Express route, or put the Arbor route before it.';
-    return isArbors(route)
+    return isMoved(route)
       ? [hazard('shadowed', route, `The earlier Express route ${label(first)} answers in its place. ${fix}`)]
       : [];
   }
@@ -49,7 +49,7 @@ function whoAnswers(app: AppMatcher, route: Stop, captured: Set<Stop>): Hazard[]
   // A handler stands where the old one stood, and takes what that took.
   if (isSameUrl || first.kind === 'handler' || !covers(first, route.method)) return [];
   captured.add(route);
-  const [owner, fix] = isArbors(route)
+  const [owner, fix] = isMoved(route)
     ? ['moved', 'Put that route in the same branch']
     : ['Express', 'Move that route too'];
   return [

@@ -1,13 +1,13 @@
 // Works out which routes and middleware a path would reach. It calls the app's own matchers, and sends no request.
-import { goesOn } from './goes-on';
+import { callsNext } from './calls-next';
 import { pathsFor } from '../app/samples';
 import { StopIndex } from '../app/path-shapes';
-import { takes, type Stop } from '../app/walk';
+import { reaches, type Stop } from '../app/walk';
 
 /** A stop's method and path. */
 export const label = ({ method, path }: Stop): string => `${method} ${path || '/'}`;
 /** Whether a route has moved to Arbor. */
-export const isArbors = ({ kind }: Stop): boolean => kind === 'arbor' || kind === 'handler';
+export const isMoved = ({ kind }: Stop): boolean => kind === 'arbor' || kind === 'handler';
 /** Whether a route or middleware handles an HTTP method. */
 export const covers = (stop: Stop, method: string): boolean =>
   stop.method === method || stop.method === 'ALL' || (stop.method === 'GET' && method === 'HEAD');
@@ -17,7 +17,7 @@ export function isGuard({ kind, method, handlers }: Stop): boolean {
   if (kind !== 'express') return kind === 'middleware';
   return method === 'ALL'
     ? handlers.every((handler) => (handler as () => void).length >= 3)
-    : goesOn(handlers.at(-1)) === 'yes';
+    : callsNext(handlers.at(-1)) === 'yes';
 }
 
 /** The stops of an app, and which of them a request meets. */
@@ -38,14 +38,14 @@ export class AppMatcher {
 
   /** Whether a stop takes the paths of another, and not just some. */
   takesAllOf(stop: Stop, other: Stop): boolean {
-    return this.pathsFor(other).length > 0 && takes(stop, this.pathsFor(other)[0]);
+    return this.pathsFor(other).length > 0 && reaches(stop, this.pathsFor(other)[0]);
   }
 
   /** The stops that a request would meet if none answered. */
   stopsFor(path: string, isMet: (stop: Stop) => boolean): Stop[] {
     const near = this.index.overlapping({ segments: path.split('/').filter(Boolean), isOpen: false });
     const met = [...near]
-      .filter((stop) => isMet(stop) && takes(stop, path))
+      .filter((stop) => isMet(stop) && reaches(stop, path))
       .sort((a, b) => this.order.get(a)! - this.order.get(b)!);
     // Under compat, sibling expressBranches run in the order of their declaration.
     const runsFirst = (stop: Stop, other: Stop): boolean =>

@@ -1,13 +1,13 @@
 // Finds middleware, such as a login check, that ran before the old route and that the moved route bypasses.
 import { functionsOf, traitsOf } from '../../../src/internal';
-import { goesOn } from './goes-on';
-import { UNLIKE_LITERALS } from '../app/samples';
+import { callsNext } from './calls-next';
+import { SAMPLE_VALUES } from '../app/samples';
 import type { Shape } from '../app/path-shapes';
-import { takes, type Stop } from '../app/walk';
-import { covers, isArbors, isGuard, differingRoutes, label, siblingOrder, type AppMatcher } from './matching';
+import { reaches, type Stop } from '../app/walk';
+import { covers, isMoved, isGuard, differingRoutes, label, siblingOrder, type AppMatcher } from './matching';
 
 /** Describes the middleware that a moved route's requests no longer pass through, if there is any. */
-export function whatIsSkipped(app: AppMatcher, moved: Stop, captured: Set<Stop>): string | undefined {
+export function findSkippedMiddleware(app: AppMatcher, moved: Stop, captured: Set<Stop>): string | undefined {
   const skipped = new Set<string>();
   let oldRoute: Stop | undefined;
   for (const [method, path] of requestsFor(app, moved)) {
@@ -15,12 +15,12 @@ export function whatIsSkipped(app: AppMatcher, moved: Stop, captured: Set<Stop>)
     const at = met.findIndex((stop) => !isGuard(stop));
     if (met[at] !== moved) continue;
     const [passed, later] = [met.slice(0, at + 1), met.slice(at + 1)];
-    const old = isArbors(moved) ? later.find((stop) => isOldRoute(app, stop, moved)) : undefined;
+    const old = isMoved(moved) ? later.find((stop) => isOldRoute(app, stop, moved)) : undefined;
     if (old && captured.has(old)) continue;
     const beforeOld = old ? later.slice(0, later.indexOf(old) + 1).filter((stop) => !isInSameTree(stop, moved)) : [];
     const lost = [
       ...beforeOld,
-      ...later.filter((stop) => isGoneAround(stop, moved) || (!old && isArbors(moved) && guardsNothing(app, stop))),
+      ...later.filter((stop) => isGoneAround(stop, moved) || (!old && isMoved(moved) && guardsNothing(app, stop))),
     ];
 
     // Two calls of one factory count as different: requireRole('admin') is not requireRole('user').
@@ -55,8 +55,8 @@ function partsOf(handler: unknown): readonly unknown[] {
 /** Whether a later stop is one that could have answered before the move. */
 function isOldRoute(app: AppMatcher, stop: Stop, moved: Stop): boolean {
   if (stop.kind === 'middleware' || stop.kind === 'miss' || isInSameTree(stop, moved)) return false;
-  if (isArbors(stop)) return true;
-  const last = goesOn(stop.handlers.at(-1));
+  if (isMoved(stop)) return true;
+  const last = callsNext(stop.handlers.at(-1));
   // What may be either is a handler if it has the same url, and no route behind it to guard.
   return last === 'maybe' ? app.takesAllOf(moved, stop) && !hasRouteBehind(app, stop) : last === 'no';
 }
@@ -76,13 +76,13 @@ function isGoneAround(stop: Stop, moved: Stop): boolean {
   )
     return false;
   // What never goes on is a catch-all, and is meant to come last.
-  return goesOn(stop.handlers[0]) !== 'no';
+  return callsNext(stop.handlers[0]) !== 'no';
 }
 
 /** Whether a stop is a guard for some paths that has no route behind it: all that it guarded has moved in front. */
 function guardsNothing(app: AppMatcher, stop: Stop): boolean {
   const mayGuard = stop.kind === 'express' || (stop.kind === 'middleware' && stop.path !== '' && stop.via.length === 0);
-  return mayGuard && goesOn(stop.handlers.at(-1)) !== 'no' && !hasRouteBehind(app, stop);
+  return mayGuard && callsNext(stop.handlers.at(-1)) !== 'no' && !hasRouteBehind(app, stop);
 }
 
 const behind = new WeakMap<Stop, boolean>();
@@ -113,7 +113,7 @@ function requestsFor(app: AppMatcher, route: Stop): [method: string, path: strin
       if (other.method !== 'ALL' && covers(route, other.method)) methods.add(other.method);
       const shared = app.index.shapes.get(other)!.flatMap((theirs) => sharedPaths(shape, theirs));
       const own = shape.isOpen || other.hasRegExp || /\(/.test(other.path) ? app.pathsFor(other) : [];
-      for (const path of [...shared, ...own]) if (!paths.has(path) && takes(route, path)) paths.add(path);
+      for (const path of [...shared, ...own]) if (!paths.has(path) && reaches(route, path)) paths.add(path);
     }
   }
   return [...methods].flatMap((method) => [...paths].map((path): [string, string] => [method, path]));
@@ -121,7 +121,7 @@ function requestsFor(app: AppMatcher, route: Stop): [method: string, path: strin
 
 function sharedPaths(one: Shape, other: Shape): string[] {
   const length = Math.max(one.segments.length, other.segments.length);
-  const segments = Array.from({ length }, (_, at) => one.segments[at] ?? other.segments[at] ?? UNLIKE_LITERALS[0]);
+  const segments = Array.from({ length }, (_, at) => one.segments[at] ?? other.segments[at] ?? SAMPLE_VALUES[0]);
   const path = `/${segments.join('/')}`;
-  return one.isOpen && other.isOpen ? [path, `/${[...segments, UNLIKE_LITERALS[0]].join('/')}`] : [path];
+  return one.isOpen && other.isOpen ? [path, `/${[...segments, SAMPLE_VALUES[0]].join('/')}`] : [path];
 }

@@ -8,7 +8,7 @@ const READS_STREAM = /\.on\(\s*['"]data['"]|\.pipe\(|\bfor await\b/;
 const READS_BODY = /\b(?:req|request)\.body\b|['"]body['"]|\bbody\b[^;=]*\}\s*=\s*req/;
 
 /** Says which middleware before a route's `getBody` reads a `req.body` that no parser has set. */
-export function whoFindsNoBody(app: AppMatcher, route: Stop): string | undefined {
+export function findUnparsedBody(app: AppMatcher, route: Stop): string | undefined {
   const [path] = app.pathsFor(route);
   const callsGetBody = (handler: unknown): boolean => /\bgetBody\b/.test(String(handler));
   if (path === undefined || !route.handlers.some(callsGetBody)) return undefined;

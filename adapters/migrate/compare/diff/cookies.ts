@@ -2,7 +2,7 @@
 import { expiryOf, readSetCookie } from '../sides/cookie-jar';
 import type { HttpAnswer } from '../../app/side';
 import { judgeJson, type Finding } from './json';
-import { gravest, judgeText } from './text';
+import { worstVerdict, judgeText } from './text';
 import { TOLERANCE_MS } from './times';
 import { decoded, JWT, readJwt, type Seen, type DiffVerdict } from './tokens';
 
@@ -60,7 +60,7 @@ export function diffCookies(olds: HttpAnswer[], after: HttpAnswer): Finding[] {
     const alike = runs.filter(({ length }) => length === now.length);
     let verdict: DiffVerdict = alike.length === 0 ? 'differs' : 'noise';
     if (alike[0] === runs[0])
-      verdict = gravest(
+      verdict = worstVerdict(
         now.map((cookie, at) =>
           judgeCookie(
             alike.map((run) => run[at]),

@@ -3,7 +3,7 @@ import { hasFields } from '../../../../src/internal';
 import type { Difference } from '../report';
 import { judgeEcho } from './echo';
 import { formatPath, type JsonPath } from './json-path';
-import { gravest, judgeText, judgeVarying } from './text';
+import { worstVerdict, judgeText, judgeVarying } from './text';
 import { judgeTime } from './times';
 import { looksRandom, type Seen, type DiffVerdict } from './tokens';
 
@@ -22,7 +22,7 @@ const mapped = <From, To>(seen: Seen<From>, change: (value: From) => To): Seen<T
 
 /** The verdict on a whole JSON value. */
 export function judgeJson(olds: Seen[], now: Seen): DiffVerdict {
-  return gravest(diffJson(olds, now, [], () => false).map(({ verdict }) => verdict));
+  return worstVerdict(diffJson(olds, now, [], () => false).map(({ verdict }) => verdict));
 }
 
 /** Returns where a JSON value differs from the old runs. The first of those runs is the old side. */

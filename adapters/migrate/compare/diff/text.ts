@@ -10,7 +10,7 @@ const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const MARKUP = /([\n<>&?"])/;
 
 /** Returns the worst verdict: `differs`, then `noise`, then `same`. */
-export function gravest(verdicts: DiffVerdict[]): DiffVerdict {
+export function worstVerdict(verdicts: DiffVerdict[]): DiffVerdict {
   return verdicts.includes('differs') ? 'differs' : verdicts.includes('noise') ? 'noise' : 'same';
 }
 
@@ -35,7 +35,7 @@ function byPieces(
   if (!agree(lists.map(({ length }) => length))) return undefined;
   if (own.length !== lists[0].length) return 'differs';
   const at = (index: number): Seen<string>[] => olds.map((old, run) => withValue(old, lists[run][index]));
-  return gravest(
+  return worstVerdict(
     own.map((piece, index) => (piece === lists[0][index] ? 'same' : judge(at(index), withValue(now, piece)))),
   );
 }

@@ -6,7 +6,7 @@ import type { HarParam, PostData } from '../../recording/format';
 import { Unsendable } from './recorded';
 
 /** Hints for decoding a body. `size` is its length on the wire, if known. */
-export interface Clues {
+export interface BodyHints {
   size: number | undefined;
   prefersLatin1: boolean;
   /** The folder of the HAR. */
@@ -25,7 +25,7 @@ export function isMultipart(type: string): boolean {
 export function bodyOf(
   { text, encoding, params, _file: file }: PostData,
   headers: Record<string, string>,
-  clues: Clues,
+  clues: BodyHints,
 ): string | Buffer | undefined {
   const type = headers['content-type'] ?? '';
   if (!text && file) return readBeside(clues.folder, String(file));
@@ -98,7 +98,7 @@ export function toForm(params: HarParam[], size?: number): string {
   return asTheyAre.length === size || asTheyAre.includes('%') ? asTheyAre : encoded;
 }
 
-function bytesOf(text: string, type: string, { size, prefersLatin1 }: Clues): string | Buffer {
+function bytesOf(text: string, type: string, { size, prefersLatin1 }: BodyHints): string | Buffer {
   // Python writes a byte that it can't decode as a lone surrogate.
   if (/[\udc80-\udcff]/u.test(text)) {
     const pieces = text.split(/([\udc80-\udcff])/u);

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { shownPath } from '../project/shown-path';
 import { merge } from './merge';
-import { writeWhole } from './whole-file';
+import { writeAtomic } from './whole-file';
 
 /** The copy of one file. It is whole before that file is first written. */
 interface Copy {
@@ -47,7 +47,7 @@ export class Journal {
   save(file: string, text: string, ours: string[]): void {
     const copy: Copy = { pid: process.pid, file: relative(this.root, file), text, ours, hash: hashOf(text) };
     mkdirSync(this.folder, { recursive: true, mode: 0o700 });
-    writeWhole(join(this.folder, `${hashOf(file)}.json`), JSON.stringify(copy));
+    writeAtomic(join(this.folder, `${hashOf(file)}.json`), JSON.stringify(copy));
   }
 
   /** Restores and returns the files of a killed run, keeping the user's later edits. Throws if some can't be. */
@@ -59,7 +59,7 @@ export class Journal {
       const now = readFileSync(path, 'utf8');
       const old = ours.includes(now) ? text : merge(ours[ours.length - 1], text, now);
       if (old === undefined) problems.push(`${shownPath(path)} has been edited since, in lines that move had changed.`);
-      else writeWhole(path, old);
+      else writeAtomic(path, old);
     }
     if (problems.length > 0)
       throw new Error(

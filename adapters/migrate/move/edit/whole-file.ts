@@ -1,7 +1,7 @@
 import { chmodSync, chownSync, existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 
 /** Writes a file atomically, by a rename. An existing file keeps its mode and its owner. */
-export function writeWhole(file: string, content: string | Buffer): void {
+export function writeAtomic(file: string, content: string | Buffer): void {
   const draft = `${file}.${process.pid}.tmp`;
   try {
     writeFileSync(draft, content, { flag: 'wx', flush: true });

@@ -4,7 +4,7 @@ import type { Project } from '../project/project';
 import { shownPath } from '../project/shown-path';
 import { Journal } from './journal';
 import { merge } from './merge';
-import { writeWhole } from './whole-file';
+import { writeAtomic } from './whole-file';
 
 /** The files being edited. Unless `keep` is called, all of them are restored when the process exits. */
 export class Workspace {
@@ -65,7 +65,7 @@ export class Workspace {
       );
     }
     this.journal.save(file, this.project.text(file), [last, text]);
-    writeWhole(file, merged);
+    writeAtomic(file, merged);
     this.written.set(file, text);
   }
 }

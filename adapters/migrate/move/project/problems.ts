@@ -10,7 +10,7 @@ export interface Problem {
 }
 
 /** Returns the problems not in `known`. Lines and messages can shift, so they are counted by file and code. */
-export function newAmong(problems: Problem[], known: Problem[]): Problem[] {
+export function newProblems(problems: Problem[], known: Problem[]): Problem[] {
   const keyOf = ({ file, code }: Problem): string => `${code} ${file}`;
   const old = groupBy(known, keyOf);
   const takes = (problem: Problem, isExact: boolean): boolean => {

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 import { addTo } from '../../lists/groups';
 import { isNamedAsTest, type Files } from './files';
-import { finder, withoutEnding } from './resolve';
+import { fileResolver, dropExtension } from './resolve';
 import { Settings } from './settings';
 import { decode, isTypeScript, readSource, type FileAst } from './source';
 import { commonStyle, styleIn, type Style } from './style';
@@ -44,7 +44,7 @@ export class Project {
   private common: Style | undefined;
   private readonly importers = new Map<string, string[]>();
   private importsLookalike = false;
-  private readonly find: ReturnType<typeof finder>;
+  private readonly find: ReturnType<typeof fileResolver>;
   private readonly texts = new Map<string, string>();
   private readonly sources = new Map<string, FileAst>();
   private keptCharacters = 0;
@@ -54,7 +54,7 @@ export class Project {
     private readonly read: (file: string) => Buffer = readFileSync,
   ) {
     const { root, chosen } = files;
-    [this.root, this.chosen, this.find] = [root, chosen, finder(files.files, this.settings)];
+    [this.root, this.chosen, this.find] = [root, chosen, fileResolver(files.files, this.settings)];
     const loadsAny: string[] = [];
     for (const file of files.files) {
       const text = read(file).toString('latin1').replaceAll('\0', '');
@@ -76,7 +76,7 @@ export class Project {
   private noteMock(name: string, from: string): void {
     const found = this.resolve(name, from);
     if (found.startsWith(PACKAGE)) return;
-    const stemOf = (path: string): string => basename(withoutEnding(path).replace(/[\\/]index$/, ''));
+    const stemOf = (path: string): string => basename(dropExtension(path).replace(/[\\/]index$/, ''));
     const files = this.find(name, from) ? [found] : this.files.files.filter((file) => stemOf(file) === stemOf(name));
     for (const file of files) this.mocked.add(file);
   }

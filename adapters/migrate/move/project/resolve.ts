@@ -5,16 +5,16 @@ import { CachedInputFileSystem, ResolverFactory } from '../../bundled/resolving'
 import type { Settings } from './settings';
 
 /** A path without its JavaScript or TypeScript ending. */
-export const withoutEnding = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
+export const dropExtension = (path: string): string => path.replace(/\.[cm]?[jt]sx?$/, '');
 
 /** A function that finds which of `files` an import names. */
-export function finder(files: string[], settings: Settings): (name: string, from: string) => string | undefined {
+export function fileResolver(files: string[], settings: Settings): (name: string, from: string) => string | undefined {
   const known = new Set(files);
   const byStem = new Map<string, string>();
-  for (const file of files) if (basename(withoutEnding(file)) === 'index') byStem.set(dirname(file), file);
-  for (const file of files) byStem.set(withoutEnding(file), file);
+  for (const file of files) if (basename(dropExtension(file)) === 'index') byStem.set(dirname(file), file);
+  for (const file of files) byStem.set(dropExtension(file), file);
   const at = (path: string): string | undefined =>
-    known.has(path) ? path : (byStem.get(path) ?? byStem.get(withoutEnding(path)));
+    known.has(path) ? path : (byStem.get(path) ?? byStem.get(dropExtension(path)));
 
   const fileSystem = new CachedInputFileSystem(fs, 60_000);
   const resolvers = ['require', 'import'].map((condition) =>

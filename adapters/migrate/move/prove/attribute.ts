@@ -4,7 +4,7 @@ import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterCall } from '../analyse/values/facts';
 import type { Project } from '../project/project';
-import { withoutEnding } from '../project/resolve';
+import { dropExtension } from '../project/resolve';
 import { shownPath } from '../project/shown-path';
 
 /** A call of `toHandler` or `toMiddleware`, with the handler that it holds if that has just moved. */
@@ -13,7 +13,7 @@ export interface Site {
   handler: Movable | undefined;
 }
 
-const partsOf = (path: string): string[] => withoutEnding(path).split(/[\\/]/).reverse();
+const partsOf = (path: string): string[] => dropExtension(path).split(/[\\/]/).reverse();
 
 /** The handler of each call site that can be told for sure. */
 export function attribute(

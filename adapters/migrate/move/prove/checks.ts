@@ -1,5 +1,5 @@
 import type { Branches } from '../analyse/routers/branches';
-import { refusal } from '../analyse/handlers/reasons';
+import { blocker } from '../analyse/handlers/reasons';
 import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import { isReadOnly } from '../edit/whole-file';
@@ -22,7 +22,7 @@ export interface Checks {
 }
 
 /** Rewrites, then reverts what fails the linter, the type check or the tests. `plan` finds the routers to move. */
-export async function settle(
+export async function rewriteAndCheck(
   handlers: HandlerStage,
   plan: (project: Project) => Branches,
   { editor, checksTypes, checksLint, proof }: Checks,
@@ -70,7 +70,7 @@ export async function settle(
 async function writable<Each extends Unit, Own extends Stage<Each>>(stage: Own & Stage<Each>): Promise<Own> {
   for (const unit of stage.units) {
     const file = stage.filesOf(unit).find(isReadOnly);
-    if (file) stage.putBack.set(unit, refusal('readOnly', { file, line: 1 }));
+    if (file) stage.putBack.set(unit, blocker('readOnly', { file, line: 1 }));
   }
   for (const [unit, reason] of await findUnwritable<Each>(stage)) stage.putBack.set(unit, reason);
   return stage;

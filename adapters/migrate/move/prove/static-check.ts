@@ -1,6 +1,6 @@
 // Runs the project's compiler or linters on the rewritten files, and reverts each edit that adds a problem.
 import { note, showProgress } from '../../terminal/outcome';
-import { newAmong, type Problem } from '../project/problems';
+import { newProblems, type Problem } from '../project/problems';
 import { shownPath } from '../project/shown-path';
 import { HandlerStage } from './handler-stage';
 import { RouterStage } from './router-stage';
@@ -72,7 +72,7 @@ export class StaticCheck {
     if (!this.known) return [];
     await stage.write(units);
     note(`Checking ${this.noun}…`);
-    const problems = newAmong((await this.run()) ?? [], this.known);
+    const problems = newProblems((await this.run()) ?? [], this.known);
     // That would put every unit back, one by one.
     const ours = problems.find(({ code, text }) => CANNOT_IMPORT.test(code) && /['"]arbor-express/.test(text));
     if (!ours) return problems;

@@ -66,7 +66,7 @@ function outcomeOf<Each extends Unit & { left?: Blocker }>(
   return { ...unit, left: unit.left ?? putBack.get(unit), isProven: proven.has(unit), hasRefused: refusing.has(unit) };
 }
 
-/** The message of a failed check. Its line referred to reverted text, so the refusal's position is shown instead. */
+/** The message of a failed check. Its line referred to reverted text, so the blocker's position is shown instead. */
 export function detailOf({ reason, at, detail }: Blocker): string[] {
   const place = reason === 'typeError' || reason === 'lintError' ? `${where(at)} ` : '';
   return detail === undefined ? [] : (place + detail).split('\n');

@@ -1,7 +1,7 @@
 // Adds the imports that rewritten code needs, in the file's own style.
 import type { File, Node, Statement } from '@babel/types';
 import { declarationOf, type Declaration } from '../edit/declarations';
-import { isType, MODULES, type Needed } from '../edit/header';
+import { isType, MODULES, type Needed } from '../edit/file-style';
 import { endWithComment, insert, startWithComments, type Edit } from '../edit/spans';
 import { reachOf } from '../project/directives';
 import { contains, eachName, endOf, identifierOf, startOf, walk } from '../project/nodes';

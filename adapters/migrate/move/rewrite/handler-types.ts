@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import type { RequestUses } from '../analyse/handlers/request-uses';
-import { declaredType, isTelling, typeArgumentsOf } from '../analyse/values/declared-type';
+import { declaredType, isSpecific, typeArgumentsOf } from '../analyse/values/declared-type';
 import type { Edit } from '../edit/spans';
 import { annotationOf, spanOf, textOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
@@ -76,7 +76,7 @@ export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: File
   const { annotations = [] } = declared ?? {};
   return {
     typeArguments: res ? `<${req ?? setting.use('Request')}, ${res}>` : req ? `<${req}>` : '',
-    answer: answer && isTelling(answer) ? answer : undefined,
+    answer: answer && isSpecific(answer) ? answer : undefined,
     edits: annotations.map((each) => ({ ...spanOf(each), text: '' })),
   };
 }

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { Comment, File, Node } from '@babel/types';
 import { loadsQuietly } from '../analyse/values/effects';
 import { declarationOf, withoutUnused, type Declaration } from '../edit/declarations';
-import type { Needed } from '../edit/header';
+import type { Needed } from '../edit/file-style';
 import { applyEdits, endWithComment, removalOfParagraph, type Edit } from '../edit/spans';
 import { eachName } from '../project/nodes';
 import { parseTree, type FileAst } from '../project/source';

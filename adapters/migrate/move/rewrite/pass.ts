@@ -1,5 +1,5 @@
 import type { Movable } from '../analyse/handlers/handlers';
-import type { FileStyle, Needed } from '../edit/header';
+import type { FileStyle, Needed } from '../edit/file-style';
 import type { Edit } from '../edit/spans';
 import type { Project } from '../project/project';
 import type { FileAst } from '../project/source';

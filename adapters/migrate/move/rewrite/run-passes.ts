@@ -1,4 +1,4 @@
-import { isTaken, readHeader, type Needed } from '../edit/header';
+import { isTaken, readStyle, type Needed } from '../edit/file-style';
 import { applyEdits } from '../edit/spans';
 import type { Project } from '../project/project';
 import { readSource, type FileAst } from '../project/source';
@@ -35,7 +35,7 @@ export function runPasses<Unit>(
 function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[], units: Unit[]): string {
   let source: FileAst = project.source(file);
   let { text } = source;
-  const header = readHeader(source, project);
+  const header = readStyle(source, project);
   const needed = new Set<Needed>();
   const declared = new Set<string>();
   function declare(stem: string, count = 1): string {

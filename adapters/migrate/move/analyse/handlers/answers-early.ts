@@ -5,7 +5,7 @@ import { afterSetters, usesOf } from '../values/conduct';
 import type { FunctionValue, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
-import { isLeft } from './reasons';
+import { isBlocker } from './reasons';
 import type { Candidate, Listed } from './candidates';
 import type { Known } from './known';
 
@@ -39,7 +39,7 @@ function answersAndGoesOn({ project, helpers }: Known, { file, index }: Function
     if (use.listKey !== 'arguments')
       return isAnswering(memberOf(afterSetters(use))) && isCalled(parentOf(afterSetters(use)));
     const helper = helpers.of(use);
-    return !isLeft(helper) && helper.answers;
+    return !isBlocker(helper) && helper.answers;
   };
   return res.filter(answers).some((answer) => next.some((use) => isCalled(use) && leadsTo(answer, use)));
 }

@@ -14,7 +14,7 @@ import {
   type Position,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from '../values/res-methods';
-import { isLeft, refusal, type Blocker } from './reasons';
+import { isBlocker, blocker, type Blocker } from './reasons';
 import { chainAround, chainsTo, type Chain } from './chains';
 
 /** A call that answers or passes the request on. */
@@ -105,33 +105,33 @@ function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): 
   search.usesRes = true;
   if (path.listKey === 'arguments' && path.parent.type === 'CallExpression') {
     const [call, helper] = [callAround(path), helperOf(path)];
-    if (isLeft(helper)) return helper;
+    if (isBlocker(helper)) return helper;
     const isWaitedFor =
       call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
     const isInCallback = !helper.answers && call.getFunctionParent() !== search.fn;
-    if (isInCallback || (helper.isAsync && !isWaitedFor)) return refusal('callback', call);
+    if (isInCallback || (helper.isAsync && !isWaitedFor)) return blocker('callback', call);
     search.isLater ||= helper.isLater;
     if (helper.answers) return addAnswer(search, call, 'helper');
-    return helper.givesRes && !isOnlyTested(withPrefix(call)) ? refusal('passesRes', call) : undefined;
+    return helper.givesRes && !isOnlyTested(withPrefix(call)) ? blocker('passesRes', call) : undefined;
   }
   // A chain of setters gives `res`.
   if (setters.length > 0 && /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(path.parent.type))
     return void (search.givesRes = true);
   if (roleOf(member) === 'field' || isOnlyTested(withPrefix(path))) return undefined;
-  return refusal(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
+  return blocker(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
 }
 
 function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Blocker | undefined {
   const call = callAround(use);
   if (isCalled(use))
-    return call.node.arguments.length > 1 ? refusal('nextArguments', use) : addAnswer(search, call, 'next');
+    return call.node.arguments.length > 1 ? blocker('nextArguments', use) : addAnswer(search, call, 'next');
   search.handedNext.push(use);
   if (/^(?:then|catch)$/.test(methodOf(call))) {
     const chain = chainAround(use, search.next);
-    return chain ? addChain(search, chain) : refusal('callback', use);
+    return chain ? addChain(search, chain) : blocker('callback', use);
   }
   const returns = errorHelperOf?.(use);
-  if (!returns || isVoid(call) || search.answers.some((each) => each.call === call)) return refusal('passesNext', use);
+  if (!returns || isVoid(call) || search.answers.some((each) => each.call === call)) return blocker('passesNext', use);
   search.helperReturns.push(...returns);
   return addAnswer(search, call, 'error helper');
 }
@@ -139,7 +139,7 @@ function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelper
 function addChain(search: Search, { call, callbacks }: Chain): Blocker | undefined {
   if (search.callbacks.includes(callbacks[0])) return undefined;
   search.callbacks.push(...callbacks);
-  return isVoid(call) ? refusal('callback', call) : addAnswer(search, call, 'chain');
+  return isVoid(call) ? blocker('callback', call) : addAnswer(search, call, 'chain');
 }
 
 function addAnswer(
@@ -151,10 +151,10 @@ function addAnswer(
   const { answers, fn, next } = search;
   const chains = chainsTo(call, fn, next);
   const takesCallback = isAnswering(method) && call.node.arguments.some(isFunction);
-  if (!chains || takesCallback) return refusal('callback', call);
+  if (!chains || takesCallback) return blocker('callback', call);
   const problem = chains[0] && addChain(search, chains[0]);
   const answer = problem ?? readAnswer(call, method, setters);
-  if (isLeft(answer)) return answer;
+  if (isBlocker(answer)) return answer;
   search.isLater ||= roleOf(method) === 'answers' && method !== 'redirect';
   const previous = answers.at(-1);
   const isSpare =
@@ -181,7 +181,7 @@ function readAnswer(call: NodePath<CallExpression>, method: string, setters: Ans
   while (top.parent.type === 'ConditionalExpression' && top.key !== 'test') top = withPrefix(parentOf(top));
   const holder = parentOf(top);
   if (!holder.isFunction() && !holder.isReturnStatement() && !holder.isExpressionStatement())
-    return refusal('goesOn', call);
+    return blocker('goesOn', call);
   return { call, method, setters, whole, holder, spareEnd };
 }
 

@@ -17,7 +17,7 @@ import {
 import { isTypeScript, type FileAst } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import { isAnswering } from '../values/res-methods';
-import { isLeft, refusal, type Reason, type Blocker } from './reasons';
+import { isBlocker, blocker, type Reason, type Blocker } from './reasons';
 import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
 import type { Known } from './known';
@@ -71,22 +71,22 @@ export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around:
   const { known, isAtRoutes, isGuard } = around;
   const catchesErrors = !known.mayThrowNonError.has(source.file);
   const names = readShape(fn, source, isAtRoutes);
-  if (isLeft(names)) return names;
+  if (isBlocker(names)) return names;
   const found = findAnswers(fn, names, known.helpers.of, isGuard ? undefined : known.helpers.returnsFor);
-  if (isLeft(found)) return found;
+  if (isBlocker(found)) return found;
   const { answers } = found;
-  if (!isGuard && onlyRefuses(answers)) return refusal('middleware', fn);
-  if (isGuard && found.isLater) return refusal('refusesLater', fn);
+  if (!isGuard && onlyRefuses(answers)) return blocker('middleware', fn);
+  if (isGuard && found.isLater) return blocker('refusesLater', fn);
   const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
-  const problem = goesOnAfter(answers) ?? paths.find((each): each is Blocker => isLeft(each));
+  const problem = goesOnAfter(answers) ?? paths.find((each): each is Blocker => isBlocker(each));
   if (problem) return problem;
   const asGuard = isGuard && reasonAgainstGuard(fn, answers, around);
-  if (asGuard) return refusal(asGuard, fn);
-  const leftOver = paths.flatMap((each) => (isLeft(each) ? [] : each));
+  if (asGuard) return blocker(asGuard, fn);
+  const leftOver = paths.flatMap((each) => (isBlocker(each) ? [] : each));
   const uses = sortRequestUses(fn, source, around.typesQuery);
-  if (isLeft(uses)) return uses;
+  if (isBlocker(uses)) return uses;
   const losesHoisting = !isAtRoutes && readHoisting(fn);
-  if (isLeft(losesHoisting)) return losesHoisting;
+  if (isBlocker(losesHoisting)) return losesHoisting;
 
   const tries = triesOf(fn);
   const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
@@ -95,7 +95,7 @@ export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around:
     describeAnswer(each, { known, isGuard, catchesErrors, answers, fn, names, dropped, source }),
   );
   const odd = answers.find(({ method }, at) => method === 'next' && facts[at].form.is === 'call');
-  if (odd) return refusal('comment', odd.call);
+  if (odd) return blocker('comment', odd.call);
   // The `next` of a last `.catch(next)` may go with that.
   const droppedNext = answers.flatMap(({ call }, at) => (facts[at].form.is === 'dropCatch' ? argumentsOf(call) : []));
   return {

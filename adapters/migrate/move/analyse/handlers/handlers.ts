@@ -4,13 +4,13 @@ import type { Position } from '../../project/nodes';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
-import { isLeft, refusal, refusalBy, type Blocker } from './reasons';
+import { isBlocker, blocker, blockedBy, type Blocker } from './reasons';
 import { earlyAnswerers } from './answers-early';
 import { endsRoute, placesOf, ValueTracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
-import { readCandidate, refusalAround, refusalFor, refusalOfChange, refusalOfGuard } from './refusals';
+import { readCandidate, blockerAround, wrapperBlocker, blockerOfChange, blockerOfGuard } from './blockers';
 
 /** What is known of every handler. `routes` are the calls that register it, which for a guard may be `use`. */
 interface HandlerInfo extends Position {
@@ -52,7 +52,7 @@ export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[
   function judgeAs(candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
     const handler = judge(known, tracer, candidate, isGuard);
     const answerer = candidate.listed.map((each) => answererOf(each, isGuard)).find(Boolean);
-    return handler && !handler.left && answerer ? { ...handler, left: refusalBy('behindAnswer', answerer) } : handler;
+    return handler && !handler.left && answerer ? { ...handler, left: blockedBy('behindAnswer', answerer) } : handler;
   }
   function judgeEither(candidate: Candidate): HandlerVerdict | undefined {
     const { definition, listed, routes: ended } = candidate;
@@ -73,7 +73,7 @@ export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[
   ]
     .map((each): HandlerVerdict =>
       each.left && !each.isGuard && each.routes.every((route) => guardsLater.has(route))
-        ? { ...each, left: refusal('middleware', each) }
+        ? { ...each, left: blocker('middleware', each) }
         : each,
     )
     .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
@@ -90,16 +90,16 @@ function judge(known: Known, tracer: ValueTracer, candidate: Candidate, isGuard:
   const found = { file, line, start, routes, isGuard, name };
   const change = readCandidate(known, candidate, isGuard);
   // A callback of something that is no router is no handler, unless it reads like one.
-  if (!routes.some((route) => origins.mayBeOnRouter(route) || (!isLeft(change) && route.path?.startsWith('/'))))
+  if (!routes.some((route) => origins.mayBeOnRouter(route) || (!isBlocker(change) && route.path?.startsWith('/'))))
     return undefined;
-  const around = refusalAround(known, candidate, routes);
+  const around = blockerAround(known, candidate, routes);
   if ('reason' in change) return { ...found, left: around ?? change };
 
   const isExpected = (place: Place): boolean => takes(tracer.at(place));
   const left =
     around ??
-    refusalOfChange(known, candidate, change, isExpected) ??
-    (isGuard ? refusalOfGuard(known, candidate, change) : undefined);
+    blockerOfChange(known, candidate, change, isExpected) ??
+    (isGuard ? blockerOfGuard(known, candidate, change) : undefined);
   if (left) return { ...found, left };
   const route = listed.find(
     ({ listing: { span }, call }) => call.file === file && !call.isMounted && span.start <= start && start < span.end,
@@ -135,7 +135,7 @@ function unfollowed(known: Known, route: RouteCall): HandlerVerdict | undefined 
   // A package's own middleware, such as `cors()`, is not the app's to move.
   if (isFromPackage(held) && !(wrapping && origins.forwarding(wrapping.callee))) return undefined;
   const isMade = held.values.some(({ kind }) => kind === 'call');
-  const left = wrapping?.isListed ? refusalFor(known, wrapping) : refusal(isMade ? 'wrapper' : 'notFound', route);
+  const left = wrapping?.isListed ? wrapperBlocker(known, wrapping) : blocker(isMade ? 'wrapper' : 'notFound', route);
   return { file, line, start, routes: [route], isGuard: false, left };
 }
 

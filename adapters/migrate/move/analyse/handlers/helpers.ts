@@ -7,7 +7,7 @@ import type { FunctionValue } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf } from '../values/places';
 import type { Values } from '../values/values';
-import { isLeft, refusal } from './reasons';
+import { isBlocker, blocker } from './reasons';
 import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
 
@@ -29,7 +29,7 @@ export class Helpers {
     if (first && found.every((each) => each?.answers === first.answers))
       return { answers: first.answers, isAsync: any('isAsync'), isLater: any('isLater'), givesRes: any('givesRes') };
     const name = calleeName(parentOf(argument));
-    return refusal('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
+    return blocker('passesRes', argument, name ? { name, at: definitions[0] } : undefined);
   };
 
   /** The functions that an argument goes to, or none if any of them is unknown. */
@@ -52,8 +52,8 @@ export class Helpers {
   readonly returnsFor: ErrorHelperOf = (argument) => {
     const all = this.calleesOf(argument).map((definition) => {
       const { fn, name } = this.parameterOf(definition, argument.key as number) ?? {};
-      const found = fn && findAnswers(fn, [undefined, undefined, name], (use) => refusal('passesRes', use));
-      if (!found || isLeft(found) || goesOnAfter(found.answers) || isLeft(followPaths(fn, found.answers)))
+      const found = fn && findAnswers(fn, [undefined, undefined, name], (use) => blocker('passesRes', use));
+      if (!found || isBlocker(found) || goesOnAfter(found.answers) || isBlocker(followPaths(fn, found.answers)))
         return undefined;
       const isError = ({ call, whole }: Answer): boolean => call.node.arguments.length === 1 && whole === call;
       const statements = found.answers.map(({ holder }) => holder).filter((each) => each.isExpressionStatement());
@@ -89,15 +89,15 @@ export class Helpers {
     let isAsync = Boolean(fn.node.async);
     const found = findAnswers(fn, [undefined, name], (argument: NodePath) => {
       const inner = this.of(argument);
-      if (isLeft(inner)) return inner;
+      if (isBlocker(inner)) return inner;
       if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement')
-        return refusal('callback', argument);
+        return blocker('callback', argument);
       isAsync ||= inner.isAsync;
       return inner;
     });
-    if (isLeft(found)) return undefined;
+    if (isBlocker(found)) return undefined;
     const { answers, givesRes, isLater } = found;
-    if (answers.length > 0 && isLeft(followPaths(fn, answers))) return undefined;
+    if (answers.length > 0 && isBlocker(followPaths(fn, answers))) return undefined;
     return { answers: answers.length > 0, isAsync, isLater, givesRes };
   }
 }

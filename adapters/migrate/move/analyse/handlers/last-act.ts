@@ -2,17 +2,17 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
-import { refusal, type Blocker } from './reasons';
+import { blocker, type Blocker } from './reasons';
 import type { Answer } from './answers';
 
-/** Returns a refusal if a handler runs more code after it responds. */
+/** Returns a blocker if a handler runs more code after it responds. */
 export function goesOnAfter(answers: Answer[]): Blocker | undefined {
   const found = answers.find(({ holder, spareEnd }) => {
     if (!holder.isExpressionStatement()) return false;
     const last = spareEnd?.isStatement() ? spareEnd : holder;
     return !answersAlways(childOf(holder, 'expression'), answers) || !(last.isReturnStatement() || isLastAct(last));
   });
-  return found && refusal('goesOn', found.holder);
+  return found && blocker('goesOn', found.holder);
 }
 
 function answersAlways(path: NodePath, answers: Answer[]): boolean {
@@ -60,7 +60,7 @@ export function followPaths(fn: NodePath<FunctionNode>, answers: Answer[]): Node
   }
   const body = childOf(fn, 'body');
   const fallsOut = body.isBlockStatement() ? completes(body) : !always(body);
-  return emptyReturn || fallsOut ? refusal('mayNotAnswer', emptyReturn ?? fn) : leftOver;
+  return emptyReturn || fallsOut ? blocker('mayNotAnswer', emptyReturn ?? fn) : leftOver;
 }
 
 const brokenBy = (path: NodePath): NodePath =>

@@ -100,13 +100,13 @@ export interface Blocker {
   cause?: Cause;
 }
 
-/** Whether a result is a `Refusal`. */
-export function isLeft(result: unknown): result is Blocker {
+/** Whether a result is a `Blocker`. */
+export function isBlocker(result: unknown): result is Blocker {
   return typeof result === 'object' && result !== null && 'reason' in result;
 }
 
-/** Creates a `Refusal` at a position or an AST node. */
-export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause): Blocker {
+/** Creates a `Blocker` at a position or an AST node. */
+export function blocker(reason: Reason, at: At | { node: Node }, cause?: Cause): Blocker {
   const plain = ({ file, line, start }: At): At => ({ file, line, start });
   return {
     reason,
@@ -115,7 +115,7 @@ export function refusal(reason: Reason, at: At | { node: Node }, cause?: Cause):
   };
 }
 
-/** Creates a `Refusal` whose cause is in other code, and may block many routes or handlers. */
-export function refusalBy(reason: Reason, cause: At & { name?: string }): Blocker {
-  return refusal(reason, cause, { name: cause.name ?? '', at: cause });
+/** Creates a `Blocker` whose cause is in other code, and may block many routes or handlers. */
+export function blockedBy(reason: Reason, cause: At & { name?: string }): Blocker {
+  return blocker(reason, cause, { name: cause.name ?? '', at: cause });
 }

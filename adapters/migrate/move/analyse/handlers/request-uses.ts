@@ -15,7 +15,7 @@ import {
   type Span,
 } from '../../project/nodes';
 import { isTypeScript, type FileAst } from '../../project/source';
-import { refusal, type Blocker } from './reasons';
+import { blocker, type Blocker } from './reasons';
 
 /** Whether `req.params` and `req.query` can be the bundle's own, and whether `req` itself is still needed. */
 export interface RequestUses {
@@ -42,7 +42,7 @@ export function sortRequestUses(
   const references = fn.scope.getOwnBinding(identifierOf(first) ?? '')?.referencePaths ?? [];
   const members = references.flatMap(membersRead);
   const reaching = references.find((each) => membersRead(each).some((name) => name === 'res' || name === 'next'));
-  if (reaching) return refusal('reachesRes', reaching);
+  if (reaching) return blocker('reachesRes', reaching);
   // Code that is handed `req`, or a method that middleware has put on it, may replace its params or its query.
   const callsUnknown = (path: NodePath): boolean =>
     withCasts(parentOf(path)).key === 'callee' && !READING.test(memberOf(path) ?? '');

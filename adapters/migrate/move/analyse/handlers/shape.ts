@@ -5,7 +5,7 @@ import { directivesAt, reachOf } from '../../project/directives';
 import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
 import { throwsNonError } from '../values/effects';
-import { refusal, type Blocker } from './reasons';
+import { blocker, type Blocker } from './reasons';
 
 /** The names of `req`, `res` and `next`, if a function has the shape of a handler. */
 export function readShape(
@@ -18,22 +18,22 @@ export function readShape(
   const isDecorated =
     fn.parentPath.isClassBody() &&
     Boolean(decorators?.length || (fn.parentPath.parent as { decorators?: unknown[] }).decorators?.length);
-  if (kind !== 'method' || isDecorated) return refusal('method', fn);
-  if (params.length > 3) return refusal('middleware', fn);
+  if (kind !== 'method' || isDecorated) return blocker('method', fn);
+  if (params.length > 3) return blocker('middleware', fn);
   const isPlain = params.every((each, at) =>
     each.type === 'Identifier'
       ? each.name !== 'this' && fn.scope.getOwnBinding(each.name)?.constant
       : at === 0 && each.type === 'ObjectPattern',
   );
-  if (!isPlain || generator || fn.node.typeParameters) return refusal('parameters', fn);
+  if (!isPlain || generator || fn.node.typeParameters) return blocker('parameters', fn);
   const start = startOf(fn.node);
-  if (source.hasComment(start, startOf(body))) return refusal('comment', fn);
+  if (source.hasComment(start, startOf(body))) return blocker('comment', fn);
   // It would be for the call of `toHandler`, which coverage tools pass over.
   const isMarked =
     fn.inList &&
     fn.isExpression() &&
     directivesAt(source, { start, end: start }).some((each) => reachOf(each) === 'node');
-  if (isMarked) return refusal('directive', fn);
+  if (isMarked) return blocker('directive', fn);
   const [first] = params;
   if (
     first?.type === 'ObjectPattern' &&
@@ -41,9 +41,9 @@ export function readShape(
       (each) => each.type !== 'ObjectProperty' || /^(?:res|next)$/.test(keyOf(each.key, each.computed) ?? 'res'),
     )
   )
-    return refusal('reachesRes', fn);
+    return blocker('reachesRes', fn);
   if (fn.isFunctionExpression() && fn.node.id && fn.scope.getOwnBinding(fn.node.id.name)?.referenced)
-    return refusal('usedElsewhere', fn);
+    return blocker('usedElsewhere', fn);
 
   const problems: Blocker[] = [];
   const check = (root: Node, ownsThis: boolean, isTop: boolean): void =>
@@ -57,7 +57,7 @@ export function readShape(
         node.type === 'TryStatement'
           ? node.finalizer
           : node.type === 'VariableDeclaration' && node.kind.includes('using');
-      if (cleansUp && isTop) problems.push(refusal('finally', { node }));
+      if (cleansUp && isTop) problems.push(blocker('finally', { node }));
       if (
         /^(?:ThisExpression|Super)$/.test(node.type) &&
         ownsThis &&
@@ -65,10 +65,10 @@ export function readShape(
         !fn.isArrowFunctionExpression() &&
         !fn.isClassMethod()
       )
-        problems.push(refusal('this', { node }));
-      if (name === 'eval' || (name === 'arguments' && ownsThis)) problems.push(refusal('arguments', { node }));
+        problems.push(blocker('this', { node }));
+      if (name === 'eval' || (name === 'arguments' && ownsThis)) problems.push(blocker('arguments', { node }));
       // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
-      if (parent?.type === 'ThrowStatement' && throwsNonError(parent)) problems.push(refusal('mayNotAnswer', { node }));
+      if (parent?.type === 'ThrowStatement' && throwsNonError(parent)) problems.push(blocker('mayNotAnswer', { node }));
     });
   check(fn.node, true, true);
   return problems[0] ?? params.map((each) => (each.type === 'Identifier' ? each.name : undefined));
@@ -80,12 +80,12 @@ export function readHoisting(fn: NodePath<FunctionNode>): boolean | Blocker {
   if (node.type !== 'FunctionDeclaration') return false;
   const binding = node.id ? fn.parentPath.scope.getBinding(node.id.name) : undefined;
   const references = binding?.referencePaths.filter((each) => each.isIdentifier()) ?? [];
-  if (binding && !binding.constant) return refusal('usedElsewhere', fn);
+  if (binding && !binding.constant) return blocker('usedElsewhere', fn);
   if (!fn.parentPath.isExportDeclaration() && !references.some(({ parent }) => parent.type === 'ExportSpecifier'))
     return false;
   const isEarly = (each: NodePath): boolean => startOf(each.node) < endOf(node) || each.getFunctionParent() !== null;
   const early = references.find((each) => fn.parentPath.isExportDefaultDeclaration() || isEarly(each));
-  if (early) return refusal('hoisted', early);
+  if (early) return blocker('hoisted', early);
   return true;
 }
 

@@ -7,7 +7,7 @@ import type { RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { mountedIn } from '../values/mounted';
 import { partsOf } from '../values/routes';
-import { isLeft, refusal, refusalBy, type Reason, type Blocker } from '../handlers/reasons';
+import { isBlocker, blocker, blockedBy, type Reason, type Blocker } from '../handlers/reasons';
 import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
 import { mountedBefore } from './mounts';
@@ -85,7 +85,7 @@ function planRouter(known: Known, router: RouterInFile, routes: RouteCall[], aro
   const groups: RoutePlan[][] = [];
   for (const [owner, group] of groupBy(routes, ({ index }) => partsOf(source.listingCalls[index]).owner)) {
     const all = group.map((route) => verdicts.get(route));
-    const own = all.filter((each): each is RoutePlan => !isLeft(each));
+    const own = all.filter((each): each is RoutePlan => !isBlocker(each));
     const calls = group.map(({ index }) => source.listingCalls[index]);
     // The value of `route()` is no router, and its handlers for one method are one list.
     const isWhole =
@@ -94,7 +94,7 @@ function planRouter(known: Known, router: RouterInFile, routes: RouteCall[], aro
         [...calls, undefined].every((call, at) => call === nextLink(calls[at - 1] ?? owner)) &&
         own.every((later, at) => own.slice(0, at).every((earlier) => fitTogether(earlier, later, false))));
     const refused =
-      all.find((each): each is Blocker => isLeft(each)) ?? (isWhole ? undefined : refusal('unusual', group[0]));
+      all.find((each): each is Blocker => isBlocker(each)) ?? (isWhole ? undefined : blocker('unusual', group[0]));
     if (refused) for (const route of group) verdicts.set(route, refused);
     else groups.push(own);
   }
@@ -106,7 +106,7 @@ function planRouter(known: Known, router: RouterInFile, routes: RouteCall[], aro
   );
   const routesLeft = routes.flatMap((route): RouteLeft[] => {
     const [verdict, reason] = [verdicts.get(route), reasons.get(route.index)];
-    if (reason) return [{ ...route, left: refusal(reason, route) }];
+    if (reason) return [{ ...route, left: blocker(reason, route) }];
     return verdict && 'reason' in verdict ? [{ ...route, left: verdict }] : [];
   });
   const kept = runs.filter((run) => !reasons.get(run.routes[0].index));
@@ -136,14 +136,14 @@ function judgeRoutes(
   for (const route of routes) {
     const plan = planRoute(known, route, around);
     if ('reason' in plan || around.reader) {
-      verdicts.set(route, 'reason' in plan ? plan : refusalBy('stack', around.reader ?? route));
+      verdicts.set(route, 'reason' in plan ? plan : blockedBy('stack', around.reader ?? route));
       continue;
     }
     const shadow = mountedBefore(source, route, plan);
     const isOneRouter = router.makers.length === 1 && !around.skipsRoutes && !around.hasCallbacks;
     const [taker] =
       (isOneRouter && earlier.near(plan.paths).find((each) => takesAll(known, each, [route, plan]))) || [];
-    verdicts.set(route, shadow ? refusal('behindBranch', shadow) : taker ? refusal('unreachable', taker) : plan);
+    verdicts.set(route, shadow ? blocker('behindBranch', shadow) : taker ? blocker('unreachable', taker) : plan);
     for (const path of shadow || taker ? [] : plan.paths) earlier.add(path, [route, plan]);
   }
   return verdicts;

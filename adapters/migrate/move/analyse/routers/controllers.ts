@@ -6,7 +6,7 @@ import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } fr
 import type { FileAst } from '../../project/source';
 import { endsRoute, ValueTracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
-import { otherUse, unknownUse } from '../handlers/refusals';
+import { otherUse, unknownUse } from '../handlers/blockers';
 import type { Listing } from '../values/facts';
 import type { Maker } from '../values/origins';
 import type { Place } from '../values/places';

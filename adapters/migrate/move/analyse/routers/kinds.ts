@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
 import type { Known } from '../handlers/known';
-import { mayTakeErrors } from '../handlers/refusals';
+import { mayTakeErrors } from '../handlers/blockers';
 import type { Listing, RouteCall } from '../values/facts';
 import { placeOf } from '../values/places';
 

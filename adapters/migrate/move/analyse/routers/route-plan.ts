@@ -29,7 +29,7 @@ import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
 import { partsOf } from '../values/routes';
-import { isLeft, refusal, refusalBy, type Blocker } from '../handlers/reasons';
+import { isBlocker, blocker, blockedBy, type Blocker } from '../handlers/reasons';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
@@ -65,19 +65,19 @@ export function planRoute(
   const call = project.source(file).listingCalls[index];
   const { handlers: given, owner } = partsOf(call);
   const condition = conditionAround(call);
-  if (condition) return refusal('conditional', condition);
-  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return refusal('otherMethod', route);
-  if (!origins.isOnRouter(route)) return refusal('unsureRouter', route);
+  if (condition) return blocker('conditional', condition);
+  if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return blocker('otherMethod', route);
+  if (!origins.isOnRouter(route)) return blocker('unsureRouter', route);
   const paths = pathsOf(known, route, call);
-  if (isLeft(paths)) return paths;
-  if (paths.length > 1 && routeRead) return refusalBy('routeIsRead', { ...routeRead, name: 'req.route' });
+  if (isBlocker(paths)) return paths;
+  if (paths.length > 1 && routeRead) return blockedBy('routeIsRead', { ...routeRead, name: 'req.route' });
   const rerouter = rerouterOf(route);
-  if (rerouter) return refusalBy('reroutes', rerouter);
+  if (rerouter) return blockedBy('reroutes', rerouter);
 
   const handlers = flattened(given);
-  if (handlers.length !== listings.length) return refusal('unusual', route);
-  if (mayAddRoutes(route)) return refusal('addsRoutes', route);
-  if (owner.node.arguments[0]?.type === 'SpreadElement') return refusal('unknownPath', route);
+  if (handlers.length !== listings.length) return blocker('unusual', route);
+  if (mayAddRoutes(route)) return blocker('addsRoutes', route);
+  if (owner.node.arguments[0]?.type === 'SpreadElement') return blocker('unknownPath', route);
   // Each is written and made once, however many paths it has.
   const isName = (each: NodePath): boolean =>
     isBind(each) || !contains(each.node, ({ type }) => /Call|Function|New/.test(type));
@@ -90,22 +90,22 @@ export function planRoute(
       at === 0 || each.parent.type === 'ArrayExpression' || !onlyFunctions(known.values.at(place));
     return isFirstOrInList && origins.takesErrors(place);
   };
-  if (handlers.some(keepsRoute)) return refusal('errorMiddleware', route);
+  if (handlers.some(keepsRoute)) return blocker('errorMiddleware', route);
   const isWrappedTwice = (each: NodePath, at: number): boolean =>
     kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined;
   const takesErrors = (listing: Listing): boolean => mayTakeErrors(known, listing, route);
   if (handlers.some(isWrappedTwice))
-    return refusal(listings.some(takesErrors) ? 'errorMiddleware' : 'wrappedTwice', route);
+    return blocker(listings.some(takesErrors) ? 'errorMiddleware' : 'wrappedTwice', route);
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
-  if (paths.length > 1 && !written.every(isName)) return refusal('severalPaths', route);
+  if (paths.length > 1 && !written.every(isName)) return blocker('severalPaths', route);
 
-  if (losesDirective(project, file, call, written)) return refusal('directive', route);
+  if (losesDirective(project, file, call, written)) return blocker('directive', route);
 
   const inline = handlers.map(withoutCasts).filter((each) => each.isFunction());
   const infers = ({ node }: (typeof inline)[number]): boolean =>
     !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
     (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
-  if (isTypeScript(file) && inline.some(infers)) return refusal('routeTypes', route);
+  if (isTypeScript(file) && inline.some(infers)) return blocker('routeTypes', route);
   return { index, method, paths, listings, kinds };
 }
 
@@ -134,13 +134,13 @@ function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<C
   for (const each of flattened(path ? [path] : [])) {
     const place = each.node && placeOf(project, each);
     const text = each.node && (constantText(each) ?? (place && origins.textAt(place)));
-    if (text == null) return refusal(each.isRegExpLiteral() ? 'path' : 'unknownPath', route);
+    if (text == null) return blocker(each.isRegExpLiteral() ? 'path' : 'unknownPath', route);
     // Express 4 reads these as in a regular expression.
-    if (needsExpress(text) || /[$!]/.test(text)) return refusal('path', route);
-    if (paths.some((other) => overlap({ method, path: text }, { method, path: other }))) return refusal('path', route);
+    if (needsExpress(text) || /[$!]/.test(text)) return blocker('path', route);
+    if (paths.some((other) => overlap({ method, path: text }, { method, path: other }))) return blocker('path', route);
     paths.push(text);
   }
-  return paths.length > 0 ? paths : refusal('path', route);
+  return paths.length > 0 ? paths : blocker('path', route);
 }
 
 function conditionAround(call: NodePath): NodePath | undefined {

@@ -20,7 +20,7 @@ export type Typing = 'gives' | 'generic';
 /** Whether the handlers after a middleware function infer types from it. */
 export function typingOf(fn: NodePath<FunctionNode>, text: string): Typing | undefined {
   const [req, res] = fn.node.params.map((each) => annotationOf(each, text));
-  const gives = (type: string | undefined, from: number): boolean => typeArgumentsOf(type).slice(from).some(isTelling);
+  const gives = (type: string | undefined, from: number): boolean => typeArgumentsOf(type).slice(from).some(isSpecific);
   if (!gives(req, 2) && !gives(res, 1) && !gives(declaredType(fn, text)?.type, 2)) return undefined;
   return fn.getFunctionParent()?.node.typeParameters ? 'generic' : 'gives';
 }
@@ -34,7 +34,7 @@ export function mayTypeQuery(fn: NodePath<FunctionNode>, text: string): boolean 
 }
 
 /** Whether a type is specific enough to check anything, unlike `any` or `object`. */
-export const isTelling = (type: string): boolean =>
+export const isSpecific = (type: string): boolean =>
   !/^(?:any|unknown|never|object|\{\}|Record<string, any>)$/.test(type);
 
 /** The arguments of a type such as `Response<Order, Locals>`. */

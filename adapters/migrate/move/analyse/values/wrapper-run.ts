@@ -141,7 +141,7 @@ function fail(): never {
 }
 
 /** Returns the result of an evaluation, or `undefined` if the wrapper does more than forward errors. */
-export function unlessMore<Result>(work: () => Result): Result | undefined {
+export function ifForwarding<Result>(work: () => Result): Result | undefined {
   try {
     return work();
   } catch (error) {

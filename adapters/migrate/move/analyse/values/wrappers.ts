@@ -3,12 +3,12 @@ import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node, TryStatement } from '@babel/types';
 import { contains, identifierOf, isFunction, startOf } from '../../project/nodes';
 import type { Forwarding } from './facts';
-import { ARGUMENTS, bind, unlessMore, WrapperRun, type Names } from './wrapper-run';
+import { ARGUMENTS, bind, ifForwarding, WrapperRun, type Names } from './wrapper-run';
 
 /** Whether a `catch` does nothing but pass its error on. */
 export function onlyForwards({ handler, finalizer }: TryStatement, next: string | undefined): boolean {
   if (finalizer || !next || handler?.param?.type !== 'Identifier') return false;
-  return unlessMore(() => new WrapperRun().forwards(handler.body, handler.param, new Map([[next, 'next']]))) === true;
+  return ifForwarding(() => new WrapperRun().forwards(handler.body, handler.param, new Map([[next, 'next']]))) === true;
 }
 
 /** How a function passes a handler's errors to `next`, if it is a wrapper such as `catchAsync` that does no more. */
@@ -18,7 +18,7 @@ export function readWrapper({ node }: NodePath<FunctionNode>, text: string): For
   const run = new WrapperRun();
   const names: Names = new Map([[identifierOf(node.params[0]), 'handler']]);
   if (inner.type !== 'ArrowFunctionExpression') names.set('arguments', 'arguments');
-  const isPlain = unlessMore(() => {
+  const isPlain = ifForwarding(() => {
     bind(
       inner.params.filter((each) => identifierOf(each) !== 'this'),
       ARGUMENTS,

@@ -5,7 +5,7 @@ import { METHODS } from 'node:http';
 import Module from 'node:module';
 import { isExpressApp, type Mount, type Mounted } from '../../../src/internal';
 import {
-  GIVEN,
+  ORIGINAL,
   routerIn,
   SUB_APP,
   USE_PATH,
@@ -24,7 +24,7 @@ const VERBS = [...METHODS.map((method) => method.toLowerCase()), 'all'];
 const patched = new WeakSet<object>();
 
 /** Patches every copy of Express that is loaded from now on, so that its layers keep their original arguments. */
-export function noteMounts(): void {
+export function patchExpress(): void {
   subscribe('arbor-express:mount', (message) => made.mounts.add((message as Mounted).mount));
   const loader = Module as unknown as { _load(...args: unknown[]): unknown };
   const { _load: load } = loader;
@@ -83,7 +83,7 @@ function noteUse(holder: unknown, args: unknown[]): void {
     ?.stack.slice(-handlers.length)
     .forEach((layer, index) => {
       layer[USE_PATH] = hasPath ? args[0] : '/';
-      layer[isExpressApp(handlers[index]) ? SUB_APP : GIVEN] = handlers[index];
+      layer[isExpressApp(handlers[index]) ? SUB_APP : ORIGINAL] = handlers[index];
     });
 }
 
@@ -92,10 +92,10 @@ function noteHandlers(route: unknown, args: unknown[]): void {
   if (handlers.length === 0) return;
   (route as NativeRoute | undefined)?.stack
     ?.slice(-handlers.length)
-    .forEach((layer, at) => (layer[GIVEN] = handlers[at]));
+    .forEach((layer, at) => (layer[ORIGINAL] = handlers[at]));
 }
 
 function noteParam(holder: unknown, [name, callback]: unknown[]): void {
   const kept = (holder as HostRouter).params?.[String(name)]?.at(-1);
-  if (kept && kept !== callback) kept[GIVEN] = callback as LayerHandle;
+  if (kept && kept !== callback) kept[ORIGINAL] = callback as LayerHandle;
 }

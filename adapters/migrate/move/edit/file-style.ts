@@ -39,7 +39,7 @@ export interface FileStyle extends Style {
 }
 
 /** Detects a file's style, and the names to use for new imports. */
-export function readHeader(source: FileAst, project: Project): FileStyle {
+export function readStyle(source: FileAst, project: Project): FileStyle {
   const { file, program, text } = source;
   const { settings } = project;
   const { body } = program.node;

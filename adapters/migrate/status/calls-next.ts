@@ -1,12 +1,12 @@
 // Guesses from a function's source text whether it calls `next()`, since `status` never runs a handler.
 
 /** Whether a function passes the request on, as far as its source shows. */
-export type GoesOn = 'yes' | 'no' | 'maybe';
+export type CallsNext = 'yes' | 'no' | 'maybe';
 
-const known = new Map<string, GoesOn>();
+const known = new Map<string, CallsNext>();
 
 /** Tells a guard from a handler. Both may take `next`, but a handler gives it only errors. */
-export function goesOn(handler: unknown): GoesOn {
+export function callsNext(handler: unknown): CallsNext {
   if (typeof handler !== 'function') return 'no';
   const source = String(handler);
   // A wrapper that takes `...args` hides all.
@@ -15,7 +15,7 @@ export function goesOn(handler: unknown): GoesOn {
   return known.get(source)!;
 }
 
-function bySource(source: string): GoesOn {
+function bySource(source: string): CallsNext {
   const [, res, next, body] = /^[^(]*\(\s*[\w$]+\s*,\s*([\w$]+)\s*,\s*([\w$]+)\s*\)([^]*)/.exec(source) ?? [];
   if (!body) return 'maybe';
   const word = (name: string): string => `(?<![\\w$.])${name.replaceAll('$', '\\$')}(?![\\w$])`;

@@ -9,7 +9,7 @@ export function isServer(value: unknown): value is HttpServer {
 }
 
 /** Patches `listen` on HTTP servers: it reports success, binds no port, and passes the server to `onListen`. */
-export function takeServers(onListen: (server: HttpServer) => void): void {
+export function mockListen(onListen: (server: HttpServer) => void): void {
   const { listen } = Server.prototype;
   Server.prototype.listen = function (this: Server, ...args: unknown[]) {
     if (!isServer(this)) return listen.apply(this, args as never);

@@ -7,15 +7,15 @@ import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
-import { refusal, refusalBy, type Blocker } from './reasons';
+import { blocker, blockedBy, type Blocker } from './reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
 import { canBeProperty, implementsInterface } from './shape';
 
-/** The refusal that blames a wrapper. */
-export function refusalFor({ flow }: Known, wrapping: Wrapping): Blocker {
-  return refusal('wrapper', wrapping, { name: wrapping.name, at: flow.functionsAt(wrapping.callee)[0] });
+/** The blocker that blames a wrapper. */
+export function wrapperBlocker({ flow }: Known, wrapping: Wrapping): Blocker {
+  return blocker('wrapper', wrapping, { name: wrapping.name, at: flow.functionsAt(wrapping.callee)[0] });
 }
 
 /** Plans the rewrite of a function, or returns why the function itself can't move. */
@@ -23,22 +23,22 @@ export function readCandidate(known: Known, candidate: Candidate, isGuard: boole
   const { project, flow } = known;
   const { definition, places, listed, isByName } = candidate;
   const { file, index, thisPlace } = definition;
-  if (!project.chosen.has(file)) return refusal('outside', definition);
+  if (!project.chosen.has(file)) return blocker('outside', definition);
   const source = project.source(file);
   const fn = source.functions[index];
   // Fastify's name for it, on an instance that can't be followed.
-  if (identifierOf(fn.node.params[1]) === 'reply') return refusal('noRouter', definition);
+  if (identifierOf(fn.node.params[1]) === 'reply') return blocker('noRouter', definition);
   // An override keeps Express's parameters, and may be given where this method is expected.
   const others = fn.parentPath.isClassBody() ? places.flatMap((place) => flow.functionsAt(place)) : [];
   const override = others.find((each) => each !== definition);
-  if (override) return refusal('method', override);
+  if (override) return blocker('method', override);
   const isBound = thisPlace !== undefined && places.some((place) => flow.isBound(place));
   // An interface says that the member takes `req` and `res`, so a method becomes a property that does.
   const isAtRoutes = fn.parentPath.isClassBody()
     ? !((isByName || implementsInterface(fn)) && canBeProperty(fn) && !flow.isLent(memberNameOf(definition)))
     : isBound;
   // A caller that was missed would get nothing from a bare action, and take that for a pass.
-  if (isGuard && (isAtRoutes || fn.parentPath.isClassBody())) return refusal('guardMethod', definition);
+  if (isGuard && (isAtRoutes || fn.parentPath.isClassBody())) return blocker('guardMethod', definition);
   const givesTypes = ({ place }: Listing): boolean =>
     flow.functionsAt(place).some((each) => each.typing && each !== definition);
   const typesQuery =
@@ -47,16 +47,16 @@ export function readCandidate(known: Known, candidate: Candidate, isGuard: boole
 }
 
 /** Returns why a function's routers or wrappers keep it from moving, if they do. */
-export function refusalAround(known: Known, { wrappings }: Candidate, routes: RouterCall[]): Blocker | undefined {
+export function blockerAround(known: Known, { wrappings }: Candidate, routes: RouterCall[]): Blocker | undefined {
   const { origins } = known;
   const stray = routes.find((route) => !origins.mayBeOnRouter(route));
-  if (stray) return refusal('noRouter', stray);
+  if (stray) return blocker('noRouter', stray);
   const opaque = wrappings.find(({ callee }) => !origins.forwarding(callee));
-  return opaque && refusalFor(known, opaque);
+  return opaque && wrapperBlocker(known, opaque);
 }
 
 /** Returns why other code rules out a rewrite, if it does. `isExpected` picks the uses that the rewrite covers. */
-export function refusalOfChange(
+export function blockerOfChange(
   known: Known,
   candidate: Candidate,
   change: Change,
@@ -66,10 +66,10 @@ export function refusalOfChange(
   const { definition, isByName } = candidate;
   // In a circle of imports, another file may read a file's exports before that has run.
   const isInCircle = (file: string): boolean => project.withImports(project.imports.get(file) ?? []).has(file);
-  if (change.losesHoisting && isInCircle(definition.file)) return refusal('hoisted', definition);
+  if (change.losesHoisting && isInCircle(definition.file)) return blocker('hoisted', definition);
   // A helper that gets `Reply.next` must return what that gives, and so may need an edit.
   const outside = change.helperReturns.find(({ file }) => !project.chosen.has(file));
-  if (outside) return refusal('outside', outside);
+  if (outside) return blocker('outside', outside);
   // What `toHandler` gives takes a test's hand-made `res`. A bare action does not.
   const takesTests = !change.isAtRoutes;
   return (
@@ -87,11 +87,11 @@ function refusalToUnwrap(known: Known, { definition, wrappings }: Candidate, cha
     const isOtherwise = (needsPromise && !change.isAsync) || (withholdsNext && change.names[2]);
     // Another function that comes there would lose its wrapper too.
     const isShared = !origins.holdsOnly(wrapping.argument, definition);
-    if (isOtherwise || isShared || (change.isAtRoutes && !wrapping.isListed)) return refusalFor(known, wrapping);
+    if (isOtherwise || isShared || (change.isAtRoutes && !wrapping.isListed)) return wrapperBlocker(known, wrapping);
     if ((hasOwnTypes || wrapping.hasTypeArguments) && wrapping.isInline && change.infersRequest)
-      return refusal('types', wrapping);
-    if (!project.chosen.has(wrapping.file)) return refusal('outside', wrapping);
-    if (change.throwsNonError) return refusal('noError', definition);
+      return blocker('types', wrapping);
+    if (!project.chosen.has(wrapping.file)) return blocker('outside', wrapping);
+    if (change.throwsNonError) return blocker('noError', definition);
   }
 }
 
@@ -119,7 +119,7 @@ export function otherUse(
   ];
   const use =
     call ?? escape.find(Boolean) ?? (inUnread && { ...inUnread, line: 1 }) ?? (isCut ? definition : undefined);
-  return use && refusal('usedElsewhere', use);
+  return use && blocker('usedElsewhere', use);
 }
 
 /** Finds the function's name used as a member of an object that can't be traced. That may be the same function. */
@@ -129,7 +129,7 @@ export function unknownUse(
 ): Blocker | undefined {
   const files = new Set([...server.map(({ file }) => file), ...project.withImporters([definition.file])]);
   const use = values.unknownUse(places, files);
-  return use && refusal('unknownUse', use);
+  return use && blocker('unknownUse', use);
 }
 
 /** A method becomes a bare action only if all its uses are known, and nothing else can come to its routes. */
@@ -137,28 +137,28 @@ function refusalAtRoutes(known: Known, candidate: Candidate): Blocker | undefine
   const { project, values, origins } = known;
   const { definition, listed, wrappings } = candidate;
   const outside = listed.find(({ call }) => !project.chosen.has(call.file))?.call;
-  if (outside) return refusal(project.isTest(outside.file) ? 'usedElsewhere' : 'outside', outside);
+  if (outside) return blocker(project.isTest(outside.file) ? 'usedElsewhere' : 'outside', outside);
   const wrapped = new Set(wrappings.flatMap(({ results }) => results.map(nameOf)));
   const isUnsure = (place: Place): boolean =>
     values.isMocked(place) || (!wrapped.has(nameOf(place)) && !origins.holdsOnly(place, definition));
   const unsure = listed.find(({ listing }) => isUnsure(listing.place));
-  return unsure ? refusal('method', unsure.listing) : unknownUse(known, candidate);
+  return unsure ? blocker('method', unsure.listing) : unknownUse(known, candidate);
 }
 
 /** Why a guard stays, although a handler like it could move. */
-export function refusalOfGuard(known: Known, candidate: Candidate, change: Change): Blocker | undefined {
+export function blockerOfGuard(known: Known, candidate: Candidate, change: Change): Blocker | undefined {
   const { definition, listed } = candidate;
   const reader = known.stackReads.find(({ does }) => does !== 'counts');
-  if (reader) return refusalBy('foundInStack', reader);
-  if (definition.typing && listed.some(({ call }) => 'last' in call)) return refusal('givesTypes', definition);
-  if (definition.reroutes.includes(0)) return refusal('reroutes', definition);
+  if (reader) return blockedBy('foundInStack', reader);
+  if (definition.typing && listed.some(({ call }) => 'last' in call)) return blocker('givesTypes', definition);
+  if (definition.reroutes.includes(0)) return blocker('reroutes', definition);
   const staysWrapped = ({ call, listing }: Listed): boolean =>
     call.isMounted === true &&
     call.listings.indexOf(listing) < call.listings.findLastIndex((each) => mayTakeErrors(known, each, call));
   const wrapped = listed.find(staysWrapped);
-  if (wrapped) return refusal('errorMiddleware', wrapped.listing);
+  if (wrapped) return blocker('errorMiddleware', wrapped.listing);
   if (!change.throws && change.answers.every(({ method, form }) => method === 'chain' || form.is === 'pass'))
-    return refusal('neverRefuses', definition);
+    return blocker('neverRefuses', definition);
   // `toMiddleware` gives a thrown error to `next`, and a caller's own callback may take that for a pass.
   return unknownUse(known, candidate);
 }
@@ -180,5 +180,5 @@ function otherUseOfName({ project, modules }: Known, { definition, listed }: Can
   const use = [...modules.values()]
     .flatMap(({ file, members }) => (project.isTest(file) ? [] : members))
     .find((each) => each.name === name && !each.lacksResponse && !isListed(each));
-  return use && refusal('usedElsewhere', use);
+  return use && blocker('usedElsewhere', use);
 }
