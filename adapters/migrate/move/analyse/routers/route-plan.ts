@@ -23,8 +23,8 @@ import {
 } from '../../project/nodes';
 import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
+import { mayTakeErrors } from '../handlers/blockers';
 import type { Known } from '../handlers/known';
-import { mayTakeErrors } from '../handlers/refusals';
 import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
