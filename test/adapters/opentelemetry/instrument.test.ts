@@ -39,7 +39,7 @@ const errorsAt = (url) => (url.endsWith('/bad') ? ['boom'] : []);
 describe.each([
   ['Express 4', project4],
   ['Express 5', '.'],
-])('%s', (name, cwd) => {
+])('%s', (_name, cwd) => {
   const setUps = [
     ['opentelemetry', 'alone'],
     ['sentry', 'alone'],
@@ -47,9 +47,8 @@ describe.each([
     ['opentelemetry', 'mounted'],
     ['sentry', 'mounted'],
   ];
-  // Each starts a process, so `npm test` has OpenTelemetry on each Express, and Sentry on one.
-  const quick = ['opentelemetry alone', name === 'Express 5' && 'sentry mounted'];
-  test.each(sample(setUps, (row) => quick.includes(row.join(' '))))(
+  // Each starts a process, so `npm test` has only the first, on each Express.
+  test.each(sample(setUps, (_, at) => at === 0))(
     '%s %s: each request has its route, and each 5xx one report',
     (script, mode) => {
       const seen = observe(cwd, script, mode);

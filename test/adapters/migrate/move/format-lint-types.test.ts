@@ -57,7 +57,7 @@ slowTest('a linter that cannot run is reported, and blames nothing', async () =>
   expect([outcomes(result), result.stderr]).toEqual([['moved', 'moved'], expect.stringContaining('no plugin')]);
 });
 
-test('biome ci still passes', async () => {
+slowTest('biome ci still passes', async () => {
   const files = project({
     'biome.json': {},
     'src/app.ts': `import express from "express";
