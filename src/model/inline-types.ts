@@ -83,9 +83,9 @@ export type BundleBehind<Adds, Req, Res, P = Params> = Bundle<
 /** Matches a guard or a `HostAction` in a list, so that the compiler can infer what that action adds. */
 export type Adding<Adds> = { [ADDS]: Adds } | { [BRINGS]: Adds };
 
-/** Carries the types of the enclosing branch to a route that is written inside it. */
+/** Carries the types of the enclosing branch to a route that is written inside it. No value has this type. */
 export interface InBranch<Adds, Req, Res> {
-  [AROUND]?: { adds: Adds; req: Req; res: Res };
+  [AROUND]: { adds: Adds; req: Req; res: Res };
 }
 
 /** Always `Result`. The other arm only lets the compiler infer three type arguments from the enclosing branch. */
@@ -93,7 +93,7 @@ export type ReadingBranch<Result, Adds, Req, Res> = [Req] extends [never] ? InBr
 
 type StepBehind<Adds, Req, Res> = Step<BundleBehind<Adds, Req, Res>>;
 
-interface RouteOf<Adds, Req, Res> extends Omit<RouteData, 'actions'>, InBranch<Adds, Req, Res> {
+interface RouteOf<Adds, Req, Res> extends Omit<RouteData, 'actions'> {
   /** The empty tuple keeps the compiler from comparing the actions of each route with each other. */
   actions?: readonly StepBehind<Adds, Req, Res>[] | [];
 }
@@ -103,9 +103,9 @@ interface ChildOf<Adds, Req, Res> extends Inside<Adds, Req, Res> {
 }
 
 /** A branch's contents, after guards that add `Adds`. Renderers and error handlers also run when a guard fails. */
-interface Inside<Adds, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'autoHead'>, InBranch<Adds, Req, Res> {
-  routes?: readonly RouteOf<Adds, Req, Res>[];
-  branches?: readonly (ChildOf<Adds, Req, Res> | TreeHolder)[];
+interface Inside<Adds, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'autoHead'> {
+  routes?: readonly (RouteOf<Adds, Req, Res> | InBranch<Adds, Req, Res>)[];
+  branches?: readonly (ChildOf<Adds, Req, Res> | TreeHolder | InBranch<Adds, Req, Res>)[];
   renderers?: readonly {
     contentType: string;
     action(payload: unknown, bundle: Bundle<BundleContext, Req, Res>): unknown;
@@ -120,10 +120,7 @@ interface Inside<Adds, Req, Res> extends Pick<BranchData, 'url' | 'logger' | 'au
 export type List = readonly unknown[] | [];
 
 /** The argument of `createBranch`. `Added` lists what each action adds, and is inferred from the guards. */
-export interface BranchWith<Added extends List, Req = IncomingMessage, Res = ServerResponse> extends Inside<
-  NoInferring<AddedBy<Added>>,
-  Req,
-  Res
-> {
+export interface BranchWith<Added extends List, Req = IncomingMessage, Res = ServerResponse>
+  extends Inside<NoInferring<AddedBy<Added>>, Req, Res>, Partial<InBranch<unknown, Req, Res>> {
   actions?: { readonly [At in keyof Added]: Adding<Added[At]> | StepBehind<AddedBy<Added, At>, Req, Res> };
 }
