@@ -166,7 +166,7 @@ slowTest(
       'src/wrap.ts': `import type { RequestHandler } from 'express';
       export const wrap = (fn: RequestHandler): RequestHandler => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);`,
       'src/orders.ts': `import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { wrap } from '../../../move/wrap';
+import { wrap } from './wrap';
 interface AuthRequest extends Request { account?: string }
 export async function show(req: Request<{ id: string }>, res: Response, next: NextFunction): Promise<void> {
   try {
@@ -183,7 +183,7 @@ function hoisted(req: AuthRequest, res: Response<string>) { res.cookie('a', 'b')
       'src/index.ts': "export * from './orders';",
       'src/app.ts': `import { Router } from 'express';
 import { add, me, show } from '.';
-import orders from '../../../move/orders';
+import orders from './orders';
 const check = (given: { params: { id: string } }): string => given.params.id;
 export default Router().get('/:id', show).get('/me', me).post('/', add).get('/', orders.list).put('/', orders.hoisted)
   .get('/a/:id', (req, res) => void res.json(check(req)))

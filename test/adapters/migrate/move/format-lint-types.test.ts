@@ -179,7 +179,7 @@ slowTest('it warns of lost types and of a reader of the source, and names a wrap
     'package.json': { devDependencies: { 'swagger-autogen': '2' } },
     'src/wrap.ts': 'export const wrap = (fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next);',
     'src/app.ts': `import express, { type RequestHandler } from 'express';
-import { wrap } from '../../../move/wrap';
+import { wrap } from './wrap';
 const checked = <Body>(): RequestHandler<{}, unknown, Body> => (req, res, next) => next();
 express().post('/', checked<Order>(), (req, res) => res.json(req.body)).get('/', wrap((req, res) => res.end()));`,
   });
