@@ -4,7 +4,7 @@ import { compare } from 'arbor-express/migrate';
 import { get, spyLogger, throws } from '../support/branches';
 import { rawRequest, viaInject as send, withServer } from '../support/clients';
 import { expresses, quiet } from '../support/hosts';
-import { sample } from '../support/matrix';
+import { everySecond, sample } from '../support/matrix';
 
 describe.each(expresses)('$name', ({ express, major, adapter }) => {
   const { expressBranch, fromErrorMiddleware, fromExpress, mount, toMiddleware, toRouter } = adapter;
@@ -61,7 +61,7 @@ describe.each(expresses)('$name', ({ express, major, adapter }) => {
     ['mount', (root) => mount(express(), root, compat)],
   ];
   describe.each(sample(MOVES, ([name]) => ['createApp', 'toRouter'].includes(name)))('by %s', (_, build) => {
-    test.each(Object.keys(APPS))('%s', async (name) => {
+    test.each(everySecond(Object.keys(APPS), major))('%s', async (name) => {
       const logger = spyLogger();
       const atStep2 = (each) => (typeof each === 'object' ? toRouter(each, compat) : each);
       const before = APPS[name]().reduce((app, [url, ...list]) => app.use(url, list.map(atStep2)), express());

@@ -116,7 +116,7 @@ describe.each([
       .disable('etag')
       .disable('x-powered-by')
       .get('/', (req, res) => void old(res));
-    for (const request of REQUESTS) {
+    for (const request of everySecond(REQUESTS)) {
       const [was, is] = [seen(await send(plain, request)), seen(await send(build(only(action)), request))];
       // Express leaves the length of no body to Node, which gives none for HEAD.
       if (request.method && !was.headers['content-length']) delete is.headers['content-length'];

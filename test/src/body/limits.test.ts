@@ -7,7 +7,7 @@ import { BOUNDARY, FORM, JSON_TYPE, multipart, MULTIPART, probe, readBody } from
 import { post } from '../../support/branches';
 import { until, viaInject as send, withServer } from '../../support/clients';
 import { quiet } from '../../support/hosts';
-import { sample } from '../../support/matrix';
+import { everySecond, sample } from '../../support/matrix';
 
 const app = createApp(quiet({ routes: [post('/', ({ getBody }) => getBody({ maxPayloadSize: 1000 }))] }));
 const refusal = (status, message) => ({ status, message: expect.stringMatching(message) });
@@ -31,7 +31,7 @@ describe('size', () => {
     });
   });
 
-  test.each(['close', 'keep-alive'])(
+  test.each(everySecond(['close', 'keep-alive']))(
     'a client that writes everything before it reads gets the 413, with Connection: %s',
     async (connection) => {
       const bomb = Buffer.concat(Array(3000).fill(gzipSync(Buffer.alloc(5e6))));

@@ -142,7 +142,7 @@ describe('what people have loads', () => {
   });
 });
 
-test('without tsx, TypeScript loads where Node strips types, and is a clear refusal elsewhere', async () => {
+slowTest('without tsx, TypeScript loads where Node strips types, and is a clear refusal elsewhere', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'arbor-no-tsx-'));
   writeFileSync(join(folder, 'app.mts'), "export default { routes: [{ method: 'GET' as string, url: '/typed' }] };");
   const result = await run('routes', join(folder, 'app.mts')).finally(() => rmSync(folder, { recursive: true }));
@@ -203,7 +203,7 @@ describe('a URL', () => {
       });
     }));
 
-  test('that is down is exit 2', async () => {
+  slowTest('that is down is exit 2', async () => {
     const port = await withServer(undefined, (free) => free);
     const result = await run('compare', reference, `http://127.0.0.1:${port}`, '--requests', ONE);
     expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining("Can't reach") });

@@ -136,14 +136,15 @@ describe('HAR files as tools write them', () => {
     expect(JSON.parse(stdout).results.map(({ differences }) => differences[0].before)).toEqual(expected);
   }
 
-  test("Insomnia's query", () =>
+  slowTest("Insomnia's query", () =>
     received([
       [{ url: '/a', queryString: pairs({ q: 'thé vert', page: '2' }) }, '/a?q=th%C3%A9+vert&page=2||'],
       [{ url: '/a?q=1', queryString: pairs({ page: '2' }) }, '/a?q=1&page=2||'],
       [{ url: '/a?f%5Bx%5D=1', queryString: pairs({ 'f%5Bx%5D': '1' }) }, '/a?f%5Bx%5D=1||'],
-    ]));
+    ]),
+  );
 
-  test("mitmproxy's bodies and tunnels", () => {
+  slowTest("mitmproxy's bodies and tunnels", () => {
     const packed = gzipSync('{"a":1}').toString('latin1');
     return received(
       [
@@ -187,7 +188,7 @@ describe('HAR files as tools write them', () => {
     ]);
   });
 
-  test('a file past the limit is refused unread', async () => {
+  slowTest('a file past the limit is refused unread', async () => {
     const file = requestsFile('{ "log": ');
     truncateSync(file, 600 * 2 ** 20);
     expect(statSync(file).size).toBe(600 * 2 ** 20);

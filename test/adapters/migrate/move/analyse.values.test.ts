@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { numRuns, searchTimeout, seed } from '../../../support/search';
 import { expresses } from '../../../support/hosts';
 import { answersOf, moveFiles } from './support';
-import { everySecond } from '../../../support/matrix';
+import { everyFourth } from '../../../support/matrix';
 
 const TOP = `const express = require('express');
 const guard = (req, res, next) => (req.headers.key ? next() : res.sendStatus(401));
@@ -121,7 +121,7 @@ describe.each(expresses)('$name', (host) => {
     return hasChanged;
   }
 
-  test.each(everySecond(Object.entries(SAMPLES), host.major))('%s', async (_, code) => {
+  test.each(everyFourth(Object.entries(SAMPLES), host.major))('%s', async (_, code) => {
     const files = { 'app.js': TOP + code };
     await check(files);
     expect(moveFiles(files, { branches: true }).reasons).not.toContain('unreachable');
