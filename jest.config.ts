@@ -13,9 +13,10 @@ const config: import('jest').Config = {
   testSequencer: '<rootDir>/test/support/sequencer.js',
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
-  testTimeout: 30_000,
+  // The limit only catches a hang. It is generous, because a test shares the cores with the commands that others start.
+  testTimeout: 180_000,
   // Jest's default leaves one core idle, and the tests of the commands mostly wait for other processes.
-  maxWorkers: availableParallelism() + 2,
+  maxWorkers: availableParallelism() + (process.env.TEST_ALL ? 1 : 2),
   transform: { '\\.ts$': '<rootDir>/test/support/transform.js' },
   moduleNameMapper: {
     '^arbor-express$': '<rootDir>/src/index.ts',

@@ -27,7 +27,7 @@ export function scratch() {
 
 /** Starts the command. `done` gives its status and output. */
 export function start(args, options = {}) {
-  const child = spawn(process.execPath, [resolve(bin['arbor-express']), ...args], { timeout: 60_000, ...options });
+  const child = spawn(process.execPath, [resolve(bin['arbor-express']), ...args], { timeout: 170_000, ...options });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => (output[name] += chunk));
   return { child, output, done: once(child, 'close').then(([status]) => ({ status, ...output })) };

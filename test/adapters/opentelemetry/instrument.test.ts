@@ -22,7 +22,7 @@ beforeAll(() => {
 
 function observe(cwd, script, mode?) {
   const args = [require.resolve(`./fixtures/${script}.js`), ...(mode ? [mode] : [])];
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 60_000 });
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: 'utf8', timeout: 170_000 });
   expect(status === 0 ? '' : stderr).toBe('');
   const mountings = Object.entries(JSON.parse(stdout));
   expect(mountings).toHaveLength(mode === 'mounted' ? 2 : 8);

@@ -6,7 +6,7 @@ import { quiet } from '../../support/hosts';
 
 test('on plain Node, a body that comes with its headers reaches getBody and every other reader', () => {
   const args = ['--test-reporter=tap', require.resolve('./fixtures/first-tick.js')];
-  const { status, stdout } = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 25_000 });
+  const { status, stdout } = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 170_000 });
   expect({ status, stdout }).toEqual({ status: 0, stdout: expect.stringContaining('# pass 25\n') });
 });
 

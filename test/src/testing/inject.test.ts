@@ -199,7 +199,7 @@ describe.each(['nock', 'msw', 'node:test timers', 'sinon timers'])('beside %s', 
     const script = require.resolve('./fixtures/beside-tools.js');
     const { status, stdout } = spawnSync(process.execPath, [script, tool, order], {
       encoding: 'utf8',
-      timeout: 20_000,
+      timeout: 170_000,
     });
     expect({ status, stdout }).toEqual({ status: 0, stdout: expect.stringContaining('{"tea":1}\n') });
   });

@@ -12,7 +12,7 @@ const [before, after, branch] = ['before.js', 'after.mjs', 'branch.mjs'].map((na
   join(__dirname, '../fixtures', name),
 );
 const run = (...args) =>
-  spawnSync(process.execPath, [bin['arbor-express'], ...args], { encoding: 'utf8', timeout: 20_000 });
+  spawnSync(process.execPath, [bin['arbor-express'], ...args], { encoding: 'utf8', timeout: 170_000 });
 let count = 0;
 function file(content, extension = 'json') {
   const path = join(folder, `${count++}.${extension}`);

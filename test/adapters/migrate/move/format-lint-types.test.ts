@@ -7,10 +7,10 @@ import { scratch, start } from '../../../support/command';
 import { branchText, moveFiles, moveText } from './support';
 import { slowTest } from '../../../support/matrix';
 
-jest.setTimeout(180_000);
+jest.setTimeout(600_000);
 const project = scratch();
 const read = (files, name) => readFileSync(files(name), 'utf8');
-const move = (files, ...args) => start(['move', 'src', '--force', ...args], { cwd: files(), timeout: 170_000 }).done;
+const move = (files, ...args) => start(['move', 'src', '--force', ...args], { cwd: files(), timeout: 500_000 }).done;
 const outcomes = ({ stdout }) => JSON.parse(stdout).handlers.map(({ outcome, reason }) => reason ?? outcome);
 const tool = (files, name, ...args) =>
   spawnSync(resolve('node_modules/.bin', name), args, { cwd: files(), encoding: 'utf8' });

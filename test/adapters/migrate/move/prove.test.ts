@@ -5,11 +5,11 @@ import { until } from '../../../support/clients';
 import { scratch, start } from '../../../support/command';
 import { slowConcurrentTest, slowTest } from '../../../support/matrix';
 
-jest.setTimeout(180_000);
+jest.setTimeout(600_000);
 const project = scratch();
 const ARGS = ['move', 'src', '--force', '--json'];
 const SUITE = ['--', process.execPath, 'suite.js'];
-const begin = (files, ...args) => start([...ARGS, ...args, ...SUITE], { cwd: files(), timeout: 170_000 });
+const begin = (files, ...args) => start([...ARGS, ...args, ...SUITE], { cwd: files(), timeout: 500_000 });
 const move = (files, ...args) => begin(files, ...args).done;
 const read = (files, name) => readFileSync(files(name), 'utf8');
 const verdicts = ({ stdout }) => JSON.parse(stdout).handlers.map(({ reason, proven }) => reason ?? proven);
