@@ -1,8 +1,6 @@
 // Makes the `(req, res, next)` function of `toHandler` and `toMiddleware`. A host calls it, a branch may list it as an
 // action, and a unit test may call it with a mock of `res`. The last is why this file stands above `testing/`.
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { badArgument, checkOptions, shown } from './errors/setup-error';
-import type { Next } from './express/router';
 import { HandlerHost, MiddlewareHost } from './hosts/host';
 import type { Bundle } from './model/bundle';
 import { checkAction } from './model/check';
@@ -11,7 +9,7 @@ import { MOUNT, type Action, type BranchData } from './model/tree';
 import { callActions, middlewareAction } from './pipeline/call';
 import { asGuard } from './pipeline/guard';
 import { createMount, HANDLER_OPTIONS, type Mount, type MountOptions } from './pipeline/mount';
-import { serve, type Listener } from './pipeline/serve';
+import { named, serve, type Listener } from './pipeline/serve';
 import { isRealResponse, mockCall } from './testing/index';
 
 const STEP_TYPES = { actions: 'array', renderers: 'array', errorHandlers: 'array', logger: 'anything' };
@@ -38,7 +36,7 @@ export function createMiddleware(actions: BranchData['actions'], options: MountO
 /** Compiles actions as the only route of a mount, and returns the function that serves that route. */
 function compileActions(kind: Mount['kind'], given: BranchData, options: MountOptions): Listener {
   const { actions = [], ...inherited } = given;
-  const [caller, HostOfKind] = kind === 'middleware' ? ['toMiddleware', MiddlewareHost] : ['toHandler', HandlerHost];
+  const caller = kind === 'middleware' ? 'toMiddleware' : 'toHandler';
   actions.forEach((action, index) => checkAction(action, `actions[${index}]`, caller));
   const own = kind === 'middleware' ? expandActions(actions).map(asGuard) : expandActions(actions);
   const branch = { ...inherited, routes: [{ method: 'ALL', url: '/**', actions: own }] };
@@ -47,15 +45,15 @@ function compileActions(kind: Mount['kind'], given: BranchData, options: MountOp
   // Middleware, renderers and error handlers need more of `res` than a few spies, so they get the mock as it is.
   const needsWholeResponse =
     own.map(unguarded).some(wrappedOf) || route.renderers.length + route.errorHandlers.length > 0;
-  function handler(req: IncomingMessage, res: ServerResponse, next?: Next): unknown {
-    const isServed = isRealResponse(res) || (needsWholeResponse && res);
-    if (isServed) return serve(mount, new HostOfKind(req, res, next), route, '/');
+  // Traces and listings of routes show this name.
+  const handler = named(own.findLast((action) => !wrappedOf(action))?.name ?? '', (req, res, next) => {
+    if (isRealResponse(res) || (needsWholeResponse && res)) {
+      const host = kind === 'middleware' ? new MiddlewareHost(req, res, next) : new HandlerHost(req, res, next);
+      return serve(mount, host, route, '/');
+    }
     if (res === undefined && 'getBody' in Object(req)) return callActions(own, req as unknown as Bundle);
     return mockCall().serveMock(mount, route, req, res, next);
-  }
-
-  // Traces and listings of routes show this name.
-  Object.defineProperty(handler, 'name', { value: own.findLast((action) => !wrappedOf(action))?.name ?? '' });
+  });
   // Options and error handlers hold only inside this mount, so a branch runs a handler that has any as middleware.
   const isPlain = Object.keys({ ...inherited, ...options }).length === 0;
   withTraits(handler, { actions: isPlain ? own : [middlewareAction([handler])] });

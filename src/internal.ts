@@ -3,7 +3,7 @@
 // Mounts and steps
 export { createHandler, createMiddleware } from './handler';
 export { createMount, mountOf, routesOf, type Mount } from './pipeline/mount';
-export { createListener, createLayerListener } from './pipeline/serve';
+export { createListener, createLayerListener, named, type Listener } from './pipeline/serve';
 export { listedMiddlewareAction, middlewareAction } from './pipeline/call';
 export { logOf } from './pipeline/bundle';
 export { traceChannel, type Mounted, type Trace } from './pipeline/trace';

@@ -93,23 +93,22 @@ function createGetBody(exchange: Exchange): GetBody {
 
 const COPIED = ['req', 'res', 'url', 'methods', 'cookies', 'getBody'];
 
-for (const key of [...COPIED, 'query', 'route', 'signal']) {
-  Object.defineProperty(RequestBundle.prototype, key, {
-    set(this: RequestBundle, value: unknown) {
-      define(this, key, value);
-    },
-  });
-}
-
 /** A spread skips a prototype's getters, so they move to the bundle when its keys are listed: 7% faster than up front. */
 export const SPREADABLE: ProxyHandler<RequestBundle> = {
   ownKeys(bundle) {
     for (const key of COPIED) {
       if (Object.hasOwn(bundle, key)) continue;
-      const { get, set } = Object.getOwnPropertyDescriptor(RequestBundle.prototype, key)!;
-      Object.defineProperty(bundle, key, { get, set, enumerable: true, configurable: true });
+      const { get } = Object.getOwnPropertyDescriptor(RequestBundle.prototype, key)!;
+      Object.defineProperty(bundle, key, { get, enumerable: true, configurable: true });
     }
     return Reflect.ownKeys(bundle);
+  },
+  // Without this trap a getter's `this` is the proxy, which is slow to read.
+  get: (bundle, key) => bundle[key as keyof RequestBundle],
+  // An action may replace any member, though it is a getter.
+  set(_bundle, key, value, receiver) {
+    define(receiver, key, value);
+    return true;
   },
 };
 

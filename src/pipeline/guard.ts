@@ -1,6 +1,5 @@
 // A guard is an action that may refuse a request. An action behind a guard can't run without it, however it is called.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { define } from '../errors/define';
 import { markAsHandled } from '../errors/promises';
 import type { Bundle, BundleContext, Params } from '../model/bundle';
 import { checkAction } from '../model/check';
@@ -68,12 +67,13 @@ export function asGuard(action: Action): Action {
 
 /** Wraps `run` under the name of the user's function. The wrapper throws a clear error if Express calls it as middleware. */
 function namedAction(name: string, run: Action): Action {
-  function action(bundle: Bundle, ...rest: unknown[]): unknown {
-    if (typeof rest[1] !== 'function') return run(bundle);
-    const [what, wrapper] = 'contextOf' in action ? ['A guard', 'toMiddleware'] : ['An action', 'toHandler'];
-    throw new TypeError(`${what} was called with (req, res, next). To give it to Express, wrap it in ${wrapper}()`);
-  }
-  define(action, 'name', name, false);
+  const { [name]: action } = {
+    [name](bundle: Bundle, ...rest: unknown[]): unknown {
+      if (typeof rest[1] !== 'function') return run(bundle);
+      const [what, wrapper] = 'contextOf' in action ? ['A guard', 'toMiddleware'] : ['An action', 'toHandler'];
+      throw new TypeError(`${what} was called with (req, res, next). To give it to Express, wrap it in ${wrapper}()`);
+    },
+  };
   return action;
 }
 

@@ -73,7 +73,10 @@ export function shareContext(exchange: Exchange, before: BundleContext): void {
 
 /** The keys that were added, changed or deleted. */
 export function changedKeys(before: BundleContext, now: BundleContext): string[] {
-  return Object.keys({ ...before, ...now }).filter((key) => key in before !== key in now || before[key] !== now[key]);
+  const keys: string[] = [];
+  for (const key in now) if (!(key in before) || before[key] !== now[key]) keys.push(key);
+  for (const key in before) if (!(key in now)) keys.push(key);
+  return keys;
 }
 
 function copyKeys(keys: string[], from: BundleContext, to: BundleContext): BundleContext {

@@ -19,6 +19,11 @@ import { traceChannel, type Trace } from './trace';
 /** A node:http listener, which is also middleware when it is given `next`. */
 export type Listener = (req: IncomingMessage, res: ServerResponse, next?: Next) => void;
 
+/** A listener under another name. Redefining `name` would slow the function down, as Express reads its `length` at each call. */
+export function named(name: string, listener: (...args: Parameters<Listener>) => unknown): Listener {
+  return { [name]: (req: IncomingMessage, res: ServerResponse, next?: Next) => listener(req, res, next) }[name];
+}
+
 /** One function that matches and serves a whole mount. */
 export function createListener(mount: Mount): Listener {
   const { before, fallthrough } = mount.options;

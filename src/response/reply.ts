@@ -1,5 +1,5 @@
 import { checkOptions } from '../errors/setup-error';
-import { WithSnapshot, type SnapshotKind } from './snapshot';
+import { WithSnapshot } from './snapshot';
 
 /** Response headers by name. A header whose value is `undefined` is not set. */
 export type ReplyHeaders = Record<string, string | number | readonly string[] | undefined>;
@@ -57,15 +57,17 @@ export function isReply(value: unknown): value is Reply {
   return (value as Partial<Reply> | null | undefined)?.[REPLY] === true;
 }
 
-function withInit(reply: Reply, init: ReplyInit | undefined): Reply {
-  if (init === undefined) return reply;
-  if (typeof init !== 'object') return Object.assign(reply, { status: init });
-  checkOptions(`Reply.${reply.kind}`, init, { status: 'anything', headers: 'object' });
-  return Object.assign(reply, init);
-}
-
-function withSnapshot(reply: Reply & { kind: SnapshotKind }, value: unknown, init: ReplyInit | undefined): Reply {
-  return withInit(Object.assign(new WithSnapshot(reply.kind, value), reply), init);
+/** Makes a reply with a snapshot of `value`, for the caller to add its own fields to. */
+function create(kind: Reply['kind'], init?: ReplyInit, value?: unknown): Reply {
+  const reply = new WithSnapshot(kind, value) as unknown as { -readonly [Key in keyof Reply]: Reply[Key] };
+  reply[REPLY] = true;
+  reply.kind = kind;
+  if (typeof init === 'object') {
+    checkOptions(`Reply.${kind}`, init, { status: 'anything', headers: 'object' });
+    return Object.assign(reply, init);
+  }
+  if (init !== undefined) reply.status = init;
+  return reply;
 }
 
 /**
@@ -76,31 +78,24 @@ function withSnapshot(reply: Reply & { kind: SnapshotKind }, value: unknown, ini
 export const Reply = {
   /** As `res.json(value)`. `Reply.json<Order>(value)` checks the value's type. The value is sent as it is at this call, unless a wrapper of `res.json` or a replacer must see it. */
   json: <Body = unknown>(body: Body | undefined, init?: ReplyInit): Reply =>
-    withSnapshot({ kind: 'json', body, [REPLY]: true }, body, init),
+    Object.assign(create('json', init, body), { body }),
   /** As `res.send(body)`: a string is HTML unless a type was set. */
-  send: <Body = unknown>(body?: Body, init?: ReplyInit): Reply =>
-    withSnapshot({ kind: 'send', body, [REPLY]: true }, body, init),
+  send: <Body = unknown>(body?: Body, init?: ReplyInit): Reply => Object.assign(create('send', init, body), { body }),
   /** As `res.sendStatus(status)`. */
-  sendStatus: (status: number): Reply => ({ kind: 'sendStatus', status, [REPLY]: true }),
+  sendStatus: (status: number): Reply => Object.assign(create('sendStatus'), { status }),
   /** As `res.end()`. */
-  end: (init?: ReplyInit): Reply => withInit({ kind: 'end', [REPLY]: true }, init),
+  end: (init?: ReplyInit): Reply => create('end', init),
   /** As `res.redirect(url)`: a 302, unless `init` says otherwise. */
-  redirect: (url: string, init?: ReplyInit): Reply => withInit({ kind: 'redirect', url, [REPLY]: true }, init),
+  redirect: (url: string, init?: ReplyInit): Reply => Object.assign(create('redirect', init), { url }),
   /** As `res.render(view, locals)`. It needs Express. */
   render: (view: string, locals?: object, init?: ReplyInit): Reply =>
-    withSnapshot({ kind: 'render', view, locals, [REPLY]: true }, locals, init),
+    Object.assign(create('render', init, locals), { view, locals }),
   /** As `res.sendFile(path, options)`: the path is absolute, or below `root`. A missing file is a 404. */
-  sendFile: (path: string, options: SendFileOptions = {}): Reply => ({
-    kind: 'sendFile',
-    file: { path, options },
-    [REPLY]: true,
-  }),
+  sendFile: (path: string, options: SendFileOptions = {}): Reply =>
+    Object.assign(create('sendFile'), { file: { path, options } }),
   /** As `res.download(path, filename, options)`: the client saves the file, by default under its own name. */
-  download: (path: string, filename?: string, options: SendFileOptions = {}): Reply => ({
-    kind: 'download',
-    file: { path, filename, options },
-    [REPLY]: true,
-  }),
+  download: (path: string, filename?: string, options: SendFileOptions = {}): Reply =>
+    Object.assign(create('download'), { file: { path, filename, options } }),
   /** As `next()`, `next('route')`, `next('router')` or `next(error)`. */
-  next: (signal?: unknown): Reply => ({ kind: 'next', signal, [REPLY]: true }),
+  next: (signal?: unknown): Reply => Object.assign(create('next'), { signal }),
 } as const;

@@ -5,15 +5,14 @@ import type { ServerResponse } from 'node:http';
 import { types } from 'node:util';
 import { settingsOf } from '../express/app';
 import { isExpressMethod } from '../express/own-methods';
-
-/** The kinds of reply whose value can change. */
-export type SnapshotKind = 'json' | 'send' | 'render';
+import type { Reply } from './reply';
 
 /** Which replies show their value to the app's code, such as a wrapper or a replacer: none, only `send`, or all. */
 type Exposure = typeof NONE | typeof SEND | typeof ALL;
 const [NONE, SEND, ALL] = [0, 1, 2] as const;
 
 type Spaces = string | number | undefined;
+type Sender = { app?: unknown; json?: unknown; send?: unknown };
 
 /** A value at the moment when a reply was made of it. */
 interface Snapshot {
@@ -38,14 +37,18 @@ export class OpenRequest {
   /** How many requests had begun, with this one. */
   readonly number = ++shared.requests;
   private exposure: Exposure | undefined;
+  /** What the exposure was read from. */
+  private seen: Sender | undefined;
 
-  constructor(private readonly res: ServerResponse) {}
+  constructor(private readonly res: ServerResponse & Sender) {}
 
   /** Call this before each step, since the one before it may have wrapped `res.json`. */
   expectReply(): void {
-    const { res } = this;
-    if (res.destroyed) return;
-    if (this.exposure === undefined) res.on('close', () => this.countAs(undefined));
+    const { res, seen } = this;
+    const { app, json, send } = res;
+    if (res.destroyed || (seen && seen.app === app && seen.json === json && seen.send === send)) return;
+    if (!seen) res.on('close', () => this.countAs(undefined));
+    this.seen = { app, json, send };
     this.countAs(exposureOf(res));
     shared.spaces = spacesOf(res);
   }
@@ -57,11 +60,11 @@ export class OpenRequest {
   }
 }
 
-/** The base of a reply that has a snapshot. The field is private, so that equal replies stay equal in a test. */
+/** The class of every reply, which holds the snapshot. The field is private, so that equal replies stay equal in a test. */
 export class WithSnapshot {
   readonly #snapshot: Snapshot | undefined;
 
-  constructor(kind: SnapshotKind, value: unknown) {
+  constructor(kind: Reply['kind'], value: unknown) {
     this.#snapshot = takeSnapshot(kind, value);
   }
 
@@ -70,7 +73,7 @@ export class WithSnapshot {
   }
 }
 
-function takeSnapshot(kind: SnapshotKind, value: unknown): Snapshot | undefined {
+function takeSnapshot(kind: Reply['kind'], value: unknown): Snapshot | undefined {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return undefined;
   const { requests, spaces, openByExposure: open } = shared;
   const hidden = kind === 'render' ? 0 : open[NONE] + (kind === 'json' ? open[SEND] : 0);
@@ -87,7 +90,7 @@ export function snapshotOf(reply: object, value: unknown, request: number): Snap
 }
 
 /** The text that `res.json` would have made, unless the app's code must see the value. */
-export function textFor(res: ServerResponse, kind: SnapshotKind, { text, spaces }: Snapshot): string | undefined {
+export function textFor(res: ServerResponse, kind: Reply['kind'], { text, spaces }: Snapshot): string | undefined {
   if (text === undefined || exposureOf(res) > (kind === 'json' ? SEND : NONE)) return undefined;
   const spaced = spaces === spacesOf(res) ? text : JSON.stringify(JSON.parse(text), null, spacesOf(res));
   if (!settingsOf(res)?.['json escape']) return spaced;
@@ -109,7 +112,7 @@ export function valueFor({ value, copy }: Snapshot): object {
   return isSame ? value : copy;
 }
 
-function exposureOf(res: ServerResponse & { json?: unknown; send?: unknown }): Exposure {
+function exposureOf(res: ServerResponse & Sender): Exposure {
   if (!res.json) return NONE;
   const settings = settingsOf(res);
   if (!settings || settings['json replacer'] || !isExpressMethod(res, 'json', res.json)) return ALL;
@@ -130,7 +133,7 @@ function stringify(value: object, spaces: Spaces): string | undefined {
 }
 
 /** A shallow copy, if one can be made that has lost nothing: no class, no getter and no hidden field. */
-function copyOf(value: object, kind: SnapshotKind): object | undefined {
+function copyOf(value: object, kind: Reply['kind']): object | undefined {
   const prototype: object | null = Object.getPrototypeOf(value);
   // Express makes the same copy of a view's locals, whatever their class.
   if (kind === 'render') return Object.setPrototypeOf({ ...value }, prototype);

@@ -155,7 +155,7 @@ export class ResponseWatch {
   private wrap(name: string, method: Method, call: Call): Method {
     const { res } = this;
     if (typeof method !== 'function') return method;
-    const own = Object.hasOwn(res, name) ? method : undefined;
+    const own = method === Object.getPrototypeOf(res)[name] ? undefined : method;
     return (...args) => call.call(this, own ?? Object.getPrototypeOf(res)[name], args);
   }
 

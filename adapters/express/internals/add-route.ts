@@ -1,20 +1,20 @@
 // Adds an Arbor route as the app would add its own: by `host.get(path, ...functions)`, which the app may have patched.
-import { functionsOf, type Next, type CompiledRoute } from '../../../src/internal';
+import { functionsOf, named, type CompiledRoute, type Listener, type Next } from '../../../src/internal';
 import { expressPath, majorOf, routerOf, skipLayer, type LayerFunction, type LayerWithRoute } from './layers';
 
 type Verbs = Record<string, ((path: string, ...functions: LayerFunction[]) => unknown) | undefined>;
 
 /**
  * Adds a route, and returns its layer unless a patch has put it elsewhere. The route's stack lists each guard and then the
- * handler, as before the move. Only the last entry runs: it is `serve`, which takes the request through the pipeline.
+ * handler, as before the move. Only the last entry runs: it is `listener`, which takes the request through the pipeline.
  */
-export function addRoute(host: unknown, route: CompiledRoute, serve: LayerFunction): LayerWithRoute | undefined {
+export function addRoute(host: unknown, route: CompiledRoute, listener: Listener): LayerWithRoute | undefined {
   const router = routerOf(host);
   const path = expressPath(route.pattern, majorOf(router));
   // What an `expressBranch` holds was never in a route.
   const guards = route.expressBranch ? [] : (route.actions.flatMap(functionsOf) as LayerFunction[]);
   const last = guards.pop();
-  if (last) Object.defineProperty(Object.assign(serve, { ...last }, { ...serve }), 'name', { value: last.name });
+  const serve = last ? Object.assign(named(last.name, listener), { ...last }, { ...listener }) : listener;
 
   const verb = route.method.toLowerCase();
   const from = router.stack.length;
