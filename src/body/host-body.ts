@@ -64,9 +64,14 @@ export function keptBytes({ rawBody, body }: BodyRequest, { charset }: BodyType)
     : undefined;
 }
 
-/** The error for raw bytes that the host's parser read and didn't keep. */
+/** The error for bytes that other code has read and didn't keep. */
 export function noRawBodyError(req: BodyRequest, type: BodyType): ServerEx {
-  if (!wasParsed(req, type)) return streamConsumedError();
+  if (!wasParsed(req, type)) {
+    return Ex.InternalServerError(
+      "The request's stream was consumed before getBody, by middleware that left no req.body or " +
+        'req.rawBody, or by the end of the response. Mount this route before that middleware, or have it keep the bytes',
+    );
+  }
   const fix =
     type.format === 'multipart'
       ? 'Take multer off this route, or whichever middleware reads the upload'
@@ -106,14 +111,6 @@ async function parseText(req: BodyRequest, text: string, type: BodyType): Promis
   if (type.format !== 'multipart') return parseBytes(bytes, decoded);
   if (text.includes('\ufffd')) throw noRawBodyError(req, { ...type, format: undefined });
   return parseBytes(bytes, decoded, await splitParts(bytes, type));
-}
-
-/** The error for a stream that was consumed by code which kept neither the bytes nor a parsed body. */
-export function streamConsumedError(): ServerEx {
-  return Ex.InternalServerError(
-    "The request's stream was consumed before getBody, by middleware that left no req.body or " +
-      'req.rawBody, or by the end of the response. Mount this route before that middleware, or have it keep the bytes',
-  );
 }
 
 /** Whether the code that consumed the stream left a parsed body. */

@@ -78,23 +78,11 @@ function parseJson(text: string): unknown {
 
 /** Rejects JSON with many overlong keys. This check runs before `JSON.parse`, which such keys would slow down. */
 function checkLongKeys(text: string): void {
+  // Once the escapes are blanked out, every quote opens or closes a string.
+  const strings = text.replace(/\\./gs, '  ').matchAll(/"([^"]*)"(\s*:)?/g);
   let count = 0;
-  const colon = /\s*:/y;
-  for (let start = text.indexOf('"'); start !== -1;) {
-    const end = closingQuote(text, start);
-    if (end === -1) return;
-    colon.lastIndex = end + 1;
-    if (end - start - 1 > MAX_NAME_LENGTH && colon.test(text) && ++count > MAX_LONG_KEYS) throw nameTooLong();
-    start = text.indexOf('"', end + 1);
-  }
-}
-
-function closingQuote(text: string, start: number): number {
-  for (let end = text.indexOf('"', start + 1); ; end = text.indexOf('"', end + 1)) {
-    let backslashes = 0;
-    while (text[end - 1 - backslashes] === '\\') backslashes++;
-    if (backslashes % 2 === 0) return end;
-  }
+  for (const [, content, colon] of strings)
+    if (colon && content.length > MAX_NAME_LENGTH && ++count > MAX_LONG_KEYS) throw nameTooLong();
 }
 
 /** Rejects a value that is nested too deeply. */

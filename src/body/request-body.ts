@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { ByteReader, contentEncoding } from './byte-reader';
 import { hasFields } from './fields';
-import { noRawBodyError, streamConsumedError, fromReqBody, keptBytes, wasConsumed, wasParsed } from './host-body';
+import { noRawBodyError, fromReqBody, keptBytes, wasConsumed, wasParsed } from './host-body';
 import type { BodyRequest, ParseOptions } from './host-body';
 import { tooLarge } from './limits';
 import type { RawPart } from './options';
@@ -76,7 +76,7 @@ export class RequestBody {
     const bytes = await this.bytes(options.limit);
     if (bytes) this.expose(bytes);
     const usesReqBody = options.trustsParser && (this.exposed?.cached || this.wasParsed) && isParsedValue(req.body);
-    if (!bytes && !this.wasParsed) throw streamConsumedError();
+    if (!bytes && !this.wasParsed) throw noRawBodyError(req, type);
     if (!bytes || (usesReqBody && type.format !== 'multipart')) return fromReqBody(req, type, options);
     const parsed = parseBytes(bytes, type, type.format === 'multipart' ? await this.split(bytes) : undefined);
     return usesReqBody ? { ...parsed, value: { ...(req.body as object) } } : parsed;

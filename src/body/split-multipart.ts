@@ -19,12 +19,12 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
   if (Buffer.byteLength(boundary) > MAX_BOUNDARY_BYTES)
     throw malformed(`its boundary is longer than ${MAX_BOUNDARY_BYTES} bytes`);
 
-  const firstAttempt = split(withCrlfFraming(bytes, boundary), boundary);
-  // Looking for padding means a second search of the whole body, so it is done only if the first attempt fails.
-  const parts = await firstAttempt.catch(() => undefined);
+  const first = bytes.indexOf(`--${boundary}`);
+  const hasBareLf = first !== -1 && bytes[first + Buffer.byteLength(`--${boundary}`)] === 0x0a;
+  // A repair copies the whole body, so it is made only if the body can't be read as it is.
+  const parts = hasBareLf ? undefined : await split(bytes, boundary).catch(() => undefined);
   if (parts?.every(({ headers }) => headers['content-disposition'])) return parts;
-  const unpadded = withoutPadding(bytes, boundary);
-  return unpadded === bytes ? firstAttempt : split(withCrlfFraming(unpadded, boundary), boundary);
+  return split(repairFraming(bytes, boundary), boundary);
 }
 
 async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
@@ -70,34 +70,19 @@ function flatten(lists: Record<string, string[]>): RawPart['headers'] {
   return headers;
 }
 
-/** RFC 2046 allows white space after a boundary, which the parser would read as a header. */
-function withoutPadding(bytes: Buffer, boundary: string): Buffer {
-  const delimiter = Buffer.from(`--${boundary}`);
-  const kept: Buffer[] = [];
-  let from = 0;
-  let at = bytes.indexOf(delimiter);
-  while (at !== -1 && kept.length <= MAX_PARTS) {
-    const start = at + delimiter.length;
-    let end = start;
-    while (bytes[end] === 0x20 || bytes[end] === 0x09) end++;
-    if (end > start && (at === 0 || bytes[at - 1] === 0x0a) && (bytes[end] === 0x0d || bytes[end] === 0x0a)) {
-      kept.push(bytes.subarray(from, start));
-      from = end;
-    }
-    at = bytes.indexOf(delimiter, end);
-  }
-  return from === 0 ? bytes : Buffer.concat([...kept, bytes.subarray(from)]);
-}
+/**
+ * RFC 2046 allows white space after a boundary, which the parser would read as a header. A body typed by hand has LF
+ * where the format wants CRLF. Only the framing is rewritten, never the data.
+ */
+function repairFraming(bytes: Buffer, boundary: string): Buffer {
+  const delimiter = Buffer.from(`\n--${boundary}`).toString('latin1');
+  const [preamble, ...padded] = `\n${bytes.toString('latin1')}`.split(delimiter, MAX_PARTS + 3);
+  const sections = padded.map((section) => section.replace(/^[ \t]+(?=[\r\n])/, ''));
+  if (!sections[0]?.startsWith('\n')) return Buffer.from([preamble, ...sections].join(delimiter).slice(1), 'latin1');
 
-/** A body typed by hand has LF where the format wants CRLF. Only the framing is rewritten, never the data. */
-function withCrlfFraming(bytes: Buffer, boundary: string): Buffer {
-  const delimiter = `--${boundary}`;
-  const first = bytes.indexOf(delimiter);
-  if (first === -1 || bytes[first + Buffer.byteLength(delimiter)] !== 0x0a) return bytes;
-
-  const sections = `\n${bytes.toString('latin1')}`.split(`\n${delimiter}`, MAX_PARTS + 3).map((section) => {
+  const withCrlf = sections.map((section) => {
     const headersEnd = section.indexOf('\n\n') + 2;
     return headersEnd < 2 ? section : section.slice(0, headersEnd).replaceAll('\n', '\r\n') + section.slice(headersEnd);
   });
-  return Buffer.from(sections.join(`\r\n${delimiter}`), 'latin1');
+  return Buffer.from([preamble, ...withCrlf].join(`\r${delimiter}`), 'latin1');
 }

@@ -14,12 +14,8 @@ export function unknownToEx(thrown: unknown): ServerEx {
   return toEx(thrown, { mayChange: true });
 }
 
-/** Like `unknownToEx`, but leaves the error unchanged, because it may be forwarded to the host next. */
-export function viewAsEx(thrown: unknown): ServerEx {
-  return toEx(thrown, { mayChange: false });
-}
-
-function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx {
+/** As `unknownToEx`. Without `mayChange` the error is left unchanged, because it may be forwarded to the host next. */
+export function toEx(thrown: unknown, { mayChange }: { mayChange: boolean }): ServerEx {
   try {
     const fields = (typeof thrown === 'object' && thrown !== null ? thrown : {}) as Fields;
     const isEx = isMadeByEx(fields);

@@ -1,7 +1,7 @@
 // Each point on which Arbor and Express disagree. The `compat` option chooses one of the two objects, and the pipeline
 // asks that one. No other code asks whether `compat` is on.
 import { Ex } from '../errors/ex';
-import { unknownToEx, viewAsEx } from '../errors/unknown-to-ex';
+import { toEx, unknownToEx } from '../errors/unknown-to-ex';
 import type { CompiledRoute } from '../model/compile';
 import { wrappedOf } from '../model/traits';
 import type { MalformedParam } from '../routing/path';
@@ -30,10 +30,8 @@ export const arborRules = {
   alwaysSetsReqRoute: false,
   /** Whether a returned value is sent through `res.json` or `res.send`, where the response has those. */
   sendsThroughExpress: false,
-  /** Whether middleware's `next()` counts once the response has been sent. */
-  continuesAfterResponse: false,
-  /** Whether middleware's `next()` counts once the client has disconnected. A write or an unlock may wait behind a guard. */
-  continuesAfterDisconnect: false,
+  /** Whether middleware's `next()` counts after the response or a disconnect. A write or an unlock may wait behind a guard. */
+  honoursLateNext: false,
   /** Whether a `next()` from a route's last action passes the request on, or ends the response. */
   lastNextFallsThrough: false,
   /** Whether a request that leaves its route goes to the next one that matches, or to the host. */
@@ -73,15 +71,14 @@ export const expressRules: Rules = {
   keepsUrlOrigin: true,
   alwaysSetsReqRoute: true,
   sendsThroughExpress: true,
-  continuesAfterResponse: true,
-  continuesAfterDisconnect: true,
+  honoursLateNext: true,
   lastNextFallsThrough: true,
   triesNextRoute: true,
   restoresHeadersForHost: false,
   handlesLateErrors: true,
   treatsErrorMiddlewareAsHandler: false,
   throwGoesToNextErrorHandler: true,
-  toEx: viewAsEx,
+  toEx: (thrown) => toEx(thrown, { mayChange: false }),
 
   // `app.use` doesn't decode the rest of the path, but `app.all` does.
   allowsMalformedWildcard({ method, actions }) {

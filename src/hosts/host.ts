@@ -5,7 +5,6 @@ import { toDictionaryMode } from '../express/app';
 import { expressRoute, isNextOfRoute, isSkipSignal, labelOfRoute, methodsOfRoute } from '../express/router';
 import type { HostRequest, Next, SkipSignal } from '../express/router';
 import type { Rules } from '../express/rules';
-import { saveHeaders, type RestoreHeaders } from '../http/head';
 import type { Params, RouteLabel } from '../model/bundle';
 import type { CompiledRoute, RouteTable } from '../model/compile';
 import { readParams, type MalformedParam } from '../routing/path';
@@ -32,9 +31,8 @@ export class Host {
   /** The request target, mount path included. */
   readonly target: string;
   /** These fields of `req` as the host had set them. */
-  protected readonly original: Pick<HostRequest, 'params' | 'route' | 'next'>;
+  readonly original: Pick<HostRequest, 'params' | 'route' | 'next'>;
   private exposedParams: Params | undefined;
-  private restoreHeaders: RestoreHeaders | undefined;
 
   constructor(
     readonly req: HostRequest,
@@ -88,17 +86,6 @@ export class Host {
   /** Sets `req.next`, where Express sends the errors of `res.render`, `res.sendFile` and `res.format`. */
   setReqNext(next: Next): void {
     if (this.isExpress) this.req.next = next;
-  }
-
-  /** Saves the status and headers, for `restoreForHost`. */
-  saveHeaders(): void {
-    if (this.next) this.restoreHeaders = saveHeaders(this.res);
-  }
-
-  /** Restores the saved status and the named headers. With no names, it restores every header and `req.route`. */
-  restoreForHost(names?: string[]): void {
-    if (!names) this.req.route = this.original.route;
-    this.restoreHeaders?.(names);
   }
 
   /** Calls the host's `next` with an error, a signal or nothing. Only an Express route is given 'route' or 'router'. */

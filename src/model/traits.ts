@@ -1,12 +1,17 @@
 // Some actions need special handling in the pipeline: a guard, wrapped middleware, or a whole list of actions. Traits
 // are the metadata that marks such a function. Calling the function directly has the same effect.
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, ListedAction, Source } from './tree';
 
 // `Symbol.for`, so that a second copy of this package finds the traits too.
 const TRAITS: unique symbol = Symbol.for('arbor-express.traits');
 
-/** Describes the middleware that an action wraps. */
-export interface Wrapped {
+/** Middleware, error middleware or an Arbor branch. */
+export type StackEntry = ((...args: never[]) => unknown) | Source;
+
+/** The list of middleware that an action wraps, which runs as one step. */
+export interface MiddlewareStack {
+  entries: readonly StackEntry[];
   /** The original middleware, in which the migration commands look for routers. */
   handlers: readonly unknown[];
   /** The handlers that are Arbor branches. */
@@ -15,6 +20,8 @@ export interface Wrapped {
   holdsRouter: boolean;
   /** Whether its route's url is stripped from `req.url`, as by `app.use`. */
   stripsUrl: boolean;
+  /** Gives `req` and `res` Express's methods before the middleware runs. It may throw. */
+  prepare?(req: IncomingMessage, res: ServerResponse): void;
 }
 
 /** The check that a guard makes. */
@@ -30,7 +37,7 @@ export interface Traits {
   actions?: readonly Action[];
   /** Runs next when this action is the last of its route, so that middleware in last place falls through. */
   atEnd?: Action;
-  middleware?: Wrapped;
+  middleware?: MiddlewareStack;
   guard?: GuardCheck;
 }
 
@@ -51,7 +58,7 @@ export function traitsOf(fn: unknown): Traits {
 }
 
 /** The middleware behind an action, if it is made of any. */
-export function wrappedOf(action: unknown): Wrapped | undefined {
+export function wrappedOf(action: unknown): MiddlewareStack | undefined {
   return traitsOf(action).middleware;
 }
 

@@ -6,13 +6,21 @@ import { isThenable, markAsHandled } from '../errors/promises';
 import { isRouter } from '../express/app';
 import { Host } from '../hosts/host';
 import type { Bundle } from '../model/bundle';
-import { expandActions, traitsOf, unguarded, withTraits, wrappedOf } from '../model/traits';
+import {
+  expandActions,
+  traitsOf,
+  unguarded,
+  withTraits,
+  wrappedOf,
+  type MiddlewareStack,
+  type StackEntry,
+} from '../model/traits';
 import type { Action } from '../model/tree';
 import { Reply } from '../response/reply';
 import { EXCHANGE, exchangeOf, type RequestBundle } from './bundle';
 import { Exchange } from './exchange';
 import { hasPassed } from './guard-step';
-import { MiddlewareStep, takesErrors, type MiddlewareStack, type StackEntry } from './middleware-step';
+import { MiddlewareStep, takesErrors } from './middleware-step';
 import { compileMount } from './mount';
 import { Refusal, StepHandle, type Outcome, type OnOutcome, type Role } from './outcome';
 import { handleOutcome } from './pipeline';
@@ -120,7 +128,7 @@ function callMiddleware(exchange: Exchange, start: (report: OnOutcome) => void):
       exchange.ignoreRunningSteps();
       resolve({ kind: 'too late' });
     };
-    const keepsWaiting = (): boolean => exchange.rules.continuesAfterDisconnect && !exchange.response.isAnswered;
+    const keepsWaiting = (): boolean => exchange.rules.honoursLateNext && !exchange.response.isAnswered;
     // After a disconnect, 'prefinish' is the only sign that middleware has sent a response.
     const onClose = (): void => {
       if (!keepsWaiting()) return stop();

@@ -4,6 +4,7 @@ import { findRoute, ownerOfAction, ownerOfHandler, sharedBranch } from '../expre
 import type { HostRequest, SkipSignal } from '../express/router';
 import { expressRules } from '../express/rules';
 import type { Host } from '../hosts/host';
+import { saveHeaders } from '../http/head';
 import type { BranchScope, CompiledRoute } from '../model/compile';
 import { requestPath } from '../routing/path';
 import { clearRouteCache } from './bundle';
@@ -72,7 +73,7 @@ function setRoute(exchange: Exchange, route: CompiledRoute | undefined, path: st
   exchange.path = path;
   exchange.setWriter('arbor');
   // Undoing the route must not undo what the `before` actions have set.
-  if (exchange.wasResponseExposed && rules.restoresHeadersForHost) host.saveHeaders();
+  exchange.restoreHeaders &&= saveHeaders(host.res);
   if (rules.alwaysSetsReqRoute || host.isExpress) host.exposeRoute(route, rawBundle.params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
@@ -82,7 +83,7 @@ function setRoute(exchange: Exchange, route: CompiledRoute | undefined, path: st
 /** Takes a request out of its route, as if the route had not matched. */
 export function leaveRoute(exchange: Exchange, signal: SkipSignal | undefined): void {
   const { mount, route, recovery, response, rules } = exchange;
-  if (exchange.writer === 'host' || (response.isAnswered && !rules.continuesAfterResponse)) return;
+  if (exchange.writer === 'host' || (response.isAnswered && !rules.honoursLateNext)) return;
   exchange.interrupt();
   traceLeaving(exchange);
   const nextAtUrl = route?.expressBranch?.nextAtUrl;

@@ -4,6 +4,7 @@ import { findRoute } from '../express/nested-routers';
 import { isSkipSignal, type Next, type SkipSignal } from '../express/router';
 import type { Rules } from '../express/rules';
 import { Host } from '../hosts/host';
+import { saveHeaders, type RestoreHeaders } from '../http/head';
 import type { Output } from '../http/send-body';
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { BranchScope, CompiledRoute } from '../model/compile';
@@ -70,8 +71,8 @@ export class Exchange implements WatchOwner {
   headersBeforeLast: object | undefined;
   /** The mount whose middleware has called this one. */
   private readonly caller: Exchange | undefined;
-  /** Whether an action or middleware has had the response. */
-  wasResponseExposed = false;
+  /** Undoes what the route has done to the status and headers. Set when user code first gets the response. */
+  restoreHeaders: RestoreHeaders | undefined;
   /** What `req.next` is for actions. Set when an action first reads `req` or `res`, which also starts the watching. */
   private next: Next | undefined;
 
@@ -176,8 +177,7 @@ export class Exchange implements WatchOwner {
 
   /** Saves the status and headers before user code first gets the response, in case the route has to be undone. */
   private saveHeadersOnce(): void {
-    if (!this.wasResponseExposed && this.rules.restoresHeadersForHost) this.host.saveHeaders();
-    this.wasResponseExposed = true;
+    if (this.mount.rules.restoresHeadersForHost && this.host.next) this.restoreHeaders ??= saveHeaders(this.host.res);
   }
 
   fail(thrown: unknown): void {
@@ -197,10 +197,12 @@ export class Exchange implements WatchOwner {
 
   /** Calls the host's `next(given)`. If the rules undo a route, `headerNames` limits which headers are put back. */
   returnToHost(given: unknown, headerNames?: string[]): void {
+    const { host, rules } = this;
     this.setWriter('host');
     hideReqBodyFromHost(this);
-    if (this.rules.restoresHeadersForHost) this.host.restoreForHost(headerNames);
-    this.host.returnToHost(given);
+    if (rules.restoresHeadersForHost) this.restoreHeaders?.(headerNames);
+    if (rules.restoresHeadersForHost && !headerNames) host.req.route = host.original.route;
+    host.returnToHost(given);
   }
 
   /** Serves the request by an Arbor branch that the current `expressBranch` lists among its middleware. */

@@ -1,28 +1,16 @@
 // Runs wrapped middleware as one step. Middleware reports by calling `next`, perhaps late or twice, and it expects the
 // `req` that Express would give it. This file sets `req` up, runs the list, and turns the last `next` into an outcome.
-import type { ServerResponse } from 'node:http';
 import { isThenable } from '../errors/promises';
 import { isRouter } from '../express/app';
-import { isSkipSignal, stripMountPath, type HostRequest, type Next } from '../express/router';
+import { isSkipSignal, stripMountPath, type Next } from '../express/router';
 import { expressRules } from '../express/rules';
-import type { Wrapped } from '../model/traits';
-import type { Source } from '../model/tree';
+import type { MiddlewareStack, StackEntry } from '../model/traits';
 import { prefixLength } from '../routing/path';
 import { hideReqBodyFromHost } from './bundle';
 import type { Exchange } from './exchange';
 import { outcomeOfNextCall, type Outcome, type StepHandle } from './outcome';
 import { pullSharedContext } from './request-state';
 import { trace } from './trace';
-
-/** Middleware, error middleware or an Arbor branch. */
-export type StackEntry = ((...args: never[]) => unknown) | Source;
-
-/** A list of middleware that runs as one step. */
-export interface MiddlewareStack extends Wrapped {
-  entries: readonly StackEntry[];
-  /** Gives `req` and `res` Express's methods before the middleware runs. It may throw. */
-  prepare?(req: HostRequest, res: ServerResponse): void;
-}
 
 /** Whether an entry is error middleware. */
 export const takesErrors = (entry: StackEntry): boolean => typeof entry === 'function' && entry.length === 4;
@@ -79,10 +67,7 @@ export class MiddlewareStep {
   private mayContinue(error: unknown): boolean {
     const { response, rules } = this.exchange;
     if (this.handle.isSettled) return false;
-    if (error) return true;
-    return response.isAnswered
-      ? rules.continuesAfterResponse
-      : rules.continuesAfterDisconnect || !response.res.destroyed;
+    return Boolean(error) || rules.honoursLateNext || !(response.isAnswered || response.res.destroyed);
   }
 
   private call(index: number, error: unknown): void {
@@ -93,7 +78,7 @@ export class MiddlewareStep {
     this.index = index;
     host.setReqNext(next);
     this.exchange.setWriter('middleware');
-    response.onMiddleware({ mustWatch: !rules.continuesAfterResponse });
+    response.onMiddleware({ mustWatch: !rules.honoursLateNext });
     try {
       if (typeof entry !== 'function') return this.exchange.serveInnerBranch(entry, next);
       const middleware = entry as (...args: unknown[]) => unknown;

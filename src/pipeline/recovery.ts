@@ -1,6 +1,6 @@
 // Chooses who gets an error: the error handlers that fit, and then the host or the built-in handler.
 import type { ServerResponse } from 'node:http';
-import { isMadeByEx, type ServerEx } from '../errors/ex';
+import type { ServerEx } from '../errors/ex';
 import { isThenable } from '../errors/promises';
 import { isWithin, ownerOfAction, ownerOfHandler } from '../express/nested-routers';
 import { isSkipSignal, sendFinalHandlerPage } from '../express/router';
@@ -26,6 +26,8 @@ export interface Failure extends ErrorOrigin {
   ex: ServerEx;
   /** What error middleware gets. */
   forNext: unknown;
+  /** Whether what was thrown is a response such as a redirect. Only `Ex` can give an error a status below 400. */
+  isResponse: boolean;
 }
 
 /** Offers an error to each error handler in turn. */
@@ -57,7 +59,7 @@ export class Recovery {
     // forward an error to, so the mount's own rules decide who sends the response.
     const forwards =
       !handler &&
-      !isThrownResponse(failure) &&
+      !failure.isResponse &&
       (host.next ? rules : mount.rules).forwardsErrors(host, mount.options.forwardErrors);
     if (!handler && !forwards && response.hasStarted) {
       if (this.unlogged === failure) this.unlogged = undefined;
@@ -91,7 +93,7 @@ export class Recovery {
   private accepts(handler: ErrorHandlerData): boolean {
     const { response, rules, route, host, queue } = this.exchange;
     if (!wrappedOf(handler.action)) return !response.hasStarted;
-    if (isThrownResponse(this.failure)) return false;
+    if (this.failure.isResponse) return false;
     if (rules.treatsErrorMiddlewareAsHandler) return true;
     // On Express, reaching the end of the app is no error, and an error never enters a router that it wasn't thrown in.
     if (!route) return !this.failure.isNotFound || host.next !== undefined;
@@ -106,7 +108,7 @@ export function notifyOfError(exchange: Exchange, thrown: unknown, origin?: Erro
   const ex = exchange.rules.toEx(thrown);
   // Error middleware gets `ex` for a falsy value or 'route', which `next` would not treat as an error.
   const keepsThrown = !exchange.rules.treatsErrorMiddlewareAsHandler && thrown && !isSkipSignal(thrown);
-  const failure = { ...origin, thrown, ex, forNext: keepsThrown ? thrown : ex };
+  const failure = { ...origin, thrown, ex, forNext: keepsThrown ? thrown : ex, isResponse: ex.statusCode < 400 };
   const log = (error: unknown): void => exchange.scope.log.error(error, exchange.label);
   try {
     const result: unknown = exchange.mount.options.onError?.(failure.ex, exchange.bundle);
@@ -116,15 +118,6 @@ export function notifyOfError(exchange: Exchange, thrown: unknown, origin?: Erro
   }
   trace(exchange, 'arbor', { failure });
   return failure;
-}
-
-/** Whether what was thrown is a response such as a redirect, which only `Ex` can make. */
-function isThrownResponse(failure: Failure): boolean {
-  try {
-    return isMadeByEx(Object(failure.thrown)) && failure.ex.statusCode < 400;
-  } catch {
-    return false;
-  }
 }
 
 /** Whether an error only says that work was aborted because the client disconnected. */

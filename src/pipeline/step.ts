@@ -5,7 +5,7 @@ import { traitsOf } from '../model/traits';
 import type { Action } from '../model/tree';
 import type { Exchange } from './exchange';
 import { guardListener, hasPassed } from './guard-step';
-import { MiddlewareStep, type MiddlewareStack } from './middleware-step';
+import { MiddlewareStep } from './middleware-step';
 import { StepHandle, type OnOutcome, type Role } from './outcome';
 
 /** Starts a step, for a list of actions or for a call by the user's own function. It is synchronous unless `work` isn't. */
@@ -25,7 +25,7 @@ export function startStep(
   if (!middleware) return callFunction(exchange, handle, work, bundle);
   // Middleware needs no promise, as `next` reports its outcome.
   const error = role === 'action' ? undefined : exchange.recovery!.failure.forNext;
-  new MiddlewareStep(exchange, handle, middleware as MiddlewareStack).advance(error);
+  new MiddlewareStep(exchange, handle, middleware).advance(error);
 }
 
 function callFunction(exchange: Exchange, handle: StepHandle, work: Action, bundle: Bundle): void {

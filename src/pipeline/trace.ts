@@ -1,7 +1,7 @@
 // Publishes what happens to a request on diagnostics channels, so that tracers and the commands need no hook in Arbor.
 import { channel } from 'node:diagnostics_channel';
-import type { ServerResponse } from 'node:http';
 import type { HostRequest } from '../express/router';
+import type { Host } from '../hosts/host';
 import type { RouteLabel } from '../model/bundle';
 import type { CompiledRoute } from '../model/compile';
 import { wrappedOf } from '../model/traits';
@@ -15,12 +15,7 @@ export interface Trace {
   mount: Mount;
   holder: 'arbor' | 'host';
   /** Absent for a request that only passed the mount. */
-  host?: {
-    res: ServerResponse;
-    next: unknown;
-    matchesRoutes: boolean;
-    label(route: CompiledRoute): RouteLabel | undefined;
-  };
+  host?: Pick<Host, 'res' | 'next' | 'matchesRoutes' | 'label'>;
   /** The route that the request has entered. */
   route?: CompiledRoute;
   /** An error that is new, or that now goes to the host. */
