@@ -52,7 +52,7 @@ function compileActions(kind: Mount['kind'], given: BranchData, options: MountOp
       return serve(mount, host, route, '/');
     }
     if (res === undefined && 'getBody' in Object(req)) return callActions(own, req as unknown as Bundle);
-    return mockCall().serveMock(mount, route, req, res, next);
+    return new (mockCall().MockHost)(req ?? {}, res ?? {}, next).serve(mount, route);
   });
   // Options and error handlers hold only inside this mount, so a branch runs a handler that has any as middleware.
   const isPlain = Object.keys({ ...inherited, ...options }).length === 0;

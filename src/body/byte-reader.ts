@@ -158,13 +158,9 @@ export class ByteReader {
     if (wasReading) nextTurn(() => req.emit('readable'));
   }
 
-  private toBytes(data: Buffer | string): Buffer {
-    return typeof data === 'string' ? Buffer.from(data, this.req.readableEncoding ?? 'utf8') : data;
-  }
-
   private receive(data: Buffer | string): void {
     this.wire?.push(data);
-    const chunk = this.toBytes(data);
+    const chunk = typeof data === 'string' ? Buffer.from(data, this.req.readableEncoding ?? 'utf8') : data;
     this.wireSize += chunk.length;
     if (!this.encoding) return this.append(chunk);
 

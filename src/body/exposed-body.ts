@@ -14,7 +14,7 @@ export interface ExposedBody {
   previous: unknown;
   hadKey: boolean;
   /** The current value, once `req.body` has been read or assigned. */
-  cached: { value: unknown } | undefined;
+  cached?: { value: unknown };
   /** Whether other code has set a value that doesn't derive from ours. */
   isReplaced: boolean;
 }
@@ -45,13 +45,7 @@ const BODY_PROPERTY: PropertyDescriptor = {
 
 /** Defines `req.body` for code that doesn't read the stream. The body is parsed on first access. */
 export function exposeReqBody(req: BodyRequest, parse: () => unknown): ExposedBody {
-  const exposed: ExposedBody = {
-    parse,
-    previous: req.body,
-    hadKey: 'body' in req,
-    cached: undefined,
-    isReplaced: false,
-  };
+  const exposed: ExposedBody = { parse, previous: req.body, hadKey: 'body' in req, isReplaced: false };
   // Express 4's parsers set `{}` without reading. Any other value belongs to the host, and stays.
   if (!isEmpty(exposed.previous)) return { ...exposed, cached: { value: exposed.previous }, isReplaced: true };
   (req as ExposingRequest)[EXPOSED] = exposed;

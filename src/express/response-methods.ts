@@ -78,7 +78,7 @@ export function withoutExpress(output: Output): ExpressMethods {
     sendFile(path, options) {
       if (typeof path !== 'string' || !(options.root || isAbsolute(path)))
         throw new TypeError(`Reply.sendFile takes an absolute path, or the "root" option, not ${shown(path)}`);
-      return fileSender().streamFile(req, res, encodeURI(path), { ...options, etag: output.etag ?? true });
+      return fileSender().streamFile(output, encodeURI(path), { ...options, etag: output.etag ?? true });
     },
     download(path, filename, options) {
       const headers = { ...options.headers, 'Content-Disposition': disposition().create(basename(filename || path)) };

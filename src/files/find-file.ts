@@ -31,13 +31,12 @@ export function configuredLocation(caller: string, location: Location): string {
   return path;
 }
 
-const MISSING = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP']);
+const isMissing = ({ code = '' }: NodeJS.ErrnoException): boolean =>
+  ['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP'].includes(code);
 
 /** Converts a file system error to a 404 or 500 whose message reveals no path. */
-export function fileError(error: unknown): ServerEx {
-  return (MISSING.has((error as NodeJS.ErrnoException).code ?? '') ? Ex.NotFound : Ex.InternalServerError)(undefined, {
-    error,
-  });
+export function fileError(error: NodeJS.ErrnoException): ServerEx {
+  return (isMissing(error) ? Ex.NotFound : Ex.InternalServerError)(undefined, { error });
 }
 
 /** Whether a name is a dotfile, `.` or `..`, or could be read as more than one name. */
@@ -47,14 +46,10 @@ export function isForbiddenName(name: string): boolean {
 
 /** What is at a path, following symlinks. A pipe or device counts as nothing, because reading one could hang. */
 export async function kindOf(path: string): Promise<'file' | 'directory' | undefined> {
-  try {
-    const stats = await promises.stat(path);
-    return stats.isFile() ? 'file' : stats.isDirectory() ? 'directory' : undefined;
-  } catch (error) {
-    const ex = fileError(error);
-    if (ex.statusCode === 404) return undefined;
-    throw ex;
-  }
+  const stats = await promises.stat(path).catch((error) => {
+    if (!isMissing(error)) throw fileError(error);
+  });
+  return stats?.isFile() ? 'file' : stats?.isDirectory() ? 'directory' : undefined;
 }
 
 /**

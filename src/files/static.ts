@@ -4,6 +4,7 @@ import { Ex } from '../errors/ex';
 import { markAsHandled } from '../errors/promises';
 import { checkOptions, setupError } from '../errors/setup-error';
 import { onFirstUse } from '../http/on-first-use';
+import type { HttpPair } from '../http/send-body';
 import type { Action } from '../model/tree';
 import { configuredLocation, findFile, isForbiddenName, kindOf, resolveLocation, type Location } from './find-file';
 
@@ -42,7 +43,7 @@ export function sendFile(
   const path = resolveLocation(location);
   const given = typeof location === 'string' ? location.slice(path === location ? process.cwd().length : 0) : '';
   const isRefused = given.split(/[\\/]/).some((name) => name !== '.' && isForbiddenName(name));
-  return markAsHandled(isRefused ? Promise.reject(Ex.NotFound()) : checkAndSend(req, res, path, contentType));
+  return markAsHandled(isRefused ? Promise.reject(Ex.NotFound()) : checkAndSend({ req, res }, path, contentType));
 }
 
 /**
@@ -53,7 +54,7 @@ export function sendFile(
 export function staticFile(options: StaticFileOptions): Action {
   checkOptions('staticFile', options, { location: 'string or object', contentType: 'string' });
   const path = configuredLocation('staticFile', options.location);
-  return ({ req, res }) => checkAndSend(req, res, path, options.contentType);
+  return ({ req, res }) => checkAndSend({ req, res }, path, options.contentType);
 }
 
 /**
@@ -76,24 +77,15 @@ export function staticDirectory(options: StaticDirectoryOptions): Action {
     if (typeof params.wild !== 'string')
       throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
     const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
-    return sendCheckedFile(req, res, path, types.get(extname(path).toLowerCase()));
+    return checkAndSend({ req, res }, path, types.get(extname(path).toLowerCase()));
   };
 }
 
-async function checkAndSend(
-  req: IncomingMessage,
-  res: ServerResponse,
-  path: string,
-  contentType: string | undefined,
-): Promise<void> {
+async function checkAndSend({ req, res }: HttpPair, path: string, type?: string): Promise<void> {
   // The header is set later in a callback, where a throw couldn't be caught.
-  if (contentType) validateHeaderValue('Content-Type', contentType);
+  if (type) validateHeaderValue('Content-Type', type);
   if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
-  return sendCheckedFile(req, res, path, contentType);
-}
-
-function sendCheckedFile(req: IncomingMessage, res: ServerResponse, path: string, contentType?: string): Promise<void> {
   // The file decides the Content-Type, even if a branch's action has set one for its pages.
-  const options = { root: dirname(path), dotfiles: 'allow', headers: { 'Content-Type': contentType } } as const;
-  return sender().streamFile(req, res, encodeURIComponent(basename(path)), options);
+  const options = { root: dirname(path), dotfiles: 'allow', headers: { 'Content-Type': type } } as const;
+  return sender().streamFile({ req, res }, encodeURIComponent(basename(path)), options);
 }

@@ -1,22 +1,17 @@
 // Wraps the `send` package, which handles ranges and caching as it does for Express, in a promise.
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import send from 'send';
 import { Ex } from '../errors/ex';
 import { invalidStatus, saveHeaders } from '../http/head';
+import type { HttpPair } from '../http/send-body';
 import { fileError } from './find-file';
 
-type SendError = Error & { status: number; headers?: Record<string, string> };
+type SendError = NodeJS.ErrnoException & { status: number; headers?: Record<string, string> };
 
 /** The options of `send`, and headers to set once the file is found. An `undefined` header is removed. */
 export type FileOptions = send.SendOptions & { headers?: Record<string, unknown> };
 
 /** Sends a file by its percent-encoded path, and resolves when the response closes. */
-export function streamFile(
-  req: IncomingMessage,
-  res: ServerResponse,
-  path: string,
-  options: FileOptions,
-): Promise<void> {
+export function streamFile({ req, res }: HttpPair, path: string, options: FileOptions): Promise<void> {
   return new Promise((resolve, reject) => {
     if (res.destroyed) return resolve();
     const invalid = invalidStatus(res);
@@ -35,9 +30,7 @@ export function streamFile(
       .on('error', (error: SendError) => {
         // The actions' Content-Type selects the error handler, whose response must not be cached like the file.
         restoreHeaders(['Content-Type', 'Cache-Control', 'Accept-Ranges']);
-        reject(
-          'code' in error ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }),
-        );
+        reject(error.code ? fileError(error) : Object.assign(Ex.StatusCode(error.status), { headers: error.headers }));
       })
       .pipe(res);
   });

@@ -3,6 +3,7 @@ import { parse, serialize, type SerializeOptions } from 'cookie';
 import { sign, unsign } from 'cookie-signature';
 import { shown } from '../errors/setup-error';
 import { ownText } from './encode-text';
+import { tryDecodeUri } from './request-url';
 
 /** The attributes of a cookie. */
 export interface CookieOptions {
@@ -94,11 +95,7 @@ export function createCookies(
 // A value may be sent in quotes, which aren't part of it.
 function decode(sent: string): string {
   const value = /^"(.*)"$/s.exec(sent)?.[1] ?? sent;
-  try {
-    return decodeURIComponent(value);
-  } catch {
-    return value;
-  }
+  return tryDecodeUri(value) ?? value;
 }
 
 // A number, or an id with its own `toString`, has always been accepted and converted to a string.

@@ -31,3 +31,12 @@ export function requestUrl(req: IncomingMessage & { protocol?: string }, target:
 export function flatQuery({ url = '' }: IncomingMessage): Query {
   return parse(/^[^?#]*\?([^#]*)/.exec(url)?.[1] ?? '', '&', '=', { maxKeys: 0 });
 }
+
+/** Decodes percent-escapes, or returns `undefined` if one is malformed. */
+export function tryDecodeUri(text: string): string | undefined {
+  try {
+    return text.includes('%') ? decodeURIComponent(text) : text;
+  } catch {
+    return undefined;
+  }
+}

@@ -5,10 +5,11 @@ import { onFirstUse } from './on-first-use';
 const entityTag = onFirstUse<typeof import('etag')>(() => require('etag'));
 const fresh = onFirstUse<typeof import('fresh')>(() => require('fresh'));
 
+/** A request and its response. */
+export type HttpPair = { req: IncomingMessage; res: ServerResponse & { flush?(): void } };
+
 /** Where a value is sent, and how. */
-export interface Output {
-  req: IncomingMessage;
-  res: ServerResponse & { flush?(): void };
+export interface Output extends HttpPair {
   /** Whether a plain value is sent through Express's methods, as a `Reply` is. */
   prefersExpress: boolean;
   etag: boolean | undefined;

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import parseurl from 'parseurl';
+import { tryDecodeUri } from '../http/request-url';
 import type { Pattern } from './pattern';
 
 /**
@@ -43,13 +44,13 @@ export function readParams(
     at = segmentEnd(path, at);
     if (!isParam) continue;
     const value = path.slice(start, at);
-    const decoded = decode(value);
+    const decoded = tryDecodeUri(value);
     if (decoded === undefined) return { name, value };
     params[name] = decoded;
   }
   if (!pattern.wild) return undefined;
   const rest = path.slice(at) || '/';
-  const decoded = decode(rest);
+  const decoded = tryDecodeUri(rest);
   if (decoded === undefined && !allowsMalformedWildcard) return { name: 'wild', value: rest };
   params.wild = decoded ?? rest;
   return undefined;
@@ -58,12 +59,4 @@ export function readParams(
 /** The length of the part of a matching path that comes before the pattern's wildcard. */
 export function prefixLength({ segments }: Pattern, path: string): number {
   return segments.reduce((at) => segmentEnd(path, at), 0);
-}
-
-function decode(value: string): string | undefined {
-  try {
-    return value.includes('%') ? decodeURIComponent(value) : value;
-  } catch {
-    return undefined;
-  }
 }

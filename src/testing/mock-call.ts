@@ -9,35 +9,13 @@ import { HandlerHost } from '../hosts/host';
 import type { CompiledRoute } from '../model/compile';
 import type { Mount } from '../pipeline/mount';
 import { serve } from '../pipeline/serve';
+import { Reply } from '../response/reply';
 
-const SENDING_METHODS = [
-  'json',
-  'jsonp',
-  'send',
-  'sendStatus',
-  'end',
-  'redirect',
-  'render',
-  'sendFile',
-  'download',
-  'format',
-];
+// Each kind of reply but `next` stands for a method that sends. Express has two more.
+const SENDING_METHODS = [...Object.keys(Reply).filter((kind) => kind !== 'next'), 'jsonp', 'format'];
 
-/** Runs a handler's actions: synchronously if they are all synchronous, and otherwise returning a promise. */
-export function serveMock(
-  mount: Mount,
-  route: CompiledRoute,
-  req: unknown,
-  res: unknown,
-  next: Next | undefined,
-): unknown {
-  const host = new MockHost((req ?? {}) as HostRequest, (res ?? {}) as Methods, next);
-  // The mock stands for Express's response, whatever `compat` says.
-  serve({ ...mount, rules: expressRules }, host, route, '/');
-  return host.finish();
-}
-
-class MockHost extends HandlerHost {
+/** The unit test that has called a handler. */
+export class MockHost extends HandlerHost {
   override readonly awaited: Promise<void>[] = [];
   private readonly restores: (() => void)[] = [];
   /** Returns the result of the handler's last call, as `return res.json(…)` would, or throws its error. */
@@ -45,13 +23,20 @@ class MockHost extends HandlerHost {
 
   constructor(
     req: HostRequest,
-    mock: Methods,
+    mock: object,
     private readonly mockNext: Next | undefined,
   ) {
     super(req, new ServerResponse(new IncomingMessage(undefined as never)), (given) => this.returnToHost(given));
-    this.resForActions = mock as unknown as ServerResponse;
-    this.observe(mock);
-    this.forwardTo(mock);
+    this.resForActions = mock as ServerResponse;
+    this.observe(mock as Methods);
+    this.forwardTo(mock as Methods);
+  }
+
+  /** Runs a handler's actions: synchronously if they are all synchronous, and otherwise returning a promise. */
+  serve(mount: Mount, route: CompiledRoute): unknown {
+    // The mock stands for Express's response, whatever `compat` says.
+    serve({ ...mount, rules: expressRules }, this, route, '/');
+    return this.finish();
   }
 
   /** Leaves the test's `req` as it is. */
@@ -66,7 +51,7 @@ class MockHost extends HandlerHost {
   }
 
   /** Waits for the running steps, and then restores the test's own spies. */
-  finish(): unknown {
+  private finish(): unknown {
     const step = this.awaited.shift();
     if (step) return step.then(() => this.finish());
     for (const restore of this.restores.reverse()) restore();

@@ -103,7 +103,7 @@ export function matchAsArbor(
     if (!matcher.matching(requested).includes(own)) return false;
     // The tree has matched already, so Express's own matcher is run only for `router.param`. With the cache
     // in `PathMatcher`, skipping that matcher gains `toRouter` 10%.
-    const params = matched && isEmpty(router.params) ? paramsOf(own, requested) : undefined;
+    const params = matched && !hasParamCallbacks(router, own.pattern) ? paramsOf(own, requested) : undefined;
     if (params && typeof matched === 'object') return { ...matched, params, path: requested };
     if (params) return Boolean(Object.assign(layer, { params, path: requested }));
     try {
@@ -114,7 +114,7 @@ export function matchAsArbor(
     } catch (error) {
       if (expressRejectsMalformedParams(mount, own)) throw error;
       // Express throws on a malformed escape, whatever the method. Arbor judges the path itself.
-      const forCallbacks = !isEmpty(router.params) && matchMalformedWildcard(match, requested, own);
+      const forCallbacks = hasParamCallbacks(router, own.pattern) && matchMalformedWildcard(match, requested, own);
       return forCallbacks || matchWithoutParams(layer, requested);
     }
   };
@@ -134,14 +134,12 @@ export function skipLayer(layer: RouteLayer, shown: LayerFunction): void {
   Object.assign(layer, { handleRequest: request, handle_request: request, handleError: error, handle_error: error });
 }
 
-function isEmpty(object: object): boolean {
-  for (const key in object) if (key) return false;
-  return true;
-}
-
-/** Whether `router.param` was given any of these names. */
-export function hasParamCallbacks(router: NativeRouter, names: readonly string[]): boolean {
-  return names.some((name) => Object.hasOwn(router.params, name));
+/** Whether `router.param` was given the name of any param in a pattern. */
+export function hasParamCallbacks({ params }: NativeRouter, { segments, wild }: CompiledRoute['pattern']): boolean {
+  const names = Object.keys(params);
+  return names.some(
+    (name) => (wild && name === 'wild') || segments.some(({ text, isParam }) => isParam && text === name),
+  );
 }
 
 // `router.param` callbacks run only for Express's own match. Escaping the wildcard gets one, unless a param is malformed.

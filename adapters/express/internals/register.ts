@@ -43,17 +43,13 @@ export function fillRouter(target: unknown, mount: Mount): void {
   };
 }
 
-function paramNames(segments: CompiledRoute['pattern']['segments']): string[] {
-  return segments.filter(({ isParam }) => isParam).map(({ text }) => text);
-}
-
 /** Answers OPTIONS when no OPTIONS route matches. */
 function answerOptions(router: NativeRouter, mount: Mount, req: IncomingMessage): LayerFunction {
   const serve = createListener(mount);
   const allowed = allowedMethodsAt(mount, requestPath(req) ?? '');
   const segments = allowed?.first.pattern.segments.slice(0, allowed.depth) ?? [];
   // A branch's url stands for a mount path, whose `router.param` callbacks run for any method.
-  if (!hasParamCallbacks(router, paramNames(segments))) return serve;
+  if (!hasParamCallbacks(router, { segments, wild: false, trailingSlash: false })) return serve;
   const { caseSensitive, params } = router;
   const guarded = Object.assign(loadExpress().Router({ mergeParams: true, caseSensitive }), { params });
   const path = expressPath({ segments, wild: true, trailingSlash: false }, majorOf(router));
@@ -71,9 +67,7 @@ export function register(host: unknown, matcher: PathMatcher): Map<CompiledRoute
       router.stack.push(known);
       continue;
     }
-    const { pattern } = route;
-    const names = [...paramNames(pattern.segments), ...(pattern.wild ? ['wild'] : [])];
-    const serve = createLayerListener(mount, route, () => hasParamCallbacks(router, names));
+    const serve = createLayerListener(mount, route, () => hasParamCallbacks(router, route.pattern));
     const layer = addRoute(host, route, serve);
     if (!layer) continue;
     matchAsArbor(router, layer, route, matcher);
