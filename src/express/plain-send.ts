@@ -1,28 +1,21 @@
 // A faster `res.json` and `res.send`. Express sets a Content-Type, and then parses and rewrites it. Where no app code
 // could tell the difference, Arbor writes the same headers and bytes directly.
 import type { ServerResponse } from 'node:http';
-import { settingsOf, type ExpressApp } from './app';
+import type { ExpressApp } from './app';
 import { isExpressMethod } from './own-methods';
 import type { ExpressMethods } from './response-methods';
 
 type Sender = Pick<ExpressMethods, 'set' | 'send'>;
-type ExpressResponse = ServerResponse & Sender & Record<'json' | 'get' | 'type', unknown> & { app: ExpressApp };
+type ExpressResponse = ServerResponse & Sender & Record<'get' | 'type', unknown> & { app: ExpressApp };
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 const HTML_TYPE = 'text/html; charset=utf-8';
 const WITHOUT_BODY = [204, 205, 304];
 
-/** Whether `res.json` would call `JSON.stringify` with no wrapper or setting in between. */
-export function isPlainJson(res: ServerResponse): boolean {
-  const settings = settingsOf(res);
-  if (!settings || settings['json replacer'] || settings['json spaces'] || settings['json escape']) return false;
-  return isExpressMethod(res, 'json', (res as ExpressResponse).json);
-}
-
 /** What `res.json` does once it has the text. `sender` stands in for a response that isn't Express's. */
-export function sendJsonText(text: string | undefined, res: ServerResponse, sender?: Sender): unknown {
+export function sendJsonText(text: string, res: ServerResponse, sender?: Sender): unknown {
   const express = res as ExpressResponse;
-  if (!sender && text !== undefined && isPlainAnswer(express)) return sendPlainly(express, text, JSON_TYPE);
+  if (!sender && isPlainAnswer(express)) return sendPlainly(express, text, JSON_TYPE);
   sender ??= express;
   if (!res.getHeader('content-type')) sender.set('Content-Type', 'application/json');
   return sender.send(text);

@@ -53,8 +53,6 @@ export interface RouteTable {
   /** The scope for a request that matches no route. */
   root: BranchScope;
   hasOptionsRoute: boolean;
-  /** Every log that a request can end with. */
-  logs: Log[];
   /** The routes of the tree's `expressBranch`es, in the order of declaration. */
   expressBranches: CompiledRoute[];
   warnings: { log: Log; message: string }[];
@@ -68,7 +66,6 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
   const routes = new RouteTree<CompiledRoute>(settings);
   const warnings: RouteTable['warnings'] = [];
   const expressBranches: CompiledRoute[] = [];
-  const logs = new Set<Log>();
   let hasOptionsRoute = false;
   let count = 0;
 
@@ -90,7 +87,6 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
         order: count++,
         expressBranch: wrappedOf(data.actions?.at(-1))?.stripsUrl ? { earlier: [] } : undefined,
       };
-      logs.add(route.log);
       hasOptionsRoute ||= method === 'OPTIONS';
       const earlier = routes.add(route);
       const previousAtUrl = route.expressBranch && earlier?.expressBranch;
@@ -128,7 +124,6 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
       errorType: branch[ERROR_TYPE] ?? parent.errorType,
       parent: ancestors.length > 0 ? parent : undefined,
     };
-    logs.add(scope.log);
     addRoutes(branch, url, scope);
     for (const each of branch.branches ?? []) addBranch(each, url, scope, [...ancestors, child]);
     return scope;
@@ -143,5 +138,5 @@ export function compile(source: Source, settings: MatchSettings = LOOSE, outer?:
     errorType: 'application/json',
   };
   const root = addBranch(source, '/', top, []);
-  return { routes, root, hasOptionsRoute, logs: [...logs], expressBranches, warnings };
+  return { routes, root, hasOptionsRoute, expressBranches, warnings };
 }

@@ -9,19 +9,16 @@ import type { Output } from '../http/send-body';
 import type { Bundle, BundleContext } from '../model/bundle';
 import type { BranchScope, CompiledRoute } from '../model/compile';
 import { printable } from '../model/logger';
-import type { GuardCheck } from '../model/traits';
 import type { Action, Source } from '../model/tree';
 import type { ResponseWatch, WatchOwner, Writer } from '../response/watch';
 import { requestPath } from '../routing/path';
 import { hideReqBodyFromHost, RequestBundle, SPREADABLE } from './bundle';
 import { leaveRoute, startRouting } from './dispatch';
-import type { GuardCall } from './guard';
-import type { GuardPass } from './guard-step';
 import type { Mount, MountOptions } from './mount';
 import { isRefusal } from './outcome';
 import { fail, type ActionQueue } from './pipeline';
 import { isDisconnectError, notifyOfError, type Failure, type Recovery } from './recovery';
-import { stateFor, type RequestState } from './request-state';
+import { stateFor, type Guarded, type RequestState } from './request-state';
 
 const NO_ACTIONS: ActionQueue = { actions: [], started: 0 };
 
@@ -59,10 +56,8 @@ export class Exchange implements WatchOwner {
   hasRunContextOption = false;
   /** The shared context as it was when this mount last copied from it or added to it. */
   lastSharedContext: BundleContext | undefined;
-  /** For each guard, the `context` and `params` that it last allowed. */
-  passes: Map<GuardCheck, GuardPass> | undefined;
-  /** The guards that calls of guarded actions are waiting for. */
-  guardCalls: Map<Action, GuardCall> | undefined;
+  /** The guards that calls of guarded actions are waiting for. A call with the same objects waits too. */
+  guardCalls: Map<Action, Guarded & { passed: Promise<void> }> | undefined;
   /** A test bundle that was given a `context` skips the guards of a guarded action. */
   skipsGuards = false;
   /** How often `next('route')` was treated as `next()`, because there was no route to skip. */

@@ -1,25 +1,17 @@
 // Decides whether a guard has passed, which it has only if its outcome is "goes on". Every run of a guard ends here.
 import { nothingToSkipError } from '../hosts/host';
-import type { Bundle, BundleContext, Params } from '../model/bundle';
+import type { Bundle, BundleContext } from '../model/bundle';
 import { wrappedOf, type GuardCheck } from '../model/traits';
 import type { Exchange } from './exchange';
 import type { Outcome, OnOutcome } from './outcome';
 import { changedKeys, shareContext } from './request-state';
 
-/** The `context` and `params` objects that a guard has allowed. */
-export interface GuardPass {
-  context: BundleContext;
-  params: Params;
-  /** A copy of `params` as the guard left them. */
-  values: Params;
-}
-
 /** Whether a guard has passed already for this `context` and these `params`, and so need not run again. */
-export function hasPassed({ passes }: Exchange, guard: GuardCheck, bundle: Bundle): boolean {
-  const pass = passes?.get(guard);
+export function hasPassed({ state }: Exchange, guard: GuardCheck, bundle: Bundle): boolean {
+  const pass = state.passes?.get(guard);
   if (!pass || pass.context !== bundle.context || pass.params !== bundle.params) return false;
   const { params } = bundle;
-  return Object.keys({ ...pass.values, ...params }).every((name) => pass.values[name] === params[name]);
+  return Object.keys({ ...pass.left.params, ...params }).every((name) => pass.left.params[name] === params[name]);
 }
 
 /** Wraps `onOutcome` for a guard that is about to run, to turn the guard's mistakes into errors and to record a pass. */
@@ -32,8 +24,7 @@ export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bun
   const before = { ...context };
   // A caller may try a guard on a context of its own. That result says nothing about the request.
   const isForRequest = context === rawBundle.context;
-  exchange.passes?.delete(guard);
-  if (isForRequest) state.contextsByGuard?.delete(guard);
+  if (isForRequest) state.passes?.delete(guard);
 
   function judge(outcome: Outcome): Outcome {
     const mistake = outcome.kind === 'gives' && !outcome.hasSetStatus && mistakeIn(outcome.value, bundle, before);
@@ -49,9 +40,9 @@ export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bun
     if (outcome.kind !== 'too late' && isForRequest) shareContext(exchange, before);
     if (outcome.kind === 'goes on' && guard.isOncePerRoute) {
       rawBundle.params = host.takeReplacedParams() ?? rawBundle.params;
-      const { params } = bundle;
-      (exchange.passes ??= new Map()).set(guard, { context: bundle.context, params, values: { ...params } });
-      if (isForRequest) (state.contextsByGuard ??= new Map()).set(guard, { ...bundle.context });
+      const left = { context: { ...bundle.context }, params: { ...bundle.params } };
+      if (isForRequest)
+        (state.passes ??= new Map()).set(guard, { context: bundle.context, params: bundle.params, left });
     }
     onOutcome(exchange, role, outcome);
   };

@@ -1,7 +1,7 @@
 // A guard is an action that may refuse a request. An action behind a guard can't run without it, however it is called.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { markAsHandled } from '../errors/promises';
-import type { Bundle, BundleContext, Params } from '../model/bundle';
+import type { Bundle, BundleContext } from '../model/bundle';
 import { checkAction } from '../model/check';
 import type { Filling, Guard } from '../model/inline-types';
 import { expandActions, traitsOf, withTraits, type GuardCheck } from '../model/traits';
@@ -11,13 +11,6 @@ import type { Exchange } from './exchange';
 import { Refusal, StepHandle } from './outcome';
 import { handleOutcome } from './pipeline';
 import { contextLeftBy } from './request-state';
-
-/** A guard that is running for a call. Another call with the same `context` and `params` waits for it. */
-export interface GuardCall {
-  context: BundleContext;
-  params: Params;
-  passed: Promise<void>;
-}
 
 /**
  * Makes a guard: an action that puts `Adds` in `context`, or refuses the request by throwing or by returning a response.
@@ -100,7 +93,7 @@ function guardedAction(checks: readonly Action[], action: Action): Action {
 /** As `requirePass`, but calls that overlap share one run of the guard. */
 function requireSharedPass(exchange: Exchange, check: Action, bundle: Bundle): Promise<void> {
   const { context, params } = bundle;
-  const calls = (exchange.guardCalls ??= new Map<Action, GuardCall>());
+  const calls = (exchange.guardCalls ??= new Map() as NonNullable<Exchange['guardCalls']>);
   const running = calls.get(check);
   if (running && running.context === context && running.params === params)
     return running.passed.then(() => requireSharedPass(exchange, check, bundle));

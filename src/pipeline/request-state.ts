@@ -2,7 +2,7 @@
 // exists once, here. What belongs to one mount is in its `Exchange`.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { requireSync } from '../errors/promises';
-import type { BundleContext } from '../model/bundle';
+import type { Bundle, BundleContext } from '../model/bundle';
 import type { GuardCheck } from '../model/traits';
 import { OpenRequest } from '../response/snapshot';
 import { ResponseWatch, type WatchOwner } from '../response/watch';
@@ -13,6 +13,9 @@ const STATE: unique symbol = Symbol.for('arbor-express.request-state');
 
 type Holder = IncomingMessage & { [STATE]?: RequestState };
 
+/** What a guard's verdict is about. A later mount has other objects, so the guard runs again there. */
+export type Guarded = Pick<Bundle, 'context' | 'params'>;
+
 /** What all the mounts that a request passes have in common. */
 export interface RequestState {
   readonly response: ResponseWatch;
@@ -21,8 +24,8 @@ export interface RequestState {
   cookies: Map<string, string | undefined> | undefined;
   /** What guards have put in `context`. Each change makes a new object, so that a mount can tell what is new. */
   context: BundleContext | undefined;
-  /** `context` as each guard left it when it passed. */
-  contextsByGuard: Map<GuardCheck, BundleContext> | undefined;
+  /** For each guard, the objects that it last allowed, and copies of them as it left them. */
+  passes: Map<GuardCheck, Guarded & { left: Guarded }> | undefined;
 }
 
 /** The state of a request, which the first mount makes. */
@@ -35,13 +38,13 @@ export function stateFor(req: Holder, res: ServerResponse, firstOwner: WatchOwne
     openRequest: new OpenRequest(res),
     cookies: undefined,
     context: known?.context,
-    contextsByGuard: known?.contextsByGuard,
+    passes: known?.passes,
   });
 }
 
 /** `context` as a guard left it, if that guard has passed for a request. */
 export function contextLeftBy(guard: GuardCheck, req: Holder | undefined): BundleContext | undefined {
-  return req?.[STATE]?.contextsByGuard?.get(guard);
+  return req?.[STATE]?.passes?.get(guard)?.left.context;
 }
 
 /** Fills `context` from the `context` option, which is called once for a request, and from earlier mounts' guards. */

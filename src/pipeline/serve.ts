@@ -75,9 +75,7 @@ export function serve(mount: Mount, host: Host, route: CompiledRoute | undefined
     exchange.path = path ?? '';
     if (!exchange.route || whenThrew) exchange.rawBundle.params = host.params();
     // With `before`, the route is not known yet, so any route's logger may want the request.
-    const facts = { hasHost: next !== undefined };
-    if (before ? mount.table.logs.some((log) => log.wantsRequests(facts)) : exchange.scope.log.wantsRequests(facts))
-      logWhenDone(exchange);
+    if (before || exchange.scope.log.wantsRequests({ hasHost: next !== undefined })) logWhenDone(exchange);
     if (whenThrew) throw whenThrew.error;
     if (!before) return startRouting(exchange, exchange.route, path);
     initContext(exchange);

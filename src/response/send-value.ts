@@ -3,7 +3,6 @@ import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { isMadeByEx, type ServerEx } from '../errors/ex';
 import { publicError } from '../errors/public-error';
-import { isPlainJson, sendJsonText } from '../express/plain-send';
 import { expressMethods } from '../express/response-methods';
 import { encodeForResponse, ownText } from '../http/encode-text';
 import { isJsonType, mediaType } from '../http/header-values';
@@ -12,6 +11,8 @@ import { sendBody, type Output } from '../http/send-body';
 import { matchingType, typeDistance } from '../model/by-type';
 import type { BranchScope } from '../model/compile';
 import type { RendererData } from '../model/tree';
+import { Reply } from './reply';
+import { sendReply } from './send-reply';
 import { isStream, sendStream } from './send-stream';
 
 /** The media type that a response has so far. */
@@ -84,8 +85,7 @@ export function sendValue(value: unknown, output: Output): unknown {
     return sender ? sender.send(text) : sendBody(encodeForResponse(text, res, { namesUtf8: true }), output);
   }
 
-  if (sender && isPlainJson(res)) return sendJsonText(JSON.stringify(payload), res);
-  if (sender) return sender.json(payload);
+  if (sender) return sendReply(Reply.json(payload), output);
   if (!isJson && res.statusCode !== 205) {
     throw new TypeError(
       `No renderer turns an object into ${type}. Add one to the branch's "renderers", or return a string`,
