@@ -104,7 +104,7 @@ export const SPREADABLE: ProxyHandler<RequestBundle> = {
     return Reflect.ownKeys(bundle);
   },
   // Without this trap a getter's `this` is the proxy, which is slow to read.
-  get: (bundle, key) => bundle[key as keyof RequestBundle],
+  get: (bundle, key) => (key === 'req' ? bundle.req : key === 'params' ? bundle.params : bundle[key as keyof Bundle]),
   // An action may replace any member, though it is a getter.
   set(_bundle, key, value, receiver) {
     define(receiver, key, value);

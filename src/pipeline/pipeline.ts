@@ -84,18 +84,17 @@ function render(exchange: Exchange, value: unknown): void {
   const { response, route } = exchange;
   const { res } = response;
   if (response.isAnswered) return;
-  if (res.headersSent && isReply(value)) {
-    // A reply that sets a header now throws, as on Express. Dropping only the header would append to a half-sent body.
+  if (isReply(value)) {
+    // On a response that has begun, a header now throws, as on Express. Dropping it would append to a half-sent body.
     response.refuseLaterAnswers();
     failIfRejected(exchange, sendReply(value, exchange.output()));
-    return response.dropLaterAnswers(false);
+    return response.onReplySent(value.kind === 'end');
   }
   response.dropLaterAnswers(value === undefined);
   if (value === undefined) {
     if (route?.method === 'OPTIONS' && !res.headersSent) res.setHeader('Content-Length', 0);
     return void res.end();
   }
-  if (isReply(value)) return failIfRejected(exchange, sendReply(value, exchange.output()));
   const renderer = chooseRenderer(value, res, exchange);
   if (renderer) startStep(exchange, 'renderer', (bundle) => renderer.action(value, bundle), handleOutcome);
   else failIfRejected(exchange, sendValue(value, exchange.output()));

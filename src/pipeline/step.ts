@@ -14,7 +14,7 @@ export function startStep(
   role: Role,
   work: Action,
   onOutcome: OnOutcome,
-  bundle = exchange.bundle,
+  bundle: Bundle = exchange.rawBundle,
 ): void {
   const { guard, middleware } = traitsOf(work);
   if (guard && !hasPassed(exchange, guard, bundle))
@@ -33,7 +33,7 @@ function callFunction(exchange: Exchange, handle: StepHandle, work: Action, bund
   try {
     if (exchange.isServed) exchange.state.openRequest.expectReply();
     exchange.keepWatching();
-    result = work(bundle);
+    result = work(bundle === exchange.rawBundle ? exchange.bundle : bundle);
     if (isThenable(result)) return awaitStep(exchange, handle, result);
   } catch (error) {
     return handle.report({ kind: 'fails', error });

@@ -21,6 +21,14 @@ export interface WatchOwner {
 
 type Call = (this: ResponseWatch, method: Method, args: unknown[]) => unknown;
 
+/** Express's own methods as they were last seen. The next response nearly always has the same, and needs no lookup. */
+const lastOwnMethods: Partial<Methods> = {
+  end: undefined,
+  writeHead: undefined,
+  render: undefined,
+  sendFile: undefined,
+};
+
 const TOO_LATE =
   'An action answered after the response had ended, so that answer was dropped. A response ends when its actions ' +
   'do: return a promise that settles after the callback, or wrap the old handler in fromExpress()';
@@ -38,7 +46,7 @@ export class ResponseWatch {
   private hadMiddleware = false;
   private calls = 0;
   /** Each method as the watch has left it. Other code may have replaced one since. */
-  private readonly seen: Partial<Methods> = {};
+  private readonly seen: Partial<Methods> = { ...lastOwnMethods };
   private ending: { status: number; isEmpty: boolean } | undefined;
 
   constructor(
@@ -103,6 +111,13 @@ export class ResponseWatch {
     if (isShared || this.res.headersSent) this.wrapEnd();
   }
 
+  /** Drops any response after a reply. A reply has nearly always ended by now, and has been spared the wrappers. */
+  onReplySent(isEmpty: boolean): void {
+    this.secondAnswer = 'is dropped';
+    if (this.res.writableEnded) this.ending ??= { status: this.res.statusCode, isEmpty };
+    if (this.pending) this.wrapEnd();
+  }
+
   /** Makes a second response throw again. Dropping only its headers would append its body to a half-sent one. */
   refuseLaterAnswers(): void {
     this.secondAnswer = 'throws';
@@ -140,22 +155,23 @@ export class ResponseWatch {
     const res = this.res as unknown as Methods;
     const { seen } = this;
     if (res.end !== seen.end) seen.end = res.end = this.wrap('end', res.end, this.callEnd);
-    if (res.writeHead !== seen.writeHead)
+    if (!res.headersSent && res.writeHead !== seen.writeHead)
       seen.writeHead = res.writeHead = this.wrap('writeHead', res.writeHead, this.callWriteHead);
-    this.muteHeadersOnceSent();
+    this.muteWhatWasSent();
   }
 
   /** Wraps a method that answers, unless it is Express's own, which ends the response before it returns. */
   private watchAnswering(name: MethodName, method: Method): Method {
     const res = this.res as unknown as Methods;
-    return isExpressMethod(res, name, method) ? method : (res[name] = this.wrap(name, method, this.callAnswering));
+    if (isExpressMethod(res, name, method)) return (lastOwnMethods[name] = method);
+    return method && (res[name] = this.wrap(name, method, this.callAnswering));
   }
 
   /** An inherited method is looked up at each call, because a sub-app gives the response other methods. */
   private wrap(name: string, method: Method, call: Call): Method {
     const { res } = this;
     if (typeof method !== 'function') return method;
-    const own = method === Object.getPrototypeOf(res)[name] ? undefined : method;
+    const own = Object.hasOwn(res, name) ? method : undefined;
     return (...args) => call.call(this, own ?? Object.getPrototypeOf(res)[name], args);
   }
 
@@ -171,7 +187,7 @@ export class ResponseWatch {
     const result = end.apply(res, args);
     // Only now: an `end` that threw has finished nothing.
     this.progress = 'ended';
-    if (this.dropsLater && res.writableEnded) (res as unknown as Methods).write = this.drop.bind(this);
+    if (res.writableEnded) this.muteWhatWasSent();
     return result;
   }
 
@@ -180,7 +196,7 @@ export class ResponseWatch {
     if (res.headersSent && this.dropsLater) return this.drop();
     if (!res.headersSent && this.owner.writer !== 'host') this.completeHeaders(args);
     const result = writeHead.apply(res, args);
-    this.muteHeadersOnceSent();
+    this.muteWhatWasSent();
     return result;
   }
 
@@ -216,10 +232,12 @@ export class ResponseWatch {
   }
 
   // Ignores header changes only once the headers are sent: middleware that holds them back must be able to change them.
-  private muteHeadersOnceSent(): void {
+  private muteWhatWasSent(): void {
     if (!this.dropsLater || !this.res.headersSent) return;
     const res = this.res as unknown as Methods;
-    res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = this.drop.bind(this);
+    const drop = (): unknown => this.drop();
+    res.writeHead = res.setHeader = res.setHeaders = res.appendHeader = res.removeHeader = drop;
+    if (this.res.writableEnded) res.write = drop;
   }
 
   private drop(): ServerResponse {
