@@ -1,5 +1,6 @@
 // A faster `res.json` and `res.send`. Express sets a Content-Type, and then parses and rewrites it. Where no app code
 // could tell the difference, Arbor writes the same headers and bytes directly.
+import { Buffer } from 'node:buffer';
 import type { ServerResponse } from 'node:http';
 import type { ExpressApp } from './app';
 import { isExpressMethod } from './own-methods';
