@@ -1,6 +1,5 @@
 export type { BodyJson, BodyJsonValue, BodyResult, FilePart, GetBody, GetBodyOptions, RawPart } from './body/options';
-export type { StandardSchema } from './body/validate';
-export { validate } from './body/validate';
+export { validate, type StandardSchema } from './body/validate';
 export { Ex, type ServerEx } from './errors/ex';
 export { unknownToEx } from './errors/unknown-to-ex';
 export { sendFile, staticDirectory, staticFile } from './files/static';

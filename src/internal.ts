@@ -15,12 +15,18 @@ export type { BranchWith, List, Step } from './model/inline-types';
 
 // Hosts and routes
 export type { HostRequest, Next } from './express/router';
-export { SKIPS_DICTIONARY_MODE, toDictionaryMode } from './express/app';
-export { appOf, isExpress4, isExpressApp, type ExpressApp } from './express/app';
+export {
+  appOf,
+  isExpress4,
+  isExpressApp,
+  SKIPS_DICTIONARY_MODE,
+  toDictionaryMode,
+  type ExpressApp,
+} from './express/app';
 export type { CompiledRoute } from './model/compile';
 export { allowedMethodsAt } from './express/nested-routers';
 export { functionsOf, traitsOf, wrappedOf } from './model/traits';
-export { ERROR_TYPE, MOUNT, SCOPE, TREE } from './model/tree';
+export { ERROR_TYPE, MOUNT, SCOPE, TREE, type ListedAction } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
 export { joinUrls, needsExpress } from './routing/pattern';
 

@@ -1,13 +1,13 @@
 // Turns actions or a branch into a `(req, res, next)` function.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Action, BranchData, MountOptions, Source } from '../../src/index';
-import { createHandler, createListener, createMiddleware, createMount, TREE, type Next } from '../../src/internal';
+import { createHandler, createListener, createMiddleware, createMount, TREE } from '../../src/internal';
+import type { ListedAction, Listener, Next } from '../../src/internal';
+
+type Actions = ListedAction | readonly ListedAction[];
 
 /** What a handler runs: an action, a list of them, or those with renderers, error handlers and a logger. */
-export type Steps =
-  | NonNullable<BranchData['actions']>[number]
-  | NonNullable<BranchData['actions']>
-  | Pick<BranchData, 'actions' | 'renderers' | 'errorHandlers' | 'logger'>;
+export type Steps = Actions | Pick<BranchData, 'actions' | 'renderers' | 'errorHandlers' | 'logger'>;
 
 /** The options of `toHandler`: those of a mount, less the ones for matching, which the host does. */
 export type HandlerOptions<Req = IncomingMessage, Res = ServerResponse> = Omit<
@@ -33,8 +33,6 @@ export function toHandler<Req extends IncomingMessage = IncomingMessage, Res ext
   return createHandler(steps as Action | BranchData, options) as Handler;
 }
 
-type Actions = NonNullable<BranchData['actions']>;
-
 /**
  * Turns actions into middleware, which calls `next()` if none of them sends a response or fails. Later Arbor routes see what the actions put in `context`.
  * @example
@@ -43,16 +41,13 @@ type Actions = NonNullable<BranchData['actions']>;
 export function toMiddleware<
   Req extends IncomingMessage = IncomingMessage,
   Res extends ServerResponse = ServerResponse,
->(actions: Actions[number] | Actions, options?: Omit<HandlerOptions<Req, Res>, 'when'>): Handler;
+>(actions: Actions, options?: Omit<HandlerOptions<Req, Res>, 'when'>): Handler;
 /** A branch or app as one `(req, res, next)` function, whose cost doesn't grow with the number of routes. */
 export function toMiddleware<
   Req extends IncomingMessage = IncomingMessage,
   Res extends ServerResponse = ServerResponse,
->(source: Source, options?: MountOptions<Req, Res>): ReturnType<typeof createListener>;
-export function toMiddleware(
-  source: Source | Actions[number] | Actions,
-  options?: MountOptions,
-): ReturnType<typeof createListener> {
+>(source: Source, options?: MountOptions<Req, Res>): Listener;
+export function toMiddleware(source: Source | Actions, options?: MountOptions): Listener {
   if (Array.isArray(source)) return createMiddleware(source, options);
   if (typeof source === 'function' && !(TREE in source)) return createMiddleware([source], options);
   return createListener(createMount('toMiddleware', source as Source, options));

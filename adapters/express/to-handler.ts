@@ -4,7 +4,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
 import { createAction } from '../../src/index';
 import type { Action, BranchData, Bundle, BundleContext, MountOptions, Params, Source } from '../../src/index';
-import type { Next, NoInferring, Step } from '../../src/internal';
+import type { Listener, NoInferring, Step } from '../../src/internal';
 import { toHandler as toConnectHandler, toMiddleware as toConnectMiddleware } from '../connect/to-handler';
 import type { Handler, HandlerOptions, Steps } from '../connect/to-handler';
 
@@ -76,7 +76,7 @@ export function toMiddleware<Req extends IncomingMessage = Request, Res extends 
 export function toMiddleware<
   Req extends IncomingMessage = IncomingMessage,
   Res extends ServerResponse = ServerResponse,
->(source: Source, options?: MountOptions<Req, Res>): (req: IncomingMessage, res: ServerResponse, next?: Next) => void;
-export function toMiddleware(source: unknown, options?: MountOptions): ReturnType<typeof toConnectMiddleware> {
+>(source: Source, options?: MountOptions<Req, Res>): Listener;
+export function toMiddleware(source: unknown, options?: MountOptions): Listener {
   return toConnectMiddleware(source as Source, options);
 }

@@ -67,7 +67,7 @@ export class RouteLabeller {
 
   private baseOf(mount: Mount, route: CompiledRoute, { next, matchesRoutes }: TracedHost): string {
     if (!next) return '';
-    if (mount.outer) return join(this.bases.get(mount.outer.mount) ?? '', mount.outer.url);
+    if (mount.outer) return join(this.bases.get(mount.outer.mount) ?? '', mount.outer.route.base);
     const actual = mountPath(this.req);
     const seen = this.seen();
     let known = seen === this.own ? undefined : seen;

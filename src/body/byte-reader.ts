@@ -107,17 +107,15 @@ export class ByteReader {
     }
   }
 
+  private get wantsMore(): boolean {
+    return this.state === 'reading' && this.waiters.length > 0 && !this.decoder?.writableNeedDrain;
+  }
+
   private readonly pull = (): void => {
     const { req } = this;
     if (this.state !== 'reading') return;
     this.replayToNewListeners();
-    while (
-      this.state === 'reading' &&
-      req.readableLength > 0 &&
-      this.waiters.length > 0 &&
-      !this.decoder?.writableNeedDrain
-    )
-      this.receive(req.read());
+    while (this.wantsMore && req.readableLength > 0) this.receive(req.read());
     const isComplete = hasArrived(req) || (this.size > 0 && this.size === this.declared);
     if (this.state !== 'reading' || req.readableLength > 0 || !isComplete) return;
 

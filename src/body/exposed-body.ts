@@ -63,11 +63,6 @@ export function restoreReqBody(req: BodyRequest, { previous, hadKey, cached, isR
 /** Replays the bytes to multer, which pipes the request even if a catch-all parser has already ended the stream. */
 export function replayForUploads(req: BodyRequest, bytes: Buffer, isExposed: () => boolean): void {
   const { pipe } = req;
-  const replaying: typeof pipe = (destination, options) =>
-    pipe.call(
-      isExposed() && req.readableEnded && isEmpty(req.body) ? Readable.from([bytes]) : req,
-      destination,
-      options,
-    ) as typeof destination;
-  req.pipe = replaying;
+  const source = (): Readable => (isExposed() && req.readableEnded && isEmpty(req.body) ? Readable.from([bytes]) : req);
+  req.pipe = (destination, options) => pipe.call(source(), destination, options) as typeof destination;
 }

@@ -1,7 +1,7 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { define } from '../errors/define';
 import type { ServerEx } from '../errors/ex';
 import { badArgument, checkOptions } from '../errors/setup-error';
+import type { HttpPair } from '../http/send-body';
 import { isAbort } from './byte-reader';
 import { addFiles, type Fields } from './fields';
 import { skippedBody } from './host-body';
@@ -12,12 +12,10 @@ import type { Parsed } from './parse';
 import { RequestBody } from './request-body';
 import { applySchema, applyValidators, checkSchemaOptions, resultOf } from './validate';
 
-export { hideReqBody } from './request-body';
+export { RequestBody };
 
 /** The request that `getBody` reads, and the settings of its mount. */
-export interface BodySource {
-  req: IncomingMessage;
-  res: ServerResponse;
+export interface BodySource extends HttpPair {
   /** Whether `req.body`, and the size limit of the parser that set it, take precedence over the raw bytes. */
   trustsParser: boolean;
   /** Called for each repeated field or JSON array that is truncated to its first value. */
@@ -42,10 +40,8 @@ const OPTION_TYPES = {
 };
 
 /** Reads, parses and checks a body. */
-export async function getBody(
-  { req, res, trustsParser, onTruncate, onSkippedByParser }: BodySource,
-  options: GetBodyOptions,
-): Promise<unknown> {
+export async function getBody(source: BodySource, options: GetBodyOptions): Promise<unknown> {
+  const { req, res, trustsParser, onTruncate, onSkippedByParser } = source;
   checkOptions('getBody', options, OPTION_TYPES);
   checkSchemaOptions(options);
   const { multipart = false, throws = true, schema, validate, skipNormalize } = options;

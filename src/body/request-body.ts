@@ -39,10 +39,13 @@ export class RequestBody {
     return body;
   }
 
-  hide(): void {
-    if (this.exposed) restoreReqBody(this.req, this.exposed);
-    this.exposed = undefined;
-    this.isHidden = true;
+  /** Removes the `req.body` that getBody exposed, so that the host's later parsers decide what it holds. */
+  static hide(req: BodyRequest & { [BODY]?: RequestBody }): void {
+    const body = req[BODY];
+    if (!body) return;
+    if (body.exposed) restoreReqBody(req, body.exposed);
+    body.exposed = undefined;
+    body.isHidden = true;
   }
 
   /** Whether the host's parser has read the body, and so has applied its own size limit. */
@@ -109,11 +112,6 @@ export class RequestBody {
       return bytes;
     }
   }
-}
-
-/** Removes the `req.body` that getBody exposed, so that the host's later parsers decide what it holds. */
-export function hideReqBody(req: BodyRequest & { [BODY]?: RequestBody }): void {
-  req[BODY]?.hide();
 }
 
 function isParsedValue(body: unknown): boolean {

@@ -9,29 +9,22 @@ import type { ExpressMethods } from './response-methods';
 type Sender = Pick<ExpressMethods, 'set' | 'send'>;
 type ExpressResponse = ServerResponse & Sender & Record<'get' | 'type', unknown> & { app: ExpressApp };
 
-const JSON_TYPE = 'application/json; charset=utf-8';
-const HTML_TYPE = 'text/html; charset=utf-8';
+const TYPES = { json: 'application/json; charset=utf-8', send: 'text/html; charset=utf-8' };
 const WITHOUT_BODY = [204, 205, 304];
 
-/** What `res.json` does once it has the text. `sender` stands in for a response that isn't Express's. */
-export function sendJsonText(text: string, res: ServerResponse, sender?: Sender): unknown {
-  const express = res as ExpressResponse;
-  if (!sender && isPlainAnswer(express)) return sendPlainly(express, text, JSON_TYPE);
-  sender ??= express;
-  if (!res.getHeader('content-type')) sender.set('Content-Type', 'application/json');
+/**
+ * What `res.send` does with a string, or what `res.json` does once it has the text. `sender` is `res` itself, or stands
+ * in for a response that isn't Express's.
+ */
+export function sendText(kind: 'json' | 'send', text: string, res: ServerResponse, sender: Sender): unknown {
+  if (isPlainAnswer(res as ExpressResponse)) return sendPlainly(res as ExpressResponse, text, TYPES[kind]);
+  if (kind === 'json' && !res.getHeader('content-type')) sender.set('Content-Type', 'application/json');
   return sender.send(text);
-}
-
-/** What Express's `res.send` does with a string. */
-export function sendText(text: string, res: ServerResponse): unknown {
-  const express = res as ExpressResponse;
-  const isPlain = isExpressMethod(res, 'type', express.type) && isPlainAnswer(express);
-  return isPlain ? sendPlainly(express, text, HTML_TYPE) : express.send(text);
 }
 
 /** Whether no override, header or status makes the answer a special case to `res.send`. */
 function isPlainAnswer(res: ExpressResponse): boolean {
-  if (!isExpressMethod(res, 'send', res.send)) return false;
+  if (!isExpressMethod(res, 'send', res.send) || !isExpressMethod(res, 'type', res.type)) return false;
   if (!isExpressMethod(res, 'set', res.set) || !isExpressMethod(res, 'get', res.get)) return false;
   const { headers, method } = res.req;
   const isConditional = headers['if-none-match'] !== undefined || headers['if-modified-since'] !== undefined;

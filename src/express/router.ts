@@ -23,6 +23,7 @@ export function isSkipSignal(signal: unknown): signal is SkipSignal {
 
 /** What Express and Connect add to a request. */
 export interface HostRequest extends IncomingMessage {
+  res?: ServerResponse;
   originalUrl?: string;
   baseUrl?: string;
   params?: Params;

@@ -24,10 +24,8 @@ export const arborRules = {
   trustsParsers: false,
   /** Whether sibling `expressBranch`es take a request in the order of their declaration, or only the most specific does. */
   runsExpressBranchesInOrder: false,
-  /** Whether a url in absolute form keeps its origin below a mount path. */
-  keepsUrlOrigin: false,
-  /** Whether actions find `req.params` and `req.route` also on a host that isn't Express. */
-  alwaysSetsReqRoute: false,
+  /** Whether `req` is as on Express: it has `params` and `route` on any host, and keeps a url's origin below a mount path. */
+  shapesReqAsExpress: false,
   /** Whether a returned value is sent through `res.json` or `res.send`, where the response has those. */
   sendsThroughExpress: false,
   /** Whether middleware's `next()` counts after the response or a disconnect. A write or an unlock may wait behind a guard. */
@@ -68,8 +66,7 @@ export const expressRules: Rules = {
   addsDefaultHeaders: false,
   trustsParsers: true,
   runsExpressBranchesInOrder: true,
-  keepsUrlOrigin: true,
-  alwaysSetsReqRoute: true,
+  shapesReqAsExpress: true,
   sendsThroughExpress: true,
   honoursLateNext: true,
   lastNextFallsThrough: true,

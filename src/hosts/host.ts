@@ -103,13 +103,9 @@ export class LayerHost extends Host {
   override readonly matchesRoutes = true;
 
   override readParams(params: Params, route: CompiledRoute, path: string, rules: Rules): MalformedParam | undefined {
-    // Express has parsed the params already, unless one has a malformed escape.
-    const { segments, wild } = route.pattern;
-    if (!wild && !path.includes('%') && segments.every(({ text, isParam }) => !isParam || text in params))
-      return undefined;
     const malformed = super.readParams(params, route, path, rules);
     // What `router.param` callbacks changed stands.
-    if (!malformed) Object.assign(params, this.req.params, wild && { wild: params.wild });
+    if (!malformed) Object.assign(params, this.req.params, route.pattern.wild && { wild: params.wild });
     // The callbacks run despite a malformed wildcard, but a malformed param skips them, and one may be a guard.
     return malformed && { ...malformed, hasSkippedGuard: malformed.name !== 'wild' && this.hasParamCallbacks?.() };
   }

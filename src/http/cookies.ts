@@ -37,10 +37,10 @@ export interface Cookies {
 // 400 days, in seconds.
 const MAX_AGE_LIMIT = 400 * 86_400;
 
-type ParsedRequest = IncomingMessage & { secret?: string; signedCookies?: Record<string, unknown> };
-
-/** What the cookies of one mount need besides the request. */
-export interface CookieSettings {
+/** What the cookies of one mount need. */
+export interface CookieSource {
+  req: IncomingMessage & { secret?: string; signedCookies?: Record<string, unknown> };
+  res: ServerResponse;
   /** The cookies that any mount has set or removed for this request. */
   changed: Map<string, string | undefined>;
   /** The signing secrets, newest first. */
@@ -50,11 +50,7 @@ export interface CookieSettings {
 }
 
 /** Creates the bundle's `cookies`. The Cookie header is parsed on first use. */
-export function createCookies(
-  req: ParsedRequest,
-  res: ServerResponse,
-  { changed, secret, onLongLife }: CookieSettings,
-): Cookies {
+export function createCookies({ req, res, changed, secret, onLongLife }: CookieSource): Cookies {
   let sent: Record<string, string | undefined> | undefined;
   function secrets(): string[] {
     const given = secret ?? req.secret;
@@ -75,7 +71,8 @@ export function createCookies(
       return isValid ? value.slice(2, value.lastIndexOf('.')) : undefined;
     },
     set(name, value, options = {}) {
-      if (!hasText(value)) {
+      // A number, or an id with its own `toString`, has always been accepted and converted to a string.
+      if (value == null || typeof value === 'function' || ownText(value) === undefined) {
         throw new TypeError(
           `The cookie ${shown(name)} needs a string, not ${shown(value)}. Use JSON.stringify, or remove()`,
         );
@@ -96,12 +93,6 @@ export function createCookies(
 function decode(sent: string): string {
   const value = /^"(.*)"$/s.exec(sent)?.[1] ?? sent;
   return tryDecodeUri(value) ?? value;
-}
-
-// A number, or an id with its own `toString`, has always been accepted and converted to a string.
-function hasText(value: unknown): boolean {
-  if (value == null || typeof value === 'function') return false;
-  return typeof value !== 'object' || ownText(value) !== undefined;
 }
 
 function appendSetCookie(res: ServerResponse, name: string, value: string, options: CookieOptions): void {

@@ -40,8 +40,9 @@ export function encodeForResponse(
   return text;
 }
 
-/** The text of an object with a custom `toString`, such as an id or a template's result. Arrays don't count. */
-export function ownText(value: object): string | undefined {
+/** The text of a primitive, or of an object with a custom `toString`, such as an id or a template's result. Arrays don't count. */
+export function ownText(value: unknown): string | undefined {
+  if (typeof value !== 'object' || value === null) return String(value);
   if (Array.isArray(value) || !('toString' in value)) return undefined;
   const text = String(value);
   return /^\[object \w+\]$/.test(text) ? undefined : text;

@@ -58,11 +58,8 @@ export interface RouteTable {
   warnings: { log: Log; message: string }[];
 }
 
-// Express's defaults.
-const LOOSE: MatchSettings = { caseSensitive: false, strict: false };
-
 /** Checks a tree and flattens it. A tree mounted inside a route inherits renderers and loggers from `outer`. */
-export function compile(source: Source, settings: MatchSettings = LOOSE, outer?: BranchScope): RouteTable {
+export function compile(source: Source, settings: MatchSettings = {}, outer?: BranchScope): RouteTable {
   const routes = new RouteTree<CompiledRoute>(settings);
   const warnings: RouteTable['warnings'] = [];
   const expressBranches: CompiledRoute[] = [];

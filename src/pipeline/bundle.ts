@@ -53,7 +53,9 @@ export class RequestBundle implements Bundle {
   get cookies(): Cookies {
     const exchange = this[EXCHANGE];
     const { req, res } = exchange.watchHeaders();
-    return (exchange.bundleCache.cookies ??= cookieJar().createCookies(req, res, {
+    return (exchange.bundleCache.cookies ??= cookieJar().createCookies({
+      req,
+      res,
       changed: (exchange.state.cookies ??= new Map()),
       secret: exchange.cookieSecret,
       onLongLife: (name, maxAge) => warnOfLongCookie(exchange, name, maxAge),
@@ -114,7 +116,7 @@ export const SPREADABLE: ProxyHandler<RequestBundle> = {
 
 /** Where the app's parsers own `req.body`, removes the `req.body` that this bundle's `getBody` has set. */
 export function hideReqBodyFromHost({ bundleCache, host, rules }: Exchange): void {
-  if (rules.trustsParsers && bundleCache.getBody) bodyReader().hideReqBody(host.req);
+  if (rules.trustsParsers && bundleCache.getBody) bodyReader().RequestBody.hide(host.req);
 }
 
 /** Drops what a bundle has built from a route or url that the request no longer has. */

@@ -6,15 +6,8 @@ import { isThenable, markAsHandled } from '../errors/promises';
 import { isRouter } from '../express/app';
 import { Host } from '../hosts/host';
 import type { Bundle } from '../model/bundle';
-import {
-  expandActions,
-  traitsOf,
-  unguarded,
-  withTraits,
-  wrappedOf,
-  type MiddlewareStack,
-  type StackEntry,
-} from '../model/traits';
+import { expandActions, traitsOf, unguarded, withTraits, wrappedOf } from '../model/traits';
+import type { MiddlewareStack, StackEntry } from '../model/traits';
 import type { Action } from '../model/tree';
 import { Reply } from '../response/reply';
 import { EXCHANGE, exchangeOf, type RequestBundle } from './bundle';

@@ -74,7 +74,7 @@ function setRoute(exchange: Exchange, route: CompiledRoute | undefined, path: st
   exchange.setWriter('arbor');
   // Undoing the route must not undo what the `before` actions have set.
   exchange.restoreHeaders &&= saveHeaders(host.res);
-  if (rules.alwaysSetsReqRoute || host.isExpress) host.exposeRoute(route, rawBundle.params);
+  if (rules.shapesReqAsExpress || host.isExpress) host.exposeRoute(route, rawBundle.params);
   trace(exchange, 'arbor', { route });
   if (mount.table.hasOptionsRoute) applyCorsDefaults(exchange);
   initContext(exchange);

@@ -64,8 +64,8 @@ export class Exchange implements WatchOwner {
   ignoredSkips = 0;
   /** The headers as the route's last action found them, if that action has read `res` or `cookies`. */
   headersBeforeLast: object | undefined;
-  /** The mount whose middleware has called this one. */
-  private readonly caller: Exchange | undefined;
+  /** The mount whose middleware has called this one, or whose `expressBranch` holds it. */
+  readonly caller: Exchange | undefined;
   /** Undoes what the route has done to the status and headers. Set when user code first gets the response. */
   restoreHeaders: RestoreHeaders | undefined;
   /** What `req.next` is for actions. Set when an action first reads `req` or `res`, which also starts the watching. */
@@ -74,8 +74,6 @@ export class Exchange implements WatchOwner {
   constructor(
     readonly mount: Mount,
     public host: Host,
-    /** This request's exchange in the mount around this one, if this is the branch of an `expressBranch`. */
-    readonly outer?: Exchange,
   ) {
     this.rules = mount.rules;
     this.state = stateFor(host.req, host.res, this);
@@ -84,9 +82,6 @@ export class Exchange implements WatchOwner {
     this.response.owner = this;
     this.rawBundle = new RequestBundle(this);
     this.bundle = new Proxy(this.rawBundle, SPREADABLE);
-    if (!outer) return;
-    this.rawBundle.context = outer.rawBundle.context;
-    this.lastSharedContext = outer.lastSharedContext;
   }
 
   /** The renderers, error handlers and logger of the route, or of the root branch if there is no route. */
@@ -208,7 +203,10 @@ export class Exchange implements WatchOwner {
     const route = findRoute(mount, req, path);
     // OPTIONS may get an answer without a route.
     if (!route && req.method !== 'OPTIONS') return next();
-    startRouting(new Exchange(mount, new Host(req, res, next), this), route, path);
+    const inner = new Exchange(mount, new Host(req, res, next));
+    inner.rawBundle.context = this.rawBundle.context;
+    inner.lastSharedContext = this.lastSharedContext;
+    startRouting(inner, route, path);
   }
 
   /** Ends the running step, so that another step can have the request. */

@@ -44,7 +44,7 @@ export class MiddlewareStep {
     hideReqBodyFromHost(exchange);
     // The branch may be nested, so the whole pattern says how much to strip.
     const length = route ? prefixLength(route.pattern, path) : 0;
-    this.restoreUrl = stripMountPath(host.req, path, length, rules.keepsUrlOrigin);
+    this.restoreUrl = stripMountPath(host.req, path, length, rules.shapesReqAsExpress);
     trace(exchange, 'host', { isInside: true });
   }
 

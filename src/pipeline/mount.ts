@@ -50,8 +50,8 @@ export interface Mount {
   kind: 'branch' | 'handler' | 'middleware';
   /** The branches that its `expressBranch`es hold, by route. Each is a mount of its own, as it was on Express. */
   inner: Map<CompiledRoute, Map<Source, Mount>>;
-  /** Set on an inner mount: the mount around it, and the url of its `expressBranch` there. */
-  outer?: { mount: Mount; url: string };
+  /** Set on an inner mount: the mount around it, and the route of its `expressBranch` there. */
+  outer: { mount: Mount; route: CompiledRoute } | undefined;
 }
 
 /** The types of the options that `toHandler` takes too. */
@@ -98,15 +98,11 @@ export function createMount(caller: string, source: Source, given: AppOptions = 
 }
 
 /** Compiles a source with options that have been checked. */
-export function compileMount(
-  source: Source,
-  options: AppOptions,
-  outer?: { mount: Mount; route: CompiledRoute },
-): Mount {
-  const { caseSensitive = false, strict = false, compat, etag, onError } = options;
+export function compileMount(source: Source, options: AppOptions, outer?: Mount['outer']): Mount {
+  const { caseSensitive, strict, compat, etag, onError } = options;
   const table = compile(source, { caseSensitive, strict }, outer?.route);
-  const mount: Mount = { kind: 'branch', table, options, rules: compat ? expressRules : arborRules, inner: new Map() };
-  if (outer) mount.outer = { mount: outer.mount, url: outer.route.base };
+  const rules = compat ? expressRules : arborRules;
+  const mount: Mount = { kind: 'branch', table, options, rules, inner: new Map(), outer };
   const inherited = { caseSensitive, strict, compat, etag, onError, forwardErrors: true };
   for (const route of table.expressBranches) {
     const branches = wrappedOf(route.actions.at(-1))!.branches;
@@ -129,7 +125,7 @@ function warnIfNoRoutes(caller: string, { table: { root, routes }, options }: Mo
 
 /** A url of a mount, prefixed with the urls of the `expressBranch`es around that mount. */
 export function wholeUrl({ outer }: Mount, url: string): string {
-  return outer ? wholeUrl(outer.mount, joinUrls(outer.url, url)) : url;
+  return outer ? wholeUrl(outer.mount, joinUrls(outer.route.base, url)) : url;
 }
 
 /** The routes of a mount, most specific first, with those of an inner branch in its place. */

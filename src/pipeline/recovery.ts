@@ -131,9 +131,9 @@ export function isDisconnectError(thrown: unknown, res: ServerResponse): boolean
 
 /** Forwards an error to the host, or if there is no host, to the final handler of the wrapped Express app. */
 export function forwardError(exchange: Exchange, failure: Failure): void {
-  const { host, outer } = exchange;
+  const { host, mount, caller } = exchange;
   const error = failure.forNext;
-  if (outer) outer.innerFailure = failure;
+  if (mount.outer) caller!.innerFailure = failure;
   else if (host.next) trace(exchange, 'arbor', { failure, isForwarded: true });
   // The host's error middleware chooses its own status and type. Other headers stay, as on Express.
   exchange.returnToHost(error, ['content-type', 'content-length']);

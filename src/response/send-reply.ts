@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import { shown } from '../errors/setup-error';
-import { sendJsonText, sendText } from '../express/plain-send';
+import { sendText } from '../express/plain-send';
 import { expressMethods, withoutExpress, type ExpressMethods } from '../express/response-methods';
 import type { Output } from '../http/send-body';
 import type { Reply, ReplyHeaders } from './reply';
@@ -57,13 +57,11 @@ export function sendReply(reply: Reply, output: Output): unknown {
 
 function sendBodyOf(reply: Reply, kind: 'json' | 'send', res: ExpressMethods, output: Output): unknown {
   const { body } = reply;
-  const isExpress = (res as object) === output.res;
-  if (kind === 'send' && typeof body === 'string' && isExpress) return sendText(body, output.res);
+  if (kind === 'send' && typeof body === 'string') return sendText('send', body, output.res, res);
   const snapshot = snapshotOf(reply, body, output.request);
   if (!snapshot) return res[kind](body);
   const text = textFor(output.res, kind, snapshot);
-  if (text === undefined) return res[kind](valueFor(snapshot));
-  return sendJsonText(text, output.res, isExpress ? undefined : res);
+  return text === undefined ? res[kind](valueFor(snapshot)) : sendText('json', text, output.res, res);
 }
 
 /** Throws for an invalid header, and returns the headers that have a value. */

@@ -79,7 +79,7 @@ export function sendValue(value: unknown, output: Output): unknown {
   if (typeof payload === 'function')
     throw new TypeError('An action returned a function. Call it, or list it in "actions"');
   const isJson = type === undefined ? isData(payload) : isJsonType(type);
-  const text = isJson ? undefined : toText(payload);
+  const text = isJson ? undefined : ownText(payload);
   if (text !== undefined) {
     if (untyped) res.setHeader('Content-Type', 'text/plain');
     return sender ? sender.send(text) : sendBody(encodeForResponse(text, res, { namesUtf8: true }), output);
@@ -105,8 +105,4 @@ function toSendable(value: object): unknown {
   if (tag === 'Blob' || tag === 'File') return (value as Blob).stream();
   const isIterator = tag === 'Generator' || (Symbol.asyncIterator in value && 'next' in value && !isStream(value));
   return isIterator ? Readable.from(value as AsyncIterable<unknown>) : value;
-}
-
-function toText(payload: unknown): string | undefined {
-  return isData(payload) ? ownText(payload) : String(payload);
 }

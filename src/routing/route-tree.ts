@@ -4,10 +4,10 @@ import type { Pattern } from './pattern';
 /** The method of a route that takes every method. */
 export const ALL = 'ALL';
 
-/** The two settings of `express.Router()` that change what matches. */
+/** The two settings of `express.Router()` that change what matches. Both are off by default, as on Express. */
 export interface MatchSettings {
-  caseSensitive: boolean;
-  strict: boolean;
+  caseSensitive?: boolean;
+  strict?: boolean;
 }
 
 interface Routable {

@@ -7,8 +7,6 @@ import { appOf, isExpress4, isExpressApp, onFirstUse, requestPath, toDictionaryM
 import type { ExpressApp, HostRequest } from '../../../src/internal';
 import type { Middleware } from '../../connect/from-middleware';
 
-type ResponseWithLocals = ServerResponse & { locals?: object };
-
 /** Whether an app has any middleware or route. */
 function hasLayers(app: ExpressApp): boolean {
   return Boolean((isExpress4(app) ? app._router : app.router)?.stack.length);
@@ -22,11 +20,7 @@ function switchApp(req: IncomingMessage, res: ServerResponse, app: ExpressApp): 
 }
 
 /** Sets a request up as an Express app would, but synchronously. Passing it through an app would take a turn of the event loop. */
-function initExpressRequest(
-  req: HostRequest & { res?: ServerResponse },
-  res: ResponseWithLocals,
-  app: ExpressApp,
-): void {
+function initExpressRequest(req: HostRequest, res: ServerResponse & { locals?: object }, app: ExpressApp): void {
   if (req.httpVersionMajor === 2 && 'stream' in req) {
     throw new TypeError("Express can't take a request from node:http2. Use fromMiddleware, or serve it over HTTP/1.1");
   }
