@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { groupBy } from '../../lists/groups';
 import type { Problem } from '../project/problems';
 import { foldersUp } from '../project/settings';
-import { Tools, type Tool } from '../project/tools';
+import type { Tool, Tools } from '../project/tools';
 
 /** Groups files by the Biome that is configured and installed for them. */
 export function byBiome(files: string[], tools: Tools): [Tool, string[]][] {

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { Project } from '../project/project';
+import type { Project } from '../project/project';
 import { foldersUp } from '../project/settings';
 import { styleIn } from '../project/style';
 import { byBiome, runBiome } from './biome';

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { basename } from 'node:path';
 import { addTo } from '../../lists/groups';
 import { isNamedAsTest, type Files } from './files';
-import { fileResolver, dropExtension } from './resolve';
+import { dropExtension, fileResolver } from './resolve';
 import { Settings } from './settings';
 import { decode, isTypeScript, readSource, type FileAst } from './source';
 import { commonStyle, styleIn, type Style } from './style';

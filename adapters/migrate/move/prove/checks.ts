@@ -1,11 +1,11 @@
-import type { Branches } from '../analyse/routers/branches';
 import { blocker } from '../analyse/handlers/reasons';
+import type { Branches } from '../analyse/routers/branches';
 import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import { isReadOnly } from '../edit/whole-file';
 import type { Project } from '../project/project';
 import { RewriteError } from '../rewrite/run-passes';
-import { HandlerStage } from './handler-stage';
+import type { HandlerStage } from './handler-stage';
 import type { Proof } from './prove';
 import { RouterStage } from './router-stage';
 import { findFaulty } from './search';

@@ -11,6 +11,7 @@ import { rewriteHandlers } from '../rewrite/rewrite';
 import { filesOf } from '../rewrite/to-action';
 import { attribute, type Site } from './attribute';
 import { Stage } from './stage';
+
 /** The first stage of a move: rewrites handlers, and traces a failed check back to the handler that caused it. */
 export class HandlerStage extends Stage<Movable> {
   readonly noun = 'handler';

@@ -5,14 +5,15 @@ import type { Branches, RouterPlan } from '../analyse/routers/branches';
 import type { Controller } from '../analyse/routers/controllers';
 import type { RoutePlan } from '../analyse/routers/route-plan';
 import type { Listing } from '../analyse/values/facts';
-import { Editor } from '../edit/editor';
+import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
-import { Project } from '../project/project';
+import type { Project } from '../project/project';
 import { rewriteRouters } from '../rewrite/rewrite-routers';
 import { sourceOf } from './attribute';
 import { sameGuards } from './guards';
-import { HandlerStage } from './handler-stage';
+import type { HandlerStage } from './handler-stage';
 import { Stage } from './stage';
+
 /** The second stage of a move: rewrites routers. It reads the first stage's output, before any formatting. */
 export class RouterStage extends Stage<RouterPlan> {
   readonly noun = 'router';

@@ -1,10 +1,11 @@
 import type { MovedRoute } from '../../recording/spool';
+import type { At, Blocker, Reason } from '../analyse/handlers/reasons';
 import type { Maker } from '../analyse/values/origins';
-import type { At, Reason, Blocker } from '../analyse/handlers/reasons';
-import { Editor } from '../edit/editor';
+import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import type { Position } from '../project/nodes';
-import { Project } from '../project/project';
+import type { Project } from '../project/project';
+
 /** A handler or a router: the smallest thing that is rewritten or reverted. */
 export type Unit = Position;
 

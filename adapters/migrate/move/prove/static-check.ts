@@ -2,10 +2,10 @@
 import { note, showProgress } from '../../terminal/outcome';
 import { newProblems, type Problem } from '../project/problems';
 import { shownPath } from '../project/shown-path';
-import { HandlerStage } from './handler-stage';
-import { RouterStage } from './router-stage';
+import type { HandlerStage } from './handler-stage';
+import type { RouterStage } from './router-stage';
 import { findFaulty } from './search';
-import { blame, Stage, type Fault, type Unit } from './stage';
+import { blame, type Fault, type Stage, type Unit } from './stage';
 
 const CANNOT_IMPORT = /^TS2307$|unresolved|extraneous|missing|undeclared/i;
 

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, parse, resolve } from 'node:path';
 import type { Problem } from '../project/problems';
-import { Project } from '../project/project';
+import type { Project } from '../project/project';
 import type { TsConfig } from '../project/settings';
 import { shownPath } from '../project/shown-path';
 import type { Tool } from '../project/tools';

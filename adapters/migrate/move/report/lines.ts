@@ -5,7 +5,7 @@ import type { At, Blocker } from '../analyse/handlers/reasons';
 import { Alignment } from '../edit/alignment';
 import type { Texts } from '../edit/format';
 import { lineStarts } from '../edit/spans';
-import { Project } from '../project/project';
+import type { Project } from '../project/project';
 
 /** Returns a function that maps a verdict's line numbers to those of the files now on disk. */
 export function toLinesOnDisk(

@@ -1,12 +1,12 @@
 import type { DroppedWrapping, HandlerVerdict } from '../analyse/handlers/handlers';
 import type { Unread } from '../analyse/handlers/known';
-import type { RouterPlan } from '../analyse/routers/branches';
 import type { Blocker } from '../analyse/handlers/reasons';
+import type { RouterPlan } from '../analyse/routers/branches';
 import type { Project } from '../project/project';
 import { where } from '../project/shown-path';
-import { HandlerStage } from '../prove/handler-stage';
-import { RouterStage } from '../prove/router-stage';
-import { Stage, type Unit } from '../prove/stage';
+import type { HandlerStage } from '../prove/handler-stage';
+import type { RouterStage } from '../prove/router-stage';
+import type { Stage, Unit } from '../prove/stage';
 import { toLinesOnDisk } from './lines';
 
 /** A handler or router, and whether the suite has reached it since it moved. */

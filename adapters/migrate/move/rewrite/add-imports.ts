@@ -5,7 +5,7 @@ import { isType, MODULES, type Needed } from '../edit/file-style';
 import { endWithComment, insert, startWithComments, type Edit } from '../edit/spans';
 import { reachOf } from '../project/directives';
 import { contains, eachName, endOf, identifierOf, startOf, walk } from '../project/nodes';
-import { PACKAGE, Project } from '../project/project';
+import { PACKAGE, type Project } from '../project/project';
 import type { Setting } from './pass';
 
 // Comments that speak of the whole file, and so must stay above its first statement.

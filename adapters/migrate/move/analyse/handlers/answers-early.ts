@@ -5,9 +5,9 @@ import { afterSetters, usesOf } from '../values/conduct';
 import type { FunctionValue, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
-import { isBlocker } from './reasons';
 import type { Candidate, Listed } from './candidates';
 import type { Known } from './known';
+import { isBlocker } from './reasons';
 
 /** Returns a lookup for a function that may respond and then pass the request on to a given handler. */
 export function earlyAnswerers(

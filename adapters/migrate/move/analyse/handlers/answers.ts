@@ -14,8 +14,8 @@ import {
   type Position,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from '../values/res-methods';
-import { isBlocker, blocker, type Blocker } from './reasons';
 import { chainAround, chainsTo, type Chain } from './chains';
+import { blocker, isBlocker, type Blocker } from './reasons';
 
 /** A call that answers or passes the request on. */
 export interface Answer {

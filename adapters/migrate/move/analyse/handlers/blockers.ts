@@ -7,10 +7,10 @@ import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
-import { blocker, blockedBy, type Blocker } from './reasons';
 import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
+import { blockedBy, blocker, type Blocker } from './reasons';
 import { canBeProperty, implementsInterface } from './shape';
 
 /** The blocker that blames a wrapper. */

@@ -21,7 +21,7 @@ import type { FileAst } from '../../project/source';
 import { isCatchParameter, isMade } from '../values/conduct';
 import { placeOf } from '../values/places';
 import { passes, type Answer } from './answers';
-import type { MoveMode, Change } from './function';
+import type { Change, MoveMode } from './function';
 import { passFor, type PassForm } from './passing';
 import { replyFor, type ReplyForm } from './reply-form';
 

@@ -17,11 +17,11 @@ import {
 import { isTypeScript, type FileAst } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import { isAnswering } from '../values/res-methods';
-import { isBlocker, blocker, type Reason, type Blocker } from './reasons';
 import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
 import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
+import { blocker, isBlocker, type Blocker, type Reason } from './reasons';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { readHoisting, readShape } from './shape';
 import { canDrop, triesOf } from './tries';

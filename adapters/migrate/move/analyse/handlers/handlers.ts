@@ -4,13 +4,13 @@ import type { Position } from '../../project/nodes';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
-import { isBlocker, blocker, blockedBy, type Blocker } from './reasons';
 import { earlyAnswerers } from './answers-early';
+import { blockerAround, blockerOfChange, blockerOfGuard, readCandidate, wrapperBlocker } from './blockers';
 import { endsRoute, placesOf, ValueTracer, type Candidate, type Listed } from './candidates';
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
-import { readCandidate, blockerAround, wrapperBlocker, blockerOfChange, blockerOfGuard } from './blockers';
+import { blockedBy, blocker, isBlocker, type Blocker } from './reasons';
 
 /** What is known of every handler. `routes` are the calls that register it, which for a guard may be `use`. */
 interface HandlerInfo extends Position {

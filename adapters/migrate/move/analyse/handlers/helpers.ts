@@ -7,9 +7,9 @@ import type { FunctionValue } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf } from '../values/places';
 import type { Values } from '../values/values';
-import { isBlocker, blocker } from './reasons';
 import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
+import { blocker, isBlocker } from './reasons';
 
 /** Analyses helper functions, and caches the result for each parameter. */
 export class Helpers {

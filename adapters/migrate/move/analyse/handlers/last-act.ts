@@ -2,8 +2,8 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Statement } from '@babel/types';
 import { childOf, parentOf } from '../../project/nodes';
-import { blocker, type Blocker } from './reasons';
 import type { Answer } from './answers';
+import { blocker, type Blocker } from './reasons';
 
 /** Returns a blocker if a handler runs more code after it responds. */
 export function goesOnAfter(answers: Answer[]): Blocker | undefined {

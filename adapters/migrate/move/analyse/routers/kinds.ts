@@ -2,8 +2,8 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
-import type { Known } from '../handlers/known';
 import { mayTakeErrors } from '../handlers/blockers';
+import type { Known } from '../handlers/known';
 import type { Listing, RouteCall } from '../values/facts';
 import { placeOf } from '../values/places';
 

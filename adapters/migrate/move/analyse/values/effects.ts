@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import type { Node } from '@babel/types';
 import { requiredBy } from '../../edit/declarations';
 import { contains, identifierOf, keyOf } from '../../project/nodes';
-import { PACKAGE, Project } from '../../project/project';
+import { PACKAGE, type Project } from '../../project/project';
 
 /** Whether a statement or expression has no side effects. `isQuiet` answers the same for an imported module. */
 export function isInert(node: Node | null | undefined, isQuiet: (name: string) => boolean = () => false): boolean {

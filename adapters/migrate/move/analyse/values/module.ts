@@ -24,7 +24,7 @@ import { throwsNonError } from './effects';
 import type { Module, Reader } from './facts';
 import { readMember, readPattern } from './members';
 import { readMountedRoutes } from './mounted';
-import { Places, type Place } from './places';
+import type { Place, Places } from './places';
 import { readArgument, readModuleSyntax, readValue } from './reads';
 import { partsOf, readListingCall } from './routes';
 import { isWrapping, readWrapper } from './wrappers';

@@ -1,9 +1,9 @@
 // Answers questions about what a variable holds, such as "is it an Express router?". The answer is yes only if it is
 // true of every possible value, except in methods with "may" in their name.
 import { CHAINING } from '../../project/nodes';
-import { PACKAGE, Project } from '../../project/project';
+import { PACKAGE, type Project } from '../../project/project';
 import type { CallValue, Definition, Forwarding, FunctionValue, RouterCall, Wrapping } from './facts';
-import { Flow, onlyFunctions, writtenIn, type Held, type Through } from './flow';
+import { onlyFunctions, writtenIn, type Flow, type Held, type Through } from './flow';
 import type { Place } from './places';
 import type { Values } from './values';
 

@@ -13,7 +13,7 @@ import {
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
-import { ANY_FILE, Project } from '../../project/project';
+import { ANY_FILE, type Project } from '../../project/project';
 
 /**
  * A root, and the members below it. Besides names there are `@new` for an instance, `@this` for one as its class's own

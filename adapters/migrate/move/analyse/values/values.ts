@@ -1,8 +1,8 @@
 import { addTo, groupBy } from '../../../lists/groups';
 import type { Position } from '../../project/nodes';
-import { Project } from '../../project/project';
+import type { Project } from '../../project/project';
 import type { Definition, FunctionValue, MemberUse, Module } from './facts';
-import { Flow, functionsIn, isOfPackage, writtenIn, type Held } from './flow';
+import { functionsIn, isOfPackage, writtenIn, type Flow, type Held } from './flow';
 import { memberNameIn, nameOf, prefixesOf, type Place } from './places';
 
 /** The arguments that a parameter gets. They are all only if `isComplete`. */

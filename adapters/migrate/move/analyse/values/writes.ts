@@ -3,7 +3,7 @@ import type { Binding, NodePath } from '@babel/traverse';
 import type { AssignmentExpression, Node } from '@babel/types';
 import { childOf, flattened, identifierOf, keyOf, positionOf, withoutCasts } from '../../project/nodes';
 import type { Reader } from './facts';
-import { Places, type Place } from './places';
+import type { Place, Places } from './places';
 
 /** Notes the value of an expression at the places that it is put in. */
 export function readWrite({ places, module }: Reader, path: NodePath): void {
