@@ -5,7 +5,7 @@ import type { Change } from '../analyse/handlers/function';
 import type { ReplyForm } from '../analyse/handlers/reply-form';
 import { REPLIES } from '../analyse/values/res-methods';
 import { dedented } from '../edit/lines';
-import { indentAt, insert, leaveOnly, lineStart, removal, type Edit } from '../edit/spans';
+import { insert, leaveOnly, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
 import type { Setting } from './pass';
 
@@ -30,8 +30,6 @@ function writeForm(form: Form, type: string | undefined, fn: Node, text: string,
   switch (form.is) {
     case 'call':
       return [];
-    case 'dropCatch':
-      return [{ ...form.span, text: '' }];
     case 'pass':
       return [{ ...form.span, text: form.as === 'nothing' ? '' : form.as }];
     case 'throw':
@@ -42,26 +40,16 @@ function writeForm(form: Form, type: string | undefined, fn: Node, text: string,
 }
 
 function writeReply(form: ReplyForm, type: string | undefined, fn: Node, text: string, setting: Setting): Edit[] {
-  const { kind, head, given, givenEnd, status, split, call } = form;
+  const { kind, head, given, givenEnd, status, call } = form;
   const needed = status ? (REPLIES[kind].statusAt ?? 1) : Number(kind === 'json');
   const added = [
     ...Array<string>(Math.max(needed - given, 0)).fill(kind === 'render' ? '{}' : 'undefined'),
-    ...(status ? [status.isUnsure ? `Number(${textOf(status, text)})` : textOf(status, text)] : []),
+    ...(status ? [textOf(status, text)] : []),
   ];
   const tail = added.length > 0 ? [insert(givenEnd, (given > 0 ? ', ' : '') + added.join(', '))] : [];
   const isChecked = type && given > 0 && (kind === 'json' || kind === 'send');
   const open = `${setting.use('Reply')}.${kind}${isChecked ? `<${type}>` : ''}(`;
   // A chain that was broken over lines is now one call, so the lines of its arguments lose the chain's indentation.
   const realigned = dedented(text, { start: head.end, end: call.end }, [call.start, head.end - 1], fn);
-  if (!split) return [{ ...head, text: open }, ...tail, ...realigned];
-  const indent = indentAt(text, split.statement);
-  const isOwnLine = lineStart(text, split.statement) + indent.length === split.statement;
-  const gap = isOwnLine ? setting.semicolon + setting.eol + indent : '; ';
-  return [
-    ...tail,
-    ...realigned,
-    { start: split.statement, end: split.chain, text: '' },
-    { ...head, text: `${gap}return ${open}` },
-    ...(split.status ? [{ ...split.status, text: '' }] : []),
-  ];
+  return [{ ...head, text: open }, ...tail, ...realigned];
 }

@@ -61,7 +61,8 @@ test('tabs, quotes, CRLF, a byte-order mark and the lack of semicolons stay', ()
     '',
     'module.exports = (router) => {',
     '\trouter.get("/é", wrap(async (req, res) => {',
-    '\t\tres.type("txt").send("thé")',
+    '\t\tres.type("txt")',
+    '\t\tres.send("thé")',
     '\t}))',
     '}',
   );

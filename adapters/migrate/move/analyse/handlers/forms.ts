@@ -8,12 +8,9 @@ import {
   identifierOf,
   isParenthesized,
   lineOf,
-  methodOf,
   parentOf,
-  receiverOf,
   spanOf,
   startOf,
-  textOf,
   withoutCasts,
   type Span,
 } from '../../project/nodes';
@@ -25,13 +22,8 @@ import type { Change, MoveMode } from './function';
 import { passFor, type PassForm } from './passing';
 import { replyFor, type ReplyForm } from './reply-form';
 
-/** How a call is rewritten: kept, stripped of its last `catch`, or made a `throw`, a `Reply` or a guard's return. */
-export type Form =
-  | { is: 'call' }
-  | { is: 'dropCatch'; span: Span }
-  | { is: 'throw'; statement: Span; error: Span }
-  | ReplyForm
-  | PassForm;
+/** How a call is rewritten: kept, or made a `throw`, a `Reply` or a guard's return. */
+export type Form = { is: 'call' } | { is: 'throw'; statement: Span; error: Span } | ReplyForm | PassForm;
 
 /** What a function does to answer, or to pass the request on. */
 export interface AnswerFact {
@@ -58,15 +50,13 @@ export interface Within extends Pick<MoveMode, 'known' | 'isGuard'> {
 export function describeAnswer(answer: Answer, within: Within): AnswerFact {
   const { method, call, holder } = answer;
   const form = formOf(answer, within);
-  const isRewritten =
-    form.is === 'throw' || (form.is === 'reply' && form.split) || (form.is === 'pass' && form.as !== 'undefined');
+  const isRewritten = form.is === 'throw' || (form.is === 'pass' && form.as !== 'undefined');
   const returnAt = holder.isExpressionStatement() && !isRewritten ? startOf(holder.node) : undefined;
   return { method, line: lineOf(call.node), form, returnAt };
 }
 
 function formOf(answer: Answer, within: Within): Form {
   const { known, isGuard, answers, source } = within;
-  if (answer.method === 'chain') return chainFor(answer, within);
   const thrown = (each: Answer): Form | undefined => (each.method === 'next' ? throwFor(each, within) : undefined);
   const returnsValue = (each: Answer): boolean =>
     passes(each) ? each.whole.parentPath !== each.holder : !thrown(each);
@@ -108,15 +98,4 @@ function isError(given: NodePath, within: Within): boolean {
   const binding = path.scope.getBinding(name ?? '');
   const isTested = binding?.constant && tested && parentOf(tested).scope.getBinding(name ?? '') === binding;
   return isTested || (value !== undefined && isError(value, within));
-}
-
-/** A last `.catch(next)` goes where the rejection of the action is the same. */
-function chainFor({ call }: Answer, { fn, names, catchesErrors, dropped, source }: Within): Form {
-  const span = { start: endOf(receiverOf(call).node), end: endOf(call.node) };
-  const isForward = methodOf(call) === 'catch' && identifierOf(call.node.arguments[0]) === names[2];
-  const catcher = call.findParent((each) => each.isFunction() || (each.isTryStatement() && !dropped.has(each.node)));
-  const isPlain = /^\s*\./.test(textOf(span, source.text)) && !source.hasComment(span.start, span.end);
-  return isForward && names[2] && catchesErrors && catcher === fn && isPlain
-    ? { is: 'dropCatch', span }
-    : { is: 'call' };
 }

@@ -96,15 +96,12 @@ export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around:
   );
   const odd = answers.find(({ method }, at) => method === 'next' && facts[at].form.is === 'call');
   if (odd) return blocker('comment', odd.call);
-  // The `next` of a last `.catch(next)` may go with that.
-  const droppedNext = answers.flatMap(({ call }, at) => (facts[at].form.is === 'dropCatch' ? argumentsOf(call) : []));
   return {
     names,
     answers: facts,
     spare: [...answers.flatMap(spareEndOf), ...leftOver.map(({ node }) => ({ ...spanOf(node), isStatement: true }))],
-    usesRes:
-      found.usesRes || facts.some(({ method, form }) => isAnswering(method) && (form.is !== 'reply' || form.split)),
-    handedNext: found.handedNext.filter((each) => !droppedNext.includes(each)).map(({ node }) => spanOf(node)),
+    usesRes: found.usesRes || facts.some(({ method, form }) => isAnswering(method) && form.is !== 'reply'),
+    handedNext: found.handedNext.map(({ node }) => spanOf(node)),
     helperReturns: found.helperReturns,
     throws: contains(fn.node, ({ type }) => type === 'ThrowStatement'),
     isAtRoutes,

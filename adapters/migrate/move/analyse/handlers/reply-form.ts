@@ -1,93 +1,95 @@
-// Chooses the `Reply` that replaces a call such as `res.json(…)`.
+// Chooses the `Reply` that replaces a call such as `res.json(…)`. A call that has none is returned as it is written.
+import type { NodePath } from '@babel/traverse';
 import type { ReplyKind } from '../../../../../src/internal';
-import { directivesAt, reachOf } from '../../project/directives';
+import { VISITOR_KEYS } from '../../../bundled/syntax';
 import {
   argumentsOf,
   childOf,
   endOf,
+  identifierOf,
   isParenthesized,
+  memberOf,
   methodOf,
   outerSpanOf,
   spanOf,
   startOf,
   type Span,
 } from '../../project/nodes';
-import { isTypeScript } from '../../project/source';
+import { isCatchParameter } from '../values/conduct';
 import { hasReply, REPLIES } from '../values/res-methods';
 import type { Answer } from './answers';
 import type { Within } from './forms';
-import { isConstant, isSureStatus, mayBeStatus, statusToFold } from './status';
 
 /** A `Reply` in place of a call. What is inside the arguments stays as it is. */
 export interface ReplyForm {
   is: 'reply';
   kind: ReplyKind;
-  /** All before the first argument, less the setters that stay. */
+  /** All before the first argument. */
   head: Span;
   /** How many arguments stay, and where the last of them ends. */
   given: number;
   givenEnd: number;
-  /** One that `isUnsure` may be `undefined`, which must still fail. */
-  status?: Span & { isUnsure: boolean };
-  /** Setters that become a statement of their own, less a `res.status` that the reply takes. */
-  split?: { statement: number; chain: number; status?: Span };
+  status?: Span;
   call: Span;
 }
 
 /** The `Reply` for an answer, if it has one. */
-export function replyFor(answer: Answer, within: Within): ReplyForm | undefined {
-  const { call, method, whole, holder } = answer;
-  const { file, text, hasComment } = within.source;
+export function replyFor({ call, method, setters, whole, spareEnd }: Answer, within: Within): ReplyForm | undefined {
+  const { text, hasComment } = within.source;
   const args = argumentsOf(call);
   if (!hasReply(method) || call.node.typeParameters || args.some((each) => each.isSpreadElement())) return undefined;
   const { takes, statusAt } = REPLIES[method];
   if (args.length < takes[0] || args.length > takes[1]) return undefined;
 
-  const leading = method === 'redirect' && args.length === 2 ? args.shift() : undefined;
-  if (leading && !(mayBeStatus(leading) && isConstant(leading))) return undefined;
-  const statusCall = statusAt === undefined ? undefined : statusToFold(answer, within);
-  const status = statusCall ? argumentsOf(statusCall)[0] : leading;
+  // Express keeps the status if computing the body throws, and a `Reply` would never have set it.
+  const canMerge = (setter: NodePath): boolean =>
+    methodOf(setter) === 'status' && statusAt !== undefined && args.every((each) => cannotThrow(each, within));
+  const leading = method === 'redirect' && args.length === 2 ? args.splice(0, 1) : [];
+  const [status, ...more] = [...leading, ...setters.flatMap(argumentsOf)];
+  if (!setters.every(canMerge) || more.length > 0 || (status ? !isStatus(status) : setters.length > 0))
+    return undefined;
 
-  const lastSetter = answer.setters.findLast((each) => each !== statusCall);
-  const open = leading ? outerSpanOf(args[0], text).start : text.indexOf('(', endOf(call.node.callee)) + 1;
-  const from = lastSetter ? endOf(lastSetter.node) : startOf(whole.node);
-  if (hasComment(from, open) || (hasPrefix(answer) && isParenthesized(call))) return undefined;
-  if (lastSetter && !canSplit(answer, within)) return undefined;
+  const open = leading.length > 0 ? outerSpanOf(args[0], text).start : text.indexOf('(', endOf(call.node.callee)) + 1;
+  const hasPrefix = whole !== call && whole !== spareEnd;
+  if (hasComment(startOf(whole.node), open) || (hasPrefix && isParenthesized(call))) return undefined;
   const last = args.at(-1);
-  const isStatusInside = statusCall && endOf(statusCall.node) < from;
   return {
     is: 'reply',
     kind: method,
-    head: { start: from, end: open },
+    head: { start: startOf(whole.node), end: open },
     given: args.length,
     givenEnd: last ? outerSpanOf(last, text).end : open,
-    status: status && { ...spanOf(status.node), isUnsure: !isSureStatus(status, isTypeScript(file)) },
-    split: lastSetter && {
-      statement: startOf(holder.node),
-      chain: startOf(call.node),
-      status: isStatusInside
-        ? { start: endOf(childOf(statusCall, 'callee.object').node), end: endOf(statusCall.node) }
-        : undefined,
-    },
+    status: status && spanOf(status.node),
     call: spanOf(call.node),
   };
 }
 
-/** Whether a `void` or an `await` stands before an answer. */
-const hasPrefix = ({ whole, call, spareEnd }: Answer): boolean => whole !== call && whole !== spareEnd;
+/** Whether an expression is a status that `Reply` takes: a number, or a constant such as `httpStatus.CREATED`. */
+function isStatus(path: NodePath): boolean {
+  if (path.isNumericLiteral()) return /^[2-9]\d\d$/.test(String(path.node.value));
+  if (!path.isMemberExpression({ computed: false })) return false;
+  const table = path.scope.getBinding(identifierOf(path.node.object) ?? '');
+  return Boolean(table?.constant && table.scope.path.isProgram() && /^[A-Z]/.test(memberOf(path.get('object')) ?? ''));
+}
 
-/** Whether an answer's setters can be a statement before it. */
-function canSplit({ call, whole, holder, setters }: Answer, { source }: Within): boolean {
-  const keepsOrder =
-    ![whole, call, ...setters].some(isParenthesized) && !setters.some((each) => methodOf(each).startsWith('write'));
-  const start = startOf(holder.node);
-  const hasDirective = directivesAt(source, { start, end: start }).some((each) => reachOf(each) !== 'block');
+/** Whether working out a value can neither fail nor do anything. */
+function cannotThrow(path: NodePath, within: Within): boolean {
+  const { node } = path;
+  if (node.type === 'Identifier') return node.name === 'undefined' || path.scope.hasBinding(node.name);
+  if ('computed' in node && node.computed) return false;
+  if (node.type === 'MemberExpression') {
+    const isOfRequest = within.names[0] !== undefined && identifierOf(node.object) === within.names[0];
+    return isOfRequest || isStatus(path) || (within.catchesErrors && isCatchParameter(childOf(path, 'object')));
+  }
+  const isHarmless =
+    /Literal$|^(?:Object|Array|Logical|Conditional)Expression$|^(?:ObjectProperty|TemplateElement)$/.test(node.type) ||
+    (node.type === 'BinaryExpression' && !node.operator.startsWith('in')) ||
+    (node.type === 'SpreadElement' && path.parent.type === 'ObjectExpression') ||
+    path.isUnaryExpression({ operator: '!' }) ||
+    path.isOptionalMemberExpression({ optional: true });
+  const operands = VISITOR_KEYS[node.type].filter((key) => key !== 'key' && key !== 'property');
   return (
-    whole.parentPath === holder &&
-    holder.isStatement() &&
-    holder.inList &&
-    keepsOrder &&
-    !hasDirective &&
-    !source.hasComment(start, endOf(call.node.callee))
+    isHarmless &&
+    operands.flatMap((key) => childOf<NodePath[]>(path, key)).every((each) => !each.node || cannotThrow(each, within))
   );
 }

@@ -3,7 +3,6 @@ import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import {
   argumentsOf,
-  childOf,
   contains,
   identifierOf,
   isCalled,
@@ -14,7 +13,6 @@ import {
   parentOf,
   walk,
   withCasts,
-  withoutCasts,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from './res-methods';
 
@@ -97,16 +95,6 @@ export function letsThrough(fn: NodePath<FunctionNode>): boolean {
       : methodOf(parentOf(use)) === 'catch';
   };
   return Boolean(next && !next.referencePaths.every(givesError));
-}
-
-/** Whether a member access sets a status without responding in the same method chain. */
-export function leavesStatus(member: NodePath): boolean {
-  const object = withoutCasts(childOf(member, 'object'));
-  const name = memberOf(withCasts(object));
-  if (name === 'statusCode')
-    return member.key === 'left' && member.parentPath?.isAssignmentExpression() === true && !object.isThisExpression();
-  const setsStatus = name === 'status' && isCalled(member) && argumentsOf(parentOf(member)).length > 0;
-  return setsStatus && !isAnswering(memberOf(afterSetters(parentOf(member))));
 }
 
 /** Skips the calls that return `res` again, such as `.status(201)`, and returns the rest of the chain. */

@@ -14,7 +14,6 @@ import {
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
-import { leavesStatus } from './conduct';
 import type { Reader } from './facts';
 import { roleOf } from './res-methods';
 
@@ -27,7 +26,6 @@ export function readMember({ source, module, places, routers }: Reader, member: 
   const [name, use] = [memberOf(withCasts(object)), withCasts(member)];
   if (name === undefined) return;
   const position = positionOf(member);
-  module.leavesStatus ||= leavesStatus(member);
   if (name === 'route' && !isCalled(use)) module.routeRead ??= position;
   if (name === 'stack') {
     // A request leads to every router of its app.

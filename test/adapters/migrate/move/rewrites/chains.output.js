@@ -8,7 +8,8 @@ app.get('/books', listAll(Book));
 
 app.get('/one', toHandler(({ params }) => {
   return find(params.id)
-    .then((book) => Reply.json(book));
+    .then((book) => Reply.json(book))
+    .catch(Reply.next);
 }));
 
 app.get('/nested', toHandler(async ({ params }) => {

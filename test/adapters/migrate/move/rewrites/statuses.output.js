@@ -3,21 +3,19 @@ const { Reply } = require('arbor-express');
 const { toHandler } = require('arbor-express/express');
 const app = express();
 
-app.get('/usual', toHandler(async ({ req, params }) => {
-  return Reply.json(await find(params.id, req.user), 200);
+app.get('/usual', toHandler(async ({ req, res, params }) => {
+  return res.status(200).json(await find(params.id, req.user));
 }));
 
-app.get('/job', toHandler(() => Reply.json(job.status(), 200)));
+app.get('/job', toHandler(({ res }) => res.status(200).json(job.status())));
 
 app.post('/stays-on-an-error', toHandler(async ({ req, res }) => {
-  res.status(201);
-  return Reply.json(await create(req.body));
+  return res.status(201).json(await create(req.body));
 }));
 
 app.post('/own-catch', toHandler(async ({ req, res }) => {
   try {
-    res.status(201);
-    return Reply.json(await create(req.body));
+    return res.status(201).json(await create(req.body));
   } catch (error) {
     console.error(error);
     return Reply.json({
@@ -26,12 +24,11 @@ app.post('/own-catch', toHandler(async ({ req, res }) => {
   }
 }));
 
-app.get('/unknown', toHandler(({ query }) => {
-  if (query.code) return Reply.send('odd', Number(code));
+app.get('/unknown', toHandler(({ res, query }) => {
+  if (query.code) return res.status(code).send('odd');
   else return Reply.json({ ok: true });
 }));
 
 app.get('/header', toHandler(({ res }) => {
-  res.type('txt');
-  return Reply.send('soon', 202);
+  return res.status(202).type('txt').send('soon');
 }));
