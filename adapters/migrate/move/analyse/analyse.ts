@@ -47,7 +47,7 @@ function learn(project: Project): Known {
   for (const file of project.wanted) {
     showProgress(`Read ${modules.size} of ${project.wanted.length} files`);
     try {
-      modules.set(file, readModule(project.source(file), Places.in(project, file)));
+      modules.set(file, readModule(project.source(file), new Places(project, file)));
     } catch (error) {
       unread.push({ file, reason: (error as Error).message.split('\n', 1)[0] });
     }

@@ -1,6 +1,6 @@
 // Extracts and re-indents pieces of source code, without changing multi-line strings.
-import type { BlockStatement, Node } from '@babel/types';
-import { endOf, startOf, walk, type Span } from '../project/nodes';
+import type { BlockStatement, Comment, Node } from '@babel/types';
+import { endOf, spanOf, startOf, walk, type Span } from '../project/nodes';
 import { applyEdits, indentAt, lineStart, removal, type Edit } from './spans';
 
 /** The nodes in which a line break is data, and so is the white space after it. */
@@ -10,40 +10,25 @@ function literalsIn(root: Node): Node[] {
   return literals;
 }
 
-/** Applies edits to a span, and returns its lines without the indentation of the first. */
-export function linesOf(text: string, span: Pick<Node, 'start' | 'end'>, root?: Node, edits: Edit[] = []): string[] {
-  const [start, end] = [startOf(span), endOf(span)];
-  const indent = indentAt(text, start);
-  const literals = root ? literalsIn(root) : [];
-  const isFree = (at: number): boolean =>
-    ![...literals, ...edits].some((each) => startOf(each) <= at && at < endOf(each));
-  const breaks = [...text.slice(start, end).matchAll(/(\r\n?|\n)([ \t]*)/g)]
-    .filter(({ index }) => isFree(start + index))
-    .map(({ index, 1: eol, 2: space }) => ({
-      start: start + index,
-      end: start + index + eol.length + Math.min(space.length, indent.length),
-      text: '\0',
-    }));
-  const shifted = [...edits, ...breaks].map((each) => ({ ...each, start: each.start - start, end: each.end - start }));
-  return applyEdits(text.slice(start, end), shifted).split('\0');
+/** A line break in a piece of code that has yet to be placed. One inside a string stays as it is. */
+export const BREAK = '\0';
+
+/** A node or a comment as a piece of code, with some edits, and without the indentation of its first line. */
+export function pieceOf(text: string, node: Node | Comment, edits: Edit[] = []): string {
+  const { start, end } = spanOf(node);
+  const fixed = [...literalsIn(node as Node), ...edits];
+  const lineBreak = new RegExp(`(?:\\r\\n?|\\n)[ \\t]{0,${indentAt(text, start).length}}`, 'g');
+  const breaks = [...text.slice(start, end).matchAll(lineBreak)]
+    .filter(({ index }) => !fixed.some((each) => startOf(each) <= start + index && start + index < endOf(each)))
+    .map(({ 0: found, index }) => ({ start: index, end: index + found.length, text: BREAK }));
+  const shifted = edits.map((each) => ({ ...each, start: each.start - start, end: each.end - start }));
+  return applyEdits(text.slice(start, end), [...shifted, ...breaks]);
 }
 
-/** Lines one level deeper. */
-export const indented = (lines: string[], unit: string): string[] =>
-  lines.map((line) => (line.trim() ? unit + line : ''));
-
-/** Lines as a text that starts in a line with this indentation. */
-export const atIndent = (lines: string[], indent: string, eol: string): string =>
-  lines.map((line, at) => (at > 0 && line ? indent + line : line)).join(eol);
-
-/** Lines with a text before the first and another after the last. */
-export function between(before: string, lines: string[], after: string): string[] {
-  return lines.map((line, at) => (at === 0 ? before : '') + line + (at === lines.length - 1 ? after : ''));
-}
-
-/** Joins multi-line pieces. Each continues on the last line of the one before. */
-export function joined(pieces: string[][], separator: string): string[] {
-  return pieces.reduce((all, piece) => [...all.slice(0, -1), ...between(all.at(-1) + separator, piece, '')]);
+/** A piece of code as a text that starts in a line with this indentation. */
+export function placed(piece: string, indent: string, eol: string): string {
+  const [first, ...rest] = piece.split(BREAK);
+  return [first, ...rest.map((line) => (line.trim() ? indent + line : ''))].join(eol);
 }
 
 /** Replaces a span with the contents of a block inside it, at the indentation of the span's first line. */

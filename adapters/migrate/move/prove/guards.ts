@@ -37,7 +37,7 @@ const entriesIn = memoized(({ program, text }: FileAst): string => {
   const linesFor = (method: string, path: NodePath, handlers: NodePath[]): string[] =>
     flattened([path]).map((each) => [method, brief(each), ...opened(handlers).slice(0, -1).map(brief)].join(' '));
 
-  // By the function that makes them, as a declaration may have moved above a mount.
+  // By the function that makes them, as the calls inside a list's actions now come before all of its routes.
   const lines = new Map<unknown, string[]>();
   function read(call: NodePath<CallExpression>): string[] {
     const method = methodOf(call);

@@ -4,7 +4,7 @@ import type { CallExpression, Node } from '@babel/types';
 import { actionIn, type Kind } from '../analyse/routers/kinds';
 import type { RoutePlan } from '../analyse/routers/route-plan';
 import { partsOf } from '../analyse/values/routes';
-import { between, joined, linesOf } from '../edit/lines';
+import { BREAK, pieceOf } from '../edit/lines';
 import { flattened, identifierOf, isFunction, textOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
 import { typeBundle } from './bare-action';
@@ -16,13 +16,13 @@ export function writeRoute(
   isApart: boolean,
   source: FileAst,
   setting: Setting,
-): { lines: string[]; kept: Node[] } {
+): { code: string; kept: Node[] } {
   const { handlers, path } = partsOf(source.listingCalls[index]);
   const [given, urls] = [flattened(handlers), flattened(path ? [path] : []).map(({ node }) => node)];
-  const actions = joined(writeActions(given, kinds, isApart, source, setting), ', ');
+  const actions = writeActions(given, kinds, isApart, source, setting);
   const open = `${setting.use('route')}.${method.toLowerCase()}(`;
   return {
-    lines: urls.flatMap((url) => between(`${open}${textOf(url, source.text)}, `, actions, '),')),
+    code: urls.map((url) => `${open}${textOf(url, source.text)}, ${actions})`).join(`,${BREAK}`),
     kept: [...given.map((each, at) => actionIn(each, kinds[at])), ...urls],
   };
 }
@@ -34,17 +34,18 @@ export function writeActions(
   isApart: boolean,
   { text }: FileAst,
   setting: Setting,
-): string[][] {
-  return paths.map((path, at) => {
+): string {
+  const actions = paths.map((path, at) => {
     const node = actionIn(path, kinds[at]);
     const call = path as NodePath<CallExpression>;
     const needsType = kinds[at] === 'call' && (call.node.typeParameters || (isApart && needsMount(paths, kinds, at)));
-    const own = linesOf(text, node, node, needsType ? typeBundle(call, text, setting) : []);
-    const lines = node.type === 'SequenceExpression' ? between('(', own, ')') : own;
-    if (kinds[at] !== 'express') return lines;
+    const own = pieceOf(text, node, needsType ? typeBundle(call, text, setting) : []);
+    const code = node.type === 'SequenceExpression' ? `(${own})` : own;
+    if (kinds[at] !== 'express') return code;
     const open = kinds[at - 1] === 'express' ? '' : `${setting.use('fromExpress')}(`;
-    return between(open, lines, kinds[at + 1] === 'express' ? '' : ')');
+    return open + code + (kinds[at + 1] === 'express' ? '' : ')');
   });
+  return actions.join(', ');
 }
 
 /** Whether an inline action may use its bundle's `req` or `res`, with no earlier `fromExpress` to type them. */

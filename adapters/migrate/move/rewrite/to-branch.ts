@@ -1,23 +1,21 @@
 // Replaces each run of consecutive routes with one `mount` call, in the same position.
-import type { NodePath } from '@babel/traverse';
 import type { Comment, Node } from '@babel/types';
 import type { RouterPlan } from '../analyse/routers/branches';
 import type { RoutePlan } from '../analyse/routers/route-plan';
 import { statementOf, type RouteRun } from '../analyse/routers/runs';
 import { partsOf } from '../analyse/values/routes';
-import { atIndent, between, indented, linesOf } from '../edit/lines';
+import { BREAK, pieceOf, placed } from '../edit/lines';
 import { endWithComment, indentAt, insert, startWithComments, type Edit } from '../edit/spans';
 import { childOf, endOf, flattened, outerSpanOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { FileAst } from '../project/source';
 import { needsMount, writeRoute } from './branch-route';
 import type { Pass, Setting } from './pass';
 
-/** A route, a declaration between two or a comment, with the lines that are written for it. */
-interface Piece extends Span {
-  is: 'route' | 'declaration' | 'comment';
-  lines: string[];
-  /** The nodes that are in those as they were, with any comments inside them. */
-  kept: Node[];
+/** A route or a comment, with the piece of code that is written for it. */
+interface Item extends Span {
+  code: string;
+  /** There for a route: the nodes that are in its code as they were, with any comments inside them. */
+  kept?: Node[];
 }
 
 export const toBranch: Pass<RouterPlan> = {
@@ -35,45 +33,36 @@ function writeRun({ routes, isInChain }: RouteRun, source: FileAst, setting: Set
   const staysInside = ({ kinds }: RoutePlan, at: number): boolean =>
     flattened(partsOf(calls[at]).handlers).some((_, index, all) => needsMount(all, kinds, index));
   const isApart = !isInChain && !(setting.project.isCheckedScript(source.file) && routes.some(staysInside));
-  const pieces = routes.map((plan, at): Piece => {
-    const { lines, kept } = writeRoute(plan, isApart, source, setting);
-    if (at === routes.length - 1) lines.push(lines.pop()!.slice(0, -1) + setting.comma);
+  const items = routes.map((plan, at): Item => {
+    const { code, kept } = writeRoute(plan, isApart, source, setting);
+    const comma = at === routes.length - 1 ? setting.comma : ',';
     const statement = isInChain ? undefined : statementOf(calls[at])!;
     const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
     const start = opens
       ? startOf(statement.node)
       : startOf(childOf(at === 0 ? owner : calls[at], 'callee.property').node);
-    return { is: 'route', start, end: endOf(calls[at].node), lines, kept };
+    return { start, end: endOf(calls[at].node), code: code + comma, kept };
   });
 
   const [first, last] = [calls[0], calls.at(-1)!].map((call) => (isInChain ? undefined : statementOf(call)));
-  if (first && last) pieces.push(...declarationsBetween(first, last, calls, text));
   const start = first
     ? startWithComments(startOf(first.node), source, ({ start: at }) => Number(at) > 1)
     : outerSpanOf({ node: receiver }, text).end;
   const end = last ? endWithComment(endOf(last.node), text) : endOf(calls.at(-1)!.node);
-  const { inside, above } = withComments(pieces, { start, end }, source);
 
   const indent = indentAt(text, first ? startOf(first.node) : startOf(owner.node));
-  const list = indented(inside, unit);
+  const replacement = (code: string): Edit => ({ start, end, text: placed(code, indent, eol) });
+  const list = `[${placed(BREAK + withComments(items, { start, end }, source), unit, BREAK)}${BREAK}]`;
   const open = `${setting.use('mount')}(`;
-  const nested = [', { routes: [', ...list, '] }, { compat: true })'];
-  if (!last)
-    return [
-      insert(startOf(owner.node), open),
-      ...onOneLine(receiver, source),
-      { start, end, text: atIndent(nested, indent, eol) },
-    ];
+  const nested = replacement(`, { routes: ${list} }, { compat: true })`);
+  if (!last) return [insert(startOf(owner.node), open), ...onOneLine(receiver, source), nested];
   // Without semicolons, the one before a `[` or `(` is read as the end of the statement above.
   const ending = /(?:[\r\n]\s*)?;$/.exec(textOf(last.node, text))?.[0] ?? semicolon;
-  const head = open + textOf(router.node, text);
   // A formatter indents a list three levels deep inside `mount`, and one level beside it.
   const name = isApart ? setting.declare('routes') : undefined;
-  const branch = name === 'routes' ? '{ routes }' : `{ routes: ${name} }`;
-  const lines = name
-    ? [`const ${name} = [`, ...list, `]${semicolon}`, `${head}, ${branch}, { compat: true })${ending}`]
-    : between(head, nested, ending);
-  return [{ start, end, text: atIndent([...above, ...lines], indent, eol) }];
+  const declaration = name ? `const ${name} = ${list}${semicolon}${BREAK}` : '';
+  const branch = name === 'routes' ? '{ routes }' : `{ routes: ${name ?? list} }`;
+  return [replacement(`${declaration}${open}${textOf(router.node, text)}, ${branch}, { compat: true })${ending}`)];
 }
 
 /** The short start of a chain, such as `express.Router()`, needs no line for each link once it is an argument. */
@@ -88,38 +77,21 @@ function onOneLine(node: Node, { text, hasComment }: FileAst): Edit[] {
   }));
 }
 
-function declarationsBetween(first: NodePath, last: NodePath, calls: NodePath[], text: string): Piece[] {
-  const own = new Set(calls.map((call) => statementOf(call)!.node));
-  const others = (first.container as Node[])
-    .slice(first.key as number, last.key as number)
-    .filter((node) => !own.has(node) && node.type !== 'EmptyStatement');
-  return others.map((node) => ({ is: 'declaration', ...spanOf(node), lines: linesOf(text, node, node), kept: [node] }));
-}
-
-/** The lines of the routes and of what goes above them. Each keeps the comments before, in and beside it. */
-function withComments(
-  pieces: Piece[],
-  span: Span,
-  { text, comments, commentAt }: FileAst,
-): Record<'inside' | 'above', string[]> {
+/** The routes as one piece of code. Each keeps the comments before, in and beside it. */
+function withComments(routes: Item[], span: Span, { text, comments, commentAt }: FileAst): string {
   const within = (outer: Span): Comment[] => comments.slice(commentAt(outer.start), commentAt(outer.end));
-  const copied = new Set(pieces.flatMap(({ kept }) => kept.map(spanOf).flatMap(within)));
+  const copied = new Set(routes.flatMap(({ kept = [] }) => kept.map(spanOf).flatMap(within)));
   const loose = within(span)
     .filter((each) => !copied.has(each))
-    .map((each): Piece => ({ is: 'comment', ...spanOf(each), lines: linesOf(text, each), kept: [] }));
-  const [inside, above, waiting]: string[][] = [[], [], []];
-  let [reached, previous] = [span.start, [] as string[]];
+    .map((each): Item => ({ ...spanOf(each), code: pieceOf(text, each) }));
+  let [piece, reached, followsRoute] = ['', span.start, false];
   // In the order of their ends, a comment among a route's arguments comes before that route.
-  for (const { is, start, end, lines } of [...pieces, ...loose].sort((a, b) => a.end - b.end)) {
+  for (const { start, end, code, kept } of [...routes, ...loose].sort((a, b) => a.end - b.end)) {
     const gap = text.slice(reached, Math.max(reached, start));
-    const isBeside = is === 'comment' && waiting.length === 0 && previous.length > 0 && /^[ \t;]*$/.test(gap);
-    if (isBeside) previous.push(...between(`${previous.pop()} `, lines, ''));
-    else waiting.push(...(/\n\s*\n/.test(gap) ? [''] : []), ...lines);
-    reached = end;
-    if (is === 'comment') continue;
-    previous = is === 'route' ? inside : above;
-    if (previous.length === 0 && waiting[0] === '') waiting.shift();
-    previous.push(...waiting.splice(0));
+    const isBeside: boolean = !kept && followsRoute && /^[ \t;]*$/.test(gap);
+    const separator = isBeside ? ' ' : BREAK.repeat(/\n\s*\n/.test(gap) ? 2 : 1);
+    piece += (piece && separator) + code;
+    [reached, followsRoute] = [end, isBeside || kept !== undefined];
   }
-  return { inside: [...inside, ...waiting], above: above.length > 0 ? [...above, ''] : [] };
+  return piece;
 }

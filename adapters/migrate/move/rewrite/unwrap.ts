@@ -1,7 +1,7 @@
 // Removes the `fromExpress(…)` around functions that have become actions since an earlier run wrapped them.
 import type { RouterPlan } from '../analyse/routers/branches';
 import { isFromExpress, listedBy, mountedIn } from '../analyse/values/mounted';
-import { atIndent, joined } from '../edit/lines';
+import { placed } from '../edit/lines';
 import { indentAt } from '../edit/spans';
 import { argumentsOf, spanOf, startOf } from '../project/nodes';
 import { writeActions } from './branch-route';
@@ -17,8 +17,8 @@ export const unwrap: Pass<RouterPlan> = {
         const args = argumentsOf(call);
         const own = args.map((each) => kinds[listed.indexOf(each)]);
         if (own.every((kind) => kind === 'express')) return [];
-        const lines = joined(writeActions(args, own, route.isApart, source, setting), ', ');
-        return { ...spanOf(call.node), text: atIndent(lines, indentAt(source.text, startOf(call.node)), setting.eol) };
+        const code = writeActions(args, own, route.isApart, source, setting);
+        return { ...spanOf(call.node), text: placed(code, indentAt(source.text, startOf(call.node)), setting.eol) };
       });
     }),
 };

@@ -3,9 +3,10 @@ import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
 import { afterSetters, usesOf } from '../values/conduct';
 import type { FunctionValue, RouterCall } from '../values/facts';
+import type { Listed } from '../values/flow';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
-import type { Candidate, Listed } from './candidates';
+import type { Candidate } from './candidates';
 import type { Known } from './known';
 import { isBlocker } from './reasons';
 

@@ -4,10 +4,10 @@ import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import { mayTypeQuery } from '../values/declared-type';
 import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
-import { functionsIn, isFromPackage } from '../values/flow';
+import { functionsIn, isFromPackage, type Listed, type Traced } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
-import { memberNameOf, type Candidate, type Listed, type Traced } from './candidates';
+import { memberNameOf, type Candidate } from './candidates';
 import { readHandler, type Change } from './function';
 import type { Known } from './known';
 import { blockedBy, blocker, type Blocker } from './reasons';
@@ -102,7 +102,7 @@ export function otherUse(
   { takesTests, isExpected }: { takesTests: boolean; isExpected(place: Place): boolean },
 ): Blocker | undefined {
   const exported = places.filter(([root]) => modules.has(root));
-  const ofAnyFile = flow.reach(
+  const ofAnyFile = flow.trace(
     exported.filter(({ length }) => length > 1).map(([, ...members]) => [ANY_FILE, ...members]),
   ).places;
   const call = [...places, ...ofAnyFile]

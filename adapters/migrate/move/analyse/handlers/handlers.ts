@@ -2,11 +2,11 @@
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
-import { isFromPackage } from '../values/flow';
+import { isFromPackage, placesOf, type Listed } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
 import { earlyAnswerers } from './answers-early';
 import { blockerAround, blockerOfChange, blockerOfGuard, readCandidate, wrapperBlocker } from './blockers';
-import { endsRoute, placesOf, ValueTracer, type Candidate, type Listed } from './candidates';
+import { endsRoute, findCandidates, type Candidate } from './candidates';
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
 import type { Known } from './known';
@@ -42,32 +42,35 @@ export type DroppedWrapping = Wrapping & { own?: Position & { calls: number } };
 /** The handlers in the chosen files that have not moved yet, in source order. `withGuards` adds their guards. */
 export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[] {
   const { project, modules } = known;
-  const tracer = new ValueTracer(known);
-  const candidates = tracer.candidates();
+  const candidates = findCandidates(known);
   const answererOf = earlyAnswerers(known, candidates);
-  const claimed = new Set(candidates.flatMap(({ routes }) => routes));
+  const claimed = new Set(candidates.flatMap(({ listed }) => listed.filter(endsRoute).map(({ call }) => call)));
   const routes = [...modules.values()].flatMap((module) => module.routes);
   const guardsLater = guardingRoutes(routes.filter(({ isMounted }) => !isMounted));
+  const isChosen = ({ file }: Position): boolean => project.chosen.has(file);
   const isBefore = (each: Listed): boolean => !endsRoute(each) || guardsLater.has(each.call);
   function judgeAs(candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
-    const handler = judge(known, tracer, candidate, isGuard);
+    const handler = judge(known, candidate, isGuard);
     const answerer = candidate.listed.map((each) => answererOf(each, isGuard)).find(Boolean);
     return handler && !handler.left && answerer ? { ...handler, left: blockedBy('behindAnswer', answerer) } : handler;
   }
   function judgeEither(candidate: Candidate): HandlerVerdict | undefined {
-    const { definition, listed, routes: ended } = candidate;
+    const { definition, listed } = candidate;
     // `next(problemWith(req))` may be given nothing. Under `use`, that is rather the app's own 404.
     const standsInRoute =
       definition.parameters.length === 3 && listed.some((each) => 'last' in each.call && !endsRoute(each));
     const mayGuard = withGuards && (definition.letsThrough || (definition.mayPassOn && standsInRoute));
-    const handler = ended.length > 0 && !(mayGuard && listed.some(isBefore)) ? judgeAs(candidate, false) : undefined;
+    const handler =
+      listed.some(endsRoute) && !(mayGuard && listed.some(isBefore)) ? judgeAs(candidate, false) : undefined;
     return mayGuard && (handler ? handler.left?.reason === 'middleware' : listed.some(isBefore))
       ? judgeAs(candidate, true)
       : handler;
   }
   return [
     ...candidates
-      .filter(({ definition, routes: own }) => [definition, ...own].some(({ file }) => project.chosen.has(file)))
+      .filter(
+        ({ definition, listed }) => isChosen(definition) || listed.some((at) => endsRoute(at) && isChosen(at.call)),
+      )
       .flatMap((candidate) => judgeEither(candidate) ?? []),
     ...routes.flatMap((route) => (claimed.has(route) ? [] : (unfollowed(known, route) ?? []))),
   ]
@@ -79,7 +82,7 @@ export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[
     .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
 }
 
-function judge(known: Known, tracer: ValueTracer, candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
+function judge(known: Known, candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
   const { origins } = known;
   const { definition } = candidate;
   const { file, line, start, end, index, name } = definition;
@@ -95,7 +98,7 @@ function judge(known: Known, tracer: ValueTracer, candidate: Candidate, isGuard:
   const around = blockerAround(known, candidate, routes);
   if ('reason' in change) return { ...found, left: around ?? change };
 
-  const isExpected = (place: Place): boolean => takes(tracer.at(place));
+  const isExpected = (place: Place): boolean => takes(known.flow.listedAt(place));
   const left =
     around ??
     blockerOfChange(known, candidate, change, isExpected) ??
@@ -118,7 +121,7 @@ function judge(known: Known, tracer: ValueTracer, candidate: Candidate, isGuard:
 
 const exportedWrappers = memoized(({ flow, modules }: Known) =>
   memoized(({ file, line, start, places: own }: FunctionValue): DroppedWrapping['own'] => {
-    const { places } = flow.reach(own);
+    const { places } = flow.trace(own);
     const calls = places.flatMap((place) => [...flow.callsOf(place), ...flow.escapesOf(place)]).length;
     return places.some(([root]) => modules.has(root)) ? { file, line, start, calls } : undefined;
   }),

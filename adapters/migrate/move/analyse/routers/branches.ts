@@ -1,22 +1,20 @@
 // Plans `--branches` for each router: which consecutive routes become a `mount`, and why the others stay.
 import { groupBy } from '../../../lists/groups';
-import { identifierOf, textOf, type Position } from '../../project/nodes';
-import { ValueTracer } from '../handlers/candidates';
+import { constantText } from '../../project/loads';
+import { identifierOf, startOf, textOf, type Position } from '../../project/nodes';
+import type { FileAst } from '../../project/source';
 import type { Known } from '../handlers/known';
 import { blockedBy, blocker, isBlocker, type Blocker, type Reason } from '../handlers/reasons';
 import type { RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
-import { mountedIn } from '../values/mounted';
+import { mountedIn, type MountedRoute } from '../values/mounted';
 import { partsOf } from '../values/routes';
-import { routeAdders } from './adders';
 import { findControllers, type Controller } from './controllers';
-import { mountedBefore } from './mounts';
 import { covers, PathIndex } from './order';
-import { alwaysAnswers, rerouters } from './reroutes';
-import { nextLink, planRoute, type RouteContext, type RoutePlan } from './route-plan';
+import { alwaysAnswers } from './reroutes';
+import { nextLink, planRoute, type RoutePlan } from './route-plan';
 import type { RouterInFile } from './routers';
 import { findRuns, fitTogether, statementOf, type RouteRun } from './runs';
-import { stackReaders } from './stack-readers';
 import { planUnwrapping } from './unwrapping';
 
 /** A route that stays in Express, with the reason. */
@@ -40,47 +38,16 @@ export interface Branches {
 
 /** Gives the verdict on each router that has routes. */
 export function planBranches(known: Known, routers: RouterInFile[]): Branches {
-  const { origins } = known;
-  const tracer = new ValueTracer(known);
-  const readerOf = stackReaders(known);
-  const all = [...known.modules.values()];
-  const withCallbacks = all
-    .flatMap(({ middleware }) => middleware)
-    .filter(({ method }) => method === 'PARAM')
-    .map(({ router }) => origins.routersAt(router));
-  const surroundings = {
-    routeRead: known.server.find(({ routeRead }) => routeRead)?.routeRead,
-    mayAddRoutes: routeAdders(known),
-    rerouterOf: rerouters(known, tracer),
-    skipsRoutes: known.server.some((module) => module.skipsRoutes),
-  };
-  const plans = routers.flatMap((router) => {
-    const { makers, entries } = router;
-    const routes = entries.filter((entry) => 'last' in entry);
-    const hasCallbacks = withCallbacks.some(
-      (each) => each.length * makers.length === 0 || each.some((made) => makers.includes(made)),
-    );
-    return routes.length > 0
-      ? planRouter(known, router, routes, { ...surroundings, reader: readerOf(router), hasCallbacks })
-      : [];
-  });
-  return {
-    routers: [...plans, ...planUnwrapping(known)],
-    controllers: findControllers(known, tracer),
-  };
+  const plans = routers.flatMap((router) => planRouter(known, router) ?? []);
+  return { routers: [...plans, ...planUnwrapping(known)], controllers: findControllers(known) };
 }
 
-/** What the rest of the project says of a router. */
-interface RouterContext extends RouteContext {
-  reader: Position | undefined;
-  hasCallbacks: boolean;
-  skipsRoutes: boolean;
-}
-
-function planRouter(known: Known, router: RouterInFile, routes: RouteCall[], around: RouterContext): RouterPlan {
-  const { file, line, start } = router;
+function planRouter(known: Known, router: RouterInFile): RouterPlan | undefined {
+  const { file, line, start, entries, hasCallbacks } = router;
+  const routes = entries.filter((entry) => 'last' in entry);
+  if (routes.length === 0) return undefined;
   const source = known.project.source(file);
-  const verdicts = judgeRoutes(known, router, routes, around);
+  const verdicts = judgeRoutes(known, router, routes);
 
   const groups: RoutePlan[][] = [];
   for (const [owner, group] of groupBy(routes, ({ index }) => partsOf(source.listingCalls[index]).owner)) {
@@ -100,7 +67,7 @@ function planRouter(known: Known, router: RouterInFile, routes: RouteCall[], aro
   }
 
   const isOnlyRoute = routes.length === 1 && mountedIn(source).length === 0;
-  const runs = findRuns(groups, source, around.hasCallbacks);
+  const runs = findRuns(groups, source, hasCallbacks);
   const reasons = new Map(
     runs.flatMap((run) => run.routes.map(({ index }) => [index, reasonAgainst(run, isOnlyRoute)])),
   );
@@ -124,29 +91,33 @@ function reasonAgainst({ routes, isCutByOrder }: RouteRun, isOnlyRoute: boolean)
 }
 
 /** The plan for each route by itself, unless a route before it takes its requests. */
-function judgeRoutes(
-  known: Known,
-  router: RouterInFile,
-  routes: RouteCall[],
-  around: RouterContext,
-): Map<RouteCall, RoutePlan | Blocker> {
-  const source = known.project.source(router.file);
-  const verdicts = new Map<RouteCall, RoutePlan | Blocker>();
+function judgeRoutes(known: Known, router: RouterInFile, routes: RouteCall[]): Map<RouteCall, RoutePlan | Blocker> {
+  const { file, makers, hasCallbacks, stackReader } = router;
+  const source = known.project.source(file);
+  const isOneRouter = makers.length === 1 && !hasCallbacks && !known.server.some(({ skipsRoutes }) => skipsRoutes);
   const earlier = new PathIndex<[RouteCall, RoutePlan]>();
-  for (const route of routes) {
-    const plan = planRoute(known, route, around);
-    if ('reason' in plan || around.reader) {
-      verdicts.set(route, 'reason' in plan ? plan : blockedBy('stack', around.reader ?? route));
-      continue;
-    }
+  function judge(route: RouteCall): RoutePlan | Blocker {
+    const plan = planRoute(known, route);
+    if (isBlocker(plan)) return plan;
+    if (stackReader) return blockedBy('stack', stackReader);
     const shadow = mountedBefore(source, route, plan);
-    const isOneRouter = router.makers.length === 1 && !around.skipsRoutes && !around.hasCallbacks;
-    const [taker] =
-      (isOneRouter && earlier.near(plan.paths).find((each) => takesAll(known, each, [route, plan]))) || [];
-    verdicts.set(route, shadow ? blocker('behindBranch', shadow) : taker ? blocker('unreachable', taker) : plan);
-    for (const path of shadow || taker ? [] : plan.paths) earlier.add(path, [route, plan]);
+    if (shadow) return blocker('behindBranch', shadow.url);
+    const taker = isOneRouter && earlier.near(plan.paths).find((each) => takesAll(known, each, [route, plan]));
+    if (taker) return blocker('unreachable', taker[0]);
+    for (const path of plan.paths) earlier.add(path, [route, plan]);
+    return plan;
   }
-  return verdicts;
+  return new Map(routes.map((route) => [route, judge(route)]));
+}
+
+/** An earlier route in a `mount` on the same router that takes requests for this one. */
+function mountedBefore(source: FileAst, route: RouteCall, plan: RoutePlan): MountedRoute | undefined {
+  const own = partsOf(source.listingCalls[route.index]).router;
+  return mountedIn(source).find(({ router, method, url }) => {
+    const isSame = own.isAncestor(router) || textOf(own.node, source.text) === textOf(router.node, source.text);
+    const takes = (path: string): boolean => covers({ method, path: constantText(url) ?? '' }, { ...plan, path });
+    return startOf(url.node) < route.start && isSame && plan.paths.some(takes);
+  });
 }
 
 /** Whether an earlier route takes every request for a later one, and is sure never to pass one on. */

@@ -5,7 +5,7 @@ import { memoized } from '../../../lists/memoized';
 import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
 import { otherUse, unknownUse } from '../handlers/blockers';
-import { endsRoute, type ValueTracer } from '../handlers/candidates';
+import { endsRoute } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import type { Listing } from '../values/facts';
 import type { Maker } from '../values/origins';
@@ -36,30 +36,31 @@ export const namedHandlersIn = memoized(({ program }: FileAst): NodePath<CallExp
 });
 
 /** The calls of `toHandler` under a name that only routes use. */
-export function findControllers(known: Known, tracer: ValueTracer): Controller[] {
-  const { project, modules, origins } = known;
+export function findControllers(known: Known): Controller[] {
+  const { project, modules, flow, origins } = known;
   return [...modules.values()].flatMap(({ file, definitions }) => {
-    const own = project.chosen.has(file)
-      ? definitions.filter((each) => each.kind === 'call' && !each.isRetyped && origins.makerAt(each.callee))
-      : [];
+    const own = definitions.filter(
+      (each) => project.chosen.has(file) && 'callee' in each && origins.makerAt(each.callee),
+    );
     const calls = own.length > 0 ? namedHandlersIn(project.source(file)) : [];
     const indexes = new Map(calls.map(({ node }, index) => [startOf(node), index]));
     return own.flatMap((definition) => {
       const index = indexes.get(definition.start);
-      if (index === undefined || !holdsOneAction(calls[index])) return [];
+      const isRetyped = definition.places.some((place) => flow.isAnnotated(place));
+      if (index === undefined || isRetyped || !holdsOneAction(calls[index])) return [];
       if (project.isCheckedScript(file) && calls[index].node.arguments[0].type !== 'Identifier') return [];
-      const traced = tracer.trace(definition.places);
+      const traced = flow.trace(definition.places);
       // A guard that is last in its route needs its `toMiddleware` to pass the request on.
       const isLast = makerNamed(calleeName(calls[index])) === 'toHandler';
       const isExpected = (place: Place): boolean =>
-        [tracer.at(place) ?? []].flat().some((each) => 'last' in each.call && endsRoute(each) === isLast);
+        [flow.listedAt(place) ?? []].flat().some((each) => 'last' in each.call && endsRoute(each) === isLast);
       // An object or a call may pass a guard to untraced callers, where a bare action would let every request through.
       const isShared = (place: Place): boolean =>
         modules.has(place[0]) ||
-        known.flow.parameterAt(place[0]) !== undefined ||
+        flow.parameterAt(place[0]) !== undefined ||
         place.slice(1).some((step) => step !== '@result');
       if (!isLast && traced.places.some(isShared)) return [];
-      const isWrapped = traced.places.some((place) => known.flow.wrappingsOf(place).length > 0);
+      const isWrapped = traced.places.some((place) => flow.wrappingsOf(place).length > 0);
       const listings = traced.listed.map(({ listing }) => listing).filter(({ isAction }) => !isAction);
       const value = { ...traced, definition };
       const isUsed = isWrapped || otherUse(known, value, { takesTests: false, isExpected }) || unknownUse(known, value);

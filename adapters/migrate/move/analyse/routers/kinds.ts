@@ -36,9 +36,6 @@ function kindOf({ project, flow, values, origins }: Known, listing: Listing, pat
     return more.length === 0 && !hasTypes && isLast === (maker === 'toHandler') ? 'call' : 'made';
   }
   // The compiler would take it for an Express handler, which is no action.
-  const held = values.at(place);
-  const isRetyped =
-    held.values.some((each) => 'isRetyped' in each && each.isRetyped) ||
-    held.sources.some((each) => flow.isAnnotated(each));
+  const isRetyped = values.at(place).sources.some((each) => flow.isAnnotated(each));
   return origins.hasMoved(place) && !isRetyped && withoutCasts(path) === path ? 'made' : 'express';
 }

@@ -1,15 +1,15 @@
 // Finds code like `req.url = '/'; next()`. Express then tries only later routes, but a branch tries all of its own.
+import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
-import type { Listed, ValueTracer } from '../handlers/candidates';
 import type { Known } from '../handlers/known';
 import type { FunctionValue, RouteCall, RouterCall } from '../values/facts';
-import { onlyFunctions } from '../values/flow';
+import { onlyFunctions, type Listed } from '../values/flow';
 import type { Place } from '../values/places';
 
 /** Returns a lookup for the code that may change the url or method of a route's request and then pass it on. */
-export function rerouters(known: Known, tracer: ValueTracer): (route: RouteCall) => Position | undefined {
+export const rerouters = memoized((known: Known): ((route: RouteCall) => Position | undefined) => {
   const { modules, flow, values, origins } = known;
-  const listedOf = (value: FunctionValue): Listed[] => tracer.trace(value.places, origins.mayWrap).listed;
+  const listedOf = (value: FunctionValue): Listed[] => flow.trace(value.places, origins.mayWrap).listed;
   /** Whether a place is the first parameter of a function that routes list, or the `req` of its bundle. */
   function isRequest([root, ...members]: Place): boolean {
     const parameter = flow.parameterAt(root);
@@ -29,7 +29,7 @@ export function rerouters(known: Known, tracer: ValueTracer): (route: RouteCall)
     }
   }
   return (route) => byCall.get(route) ?? (anywhere && !alwaysAnswers(known, route) ? anywhere : undefined);
-}
+});
 
 /** Whether a route's handler is sure never to pass a request on. */
 export function alwaysAnswers({ values, flow, origins }: Known, { last }: RouteCall): boolean {

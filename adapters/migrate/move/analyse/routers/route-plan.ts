@@ -1,7 +1,8 @@
 // Decides whether one route can move into a branch. runs.ts then checks it against its neighbours.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression, Node } from '@babel/types';
+import type { CallExpression } from '@babel/types';
 import { needsExpress } from '../../../../../src/internal';
+import { memoized } from '../../../lists/memoized';
 import { directivesAt, reachOf } from '../../project/directives';
 import { constantText } from '../../project/loads';
 import {
@@ -19,7 +20,6 @@ import {
   parentOf,
   startOf,
   withoutCasts,
-  type Position,
 } from '../../project/nodes';
 import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
@@ -30,9 +30,11 @@ import type { Listing, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
 import { partsOf } from '../values/routes';
+import { mayAddRoutes } from './adders';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
 import { overlap } from './order';
+import { rerouters } from './reroutes';
 
 /** A route as it will be written. */
 export interface RoutePlan {
@@ -45,46 +47,33 @@ export interface RoutePlan {
   kinds: Kind[];
 }
 
-/** What the rest of the project says of any route. */
-export interface RouteContext {
-  /** Where `req.route` may be read. */
-  routeRead: Position | undefined;
-  /** Says where code changes the url or method of a request that a route passes on. */
-  rerouterOf(route: RouteCall): Position | undefined;
-  mayAddRoutes(route: RouteCall): boolean;
-}
-
 /** Plans a route, or returns why it stays in Express. */
-export function planRoute(
-  known: Known,
-  route: RouteCall,
-  { routeRead, rerouterOf, mayAddRoutes }: RouteContext,
-): RoutePlan | Blocker {
-  const { project, origins } = known;
+export function planRoute(known: Known, route: RouteCall): RoutePlan | Blocker {
+  const { project, origins, server } = known;
   const { file, index, method, listings } = route;
   const call = project.source(file).listingCalls[index];
-  const { handlers: given, owner } = partsOf(call);
+  const { handlers: given } = partsOf(call);
   const condition = conditionAround(call);
   if (condition) return blocker('conditional', condition);
   if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return blocker('otherMethod', route);
   if (!origins.isOnRouter(route)) return blocker('unsureRouter', route);
   const paths = pathsOf(known, route, call);
   if (isBlocker(paths)) return paths;
-  if (paths.length > 1 && routeRead) return blockedBy('routeIsRead', { ...routeRead, name: 'req.route' });
-  const rerouter = rerouterOf(route);
+  const routeRead = paths.length > 1 && server.find((module) => module.routeRead)?.routeRead;
+  if (routeRead) return blockedBy('routeIsRead', { ...routeRead, name: 'req.route' });
+  const rerouter = rerouters(known)(route);
   if (rerouter) return blockedBy('reroutes', rerouter);
 
   const handlers = flattened(given);
   if (handlers.length !== listings.length) return blocker('unusual', route);
-  if (mayAddRoutes(route)) return blocker('addsRoutes', route);
-  if (owner.node.arguments[0]?.type === 'SpreadElement') return blocker('unknownPath', route);
+  if (mayAddRoutes(known, route)) return blocker('addsRoutes', route);
   // Each is written and made once, however many paths it has.
   const isName = (each: NodePath): boolean =>
     isBind(each) || !contains(each.node, ({ type }) => /Call|Function|New/.test(type));
   const kinds = kindsOf(known, route, handlers);
   // `fromExpress` can't start with error middleware.
   const keepsRoute = (each: NodePath, at: number): boolean => {
-    const spread = each.isSpreadElement() ? Places.in(project, file).valueOf(childOf(each, 'argument')) : undefined;
+    const spread = each.isSpreadElement() ? new Places(project, file).valueOf(childOf(each, 'argument')) : undefined;
     const place = spread ?? listings[at].place;
     const isFirstOrInList =
       at === 0 || each.parent.type === 'ArrayExpression' || !onlyFunctions(known.values.at(place));
@@ -161,15 +150,8 @@ export function nextLink(call: NodePath): NodePath | undefined {
   return memberOf(call) !== undefined && isCalled(parentOf(call)) ? parentOf(call, 2) : undefined;
 }
 
-const ends = new WeakMap<Node, NodePath>();
-
 /** The last call of a chain. */
-export function endOfChain(call: NodePath): NodePath {
-  const links = [call];
-  for (let next = nextLink(call); next && !ends.has(links[links.length - 1].node); next = nextLink(next))
-    links.push(next);
-  const last = links[links.length - 1];
-  const end = ends.get(last.node) ?? last;
-  for (const { node } of links) ends.set(node, end);
-  return end;
-}
+export const endOfChain = memoized((call: NodePath): NodePath => {
+  const next = nextLink(call);
+  return next ? endOfChain(next) : call;
+});

@@ -54,7 +54,7 @@ export function readParameter(reader: Reader, given: NodePath): Place | undefine
   const path = inner.isAssignmentPattern() ? childOf(inner, 'left') : inner;
   if (path.isObjectPattern()) takeApart(reader, path, places.madeUp(path));
   if (path.node.type !== 'Identifier') return path.isObjectPattern() ? places.madeUp(path) : undefined;
-  const place = [`${reader.source.file}#${path.node.start}`];
+  const place = places.variable(path.node);
   // A parameter with a default value is left unknown.
   if (path === inner) reader.followed.add(path.node);
   if (inner !== given) module.aliases.push([place, [...places.ofClass(parentOf(given, 3)), '@new', path.node.name]]);

@@ -26,8 +26,6 @@ export interface FunctionValue extends Made {
   end: number;
   /** Its own name, or that of the factory which returns it. */
   name?: string;
-  /** Whether it is in no function and no class. */
-  isTopLevel: boolean;
   /** The places of its parameters, and of its `this` if it uses that. A rest parameter has none. */
   parameters: (Place | undefined)[];
   thisPlace?: Place;
@@ -35,7 +33,7 @@ export interface FunctionValue extends Made {
   takesRes: boolean;
   /** Whether it is what a wrapper returns, and calls the wrapper's handler. */
   isWrapping: boolean;
-  /** There if it is a wrapper that only passes errors on. */
+  /** There if it is a top-level wrapper that only passes errors on. */
   forwards?: Forwarding;
   /** False only if, as a handler or an action, it is seen never to pass a request on. */
   mayPassOn: boolean;
@@ -52,8 +50,6 @@ export interface FunctionValue extends Made {
 export interface CallValue extends Made {
   kind: 'call' | 'new';
   callee: Place;
-  /** Whether a cast or an annotation around it gives it another type. */
-  isRetyped: boolean;
 }
 
 /** A constant that may be a route's path. */
@@ -156,7 +152,7 @@ export interface Module {
   aliases: [from: Place, to: Place][];
   /** The places that may get a value which can't be followed. */
   unknown: Place[];
-  /** The variables and results that an annotation gives a type, whatever they hold. */
+  /** The places that an annotation or a cast gives a type, whatever they hold. */
   annotated: Place[];
   /** The members that it assigns to. */
   assigned: Use[];

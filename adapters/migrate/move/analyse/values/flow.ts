@@ -1,7 +1,8 @@
 import { addTo } from '../../../lists/groups';
+import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import { ANY_FILE, PACKAGE } from '../../project/project';
-import type { CallFact, Definition, FunctionValue, Module, Passing, Use, Wrapping } from './facts';
+import type { CallFact, Definition, FunctionValue, Listing, Module, Passing, RouterCall, Use, Wrapping } from './facts';
 import { nameOf, prefixesOf, type Place } from './places';
 import { search, type SearchResult } from './search';
 
@@ -17,6 +18,18 @@ export interface Held {
   isComplete: boolean;
 }
 
+/** A handler argument, and the router call that it is passed to. */
+export interface Listed {
+  listing: Listing;
+  call: RouterCall;
+}
+
+/** Every place that a value flows to, with the wrappers and router calls that it reaches. */
+export interface Traced extends SearchResult {
+  wrappings: Wrapping[];
+  listed: Listed[];
+}
+
 /** Picks the wrappers where tracing continues at the call's result, instead of inside the wrapper. */
 export type Through = (wrapping: Wrapping) => boolean;
 
@@ -24,6 +37,9 @@ export type Through = (wrapping: Wrapping) => boolean;
 export class Flow {
   /** The files that a path may load which is worked out at run time. */
   readonly loadedByPath = new Set<string>();
+  /** Every argument of every router call. */
+  readonly listed: Listed[] = [];
+  private readonly listedByPlace = new Map<string, Listed>();
   private readonly forward: ByPlace<Place> = new Map();
   private readonly backward: ByPlace<Place> = new Map();
   private readonly defined: ByPlace<Definition> = new Map();
@@ -41,7 +57,6 @@ export class Flow {
   private readonly parameters = new Map<string, { owner: FunctionValue; index: number }>();
   private readonly files = new Set<string>();
   private readonly sources = new Map<string, SearchResult>();
-  private readonly targets = new WeakMap<Passing, Place[] | undefined>();
 
   constructor(modules: Module[]) {
     for (const module of modules) this.add(module);
@@ -58,14 +73,21 @@ export class Flow {
         }
   }
 
-  /** Every place that a value gets to from these, also in the project's own functions. */
-  reach(starts: Place[], through?: Through): SearchResult {
-    return search(starts, (name, isWhole) => [
+  /** Follows a value from its first places. With `through`, it goes on from a wrapper's argument to its result. */
+  trace(starts: Place[], through?: Through): Traced {
+    const { places, isCut } = search(starts, (name, isWhole) => [
       ...(this.forward.get(name) ?? []),
       ...(this.passed.get(name) ?? []).flatMap((each) =>
         isWhole && each.wrapping && through?.(each.wrapping) ? each.wrapping.results : (this.targetsOf(each) ?? []),
       ),
     ]);
+    const wrappings = places.flatMap((place) => this.wrappingsOf(place)).filter((each) => through?.(each));
+    return { places, isCut, wrappings, listed: [...new Set(places.flatMap((place) => this.listedAt(place) ?? []))] };
+  }
+
+  /** The argument of a router call that a place is, if any. */
+  listedAt(place: Place): Listed | undefined {
+    return this.listedByPlace.get(nameOf(place));
   }
 
   /** Every place that the value at one may have come from. `more` gives further steps back from a place's name. */
@@ -156,8 +178,13 @@ export class Flow {
       addTo(this.forward, nameOf(from), to);
       addTo(this.backward, nameOf(to), from);
     }
-    const listings = [...module.routes, ...module.middleware].flatMap((call) => call.listings);
-    for (const use of [...module.uses, ...listings]) addTo(this.used, nameOf(use.place), use);
+    for (const call of [...module.routes, ...module.middleware])
+      for (const listed of call.listings.map((listing) => ({ listing, call }))) {
+        this.listed.push(listed);
+        addTo(this.used, nameOf(listed.listing.place), listed.listing);
+        for (const place of placesOf(listed.listing)) this.listedByPlace.set(nameOf(place), listed);
+      }
+    for (const use of module.uses) addTo(this.used, nameOf(use.place), use);
     for (const use of module.inspected) addTo(this.inspected, nameOf(use.place), use);
     for (const use of module.passed) {
       addTo(this.passed, nameOf(use.place), use);
@@ -183,12 +210,7 @@ export class Flow {
   }
 
   /** The parameters that an argument goes to, if all of them are known. */
-  private targetsOf(passing: Passing): Place[] | undefined {
-    if (!this.targets.has(passing)) this.targets.set(passing, this.findTargets(passing));
-    return this.targets.get(passing);
-  }
-
-  private findTargets({ callee, index }: Passing): Place[] | undefined {
+  private readonly targetsOf = memoized(({ callee, index }: Passing): Place[] | undefined => {
     if (index === 'this') {
       // A method of an object that came by a parameter may be any of that name.
       const known = this.functionsAt(callee);
@@ -197,8 +219,11 @@ export class Flow {
     }
     const targets = onlyFunctions(this.heldAt(this.sourcesOf(callee)))?.map(({ parameters }) => parameters[index]);
     return targets?.every((each) => each !== undefined) ? targets : undefined;
-  }
+  });
 }
+
+/** The places that may hold a route argument's function. The argument may be an array that ends in the handler. */
+export const placesOf = ({ place }: Listing): Place[] => [place, [...place, '@last']];
 
 /** Whether a place is a package's export, or something in it. */
 export const isOfPackage = ([root]: Place): boolean => root.startsWith(PACKAGE);

@@ -82,12 +82,11 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     index,
     end: endOf(fn.node),
     name: identifierOf((fn.node as { id?: Node }).id) ?? holderName(fn),
-    isTopLevel: !fn.findParent((each) => each.isFunction() || each.isClass()),
     parameters: parameters.map((each) => readParameter(reader, each)),
     thisPlace,
     takesRes: answersBy(fn, parameters[1]?.node),
     isWrapping: isWrapping(fn),
-    forwards: readWrapper(fn, source.text),
+    forwards: fn.findParent((each) => each.isFunction() || each.isClass()) ? undefined : readWrapper(fn, source.text),
     mayPassOn: mayPassOn(fn),
     letsThrough: letsThrough(fn),
     typing: isTypeScript(source.file) ? typingOf(fn, source.text) : undefined,
@@ -125,14 +124,9 @@ function readCall(reader: Reader, call: NodePath): void {
   }
   const holders = isLink ? [places.madeUp(call)] : places.takenBy(call);
   if (isLink && result) module.aliases.push([result, holders[0]]);
-  if (holders.length > 0)
-    module.definitions.push({
-      kind: isNew ? 'new' : 'call',
-      ...position,
-      places: holders,
-      callee: callee ?? [],
-      isRetyped: isRetyped(call),
-    });
+  if (holders.length === 0) return;
+  module.definitions.push({ kind: isNew ? 'new' : 'call', ...position, places: holders, callee: callee ?? [] });
+  if (isRetyped(call)) module.annotated.push(...holders);
 }
 
 function isRetyped(call: NodePath): boolean {

@@ -108,7 +108,7 @@ export class Origins {
       source.some((step) => /^@(?:this|new|result)$/.test(step) || this.flow.parameterAt(step));
     if (!own || others.length > 0 || !held.isComplete || held.sources.some(isIndirect)) return undefined;
     if (!('kind' in own)) return wordsOf(own) === 'express-async-handler' ? ASYNC_HANDLER : undefined;
-    return own.kind === 'function' && own.isTopLevel ? own.forwards : undefined;
+    return own.kind === 'function' ? own.forwards : undefined;
   }
 
   /** Whether a call of what a place holds is sure to give an object, which `next` takes for an error. */

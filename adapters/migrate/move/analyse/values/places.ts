@@ -22,22 +22,24 @@ import { ANY_FILE, type Project } from '../../project/project';
  */
 export type Place = readonly string[];
 
-/** Resolves an import specifier to the root place of that module's exports. `undefined` means the file itself. */
-export type Resolve = (specifier?: string) => string;
-
 /** Finds places in one file. */
 export class Places {
   /** The expressions that a route or `use` lists. Each has a place that is made up. */
   readonly listed = new Set<Node>();
 
-  private constructor(
+  constructor(
+    private readonly project: Project,
     private readonly file: string,
-    readonly resolve: Resolve,
   ) {}
 
-  /** For a file of a project. */
-  static in(project: Project, file: string): Places {
-    return new Places(file, (name) => (name === undefined ? file : project.resolve(name, file)));
+  /** The place of the exports of this file, or of the module with a specifier. */
+  exports(specifier?: string): Place {
+    return [specifier === undefined ? this.file : this.project.resolve(specifier, this.file)];
+  }
+
+  /** The place of a variable, by the identifier that declares it. */
+  variable({ start }: Node): Place {
+    return [`${this.file}#${start}`];
   }
 
   /** The place that an expression reads. */
@@ -46,20 +48,20 @@ export class Places {
     const { node } = path;
     if (node.type === 'Identifier') {
       const binding = path.scope.getBinding(node.name);
-      if (binding) return [`${this.file}#${binding.identifier.start}`];
-      return node.name === 'exports' ? [this.resolve()] : undefined;
+      if (binding) return this.variable(binding.identifier);
+      return node.name === 'exports' ? this.exports() : undefined;
     }
     if (node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression') {
       const key = keyOf(node.property, node.computed);
       if (key === 'exports' && node.object.type === 'Identifier' && node.object.name === 'module')
-        return [this.resolve()];
+        return this.exports();
       const object = childOf(path, 'object');
       return key === undefined ? undefined : below(this.valueOf(object), key);
     }
     if (node.type === 'CallExpression') {
       if (isBind(path)) return this.of(childOf(path, 'callee.object'));
       const loaded = loadedBy(path, this.file);
-      return loaded && ['name' in loaded ? this.resolve(loaded.name) : ANY_FILE + loaded.start];
+      return loaded && ('name' in loaded ? this.exports(loaded.name) : [ANY_FILE + loaded.start]);
     }
     if (node.type === 'AwaitExpression') return this.valueOf(childOf(path, 'argument'));
     if (node.type === 'NewExpression') return below(this.of(childOf(path, 'callee')), '@new');
@@ -68,7 +70,7 @@ export class Places {
       (each) => each.parent.type === 'ClassBody' || (each.isFunction() && !each.isArrowFunctionExpression()),
     );
     // At the top of a CommonJS file, `this` is its exports.
-    if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : [this.resolve()];
+    if (!owner || node.type === 'ThisExpression') return owner ? this.thisIn(owner) : this.exports();
     const parent = parentOf(owner).isClassBody() ? this.of(childOf(parentOf(owner, 2), 'superClass')) : undefined;
     return path.key === 'callee' || isStatic(owner) ? parent : below(parent, '@new');
   }
@@ -87,8 +89,8 @@ export class Places {
 
   /** The place that a class's members are below. */
   ofClass(path: NodePath): Place {
-    const { id } = path.node as { id?: { start: number } };
-    return id ? [`${this.file}#${id.start}`] : this.madeUp(path);
+    const { id } = path.node as { id?: Node };
+    return id ? this.variable(id) : this.madeUp(path);
   }
 
   /** The place that an assignment sets. What a class's code puts on `this`, its instances have. */
@@ -121,14 +123,16 @@ export class Places {
     const within = (outer: NodePath, step: string | undefined): Place[] =>
       step === undefined ? [] : this.takenBy(outer).map((place) => memberAt(place, step));
     if (path.isFunctionDeclaration() || path.isClassDeclaration()) {
-      const own = path.node.id ? [[`${this.file}#${path.node.id.start}`]] : [];
-      return parent.type === 'ExportDefaultDeclaration' ? [...own, [this.resolve()]] : own;
+      const own = path.node.id ? [this.variable(path.node.id)] : [];
+      return parent.type === 'ExportDefaultDeclaration' ? [...own, this.exports()] : own;
     }
     if (path.isObjectMethod()) return within(parentPath, keyOf(path.node.key, path.node.computed));
     if (path.isMethod()) return this.member(path);
     switch (parent.type) {
       case 'VariableDeclarator':
-        return key === 'init' && parent.id.type === 'Identifier' ? this.allOf(childOf(parentPath, 'id')) : [];
+        return key === 'init' && parent.id.type === 'Identifier'
+          ? [this.of(childOf(parentPath, 'id')) ?? this.variable(parent.id)]
+          : [];
       case 'AssignmentExpression': {
         const target = key === 'right' && parent.operator === '=' && this.setBy(childOf(parentPath, 'left'));
         return target ? [target, ...this.takenBy(parentPath)] : [];
@@ -155,7 +159,7 @@ export class Places {
         return [this.exported(parent.exported)];
       case 'ExportDefaultDeclaration':
       case 'TSExportAssignment':
-        return [[this.resolve()]];
+        return [this.exports()];
       default:
         return [];
     }
@@ -163,12 +167,7 @@ export class Places {
 
   /** The place of an export of this file, or of the module with that specifier. */
   exported(name: Node, specifier?: string): Place {
-    return memberAt([this.resolve(specifier)], keyOf(name, false) ?? '');
-  }
-
-  private allOf(path: NodePath): Place[] {
-    const place = this.of(path);
-    return place ? [place] : [];
+    return memberAt(this.exports(specifier), keyOf(name, false) ?? '');
   }
 
   private member(path: NodePath): Place[] {
@@ -182,7 +181,7 @@ export class Places {
 
 /** The place that an expression of a project reads. */
 export const placeOf = (project: Project, path: NodePath): Place | undefined =>
-  Places.in(project, positionOf(path).file).of(path);
+  new Places(project, positionOf(path).file).of(path);
 
 const isStatic = ({ node }: NodePath): boolean =>
   node.type === 'StaticBlock' || Boolean((node as { static?: boolean }).static);

@@ -1,6 +1,5 @@
 // Records where each value that a file reads flows to: a call, another variable or an export.
 import type { NodePath } from '@babel/traverse';
-import type { Node } from '@babel/types';
 import {
   argumentsOf,
   calleeName,
@@ -109,22 +108,20 @@ export function takeApart(reader: Reader, pattern: NodePath, from: Place): void 
 }
 
 /** Follows an import or an export. */
-export function readModuleSyntax({ places, module: facts, source: { file } }: Reader, path: NodePath): void {
-  const { resolve } = places;
+export function readModuleSyntax({ places, module }: Reader, path: NodePath): void {
   const { node, parent } = path;
   const source = (parent as { source?: { value: string } | null }).source?.value;
-  const local = (): Place => [`${file}#${childOf(path, 'local').node.start}`];
-  const exported = (name: Node): Place => places.exported(name);
-  if (node.type === 'ImportSpecifier') facts.aliases.push([places.exported(node.imported, source), local()]);
+  const alias = (from: Place, to: Place): number => module.aliases.push([from, to]);
+  if (node.type === 'ImportSpecifier') alias(places.exported(node.imported, source), places.variable(node.local));
   else if (node.type === 'ImportDefaultSpecifier' || node.type === 'ImportNamespaceSpecifier')
-    facts.aliases.push([[resolve(source)], local()]);
-  else if (node.type === 'ExportAllDeclaration') facts.aliases.push([[resolve(node.source.value)], [resolve()]]);
-  else if (node.type === 'ExportNamespaceSpecifier') facts.aliases.push([[resolve(source)], exported(node.exported)]);
+    alias(places.exports(source), places.variable(node.local));
+  else if (node.type === 'ExportAllDeclaration') alias(places.exports(node.source.value), places.exports());
+  else if (node.type === 'ExportNamespaceSpecifier') alias(places.exports(source), places.exported(node.exported));
   else if (node.type === 'ExportSpecifier' && source)
-    facts.aliases.push([places.exported(node.local, source), exported(node.exported)]);
+    alias(places.exported(node.local, source), places.exported(node.exported));
   else if (node.type === 'TSImportEqualsDeclaration' && node.moduleReference.type === 'TSExternalModuleReference')
-    facts.aliases.push([[resolve(node.moduleReference.expression.value)], [`${file}#${node.id.start}`]]);
+    alias(places.exports(node.moduleReference.expression.value), places.variable(node.id));
   else if (node.type === 'ExportNamedDeclaration' && node.declaration)
     for (const id of Object.values(childOf(path, 'declaration').getOuterBindingIdentifiers()))
-      facts.aliases.push([[`${file}#${id.start}`], exported(id)]);
+      alias(places.variable(id), places.exported(id));
 }

@@ -1,6 +1,7 @@
 // Recognises and parses the calls that register routes and middleware, such as `router.get(…)` and `app.use(…)`.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression, Node } from '@babel/types';
+import type { CallExpression } from '@babel/types';
+import { memoized } from '../../../lists/memoized';
 import { declarationOf } from '../../edit/declarations';
 import { constantText } from '../../project/loads';
 import {
@@ -33,19 +34,12 @@ export interface RouteParts {
   handlers: NodePath[];
 }
 
-// Each link of a chain would otherwise walk all those before it.
-const starts = new WeakMap<Node, { router: NodePath; route: NodePath | undefined }>();
-
-/** The router that a chain starts at, and the last call of `route` up to this link. */
-function startOfChain(call: NodePath): { router: NodePath; route: NodePath | undefined } {
-  const links: NodePath[] = [];
-  let link = call;
-  for (; isChaining(link) && !starts.has(link.node); link = receiverOf(link)) links.push(link);
-  let start = starts.get(link.node) ?? { router: link, route: undefined };
-  for (const each of links.reverse())
-    starts.set(each.node, (start = methodOf(each) === 'route' ? { ...start, route: each } : start));
-  return start;
-}
+/** The router that a chain starts at, and the last call of `route` up to this link. A chain may be very long. */
+const startOfChain = memoized((link: NodePath): { router: NodePath; route?: NodePath } => {
+  if (!isChaining(link)) return { router: link };
+  const start = startOfChain(receiverOf(link));
+  return methodOf(link) === 'route' ? { ...start, route: link } : start;
+});
 
 /** Splits a route call into its router, path and handlers. */
 export function partsOf(call: NodePath<CallExpression>): RouteParts {

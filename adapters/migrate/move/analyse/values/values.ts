@@ -1,4 +1,5 @@
 import { addTo, groupBy } from '../../../lists/groups';
+import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import type { Project } from '../../project/project';
 import type { Definition, FunctionValue, MemberUse, Module } from './facts';
@@ -13,14 +14,12 @@ interface Arguments {
 
 /** Resolves every value that a variable can hold, including arguments, and members assigned through an alias. */
 export class Values {
-  private readonly given = new Map<FunctionValue, Arguments[]>();
   private readonly known = new Map<string, Held>();
   /** For a member, the other names under which it is set. */
   private readonly setAs = new Map<string, Place[]>();
   /** The members that a test sets, and the exports that it hands to other code, as in `stub(auth, 'check')`. */
   private readonly stubbed = new Set<string>();
   private readonly members: Map<string, MemberUse[]>;
-  private readonly replaceable = new Map<Definition, boolean>();
 
   constructor(
     private readonly flow: Flow,
@@ -96,28 +95,21 @@ export class Values {
     });
   }
 
-  private isReplaceable(value: Definition): boolean {
-    const isReplaceable =
-      this.replaceable.get(value) ??
-      this.flow
-        .reach(value.places)
-        .places.filter((place) => place.length > 1 && !place.includes('@result'))
-        .flatMap((place) => prefixesOf(place.slice(0, -1)))
-        .some((holder) => this.flow.escapesOf(holder).some(({ file }) => !this.project.isTest(file)));
-    this.replaceable.set(value, isReplaceable);
-    return isReplaceable;
-  }
+  private readonly isReplaceable = memoized((value: Definition): boolean =>
+    this.flow
+      .trace(value.places)
+      .places.filter((place) => place.length > 1 && !place.includes('@result'))
+      .flatMap((place) => prefixesOf(place.slice(0, -1)))
+      .some((holder) => this.flow.escapesOf(holder).some(({ file }) => !this.project.isTest(file))),
+  );
 
   private givenTo(name: string): Arguments {
     const parameter = this.flow.parameterAt(name);
-    if (!parameter) return NOT_GIVEN;
-    const given = this.given.get(parameter.owner) ?? this.findGiven(parameter.owner);
-    this.given.set(parameter.owner, given);
-    return given[parameter.index];
+    return parameter ? this.argumentsOf(parameter.owner)[parameter.index] : { places: [], isComplete: false };
   }
 
-  private findGiven(owner: FunctionValue): Arguments[] {
-    const { places, isCut } = this.flow.reach(owner.places);
+  private readonly argumentsOf = memoized((owner: FunctionValue): Arguments[] => {
+    const { places, isCut } = this.flow.trace(owner.places);
     const calls = places.flatMap((place) => this.flow.callsOf(place));
     const hasAllCalls =
       !isCut && calls.length > 0 && !places.flatMap(prefixesOf).some((place) => this.flow.escapesOf(place).length > 0);
@@ -126,7 +118,5 @@ export class Values {
       const known = args.filter((each) => each !== undefined);
       return { places: known, isComplete: hasAllCalls && known.length === args.length };
     });
-  }
+  });
 }
-
-const NOT_GIVEN: Arguments = { places: [], isComplete: false };

@@ -45,14 +45,14 @@ export function readAssignment({ places, module }: Reader, path: NodePath<Assign
 }
 
 /** Records a binding whose value isn't traced, such as one from a loop, an array pattern or a `catch`. */
-export function readBinding({ module, source, followed }: Reader, binding: Binding): void {
+export function readBinding({ module, places, followed }: Reader, binding: Binding): void {
   const isPlain = ({ node, parentPath }: NodePath): boolean =>
     node.type === 'VariableDeclarator'
       ? node.id.type === 'Identifier' && parentPath?.key !== 'left'
       : node.type === 'AssignmentExpression' && node.left.type === 'Identifier';
   const { identifier, path, kind, constantViolations } = binding;
-  if (identifier.typeAnnotation) module.annotated.push([`${source.file}#${identifier.start}`]);
+  if (identifier.typeAnnotation) module.annotated.push(places.variable(identifier));
   const isDeclared = kind === 'module' || path.isFunction() || path.isClass() || isPlain(path);
   if (!(followed.has(identifier) || isDeclared) || !constantViolations.every(isPlain))
-    module.unknown.push([`${source.file}#${identifier.start}`]);
+    module.unknown.push(places.variable(identifier));
 }
