@@ -4,8 +4,7 @@ import { printable } from '../../../src/internal';
 import { counted, splitAtDashes, type CommandResult } from '../terminal/outcome';
 import { Journal } from './edit/journal';
 import { move } from './move';
-import { rootOf } from './project/files';
-import { shownPath } from './project/shown-path';
+import { rootOf, shownPath } from './project/files';
 
 const FLAG = { type: 'boolean' } as const;
 const LIST = { type: 'string', multiple: true } as const;

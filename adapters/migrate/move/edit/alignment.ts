@@ -2,7 +2,6 @@
 import { diffArrays } from '../../bundled/syntax';
 import { groupBy } from '../../lists/groups';
 import { firstIndex } from '../../lists/sorted';
-import type { Span } from '../project/nodes';
 
 /** A word of the first text, and where it is in the second. */
 interface WordMatch {
@@ -32,11 +31,6 @@ export class Alignment {
   /** Where the first shared word at or after a position has gone. */
   next(position: number): number | undefined {
     return this.pairs[this.indexAt(position)]?.to;
-  }
-
-  /** Where the shared word in the middle of a span has gone. Words at the edges may be paired wrongly. */
-  middle({ start, end }: Span): number | undefined {
-    return this.pairs[Math.floor((this.indexAt(start) + this.indexAt(end)) / 2)]?.to;
   }
 
   /** Where the last shared word before a position has gone. */

@@ -3,9 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { groupBy } from '../../lists/groups';
-import type { Problem } from '../project/problems';
 import { foldersUp } from '../project/settings';
-import type { Tool, Tools } from '../project/tools';
+import type { Problem, Tool, Tools } from '../project/tools';
 
 /** Groups files by the Biome that is configured and installed for them. */
 export function byBiome(files: string[], tools: Tools): [Tool, string[]][] {
@@ -20,12 +19,7 @@ export function byBiome(files: string[], tools: Tools): [Tool, string[]][] {
 }
 
 /** Runs Biome on files on disk, and returns the problems. `check --write` also formats and fixes them. */
-export function runBiome(
-  { installed, place }: Tool,
-  command: string[],
-  files: string[],
-  countsWarnings = false,
-): Problem[] {
+export function runBiome({ installed, place }: Tool, command: string[], files: string[]): Problem[] {
   const flags = ['--reporter=github', '--max-diagnostics=9999', '--no-errors-on-unmatched', '--colors=off'];
   const args = [join(installed, 'bin/biome'), ...command, ...flags, ...files];
   const { stdout, stderr, status } = spawnSync(process.execPath, args, {
@@ -35,7 +29,7 @@ export function runBiome(
   });
   const found = [...stdout.matchAll(/^::(error|warning) title=(.*?),file=(.*?),line=(\d+).*?::(.*)/gm)];
   if (status !== 0 && found.length === 0) throw new Error(stderr.replace(/[\s━]+/g, ' ').slice(0, 300));
-  return found
-    .filter(([, level]) => level === 'error' || countsWarnings)
-    .map(([, , code, file, line, text]) => ({ file: resolve(place, file), line: Number(line), code, text }));
+  return found.map(([, level, code, file, line, text]) => {
+    return { file: resolve(place, file), line: Number(line), code, text, isWarning: level === 'warning' };
+  });
 }

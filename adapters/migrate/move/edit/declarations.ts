@@ -1,5 +1,6 @@
 // Parses top-level imports and declarations, so that those which a rewrite leaves unused can be removed.
-import type { Node, Statement } from '@babel/types';
+import type { Node, Program, Statement } from '@babel/types';
+import { memoized } from '../../lists/memoized';
 import { identifierOf, isFunction, keyOf, spanOf, type Span } from '../project/nodes';
 import type { Edit } from './spans';
 
@@ -22,6 +23,9 @@ export function requiredBy(given: Node | null | undefined): string | undefined {
   const [first] = node?.type === 'CallExpression' && identifierOf(node.callee) === 'require' ? node.arguments : [];
   return first?.type === 'StringLiteral' ? first.value : undefined;
 }
+
+/** The declarations at the top of a file. */
+export const declarationsIn = memoized(({ body }: Program) => body.flatMap((each) => declarationOf(each) ?? []));
 
 /** Parses a statement as a `Declaration`, if it is one. */
 export function declarationOf(statement: Statement): Declaration | undefined {
@@ -57,11 +61,9 @@ export function declarationOf(statement: Statement): Declaration | undefined {
 }
 
 /** Takes the unused names out of a declaration that has others too. */
-export function withoutUnused(declaration: Declaration, text: string, unused: Set<string>): Edit[] {
-  const { whole, listed } = declaration;
+export function withoutUnused({ whole, listed }: Declaration, text: string, isUnused: (name: Name) => boolean): Edit[] {
   const all = [...whole, ...listed];
-  const kept = all.filter(({ name }) => !unused.has(name));
-  if (kept.length === all.length) return [];
+  const kept = all.filter((each) => !isUnused(each));
   const lastKept = kept.at(-1)!;
   return all.flatMap((each, index): Edit[] => {
     if (kept.includes(each)) return [];

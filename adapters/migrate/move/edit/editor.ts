@@ -1,9 +1,8 @@
 import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { note } from '../../terminal/outcome';
-import { checkCommitted } from '../project/git';
+import { checkCommitted, shownPath } from '../project/files';
 import type { Project } from '../project/project';
-import { shownPath } from '../project/shown-path';
 import { Formatter, type OnFiles, type Texts } from './format';
 import { formatCopies, runFormatter } from './format-command';
 import { firstLost } from './intact';

@@ -4,26 +4,25 @@ import { Socket } from 'node:net';
 import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { pathToFileURL } from 'node:url';
-import type { Problem } from '../project/problems';
+import type { Problem } from '../project/tools';
 import { editsBetween } from './merge';
 import { applyEdits, type Edit } from './spans';
+
+/** A file, with its text if that is to be linted. With `fix`, what it was before. */
+export type FileToLint = { file: string; text?: string; fix?: { original: string; problems: Problem[] } };
 
 /** The request that the parent process sends. */
 export interface LintJob {
   /** The package, and whether its configuration is of the flat kind. */
   name: string;
   isFlat: boolean;
-  countsWarnings: boolean;
-  /** Each file's text, if that is to be linted. With `fix`, what it was before. */
-  files: { file: string; text?: string; fix?: { original: string; rules: string[] } }[];
+  files: FileToLint[];
 }
 
 /** The result for one file. */
 export interface Linted {
   text: string;
   problems: Problem[];
-  /** The rules that have anything to say, warnings too. */
-  rules: string[];
   /** Whether the `consistent-return` rule is on. */
   needsValues: boolean;
 }
@@ -58,27 +57,19 @@ async function load({ name, isFlat, files: [{ file }] }: LintJob): Promise<Engin
 }
 
 /** The fixes that are for our lines, or of a rule that the file did not break before. No two overlap. */
-function fixesFor(
-  messages: LintMessage[],
-  text: string,
-  { original, rules }: { original: string; rules: string[] },
-): Edit[] {
+function fixesFor(messages: LintMessage[], text: string, { original, problems }: Required<FileToLint>['fix']): Edit[] {
   const ours = editsBetween(text, original);
   const shift = Number(text.startsWith('\ufeff'));
   const edits = messages.flatMap(({ fix, ruleId }) => {
     const edit = fix && { start: fix.range[0] + shift, end: fix.range[1] + shift, text: fix.text };
     const isOurs = edit && ours.some(({ start, end }) => start <= edit.start && edit.end <= end && start < end);
-    return edit && (isOurs || !rules.includes(String(ruleId))) ? edit : [];
+    return edit && (isOurs || !problems.some(({ code }) => code === ruleId)) ? edit : [];
   });
   let reached = -1;
   return edits.sort((a, b) => a.start - b.start).filter(({ start, end }) => start > reached && (reached = end) >= 0);
 }
 
-async function lint(
-  engine: Engine,
-  job: LintJob,
-  { file, text: given, fix }: LintJob['files'][number],
-): Promise<Linted> {
+async function lint(engine: Engine, job: LintJob, { file, text: given, fix }: FileToLint): Promise<Linted> {
   const options = job.name === 'eslint' ? { filePath: file } : { filename: file };
   let [text, messages] = [given ?? '', [] as LintMessage[]];
   for (let round = 1; given !== undefined; round++) {
@@ -90,10 +81,9 @@ async function lint(
   const { rules = {} } = (given === undefined && (await engine.calculateConfigForFile?.(file))) || {};
   return {
     text,
-    problems: messages
-      .filter(({ severity }) => severity === 2 || job.countsWarnings)
-      .map(({ ruleId, line = 1, message }) => ({ file, line, code: ruleId ?? job.name, text: message })),
-    rules: messages.map(({ ruleId }) => String(ruleId)),
+    problems: messages.map(({ ruleId, line = 1, message, severity }) => {
+      return { file, line, code: ruleId ?? job.name, text: message, isWarning: severity < 2 };
+    }),
     needsValues: Object.entries(rules).some(
       ([rule, [level]]) => rule.endsWith('consistent-return') && level && level !== 'off',
     ),

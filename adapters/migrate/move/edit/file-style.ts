@@ -1,31 +1,17 @@
-// Detects a file's code style and module syntax, and picks names for new imports that don't clash with its own.
+// Detects a file's code style and module syntax, so that new code matches.
 import type { Statement } from '@babel/types';
+import { memoized } from '../../lists/memoized';
 import type { Project } from '../project/project';
 import { isTypeScript, type FileAst } from '../project/source';
-import type { Style } from '../project/style';
-import { declarationOf } from './declarations';
 import { lineBreakOf } from './spans';
 
-/** The names that rewritten code may need, each with its module. */
-export const MODULES = {
-  Request: 'express',
-  Response: 'express',
-  Reply: 'arbor-express',
-  route: 'arbor-express',
-  ExpressBundle: 'arbor-express/express',
-  fromExpress: 'arbor-express/express',
-  mount: 'arbor-express/express',
-  toHandler: 'arbor-express/express',
-  toMiddleware: 'arbor-express/express',
-};
-
-export type Needed = keyof typeof MODULES;
-
-/** Whether a needed import is only a type. */
-export const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
-
-/** A file's style. */
-export interface FileStyle extends Style {
+/** What new code must follow. */
+export interface FileStyle {
+  quote: string;
+  /** One level of indentation. */
+  unit: string;
+  /** What follows the last item of a list that has a line for each. */
+  comma: string;
   /** Whether it loads by `import`, and not by `require`. */
   isModule: boolean;
   isTyped: boolean;
@@ -33,58 +19,41 @@ export interface FileStyle extends Style {
   typeImports: 'apart' | 'marked' | 'plain';
   semicolon: string;
   eol: string;
-  /** What each name is called here, and those that the file has already. */
-  names: Record<Needed, string>;
-  has: Needed[];
 }
 
-/** Detects a file's style, and the names to use for new imports. */
-export function readStyle(source: FileAst, project: Project): FileStyle {
-  const { file, program, text } = source;
-  const { settings } = project;
-  const { body } = program.node;
-  const declarations = body.flatMap((statement) => declarationOf(statement) ?? []);
-  const has: Needed[] = [];
-  const names = {} as FileStyle['names'];
-  for (const name of Object.keys(MODULES) as Needed[]) {
-    const own = declarations
-      .filter(({ module, isForTypes }) => module === MODULES[name] && (!isForTypes || isType(name)))
-      .flatMap(({ listed }) => listed)
-      .find(({ imported }) => imported === name);
-    if (own) has.push(name);
-    const other =
-      MODULES[name] === 'express'
-        ? `Express${name}`
-        : name.replace(
-            /^(to|from)?(.)/,
-            (_, verb = '', first) => `${verb}${verb || first < 'a' ? 'A' : 'a'}rbor${first.toUpperCase()}`,
-          );
-    names[name] = own?.name ?? (isTaken(source, name) ? other : name);
-    while (!own && isTaken(source, names[name])) names[name] += '_';
-  }
+/** The quotes, indentation and trailing commas of a text, or where it shows none, the `usual` ones. */
+export function layoutOf(text: string, usual = { quote: "'", unit: '  ', comma: ',' }): typeof usual {
+  const ends = [...text.matchAll(/^[ \t]+(?:[\w$'"]+: .*[^{[(\s;]|[\w$]+,?)\r?\n[ \t]*[}\]]/gm)];
+  const commas = ends.filter(([end]) => /,\s*.$/.test(end)).length;
+  return {
+    quote: /(?:from |require\(|\.\w+\()(['"])/.exec(text)?.[1] ?? usual.quote,
+    unit: /^(?:\t| {2,4})(?=[^\s*])/m.exec(text)?.[0] ?? usual.unit,
+    comma: ends.length === 0 ? usual.comma : commas * 2 >= ends.length ? ',' : '',
+  };
+}
 
+const usualLayoutOf = memoized(({ chosen, read }: Project) => {
+  const sample = [...chosen].slice(0, 200).map((file) => read(file).toString());
+  return layoutOf(sample.join('\n'));
+});
+
+/** Detects a file's style. */
+export function readStyle({ file, program, text }: FileAst, project: Project): FileStyle {
+  const { body } = program.node;
   const isTyped = isTypeScript(file);
   const isForValues = (node: object): boolean => !Object.values(node).includes('type');
   const imports = body.some((node) => /^(?:Import|Export)/.test(node.type) && isForValues(node));
   const requires = /\brequire\(|\bmodule\.exports\b|^export =/m.test(text);
-  const isInModulePackage = settings.manifestsOf(file)[0]?.type === 'module' && !/\.c[jt]s$/.test(file);
+  const isInModulePackage = project.settings.manifestsOf(file)[0]?.type === 'module' && !/\.c[jt]s$/.test(file);
   const simple = body.filter(({ type }) => /^(?:Import|Variable|ExpressionS)/.test(type));
   return {
     isModule: imports || /\.m[jt]s$/.test(file) || (!requires && (isTyped || isInModulePackage)),
     isTyped,
-    ...project.styleOf(file),
+    ...layoutOf(text, usualLayoutOf(project)),
     typeImports: typeImportsIn(body),
     semicolon: (simple.length > 0 ? simple.some(({ end }) => text[end! - 1] === ';') : /;\s*$/m.test(text)) ? ';' : '',
     eol: lineBreakOf(text),
-    names,
-    has,
   };
-}
-
-/** Whether a file has a variable or a type of this name, in any scope. */
-export function isTaken({ program: { scope }, text }: FileAst, name: string): boolean {
-  const asType = new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|][ \\t]*)${name}\\b`);
-  return scope.hasReference(name) || scope.hasGlobal(name) || (/^[A-Z]/.test(name) && asType.test(text));
 }
 
 function typeImportsIn(body: Statement[]): FileStyle['typeImports'] {

@@ -1,7 +1,7 @@
 // Runs the formatter command that the user gave with `--format`.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { spawn } from '../../bundled/spawn';
-import { shownPath } from '../project/shown-path';
+import { shownPath } from '../project/files';
 
 /** Runs the command of `--format` on some files. Their names are arguments, which no shell reads. */
 export function runFormatter(command: string, files: string[]): void {

@@ -4,8 +4,8 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { Project } from '../project/project';
 import { foldersUp } from '../project/settings';
-import { styleIn } from '../project/style';
 import { byBiome, runBiome } from './biome';
+import { layoutOf } from './file-style';
 import { withOwnLinesFormatted } from './own-lines';
 
 /** File contents, by path. */
@@ -71,7 +71,7 @@ export class Formatter {
   private async isMeantFor(file: string): Promise<boolean> {
     const [original, clean = original] = [this.project.text(file), this.clean.get(file)];
     if (clean === original) return true;
-    const [own, wanted] = [original, clean].map(styleIn);
+    const [own, wanted] = [layoutOf(original), layoutOf(clean)];
     const { hasConfig, isChosen } = (await this.prettierFor(file)) ?? {};
     return (
       own.unit === wanted.unit && Boolean(this.hasBiome(file) || hasConfig || (isChosen && own.quote === wanted.quote))

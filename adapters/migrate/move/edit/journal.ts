@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
-import { shownPath } from '../project/shown-path';
+import { shownPath } from '../project/files';
 import { merge } from './merge';
 import { writeAtomic } from './whole-file';
 

@@ -3,12 +3,12 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { groupBy } from '../../lists/groups';
-import type { Problem } from '../project/problems';
+import { memoized } from '../../lists/memoized';
 import type { Project } from '../project/project';
 import { manifestIn, packagesIn } from '../project/settings';
-import type { Tool } from '../project/tools';
+import type { Problem, Tool } from '../project/tools';
 import { byBiome, runBiome } from './biome';
-import type { Linted, LintJob } from './eslint-child';
+import type { FileToLint, Linted, LintJob } from './eslint-child';
 import type { Texts } from './format';
 
 /** ESLint or one of its kin. */
@@ -18,7 +18,6 @@ const STANDARDS = ['standard', 'semistandard', 'ts-standard'];
 
 /** Fixes and checks new texts. No text is linted twice. */
 export class Linters {
-  private readonly linters = new Map<string, Linter | undefined>();
   private readonly results = new Map<string, Linted>();
 
   constructor(private readonly project: Project) {}
@@ -38,7 +37,7 @@ export class Linters {
   async fix(texts: Texts): Promise<Texts> {
     const jobs = [...texts].map(([file, text]) => {
       const original = this.project.text(file);
-      return { file, text, fix: { original, rules: this.results.get(file + original)?.rules ?? [] } };
+      return { file, text, fix: { original, problems: this.results.get(file + original)?.problems ?? [] } };
     });
     const all = [...(await this.run(jobs))];
     return new Map(all.flatMap(([file, { text }]) => (text === texts.get(file) ? [] : [[file, text]])));
@@ -49,10 +48,11 @@ export class Linters {
     const { tools } = this.project;
     const found = await this.lint(texts);
     for (const [biome, files] of byBiome([...texts.keys()], tools)) {
-      const problems = await tools.attempt(biome, () => runBiome(biome, ['ci'], files, this.countsWarnings(files[0])));
+      const problems = await tools.attempt(biome, () => runBiome(biome, ['ci'], files));
       if (problems) found.push(problems);
     }
-    return found.length > 0 ? found.flat() : undefined;
+    const counts = ({ file, isWarning }: Problem): boolean => !isWarning || this.countsWarnings(file);
+    return found.length > 0 ? found.flat().filter(counts) : undefined;
   }
 
   private async lint(texts: Texts): Promise<Problem[][]> {
@@ -62,11 +62,10 @@ export class Linters {
       .filter((each) => each !== undefined);
   }
 
-  private async run(all: LintJob['files']): Promise<Map<string, Linted>> {
+  private async run(all: FileToLint[]): Promise<Map<string, Linted>> {
     const found = new Map<string, Linted>();
     for (const [linter, files] of groupBy(all, ({ file }) => this.linterIn(dirname(file)))) {
-      const job = { countsWarnings: this.countsWarnings(files[0].file), files };
-      const linted = linter && (await this.project.tools.attempt(linter, () => runChild(linter, job)));
+      const linted = linter && (await this.project.tools.attempt(linter, () => runChild(linter, files)));
       linted?.forEach((each, at) => {
         found.set(files[at].file, each);
         this.results.set(files[at].file + each.text, each);
@@ -81,12 +80,7 @@ export class Linters {
     return scripts.some((script) => /--max-warnings|--error-on-warnings/.test(script));
   }
 
-  private linterIn(folder: string): Linter | undefined {
-    if (!this.linters.has(folder)) this.linters.set(folder, this.findLinter(folder));
-    return this.linters.get(folder);
-  }
-
-  private findLinter(folder: string): Linter | undefined {
+  private readonly linterIn = memoized((folder: string): Linter | undefined => {
     const [names, manifest] = [readdirSync(folder), manifestIn(folder)];
     const isTop = dirname(folder) === folder || names.includes('.git');
     const outer = isTop ? undefined : this.linterIn(dirname(folder));
@@ -100,13 +94,13 @@ export class Linters {
     ];
     const tool = wanted.map((name) => this.project.tools.find(name, folder)).find(Boolean);
     return tool ? { ...tool, isFlat } : outer;
-  }
+  }, new Map());
 }
 
-function runChild({ name, isFlat, place }: Linter, job: Pick<LintJob, 'countsWarnings' | 'files'>): Linted[] {
+function runChild({ name, isFlat, place }: Linter, files: FileToLint[]): Linted[] {
   const { stderr, output } = spawnSync(process.execPath, [require.resolve('./eslint-child')], {
     cwd: place,
-    input: JSON.stringify({ name, isFlat, ...job } satisfies LintJob),
+    input: JSON.stringify({ name, isFlat, files } satisfies LintJob),
     // In CI, typescript-eslint would read each file only once, and from disk.
     env: { ...process.env, TSESTREE_SINGLE_RUN: 'false' },
     stdio: ['pipe', 'ignore', 'pipe', 'pipe'],

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { note } from '../../terminal/outcome';
+import { shownPath } from '../project/files';
 import type { Project } from '../project/project';
-import { shownPath } from '../project/shown-path';
 import { Journal } from './journal';
 import { merge } from './merge';
 import { writeAtomic } from './whole-file';

@@ -1,8 +1,8 @@
-// Finds the project's root and lists its source files.
+// The project's files, as the disk and git have them: the root, the sources, and how a user writes their paths.
+import { spawnSync } from 'node:child_process';
 import { existsSync, lstatSync, mkdtempSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, relative, sep } from 'node:path';
-import { git } from './git';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import { foldersUp, manifestIn } from './settings';
 
 /** The source files of a project. Those that are not `chosen` are only read, for their uses of a handler. */
@@ -86,4 +86,36 @@ function walk(root: string, folder: string): string[] {
     const name = join(folder, entry.name);
     return !entry.isDirectory() ? name : /^(?:node_modules|\.git)$/.test(entry.name) ? [] : walk(root, name);
   });
+}
+
+/** A line of a file as the user would write it. */
+export const where = ({ file, line }: { file: string; line: number }): string => `${shownPath(file)}:${line}`;
+
+/** A file as the user would write it. */
+export function shownPath(file: string): string {
+  return relative(realpathSync('.'), file).replaceAll(sep, '/');
+}
+
+/** Runs git, and splits its output at NUL bytes. Returns `undefined` if it fails. */
+function git(cwd: string, ...args: string[]): string[] | undefined {
+  const { status, stdout } = spawnSync('git', ['--literal-pathspecs', ...args], {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  return status === 0 ? stdout.split('\0').filter(Boolean) : undefined;
+}
+
+/** Throws if any of the files has uncommitted changes, which git could not restore. */
+export function checkCommitted(root: string, files: string[]): void {
+  const [top] = git(root, 'rev-parse', '--show-toplevel') ?? [];
+  const changes = git(root, 'status', '--porcelain', '-z', '--untracked-files=all', '--no-renames');
+  if (!top || !changes)
+    throw new Error('This is no git repository, so the edits could not be undone. Commit first, or pass --force');
+  const changed = new Set(changes.map((line) => resolve(top.trimEnd(), line.slice(3))));
+  const dirty = files.filter((file) => changed.has(file)).map(shownPath);
+  if (dirty.length === 0) return;
+  throw new Error(
+    `git shows uncommitted changes in ${dirty.slice(0, 5).join(', ')}${dirty.length > 5 ? ' and more' : ''}. Commit them, or pass --force`,
+  );
 }

@@ -6,7 +6,6 @@ import { isNamedAsTest, type Files } from './files';
 import { dropExtension, fileResolver } from './resolve';
 import { Settings } from './settings';
 import { decode, isTypeScript, readSource, type FileAst } from './source';
-import { commonStyle, styleIn, type Style } from './style';
 import { Tools } from './tools';
 
 /** The prefix of a place that is in a package's exports, and not in a project file's. */
@@ -41,7 +40,6 @@ export class Project {
   readonly settings = new Settings();
   /** What the project's tools require: the files a formatter rewrites, and those where each return needs a value. */
   rules = { formatted: new Set<string>(), needValues: new Set<string>() };
-  private common: Style | undefined;
   private readonly importers = new Map<string, string[]>();
   private importsLookalike = false;
   private readonly find: ReturnType<typeof fileResolver>;
@@ -51,7 +49,7 @@ export class Project {
 
   constructor(
     readonly files: Files,
-    private readonly read: (file: string) => Buffer = readFileSync,
+    readonly read: (file: string) => Buffer = readFileSync,
   ) {
     const { root, chosen } = files;
     [this.root, this.chosen, this.find] = [root, chosen, fileResolver(files.files, this.settings)];
@@ -118,12 +116,6 @@ export class Project {
     const isChecked = isTypeScript(file) || this.isCheckedScript(file);
     const { noImplicitReturns } = this.settings.tsconfigsOf(file)[0]?.config.compilerOptions ?? {};
     return this.rules.needValues.has(file) || (isChecked && Boolean(noImplicitReturns));
-  }
-
-  /** A file's own style, and where it shows none, that of the others. */
-  styleOf(file: string): Style {
-    this.common ??= commonStyle([...this.chosen].slice(0, 200).map((each) => this.read(each).toString()));
-    return { ...this.common, ...styleIn(this.text(file)) };
   }
 
   /** Whether a framework whose routes look like Express's may be in use in a file. */

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type { TsConfigResult } from 'get-tsconfig';
 import { createFilesMatcher, createPathsMatcher, parseTsconfig } from '../../bundled/resolving';
+import { memoized } from '../../lists/memoized';
 
 /** A tsconfig or jsconfig, with all that it extends. */
 export interface TsConfig extends TsConfigResult {
@@ -54,8 +55,7 @@ export function installedAt(name: string, from: string): string | undefined {
 
 /** Reads the config files of a project, and caches them. */
 export class Settings {
-  private readonly configs = new Map<string, TsConfig[]>();
-  private readonly manifests = new Map<string, Manifest[]>();
+  private readonly manifestIn = memoized(manifestIn, new Map());
 
   /** The configs that include a file, the nearest first. */
   tsconfigsOf(file: string): TsConfig[] {
@@ -64,10 +64,7 @@ export class Settings {
 
   /** Each package.json above a file, the nearest first. */
   manifestsOf(file: string): Manifest[] {
-    const folder = dirname(file);
-    if (!this.manifests.has(folder))
-      this.manifests.set(folder, [manifestIn(folder) ?? [], folder === file ? [] : this.manifestsOf(folder)].flat());
-    return this.manifests.get(folder)!;
+    return foldersUp(dirname(file)).flatMap((folder) => this.manifestIn(folder) ?? []);
   }
 
   /** The packages that those list. */
@@ -81,17 +78,14 @@ export class Settings {
   }
 
   /** The configs in a folder and above it, nearest first. tsconfig.json comes before tsconfig.app.json. */
-  configsAbove(folder: string): TsConfig[] {
-    if (!this.configs.has(folder)) {
-      const isTop = dirname(folder) === folder || existsSync(join(folder, '.git'));
-      const own = namesIn(folder)
-        .filter((name) => /^[tj]sconfig(?:\..+)?\.json$/.test(name))
-        .sort((a, b) => a.split('.').length - b.split('.').length || b[0].localeCompare(a[0]))
-        .flatMap((name) => readConfig(resolve(folder, name)) ?? []);
-      this.configs.set(folder, [...own, ...(isTop ? [] : this.configsAbove(dirname(folder)))]);
-    }
-    return this.configs.get(folder)!;
-  }
+  readonly configsAbove = memoized((folder: string): TsConfig[] => {
+    const isTop = dirname(folder) === folder || existsSync(join(folder, '.git'));
+    const own = namesIn(folder)
+      .filter((name) => /^[tj]sconfig(?:\..+)?\.json$/.test(name))
+      .sort((a, b) => a.split('.').length - b.split('.').length || b[0].localeCompare(a[0]))
+      .flatMap((name) => readConfig(resolve(folder, name)) ?? []);
+    return [...own, ...(isTop ? [] : this.configsAbove(dirname(folder)))];
+  }, new Map());
 }
 
 function namesIn(folder: string): string[] {

@@ -62,14 +62,13 @@ function parseWith(file: string, text: string, decorators: ParserPlugin): File {
 const listsHandlers = (call: NodePath): boolean => VERBS.test(methodOf(call)) || /^(?:use|param)$/.test(methodOf(call));
 
 /** Parses a file, and finds its variables, functions and routes. */
-export function readSource(file: string, text: string, { noScope = false } = {}): FileAst {
+export function readSource(file: string, text: string): FileAst {
   const tree = parseTree(file, text);
   const comments = tree.comments ?? [];
   const commentAt = (start: number): number => firstIndex(comments, (each) => startOf(each) >= start);
   const hasComment = (start: number, end: number): boolean => commentAt(start) < commentAt(end);
   const source = { file, text, comments, commentAt, hasComment, functions: [], listingCalls: [] } as unknown as FileAst;
   traverse(tree, {
-    noScope,
     Program: (path) => void (source.program = path),
     Function: (path) => void source.functions.push(path),
     CallExpression: (path) => void (listsHandlers(path) && source.listingCalls.push(path)),

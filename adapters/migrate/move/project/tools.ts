@@ -17,6 +17,16 @@ export interface Tool {
   place: string;
 }
 
+/** What a linter or the compiler finds in a file. */
+export interface Problem {
+  file: string;
+  line: number;
+  /** The rule, or the compiler's code. */
+  code: string;
+  text: string;
+  isWarning?: boolean;
+}
+
 /** Finds tools. One that is too old or can't run is reported once, and not found again. */
 export class Tools {
   private readonly broken = new Set<string>();

@@ -3,9 +3,9 @@ import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterCall } from '../analyse/values/facts';
+import { shownPath } from '../project/files';
 import type { Project } from '../project/project';
 import { dropExtension } from '../project/resolve';
-import { shownPath } from '../project/shown-path';
 
 /** A call of `toHandler` or `toMiddleware`, with the handler that it holds if that has just moved. */
 export interface Site {

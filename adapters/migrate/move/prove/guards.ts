@@ -10,7 +10,7 @@ import { isFromExpress, mountedBy } from '../analyse/values/mounted';
 import { isRouteMaker, listedIn, partsOf } from '../analyse/values/routes';
 import { argumentsOf, calleeName, flattened, isFunction, methodOf, textOf, VERBS } from '../project/nodes';
 import type { FileAst } from '../project/source';
-import type { Pass } from '../rewrite/pass';
+import type { Pass } from '../rewrite/run-passes';
 
 /** A pass that edits nothing. It throws if a file's routes, middleware or guards differ, or have changed order. */
 export const sameGuards: Pass<RouterPlan> = {

@@ -8,7 +8,7 @@ import type { Listing } from '../analyse/values/facts';
 import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import type { Project } from '../project/project';
-import { rewriteRouters } from '../rewrite/rewrite-routers';
+import { rewriteRouters } from '../rewrite/rewrite';
 import { sourceOf } from './attribute';
 import { sameGuards } from './guards';
 import type { HandlerStage } from './handler-stage';

@@ -1,7 +1,8 @@
 // Runs the project's compiler or linters on the rewritten files, and reverts each edit that adds a problem.
+import { groupBy } from '../../lists/groups';
 import { note, showProgress } from '../../terminal/outcome';
-import { newProblems, type Problem } from '../project/problems';
-import { shownPath } from '../project/shown-path';
+import { shownPath } from '../project/files';
+import type { Problem } from '../project/tools';
 import type { HandlerStage } from './handler-stage';
 import type { RouterStage } from './router-stage';
 import { findFaulty } from './search';
@@ -81,4 +82,16 @@ export class StaticCheck {
         `--skip-${this.noun} goes on without it.\n${shownPath(ours.file)} ${this.faultOf(ours).detail}`,
     );
   }
+}
+
+/** Returns the problems not in `known`. Lines and messages can shift, so they are counted by file and code. */
+function newProblems(problems: Problem[], known: Problem[]): Problem[] {
+  const keyOf = ({ file, code }: Problem): string => `${code} ${file}`;
+  const old = groupBy(known, keyOf);
+  const takes = (problem: Problem, isExact: boolean): boolean => {
+    const alike = old.get(keyOf(problem)) ?? [];
+    const at = alike.findIndex(({ text }) => !isExact || text === problem.text);
+    return at !== -1 && alike.splice(at, 1).length > 0;
+  };
+  return problems.filter((each) => !takes(each, true)).filter((each) => !takes(each, false));
 }

@@ -3,11 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, parse, resolve } from 'node:path';
-import type { Problem } from '../project/problems';
+import { shownPath } from '../project/files';
 import type { Project } from '../project/project';
 import type { TsConfig } from '../project/settings';
-import { shownPath } from '../project/shown-path';
-import type { Tool } from '../project/tools';
+import type { Problem, Tool } from '../project/tools';
 
 /** The type errors under each tsconfig that covers the files or their importers. `undefined` if no tsc ran. */
 export async function checkTypes(project: Project, files: string[]): Promise<Problem[] | undefined> {

@@ -1,5 +1,6 @@
 // Corrects the line numbers in the report. The analysis saw each file before it was rewritten and formatted.
 import { readFileSync } from 'node:fs';
+import { memoized } from '../../lists/memoized';
 import { firstIndex } from '../../lists/sorted';
 import type { At, Blocker } from '../analyse/handlers/reasons';
 import { Alignment } from '../edit/alignment';
@@ -12,14 +13,9 @@ export function toLinesOnDisk(
   project: Project,
   edited: Texts,
 ): <Each extends At & { left?: Blocker }>(verdict: Each) => Each {
-  const finders = new Map<string, (place: At) => number>();
-  function moved<Place extends At>(place: Place): Place {
-    const { file } = place;
-    if (!edited.has(file)) return place;
-    const find = finders.get(file) ?? lineFinder(project.text(file), readFileSync(file, 'utf8'));
-    finders.set(file, find);
-    return { ...place, line: find(place) };
-  }
+  const finderFor = memoized((file: string) => lineFinder(project.text(file), readFileSync(file, 'utf8')), new Map());
+  const moved = <Place extends At>(place: Place): Place =>
+    edited.has(place.file) ? { ...place, line: finderFor(place.file)(place) } : place;
   return (verdict) => {
     const { left } = verdict;
     const cause = left?.cause?.at ? { ...left.cause, at: moved(left.cause.at) } : left?.cause;
@@ -30,9 +26,8 @@ export function toLinesOnDisk(
 function lineFinder(before: string, after: string): (place: At) => number {
   if (before === after) return ({ line }) => line;
   const [alignment, olds, news] = [new Alignment(before, after), lineStarts(before), lineStarts(after)];
-  return ({ line, start }) => {
-    const ofLine = { start: olds[line - 1], end: olds[line] ?? before.length };
-    const position = (start === undefined ? alignment.middle(ofLine) : alignment.next(start)) ?? after.length - 1;
+  return ({ line, start = olds[line - 1] }) => {
+    const position = alignment.next(start) ?? after.length - 1;
     return firstIndex(news, (each) => each > position);
   };
 }

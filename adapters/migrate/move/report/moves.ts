@@ -2,8 +2,8 @@ import type { DroppedWrapping, HandlerVerdict } from '../analyse/handlers/handle
 import type { Unread } from '../analyse/handlers/known';
 import type { Blocker } from '../analyse/handlers/reasons';
 import type { RouterPlan } from '../analyse/routers/branches';
+import { where } from '../project/files';
 import type { Project } from '../project/project';
-import { where } from '../project/shown-path';
 import type { HandlerStage } from '../prove/handler-stage';
 import type { RouterStage } from '../prove/router-stage';
 import type { Stage, Unit } from '../prove/stage';

@@ -2,7 +2,7 @@ import { printable } from '../../../../src/internal';
 import { structuredPatch } from '../../bundled/syntax';
 import { toJson } from '../../terminal/outcome';
 import { REASONS, type Blocker } from '../analyse/handlers/reasons';
-import { shownPath } from '../project/shown-path';
+import { shownPath } from '../project/files';
 import type { Unit } from '../prove/stage';
 import { detailOf, type Moves } from './moves';
 import { formatMoves } from './text';

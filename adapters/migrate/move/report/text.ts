@@ -4,7 +4,7 @@ import { counted } from '../../terminal/outcome';
 import type { HandlerVerdict } from '../analyse/handlers/handlers';
 import { REASONS, type Blocker } from '../analyse/handlers/reasons';
 import type { RouterPlan } from '../analyse/routers/branches';
-import { where } from '../project/shown-path';
+import { where } from '../project/files';
 import { detailOf, type Moves } from './moves';
 import { warningsOf } from './warnings';
 

@@ -1,6 +1,5 @@
 // Warns about losses that no check can detect, such as API docs that are generated from the routes' source.
-import type { Movable } from '../analyse/handlers/handlers';
-import { where } from '../project/shown-path';
+import { where } from '../project/files';
 import type { Moves } from './moves';
 
 // These read routes from the source text. Nothing but its name tells such a package.
@@ -9,9 +8,7 @@ const SOURCE_READERS = /swagger-autogen|^express-openapi-gen$/;
 /** The warnings to print at the top of the report. */
 export function warningsOf({ project, texts, handlers }: Moves): string[] {
   const packages = new Set([...texts.keys()].flatMap((file) => project.settings.packagesOf(file)));
-  const losing = handlers.filter(
-    (each) => !each.left && 'inline' in each && (each as Pick<Movable, 'inline'>).inline?.inferred === 'lost',
-  );
+  const losing = handlers.filter(({ left, inline }) => !left && inline?.inferred && !inline.inferred.from);
   const places = losing.map(where).join(', ');
   return [
     ...[...packages]

@@ -1,12 +1,30 @@
-// Adds the imports that rewritten code needs, in the file's own style.
+// Adds the imports that rewritten code needs, in the file's own style and under names that are free there.
 import type { File, Node, Statement } from '@babel/types';
-import { declarationOf, type Declaration } from '../edit/declarations';
-import { isType, MODULES, type Needed } from '../edit/file-style';
+import { groupBy } from '../../lists/groups';
+import { declarationOf, declarationsIn } from '../edit/declarations';
 import { endWithComment, insert, startWithComments, type Edit } from '../edit/spans';
 import { reachOf } from '../project/directives';
 import { contains, eachName, endOf, identifierOf, startOf, walk } from '../project/nodes';
-import { PACKAGE, type Project } from '../project/project';
-import type { Setting } from './pass';
+import { PACKAGE } from '../project/project';
+import type { FileAst } from '../project/source';
+import type { Setting } from './run-passes';
+
+const MODULES = {
+  Request: 'express',
+  Response: 'express',
+  Reply: 'arbor-express',
+  route: 'arbor-express',
+  ExpressBundle: 'arbor-express/express',
+  fromExpress: 'arbor-express/express',
+  mount: 'arbor-express/express',
+  toHandler: 'arbor-express/express',
+  toMiddleware: 'arbor-express/express',
+};
+
+/** A name that rewritten code may need to import. */
+export type Needed = keyof typeof MODULES;
+
+const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
 
 // Comments that speak of the whole file, and so must stay above its first statement.
 const OF_FILE =
@@ -15,46 +33,51 @@ const LINT_SETTING = /^\s*(?:eslint(?!-disable-(?:next-)?line)|globals? )/;
 
 const isCode = (node: Node): boolean => /Function|Class|Method$/.test(node.type);
 
-/** The edits that import the names which a file lacks. */
-export function addImports(
-  tree: File,
-  text: string,
-  declarations: Declaration[],
-  missing: Needed[],
-  file: string,
-  setting: Setting,
-): Edit[] {
-  const { isModule, isTyped, typeImports, quote, semicolon, eol, names } = setting;
-  const early = earlyLoads(tree.program.body, new Set(missing.map((name) => names[name])));
+/** Whether a file has a variable or a type of this name, in any scope. */
+export function isTaken({ program: { scope }, text }: FileAst, name: string): boolean {
+  const asType = new RegExp(`(?:\\b(?:interface|type|enum)\\s+|[:<|][ \\t]*)${name}\\b`);
+  return scope.hasReference(name) || scope.hasGlobal(name) || (/^[A-Z]/.test(name) && asType.test(text));
+}
+
+/** What one of our names is called in a file, and whether the file imports it already. */
+export function localName(source: FileAst, name: Needed): { local: string; isImported: boolean } {
+  const own = declarationsIn(source.program.node)
+    .filter(({ module, isForTypes }) => module === MODULES[name] && (!isForTypes || isType(name)))
+    .flatMap(({ listed }) => listed)
+    .find(({ imported }) => imported === name);
+  if (own) return { local: own.name, isImported: true };
+  const [, verb = '', first, rest] = /^(to|from)?(.)(.*)/.exec(name) ?? [];
+  const brand = MODULES[name] === 'express' ? 'Express' : verb || first < 'a' ? 'Arbor' : 'arbor';
+  let local = isTaken(source, name) ? verb + brand + first.toUpperCase() + rest : name;
+  while (isTaken(source, local)) local += '_';
+  return { local, isImported: false };
+}
+
+/** The edits that import the names which a file lacks, each as what it is called there. */
+export function addImports(tree: File, text: string, missing: Map<Needed, string>, setting: Setting): Edit[] {
+  const { isModule, isTyped, typeImports, quote, semicolon, eol } = setting;
+  const early = earlyLoads(tree.program.body, new Set(missing.values()));
+  const declarations = declarationsIn(tree.program).filter(({ end }) => end <= (early.at(-1)?.end ?? 0));
+  // `import { type A }` is too new for some projects' compilers and parsers.
+  const isApart = (name: Needed): boolean => isType(name) && (typeImports === 'apart' || !isModule);
+  const names = (Object.keys(MODULES) as Needed[]).filter((name) => missing.has(name));
   const edits: Edit[] = [];
-  const lines = [...new Set(Object.values(MODULES))].flatMap((module) => {
-    const own = (Object.keys(MODULES) as Needed[]).filter((name) => MODULES[name] === module && missing.includes(name));
-    // `import { type A }` is too new for some projects' compilers and parsers.
-    const isApart = (name: Needed): boolean => isType(name) && (typeImports === 'apart' || !isModule);
-    return [true, false].flatMap((isForTypes) => {
-      const isImport = isModule || isForTypes;
-      const list = own
-        .filter((name) => isApart(name) === isForTypes)
-        .map((name) => {
-          const mark = isType(name) && !isForTypes && typeImports === 'marked' ? 'type ' : '';
-          return mark + (names[name] === name ? name : `${name}${isImport ? ' as' : ':'} ${names[name]}`);
-        })
-        .join(', ');
-      const present = declarations
-        .find(
-          (each) => each.module === module && each.isForTypes === isForTypes && each.end <= (early.at(-1)?.end ?? 0),
-        )
-        ?.listed.at(-1);
-      if (list && present) edits.push(insert(present.end, `, ${list}`));
-      if (!list || present) return [];
-      const from = quote + module + quote;
-      if (isImport) return `import ${isForTypes ? 'type ' : ''}{ ${list} } from ${from}${semicolon}`;
-      return `const { ${list} } = require(${from})${isTyped ? ` as typeof import(${from})` : ''}${semicolon}`;
-    });
-  });
+  const lines: string[] = [];
+  for (const own of groupBy(names, (name) => MODULES[name] + isApart(name)).values()) {
+    const [module, isForTypes] = [MODULES[own[0]], isApart(own[0])];
+    const isImport = isModule || isForTypes;
+    const specifierOf = (name: Needed): string =>
+      (isType(name) && !isForTypes && typeImports === 'marked' ? 'type ' : '') +
+      (missing.get(name) === name ? name : `${name}${isImport ? ' as' : ':'} ${missing.get(name)}`);
+    const [list, from] = [own.map(specifierOf).join(', '), quote + module + quote];
+    const last = declarations.find((each) => each.module === module && each.isForTypes === isForTypes)?.listed.at(-1);
+    if (last) edits.push(insert(last.end, `, ${list}`));
+    else if (isImport) lines.push(`import ${isForTypes ? 'type ' : ''}{ ${list} } from ${from}${semicolon}`);
+    else lines.push(`const { ${list} } = require(${from})${isTyped ? ` as typeof import(${from})` : ''}${semicolon}`);
+  }
   if (lines.length === 0) return edits;
 
-  const { after, before } = placeAmong(early, tree.program.body, setting.project, file);
+  const { after, before } = placeAmong(early, tree.program.body, setting);
   if (before) return [...edits, insert(topOf(before, tree, text), lines.join(eol) + eol)];
   const above = after ?? tree.program.directives.at(-1) ?? tree.program.interpreter;
   if (!above) return [...edits, insert(topOf(tree.program.body[0], tree, text), lines.join(eol) + eol + eol)];
@@ -63,31 +86,19 @@ export function addImports(
 }
 
 /** New imports go between packages and the project's files, so that they load after Express and any tracer. */
-function placeAmong(
-  loads: Statement[],
-  body: Statement[],
-  project: Project,
-  file: string,
-): { after?: Statement; before?: Statement } {
-  const moduleOf = (statement: Statement): string | undefined => declarationOf(statement)?.module;
+function placeAmong(loads: Statement[], body: Statement[], setting: Setting): { after?: Node; before?: Node } {
   const loadsExpress = (each: Statement): boolean =>
     contains(each, (node) => node.type === 'StringLiteral' && node.value === 'express');
-  const first = loads.find(loadsExpress) ?? loads[0];
-  const rest = first ? body.slice(body.indexOf(first)) : [];
-  const end = rest.findIndex((each) => !loads.includes(each));
-  const row = end === -1 ? rest : rest.slice(0, end);
+  const start = body.indexOf(loads.find(loadsExpress) ?? loads[0]);
+  const row = loads.filter((each) => body.indexOf(each) >= start).filter((each, at) => each === body[start + at]);
   // A load that binds no name is there for its effect, which may have to come first.
   const isOwn = (each: Statement): boolean => {
-    const { module, whole, listed } = declarationOf(each) ?? {};
-    return (
-      module !== undefined &&
-      Boolean(whole?.length || listed?.length) &&
-      !project.resolve(module, file).startsWith(PACKAGE)
-    );
+    const { module, whole = [], listed = [] } = declarationOf(each) ?? {};
+    const isOfProject = module !== undefined && !setting.project.resolve(module, setting.file).startsWith(PACKAGE);
+    return isOfProject && whole.length + listed.length > 0;
   };
   const firstOwn = row.findIndex(isOwn);
-  const lead = firstOwn === -1 ? row : row.slice(0, firstOwn);
-  const after = lead.at(-1) ?? row.findLast((each) => moduleOf(each) && !isOwn(each));
+  const after = firstOwn > 0 ? row[firstOwn - 1] : row.findLast((each) => !isOwn(each));
   return after ? { after } : { before: row[0] };
 }
 

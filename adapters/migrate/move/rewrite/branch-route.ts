@@ -1,14 +1,17 @@
-// Writes one Express route as a route in a branch.
+// Writes a route of a branch with its actions: from an Express route, or anew in a `mount` of an earlier run.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
+import type { RouterPlan } from '../analyse/routers/branches';
 import { actionIn, type Kind } from '../analyse/routers/kinds';
 import type { RoutePlan } from '../analyse/routers/route-plan';
+import { isFromExpress, listedBy, mountedIn } from '../analyse/values/mounted';
 import { partsOf } from '../analyse/values/routes';
-import { BREAK, pieceOf } from '../edit/lines';
-import { flattened, identifierOf, isFunction, textOf } from '../project/nodes';
+import { BREAK, pieceOf, placed } from '../edit/lines';
+import { indentAt } from '../edit/spans';
+import { argumentsOf, flattened, identifierOf, isFunction, spanOf, startOf, textOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
-import { typeBundle } from './bare-action';
-import type { Setting } from './pass';
+import { typeBundle } from './handler-types';
+import type { Pass, Setting } from './run-passes';
 
 /** Writes a route on one line, apart from multi-line functions. The formatter wraps it later. */
 export function writeRoute(
@@ -56,3 +59,20 @@ export function needsMount(paths: NodePath[], kinds: Kind[], at: number): boolea
   const isOwn = (field: Node): boolean => 'key' in field && /^(?:params|query)$/.test(identifierOf(field.key) ?? '');
   return bundle !== undefined && !(bundle.type === 'ObjectPattern' && bundle.properties.every(isOwn));
 }
+
+/** Removes the `fromExpress(…)` around functions that have become actions since an earlier run wrapped them. */
+export const unwrap: Pass<RouterPlan> = {
+  isFor: ({ file, unwrapped }, edited) => file === edited && unwrapped.length > 0,
+  edits: ({ unwrapped }, source, setting) =>
+    unwrapped.flatMap(({ index, kinds }) => {
+      const route = mountedIn(source)[index];
+      const listed = listedBy(route).map(({ path }) => path);
+      return (route.actions ?? []).filter(isFromExpress).flatMap((call) => {
+        const args = argumentsOf(call);
+        const own = args.map((each) => kinds[listed.indexOf(each)]);
+        if (own.every((kind) => kind === 'express')) return [];
+        const code = writeActions(args, own, route.isApart, source, setting);
+        return { ...spanOf(call.node), text: placed(code, indentAt(source.text, startOf(call.node)), setting.eol) };
+      });
+    }),
+};

@@ -7,8 +7,8 @@ import type { RouterPlan } from '../analyse/routers/branches';
 import { namedHandlersIn, type Controller } from '../analyse/routers/controllers';
 import { leaveOnly, type Edit } from '../edit/spans';
 import { contains, endOf, holderName, keyOf, parentOf, spanOf, startOf, textOf } from '../project/nodes';
-import { typeBundle } from './bare-action';
-import type { Pass } from './pass';
+import { typeBundle } from './handler-types';
+import type { Pass } from './run-passes';
 
 /** Creates the pass. `byRouter` has each controller under one router that uses it. `moved` moved in this run. */
 export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>, moved: Movable[]): Pass<RouterPlan> {

@@ -1,23 +1,13 @@
 // Carries a handler's TypeScript types over to its action, as type arguments.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
+import type { CallExpression, Node } from '@babel/types';
+import type { Movable } from '../analyse/handlers/handlers';
 import type { RequestUses } from '../analyse/handlers/request-uses';
 import { declaredType, isSpecific, typeArgumentsOf } from '../analyse/values/declared-type';
-import type { Edit } from '../edit/spans';
-import { annotationOf, spanOf, textOf } from '../project/nodes';
+import { insert, type Edit } from '../edit/spans';
+import { annotationOf, endOf, spanOf, startOf, textOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
-import type { Setting } from './pass';
-
-/** What decides them. */
-interface Needs {
-  uses: RequestUses;
-  usesRes: boolean;
-  inlinePath: string | undefined;
-  /** The type of the middleware before it, from which Express has inferred its own. */
-  middleware: string | undefined;
-  /** The route that it is written in. */
-  route: NodePath<CallExpression> | undefined;
-}
+import type { Setting } from './run-passes';
 
 /** What an action needs, to be checked as its handler was. */
 export interface Types {
@@ -30,16 +20,17 @@ export interface Types {
 }
 
 /** Reads an action's types from the handler's annotations, or else from its route. */
-export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: FileAst, setting: Setting): Types {
-  const { text } = source;
-  const { uses, usesRes, route, middleware } = needs;
+export function readTypes({ index, change, inline }: Movable, source: FileAst, setting: Setting): Types {
+  const { text, functions, listingCalls } = source;
+  const { uses, usesRes } = change;
+  const [fn, route] = [functions[index], inline && listingCalls[inline.index]];
   const isExpress = (type: string, names: RegExp): boolean =>
     /^[\w.]+(?:<[^]*>)?$/.test(type) &&
     names.test(type.split('<')[0]) &&
     importedFrom(fn, type.split(/[.<]/)[0]) === 'express';
   const declared = declaredType(fn, text);
   const isOwn = declared && !isExpress(declared.type, /\b(?:Request)?Handler$/);
-  const whole = isOwn ? declared.type : middleware;
+  const whole = isOwn ? declared.type : inline?.inferred?.from;
   // `RequestHandler` and `router.get` both take Params, Answer, Body, Query and Locals. `get` may take the path first.
   const ofRoute = ((route?.node.typeParameters?.params ?? []) as Node[])
     .map((each) => textOf(each, text))
@@ -52,7 +43,7 @@ export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: File
   const reqOf = (): string | undefined => {
     if (ownReq !== undefined) return unlessPlain(ownReq, /\bRequest$/);
     if (given.length > 0) return `${setting.use('Request')}<${given.join(', ')}>`;
-    return whole ? `Parameters<${whole}>[0]` : declared ? undefined : inferredRequest(needs, setting);
+    return whole ? `Parameters<${whole}>[0]` : declared ? undefined : inferredRequest(uses, inline?.path, setting);
   };
   const resOf = (): string | undefined => {
     if (ownRes !== undefined) return unlessPlain(ownRes, /\bResponse$/);
@@ -82,8 +73,8 @@ export function readTypes(fn: NodePath<FunctionNode>, needs: Needs, source: File
 }
 
 /** Express's types read the params of an inline handler from its path, and the bundle's are any strings. */
-function inferredRequest({ uses, inlinePath = '' }: Needs, setting: Setting): string | undefined {
-  const fields = paramFields(inlinePath);
+function inferredRequest(uses: RequestUses, path: string | undefined, setting: Setting): string | undefined {
+  const fields = paramFields(path ?? '');
   // It can read another only if a guard beside it has given the route Express's general type.
   const readsOwn = uses.paramNames.every((name) => fields.some((each) => each.split(/\W/)[0] === name));
   return fields.length > 0 && uses.mayReadParams && readsOwn
@@ -101,4 +92,16 @@ function paramFields(routePath: string): string[] {
     const isOptional = mark || /\{[^}]*$/.test(routePath.slice(0, index));
     return `${name}${isOptional ? '?' : ''}: string${sign === '*' ? '[]' : ''}`;
   });
+}
+
+/** Annotates an action's bundle parameter, which is no longer inferred once `toHandler` is removed. */
+export function typeBundle({ node }: NodePath<CallExpression>, text: string, setting: Setting): Edit[] {
+  const [action] = node.arguments;
+  const [bundle] = 'params' in action ? action.params : [];
+  if (!setting.isTyped || !bundle || (bundle as { typeAnnotation?: unknown }).typeAnnotation) return [];
+  const type = `: ${setting.use('ExpressBundle')}${node.typeParameters ? textOf(node.typeParameters, text) : ''}`;
+  const hasParentheses = /\(\s*$/.test(text.slice(startOf(action), startOf(bundle)));
+  return hasParentheses
+    ? [insert(endOf(bundle), type)]
+    : [insert(startOf(bundle), '('), insert(endOf(bundle), `${type})`)];
 }

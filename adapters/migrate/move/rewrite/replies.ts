@@ -7,7 +7,7 @@ import { REPLIES } from '../analyse/values/res-methods';
 import { dedented } from '../edit/lines';
 import { insert, leaveOnly, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
-import type { Setting } from './pass';
+import type { Setting } from './run-passes';
 
 /** The edits that make a function return its answers. `type` is what its `res` took as a body. */
 export function writeAnswers(

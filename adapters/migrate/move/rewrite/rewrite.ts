@@ -1,26 +1,45 @@
+// The two lists of passes: one for handlers, and one for routers.
 import { addTo } from '../../lists/groups';
 import type { Movable } from '../analyse/handlers/handlers';
-import { triesOf } from '../analyse/handlers/tries';
-import { withoutBraces } from '../edit/lines';
+import type { RouterPlan } from '../analyse/routers/branches';
+import type { Controller } from '../analyse/routers/controllers';
+import type { Listing } from '../analyse/values/facts';
 import type { Project } from '../project/project';
-import { dropElse } from './drop-else';
-import type { HandlerPass } from './pass';
-import { runPasses } from './run-passes';
+import { unwrap } from './branch-route';
+import { dropToHandler } from './drop-to-handler';
+import { runPasses, type Pass } from './run-passes';
 import { filesOf, toAction } from './to-action';
-
-/** Removes each `try` that only forwards errors to `next`, since an action's errors go there anyway. */
-const dropTry: HandlerPass = {
-  noScope: true,
-  isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
-  edits({ index, change }, { functions, text }) {
-    const tries = triesOf(functions[index]);
-    return change.droppedTries.flatMap((at) => withoutBraces(tries[at].node.block, tries[at].node, text));
-  },
-};
+import { toBranch } from './to-branch';
+import { dropElse, dropTry } from './unnest';
 
 /** The new text of each file, with these handlers moved. */
 export function rewriteHandlers(project: Project, handlers: Movable[]): Map<string, string> {
   const byFile = new Map<string, Movable[]>();
   for (const handler of handlers) for (const file of filesOf(handler)) addTo(byFile, file, handler);
   return runPasses(project, [toAction, dropTry, dropElse], byFile);
+}
+
+/** The new text of each file, with these routers as branches. `check` reads the result, and throws at a fault. */
+export function rewriteRouters(
+  project: Project,
+  routers: RouterPlan[],
+  controllers: Controller[],
+  check: Pass<RouterPlan>,
+  moved: Movable[] = [],
+): Map<string, string> {
+  const owners = new Map<Listing, RouterPlan>();
+  for (const router of routers)
+    for (const { listings, kinds } of [...router.runs.flatMap(({ routes }) => routes), ...router.unwrapped])
+      listings.forEach((listing, at) => kinds[at] === 'made' && owners.set(listing, router));
+  const freed = new Map<RouterPlan, Controller[]>();
+  for (const controller of controllers) {
+    const [owner, ...others] = controller.listings.map((listing) => owners.get(listing));
+    if (owner && others.every(Boolean)) addTo(freed, owner, controller);
+  }
+
+  const byFile = new Map<string, RouterPlan[]>();
+  for (const router of routers)
+    for (const file of new Set([router, ...(freed.get(router) ?? [])].map((each) => each.file)))
+      addTo(byFile, file, router);
+  return runPasses(project, [unwrap, toBranch, check, dropToHandler(freed, moved)], byFile);
 }

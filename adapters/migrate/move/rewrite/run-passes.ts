@@ -1,9 +1,30 @@
-import { isTaken, readStyle, type Needed } from '../edit/file-style';
-import { applyEdits } from '../edit/spans';
+// Runs a list of passes over each file, with a fresh parse after each pass that has changed it.
+import { memoized } from '../../lists/memoized';
+import { readStyle, type FileStyle } from '../edit/file-style';
+import { applyEdits, type Edit } from '../edit/spans';
 import type { Project } from '../project/project';
 import { readSource, type FileAst } from '../project/source';
+import { isTaken, localName, type Needed } from './add-imports';
 import { withImports } from './imports';
-import type { Pass, Setting } from './pass';
+
+/** What a pass knows about a file besides its AST. */
+export interface Setting extends FileStyle {
+  project: Project;
+  file: string;
+  /** What a name of ours is called in this file. It is then imported. */
+  use(name: Needed): string;
+  /** A name for a new variable, which is this one unless the file has that. */
+  declare(name: string): string;
+}
+
+/** One small change to a handler or router, after which the program behaves as before. */
+export interface Pass<Unit> {
+  /** Whether it has work in a file. A pass that has none costs no parse. */
+  isFor(unit: Unit, file: string): boolean;
+  /** Whether it is run again until it has no edits. */
+  repeats?: boolean;
+  edits(unit: Unit, source: FileAst, setting: Setting): Edit[];
+}
 
 /** A bug in `move` while it rewrote one file. The message is that of the underlying error. */
 export class RewriteError extends Error {
@@ -33,25 +54,29 @@ export function runPasses<Unit>(
 }
 
 function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[], units: Unit[]): string {
-  let source: FileAst = project.source(file);
-  let { text } = source;
-  const header = readStyle(source, project);
-  const needed = new Set<Needed>();
+  const original = project.source(file);
+  const added = new Map<Needed, string>();
+  const use = memoized((name: Needed): string => {
+    const { local, isImported } = localName(original, name);
+    if (!isImported) added.set(name, local);
+    return local;
+  }, new Map());
   const declared = new Set<string>();
   function declare(stem: string, count = 1): string {
     const name = count === 1 ? stem : stem + count;
-    if (declared.has(name) || isTaken(project.source(file), name)) return declare(stem, count + 1);
+    if (declared.has(name) || isTaken(original, name)) return declare(stem, count + 1);
     return (declared.add(name), name);
   }
-  const setting: Setting = { ...header, project, declare, use: (name) => (needed.add(name), header.names[name]) };
+  const setting: Setting = { ...readStyle(original, project), project, file, declare, use };
+  let [source, text] = [original, original.text];
   for (const pass of passes) {
     const own = units.filter((unit) => pass.isFor(unit, file));
     for (let hasWork = own.length > 0; hasWork;) {
-      if (source.text !== text || !source.program.scope) source = readSource(file, text, pass);
+      if (source.text !== text) source = readSource(file, text);
       const edits = own.flatMap((unit) => pass.edits(unit, source, setting));
       text = applyEdits(text, edits);
       hasWork = pass.repeats === true && edits.length > 0;
     }
   }
-  return withImports(project.source(file), text, setting, needed);
+  return withImports(original, text, added, setting);
 }

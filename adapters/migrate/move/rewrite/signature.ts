@@ -4,7 +4,7 @@ import type { Movable } from '../analyse/handlers/handlers';
 import type { Maker } from '../analyse/values/origins';
 import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
-import type { Setting } from './pass';
+import type { Setting } from './run-passes';
 
 /** The function to wrap an action in: `toMiddleware` for a guard, and otherwise `toHandler`. */
 export const makerOf = ({ isGuard }: Movable): Maker => (isGuard ? 'toMiddleware' : 'toHandler');

@@ -5,12 +5,12 @@ import { endOf, startOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
 import { editDocComment } from './doc-comment';
 import { readTypes } from './handler-types';
-import type { HandlerPass, Setting } from './pass';
 import { writeAnswers } from './replies';
+import type { Pass, Setting } from './run-passes';
 import { makerOf, putInToHandler } from './signature';
 
 /** The first pass. It edits the text that the analysis has read, by the spans in its facts. */
-export const toAction: HandlerPass = {
+export const toAction: Pass<Movable> = {
   isFor: (handler, edited) => filesOf(handler).includes(edited),
   edits(handler, source, setting) {
     const { change, listings, wrappings } = handler;
@@ -42,8 +42,8 @@ export function filesOf({ file, change, listings, wrappings }: Movable): string[
 }
 
 function editFunction(handler: Movable, source: FileAst, setting: Setting): Edit[] {
-  const { index, change, inline } = handler;
-  const { text, functions, listingCalls } = source;
+  const { index, change } = handler;
+  const { text, functions } = source;
   const fn = functions[index];
   const { uses, names, usesRes } = change;
   const [first] = fn.node.params;
@@ -57,9 +57,7 @@ function editFunction(handler: Movable, source: FileAst, setting: Setting): Edit
     ...(usesRes ? [field('res', names[1])] : []),
     ...(['params', 'query'] as const).filter((name) => uses[name]),
   ];
-  const middleware = typeof inline?.inferred === 'object' ? inline.inferred.from : undefined;
-  const needs = { uses, usesRes, middleware, inlinePath: inline?.path, route: inline && listingCalls[inline.index] };
-  const types = setting.isTyped ? readTypes(fn, needs, source, setting) : undefined;
+  const types = setting.isTyped ? readTypes(handler, source, setting) : undefined;
   const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
   const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
   return [

@@ -9,7 +9,7 @@ import { endWithComment, indentAt, insert, startWithComments, type Edit } from '
 import { childOf, endOf, flattened, outerSpanOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { FileAst } from '../project/source';
 import { needsMount, writeRoute } from './branch-route';
-import type { Pass, Setting } from './pass';
+import type { Pass, Setting } from './run-passes';
 
 /** A route or a comment, with the piece of code that is written for it. */
 interface Item extends Span {
@@ -18,6 +18,7 @@ interface Item extends Span {
   kept?: Node[];
 }
 
+/** The pass that writes a router's branches. */
 export const toBranch: Pass<RouterPlan> = {
   isFor: ({ file, runs }, edited) => file === edited && runs.length > 0,
   edits: ({ runs }, source, setting) => runs.flatMap((run) => writeRun(run, source, setting)),

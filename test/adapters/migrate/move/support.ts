@@ -3,8 +3,7 @@ import { relative, resolve } from 'node:path';
 import * as arbor from 'arbor-express';
 import { analyse, analyseBranches } from '../../../../adapters/migrate/move/analyse/analyse';
 import { Project } from '../../../../adapters/migrate/move/project/project';
-import { rewriteHandlers } from '../../../../adapters/migrate/move/rewrite/rewrite';
-import { rewriteRouters } from '../../../../adapters/migrate/move/rewrite/rewrite-routers';
+import { rewriteHandlers, rewriteRouters } from '../../../../adapters/migrate/move/rewrite/rewrite';
 import { sameGuards } from '../../../../adapters/migrate/move/prove/guards';
 import { viaInject } from '../../../support/clients';
 

@@ -17,6 +17,8 @@ interface HandlerInfo extends Position {
   routes: RouterCall[];
   isGuard: boolean;
   name?: string;
+  /** The route that it is written in, from whose path Express's types read its params. */
+  inline?: { index: number; path: string | undefined; inferred?: Inferred };
 }
 
 /** A guard, or the last handler of one or more routes, and the verdict on it. */
@@ -31,8 +33,6 @@ export interface Movable extends HandlerInfo {
   listings: Listing[];
   /** The wrappers that go. */
   wrappings: DroppedWrapping[];
-  /** The route that it is written in, from whose path Express's types read its params. */
-  inline?: { index: number; path: string | undefined; inferred?: Inferred };
   left?: undefined;
 }
 

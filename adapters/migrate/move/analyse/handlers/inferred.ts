@@ -5,8 +5,8 @@ import type { FunctionValue, Listing, RouterCall } from '../values/facts';
 import { isFromPackage } from '../values/flow';
 import type { Known } from './known';
 
-/** The type of the middleware to infer from, or `lost` if an action can't be given that type. */
-export type Inferred = { from: string } | 'lost';
+/** The type of the middleware to infer from, or none if an action can't be given that type. */
+export type Inferred = { from?: string };
 
 /** Where an inline handler of `route` infers its types from, if it reads `body`, `query` or `locals`. */
 export function inferredFor(
@@ -31,5 +31,5 @@ export function inferredFor(
   // A package's validator infers from its schema.
   const isValidator = ({ place, span }: Listing): boolean =>
     isFromPackage(values.at(place)) && /valid|schema|zod|body/i.test(textOf(span, text));
-  return typed.length > 0 || before.some(isValidator) ? 'lost' : undefined;
+  return typed.length > 0 || before.some(isValidator) ? {} : undefined;
 }

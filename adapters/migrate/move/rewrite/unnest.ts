@@ -1,14 +1,24 @@
-// A guard's `if (ok) { next(); } else { … }` has become `if (ok) { return; } else { … }`, which needs no `else`.
+// Takes out of its braces the code that an action no longer needs a `try` or an `else` around.
 import type { NodePath } from '@babel/traverse';
 import type { IfStatement, Node } from '@babel/types';
-import { canUnwrap } from '../analyse/handlers/tries';
+import type { Movable } from '../analyse/handlers/handlers';
+import { canUnwrap, triesOf } from '../analyse/handlers/tries';
 import { withoutBraces } from '../edit/lines';
 import { indentAt } from '../edit/spans';
 import { childOf, endOf, identifierOf, startOf } from '../project/nodes';
-import type { HandlerPass } from './pass';
+import type { Pass } from './run-passes';
 
-/** Drops one `else` of each guard at a time, as one may stand inside another. */
-export const dropElse: HandlerPass = {
+/** Removes each `try` that only forwards errors to `next`, since an action's errors go there anyway. */
+export const dropTry: Pass<Movable> = {
+  isFor: ({ change, file }, edited) => file === edited && change.droppedTries.length > 0,
+  edits({ index, change }, { functions, text }) {
+    const tries = triesOf(functions[index]);
+    return change.droppedTries.flatMap((at) => withoutBraces(tries[at].node.block, tries[at].node, text));
+  },
+};
+
+/** Drops the `else` of `if (ok) { return; } else { … }`, one of each guard at a time, as one may be inside another. */
+export const dropElse: Pass<Movable> = {
   repeats: true,
   isFor: ({ file, isGuard }, edited) => isGuard && file === edited,
   edits({ index }, { functions, text, hasComment }, { eol }) {
