@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { note } from '../../terminal/outcome';
 import { checkCommitted, shownPath } from '../project/files';
+import type { MoveOptions } from '../project/options';
 import type { Project } from '../project/project';
 import { Formatter, type OnFiles, type Texts } from './format';
 import { formatCopies, runFormatter } from './format-command';
@@ -9,17 +10,6 @@ import { firstLost } from './intact';
 import { Journal } from './journal';
 import { Linters } from './lint';
 import { Workspace } from './workspace';
-
-/** The flags that say how files are written. */
-export interface EditOptions {
-  isDry: boolean;
-  force?: boolean;
-  format?: string;
-  skipsLint?: boolean;
-  guards?: boolean;
-  /** The command that runs the suite, or no words. */
-  command: string[];
-}
 
 const NOT_INSTALLED = 'The moved handlers import arbor-express, which this project does not have. Install it';
 
@@ -38,7 +28,7 @@ export class Editor {
 
   constructor(
     private readonly project: Project,
-    private readonly options: EditOptions,
+    readonly options: MoveOptions,
   ) {
     new Journal(project.root).checkFinished();
     this.workspace = new Workspace(project);

@@ -1,14 +1,11 @@
 // Extracts and re-indents pieces of source code, without changing multi-line strings.
 import type { BlockStatement, Comment, Node } from '@babel/types';
-import { endOf, spanOf, startOf, walk, type Span } from '../project/nodes';
+import { endOf, nodesIn, spanOf, startOf, type Span } from '../project/nodes';
 import { applyEdits, indentAt, lineStart, removal, type Edit } from './spans';
 
 /** The nodes in which a line break is data, and so is the white space after it. */
-function literalsIn(root: Node): Node[] {
-  const literals: Node[] = [];
-  walk(root, (node) => void (/^(?:TemplateElement|StringLiteral|JSXText)$/.test(node.type) && literals.push(node)));
-  return literals;
-}
+const literalsIn = (root: Node): Node[] =>
+  nodesIn(root).filter(({ type }) => /^(?:TemplateElement|StringLiteral|JSXText)$/.test(type));
 
 /** A line break in a piece of code that has yet to be placed. One inside a string stays as it is. */
 export const BREAK = '\0';

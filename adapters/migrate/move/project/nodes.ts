@@ -1,6 +1,6 @@
 // Small queries on Babel's AST, shared by the analysis and the rewrite.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node } from '@babel/types';
+import type { Function as FunctionNode, Identifier, JSXIdentifier, Node } from '@babel/types';
 import { VISITOR_KEYS } from '../../bundled/syntax';
 
 /** The methods that declare a route. */
@@ -113,14 +113,22 @@ export function contains(root: Node, test: (node: Node) => unknown): boolean {
   return isFound;
 }
 
-/** Calls `visit` for each name of a variable or a type in a tree, which a property's name is not. */
-export function eachName(root: Node, visit: (name: string, node: Node) => void): void {
+/** All nodes of a tree, but for what is inside the inner ones that `isClosed` picks. */
+export function nodesIn(root: Node, isClosed?: (node: Node) => boolean): Node[] {
+  const nodes: Node[] = [];
+  walk(root, (node) => nodes.push(node) === 1 || !isClosed?.(node));
+  return nodes;
+}
+
+/** Each name of a variable or a type in a tree, which a property's name is not. */
+export function namesIn(root: Node): (Identifier | JSXIdentifier)[] {
+  const names: (Identifier | JSXIdentifier)[] = [];
   walk(root, (node, parent, key) => {
     const isProperty = (key === 'property' || key === 'key') && !(parent as { computed?: boolean }).computed;
     const isOther = key === 'imported' || key === 'exported' || (key === 'right' && parent!.type === 'TSQualifiedName');
-    if ((node.type === 'Identifier' || node.type === 'JSXIdentifier') && !isProperty && !isOther)
-      visit(node.name, node);
+    if ((node.type === 'Identifier' || node.type === 'JSXIdentifier') && !isProperty && !isOther) names.push(node);
   });
+  return names;
 }
 
 /** The text of a node. */

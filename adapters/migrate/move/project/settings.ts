@@ -80,7 +80,7 @@ export class Settings {
   /** The configs in a folder and above it, nearest first. tsconfig.json comes before tsconfig.app.json. */
   readonly configsAbove = memoized((folder: string): TsConfig[] => {
     const isTop = dirname(folder) === folder || existsSync(join(folder, '.git'));
-    const own = namesIn(folder)
+    const own = entriesOf(folder)
       .filter((name) => /^[tj]sconfig(?:\..+)?\.json$/.test(name))
       .sort((a, b) => a.split('.').length - b.split('.').length || b[0].localeCompare(a[0]))
       .flatMap((name) => readConfig(resolve(folder, name)) ?? []);
@@ -88,7 +88,7 @@ export class Settings {
   }, new Map());
 }
 
-function namesIn(folder: string): string[] {
+function entriesOf(folder: string): string[] {
   try {
     return readdirSync(folder);
   } catch {

@@ -1,7 +1,9 @@
-// Maps recorded call sites to handlers. The code that ran may be compiled, with other paths and lines than the source.
+// Maps recorded call sites to handlers and routers. What ran may be compiled, with other paths and lines.
 import { groupBy } from '../../lists/groups';
 import { fileOf, type MovedRoute } from '../../recording/spool';
 import type { Movable } from '../analyse/handlers/handlers';
+import type { RouterPlan } from '../analyse/routers/branches';
+import type { RoutePlan } from '../analyse/routers/route-plan';
 import type { RouterCall } from '../analyse/values/facts';
 import { shownPath } from '../project/files';
 import type { Project } from '../project/project';
@@ -13,14 +15,17 @@ export interface Site {
   handler: Movable | undefined;
 }
 
+/** Looks up the unit of a recorded route or guard, and the part of that unit which was reached. */
+export type Attribution<Each> = (route: MovedRoute | undefined) => { unit: Each; reached: object }[];
+
 const partsOf = (path: string): string[] => dropExtension(path).split(/[\\/]/).reverse();
 
 /** The handler of each call site that can be told for sure. */
-export function attribute(
+export function toHandlers(
   project: Project,
   routes: MovedRoute[],
   sitesIn: (file: string) => Site[],
-): Map<string, Movable> {
+): Attribution<Movable> {
   const found = new Map<string, Movable>();
   for (const [ran, own] of groupBy(routes, ({ site }) => fileOf(site))) {
     const source = sourceOf(project, ran) ?? '';
@@ -40,11 +45,34 @@ export function attribute(
       if (first && others.length === 0) found.set(site, first);
     });
   }
-  return found;
+  return (route) => [found.get(route?.site ?? '') ?? []].flat().map((unit) => ({ unit, reached: unit }));
+}
+
+/** The router of each `mount` that can be told for sure. */
+export function toRouters(project: Project, seen: MovedRoute[], written: RouterPlan[]): Attribution<RouterPlan> {
+  const runs = written.flatMap((unit) => unit.runs.map(({ routes }) => ({ unit, routes })));
+  const planOf = (routes: RoutePlan[], { method, url = '' }: MovedRoute): RoutePlan | undefined =>
+    routes.find((each) => each.method === method && each.paths.includes(url));
+  // A call of `mount` is known by its file and all its routes, as two in one file may both have `GET /`.
+  const runAt = new Map(
+    [...groupBy(seen, ({ site }) => site)].map(([site, own]) => {
+      const file = sourceOf(project, fileOf(site));
+      const fits = ({ unit, routes }: (typeof runs)[number]): boolean =>
+        unit.file === file &&
+        routes.flatMap(({ paths }) => paths).length === own.length &&
+        own.every((each) => planOf(routes, each));
+      return [site, runs.filter(fits)];
+    }),
+  );
+  return (route) => {
+    const [run, ...others] = runAt.get(route?.site ?? '') ?? [];
+    const reached = route && run && others.length === 0 && planOf(run.routes, route);
+    return reached ? [{ unit: run.unit, reached }] : [];
+  };
 }
 
 /** The file that ran, or the one of all the project's whose path ends most like it. */
-export function sourceOf({ files: { files } }: Project, ran: string): string | undefined {
+function sourceOf({ files: { files } }: Project, ran: string): string | undefined {
   const parts = partsOf(ran);
   const named = files.filter((file) => partsOf(file)[0] === parts[0]);
   const scores = named.map((file) =>

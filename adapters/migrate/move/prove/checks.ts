@@ -1,34 +1,24 @@
 import { blocker } from '../analyse/handlers/reasons';
 import type { Branches } from '../analyse/routers/branches';
-import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
 import { isReadOnly } from '../edit/whole-file';
 import type { Project } from '../project/project';
 import { RewriteError } from '../rewrite/run-passes';
-import type { HandlerStage } from './handler-stage';
 import type { Proof } from './prove';
-import { RouterStage } from './router-stage';
-import { findFaulty } from './search';
-import type { PutBack, Stage, Unit } from './stage';
+import { findFaulty, type PutBack, type Unit } from './search';
+import { RouterStage, type HandlerStage, type Stage } from './stage';
 import { StaticCheck } from './static-check';
 import { checkTypes } from './types';
-
-/** What the edits are checked with. */
-export interface Checks {
-  editor: Editor;
-  checksTypes: boolean;
-  checksLint: boolean;
-  proof: Proof | undefined;
-}
 
 /** Rewrites, then reverts what fails the linter, the type check or the tests. `plan` finds the routers to move. */
 export async function rewriteAndCheck(
   handlers: HandlerStage,
   plan: (project: Project) => Branches,
-  { editor, checksTypes, checksLint, proof }: Checks,
+  proof: Proof | undefined,
 ): Promise<RouterStage> {
-  const { project } = handlers;
-  const planRouters = (): Promise<RouterStage> => writable(new RouterStage(handlers, editor, plan));
+  const { project, editor } = handlers;
+  const { isDry, skipsLint, skipsTypes } = editor.options;
+  const planRouters = (): Promise<RouterStage> => writable(new RouterStage(handlers, plan));
   await writable(handlers);
   let routers = await planRouters();
   // What the routers can do depends on which handlers have moved.
@@ -37,11 +27,11 @@ export async function rewriteAndCheck(
 
   const files = [...routers.rewrite(routers.units).keys()];
   if (files.length === 0) return routers;
-  const isInstalled = await editor.check(files);
+  const canCheck = (await editor.check(files)) && !isDry;
   const written = (): Texts => new Map(files.map((file) => [file, editor.texts.get(file) ?? project.text(file)]));
   const checks = [
-    ...(isInstalled && checksLint ? [new StaticCheck('lintError', 'lint', () => editor.linters.check(written()))] : []),
-    ...(isInstalled && checksTypes ? [new StaticCheck('typeError', 'types', () => checkTypes(project, files))] : []),
+    ...(canCheck && !skipsLint ? [new StaticCheck('lintError', 'lint', () => editor.linters.check(written()))] : []),
+    ...(canCheck && !skipsTypes ? [new StaticCheck('typeError', 'types', () => checkTypes(project, files))] : []),
   ];
   for (const check of checks) await check.learn();
 

@@ -3,8 +3,8 @@ import { compareRecordings, describeDifference, type Ignored } from '../../compa
 import { whyNothingRecorded } from '../../record';
 import type { MovedRoute } from '../../recording/spool';
 import { counted, note } from '../../terminal/outcome';
-import { findFaulty } from './search';
-import type { Fault, Stage, Unit } from './stage';
+import { findFaulty, type Fault, type Unit } from './search';
+import type { Stage } from './stage';
 import { failureIn, lastLines, Suite, type SuiteRun } from './suite';
 
 /** The differences of a run from the old ones, each under a key that is the same in every run. */

@@ -1,30 +1,23 @@
+// The two stages of a move, handlers and then routers. A check can have any part of a stage written, or put back.
+import { addTo } from '../../lists/groups';
 import type { MovedRoute } from '../../recording/spool';
-import type { At, Blocker, Reason } from '../analyse/handlers/reasons';
+import type { Movable } from '../analyse/handlers/handlers';
+import type { Branches, RouterPlan } from '../analyse/routers/branches';
+import { makerNamed, type Controller } from '../analyse/routers/controllers';
+import type { Listing } from '../analyse/values/facts';
 import type { Maker } from '../analyse/values/origins';
+import { Alignment } from '../edit/alignment';
 import type { Editor } from '../edit/editor';
 import type { Texts } from '../edit/format';
-import type { Position } from '../project/nodes';
+import { lineStarts } from '../edit/spans';
+import { endOf, identifierOf, lineOf, nodesIn, type Span } from '../project/nodes';
 import type { Project } from '../project/project';
-
-/** A handler or a router: the smallest thing that is rewritten or reverted. */
-export type Unit = Position;
-
-/** Why a check has failed with some units moved, and which of them are likely at fault. */
-export interface Fault<Each> {
-  reason: Extract<Reason, 'ourFault' | 'failed' | 'changed' | 'typeError' | 'lintError'>;
-  detail: string;
-  /** Where it shows, if that is in a file which `move` has not edited. */
-  at?: At;
-  suspects: Set<Each>;
-}
-
-/** The units that a check has reverted, each with the reason. */
-export type PutBack<Each> = Map<Each, Blocker>;
-
-/** The reason for a unit that a fault is blamed on. */
-export function blame(unit: Unit, { reason, detail, at = unit }: Omit<Fault<Unit>, 'suspects'>): Blocker {
-  return { reason, at, detail };
-}
+import { parseTree } from '../project/source';
+import { rewriteHandlers, rewriteRouters } from '../rewrite/rewrite';
+import { filesOf } from '../rewrite/to-action';
+import { toHandlers, toRouters, type Attribution, type Site } from './attribute';
+import { sameGuards } from './guards';
+import type { PutBack, Unit } from './search';
 
 /** A set of handlers or routers to rewrite and check. Each of them can be reverted on its own. */
 export abstract class Stage<Each extends Unit> {
@@ -40,7 +33,7 @@ export abstract class Stage<Each extends Unit> {
 
   constructor(
     readonly project: Project,
-    protected readonly editor: Editor,
+    readonly editor: Editor,
     private readonly all: Each[],
   ) {}
 
@@ -65,11 +58,93 @@ export abstract class Stage<Each extends Unit> {
   /** The files that a unit's change is in. */
   abstract filesOf(unit: Each): string[];
 
-  /** Returns a lookup from a recorded route or guard to its unit, and to the part of the unit that was reached. */
-  abstract behind(
-    seen: MovedRoute[],
-    maker: Maker,
-  ): (site: MovedRoute | undefined) => { unit: Each; reached: object }[];
+  /** Tells which of its units each of some recorded routes or guards belongs to. */
+  abstract behind(seen: MovedRoute[], maker: Maker): Attribution<Each>;
 
   protected abstract textsWith(units: Each[]): Texts;
+}
+
+/** The first stage of a move: rewrites handlers, and traces a failed check back to the handler that caused it. */
+export class HandlerStage extends Stage<Movable> {
+  readonly noun = 'handler';
+  readonly filesOf = filesOf;
+  private readonly alignments = new Map<string, { text: string; alignment: Alignment }>();
+
+  /** The handler whose code is in a line of a file as it is now written. */
+  atLine(file: string, line: number): Movable | undefined {
+    const starts = lineStarts(this.editor.texts.get(file) ?? '');
+    return this.before(file, starts[line] ?? Infinity);
+  }
+
+  behind(seen: MovedRoute[], maker: Maker): Attribution<Movable> {
+    return toHandlers(this.project, seen, (file) => this.sitesIn(file, maker));
+  }
+
+  protected textsWith(units: Movable[]): Texts {
+    return rewriteHandlers(this.project, units);
+  }
+
+  /** A file's calls of `toHandler` or `toMiddleware`, in order. */
+  private sitesIn(file: string, maker: Maker): Site[] {
+    const text = this.editor.texts.get(file);
+    if (text === undefined) return [];
+    return nodesIn(parseTree(file, text)).flatMap((node) => {
+      if (node.type !== 'CallExpression' || makerNamed(identifierOf(node.callee)) !== maker) return [];
+      // A hoisted function gets its `toHandler` at each use of its name.
+      const name = identifierOf(node.arguments[0]);
+      const named = name && this.written.find((each) => each.file === file && each.name === name);
+      return { line: lineOf(node), handler: named || this.before(file, endOf(node)) };
+    });
+  }
+
+  /** The handler whose function or listing has the last old word before a position of the new text. */
+  private before(file: string, position: number): Movable | undefined {
+    const text = this.editor.texts.get(file);
+    if (text === undefined) return undefined;
+    const known = this.alignments.get(file);
+    const alignment = known?.text === text ? known.alignment : new Alignment(text, this.project.text(file));
+    this.alignments.set(file, { text, alignment });
+    const old = alignment.previous(position) ?? -1;
+    const has = (each: { file: string }, { start, end }: Span): boolean =>
+      each.file === file && start <= old && old < end;
+    return this.units.findLast((unit) => has(unit, unit) || unit.listings.some((each) => has(each, each.span)));
+  }
+}
+
+/** The second stage of a move: rewrites routers. It reads the first stage's output, before any formatting. */
+export class RouterStage extends Stage<RouterPlan> {
+  readonly noun = 'router';
+  /** The verdicts on all routers, also on those that can't move. */
+  readonly plans: RouterPlan[];
+  readonly handlers: Movable[];
+  private readonly moved: Texts;
+  private readonly controllers: Controller[];
+  private readonly freedIn = new Map<Listing, string[]>();
+
+  constructor(stage: HandlerStage, plan: (project: Project) => Branches) {
+    const moved = stage.rewrite(stage.units);
+    const project = stage.project.withTexts(moved);
+    const { routers, controllers } = plan(project);
+    const movable = routers.filter(({ left }) => !left);
+    super(project, stage.editor, movable);
+    [this.plans, this.handlers, this.moved, this.controllers] = [routers, stage.units, moved, controllers];
+    for (const { file, listings } of controllers) for (const listing of listings) addTo(this.freedIn, listing, file);
+  }
+
+  filesOf({ file, routes }: RouterPlan): string[] {
+    return [
+      ...new Set([file, ...routes.flatMap(({ listings }) => listings).flatMap((each) => this.freedIn.get(each) ?? [])]),
+    ];
+  }
+
+  behind(seen: MovedRoute[]): Attribution<RouterPlan> {
+    return toRouters(this.project, seen, this.written);
+  }
+
+  protected textsWith(units: RouterPlan[]): Texts {
+    return new Map([
+      ...this.moved,
+      ...rewriteRouters(this.project, units, this.controllers, sameGuards, this.handlers),
+    ]);
+  }
 }

@@ -3,10 +3,8 @@ import { groupBy } from '../../lists/groups';
 import { note, showProgress } from '../../terminal/outcome';
 import { shownPath } from '../project/files';
 import type { Problem } from '../project/tools';
-import type { HandlerStage } from './handler-stage';
-import type { RouterStage } from './router-stage';
-import { findFaulty } from './search';
-import { blame, type Fault, type Stage, type Unit } from './stage';
+import { blame, findFaulty, type Fault, type Unit } from './search';
+import type { HandlerStage, RouterStage, Stage } from './stage';
 
 const CANNOT_IMPORT = /^TS2307$|unresolved|extraneous|missing|undeclared/i;
 

@@ -1,13 +1,17 @@
+import { readFileSync } from 'node:fs';
+import { memoized } from '../../lists/memoized';
+import { firstIndex } from '../../lists/sorted';
 import type { DroppedWrapping, HandlerVerdict } from '../analyse/handlers/handlers';
 import type { Unread } from '../analyse/handlers/known';
-import type { Blocker } from '../analyse/handlers/reasons';
+import type { At, Blocker } from '../analyse/handlers/reasons';
 import type { RouterPlan } from '../analyse/routers/branches';
+import { Alignment } from '../edit/alignment';
+import type { Texts } from '../edit/format';
+import { lineStarts } from '../edit/spans';
 import { where } from '../project/files';
 import type { Project } from '../project/project';
-import type { HandlerStage } from '../prove/handler-stage';
-import type { RouterStage } from '../prove/router-stage';
-import type { Stage, Unit } from '../prove/stage';
-import { toLinesOnDisk } from './lines';
+import type { Unit } from '../prove/search';
+import type { HandlerStage, RouterStage, Stage } from '../prove/stage';
 
 /** A handler or router, and whether the suite has reached it since it moved. */
 export type Proven<Each> = Omit<Each, 'left'> & { left?: Blocker; isProven: boolean; hasRefused: boolean };
@@ -70,4 +74,25 @@ function outcomeOf<Each extends Unit & { left?: Blocker }>(
 export function detailOf({ reason, at, detail }: Blocker): string[] {
   const place = reason === 'typeError' || reason === 'lintError' ? `${where(at)} ` : '';
   return detail === undefined ? [] : (place + detail).split('\n');
+}
+
+/** Returns a function that corrects a verdict's lines, as the analysis saw each file before it was rewritten. */
+function toLinesOnDisk(project: Project, edited: Texts): <Each extends At & { left?: Blocker }>(verdict: Each) => Each {
+  const finderFor = memoized((file: string) => lineFinder(project.text(file), readFileSync(file, 'utf8')), new Map());
+  const moved = <Place extends At>(place: Place): Place =>
+    edited.has(place.file) ? { ...place, line: finderFor(place.file)(place) } : place;
+  return (verdict) => {
+    const { left } = verdict;
+    const cause = left?.cause?.at ? { ...left.cause, at: moved(left.cause.at) } : left?.cause;
+    return { ...moved(verdict), left: left && { ...left, at: moved(left.at), cause } };
+  };
+}
+
+function lineFinder(before: string, after: string): (place: At) => number {
+  if (before === after) return ({ line }) => line;
+  const [alignment, olds, news] = [new Alignment(before, after), lineStarts(before), lineStarts(after)];
+  return ({ line, start = olds[line - 1] }) => {
+    const position = alignment.next(start) ?? after.length - 1;
+    return firstIndex(news, (each) => each > position);
+  };
 }

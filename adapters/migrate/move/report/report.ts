@@ -3,7 +3,7 @@ import { structuredPatch } from '../../bundled/syntax';
 import { toJson } from '../../terminal/outcome';
 import { REASONS, type Blocker } from '../analyse/handlers/reasons';
 import { shownPath } from '../project/files';
-import type { Unit } from '../prove/stage';
+import type { Unit } from '../prove/search';
 import { detailOf, type Moves } from './moves';
 import { formatMoves } from './text';
 import { warningsOf } from './warnings';

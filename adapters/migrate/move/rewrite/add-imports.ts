@@ -4,7 +4,7 @@ import { groupBy } from '../../lists/groups';
 import { declarationOf, declarationsIn } from '../edit/declarations';
 import { endWithComment, insert, startWithComments, type Edit } from '../edit/spans';
 import { reachOf } from '../project/directives';
-import { contains, eachName, endOf, identifierOf, startOf, walk } from '../project/nodes';
+import { contains, endOf, identifierOf, namesIn, nodesIn, startOf } from '../project/nodes';
 import { PACKAGE } from '../project/project';
 import type { FileAst } from '../project/source';
 import type { Setting } from './run-passes';
@@ -56,7 +56,7 @@ export function localName(source: FileAst, name: Needed): { local: string; isImp
 /** The edits that import the names which a file lacks, each as what it is called there. */
 export function addImports(tree: File, text: string, missing: Map<Needed, string>, setting: Setting): Edit[] {
   const { isModule, isTyped, typeImports, quote, semicolon, eol } = setting;
-  const early = earlyLoads(tree.program.body, new Set(missing.values()));
+  const early = earlyLoads(tree.program.body, missing.values());
   const declarations = declarationsIn(tree.program).filter(({ end }) => end <= (early.at(-1)?.end ?? 0));
   // `import { type A }` is too new for some projects' compilers and parsers.
   const isApart = (name: Needed): boolean => isType(name) && (typeImports === 'apart' || !isModule);
@@ -103,27 +103,19 @@ function placeAmong(loads: Statement[], body: Statement[], setting: Setting): { 
 }
 
 /** The statements that load a module before any can run code of this file. */
-function earlyLoads(body: Statement[], ours: Set<string>): Statement[] {
-  const own = new Set(ours).add('exports');
-  for (const statement of body) {
-    if (!contains(statement, isCode)) continue;
-    walk(statement, (node) => {
-      if ('id' in node && node.id && contains(node, isCode)) eachName(node.id, (name) => own.add(name));
-      return !isCode(node);
-    });
-  }
+function earlyLoads(body: Statement[], ours: Iterable<string>): Statement[] {
+  const outerNodesOf = (statement: Statement): Node[] => (isCode(statement) ? [statement] : nodesIn(statement, isCode));
+  const holdersOfCode = body
+    .flatMap(outerNodesOf)
+    .flatMap((node) => ('id' in node && node.id && contains(node, isCode) ? namesIn(node.id) : []));
+  const own = new Set([...ours, 'exports', ...holdersOfCode.map(({ name }) => name)]);
+  const end = body.findIndex(
+    (each) => each.type !== 'ImportDeclaration' && namesIn(each).some(({ name }) => own.has(name)),
+  );
   const isLoad = (node: Node): boolean =>
     /^(?:ImportDeclaration|TSImportEquals)/.test(node.type) ||
     (node.type === 'CallExpression' && identifierOf(node.callee) === 'require');
-  const found: Statement[] = [];
-  for (const statement of body) {
-    let [runsOwn, loads] = [false, false];
-    eachName(statement, (name) => void (runsOwn ||= own.has(name)));
-    if (runsOwn && statement.type !== 'ImportDeclaration') break;
-    walk(statement, (node) => !isCode(node) && !(loads ||= isLoad(node)));
-    if (loads) found.push(statement);
-  }
-  return found;
+  return body.slice(0, end === -1 ? undefined : end).filter((each) => outerNodesOf(each).some(isLoad));
 }
 
 /** Where a statement starts, with the comments that belong to it. */

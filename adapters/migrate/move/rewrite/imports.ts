@@ -4,7 +4,7 @@ import type { Comment, Node } from '@babel/types';
 import { loadsQuietly } from '../analyse/values/effects';
 import { declarationsIn, withoutUnused } from '../edit/declarations';
 import { applyEdits, endWithComment, removalOfParagraph, type Edit } from '../edit/spans';
-import { eachName } from '../project/nodes';
+import { namesIn } from '../project/nodes';
 import { parseTree, type FileAst } from '../project/source';
 import { addImports, topOf, type Needed } from './add-imports';
 import type { Setting } from './run-passes';
@@ -41,7 +41,7 @@ export function withImports(original: FileAst, text: string, added: Map<Needed, 
 function countNames(root: Node, comments: Comment[]): Map<string, number> {
   const counts = new Map<string, number>();
   const count = (name: string): unknown => counts.set(name, (counts.get(name) ?? 0) + 1);
-  eachName(root, count);
+  for (const { name } of namesIn(root)) count(name);
   for (const { value } of comments)
     for (const [, type] of value.matchAll(/@\w+ +\{(.*)\}/g)) type.match(/(?<![\w$.'"/-])[\w$]+/g)?.forEach(count);
   return counts;

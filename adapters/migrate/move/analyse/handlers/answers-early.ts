@@ -16,7 +16,7 @@ export function earlyAnswerers(
   candidates: Candidate[],
 ): (later: Listed, isGuard: boolean) => FunctionValue | undefined {
   const early = candidates
-    .filter(({ definition }) => definition.letsThrough && answersAndGoesOn(known, definition))
+    .filter(({ definition }) => definition.passesOn === 'yes' && answersAndGoesOn(known, definition))
     .flatMap(({ definition, listed }) => listed.map((each) => ({ ...each, definition })));
   // A handler of another route would answer a second time, which no app relies on.
   return (later, isGuard) =>

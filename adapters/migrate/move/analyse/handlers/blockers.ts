@@ -1,8 +1,8 @@
 // Finds the reasons outside a handler's body that keep it from moving, such as a wrapper or another caller.
-import { identifierOf, type Position } from '../../project/nodes';
+import { annotationOf, contains, identifierOf, type Position } from '../../project/nodes';
 import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
-import { mayTypeQuery } from '../values/declared-type';
+import { throwsNonError } from '../values/effects';
 import type { Listing, Passing, RouterCall, Wrapping } from '../values/facts';
 import { functionsIn, isFromPackage, type Listed, type Traced } from '../values/flow';
 import { wordsOf } from '../values/origins';
@@ -21,7 +21,7 @@ export function wrapperBlocker({ flow }: Known, wrapping: Wrapping): Blocker {
 /** Plans the rewrite of a function, or returns why the function itself can't move. */
 export function readCandidate(known: Known, candidate: Candidate, isGuard: boolean): Change | Blocker {
   const { project, flow } = known;
-  const { definition, places, listed, isByName } = candidate;
+  const { definition, places, isByName } = candidate;
   const { file, index, thisPlace } = definition;
   if (!project.chosen.has(file)) return blocker('outside', definition);
   const source = project.source(file);
@@ -39,11 +39,7 @@ export function readCandidate(known: Known, candidate: Candidate, isGuard: boole
     : isBound;
   // A caller that was missed would get nothing from a bare action, and take that for a pass.
   if (isGuard && (isAtRoutes || fn.parentPath.isClassBody())) return blocker('guardMethod', definition);
-  const givesTypes = ({ place }: Listing): boolean =>
-    flow.functionsAt(place).some((each) => each.typing && each !== definition);
-  const typesQuery =
-    isTypeScript(file) && (mayTypeQuery(fn, source.text) || listed.some(({ call }) => call.listings.some(givesTypes)));
-  return readHandler(fn, source, { known, isAtRoutes, isGuard, typesQuery });
+  return readHandler(known, fn, source, { isAtRoutes, isGuard });
 }
 
 /** Returns why a function's routers or wrappers keep it from moving, if they do. */
@@ -82,16 +78,19 @@ export function blockerOfChange(
 /** Why a wrapper that only forwards errors can't be taken off. */
 function refusalToUnwrap(known: Known, { definition, wrappings }: Candidate, change: Change): Blocker | undefined {
   const { project, origins } = known;
+  const { text, functions } = project.source(definition.file);
+  const { node } = functions[definition.index];
+  const infersRequest = isTypeScript(definition.file) && !annotationOf(node.params[0], text) && change.uses.keepsReq;
   for (const wrapping of wrappings) {
     const { needsPromise, withholdsNext, hasOwnTypes } = origins.forwarding(wrapping.callee) ?? {};
-    const isOtherwise = (needsPromise && !change.isAsync) || (withholdsNext && change.names[2]);
+    const isOtherwise = (needsPromise && !node.async) || (withholdsNext && change.names[2]);
     // Another function that comes there would lose its wrapper too.
     const isShared = !origins.holdsOnly(wrapping.argument, definition);
     if (isOtherwise || isShared || (change.isAtRoutes && !wrapping.isListed)) return wrapperBlocker(known, wrapping);
-    if ((hasOwnTypes || wrapping.hasTypeArguments) && wrapping.isInline && change.infersRequest)
+    if ((hasOwnTypes || wrapping.hasTypeArguments) && wrapping.isInline && infersRequest)
       return blocker('types', wrapping);
     if (!project.chosen.has(wrapping.file)) return blocker('outside', wrapping);
-    if (change.throwsNonError) return blocker('noError', definition);
+    if (throwsNonError(node)) return blocker('noError', definition);
   }
 }
 
@@ -157,7 +156,9 @@ export function blockerOfGuard(known: Known, candidate: Candidate, change: Chang
     call.listings.indexOf(listing) < call.listings.findLastIndex((each) => mayTakeErrors(known, each, call));
   const wrapped = listed.find(staysWrapped);
   if (wrapped) return blocker('errorMiddleware', wrapped.listing);
-  if (!change.throws && change.answers.every(({ method, form }) => method === 'chain' || form.is === 'pass'))
+  const { node } = known.project.source(definition.file).functions[definition.index];
+  const throws = contains(node, ({ type }) => type === 'ThrowStatement');
+  if (!throws && change.answers.every(({ method, form }) => method === 'chain' || form.is === 'pass'))
     return blocker('neverRefuses', definition);
   // `toMiddleware` gives a thrown error to `next`, and a caller's own callback may take that for a pass.
   return unknownUse(known, candidate);

@@ -3,6 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { IfStatement, Node } from '@babel/types';
 import {
   argumentsOf,
+  childOf,
   constantOf,
   endOf,
   identifierOf,
@@ -18,12 +19,19 @@ import type { FileAst } from '../../project/source';
 import { isCatchParameter, isMade } from '../values/conduct';
 import { placeOf } from '../values/places';
 import { passes, type Answer } from './answers';
-import type { Change, MoveMode } from './function';
-import { passFor, type PassForm } from './passing';
+import type { Change } from './function';
+import type { Known } from './known';
 import { replyFor, type ReplyForm } from './reply-form';
 
 /** How a call is rewritten: kept, or made a `throw`, a `Reply` or a guard's return. */
 export type Form = { is: 'call' } | { is: 'throw'; statement: Span; error: Span } | ReplyForm | PassForm;
+
+/** The rewrite of a guard's `next()`: it is removed, or becomes a `return`, or in an expression `undefined`. */
+interface PassForm {
+  is: 'pass';
+  span: Span;
+  as: 'nothing' | 'return' | 'return undefined' | 'undefined';
+}
 
 /** What a function does to answer, or to pass the request on. */
 export interface AnswerFact {
@@ -36,7 +44,9 @@ export interface AnswerFact {
 }
 
 /** The function that contains an answer. `dropped` are the `try` statements that will be removed. */
-export interface Within extends Pick<MoveMode, 'known' | 'isGuard'> {
+export interface Within {
+  known: Known;
+  isGuard: boolean;
   /** Whether nothing that it may call is seen to throw what is no error. */
   catchesErrors: boolean;
   fn: NodePath;
@@ -98,4 +108,38 @@ function isError(given: NodePath, within: Within): boolean {
   const binding = path.scope.getBinding(name ?? '');
   const isTested = binding?.constant && tested && parentOf(tested).scope.getBinding(name ?? '') === binding;
   return isTested || (value !== undefined && isError(value, within));
+}
+
+/** Rewrites a plain `next()`. `needsValue` is true if other paths return a value and a tool wants all to. */
+function passFor({ whole, holder }: Answer, needsValue: boolean, { text, hasComment }: FileAst): PassForm {
+  const isWhole = holder.isStatement() && whole.parentPath === holder && !isParenthesized(whole);
+  const span = { start: startOf(holder.node), end: endOf(whole.node) };
+  if (!isWhole || hasComment(span.start, span.end)) return { is: 'pass', span: spanOf(whole.node), as: 'undefined' };
+  if (needsValue) return { is: 'pass', span, as: 'return undefined' };
+
+  // An `else` that has nothing more goes with it.
+  const gone = holder.inList && holder.key === 0 ? parentOf(holder) : holder;
+  const before =
+    gone.key === 'alternate'
+      ? childOf(parentOf(gone), 'consequent').node
+      : gone === holder && holder.inList && holder.getPrevSibling().node;
+  // A comment above the statement or beside it was about it.
+  const canGo =
+    before &&
+    isTail(holder) &&
+    !hasComment(endOf(before), Math.max(text.indexOf('\n', endOf(gone.node)), endOf(gone.node)));
+  const isDangling = gone.key === 'alternate' && parentOf(gone).key === 'consequent';
+  return canGo && !isDangling
+    ? { is: 'pass', span: { start: endOf(before), end: endOf(gone.node) }, as: 'nothing' }
+    : { is: 'pass', span, as: 'return' };
+}
+
+/** Whether a function ends by itself after a statement. */
+function isTail(statement: NodePath): boolean {
+  const parent = parentOf(statement);
+  if (statement.inList && statement.getNextSibling().node) return false;
+  return (
+    parent.isFunction() ||
+    (/^(?:BlockStatement|IfStatement|TryStatement|CatchClause)$/.test(parent.type) && isTail(parent))
+  );
 }

@@ -2,7 +2,6 @@
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node } from '@babel/types';
 import {
-  annotationOf,
   argumentsOf,
   contains,
   endOf,
@@ -14,8 +13,7 @@ import {
   type Position,
   type Span,
 } from '../../project/nodes';
-import { isTypeScript, type FileAst } from '../../project/source';
-import { throwsNonError } from '../values/effects';
+import type { FileAst } from '../../project/source';
 import { isAnswering } from '../values/res-methods';
 import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
@@ -41,34 +39,22 @@ export interface Change {
   handedNext: Span[];
   /** The statements of other functions that must return what that gives. */
   helperReturns: Position[];
-  /** Whether it has a `throw` of its own. */
-  throws: boolean;
   uses: RequestUses;
   /** Which of the `try` statements in its body only pass an error on, and can go. */
   droppedTries: number[];
-  /** Whether it is itself seen to reject with what is no error. */
-  throwsNonError: boolean;
-  isAsync: boolean;
-  /** Whether it uses a `req` whose type it doesn't say. */
-  infersRequest: boolean;
   /** Whether it was hoisted, and no longer is. */
   losesHoisting: boolean;
   /** The name of a declaration or a method that is an arrow function for as long as it has its `toHandler`. */
   formName?: string;
 }
 
-/** What the rest of the project determines about how a function moves. */
-export interface MoveMode {
-  known: Known;
-  /** Whether it is to move as a guard, for which `next()` is a plain return. */
-  isGuard: boolean;
-  isAtRoutes: boolean;
-  typesQuery: boolean;
-}
-
-/** Plans the rewrite of a handler, or returns why it can't move. */
-export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around: MoveMode): Change | Blocker {
-  const { known, isAtRoutes, isGuard } = around;
+/** Plans the rewrite of a handler, or returns why it can't move. For a guard, `next()` is a plain return. */
+export function readHandler(
+  known: Known,
+  fn: NodePath<FunctionNode>,
+  source: FileAst,
+  { isAtRoutes, isGuard }: { isAtRoutes: boolean; isGuard: boolean },
+): Change | Blocker {
   const catchesErrors = !known.mayThrowNonError.has(source.file);
   const names = readShape(fn, source, isAtRoutes);
   if (isBlocker(names)) return names;
@@ -80,10 +66,10 @@ export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around:
   const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
   const problem = goesOnAfter(answers) ?? paths.find((each): each is Blocker => isBlocker(each));
   if (problem) return problem;
-  const asGuard = isGuard && reasonAgainstGuard(fn, answers, around);
+  const asGuard = isGuard && reasonAgainstGuard(known, fn.node, answers);
   if (asGuard) return blocker(asGuard, fn);
   const leftOver = paths.flatMap((each) => (isBlocker(each) ? [] : each));
-  const uses = sortRequestUses(fn, source, around.typesQuery);
+  const uses = sortRequestUses(fn, source);
   if (isBlocker(uses)) return uses;
   const losesHoisting = !isAtRoutes && readHoisting(fn);
   if (isBlocker(losesHoisting)) return losesHoisting;
@@ -103,25 +89,19 @@ export function readHandler(fn: NodePath<FunctionNode>, source: FileAst, around:
     usesRes: found.usesRes || facts.some(({ method, form }) => isAnswering(method) && form.is !== 'reply'),
     handedNext: found.handedNext.map(({ node }) => spanOf(node)),
     helperReturns: found.helperReturns,
-    throws: contains(fn.node, ({ type }) => type === 'ThrowStatement'),
     isAtRoutes,
     uses,
     droppedTries,
-    throwsNonError: throwsNonError(fn.node),
-    isAsync: Boolean(fn.node.async),
-    infersRequest: isTypeScript(source.file) && !annotationOf(fn.node.params[0], source.text) && uses.keepsReq,
     losesHoisting,
     formName: losesHoisting || (fn.isObjectMethod() && !isAtRoutes) ? holderName(fn) : undefined,
   };
 }
 
-function reasonAgainstGuard({ node }: NodePath<FunctionNode>, answers: Answer[], around: MoveMode): Reason | undefined {
+function reasonAgainstGuard({ project }: Known, node: FunctionNode, answers: Answer[]): Reason | undefined {
   if (contains(node, (each) => each.type === 'StringLiteral' && /^router?$/.test(each.value))) return 'skipsRoute';
   // A store that is entered after an `await` is gone once the function has returned, and an action goes on only then.
   const isAsync = node.async || answers.some(({ method }) => method === 'chain');
-  const entersContext = isAsync
-    ? around.known.project.entersContext
-    : contains(node, (each) => identifierOf(each) === 'enterWith');
+  const entersContext = isAsync ? project.entersContext : contains(node, (each) => identifierOf(each) === 'enterWith');
   return entersContext ? 'setsContext' : undefined;
 }
 

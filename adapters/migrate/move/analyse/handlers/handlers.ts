@@ -59,7 +59,8 @@ export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[
     // `next(problemWith(req))` may be given nothing. Under `use`, that is rather the app's own 404.
     const standsInRoute =
       definition.parameters.length === 3 && listed.some((each) => 'last' in each.call && !endsRoute(each));
-    const mayGuard = withGuards && (definition.letsThrough || (definition.mayPassOn && standsInRoute));
+    const mayGuard =
+      withGuards && (definition.passesOn === 'yes' || (definition.passesOn === 'maybe' && standsInRoute));
     const handler =
       listed.some(endsRoute) && !(mayGuard && listed.some(isBefore)) ? judgeAs(candidate, false) : undefined;
     return mayGuard && (handler ? handler.left?.reason === 'middleware' : listed.some(isBefore))

@@ -5,7 +5,7 @@ import { calleeName, childOf, contains, identifierOf, parentOf, positionOf } fro
 import type { Project } from '../../project/project';
 import type { FunctionValue } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
-import { placeOf } from '../values/places';
+import { placeOf, type Place } from '../values/places';
 import type { Values } from '../values/values';
 import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
@@ -13,7 +13,7 @@ import { blocker, isBlocker } from './reasons';
 
 /** Analyses helper functions, and caches the result for each parameter. */
 export class Helpers {
-  private readonly known = new Map<FunctionValue, Map<number, Helper | undefined>>();
+  private readonly byParameter = new Map<Place | undefined, Helper | undefined>();
 
   constructor(
     private readonly project: Project,
@@ -41,11 +41,11 @@ export class Helpers {
   }
 
   private judge(definition: FunctionValue, index: number): Helper | undefined {
-    const known = this.known.get(definition) ?? new Map<number, Helper | undefined>();
-    this.known.set(definition, known);
+    const place = definition.parameters[index];
     // Helpers that call each other in a circle find the first entry, and are unknown.
-    if (!known.has(index)) known.set(index, undefined).set(index, this.read(definition, index));
-    return known.get(index);
+    if (!this.byParameter.has(place))
+      this.byParameter.set(place, undefined).set(place, place && this.read(definition, index));
+    return this.byParameter.get(place);
   }
 
   /** If the functions that receive `next` only call it with errors, finds the calls that need a `return`. */

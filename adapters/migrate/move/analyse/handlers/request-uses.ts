@@ -3,12 +3,12 @@ import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
 import {
   annotationOf,
-  eachName,
   identifierOf,
   isCalled,
   keyOf,
   memberOf,
   methodOf,
+  namesIn,
   parentOf,
   spanOf,
   withCasts,
@@ -32,12 +32,8 @@ export interface RequestUses {
 
 const READING = /^(?:get|header|is|accepts\w*|range)$/;
 
-/** Classifies the uses of `req`. `typesQuery` says that `req.query` has a type, which the bundle's would lose. */
-export function sortRequestUses(
-  fn: NodePath<FunctionNode>,
-  { file, text }: FileAst,
-  typesQuery: boolean,
-): RequestUses | Blocker {
+/** Classifies the uses of `req`. */
+export function sortRequestUses(fn: NodePath<FunctionNode>, { file, text }: FileAst): RequestUses | Blocker {
   const [first] = fn.node.params;
   const references = fn.scope.getOwnBinding(identifierOf(first) ?? '')?.referencePaths ?? [];
   const members = references.flatMap(membersRead);
@@ -50,8 +46,7 @@ export function sortRequestUses(
 
   const readsOf = (name: string): NodePath[] =>
     references.filter((each) => memberOf(each) === name).map((each) => parentOf(each));
-  const taken = new Set<string>();
-  eachName(fn.node, (each) => taken.add(each));
+  const taken = new Set(namesIn(fn.node).map(({ name }) => name));
   // A nested function may run once the request has gone on, and has other params.
   const canShorten = (name: string): boolean =>
     !(isHandedOn || taken.has(name) || fn.scope.hasBinding(name) || annotationOf(first, text) === 'any') &&
@@ -60,12 +55,11 @@ export function sortRequestUses(
 
   const [params, query] = [readsOf('params'), readsOf('query')];
   const keepsTypes = !isTypeScript(file) || !params.flatMap(membersRead).includes(undefined);
-  // Express 5 parses the query anew at each read, so a change to one result is not in the next.
-  const isReadOnce = query.length === 1 && !query[0].findParent((each) => each.isLoop());
-  const isSameQuery = (isReadOnce || query.every(isOnlyRead)) && !readsOf('url').some(isWritten);
+  // Express 5 parses the query anew at each read, and in TypeScript a route or middleware may give it a type.
+  const isSameQuery = !isTypeScript(file) && query.every(isOnlyRead) && !readsOf('url').some(isWritten);
   const shortened = [
     ...(canShorten('params') && keepsTypes ? params : []),
-    ...(canShorten('query') && isSameQuery && !typesQuery ? query : []),
+    ...(canShorten('query') && isSameQuery ? query : []),
   ];
   const isTakenApart = first?.type === 'ObjectPattern';
   return {

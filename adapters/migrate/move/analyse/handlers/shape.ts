@@ -2,7 +2,17 @@
 import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
 import { directivesAt, reachOf } from '../../project/directives';
-import { contains, endOf, identifierOf, isFunction, keyOf, parentOf, startOf, walk } from '../../project/nodes';
+import {
+  contains,
+  endOf,
+  identifierOf,
+  isFunction,
+  keyOf,
+  namesIn,
+  nodesIn,
+  parentOf,
+  startOf,
+} from '../../project/nodes';
 import type { FileAst } from '../../project/source';
 import { throwsNonError } from '../values/effects';
 import { blocker, type Blocker } from './reasons';
@@ -45,33 +55,27 @@ export function readShape(
   if (fn.isFunctionExpression() && fn.node.id && fn.scope.getOwnBinding(fn.node.id.name)?.referenced)
     return blocker('usedElsewhere', fn);
 
-  const problems: Blocker[] = [];
-  const check = (root: Node, ownsThis: boolean, isTop: boolean): void =>
-    walk(root, (node, parent, key) => {
-      if (node !== root && /Function|Method$/.test(node.type)) {
-        check(node, ownsThis && node.type === 'ArrowFunctionExpression', false);
-        return false;
-      }
-      const name = key === 'property' || key === 'key' ? undefined : identifierOf(node);
-      const cleansUp =
-        node.type === 'TryStatement'
-          ? node.finalizer
-          : node.type === 'VariableDeclaration' && node.kind.includes('using');
-      if (cleansUp && isTop) problems.push(blocker('finally', { node }));
-      if (
-        /^(?:ThisExpression|Super)$/.test(node.type) &&
-        ownsThis &&
-        !keepsThis &&
-        !fn.isArrowFunctionExpression() &&
-        !fn.isClassMethod()
-      )
-        problems.push(blocker('this', { node }));
-      if (name === 'eval' || (name === 'arguments' && ownsThis)) problems.push(blocker('arguments', { node }));
-      // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
-      if (parent?.type === 'ThrowStatement' && throwsNonError(parent)) problems.push(blocker('mayNotAnswer', { node }));
-    });
-  check(fn.node, true, true);
-  return problems[0] ?? params.map((each) => (each.type === 'Identifier' ? each.name : undefined));
+  const losesThis = !keepsThis && !fn.isArrowFunctionExpression() && !fn.isClassMethod();
+  return problemIn(fn.node, losesThis) ?? params.map(identifierOf);
+}
+
+/** What a function does that would mean something else in an action. */
+function problemIn(fn: FunctionNode, losesThis: boolean): Blocker | undefined {
+  const own = nodesIn(fn, (node) => /Function|Method$/.test(node.type));
+  const cleanUp = own.find(
+    (node) => ('finalizer' in node && node.finalizer) || ('declarations' in node && node.kind.includes('using')),
+  );
+  if (cleanUp) return blocker('finally', { node: cleanUp });
+  const sharingThis = new Set(nodesIn(fn, (node) => /^Function|Method$/.test(node.type)));
+  const self = losesThis && [...sharingThis].find(({ type }) => type === 'ThisExpression' || type === 'Super');
+  if (self) return blocker('this', { node: self });
+  const hidden = namesIn(fn).find(
+    (node) => node.name === 'eval' || (node.name === 'arguments' && sharingThis.has(node)),
+  );
+  if (hidden) return blocker('arguments', { node: hidden });
+  // Express takes a thrown 'route' for a signal, and a thrown `null` for none.
+  const signal = nodesIn(fn).find((node) => node.type === 'ThrowStatement' && throwsNonError(node));
+  return signal && blocker('mayNotAnswer', { node: signal });
 }
 
 /** Whether a function is no longer hoisted once it is given to `toHandler`, if it can be given at all. */

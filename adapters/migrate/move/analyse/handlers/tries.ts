@@ -1,7 +1,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { BlockStatement, Function as FunctionNode, Node, TryStatement } from '@babel/types';
 import { directivesAt } from '../../project/directives';
-import { childOf, contains, eachName, endOf, spanOf, startOf } from '../../project/nodes';
+import { childOf, contains, endOf, namesIn, spanOf, startOf } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
 import { onlyForwards } from '../values/wrappers';
 
@@ -46,8 +46,6 @@ export function canUnwrap(
   const own = new Set(Object.keys(block.scope.bindings));
   for (const each of body)
     if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
-  const { start, end } = spanOf(block.node);
-  let clashes = false;
-  eachName(fn.node, (name, node) => void (clashes ||= own.has(name) && (startOf(node) < start || startOf(node) > end)));
-  return !clashes;
+  const inside = new Set(namesIn(block.node));
+  return !namesIn(fn.node).some((each) => own.has(each.name) && !inside.has(each));
 }

@@ -24,7 +24,8 @@ export const rerouters = memoized((known: Known): ((route: RouteCall) => Positio
       for (const { call } of listed) byCall.set(call, value);
       // Any handler may call a helper, middleware may be nested, and a `param` callback runs for any route.
       const isHelper = values.at(parameter).sources.slice(1).some(isRequest);
-      const isNested = listed.length === 0 && value.letsThrough && known.server.some(({ file }) => file === value.file);
+      const isNested =
+        listed.length === 0 && value.passesOn === 'yes' && known.server.some(({ file }) => file === value.file);
       if (isHelper || isNested || listed.some(({ call }) => call.method === 'PARAM')) anywhere ??= value;
     }
   }
@@ -38,6 +39,7 @@ export function alwaysAnswers({ values, flow, origins }: Known, { last }: RouteC
   if (wrappings?.some(({ callee }) => origins.makerAt(callee) !== 'toHandler')) return false;
   const places = wrappings?.map(({ argument }) => argument) ?? [last.place];
   return (
-    places.length > 0 && places.every((place) => onlyFunctions(values.at(place))?.every(({ mayPassOn }) => !mayPassOn))
+    places.length > 0 &&
+    places.every((place) => onlyFunctions(values.at(place))?.every(({ passesOn }) => passesOn === 'no'))
   );
 }

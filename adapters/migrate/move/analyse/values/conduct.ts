@@ -10,8 +10,8 @@ import {
   keyOf,
   memberOf,
   methodOf,
+  nodesIn,
   parentOf,
-  walk,
   withCasts,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from './res-methods';
@@ -24,27 +24,34 @@ export function isCatchParameter(path: NodePath): boolean {
   return isOfPromise || (binding.path.node as { param?: Node }).param === binding.identifier;
 }
 
-/** False only if a handler gives `next` nothing but errors, or an action returns nothing but answers. */
-export function mayPassOn(fn: NodePath<FunctionNode>): boolean {
+/** `yes`: it is middleware that calls `next` with what is no error. `no`: it is seen never to. */
+export type Passes = 'yes' | 'maybe' | 'no';
+
+/** Whether a handler gives `next` anything but errors, or an action returns anything but answers. */
+export function passesOn(fn: NodePath<FunctionNode>): Passes {
   const { params, body } = fn.node;
+  function byUse(use: NodePath): Passes {
+    const [given] = isCalled(use) ? argumentsOf(parentOf(use)) : [];
+    if (!given) return methodOf(parentOf(use)) === 'catch' ? 'maybe' : 'yes';
+    if (given.isNewExpression() || isCatchParameter(given)) return 'no';
+    return /^(?:Call|Object)Expression$/.test(given.type) ? 'maybe' : 'yes';
+  }
+  const uses = params.length === 3 ? usesOf(fn, params[2]).map(byUse) : [];
+  if (uses.includes('yes')) return 'yes';
+  if (uses.includes('maybe') || params.length > 3 || params.slice(2).some((each) => !identifierOf(each)))
+    return 'maybe';
   const isHidden = (node: Node): boolean =>
     identifierOf(node) === 'arguments' ||
     (node.type === 'MemberExpression' && keyOf(node.property, node.computed) === 'next');
-  if (params.length > 3 || params.some(({ type }) => type === 'RestElement')) return true;
-  if (params.length < 2) return returnedBy(body).length === 0 || !returnedBy(body).map(calledMethod).every(isAnswering);
-  const next = params[2] && fn.scope.getOwnBinding(identifierOf(params[2]) ?? '');
-  const givesError = (use: NodePath): boolean =>
-    isCalled(use) &&
-    argumentsOf(parentOf(use)).some((each, at) => at === 0 && (each.isNewExpression() || isCatchParameter(each)));
-  return (params.length === 3 && !next?.referencePaths.every(givesError)) || contains(body, isHidden);
+  const answers = (): boolean => returnedBy(body).length > 0 && returnedBy(body).map(calledMethod).every(isAnswering);
+  const isSeen = params.length < 2 ? answers() : !contains(body, isHidden);
+  return isSeen && params.every(({ type }) => type !== 'RestElement') ? 'no' : 'maybe';
 }
 
 /** What a function returns. A `return` with no value gives nothing. */
-function returnedBy(body: Node): (Node | null | undefined)[] {
+export function returnedBy(body: Node): (Node | null | undefined)[] {
   if (body.type !== 'BlockStatement') return [body];
-  const returned: (Node | null | undefined)[] = [];
-  walk(body, (node) => !isFunction(node) && void (node.type === 'ReturnStatement' && returned.push(node.argument)));
-  return returned;
+  return nodesIn(body, isFunction).flatMap((node) => (node.type === 'ReturnStatement' ? [node.argument] : []));
 }
 
 const calledMethod = (node: Node | null | undefined): string | undefined =>
@@ -82,19 +89,6 @@ export function reroutes(fn: NodePath, parameter: Node): boolean {
     const isChanged = use.key === 0 && /^(?:assign|defineProperty)$/.test(methodOf(parentOf(use)));
     return isChanged && contains(use.parent, (node) => isRouting(keyOf(node, false)));
   });
-}
-
-/** Whether a function is middleware that may call `next` with no error. */
-export function letsThrough(fn: NodePath<FunctionNode>): boolean {
-  const { params } = fn.node;
-  const next = params.length === 3 ? fn.scope.getOwnBinding(identifierOf(params[2]) ?? '') : undefined;
-  const givesError = (use: NodePath): boolean => {
-    const [given] = isCalled(use) ? argumentsOf(parentOf(use)) : [];
-    return given
-      ? /^(?:New|Call|Object)Expression$/.test(given.type) || isCatchParameter(given)
-      : methodOf(parentOf(use)) === 'catch';
-  };
-  return Boolean(next && !next.referencePaths.every(givesError));
 }
 
 /** Skips the calls that return `res` again, such as `.status(201)`, and returns the rest of the chain. */

@@ -1,18 +1,9 @@
 // Reads the TypeScript types declared for a handler, so that its action can keep them.
 import type { NodePath } from '@babel/traverse';
-import type { CallExpression, Function as FunctionNode, Node, TSTypeAnnotation } from '@babel/types';
-import {
-  annotationOf,
-  identifierOf,
-  isChaining,
-  isFunction,
-  keyOf,
-  parentOf,
-  textOf,
-  walk,
-  withCasts,
-} from '../../project/nodes';
+import type { Function as FunctionNode, Node, TSTypeAnnotation } from '@babel/types';
+import { annotationOf, identifierOf, isChaining, keyOf, parentOf, textOf, withCasts } from '../../project/nodes';
 import { parseTree } from '../../project/source';
+import { returnedBy } from './conduct';
 
 /** `gives`: middleware from which Express infers a body, query or locals. `generic`: they depend on its call. */
 export type Typing = 'gives' | 'generic';
@@ -23,14 +14,6 @@ export function typingOf(fn: NodePath<FunctionNode>, text: string): Typing | und
   const gives = (type: string | undefined, from: number): boolean => typeArgumentsOf(type).slice(from).some(isSpecific);
   if (!gives(req, 2) && !gives(res, 1) && !gives(declaredType(fn, text)?.type, 2)) return undefined;
   return fn.getFunctionParent()?.node.typeParameters ? 'generic' : 'gives';
-}
-
-/** Whether a handler's `req.query` may have a type of its own. The bundle's `query` would take any other name too. */
-export function mayTypeQuery(fn: NodePath<FunctionNode>, text: string): boolean {
-  const type = annotationOf(fn.node.params[0], text) ?? declaredType(fn, text)?.type;
-  if (type) return !/^(?:\w+\.)?(?:Request|RequestHandler|Handler)\b/.test(type) || typeArgumentsOf(type).length > 3;
-  const route = fn.findParent(isChaining)?.node as CallExpression | undefined;
-  return (route?.typeParameters?.params.length ?? 0) > 3;
 }
 
 /** Whether a type is specific enough to check anything, unlike `any` or `object`. */
@@ -63,10 +46,8 @@ export function declaredType(
   const returned = factory?.returnType ?? undefined;
   const type = annotationOf(holder, text) ?? (returned && annotationOf({ typeAnnotation: returned } as Node, text));
   if (type) {
-    let returns = 0;
-    if (factory)
-      walk(factory.body, (node) => !isFunction(node) && void (returns += Number(node.type === 'ReturnStatement')));
-    const all = [typeAnnotation, returns <= 1 && !factory?.async ? returned : undefined];
+    const isAllOfResult = factory && returnedBy(factory.body).length === 1 && !factory.async;
+    const all = [typeAnnotation, isAllOfResult ? returned : undefined];
     return { type, annotations: all.filter((each): each is TSTypeAnnotation => each?.type === 'TSTypeAnnotation') };
   }
   const member = fn.isObjectMethod() ? fn : parentOf(fn);

@@ -5,8 +5,8 @@ import { requiredBy } from '../../edit/declarations';
 import { contains, identifierOf, keyOf } from '../../project/nodes';
 import { PACKAGE, type Project } from '../../project/project';
 
-/** Whether a statement or expression has no side effects. `isQuiet` answers the same for an imported module. */
-export function isInert(node: Node | null | undefined, isQuiet: (name: string) => boolean = () => false): boolean {
+/** Whether code only defines, imports or exports. `isQuiet` answers the same for an imported module. */
+function isInert(node: Node | null | undefined, isQuiet: (name: string) => boolean): boolean {
   const all = (...nodes: (Node | null | undefined)[]): boolean => nodes.every((each) => isInert(each, isQuiet));
   if (!node || /Literal$|Function|^ObjectMethod|^Identifier|^EmptyStatement|^TS(?:Interface|TypeAlias)/.test(node.type))
     return node?.type !== 'TemplateLiteral' || all(...node.expressions);
@@ -31,12 +31,6 @@ export function isInert(node: Node | null | undefined, isQuiet: (name: string) =
       return all(...node.properties);
     case 'ObjectProperty':
       return !node.computed && all(node.value);
-    case 'ArrayExpression':
-      return all(...node.elements);
-    case 'BinaryExpression':
-      return all(node.left, node.right);
-    case 'NewExpression':
-      return /^(?:Weak)?(?:Map|Set)$/.test(identifierOf(node.callee) ?? '') && all(...node.arguments);
     default:
       return requiredBy(node) !== undefined && isQuiet(requiredBy(node)!);
   }

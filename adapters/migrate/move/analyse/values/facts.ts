@@ -2,6 +2,7 @@
 import type { Node } from '@babel/types';
 import type { Position, Span } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
+import type { Passes } from './conduct';
 import type { Typing } from './declared-type';
 import type { Place, Places } from './places';
 
@@ -35,10 +36,8 @@ export interface FunctionValue extends Made {
   isWrapping: boolean;
   /** There if it is a top-level wrapper that only passes errors on. */
   forwards?: Forwarding;
-  /** False only if, as a handler or an action, it is seen never to pass a request on. */
-  mayPassOn: boolean;
-  /** Whether it has three parameters, and may call the third with no error. */
-  letsThrough: boolean;
+  /** Whether, as a handler or an action, it passes a request on. */
+  passesOn: Passes;
   typing?: Typing;
   /** The indexes of the parameters whose `url` or `method` it sets. */
   reroutes: number[];

@@ -18,7 +18,7 @@ import {
 } from '../../project/nodes';
 import { isTypeScript, type FileAst } from '../../project/source';
 import { readClass, readParameter, readThis } from './classes';
-import { answersBy, letsThrough, makesObject, mayPassOn, reroutes } from './conduct';
+import { answersBy, makesObject, passesOn, reroutes } from './conduct';
 import { typingOf } from './declared-type';
 import { throwsNonError } from './effects';
 import type { Module, Reader } from './facts';
@@ -87,8 +87,7 @@ function readFunction(reader: Reader, fn: NodePath<FunctionNode>, index: number)
     takesRes: answersBy(fn, parameters[1]?.node),
     isWrapping: isWrapping(fn),
     forwards: fn.findParent((each) => each.isFunction() || each.isClass()) ? undefined : readWrapper(fn, source.text),
-    mayPassOn: mayPassOn(fn),
-    letsThrough: letsThrough(fn),
+    passesOn: passesOn(fn),
     typing: isTypeScript(source.file) ? typingOf(fn, source.text) : undefined,
     reroutes: parameters.flatMap(({ node }, at) => (reroutes(fn, node) ? at : [])),
     makesObject: makesObject(fn),

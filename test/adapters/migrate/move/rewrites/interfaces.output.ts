@@ -11,8 +11,8 @@ interface Books {
 export class BookController implements Books {
   constructor(private readonly store: Store) {}
 
-  list = toHandler(async ({ query }) => {
-    return Reply.json(await this.store.list(query));
+  list = toHandler(async ({ req }) => {
+    return Reply.json(await this.store.list(req.query));
   });
 
   public show = toHandler(async ({ params }) => {
