@@ -45,7 +45,7 @@ export async function moveCommand(words: string[]): Promise<CommandResult> {
   // Most trees are soon garbage, and V8 would let the heap grow to four times what is in use.
   setFlagsFromString('--heap-growing-percent=50');
   const ignored = { ignorePaths: values['ignore-path'], ignoreHeaders: values['ignore-header'] };
-  return move(positionals, { ...values, ...ignored, command, isDry, skipsTypes, skipsLint });
+  return move(positionals, { branches: false, ...values, ...ignored, command, isDry, skipsTypes, skipsLint });
 }
 
 function restore(paths: string[]): CommandResult {

@@ -1,8 +1,7 @@
 import { ignoredBy } from '../compare';
 import { note, type CommandResult } from '../terminal/outcome';
-import { analyse, analyseBranches } from './analyse/analyse';
+import { analyse } from './analyse/analyse';
 import type { Movable } from './analyse/handlers/handlers';
-import type { Branches } from './analyse/routers/branches';
 import { Editor } from './edit/editor';
 import { findFiles, shownPath } from './project/files';
 import type { MoveOptions } from './project/options';
@@ -15,23 +14,21 @@ import { report } from './report/report';
 
 /** The whole command: read, analyse, rewrite, prove, report. */
 export async function move(paths: string[], options: MoveOptions): Promise<CommandResult> {
-  const { command, branches = false } = options;
+  const { command } = options;
   const project = new Project(findFiles(paths));
   const editor = new Editor(project, options);
   const proof = command.length > 0 ? new Proof(command, ignoredBy(options)) : undefined;
   await editor.readRules();
 
-  const { handlers: found, hasFromExpress, unread } = analyse(project, options);
+  const { handlers: found, unread } = analyse(project, options);
   const verdicts = found.filter(({ left }) => left?.reason !== 'middleware');
   for (const { file, reason } of unread) note(`${shownPath(file)} can't be read, and is left: ${reason}`);
   const movable = verdicts.filter((each): each is Movable => !each.left);
   const handlers = new HandlerStage(project, editor, movable);
-  const plan = (moved: Project): Branches =>
-    branches || hasFromExpress ? analyseBranches(moved, { branches }) : { routers: [], controllers: [] };
-  const routers = await rewriteAndCheck(handlers, plan, proof);
-  await editor.keep();
+  const routers = await rewriteAndCheck(handlers, proof);
+  await editor.workspace.keep();
 
   const suite = proof && { hasRecorded: proof.hasRecorded };
-  const moves = movesOf(verdicts, handlers, routers, { unread, suite, project, texts: editor.texts });
+  const moves = movesOf(verdicts, handlers, routers, { unread, suite, project, texts: editor.workspace.texts });
   return { output: report({ ...moves, guards: options.guards ? moves.guards : undefined }, options), status: 0 };
 }

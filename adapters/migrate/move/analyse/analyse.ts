@@ -8,8 +8,6 @@ import { findRouters, type RouterInFile } from './routers/routers';
 export interface Analysis {
   routers: RouterInFile[];
   handlers: HandlerVerdict[];
-  /** Whether an earlier run has left something in `fromExpress`. */
-  hasFromExpress: boolean;
   unread: Unread[];
 }
 
@@ -19,15 +17,15 @@ export function analyse(project: Project, { guards = false } = {}): Analysis {
   return {
     routers: findRouters(known),
     handlers: findHandlers(known, guards),
-    hasFromExpress: [...known.modules.values()].some(({ routes }) =>
-      routes.some(({ isMounted, listings }) => isMounted && listings.some(({ isAction }) => !isAction)),
-    ),
     unread: known.unread.filter(({ file }) => project.chosen.has(file)),
   };
 }
 
 /** Plans each router, once handlers have moved. Without `branches`, it only plans to remove `fromExpress` calls. */
 export function analyseBranches(project: Project, { branches = true } = {}): Branches {
+  const hasWork =
+    branches || [...project.chosen].some((file) => /from(?:Arbor)?Express/.test(project.read(file).toString()));
+  if (!hasWork) return { routers: [], controllers: [] };
   const known = learn(project);
   return planBranches(known, branches ? findRouters(known) : []);
 }

@@ -1,48 +1,37 @@
 import { createRequire } from 'node:module';
-import { setImmediate } from 'node:timers/promises';
 import { note } from '../../terminal/outcome';
 import { checkCommitted, shownPath } from '../project/files';
 import type { MoveOptions } from '../project/options';
 import type { Project } from '../project/project';
-import { Formatter, type OnFiles, type Texts } from './format';
-import { formatCopies, runFormatter } from './format-command';
+import { Formatter } from './format';
 import { firstLost } from './intact';
-import { Journal } from './journal';
 import { Linters } from './lint';
-import { Workspace } from './workspace';
+import { Workspace, type Texts } from './workspace';
 
 const NOT_INSTALLED = 'The moved handlers import arbor-express, which this project does not have. Install it';
 
 /** Formats new texts, and unless the run is dry, writes them. */
 export class Editor {
-  /** The new text of each file, as last written. */
-  texts = new Map<string, string>();
   readonly linters: Linters;
-  private readonly workspace: Workspace;
+  readonly workspace: Workspace;
   private readonly formatter: Formatter;
   /** The last text that each file was given, and what the tools have made of that. */
   private readonly finished = new Map<string, [given: string, finished: string]>();
-
-  private readonly onFiles: OnFiles = (texts, work) =>
-    this.options.isDry ? formatCopies(texts, work) : this.workspace.format(texts, work);
 
   constructor(
     private readonly project: Project,
     readonly options: MoveOptions,
   ) {
-    new Journal(project.root).checkFinished();
-    this.workspace = new Workspace(project);
-    this.formatter = new Formatter(project, this.onFiles);
+    this.workspace = new Workspace(project, options.isDry);
+    this.formatter = new Formatter(project, this.workspace, options.format);
     this.linters = new Linters(project);
   }
 
   /** Asks the project's tools what the analysis must know of them. */
   async readRules(): Promise<void> {
     const { chosen, rules } = this.project;
-    const { format, guards } = this.options;
-    for (const file of format === 'none' ? [] : chosen)
-      if (format !== undefined || (await this.formatter.isFor(file))) rules.formatted.add(file);
-    if (guards && this.usesLinters) rules.needValues = new Set(await this.linters.needingValues([...chosen]));
+    for (const file of chosen) if (await this.formatter.isFor(file)) rules.formatted.add(file);
+    if (this.options.guards && this.usesLinters) rules.needValues = await this.linters.needingValues([...chosen]);
   }
 
   private get usesLinters(): boolean {
@@ -78,33 +67,16 @@ export class Editor {
           );
       }
     };
-    if (format === undefined) apply(await this.formatter.format(fresh), 'formatter');
-    else if (format !== 'none' && fresh.size > 0)
-      apply(
-        this.onFiles(fresh, (files) => runFormatter(format, files)),
-        'command of --format',
-      );
+    apply(await this.formatter.format(fresh), format === undefined ? 'formatter' : 'command of --format');
     if (format === undefined && this.usesLinters) {
       // A rule may read other files, so the linter comes once they are written.
-      this.put(current());
+      this.workspace.write(current());
       const fixed = await this.linters.fix(fresh);
       apply(fixed, 'linter');
       apply(await this.formatter.format(new Map([...fresh].filter(([file]) => fixed.has(file)))), 'formatter');
     }
     for (const [file, text] of fresh) this.finished.set(file, [given.get(file) ?? text, text]);
-    this.put(current());
-  }
-
-  private put(texts: Map<string, string>): void {
-    this.texts = texts;
-    if (!this.options.isDry) this.workspace.write(texts);
-  }
-
-  /** Ends the run, unless a signal has come meanwhile. Node sees one only between two turns of its loop. */
-  async keep(): Promise<void> {
-    await setImmediate();
-    await setImmediate();
-    this.workspace.keep();
+    this.workspace.write(current());
   }
 }
 

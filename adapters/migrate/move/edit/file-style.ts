@@ -3,7 +3,6 @@ import type { Statement } from '@babel/types';
 import { memoized } from '../../lists/memoized';
 import type { Project } from '../project/project';
 import { isTypeScript, type FileAst } from '../project/source';
-import { lineBreakOf } from './spans';
 
 /** What new code must follow. */
 export interface FileStyle {
@@ -52,7 +51,7 @@ export function readStyle({ file, program, text }: FileAst, project: Project): F
     ...layoutOf(text, usualLayoutOf(project)),
     typeImports: typeImportsIn(body),
     semicolon: (simple.length > 0 ? simple.some(({ end }) => text[end! - 1] === ';') : /;\s*$/m.test(text)) ? ';' : '',
-    eol: lineBreakOf(text),
+    eol: /\r\n?|\n/.exec(text)?.[0] ?? '\n',
   };
 }
 

@@ -1,18 +1,15 @@
-// Formats rewritten files with the project's own Biome or Prettier.
+// Formats rewritten files with the project's own Biome or Prettier, or with the command of `--format`.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { spawn } from '../../bundled/spawn';
+import { shownPath } from '../project/files';
 import type { Project } from '../project/project';
 import { foldersUp } from '../project/settings';
 import { byBiome, runBiome } from './biome';
 import { layoutOf } from './file-style';
 import { withOwnLinesFormatted } from './own-lines';
-
-/** File contents, by path. */
-export type Texts = Map<string, string>;
-
-/** Writes texts to disk, runs a tool on the files, and reads them back. */
-export type OnFiles = (texts: Texts, work: (files: string[]) => void) => Texts;
+import type { Texts, Workspace } from './workspace';
 
 /** What is used of Prettier 1, 2 or 3. */
 interface Prettier {
@@ -36,16 +33,20 @@ export class Formatter {
 
   constructor(
     private readonly project: Project,
-    private readonly onFiles: OnFiles,
+    private readonly workspace: Workspace,
+    private readonly command: string | undefined,
   ) {}
 
   async isFor(file: string): Promise<boolean> {
+    if (this.command !== undefined) return this.command !== 'none';
     return this.hasBiome(file) || (await this.prettierFor(file)) !== undefined;
   }
 
   /** The formatted texts. A file that has no formatter is not among them. */
   async format(given: Texts): Promise<Texts> {
-    const { project } = this;
+    const { project, workspace, command } = this;
+    if (command === 'none' || given.size === 0) return new Map();
+    if (command !== undefined) return workspace.format(given, (files) => runFormatter(command, files));
     const unseen = [...given.keys()].filter((file) => !this.clean.has(file));
     for (const [file, text] of await this.run(new Map(unseen.map((file) => [file, project.text(file)]))))
       this.clean.set(file, text);
@@ -84,7 +85,7 @@ export class Formatter {
     for (const [biome, files] of byBiome([...given.keys()], tools)) {
       const own = new Map([...given].filter(([file]) => files.includes(file)));
       const fixed = await tools.attempt(biome, () =>
-        this.onFiles(own, (paths) => runBiome(biome, ['check', '--write'], paths)),
+        this.workspace.format(own, (paths) => runBiome(biome, ['check', '--write'], paths)),
       );
       fixed?.forEach((text, file) => texts.set(file, text));
     }
@@ -117,4 +118,19 @@ export class Formatter {
       return { format, hasConfig, isChosen: hasConfig || settings.packagesOf(file).includes('prettier') };
     });
   }
+}
+
+/** Runs the command of `--format` on some files. Their names are arguments, which no shell reads. */
+function runFormatter(command: string, files: string[]): void {
+  const names = files.map((file) => shownPath(file).replace(/^-/, './-'));
+  const [program, ...args] =
+    process.platform === 'win32' ? command.split(/\s+/) : ['sh', '-c', `${command} "$@"`, 'sh'];
+  const { status, error, stdout, stderr } = spawn.sync(program, [...args, ...names], {
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  if (status !== 0)
+    throw new Error(
+      `The command of --format failed. Every file is as it was.\n${error?.message ?? (stdout + stderr).trim()}`,
+    );
 }

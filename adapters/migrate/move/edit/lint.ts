@@ -9,7 +9,7 @@ import { manifestIn, packagesIn } from '../project/settings';
 import type { Problem, Tool } from '../project/tools';
 import { byBiome, runBiome } from './biome';
 import type { FileToLint, Linted, LintJob } from './eslint-child';
-import type { Texts } from './format';
+import type { Texts } from './workspace';
 
 /** ESLint or one of its kin. */
 type Linter = Tool & Pick<LintJob, 'isFlat'>;
@@ -23,9 +23,9 @@ export class Linters {
   constructor(private readonly project: Project) {}
 
   /** Those of some files in which a function must return a value on all paths or on none. */
-  async needingValues(files: string[]): Promise<string[]> {
+  async needingValues(files: string[]): Promise<Set<string>> {
     const all = await this.run(files.map((file) => ({ file })));
-    return files.filter((file) => all.get(file)?.needsValues);
+    return new Set(files.filter((file) => all.get(file)?.needsValues));
   }
 
   /** Lints some files as they were. That must come before they are written, as a rule may read other files. */

@@ -35,13 +35,6 @@ export const leaveOnly = (inner: Span, outer: Span): Edit[] => [
   { start: inner.end, end: outer.end, text: '' },
 ];
 
-/** The line break that a text has most of. */
-export function lineBreakOf(text: string): string {
-  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
-  const [crlf, lf, cr] = [/\r\n/g, /(?<!\r)\n/g, /\r(?!\n)/g].map(count);
-  return crlf > lf ? '\r\n' : cr > lf ? '\r' : '\n';
-}
-
 /** Where each line of a text starts. */
 export const lineStarts = (text: string): number[] => [
   0,

@@ -1,7 +1,7 @@
 /** The flags of `move`. */
 export interface MoveOptions {
   isDry: boolean;
-  branches?: boolean;
+  branches: boolean;
   guards?: boolean;
   force?: boolean;
   format?: string;

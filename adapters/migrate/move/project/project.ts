@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { addTo } from '../../lists/groups';
 import { isNamedAsTest, type Files } from './files';
 import { dropExtension, fileResolver } from './resolve';
-import { Settings } from './settings';
+import { installedAt, Settings } from './settings';
 import { decode, isTypeScript, readSource, type FileAst } from './source';
 import { Tools } from './tools';
 
@@ -99,9 +99,8 @@ export class Project {
     if (found || /^[./]/.test(name)) return found ?? `${from}?${name}`;
     // An alias of some bundler's looks like a package that is neither installed nor listed.
     const own = name.split('/', name[0] === '@' ? 2 : 1).join('/');
-    const isPackage =
-      !/[/~#$]/.test(name) || isBuiltin(name) || own === 'arbor-express' || this.settings.hasPackage(own, from);
-    return isPackage ? PACKAGE + name : ANY_FILE;
+    if (!/[/~#$]/.test(name) || isBuiltin(name) || own === 'arbor-express') return PACKAGE + name;
+    return this.settings.packagesOf(from).includes(own) || installedAt(own, dirname(from)) ? PACKAGE + name : ANY_FILE;
   }
 
   /** Whether TypeScript checks a JavaScript file, in which a parameter has no room for a type. */

@@ -72,11 +72,6 @@ export class Settings {
     return this.manifestsOf(file).flatMap((each) => Object.keys(packagesIn(each)));
   }
 
-  /** Whether a package is listed or installed for a file. */
-  hasPackage(name: string, file: string): boolean {
-    return this.packagesOf(file).includes(name) || installedAt(name, dirname(file)) !== undefined;
-  }
-
   /** The configs in a folder and above it, nearest first. tsconfig.json comes before tsconfig.app.json. */
   readonly configsAbove = memoized((folder: string): TsConfig[] => {
     const isTop = dirname(folder) === folder || existsSync(join(folder, '.git'));

@@ -39,17 +39,13 @@ export class Tools {
     const version = manifestIn(installed)?.version;
     if (version && oldest && version.localeCompare(oldest, 'en', { numeric: true }) < 0)
       this.giveUp(tool, `it is version ${version}, and move needs ${oldest} or later`);
-    return this.isUsable(tool) ? tool : undefined;
-  }
-
-  isUsable({ name, place }: Tool): boolean {
-    return !this.broken.has(name + place);
+    return this.broken.has(name + place) ? undefined : tool;
   }
 
   /** The result of some work with a tool, or nothing if that throws. */
   async attempt<Result>(tool: Tool, work: () => Result): Promise<Awaited<Result> | undefined> {
     try {
-      return this.isUsable(tool) ? await work() : undefined;
+      return this.broken.has(tool.name + tool.place) ? undefined : await work();
     } catch (error) {
       this.giveUp(tool, (error as Error).message);
     }

@@ -1,8 +1,6 @@
 import { blocker } from '../analyse/handlers/reasons';
-import type { Branches } from '../analyse/routers/branches';
-import type { Texts } from '../edit/format';
 import { isReadOnly } from '../edit/whole-file';
-import type { Project } from '../project/project';
+import type { Texts } from '../edit/workspace';
 import { RewriteError } from '../rewrite/run-passes';
 import type { Proof } from './prove';
 import { findFaulty, type PutBack, type Unit } from './search';
@@ -10,15 +8,11 @@ import { RouterStage, type HandlerStage, type Stage } from './stage';
 import { StaticCheck } from './static-check';
 import { checkTypes } from './types';
 
-/** Rewrites, then reverts what fails the linter, the type check or the tests. `plan` finds the routers to move. */
-export async function rewriteAndCheck(
-  handlers: HandlerStage,
-  plan: (project: Project) => Branches,
-  proof: Proof | undefined,
-): Promise<RouterStage> {
+/** Rewrites, then reverts what fails the linter, the type check or the tests. */
+export async function rewriteAndCheck(handlers: HandlerStage, proof: Proof | undefined): Promise<RouterStage> {
   const { project, editor } = handlers;
   const { isDry, skipsLint, skipsTypes } = editor.options;
-  const planRouters = (): Promise<RouterStage> => writable(new RouterStage(handlers, plan));
+  const planRouters = (): Promise<RouterStage> => writable(new RouterStage(handlers));
   await writable(handlers);
   let routers = await planRouters();
   // What the routers can do depends on which handlers have moved.
@@ -28,7 +22,8 @@ export async function rewriteAndCheck(
   const files = [...routers.rewrite(routers.units).keys()];
   if (files.length === 0) return routers;
   const canCheck = (await editor.check(files)) && !isDry;
-  const written = (): Texts => new Map(files.map((file) => [file, editor.texts.get(file) ?? project.text(file)]));
+  const written = (): Texts =>
+    new Map(files.map((file) => [file, editor.workspace.texts.get(file) ?? project.text(file)]));
   const checks = [
     ...(canCheck && !skipsLint ? [new StaticCheck('lintError', 'lint', () => editor.linters.check(written()))] : []),
     ...(canCheck && !skipsTypes ? [new StaticCheck('typeError', 'types', () => checkTypes(project, files))] : []),

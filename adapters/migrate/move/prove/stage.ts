@@ -1,15 +1,16 @@
 // The two stages of a move, handlers and then routers. A check can have any part of a stage written, or put back.
 import { addTo } from '../../lists/groups';
 import type { MovedRoute } from '../../recording/spool';
+import { analyseBranches } from '../analyse/analyse';
 import type { Movable } from '../analyse/handlers/handlers';
-import type { Branches, RouterPlan } from '../analyse/routers/branches';
+import type { RouterPlan } from '../analyse/routers/branches';
 import { makerNamed, type Controller } from '../analyse/routers/controllers';
 import type { Listing } from '../analyse/values/facts';
 import type { Maker } from '../analyse/values/origins';
 import { Alignment } from '../edit/alignment';
 import type { Editor } from '../edit/editor';
-import type { Texts } from '../edit/format';
 import { lineStarts } from '../edit/spans';
+import type { Texts } from '../edit/workspace';
 import { endOf, identifierOf, lineOf, nodesIn, type Span } from '../project/nodes';
 import type { Project } from '../project/project';
 import { parseTree } from '../project/source';
@@ -72,7 +73,7 @@ export class HandlerStage extends Stage<Movable> {
 
   /** The handler whose code is in a line of a file as it is now written. */
   atLine(file: string, line: number): Movable | undefined {
-    const starts = lineStarts(this.editor.texts.get(file) ?? '');
+    const starts = lineStarts(this.editor.workspace.texts.get(file) ?? '');
     return this.before(file, starts[line] ?? Infinity);
   }
 
@@ -86,7 +87,7 @@ export class HandlerStage extends Stage<Movable> {
 
   /** A file's calls of `toHandler` or `toMiddleware`, in order. */
   private sitesIn(file: string, maker: Maker): Site[] {
-    const text = this.editor.texts.get(file);
+    const text = this.editor.workspace.texts.get(file);
     if (text === undefined) return [];
     return nodesIn(parseTree(file, text)).flatMap((node) => {
       if (node.type !== 'CallExpression' || makerNamed(identifierOf(node.callee)) !== maker) return [];
@@ -99,7 +100,7 @@ export class HandlerStage extends Stage<Movable> {
 
   /** The handler whose function or listing has the last old word before a position of the new text. */
   private before(file: string, position: number): Movable | undefined {
-    const text = this.editor.texts.get(file);
+    const text = this.editor.workspace.texts.get(file);
     if (text === undefined) return undefined;
     const known = this.alignments.get(file);
     const alignment = known?.text === text ? known.alignment : new Alignment(text, this.project.text(file));
@@ -121,10 +122,10 @@ export class RouterStage extends Stage<RouterPlan> {
   private readonly controllers: Controller[];
   private readonly freedIn = new Map<Listing, string[]>();
 
-  constructor(stage: HandlerStage, plan: (project: Project) => Branches) {
+  constructor(stage: HandlerStage) {
     const moved = stage.rewrite(stage.units);
     const project = stage.project.withTexts(moved);
-    const { routers, controllers } = plan(project);
+    const { routers, controllers } = analyseBranches(project, stage.editor.options);
     const movable = routers.filter(({ left }) => !left);
     super(project, stage.editor, movable);
     [this.plans, this.handlers, this.moved, this.controllers] = [routers, stage.units, moved, controllers];

@@ -1,11 +1,12 @@
 // Finds middleware that responds and then calls `next()`. Express runs what follows, but would skip an action.
 import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
-import { afterSetters, usesOf } from '../values/conduct';
+import { usesOf } from '../values/conduct';
 import type { FunctionValue, RouterCall } from '../values/facts';
 import type { Listed } from '../values/flow';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
+import { afterSetters } from './answers';
 import type { Candidate } from './candidates';
 import type { Known } from './known';
 import { isBlocker } from './reasons';
@@ -37,8 +38,8 @@ function answersAndGoesOn({ project, helpers }: Known, { file, index }: Function
   const fn = project.source(file).functions[index];
   const [, res, next] = fn.node.params.map((each) => usesOf(fn, each));
   const answers = (use: NodePath): boolean => {
-    if (use.listKey !== 'arguments')
-      return isAnswering(memberOf(afterSetters(use))) && isCalled(parentOf(afterSetters(use)));
+    const { path } = afterSetters(use);
+    if (use.listKey !== 'arguments') return isAnswering(memberOf(path)) && isCalled(parentOf(path));
     const helper = helpers.of(use);
     return !isBlocker(helper) && helper.answers;
   };

@@ -23,7 +23,7 @@ export interface Answer {
   /** `next`, a method of `res`, `helper`, `error helper` or `chain`. */
   method: string;
   /** The calls before it in its chain, such as `res.status(201)`. */
-  setters: NodePath<CallExpression>[];
+  setters: NodePath[];
   /** The call with any `void` or `await` before it, and any `.end()` after it. */
   whole: NodePath;
   /** The statement that it ends, or the function if that has only an expression. */
@@ -52,6 +52,8 @@ export type ErrorHelperOf = (argument: NodePath) => Position[] | undefined;
 
 /** A function's answers. */
 export interface Answers {
+  fn: NodePath;
+  next: string | undefined;
   answers: Answer[];
   /** The callbacks of its promise chains, which must answer as it must. */
   callbacks: NodePath<FunctionNode>[];
@@ -65,12 +67,6 @@ export interface Answers {
   isLater: boolean;
 }
 
-/** One search. */
-interface Search extends Answers {
-  fn: NodePath;
-  next: string | undefined;
-}
-
 /** Finds the calls by which a function responds. `names` are its names for `req`, `res` and `next`. */
 export function findAnswers(
   fn: NodePath<FunctionNode>,
@@ -80,7 +76,7 @@ export function findAnswers(
 ): Answers | Blocker {
   const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
   const lists = { answers: [], callbacks: [], handedNext: [], helperReturns: [] };
-  const search: Search = { fn, next: names[2], ...lists, usesRes: false, givesRes: false, isLater: false };
+  const search: Answers = { fn, next: names[2], ...lists, usesRes: false, givesRes: false, isLater: false };
   for (const reference of (res?.referencePaths ?? []).toSorted((a, b) => startOf(a.node) - startOf(b.node))) {
     const problem = readUseOfRes(search, reference, helperOf);
     if (problem) return problem;
@@ -92,12 +88,15 @@ export function findAnswers(
   return search;
 }
 
+/** Skips the calls that return `res` again, such as `.status(201)`, and returns those and the rest of the chain. */
+export function afterSetters(path: NodePath, setters: NodePath[] = []): { setters: NodePath[]; path: NodePath } {
+  const isSetter = roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path));
+  return isSetter ? afterSetters(parentOf(path, 2), [...setters, parentOf(path, 2)]) : { setters, path };
+}
+
 /** Adds one use of `res` to what was found, unless it is a reason to leave. */
-function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): Blocker | undefined {
-  const setters: Answer['setters'] = [];
-  let path = withCasts(reference);
-  for (; roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path)); path = parentOf(path, 2))
-    setters.push(callAround(parentOf(path)));
+function readUseOfRes(search: Answers, reference: NodePath, helperOf: HelperOf): Blocker | undefined {
+  const { setters, path } = afterSetters(withCasts(reference));
   const member = memberOf(path) ?? '';
   if (isAnswering(member) && isCalled(parentOf(path)))
     return addAnswer(search, callAround(parentOf(path)), member, setters);
@@ -121,7 +120,7 @@ function readUseOfRes(search: Search, reference: NodePath, helperOf: HelperOf): 
   return blocker(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
 }
 
-function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Blocker | undefined {
+function readUseOfNext(search: Answers, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Blocker | undefined {
   const call = callAround(use);
   if (isCalled(use))
     return call.node.arguments.length > 1 ? blocker('nextArguments', use) : addAnswer(search, call, 'next');
@@ -136,17 +135,17 @@ function readUseOfNext(search: Search, use: NodePath, errorHelperOf: ErrorHelper
   return addAnswer(search, call, 'error helper');
 }
 
-function addChain(search: Search, { call, callbacks }: Chain): Blocker | undefined {
+function addChain(search: Answers, { call, callbacks }: Chain): Blocker | undefined {
   if (search.callbacks.includes(callbacks[0])) return undefined;
   search.callbacks.push(...callbacks);
   return isVoid(call) ? blocker('callback', call) : addAnswer(search, call, 'chain');
 }
 
 function addAnswer(
-  search: Search,
+  search: Answers,
   call: NodePath<CallExpression>,
   method: string,
-  setters: Answer['setters'] = [],
+  setters: NodePath[] = [],
 ): Blocker | undefined {
   const { answers, fn, next } = search;
   const chains = chainsTo(call, fn, next);
@@ -173,7 +172,7 @@ const callAround = (path: NodePath): NodePath<CallExpression> => parentOf(path) 
 
 const isBareEnd = (call: NodePath): boolean => methodOf(call) === 'end' && argumentsOf(call).length === 0;
 
-function readAnswer(call: NodePath<CallExpression>, method: string, setters: Answer['setters']): Answer | Blocker {
+function readAnswer(call: NodePath<CallExpression>, method: string, setters: NodePath[]): Answer | Blocker {
   const chained = parentOf(call, 2);
   const spareEnd = roleOf(method) === 'ends' && memberOf(call) === 'end' && isBareEnd(chained) ? chained : undefined;
   const whole = withPrefix(spareEnd ?? call);

@@ -1,6 +1,6 @@
 // Decides how each response call is rewritten in an action, and records the text spans that the rewrite needs.
 import type { NodePath } from '@babel/traverse';
-import type { IfStatement, Node } from '@babel/types';
+import type { IfStatement } from '@babel/types';
 import {
   argumentsOf,
   childOf,
@@ -18,9 +18,11 @@ import {
 import type { FileAst } from '../../project/source';
 import { isCatchParameter, isMade } from '../values/conduct';
 import { placeOf } from '../values/places';
+import { onlyForwards } from '../values/wrappers';
 import { passes, type Answer } from './answers';
 import type { Change } from './function';
 import type { Known } from './known';
+import { isLastAct } from './last-act';
 import { replyFor, type ReplyForm } from './reply-form';
 
 /** How a call is rewritten: kept, or made a `throw`, a `Reply` or a guard's return. */
@@ -43,7 +45,7 @@ export interface AnswerFact {
   returnAt?: number;
 }
 
-/** The function that contains an answer. `dropped` are the `try` statements that will be removed. */
+/** The function that contains an answer. */
 export interface Within {
   known: Known;
   isGuard: boolean;
@@ -52,7 +54,6 @@ export interface Within {
   fn: NodePath;
   names: Change['names'];
   answers: Answer[];
-  dropped: Set<Node>;
   source: FileAst;
 }
 
@@ -77,7 +78,7 @@ function formOf(answer: Answer, within: Within): Form {
 
 /** `throw error` for `next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
 function throwFor({ call, whole, holder }: Answer, within: Within): Form | undefined {
-  const { fn, dropped, source } = within;
+  const { fn, names, source } = within;
   const [error, ...more] = argumentsOf(call);
   if (!error || more.length > 0 || !holder.isStatement() || whole.parentPath !== holder) return undefined;
   const statement = { start: startOf(holder.node), end: endOf(whole.node) };
@@ -88,10 +89,9 @@ function throwFor({ call, whole, holder }: Answer, within: Within): Form | undef
   const isOnlyForwarded = parentOf(holder).parent.type === 'CatchClause' && holder.key === 0;
   const isCaught = within.catchesErrors && isCatchParameter(error) && (within.isGuard || !isOnlyForwarded);
   if (!error.isNewExpression() && !isCaught && !(within.isGuard && isError(error, within))) return undefined;
-  const catcher = holder.find(
-    (each) =>
-      each.isFunction() || (each.key === 'block' && each.parent.type === 'TryStatement' && !dropped.has(each.parent)),
-  );
+  const mayCatch = ({ key, parent }: NodePath): boolean =>
+    key === 'block' && parent.type === 'TryStatement' && !onlyForwards(parent, names[2]);
+  const catcher = holder.find((each) => each.isFunction() || mayCatch(each));
   return catcher === fn ? { is: 'throw', statement, error: spanOf(error.node) } : undefined;
 }
 
@@ -126,20 +126,10 @@ function passFor({ whole, holder }: Answer, needsValue: boolean, { text, hasComm
   // A comment above the statement or beside it was about it.
   const canGo =
     before &&
-    isTail(holder) &&
+    isLastAct(holder, false) &&
     !hasComment(endOf(before), Math.max(text.indexOf('\n', endOf(gone.node)), endOf(gone.node)));
   const isDangling = gone.key === 'alternate' && parentOf(gone).key === 'consequent';
   return canGo && !isDangling
     ? { is: 'pass', span: { start: endOf(before), end: endOf(gone.node) }, as: 'nothing' }
     : { is: 'pass', span, as: 'return' };
-}
-
-/** Whether a function ends by itself after a statement. */
-function isTail(statement: NodePath): boolean {
-  const parent = parentOf(statement);
-  if (statement.inList && statement.getNextSibling().node) return false;
-  return (
-    parent.isFunction() ||
-    (/^(?:BlockStatement|IfStatement|TryStatement|CatchClause)$/.test(parent.type) && isTail(parent))
-  );
 }

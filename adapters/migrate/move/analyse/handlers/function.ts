@@ -1,6 +1,6 @@
 // Analyses the body of one handler, and returns either the plan to rewrite it or the reason that it can't move.
 import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode, Node } from '@babel/types';
+import type { Function as FunctionNode } from '@babel/types';
 import {
   argumentsOf,
   contains,
@@ -74,12 +74,11 @@ export function readHandler(
   const losesHoisting = !isAtRoutes && readHoisting(fn);
   if (isBlocker(losesHoisting)) return losesHoisting;
 
-  const tries = triesOf(fn);
-  const droppedTries = tries.flatMap((each, at) => (catchesErrors && canDrop(each, fn, names[2], source) ? at : []));
-  const dropped = new Set<Node>(droppedTries.map((at) => tries[at].node));
-  const facts = answers.map((each) =>
-    describeAnswer(each, { known, isGuard, catchesErrors, answers, fn, names, dropped, source }),
+  const droppedTries = triesOf(fn).flatMap((each, at) =>
+    catchesErrors && canDrop(each, fn, names[2], source) ? at : [],
   );
+  const within = { known, isGuard, catchesErrors, answers, fn, names, source };
+  const facts = answers.map((each) => describeAnswer(each, within));
   const odd = answers.find(({ method }, at) => method === 'next' && facts[at].form.is === 'call');
   if (odd) return blocker('comment', odd.call);
   return {

@@ -72,15 +72,14 @@ const isExit = (path: NodePath): boolean =>
     /^(?:|Identifier|(?:Null|Boolean|Numeric|String)Literal)$/.test(path.node.argument?.type ?? '')) ||
   (path.isBreakStatement() && !path.node.label);
 
-/** Whether the handler ends right after a statement. */
-function isLastAct(path: NodePath): boolean {
+/** Whether the handler ends right after a statement: by itself, or if it `mayExit`, by a `return` or a `break`. */
+export function isLastAct(path: NodePath, mayExit = true): boolean {
   const parent = parentOf(path);
   const later = path.inList ? path.getAllNextSiblings() : [];
   const following = later.find((each) => !each.isFunctionDeclaration() && !each.isEmptyStatement());
-  if (following && !isExit(following)) return false;
+  if (following && !(mayExit && isExit(following))) return false;
   if (following?.isBreakStatement()) return isLastAct(brokenBy(following));
   if (following || parent.isFunction()) return true;
-  if (parent.isSwitchCase()) return parent.getAllNextSiblings().length === 0 && isLastAct(parent.parentPath);
-  if (parent.isCatchClause()) return isLastAct(parent.parentPath);
-  return (parent.isBlockStatement() || parent.isIfStatement() || parent.isTryStatement()) && isLastAct(parent);
+  if (parent.isSwitchCase()) return parent.getAllNextSiblings().length === 0 && isLastAct(parent.parentPath, mayExit);
+  return /^(?:BlockStatement|IfStatement|TryStatement|CatchClause)$/.test(parent.type) && isLastAct(parent, mayExit);
 }

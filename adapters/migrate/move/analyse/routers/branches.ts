@@ -10,11 +10,11 @@ import { onlyFunctions } from '../values/flow';
 import { mountedIn, type MountedRoute } from '../values/mounted';
 import { partsOf } from '../values/routes';
 import { findControllers, type Controller } from './controllers';
-import { covers, PathIndex } from './order';
+import { covers, keepOrder } from './order';
 import { alwaysAnswers } from './reroutes';
 import { nextLink, planRoute, type RoutePlan } from './route-plan';
 import type { RouterInFile } from './routers';
-import { findRuns, fitTogether, statementOf, type RouteRun } from './runs';
+import { findRuns, statementOf, type RouteRun } from './runs';
 import { planUnwrapping } from './unwrapping';
 
 /** A route that stays in Express, with the reason. */
@@ -59,7 +59,7 @@ function planRouter(known: Known, router: RouterInFile): RouterPlan | undefined 
       owner === calls[0] ||
       (statementOf(owner) &&
         [...calls, undefined].every((call, at) => call === nextLink(calls[at - 1] ?? owner)) &&
-        own.every((later, at) => own.slice(0, at).every((earlier) => fitTogether(earlier, later, false))));
+        own.every((later, at) => own.slice(0, at).every((earlier) => keepOrder(earlier, later, false))));
     const refused =
       all.find((each): each is Blocker => isBlocker(each)) ?? (isWhole ? undefined : blocker('unusual', group[0]));
     if (refused) for (const route of group) verdicts.set(route, refused);
@@ -95,16 +95,17 @@ function judgeRoutes(known: Known, router: RouterInFile, routes: RouteCall[]): M
   const { file, makers, hasCallbacks, stackReader } = router;
   const source = known.project.source(file);
   const isOneRouter = makers.length === 1 && !hasCallbacks && !known.server.some(({ skipsRoutes }) => skipsRoutes);
-  const earlier = new PathIndex<[RouteCall, RoutePlan]>();
+  const earlier: [RouteCall, RoutePlan][] = [];
   function judge(route: RouteCall): RoutePlan | Blocker {
     const plan = planRoute(known, route);
     if (isBlocker(plan)) return plan;
     if (stackReader) return blockedBy('stack', stackReader);
     const shadow = mountedBefore(source, route, plan);
     if (shadow) return blocker('behindBranch', shadow.url);
-    const taker = isOneRouter && earlier.near(plan.paths).find((each) => takesAll(known, each, [route, plan]));
+    const isCovered = (own: RoutePlan): boolean => plan.paths.every((path) => covers(own, plan.method, path));
+    const taker = isOneRouter && earlier.find(([other, own]) => isCovered(own) && endsBefore(known, other, route));
     if (taker) return blocker('unreachable', taker[0]);
-    for (const path of plan.paths) earlier.add(path, [route, plan]);
+    earlier.push([route, plan]);
     return plan;
   }
   return new Map(routes.map((route) => [route, judge(route)]));
@@ -115,19 +116,13 @@ function mountedBefore(source: FileAst, route: RouteCall, plan: RoutePlan): Moun
   const own = partsOf(source.listingCalls[route.index]).router;
   return mountedIn(source).find(({ router, method, url }) => {
     const isSame = own.isAncestor(router) || textOf(own.node, source.text) === textOf(router.node, source.text);
-    const takes = (path: string): boolean => covers({ method, path: constantText(url) ?? '' }, { ...plan, path });
+    const takes = (path: string): boolean => covers({ method, paths: [constantText(url) ?? ''] }, plan.method, path);
     return startOf(url.node) < route.start && isSame && plan.paths.some(takes);
   });
 }
 
-/** Whether an earlier route takes every request for a later one, and is sure never to pass one on. */
-function takesAll(
-  known: Known,
-  [earlier, own]: [RouteCall, RoutePlan],
-  [later, plan]: [RouteCall, RoutePlan],
-): boolean {
-  if (!plan.paths.every((path) => own.paths.some((first) => covers({ ...own, path: first }, { ...plan, path }))))
-    return false;
+/** Whether an earlier route is on the same router as a later one, and is sure never to pass a request on. */
+function endsBefore(known: Known, earlier: RouteCall, later: RouteCall): boolean {
   const { listingCalls, text } = known.project.source(earlier.file);
   const [first, second] = [earlier, later].map(({ index }) => partsOf(listingCalls[index]));
   // Each call of a function that makes a router gives another.

@@ -33,15 +33,13 @@ import { partsOf } from '../values/routes';
 import { mayAddRoutes } from './adders';
 import { makerNamed } from './controllers';
 import { kindsOf, type Kind } from './kinds';
-import { overlap } from './order';
+import { overlap, type Endpoints } from './order';
 import { rerouters } from './reroutes';
 
 /** A route as it will be written. */
-export interface RoutePlan {
+export interface RoutePlan extends Endpoints {
   /** Among the listing calls of its file. */
   index: number;
-  method: string;
-  paths: string[];
   listings: Listing[];
   /** What each of those becomes. */
   kinds: Kind[];
@@ -117,7 +115,6 @@ function losesDirective(project: Project, file: string, call: NodePath, written:
 }
 
 function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<CallExpression>): string[] | Blocker {
-  const { method } = route;
   const { path } = partsOf(call);
   const paths: string[] = [];
   for (const each of flattened(path ? [path] : [])) {
@@ -126,7 +123,7 @@ function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<C
     if (text == null) return blocker(each.isRegExpLiteral() ? 'path' : 'unknownPath', route);
     // Express 4 reads these as in a regular expression.
     if (needsExpress(text) || /[$!]/.test(text)) return blocker('path', route);
-    if (paths.some((other) => overlap({ method, path: text }, { method, path: other }))) return blocker('path', route);
+    if (paths.some((other) => overlap(text, other))) return blocker('path', route);
     paths.push(text);
   }
   return paths.length > 0 ? paths : blocker('path', route);

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import { childOf, parentOf, textOf } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
 import { partsOf, type RouteParts } from '../values/routes';
-import { keepOrder, PathIndex } from './order';
+import { keepOrder } from './order';
 import { endOfChain, nextLink, type RoutePlan } from './route-plan';
 
 /** Routes for one `mount`. They are whole statements, or else links of one chain. */
@@ -23,12 +23,8 @@ export function statementOf(call: NodePath): NodePath | undefined {
 /** Splits routes into runs. Each of `groups` is one route, or all those of one `route()`, which stay together. */
 export function findRuns(groups: RoutePlan[][], source: FileAst, hasCallbacks: boolean): RouteRun[] {
   const { listingCalls, text } = source;
-  const index = new PathIndex<RoutePlan>();
-  for (const route of groups.flat()) for (const path of route.paths) index.add(path, route);
   const fits = ({ routes }: RouteRun, more: RoutePlan[]): boolean =>
-    more.every((later) =>
-      index.near(later.paths).every((each) => !routes.includes(each) || fitTogether(each, later, hasCallbacks)),
-    );
+    more.every((later) => routes.every((earlier) => keepOrder(earlier, later, hasCallbacks)));
   const lastCallOf = ({ routes }: RouteRun): NodePath => listingCalls[routes[routes.length - 1].index];
   const partsAt = ({ routes }: RouteRun): RouteParts => partsOf(listingCalls[routes[0].index]);
   const routerOf = (run: RouteRun): string => textOf(partsAt(run).router.node, text);
@@ -57,11 +53,4 @@ export function findRuns(groups: RoutePlan[][], source: FileAst, hasCallbacks: b
     if (before.isInChain || run.isInChain || routerOf(before) !== routerOf(run)) return false;
     return statementOf(lastCallOf(before))?.getNextSibling() === statementOf(lastCallOf(run));
   });
-}
-
-/** Whether two routes of one mount keep their order. */
-export function fitTogether(earlier: RoutePlan, later: RoutePlan, hasCallbacks: boolean): boolean {
-  return earlier.paths.every((path) =>
-    later.paths.every((other) => keepOrder({ ...earlier, path }, { ...later, path: other }, hasCallbacks)),
-  );
 }

@@ -90,8 +90,3 @@ export function reroutes(fn: NodePath, parameter: Node): boolean {
     return isChanged && contains(use.parent, (node) => isRouting(keyOf(node, false)));
   });
 }
-
-/** Skips the calls that return `res` again, such as `.status(201)`, and returns the rest of the chain. */
-export function afterSetters(res: NodePath): NodePath {
-  return roleOf(memberOf(res)) === 'setter' && isCalled(parentOf(res)) ? afterSetters(parentOf(res, 2)) : res;
-}
