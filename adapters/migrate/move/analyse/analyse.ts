@@ -1,6 +1,6 @@
 import type { Project } from '../project/project';
 import { findHandlers, type HandlerVerdict } from './handlers/handlers';
-import { learn, type Unread } from './handlers/known';
+import { readProject, type Unread } from './handlers/project-facts';
 import { planBranches, type Branches } from './routers/branches';
 import { findRouters, type RouterInFile } from './routers/routers';
 
@@ -13,11 +13,11 @@ export interface Analysis {
 
 /** Decides which handlers can move. */
 export function analyse(project: Project, { guards = false } = {}): Analysis {
-  const known = learn(project);
+  const facts = readProject(project);
   return {
-    routers: findRouters(known),
-    handlers: findHandlers(known, guards),
-    unread: known.unread.filter(({ file }) => project.chosen.has(file)),
+    routers: findRouters(facts),
+    handlers: findHandlers(facts, guards),
+    unread: facts.unread.filter(({ file }) => project.chosen.has(file)),
   };
 }
 
@@ -26,6 +26,6 @@ export function analyseBranches(project: Project, { branches = true } = {}): Bra
   const hasWork =
     branches || [...project.chosen].some((file) => /from(?:Arbor)?Express/.test(project.read(file).toString()));
   if (!hasWork) return { routers: [], controllers: [] };
-  const known = learn(project);
-  return planBranches(known, branches ? findRouters(known) : []);
+  const facts = readProject(project);
+  return planBranches(facts, branches ? findRouters(facts) : []);
 }

@@ -1,3 +1,4 @@
+// Compares texts by lines, so that a user's own edits survive a run.
 import { diffLines } from '../../bundled/syntax';
 import { applyEdits, type Edit } from './spans';
 

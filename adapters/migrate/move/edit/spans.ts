@@ -1,3 +1,4 @@
+// Edits of a text by position, and the lines and comments around a position.
 import type { Comment } from '@babel/types';
 import { MagicString } from '../../bundled/syntax';
 import { firstIndex } from '../../lists/sorted';

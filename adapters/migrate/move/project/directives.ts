@@ -4,9 +4,9 @@ import { endOf, type Span } from './nodes';
 import type { FileAst } from './source';
 
 /** What a directive is for: the `line` that it is on or above, the `node` after it, or a `block` up to its partner. */
-export type Reach = 'line' | 'node' | 'block';
+export type DirectiveTarget = 'line' | 'node' | 'block';
 
-const REACHES: [Reach, RegExp][] = [
+const TARGETS: [DirectiveTarget, RegExp][] = [
   [
     'line',
     /^[\s*/]*(?:(?:eslint|oxlint|tslint)[-:]disable-(?:next-)?line|@ts-(?:expect-error|ignore)|biome-ignore |NOSONAR)/,
@@ -19,7 +19,8 @@ const REACHES: [Reach, RegExp][] = [
 ];
 
 /** What a comment is for, if it is a directive. */
-export const reachOf = ({ value }: Comment): Reach | undefined => REACHES.find(([, form]) => form.test(value))?.[0];
+export const targetOf = ({ value }: Comment): DirectiveTarget | undefined =>
+  TARGETS.find(([, form]) => form.test(value))?.[0];
 
 /** The directives in a span, on the rest of its last line, and among the comments right before it. */
 export function directivesAt({ text, comments, commentAt }: FileAst, { start, end }: Span): Comment[] {
@@ -27,5 +28,5 @@ export function directivesAt({ text, comments, commentAt }: FileAst, { start, en
   const startAt = (index: number): number => Math.min(comments[index]?.start ?? start, start);
   while (first > 0 && text.slice(endOf(comments[first - 1]), startAt(first)).trim() === '') first--;
   const lineEnd = text.indexOf('\n', end);
-  return comments.slice(first, commentAt(lineEnd === -1 ? text.length : lineEnd)).filter(reachOf);
+  return comments.slice(first, commentAt(lineEnd === -1 ? text.length : lineEnd)).filter(targetOf);
 }

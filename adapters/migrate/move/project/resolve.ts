@@ -1,3 +1,4 @@
+// Resolves an import to a file of the project, as Node, TypeScript and their aliases would.
 import * as fs from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { basename, dirname, resolve } from 'node:path';

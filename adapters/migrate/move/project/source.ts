@@ -14,7 +14,7 @@ export interface FileAst {
   program: NodePath<Program>;
   functions: NodePath<FunctionNode>[];
   /** The calls that may list handlers or middleware: of `use`, `param` and a route's method. */
-  listingCalls: NodePath<CallExpression>[];
+  routerCalls: NodePath<CallExpression>[];
   comments: Comment[];
   /** The index of the first comment that starts at a position or after it. */
   commentAt(position: number): number;
@@ -67,11 +67,11 @@ export function readSource(file: string, text: string): FileAst {
   const comments = tree.comments ?? [];
   const commentAt = (start: number): number => firstIndex(comments, (each) => startOf(each) >= start);
   const hasComment = (start: number, end: number): boolean => commentAt(start) < commentAt(end);
-  const source = { file, text, comments, commentAt, hasComment, functions: [], listingCalls: [] } as unknown as FileAst;
+  const source = { file, text, comments, commentAt, hasComment, functions: [], routerCalls: [] } as unknown as FileAst;
   traverse(tree, {
     Program: (path) => void (source.program = path),
     Function: (path) => void source.functions.push(path),
-    CallExpression: (path) => void (listsHandlers(path) && source.listingCalls.push(path)),
+    CallExpression: (path) => void (listsHandlers(path) && source.routerCalls.push(path)),
   });
   return source;
 }

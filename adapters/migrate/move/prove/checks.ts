@@ -1,3 +1,4 @@
+// Orders the checks, and repeats them until the final text has passed all.
 import { blocker } from '../analyse/handlers/reasons';
 import { isReadOnly } from '../edit/whole-file';
 import type { Texts } from '../edit/workspace';

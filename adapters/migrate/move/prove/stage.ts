@@ -5,7 +5,7 @@ import { analyseBranches } from '../analyse/analyse';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
 import { makerNamed, type Controller } from '../analyse/routers/controllers';
-import type { Listing } from '../analyse/values/facts';
+import type { RouteArgument } from '../analyse/values/facts';
 import type { Maker } from '../analyse/values/origins';
 import { Alignment } from '../edit/alignment';
 import type { Editor } from '../edit/editor';
@@ -98,7 +98,7 @@ export class HandlerStage extends Stage<Movable> {
     });
   }
 
-  /** The handler whose function or listing has the last old word before a position of the new text. */
+  /** The handler whose function or route argument has the last old word before a position of the new text. */
   private before(file: string, position: number): Movable | undefined {
     const text = this.editor.workspace.texts.get(file);
     if (text === undefined) return undefined;
@@ -108,7 +108,7 @@ export class HandlerStage extends Stage<Movable> {
     const old = alignment.previous(position) ?? -1;
     const has = (each: { file: string }, { start, end }: Span): boolean =>
       each.file === file && start <= old && old < end;
-    return this.units.findLast((unit) => has(unit, unit) || unit.listings.some((each) => has(each, each.span)));
+    return this.units.findLast((unit) => has(unit, unit) || unit.routeArgs.some((each) => has(each, each.span)));
   }
 }
 
@@ -120,7 +120,7 @@ export class RouterStage extends Stage<RouterPlan> {
   readonly handlers: Movable[];
   private readonly moved: Texts;
   private readonly controllers: Controller[];
-  private readonly freedIn = new Map<Listing, string[]>();
+  private readonly freedIn = new Map<RouteArgument, string[]>();
 
   constructor(stage: HandlerStage) {
     const moved = stage.rewrite(stage.units);
@@ -129,12 +129,16 @@ export class RouterStage extends Stage<RouterPlan> {
     const movable = routers.filter(({ left }) => !left);
     super(project, stage.editor, movable);
     [this.plans, this.handlers, this.moved, this.controllers] = [routers, stage.units, moved, controllers];
-    for (const { file, listings } of controllers) for (const listing of listings) addTo(this.freedIn, listing, file);
+    for (const { file, routeArgs } of controllers)
+      for (const routeArg of routeArgs) addTo(this.freedIn, routeArg, file);
   }
 
   filesOf({ file, routes }: RouterPlan): string[] {
     return [
-      ...new Set([file, ...routes.flatMap(({ listings }) => listings).flatMap((each) => this.freedIn.get(each) ?? [])]),
+      ...new Set([
+        file,
+        ...routes.flatMap(({ routeArgs }) => routeArgs).flatMap((each) => this.freedIn.get(each) ?? []),
+      ]),
     ];
   }
 

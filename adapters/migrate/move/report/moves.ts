@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { memoized } from '../../lists/memoized';
 import { firstIndex } from '../../lists/sorted';
 import type { DroppedWrapping, HandlerVerdict } from '../analyse/handlers/handlers';
-import type { Unread } from '../analyse/handlers/known';
+import type { Unread } from '../analyse/handlers/project-facts';
 import type { At, Blocker } from '../analyse/handlers/reasons';
 import type { RouterPlan } from '../analyse/routers/branches';
 import { Alignment } from '../edit/alignment';

@@ -3,11 +3,11 @@ import type { File, Node, Statement } from '@babel/types';
 import { groupBy } from '../../lists/groups';
 import { declarationOf, declarationsIn } from '../edit/declarations';
 import { endWithComment, insert, startWithComments, type Edit } from '../edit/spans';
-import { reachOf } from '../project/directives';
+import { targetOf } from '../project/directives';
 import { contains, endOf, identifierOf, namesIn, nodesIn, startOf } from '../project/nodes';
 import { PACKAGE } from '../project/project';
 import type { FileAst } from '../project/source';
-import type { Setting } from './run-passes';
+import type { PassContext } from './run-passes';
 
 const MODULES = {
   Request: 'express',
@@ -22,9 +22,9 @@ const MODULES = {
 };
 
 /** A name that rewritten code may need to import. */
-export type Needed = keyof typeof MODULES;
+export type ImportName = keyof typeof MODULES;
 
-const isType = (name: Needed): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
+const isType = (name: ImportName): boolean => /^(?:Request|Response|ExpressBundle)$/.test(name);
 
 // Comments that speak of the whole file, and so must stay above its first statement.
 const OF_FILE =
@@ -40,7 +40,7 @@ export function isTaken({ program: { scope }, text }: FileAst, name: string): bo
 }
 
 /** What one of our names is called in a file, and whether the file imports it already. */
-export function localName(source: FileAst, name: Needed): { local: string; isImported: boolean } {
+export function localName(source: FileAst, name: ImportName): { local: string; isImported: boolean } {
   const own = declarationsIn(source.program.node)
     .filter(({ module, isForTypes }) => module === MODULES[name] && (!isForTypes || isType(name)))
     .flatMap(({ listed }) => listed)
@@ -54,19 +54,19 @@ export function localName(source: FileAst, name: Needed): { local: string; isImp
 }
 
 /** The edits that import the names which a file lacks, each as what it is called there. */
-export function addImports(tree: File, text: string, missing: Map<Needed, string>, setting: Setting): Edit[] {
-  const { isModule, isTyped, typeImports, quote, semicolon, eol } = setting;
+export function addImports(tree: File, text: string, missing: Map<ImportName, string>, context: PassContext): Edit[] {
+  const { isModule, isTyped, typeImports, quote, semicolon, eol } = context;
   const early = earlyLoads(tree.program.body, missing.values());
   const declarations = declarationsIn(tree.program).filter(({ end }) => end <= (early.at(-1)?.end ?? 0));
   // `import { type A }` is too new for some projects' compilers and parsers.
-  const isApart = (name: Needed): boolean => isType(name) && (typeImports === 'apart' || !isModule);
-  const names = (Object.keys(MODULES) as Needed[]).filter((name) => missing.has(name));
+  const isApart = (name: ImportName): boolean => isType(name) && (typeImports === 'apart' || !isModule);
+  const names = (Object.keys(MODULES) as ImportName[]).filter((name) => missing.has(name));
   const edits: Edit[] = [];
   const lines: string[] = [];
   for (const own of groupBy(names, (name) => MODULES[name] + isApart(name)).values()) {
     const [module, isForTypes] = [MODULES[own[0]], isApart(own[0])];
     const isImport = isModule || isForTypes;
-    const specifierOf = (name: Needed): string =>
+    const specifierOf = (name: ImportName): string =>
       (isType(name) && !isForTypes && typeImports === 'marked' ? 'type ' : '') +
       (missing.get(name) === name ? name : `${name}${isImport ? ' as' : ':'} ${missing.get(name)}`);
     const [list, from] = [own.map(specifierOf).join(', '), quote + module + quote];
@@ -77,7 +77,7 @@ export function addImports(tree: File, text: string, missing: Map<Needed, string
   }
   if (lines.length === 0) return edits;
 
-  const { after, before } = placeAmong(early, tree.program.body, setting);
+  const { after, before } = placeAmong(early, tree.program.body, context);
   if (before) return [...edits, insert(topOf(before, tree, text), lines.join(eol) + eol)];
   const above = after ?? tree.program.directives.at(-1) ?? tree.program.interpreter;
   if (!above) return [...edits, insert(topOf(tree.program.body[0], tree, text), lines.join(eol) + eol + eol)];
@@ -86,7 +86,7 @@ export function addImports(tree: File, text: string, missing: Map<Needed, string
 }
 
 /** New imports go between packages and the project's files, so that they load after Express and any tracer. */
-function placeAmong(loads: Statement[], body: Statement[], setting: Setting): { after?: Node; before?: Node } {
+function placeAmong(loads: Statement[], body: Statement[], context: PassContext): { after?: Node; before?: Node } {
   const loadsExpress = (each: Statement): boolean =>
     contains(each, (node) => node.type === 'StringLiteral' && node.value === 'express');
   const start = body.indexOf(loads.find(loadsExpress) ?? loads[0]);
@@ -94,7 +94,7 @@ function placeAmong(loads: Statement[], body: Statement[], setting: Setting): { 
   // A load that binds no name is there for its effect, which may have to come first.
   const isOwn = (each: Statement): boolean => {
     const { module, whole = [], listed = [] } = declarationOf(each) ?? {};
-    const isOfProject = module !== undefined && !setting.project.resolve(module, setting.file).startsWith(PACKAGE);
+    const isOfProject = module !== undefined && !context.project.resolve(module, context.file).startsWith(PACKAGE);
     return isOfProject && whole.length + listed.length > 0;
   };
   const firstOwn = row.findIndex(isOwn);
@@ -123,7 +123,7 @@ export function topOf(statement: Pick<Node, 'start'> | undefined, { comments, pr
   const isAboveCode = program.body.some((each) => each.start === statement?.start && contains(each, isCode));
   return startWithComments(statement?.start ?? 0, { text, comments: comments ?? [] }, (comment) => {
     const { type, value } = comment;
-    if (OF_FILE.test(value) || (type === 'CommentBlock' && LINT_SETTING.test(value)) || reachOf(comment) === 'block')
+    if (OF_FILE.test(value) || (type === 'CommentBlock' && LINT_SETTING.test(value)) || targetOf(comment) === 'block')
       return false;
     // The first comment of a file is about that, unless it stands right above a function or a class.
     return startOf(comment) > 1 || isAboveCode || /next-line|@ts-(?:ignore|expect-error)|@type\b/.test(value);

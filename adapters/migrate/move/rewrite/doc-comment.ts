@@ -3,7 +3,7 @@ import type { Comment } from '@babel/types';
 import { removal, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
-import type { Setting } from './run-passes';
+import type { PassContext } from './run-passes';
 
 /** Updates a function's JSDoc: the `@param` tags of `req`, `res` and `next` become one for the bundle. */
 export function editDocComment(
@@ -11,7 +11,7 @@ export function editDocComment(
   names: (string | undefined)[],
   hasBundle: boolean,
   { text, comments, commentAt }: FileAst,
-  { quote }: Setting,
+  { quote }: PassContext,
 ): Edit[] {
   const statement = fn.getStatementParent();
   const start = startOf(

@@ -17,13 +17,13 @@ export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>, moved: Mo
   const reformed = groupBy(moved, ({ file }) => file);
   return {
     isFor: (router, file) => ownIn(router, file).length > 0,
-    edits: (router, source, setting) =>
+    edits: (router, source, context) =>
       ownIn(router, source.file).flatMap(({ index }) => {
         const call = namedHandlersIn(source)[index];
         const name = holderName(call);
         const old = reformed.get(source.file)?.find(({ change }) => name && change.formName === name);
         return [
-          ...typeBundle(call, source.text, setting),
+          ...typeBundle(call, source.text, context),
           ...((old && withOldForm(call, old, source.text)) ?? withoutCall(call)),
         ];
       }),

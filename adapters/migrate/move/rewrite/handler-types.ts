@@ -7,10 +7,10 @@ import { declaredType, isSpecific, typeArgumentsOf } from '../analyse/values/dec
 import { insert, type Edit } from '../edit/spans';
 import { annotationOf, endOf, spanOf, startOf, textOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
-import type { Setting } from './run-passes';
+import type { PassContext } from './run-passes';
 
 /** What an action needs, to be checked as its handler was. */
-export interface Types {
+export interface ActionTypes {
   /** Such as `<AuthRequest>`, or nothing where Express's own types will do. */
   typeArguments: string;
   /** The type of what it answers with, such as `Order` of `Response<Order>`. */
@@ -20,10 +20,10 @@ export interface Types {
 }
 
 /** Reads an action's types from the handler's annotations, or else from its route. */
-export function readTypes({ index, change, inline }: Movable, source: FileAst, setting: Setting): Types {
-  const { text, functions, listingCalls } = source;
+export function readTypes({ index, change, inline }: Movable, source: FileAst, context: PassContext): ActionTypes {
+  const { text, functions, routerCalls } = source;
   const { uses, usesRes } = change;
-  const [fn, route] = [functions[index], inline && listingCalls[inline.index]];
+  const [fn, route] = [functions[index], inline && routerCalls[inline.index]];
   const isExpress = (type: string, names: RegExp): boolean =>
     /^[\w.]+(?:<[^]*>)?$/.test(type) &&
     names.test(type.split('<')[0]) &&
@@ -42,12 +42,12 @@ export function readTypes({ index, change, inline }: Movable, source: FileAst, s
 
   const reqOf = (): string | undefined => {
     if (ownReq !== undefined) return unlessPlain(ownReq, /\bRequest$/);
-    if (given.length > 0) return `${setting.use('Request')}<${given.join(', ')}>`;
-    return whole ? `Parameters<${whole}>[0]` : declared ? undefined : inferredRequest(uses, inline?.path, setting);
+    if (given.length > 0) return `${context.use('Request')}<${given.join(', ')}>`;
+    return whole ? `Parameters<${whole}>[0]` : declared ? undefined : inferredRequest(uses, inline?.path, context);
   };
   const resOf = (): string | undefined => {
     if (ownRes !== undefined) return unlessPlain(ownRes, /\bResponse$/);
-    return given[4] ? `${setting.use('Response')}<${given[1]}, ${given[4]}>` : whole && `Parameters<${whole}>[1]`;
+    return given[4] ? `${context.use('Response')}<${given[1]}, ${given[4]}>` : whole && `Parameters<${whole}>[1]`;
   };
   const req = uses.keepsReq || uses.params || uses.query ? reqOf() : undefined;
   const res = usesRes ? resOf() : undefined;
@@ -61,24 +61,24 @@ export function readTypes({ index, change, inline }: Movable, source: FileAst, s
   const answer = isOfExpress
     ? plain
     : narrows
-      ? `Parameters<${resOf()}[${setting.quote}json${setting.quote}]>[0]`
+      ? `Parameters<${resOf()}[${context.quote}json${context.quote}]>[0]`
       : undefined;
   // A branch takes no function of Express's type, and the app's own may promise more than `toHandler` does.
   const { annotations = [] } = declared ?? {};
   return {
-    typeArguments: res ? `<${req ?? setting.use('Request')}, ${res}>` : req ? `<${req}>` : '',
+    typeArguments: res ? `<${req ?? context.use('Request')}, ${res}>` : req ? `<${req}>` : '',
     answer: answer && isSpecific(answer) ? answer : undefined,
     edits: annotations.map((each) => ({ ...spanOf(each), text: '' })),
   };
 }
 
 /** Express's types read the params of an inline handler from its path, and the bundle's are any strings. */
-function inferredRequest(uses: RequestUses, path: string | undefined, setting: Setting): string | undefined {
+function inferredRequest(uses: RequestUses, path: string | undefined, context: PassContext): string | undefined {
   const fields = paramFields(path ?? '');
   // It can read another only if a guard beside it has given the route Express's general type.
   const readsOwn = uses.paramNames.every((name) => fields.some((each) => each.split(/\W/)[0] === name));
   return fields.length > 0 && uses.mayReadParams && readsOwn
-    ? `${setting.use('Request')}<{ ${fields.join('; ')} }>`
+    ? `${context.use('Request')}<{ ${fields.join('; ')} }>`
     : undefined;
 }
 
@@ -95,11 +95,11 @@ function paramFields(routePath: string): string[] {
 }
 
 /** Annotates an action's bundle parameter, which is no longer inferred once `toHandler` is removed. */
-export function typeBundle({ node }: NodePath<CallExpression>, text: string, setting: Setting): Edit[] {
+export function typeBundle({ node }: NodePath<CallExpression>, text: string, context: PassContext): Edit[] {
   const [action] = node.arguments;
   const [bundle] = 'params' in action ? action.params : [];
-  if (!setting.isTyped || !bundle || (bundle as { typeAnnotation?: unknown }).typeAnnotation) return [];
-  const type = `: ${setting.use('ExpressBundle')}${node.typeParameters ? textOf(node.typeParameters, text) : ''}`;
+  if (!context.isTyped || !bundle || (bundle as { typeAnnotation?: unknown }).typeAnnotation) return [];
+  const type = `: ${context.use('ExpressBundle')}${node.typeParameters ? textOf(node.typeParameters, text) : ''}`;
   const hasParentheses = /\(\s*$/.test(text.slice(startOf(action), startOf(bundle)));
   return hasParentheses
     ? [insert(endOf(bundle), type)]

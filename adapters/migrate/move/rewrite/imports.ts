@@ -6,11 +6,16 @@ import { declarationsIn, withoutUnused } from '../edit/declarations';
 import { applyEdits, endWithComment, removalOfParagraph, type Edit } from '../edit/spans';
 import { namesIn } from '../project/nodes';
 import { parseTree, type FileAst } from '../project/source';
-import { addImports, topOf, type Needed } from './add-imports';
-import type { Setting } from './run-passes';
+import { addImports, topOf, type ImportName } from './add-imports';
+import type { PassContext } from './run-passes';
 
 /** Updates the imports of the rewrite of `original`. Parsing that also checks its syntax. */
-export function withImports(original: FileAst, text: string, added: Map<Needed, string>, setting: Setting): string {
+export function withImports(
+  original: FileAst,
+  text: string,
+  added: Map<ImportName, string>,
+  context: PassContext,
+): string {
   const tree = parseTree(original.file, text);
   const before = countNames(original.program.node, original.comments);
   const after = countNames(tree.program, tree.comments ?? []);
@@ -25,16 +30,16 @@ export function withImports(original: FileAst, text: string, added: Map<Needed, 
     if (!names.some(isUnused)) return [];
     if (!names.every(isUnused)) return withoutUnused(declaration, text, isUnused);
     // A declaration that goes takes its own comments along, which would else stand for the next line.
-    if (!module || isForTypes || !names.some(isValue) || loadsQuietly(setting.project, module, original.file))
+    if (!module || isForTypes || !names.some(isValue) || loadsQuietly(context.project, module, original.file))
       return [removalOfParagraph(text, topOf(declaration, tree, text), endWithComment(end, text))];
     // A module that may do something as it loads is still loaded.
-    const from = setting.quote + module + setting.quote;
-    return [{ start, end, text: (setting.isModule ? `import ${from}` : `require(${from})`) + setting.semicolon }];
+    const from = context.quote + module + context.quote;
+    return [{ start, end, text: (context.isModule ? `import ${from}` : `require(${from})`) + context.semicolon }];
   });
   // A wrapper that goes may leave the types that only it used, so this is done until nothing more is found.
-  if (removals.length > 0) return withImports(original, applyEdits(text, removals), added, setting);
+  if (removals.length > 0) return withImports(original, applyEdits(text, removals), added, context);
   const missing = new Map([...added].filter(([, local]) => after.has(local)));
-  return applyEdits(text, addImports(tree, text, missing, setting));
+  return applyEdits(text, addImports(tree, text, missing, context));
 }
 
 /** A type in a doc comment is a use too. */

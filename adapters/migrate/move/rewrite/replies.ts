@@ -7,7 +7,7 @@ import { REPLIES } from '../analyse/values/res-methods';
 import { dedented } from '../edit/lines';
 import { insert, leaveOnly, removal, type Edit } from '../edit/spans';
 import { textOf } from '../project/nodes';
-import type { Setting } from './run-passes';
+import type { PassContext } from './run-passes';
 
 /** The edits that make a function return its answers. `type` is what its `res` took as a body. */
 export function writeAnswers(
@@ -15,18 +15,18 @@ export function writeAnswers(
   type: string | undefined,
   fn: Node,
   text: string,
-  setting: Setting,
+  context: PassContext,
 ): Edit[] {
   const returns = new Set(answers.flatMap(({ returnAt }) => returnAt ?? []));
   return [
     ...[...returns].map((at) => insert(at, 'return ')),
-    ...answers.flatMap(({ form }) => writeForm(form, type, fn, text, setting)),
-    ...handedNext.map((span) => ({ ...span, text: `${setting.use('Reply')}.next` })),
+    ...answers.flatMap(({ form }) => writeForm(form, type, fn, text, context)),
+    ...handedNext.map((span) => ({ ...span, text: `${context.use('Reply')}.next` })),
     ...spare.map(({ start, end, isStatement }) => (isStatement ? removal(text, start, end) : { start, end, text: '' })),
   ];
 }
 
-function writeForm(form: Form, type: string | undefined, fn: Node, text: string, setting: Setting): Edit[] {
+function writeForm(form: Form, type: string | undefined, fn: Node, text: string, context: PassContext): Edit[] {
   switch (form.is) {
     case 'call':
       return [];
@@ -35,11 +35,11 @@ function writeForm(form: Form, type: string | undefined, fn: Node, text: string,
     case 'throw':
       return [insert(form.statement.start, 'throw '), ...leaveOnly(form.error, form.statement)];
     case 'reply':
-      return writeReply(form, type, fn, text, setting);
+      return writeReply(form, type, fn, text, context);
   }
 }
 
-function writeReply(form: ReplyForm, type: string | undefined, fn: Node, text: string, setting: Setting): Edit[] {
+function writeReply(form: ReplyForm, type: string | undefined, fn: Node, text: string, context: PassContext): Edit[] {
   const { kind, head, given, givenEnd, status, call } = form;
   const needed = status ? (REPLIES[kind].statusAt ?? 1) : Number(kind === 'json');
   const added = [
@@ -48,7 +48,7 @@ function writeReply(form: ReplyForm, type: string | undefined, fn: Node, text: s
   ];
   const tail = added.length > 0 ? [insert(givenEnd, (given > 0 ? ', ' : '') + added.join(', '))] : [];
   const isChecked = type && given > 0 && (kind === 'json' || kind === 'send');
-  const open = `${setting.use('Reply')}.${kind}${isChecked ? `<${type}>` : ''}(`;
+  const open = `${context.use('Reply')}.${kind}${isChecked ? `<${type}>` : ''}(`;
   // A chain that was broken over lines is now one call, so the lines of its arguments lose the chain's indentation.
   const realigned = dedented(text, { start: head.end, end: call.end }, [call.start, head.end - 1], fn);
   return [{ ...head, text: open }, ...tail, ...realigned];

@@ -3,7 +3,7 @@ import { addTo } from '../../lists/groups';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
 import type { Controller } from '../analyse/routers/controllers';
-import type { Listing } from '../analyse/values/facts';
+import type { RouteArgument } from '../analyse/values/facts';
 import type { Project } from '../project/project';
 import { unwrap } from './branch-route';
 import { dropToHandler } from './drop-to-handler';
@@ -27,13 +27,13 @@ export function rewriteRouters(
   check: Pass<RouterPlan>,
   moved: Movable[] = [],
 ): Map<string, string> {
-  const owners = new Map<Listing, RouterPlan>();
+  const owners = new Map<RouteArgument, RouterPlan>();
   for (const router of routers)
-    for (const { listings, kinds } of [...router.runs.flatMap(({ routes }) => routes), ...router.unwrapped])
-      listings.forEach((listing, at) => kinds[at] === 'made' && owners.set(listing, router));
+    for (const { routeArgs, kinds } of [...router.runs.flatMap(({ routes }) => routes), ...router.unwrapped])
+      routeArgs.forEach((routeArg, at) => kinds[at] === 'made' && owners.set(routeArg, router));
   const freed = new Map<RouterPlan, Controller[]>();
   for (const controller of controllers) {
-    const [owner, ...others] = controller.listings.map((listing) => owners.get(listing));
+    const [owner, ...others] = controller.routeArgs.map((routeArg) => owners.get(routeArg));
     if (owner && others.every(Boolean)) addTo(freed, owner, controller);
   }
 

@@ -4,15 +4,15 @@ import { readStyle, type FileStyle } from '../edit/file-style';
 import { applyEdits, type Edit } from '../edit/spans';
 import type { Project } from '../project/project';
 import { readSource, type FileAst } from '../project/source';
-import { isTaken, localName, type Needed } from './add-imports';
+import { isTaken, localName, type ImportName } from './add-imports';
 import { withImports } from './imports';
 
 /** What a pass knows about a file besides its AST. */
-export interface Setting extends FileStyle {
+export interface PassContext extends FileStyle {
   project: Project;
   file: string;
   /** What a name of ours is called in this file. It is then imported. */
-  use(name: Needed): string;
+  use(name: ImportName): string;
   /** A name for a new variable, which is this one unless the file has that. */
   declare(name: string): string;
 }
@@ -23,7 +23,7 @@ export interface Pass<Unit> {
   isFor(unit: Unit, file: string): boolean;
   /** Whether it is run again until it has no edits. */
   repeats?: boolean;
-  edits(unit: Unit, source: FileAst, setting: Setting): Edit[];
+  edits(unit: Unit, source: FileAst, context: PassContext): Edit[];
 }
 
 /** A bug in `move` while it rewrote one file. The message is that of the underlying error. */
@@ -55,8 +55,8 @@ export function runPasses<Unit>(
 
 function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[], units: Unit[]): string {
   const original = project.source(file);
-  const added = new Map<Needed, string>();
-  const use = memoized((name: Needed): string => {
+  const added = new Map<ImportName, string>();
+  const use = memoized((name: ImportName): string => {
     const { local, isImported } = localName(original, name);
     if (!isImported) added.set(name, local);
     return local;
@@ -67,16 +67,16 @@ function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[],
     if (declared.has(name) || isTaken(original, name)) return declare(stem, count + 1);
     return (declared.add(name), name);
   }
-  const setting: Setting = { ...readStyle(original, project), project, file, declare, use };
+  const context: PassContext = { ...readStyle(original, project), project, file, declare, use };
   let [source, text] = [original, original.text];
   for (const pass of passes) {
     const own = units.filter((unit) => pass.isFor(unit, file));
     for (let hasWork = own.length > 0; hasWork;) {
       if (source.text !== text) source = readSource(file, text);
-      const edits = own.flatMap((unit) => pass.edits(unit, source, setting));
+      const edits = own.flatMap((unit) => pass.edits(unit, source, context));
       text = applyEdits(text, edits);
       hasWork = pass.repeats === true && edits.length > 0;
     }
   }
-  return withImports(original, text, added, setting);
+  return withImports(original, text, added, context);
 }

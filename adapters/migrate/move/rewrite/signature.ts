@@ -1,10 +1,11 @@
+// Rewrites the head of a handler, for each way in which a function can be defined.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { Maker } from '../analyse/values/origins';
 import { insert, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
-import type { Setting } from './run-passes';
+import type { PassContext } from './run-passes';
 
 /** The function to wrap an action in: `toMiddleware` for a guard, and otherwise `toHandler`. */
 export const makerOf = ({ isGuard }: Movable): Maker => (isGuard ? 'toMiddleware' : 'toHandler');
@@ -16,7 +17,7 @@ export function putInToHandler(
   types: string,
   handler: Movable,
   text: string,
-  setting: Setting,
+  context: PassContext,
 ): Edit[] {
   const {
     change: { losesHoisting, isAtRoutes },
@@ -26,7 +27,7 @@ export function putInToHandler(
   const [start, end] = [startOf(node), endOf(node)];
   const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? startOf(node.body);
   const async = node.async ? 'async ' : '';
-  const open = isAtRoutes ? '' : `${setting.use(makerOf(handler))}${types}(`;
+  const open = isAtRoutes ? '' : `${context.use(makerOf(handler))}${types}(`;
   const asArrow = (lead: string, close: string): Edit[] => [
     { start, end: bodyStart, text: `${lead}${open}${async}(${bundle}) => ` },
     insert(end, close),
@@ -44,15 +45,15 @@ export function putInToHandler(
   };
 
   const bare = (): Edit => {
-    const result = node.returnType && setting.isTyped ? `: ${node.async ? 'Promise<unknown>' : 'unknown'}` : '';
-    return signature(setting.isTyped && bundle ? `${bundle}: ${setting.use('ExpressBundle')}${types}` : bundle, result);
+    const result = node.returnType && context.isTyped ? `: ${node.async ? 'Promise<unknown>' : 'unknown'}` : '';
+    return signature(context.isTyped && bundle ? `${bundle}: ${context.use('ExpressBundle')}${types}` : bundle, result);
   };
 
   if (isAtRoutes) return [bare()];
   if (node.type === 'ObjectMethod') return asArrow(`${text.slice(startOf(node.key), endOf(node.key))}: `, ')');
   if (node.type === 'ClassMethod' || node.type === 'ClassPrivateMethod') {
     const head = text.slice(start, endOf(node.key)).replace(/\basync\s+/, '');
-    return asArrow(`${head} = `, `)${setting.semicolon}`);
+    return asArrow(`${head} = `, `)${context.semicolon}`);
   }
   // `toHandler` takes a wrapper's place, which keeps the line breaks inside its parentheses.
   const wrapper = wrappings.find(({ isInline }) => isInline);
@@ -60,7 +61,7 @@ export function putInToHandler(
   if (node.type !== 'FunctionDeclaration') return [insert(start, open), insert(end, ')'), signature(bundle)];
   const name = node.id?.name ?? '';
   if (losesHoisting)
-    return asArrow(fn.parentPath.isExportDefaultDeclaration() ? '' : `const ${name} = `, `)${setting.semicolon}`);
+    return asArrow(fn.parentPath.isExportDefaultDeclaration() ? '' : `const ${name} = `, `)${context.semicolon}`);
 
   // It stays a hoisted function, now an action, and each use of its name gets the `toHandler`.
   const uses = fn.parentPath.scope.getBinding(name)?.referencePaths.flatMap(({ node: use, parent }) => {

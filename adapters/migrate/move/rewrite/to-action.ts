@@ -6,17 +6,17 @@ import type { FileAst } from '../project/source';
 import { editDocComment } from './doc-comment';
 import { readTypes } from './handler-types';
 import { writeAnswers } from './replies';
-import type { Pass, Setting } from './run-passes';
+import type { Pass, PassContext } from './run-passes';
 import { makerOf, putInToHandler } from './signature';
 
 /** The first pass. It edits the text that the analysis has read, by the spans in its facts. */
 export const toAction: Pass<Movable> = {
   isFor: (handler, edited) => filesOf(handler).includes(edited),
-  edits(handler, source, setting) {
-    const { change, listings, wrappings } = handler;
-    const inRoutes = listings
+  edits(handler, source, context) {
+    const { change, routeArgs, wrappings } = handler;
+    const inRoutes = routeArgs
       .filter(({ file }) => change.isAtRoutes && file === source.file)
-      .flatMap(({ span }) => [insert(span.start, `${setting.use(makerOf(handler))}(`), insert(span.end, ')')]);
+      .flatMap(({ span }) => [insert(span.start, `${context.use(makerOf(handler))}(`), insert(span.end, ')')]);
     return [
       ...inRoutes,
       ...change.helperReturns
@@ -26,22 +26,22 @@ export const toAction: Pass<Movable> = {
       ...wrappings
         .filter(({ file, isInline }) => file === source.file && !isInline)
         .flatMap(({ spans }) => leaveOnly(spans.argument, spans.call)),
-      ...(handler.file === source.file ? editFunction(handler, source, setting) : []),
+      ...(handler.file === source.file ? editFunction(handler, source, context) : []),
     ];
   },
 };
 
 /** The files that change when a handler moves. */
-export function filesOf({ file, change, listings, wrappings }: Movable): string[] {
+export function filesOf({ file, change, routeArgs, wrappings }: Movable): string[] {
   return [
     ...new Set([
       file,
-      ...[...wrappings, ...change.helperReturns, ...(change.isAtRoutes ? listings : [])].map((each) => each.file),
+      ...[...wrappings, ...change.helperReturns, ...(change.isAtRoutes ? routeArgs : [])].map((each) => each.file),
     ]),
   ];
 }
 
-function editFunction(handler: Movable, source: FileAst, setting: Setting): Edit[] {
+function editFunction(handler: Movable, source: FileAst, context: PassContext): Edit[] {
   const { index, change } = handler;
   const { text, functions } = source;
   const fn = functions[index];
@@ -57,14 +57,14 @@ function editFunction(handler: Movable, source: FileAst, setting: Setting): Edit
     ...(usesRes ? [field('res', names[1])] : []),
     ...(['params', 'query'] as const).filter((name) => uses[name]),
   ];
-  const types = setting.isTyped ? readTypes(handler, source, setting) : undefined;
+  const types = context.isTyped ? readTypes(handler, source, context) : undefined;
   const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
   const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
   return [
-    ...(isBare ? editDocComment(fn, names, bundle !== '', source, setting) : []),
-    ...writeAnswers(change, types?.answer, fn.node, text, setting),
+    ...(isBare ? editDocComment(fn, names, bundle !== '', source, context) : []),
+    ...writeAnswers(change, types?.answer, fn.node, text, context),
     ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
     ...(types?.edits ?? []),
-    ...putInToHandler(fn, bundle, types?.typeArguments ?? '', handler, text, setting),
+    ...putInToHandler(fn, bundle, types?.typeArguments ?? '', handler, text, context),
   ];
 }

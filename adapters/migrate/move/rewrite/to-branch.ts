@@ -9,7 +9,7 @@ import { endWithComment, indentAt, insert, startWithComments, type Edit } from '
 import { childOf, endOf, flattened, outerSpanOf, spanOf, startOf, textOf, type Span } from '../project/nodes';
 import type { FileAst } from '../project/source';
 import { needsMount, writeRoute } from './branch-route';
-import type { Pass, Setting } from './run-passes';
+import type { Pass, PassContext } from './run-passes';
 
 /** A route or a comment, with the piece of code that is written for it. */
 interface Item extends Span {
@@ -21,22 +21,22 @@ interface Item extends Span {
 /** The pass that writes a router's branches. */
 export const toBranch: Pass<RouterPlan> = {
   isFor: ({ file, runs }, edited) => file === edited && runs.length > 0,
-  edits: ({ runs }, source, setting) => runs.flatMap((run) => writeRun(run, source, setting)),
+  edits: ({ runs }, source, context) => runs.flatMap((run) => writeRun(run, source, context)),
 };
 
-function writeRun({ routes, isInChain }: RouteRun, source: FileAst, setting: Setting): Edit[] {
-  const { text, listingCalls } = source;
-  const { unit, eol, semicolon } = setting;
-  const calls = routes.map(({ index }) => listingCalls[index]);
+function writeRun({ routes, isInChain }: RouteRun, source: FileAst, context: PassContext): Edit[] {
+  const { text, routerCalls } = source;
+  const { unit, eol, semicolon } = context;
+  const calls = routes.map(({ index }) => routerCalls[index]);
   const { owner, router } = partsOf(calls[0]);
   const receiver = childOf(owner, 'callee.object').node;
   // Checked JavaScript has no room for the type of an inline action, which gets that only inside `mount`.
   const staysInside = ({ kinds }: RoutePlan, at: number): boolean =>
     flattened(partsOf(calls[at]).handlers).some((_, index, all) => needsMount(all, kinds, index));
-  const isApart = !isInChain && !(setting.project.isCheckedScript(source.file) && routes.some(staysInside));
+  const isApart = !isInChain && !(context.project.isCheckedScript(source.file) && routes.some(staysInside));
   const items = routes.map((plan, at): Item => {
-    const { code, kept } = writeRoute(plan, isApart, source, setting);
-    const comma = at === routes.length - 1 ? setting.comma : ',';
+    const { code, kept } = writeRoute(plan, isApart, source, context);
+    const comma = at === routes.length - 1 ? context.comma : ',';
     const statement = isInChain ? undefined : statementOf(calls[at])!;
     const opens = statement && (at === 0 || statementOf(calls[at - 1]) !== statement);
     const start = opens
@@ -54,13 +54,13 @@ function writeRun({ routes, isInChain }: RouteRun, source: FileAst, setting: Set
   const indent = indentAt(text, first ? startOf(first.node) : startOf(owner.node));
   const replacement = (code: string): Edit => ({ start, end, text: placed(code, indent, eol) });
   const list = `[${placed(BREAK + withComments(items, { start, end }, source), unit, BREAK)}${BREAK}]`;
-  const open = `${setting.use('mount')}(`;
+  const open = `${context.use('mount')}(`;
   const nested = replacement(`, { routes: ${list} }, { compat: true })`);
   if (!last) return [insert(startOf(owner.node), open), ...onOneLine(receiver, source), nested];
   // Without semicolons, the one before a `[` or `(` is read as the end of the statement above.
   const ending = /(?:[\r\n]\s*)?;$/.exec(textOf(last.node, text))?.[0] ?? semicolon;
   // A formatter indents a list three levels deep inside `mount`, and one level beside it.
-  const name = isApart ? setting.declare('routes') : undefined;
+  const name = isApart ? context.declare('routes') : undefined;
   const declaration = name ? `const ${name} = ${list}${semicolon}${BREAK}` : '';
   const branch = name === 'routes' ? '{ routes }' : `{ routes: ${name ?? list} }`;
   return [replacement(`${declaration}${open}${textOf(router.node, text)}, ${branch}, { compat: true })${ending}`)];

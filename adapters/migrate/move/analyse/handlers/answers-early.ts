@@ -3,21 +3,21 @@ import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
 import { usesOf } from '../values/conduct';
 import type { FunctionValue, RouterCall } from '../values/facts';
-import type { Listed } from '../values/flow';
+import type { ListedArgument } from '../values/flow';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
 import { afterSetters } from './answers';
 import type { Candidate } from './candidates';
-import type { Known } from './known';
+import type { ProjectFacts } from './project-facts';
 import { isBlocker } from './reasons';
 
 /** Returns a lookup for a function that may respond and then pass the request on to a given handler. */
 export function earlyAnswerers(
-  known: Known,
+  facts: ProjectFacts,
   candidates: Candidate[],
-): (later: Listed, isGuard: boolean) => FunctionValue | undefined {
+): (later: ListedArgument, isGuard: boolean) => FunctionValue | undefined {
   const early = candidates
-    .filter(({ definition }) => definition.passesOn === 'yes' && answersAndGoesOn(known, definition))
+    .filter(({ definition }) => definition.passesOn === 'yes' && answersAndGoesOn(facts, definition))
     .flatMap(({ definition, listed }) => listed.map((each) => ({ ...each, definition })));
   // A handler of another route would answer a second time, which no app relies on.
   return (later, isGuard) =>
@@ -25,16 +25,16 @@ export function earlyAnswerers(
 }
 
 /** Only the order within one router is known. */
-function mayFollow(later: Listed, first: Listed): boolean {
+function mayFollow(later: ListedArgument, first: ListedArgument): boolean {
   const [one, other] = [first.call, later.call];
   if (one.file !== other.file || nameOf(one.router) !== nameOf(other.router) || one.within !== other.within)
     return true;
   const areApart = [one, other].every(({ path }) => /^[\w/-]+$/.test(path ?? '')) && 'last' in one && 'last' in other;
   const pathOf = ({ path = '' }: RouterCall): string => path.toLowerCase().replace(/\/$/, '');
-  return first.listing.start < later.listing.start && !(areApart && pathOf(one) !== pathOf(other));
+  return first.routeArg.start < later.routeArg.start && !(areApart && pathOf(one) !== pathOf(other));
 }
 
-function answersAndGoesOn({ project, helpers }: Known, { file, index }: FunctionValue): boolean {
+function answersAndGoesOn({ project, helpers }: ProjectFacts, { file, index }: FunctionValue): boolean {
   const fn = project.source(file).functions[index];
   const [, res, next] = fn.node.params.map((each) => usesOf(fn, each));
   const answers = (use: NodePath): boolean => {

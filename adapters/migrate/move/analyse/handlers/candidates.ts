@@ -1,9 +1,9 @@
 // Traces each function to the routes that use it, through variables, imports and wrappers.
 import { groupBy } from '../../../lists/groups';
 import { isTypeScript } from '../../project/source';
-import type { FunctionValue, Listing, RouteCall } from '../values/facts';
-import { placesOf, type Listed, type Traced } from '../values/flow';
-import type { Known } from './known';
+import type { FunctionValue, RouteArgument, RouteCall } from '../values/facts';
+import { placesOf, type ListedArgument, type Traced } from '../values/flow';
+import type { ProjectFacts } from './project-facts';
 
 /** A function that is passed to a route or to `use`. */
 export interface Candidate extends Traced {
@@ -13,22 +13,22 @@ export interface Candidate extends Traced {
 }
 
 /** Whether an argument is the last handler of a route. */
-export const endsRoute = (listed: Listed): listed is Listed & { call: RouteCall } =>
-  'last' in listed.call && listed.call.last === listed.listing;
+export const endsRoute = (listed: ListedArgument): listed is ListedArgument & { call: RouteCall } =>
+  'last' in listed.call && listed.call.last === listed.routeArg;
 
 /** The functions that are listed, and that have yet to move. */
-export function findCandidates(known: Known): Candidate[] {
-  const { modules, flow, origins } = known;
-  const all = flow.listed.filter(({ listing }) => !listing.isAction);
+export function findCandidates(facts: ProjectFacts): Candidate[] {
+  const { modules, flow, origins } = facts;
+  const all = flow.listed.filter(({ routeArg }) => !routeArg.isAction);
   // Tracing into calls is slow, so it is done only for functions that a route names or that look like handlers.
-  const named = new Set(all.flatMap(({ listing }) => placesOf(listing).flatMap((at) => origins.functionsBehind(at))));
+  const named = new Set(all.flatMap(({ routeArg }) => placesOf(routeArg).flatMap((at) => origins.functionsBehind(at))));
   const traced = [...modules.values()]
     .flatMap(({ definitions }) => definitions.filter((each) => each.kind === 'function'))
     .filter((each) => !each.isWrapping && (each.takesRes || named.has(each)))
     .map((definition) => ({ ...flow.trace(definition.places, origins.mayWrap), definition }));
   const claimed = new Set(traced.flatMap(({ listed }) => listed));
   const open = all.filter((each) => endsRoute(each) && !claimed.has(each));
-  const byMember = groupBy(open, ({ listing }) => memberReadBy(known, listing));
+  const byMember = groupBy(open, ({ routeArg }) => memberReadBy(facts, routeArg));
   return traced
     .filter(({ wrappings }) => !wrappings.some(({ callee }) => origins.makerAt(callee)))
     .map((each) => {
@@ -36,11 +36,11 @@ export function findCandidates(known: Known): Candidate[] {
       const byName = isMember ? byMember.get(memberNameOf(each.definition) ?? '') : undefined;
       return { ...each, listed: byName ?? each.listed, isByName: byName !== undefined };
     })
-    .filter(({ listed }) => listed.length > 0 && !listed.some(({ listing }) => listing.isAction));
+    .filter(({ listed }) => listed.length > 0 && !listed.some(({ routeArg }) => routeArg.isAction));
 }
 
-/** The name of the member that a listing reads, of an object that is not a package's and can't be followed. */
-function memberReadBy({ values }: Known, { file, place }: Listing): string | undefined {
+/** The name of the member that an argument reads, of an object that is not a package's and can't be followed. */
+function memberReadBy({ values }: ProjectFacts, { file, place }: RouteArgument): string | undefined {
   const { sources, isComplete, fromPackages } = values.at(place);
   const isOpen = isTypeScript(file) && !isComplete && !fromPackages.some(({ length }) => length < 3);
   return isOpen ? sources.find(({ length }) => length > 1)?.at(-1) : undefined;

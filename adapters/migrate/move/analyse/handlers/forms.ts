@@ -21,8 +21,8 @@ import { placeOf } from '../values/places';
 import { onlyForwards } from '../values/wrappers';
 import { passes, type Answer } from './answers';
 import type { Change } from './function';
-import type { Known } from './known';
 import { isLastAct } from './last-act';
+import type { ProjectFacts } from './project-facts';
 import { replyFor, type ReplyForm } from './reply-form';
 
 /** How a call is rewritten: kept, or made a `throw`, a `Reply` or a guard's return. */
@@ -46,8 +46,8 @@ export interface AnswerFact {
 }
 
 /** The function that contains an answer. */
-export interface Within {
-  known: Known;
+export interface AnswerScope {
+  facts: ProjectFacts;
   isGuard: boolean;
   /** Whether nothing that it may call is seen to throw what is no error. */
   catchesErrors: boolean;
@@ -58,7 +58,7 @@ export interface Within {
 }
 
 /** An answer as plain data. */
-export function describeAnswer(answer: Answer, within: Within): AnswerFact {
+export function describeAnswer(answer: Answer, within: AnswerScope): AnswerFact {
   const { method, call, holder } = answer;
   const form = formOf(answer, within);
   const isRewritten = form.is === 'throw' || (form.is === 'pass' && form.as !== 'undefined');
@@ -66,18 +66,18 @@ export function describeAnswer(answer: Answer, within: Within): AnswerFact {
   return { method, line: lineOf(call.node), form, returnAt };
 }
 
-function formOf(answer: Answer, within: Within): Form {
-  const { known, isGuard, answers, source } = within;
+function formOf(answer: Answer, within: AnswerScope): Form {
+  const { facts, isGuard, answers, source } = within;
   const thrown = (each: Answer): Form | undefined => (each.method === 'next' ? throwFor(each, within) : undefined);
   const returnsValue = (each: Answer): boolean =>
     passes(each) ? each.whole.parentPath !== each.holder : !thrown(each);
   if (isGuard && passes(answer))
-    return passFor(answer, known.project.needsReturnValues(source.file) && answers.some(returnsValue), source);
+    return passFor(answer, facts.project.needsReturnValues(source.file) && answers.some(returnsValue), source);
   return thrown(answer) ?? replyFor(answer, within) ?? { is: 'call' };
 }
 
 /** `throw error` for `next(error)`, if that is surely an error and no `catch` of the handler's own would take it. */
-function throwFor({ call, whole, holder }: Answer, within: Within): Form | undefined {
+function throwFor({ call, whole, holder }: Answer, within: AnswerScope): Form | undefined {
   const { fn, names, source } = within;
   const [error, ...more] = argumentsOf(call);
   if (!error || more.length > 0 || !holder.isStatement() || whole.parentPath !== holder) return undefined;
@@ -96,11 +96,11 @@ function throwFor({ call, whole, holder }: Answer, within: Within): Form | undef
 }
 
 /** Whether a value is sure to be one that `next` takes for an error. */
-function isError(given: NodePath, within: Within): boolean {
+function isError(given: NodePath, within: AnswerScope): boolean {
   const path = withoutCasts(given);
   if (isMade(path.node) || (path.isStringLiteral() && path.node.value !== '')) return true;
   if (path.isCallExpression())
-    return within.known.origins.makesError(placeOf(within.known.project, path.get('callee')));
+    return within.facts.origins.makesError(placeOf(within.facts.project, path.get('callee')));
   const [name, value] = [identifierOf(path.node), constantOf(path)];
   const tested = path.find(
     (each) => each.key === 'consequent' && identifierOf((each.parent as IfStatement).test) === name,

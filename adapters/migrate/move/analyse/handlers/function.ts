@@ -17,8 +17,8 @@ import type { FileAst } from '../../project/source';
 import { isAnswering } from '../values/res-methods';
 import { findAnswers, passes, type Answer } from './answers';
 import { describeAnswer, type AnswerFact } from './forms';
-import type { Known } from './known';
 import { followPaths, goesOnAfter } from './last-act';
+import type { ProjectFacts } from './project-facts';
 import { blocker, isBlocker, type Blocker, type Reason } from './reasons';
 import { sortRequestUses, type RequestUses } from './request-uses';
 import { readHoisting, readShape } from './shape';
@@ -50,15 +50,15 @@ export interface Change {
 
 /** Plans the rewrite of a handler, or returns why it can't move. For a guard, `next()` is a plain return. */
 export function readHandler(
-  known: Known,
+  facts: ProjectFacts,
   fn: NodePath<FunctionNode>,
   source: FileAst,
   { isAtRoutes, isGuard }: { isAtRoutes: boolean; isGuard: boolean },
 ): Change | Blocker {
-  const catchesErrors = !known.mayThrowNonError.has(source.file);
+  const catchesErrors = !facts.mayThrowNonError.has(source.file);
   const names = readShape(fn, source, isAtRoutes);
   if (isBlocker(names)) return names;
-  const found = findAnswers(fn, names, known.helpers.of, isGuard ? undefined : known.helpers.returnsFor);
+  const found = findAnswers(fn, names, facts.helpers.of, isGuard ? undefined : facts.helpers.returnsFor);
   if (isBlocker(found)) return found;
   const { answers } = found;
   if (!isGuard && onlyRefuses(answers)) return blocker('middleware', fn);
@@ -66,7 +66,7 @@ export function readHandler(
   const paths = [fn, ...found.callbacks].map((each) => followPaths(each, answers));
   const problem = goesOnAfter(answers) ?? paths.find((each): each is Blocker => isBlocker(each));
   if (problem) return problem;
-  const asGuard = isGuard && reasonAgainstGuard(known, fn.node, answers);
+  const asGuard = isGuard && reasonAgainstGuard(facts, fn.node, answers);
   if (asGuard) return blocker(asGuard, fn);
   const leftOver = paths.flatMap((each) => (isBlocker(each) ? [] : each));
   const uses = sortRequestUses(fn, source);
@@ -77,15 +77,15 @@ export function readHandler(
   const droppedTries = triesOf(fn).flatMap((each, at) =>
     catchesErrors && canDrop(each, fn, names[2], source) ? at : [],
   );
-  const within = { known, isGuard, catchesErrors, answers, fn, names, source };
-  const facts = answers.map((each) => describeAnswer(each, within));
-  const odd = answers.find(({ method }, at) => method === 'next' && facts[at].form.is === 'call');
+  const within = { facts, isGuard, catchesErrors, answers, fn, names, source };
+  const described = answers.map((each) => describeAnswer(each, within));
+  const odd = answers.find(({ method }, at) => method === 'next' && described[at].form.is === 'call');
   if (odd) return blocker('comment', odd.call);
   return {
     names,
-    answers: facts,
+    answers: described,
     spare: [...answers.flatMap(spareEndOf), ...leftOver.map(({ node }) => ({ ...spanOf(node), isStatement: true }))],
-    usesRes: found.usesRes || facts.some(({ method, form }) => isAnswering(method) && form.is !== 'reply'),
+    usesRes: found.usesRes || described.some(({ method, form }) => isAnswering(method) && form.is !== 'reply'),
     handedNext: found.handedNext.map(({ node }) => spanOf(node)),
     helperReturns: found.helperReturns,
     isAtRoutes,
@@ -96,7 +96,7 @@ export function readHandler(
   };
 }
 
-function reasonAgainstGuard({ project }: Known, node: FunctionNode, answers: Answer[]): Reason | undefined {
+function reasonAgainstGuard({ project }: ProjectFacts, node: FunctionNode, answers: Answer[]): Reason | undefined {
   if (contains(node, (each) => each.type === 'StringLiteral' && /^router?$/.test(each.value))) return 'skipsRoute';
   // A store that is entered after an `await` is gone once the function has returned, and an action goes on only then.
   const isAsync = node.async || answers.some(({ method }) => method === 'chain');

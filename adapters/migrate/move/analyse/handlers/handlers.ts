@@ -1,15 +1,15 @@
 // Finds a project's handlers, and gives each either a rewrite plan or the reason that it can't move.
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
-import type { FunctionValue, Listing, RouteCall, RouterCall, Wrapping } from '../values/facts';
-import { isFromPackage, placesOf, type Listed } from '../values/flow';
+import type { FunctionValue, RouteArgument, RouteCall, RouterCall, Wrapping } from '../values/facts';
+import { isFromPackage, placesOf, type ListedArgument } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
 import { earlyAnswerers } from './answers-early';
 import { blockerAround, blockerOfChange, blockerOfGuard, readCandidate, wrapperBlocker } from './blockers';
 import { endsRoute, findCandidates, type Candidate } from './candidates';
 import type { Change } from './function';
 import { inferredFor, type Inferred } from './inferred';
-import type { Known } from './known';
+import type { ProjectFacts } from './project-facts';
 import { blockedBy, blocker, isBlocker, type Blocker } from './reasons';
 
 /** What is known of every handler. `routes` are the calls that register it, which for a guard may be `use`. */
@@ -30,7 +30,7 @@ export interface Movable extends HandlerInfo {
   index: number;
   end: number;
   change: Change;
-  listings: Listing[];
+  routeArgs: RouteArgument[];
   /** The wrappers that go. */
   wrappings: DroppedWrapping[];
   left?: undefined;
@@ -40,17 +40,17 @@ export interface Movable extends HandlerInfo {
 export type DroppedWrapping = Wrapping & { own?: Position & { calls: number } };
 
 /** The handlers in the chosen files that have not moved yet, in source order. `withGuards` adds their guards. */
-export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[] {
-  const { project, modules } = known;
-  const candidates = findCandidates(known);
-  const answererOf = earlyAnswerers(known, candidates);
+export function findHandlers(facts: ProjectFacts, withGuards: boolean): HandlerVerdict[] {
+  const { project, modules } = facts;
+  const candidates = findCandidates(facts);
+  const answererOf = earlyAnswerers(facts, candidates);
   const claimed = new Set(candidates.flatMap(({ listed }) => listed.filter(endsRoute).map(({ call }) => call)));
   const routes = [...modules.values()].flatMap((module) => module.routes);
   const guardsLater = guardingRoutes(routes.filter(({ isMounted }) => !isMounted));
   const isChosen = ({ file }: Position): boolean => project.chosen.has(file);
-  const isBefore = (each: Listed): boolean => !endsRoute(each) || guardsLater.has(each.call);
+  const isBefore = (each: ListedArgument): boolean => !endsRoute(each) || guardsLater.has(each.call);
   function judgeAs(candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
-    const handler = judge(known, candidate, isGuard);
+    const handler = judge(facts, candidate, isGuard);
     const answerer = candidate.listed.map((each) => answererOf(each, isGuard)).find(Boolean);
     return handler && !handler.left && answerer ? { ...handler, left: blockedBy('behindAnswer', answerer) } : handler;
   }
@@ -73,7 +73,7 @@ export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[
         ({ definition, listed }) => isChosen(definition) || listed.some((at) => endsRoute(at) && isChosen(at.call)),
       )
       .flatMap((candidate) => judgeEither(candidate) ?? []),
-    ...routes.flatMap((route) => (claimed.has(route) ? [] : (unfollowed(known, route) ?? []))),
+    ...routes.flatMap((route) => (claimed.has(route) ? [] : (unfollowed(facts, route) ?? []))),
   ]
     .map((each): HandlerVerdict =>
       each.left && !each.isGuard && each.routes.every((route) => guardsLater.has(route))
@@ -83,44 +83,44 @@ export function findHandlers(known: Known, withGuards: boolean): HandlerVerdict[
     .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file) || a.start - b.start);
 }
 
-function judge(known: Known, candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
-  const { origins } = known;
+function judge(facts: ProjectFacts, candidate: Candidate, isGuard: boolean): HandlerVerdict | undefined {
+  const { origins } = facts;
   const { definition } = candidate;
   const { file, line, start, end, index, name } = definition;
-  const takes = (each: Listed | undefined): boolean =>
+  const takes = (each: ListedArgument | undefined): boolean =>
     Boolean(each && (isGuard ? each.call.method !== 'PARAM' : endsRoute(each)));
   const listed = candidate.listed.filter(takes);
   const routes = [...new Set(listed.map(({ call }) => call))];
   const found = { file, line, start, routes, isGuard, name };
-  const change = readCandidate(known, candidate, isGuard);
+  const change = readCandidate(facts, candidate, isGuard);
   // A callback of something that is no router is no handler, unless it reads like one.
   if (!routes.some((route) => origins.mayBeOnRouter(route) || (!isBlocker(change) && route.path?.startsWith('/'))))
     return undefined;
-  const around = blockerAround(known, candidate, routes);
+  const around = blockerAround(facts, candidate, routes);
   if ('reason' in change) return { ...found, left: around ?? change };
 
-  const isExpected = (place: Place): boolean => takes(known.flow.listedAt(place));
+  const isExpected = (place: Place): boolean => takes(facts.flow.listedAt(place));
   const left =
     around ??
-    blockerOfChange(known, candidate, change, isExpected) ??
-    (isGuard ? blockerOfGuard(known, candidate, change) : undefined);
+    blockerOfChange(facts, candidate, change, isExpected) ??
+    (isGuard ? blockerOfGuard(facts, candidate, change) : undefined);
   if (left) return { ...found, left };
   const route = listed.find(
-    ({ listing: { span }, call }) => call.file === file && !call.isMounted && span.start <= start && start < span.end,
+    ({ routeArg: { span }, call }) => call.file === file && !call.isMounted && span.start <= start && start < span.end,
   )?.call;
   const inline = route && {
     index: route.index,
     path: route.path ?? (route.pathAt && origins.textAt(route.pathAt)),
-    inferred: inferredFor(known, route, definition),
+    inferred: inferredFor(facts, route, definition),
   };
   const wrappings = candidate.wrappings.map((each) => ({
     ...each,
-    own: known.flow.functionsAt(each.callee).map(exportedWrappers(known))[0],
+    own: facts.flow.functionsAt(each.callee).map(exportedWrappers(facts))[0],
   }));
-  return { ...found, index, end, change, listings: listed.map(({ listing }) => listing), wrappings, inline };
+  return { ...found, index, end, change, routeArgs: listed.map(({ routeArg }) => routeArg), wrappings, inline };
 }
 
-const exportedWrappers = memoized(({ flow, modules }: Known) =>
+const exportedWrappers = memoized(({ flow, modules }: ProjectFacts) =>
   memoized(({ file, line, start, places: own }: FunctionValue): DroppedWrapping['own'] => {
     const { places } = flow.trace(own);
     const calls = places.flatMap((place) => [...flow.callsOf(place), ...flow.escapesOf(place)]).length;
@@ -129,8 +129,8 @@ const exportedWrappers = memoized(({ flow, modules }: Known) =>
 );
 
 /** A route whose function was not found. */
-function unfollowed(known: Known, route: RouteCall): HandlerVerdict | undefined {
-  const { project, flow, values, origins } = known;
+function unfollowed(facts: ProjectFacts, route: RouteCall): HandlerVerdict | undefined {
+  const { project, flow, values, origins } = facts;
   const { file, line, start, last } = route;
   if (!project.chosen.has(file) || last.isAction || !origins.mayBeOnRouter(route)) return undefined;
   if (placesOf(last).some((place) => origins.mayHaveMoved(place))) return undefined;
@@ -139,7 +139,7 @@ function unfollowed(known: Known, route: RouteCall): HandlerVerdict | undefined 
   // A package's own middleware, such as `cors()`, is not the app's to move.
   if (isFromPackage(held) && !(wrapping && origins.forwarding(wrapping.callee))) return undefined;
   const isMade = held.values.some(({ kind }) => kind === 'call');
-  const left = wrapping?.isListed ? wrapperBlocker(known, wrapping) : blocker(isMade ? 'wrapper' : 'notFound', route);
+  const left = wrapping?.isListed ? wrapperBlocker(facts, wrapping) : blocker(isMade ? 'wrapper' : 'notFound', route);
   return { file, line, start, routes: [route], isGuard: false, left };
 }
 

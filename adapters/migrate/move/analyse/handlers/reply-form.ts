@@ -18,7 +18,7 @@ import {
 import { isCatchParameter } from '../values/conduct';
 import { hasReply, REPLIES } from '../values/res-methods';
 import type { Answer } from './answers';
-import type { Within } from './forms';
+import type { AnswerScope } from './forms';
 
 /** A `Reply` in place of a call. What is inside the arguments stays as it is. */
 export interface ReplyForm {
@@ -34,7 +34,10 @@ export interface ReplyForm {
 }
 
 /** The `Reply` for an answer, if it has one. */
-export function replyFor({ call, method, setters, whole, spareEnd }: Answer, within: Within): ReplyForm | undefined {
+export function replyFor(
+  { call, method, setters, whole, spareEnd }: Answer,
+  within: AnswerScope,
+): ReplyForm | undefined {
   const { text, hasComment } = within.source;
   const args = argumentsOf(call);
   if (!hasReply(method) || call.node.typeParameters || args.some((each) => each.isSpreadElement())) return undefined;
@@ -73,7 +76,7 @@ function isStatus(path: NodePath): boolean {
 }
 
 /** Whether working out a value can neither fail nor do anything. */
-function cannotThrow(path: NodePath, within: Within): boolean {
+function cannotThrow(path: NodePath, within: AnswerScope): boolean {
   const { node } = path;
   if (node.type === 'Identifier') return node.name === 'undefined' || path.scope.hasBinding(node.name);
   if ('computed' in node && node.computed) return false;

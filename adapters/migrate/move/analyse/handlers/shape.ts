@@ -1,7 +1,7 @@
 // Checks that a function's signature and declaration allow it to become an action.
 import type { NodePath } from '@babel/traverse';
 import type { Class as ClassNode, Function as FunctionNode, Node } from '@babel/types';
-import { directivesAt, reachOf } from '../../project/directives';
+import { directivesAt, targetOf } from '../../project/directives';
 import {
   contains,
   endOf,
@@ -42,7 +42,7 @@ export function readShape(
   const isMarked =
     fn.inList &&
     fn.isExpression() &&
-    directivesAt(source, { start, end: start }).some((each) => reachOf(each) === 'node');
+    directivesAt(source, { start, end: start }).some((each) => targetOf(each) === 'node');
   if (isMarked) return blocker('directive', fn);
   const [first] = params;
   if (

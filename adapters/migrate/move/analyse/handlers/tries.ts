@@ -1,3 +1,4 @@
+// Finds the `try` statements that an action does not need, as its errors go to `next` anyway.
 import type { NodePath } from '@babel/traverse';
 import type { BlockStatement, Function as FunctionNode, Node, TryStatement } from '@babel/types';
 import { directivesAt } from '../../project/directives';

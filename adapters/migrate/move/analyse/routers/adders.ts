@@ -1,14 +1,14 @@
 // Finds route arguments that add routes themselves. A `mount` evaluates all arguments first, which would reorder them.
 import type { NodePath } from '@babel/traverse';
 import { childOf, contains, isBind, textOf } from '../../project/nodes';
-import type { Known } from '../handlers/known';
+import type { ProjectFacts } from '../handlers/project-facts';
 import type { RouteCall, RouterCall } from '../values/facts';
 import { functionsIn, isFromPackage } from '../values/flow';
 import { placeOf } from '../values/places';
 import { partsOf } from '../values/routes';
 
 /** Whether a call in a route's arguments may add to the same router. */
-export function mayAddRoutes({ project, modules, flow, origins }: Known, route: RouteCall): boolean {
+export function mayAddRoutes({ project, modules, flow, origins }: ProjectFacts, route: RouteCall): boolean {
   function isAdding(call: RouterCall): boolean {
     const { file, within, router } = call;
     if (within === undefined || (file === route.file && within === route.within)) return false;
@@ -18,8 +18,8 @@ export function mayAddRoutes({ project, modules, flow, origins }: Known, route: 
     return own.length === 0 || other.length === 0 || other.some((each) => own.includes(each));
   }
 
-  const { text, listingCalls } = project.source(route.file);
-  const { router, handlers } = partsOf(listingCalls[route.index]);
+  const { text, routerCalls } = project.source(route.file);
+  const { router, handlers } = partsOf(routerCalls[route.index]);
   return handlers.flatMap(callsIn).some((call) => {
     const callee = placeOf(project, childOf(call, 'callee'));
     if (isBind(call) || origins.makerAt(callee)) return false;

@@ -3,7 +3,7 @@ import { groupBy } from '../../../lists/groups';
 import { constantText } from '../../project/loads';
 import { identifierOf, startOf, textOf, type Position } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
-import type { Known } from '../handlers/known';
+import type { ProjectFacts } from '../handlers/project-facts';
 import { blockedBy, blocker, isBlocker, type Blocker, type Reason } from '../handlers/reasons';
 import type { RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
@@ -37,23 +37,23 @@ export interface Branches {
 }
 
 /** Gives the verdict on each router that has routes. */
-export function planBranches(known: Known, routers: RouterInFile[]): Branches {
-  const plans = routers.flatMap((router) => planRouter(known, router) ?? []);
-  return { routers: [...plans, ...planUnwrapping(known)], controllers: findControllers(known) };
+export function planBranches(facts: ProjectFacts, routers: RouterInFile[]): Branches {
+  const plans = routers.flatMap((router) => planRouter(facts, router) ?? []);
+  return { routers: [...plans, ...planUnwrapping(facts)], controllers: findControllers(facts) };
 }
 
-function planRouter(known: Known, router: RouterInFile): RouterPlan | undefined {
+function planRouter(facts: ProjectFacts, router: RouterInFile): RouterPlan | undefined {
   const { file, line, start, entries, hasCallbacks } = router;
   const routes = entries.filter((entry) => 'last' in entry);
   if (routes.length === 0) return undefined;
-  const source = known.project.source(file);
-  const verdicts = judgeRoutes(known, router, routes);
+  const source = facts.project.source(file);
+  const verdicts = judgeRoutes(facts, router, routes);
 
   const groups: RoutePlan[][] = [];
-  for (const [owner, group] of groupBy(routes, ({ index }) => partsOf(source.listingCalls[index]).owner)) {
+  for (const [owner, group] of groupBy(routes, ({ index }) => partsOf(source.routerCalls[index]).owner)) {
     const all = group.map((route) => verdicts.get(route));
     const own = all.filter((each): each is RoutePlan => !isBlocker(each));
-    const calls = group.map(({ index }) => source.listingCalls[index]);
+    const calls = group.map(({ index }) => source.routerCalls[index]);
     // The value of `route()` is no router, and its handlers for one method are one list.
     const isWhole =
       owner === calls[0] ||
@@ -91,19 +91,23 @@ function reasonAgainst({ routes, isCutByOrder }: RouteRun, isOnlyRoute: boolean)
 }
 
 /** The plan for each route by itself, unless a route before it takes its requests. */
-function judgeRoutes(known: Known, router: RouterInFile, routes: RouteCall[]): Map<RouteCall, RoutePlan | Blocker> {
+function judgeRoutes(
+  facts: ProjectFacts,
+  router: RouterInFile,
+  routes: RouteCall[],
+): Map<RouteCall, RoutePlan | Blocker> {
   const { file, makers, hasCallbacks, stackReader } = router;
-  const source = known.project.source(file);
-  const isOneRouter = makers.length === 1 && !hasCallbacks && !known.server.some(({ skipsRoutes }) => skipsRoutes);
+  const source = facts.project.source(file);
+  const isOneRouter = makers.length === 1 && !hasCallbacks && !facts.server.some(({ skipsRoutes }) => skipsRoutes);
   const earlier: [RouteCall, RoutePlan][] = [];
   function judge(route: RouteCall): RoutePlan | Blocker {
-    const plan = planRoute(known, route);
+    const plan = planRoute(facts, route);
     if (isBlocker(plan)) return plan;
     if (stackReader) return blockedBy('stack', stackReader);
     const shadow = mountedBefore(source, route, plan);
     if (shadow) return blocker('behindBranch', shadow.url);
     const isCovered = (own: RoutePlan): boolean => plan.paths.every((path) => covers(own, plan.method, path));
-    const taker = isOneRouter && earlier.find(([other, own]) => isCovered(own) && endsBefore(known, other, route));
+    const taker = isOneRouter && earlier.find(([other, own]) => isCovered(own) && endsBefore(facts, other, route));
     if (taker) return blocker('unreachable', taker[0]);
     earlier.push([route, plan]);
     return plan;
@@ -113,7 +117,7 @@ function judgeRoutes(known: Known, router: RouterInFile, routes: RouteCall[]): M
 
 /** An earlier route in a `mount` on the same router that takes requests for this one. */
 function mountedBefore(source: FileAst, route: RouteCall, plan: RoutePlan): MountedRoute | undefined {
-  const own = partsOf(source.listingCalls[route.index]).router;
+  const own = partsOf(source.routerCalls[route.index]).router;
   return mountedIn(source).find(({ router, method, url }) => {
     const isSame = own.isAncestor(router) || textOf(own.node, source.text) === textOf(router.node, source.text);
     const takes = (path: string): boolean => covers({ method, paths: [constantText(url) ?? ''] }, plan.method, path);
@@ -122,15 +126,15 @@ function mountedBefore(source: FileAst, route: RouteCall, plan: RoutePlan): Moun
 }
 
 /** Whether an earlier route is on the same router as a later one, and is sure never to pass a request on. */
-function endsBefore(known: Known, earlier: RouteCall, later: RouteCall): boolean {
-  const { listingCalls, text } = known.project.source(earlier.file);
-  const [first, second] = [earlier, later].map(({ index }) => partsOf(listingCalls[index]));
+function endsBefore(facts: ProjectFacts, earlier: RouteCall, later: RouteCall): boolean {
+  const { routerCalls, text } = facts.project.source(earlier.file);
+  const [first, second] = [earlier, later].map(({ index }) => partsOf(routerCalls[index]));
   // Each call of a function that makes a router gives another.
   const isSameName =
     textOf(first.router.node, text) === textOf(second.router.node, text) && earlier.within === later.within;
   const isReassigned = first.router.scope.getBinding(identifierOf(first.router.node) ?? '')?.constant === false;
   if (!isSameName || isReassigned || first.owner === second.owner) return false;
   // A package's guard may skip the route.
-  const hasOwnGuards = earlier.listings.slice(0, -1).every(({ place }) => onlyFunctions(known.values.at(place)));
-  return hasOwnGuards && alwaysAnswers(known, earlier);
+  const hasOwnGuards = earlier.routeArgs.slice(0, -1).every(({ place }) => onlyFunctions(facts.values.at(place)));
+  return hasOwnGuards && alwaysAnswers(facts, earlier);
 }

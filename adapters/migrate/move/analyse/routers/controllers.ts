@@ -6,8 +6,8 @@ import { calleeName, identifierOf, isFunction, parentOf, startOf, withCasts } fr
 import type { FileAst } from '../../project/source';
 import { otherUse, unknownUse } from '../handlers/blockers';
 import { endsRoute } from '../handlers/candidates';
-import type { Known } from '../handlers/known';
-import type { Listing } from '../values/facts';
+import type { ProjectFacts } from '../handlers/project-facts';
+import type { RouteArgument } from '../values/facts';
 import type { Maker } from '../values/origins';
 import type { Place } from '../values/places';
 
@@ -17,7 +17,7 @@ export interface Controller {
   /** Among `namedHandlersIn` its file. */
   index: number;
   /** All its uses but those that are actions already. */
-  listings: Listing[];
+  routeArgs: RouteArgument[];
 }
 
 /** Returns `toHandler` or `toMiddleware` if a name is one of them, or an alias that `move` imports it under. */
@@ -36,8 +36,8 @@ export const namedHandlersIn = memoized(({ program }: FileAst): NodePath<CallExp
 });
 
 /** The calls of `toHandler` under a name that only routes use. */
-export function findControllers(known: Known): Controller[] {
-  const { project, modules, flow, origins } = known;
+export function findControllers(facts: ProjectFacts): Controller[] {
+  const { project, modules, flow, origins } = facts;
   return [...modules.values()].flatMap(({ file, definitions }) => {
     const own = definitions.filter(
       (each) => project.chosen.has(file) && 'callee' in each && origins.makerAt(each.callee),
@@ -61,10 +61,10 @@ export function findControllers(known: Known): Controller[] {
         place.slice(1).some((step) => step !== '@result');
       if (!isLast && traced.places.some(isShared)) return [];
       const isWrapped = traced.places.some((place) => flow.wrappingsOf(place).length > 0);
-      const listings = traced.listed.map(({ listing }) => listing).filter(({ isAction }) => !isAction);
+      const routeArgs = traced.listed.map(({ routeArg }) => routeArg).filter(({ isAction }) => !isAction);
       const value = { ...traced, definition };
-      const isUsed = isWrapped || otherUse(known, value, { takesTests: false, isExpected }) || unknownUse(known, value);
-      return isUsed || listings.length === 0 ? [] : { file, index, listings };
+      const isUsed = isWrapped || otherUse(facts, value, { takesTests: false, isExpected }) || unknownUse(facts, value);
+      return isUsed || routeArgs.length === 0 ? [] : { file, index, routeArgs };
     });
   });
 }

@@ -3,26 +3,32 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Node } from '@babel/types';
 import { argumentsOf, childOf, withoutCasts } from '../../project/nodes';
 import { mayTakeErrors } from '../handlers/blockers';
-import type { Known } from '../handlers/known';
-import type { Listing, RouteCall } from '../values/facts';
+import type { ProjectFacts } from '../handlers/project-facts';
+import type { RouteArgument, RouteCall } from '../values/facts';
 import { placeOf } from '../values/places';
 
 /** `call`: unwrap an inline `toHandler` or `toMiddleware`. `made`: keep as is. `express`: wrap in `fromExpress`. */
-export type Kind = 'call' | 'made' | 'express';
+export type ActionKind = 'call' | 'made' | 'express';
 
 /** The node that a branch keeps of a route argument. */
-export const actionIn = (path: NodePath, kind: Kind): Node => (kind === 'call' ? argumentsOf(path)[0] : path).node;
+export const actionIn = (path: NodePath, kind: ActionKind): Node =>
+  (kind === 'call' ? argumentsOf(path)[0] : path).node;
 
 /** Classifies each handler argument of a route. `paths` are their AST paths. */
-export function kindsOf(known: Known, route: RouteCall, paths: NodePath[]): Kind[] {
-  const kinds = route.listings.map((listing, at) => kindOf(known, listing, paths[at], listing === route.last));
+export function kindsOf(facts: ProjectFacts, route: RouteCall, paths: NodePath[]): ActionKind[] {
+  const kinds = route.routeArgs.map((routeArg, at) => kindOf(facts, routeArg, paths[at], routeArg === route.last));
   // Error middleware must stay in one list with all that it is there for.
-  return kinds.fill('express', 0, route.listings.findLastIndex((each) => mayTakeErrors(known, each, route)) + 1);
+  return kinds.fill('express', 0, route.routeArgs.findLastIndex((each) => mayTakeErrors(facts, each, route)) + 1);
 }
 
-function kindOf({ project, flow, values, origins }: Known, listing: Listing, path: NodePath, isLast: boolean): Kind {
-  const { file, place } = listing;
-  if (listing.isAction) return 'made';
+function kindOf(
+  { project, flow, values, origins }: ProjectFacts,
+  routeArg: RouteArgument,
+  path: NodePath,
+  isLast: boolean,
+): ActionKind {
+  const { file, place } = routeArg;
+  if (routeArg.isAction) return 'made';
   // A test's stand-in is an Express function.
   if (values.isMocked(place)) return 'express';
   const maker = path.isCallExpression() ? origins.makerAt(placeOf(project, childOf(path, 'callee'))) : undefined;

@@ -3,7 +3,7 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { needsExpress } from '../../../../../src/internal';
 import { memoized } from '../../../lists/memoized';
-import { directivesAt, reachOf } from '../../project/directives';
+import { directivesAt, targetOf } from '../../project/directives';
 import { constantText } from '../../project/loads';
 import {
   argumentsOf,
@@ -24,65 +24,65 @@ import {
 import type { Project } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import { mayTakeErrors } from '../handlers/blockers';
-import type { Known } from '../handlers/known';
+import type { ProjectFacts } from '../handlers/project-facts';
 import { blockedBy, blocker, isBlocker, type Blocker } from '../handlers/reasons';
-import type { Listing, RouteCall } from '../values/facts';
+import type { RouteArgument, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, Places } from '../values/places';
 import { partsOf } from '../values/routes';
 import { mayAddRoutes } from './adders';
 import { makerNamed } from './controllers';
-import { kindsOf, type Kind } from './kinds';
+import { kindsOf, type ActionKind } from './kinds';
 import { overlap, type Endpoints } from './order';
 import { rerouters } from './reroutes';
 
 /** A route as it will be written. */
 export interface RoutePlan extends Endpoints {
-  /** Among the listing calls of its file. */
+  /** Among the router calls of its file. */
   index: number;
-  listings: Listing[];
+  routeArgs: RouteArgument[];
   /** What each of those becomes. */
-  kinds: Kind[];
+  kinds: ActionKind[];
 }
 
 /** Plans a route, or returns why it stays in Express. */
-export function planRoute(known: Known, route: RouteCall): RoutePlan | Blocker {
-  const { project, origins, server } = known;
-  const { file, index, method, listings } = route;
-  const call = project.source(file).listingCalls[index];
+export function planRoute(facts: ProjectFacts, route: RouteCall): RoutePlan | Blocker {
+  const { project, origins, server } = facts;
+  const { file, index, method, routeArgs } = route;
+  const call = project.source(file).routerCalls[index];
   const { handlers: given } = partsOf(call);
   const condition = conditionAround(call);
   if (condition) return blocker('conditional', condition);
   if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return blocker('otherMethod', route);
   if (!origins.isOnRouter(route)) return blocker('unsureRouter', route);
-  const paths = pathsOf(known, route, call);
+  const paths = pathsOf(facts, route, call);
   if (isBlocker(paths)) return paths;
   const routeRead = paths.length > 1 && server.find((module) => module.routeRead)?.routeRead;
   if (routeRead) return blockedBy('routeIsRead', { ...routeRead, name: 'req.route' });
-  const rerouter = rerouters(known)(route);
+  const rerouter = rerouters(facts)(route);
   if (rerouter) return blockedBy('reroutes', rerouter);
 
   const handlers = flattened(given);
-  if (handlers.length !== listings.length) return blocker('unusual', route);
-  if (mayAddRoutes(known, route)) return blocker('addsRoutes', route);
+  if (handlers.length !== routeArgs.length) return blocker('unusual', route);
+  if (mayAddRoutes(facts, route)) return blocker('addsRoutes', route);
   // Each is written and made once, however many paths it has.
   const isName = (each: NodePath): boolean =>
     isBind(each) || !contains(each.node, ({ type }) => /Call|Function|New/.test(type));
-  const kinds = kindsOf(known, route, handlers);
+  const kinds = kindsOf(facts, route, handlers);
   // `fromExpress` can't start with error middleware.
   const keepsRoute = (each: NodePath, at: number): boolean => {
     const spread = each.isSpreadElement() ? new Places(project, file).valueOf(childOf(each, 'argument')) : undefined;
-    const place = spread ?? listings[at].place;
+    const place = spread ?? routeArgs[at].place;
     const isFirstOrInList =
-      at === 0 || each.parent.type === 'ArrayExpression' || !onlyFunctions(known.values.at(place));
+      at === 0 || each.parent.type === 'ArrayExpression' || !onlyFunctions(facts.values.at(place));
     return isFirstOrInList && origins.takesErrors(place);
   };
   if (handlers.some(keepsRoute)) return blocker('errorMiddleware', route);
   const isWrappedTwice = (each: NodePath, at: number): boolean =>
     kinds[at] === 'express' && makerNamed(calleeName(withoutCasts(each))) !== undefined;
-  const takesErrors = (listing: Listing): boolean => mayTakeErrors(known, listing, route);
+  const takesErrors = (routeArg: RouteArgument): boolean => mayTakeErrors(facts, routeArg, route);
   if (handlers.some(isWrappedTwice))
-    return blocker(listings.some(takesErrors) ? 'errorMiddleware' : 'wrappedTwice', route);
+    return blocker(routeArgs.some(takesErrors) ? 'errorMiddleware' : 'wrappedTwice', route);
   const written = handlers.map((each, at) => (kinds[at] === 'call' ? argumentsOf(each)[0] : each));
   if (paths.length > 1 && !written.every(isName)) return blocker('severalPaths', route);
 
@@ -93,7 +93,7 @@ export function planRoute(known: Known, route: RouteCall): RoutePlan | Blocker {
     !(node.params[0] as { typeAnnotation?: unknown } | undefined)?.typeAnnotation &&
     (Boolean(call.node.typeParameters) || contains(node, (each) => identifierOf(each) === 'params'));
   if (isTypeScript(file) && inline.some(infers)) return blocker('routeTypes', route);
-  return { index, method, paths, listings, kinds };
+  return { index, method, paths, routeArgs, kinds };
 }
 
 /** A directive for a line stays true only while the route's first line is still one line, with the same code. */
@@ -109,12 +109,16 @@ function losesDirective(project: Project, file: string, call: NodePath, written:
   return directivesAt(source, { start, end: endOf(call.node) }).some((comment) => {
     const at = startOf(comment);
     const isInside = written.some(({ node }) => startOf(node) < at && at < endOf(node));
-    if (reachOf(comment) === 'block' || (isInside && at > firstLineEnd)) return false;
-    return reachOf(comment) === 'node' || isFormatted || !isOneLine;
+    if (targetOf(comment) === 'block' || (isInside && at > firstLineEnd)) return false;
+    return targetOf(comment) === 'node' || isFormatted || !isOneLine;
   });
 }
 
-function pathsOf({ project, origins }: Known, route: RouteCall, call: NodePath<CallExpression>): string[] | Blocker {
+function pathsOf(
+  { project, origins }: ProjectFacts,
+  route: RouteCall,
+  call: NodePath<CallExpression>,
+): string[] | Blocker {
   const { path } = partsOf(call);
   const paths: string[] = [];
   for (const each of flattened(path ? [path] : [])) {

@@ -1,7 +1,7 @@
 // Finds each router, with its entries and with the other code that touches it.
 import { groupBy } from '../../../lists/groups';
 import type { Position } from '../../project/nodes';
-import type { Known } from '../handlers/known';
+import type { ProjectFacts } from '../handlers/project-facts';
 import type { CallValue, RouteCall, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import type { StackRead } from '../values/stack-reads';
@@ -19,7 +19,7 @@ export interface RouterInFile extends Position {
 }
 
 /** The routers of the chosen files. */
-export function findRouters({ project, modules, origins, stackReads }: Known): RouterInFile[] {
+export function findRouters({ project, modules, origins, stackReads }: ProjectFacts): RouterInFile[] {
   const all = [...modules.values()];
   const middleware = all.flatMap((module) => module.middleware);
   const withCallbacks = middleware.filter(({ method }) => method === 'PARAM').map((at) => origins.routersAt(at.router));

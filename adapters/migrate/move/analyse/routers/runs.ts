@@ -22,11 +22,11 @@ export function statementOf(call: NodePath): NodePath | undefined {
 
 /** Splits routes into runs. Each of `groups` is one route, or all those of one `route()`, which stay together. */
 export function findRuns(groups: RoutePlan[][], source: FileAst, hasCallbacks: boolean): RouteRun[] {
-  const { listingCalls, text } = source;
+  const { routerCalls, text } = source;
   const fits = ({ routes }: RouteRun, more: RoutePlan[]): boolean =>
     more.every((later) => routes.every((earlier) => keepOrder(earlier, later, hasCallbacks)));
-  const lastCallOf = ({ routes }: RouteRun): NodePath => listingCalls[routes[routes.length - 1].index];
-  const partsAt = ({ routes }: RouteRun): RouteParts => partsOf(listingCalls[routes[0].index]);
+  const lastCallOf = ({ routes }: RouteRun): NodePath => routerCalls[routes[routes.length - 1].index];
+  const partsAt = ({ routes }: RouteRun): RouteParts => partsOf(routerCalls[routes[0].index]);
   const routerOf = (run: RouteRun): string => textOf(partsAt(run).router.node, text);
 
   /** Joins each run to the one before it, if it `follows` that and Arbor keeps their order. */

@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import { argumentsOf, endOf, startOf } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
-import type { Known } from '../handlers/known';
+import type { ProjectFacts } from '../handlers/project-facts';
 import { isFromExpress, listedBy, mountedIn } from '../values/mounted';
 import { listedIn } from '../values/routes';
 import type { RouterPlan } from './branches';
@@ -10,22 +10,22 @@ import { kindsOf } from './kinds';
 import type { RoutePlan } from './route-plan';
 
 /** For each file, the routes in its mounts whose `fromExpress` holds something that has moved since. */
-export function planUnwrapping(known: Known): RouterPlan[] {
-  const { project, modules } = known;
+export function planUnwrapping(facts: ProjectFacts): RouterPlan[] {
+  const { project, modules } = facts;
   return [...modules.values()].flatMap(({ file, routes: all }) => {
     const routes = project.chosen.has(file) ? all.filter(({ isMounted }) => isMounted) : [];
     const unwrapped = routes.flatMap((call): RoutePlan[] => {
-      const { index, method, listings } = call;
+      const { index, method, routeArgs } = call;
       const source = project.source(file);
       const route = mountedIn(source)[index];
       const kinds = kindsOf(
-        known,
+        facts,
         call,
         listedBy(route).map(({ path }) => path),
       );
-      const gains = kinds.some((kind, at) => kind !== 'express' && !listings[at].isAction);
+      const gains = kinds.some((kind, at) => kind !== 'express' && !routeArgs[at].isAction);
       const canChange = route.actions?.filter(isFromExpress).every((each) => isPlainList(each, source));
-      return gains && canChange ? [{ index, method, paths: [], listings, kinds }] : [];
+      return gains && canChange ? [{ index, method, paths: [], routeArgs, kinds }] : [];
     });
     if (unwrapped.length === 0) return [];
     return { file, line: routes[0].line, start: routes[0].start, routes, unwrapped, runs: [], routesLeft: [] };

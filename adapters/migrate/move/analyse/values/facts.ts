@@ -68,7 +68,7 @@ export interface ObjectValue extends Made {
 export type Definition = FunctionValue | CallValue | TextValue | ObjectValue;
 
 /** A handler or middleware argument of a router call. It has a synthetic place, which holds the argument's value. */
-export interface Listing extends Position {
+export interface RouteArgument extends Position {
   place: Place;
   span: Span;
   /** Whether it stands in a branch as an action, and not in `fromExpress`. */
@@ -77,7 +77,7 @@ export interface Listing extends Position {
 
 /** A call of a route's method, `use` or `param` on what may be a router. */
 export interface RouterCall extends Position {
-  /** Among the listing calls of its file, or if it `isMounted`, among the routes that are written in a `mount`. */
+  /** Among the router calls of its file, or if it `isMounted`, among the routes that are written in a `mount`. */
   index: number;
   isMounted?: boolean;
   /** In capitals: a route's method, or `USE` or `PARAM`. */
@@ -90,12 +90,12 @@ export interface RouterCall extends Position {
   within?: number;
   /** What the source says of the router, for where it can't be followed. */
   hint: 'typed' | 'named' | 'none';
-  listings: Listing[];
+  routeArgs: RouteArgument[];
 }
 
 /** A call that looks like a route. Its position is that of its last handler. */
 export interface RouteCall extends RouterCall {
-  last: Listing;
+  last: RouteArgument;
 }
 
 /** A place, and where something is done with it. */

@@ -2,14 +2,24 @@ import { addTo } from '../../../lists/groups';
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import { ANY_FILE, PACKAGE } from '../../project/project';
-import type { CallFact, Definition, FunctionValue, Listing, Module, Passing, RouterCall, Use, Wrapping } from './facts';
+import type {
+  CallFact,
+  Definition,
+  FunctionValue,
+  Module,
+  Passing,
+  RouteArgument,
+  RouterCall,
+  Use,
+  Wrapping,
+} from './facts';
 import { nameOf, prefixesOf, type Place } from './places';
 import { search, type SearchResult } from './search';
 
 type ByPlace<Item> = Map<string, Item[]>;
 
 /** The values that a place can hold. Unless `isComplete`, there may be others. */
-export interface Held {
+export interface PossibleValues {
   values: Definition[];
   /** What comes from a package, such as `['package:express', 'Router', '@result']`. */
   fromPackages: Place[];
@@ -19,27 +29,27 @@ export interface Held {
 }
 
 /** A handler argument, and the router call that it is passed to. */
-export interface Listed {
-  listing: Listing;
+export interface ListedArgument {
+  routeArg: RouteArgument;
   call: RouterCall;
 }
 
 /** Every place that a value flows to, with the wrappers and router calls that it reaches. */
 export interface Traced extends SearchResult {
   wrappings: Wrapping[];
-  listed: Listed[];
+  listed: ListedArgument[];
 }
 
 /** Picks the wrappers where tracing continues at the call's result, instead of inside the wrapper. */
-export type Through = (wrapping: Wrapping) => boolean;
+export type WrapperFilter = (wrapping: Wrapping) => boolean;
 
 /** The project's data-flow graph: for each place, where its values come from, where they go and how they are used. */
 export class Flow {
   /** The files that a path may load which is worked out at run time. */
   readonly loadedByPath = new Set<string>();
   /** Every argument of every router call. */
-  readonly listed: Listed[] = [];
-  private readonly listedByPlace = new Map<string, Listed>();
+  readonly listed: ListedArgument[] = [];
+  private readonly listedByPlace = new Map<string, ListedArgument>();
   private readonly forward: ByPlace<Place> = new Map();
   private readonly backward: ByPlace<Place> = new Map();
   private readonly defined: ByPlace<Definition> = new Map();
@@ -74,7 +84,7 @@ export class Flow {
   }
 
   /** Follows a value from its first places. With `through`, it goes on from a wrapper's argument to its result. */
-  trace(starts: Place[], through?: Through): Traced {
+  trace(starts: Place[], through?: WrapperFilter): Traced {
     const { places, isCut } = search(starts, (name, isWhole) => [
       ...(this.forward.get(name) ?? []),
       ...(this.passed.get(name) ?? []).flatMap((each) =>
@@ -86,7 +96,7 @@ export class Flow {
   }
 
   /** The argument of a router call that a place is, if any. */
-  listedAt(place: Place): Listed | undefined {
+  listedAt(place: Place): ListedArgument | undefined {
     return this.listedByPlace.get(nameOf(place));
   }
 
@@ -99,7 +109,7 @@ export class Flow {
   }
 
   /** The values that a search for sources ends at. A parameter is unknown unless `isGiven` says it was traced. */
-  heldAt({ places, isCut }: SearchResult, isGiven: (name: string) => boolean = () => false): Held {
+  heldAt({ places, isCut }: SearchResult, isGiven: (name: string) => boolean = () => false): PossibleValues {
     const values = [...new Set(places.flatMap((place) => this.defined.get(nameOf(place)) ?? []))];
     const own = values.filter(({ kind }) => kind !== 'call' && kind !== 'new');
     // A class that extends one of a package's has its own members first.
@@ -157,7 +167,7 @@ export class Flow {
   }
 
   /** Where a place, or something that holds it, is read for anything but a call. */
-  usesOf(place: Place, through?: Through): Position[] {
+  usesOf(place: Place, through?: WrapperFilter): Position[] {
     // A list's own methods, such as `map`, reach its items.
     const ofLists = place.flatMap(
       (step, at) => (step === '@last' && this.calledOn.get(nameOf(place.slice(0, at)))) || [],
@@ -167,7 +177,7 @@ export class Flow {
   }
 
   /** Where a place itself goes to code that can't be followed. A route or `use` that lists it is such code. */
-  escapesOf(place: Place, through?: Through): Position[] {
+  escapesOf(place: Place, through?: WrapperFilter): Position[] {
     const isLost = (each: Passing): boolean => !(each.wrapping && through?.(each.wrapping)) && !this.targetsOf(each);
     return [...(this.used.get(nameOf(place)) ?? []), ...(this.passed.get(nameOf(place)) ?? []).filter(isLost)];
   }
@@ -179,10 +189,10 @@ export class Flow {
       addTo(this.backward, nameOf(to), from);
     }
     for (const call of [...module.routes, ...module.middleware])
-      for (const listed of call.listings.map((listing) => ({ listing, call }))) {
+      for (const listed of call.routeArgs.map((routeArg) => ({ routeArg, call }))) {
         this.listed.push(listed);
-        addTo(this.used, nameOf(listed.listing.place), listed.listing);
-        for (const place of placesOf(listed.listing)) this.listedByPlace.set(nameOf(place), listed);
+        addTo(this.used, nameOf(listed.routeArg.place), listed.routeArg);
+        for (const place of placesOf(listed.routeArg)) this.listedByPlace.set(nameOf(place), listed);
       }
     for (const use of module.uses) addTo(this.used, nameOf(use.place), use);
     for (const use of module.inspected) addTo(this.inspected, nameOf(use.place), use);
@@ -223,29 +233,29 @@ export class Flow {
 }
 
 /** The places that may hold a route argument's function. The argument may be an array that ends in the handler. */
-export const placesOf = ({ place }: Listing): Place[] => [place, [...place, '@last']];
+export const placesOf = ({ place }: RouteArgument): Place[] => [place, [...place, '@last']];
 
 /** Whether a place is a package's export, or something in it. */
 export const isOfPackage = ([root]: Place): boolean => root.startsWith(PACKAGE);
 
 /** The functions among what a place may hold. */
-export function functionsIn({ values }: Held): FunctionValue[] {
+export function functionsIn({ values }: PossibleValues): FunctionValue[] {
   return values.filter((each) => each.kind === 'function');
 }
 
 /** The values that are defined in the source. Calls are skipped, since their results are among the others. */
-export function writtenIn({ values }: Held): Definition[] {
+export function writtenIn({ values }: PossibleValues): Definition[] {
   return values.filter(({ kind }) => kind !== 'call');
 }
 
 /** The functions at a place, if it is sure to hold one of them. */
-export function onlyFunctions(held: Held): FunctionValue[] | undefined {
+export function onlyFunctions(held: PossibleValues): FunctionValue[] | undefined {
   const found = functionsIn(held);
   const isSure = held.isComplete && held.fromPackages.length === 0 && found.length === writtenIn(held).length;
   return isSure && found.length > 0 ? found : undefined;
 }
 
 /** Whether all that a place can hold comes from packages. */
-export function isFromPackage(held: Held): boolean {
+export function isFromPackage(held: PossibleValues): boolean {
   return held.isComplete && held.fromPackages.length > 0 && writtenIn(held).every(({ kind }) => kind === 'new');
 }

@@ -26,7 +26,7 @@ import { readMember, readPattern } from './members';
 import { readMountedRoutes } from './mounted';
 import type { Place, Places } from './places';
 import { readArgument, readModuleSyntax, readValue } from './reads';
-import { partsOf, readListingCall } from './routes';
+import { partsOf, readRouterCall } from './routes';
 import { isWrapping, readWrapper } from './wrappers';
 import { readAssignment, readBinding, readWrite } from './writes';
 
@@ -41,7 +41,7 @@ export function readModule(source: FileAst, places: Places): Module {
     skipsRoutes: false,
   };
   const reader: Reader = { source, module, places, routers: new Set(), followed: new Set() };
-  source.listingCalls.forEach((call, index) => readListingCall(reader, call, index));
+  source.routerCalls.forEach((call, index) => readRouterCall(reader, call, index));
   readMountedRoutes(reader);
   source.functions.forEach((fn, index) => readFunction(reader, fn, index));
   const scopes = new Set([program.scope]);

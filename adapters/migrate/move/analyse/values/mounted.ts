@@ -14,7 +14,7 @@ import {
 } from '../../project/nodes';
 import type { FileAst } from '../../project/source';
 import type { Reader } from './facts';
-import { isRouteMaker, listedIn, listingOf } from './routes';
+import { isRouteMaker, listedIn, routeArgumentAt } from './routes';
 
 /** A route that is written out in a `mount` call. */
 export interface MountedRoute {
@@ -71,8 +71,8 @@ export function readMountedRoutes({ places, module, source }: Reader): void {
     const listed = route.isCompat ? listedBy(route) : [];
     // Several routes may share one named list.
     if (listed.length === 0 || places.listed.has(listed[0].path.node)) return;
-    const listings = listed.map(({ path, isAction }) => ({ ...listingOf(places, path), isAction }));
-    const last = listings[listings.length - 1];
+    const routeArgs = listed.map(({ path, isAction }) => ({ ...routeArgumentAt(places, path), isAction }));
+    const last = routeArgs[routeArgs.length - 1];
     const facts = { method: route.method, path: constantText(route.url), router: places.madeUp(route.router) };
     module.routes.push({
       ...positionOf(listed[listed.length - 1].path),
@@ -80,7 +80,7 @@ export function readMountedRoutes({ places, module, source }: Reader): void {
       index,
       isMounted: true,
       hint: 'typed',
-      listings,
+      routeArgs,
       last,
     });
   });

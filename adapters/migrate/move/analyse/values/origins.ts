@@ -3,7 +3,7 @@
 import { CHAINING } from '../../project/nodes';
 import { PACKAGE, type Project } from '../../project/project';
 import type { CallValue, Definition, Forwarding, FunctionValue, RouterCall, Wrapping } from './facts';
-import { onlyFunctions, writtenIn, type Flow, type Held, type Through } from './flow';
+import { onlyFunctions, writtenIn, type Flow, type PossibleValues, type WrapperFilter } from './flow';
 import type { Place } from './places';
 import type { Values } from './values';
 
@@ -140,7 +140,7 @@ export class Origins {
   }
 
   /** Whether a call may be a wrapper around a handler, as against a factory, which makes its own. */
-  readonly mayWrap: Through = ({ callee, isInline, isListed }) => {
+  readonly mayWrap: WrapperFilter = ({ callee, isInline, isListed }) => {
     if (this.makerAt(callee) || this.forwarding(callee)) return true;
     return (isInline || isListed) && !this.mayBeFactory(callee);
   };
@@ -153,7 +153,7 @@ export class Origins {
     return isOwn || this.flow.wrappingsAt(result).some(wrapsOwn);
   }
 
-  private otherThanRouters(held: Held): (Definition | Place)[] {
+  private otherThanRouters(held: PossibleValues): (Definition | Place)[] {
     const isRouterClass = (each: Definition): boolean =>
       each.kind === 'new' && each.callee.length > 0 && this.has(this.values.at(each.callee), ROUTER_MAKER);
     return [
@@ -162,11 +162,11 @@ export class Origins {
     ];
   }
 
-  private has({ fromPackages }: Held, words: RegExp): boolean {
+  private has({ fromPackages }: PossibleValues, words: RegExp): boolean {
     return fromPackages.some((each) => words.test(wordsOf(each)));
   }
 
-  private isOnly(held: Held, words: RegExp): boolean {
+  private isOnly(held: PossibleValues, words: RegExp): boolean {
     const isOwn = writtenIn(held).some(({ kind }) => kind !== 'new' || words !== ROUTER);
     return (
       held.isComplete && !isOwn && this.has(held, words) && held.fromPackages.every((each) => words.test(wordsOf(each)))

@@ -22,7 +22,7 @@ import { memberAt, nameOf, type Place } from './places';
 
 /** Follows a variable, a `require` or a `this` through its members to what is done with it. */
 export function readValue(reader: Reader, root: NodePath, result?: Place): void {
-  const { places, module: facts, routers } = reader;
+  const { places, module, routers } = reader;
   let path = withCasts(root);
   const isBound = (): boolean => memberOf(path) === 'bind' && isBind(parentOf(path, 2));
   const goesUp = (): boolean =>
@@ -33,11 +33,11 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const place = places.of(path) ?? (path === withCasts(root) ? result : undefined);
   if (!place) return;
   // The call of `bind` is followed as a value of its own.
-  if (isBound()) return void facts.bound.push(place);
+  if (isBound()) return void module.bound.push(place);
   const { parent, key } = path;
   const isSet = parent.type === 'AssignmentExpression' && key === 'left';
   if (place.length > 1 && (isSet || /^(?:name|length|toString)$/.test(place.at(-1)!)))
-    facts.inspected.push(useOf(path, place.slice(0, -1)));
+    module.inspected.push(useOf(path, place.slice(0, -1)));
   if (
     isSet ||
     key === 'superClass' ||
@@ -49,14 +49,14 @@ export function readValue(reader: Reader, root: NodePath, result?: Place): void 
   const targets = places.takenBy(path).map((to): [Place, Place] => [place, to]);
   const pattern = parent.type === 'VariableDeclarator' && key === 'init' ? childOf(parentOf(path), 'id') : undefined;
   if (pattern?.isObjectPattern()) takeApart(reader, pattern, place);
-  else if (targets.length > 0) facts.aliases.push(...targets);
+  else if (targets.length > 0) module.aliases.push(...targets);
   else if (path.listKey === 'arguments') readArgument(reader, path, place);
-  else if (!isCalled(path) && !isOnlyTested(path)) facts.uses.push(useOf(path, place));
+  else if (!isCalled(path) && !isOnlyTested(path)) module.uses.push(useOf(path, place));
 }
 
 /** Follows a value into the call that it is an argument of. */
 export function readArgument(reader: Reader, path: NodePath, place: Place): void {
-  const { places, module: facts } = reader;
+  const { places, module } = reader;
   const call = parentOf(path);
   // A test's `expect(controller)` calls nothing.
   if (/^(?:expect|toBeInstanceOf)$/.test(calleeName(call))) return;
@@ -65,10 +65,15 @@ export function readArgument(reader: Reader, path: NodePath, place: Place): void
   if (isBind(call) && callee && nameOf(callee.slice(0, -1)) === nameOf(place)) return;
   const isKnown = callee && !argumentsOf(call).some((each) => each.isSpreadElement());
   const use = useOf(path, place);
-  if (!isKnown) facts.uses.push(use);
-  else if (isBind(call)) facts.passed.push({ ...use, callee, index: 'this' });
+  if (!isKnown) module.uses.push(use);
+  else if (isBind(call)) module.passed.push({ ...use, callee, index: 'this' });
   else
-    facts.passed.push({ ...use, callee, index: path.key as number, wrapping: wrappingOf(reader, path, place, callee) });
+    module.passed.push({
+      ...use,
+      callee,
+      index: path.key as number,
+      wrapping: wrappingOf(reader, path, place, callee),
+    });
 }
 
 function wrappingOf({ places }: Reader, path: NodePath, argument: Place, callee: Place): Wrapping | undefined {
@@ -95,14 +100,14 @@ const useOf = (path: NodePath, place: Place): Use => ({ ...positionOf(path), pla
 
 /** Traces the fields of a destructuring pattern. */
 export function takeApart(reader: Reader, pattern: NodePath, from: Place): void {
-  const { places, module: facts } = reader;
+  const { places, module } = reader;
   if (pattern.isIdentifier()) reader.followed.add(pattern.node);
-  if (pattern.isIdentifier()) return void facts.aliases.push([from, places.of(pattern) ?? places.madeUp(pattern)]);
-  if (!pattern.isObjectPattern()) return void facts.uses.push(useOf(pattern, from));
+  if (pattern.isIdentifier()) return void module.aliases.push([from, places.of(pattern) ?? places.madeUp(pattern)]);
+  if (!pattern.isObjectPattern()) return void module.uses.push(useOf(pattern, from));
   for (const field of pattern.get('properties')) {
     const key = field.isObjectProperty() ? keyOf(field.node.key, field.node.computed) : undefined;
-    if (key === 'stack') facts.stackReads.push(useOf(field, from));
-    if (key === undefined) facts.uses.push(useOf(pattern, from));
+    if (key === 'stack') module.stackReads.push(useOf(field, from));
+    if (key === undefined) module.uses.push(useOf(pattern, from));
     else takeApart(reader, childOf(field, 'value'), memberAt(from, key));
   }
 }

@@ -20,7 +20,7 @@ import {
   VERBS,
   withoutCasts,
 } from '../../project/nodes';
-import type { Listing, Reader, RouterCall } from './facts';
+import type { Reader, RouteArgument, RouterCall } from './facts';
 import type { Places } from './places';
 
 const ROUTER_NAME = /^(?:r|api|server|routes?|.*(?:app|router))$/i;
@@ -64,7 +64,7 @@ export function isRouteMaker(call: NodePath): boolean {
 }
 
 /** Notes a call that looks like a route, a `use` or a `param`. */
-export function readListingCall(reader: Reader, call: NodePath<CallExpression>, index: number): void {
+export function readRouterCall(reader: Reader, call: NodePath<CallExpression>, index: number): void {
   const { places, module, routers, source } = reader;
   const { router, path, handlers } = partsOf(call);
   const all = listedIn(handlers);
@@ -73,7 +73,7 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
   if (isRoute && (all.slice(-1).every(isData) || isRouteMaker(call))) return;
 
   routers.add(router.node);
-  const listings = all.filter((each) => !isData(each)).map((each) => listingOf(places, each));
+  const routeArgs = all.filter((each) => !isData(each)).map((each) => routeArgumentAt(places, each));
   const facts = {
     index,
     method: methodOf(call).toUpperCase(),
@@ -82,15 +82,15 @@ export function readListingCall(reader: Reader, call: NodePath<CallExpression>, 
     router: places.of(router) ?? places.madeUp(router),
     within: call.getFunctionParent()?.node.start ?? undefined,
     hint: hintFor(router, path, source.text),
-    listings,
+    routeArgs,
   };
-  const last = listings[listings.length - 1];
+  const last = routeArgs[routeArgs.length - 1];
   if (isRoute) module.routes.push({ file: last.file, line: last.line, start: last.start, ...facts, last });
   else module.middleware.push({ ...positionOf(childOf(call, 'callee.property')), ...facts });
 }
 
 /** Creates a synthetic place for a handler argument, so that values can be traced to it. */
-export function listingOf(places: Places, path: NodePath): Listing {
+export function routeArgumentAt(places: Places, path: NodePath): RouteArgument {
   places.listed.add(path.node);
   return { ...positionOf(path), place: places.madeUp(path), span: spanOf(path.node) };
 }

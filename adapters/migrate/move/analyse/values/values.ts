@@ -3,7 +3,7 @@ import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import type { Project } from '../../project/project';
 import type { Definition, FunctionValue, MemberUse, Module } from './facts';
-import { functionsIn, isOfPackage, writtenIn, type Flow, type Held } from './flow';
+import { functionsIn, isOfPackage, writtenIn, type Flow, type PossibleValues } from './flow';
 import { memberNameIn, nameOf, prefixesOf, type Place } from './places';
 
 /** The arguments that a parameter gets. They are all only if `isComplete`. */
@@ -14,7 +14,7 @@ interface Arguments {
 
 /** Resolves every value that a variable can hold, including arguments, and members assigned through an alias. */
 export class Values {
-  private readonly known = new Map<string, Held>();
+  private readonly known = new Map<string, PossibleValues>();
   /** For a member, the other names under which it is set. */
   private readonly setAs = new Map<string, Place[]>();
   /** The members that a test sets, and the exports that it hands to other code, as in `stub(auth, 'check')`. */
@@ -45,7 +45,7 @@ export class Values {
   }
 
   /** What a place can hold. */
-  at(place: Place): Held {
+  at(place: Place): PossibleValues {
     const name = nameOf(place);
     const known = this.known.get(name);
     if (known) return known;
@@ -59,7 +59,7 @@ export class Values {
   }
 
   /** What a place can hold, where unseen code that is given an object may also have replaced its members. */
-  surelyAt(place: Place): Held {
+  surelyAt(place: Place): PossibleValues {
     const held = this.at(place);
     return held.isComplete && writtenIn(held).some((each) => this.isReplaceable(each))
       ? { ...held, isComplete: false }
@@ -86,7 +86,7 @@ export class Values {
   }
 
   /** Whether a source is the result of a call whose function is unknown, as `list.pop()` is. */
-  private isDeadEnd(source: Place, held: Held): boolean {
+  private isDeadEnd(source: Place, held: PossibleValues): boolean {
     if (isOfPackage(source)) return false;
     if (source.includes('@chain') && writtenIn(held).some(({ kind }) => kind !== 'new')) return true;
     return source.some((step, at) => {

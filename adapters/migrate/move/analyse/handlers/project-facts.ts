@@ -16,7 +16,7 @@ export interface Unread {
 }
 
 /** The project-wide facts from which the analysis decides what can move. */
-export interface Known {
+export interface ProjectFacts {
   project: Project;
   modules: Map<string, Module>;
   unread: Unread[];
@@ -32,7 +32,7 @@ export interface Known {
 }
 
 /** Parses each file, and traces values across the project. */
-export function learn(project: Project): Known {
+export function readProject(project: Project): ProjectFacts {
   const modules = new Map<string, Module>();
   const unread: Unread[] = [];
   for (const file of project.wanted) {
