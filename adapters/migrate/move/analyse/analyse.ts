@@ -1,7 +1,7 @@
 import type { Project } from '../project/project';
 import { findHandlers, type HandlerVerdict } from './handlers/handlers';
 import { readProject, type Unread } from './handlers/project-facts';
-import { planBranches, type Branches } from './routers/branches';
+import { planBranches, type RouterPlan } from './routers/branches';
 import { findRouters, type RouterInFile } from './routers/routers';
 
 /** The result of analysing a project, as plain data. */
@@ -22,10 +22,9 @@ export function analyse(project: Project, { guards = false } = {}): Analysis {
 }
 
 /** Plans each router, once handlers have moved. Without `branches`, it only plans to remove `fromExpress` calls. */
-export function analyseBranches(project: Project, { branches = true } = {}): Branches {
-  const hasWork =
-    branches || [...project.chosen].some((file) => /from(?:Arbor)?Express/.test(project.read(file).toString()));
-  if (!hasWork) return { routers: [], controllers: [] };
+export function analyseBranches(project: Project, { branches = true } = {}): RouterPlan[] {
+  const hasFromExpress = (file: string): boolean => /from(?:Arbor)?Express/.test(project.read(file).toString());
+  if (!branches && ![...project.chosen].some(hasFromExpress)) return [];
   const facts = readProject(project);
   return planBranches(facts, branches ? findRouters(facts) : []);
 }

@@ -3,15 +3,10 @@ import { diffArrays } from '../../bundled/syntax';
 import { groupBy } from '../../lists/groups';
 import { firstIndex } from '../../lists/sorted';
 
-/** A word of the first text, and where it is in the second. */
-interface WordMatch {
-  from: number;
-  to: number;
-}
-
 /** The words that two texts share. */
 export class Alignment {
-  private readonly pairs: WordMatch[] = [];
+  /** Where each word is in the first text, and where in the second. */
+  private readonly pairs: { from: number; to: number }[] = [];
 
   constructor(before: string, after: string) {
     const [olds, news] = [before, after].map((text) => [...text.matchAll(/[\w$]+|=>/g)]);

@@ -1,4 +1,5 @@
 // Parses top-level imports and declarations, so that those which a rewrite leaves unused can be removed.
+import type { NodePath } from '@babel/traverse';
 import type { Node, Program, Statement } from '@babel/types';
 import { memoized } from '../../lists/memoized';
 import { identifierOf, isFunction, keyOf, spanOf, type Span } from '../project/nodes';
@@ -74,4 +75,10 @@ export function withoutUnused({ whole, listed }: Declaration, text: string, isUn
     const emptiesBraces = whole.includes(lastKept) && each === all.at(-1);
     return [{ start: all[index - 1].end, end: emptiesBraces ? text.indexOf('}', each.end) + 1 : each.end, text: '' }];
   });
+}
+
+/** The module that a name is imported or required from, where a path can see it. */
+export function moduleOfName({ scope }: NodePath, name = ''): string | undefined {
+  const statement = scope.getBinding(name)?.path.getStatementParent();
+  return statement ? declarationOf(statement.node)?.module : undefined;
 }

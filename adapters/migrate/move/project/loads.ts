@@ -1,7 +1,7 @@
 // Works out which module a `require` or `import()` loads, even when its path is computed.
 import { dirname, join, resolve, sep } from 'node:path';
 import type { NodePath } from '@babel/traverse';
-import { argumentsOf, childOf, constantOf, identifierOf, methodOf, withoutCasts } from './nodes';
+import { argumentsOf, calleeName, childOf, constantOf, identifierOf, withoutCasts } from './nodes';
 
 const UNKNOWN = '\0';
 
@@ -9,7 +9,7 @@ const UNKNOWN = '\0';
 export function loadedBy(call: NodePath, file: string): { name: string } | { start: string } | undefined {
   const { node } = call;
   if (node.type !== 'CallExpression' || node.arguments.length === 0) return undefined;
-  const callee = node.callee.type === 'Import' ? 'require' : (identifierOf(node.callee) ?? methodOf(call));
+  const callee = node.callee.type === 'Import' ? 'require' : calleeName(call);
   // Test tools load a module by such names as `requireActual`.
   const isByTool =
     /^(?:import|rewire)|quire/.test(callee) &&
@@ -42,7 +42,7 @@ function valueOf(given: NodePath, file: string | undefined, depth: number): stri
   if (identifierOf(node) === '__dirname' && file) return dirname(file);
   const value = constantOf(path);
   if (value) return of(value);
-  const callee = node.type === 'CallExpression' ? (identifierOf(node.callee) ?? methodOf(path)) : '';
+  const callee = node.type === 'CallExpression' ? calleeName(path) : '';
   return file && /^(?:join|resolve)$/.test(callee)
     ? join(...argumentsOf(path).map(of)).replace(/^(?=\w+(?:\/|$))/, './')
     : UNKNOWN;

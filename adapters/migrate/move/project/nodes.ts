@@ -36,13 +36,9 @@ export function memberOf(path: NodePath): string | undefined {
 }
 
 /** The name of the method that `path` is a call of, or else the empty text. */
-export function methodOf({ node }: NodePath): string {
-  return (
-    (node.type === 'CallExpression' &&
-      node.callee.type === 'MemberExpression' &&
-      keyOf(node.callee.property, node.callee.computed)) ||
-    ''
-  );
+export function methodOf({ node }: { node?: Node | null }): string {
+  const callee = node?.type === 'CallExpression' ? node.callee : undefined;
+  return (callee?.type === 'MemberExpression' && keyOf(callee.property, callee.computed)) || '';
 }
 
 /** `path.get` with simpler types. Babel's own take the compiler seconds per call on a generic `NodePath`. */
@@ -152,7 +148,8 @@ export function isOnlyTested(given: NodePath): boolean {
 }
 
 /** The last name in what a call calls, or else the empty text. */
-export const calleeName = (call: NodePath): string => identifierOf(childOf(call, 'callee').node) ?? methodOf(call);
+export const calleeName = ({ node }: { node: Node }): string =>
+  ('callee' in node && identifierOf(node.callee)) || methodOf({ node });
 
 /** Whether a node is a function, other than a method. */
 export const isFunction = (node: Node | null | undefined): node is FunctionNode => /Function/.test(node?.type ?? '');

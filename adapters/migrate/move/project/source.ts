@@ -13,6 +13,7 @@ export interface FileAst {
   text: string;
   program: NodePath<Program>;
   functions: NodePath<FunctionNode>[];
+  calls: NodePath<CallExpression>[];
   /** The calls that may list handlers or middleware: of `use`, `param` and a route's method. */
   routerCalls: NodePath<CallExpression>[];
   comments: Comment[];
@@ -67,11 +68,11 @@ export function readSource(file: string, text: string): FileAst {
   const comments = tree.comments ?? [];
   const commentAt = (start: number): number => firstIndex(comments, (each) => startOf(each) >= start);
   const hasComment = (start: number, end: number): boolean => commentAt(start) < commentAt(end);
-  const source = { file, text, comments, commentAt, hasComment, functions: [], routerCalls: [] } as unknown as FileAst;
+  const source = { file, text, comments, commentAt, hasComment, functions: [], calls: [] } as unknown as FileAst;
   traverse(tree, {
     Program: (path) => void (source.program = path),
     Function: (path) => void source.functions.push(path),
-    CallExpression: (path) => void (listsHandlers(path) && source.routerCalls.push(path)),
+    CallExpression: (path) => void source.calls.push(path),
   });
-  return source;
+  return { ...source, routerCalls: source.calls.filter(listsHandlers) };
 }

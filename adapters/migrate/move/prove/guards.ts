@@ -15,8 +15,8 @@ import type { Pass } from '../rewrite/run-passes';
 /** A pass that edits nothing. It throws if a file's routes, middleware or guards differ, or have changed order. */
 export const sameGuards: Pass<RouterPlan> = {
   isFor: ({ file }, edited) => file === edited,
-  edits(_router, source, { project }) {
-    const [before, after] = [project.source(source.file), source].map(entriesIn);
+  edits(_router, source, { original }) {
+    const [before, after] = [original, source].map(entriesIn);
     if (before !== after) throw new Error('its routes would have other guards, or another order');
     return [];
   },

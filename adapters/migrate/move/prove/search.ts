@@ -17,22 +17,18 @@ export interface Fault<Each> {
 /** The units that a check has reverted, each with the reason. */
 export type PutBack<Each> = Map<Each, Blocker>;
 
-/** The reason for a unit that a fault is blamed on. */
-export function blame(unit: Unit, { reason, detail, at = unit }: Omit<Fault<Unit>, 'suspects'>): Blocker {
-  return { reason, at, detail };
-}
-
-/** Tries the units that have passed and a group of others together. */
-type Attempt<Each> = (kept: Each[], group: Each[]) => Promise<Fault<Each> | undefined>;
-
-/** Bisects the handlers or routers to find those that make a check fail. */
-export async function findFaulty<Each extends Unit>(units: Each[], attempt: Attempt<Each>): Promise<PutBack<Each>> {
+/** Bisects the units to find those that make a check fail. `attempt` tries a group with those that have passed. */
+export async function findFaulty<Each extends Unit>(
+  units: Each[],
+  attempt: (kept: Each[], group: Each[]) => Promise<Fault<Each> | undefined>,
+): Promise<PutBack<Each>> {
   let kept: Each[] = [];
   const faulty: PutBack<Each> = new Map();
   async function search(group: Each[]): Promise<void> {
     const fault = await attempt(kept, group);
     if (!fault) return void (kept = [...kept, ...group]);
-    if (group.length === 1) return void faulty.set(group[0], blame(group[0], fault));
+    const { reason, detail, at = group[0] } = fault;
+    if (group.length === 1) return void faulty.set(group[0], { reason, detail, at });
     const [clear, suspect] = [false, true].map((is) => group.filter((unit) => fault.suspects.has(unit) === is));
     const half = Math.ceil(group.length / 2);
     const parts = clear.length > 0 && suspect.length > 0 ? [clear, suspect] : [group.slice(0, half), group.slice(half)];

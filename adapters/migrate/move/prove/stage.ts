@@ -1,11 +1,9 @@
 // The two stages of a move, handlers and then routers. A check can have any part of a stage written, or put back.
-import { addTo } from '../../lists/groups';
 import type { MovedRoute } from '../../recording/spool';
 import { analyseBranches } from '../analyse/analyse';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
-import { makerNamed, type Controller } from '../analyse/routers/controllers';
-import type { RouteArgument } from '../analyse/values/facts';
+import { makerNamed } from '../analyse/routers/controllers';
 import type { Maker } from '../analyse/values/origins';
 import { Alignment } from '../edit/alignment';
 import type { Editor } from '../edit/editor';
@@ -14,7 +12,7 @@ import type { Texts } from '../edit/workspace';
 import { endOf, identifierOf, lineOf, nodesIn, type Span } from '../project/nodes';
 import type { Project } from '../project/project';
 import { parseTree } from '../project/source';
-import { rewriteHandlers, rewriteRouters } from '../rewrite/rewrite';
+import { filesOfRouter, rewriteHandlers, rewriteRouters } from '../rewrite/rewrite';
 import { filesOf } from '../rewrite/to-action';
 import { toHandlers, toRouters, type Attribution, type Site } from './attribute';
 import { sameGuards } from './guards';
@@ -115,31 +113,19 @@ export class HandlerStage extends Stage<Movable> {
 /** The second stage of a move: rewrites routers. It reads the first stage's output, before any formatting. */
 export class RouterStage extends Stage<RouterPlan> {
   readonly noun = 'router';
+  readonly filesOf = filesOfRouter;
   /** The verdicts on all routers, also on those that can't move. */
   readonly plans: RouterPlan[];
   readonly handlers: Movable[];
   private readonly moved: Texts;
-  private readonly controllers: Controller[];
-  private readonly freedIn = new Map<RouteArgument, string[]>();
 
   constructor(stage: HandlerStage) {
     const moved = stage.rewrite(stage.units);
     const project = stage.project.withTexts(moved);
-    const { routers, controllers } = analyseBranches(project, stage.editor.options);
+    const routers = analyseBranches(project, stage.editor.options);
     const movable = routers.filter(({ left }) => !left);
     super(project, stage.editor, movable);
-    [this.plans, this.handlers, this.moved, this.controllers] = [routers, stage.units, moved, controllers];
-    for (const { file, routeArgs } of controllers)
-      for (const routeArg of routeArgs) addTo(this.freedIn, routeArg, file);
-  }
-
-  filesOf({ file, routes }: RouterPlan): string[] {
-    return [
-      ...new Set([
-        file,
-        ...routes.flatMap(({ routeArgs }) => routeArgs).flatMap((each) => this.freedIn.get(each) ?? []),
-      ]),
-    ];
+    [this.plans, this.handlers, this.moved] = [routers, stage.units, moved];
   }
 
   behind(seen: MovedRoute[]): Attribution<RouterPlan> {
@@ -147,9 +133,6 @@ export class RouterStage extends Stage<RouterPlan> {
   }
 
   protected textsWith(units: RouterPlan[]): Texts {
-    return new Map([
-      ...this.moved,
-      ...rewriteRouters(this.project, units, this.controllers, sameGuards, this.handlers),
-    ]);
+    return new Map([...this.moved, ...rewriteRouters(this.project, units, sameGuards, this.handlers)]);
   }
 }

@@ -3,7 +3,7 @@ import { groupBy } from '../../lists/groups';
 import { note, showProgress } from '../../terminal/outcome';
 import { shownPath } from '../project/files';
 import type { Problem } from '../project/tools';
-import { blame, findFaulty, type Fault, type Unit } from './search';
+import { findFaulty, type Fault, type Unit } from './search';
 import type { HandlerStage, RouterStage, Stage } from './stage';
 
 const CANNOT_IMPORT = /^TS2307$|unresolved|extraneous|missing|undeclared/i;
@@ -43,7 +43,7 @@ export class StaticCheck {
     // A problem in a handler's own code needs no search.
     const blamed = own.map((problem) => ({ problem, unit: handlers.atLine(problem.file, problem.line) }));
     for (const { problem, unit } of blamed.toReversed())
-      if (unit) handlers.putBack.set(unit, blame(unit, this.faultOf(problem)));
+      if (unit) handlers.putBack.set(unit, { ...this.faultOf(problem), at: unit });
     return blamed.some(({ unit }) => unit) || this.search(handlers, own, finder(handlers));
   }
 
@@ -63,7 +63,7 @@ export class StaticCheck {
     return found.size > 0;
   }
 
-  private faultOf({ code, text }: Problem): Omit<Fault<Unit>, 'suspects'> {
+  private faultOf({ code, text }: Problem): Pick<Fault<Unit>, 'reason' | 'detail'> {
     return { reason: this.reason, detail: `${code}: ${text}` };
   }
 

@@ -87,6 +87,7 @@ export function addImports(tree: File, text: string, missing: Map<ImportName, st
 
 /** New imports go between packages and the project's files, so that they load after Express and any tracer. */
 function placeAmong(loads: Statement[], body: Statement[], context: PassContext): { after?: Node; before?: Node } {
+  const { project, original } = context;
   const loadsExpress = (each: Statement): boolean =>
     contains(each, (node) => node.type === 'StringLiteral' && node.value === 'express');
   const start = body.indexOf(loads.find(loadsExpress) ?? loads[0]);
@@ -94,7 +95,7 @@ function placeAmong(loads: Statement[], body: Statement[], context: PassContext)
   // A load that binds no name is there for its effect, which may have to come first.
   const isOwn = (each: Statement): boolean => {
     const { module, whole = [], listed = [] } = declarationOf(each) ?? {};
-    const isOfProject = module !== undefined && !context.project.resolve(module, context.file).startsWith(PACKAGE);
+    const isOfProject = module !== undefined && !project.resolve(module, original.file).startsWith(PACKAGE);
     return isOfProject && whole.length + listed.length > 0;
   };
   const firstOwn = row.findIndex(isOwn);

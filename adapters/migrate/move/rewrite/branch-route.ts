@@ -31,7 +31,7 @@ export function writeRoute(
 }
 
 /** Writes a route's actions. They infer their types inside `mount`, but not in a list that `isApart` from it. */
-export function writeActions(
+function writeActions(
   paths: NodePath[],
   kinds: ActionKind[],
   isApart: boolean,

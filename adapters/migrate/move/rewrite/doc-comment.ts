@@ -1,18 +1,14 @@
 import type { NodePath } from '@babel/traverse';
 import type { Comment } from '@babel/types';
+import type { Change } from '../analyse/handlers/function';
 import { removal, type Edit } from '../edit/spans';
 import { endOf, startOf } from '../project/nodes';
-import type { FileAst } from '../project/source';
 import type { PassContext } from './run-passes';
 
 /** Updates a function's JSDoc: the `@param` tags of `req`, `res` and `next` become one for the bundle. */
-export function editDocComment(
-  fn: NodePath,
-  names: (string | undefined)[],
-  hasBundle: boolean,
-  { text, comments, commentAt }: FileAst,
-  { quote }: PassContext,
-): Edit[] {
+export function editDocComment(fn: NodePath, { names }: Change, hasBundle: boolean, context: PassContext): Edit[] {
+  const { quote, original } = context;
+  const { text, comments, commentAt } = original;
   const statement = fn.getStatementParent();
   const start = startOf(
     (statement?.getFunctionParent() === fn.getFunctionParent() && !fn.isMethod() ? statement : fn).node,

@@ -10,10 +10,10 @@ import { contains, endOf, holderName, keyOf, parentOf, spanOf, startOf, textOf }
 import { typeBundle } from './handler-types';
 import type { Pass } from './run-passes';
 
-/** Creates the pass. `byRouter` has each controller under one router that uses it. `moved` moved in this run. */
-export function dropToHandler(byRouter: Map<RouterPlan, Controller[]>, moved: Movable[]): Pass<RouterPlan> {
-  const ownIn = (router: RouterPlan, file: string): Controller[] =>
-    byRouter.get(router)?.filter((each) => each.file === file) ?? [];
+/** Creates the pass. `moved` are the handlers that have moved in this run. */
+export function dropToHandler(moved: Movable[]): Pass<RouterPlan> {
+  const ownIn = ({ controllers }: RouterPlan, file: string): Controller[] =>
+    controllers.filter((at) => at.file === file);
   const reformed = groupBy(moved, ({ file }) => file);
   return {
     isFor: (router, file) => ownIn(router, file).length > 0,

@@ -4,6 +4,7 @@ import type { CallExpression, Node } from '@babel/types';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RequestUses } from '../analyse/handlers/request-uses';
 import { declaredType, isSpecific, typeArgumentsOf } from '../analyse/values/declared-type';
+import { moduleOfName } from '../edit/declarations';
 import { insert, type Edit } from '../edit/spans';
 import { annotationOf, endOf, spanOf, startOf, textOf } from '../project/nodes';
 import type { FileAst } from '../project/source';
@@ -27,7 +28,7 @@ export function readTypes({ index, change, inline }: Movable, source: FileAst, c
   const isExpress = (type: string, names: RegExp): boolean =>
     /^[\w.]+(?:<[^]*>)?$/.test(type) &&
     names.test(type.split('<')[0]) &&
-    importedFrom(fn, type.split(/[.<]/)[0]) === 'express';
+    moduleOfName(fn, type.split(/[.<]/)[0]) === 'express';
   const declared = declaredType(fn, text);
   const isOwn = declared && !isExpress(declared.type, /\b(?:Request)?Handler$/);
   const whole = isOwn ? declared.type : inline?.inferred?.from;
@@ -80,11 +81,6 @@ function inferredRequest(uses: RequestUses, path: string | undefined, context: P
   return fields.length > 0 && uses.mayReadParams && readsOwn
     ? `${context.use('Request')}<{ ${fields.join('; ')} }>`
     : undefined;
-}
-
-function importedFrom(path: NodePath, name: string): string | undefined {
-  const declaration = path.scope.getBinding(name)?.path.parent;
-  return declaration?.type === 'ImportDeclaration' ? declaration.source.value : undefined;
 }
 
 function paramFields(routePath: string): string[] {

@@ -5,17 +5,13 @@ import { loadsQuietly } from '../analyse/values/effects';
 import { declarationsIn, withoutUnused } from '../edit/declarations';
 import { applyEdits, endWithComment, removalOfParagraph, type Edit } from '../edit/spans';
 import { namesIn } from '../project/nodes';
-import { parseTree, type FileAst } from '../project/source';
+import { parseTree } from '../project/source';
 import { addImports, topOf, type ImportName } from './add-imports';
 import type { PassContext } from './run-passes';
 
-/** Updates the imports of the rewrite of `original`. Parsing that also checks its syntax. */
-export function withImports(
-  original: FileAst,
-  text: string,
-  added: Map<ImportName, string>,
-  context: PassContext,
-): string {
+/** Updates the imports of a rewritten text. Parsing it also checks its syntax. */
+export function withImports(text: string, added: Map<ImportName, string>, context: PassContext): string {
+  const { original } = context;
   const tree = parseTree(original.file, text);
   const before = countNames(original.program.node, original.comments);
   const after = countNames(tree.program, tree.comments ?? []);
@@ -37,7 +33,7 @@ export function withImports(
     return [{ start, end, text: (context.isModule ? `import ${from}` : `require(${from})`) + context.semicolon }];
   });
   // A wrapper that goes may leave the types that only it used, so this is done until nothing more is found.
-  if (removals.length > 0) return withImports(original, applyEdits(text, removals), added, context);
+  if (removals.length > 0) return withImports(applyEdits(text, removals), added, context);
   const missing = new Map([...added].filter(([, local]) => after.has(local)));
   return applyEdits(text, addImports(tree, text, missing, context));
 }

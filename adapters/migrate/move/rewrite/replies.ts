@@ -10,23 +10,19 @@ import { textOf } from '../project/nodes';
 import type { PassContext } from './run-passes';
 
 /** The edits that make a function return its answers. `type` is what its `res` took as a body. */
-export function writeAnswers(
-  { answers, spare, handedNext }: Change,
-  type: string | undefined,
-  fn: Node,
-  text: string,
-  context: PassContext,
-): Edit[] {
+export function writeAnswers(change: Change, type: string | undefined, fn: Node, context: PassContext): Edit[] {
+  const { answers, spare, handedNext } = change;
+  const { text } = context.original;
   const returns = new Set(answers.flatMap(({ returnAt }) => returnAt ?? []));
   return [
     ...[...returns].map((at) => insert(at, 'return ')),
-    ...answers.flatMap(({ form }) => writeForm(form, type, fn, text, context)),
+    ...answers.flatMap(({ form }) => writeForm(form, type, fn, context)),
     ...handedNext.map((span) => ({ ...span, text: `${context.use('Reply')}.next` })),
     ...spare.map(({ start, end, isStatement }) => (isStatement ? removal(text, start, end) : { start, end, text: '' })),
   ];
 }
 
-function writeForm(form: Form, type: string | undefined, fn: Node, text: string, context: PassContext): Edit[] {
+function writeForm(form: Form, type: string | undefined, fn: Node, context: PassContext): Edit[] {
   switch (form.is) {
     case 'call':
       return [];
@@ -35,11 +31,12 @@ function writeForm(form: Form, type: string | undefined, fn: Node, text: string,
     case 'throw':
       return [insert(form.statement.start, 'throw '), ...leaveOnly(form.error, form.statement)];
     case 'reply':
-      return writeReply(form, type, fn, text, context);
+      return writeReply(form, type, fn, context);
   }
 }
 
-function writeReply(form: ReplyForm, type: string | undefined, fn: Node, text: string, context: PassContext): Edit[] {
+function writeReply(form: ReplyForm, type: string | undefined, fn: Node, context: PassContext): Edit[] {
+  const { text } = context.original;
   const { kind, head, given, givenEnd, status, call } = form;
   const needed = status ? (REPLIES[kind].statusAt ?? 1) : Number(kind === 'json');
   const added = [

@@ -2,8 +2,7 @@
 import { addTo } from '../../lists/groups';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { RouterPlan } from '../analyse/routers/branches';
-import type { Controller } from '../analyse/routers/controllers';
-import type { RouteArgument } from '../analyse/values/facts';
+import type { Texts } from '../edit/workspace';
 import type { Project } from '../project/project';
 import { unwrap } from './branch-route';
 import { dropToHandler } from './drop-to-handler';
@@ -13,33 +12,27 @@ import { toBranch } from './to-branch';
 import { dropElse, dropTry } from './unnest';
 
 /** The new text of each file, with these handlers moved. */
-export function rewriteHandlers(project: Project, handlers: Movable[]): Map<string, string> {
-  const byFile = new Map<string, Movable[]>();
-  for (const handler of handlers) for (const file of filesOf(handler)) addTo(byFile, file, handler);
-  return runPasses(project, [toAction, dropTry, dropElse], byFile);
+export function rewriteHandlers(project: Project, handlers: Movable[]): Texts {
+  return runPasses(project, [toAction, dropTry, dropElse], byFile(handlers, filesOf));
 }
 
 /** The new text of each file, with these routers as branches. `check` reads the result, and throws at a fault. */
-export function rewriteRouters(
-  project: Project,
-  routers: RouterPlan[],
-  controllers: Controller[],
-  check: Pass<RouterPlan>,
-  moved: Movable[] = [],
-): Map<string, string> {
-  const owners = new Map<RouteArgument, RouterPlan>();
-  for (const router of routers)
-    for (const { routeArgs, kinds } of [...router.runs.flatMap(({ routes }) => routes), ...router.unwrapped])
-      routeArgs.forEach((routeArg, at) => kinds[at] === 'made' && owners.set(routeArg, router));
-  const freed = new Map<RouterPlan, Controller[]>();
-  for (const controller of controllers) {
-    const [owner, ...others] = controller.routeArgs.map((routeArg) => owners.get(routeArg));
-    if (owner && others.every(Boolean)) addTo(freed, owner, controller);
-  }
+export function rewriteRouters(project: Project, all: RouterPlan[], check: Pass<RouterPlan>, moved: Movable[]): Texts {
+  const moving = new Set(all);
+  const routers = all.map((router) => {
+    const controllers = router.controllers.filter(({ users }) => users.every((user) => moving.has(user)));
+    return { ...router, controllers };
+  });
+  return runPasses(project, [unwrap, toBranch, check, dropToHandler(moved)], byFile(routers, filesOfRouter));
+}
 
-  const byFile = new Map<string, RouterPlan[]>();
-  for (const router of routers)
-    for (const file of new Set([router, ...(freed.get(router) ?? [])].map((each) => each.file)))
-      addTo(byFile, file, router);
-  return runPasses(project, [unwrap, toBranch, check, dropToHandler(freed, moved)], byFile);
+/** The files that change when a router moves. */
+export function filesOfRouter({ file, controllers }: RouterPlan): string[] {
+  return [...new Set([file, ...controllers.map((each) => each.file)])];
+}
+
+function byFile<Unit>(units: Unit[], filesOfUnit: (unit: Unit) => string[]): Map<string, Unit[]> {
+  const groups = new Map<string, Unit[]>();
+  for (const unit of units) for (const file of filesOfUnit(unit)) addTo(groups, file, unit);
+  return groups;
 }

@@ -2,6 +2,7 @@
 import { memoized } from '../../lists/memoized';
 import { readStyle, type FileStyle } from '../edit/file-style';
 import { applyEdits, type Edit } from '../edit/spans';
+import type { Texts } from '../edit/workspace';
 import type { Project } from '../project/project';
 import { readSource, type FileAst } from '../project/source';
 import { isTaken, localName, type ImportName } from './add-imports';
@@ -10,7 +11,8 @@ import { withImports } from './imports';
 /** What a pass knows about a file besides its AST. */
 export interface PassContext extends FileStyle {
   project: Project;
-  file: string;
+  /** The file before the first pass. */
+  original: FileAst;
   /** What a name of ours is called in this file. It is then imported. */
   use(name: ImportName): string;
   /** A name for a new variable, which is this one unless the file has that. */
@@ -37,12 +39,8 @@ export class RewriteError extends Error {
 }
 
 /** Rewrites the files of some handlers or routers, and gives their new texts. */
-export function runPasses<Unit>(
-  project: Project,
-  passes: Pass<Unit>[],
-  byFile: Map<string, Unit[]>,
-): Map<string, string> {
-  const texts = new Map<string, string>();
+export function runPasses<Unit>(project: Project, passes: Pass<Unit>[], byFile: Map<string, Unit[]>): Texts {
+  const texts: Texts = new Map();
   for (const [file, units] of byFile) {
     try {
       texts.set(file, rewriteFile(project, file, passes, units));
@@ -67,7 +65,7 @@ function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[],
     if (declared.has(name) || isTaken(original, name)) return declare(stem, count + 1);
     return (declared.add(name), name);
   }
-  const context: PassContext = { ...readStyle(original, project), project, file, declare, use };
+  const context: PassContext = { ...readStyle(original, project), project, original, declare, use };
   let [source, text] = [original, original.text];
   for (const pass of passes) {
     const own = units.filter((unit) => pass.isFor(unit, file));
@@ -78,5 +76,5 @@ function rewriteFile<Unit>(project: Project, file: string, passes: Pass<Unit>[],
       hasWork = pass.repeats === true && edits.length > 0;
     }
   }
-  return withImports(original, text, added, context);
+  return withImports(text, added, context);
 }

@@ -1,6 +1,4 @@
 // Rewrites the head of a handler, for each way in which a function can be defined.
-import type { NodePath } from '@babel/traverse';
-import type { Function as FunctionNode } from '@babel/types';
 import type { Movable } from '../analyse/handlers/handlers';
 import type { Maker } from '../analyse/values/origins';
 import { insert, type Edit } from '../edit/spans';
@@ -11,18 +9,10 @@ import type { PassContext } from './run-passes';
 export const makerOf = ({ isGuard }: Movable): Maker => (isGuard ? 'toMiddleware' : 'toHandler');
 
 /** Replaces a function's parameters with the bundle, and wraps the function in `toHandler` or `toMiddleware`. */
-export function putInToHandler(
-  fn: NodePath<FunctionNode>,
-  bundle: string,
-  types: string,
-  handler: Movable,
-  text: string,
-  context: PassContext,
-): Edit[] {
-  const {
-    change: { losesHoisting, isAtRoutes },
-    wrappings,
-  } = handler;
+export function putInToHandler(handler: Movable, bundle: string, types: string, context: PassContext): Edit[] {
+  const { losesHoisting, isAtRoutes } = handler.change;
+  const { text, functions } = context.original;
+  const fn = functions[handler.index];
   const { node } = fn;
   const [start, end] = [startOf(node), endOf(node)];
   const bodyStart = (node.body.extra?.parenStart as number | undefined) ?? startOf(node.body);
@@ -56,7 +46,7 @@ export function putInToHandler(
     return asArrow(`${head} = `, `)${context.semicolon}`);
   }
   // `toHandler` takes a wrapper's place, which keeps the line breaks inside its parentheses.
-  const wrapper = wrappings.find(({ isInline }) => isInline);
+  const wrapper = handler.wrappings.find(({ isInline }) => isInline);
   if (wrapper) return [{ ...wrapper.spans.callee, text: open.slice(0, -1) }, signature(bundle)];
   if (node.type !== 'FunctionDeclaration') return [insert(start, open), insert(end, ')'), signature(bundle)];
   const name = node.id?.name ?? '';

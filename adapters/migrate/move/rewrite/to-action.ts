@@ -61,10 +61,10 @@ function editFunction(handler: Movable, source: FileAst, context: PassContext): 
   const bundle = fields.length > 0 ? `{ ${fields.join(', ')} }` : '';
   const isBare = change.isAtRoutes || (fn.isFunctionDeclaration() && !change.losesHoisting);
   return [
-    ...(isBare ? editDocComment(fn, names, bundle !== '', source, context) : []),
-    ...writeAnswers(change, types?.answer, fn.node, text, context),
+    ...(isBare ? editDocComment(fn, change, bundle !== '', context) : []),
+    ...writeAnswers(change, types?.answer, fn.node, context),
     ...uses.shortened.map(({ start, end, name }) => ({ start, end, text: name })),
     ...(types?.edits ?? []),
-    ...putInToHandler(fn, bundle, types?.typeArguments ?? '', handler, text, context),
+    ...putInToHandler(handler, bundle, types?.typeArguments ?? '', context),
   ];
 }

@@ -30,7 +30,7 @@ export const dropElse: Pass<Movable> = {
       const gap = { start: endOf(consequent), end: startOf(alternate.node) };
       if (hasComment(gap.start, gap.end)) continue;
       if (!alternate.isBlockStatement()) return [{ ...gap, text: eol + indentAt(text, startOf(statement.node)) }];
-      if (canUnwrap(alternate, consequent, fn, text))
+      if (canUnwrap(alternate, consequent, text))
         return withoutBraces(alternate.node, { ...gap, end: endOf(alternate.node) }, text);
     }
     return [];

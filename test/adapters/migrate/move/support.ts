@@ -28,9 +28,9 @@ export function moveFiles(given, { branches = false, guards = false } = {}) {
   const reasons = handlers.map(({ left }) => left?.reason);
   if (!branches) return { texts, reasons };
   const project = projectOf(texts);
-  const { routers, controllers } = analyseBranches(project);
+  const routers = analyseBranches(project);
   return {
-    texts: { ...texts, ...byName(rewriteRouters(project, routers.filter(isMovable), controllers, sameGuards, moved)) },
+    texts: { ...texts, ...byName(rewriteRouters(project, routers.filter(isMovable), sameGuards, moved)) },
     reasons: [...reasons, ...routers.flatMap(({ routesLeft }) => routesLeft.map(({ left }) => left.reason))],
     routers,
   };

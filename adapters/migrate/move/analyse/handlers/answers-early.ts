@@ -2,8 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
 import { usesOf } from '../values/conduct';
-import type { FunctionValue, RouterCall } from '../values/facts';
-import type { ListedArgument } from '../values/flow';
+import type { FunctionValue, ListedArgument, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
 import { afterSetters } from './answers';

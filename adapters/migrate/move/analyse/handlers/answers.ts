@@ -3,18 +3,20 @@ import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode } from '@babel/types';
 import {
   argumentsOf,
+  contains,
+  identifierOf,
   isCalled,
   isFunction,
   isOnlyTested,
   memberOf,
   methodOf,
   parentOf,
+  receiverOf,
   startOf,
   withCasts,
   type Position,
 } from '../../project/nodes';
 import { isAnswering, roleOf } from '../values/res-methods';
-import { chainAround, chainsTo, type Chain } from './chains';
 import { blocker, isBlocker, type Blocker } from './reasons';
 
 /** A call that answers or passes the request on. */
@@ -44,11 +46,13 @@ export interface Helper {
   givesRes: boolean;
 }
 
-/** Analyses the function that `res` is passed to, or returns why its caller can't move. */
-export type HelperOf = (argument: NodePath) => Helper | Blocker;
-
-/** For a helper that only passes errors to `next`, finds the calls that need a `return`. Otherwise `undefined`. */
-export type ErrorHelperOf = (argument: NodePath) => Position[] | undefined;
+/** Tells what the function does that an argument goes to. */
+export interface HelperLookup {
+  /** For `res`: how that function responds, or why its caller can't move. */
+  of(argument: NodePath): Helper | Blocker;
+  /** For `next`: the calls that need a `return`, if that function only passes errors to it. */
+  returnsFor?(argument: NodePath): Position[] | undefined;
+}
 
 /** A function's answers. */
 export interface Answers {
@@ -68,21 +72,16 @@ export interface Answers {
 }
 
 /** Finds the calls by which a function responds. `names` are its names for `req`, `res` and `next`. */
-export function findAnswers(
-  fn: NodePath<FunctionNode>,
-  names: (string | undefined)[],
-  helperOf: HelperOf,
-  errorHelperOf?: ErrorHelperOf,
-): Answers | Blocker {
+export function findAnswers(fn: NodePath, names: (string | undefined)[], helpers: HelperLookup): Answers | Blocker {
   const [, res, next] = names.map((name) => fn.scope.getOwnBinding(name ?? ''));
   const lists = { answers: [], callbacks: [], handedNext: [], helperReturns: [] };
   const search: Answers = { fn, next: names[2], ...lists, usesRes: false, givesRes: false, isLater: false };
   for (const reference of (res?.referencePaths ?? []).toSorted((a, b) => startOf(a.node) - startOf(b.node))) {
-    const problem = readUseOfRes(search, reference, helperOf);
+    const problem = readUseOfRes(search, reference, helpers);
     if (problem) return problem;
   }
   for (const reference of next?.referencePaths ?? []) {
-    const problem = readUseOfNext(search, reference, errorHelperOf);
+    const problem = readUseOfNext(search, reference, helpers);
     if (problem) return problem;
   }
   return search;
@@ -95,7 +94,7 @@ export function afterSetters(path: NodePath, setters: NodePath[] = []): { setter
 }
 
 /** Adds one use of `res` to what was found, unless it is a reason to leave. */
-function readUseOfRes(search: Answers, reference: NodePath, helperOf: HelperOf): Blocker | undefined {
+function readUseOfRes(search: Answers, reference: NodePath, helpers: HelperLookup): Blocker | undefined {
   const { setters, path } = afterSetters(withCasts(reference));
   const member = memberOf(path) ?? '';
   if (isAnswering(member) && isCalled(parentOf(path)))
@@ -103,7 +102,7 @@ function readUseOfRes(search: Answers, reference: NodePath, helperOf: HelperOf):
 
   search.usesRes = true;
   if (path.listKey === 'arguments' && path.parent.type === 'CallExpression') {
-    const [call, helper] = [callAround(path), helperOf(path)];
+    const [call, helper] = [callAround(path), helpers.of(path)];
     if (isBlocker(helper)) return helper;
     const isWaitedFor =
       call.parent.type === 'AwaitExpression' || (helper.answers && call.parent.type !== 'UnaryExpression');
@@ -120,7 +119,7 @@ function readUseOfRes(search: Answers, reference: NodePath, helperOf: HelperOf):
   return blocker(path.key === 'object' ? 'unknownMethod' : 'passesRes', path);
 }
 
-function readUseOfNext(search: Answers, use: NodePath, errorHelperOf: ErrorHelperOf | undefined): Blocker | undefined {
+function readUseOfNext(search: Answers, use: NodePath, helpers: HelperLookup): Blocker | undefined {
   const call = callAround(use);
   if (isCalled(use))
     return call.node.arguments.length > 1 ? blocker('nextArguments', use) : addAnswer(search, call, 'next');
@@ -129,7 +128,7 @@ function readUseOfNext(search: Answers, use: NodePath, errorHelperOf: ErrorHelpe
     const chain = chainAround(use, search.next);
     return chain ? addChain(search, chain) : blocker('callback', use);
   }
-  const returns = errorHelperOf?.(use);
+  const returns = helpers.returnsFor?.(use);
   if (!returns || isVoid(call) || search.answers.some((each) => each.call === call)) return blocker('passesNext', use);
   search.helperReturns.push(...returns);
   return addAnswer(search, call, 'error helper');
@@ -189,4 +188,41 @@ function withPrefix(path: NodePath): NodePath {
   const isPrefix =
     parent.type === 'AwaitExpression' || (parent.type === 'UnaryExpression' && parent.operator === 'void');
   return isPrefix ? withPrefix(parentOf(path)) : path;
+}
+
+/**
+ * The end of a promise chain that responds: `find().then((order) => res.json(order)).catch(next)`. An earlier `then` is
+ * excluded: if it responded, a later one would respond again.
+ */
+interface Chain {
+  /** Its last call. */
+  call: NodePath<CallExpression>;
+  /** The functions of its last `then`, and of a `catch` after that. */
+  callbacks: NodePath<FunctionNode>[];
+}
+
+const isLink = (path: NodePath): boolean => /^(?:then|catch)$/.test(methodOf(path));
+
+/** The chain that a function, or the name `next`, is one of the last arguments of. */
+function chainAround(argument: NodePath, next: string | undefined): Chain | undefined {
+  let call = parentOf(argument);
+  if (argument.listKey !== 'arguments' || !isLink(call)) return undefined;
+  while (memberOf(call) !== undefined && isLink(parentOf(call, 2))) call = parentOf(call, 2);
+  const then = methodOf(call) === 'catch' ? receiverOf(call) : call;
+  const given = methodOf(then) === 'then' ? [...new Set([then, call])].flatMap(argumentsOf) : [];
+  const isPlain = ({ node }: NodePath): boolean =>
+    isFunction(node) && !node.generator && !contains(node, (each) => each.type === 'TryStatement' && each.finalizer);
+  const callbacks = given.filter(isPlain) as NodePath<FunctionNode>[];
+  const isWhole =
+    given[0] === callbacks[0] && given.every((each) => isPlain(each) || (next && identifierOf(each.node) === next));
+  return isWhole && given.includes(argument) ? { call: call as NodePath<CallExpression>, callbacks } : undefined;
+}
+
+/** The promise chains around a node in a handler, innermost first. `undefined` if another callback is around it. */
+function chainsTo(path: NodePath, fn: NodePath, next: string | undefined): Chain[] | undefined {
+  const inner = path.getFunctionParent();
+  if (!inner || inner === fn) return [];
+  const chain = chainAround(inner, next);
+  const outer = chain && chainsTo(chain.call, fn, next);
+  return outer && [chain, ...outer];
 }

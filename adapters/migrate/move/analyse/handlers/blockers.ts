@@ -3,8 +3,8 @@ import { annotationOf, contains, identifierOf, type Position } from '../../proje
 import { ANY_FILE } from '../../project/project';
 import { isTypeScript } from '../../project/source';
 import { throwsNonError } from '../values/effects';
-import type { Passing, RouteArgument, RouterCall, Wrapping } from '../values/facts';
-import { functionsIn, isFromPackage, type ListedArgument, type Traced } from '../values/flow';
+import type { ListedArgument, Passing, RouteArgument, RouterCall, Wrapping } from '../values/facts';
+import { functionsIn, isFromPackage, type Traced } from '../values/flow';
 import { wordsOf } from '../values/origins';
 import { nameOf, type Place } from '../values/places';
 import { memberNameOf, type Candidate } from './candidates';
@@ -43,11 +43,7 @@ export function readCandidate(facts: ProjectFacts, candidate: Candidate, isGuard
 }
 
 /** Returns why a function's routers or wrappers keep it from moving, if they do. */
-export function blockerAround(
-  facts: ProjectFacts,
-  { wrappings }: Candidate,
-  routes: RouterCall[],
-): Blocker | undefined {
+export function blockerAround(facts: ProjectFacts, wrappings: Wrapping[], routes: RouterCall[]): Blocker | undefined {
   const { origins } = facts;
   const stray = routes.find((route) => !origins.mayBeOnRouter(route));
   if (stray) return blocker('noRouter', stray);
@@ -80,11 +76,8 @@ export function blockerOfChange(
 }
 
 /** Why a wrapper that only forwards errors can't be taken off. */
-function refusalToUnwrap(
-  facts: ProjectFacts,
-  { definition, wrappings }: Candidate,
-  change: Change,
-): Blocker | undefined {
+function refusalToUnwrap(facts: ProjectFacts, candidate: Candidate, change: Change): Blocker | undefined {
+  const { definition, wrappings } = candidate;
   const { project, origins } = facts;
   const { text, functions } = project.source(definition.file);
   const { node } = functions[definition.index];
@@ -173,15 +166,11 @@ export function blockerOfGuard(facts: ProjectFacts, candidate: Candidate, change
 }
 
 /** Whether a route argument may be error middleware. One from a package counts if it is last, or named like one. */
-export function mayTakeErrors(
-  { values, origins }: ProjectFacts,
-  routeArg: RouteArgument,
-  { routeArgs }: RouterCall,
-): boolean {
+export function mayTakeErrors({ values, origins }: ProjectFacts, routeArg: RouteArgument, call: RouterCall): boolean {
   const held = values.at(routeArg.place);
   if (routeArg.isAction || origins.mayHaveMoved(routeArg.place)) return false;
   if (isFromPackage(held))
-    return routeArg === routeArgs.at(-1) || held.fromPackages.some((each) => /error/i.test(wordsOf(each)));
+    return routeArg === call.routeArgs.at(-1) || held.fromPackages.some((each) => /error/i.test(wordsOf(each)));
   return functionsIn(held).length === 0 || !held.isComplete || origins.takesErrors(routeArg.place);
 }
 

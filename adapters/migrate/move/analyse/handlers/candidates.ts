@@ -1,8 +1,9 @@
 // Traces each function to the routes that use it, through variables, imports and wrappers.
 import { groupBy } from '../../../lists/groups';
 import { isTypeScript } from '../../project/source';
-import type { FunctionValue, RouteArgument, RouteCall } from '../values/facts';
-import { placesOf, type ListedArgument, type Traced } from '../values/flow';
+import type { FunctionValue, ListedArgument, RouteArgument, RouteCall } from '../values/facts';
+import type { Traced } from '../values/flow';
+import { placesOf } from '../values/routes';
 import type { ProjectFacts } from './project-facts';
 
 /** A function that is passed to a route or to `use`. */

@@ -58,7 +58,7 @@ export function readHandler(
   const catchesErrors = !facts.mayThrowNonError.has(source.file);
   const names = readShape(fn, source, isAtRoutes);
   if (isBlocker(names)) return names;
-  const found = findAnswers(fn, names, facts.helpers.of, isGuard ? undefined : facts.helpers.returnsFor);
+  const found = findAnswers(fn, names, isGuard ? { of: facts.helpers.of } : facts.helpers);
   if (isBlocker(found)) return found;
   const { answers } = found;
   if (!isGuard && onlyRefuses(answers)) return blocker('middleware', fn);
@@ -74,9 +74,7 @@ export function readHandler(
   const losesHoisting = !isAtRoutes && readHoisting(fn);
   if (isBlocker(losesHoisting)) return losesHoisting;
 
-  const droppedTries = triesOf(fn).flatMap((each, at) =>
-    catchesErrors && canDrop(each, fn, names[2], source) ? at : [],
-  );
+  const droppedTries = triesOf(fn).flatMap((each, at) => (catchesErrors && canDrop(each, names[2], source) ? at : []));
   const within = { facts, isGuard, catchesErrors, answers, fn, names, source };
   const described = answers.map((each) => describeAnswer(each, within));
   const odd = answers.find(({ method }, at) => method === 'next' && described[at].form.is === 'call');

@@ -1,9 +1,10 @@
 // Finds a project's handlers, and gives each either a rewrite plan or the reason that it can't move.
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
-import type { FunctionValue, RouteArgument, RouteCall, RouterCall, Wrapping } from '../values/facts';
-import { isFromPackage, placesOf, type ListedArgument } from '../values/flow';
+import type { FunctionValue, ListedArgument, RouteArgument, RouteCall, RouterCall, Wrapping } from '../values/facts';
+import { isFromPackage } from '../values/flow';
 import { nameOf, type Place } from '../values/places';
+import { placesOf } from '../values/routes';
 import { earlyAnswerers } from './answers-early';
 import { blockerAround, blockerOfChange, blockerOfGuard, readCandidate, wrapperBlocker } from './blockers';
 import { endsRoute, findCandidates, type Candidate } from './candidates';
@@ -96,7 +97,7 @@ function judge(facts: ProjectFacts, candidate: Candidate, isGuard: boolean): Han
   // A callback of something that is no router is no handler, unless it reads like one.
   if (!routes.some((route) => origins.mayBeOnRouter(route) || (!isBlocker(change) && route.path?.startsWith('/'))))
     return undefined;
-  const around = blockerAround(facts, candidate, routes);
+  const around = blockerAround(facts, candidate.wrappings, routes);
   if ('reason' in change) return { ...found, left: around ?? change };
 
   const isExpected = (place: Place): boolean => takes(facts.flow.listedAt(place));

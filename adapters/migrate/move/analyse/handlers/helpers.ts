@@ -1,18 +1,18 @@
 // Analyses the helper functions that handlers pass `res` to, across files. It tells whether a helper responds.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode } from '@babel/types';
-import { calleeName, childOf, contains, identifierOf, parentOf, positionOf } from '../../project/nodes';
+import { calleeName, childOf, contains, identifierOf, parentOf, positionOf, type Position } from '../../project/nodes';
 import type { Project } from '../../project/project';
 import type { FunctionValue } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { placeOf, type Place } from '../values/places';
 import type { Values } from '../values/values';
-import { findAnswers, type Answer, type ErrorHelperOf, type Helper, type HelperOf } from './answers';
+import { findAnswers, type Answer, type Helper, type HelperLookup } from './answers';
 import { followPaths, goesOnAfter } from './last-act';
-import { blocker, isBlocker } from './reasons';
+import { blocker, isBlocker, type Blocker } from './reasons';
 
 /** Analyses helper functions, and caches the result for each parameter. */
-export class Helpers {
+export class Helpers implements HelperLookup {
   private readonly byParameter = new Map<Place | undefined, Helper | undefined>();
 
   constructor(
@@ -21,7 +21,7 @@ export class Helpers {
   ) {}
 
   /** What the functions do that an argument goes to, if they are alike in whether they answer. */
-  readonly of: HelperOf = (argument) => {
+  readonly of = (argument: NodePath): Helper | Blocker => {
     const definitions = this.calleesOf(argument);
     const found = definitions.map((each) => this.judge(each, argument.key as number));
     const [first] = found;
@@ -49,10 +49,10 @@ export class Helpers {
   }
 
   /** If the functions that receive `next` only call it with errors, finds the calls that need a `return`. */
-  readonly returnsFor: ErrorHelperOf = (argument) => {
+  readonly returnsFor = (argument: NodePath): Position[] | undefined => {
     const all = this.calleesOf(argument).map((definition) => {
       const { fn, name } = this.parameterOf(definition, argument.key as number) ?? {};
-      const found = fn && findAnswers(fn, [undefined, undefined, name], (use) => blocker('passesRes', use));
+      const found = fn && findAnswers(fn, [undefined, undefined, name], { of: this.of });
       if (!found || isBlocker(found) || goesOnAfter(found.answers) || isBlocker(followPaths(fn, found.answers)))
         return undefined;
       const isError = ({ call, whole }: Answer): boolean => call.node.arguments.length === 1 && whole === call;
@@ -87,14 +87,15 @@ export class Helpers {
     const { fn, name } = this.parameterOf(definition, at) ?? {};
     if (!fn) return undefined;
     let isAsync = Boolean(fn.node.async);
-    const found = findAnswers(fn, [undefined, name], (argument: NodePath) => {
+    const of = (argument: NodePath): Helper | Blocker => {
       const inner = this.of(argument);
       if (isBlocker(inner)) return inner;
       if (inner.isAsync && parentOf(argument).parent.type === 'ExpressionStatement')
         return blocker('callback', argument);
       isAsync ||= inner.isAsync;
       return inner;
-    });
+    };
+    const found = findAnswers(fn, [undefined, name], { of });
     if (isBlocker(found)) return undefined;
     const { answers, givesRes, isLater } = found;
     if (answers.length > 0 && isBlocker(followPaths(fn, answers))) return undefined;

@@ -34,10 +34,8 @@ export interface ReplyForm {
 }
 
 /** The `Reply` for an answer, if it has one. */
-export function replyFor(
-  { call, method, setters, whole, spareEnd }: Answer,
-  within: AnswerScope,
-): ReplyForm | undefined {
+export function replyFor(answer: Answer, within: AnswerScope): ReplyForm | undefined {
+  const { call, method, setters, whole, spareEnd } = answer;
   const { text, hasComment } = within.source;
   const args = argumentsOf(call);
   if (!hasReply(method) || call.node.typeParameters || args.some((each) => each.isSpreadElement())) return undefined;

@@ -13,28 +13,18 @@ export function triesOf(fn: NodePath<FunctionNode>): NodePath<TryStatement>[] {
 }
 
 /** Whether a `try` only passes its error to `next`, and its block can take its place. */
-export function canDrop(
-  statement: NodePath<TryStatement>,
-  fn: NodePath,
-  next: string | undefined,
-  source: FileAst,
-): boolean {
+export function canDrop(statement: NodePath<TryStatement>, next: string | undefined, source: FileAst): boolean {
   const { text, hasComment } = source;
   const { block } = statement.node;
   const { start, end } = spanOf(statement.node);
   if (directivesAt(source, { start, end: start }).length > 0) return false;
   if (!onlyForwards(statement.node, next)) return false;
   if (hasComment(start, startOf(block)) || hasComment(endOf(block), end)) return false;
-  return canUnwrap(childOf(statement, 'block'), statement.getPrevSibling().node, fn, text);
+  return canUnwrap(childOf(statement, 'block'), statement.getPrevSibling().node, text);
 }
 
 /** Whether the statements of a block mean the same without its braces, where they follow `before`. */
-export function canUnwrap(
-  block: NodePath<BlockStatement>,
-  before: Node | undefined,
-  fn: NodePath,
-  text: string,
-): boolean {
+export function canUnwrap(block: NodePath<BlockStatement>, before: Node | undefined, text: string): boolean {
   const { body } = block.node;
   // Without a semicolon before it, such a statement would continue the one above. A text would be a directive.
   const opening = body.length > 0 && text[startOf(body[0])];
@@ -48,5 +38,6 @@ export function canUnwrap(
   for (const each of body)
     if (each.type.startsWith('TS') && 'id' in each && each.id?.type === 'Identifier') own.add(each.id.name);
   const inside = new Set(namesIn(block.node));
-  return !namesIn(fn.node).some((each) => own.has(each.name) && !inside.has(each));
+  const around = namesIn((block.getFunctionParent() ?? block).node);
+  return !around.some((each) => own.has(each.name) && !inside.has(each));
 }

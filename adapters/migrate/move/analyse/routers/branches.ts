@@ -5,7 +5,7 @@ import { identifierOf, startOf, textOf, type Position } from '../../project/node
 import type { FileAst } from '../../project/source';
 import type { ProjectFacts } from '../handlers/project-facts';
 import { blockedBy, blocker, isBlocker, type Blocker, type Reason } from '../handlers/reasons';
-import type { RouteCall } from '../values/facts';
+import type { RouteArgument, RouteCall } from '../values/facts';
 import { onlyFunctions } from '../values/flow';
 import { mountedIn, type MountedRoute } from '../values/mounted';
 import { partsOf } from '../values/routes';
@@ -27,19 +27,23 @@ export interface RouterPlan extends Position {
   /** Routes of a `mount` that have an action in `fromExpress`. A plan that has these has no other routes. */
   unwrapped: RoutePlan[];
   routesLeft: RouteLeft[];
+  /** The controllers that it is the first to use. Each loses its `toHandler` if all of its `users` move. */
+  controllers: (Controller & { users: RouterPlan[] })[];
   left?: Blocker;
 }
 
-/** All that `--branches` can do. */
-export interface Branches {
-  routers: RouterPlan[];
-  controllers: Controller[];
-}
-
 /** Gives the verdict on each router that has routes. */
-export function planBranches(facts: ProjectFacts, routers: RouterInFile[]): Branches {
-  const plans = routers.flatMap((router) => planRouter(facts, router) ?? []);
-  return { routers: [...plans, ...planUnwrapping(facts)], controllers: findControllers(facts) };
+export function planBranches(facts: ProjectFacts, routers: RouterInFile[]): RouterPlan[] {
+  const plans = [...routers.flatMap((router) => planRouter(facts, router) ?? []), ...planUnwrapping(facts)];
+  const owners = new Map<RouteArgument, RouterPlan>();
+  for (const plan of plans)
+    for (const { routeArgs, kinds } of [...plan.runs.flatMap(({ routes }) => routes), ...plan.unwrapped])
+      routeArgs.forEach((routeArg, at) => kinds[at] === 'made' && owners.set(routeArg, plan));
+  for (const controller of findControllers(facts)) {
+    const users = controller.routeArgs.map((routeArg) => owners.get(routeArg));
+    if (users.every((each) => each !== undefined)) users[0].controllers.push({ ...controller, users });
+  }
+  return plans;
 }
 
 function planRouter(facts: ProjectFacts, router: RouterInFile): RouterPlan | undefined {
@@ -79,7 +83,7 @@ function planRouter(facts: ProjectFacts, router: RouterInFile): RouterPlan | und
   const kept = runs.filter((run) => !reasons.get(run.routes[0].index));
   const gravest = routesLeft.find(({ left }) => !/^(?:alone|order|noAction)$/.test(left.reason)) ?? routesLeft[0];
   const left = kept.length > 0 ? undefined : gravest.left;
-  return { file, line, start, routes, runs: kept, unwrapped: [], routesLeft, left };
+  return { file, line, start, routes, runs: kept, unwrapped: [], controllers: [], routesLeft, left };
 }
 
 /** Why a run that could be a `mount` is not made one. */

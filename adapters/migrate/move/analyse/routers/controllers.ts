@@ -27,13 +27,9 @@ export function makerNamed(name: string | undefined): Maker | undefined {
 }
 
 /** The `toHandler` calls outside any handler or action list. Earlier passes don't change them. */
-export const namedHandlersIn = memoized(({ program }: FileAst): NodePath<CallExpression>[] => {
-  const calls: NodePath<CallExpression>[] = [];
-  program.traverse({
-    CallExpression: (call) => void (makerNamed(calleeName(call)) && !call.inList && calls.push(call)),
-  });
-  return calls;
-});
+export const namedHandlersIn = memoized(({ calls }: FileAst): NodePath<CallExpression>[] =>
+  calls.filter((call) => makerNamed(calleeName(call)) && !call.inList),
+);
 
 /** The calls of `toHandler` under a name that only routes use. */
 export function findControllers(facts: ProjectFacts): Controller[] {

@@ -21,12 +21,8 @@ export function kindsOf(facts: ProjectFacts, route: RouteCall, paths: NodePath[]
   return kinds.fill('express', 0, route.routeArgs.findLastIndex((each) => mayTakeErrors(facts, each, route)) + 1);
 }
 
-function kindOf(
-  { project, flow, values, origins }: ProjectFacts,
-  routeArg: RouteArgument,
-  path: NodePath,
-  isLast: boolean,
-): ActionKind {
+function kindOf(facts: ProjectFacts, routeArg: RouteArgument, path: NodePath, isLast: boolean): ActionKind {
+  const { project, flow, values, origins } = facts;
   const { file, place } = routeArg;
   if (routeArg.isAction) return 'made';
   // A test's stand-in is an Express function.

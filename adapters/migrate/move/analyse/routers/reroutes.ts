@@ -2,8 +2,8 @@
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import type { ProjectFacts } from '../handlers/project-facts';
-import type { FunctionValue, RouteCall, RouterCall } from '../values/facts';
-import { onlyFunctions, type ListedArgument } from '../values/flow';
+import type { FunctionValue, ListedArgument, RouteCall, RouterCall } from '../values/facts';
+import { onlyFunctions } from '../values/flow';
 import type { Place } from '../values/places';
 
 /** Returns a lookup for the code that may change the url or method of a route's request and then pass it on. */

@@ -50,12 +50,12 @@ export function planRoute(facts: ProjectFacts, route: RouteCall): RoutePlan | Bl
   const { project, origins, server } = facts;
   const { file, index, method, routeArgs } = route;
   const call = project.source(file).routerCalls[index];
-  const { handlers: given } = partsOf(call);
+  const { handlers: given, path } = partsOf(call);
   const condition = conditionAround(call);
   if (condition) return blocker('conditional', condition);
   if (/^(?:ALL|HEAD|OPTIONS)$/.test(method)) return blocker('otherMethod', route);
   if (!origins.isOnRouter(route)) return blocker('unsureRouter', route);
-  const paths = pathsOf(facts, route, call);
+  const paths = pathsOf(facts, route, path);
   if (isBlocker(paths)) return paths;
   const routeRead = paths.length > 1 && server.find((module) => module.routeRead)?.routeRead;
   if (routeRead) return blockedBy('routeIsRead', { ...routeRead, name: 'req.route' });
@@ -114,12 +114,7 @@ function losesDirective(project: Project, file: string, call: NodePath, written:
   });
 }
 
-function pathsOf(
-  { project, origins }: ProjectFacts,
-  route: RouteCall,
-  call: NodePath<CallExpression>,
-): string[] | Blocker {
-  const { path } = partsOf(call);
+function pathsOf({ project, origins }: ProjectFacts, route: RouteCall, path: NodePath | undefined): string[] | Blocker {
   const paths: string[] = [];
   for (const each of flattened(path ? [path] : [])) {
     const place = each.node && placeOf(project, each);

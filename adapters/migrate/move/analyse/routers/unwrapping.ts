@@ -28,7 +28,8 @@ export function planUnwrapping(facts: ProjectFacts): RouterPlan[] {
       return gains && canChange ? [{ index, method, paths: [], routeArgs, kinds }] : [];
     });
     if (unwrapped.length === 0) return [];
-    return { file, line: routes[0].line, start: routes[0].start, routes, unwrapped, runs: [], routesLeft: [] };
+    const [{ line, start }] = routes;
+    return { file, line, start, routes, unwrapped, runs: [], controllers: [], routesLeft: [] };
   });
 }
 

@@ -43,8 +43,8 @@ export function passesOn(fn: NodePath<FunctionNode>): Passes {
   const isHidden = (node: Node): boolean =>
     identifierOf(node) === 'arguments' ||
     (node.type === 'MemberExpression' && keyOf(node.property, node.computed) === 'next');
-  const answers = (): boolean => returnedBy(body).length > 0 && returnedBy(body).map(calledMethod).every(isAnswering);
-  const isSeen = params.length < 2 ? answers() : !contains(body, isHidden);
+  const returned = params.length < 2 ? returnedBy(body).map((node) => methodOf({ node })) : undefined;
+  const isSeen = returned ? returned.length > 0 && returned.every(isAnswering) : !contains(body, isHidden);
   return isSeen && params.every(({ type }) => type !== 'RestElement') ? 'no' : 'maybe';
 }
 
@@ -54,14 +54,9 @@ export function returnedBy(body: Node): (Node | null | undefined)[] {
   return nodesIn(body, isFunction).flatMap((node) => (node.type === 'ReturnStatement' ? [node.argument] : []));
 }
 
-const calledMethod = (node: Node | null | undefined): string | undefined =>
-  node?.type === 'CallExpression' && node.callee.type === 'MemberExpression'
-    ? identifierOf(node.callee.property)
-    : undefined;
-
 /** Whether an expression makes an object. */
 export function isMade(node: Node | null | undefined): boolean {
-  const isAssign = node?.type === 'CallExpression' && calledMethod(node) === 'assign';
+  const isAssign = node?.type === 'CallExpression' && methodOf({ node }) === 'assign';
   return isAssign ? isMade(node.arguments[0]) : /^(?:New|Object)Expression$/.test(node?.type ?? '');
 }
 

@@ -2,7 +2,7 @@
 import { isBuiltin } from 'node:module';
 import type { Node } from '@babel/types';
 import { requiredBy } from '../../edit/declarations';
-import { contains, identifierOf, keyOf } from '../../project/nodes';
+import { calleeName, contains, identifierOf } from '../../project/nodes';
 import { PACKAGE, type Project } from '../../project/project';
 
 /** Whether code only defines, imports or exports. `isQuiet` answers the same for an imported module. */
@@ -58,11 +58,9 @@ export function throwsNonError(root: Node): boolean {
     identifierOf(node) === 'undefined' ||
     (node.type === 'UnaryExpression' && node.operator === 'void') ||
     ('value' in node && (!node.value || /^router?$/.test(String(node.value))));
-  const isReject = (node: Node | undefined): boolean =>
-    (node?.type === 'MemberExpression' ? keyOf(node.property, node.computed) : identifierOf(node)) === 'reject';
   return contains(root, (node) =>
     node.type === 'ThrowStatement'
       ? isNoError(node.argument)
-      : node.type === 'CallExpression' && isReject(node.callee) && isNoError(node.arguments[0]),
+      : node.type === 'CallExpression' && calleeName({ node }) === 'reject' && isNoError(node.arguments[0]),
   );
 }

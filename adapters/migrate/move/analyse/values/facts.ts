@@ -93,6 +93,12 @@ export interface RouterCall extends Position {
   routeArgs: RouteArgument[];
 }
 
+/** A handler argument, and the router call that it is passed to. */
+export interface ListedArgument {
+  routeArg: RouteArgument;
+  call: RouterCall;
+}
+
 /** A call that looks like a route. Its position is that of its last handler. */
 export interface RouteCall extends RouterCall {
   last: RouteArgument;

@@ -2,18 +2,9 @@ import { addTo } from '../../../lists/groups';
 import { memoized } from '../../../lists/memoized';
 import type { Position } from '../../project/nodes';
 import { ANY_FILE, PACKAGE } from '../../project/project';
-import type {
-  CallFact,
-  Definition,
-  FunctionValue,
-  Module,
-  Passing,
-  RouteArgument,
-  RouterCall,
-  Use,
-  Wrapping,
-} from './facts';
+import type { CallFact, Definition, FunctionValue, ListedArgument, Module, Passing, Use, Wrapping } from './facts';
 import { nameOf, prefixesOf, type Place } from './places';
+import { placesOf } from './routes';
 import { search, type SearchResult } from './search';
 
 type ByPlace<Item> = Map<string, Item[]>;
@@ -26,12 +17,6 @@ export interface PossibleValues {
   /** Every place that those come through. */
   sources: Place[];
   isComplete: boolean;
-}
-
-/** A handler argument, and the router call that it is passed to. */
-export interface ListedArgument {
-  routeArg: RouteArgument;
-  call: RouterCall;
 }
 
 /** Every place that a value flows to, with the wrappers and router calls that it reaches. */
@@ -231,9 +216,6 @@ export class Flow {
     return targets?.every((each) => each !== undefined) ? targets : undefined;
   });
 }
-
-/** The places that may hold a route argument's function. The argument may be an array that ends in the handler. */
-export const placesOf = ({ place }: RouteArgument): Place[] => [place, [...place, '@last']];
 
 /** Whether a place is a package's export, or something in it. */
 export const isOfPackage = ([root]: Place): boolean => root.startsWith(PACKAGE);

@@ -2,10 +2,10 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression, Function as FunctionNode, Node } from '@babel/types';
 import {
+  annotationOf,
   argumentsOf,
   CHAINING,
   childOf,
-  contains,
   endOf,
   holderName,
   identifierOf,
@@ -125,20 +125,17 @@ function readCall(reader: Reader, call: NodePath): void {
   if (isLink && result) module.aliases.push([result, holders[0]]);
   if (holders.length === 0) return;
   module.definitions.push({ kind: isNew ? 'new' : 'call', ...position, places: holders, callee: callee ?? [] });
-  if (isRetyped(call)) module.annotated.push(...holders);
+  if (isRetyped(call, reader.source.text)) module.annotated.push(...holders);
 }
 
-function isRetyped(call: NodePath): boolean {
+function isRetyped(call: NodePath, text: string): boolean {
   const holder = call.findParent((each) => !each.isObjectExpression() && !each.isObjectProperty()) ?? call;
   const typed = holder.isVariableDeclarator()
     ? holder.node.id
     : (holder.isReturnStatement() ? (holder.getFunctionParent() ?? holder) : holder).node;
-  const { typeAnnotation, returnType } = typed as { typeAnnotation?: unknown; returnType?: unknown };
-  return Boolean(typeAnnotation ?? returnType) && holder.type !== 'TSSatisfiesExpression' && !isConstCast(holder.node);
+  const type = annotationOf(typed, text) ?? (typed as { returnType?: unknown }).returnType;
+  return Boolean(type) && type !== 'const' && holder.type !== 'TSSatisfiesExpression';
 }
-
-const isConstCast = (node: Node): boolean =>
-  node.type === 'TSAsExpression' && contains(node.typeAnnotation, (each) => identifierOf(each) === 'const');
 
 /** The place of an argument. An object that is written there has one whose members are unknown. */
 function argumentAt({ places, module }: Reader, given: NodePath): Place | undefined {

@@ -45,12 +45,9 @@ export function mountedBy(call: NodePath): MountedRoute[] {
 }
 
 /** The routes of each `mount` in a file. */
-export const mountedIn = memoized(({ text, program }: FileAst): MountedRoute[] => {
-  const routes: MountedRoute[] = [];
-  if (text.includes('arbor-express/express'))
-    program.traverse({ CallExpression: (call) => void routes.push(...mountedBy(call)) });
-  return routes;
-});
+export const mountedIn = memoized(({ text, calls }: FileAst): MountedRoute[] =>
+  text.includes('arbor-express/express') ? calls.flatMap(mountedBy) : [],
+);
 
 /** Whether an action is a call of `fromExpress`. */
 export const isFromExpress = (action: NodePath): boolean =>

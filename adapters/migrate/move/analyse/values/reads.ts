@@ -63,17 +63,10 @@ export function readArgument(reader: Reader, path: NodePath, place: Place): void
   const callee = places.of(childOf(call, isBind(call) ? 'callee.object' : 'callee'));
   // A method's `this` is its own object anyway.
   if (isBind(call) && callee && nameOf(callee.slice(0, -1)) === nameOf(place)) return;
-  const isKnown = callee && !argumentsOf(call).some((each) => each.isSpreadElement());
   const use = useOf(path, place);
-  if (!isKnown) module.uses.push(use);
-  else if (isBind(call)) module.passed.push({ ...use, callee, index: 'this' });
-  else
-    module.passed.push({
-      ...use,
-      callee,
-      index: path.key as number,
-      wrapping: wrappingOf(reader, path, place, callee),
-    });
+  if (!callee || argumentsOf(call).some((each) => each.isSpreadElement())) return void module.uses.push(use);
+  const wrapping = isBind(call) ? undefined : wrappingOf(reader, path, place, callee);
+  module.passed.push({ ...use, callee, index: isBind(call) ? 'this' : (path.key as number), wrapping });
 }
 
 function wrappingOf({ places }: Reader, path: NodePath, argument: Place, callee: Place): Wrapping | undefined {

@@ -2,7 +2,7 @@
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
 import { memoized } from '../../../lists/memoized';
-import { declarationOf } from '../../edit/declarations';
+import { moduleOfName } from '../../edit/declarations';
 import { constantText } from '../../project/loads';
 import {
   annotationOf,
@@ -21,7 +21,7 @@ import {
   withoutCasts,
 } from '../../project/nodes';
 import type { Reader, RouteArgument, RouterCall } from './facts';
-import type { Places } from './places';
+import type { Place, Places } from './places';
 
 const ROUTER_NAME = /^(?:r|api|server|routes?|.*(?:app|router))$/i;
 
@@ -58,9 +58,7 @@ export function listedIn(handlers: NodePath[]): NodePath[] {
 
 /** Whether a call is one such as this package's `route.get(…)`, which adds to no router. */
 export function isRouteMaker(call: NodePath): boolean {
-  const binding = VERBS.test(methodOf(call)) && call.scope.getBinding(identifierOf(receiverOf(call).node) ?? '');
-  const statement = binding ? binding.path.getStatementParent() : undefined;
-  return statement != null && declarationOf(statement.node)?.module === 'arbor-express';
+  return VERBS.test(methodOf(call)) && moduleOfName(call, identifierOf(receiverOf(call).node)) === 'arbor-express';
 }
 
 /** Notes a call that looks like a route, a `use` or a `param`. */
@@ -89,6 +87,9 @@ export function readRouterCall(reader: Reader, call: NodePath<CallExpression>, i
   else module.middleware.push({ ...positionOf(childOf(call, 'callee.property')), ...facts });
 }
 
+/** The places that may hold a route argument's function. The argument may be an array that ends in the handler. */
+export const placesOf = ({ place }: RouteArgument): Place[] => [place, [...place, '@last']];
+
 /** Creates a synthetic place for a handler argument, so that values can be traced to it. */
 export function routeArgumentAt(places: Places, path: NodePath): RouteArgument {
   places.listed.add(path.node);
@@ -98,9 +99,8 @@ export function routeArgumentAt(places: Places, path: NodePath): RouteArgument {
 function hintFor(router: NodePath, path: NodePath | undefined, text: string): RouterCall['hint'] {
   const binding = router.isIdentifier() ? router.scope.getBinding(router.node.name) : undefined;
   const type = annotationOf(binding?.identifier, text);
-  const origin = type && router.scope.getBinding(/\w+/.exec(type)?.[0] ?? '')?.path.parent;
-  if (origin && origin.type === 'ImportDeclaration')
-    return /^express(?:-serve-static-core)?$/.test(origin.source.value) ? 'typed' : 'none';
+  const origin = moduleOfName(router, /\w+/.exec(type ?? '')?.[0]);
+  if (origin) return /^express(?:-serve-static-core)?$/.test(origin) ? 'typed' : 'none';
   const name =
     identifierOf(router.node) ?? (router.isMemberExpression() ? keyOf(router.node.property, router.node.computed) : '');
   const isKey = path && /^['"`][^/*$]/.test(text.slice(startOf(path.node), startOf(path.node) + 2));

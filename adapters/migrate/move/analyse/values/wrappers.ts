@@ -1,7 +1,7 @@
 // Recognises wrappers and `catch` blocks that only forward errors to `next`. An action needs neither.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node, TryStatement } from '@babel/types';
-import { contains, identifierOf, isFunction, startOf } from '../../project/nodes';
+import { contains, identifierOf, isFunction, methodOf, startOf } from '../../project/nodes';
 import type { Forwarding } from './facts';
 
 /**
@@ -157,9 +157,7 @@ export function isWrapping(fn: NodePath<FunctionNode>): boolean {
   return contains(fn.node, (node) => {
     if (node.type !== 'CallExpression') return false;
     const callee =
-      node.callee.type === 'MemberExpression' && /^(?:call|apply)$/.test(identifierOf(node.callee.property) ?? '')
-        ? node.callee.object
-        : node.callee;
+      /^(?:call|apply)$/.test(methodOf({ node })) && 'object' in node.callee ? node.callee.object : node.callee;
     return (
       given.has(identifierOf(callee) ?? '') &&
       node.arguments.some((each) => own.has(identifierOf(each.type === 'SpreadElement' ? each.argument : each) ?? ''))
