@@ -1,6 +1,6 @@
 import { withServer } from '../../../support/clients';
 import { harOf, run, scratch } from '../../../support/command';
-import { slowTest } from '../../../support/matrix';
+import { everySecond, slowTest } from '../../../support/matrix';
 
 const project = scratch();
 const appOf = (source, name = 'express') =>
@@ -17,24 +17,28 @@ const appOf = (source, name = 'express') =>
   })('app.js');
 
 describe('--guests', () => {
-  test.each([
+  const releases = [
     ['express4', '/:id(\\\\d{4})/:format?'],
     ['express', '/files/*rest{.:format}'],
-  ])('finds a dropped guard on %s, and lists what it could not ask', async (name, special) => {
-    const build = (guards, last) =>
-      appOf(
-        `express().get('/open', ${last}).use('/t/:tenant', express.Router().delete('${special}', ${guards[0]} ${last}))
+  ];
+  test.each(everySecond(releases, 1))(
+    'finds a dropped guard on %s, and lists what it could not ask',
+    async (name, special) => {
+      const build = (guards, last) =>
+        appOf(
+          `express().get('/open', ${last}).use('/t/:tenant', express.Router().delete('${special}', ${guards[0]} ${last}))
           .post('/form', ${guards[1]} (req, res) => res.redirect('/done')).get(/^\\/odd(?=x)\\b\\B/, old)`,
-        name,
+          name,
+        );
+      const before = build(['guard,', 'toLogin,'], 'old');
+      const { status, stdout, stderr } = await run('compare', before, build(['', ''], 'moved'), '--guests');
+      expect([status, stderr]).toEqual([1, expect.stringContaining('really run')]);
+      expect(stdout).toMatch(
+        /DELETE \/t\/1\/.*\n {2}status\n {4}- 401\n {4}\+ 200[^]*POST \/form.*\n {2}header location[^]*No path could be made for GET .*odd/,
       );
-    const before = build(['guard,', 'toLogin,'], 'old');
-    const { status, stdout, stderr } = await run('compare', before, build(['', ''], 'moved'), '--guests');
-    expect([status, stderr]).toEqual([1, expect.stringContaining('really run')]);
-    expect(stdout).toMatch(
-      /DELETE \/t\/1\/.*\n {2}status\n {4}- 401\n {4}\+ 200[^]*POST \/form.*\n {2}header location[^]*No path could be made for GET .*odd/,
-    );
-    expect((await run('compare', before, build(['guard,', 'toLogin,'], 'moved'), '--guests')).status).toBe(0);
-  });
+      expect((await run('compare', before, build(['guard,', 'toLogin,'], 'moved'), '--guests')).status).toBe(0);
+    },
+  );
 
   slowTest('sends a URL no write unless asked to', () => {
     const seen = [];
