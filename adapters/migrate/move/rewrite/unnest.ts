@@ -17,7 +17,7 @@ export const dropTry: Pass<Movable> = {
   },
 };
 
-/** Drops the `else` of `if (ok) { return; } else { … }`, one of each guard at a time, as one may be inside another. */
+/** Drops the `else` of `if (ok) { return; } else { … }`, one in each guard at a time, as they may be nested. */
 export const dropElse: Pass<Movable> = {
   repeats: true,
   isFor: ({ file, isGuard }, edited) => isGuard && file === edited,

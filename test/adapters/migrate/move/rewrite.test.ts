@@ -94,6 +94,7 @@ test.each([
   '(fn) => (q, s, n) => { const p = fn(q, s, n); if (p && p.catch) p.catch((e) => n(e)); }',
   '(fn) => (q, s, n) => Promise.resolve().then(() => fn(q, s, n)).then(undefined, n)',
   'function (fn) { function handle(q, s, n) { fn.call(null, q, s, n).catch(n); } return handle; }',
+  '(fn) => (...a) => { void fn(...a)?.catch(a.at(-1)); }',
 ])('a wrapper that only forwards is dropped: %s', (wrapper) => expect(wrappedBy(wrapper)).toEqual([undefined]));
 
 test.each([
@@ -104,6 +105,12 @@ test.each([
   '(fn) => (q, s, n) => fn(q, s, n).catch(() => n())',
   '(fn) => (q, s, n) => { try { fn(q, s, n); } catch (e) { n(e); } }',
   '(fn) => async (q, s, n) => { try { await fn(q, s, n); await fn(q, s, n); } catch (e) { n(e); } }',
+  '(fn) => (q, s, n) => { const user = check(q); return fn(q, s, n).catch(n); }',
+  '(fn) => (q, s, n) => { const p = fn(q, s, n); if (p && check(q)) p.catch(n); }',
+  '(fn) => (q, s, n) => { const p = fn(q, s, n); if (p && q.user) p.catch(n); }',
+  '(fn) => (q, s, n) => { const p = fn(q, s, n); if (p) fn(q, s, n).catch(n); }',
+  '(fn) => (q, s, n = check(q)) => fn(q, s, n).catch(n)',
+  '(fn) => (q, s, n) => fn(q, s, n).catch((e = check(q)) => n(e))',
 ])('one that does anything else keeps its handler: %s', (wrapper) => expect(wrappedBy(wrapper)).toEqual(['wrapper']));
 
 test('an app is known through a chain of settings, whatever its name', () => {
@@ -137,6 +144,7 @@ test.each([
   ['otherMethod', `app.all('/', ${END});`],
   ['unreachable', `app.get('/:id', ${END});\napp.get('/a', ${END});`],
   ['alone', `app.get('/a', ${END});\nwork();\napp.get('/b', ${END});`],
+  ['alone', `app.get('/a', ${END});\nconst b = ${END};\napp.get('/b', b);`],
   ['order', `app.get('/:id', (req, res, next) => (a ? res.json(1) : next()));\napp.get('/a', ${END});`],
   ['unusual', `const route = app.route('/').get(${END});`],
   ['unsureRouter', `module.exports = (router) => router.get('/', ${END});`],

@@ -55,11 +55,13 @@ export function sortRequestUses(fn: NodePath<FunctionNode>, { file, text }: File
 
   const [params, query] = [readsOf('params'), readsOf('query')];
   const keepsTypes = !isTypeScript(file) || !params.flatMap(membersRead).includes(undefined);
-  // Express 5 parses the query anew at each read, and in TypeScript a route or middleware may give it a type.
-  const isSameQuery = !isTypeScript(file) && query.every(isOnlyRead) && !readsOf('url').some(isWritten);
+  // Express 5 parses the query anew at each read, so a change to one result is not in the next.
+  const isReadOnce = query.length === 1 && !query[0].findParent((each) => each.isLoop());
+  const isSameQuery = (isReadOnce || query.every(isOnlyRead)) && !readsOf('url').some(isWritten);
   const shortened = [
     ...(canShorten('params') && keepsTypes ? params : []),
-    ...(canShorten('query') && isSameQuery ? query : []),
+    // A route or middleware may give `req.query` a type, which the bundle's would lose.
+    ...(canShorten('query') && isSameQuery && !isTypeScript(file) ? query : []),
   ];
   const isTakenApart = first?.type === 'ObjectPattern';
   return {

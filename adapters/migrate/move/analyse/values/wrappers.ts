@@ -1,7 +1,7 @@
 // Recognises wrappers and `catch` blocks that only forward errors to `next`. An action needs neither.
 import type { NodePath } from '@babel/traverse';
 import type { Function as FunctionNode, Node, TryStatement } from '@babel/types';
-import { contains, identifierOf, isFunction, methodOf, startOf } from '../../project/nodes';
+import { contains, identifierOf, isFunction, methodOf, nodesIn, startOf } from '../../project/nodes';
 import type { Forwarding } from './facts';
 
 /**
@@ -107,7 +107,8 @@ function spell(node: Node | null | undefined, roles: Roles, of: (part?: Node | n
     case 'FunctionExpression':
     case 'CatchClause': {
       const names = ('params' in node ? node.params : [node.param]).map(identifierOf);
-      return `(${names.map((name) => (name ? 'error' : '?'))})=>${of(node.body, new Map(roles).set(names[0], 'error'))}`;
+      const body = of(node.body, new Map(roles).set(names[0], 'error'));
+      return `(${names.map((name) => (name ? 'error' : '?'))})=>${body}`;
     }
     case 'BlockStatement':
       return node.body.flatMap((each) => of(each) || []).join(';');
@@ -122,8 +123,10 @@ function spell(node: Node | null | undefined, roles: Roles, of: (part?: Node | n
       return node.finalizer ? '?' : `try ${of(node.block)} catch ${of(node.handler)}`;
     case 'IfStatement': {
       // As in `if (result instanceof Promise)`, where the handler has run already.
-      const isOfResult = contains(node.test, (each) => each.type === 'Identifier' && of(each) === 'result');
-      const hasEffect = contains(node.test, ({ type }) => /Call|New|Assignment|Update|Await|Tagged/.test(type));
+      const parts = nodesIn(node.test);
+      const asked = parts.flatMap((each) => roles.get(identifierOf(each) ?? '') ?? []);
+      const isOfResult = asked.includes('result') && asked.every((role) => /^(?:result|Promise|nothing)$/.test(role));
+      const hasEffect = parts.some(({ type }) => /Call|New|Assignment|Update|Await|Tagged/.test(type));
       return isOfResult && !hasEffect && !node.alternate ? `if result ${of(node.consequent)}` : '?';
     }
     default:
