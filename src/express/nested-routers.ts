@@ -65,8 +65,7 @@ export function findRoute(
 ): CompiledRoute | undefined {
   if (path === undefined) return undefined;
   const { table, rules } = tree;
-  const method = req.method ?? 'GET';
-  const found = left ? table.routes.findWhere(method, path, openTo(rules, left)) : table.routes.find(method, path);
+  const found = table.routes.find(req.method ?? 'GET', path, left && openTo(rules, left));
   const earlier = found?.expressBranch?.earlier;
   if (!earlier?.length || !rules.runsExpressBranchesInOrder) return found;
   // Of sibling `expressBranch`es that match, the one that was declared first has the request first.

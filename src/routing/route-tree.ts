@@ -50,22 +50,13 @@ export class RouteTree<R extends Routable = Routable> {
     return earlier;
   }
 
-  /** The route that answers a request. */
-  find(method: string, path: string): R | undefined {
-    const route = this.search(path, (slot) => slot.find((each) => each.method === method || each.method === ALL));
+  /** The route that answers a request, as if there were only those that `isOpen` allows. */
+  find(method: string, path: string, isOpen?: (route: R) => boolean): R | undefined {
+    const fits = (route: R): boolean => (route.method === method || route.method === ALL) && (!isOpen || isOpen(route));
+    const route = this.search(path, (slot) => slot.find(fits));
     if (method !== 'HEAD' || route?.method === 'HEAD') return route;
-    const fallback = this.find('GET', path);
+    const fallback = this.find('GET', path, isOpen);
     return fallback?.method === 'GET' && fallback.autoHead ? fallback : route;
-  }
-
-  /** The most specific route that `accepts` allows. Unlike `find`, a specific GET route wins over a wider HEAD one. */
-  findWhere(method: string, path: string, accepts: (route: R) => boolean): R | undefined {
-    const isFallback = (route: R): boolean | undefined =>
-      route.method === ALL || (method === 'HEAD' && route.method === 'GET' && route.autoHead);
-    return this.search(path, (slot) => {
-      const accepted = slot.filter(accepts);
-      return accepted.find((route) => route.method === method) ?? accepted.find(isFallback);
-    });
   }
 
   /** Every route whose pattern matches, whatever its method. */

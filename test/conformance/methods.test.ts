@@ -1,3 +1,4 @@
+import { Reply } from 'arbor-express';
 import { get, post } from '../support/branches';
 import { onEveryHost } from './every-host';
 
@@ -28,6 +29,13 @@ onEveryHost((serve) => {
     });
     expect((await send(head('/a'))).headers['x-route']).toBe('a');
     expect((await send(head('/b/c'))).headers['x-route']).toBe('b');
+  });
+
+  test('HEAD that leaves its route goes where it would have gone without that route', async () => {
+    const others = [get('/b/:name', mark('get')), { ...head('/**'), actions: [mark('head')] }];
+    const leaving = { ...head('/b/c'), actions: [() => Reply.next('route')] };
+    for (const routes of [others, [leaving, ...others]])
+      expect((await serve({ routes }, { compat: true })(head('/b/c'))).headers['x-route']).toBe('head');
   });
 
   test('autoHead is inherited and can be overridden', async () => {
