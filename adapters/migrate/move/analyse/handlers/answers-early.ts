@@ -1,11 +1,10 @@
 // Finds middleware that responds and then calls `next()`. Express runs what follows, but would skip an action.
 import type { NodePath } from '@babel/traverse';
 import { isCalled, memberOf, parentOf } from '../../project/nodes';
-import { usesOf } from '../values/conduct';
+import { afterSetters, usesOf } from '../values/conduct';
 import type { FunctionValue, ListedArgument, RouterCall } from '../values/facts';
 import { nameOf } from '../values/places';
 import { isAnswering } from '../values/res-methods';
-import { afterSetters } from './answers';
 import type { Candidate } from './candidates';
 import type { ProjectFacts } from './project-facts';
 import { isBlocker } from './reasons';

@@ -16,6 +16,7 @@ import {
   withCasts,
   type Position,
 } from '../../project/nodes';
+import { afterSetters } from '../values/conduct';
 import { isAnswering, roleOf } from '../values/res-methods';
 import { blocker, isBlocker, type Blocker } from './reasons';
 
@@ -85,12 +86,6 @@ export function findAnswers(fn: NodePath, names: (string | undefined)[], helpers
     if (problem) return problem;
   }
   return search;
-}
-
-/** Skips the calls that return `res` again, such as `.status(201)`, and returns those and the rest of the chain. */
-export function afterSetters(path: NodePath, setters: NodePath[] = []): { setters: NodePath[]; path: NodePath } {
-  const isSetter = roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path));
-  return isSetter ? afterSetters(parentOf(path, 2), [...setters, parentOf(path, 2)]) : { setters, path };
 }
 
 /** Adds one use of `res` to what was found, unless it is a reason to leave. */

@@ -1,6 +1,5 @@
 // Chooses the `Reply` that replaces a call such as `res.json(…)`. A call that has none is returned as it is written.
 import type { NodePath } from '@babel/traverse';
-import type { ReplyKind } from '../../../../../src/internal';
 import { VISITOR_KEYS } from '../../../bundled/syntax';
 import {
   argumentsOf,
@@ -16,7 +15,7 @@ import {
   type Span,
 } from '../../project/nodes';
 import { isCatchParameter } from '../values/conduct';
-import { hasReply, REPLIES } from '../values/res-methods';
+import { hasReply, REPLIES, type ReplyKind } from '../values/res-methods';
 import type { Answer } from './answers';
 import type { AnswerScope } from './forms';
 
@@ -42,13 +41,14 @@ export function replyFor(answer: Answer, within: AnswerScope): ReplyForm | undef
   const { takes, statusAt } = REPLIES[method];
   if (args.length < takes[0] || args.length > takes[1]) return undefined;
 
-  // Express keeps the status if computing the body throws, and a `Reply` would never have set it.
-  const canMerge = (setter: NodePath): boolean =>
-    methodOf(setter) === 'status' && statusAt !== undefined && args.every((each) => cannotThrow(each, within));
   const leading = method === 'redirect' && args.length === 2 ? args.splice(0, 1) : [];
   const [status, ...more] = [...leading, ...setters.flatMap(argumentsOf)];
-  if (!setters.every(canMerge) || more.length > 0 || (status ? !isStatus(status) : setters.length > 0))
-    return undefined;
+  if (more.length > 0 || (status ? !isStatus(status) : setters.length > 0)) return undefined;
+  // Express keeps the status if computing the body throws, and a `Reply` would never have set it.
+  const canMerge = (setter: NodePath): boolean =>
+    methodOf(setter) === 'status' &&
+    (isStatusAnyway(status, within) || args.every((each) => cannotThrow(each, within)));
+  if (!setters.every(canMerge) || (setters.length > 0 && statusAt === undefined)) return undefined;
 
   const open = leading.length > 0 ? outerSpanOf(args[0], text).start : text.indexOf('(', endOf(call.node.callee)) + 1;
   const hasPrefix = whole !== call && whole !== spareEnd;
@@ -71,6 +71,12 @@ function isStatus(path: NodePath): boolean {
   if (!path.isMemberExpression({ computed: false })) return false;
   const table = path.scope.getBinding(identifierOf(path.node.object) ?? '');
   return Boolean(table?.constant && table.scope.path.isProgram() && /^[A-Z]/.test(memberOf(path.get('object')) ?? ''));
+}
+
+/** Whether a status is the 200 that the response has anyway: no code leaves another, and no earlier answer has failed. */
+function isStatusAnyway(status: NodePath, { fn, facts }: AnswerScope): boolean {
+  const isFirstTry = status.findParent((each) => each.isCatchClause() || each.isFunction()) === fn;
+  return status.isNumericLiteral({ value: 200 }) && isFirstTry && !facts.server.some((each) => each.leavesStatus);
 }
 
 /** Whether working out a value can neither fail nor do anything. */

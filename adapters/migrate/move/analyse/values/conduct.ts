@@ -75,6 +75,12 @@ export function answersBy(fn: NodePath, parameter: Node | undefined): boolean {
   return usesOf(fn, parameter).some((use) => use.listKey === 'arguments' || roleOf(memberOf(use)));
 }
 
+/** Skips the calls that return `res` again, such as `.status(201)`, and returns those and the rest of the chain. */
+export function afterSetters(path: NodePath, setters: NodePath[] = []): { setters: NodePath[]; path: NodePath } {
+  const isSetter = roleOf(memberOf(path)) === 'setter' && isCalled(parentOf(path));
+  return isSetter ? afterSetters(parentOf(path, 2), [...setters, parentOf(path, 2)]) : { setters, path };
+}
+
 /** Whether a function sets the `url` or `method` of a parameter. */
 export function reroutes(fn: NodePath, parameter: Node): boolean {
   const isRouting = (name: string | undefined): boolean => name === 'url' || name === 'method';

@@ -176,6 +176,8 @@ export interface Module {
   throwsNonError: boolean;
   /** Whether it has the text 'route' as a value, by which `next` skips to the next route. */
   skipsRoutes: boolean;
+  /** Whether it sets a status apart from an answer. */
+  leavesStatus: boolean;
   /** Where it reads a member `route`, as of a request. */
   routeRead?: Position;
 }

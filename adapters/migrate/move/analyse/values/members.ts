@@ -14,8 +14,9 @@ import {
   withCasts,
   withoutCasts,
 } from '../../project/nodes';
+import { afterSetters } from './conduct';
 import type { Reader } from './facts';
-import { roleOf } from './res-methods';
+import { isAnswering, roleOf } from './res-methods';
 
 const PICKS = /^(?:at|slice|splice|push|pop|shift|unshift|sort|reverse|findIndex|indexOf)$/;
 const HANDLES = /\.handle(?:_?[rR]equest)?\s*(?:\(|=[^=]|\.(?:call|apply)\b)/;
@@ -26,6 +27,7 @@ export function readMember({ source, module, places, routers }: Reader, member: 
   const [name, use] = [memberOf(withCasts(object)), withCasts(member)];
   if (name === undefined) return;
   const position = positionOf(member);
+  module.leavesStatus ||= leavesStatus(name, member, object);
   if (name === 'route' && !isCalled(use)) module.routeRead ??= position;
   if (name === 'stack') {
     // A request leads to every router of its app.
@@ -49,6 +51,13 @@ export function readPattern({ module, places }: Reader, pattern: NodePath<Object
     if (name === 'route') module.routeRead ??= position;
     if (name) module.members.push({ ...position, name, object, lacksResponse: false });
   }
+}
+
+/** Whether a member access sets a status without responding in the same method chain. */
+function leavesStatus(name: string, member: NodePath, object: NodePath): boolean {
+  if (name === 'statusCode') return member.key === 'left' && !object.isThisExpression();
+  const setsStatus = name === 'status' && isCalled(member) && argumentsOf(parentOf(member)).length > 0;
+  return setsStatus && !isAnswering(memberOf(afterSetters(parentOf(member)).path));
 }
 
 /** Whether what is done with a value shows that it is no function, or is the same for any function. */

@@ -38,6 +38,7 @@ export function readModule(source: FileAst, places: Places): Module {
     ...{ definitions: [], routes: [], middleware: [], aliases: [], unknown: [], assigned: [], calls: [], uses: [] },
     ...{ inspected: [], passed: [], members: [], bound: [], annotated: [], stackReads: [] },
     throwsNonError: throwsNonError(program.node),
+    leavesStatus: false,
     skipsRoutes: false,
   };
   const reader: Reader = { source, module, places, routers: new Set(), followed: new Set() };

@@ -1,5 +1,8 @@
 // A table of what each member of `res` does. The compiler requires a row here for each kind of `Reply`.
-import type { ReplyKind } from '../../../../../src/internal';
+import type { Reply } from '../../../../../src/index';
+
+/** The kinds of reply that `move` writes. */
+export type ReplyKind = Exclude<Reply['kind'], 'sendFile' | 'download'>;
 
 /** How a call that answers is written as a `Reply`. */
 export interface ReplyShape {

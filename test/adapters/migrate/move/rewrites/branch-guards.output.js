@@ -35,7 +35,7 @@ const routes = [
     const user = await users.add(req.body);
     return Reply.send(user, httpStatus.CREATED);
   }),
-  route.get('/', fromExpress(timed), ({ req }) => Reply.next(mayList(req)), ({ res }) => res.status(200).json(users.all)),
+  route.get('/', fromExpress(timed), ({ req }) => Reply.next(mayList(req)), () => Reply.json(users.all, 200)),
   route.delete('/:id', auth('edit'), () => Reply.send(undefined, 204)),
   route.put('/:id', fromExpress(count)),
 ];

@@ -3,11 +3,11 @@ const { Reply } = require('arbor-express');
 const { toHandler } = require('arbor-express/express');
 const app = express();
 
-app.get('/usual', toHandler(async ({ req, res, params }) => {
-  return res.status(200).json(await find(params.id, req.user));
+app.get('/usual', toHandler(async ({ req, params }) => {
+  return Reply.json(await find(params.id, req.user), 200);
 }));
 
-app.get('/job', toHandler(({ res }) => res.status(200).json(job.status())));
+app.get('/job', toHandler(() => Reply.json(job.status(), 200)));
 
 app.post('/stays-on-an-error', toHandler(async ({ req, res }) => {
   return res.status(201).json(await create(req.body));
