@@ -28,9 +28,7 @@ export { allowedMethodsAt } from './express/nested-routers';
 export { functionsOf, traitsOf, wrappedOf } from './model/traits';
 export { ERROR_TYPE, MOUNT, SCOPE, TREE, type ListedAction } from './model/tree';
 export { prefixLength, readParams, requestPath } from './routing/path';
-export { joinUrls, needsExpress } from './routing/pattern';
-
-export type { ReplyKind } from './response/reply';
+export { joinUrls, parsePattern, patternWarning } from './routing/pattern';
 
 // Checks and text
 export { checkAction } from './model/check';

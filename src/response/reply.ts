@@ -26,9 +26,6 @@ export interface SendFileOptions {
   dotfiles?: 'allow' | 'deny' | 'ignore';
 }
 
-/** The kinds of reply that `move` writes. Its table must have a row for each. */
-export type ReplyKind = Exclude<Reply['kind'], 'sendFile' | 'download'>;
-
 /** A response as a value, for an action to return. The functions of `Reply` make one. */
 export interface Reply {
   readonly [REPLY]: true;

@@ -65,16 +65,6 @@ export function parsePattern(url: string, where: string): Pattern {
   return { segments, wild, trailingSlash: endsInSlash && !wild && segments.length > 0 };
 }
 
-/** Whether no Arbor url is equivalent to an Express path, so that the route can migrate only with `toHandler`. */
-export function needsExpress(path: unknown): boolean {
-  if (typeof path !== 'string' || !path.startsWith('/')) return true;
-  try {
-    return patternWarning(parsePattern(path, '')) !== undefined || path.endsWith('/**');
-  } catch {
-    return true;
-  }
-}
-
 /** Why a valid pattern probably doesn't do what its author meant. */
 export function patternWarning({ segments }: Pattern): string | undefined {
   for (const { text } of segments) {

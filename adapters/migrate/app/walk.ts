@@ -1,14 +1,6 @@
 // Flattens an app into one list of routes and middleware ("stops"), in the order that a request meets them.
 import type { Source } from '../../../src/index';
-import {
-  functionsOf,
-  mountOf,
-  needsExpress,
-  prefixLength,
-  wrappedOf,
-  type Mount,
-  type CompiledRoute,
-} from '../../../src/internal';
+import { functionsOf, mountOf, prefixLength, wrappedOf, type Mount, type CompiledRoute } from '../../../src/internal';
 import {
   ORIGINAL,
   originalHandle,
@@ -18,6 +10,7 @@ import {
   type NativeRoute,
   type HostRouter,
 } from './express-shapes';
+import { needsExpress } from './needs-express';
 import { entriesOf, type LayerEntry } from './stack';
 import { groupBy } from '../lists/groups';
 

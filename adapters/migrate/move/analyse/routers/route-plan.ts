@@ -1,7 +1,7 @@
 // Decides whether one route can move into a branch. runs.ts then checks it against its neighbours.
 import type { NodePath } from '@babel/traverse';
 import type { CallExpression } from '@babel/types';
-import { needsExpress } from '../../../../../src/internal';
+import { needsExpress } from '../../../app/needs-express';
 import { memoized } from '../../../lists/memoized';
 import { directivesAt, targetOf } from '../../project/directives';
 import { constantText } from '../../project/loads';
