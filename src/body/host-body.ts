@@ -85,11 +85,8 @@ export function noRawBodyError(req: BodyRequest, type: BodyType): ServerEx {
  * Converts `req.body` to what our own parser would have returned, as nearly as possible. Files are read only with
  * `withFiles`. A Content-Type that we don't parse is accepted only with `trustsParser`.
  */
-export async function fromReqBody(
-  req: BodyRequest,
-  type: BodyType,
-  { limit, withFiles, trustsParser }: ParseOptions,
-): Promise<Parsed> {
+export async function fromReqBody(req: BodyRequest, type: BodyType, options: ParseOptions): Promise<Parsed> {
+  const { limit, withFiles, trustsParser } = options;
   const reqBody = req.body === undefined ? {} : req.body;
   const isUpload = hasFields(reqBody) && (type.format === 'multipart' || (!isStream(req) && hostFiles(req).length > 0));
   const body = isUpload ? hostFields(reqBody) : reqBody;

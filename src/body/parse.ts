@@ -46,10 +46,8 @@ export function parseBytes(bytes: Buffer, type: BodyType, parts?: RawPart[]): Pa
   if (parts) return parseParts(parts, type.charset);
   if (type.format !== 'json' && type.format !== 'form') throw cannotParse(type);
   const [rest, charset] = stripBom(bytes, type.charset);
-  return {
-    value: type.format === 'json' ? parseJson(decodeText(rest, charset, 'The body')) : parseForm(rest, charset),
-    files: [],
-  };
+  const value = type.format === 'json' ? parseJson(decodeText(rest, charset, 'The body')) : parseForm(rest, charset);
+  return { value, files: [] };
 }
 
 /** Splits a body into parts. A body that isn't multipart counts as a single part. */

@@ -1,6 +1,6 @@
 // Encodes a response's text in the charset that its Content-Type declares.
 import type { ServerResponse } from 'node:http';
-import { isUtf8Charset } from './header-values';
+import { isJsonType, isUtf8Charset, mediaType } from './header-values';
 import { onFirstUse } from './on-first-use';
 
 /** iconv-lite, loaded on first use. */
@@ -24,19 +24,16 @@ export function tryEncode(text: string, charset: string): Buffer | undefined {
 
 /**
  * Encodes text in the response's charset. If a character would be lost, the text stays UTF-8 and the header is
- * corrected. With `namesUtf8`, a header without a charset gets `charset=utf-8` when the text isn't ASCII.
+ * corrected. A header without a charset gets `charset=utf-8` when the text isn't ASCII, unless JSON implies that.
  */
-export function encodeForResponse(
-  text: string,
-  res: ServerResponse,
-  { namesUtf8 }: { namesUtf8: boolean },
-): string | Buffer {
+export function encodeForResponse(text: string, res: ServerResponse): string | Buffer {
   const charset = otherCharset(res);
   const encoded = charset && tryEncode(text, charset);
   if (encoded) return encoded;
-  if (res.headersSent || !(charset || namesUtf8) || Buffer.byteLength(text) === text.length) return text;
+  if (res.headersSent || Buffer.byteLength(text) === text.length) return text;
   const header = String(res.getHeader('Content-Type'));
-  if (charset || !CHARSET.test(header)) res.setHeader('Content-Type', `${header.replace(CHARSET, '')}; charset=utf-8`);
+  const needsUtf8 = charset || !(CHARSET.test(header) || isJsonType(mediaType(header)));
+  if (needsUtf8) res.setHeader('Content-Type', `${header.replace(CHARSET, '')}; charset=utf-8`);
   return text;
 }
 

@@ -17,14 +17,9 @@ export function requestUrl(req: IncomingMessage & { protocol?: string }, target:
   const rest = target.replace(ABSOLUTE_FORM, '');
   // Joined as text: resolving "//other.example/" against a base would change the host.
   const path = rest.startsWith('/') ? rest : `/${rest}`;
-  if (/^[^\s/\\?#@]+$/.test(host)) {
-    try {
-      return new URL(scheme + host + path);
-    } catch {
-      // Express answers such a request, so Arbor does too.
-    }
-  }
-  return new URL(`${scheme}localhost${path}`);
+  // Express answers a request with a malformed host, so Arbor does too.
+  const isValid = /^[^\s/\\?#@]+$/.test(host) && URL.canParse(scheme + host);
+  return new URL(scheme + (isValid ? host : 'localhost') + path);
 }
 
 /** The query string of a request, with repeated names as arrays. */

@@ -70,12 +70,10 @@ export function compile(source: Source, settings: MatchSettings = {}, outer?: Br
     for (const data of (branch.routes ?? []).map(resolveTree)) {
       const { method, url, pattern } = checkRoute(data, base);
       const route: CompiledRoute = {
+        ...scope,
         actions: scope.actions.concat(expandActions(data.actions), traitsOf(data.actions?.at(-1)).atEnd ?? []),
-        renderers: scope.renderers,
-        errorHandlers: scope.errorHandlers,
         log: scope.log.extend(data.logger),
         autoHead: data.autoHead ?? scope.autoHead,
-        errorType: scope.errorType,
         method,
         url,
         pattern,

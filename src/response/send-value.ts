@@ -82,7 +82,7 @@ export function sendValue(value: unknown, output: Output): unknown {
   const text = isJson ? undefined : ownText(payload);
   if (text !== undefined) {
     if (untyped) res.setHeader('Content-Type', 'text/plain');
-    return sender ? sender.send(text) : sendBody(encodeForResponse(text, res, { namesUtf8: true }), output);
+    return sender ? sender.send(text) : sendBody(encodeForResponse(text, res), output);
   }
 
   if (sender) return sendReply(Reply.json(payload), output);
@@ -94,7 +94,7 @@ export function sendValue(value: unknown, output: Output): unknown {
   const json: string | undefined = JSON.stringify(payload);
   if (json === undefined) throw new TypeError(`An action returned a ${typeof payload}, which has no form as JSON`);
   if (untyped) res.setHeader('Content-Type', 'application/json');
-  sendBody(untyped ? json : encodeForResponse(json, res, { namesUtf8: false }), output);
+  sendBody(untyped ? json : encodeForResponse(json, res), output);
 }
 
 // Converts the values that JSON would turn into an empty object, and hides an error's `info`.

@@ -21,13 +21,8 @@ export interface WatchOwner {
 
 type Call = (this: ResponseWatch, method: Method, args: unknown[]) => unknown;
 
-/** Express's own methods as they were last seen. The next response nearly always has the same, and needs no lookup. */
-const lastOwnMethods: Partial<Methods> = {
-  end: undefined,
-  writeHead: undefined,
-  render: undefined,
-  sendFile: undefined,
-};
+/** Express's own methods as last seen, which the next response nearly always has too. The other keys fix V8's shape. */
+const lastOwn: Partial<Methods> = { end: undefined, writeHead: undefined, render: undefined, sendFile: undefined };
 
 const TOO_LATE =
   'An action answered after the response had ended, so that answer was dropped. A response ends when its actions ' +
@@ -46,7 +41,7 @@ export class ResponseWatch {
   private hadMiddleware = false;
   private calls = 0;
   /** Each method as the watch has left it. Other code may have replaced one since. */
-  private readonly seen: Partial<Methods> = { ...lastOwnMethods };
+  private readonly seen: Partial<Methods> = { ...lastOwn };
   private ending: { status: number; isEmpty: boolean } | undefined;
 
   constructor(
@@ -163,7 +158,7 @@ export class ResponseWatch {
   /** Wraps a method that answers, unless it is Express's own, which ends the response before it returns. */
   private watchAnswering(name: MethodName, method: Method): Method {
     const res = this.res as unknown as Methods;
-    if (isExpressMethod(res, name, method)) return (lastOwnMethods[name] = method);
+    if (isExpressMethod(res, name, method)) return (lastOwn[name] = method);
     return method && (res[name] = this.wrap(name, method, this.callAnswering));
   }
 

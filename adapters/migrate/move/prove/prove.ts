@@ -154,23 +154,15 @@ export class Proof {
   }
 
   private suspects<Each extends Unit>(stage: Stage<Each>, run: SuiteRun, { changes }: Judged): Set<Each> {
-    return new Set(
-      [...changes.values()]
-        .map(({ route }) => route)
-        .flatMap(stage.behind(run.routes, 'toHandler'))
-        .map(({ unit }) => unit),
-    );
+    const changedRoutes = [...changes.values()].map(({ route }) => route);
+    return new Set(changedRoutes.flatMap(stage.behind(run.routes, 'toHandler')).map(({ unit }) => unit));
   }
 
   private judge(run: SuiteRun, hasFailed = false): Judged {
     const judged: Judged = { changes: new Map(), doubtful: [] };
     if (!this.hasRecorded) return judged;
-    for (const { result, entry, index, hasOldStatus } of compareRecordings(
-      this.before!,
-      run,
-      this.baselines,
-      this.ignored,
-    )) {
+    const compared = compareRecordings(this.before!, run, this.baselines, this.ignored);
+    for (const { result, entry, index, hasOldStatus } of compared) {
       const own = result.differences.filter(
         ({ path, kind }) =>
           !path.endsWith('of the baseline') &&
