@@ -9,11 +9,12 @@ const within = (folder) => [folder, ...readdirSync(folder, { recursive: true }).
 const sources = [...['src', 'adapters', '.ci'].flatMap(within), 'package.json', 'tsconfig.json', 'tsconfig.build.json'];
 const run = (...args) => execFileSync(process.execPath, args, { stdio: 'inherit' });
 const tsc = require.resolve('typescript/lib/tsc.js');
+const isStale = (output, inputs) => inputs.some((path) => changedAt(path) > changedAt(output));
 
-// The build writes this file in its last step.
-const builtAt = changedAt('express.js');
-if (!changedAt('dist/src/index.js') || sources.some((path) => changedAt(path) > builtAt)) {
+// The build writes express.js in its last step.
+if (!changedAt('dist/src/index.js') || isStale('express.js', sources)) {
   run(tsc, '-p', 'tsconfig.build.json', '--noCheck');
   run('.ci/finish-build.js');
 }
-run(tsc, '-p', 'examples', '--noCheck');
+if (isStale('build/examples/migration/server.js', [...within('examples'), 'tsconfig.json']))
+  run(tsc, '-p', 'examples', '--noCheck');
