@@ -22,8 +22,8 @@ export function nothingToSkipError(signal: SkipSignal): Error {
  * and Express adds its fields of `req`. Wrapped middleware may bring Express at any step, so `isExpress` is never cached.
  */
 export class Host {
-  /** Whether the request is in a route of the host's own. */
-  readonly matchesRoutes: boolean = false;
+  /** Whether the request is in a route of the host's own, as it is for every subclass. */
+  readonly matchesRoutes: boolean;
   /** What actions get as `res`. It differs only for a unit test's mock. */
   resForActions: ServerResponse;
   /** Collects the promises of async steps, for a host that must know when all are over. */
@@ -40,6 +40,7 @@ export class Host {
     /** Absent where nothing comes after Arbor. */
     readonly next: Next | undefined,
   ) {
+    this.matchesRoutes = new.target !== Host;
     this.resForActions = res;
     this.target = req.originalUrl ?? req.url ?? '/';
     this.original = { params: req.params, route: req.route, next: req.next };
@@ -99,8 +100,7 @@ export class Host {
 /** An Express route that stands for one of Arbor's, from `toRouter` or `mount`. */
 export class LayerHost extends Host {
   /** Whether the router has `router.param` callbacks for this route's params. */
-  hasParamCallbacks: (() => boolean) | undefined;
-  override readonly matchesRoutes = true;
+  declare hasParamCallbacks: (() => boolean) | undefined;
 
   override readParams(params: Params, route: CompiledRoute, path: string, rules: Rules): MalformedParam | undefined {
     const malformed = super.readParams(params, route, path, rules);

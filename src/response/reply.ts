@@ -54,11 +54,12 @@ export function isReply(value: unknown): value is Reply {
   return (value as Partial<Reply> | null | undefined)?.[REPLY] === true;
 }
 
-/** Makes a reply with a snapshot of `value`, for the caller to add its own fields to. */
+/** Makes a reply with a snapshot of `value`, which is the body of some kinds. The others add their own fields. */
 function create(kind: Reply['kind'], init?: ReplyInit, value?: unknown): Reply {
   const reply = new WithSnapshot(kind, value) as unknown as { -readonly [Key in keyof Reply]: Reply[Key] };
   reply[REPLY] = true;
   reply.kind = kind;
+  if (kind === 'json' || kind === 'send') reply.body = value;
   if (typeof init === 'object') {
     checkOptions(`Reply.${kind}`, init, { status: 'anything', headers: 'object' });
     return Object.assign(reply, init);
@@ -74,10 +75,9 @@ function create(kind: Reply['kind'], init?: ReplyInit, value?: unknown): Reply {
  */
 export const Reply = {
   /** As `res.json(value)`. `Reply.json<Order>(value)` checks the value's type. The value is sent as it is at this call, unless a wrapper of `res.json` or a replacer must see it. */
-  json: <Body = unknown>(body: Body | undefined, init?: ReplyInit): Reply =>
-    Object.assign(create('json', init, body), { body }),
+  json: <Body = unknown>(body: Body | undefined, init?: ReplyInit): Reply => create('json', init, body),
   /** As `res.send(body)`: a string is HTML unless a type was set. */
-  send: <Body = unknown>(body?: Body, init?: ReplyInit): Reply => Object.assign(create('send', init, body), { body }),
+  send: <Body = unknown>(body?: Body, init?: ReplyInit): Reply => create('send', init, body),
   /** As `res.sendStatus(status)`. */
   sendStatus: (status: number): Reply => Object.assign(create('sendStatus'), { status }),
   /** As `res.end()`. */
