@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { parse } from 'node:querystring';
 import type { TLSSocket } from 'node:tls';
+import { URL as NodeUrl } from 'node:url';
 
 /** A parsed query string. Values may be nested if the host's query parser nests them. */
 export interface Query {
@@ -17,8 +18,8 @@ export function requestUrl(req: IncomingMessage & { protocol?: string }, target:
   const rest = target.replace(ABSOLUTE_FORM, '');
   // Joined as text: resolving "//other.example/" against a base would change the host.
   const path = rest.startsWith('/') ? rest : `/${rest}`;
-  // Express answers a request with a malformed host, so Arbor does too.
-  const isValid = /^[^\s/\\?#@]+$/.test(host) && URL.canParse(scheme + host);
+  // Express answers a request with a malformed host, so Arbor does too. The global `URL` of jsdom may lack `canParse`.
+  const isValid = /^[^\s/\\?#@]+$/.test(host) && NodeUrl.canParse(scheme + host);
   return new URL(scheme + (isValid ? host : 'localhost') + path);
 }
 

@@ -105,7 +105,7 @@ export const SPREADABLE: ProxyHandler<RequestBundle> = {
     }
     return Reflect.ownKeys(bundle);
   },
-  // Without this trap a getter's `this` is the proxy, which is slow to read.
+  // Without this trap a getter's `this` is the proxy, which is slow to read. V8 is faster with the two usual keys named.
   get: (bundle, key) => (key === 'req' ? bundle.req : key === 'params' ? bundle.params : bundle[key as keyof Bundle]),
   // An action may replace any member, though it is a getter.
   set(_bundle, key, value, receiver) {

@@ -21,7 +21,7 @@ export interface WatchOwner {
 
 type Call = (this: ResponseWatch, method: Method, args: unknown[]) => unknown;
 
-/** Express's own methods as last seen, which the next response nearly always has too. The other keys fix V8's shape. */
+/** Express's own methods as last seen. A watch starts from a copy, which has every key so that V8 never has to grow it. */
 const lastOwn: Partial<Methods> = { end: undefined, writeHead: undefined, render: undefined, sendFile: undefined };
 
 const TOO_LATE =
