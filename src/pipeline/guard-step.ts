@@ -27,7 +27,7 @@ export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bun
   if (isForRequest) state.passes?.delete(guard);
 
   function judge(outcome: Outcome): Outcome {
-    const mistake = outcome.kind === 'gives' && !outcome.hasSetStatus && mistakeIn(outcome.value, bundle, before);
+    const mistake = outcome.kind === 'gives' && !outcome.isDeliberate && mistakeIn(outcome.value, bundle, before);
     if (mistake) return { kind: 'fails', error: new TypeError(`A guard returned ${mistake}`) };
     if (outcome.kind !== 'goes on') return outcome;
     // Middleware may send a refusal and still call `next()`.

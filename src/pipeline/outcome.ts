@@ -13,13 +13,14 @@ export type Role = 'action' | 'renderer' | 'error handler';
 /**
  * How a step has ended: it `gives` a value to render, has `answered` by itself, or `leaves` its route. With
  * `passesErrorOn`, the next error handler gets the error. A step is `too late` if the request no longer waits for it.
+ * A value `isDeliberate` if it is a reply, or if the step has set a status for it.
  */
 export type Outcome = {
   /** Whether the outcome comes from `Reply.next`, which acts as Express's `next` in any mount. */
   isExpressNext?: boolean;
 } & (
   | { kind: 'goes on'; fallsThroughIfLast?: boolean }
-  | { kind: 'gives'; value: unknown; hasSetStatus: boolean }
+  | { kind: 'gives'; value: unknown; isDeliberate: boolean }
   | { kind: 'answered'; value?: unknown }
   | { kind: 'fails'; error: unknown; origin?: ErrorOrigin; passesErrorOn?: boolean }
   | { kind: 'leaves'; signal?: SkipSignal }
@@ -76,10 +77,10 @@ export class StepHandle {
     if (response.wasAnsweredSince(this.attempts))
       return this.report({ kind: 'answered', value: isNothing ? undefined : value });
     if (isNothing) return this.report({ kind: 'goes on' });
-    const hasSetStatus = statusSetOn(res) !== this.status;
+    const isDeliberate = isReply(value) || statusSetOn(res) !== this.status;
     // A returned error counts as thrown, or `return Ex.Forbidden()` would be sent as a 200.
-    if (this.role === 'action' && !hasSetStatus && isError(value)) return this.report({ kind: 'fails', error: value });
-    this.report({ kind: 'gives', value, hasSetStatus });
+    if (this.role === 'action' && !isDeliberate && isError(value)) return this.report({ kind: 'fails', error: value });
+    this.report({ kind: 'gives', value, isDeliberate });
   }
 
   /** If the step has started a pipe or a view, puts the report off until that output is done, and returns `true`. */

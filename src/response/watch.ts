@@ -166,8 +166,8 @@ export class ResponseWatch {
   private wrap(name: string, method: Method, call: Call): Method {
     const { res } = this;
     if (typeof method !== 'function') return method;
-    const own = Object.hasOwn(res, name) ? method : undefined;
-    return (...args) => call.call(this, own ?? Object.getPrototypeOf(res)[name], args);
+    const inherited: Methods = Object.getPrototypeOf(res);
+    return (...args) => call.call(this, method === inherited[name] ? Object.getPrototypeOf(res)[name] : method, args);
   }
 
   private callEnd(end: Method, args: unknown[]): unknown {
