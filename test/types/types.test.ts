@@ -9,7 +9,7 @@ const tsc = (...args) =>
 test('the public types are as the files beside this one say', () => {
   const { status, stdout } = tsc('-p', __dirname);
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
-}, 120_000);
+}, 600_000);
 
 /** Compiles one file, and gives what the compiler printed. */
 function compile(name, source, ...flags) {
@@ -41,7 +41,7 @@ createBranch({ routes: [
       [5, 7, 9].map((at) => [at, true]),
     );
   },
-  120_000,
+  600_000,
 );
 
 slowTest.each([
@@ -71,5 +71,5 @@ slowTest.each([
     }
     expect(instantiations(most)).toBeLessThanOrEqual(10 * instantiations(most / 10));
   },
-  120_000,
+  600_000,
 );

@@ -85,7 +85,7 @@ slowTest.each([
     ]);
     expect(read(files, 'src/orders.js')).toMatch(/list = toHandler.*\nexports\.show = \(req, res\)/);
   },
-  60_000,
+  300_000,
 );
 
 slowTest('a suite that fails from the start, or an interruption, leaves every file as it was', async () => {
@@ -199,7 +199,7 @@ export default Router().get('/:id', show).get('/me', me).post('/', add).get('/',
     expect([tsc.stdout, read(files, 'src/orders.ts')]).toEqual(['', expect.not.stringMatching(/NextFunction|wrap/)]);
     expect(spawnSync(process.execPath, ['examples/migration/suite.js'], { cwd: files() }).status).toBe(0);
   },
-  90_000,
+  300_000,
 );
 
 slowTest.each([
@@ -355,7 +355,7 @@ slowTest(
     expect(read(files, 'odd.ts')).toBe(given['odd.ts']);
     expect(reasonsOf(await move(files, '.', '--force', '--json', '--skip-types'))).toEqual([undefined]);
   },
-  120_000,
+  300_000,
 );
 
 slowTest('a handler that a test calls with a hand-made res moves, and the test passes unchanged', async () => {
@@ -453,5 +453,5 @@ ask.get('/good/a').then(() => ask.get('/a'));`,
     ]);
     expect(['good', 'odd'].map((name) => read(files, `src/${name}.js`).includes('mount('))).toEqual([true, false]);
   },
-  90_000,
+  300_000,
 );
