@@ -77,15 +77,19 @@ export function staticDirectory(options: StaticDirectoryOptions): Action {
     if (typeof params.wild !== 'string')
       throw setupError('ARBOR_BAD_URL', 'staticDirectory', 'its route\'s url must end in "/**".');
     const path = await findFile(root, params.wild.replace(/^\/?/, '/'), index);
-    return checkAndSend({ req, res }, path, types.get(extname(path).toLowerCase()));
+    return sendCheckedFile({ req, res }, path, types.get(extname(path).toLowerCase()));
   };
 }
 
-async function checkAndSend({ req, res }: HttpPair, path: string, type?: string): Promise<void> {
+async function checkAndSend(pair: HttpPair, path: string, type?: string): Promise<void> {
   // The header is set later in a callback, where a throw couldn't be caught.
   if (type) validateHeaderValue('Content-Type', type);
   if (isForbiddenName(basename(path)) || (await kindOf(path)) !== 'file') throw Ex.NotFound();
+  return sendCheckedFile(pair, path, type);
+}
+
+function sendCheckedFile(pair: HttpPair, path: string, type?: string): Promise<void> {
   // The file decides the Content-Type, even if a branch's action has set one for its pages.
   const options = { root: dirname(path), dotfiles: 'allow', headers: { 'Content-Type': type } } as const;
-  return sender().streamFile({ req, res }, encodeURIComponent(basename(path)), options);
+  return sender().streamFile(pair, encodeURIComponent(basename(path)), options);
 }
