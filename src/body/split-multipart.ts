@@ -21,10 +21,12 @@ export async function splitMultipart(bytes: Buffer, boundary: string | undefined
 
   const first = bytes.indexOf(`--${boundary}`);
   const hasBareLf = first !== -1 && bytes[first + Buffer.byteLength(`--${boundary}`)] === 0x0a;
-  // A repair copies the whole body, so it is made only if the body can't be read as it is.
-  const parts = hasBareLf ? undefined : await split(bytes, boundary).catch(() => undefined);
+  const asSent = hasBareLf ? undefined : split(bytes, boundary);
+  const parts = await asSent?.catch(() => undefined);
   if (parts?.every(({ headers }) => headers['content-disposition'])) return parts;
-  return split(repairFraming(bytes, boundary), boundary);
+  // A repair copies the whole body, so it is made only if the body can't be read as it is.
+  const repaired = repairFraming(bytes, boundary);
+  return asSent && repaired.equals(bytes) ? asSent : split(repaired, boundary);
 }
 
 async function split(bytes: Buffer, boundary: string): Promise<RawPart[]> {
