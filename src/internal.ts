@@ -15,14 +15,8 @@ export type { BranchWith, List, Step } from './model/inline-types';
 
 // Hosts and routes
 export type { HostRequest, Next } from './express/router';
-export {
-  appOf,
-  isExpress4,
-  isExpressApp,
-  SKIPS_DICTIONARY_MODE,
-  toDictionaryMode,
-  type ExpressApp,
-} from './express/app';
+export { SKIPS_DICTIONARY_MODE, toDictionaryMode } from './express/app';
+export { appOf, isExpress4, isExpressApp, type ExpressApp } from './express/app';
 export type { CompiledRoute } from './model/compile';
 export { allowedMethodsAt } from './express/nested-routers';
 export { functionsOf, traitsOf, wrappedOf } from './model/traits';

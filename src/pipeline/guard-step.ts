@@ -38,11 +38,11 @@ export function guardListener(exchange: Exchange, guard: GuardCheck, bundle: Bun
   return (_exchange, role, reported) => {
     const outcome = judge(reported);
     if (outcome.kind !== 'too late' && isForRequest) shareContext(exchange, before);
-    if (outcome.kind === 'goes on' && guard.isOncePerRoute) {
-      rawBundle.params = host.takeReplacedParams() ?? rawBundle.params;
+    const isCachedPass = outcome.kind === 'goes on' && guard.isOncePerRoute;
+    if (isCachedPass) rawBundle.params = host.takeReplacedParams() ?? rawBundle.params;
+    if (isCachedPass && isForRequest) {
       const left = { context: { ...bundle.context }, params: { ...bundle.params } };
-      if (isForRequest)
-        (state.passes ??= new Map()).set(guard, { context: bundle.context, params: bundle.params, left });
+      (state.passes ??= new Map()).set(guard, { context: bundle.context, params: bundle.params, left });
     }
     onOutcome(exchange, role, outcome);
   };

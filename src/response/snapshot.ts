@@ -12,7 +12,8 @@ type Exposure = typeof NONE | typeof SEND | typeof ALL;
 const [NONE, SEND, ALL] = [0, 1, 2] as const;
 
 type Spaces = string | number | undefined;
-type Sender = { app?: unknown; json?: unknown; send?: unknown };
+/** The members of `res` that decide its exposure. */
+type JsonSource = { app?: unknown; json?: unknown; send?: unknown };
 
 /** A value at the moment when a reply was made of it. */
 interface Snapshot {
@@ -38,9 +39,9 @@ export class OpenRequest {
   readonly number = ++shared.requests;
   private exposure: Exposure | undefined;
   /** What the exposure was read from. */
-  private seen: Sender | undefined;
+  private seen: JsonSource | undefined;
 
-  constructor(private readonly res: ServerResponse & Sender) {}
+  constructor(private readonly res: ServerResponse & JsonSource) {}
 
   /** Call this before each step, since the one before it may have wrapped `res.json`. */
   expectReply(): void {
@@ -112,7 +113,7 @@ export function valueFor({ value, copy }: Snapshot): object {
   return isSame ? value : copy;
 }
 
-function exposureOf(res: ServerResponse & Sender): Exposure {
+function exposureOf(res: ServerResponse & JsonSource): Exposure {
   if (!res.json) return NONE;
   const settings = settingsOf(res);
   if (!settings || settings['json replacer'] || !isExpressMethod(res, 'json', res.json)) return ALL;
